@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 
 use treegate::{
-    CompileOptions, Format, Limit, Stop, Validator, compile,
+    CompileOptions, Format, Image, Limit, Options, Stop, Validator, compile,
     schema::{Diagnostic, NoFiles, ReadOptions, Reference, Resolver, Resource, Schema, Severity},
 };
 
@@ -304,6 +304,24 @@ fn expansion_and_nesting_are_bounded() {
     let groups = format!("<!ELEMENT r {}r{}>", "(".repeat(9999), ")".repeat(9999));
     for dtd in [chain(9, 10), chain(99, 1), groups] {
         assert_eq!(read(&dtd, false).unwrap_err().severity, Severity::Limit);
+    }
+}
+
+#[test]
+fn the_limits_on_entities_are_options() {
+    let document = b"<!DOCTYPE r [<!ENTITY a 'x'><!ENTITY b '&a;&a;'>]><r>&b;</r>";
+    for (limits, expected) in [
+        ((2, 100, 0), Ok(())),
+        ((2, 0, 2), Ok(())),
+        ((1, 100, 0), Err(Stop::Limit(Limit::EntityDepth))),
+        ((2, 40, 0), Err(Stop::Limit(Limit::Amplification))),
+    ] {
+        let (mut options, mut memory) = (Options::default(), [0; 1024]);
+        (options.max_entity_depth, options.max_expansion, options.max_amplification) = limits;
+        let mut validator =
+            Validator::with_options(Image::WELL_FORMED, Format::Xml, &options, &mut memory)
+                .unwrap();
+        assert_eq!(validator.feed(document), expected, "{limits:?}");
     }
 }
 

@@ -76,5 +76,6 @@ pub(super) unsafe fn options(options: *const tg_options) -> Result<Options, tg_s
         complement: options.flags & TG_COMPLEMENT != 0,
         identity: options.flags & TG_NO_IDENTITY == 0,
         transcoded: options.flags & TG_TRANSCODED != 0,
+        ..Options::DEFAULT
     })
 }

@@ -119,7 +119,7 @@ impl From<Automaton> for Schema {
 }
 
 /// How to read a schema.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// Whether to read, with a warning, an XML Schema with an ambiguous content model, a RELAX NG
@@ -131,6 +131,26 @@ pub struct ReadOptions {
     pub roots: Vec<String>,
     /// Bounds the work on each rule in a file of rules.
     pub budget: Budget,
+    /// How deep entity references may nest in a DTD.
+    pub max_entity_depth: u32,
+    /// The bytes that references may bring into a DTD, beyond twice the size of its files.
+    pub max_expansion: u32,
+    /// The bytes that the files of a DTD or a RELAX NG grammar may have together. It also bounds
+    /// what is built from them.
+    pub max_schema_size: usize,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self {
+            lenient: false,
+            roots: Vec::new(),
+            budget: Budget::default(),
+            max_entity_depth: 64,
+            max_expansion: 16 << 20,
+            max_schema_size: 64 << 20,
+        }
+    }
 }
 
 /// What a reader works with, from its first file to its last.

@@ -24,6 +24,8 @@ use crate::event::{Limit, Refused};
 pub(crate) use syntax::Syntax;
 #[cfg(feature = "terms")]
 pub(crate) use term::TermDecoder;
+#[cfg(feature = "doctype")]
+pub(crate) use xml::EntityLimits;
 #[cfg(feature = "xml")]
 pub(crate) use xml::XmlDecoder;
 

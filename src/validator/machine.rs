@@ -78,7 +78,16 @@ impl<'a> Machine<'a> {
         }
         let source = match format {
             #[cfg(feature = "xml")]
-            Format::Xml => XmlSource::Bytes(XmlDecoder::new(shares.markup)),
+            Format::Xml => {
+                let decoder = XmlDecoder::new(shares.markup);
+                #[cfg(feature = "doctype")]
+                let decoder = decoder.with_limits(crate::stream::EntityLimits {
+                    depth: options.max_entity_depth,
+                    expansion: options.max_expansion,
+                    amplification: options.max_amplification,
+                });
+                XmlSource::Bytes(decoder)
+            }
             Format::Events => XmlSource::Events(Host::new(shares.markup)),
             _ => return Err(SetupError::Decoder),
         };

@@ -37,6 +37,12 @@ pub struct Options {
     pub table: Option<usize>,
     /// The most readings of one element that an ambiguous schema may have at once.
     pub alternatives: usize,
+    /// How deep entity references may nest.
+    pub max_entity_depth: u32,
+    /// The bytes that entities and attribute defaults may add to any document.
+    pub max_expansion: u32,
+    /// The bytes that they may add beyond that for each byte of the document so far.
+    pub max_amplification: u32,
     /// Whether to accept the well-formed documents that the image rejects, and no others.
     pub complement: bool,
     /// Whether to check IDs and keys.
@@ -129,6 +135,9 @@ impl Options {
         markup: None,
         table: None,
         alternatives: 256,
+        max_entity_depth: 64,
+        max_expansion: 8 << 20,
+        max_amplification: 100,
         complement: false,
         identity: true,
         transcoded: false,

@@ -281,8 +281,11 @@ impl Parser<'_, '_> {
             // An encoding that is unknown may not even have a legal name, which is worse.
             let text = String::from_utf8_lossy(&resource.bytes).into();
             let source = Rc::new(Source { location: resource.location.clone(), text });
-            prolog::text_declaration(&mut Input::new(source, true), self.header)
-                .and(Err(undecodable))
+            prolog::text_declaration(
+                &mut Input::new(source, true, self.reading.options),
+                self.header,
+            )
+            .and(Err(undecodable))
         })?;
         prolog::check_characters(&source)?;
         Ok(source)
@@ -292,7 +295,7 @@ impl Parser<'_, '_> {
     /// so here it is a warning.
     pub(super) fn external_entity(&mut self, id: &ExternalId) -> Entity {
         let text = self.fetch(id).and_then(|source| {
-            let mut input = Input::new(Rc::new(source), true);
+            let mut input = Input::new(Rc::new(source), true, self.reading.options);
             prolog::text_declaration(&mut input, self.header)?;
             Ok(input.rest().into())
         });

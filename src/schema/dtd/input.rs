@@ -6,14 +6,10 @@ use alloc::{format, rc::Rc, string::String, vec::Vec};
 
 use crate::{
     chars::{is_char, is_name_start, is_ncname, is_space, token_len},
-    schema::{Diagnostic, Place, Severity, Source},
+    schema::{Diagnostic, Place, ReadOptions, Severity, Source},
 };
 
-/// How deeply entity references may nest.
-const MAX_DEPTH: usize = 64;
-/// The bytes that references may bring in, however small the DTD. DocBook 4.5 needs a tenth.
-const FREE_EXPANSION: usize = 16 << 20;
-/// The bytes that they may bring in beyond that, for each byte of the DTD's files.
+/// The bytes that references may bring in for each byte of the DTD's files, beyond the free ones.
 const AMPLIFICATION: usize = 2;
 /// What a reference costs on top of its text, so that empty entities are not free.
 const REFERENCE_COST: usize = 16;
@@ -66,16 +62,21 @@ pub(super) struct Input {
     top: Frame,
     below: Vec<Frame>,
     inclusions: usize,
+    max_depth: usize,
+    max_expansion: usize,
+    /// The bytes that references may still bring in.
     allowance: usize,
 }
 
 impl Input {
     /// Starts on a document, or on an external subset.
-    pub(super) fn new(source: Rc<Source>, is_external: bool) -> Self {
-        let allowance = FREE_EXPANSION + AMPLIFICATION * source.text.len();
+    pub(super) fn new(source: Rc<Source>, is_external: bool, options: &ReadOptions) -> Self {
+        let max_depth = options.max_entity_depth as usize;
+        let max_expansion = options.max_expansion as usize;
+        let allowance = max_expansion.saturating_add(AMPLIFICATION * source.text.len());
         let (inclusion, reference) = (Inclusion(0), String::new());
         let top = Frame { source, at: 0, inclusion, reference, stand_in: None, is_external };
-        Self { top, below: Vec::new(), inclusions: 0, allowance }
+        Self { top, below: Vec::new(), inclusions: 0, max_depth, max_expansion, allowance }
     }
 
     /// Allows for a file that has been read.
@@ -95,15 +96,15 @@ impl Input {
         if is_open && !reference.is_empty() {
             return Err(mark.fault(format!("`{reference};` refers to itself (No Recursion)")));
         }
-        if self.below.len() >= MAX_DEPTH {
-            let message = format!("entities nest deeper than the limit of {MAX_DEPTH}");
+        if self.below.len() >= self.max_depth {
+            let message = format!("entities nest deeper than the limit of {}", self.max_depth);
             return Err(mark.diagnostic(Severity::Limit, message));
         }
         let cost = source.text.len() + REFERENCE_COST;
         self.allowance = self.allowance.checked_sub(cost).ok_or_else(|| {
             let message = format!(
-                "entities expand past the limit of {} MiB and {AMPLIFICATION} times the DTD's size",
-                FREE_EXPANSION >> 20
+                "entities expand past the limit of {} bytes and {AMPLIFICATION} times the DTD's size",
+                self.max_expansion
             );
             mark.diagnostic(Severity::Limit, message)
         })?;

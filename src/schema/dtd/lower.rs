@@ -21,10 +21,6 @@ use crate::{
     schema::{Diagnostic, Severity},
 };
 
-/// The most text that the external general entities may hold together. All are read, since it is
-/// not known which a document will use.
-const MOST_EXTERNAL_TEXT: usize = 64 << 20;
-
 impl Parser<'_, '_> {
     /// The grammar of all that was read, with `root` as the root or else any element.
     pub(super) fn into_grammar(mut self, root: Option<usize>) -> Result<Grammar, Diagnostic> {
@@ -64,9 +60,13 @@ impl Parser<'_, '_> {
             let entity = match &declaration.definition {
                 Definition::Unparsed => Entity::Unparsed,
                 _ if self.header.is_standalone && declaration.is_external_markup => return None,
-                Definition::External(id) if external_text > MOST_EXTERNAL_TEXT => {
-                    let limit = MOST_EXTERNAL_TEXT >> 20;
-                    self.warn(|| id.mark.fault(format!("not read: past the limit of {limit} MiB")));
+                Definition::External(id)
+                    if external_text > self.reading.options.max_schema_size =>
+                {
+                    let limit = self.reading.options.max_schema_size;
+                    self.warn(|| {
+                        id.mark.fault(format!("not read: past the limit of {limit} bytes"))
+                    });
                     Entity::Unread
                 }
                 Definition::External(id) => self.external_entity(id),

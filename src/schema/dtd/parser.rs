@@ -50,7 +50,7 @@ pub(super) struct Parser<'a, 'r> {
 
 impl<'a, 'r> Parser<'a, 'r> {
     pub(super) fn new(source: Source, is_external: bool, reading: &'a mut Reading<'r>) -> Self {
-        let input = Input::new(Rc::new(source), is_external);
+        let input = Input::new(Rc::new(source), is_external, reading.options);
         Self {
             opening: input.inclusion(),
             input,

@@ -4,12 +4,10 @@ use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 
 use super::syntax::{Link, LinkId, Pattern, Tree};
 use super::{compact, xml_syntax};
-use crate::schema::{Diagnostic, Place, Reference, Resolver, Severity, Source};
+use crate::schema::{Diagnostic, Place, Reading, Reference, Severity, Source};
 
 /// How long a chain of files may be, each naming the next.
 const MAX_CHAIN: usize = 64;
-/// How many bytes may be parsed in all. A file is parsed for each namespace that it inherits.
-const MAX_BYTES: usize = 64 << 20;
 
 /// One of the two syntaxes.
 #[derive(Clone, Copy, Debug)]
@@ -54,11 +52,11 @@ impl Files {
     pub(super) fn load(
         main: Source,
         notation: Notation,
-        resolver: &mut dyn Resolver,
+        reading: &mut Reading<'_>,
     ) -> Result<Self, Diagnostic> {
         let files = Self(Vec::new());
         let mut loader =
-            Loader { resolver, files, known: BTreeMap::new(), open: Vec::new(), bytes: 0 };
+            Loader { reading, files, known: BTreeMap::new(), open: Vec::new(), bytes: 0 };
         loader.add(main, notation, "")?;
         Ok(loader.files)
     }
@@ -98,8 +96,8 @@ impl Files {
     }
 }
 
-struct Loader<'r> {
-    resolver: &'r mut dyn Resolver,
+struct Loader<'a, 'r> {
+    reading: &'a mut Reading<'r>,
     files: Files,
     /// By location and inherited namespace.
     known: BTreeMap<(String, String), FileId>,
@@ -108,7 +106,7 @@ struct Loader<'r> {
     bytes: usize,
 }
 
-impl Loader<'_> {
+impl Loader<'_, '_> {
     fn add(
         &mut self,
         source: Source,
@@ -142,7 +140,7 @@ impl Loader<'_> {
             return Err(looped(&self.files, base));
         }
         let reference = Reference { base, target: &link.target, public_id: None };
-        let resource = self.resolver.resolve(reference).map_err(|message| {
+        let resource = self.reading.resolver.resolve(reference).map_err(|message| {
             Diagnostic::new(Severity::Unreadable, message).at(self.files.place(site))
         })?;
         if self.open.contains(&resource.location) {
@@ -155,8 +153,9 @@ impl Loader<'_> {
         if self.open.len() >= MAX_CHAIN {
             return Err(self.files.limit(site, format!("files nest more than {MAX_CHAIN} deep")));
         }
-        if self.bytes + resource.bytes.len() > MAX_BYTES {
-            let message = format!("the schema's files come to more than {MAX_BYTES} bytes");
+        let limit = self.reading.options.max_schema_size;
+        if self.bytes + resource.bytes.len() > limit {
+            let message = format!("the schema's files come to more than {limit} bytes");
             return Err(self.files.limit(site, message));
         }
         let source = Source::decode(&resource)?;

@@ -46,7 +46,7 @@ fn read(
     notation: Notation,
     reading: &mut Reading<'_>,
 ) -> Result<Grammar, Diagnostic> {
-    let files = Files::load(source, notation, reading.resolver)?;
+    let files = Files::load(source, notation, reading)?;
     if let Some(place) = files.schematron() {
         let message = "embedded Schematron rules are not checked";
         reading.warnings.push(Diagnostic::new(Severity::Warning, message).at(place));

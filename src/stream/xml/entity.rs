@@ -13,12 +13,6 @@ use crate::bytes::{span, tail, u8_at, u32_at};
 use crate::event::{Aside, Entity, Position, Sink};
 use crate::stream::Syntax;
 
-/// How deep references may nest.
-const MAX_DEPTH: u8 = 64;
-/// The bytes that entities and the subset's defaults may add to any document.
-const FREE_EXPANSION: u64 = 8 << 20;
-/// The bytes that they may add beyond that for each byte of the document so far.
-const MAX_AMPLIFICATION: u64 = 100;
 /// What a reference costs on top of its text, so that empty entities count too.
 const REFERENCE_COST: usize = 16;
 
@@ -28,15 +22,27 @@ const OUTER: usize = 0;
 const LEFT: usize = 4;
 const IS_PARAMETER: usize = 8;
 
+/// How far entities may be expanded. The default allows none.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct EntityLimits {
+    /// How deep references may nest.
+    pub depth: u32,
+    /// The bytes that entities and defaults may add to any document.
+    pub expansion: u32,
+    /// The bytes that they may add beyond that for each byte of the document so far.
+    pub amplification: u32,
+}
+
 /// The entities that are being expanded, and what bears on the next.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Entities {
+    pub limits: EntityLimits,
     /// The place of the outermost reference, while the parser's input is an entity's text.
     pub reference: Option<Position>,
     pub innermost: Node,
     /// The open general entities and the open parameter entities.
     open: [Tree; 2],
-    depth: u8,
+    depth: u32,
     /// The parser's input is an external entity.
     pub is_external: bool,
     has_parameter_references: bool,
@@ -212,8 +218,8 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         entities.expanded = entities.expanded.saturating_add(len as u64);
         let document =
             self.state.lines.position.offset.wrapping_add(entities.longest_external.into());
-        if entities.expanded.saturating_sub(FREE_EXPANSION)
-            > document.wrapping_mul(MAX_AMPLIFICATION)
+        if entities.expanded.saturating_sub(entities.limits.expansion.into())
+            > document.saturating_mul(entities.limits.amplification.into())
         {
             return Err(self.limit_at(at, Stop::Amplification));
         }
@@ -226,7 +232,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         {
             return Err(self.blame(at, Syntax::RecursiveEntity, name));
         }
-        if self.state.entities.depth == MAX_DEPTH {
+        if self.state.entities.depth == self.state.entities.limits.depth {
             return Err(self.limit_at(at, Stop::EntityDepth));
         }
         self.charge(at, text.len().saturating_add(REFERENCE_COST))?;

@@ -34,6 +34,8 @@ use crate::bytes::{put, span, tail, u8_at};
 use crate::event::{Limit, Position, Sink};
 use crate::message::Message;
 use cursor::Stop;
+#[cfg(feature = "doctype")]
+pub(crate) use entity::EntityLimits;
 use framer::Framer;
 use parser::{Parser, Part, Section, State};
 use stack::{LEAST_TOKEN, Layout, Path, Stack, copy_to};
@@ -68,9 +70,19 @@ impl<'m> XmlDecoder<'m> {
         }
     }
 
+    /// The same decoder, expanding entities as far as `limits` allow.
+    #[cfg(feature = "doctype")]
+    pub(crate) fn with_limits(mut self, limits: EntityLimits) -> Self {
+        self.state.entities.limits = limits;
+        self
+    }
+
     /// Gets ready for another document.
     pub(crate) fn reset(&mut self) {
-        *self = Self::new(core::mem::take(&mut self.memory));
+        let fresh = Self::new(core::mem::take(&mut self.memory));
+        #[cfg(feature = "doctype")]
+        let fresh = fresh.with_limits(self.state.entities.limits);
+        *self = fresh;
     }
 
     /// Says that the host has turned this document into UTF-8, whatever encoding it declares.

@@ -6,12 +6,14 @@ mod rules;
 
 use alloc::{format, string::String, vec, vec::Vec};
 
-use super::XmlDecoder;
+use super::{EntityLimits, XmlDecoder};
 use crate::event::{
     Aside, Context, Declarations, Entity, Name, NamespaceId, Position, Refused, Sink,
 };
 use crate::message::Message;
 use crate::stream::Halt;
+
+const LIMITS: EntityLimits = EntityLimits { depth: 64, expansion: 1 << 20, amplification: 100 };
 
 /// Refuses the names `no` and `late`, the latter at its end, and the text `!`.
 #[derive(Clone, Debug, Default)]
@@ -166,7 +168,7 @@ fn decode_chunks<'c>(
     mut sink: Recorder,
 ) -> Outcome {
     let mut memory = vec![b'>'; memory];
-    let mut decoder = XmlDecoder::new(&mut memory);
+    let mut decoder = XmlDecoder::new(&mut memory).with_limits(LIMITS);
     let fed = chunks.try_for_each(|chunk| decoder.feed(Some(chunk), &mut sink));
     let result = fed.and_then(|()| decoder.feed(None, &mut sink));
     let mut message = String::new();

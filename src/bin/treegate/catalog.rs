@@ -10,14 +10,15 @@ use std::{
 };
 
 use crate::{
-    files,
     markup::{self, Tag},
+    read::{self, Unusable},
     uri,
 };
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
-/// The format has entries in groups, and no groups in groups; a few more levels are put up with.
-const MAX_DEPTH: usize = 16;
+const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+/// The format has no groups in groups, but a few levels are put up with.
+const MAX_GROUP_DEPTH: usize = 16;
 
 /// What an entry is looked up by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -78,8 +79,12 @@ struct Catalog {
 }
 
 /// The catalog files that have been asked for, by URI, and why any could not be used.
-#[derive(Debug, Default)]
-pub struct Catalogs(Mutex<HashMap<String, Result<Arc<Catalog>, String>>>);
+#[derive(Debug)]
+pub struct Catalogs {
+    loaded: Mutex<HashMap<String, Result<Arc<Catalog>, Unusable>>>,
+    /// The most bytes in one file.
+    limit: usize,
+}
 
 /// What look-ups came across.
 #[derive(Debug, Default)]
@@ -87,12 +92,17 @@ pub struct Trail {
     /// The catalog files that were used.
     pub read: Vec<PathBuf>,
     /// Why others were passed over, as section 8 asks.
-    pub faults: Vec<String>,
+    pub faults: Vec<Unusable>,
 }
 
 impl Catalogs {
+    /// No catalogs yet. Each may have `limit` bytes.
+    pub fn new(limit: usize) -> Self {
+        Self { loaded: Mutex::default(), limit }
+    }
+
     /// Why the catalog at `location` cannot be used, if it cannot.
-    pub fn fault(&self, location: &str) -> Option<String> {
+    pub fn fault(&self, location: &str) -> Option<Unusable> {
         self.load(location).err()
     }
 
@@ -104,7 +114,8 @@ impl Catalogs {
         system: Option<&str>,
         trail: &mut Trail,
     ) -> Option<String> {
-        let public = public.map(|id| unwrap_urn(id).unwrap_or_else(|| id.into()));
+        let public = public.map(|id| unwrap_urn(id.trim_ascii()).unwrap_or_else(|| id.into()));
+        // If the two then disagree, the standard's way to recover is to keep the public one.
         let (public, system) = match system.and_then(unwrap_urn) {
             Some(unwrapped) => (public.or(Some(unwrapped)), None),
             None => (public, system),
@@ -131,8 +142,10 @@ impl Catalogs {
         let mut pending: Vec<String> = list.iter().rev().cloned().collect();
         let mut seen = HashSet::new();
         while let Some(location) = pending.pop() {
-            let path = uri::to_path(&location).map(|path| uri::without_dots(&path));
-            if !seen.insert((path.clone(), ids.len())) {
+            let path = uri::to_file(&location);
+            // Links can give a file endless names. After a delegation it is asked something else.
+            let real = path.as_ref().and_then(|path| path.canonicalize().ok());
+            if real.is_some_and(|real| !seen.insert((real, ids.len()))) {
                 continue;
             }
             let Ok(catalog) = self.load(&location).map_err(|fault| trail.faults.push(fault)) else {
@@ -162,39 +175,43 @@ impl Catalogs {
         None
     }
 
-    fn load(&self, location: &str) -> Result<Arc<Catalog>, String> {
-        let mut loaded = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let read = || {
-            Catalog::read(location)
-                .map(Arc::new)
-                .map_err(|why| format!("the catalog `{location}` cannot be used: {why}"))
-        };
+    fn load(&self, location: &str) -> Result<Arc<Catalog>, Unusable> {
+        let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let read = || Catalog::read(location, self.limit).map(Arc::new);
         loaded.entry(location.into()).or_insert_with(read).clone()
     }
 }
 
 impl Catalog {
-    fn read(location: &str) -> Result<Self, String> {
-        let path = uri::to_path(location).ok_or("it is not a local file")?;
-        let bytes = files::read_regular(&path).map_err(|error| error.to_string())?;
-        let tags = markup::tags(&bytes)?;
+    fn read(location: &str, limit: usize) -> Result<Self, Unusable> {
+        let fault = |why: &str| {
+            Unusable::because(format!("the catalog `{location}` cannot be used: {why}"))
+        };
+        let path = uri::to_file(location).ok_or_else(|| fault("it is not a local file"))?;
+        let tags = markup::tags(&read::regular(&path, limit)?).map_err(|why| fault(&why))?;
         if !tags.first().is_some_and(|root| root.namespace == NAMESPACE && root.local == "catalog")
         {
-            return Err(format!("its root is not `catalog` in the namespace {NAMESPACE}"));
+            return Err(fault(&format!("its root is not `catalog` in the namespace {NAMESPACE}")));
         }
         let mut catalog = Self::default();
-        // The base and the preference inside each open element. A foreign one adds none, so that
-        // all it holds is ignored.
+        // The base and the preference inside the root and each open group. No other element adds
+        // any, so all that it holds is ignored.
         let mut scopes = vec![(location.to_owned(), true)];
         for tag in &tags {
             scopes.truncate(tag.depth + 1);
-            let Some((base, prefers_public)) = scopes.get(tag.depth) else { continue };
-            if tag.namespace == NAMESPACE && tag.depth <= MAX_DEPTH {
-                let own_base = tag.attribute_in(markup::XML_NAMESPACE, "base");
-                let base = own_base.map_or_else(|| base.clone(), |own| uri::join(base, own));
-                let prefers_public =
-                    tag.attribute("prefer").map_or(*prefers_public, |p| p == "public");
-                catalog.add(tag, &base, prefers_public);
+            let scope = scopes.get(tag.depth).filter(|_| tag.namespace == NAMESPACE);
+            let Some((base, prefers_public)) = scope else { continue };
+            let base = uri::join(base, tag.attribute_in(XML_NAMESPACE, "base").unwrap_or_default());
+            if tag.depth > 0 && tag.local != "group" {
+                catalog.add(tag, &base, *prefers_public);
+            } else if tag.depth > MAX_GROUP_DEPTH {
+                return Err(fault(&format!("groups nest more than {MAX_GROUP_DEPTH} deep")));
+            } else {
+                let prefers_public = match tag.attribute("prefer").map(str::trim_ascii) {
+                    Some("public") => true,
+                    Some("system") => false,
+                    _ => *prefers_public,
+                };
                 scopes.push((base, prefers_public));
             }
         }
@@ -240,6 +257,11 @@ fn unwrap_urn(id: &str) -> Option<String> {
     let (prefix, wrapped) = id.split_at_checked("urn:publicid:".len())?;
     prefix.eq_ignore_ascii_case("urn:publicid:").then(|| {
         let spelled = wrapped.replace('+', " ").replace(':', "//").replace(';', "::");
-        percent_encoding::percent_decode_str(&spelled).decode_utf8_lossy().into()
+        // No other escapes are undone, and that of `%` last.
+        "+:/;'?#%".bytes().fold(spelled, |id, byte| {
+            let plain = char::from(byte).to_string();
+            let (upper, lower) = (format!("%{byte:02X}"), format!("%{byte:02x}"));
+            id.replace(&lower, &upper).replace(&upper, &plain)
+        })
     })
 }

@@ -1,7 +1,7 @@
 //! `treegate compile`: an image, as bytes or as source code.
 
 use std::{
-    collections::BTreeSet,
+    collections::HashSet,
     io::{self, IsTerminal, Write},
     path::{Path, PathBuf},
 };
@@ -23,8 +23,8 @@ pub struct Compile {
     /// A DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton, rules or an image
     #[arg(required_unless_present = ANY_RULE)]
     schema: Option<PathBuf>,
-    /// Where to write, in place of standard output
-    #[arg(long, short, value_name = "FILE")]
+    /// Write the result to this file instead of standard output
+    #[arg(long, short, value_name = "OUT")]
     output: Option<PathBuf>,
     /// What to write [default: by the output's extension, else image]
     #[arg(long, value_name = "KIND")]
@@ -103,6 +103,9 @@ impl Compile {
 
     /// A slip of the hand must not replace a schema with its image.
     fn spare_inputs(&self, inputs: &[PathBuf]) -> Result<(), Failure> {
+        if self.depfile.is_some() && self.depfile == self.output {
+            return Err(Failure::trouble("--depfile and --output name the same file"));
+        }
         for output in self.output.iter().chain(&self.depfile).filter(|path| path.is_file()) {
             let target = output.canonicalize().ok();
             if inputs.iter().any(|input| input.canonicalize().ok() == target) {
@@ -120,10 +123,16 @@ pub fn memory(image: &Image) -> [Memory; 2] {
     [bytes, Format::Events].map(|format| Options::default().memory(image, format))
 }
 
+/// C++ reserves two underscores in a row, and `tg_image` is the header's own.
 fn identifier(text: &str) -> Result<String, &'static str> {
-    let is_legal = text.starts_with(|c: char| c.is_ascii_alphabetic())
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    is_legal.then(|| text.into()).ok_or("a name is an ASCII letter, then letters, digits or `_`")
+    let is_word = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric());
+    if text.eq_ignore_ascii_case("tg") {
+        Err("that is the prefix of treegate's own names")
+    } else if text.starts_with(|c: char| c.is_ascii_alphabetic()) && text.split('_').all(is_word) {
+        Ok(text.into())
+    } else {
+        Err("a name is an ASCII letter, then letters and digits with single `_` between them")
+    }
 }
 
 fn name_after(schema: &Path) -> String {
@@ -204,11 +213,13 @@ fn write_bytes(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
     })
 }
 
-/// A rule in the syntax that Make, Ninja and CMake share.
+/// A rule in the syntax that Make, Ninja and CMake share. The user's own file stays first, since
+/// Make takes a first word with `=` in it for an assignment.
 fn write_rule(out: &mut dyn Write, target: &Path, inputs: &[PathBuf]) -> io::Result<()> {
     write_word(out, target)?;
     write!(out, ":")?;
-    for input in inputs.iter().filter(|input| input.is_file()).collect::<BTreeSet<_>>() {
+    let mut seen = HashSet::new();
+    for input in inputs.iter().filter(|input| input.is_file() && seen.insert(*input)) {
         write!(out, " \\\n  ")?;
         write_word(out, input)?;
     }
@@ -216,14 +227,18 @@ fn write_rule(out: &mut dyn Write, target: &Path, inputs: &[PathBuf]) -> io::Res
 }
 
 fn write_word(out: &mut dyn Write, path: &Path) -> io::Result<()> {
-    path.as_os_str().as_encoded_bytes().iter().try_for_each(|&byte| match byte {
+    let unspellable =
+        || io::Error::other(format!("Make cannot spell the name `{}`", path.display()));
+    let bytes = path.as_os_str().as_encoded_bytes();
+    if bytes.iter().take(2).any(|&byte| byte == b'=') {
+        return Err(unspellable());
+    }
+    bytes.iter().try_for_each(|&byte| match byte {
         b'\\' if cfg!(windows) => out.write_all(b"/"),
         b':' if cfg!(windows) => out.write_all(b":"),
         b' ' | b'#' | b':' => out.write_all(&[b'\\', byte]),
         b'$' => out.write_all(b"$$"),
-        ..b' ' | b';' | b'|' | b'\\' => {
-            Err(io::Error::other(format!("Make cannot spell the name `{}`", path.display())))
-        }
+        ..b' ' | b';' | b'|' | b'\\' => Err(unspellable()),
         _ => out.write_all(&[byte]),
     })
 }

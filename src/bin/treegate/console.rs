@@ -1,9 +1,13 @@
 //! Talk: findings go to standard error for people, or to standard output as JSON for programs.
 
-use std::io::{self, Write};
+use std::{
+    io::{self, Write},
+    sync::atomic::{AtomicBool, Ordering},
+};
 
 use annotate_snippets::Renderer;
 use serde_json::Value;
+use treegate::schema::Schema;
 
 use crate::{
     failure::{Failure, Status},
@@ -11,14 +15,17 @@ use crate::{
     output,
 };
 
+/// Whether a write to standard error has failed. That changes no status: the verdict stands.
+static IS_UNHEARD: AtomicBool = AtomicBool::new(false);
+
 /// How much is said, and to whom.
-#[derive(clap::Args, Debug)]
+#[derive(clap::Args, Debug, Default)]
 #[command(next_help_heading = "Reporting")]
 pub struct Console {
     /// Report on standard output, one JSON object a line
     #[arg(long, global = true)]
     pub json: bool,
-    /// Print no verdicts, warnings or progress: the exit status tells
+    /// Print only results, and the causes of status 2 and 3
     #[arg(long, short, global = true)]
     pub quiet: bool,
 }
@@ -27,6 +34,16 @@ impl Console {
     /// Reports an error or a warning, unless asked to be quiet.
     pub fn report(&self, finding: &Finding) -> Result<(), Failure> {
         if self.quiet { Ok(()) } else { self.print(finding, Status::No) }
+    }
+
+    /// Reports the warnings about `schema`.
+    pub fn warn_of(&self, schema: &Schema) -> Result<(), Failure> {
+        schema.warnings().iter().try_for_each(|warning| self.report(&Finding::from(warning)))
+    }
+
+    /// Whether findings still reach anyone.
+    pub fn is_heard(&self) -> bool {
+        !self.quiet && !IS_UNHEARD.load(Ordering::Relaxed)
     }
 
     /// Reports a failure and returns its status. Only a plain "no" can be silenced.
@@ -47,8 +64,12 @@ impl Console {
         }
     }
 
-    /// Writes one line of JSON to standard output.
+    /// Writes one line of JSON to standard output. Its `type` is `result` unless it has another.
     pub fn object(&self, object: &Value) -> Result<(), Failure> {
+        let mut object = object.clone();
+        if object["type"].is_null() {
+            object["type"] = "result".into();
+        }
         let mut line = String::new();
         for c in object.to_string().chars() {
             if is_control(c) {
@@ -77,7 +98,9 @@ impl Console {
 fn print_text(finding: &Finding) {
     let is_plain = anstream::AutoStream::choice(&io::stderr()) == anstream::ColorChoice::Never;
     let renderer = if is_plain { Renderer::plain() } else { Renderer::styled() };
-    // Lines are clipped already. If standard error is gone, there is nobody left to tell.
+    // Lines are clipped already.
     let text = finding.to_text(&renderer.term_width(1000)) + "\n";
-    _ = anstream::stderr().write_all(text.as_bytes());
+    if anstream::stderr().write_all(text.as_bytes()).is_err() {
+        IS_UNHEARD.store(true, Ordering::Relaxed);
+    }
 }

@@ -57,11 +57,11 @@ impl Failure {
     }
 
     /// A failure to `verb` the file at `path`. A closed pipe goes without saying.
-    pub fn io(verb: &str, path: &Path, error: &io::Error) -> Self {
+    pub fn io(verb: &str, path: impl AsRef<Path>, error: &io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe {
             return Self { status: Status::Trouble, finding: None };
         }
-        Self::trouble(format!("cannot {verb} `{}`: {error}", path.display()))
+        Self::trouble(format!("cannot {verb} `{}`: {error}", path.as_ref().display()))
     }
 
     /// Adds advice.

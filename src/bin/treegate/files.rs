@@ -2,9 +2,7 @@
 
 use std::{
     collections::HashMap,
-    env,
-    fs::{self, File},
-    io::{self, Read},
+    env, fs,
     path::{Path, PathBuf},
 };
 
@@ -12,15 +10,17 @@ use treegate::schema::{Reference, Resolver, Resource};
 
 use crate::{
     catalog::{Catalogs, Trail},
-    failure::{Failure, Status},
-    uri,
+    failure::Failure,
+    reach::{self, Reach},
+    read, uri,
 };
 
-/// The size of the largest schema, catalog or external entity, which are all read whole.
-const LARGEST_FILE: u64 = 64 << 20;
 const SYSTEM_CATALOG: &str = "/etc/xml/catalog";
+/// A file that is read again counts this many times less. Real schemas import one file from
+/// hundreds of others, which takes time but no more memory.
+const REPEAT_DISCOUNT: usize = 64;
 
-/// The catalogs in force. One serves all threads.
+/// The catalogs and the limit in force. One serves all threads.
 #[derive(Debug)]
 pub struct Locator {
     catalogs: Catalogs,
@@ -28,15 +28,17 @@ pub struct Locator {
     chosen: Vec<String>,
     /// The system's, which is large and so is asked only for what is not a local file.
     system: Vec<String>,
+    /// The most bytes in the files of one schema.
+    limit: usize,
 }
 
 impl Locator {
     /// Uses `given`, then those in `XML_CATALOG_FILES` or, if that is not set, the system's.
-    pub fn new(given: &[PathBuf]) -> Result<Self, Failure> {
-        let catalogs = Catalogs::default();
+    pub fn new(given: &[PathBuf], limit: usize) -> Result<Self, Failure> {
+        let catalogs = Catalogs::new(limit);
         let mut chosen: Vec<_> = given.iter().map(|path| uri::from_path(path)).collect();
         if let Some(fault) = chosen.iter().find_map(|location| catalogs.fault(location)) {
-            return Err(Failure::trouble(fault));
+            return Err(fault.into());
         }
         let mut system = Vec::new();
         match env::var_os("XML_CATALOG_FILES") {
@@ -45,7 +47,7 @@ impl Locator {
             None if Path::new(SYSTEM_CATALOG).exists() => system.push(SYSTEM_CATALOG.into()),
             None => {}
         }
-        Ok(Self { catalogs, chosen, system })
+        Ok(Self { catalogs, chosen, system, limit })
     }
 
     /// What the catalogs in `list` make of `reference`. Schema languages disagree on what is a
@@ -65,34 +67,44 @@ pub struct Files<'a> {
     locator: &'a Locator,
     /// The first name of each file, by its canonical path.
     names: HashMap<PathBuf, PathBuf>,
-    /// The files read, catalogs among them, and the catalogs that were passed over.
+    /// The files read, catalogs among them, and the catalogs and large files that were not.
     pub trail: Trail,
-    /// Whether a file was refused for its size.
-    met_limit: bool,
+    /// What is left of the limit.
+    room: usize,
+    /// Bounds the files, if a document names them.
+    reach: Option<&'a Reach>,
+    /// Whether a document with another reach could have got other files.
+    pub depends_on_reach: bool,
 }
 
 impl<'a> Files<'a> {
-    /// A resolver that has read nothing.
+    /// A resolver for a schema that the user named.
     pub fn new(locator: &'a Locator) -> Self {
-        Self { locator, names: HashMap::new(), trail: Trail::default(), met_limit: false }
+        let (names, trail) = Default::default();
+        Self { locator, names, trail, room: locator.limit, reach: None, depends_on_reach: false }
+    }
+
+    /// A resolver for a schema that a document names.
+    pub fn within(reach: &'a Reach, locator: &'a Locator) -> Self {
+        Self { reach: Some(reach), ..Self::new(locator) }
     }
 
     /// Reads a file that the user named, which may be a pipe, or `-` for standard input.
     pub fn open(&mut self, path: &Path) -> Result<Resource, Failure> {
-        let read = if path == "-" {
-            read_bounded(io::stdin()).map(|bytes| Resource { location: "<stdin>".into(), bytes })
-        } else {
-            File::open(path).and_then(read_bounded).map(|bytes| self.resource(path, bytes))
-        };
-        read.map_err(|error| match error.kind() {
-            io::ErrorKind::FileTooLarge => Failure::limit(cannot_read(path, &error)),
-            _ => Failure::io("read", path, &error),
-        })
+        read::claim(path)?;
+        let bytes = read::any(path, self.room)?;
+        self.room -= bytes.len();
+        if path == "-" {
+            return Ok(Resource { location: read::name(path), bytes });
+        }
+        Ok(self.resource(path, bytes))
     }
 
-    /// `failure`, as a limit if it came of a file's size: a resolver can only give a message.
-    pub fn explain(&self, failure: Failure) -> Failure {
-        if self.met_limit { Failure { status: Status::NoVerdict, ..failure } } else { failure }
+    /// Fails if a file was refused for its size. A reader hears only a message, and may go on
+    /// without the file.
+    pub fn within_limit(&self) -> Result<(), Failure> {
+        let refusal = self.trail.faults.iter().find(|fault| fault.is_too_large);
+        refusal.map_or(Ok(()), |fault| Err(fault.clone().into()))
     }
 
     /// The local file that `reference` means, or why there is none.
@@ -108,15 +120,30 @@ impl<'a> Files<'a> {
                 .or_else(|| by_namespace(chosen, trail))
                 .or_else(|| by_namespace(system, trail));
         }
-        match mapped {
-            Some(mapped) => uri::to_path(&mapped).map(prefer_plain).ok_or_else(|| {
-                format!(
-                    "a catalog maps `{}` to `{mapped}`, which is no local file",
-                    reference.target
-                )
-            }),
-            None => local.ok_or_else(|| self.how_to_map(reference)),
+        let Some(mapped) = mapped else {
+            return self.admit(local.ok_or_else(|| self.how_to_map(reference))?);
+        };
+        let Reference { target, public_id, .. } = reference;
+        let path = uri::to_file(&mapped).ok_or_else(|| {
+            format!("a catalog maps `{target}` to `{mapped}`, which is no local file")
+        })?;
+        // A catalog vouches for its files, but not for a way out of a prefix that it rewrites.
+        let may_escape = uri::may_climb(target) || public_id.is_some_and(uri::may_climb);
+        if may_escape { self.admit(path) } else { Ok(path) }
+    }
+
+    /// `path`, unless a document names it and it is out of reach.
+    fn admit(&mut self, path: PathBuf) -> Result<PathBuf, String> {
+        let Some(reach) = self.reach.filter(|_| !reach::is_schema(&path)) else { return Ok(path) };
+        self.depends_on_reach = true;
+        if reach.holds(&path) {
+            return Ok(path);
         }
+        Err(format!(
+            "`{}` is outside the document's folder and not named like a schema; \
+             if you trust the document, pass --allow-read with that folder",
+            path.display()
+        ))
     }
 
     fn how_to_map(&self, reference: Reference) -> String {
@@ -124,7 +151,7 @@ impl<'a> Files<'a> {
             "" => (reference.public_id.unwrap_or_default(), "uri name"),
             target => (target, "system systemId"),
         };
-        let fault = self.trail.faults.first().map(|fault| format!(" ({fault})"));
+        let fault = self.trail.faults.first().map(|fault| format!(" ({})", fault.message));
         format!(
             "no catalog maps `{name}` to a local file{}, and treegate never uses the network; \
              save a copy, put <{entry}=\"{name}\" uri=\"COPY\"/> in an XML catalog, and name that \
@@ -134,8 +161,7 @@ impl<'a> Files<'a> {
     }
 
     fn resource(&mut self, path: &Path, bytes: Vec<u8>) -> Resource {
-        let canonical = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let name = self.names.entry(canonical).or_insert_with(|| path.into());
+        let name = self.names.entry(canonical(path)).or_insert_with(|| path.into());
         self.trail.read.push(name.clone());
         Resource { location: name.to_string_lossy().into(), bytes }
     }
@@ -144,59 +170,29 @@ impl<'a> Files<'a> {
 impl Resolver for Files<'_> {
     fn resolve(&mut self, reference: Reference<'_>) -> Result<Resource, String> {
         let path = self.locate(reference)?;
-        match read_regular(&path) {
-            Ok(bytes) => Ok(self.resource(&path, bytes)),
-            Err(error) => {
-                self.met_limit |= error.kind() == io::ErrorKind::FileTooLarge;
-                Err(cannot_read(&path, &error))
-            }
-        }
+        let discount = if self.names.contains_key(&canonical(&path)) { REPEAT_DISCOUNT } else { 1 };
+        let bytes = read::regular(&path, self.room.saturating_mul(discount)).map_err(|fault| {
+            let message = fault.message.clone();
+            self.trail.faults.extend(fault.is_too_large.then_some(fault));
+            message
+        })?;
+        self.room -= bytes.len() / discount;
+        Ok(self.resource(&path, bytes))
     }
+}
+
+fn canonical(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.into())
 }
 
 /// The path that `reference` spells, whether or not a file is there.
 fn local_path(reference: Reference) -> Option<PathBuf> {
     let folder = Path::new(reference.base).parent().unwrap_or("".as_ref());
     let target = Some(reference.target).filter(|target| !target.is_empty())?;
-    let path = prefer_plain(folder.join(uri::to_path(target)?));
+    let path = uri::prefer_plain(folder.join(uri::to_path(target)?));
     // People also write file names as they are, and with Windows' separators.
-    let literal = || prefer_plain(folder.join(target.replace('\\', "/")));
-    let is_literal = !path.exists() && !target.starts_with(['\\', '/']) && literal().exists();
+    let literal = || uri::prefer_plain(folder.join(target.replace('\\', "/")));
+    let is_share = target.chars().take(2).all(|c| c == '/' || c == '\\');
+    let is_literal = !path.is_file() && !is_share && literal().is_file();
     Some(if is_literal { literal() } else { path })
-}
-
-/// `path` without dot segments, unless only a symbolic link makes sense of them.
-fn prefer_plain(path: PathBuf) -> PathBuf {
-    let plain = uri::without_dots(&path);
-    if plain != path && !plain.exists() && path.exists() { path } else { plain }
-}
-
-/// Reads a file that another file named. Opening a pipe or a device could block, or act.
-pub fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
-    let metadata = fs::metadata(path)?;
-    if !metadata.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    if metadata.len() > LARGEST_FILE {
-        return Err(too_large());
-    }
-    // The kernel's endless pseudo-files claim to be empty, and are taken at their word.
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-fn read_bounded(input: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(1 << 16);
-    let length = input.take(LARGEST_FILE + 1).read_to_end(&mut bytes)?;
-    if length as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
-}
-
-fn too_large() -> io::Error {
-    let message = format!("it is larger than the limit of {} MiB", LARGEST_FILE >> 20);
-    io::Error::new(io::ErrorKind::FileTooLarge, message)
-}
-
-fn cannot_read(path: &Path, error: &io::Error) -> String {
-    format!("cannot read `{}`: {error}", path.display())
 }

@@ -164,7 +164,8 @@ impl From<&Diagnostic> for Finding {
 
 /// Whether `c` could move the cursor, or reorder what a terminal shows.
 pub fn is_control(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    let is_mark = matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}');
+    c.is_control() || is_mark || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
 /// `text` with its control codes, other than tabs, spelled out.

@@ -41,11 +41,11 @@ impl Inspect {
         if let Program::Compiled(compiled, schema) = &program {
             facts.obstacle = compiled.obstacle();
             let automaton = schema.automaton().filter(|_| !self.complement);
-            facts.analysis = automaton.map(|it| Class::of(it, self.compiler.budget.budget));
+            facts.analysis = automaton.map(|it| Class::of(it, self.compiler.loader.limits.budget));
         }
         if console.json {
             console.object(&facts.to_json())?;
-        } else if !console.quiet {
+        } else {
             facts.print()?;
         }
         Ok(Status::Yes)
@@ -86,7 +86,6 @@ impl<'a> Facts<'a> {
 
     fn to_json(&self) -> Value {
         let mut object = json!({
-            "type": "schema",
             "documents": self.documents,
             "class": self.class.0,
             "form": self.form,

@@ -2,20 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use treegate::{
-    automata::Budget,
-    schema::{ReadOptions, Resource, Schema},
-};
+use treegate::schema::{ReadOptions, Resource, Schema};
 
 use crate::{
     console::Console,
     failure::Failure,
     files::{Files, Locator},
-    finding::Finding,
+    limits::SchemaLimits,
 };
 
 /// How to read a schema.
-#[derive(clap::Args, Clone, Debug, Default)]
+#[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Schema")]
 pub struct Loader {
     /// An OASIS XML catalog that maps URLs and public identifiers to files
@@ -27,14 +24,14 @@ pub struct Loader {
     /// Only warn of an ambiguous XML Schema, a RELAX NG grammar's faulty IDs or a DTD's duplicates
     #[arg(long)]
     lenient: bool,
-    #[arg(skip)]
-    budget: Budget,
+    #[command(flatten)]
+    pub limits: SchemaLimits,
 }
 
 impl Loader {
-    /// This loader, with `budget` for the rules that it reads.
-    pub fn within(&self, budget: Budget) -> Self {
-        Self { budget, ..self.clone() }
+    /// The loader for a command that has no flags for XML schemas.
+    pub fn within(limits: SchemaLimits) -> Self {
+        Self { catalog: Vec::new(), root: Vec::new(), lenient: false, limits }
     }
 
     /// Reads the schema at `path` and reports its warnings.
@@ -42,24 +39,26 @@ impl Loader {
         let locator = self.locator()?;
         let mut files = Files::new(&locator);
         let schema = self.read(&files.open(path)?, &mut files)?;
-        schema.warnings().iter().try_for_each(|warning| console.report(&Finding::from(warning)))?;
+        console.warn_of(&schema)?;
         Ok(schema)
     }
 
     /// Reads the schema in `resource`, and what it includes from `files`.
     pub fn read(&self, resource: &Resource, files: &mut Files) -> Result<Schema, Failure> {
-        Schema::read(resource, files, &self.options()).map_err(|fault| files.explain(fault.into()))
+        let schema = Schema::read(resource, files, &self.options());
+        files.within_limit()?;
+        Ok(schema?)
     }
 
     /// The catalogs in force.
     pub fn locator(&self) -> Result<Locator, Failure> {
-        Locator::new(&self.catalog)
+        Locator::new(&self.catalog, self.limits.max_schema_size)
     }
 
     /// The choices that concern the library.
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
-        options.budget = self.budget;
+        options.budget = self.limits.budget;
         options.lenient = self.lenient;
         options.roots.clone_from(&self.root);
         options

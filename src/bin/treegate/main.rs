@@ -10,31 +10,40 @@ mod failure;
 mod files;
 mod finding;
 mod inspect;
+mod limits;
 mod load;
 mod markup;
 mod output;
 mod program;
+mod reach;
+mod read;
 mod rules;
+mod transcode;
 mod uri;
 mod validate;
 
-use std::process::ExitCode;
+use std::{
+    env,
+    io::{self, Write},
+    process::ExitCode,
+};
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use console::Console;
-use failure::{Outcome, Status};
+use failure::{Failure, Outcome, Status};
+use finding::{is_control, printable};
 
 const STATUSES: &str = "\
 Exit status:
   0  valid; yes; done
   1  invalid or malformed; no
-  2  wrong usage, unreadable file, faulty schema or image
+  2  wrong usage, unreadable file, faulty schema or image, failed write
   3  no verdict: a limit was reached, or a feature is not implemented";
 
 /// Validates streamed XML and trees, and compiles schemas for programs without a heap
 #[derive(Parser)]
-#[command(name = "treegate", version, after_help = STATUSES)]
+#[command(name = "treegate", bin_name = "treegate", version, after_help = STATUSES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -75,8 +84,28 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
     Ok(Status::Yes)
 }
 
+/// Prints the help, the version, or what is wrong with the arguments.
+fn usage(error: &clap::Error) -> Outcome {
+    if !error.use_stderr() {
+        let printed = error.print().and_then(|()| io::stdout().flush());
+        printed.map_err(|error| Failure::io("write", output::STDOUT, &error))?;
+        return Ok(Status::Yes);
+    }
+    // The message quotes arguments as they are, and a file's name can pass for a flag.
+    if env::args_os().any(|argument| argument.to_string_lossy().contains(is_control)) {
+        let text = error.render().to_string();
+        _ = text.lines().try_for_each(|line| writeln!(io::stderr(), "{}", printable(line)));
+    } else {
+        _ = error.print();
+    }
+    Ok(Status::Trouble)
+}
+
 fn main() -> ExitCode {
-    let Arguments { command, console } = Arguments::parse();
-    let status = command.run(&console).unwrap_or_else(|failure| console.fail(&failure));
-    ExitCode::from(status as u8)
+    output::survive_size_limit();
+    let (outcome, console) = match Arguments::try_parse() {
+        Ok(Arguments { command, console }) => (command.run(&console), console),
+        Err(error) => (usage(&error), Console::default()),
+    };
+    ExitCode::from(outcome.unwrap_or_else(|failure| console.fail(&failure)) as u8)
 }

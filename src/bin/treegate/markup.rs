@@ -2,15 +2,16 @@
 
 use treegate::{Format, Image, Listener, Name, Options, Validator};
 
-/// The namespace that the prefix `xml` stands for.
-pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+use crate::transcode::Charset;
 
 /// A start tag.
 #[derive(Debug)]
 pub struct Tag {
     /// The number of elements around it.
     pub depth: usize,
+    /// Empty for none.
     pub namespace: String,
+    /// The name without its prefix.
     pub local: String,
     /// Each one's namespace, local name and value.
     attributes: Vec<[String; 3]>,
@@ -22,6 +23,7 @@ impl Tag {
         self.attribute_in("", local)
     }
 
+    /// The value of the attribute `local` in `namespace`.
     pub fn attribute_in(&self, namespace: &str, local: &str) -> Option<&str> {
         let found = self.attributes.iter().find(|[uri, name, _]| uri == namespace && name == local);
         found.map(|[.., value]| value.as_str())
@@ -30,17 +32,24 @@ impl Tag {
 
 /// The start tags of a whole document, or what is wrong with it.
 pub fn tags(document: &[u8]) -> Result<Vec<Tag>, String> {
-    read(document, true)
+    match Charset::of(document) {
+        Charset::Core(_) => read(document, false, true),
+        Charset::Foreign(encoding) => {
+            let text = encoding.decode_without_bom_handling_and_without_replacement(document);
+            let text = text.ok_or_else(|| format!("it is not in {}", encoding.name()))?;
+            read(text.as_bytes(), true, true)
+        }
+    }
 }
 
 /// The start tag that `head` ends with. It is UTF-8, whatever it declares.
 pub fn root(head: &str) -> Option<Tag> {
-    read(head.as_bytes(), false).ok()?.into_iter().next()
+    read(head.as_bytes(), true, false).ok()?.into_iter().next()
 }
 
-fn read(bytes: &[u8], is_whole: bool) -> Result<Vec<Tag>, String> {
+fn read(bytes: &[u8], is_transcoded: bool, is_whole: bool) -> Result<Vec<Tag>, String> {
     let mut options = Options::default();
-    options.transcoded = !is_whole;
+    options.transcoded = is_transcoded;
     let mut memory = vec![0; (1 << 20) + 2 * bytes.len()];
     let mut validator =
         Validator::with_options(Image::WELL_FORMED, Format::Xml, &options, &mut memory)

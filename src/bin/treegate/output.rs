@@ -13,6 +13,20 @@ use tempfile::NamedTempFile;
 
 use crate::failure::Failure;
 
+/// The name of standard output in messages.
+pub const STDOUT: &str = "<stdout>";
+
+/// Makes a write past `ulimit -f` fail as one to a full disk does. Its signal would otherwise end
+/// the process, and leave the unfinished file behind.
+pub fn survive_size_limit() {
+    #[cfg(unix)]
+    {
+        use std::sync::{Arc, atomic::AtomicBool};
+        let unread = Arc::new(AtomicBool::new(false));
+        _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, unread);
+    }
+}
+
 /// Writes `bytes` to `path`, or to standard output for none or `-`.
 pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<(), Failure> {
     stage(path, |out| out.write_all(bytes))?.commit()
@@ -29,7 +43,7 @@ pub fn stage(
         Some(path) => stage_file(path, fill),
         None => buffered(io::stdout().lock(), fill).map(|()| Staged(None)),
     };
-    staged.map_err(|error| Failure::io("write", path.unwrap_or("<stdout>".as_ref()), &error))
+    staged.map_err(|error| Failure::io("write", path.unwrap_or(STDOUT.as_ref()), &error))
 }
 
 /// A finished result, and the path that it is to take.

@@ -7,22 +7,17 @@ use treegate::{
     schema::{Resource, Schema},
 };
 
-use crate::{
-    automata::BudgetFlag, console::Console, failure::Failure, files::Files, finding::Finding,
-    load::Loader, rules::RuleFlags,
-};
+use crate::{console::Console, failure::Failure, files::Files, load::Loader, rules::RuleFlags};
 
 /// How to read and compile a schema.
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Schema")]
 pub struct Compiler {
-    #[command(flatten)]
-    pub loader: Loader,
     /// Leave out the checks of IDs and keys, whose memory grows with the document
     #[arg(long)]
     pub no_identity: bool,
     #[command(flatten)]
-    pub budget: BudgetFlag,
+    pub loader: Loader,
     #[command(flatten)]
     pub rules: RuleFlags,
 }
@@ -30,7 +25,9 @@ pub struct Compiler {
 /// An image, and how it came about.
 #[derive(Debug)]
 pub enum Program {
+    /// Made just now, from this schema.
     Compiled(Compiled, Box<Schema>),
+    /// Read from a file.
     Stored(Resource),
 }
 
@@ -54,7 +51,7 @@ impl Compiler {
         files: &mut Files,
         console: &Console,
     ) -> Result<Program, Failure> {
-        let (rules, budget) = (self.rules.gather(files)?, self.budget.budget);
+        let (rules, budget) = (self.rules.gather(files)?, self.loader.limits.budget);
         let has_roots = !self.loader.options().roots.is_empty();
         let schema = match path.map(|path| files.open(path)).transpose()? {
             Some(resource) if is_image(&resource) => {
@@ -63,16 +60,15 @@ impl Compiler {
                 }
                 return Ok(Program::Stored(resource));
             }
-            Some(resource) => {
-                rules.on_top_of(self.loader.within(budget).read(&resource, files)?, budget)?
-            }
+            Some(resource) => rules.on_top_of(self.loader.read(&resource, files)?, budget)?,
             None if has_roots => return Err(Failure::trouble("--root needs a schema")),
             None => rules.to_schema(budget)?,
         };
-        schema.warnings().iter().try_for_each(|warning| console.report(&Finding::from(warning)))?;
+        console.warn_of(&schema)?;
         Ok(Program::Compiled(self.compile(&schema, complement)?, Box::new(schema)))
     }
 
+    /// The image of `schema`, or of its complement.
     pub fn compile(&self, schema: &Schema, complement: bool) -> Result<Compiled, Failure> {
         Ok(treegate::compile(schema, &self.options(complement))?)
     }
@@ -91,8 +87,8 @@ impl Compiler {
             (_, image) if is_image(&image) => return Err(already_compiled(&image)),
             (Program::Compiled(_, schema), resource) => (schema, resource),
         };
-        let excluded = self.loader.within(self.budget.budget).read(&resource, files)?;
-        excluded.warnings().iter().try_for_each(|it| console.report(&Finding::from(it)))?;
+        let excluded = self.loader.read(&resource, files)?;
+        console.warn_of(&excluded)?;
         let compiled = compile_difference(&schema, &excluded, &self.options(complement));
         Ok(Program::Compiled(compiled?, schema))
     }
@@ -101,7 +97,7 @@ impl Compiler {
         let mut options = CompileOptions::default();
         options.complement = complement;
         options.identity = !self.no_identity;
-        options.budget = self.budget.budget;
+        options.budget = self.loader.limits.budget;
         options
     }
 }

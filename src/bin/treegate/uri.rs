@@ -13,35 +13,52 @@ pub fn scheme(reference: &str) -> Option<&str> {
     is_scheme.then_some(scheme)
 }
 
-/// `reference` resolved against the URI `base`. Dot segments are left for [`to_path`].
+/// `reference` resolved against the URI `base`. Dot segments are left for [`without_dots`].
 pub fn join(base: &str, reference: &str) -> String {
-    if scheme(reference).is_some() {
-        return reference.into();
-    }
-    let kept = if reference.starts_with('/') {
-        let authority = base.find("://").map(|start| start + "://".len());
+    // These name folders, and what is joined or appended later belongs inside.
+    let slash = if matches!(reference.rsplit('/').next(), Some("." | "..")) { "/" } else { "" };
+    let kept = if scheme(reference).is_some() {
+        0
+    } else if reference.is_empty() {
+        base.len()
+    } else if reference.starts_with("//") {
+        scheme(base).map_or(0, |scheme| scheme.len() + ":".len())
+    } else if reference.starts_with('/') {
+        let authority = scheme(base).and(base.find("://")).map(|start| start + "://".len());
         authority.map_or(0, |start| base[start..].find('/').map_or(base.len(), |end| start + end))
     } else {
         base.rfind('/').map_or(0, |slash| slash + 1)
     };
-    format!("{}{reference}", &base[..kept])
+    format!("{}{reference}{slash}", &base[..kept])
+}
+
+/// Whether `reference` has two dots in a row, however they are spelt.
+pub fn may_climb(reference: &str) -> bool {
+    percent_decode_str(reference).decode_utf8_lossy().contains("..")
 }
 
 /// The URI reference for `path`.
 pub fn from_path(path: &Path) -> String {
-    let text = path.to_string_lossy().replace('%', "%25").replace(std::path::MAIN_SEPARATOR, "/");
+    // A second slash at the start would make a host of the first folder.
+    let path: PathBuf = path.components().collect();
+    let text = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    let text = text.replace('%', "%25").replace('#', "%23");
     if scheme(&text).is_some() { format!("./{text}") } else { text }
 }
 
-/// The path that `reference` spells, unless it is on another machine.
+/// The path that `reference` spells without its fragment, unless it is on another machine.
 pub fn to_path(reference: &str) -> Option<PathBuf> {
+    let reference = reference.split('#').next()?;
     let path = match scheme(reference) {
         Some(scheme) if scheme.eq_ignore_ascii_case("file") => &reference["file:".len()..],
         Some(_) => return None,
         None => reference,
     };
     let path = match path.strip_prefix("//") {
-        Some(rest) => Some(rest.trim_start_matches("localhost")).filter(|p| p.starts_with('/'))?,
+        Some(rest) => {
+            let (host, path) = rest.split_at(rest.find('/')?);
+            (host.is_empty() || host.eq_ignore_ascii_case("localhost")).then_some(path)?
+        }
         None => path,
     };
     let has_drive = cfg!(windows) && path.starts_with('/') && path.get(2..3) == Some(":");
@@ -49,6 +66,17 @@ pub fn to_path(reference: &str) -> Option<PathBuf> {
     // On Windows, two leading separators name a network share.
     let is_share = path.chars().take(2).filter(|&c| std::path::is_separator(c)).count() == 2;
     (!is_share).then(|| PathBuf::from(&*path))
+}
+
+/// The file that the whole of `uri` names, unless it is on another machine.
+pub fn to_file(uri: &str) -> Option<PathBuf> {
+    to_path(uri).map(prefer_plain)
+}
+
+/// `path` without dot segments, unless only a symbolic link makes sense of them.
+pub fn prefer_plain(path: PathBuf) -> PathBuf {
+    let plain = without_dots(&path);
+    if plain != path && !plain.exists() && path.exists() { path } else { plain }
 }
 
 /// `path` without `.` and with each `..` cancelled, as in a URI.

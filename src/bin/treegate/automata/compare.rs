@@ -8,7 +8,7 @@ use treegate::{
     schema::Schema,
 };
 
-use super::{BudgetFlag, say_no};
+use super::say_no;
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -27,8 +27,6 @@ pub struct Compare {
     /// Leave aside XML with `xsi:` attributes, comments, CDATA, idle `xmlns` or escaped white space
     #[arg(long)]
     plain: bool,
-    #[command(flatten)]
-    flag: BudgetFlag,
     #[command(flatten)]
     loader: Loader,
 }
@@ -56,10 +54,7 @@ impl Compare {
         let side = |path| {
             Ok::<_, Failure>(Side {
                 path,
-                schema: self
-                    .loader
-                    .within(self.flag.budget)
-                    .schema(PathBuf::as_path(path), console)?,
+                schema: self.loader.schema(PathBuf::as_path(path), console)?,
             })
         };
         Ok([side(&self.first)?, side(&self.second)?])
@@ -96,9 +91,11 @@ impl Compare {
         let (inner, outer) = (&inner.schema, &outer.schema);
         let (Some(inner), Some(outer)) = (inner.automaton(), outer.automaton()) else {
             let scope = if self.plain { Scope::Plain } else { Scope::All };
-            return Ok(member_outside(inner, outer, scope, self.flag.budget)?);
+            return Ok(member_outside(inner, outer, scope, self.loader.limits.budget)?);
         };
-        let Some(tree) = inner.member_outside(outer, self.flag.budget)? else { return Ok(None) };
+        let Some(tree) = inner.member_outside(outer, self.loader.limits.budget)? else {
+            return Ok(None);
+        };
         if !inner.accepts(&tree) || outer.accepts(&tree) {
             return Err(Failure::limit(format!(
                 "the witness `{tree}` failed its check; this is a bug"

@@ -8,10 +8,11 @@ use treegate::{
     schema::write_expression,
 };
 
-use super::{BudgetFlag, Destination, load};
+use super::{Destination, load};
 use crate::{
     console::Console,
     failure::{Failure, Outcome},
+    limits::SchemaLimits,
 };
 
 /// The arguments of a construction on one automaton.
@@ -23,7 +24,7 @@ pub struct Unary {
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
-    flag: BudgetFlag,
+    limits: SchemaLimits,
 }
 
 impl Unary {
@@ -33,15 +34,16 @@ impl Unary {
         construct: impl FnOnce(&Automaton, Budget) -> Result<Automaton, E>,
         console: &Console,
     ) -> Outcome {
-        let budget = self.flag.budget;
-        let result = construct(&load(&self.input, budget, console)?, budget).map_err(E::into)?;
+        let budget = self.limits.budget;
+        let result =
+            construct(&load(&self.input, self.limits, console)?, budget).map_err(E::into)?;
         self.destination.write_automaton(&result, "", json!({}), console)
     }
 
     /// Writes the input as a file of rules that holds one expression.
     pub fn expression(self, console: &Console) -> Outcome {
-        let budget = self.flag.budget;
-        let text = write_expression(&load(&self.input, budget, console)?, budget)?;
+        let budget = self.limits.budget;
+        let text = write_expression(&load(&self.input, self.limits, console)?, budget)?;
         self.destination.write("rules", text, json!({}), console)
     }
 }
@@ -84,7 +86,7 @@ pub struct Binary {
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
-    flag: BudgetFlag,
+    limits: SchemaLimits,
 }
 
 impl Binary {
@@ -95,9 +97,12 @@ impl Binary {
         console: &Console,
     ) -> Outcome {
         let (first, second) = (&self.first, &self.second);
-        let budget = self.flag.budget;
-        let result =
-            construct(&load(first, budget, console)?, &load(second, budget, console)?, budget)?;
+        let budget = self.limits.budget;
+        let result = construct(
+            &load(first, self.limits, console)?,
+            &load(second, self.limits, console)?,
+            budget,
+        )?;
         self.destination.write_automaton(&result, "", json!({}), console)
     }
 }

@@ -15,8 +15,7 @@ use std::{
 
 use serde_json::{Value, json};
 use treegate::{
-    CompileError,
-    automata::{Automaton, Budget, CombineError, OverBudget},
+    automata::{Automaton, CombineError},
     questions::NoAnswer,
     schema::{Schema, Severity, Timbuk},
 };
@@ -25,6 +24,7 @@ use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
     finding::Finding,
+    limits::SchemaLimits,
     load::Loader,
     output,
 };
@@ -90,36 +90,6 @@ impl Command {
     }
 }
 
-/// The `--budget` flag.
-#[derive(clap::Args, Clone, Copy, Debug)]
-pub struct BudgetFlag {
-    /// Allow FACTOR times the usual work and memory, which is a few seconds and 256 MiB
-    #[arg(long, value_name = "FACTOR", default_value = "1", value_parser = parse_budget)]
-    pub budget: Budget,
-}
-
-fn parse_budget(text: &str) -> Result<Budget, &'static str> {
-    let factor = text.parse().ok().filter(|factor: &f64| *factor > 0.0);
-    let factor = factor.ok_or("expected a number above zero")?;
-    let scale = |usual: u64| (usual as f64 * factor) as u64;
-    Ok(Budget { steps: scale(Budget::DEFAULT.steps), bytes: scale(Budget::DEFAULT.bytes) })
-}
-
-const MORE_BUDGET: &str = "`--budget 4` allows four times the usual work and memory";
-
-impl From<OverBudget> for Failure {
-    fn from(error: OverBudget) -> Self {
-        Self::limit(error.to_string()).help(MORE_BUDGET)
-    }
-}
-
-impl From<CompileError> for Failure {
-    fn from(error: CompileError) -> Self {
-        let failure = Self::limit(error.to_string());
-        if error.is_over_budget() { failure.help(MORE_BUDGET) } else { failure }
-    }
-}
-
 impl From<NoAnswer> for Failure {
     fn from(error: NoAnswer) -> Self {
         match error {
@@ -158,8 +128,8 @@ fn ranked<'s>(schema: &'s Schema, path: &Path) -> Result<&'s Automaton, Failure>
 }
 
 /// Reads the automaton at `path`.
-fn load(path: &Path, budget: Budget, console: &Console) -> Result<Automaton, Failure> {
-    ranked(&Loader::default().within(budget).schema(path, console)?, path).cloned()
+fn load(path: &Path, limits: SchemaLimits, console: &Console) -> Result<Automaton, Failure> {
+    ranked(&Loader::within(limits).schema(path, console)?, path).cloned()
 }
 
 /// `count` of `noun`, as in "1 state" and "2 states".

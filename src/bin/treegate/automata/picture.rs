@@ -9,7 +9,7 @@ use treegate::{
     schema::Resource,
 };
 
-use super::{BudgetFlag, Destination};
+use super::Destination;
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -32,22 +32,20 @@ pub struct Explain {
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
-    flag: BudgetFlag,
-    #[command(flatten)]
     loader: Loader,
 }
 
 impl Explain {
     /// Writes the winning strategy. The status is the tree's verdict.
     pub fn run(self, console: &Console) -> Outcome {
-        let schema = self.loader.within(self.flag.budget).schema(&self.schema, console)?;
+        let schema = self.loader.schema(&self.schema, console)?;
         let document = Files::new(&self.loader.locator()?).open(&self.document)?;
         let Some(automaton) = schema.automaton() else {
-            let explanation = explain(&schema, &document, self.flag.budget)?;
+            let explanation = explain(&schema, &document, self.loader.limits.budget)?;
             return self.write(explanation.is_accepted(), &explanation, explanation.dot(), console);
         };
         let tree = parse_term(&document)?;
-        let strategy = automaton.explain(&tree, self.flag.budget)?;
+        let strategy = automaton.explain(&tree, self.loader.limits.budget)?;
         self.write(strategy.is_accepted, &strategy, strategy.dot(), console)
     }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 use treegate::{automata::Automaton, questions::Sampler, schema::Schema};
 
-use super::{BudgetFlag, counted};
+use super::counted;
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -32,15 +32,13 @@ pub struct Sample {
     #[arg(long, short = 'n', value_name = "N", default_value_t = 1)]
     count: u64,
     #[command(flatten)]
-    flag: BudgetFlag,
-    #[command(flatten)]
     loader: Loader,
 }
 
 impl Sample {
     /// Prints the documents.
     pub fn run(self, console: &Console) -> Outcome {
-        let schema = self.loader.within(self.flag.budget).schema(&self.schema, console)?;
+        let schema = self.loader.schema(&self.schema, console)?;
         match schema.automaton() {
             Some(automaton) => self.terms(automaton, console),
             None => self.documents(&schema, console),
@@ -48,7 +46,7 @@ impl Sample {
     }
 
     fn documents(&self, schema: &Schema, console: &Console) -> Outcome {
-        let mut sampler = Sampler::new(schema, self.size, self.seed, self.flag.budget)?;
+        let mut sampler = Sampler::new(schema, self.size, self.seed, self.loader.limits.budget)?;
         for _ in 0..self.count {
             let document = if self.invalid { sampler.near_miss()? } else { sampler.member()? };
             let lack =
@@ -64,7 +62,7 @@ impl Sample {
     }
 
     fn terms(&self, automaton: &Automaton, console: &Console) -> Outcome {
-        let mut sampler = automaton.sampler(self.size, self.seed, self.flag.budget)?;
+        let mut sampler = automaton.sampler(self.size, self.seed, self.loader.limits.budget)?;
         if let Some(size) = sampler.size().filter(|&size| size != self.size) {
             console.say(&format!(
                 "no member has {}; the nearest size is {size}",

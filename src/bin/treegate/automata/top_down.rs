@@ -8,10 +8,11 @@ use treegate::{
     schema::Timbuk,
 };
 
-use super::{BudgetFlag, Destination, counted, load, say_no};
+use super::{Destination, counted, load, say_no};
 use crate::{
     console::Console,
     failure::{Failure, Outcome},
+    limits::SchemaLimits,
 };
 
 /// The arguments of `top-down`.
@@ -32,18 +33,18 @@ pub struct TopDown {
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
-    flag: BudgetFlag,
+    limits: SchemaLimits,
 }
 
 impl TopDown {
     /// Writes the automaton, or prints the trees that show that there is none.
     pub fn run(self, console: &Console) -> Outcome {
-        let automaton = load(&self.input, self.flag.budget, console)?;
+        let automaton = load(&self.input, self.limits, console)?;
         if self.union {
             return self.union(&automaton, console);
         }
         if self.closure {
-            let closure = automaton.path_closure(self.flag.budget)?;
+            let closure = automaton.path_closure(self.limits.budget)?;
             return self.destination.write_automaton(
                 &closure,
                 "the path closure: ",
@@ -51,7 +52,7 @@ impl TopDown {
                 console,
             );
         }
-        match automaton.to_top_down(self.flag.budget)? {
+        match automaton.to_top_down(self.limits.budget)? {
             automata::TopDown::Yes(dta) => {
                 let facts = json!({ "verdict": "yes" });
                 self.destination.write_automaton(&dta, "yes: the minimal DTA has ", facts, console)
@@ -68,7 +69,7 @@ impl TopDown {
 
     fn union(&self, automaton: &Automaton, console: &Console) -> Outcome {
         let most = counted(self.max, "DTA");
-        match automaton.to_top_down_union(self.max, self.flag.budget)? {
+        match automaton.to_top_down_union(self.max, self.limits.budget)? {
             TopDownUnion::Yes(dtas) => {
                 let texts = dtas.iter().map(|dta| Timbuk(dta).to_string());
                 let texts: Vec<String> = texts.filter(|_| console.json).collect();

@@ -8,11 +8,12 @@ use treegate::{
     schema::Resource,
 };
 
-use super::{BudgetFlag, Destination, load, picture::parse_term, say_no};
+use super::{Destination, load, picture::parse_term, say_no};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
     files::Files,
+    limits::SchemaLimits,
     load::Loader,
 };
 
@@ -26,15 +27,15 @@ pub struct Transform {
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
-    flag: BudgetFlag,
+    limits: SchemaLimits,
 }
 
 impl Transform {
     /// Writes each output on a line.
     pub fn run(self, console: &Console) -> Outcome {
-        let transducer = Transducer::read(&open(&self.transducer)?)?;
-        let input = parse_term(&open(&self.document)?)?;
-        let outputs = transducer.outputs(&input, self.flag.budget)?;
+        let transducer = Transducer::read(&open(&self.transducer, self.limits)?)?;
+        let input = parse_term(&open(&self.document, self.limits)?)?;
+        let outputs = transducer.outputs(&input, self.limits.budget)?;
         if outputs.is_empty() {
             let reason = format!("the transducer has no output for `{}`", self.document.display());
             return say_no(&reason, &outputs, &json!({ "verdict": "no" }), console);
@@ -55,14 +56,15 @@ pub struct Preimage {
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
-    flag: BudgetFlag,
+    limits: SchemaLimits,
 }
 
 impl Preimage {
     /// Writes the automaton of the inputs that have an output in the language.
     pub fn run(self, console: &Console) -> Outcome {
-        let (transducer, budget) = (Transducer::read(&open(&self.transducer)?)?, self.flag.budget);
-        let inputs = transducer.preimage(&load(&self.outputs, budget, console)?, budget)?;
+        let (transducer, budget) =
+            (Transducer::read(&open(&self.transducer, self.limits)?)?, self.limits.budget);
+        let inputs = transducer.preimage(&load(&self.outputs, self.limits, console)?, budget)?;
         self.destination.write_automaton(&inputs, "", json!({}), console)
     }
 }
@@ -82,15 +84,16 @@ pub struct Typecheck {
     #[arg(long)]
     partial: bool,
     #[command(flatten)]
-    flag: BudgetFlag,
+    limits: SchemaLimits,
 }
 
 impl Typecheck {
     /// Tells whether each input has an output, and only outputs that are allowed.
     pub fn run(self, console: &Console) -> Outcome {
-        let (transducer, budget) = (Transducer::read(&open(&self.transducer)?)?, self.flag.budget);
-        let inputs = load(&self.inputs, budget, console)?;
-        let outputs = load(&self.outputs, budget, console)?;
+        let (transducer, budget) =
+            (Transducer::read(&open(&self.transducer, self.limits)?)?, self.limits.budget);
+        let inputs = load(&self.inputs, self.limits, console)?;
+        let outputs = load(&self.outputs, self.limits, console)?;
         if let Some(input) = transducer.typecheck(&inputs, &outputs, budget)? {
             // The verdict stands even if the outputs are too large to show.
             let all = transducer.outputs(&input, budget).unwrap_or_default();
@@ -120,6 +123,6 @@ impl Typecheck {
     }
 }
 
-fn open(path: &Path) -> Result<Resource, Failure> {
-    Files::new(&Loader::default().locator()?).open(path)
+fn open(path: &Path, limits: SchemaLimits) -> Result<Resource, Failure> {
+    Files::new(&Loader::within(limits).locator()?).open(path)
 }

@@ -5,10 +5,17 @@ use std::path::Path;
 use treegate::{BINARY_MAGIC, Format, Image, Listener, Options, Report, Stop};
 
 use super::{
-    FormatName, News, Validate, input::Input, limits::Arena, named::Schemas, parallel::Emit,
-    progress::Progress, prolog::Prolog, wording,
+    FormatName, News, Validate,
+    input::Input,
+    limits::{self, Arena},
+    named::Schemas,
+    parallel::Emit,
+    progress::Progress,
+    prolog::Prolog,
+    wording,
 };
 use crate::{
+    console::Console,
     failure::{Failure, Outcome, Status},
     finding::Finding,
 };
@@ -16,6 +23,7 @@ use crate::{
 /// What the workers share.
 pub(super) struct Checker<'a> {
     pub arguments: &'a Validate,
+    pub console: &'a Console,
     /// The image for all documents, unless each names its own.
     pub image: Option<Image<'a>>,
     pub schemas: Schemas<'a>,
@@ -48,9 +56,8 @@ impl Checker<'_> {
             // What is malformed is invalid, whatever its schema would have said.
             _ => self.malformed_head(&input, arena).unwrap_or(failure),
         })?;
-        let (compiled, warnings) = &*named;
-        warnings.iter().for_each(|warning| _ = emit(News::Finding(warning.clone())));
-        self.stream(compiled.image(), &mut input, arena, emit)
+        named.warnings.iter().for_each(|warning| _ = emit(News::Finding(warning.clone())));
+        self.stream(named.compiled.image(), &mut input, arena, emit)
     }
 
     /// Reads until the head of `input` holds the root's start tag.
@@ -58,9 +65,9 @@ impl Checker<'_> {
         while Prolog::scan(&input.head_text()).is_cut_short {
             let length = input.head().len();
             if length > self.arguments.limits.max_markup {
-                let message =
-                    format!("`{}` has more before its root than --max-markup", input.name);
-                return Err(Failure::limit(message));
+                let advice = limits::raise("markup", self.arguments.limits.max_markup);
+                let message = "the limit on markup was reached before the root's start tag ended";
+                return Err(Failure::limit(message).help(advice));
             }
             // A long head is scanned again only when it has grown by a part of itself.
             while input.head().len() <= length + length.saturating_sub(1 << 16) / 4 {
@@ -96,6 +103,7 @@ impl Checker<'_> {
         let mut errors = 0;
         let result = loop {
             let block = input.next()?;
+            let keep_going = keep_going && self.console.is_heard();
             let mut listener =
                 Recovery { input, options: &options, keep_going, emit, errors: &mut errors };
             let Some(block) = block else { break validator.finish_with(&mut listener) };

@@ -2,7 +2,6 @@
 
 use std::{
     borrow::Cow,
-    fs::File,
     io::{self, Read},
     ops::Range,
     path::Path,
@@ -11,8 +10,12 @@ use std::{
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use treegate::Position;
 
-use super::transcode::{Charset, Transcoder};
-use crate::{failure::Failure, finding::Spot};
+use crate::{
+    failure::Failure,
+    finding::Spot,
+    read,
+    transcode::{Charset, Transcoder},
+};
 
 /// The most that is asked of the operating system at once.
 const BLOCK: usize = 128 << 10;
@@ -20,15 +23,6 @@ const BLOCK: usize = 128 << 10;
 const HISTORY: usize = 16 << 10;
 /// What is quoted on each side of a place. Even, for UTF-16.
 const QUOTED: usize = 512;
-
-/// The name in messages of the document at `path`.
-pub fn name(path: &Path) -> String {
-    if path == "-" { "<stdin>".into() } else { path.to_string_lossy().into() }
-}
-
-fn unreadable(name: &str, error: &io::Error) -> Failure {
-    Failure::trouble(format!("cannot read `{name}`: {error}"))
-}
 
 /// A document that is being read.
 pub struct Input {
@@ -50,14 +44,10 @@ pub struct Input {
 impl Input {
     /// Opens `path`, or standard input for `-`, and reads enough to know the encoding.
     pub fn open(path: &Path) -> Result<Self, Failure> {
-        let reader: Box<dyn Read> = if path == "-" {
-            Box::new(io::stdin())
-        } else {
-            Box::new(File::open(path).map_err(|error| unreadable(&name(path), &error))?)
-        };
+        let name = read::name(path);
         let mut input = Self {
-            name: name(path),
-            reader,
+            reader: read::open(path).map_err(|error| Failure::io("read", &name, &error))?,
+            name,
             window: vec![0; 2 * BLOCK],
             base: 0,
             handed_out: 0,
@@ -117,7 +107,7 @@ impl Input {
         let length = loop {
             match self.reader.read(&mut self.window[self.filled..][..BLOCK]) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => break result.map_err(|error| unreadable(&self.name, &error))?,
+                result => break result.map_err(|error| Failure::io("read", &self.name, &error))?,
             }
         };
         self.is_at_end = length == 0;

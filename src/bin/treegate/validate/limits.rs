@@ -1,9 +1,11 @@
-//! The run-time limits, and the memory that stands behind them.
+//! The limits on a document, and the memory that stands behind them.
+
+use std::{fmt::Display, num::NonZero};
 
 use memmap2::MmapMut;
 use treegate::{Format, Image, Limit, Options, Validator};
 
-use crate::failure::Failure;
+use crate::{failure::Failure, limits::size};
 
 const USUAL_DEPTH: usize = 1_000_000;
 /// The usual depth is lowered for a schema whose levels would take more than this.
@@ -12,10 +14,10 @@ const USUAL_STACK: usize = 96 << 20;
 /// Past each of these comes status 3.
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Limits")]
-pub struct Limits {
+pub struct DocumentLimits {
     /// Levels of nesting [default: 1000000, or what fits in 96M]
     #[arg(long, value_name = "N")]
-    max_depth: Option<usize>,
+    max_depth: Option<NonZero<usize>>,
     /// Memory for one tag, with the open names, namespaces and internal entities
     #[arg(long, value_name = "SIZE", default_value = "64M", value_parser = size)]
     pub max_markup: usize,
@@ -23,44 +25,39 @@ pub struct Limits {
     #[arg(long, value_name = "SIZE", default_value = "128M", value_parser = size)]
     max_table: usize,
     /// Readings of one element that an ambiguous schema may have at once
-    #[arg(long, value_name = "N", default_value_t = 1024)]
-    max_alternatives: usize,
+    #[arg(long, value_name = "N", default_value = "1024")]
+    max_alternatives: NonZero<usize>,
 }
 
-impl Limits {
+impl DocumentLimits {
     /// Sets the limits in `options`.
     pub fn apply(&self, options: &mut Options, image: &Image, format: Format) {
         options.markup = Some(self.max_markup);
         options.table = Some(self.max_table);
-        options.alternatives = self.max_alternatives;
+        options.alternatives = self.max_alternatives.get();
         let fitting = USUAL_STACK / options.memory(image, format).per_level.max(1);
-        options.depth = Some(self.max_depth.unwrap_or(fitting.min(USUAL_DEPTH)));
+        options.depth = Some(self.max_depth.map_or(fitting.min(USUAL_DEPTH), usize::from));
     }
 }
 
 /// What the user can do about `limit`, which was reached under `options`.
 pub fn advice(limit: Limit, options: &Options) -> Option<String> {
-    let raise = |flag, now: usize| format!("the limit is {now}; raise it with --max-{flag}");
     Some(match limit {
         Limit::Depth => raise("depth", options.depth?),
         Limit::Markup => raise("markup", options.markup?),
         Limit::Alternatives => raise("alternatives", options.alternatives),
         Limit::Table => raise("table", options.table?) + ", or pass --no-identity",
         Limit::ExternalEntity => {
-            "a document's own files are read only without --schema and --well-formed".into()
+            "a document's own files are read only without --schema, and within --allow-read".into()
         }
         Limit::Encoding => "save the document as UTF-8".into(),
         _ => return None,
     })
 }
 
-/// A number of bytes above zero, with an optional `K`, `M` or `G`.
-pub fn size(text: &str) -> Result<usize, &'static str> {
-    let units = [(['K', 'k'], 1 << 10), (['M', 'm'], 1 << 20), (['G', 'g'], 1 << 30)];
-    let scaled = units.into_iter().find_map(|(unit, by)| Some((text.strip_suffix(unit)?, by)));
-    let (digits, unit) = scaled.unwrap_or((text, 1));
-    let size = digits.parse().ok().and_then(|number: usize| number.checked_mul(unit));
-    size.filter(|&size| size > 0).ok_or("a size is a number above 0, with an optional K, M or G")
+/// The advice for a limit that stands at `now`, and has the flag `--max-{flag}`.
+pub fn raise(flag: &str, now: impl Display) -> String {
+    format!("the limit is {now}; raise it with --max-{flag}")
 }
 
 /// A validator's memory, kept from one document to the next.

@@ -7,7 +7,6 @@ mod named;
 mod parallel;
 mod progress;
 mod prolog;
-mod transcode;
 mod wording;
 
 use std::{collections::HashSet, num::NonZero, path::PathBuf};
@@ -22,10 +21,11 @@ use crate::{
     finding::{Finding, printable},
     output,
     program::Compiler,
+    read,
     rules::ANY_RULE,
 };
 use check::Checker;
-use limits::Limits;
+use limits::DocumentLimits;
 use named::Schemas;
 use progress::Progress;
 
@@ -48,11 +48,14 @@ pub struct Validate {
     /// Go on after an error in XML, and report the others too
     #[arg(long, short)]
     keep_going: bool,
+    /// Let documents name any file in this folder, as they may in their own
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["language", "well_formed"])]
+    allow_read: Vec<PathBuf>,
     /// The documents' format [default: by their name and content]
     #[arg(long)]
     format: Option<FormatName>,
     /// The most that the validator is given at once
-    #[arg(long, value_name = "SIZE", default_value = "128K", value_parser = limits::size)]
+    #[arg(long, value_name = "SIZE", default_value = "128K", value_parser = crate::limits::size)]
     chunk_size: usize,
     /// How many documents to check at once [default: one for each core]
     #[arg(long, short, value_name = "N")]
@@ -60,7 +63,7 @@ pub struct Validate {
     #[command(flatten)]
     compiler: Compiler,
     #[command(flatten)]
-    limits: Limits,
+    limits: DocumentLimits,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]
@@ -80,9 +83,7 @@ enum News {
 
 impl Validate {
     pub fn run(self, console: &Console) -> Outcome {
-        if self.documents.iter().chain(&self.schema).filter(|path| *path == "-").count() > 1 {
-            return Err(Failure::trouble("standard input can be read only once"));
-        }
+        self.documents.iter().try_for_each(|path| read::claim(path))?;
         let locator = self.compiler.loader.locator()?;
         let schema = self.schema.as_deref();
         let open = || self.compiler.open(schema, false, &mut Files::new(&locator), console);
@@ -91,8 +92,9 @@ impl Validate {
         let image = program.as_ref().map(|program| program.image()).transpose()?;
         let checker = Checker {
             arguments: &self,
+            console,
             image: image.or(self.well_formed.then_some(Image::WELL_FORMED)),
-            schemas: Schemas::new(&self.compiler, &locator),
+            schemas: Schemas::new(&self.compiler, &locator, &self.allow_read),
             progress: Progress::new(&self.documents, !console.quiet),
         };
         let workers = match (self.documents.len(), self.jobs) {
@@ -106,7 +108,7 @@ impl Validate {
             workers,
             |arena, path: &PathBuf, emit| {
                 let outcome = checker.check(path, arena, emit);
-                emit(News::End(input::name(path), outcome));
+                emit(News::End(read::name(path), outcome));
             },
             |news| checker.progress.suspend(|| teller.tell(news)),
         )?;

@@ -2,7 +2,7 @@
 
 use std::{
     collections::HashMap,
-    path::Path,
+    path::{Path, PathBuf},
     sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
@@ -18,6 +18,7 @@ use crate::{
     finding::Finding,
     markup,
     program::Compiler,
+    reach::Reach,
     uri,
 };
 
@@ -37,47 +38,70 @@ enum Naming {
     Hints(Vec<(String, String)>),
 }
 
+/// Why an `xml-model` instruction is not followed.
+enum Unfollowed {
+    Malformed,
+    Language(String),
+}
+
 /// A compiled schema, and the warnings about it.
-pub type Named = Result<Arc<(Compiled, Vec<Finding>)>, Failure>;
+pub struct Named {
+    pub compiled: Compiled,
+    pub warnings: Vec<Finding>,
+    /// The reach under which its files were read, if that mattered.
+    reach: Option<Reach>,
+}
 
 /// A schema, and the first document that named it.
-type Slot = Arc<OnceLock<(String, Named)>>;
+type Slot = Arc<OnceLock<(String, Result<Arc<Named>, Failure>)>>;
 
 /// Compiles what documents name, once for all that name the same.
 pub struct Schemas<'a> {
     compiler: &'a Compiler,
     locator: &'a Locator,
+    /// The folders that every document may name files in.
+    allowed: &'a [PathBuf],
     kept: Mutex<HashMap<String, Slot>>,
 }
 
 impl<'a> Schemas<'a> {
-    pub fn new(compiler: &'a Compiler, locator: &'a Locator) -> Self {
-        Self { compiler, locator, kept: Mutex::default() }
+    pub fn new(compiler: &'a Compiler, locator: &'a Locator, allowed: &'a [PathBuf]) -> Self {
+        Self { compiler, locator, allowed, kept: Mutex::default() }
     }
 
     /// The schema that `input` names in its head, if it names one. `warn` hears of any others.
-    pub fn named_by(&self, input: &Input, mut warn: impl FnMut(Finding)) -> Option<Named> {
+    pub fn named_by(
+        &self,
+        input: &Input,
+        mut warn: impl FnMut(Finding),
+    ) -> Option<Result<Arc<Named>, Failure>> {
         let text = input.head_text();
         let prolog = Prolog::scan(&text);
-        let mut namings =
-            namings(&prolog, &text, |why| warn(Finding::warning(why).or_in(&input.name)));
+        let mut warn = |why: String| warn(Finding::warning(why).or_in(&input.name));
+        if prolog.names_catalog {
+            warn("an oasis-xml-catalog instruction is not followed; use --catalog".into());
+        }
+        let mut namings = namings(&prolog, &text, &mut warn);
         if namings.is_empty() {
-            return None;
+            let is_foreign = |data: &&str| matches!(model(data), Err(Unfollowed::Language(_)));
+            let message = "the document names only schemas whose language is not implemented";
+            return prolog.models.iter().any(is_foreign).then(|| Err(Failure::limit(message)));
         }
         let naming = namings.remove(0);
         for other in namings {
-            let message = format!("{} is not followed, since {} is", other.name(), naming.name());
-            warn(Finding::warning(message).or_in(&input.name));
+            warn(format!("{} is not followed, since {} is", other.name(), naming.name()));
         }
+        let reach = Reach::new(input.name.as_ref(), self.allowed);
         let slot = self.slot(self.key(&naming, &prolog, &input.name));
         let (first, named) =
-            slot.get_or_init(|| (input.name.clone(), self.compile(&naming, input)));
+            slot.get_or_init(|| (input.name.clone(), self.compile(&naming, input, &reach)));
         // Findings with places in the document that came first are of no use to another.
-        let is_general = named.as_ref().is_ok_and(|compiled| {
-            compiled.1.iter().flat_map(|warning| &warning.spots).all(|spot| spot.file != *first)
+        let is_general = named.as_ref().is_ok_and(|named| {
+            let mut spots = named.warnings.iter().flat_map(|warning| &warning.spots);
+            spots.all(|spot| spot.file != *first) && named.reach.iter().all(|it| *it == reach)
         });
         let is_reusable = is_general || *first == input.name;
-        Some(if is_reusable { named.clone() } else { self.compile(&naming, input) })
+        Some(if is_reusable { named.clone() } else { self.compile(&naming, input, &reach) })
     }
 
     /// A text that is the same for two documents only if their schemas are.
@@ -113,12 +137,21 @@ impl<'a> Schemas<'a> {
         kept.entry(key).or_default().clone()
     }
 
-    fn compile(&self, naming: &Naming, input: &Input) -> Named {
-        let mut files = Files::new(self.locator);
-        let schema =
-            self.read(naming, input, &mut files).map_err(|failure| files.explain(failure))?;
-        let warnings = schema.warnings().iter().map(Finding::from).collect();
-        Ok(Arc::new((self.compiler.compile(&schema, false)?, warnings)))
+    fn compile(
+        &self,
+        naming: &Naming,
+        input: &Input,
+        reach: &Reach,
+    ) -> Result<Arc<Named>, Failure> {
+        let mut files = Files::within(reach, self.locator);
+        let schema = self.read(naming, input, &mut files);
+        files.within_limit()?;
+        let schema = schema?;
+        Ok(Arc::new(Named {
+            compiled: self.compiler.compile(&schema, false)?,
+            warnings: schema.warnings().iter().map(Finding::from).collect(),
+            reach: files.depends_on_reach.then(|| reach.clone()),
+        }))
     }
 
     fn read(&self, naming: &Naming, input: &Input, files: &mut Files) -> Result<Schema, Failure> {
@@ -180,7 +213,10 @@ fn namings(prolog: &Prolog, text: &str, mut warn: impl FnMut(String)) -> Vec<Nam
     for data in &prolog.models {
         match model(data) {
             Ok(href) => namings.push(Naming::Model(href)),
-            Err(why) => warn(format!("an xml-model instruction is not followed: {why}")),
+            Err(Unfollowed::Malformed) => warn("a malformed xml-model is not followed".into()),
+            Err(Unfollowed::Language(name)) => {
+                warn(format!("an xml-model is not followed: {name} is not implemented"));
+            }
         }
     }
     let head = prolog.length.map(|length| &text[..length]);
@@ -205,13 +241,13 @@ fn namings(prolog: &Prolog, text: &str, mut warn: impl FnMut(String)) -> Vec<Nam
 }
 
 /// The `href` among an instruction's pseudo-attributes, if it is of a schema that can be read.
-fn model(data: &str) -> Result<String, String> {
-    let tag = markup::root(&format!("<xml-model {data}/>")).ok_or("it is malformed")?;
-    let href = tag.attribute("href").ok_or("it has no `href`")?;
+fn model(data: &str) -> Result<String, Unfollowed> {
+    let tag = markup::root(&format!("<xml-model {data}/>")).ok_or(Unfollowed::Malformed)?;
+    let href = tag.attribute("href").ok_or(Unfollowed::Malformed)?;
     match tag.attribute("schematypens") {
-        None if href.ends_with(".sch") => Err("Schematron is not implemented".into()),
+        None if href.ends_with(".sch") => Err(Unfollowed::Language("Schematron".into())),
         None | Some(XSD | RELAX_NG) => Ok(href.into()),
-        Some(other) => Err(format!("the language `{other}` is not implemented")),
+        Some(other) => Err(Unfollowed::Language(format!("`{other}`"))),
     }
 }
 

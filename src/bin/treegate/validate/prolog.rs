@@ -13,6 +13,8 @@ pub struct Prolog<'a> {
     pub doctype_end: usize,
     /// The pseudo-attributes of each `xml-model` instruction.
     pub models: Vec<&'a str>,
+    /// Whether there is an `oasis-xml-catalog` instruction.
+    pub names_catalog: bool,
     /// The length of the text up to the end of the root's start tag, if that was reached.
     pub length: Option<usize>,
     /// Whether more text could change the above.
@@ -20,6 +22,7 @@ pub struct Prolog<'a> {
 }
 
 impl<'a> Prolog<'a> {
+    /// Finds the parts in `text`, which may end anywhere.
     pub fn scan(text: &'a str) -> Self {
         let mut prolog = Self::default();
         let mut rest = text.trim_ascii_start();
@@ -36,6 +39,7 @@ impl<'a> Prolog<'a> {
                 match instruction.split_once(|c: char| c.is_ascii_whitespace()) {
                     Some(("xml", _)) => prolog.declaration = markup,
                     Some(("xml-model", data)) => prolog.models.extend(data.strip_suffix("?>")),
+                    Some(("oasis-xml-catalog", _)) => prolog.names_catalog = true,
                     _ => {}
                 }
             } else if !markup.starts_with("<!") {

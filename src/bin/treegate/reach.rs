@@ -1,0 +1,47 @@
+//! Which files a document may have the command read.
+//!
+//! Messages quote what was read, so a document that could name any file could have it printed.
+
+use std::path::{self, Path, PathBuf};
+
+use crate::uri;
+
+/// The files that are taken for parts of a schema, and so for no secret, wherever they are.
+const SCHEMA_EXTENSIONS: [&str; 6] = ["dtd", "ent", "mod", "rnc", "rng", "xsd"];
+
+/// The folders in and below which any file may be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reach(Vec<PathBuf>);
+
+impl Reach {
+    /// The folder of `document`, that of the file it links to, and those that the user `allowed`.
+    pub fn new(document: &Path, allowed: &[PathBuf]) -> Self {
+        let names = [path::absolute(document).unwrap_or_default(), real(document)];
+        let own = names.iter().filter_map(|name| name.parent());
+        Self(own.chain(allowed.iter().map(PathBuf::as_path)).map(real).collect())
+    }
+
+    /// Whether `path` is in one of the folders.
+    pub fn holds(&self, path: &Path) -> bool {
+        let path = real(path);
+        self.0.iter().any(|folder| path.starts_with(folder))
+    }
+}
+
+/// Whether every document may name `path`.
+pub fn is_schema(path: &Path) -> bool {
+    let is_known = |found: &std::ffi::OsStr| {
+        SCHEMA_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known))
+    };
+    real(path).extension().is_some_and(is_known)
+}
+
+/// Where `path` leads. A missing file gets a place too, so that a refusal does not tell what exists.
+fn real(path: &Path) -> PathBuf {
+    let path = path::absolute(path).unwrap_or_else(|_| path.into());
+    let found = path.ancestors().find_map(|start| {
+        let rest = path.strip_prefix(start).ok()?;
+        Some(uri::without_dots(&start.canonicalize().ok()?.join(rest)))
+    });
+    found.unwrap_or(path)
+}

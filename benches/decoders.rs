@@ -99,7 +99,8 @@ fn measure(
 
 fn xml(criterion: &mut Criterion) {
     let records = document(SIZE, "", record);
-    let utf16: Vec<u8> = records.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> =
+        format!("\u{FEFF}{records}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let prefixed = |_: &mut Rng, index| format!("  <p:item p:id='{index}'/>\n");
     let references = |_: &mut Rng, _| "<a>&name; &amp; &#233;</a>\n".to_owned();
     let entities =

@@ -69,7 +69,7 @@ impl BinaryDecoder {
             self.offset += u64::from(byte == magic);
             return if byte == magic { Ok(None) } else { Err(BinaryError::Magic) };
         }
-        if self.len == 3 || self.len > 0 && byte == 0 {
+        if self.len == 2 && byte >= 0x80 || self.len > 0 && byte == 0 {
             return Err(BinaryError::Number);
         }
         self.value |= u32::from(byte & 0x7F) << (7 * self.len);

@@ -9,7 +9,6 @@ mod lanes;
 pub(super) mod vector;
 
 use super::utf8;
-
 use crate::chars::is_char;
 
 /// Three ASCII characters that end a run.

@@ -17,6 +17,9 @@ pub(super) struct Attribute<'a> {
     pub at: usize,
     /// Where in the tag the walk goes on.
     pub next: usize,
+    /// The element's attribute list in the internal subset.
+    #[cfg(feature = "doctype")]
+    pub list: super::tree::Node,
     /// The next default from the internal subset.
     #[cfg(feature = "doctype")]
     declared: super::tree::Node,
@@ -58,18 +61,27 @@ impl<'a> Attribute<'a> {
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// A walk that is before the first attribute of the current tag, which starts `element`.
+    /// `_other`, a walk over the same tag, spares the search for its attribute list.
     #[inline(always)]
-    pub(super) fn attributes(&self, element: &[u8]) -> Attribute<'a> {
+    pub(super) fn attributes(
+        &self,
+        element: &[u8],
+        _other: Option<&Attribute<'a>>,
+    ) -> Attribute<'a> {
+        #[cfg(feature = "doctype")]
+        let list = _other.map_or_else(|| self.stack.declared.attribute_list(element), |it| it.list);
         Attribute {
             name: &[],
             value: &[],
             at: 0,
             next: 1 + element.len(),
             #[cfg(feature = "doctype")]
+            list,
+            #[cfg(feature = "doctype")]
             declared: if self.sink.include_internal_subset() {
                 super::tree::Node::NONE
             } else {
-                self.stack.declared.first_default(element)
+                self.stack.declared.first_default(list)
             },
             #[cfg(feature = "doctype")]
             index: 0,

@@ -81,15 +81,20 @@ impl<'a> Declared<'a> {
         !self.index.elements.0.is_none()
     }
 
-    /// Whether the attribute is declared with a type other than CDATA.
-    pub(super) fn is_tokenized(&self, element: &[u8], attribute: &[u8]) -> bool {
-        let attributes = Tree(link(self.value(self.index.elements, element), ATTRIBUTES));
+    /// The attribute list of `element`, or [`Node::NONE`], which is an empty one.
+    pub(super) fn attribute_list(&self, element: &[u8]) -> Node {
+        self.find(self.index.elements, element)
+    }
+
+    /// Whether `list` gives the attribute a type other than CDATA.
+    pub(super) fn is_tokenized(&self, list: Node, attribute: &[u8]) -> bool {
+        let attributes = Tree(link(list.value(self.bytes), ATTRIBUTES));
         u8_at(self.value(attributes, attribute), 0) & TOKENIZED != 0
     }
 
-    /// The first attribute of `element` that has a default, or [`Node::NONE`].
-    pub(super) fn first_default(&self, element: &[u8]) -> Node {
-        link(self.value(self.index.elements, element), FIRST_DEFAULT)
+    /// The first attribute in `list` that has a default, or [`Node::NONE`].
+    pub(super) fn first_default(&self, list: Node) -> Node {
+        link(list.value(self.bytes), FIRST_DEFAULT)
     }
 
     /// The name and the default of `attribute`, which moves on to the next that has one.
@@ -103,7 +108,11 @@ impl<'a> Declared<'a> {
     }
 
     fn value(&self, tree: Tree, key: &[u8]) -> &'a [u8] {
-        if tree.0.is_none() { &[] } else { tree.find(self.bytes, key).value(self.bytes) }
+        self.find(tree, key).value(self.bytes)
+    }
+
+    fn find(&self, tree: Tree, key: &[u8]) -> Node {
+        if tree.0.is_none() { Node::NONE } else { tree.find(self.bytes, key) }
     }
 }
 

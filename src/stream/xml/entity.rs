@@ -46,6 +46,9 @@ pub(super) struct Entities {
     /// The parser's input is an external entity.
     pub is_external: bool,
     has_parameter_references: bool,
+    /// The first reference in a default to an undeclared entity. It is malformed only if the subset
+    /// turns out to refer to no parameter entity.
+    undeclared: Option<Position>,
     /// A parameter entity was not read. It may have declared anything, so later declarations are
     /// checked and not used (XML 1.0, section 5.1). A sink that includes the subset has those
     /// that hold.
@@ -143,10 +146,26 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 
     /// Counts a default towards the limit of amplification, if the document itself may have made it.
     pub(super) fn charge_default(&mut self, default: &Attribute<'_>) -> Parse {
-        if self.stack.declared.bytes.is_empty() {
+        if self.stack.declared.bytes.is_empty() && !self.sink.include_internal_subset() {
             return Ok(());
         }
         self.charge(0, default.name.len() + default.value.len())
+    }
+
+    /// Counts the open entities, which a declaration has to be moved past.
+    pub(super) fn charge_declaration(&mut self) -> Parse {
+        self.charge(0, self.stack.layout.height)
+    }
+
+    /// Checks what had to wait for the end of the subset.
+    pub(super) fn end_subset(&mut self) -> Parse {
+        let entities = &mut self.state.entities;
+        if entities.undeclared.is_some() && !entities.has_parameter_references {
+            entities.reference = entities.undeclared;
+            return Err(Syntax::UndeclaredEntity.into());
+        }
+        self.state.part = Part::AfterSubset;
+        Ok(())
     }
 
     /// Makes an entity's text the input, in place of what follows the current token.
@@ -178,6 +197,8 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let is_simple = !state.has_unread_declarations && !state.entities.has_parameter_references;
         let is_in_parameter_entity = state.part == Part::Subset && state.is_in_entity();
         let must_be_declared = (is_simple || state.is_standalone) && !is_in_parameter_entity;
+        let may_be_excused =
+            state.part == Part::Subset && !state.is_standalone && !self.sink.is_validating();
         // A sink that includes the subset has no entity that a standalone document may not use.
         let is_left_to_sink =
             state.entities.ignores_declarations && self.sink.include_internal_subset();
@@ -194,7 +215,17 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
                 Ok(Some(text))
             }
             Some(Entity::Unread) => self.unread_entity(at).map(|()| None),
+            None if must_be_declared && may_be_excused => {
+                self.note_undeclared(at);
+                Ok(None)
+            }
             None => self.unknown_entity(at, name, must_be_declared).map(|()| None),
+        }
+    }
+
+    fn note_undeclared(&mut self, at: usize) {
+        if self.state.entities.undeclared.is_none() {
+            self.state.entities.undeclared = Some(self.position_at(at));
         }
     }
 
@@ -235,7 +266,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         if self.state.entities.depth == self.state.entities.limits.depth {
             return Err(self.limit_at(at, Stop::EntityDepth));
         }
-        self.charge(at, text.len().saturating_add(REFERENCE_COST))?;
+        // The entity around it will be found again by its name.
+        let outer = self.state.entities.innermost.key(self.stack.bytes).len();
+        self.charge(at, text.len().saturating_add(outer).saturating_add(REFERENCE_COST))?;
         let node =
             self.stack.push_node(OTHER, name, &[is_parameter.into(); IS_PARAMETER + 1], 0)?;
         let entities = &mut self.state.entities;

@@ -177,6 +177,12 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         self.uncounted = tail(self.uncounted, len);
     }
 
+    /// The position of `at` in the current token.
+    pub(super) fn position_at(&mut self, at: usize) -> Position {
+        self.count_lines();
+        self.state.position_after(span(self.rest, 0, at))
+    }
+
     /// Parses a token or a piece of text, and leaves the cursor after it.
     fn token(&mut self) -> Parse {
         self.cursor = Cursor::new(self.rest);
@@ -187,11 +193,14 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         {
             return self.characters();
         }
-        if self.cursor.spaces() {
+        let must_declare = self.must_declare_encoding();
+        if !must_declare && self.cursor.spaces() {
             return Ok(());
         }
         self.cursor.bytes = self.rest.get(..self.stack.room()).unwrap_or(self.rest);
         match (part, first) {
+            _ if must_declare && self.cursor.eat_word(b"<?xml") => self.xml_declaration(),
+            _ if must_declare => Err(Syntax::UnmarkedUtf16.into()),
             #[cfg(feature = "doctype")]
             (Part::AfterSubset, _) => {
                 self.state.part = Part::AfterDoctype;
@@ -218,7 +227,6 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let fault = match (self.state.part, self.cursor.peek()) {
             #[cfg(feature = "doctype")]
             (Part::Subset, b'!') => return self.declaration(),
-
             (Part::Content, b'!') if self.cursor.eat_word(b"![CDATA[") => {
                 return self.begin(Section::Cdata, Aside::Escape);
             }
@@ -355,8 +363,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     #[cold]
     pub(super) fn refused(&mut self, at: usize) -> Parse {
         if cfg!(feature = "recovery") {
-            self.count_lines();
-            let position = self.state.position_after(span(self.rest, 0, at));
+            let position = self.position_at(at);
             if self.sink.recover(position, Path(self.stack.records())) {
                 return Ok(());
             }

@@ -8,15 +8,24 @@ use crate::stream::encoding::Encoding;
 
 /// The names of the encodings that the decoder knows, with spaces between.
 const UTF_8: &[u8] = b"UTF-8 UTF8";
-const UTF_16: &[u8] = b"UTF-16 UTF16 ISO-10646-UCS-2";
+const UTF_16: &[u8] = b"UTF-16 UTF16 UCS-2 ISO-10646-UCS-2";
 const LATIN_1: &[u8] =
     b"ISO-8859-1 ISO_8859-1 ISO8859-1 LATIN1 L1 ISO-IR-100 IBM819 CP819 csISOLatin1";
 const ASCII: &[u8] = b"US-ASCII ASCII ANSI_X3.4-1968";
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
+    /// Whether this is the start of UTF-16 with no byte-order mark (XML 1.0, section 4.3.3).
+    pub(super) fn must_declare_encoding(&self) -> bool {
+        let state = &*self.state;
+        state.part == Part::Start
+            && state.transcoder.encoding.is_utf16()
+            && state.lines.position.offset == 0
+    }
+
     /// Parses the XML declaration, after `<?xml`.
     #[inline(never)]
     pub(super) fn xml_declaration(&mut self) -> Parse {
+        let must_declare = self.must_declare_encoding();
         let cursor = &mut self.cursor;
         match cursor.setting(b"version")? {
             [b'1', b'.', minor @ ..]
@@ -36,6 +45,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         cursor.spaces();
         if !cursor.eat_word(b"?>") {
             return Err(Syntax::XmlDeclaration.into());
+        }
+        if name.is_empty() && must_declare {
+            return Err(cursor.fault_at(0, Syntax::UnmarkedUtf16));
         }
         if !name.is_empty() && !self.state.is_transcoded {
             let encoding = &mut self.state.transcoder.encoding;

@@ -255,10 +255,11 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     #[inline(never)]
     fn is_affected_by_declarations(&self, element: &[u8], attributes: &Attributes<'_>) -> bool {
         let declared = &self.stack.declared;
-        !declared.first_default(element).is_none()
+        let list = declared.attribute_list(element);
+        !declared.first_default(list).is_none()
             || self.sink.has_defaults() && self.sink.attribute_default(element, 0).is_some()
             || attributes.iter().any(|(name, value)| {
-                value.contains(&b' ') && declared.is_tokenized(element, name.whole)
+                value.contains(&b' ') && declared.is_tokenized(list, name.whole)
             })
     }
 

@@ -8,10 +8,9 @@ use super::declared::{
     PARAMETER_ENTITY, TOKENIZED, UNPARSED,
 };
 use super::framer::Framer;
-use super::parser::{Parser, Part};
+use super::parser::Parser;
 use crate::bytes::span;
 use crate::event::Sink;
-
 use crate::stream::{Syntax, utf8};
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
@@ -27,8 +26,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         if self.state.is_in_entity() {
             return Err(Syntax::UnbalancedEntity.into());
         }
-        self.state.part = Part::AfterSubset;
-        Ok(())
+        self.end_subset()
     }
 
     /// Parses a declaration, after `<`.
@@ -44,6 +42,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             self.cursor.bytes.iter().position(|&byte| framer.ends_with(byte)).ok_or(Stop::Cut)?;
         self.cursor.bytes = span(self.rest, 0, last + 1);
         self.stack.reserve(last + 1);
+        self.charge_declaration()?;
         match self.whole_declaration() {
             Ok(()) => Err(self.pause()),
             Err(Stop::Malformed(_)) if self.cursor.is_cut() => {

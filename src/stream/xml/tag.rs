@@ -14,6 +14,10 @@ use crate::stream::Syntax;
 /// With more attributes than this, a fast build spends memory on finding repeated ones.
 #[cfg(feature = "fast")]
 pub(super) const FEW_ATTRIBUTES: usize = 16;
+/// Each pair of names with one hash costs a walk over the tag. Only names that were chosen for it
+/// make more pairs than this.
+#[cfg(feature = "fast")]
+const MAX_COLLISIONS: u8 = 64;
 
 /// The passes over a tag's attributes, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +36,9 @@ struct Seen {
     /// If there are many: from local name and namespace to the place in the tag.
     #[cfg(feature = "fast")]
     tree: Option<super::tree::Tree>,
+    /// How often the tree has led to another name.
+    #[cfg(feature = "fast")]
+    collisions: u8,
 }
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
@@ -110,16 +117,16 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             if _count > FEW_ATTRIBUTES {
                 seen.tree = Some(super::tree::Tree::default());
             }
-            let mut attribute = self.attributes(element);
+            let mut attribute = self.attributes(element, None);
             while self.advance(element, &mut attribute) {
                 if pass == Pass::Namespaces {
                     _count += 1;
                     has_prefix |= !matches!(prefix_of(attribute.name), b"" | b"xmlns");
-                    self.bind(element, &attribute, Node(height as u32))?;
+                    self.bind(&attribute, Node(height as u32))?;
                 } else if self.pass_of(&attribute)? == pass
                     && self.is_new(element, &attribute, &mut seen)?
                 {
-                    self.pass_attribute(element, &attribute)?;
+                    self.pass_attribute(&attribute)?;
                 }
             }
             if pass == Pass::Namespaces {
@@ -137,7 +144,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 
     /// Acts on `attribute` if it declares a namespace. Bindings above `outer` are this tag's.
     #[inline(never)]
-    fn bind(&mut self, element: &[u8], attribute: &Attribute<'a>, outer: Node) -> Parse {
+    fn bind(&mut self, attribute: &Attribute<'a>, outer: Node) -> Parse {
         #[cfg(feature = "doctype")]
         if attribute.is_default() {
             self.charge_default(attribute)?;
@@ -147,7 +154,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         if attribute.is_default() && binding > Some(outer.max(XMLNS)) {
             return Ok(());
         }
-        self.normalize_attribute(element, attribute)?;
+        self.normalize_attribute(attribute)?;
         let uri = self.stack.scratch();
         let is_reserved = (binding == Some(XML)) != (uri == XML_NAMESPACE.as_bytes())
             || binding == Some(XMLNS)
@@ -204,13 +211,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         }
     }
 
-    fn pass_attribute(&mut self, element: &[u8], attribute: &Attribute<'a>) -> Parse {
+    fn pass_attribute(&mut self, attribute: &Attribute<'a>) -> Parse {
         if declared_prefix(attribute.name).is_some() && !self.sink.wants_namespace_declarations() {
             return Ok(());
         }
         let mut value = attribute.value;
-        if !self.is_normal(element, attribute) {
-            self.normalize_attribute(element, attribute)?;
+        if !self.is_normal(attribute) {
+            self.normalize_attribute(attribute)?;
             value = self.stack.scratch();
         }
         let binding = self.attribute_binding(attribute.name).unwrap_or_default();
@@ -229,7 +236,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         attribute: &Attribute<'a>,
         seen: &mut Seen,
     ) -> Parse<bool> {
-        let mut earlier = self.attributes(element);
+        let mut earlier = self.attributes(element, Some(attribute));
         if !self.may_be_repeated(attribute, seen, &mut earlier.next)? {
             return Ok(true);
         }
@@ -242,6 +249,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
                 && uri(earlier.name) == uri(attribute.name)
             {
                 return Err(self.blame(attribute.at, Syntax::DuplicateAttribute, attribute.name));
+            }
+        }
+        #[cfg(feature = "fast")]
+        if seen.tree.is_some() {
+            seen.collisions += 1;
+            if seen.collisions > MAX_COLLISIONS {
+                return Err(super::cursor::Stop::Full);
             }
         }
         Ok(true)

@@ -9,12 +9,12 @@ use crate::stream::{Syntax, utf8};
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Whether normalising would leave the value as it is.
-    pub(super) fn is_normal(&self, _element: &[u8], attribute: &Attribute<'a>) -> bool {
+    pub(super) fn is_normal(&self, attribute: &Attribute<'a>) -> bool {
         #[cfg(feature = "doctype")]
         if attribute.is_default() {
             return true;
         } else if attribute.value.contains(&b' ')
-            && self.stack.declared.is_tokenized(_element, attribute.name)
+            && self.stack.declared.is_tokenized(attribute.list, attribute.name)
         {
             return false;
         }
@@ -22,17 +22,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     /// Puts the normalised value of an attribute of the current tag into the empty scratch.
-    pub(super) fn normalize_attribute(
-        &mut self,
-        _element: &[u8],
-        attribute: &Attribute<'a>,
-    ) -> Parse {
+    pub(super) fn normalize_attribute(&mut self, attribute: &Attribute<'a>) -> Parse {
         if attribute.is_default() {
             return self.stack.write(attribute.value);
         }
         self.normalize(attribute.value)?;
         #[cfg(feature = "doctype")]
-        if self.stack.declared.is_tokenized(_element, attribute.name) {
+        if self.stack.declared.is_tokenized(attribute.list, attribute.name) {
             self.collapse_spaces();
         }
         Ok(())

@@ -99,6 +99,7 @@ fn document(random: &mut Rng) -> Vec<u8> {
     content(random, 4, &mut text);
     text += "</r>\n";
     let mut bytes = if !prolog.contains("encoding") && random.u8(..8) == 0 {
+        text.insert_str(0, pick(random, ["\u{FEFF}", "\u{FEFF}", ""]));
         text.encode_utf16().flat_map(pick(random, [u16::to_le_bytes, u16::to_be_bytes])).collect()
     } else {
         text.into_bytes()

@@ -40,6 +40,7 @@ fn declarations_change_what_the_document_says() {
         ),
         ("<!ENTITY e SYSTEM 's' NDATA n>", "<a entity='e'/>", "<a entity='e'true></a>"),
         ("<!ENTITY % p SYSTEM 's'>%p;<!ATTLIST a b CDATA ''>", "<a>&e;</a>", "<a>~</a>"),
+        ("<!ATTLIST a b CDATA '1&e;2'><!ENTITY % p ''>%p;", "<a/>", "<a b='12'></a>"),
     ] {
         assert_eq!(events(format!("<!DOCTYPE a [{subset}] >{root}")), expected);
     }
@@ -53,7 +54,7 @@ fn each_fault_has_its_name_and_place() {
         ("<!ELEMENT a (#PCDATA|b)¦>", ContentModel),
         ("<!ELEMENT a (b) ¦*>", ExpectedClose),
         ("<!ATTLIST a b ¦STRING #IMPLIED>", Declaration),
-        ("<!ATTLIST a b CDATA '¦&e;'><!ENTITY e ''>", UndeclaredEntity),
+        ("<!ATTLIST a b CDATA '¦&e;'><!ENTITY e ''>]", UndeclaredEntity),
         ("<!ENTITY % e SYSTEM 's' ¦NDATA n>", ExpectedClose),
         ("<!ENTITY e '¦%p;'>", ParameterEntityInDeclaration),
         ("<!ELEMENT a ¦%p;>", ParameterEntityInDeclaration),
@@ -114,4 +115,19 @@ fn expansion_is_bounded() {
     assert_eq!(result(63, 1, "x"), Ok(()));
     assert_eq!(result(64, 1, "x"), Err(Limit::EntityDepth.into()));
     assert_eq!(result(9, 10, &"x".repeat(9_000)), Err(Limit::Amplification.into()));
+}
+
+#[test]
+fn the_names_of_open_entities_count_as_expansion() {
+    let name = "n".repeat(10_000);
+    let (references, declarations) = ("&e;".repeat(900), "<!ELEMENT a ANY>".repeat(900));
+    for rest in [
+        format!("<!ENTITY e ''><!ENTITY {name} '{references}'>]><a>&{name};</a>"),
+        format!("<!ENTITY % {name} '{declarations}'>%{name};]><a/>"),
+    ] {
+        let document = format!("<!DOCTYPE a [{rest}");
+        let outcome =
+            decode_chunks([document.as_bytes()].into_iter(), 1 << 17, Recorder::default());
+        assert_eq!(outcome.result, Err(Limit::Amplification.into()));
+    }
 }

@@ -86,6 +86,29 @@ fn each_fault_has_its_name_and_place() {
     }
 }
 
+#[cfg(feature = "fast")]
+#[test]
+fn names_that_are_chosen_to_collide_are_a_limit() {
+    // Either of a pair takes the hash to the same state.
+    const PAIRS: [[&str; 2]; 7] = [
+        ["oaysvct", "gldiswm"],
+        ["vlzifai", "lafcqmu"],
+        ["okltldj", "gewakps"],
+        ["dmmaouz", "crpkfxi"],
+        ["yvqxswy", "lwygoeh"],
+        ["qaplxkj", "modvhhs"],
+        ["yghzchc", "hkjqcte"],
+    ];
+    let result = |numbers: Vec<usize>| {
+        let name = |n: usize| (0..7).map(|bit| PAIRS[bit][n >> bit & 1]).collect::<String>();
+        let attributes: String = numbers.iter().map(|&n| format!(" {}=''", name(n))).collect();
+        decode_with(format!("<a{attributes}/>").as_bytes(), 1 << 14, &Recorder::default()).result
+    };
+    assert_eq!(result((0..20).collect()), Ok(()));
+    assert_eq!(result((0..20).chain([9]).collect()), Err(Syntax::DuplicateAttribute.into()));
+    assert_eq!(result((0..128).collect()), Err(Limit::Markup.into()));
+}
+
 #[test]
 fn messages_name_the_culprit() {
     assert_eq!(decode("<a><b></a>").message, "mismatched end tag `a`: `b` is still open");
@@ -122,7 +145,7 @@ fn declaring(encoding: &str, rest: &[u8]) -> Vec<u8> {
 #[test]
 fn encodings_become_utf8() {
     for order in [u16::to_le_bytes, u16::to_be_bytes] {
-        for start in ["\u{FEFF}", "", "<?xml version='1.0' encoding='utf-16'?>"] {
+        for start in ["\u{FEFF}", "<?xml version='1.0' encoding='utf-16'?>"] {
             let document = utf16(&format!("{start}<é>𝄞</é>"), order);
             let outcome = decode(&document);
             assert_eq!((&*outcome.log, outcome.result), ("<é>𝄞</é>", Ok(())));
@@ -136,7 +159,7 @@ fn encodings_become_utf8() {
 
 #[test]
 fn bytes_may_contradict_their_encoding() {
-    let unpaired = [utf16("<a>", u16::to_le_bytes), b"\0\xD8a\0".to_vec()].concat();
+    let unpaired = [utf16("\u{FEFF}<a>", u16::to_le_bytes), b"\0\xD8a\0".to_vec()].concat();
     let declaration = String::from_utf8(declaring("UTF-8", b"<a/>")).unwrap();
     for (document, halt) in [
         (declaring("UTF-8", b"<a>\xE9</a>"), Halt::from(Syntax::NotDeclaredUtf8)),
@@ -144,6 +167,9 @@ fn bytes_may_contradict_their_encoding() {
         (declaring("UTF-16", b"<a/>"), Syntax::WrongEncoding.into()),
         (utf16(&declaration, u16::to_be_bytes), Syntax::WrongEncoding.into()),
         ([b"\xEF\xBB\xBF", &*declaring("latin1", b"<a/>")].concat(), Syntax::WrongEncoding.into()),
+        (utf16("<a/>", u16::to_le_bytes), Syntax::UnmarkedUtf16.into()),
+        (utf16(" <a/>", u16::to_be_bytes), Syntax::UnmarkedUtf16.into()),
+        (utf16("<?xml version='1.0'?><a/>", u16::to_le_bytes), Syntax::UnmarkedUtf16.into()),
         (unpaired, Syntax::NotUtf16.into()),
         (declaring("Shift_JIS", b"<a/>"), Limit::Encoding.into()),
         (b"<\0\0\0a\0\0\0".to_vec(), Limit::Encoding.into()),

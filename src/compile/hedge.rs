@@ -103,7 +103,8 @@ fn used_values(siblings: &Siblings) -> Pool<ValueId> {
         Content::Value(value) => Some(value),
         _ => None,
     });
-    of_edges.chain(of_contents).collect()
+    let defaults = siblings.elements.iter().flat_map(|element| &element.defaults);
+    of_edges.chain(of_contents).chain(defaults.map(|default| default.datatype)).collect()
 }
 
 struct Tables<'a> {
@@ -224,9 +225,14 @@ impl Tables<'_> {
                 Nil::Ignored => Element::NIL_TRUE,
             };
         }
-        if self.has_identity && !(element.constraints.is_empty() && element.defaults.is_empty()) {
+        for &constraint in element.constraints.iter().filter(|_| self.has_identity) {
             flags |= Element::NOTES;
-            self.notes.add_element(id, element, &mut self.names)?;
+            self.notes.add_scope(id, constraint);
+        }
+        for default in &element.defaults {
+            flags |= Element::NOTES;
+            let datatype = self.datatype(default.datatype);
+            self.notes.add_default(id, &default.name, datatype, &mut self.names)?;
         }
         Ok(Element {
             row: Row { flags: row.flags | flags, exit: self.ops.guard(element.exit)?, ..row },

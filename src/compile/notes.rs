@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use super::{CompileError, fit, names::Names};
 use crate::{
-    automata::hedge::{Element, NameSet, StateId, Track},
+    automata::hedge::{NameSet, QName, StateId, Track},
     grammar::{self, Constraint, ConstraintKind, Dtd, Entity},
     image::{
         names::Label,
@@ -46,24 +46,21 @@ impl Notes {
         self.0.push((Topic::Track, 0, start.0 as u16, names.string(name.as_bytes())));
     }
 
-    /// Adds the scopes and the defaults of the element with number `key`.
-    pub(super) fn add_element(
+    /// Makes the element with number `key` the scope of a constraint.
+    pub(super) fn add_scope(&mut self, key: u16, constraint: u32) {
+        self.0.push((Topic::Scope, key, constraint as u16, [0, 0]));
+    }
+
+    /// Gives the element with number `key` a default for the attribute `name`.
+    pub(super) fn add_default(
         &mut self,
         key: u16,
-        element: &Element,
+        name: &QName,
+        datatype: u16,
         names: &mut Names,
     ) -> Result<(), CompileError> {
-        for &constraint in &element.constraints {
-            self.0.push((Topic::Scope, key, constraint as u16, [0, 0]));
-        }
-        for default in &element.defaults {
-            self.0.push((
-                Topic::Default,
-                key,
-                names.name(&default.name)?.0,
-                names.string(default.value.as_bytes()),
-            ));
-        }
+        let name = names.name(name)?;
+        self.0.push((Topic::Default, key, name.0, names.string(&datatype.to_le_bytes())));
         Ok(())
     }
 

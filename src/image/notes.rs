@@ -16,8 +16,8 @@ pub(crate) enum Topic {
     Entity = 0,
     /// Key: an element's label in a DTD. Detail: an attribute's label. Bytes: its default.
     DtdDefault = 1,
-    /// Key: an element. Detail: an attribute's label. Bytes: its default.
-    #[cfg(feature = "identity")]
+    /// Key: an element. Detail: an attribute's label. Bytes: a datatype with its default.
+    #[cfg(feature = "xsi")]
     Default = 2,
     /// Key: an element. Detail: a constraint that it is the scope of.
     #[cfg(feature = "identity")]

@@ -283,7 +283,7 @@ impl Forms {
     /// that nils it.
     fn xsi_attributes(&mut self, nil: Nil) -> ([ExprId; 2], ExprId) {
         let Grammar { hedge, datatypes, .. } = &mut self.grammar;
-        let boolean = Builtin::Boolean.id();
+        let (boolean, uri) = (Builtin::Boolean.id(), Builtin::AnyUri.id());
         let mut only = |text| datatypes.literal(boolean, text, &Nowhere).ok();
         let (idle, active) = match nil {
             Nil::Forbidden => (None, None),
@@ -295,8 +295,8 @@ impl Forms {
         let [idle, active, first, second] = [
             ("nil", idle),
             ("nil", active),
-            ("schemaLocation", Some(ANY_TEXT)),
-            ("noNamespaceSchemaLocation", Some(ANY_TEXT)),
+            ("schemaLocation", datatypes.list(uri).ok()),
+            ("noNamespaceSchemaLocation", Some(uri)),
         ]
         .map(|(name, value)| {
             value.map_or(ExprId::NOTHING, |value| exprs.attribute(NameSet::one(xsi(name)), value))
@@ -316,7 +316,7 @@ impl Forms {
             let reading = |name: &QName| (Tag::Is(name.clone()), Some(*of), self.of(*of).content);
             readings.extend(names.odd_names().iter().map(reading));
         }
-        for builtin in Builtin::ALL.into_iter().filter(|builtin| !builtin.is_dtd()) {
+        for builtin in Builtin::ALL.into_iter().filter(|builtin| builtin.stands_alone()) {
             let mut ancestors = core::iter::successors(Some(builtin), |it| it.base());
             if ancestors.any(|ancestor| Some(ancestor.id()) == instance.builtin) {
                 let tag = Tag::Is(QName::new(XSD_NAMESPACE, builtin.name()));

@@ -168,7 +168,7 @@ fn is_member(builtin: Builtin, value: &Point, members: Table) -> Option<bool> {
     while index < members.len() {
         let low = order(members.get(index))?;
         index += 1;
-        if builtin < Builtin::Decimal {
+        if builtin.is_floating() {
             if low == Order::Greater && order(members.get(index))? == Order::Less {
                 return Some(true);
             }

@@ -153,10 +153,22 @@ impl Builtin {
         (DtdCdata..=DtdEntities).contains(&self)
     }
 
+    /// Whether `xsi:type` can name this type with no help from the image. The values of `NOTATION`
+    /// are the schema's notations.
+    pub(crate) fn stands_alone(self) -> bool {
+        !self.is_dtd() && self != Notation
+    }
+
     /// Whether this is `integer` or derived from it.
     #[inline]
     pub(crate) fn is_integer(self) -> bool {
         (Integer..=PositiveInteger).contains(&self)
+    }
+
+    /// Whether this is `float` or `double`.
+    #[inline]
+    pub(crate) fn is_floating(self) -> bool {
+        matches!(self, Float | Double)
     }
 
     /// The type of the items, for XML Schema's three lists.
@@ -222,7 +234,7 @@ impl Builtin {
         match self.scanner() {
             _ if self <= DtdEntities => Families::NONE,
             Scanner::Text => Families::DATATYPES,
-            Scanner::Number if self < Decimal => Families::FLOATS,
+            Scanner::Number if self.is_floating() => Families::FLOATS,
             Scanner::Number => Families::NUMBERS,
             Scanner::Duration | Scanner::Calendar => Families::CALENDAR,
         }

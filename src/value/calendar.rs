@@ -28,7 +28,7 @@ const WEST: u8 = 8;
 /// Later years are all held as this one.
 const LAST_YEAR: u32 = 400_000_000;
 /// A moment is exact if it is fewer seconds than this from the year 1: some 285 million years.
-pub(crate) const HORIZON: u64 = 1 << 53;
+pub(super) const HORIZON: u64 = 1 << 53;
 /// The greatest offset of a time zone, in minutes.
 const WIDEST_ZONE: u32 = 14 * 60;
 pub(super) const SECONDS_A_DAY: i64 = 86_400;

@@ -6,7 +6,7 @@
 use super::{
     Builtin, Families, Values, atom,
     builtin::Scanner,
-    calendar, duration, pattern,
+    number, pattern,
     point::class,
     round::{Format, round},
     scan::Scan,
@@ -15,7 +15,8 @@ use super::{
 };
 use crate::{bytes::tail, chars::is_space, event::Context};
 
-/// Writes the key of `text`, which is a value of the atom `record`.
+/// Writes the key of `text`, which is a value of the atom `record`. False if an equal value could
+/// have another key, or a different one the same.
 pub(super) fn write(
     values: Values,
     record: Record,
@@ -23,19 +24,17 @@ pub(super) fn write(
     scratch: &mut [u8],
     context: &dyn Context,
     out: &mut dyn FnMut(&[u8]),
-) {
+) -> bool {
     let builtin = record.builtin();
     out(&[builtin.primitive() as u8]);
     if builtin.scanner() == Scanner::Text {
-        return write_text(record, text, context, out);
+        write_text(record, text, context, out);
+        return true;
     }
     super::clear(record, scratch);
     atom::feed(values, record, scratch, text);
-    if let Some(scan) =
-        pattern::split_state(record, scratch).and_then(|(_, state)| Scan::new(state))
-    {
-        write_point(builtin, scan, text, out);
-    }
+    let scan = pattern::split_state(record, scratch).and_then(|(_, state)| Scan::new(state));
+    scan.is_some_and(|scan| write_point(builtin, scan, text, out))
 }
 
 #[inline(never)]
@@ -70,28 +69,28 @@ fn write_text(record: Record, mut text: &[u8], context: &dyn Context, out: &mut 
 }
 
 #[inline(never)]
-fn write_point(builtin: Builtin, scan: Scan, text: &[u8], out: &mut dyn FnMut(&[u8])) {
-    let Some(point) = atom::point(builtin, &scan) else { return };
-    // The scanner holds only the first digits, so they are taken from the text.
-    let (first, is_exact) = match builtin.scanner() {
-        Scanner::Number => (text.iter().position(|byte| matches!(byte, b'1'..=b'9')), true),
-        scanner => (
-            text.iter().position(|&byte| byte == b'.'),
-            match scanner {
-                Scanner::Duration => duration::is_exact(&point),
-                _ => point.major.unsigned_abs() < calendar::HORIZON,
-            },
-        ),
+fn write_point(builtin: Builtin, scan: Scan, text: &[u8], out: &mut dyn FnMut(&[u8])) -> bool {
+    let Some(point) = atom::point(builtin, &scan) else { return false };
+    let is_exact = match builtin.scanner() {
+        Scanner::Number => !number::is_uncounted(&scan),
+        scanner => point.is_exact(scanner),
     };
+    // The scanner holds only the first digits, so they are taken from the text.
+    let first = text.iter().position(|&byte| match builtin.scanner() {
+        Scanner::Number => matches!(byte, b'1'..=b'9'),
+        _ => byte == b'.',
+    });
     let digits = tail(text, first.unwrap_or(0))
         .iter()
         .copied()
         .filter(u8::is_ascii_digit)
         .take(point.digits.len);
     let is_finite = matches!(point.class, class::NEGATIVE | class::POSITIVE);
-    if Families::FLOATS.are_built() && builtin < Builtin::Decimal && is_finite {
+    if Families::FLOATS.are_built() && builtin.is_floating() && is_finite {
         let (sign, power) = (point.class, point.major);
-        return round(Format::of(builtin), sign, power, digits, scan.buffer).write_header(out);
+        let (rounded, is_sure) = round(Format::of(builtin), sign, power, digits, scan.buffer);
+        rounded.write_header(out);
+        return is_exact && is_sure;
     }
     point.write_header(out);
     if is_exact {
@@ -99,4 +98,5 @@ fn write_point(builtin: Builtin, scan: Scan, text: &[u8], out: &mut dyn FnMut(&[
     } else {
         text.iter().filter(|&&byte| !is_space(byte)).for_each(|&byte| out(&[byte]));
     }
+    is_exact
 }

@@ -36,7 +36,7 @@ const MOST_MONTHS: u32 = 1 << 30;
 const MOST_SECONDS: u64 = 1 << 59;
 
 /// Whether `duration` is short enough to be compared with those that are not held exactly.
-pub(crate) fn is_exact(duration: &Point) -> bool {
+pub(super) fn is_exact(duration: &Point) -> bool {
     duration.minor < MOST_MONTHS / 4 && duration.major < 1 << 50
 }
 

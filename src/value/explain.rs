@@ -32,6 +32,11 @@ impl Mismatch {
         Self::new(Rule::Lexical, builtin as u16)
     }
 
+    /// Makes this the fault of one token of a list.
+    pub(crate) fn blame_item(&mut self) {
+        self.is_in_item = true;
+    }
+
     /// The limit that stood in the way of a verdict, if one did.
     pub(crate) fn limit(self) -> Option<Limit> {
         (self.rule == Rule::Limit).then_some(Limit::Value)

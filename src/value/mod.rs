@@ -15,11 +15,11 @@
 
 mod atom;
 pub(crate) mod builtin;
-pub(crate) mod calendar;
+mod calendar;
 mod canonical;
 mod choice;
 mod dtd;
-pub(crate) mod duration;
+mod duration;
 mod explain;
 mod families;
 pub(crate) mod library;
@@ -59,7 +59,7 @@ pub(crate) struct Datatype(pub u16);
 impl Datatype {
     /// Of an attribute: a wildcard let it pass with no declaration, so it cannot be part of a key.
     pub(crate) const UNTYPED: Self = Self(Builtin::AnySimpleType as u16);
-    pub(crate) const STRING: Self = Self(Builtin::String as u16);
+    pub(crate) const ANY_URI: Self = Self(Builtin::AnyUri as u16);
     pub(crate) const BOOLEAN: Self = Self(Builtin::Boolean as u16);
     pub(crate) const QNAME: Self = Self(Builtin::QName as u16);
     /// The number of the section's first entry, which holds the size of the scratch.
@@ -118,9 +118,10 @@ impl<'i> Values<'i> {
         }
         if record.tag() <= tag::LIST {
             self.check_member(record, text, scratch, context)
-        } else if record.tag() == tag::DEFAULT && text.is_empty() {
+        } else if text.is_empty() && record.is_sure_default() {
             Ok(())
         } else {
+            let text = self.or_default(datatype, text);
             self.member_for(self.without_default(datatype), text, scratch, context).map(|_| ())
         }
     }
@@ -183,12 +184,14 @@ impl<'i> Values<'i> {
         if !HAS_DATATYPES {
             return if self.accepts_anything(datatype) { Ok(()) } else { Err(Mismatch::LIMIT) };
         }
-        if self.record(datatype.0).tag() == tag::DEFAULT {
+        let record = self.record(datatype.0);
+        if record.tag() == tag::DEFAULT {
             match scratch {
-                [] => return Err(Mismatch::LIMIT),
-                [0, ..] => return Ok(()),
-                [_, rest @ ..] => scratch = rest,
+                [0, ..] if record.is_sure_default() => return Ok(()),
+                [0, ..] => self.feed(datatype, scratch, self.or_default(datatype, &[]), context),
+                _ => {}
             }
+            scratch = state_at(scratch, 1);
         }
         decide(self, self.without_default(datatype), 0, |member, offset| {
             self.finish_member(member, state_at(scratch, offset), context)
@@ -222,13 +225,14 @@ impl<'i> Values<'i> {
         if !HAS_DATATYPES {
             return tokens(self.dtd_type(datatype), text);
         }
-        let text = self.default_for(datatype, text, DEFAULT_TEXT).unwrap_or(text);
+        let text = self.or_default(datatype, text);
         self.atoms(datatype, text, scratch, context, &mut |atom, text, _| {
             tokens(Some(atom.builtin()), text)
         });
     }
 
     /// Hands `out`, in pieces, the key of a whole, valid text: equal exactly when the values are.
+    /// False if the value is too long to have such a key.
     pub(crate) fn canonical(
         self,
         datatype: Datatype,
@@ -236,22 +240,41 @@ impl<'i> Values<'i> {
         scratch: &mut [u8],
         context: &dyn Context,
         out: &mut dyn FnMut(&[u8]),
-    ) {
-        if !HAS_DATATYPES {
-            return out(text);
-        } else if let Some(key) = self.default_for(datatype, text, DEFAULT_KEY) {
-            return out(key);
+    ) -> bool {
+        let ready = match HAS_DATATYPES {
+            true => self.default_for(datatype, text, DEFAULT_KEY),
+            false => Some(text),
+        };
+        if let Some(key) = ready {
+            out(key);
+            return true;
         }
-        let mut separator: &[u8] = &[];
+        let (mut separator, mut is_exact) = (&[][..], true);
         self.atoms(datatype, text, scratch, context, &mut |atom, text, scratch| {
             out(core::mem::replace(&mut separator, &[0]));
-            canonical::write(self, atom, text, scratch, context, out);
+            is_exact &= canonical::write(self, atom, text, scratch, context, out);
         });
+        is_exact
     }
 
-    /// XML Schema's built-in type with this local name.
+    /// `text`, or the default that it stands for.
+    pub(crate) fn or_default<'t>(self, datatype: Datatype, text: &'t [u8]) -> &'t [u8]
+    where
+        'i: 't,
+    {
+        self.default_for(datatype, text, DEFAULT_TEXT).unwrap_or(text)
+    }
+
+    /// Whether `datatype` stands for the fixed text of mixed content, which has no simple type.
+    pub(crate) fn is_mixed(self, datatype: Datatype) -> bool {
+        let inner = self.without_default(datatype);
+        inner != datatype.0 && self.record(inner).builtin() == Builtin::AnySimpleType
+    }
+
+    /// The built-in type with this local name, if it needs nothing from the schema.
     pub(crate) fn builtin(local_name: &[u8]) -> Option<Datatype> {
-        Builtin::named(local_name).map(|builtin| Datatype(builtin as u16))
+        let builtin = Builtin::named(local_name).filter(|builtin| builtin.stands_alone())?;
+        Some(Datatype(builtin as u16))
     }
 
     /// Whether the built-in type `builtin` is `base` or derived from it.

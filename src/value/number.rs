@@ -42,7 +42,6 @@ pub(crate) const ROUNDS_UP: u32 = 2;
 /// Reads one more byte. Tells whether it could belong to the lexical form.
 #[inline]
 pub(super) fn step(builtin: Builtin, scan: &mut Scan, byte: u8) -> bool {
-    let is_floating = builtin < Builtin::Decimal;
     let phase = match (scan.byte(PHASE), byte) {
         (phase @ (START | WHOLE | FRACTION), b'0'..=b'9') => {
             digit(scan, byte, phase == FRACTION);
@@ -53,7 +52,7 @@ pub(super) fn step(builtin: Builtin, scan: &mut Scan, byte: u8) -> bool {
             WHOLE
         }
         (START | WHOLE, b'.') if !builtin.is_integer() => FRACTION,
-        _ if !is_floating => return false,
+        _ if !builtin.is_floating() => return false,
         (WHOLE | FRACTION, b'e' | b'E') if scan.has(HAS_DIGIT) => {
             scan.lower(HAS_DIGIT);
             AFTER_E

@@ -109,6 +109,15 @@ impl<'a> Point<'a> {
         out(&self.minor.to_le_bytes());
     }
 
+    /// Whether this value, read by `scanner`, is small enough to be compared with any other.
+    pub(crate) fn is_exact(&self, scanner: Scanner) -> bool {
+        match scanner {
+            Scanner::Duration => duration::is_exact(self),
+            Scanner::Calendar => self.major.unsigned_abs() < calendar::HORIZON,
+            Scanner::Text | Scanner::Number => true,
+        }
+    }
+
     /// Compares this value, read by `scanner`, with the constant that `key` stores.
     pub(crate) fn compare(&self, scanner: Scanner, key: &[u8]) -> Order {
         let constant = Point::from_key(key);

@@ -84,30 +84,36 @@ impl Mantissa<'_> {
         self.fill();
     }
 
-    /// The nearest *m* and *e*, with ties to even.
-    fn round(&self, format: Format) -> (u64, i32) {
+    /// The nearest *m* and *e*, with ties to even, and whether what was dropped cannot change them.
+    fn round(&self, format: Format) -> (u64, i32, bool) {
         let rest = tail(self.bytes, 8);
         let mut below_half = self.is_inexact || rest.iter().any(|&byte| byte != 0);
         let mut m = u64::from_be_bytes(array_at(self.bytes, 0));
         let mut e = self.exponent.wrapping_add(8 * rest.len() as i32);
-        let mut half = false;
+        // What was dropped is worth less than the last bytes, so it can only carry through ones.
+        let mut may_carry = self.is_inexact && rest.iter().take(48).all(|&byte| byte == 0xFF);
+        let (mut half, mut is_sure) = (false, true);
         while m >> format.precision != 0 || e < format.least_exponent {
             below_half |= half;
             (half, m, e) = (m & 1 != 0, m >> 1, e.wrapping_add(1));
+            is_sure = half || !may_carry;
+            may_carry &= half;
         }
         m += u64::from(half && (below_half || m & 1 != 0));
-        if m >> format.precision != 0 { (m >> 1, e.wrapping_add(1)) } else { (m, e) }
+        let overflow = u32::from(m >> format.precision != 0);
+        (m >> overflow, e.wrapping_add_unsigned(overflow), is_sure)
     }
 }
 
 /// The finite, non-zero number 0.`digits` × 10^`power`, rounded: *m* in `major` and *e* in `minor`.
+/// Tells whether that is sure: it is not for a number that only its later digits tell from a tie.
 pub(super) fn round(
     format: Format,
     sign: u8,
     power: i64,
     digits: impl Iterator<Item = u8>,
     room: &mut [u8],
-) -> Point<'static> {
+) -> (Point<'static>, bool) {
     let bytes = room.get_mut(..64).unwrap_or_default();
     bytes.fill(0);
     let mut mantissa = Mantissa { bytes, exponent: 0, is_inexact: false };
@@ -121,11 +127,12 @@ pub(super) fn round(
         power -= 1;
     }
     mantissa.scale(power);
-    let (class, m, e) = match mantissa.round(format) {
+    let (m, e, is_sure) = mantissa.round(format);
+    let (class, m, e) = match (m, e) {
         (0, _) => (class::ZERO, 0, 0),
         (m, e) if e <= format.greatest_exponent => (sign, m, e),
         _ if sign == class::NEGATIVE => (class::NEGATIVE_INFINITY, 0, 0),
         _ => (class::INFINITY, 0, 0),
     };
-    Point { class, major: m as i64, minor: e as u32, digits: Digits::whole(&[]) }
+    (Point { class, major: m as i64, minor: e as u32, digits: Digits::whole(&[]) }, is_sure)
 }

@@ -112,6 +112,13 @@ impl<'i> Record<'i> {
         u8_at(self.0, 2) & Self::HAS_IDS != 0
     }
 
+    /// Whether this is a default that is valid in every document. One that may name an entity is
+    /// marked as an `ENTITY`.
+    #[inline]
+    pub(super) fn is_sure_default(self) -> bool {
+        self.tag() == tag::DEFAULT && u8_at(self.0, 1) != Builtin::Entity as u8
+    }
+
     /// How many of the facets are patterns. They come first.
     #[inline]
     pub(super) fn patterns(self) -> usize {

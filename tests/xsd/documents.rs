@@ -242,42 +242,41 @@ fn notations_are_enumerated() {
 }
 
 #[test]
-fn keys_compare_values_and_see_defaults() {
-    Gate::new(
-        "<element name='r'>
-           <complexType><choice maxOccurs='unbounded'>
-             <element name='k'><complexType>
-               <attribute name='n' type='xs:int'/><attribute name='v' type='xs:token' default='d'/>
-             </complexType></element>
-             <element name='to' type='xs:decimal'/>
-           </choice></complexType>
-           <key name='key'><selector xpath='k'/><field xpath='@n'/></key>
-           <unique name='one'><selector xpath='.//k'/><field xpath='attribute::v'/></unique>
-           <keyref name='ref' refer='key'><selector xpath='./to | none'/><field xpath='.'/></keyref>
-         </element>",
-    )
-    .accepts(&["<r><to>2.0</to><k n='1'/><k n='2' v='e'/></r>"])
-    .rejects(&["<r><k/></r>", "<r><k n='1'/><k n='01' v='e'/></r>", "<r><k n='1'/><to>2</to></r>"])
-    .rejects(&["<r><k n='1'/><k n='2' v=' d '/></r>"]);
+fn the_values_of_notation_are_the_declared_ones() {
+    let body = "<element name='e'/>
+        <element name='u'><simpleType><union memberTypes='xs:int xs:NOTATION'/></simpleType></element>";
+    let good = ["<e xsi:type='xs:NOTATION'>png</e>", "<u>png</u>"];
+    Gate::new(body).accepts(&["<u>1</u>"]).rejects(&good);
+    Gate::new(&format!("{body}<notation name='png' public='p'/>")).accepts(&good).rejects(&[
+        "<e xsi:type='xs:NOTATION'>gif</e>",
+        "<e xsi:type='xs:NOTATION'>xs:png</e>",
+        "<u>gif</u>",
+    ]);
 }
 
 #[test]
-fn a_field_needs_a_simple_type() {
-    let gate = |field: &str| {
-        Gate::new(&format!(
-            "<element name='r'>
-           <complexType>
-             <sequence><element name='e' nillable='true'/></sequence>
-             <attribute name='declared'/><anyAttribute processContents='skip'/>
-           </complexType>
-           <unique name='u'><selector xpath='.'/><field xpath='{field}'/></unique>
-         </element>"
-        ))
+fn a_default_must_name_a_declared_entity() {
+    let gate = Gate::new(&format!(
+        "{}<element name='e' type='xs:ENTITIES' default='logo logo'/>",
+        root("<attribute name='a' type='xs:ENTITY' default='logo'/>")
+    ));
+    let after = |entity: &str, root: &str| {
+        format!(
+            "<!DOCTYPE r [<!NOTATION n SYSTEM 'n'><!ENTITY {entity} SYSTEM 'f' NDATA n>]>{root}"
+        )
     };
-    gate("@*").accepts(&["<r declared=''><e/></r>"]).rejects(&["<r skipped=''><e/></r>"]);
-    gate("e")
-        .accepts(&["<r><e xsi:nil='1' xsi:type='xs:int'/></r>"])
-        .rejects(&["<r><e/></r>", "<r><e xsi:nil='1'/></r>"]);
+    gate.accepts(&[&after("logo", "<r/>"), &after("logo", "<e/>"), &after("x", "<r a='x'/>")])
+        .rejects(&["<r/>", "<e/>", &after("x", "<r/>"), &after("x", "<e/>")]);
+    assert!(gate.complaint("<r/>").unwrap().contains("`logo` of attribute `a` names no unparsed"));
+}
+
+#[test]
+fn schema_locations_are_uris() {
+    Gate::new("<element name='r'/>")
+        .accepts(&["<r xsi:schemaLocation=' urn:a#1 a.xsd#2 '/>"])
+        .accepts(&["<r xsi:noNamespaceSchemaLocation='a b.xsd'/>"])
+        .rejects(&["<r xsi:schemaLocation='urn:a %zz'/>"])
+        .rejects(&["<r xsi:noNamespaceSchemaLocation='a#1 b#2'/>"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@
 mod composition;
 mod documents;
 mod faults;
+mod identity;
 mod models;
 
 use treegate::schema::{Diagnostic, ReadOptions, Reference, Resolver, Resource, Schema};
@@ -68,10 +69,11 @@ impl Gate {
         Self(compile(schema, &CompileOptions::default()).unwrap())
     }
 
-    /// Why `document` is invalid, if it is. The prefixes `xsi` and `xs` are declared for it.
-    #[track_caller]
-    fn complaint(&self, document: &str) -> Option<String> {
-        let (name, rest) = document.split_at(document.find([' ', '/', '>']).unwrap());
+    /// Why `document` does not pass, if it does not. The prefixes `xsi` and `xs` are declared for it.
+    fn stop(&self, document: &str) -> Option<(Stop, String)> {
+        let root = document.find("]>").map_or(0, |end| end + 2);
+        let (name, rest) =
+            document.split_at(root + document[root..].find([' ', '/', '>']).unwrap());
         let document = format!(
             "{name} xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' \
              xmlns:xs='http://www.w3.org/2001/XMLSchema'{rest}"
@@ -83,7 +85,13 @@ impl Gate {
         let mut validator =
             Validator::with_options(image, Format::Xml, &options, &mut memory).unwrap();
         let stop = validator.feed(document.as_bytes()).and_then(|()| validator.finish()).err()?;
-        let message = validator.report().unwrap().to_string();
+        Some((stop, validator.report().unwrap().to_string()))
+    }
+
+    /// Why `document` is invalid, if it is.
+    #[track_caller]
+    fn complaint(&self, document: &str) -> Option<String> {
+        let (stop, message) = self.stop(document)?;
         assert!(matches!(stop, Stop::Invalid(_)), "{document}: {message}");
         Some(message)
     }

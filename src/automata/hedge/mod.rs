@@ -114,7 +114,7 @@ pub(crate) struct ElementType {
     pub instance: Option<Instance>,
     /// Indexes of the identity constraints whose scope is this element.
     pub constraints: Vec<u32>,
-    /// Values of absent attributes, which identity constraints must see.
+    /// Values of absent attributes that may be keys, references or entities.
     pub defaults: Vec<AttributeDefault>,
 }
 
@@ -165,8 +165,6 @@ pub(crate) enum Nil {
 pub(crate) struct AttributeDefault {
     /// The attribute.
     pub name: QName,
-    /// Its datatype.
+    /// Its datatype, in which empty text stands for the value.
     pub datatype: ValueId,
-    /// Its value.
-    pub value: String,
 }

@@ -321,11 +321,11 @@ impl<'a> Run<'a> {
             }
             .into());
         }
-        #[cfg(feature = "identity")]
-        if self.identity.is_on() && self.judge(judge).row.has(Element::NOTES) {
-            self.show_defaults(judge.state, context)?;
+        #[cfg(feature = "xsi")]
+        if self.judge(judge).row.has(Element::NOTES) {
+            self.take_defaults(judge.state, context)?;
         }
-        #[cfg(not(feature = "identity"))]
+        #[cfg(not(feature = "xsi"))]
         let _ = (judge, context);
         Ok(())
     }
@@ -366,29 +366,6 @@ impl<'a> Run<'a> {
             }
         }
         Ok(self.stack.commit())
-    }
-
-    /// Shows the identity checks the defaults of the attributes that were absent.
-    #[cfg(feature = "identity")]
-    fn show_defaults(&mut self, element: u16, context: &dyn Context) -> Result<(), Fault> {
-        use crate::image::notes::Topic;
-        let row = self.image.element(element).row;
-        let mut index = 0;
-        while let Some(default) = self.image.note(Topic::Default, element, index) {
-            let name = Label(default.detail);
-            let labels = Labels { name, namespace: self.image.spelling(name).0 };
-            if let Some(edge) = self.image.matching(row, labels).next()
-                && self.test(self.stack.top, edge.program).is_some()
-            {
-                let (scratch, value) = (
-                    self.stack.scratch(0, self.scratch_size),
-                    (Datatype(edge.child), default.bytes, context),
-                );
-                self.identity.attribute(&self.image, labels, scratch, value, &mut self.found)?;
-            }
-            index += 1;
-        }
-        Ok(())
     }
 
     /// The effects of `program`, if its guard holds for the thread at `at`.

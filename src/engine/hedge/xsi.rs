@@ -1,17 +1,19 @@
-//! The `xsi:` attributes, by which a document picks an element's type or leaves it nil.
+//! The attributes that only XML Schema has: those of the `xsi` namespace, by which a document picks
+//! an element's type or leaves it nil, and the defaults that stand in for absent ones.
 
 use super::{Run, stack::Thread};
 use crate::{
-    bytes::tail,
+    bytes::{tail, u16_at},
     engine::{Fault, Violation},
     event::{Context, Limit, Name, XSD_NAMESPACE},
     image::{
         Flag,
         hedge::{Element, NONE},
         names::{Label, Labels},
+        notes::Topic,
         program::Program,
     },
-    value::{Datatype, Values},
+    value::{Datatype, Mismatch, Values, space::words},
 };
 
 impl Run<'_> {
@@ -26,11 +28,17 @@ impl Run<'_> {
         if !self.stack.frame().any(|at| declared(self, at).row.has(Element::XSI)) {
             return Ok(false);
         }
-        let violation = match name.local {
-            b"type" => Violation::XsiType,
-            b"nil" => Violation::XsiNil,
-            b"schemaLocation" | b"noNamespaceSchemaLocation" => Violation::Attribute,
+        let (violation, datatype) = match name.local {
+            b"type" => (Violation::XsiType, Datatype::QNAME),
+            b"nil" => (Violation::XsiNil, Datatype::BOOLEAN),
+            b"schemaLocation" | b"noNamespaceSchemaLocation" => {
+                (Violation::AttributeValue, Datatype::ANY_URI)
+            }
             _ => return Ok(false),
+        };
+        let is_hint = match name.local {
+            b"schemaLocation" => self.are_uris(value, context)?,
+            _ => datatype == Datatype::ANY_URI && self.check_value(datatype, value, context)?,
         };
         for at in self.stack.frame() {
             let (thread, element) = (self.stack.thread(at), declared(self, at));
@@ -41,7 +49,7 @@ impl Run<'_> {
                 }
                 Violation::XsiType => self.substitute(thread, element, value.trim_ascii(), context),
                 Violation::XsiNil => nil(thread, element, value.trim_ascii()),
-                _ => Some(thread),
+                _ => is_hint.then_some(thread),
             };
             if let Some(next) = next {
                 // A built-in type is the one way to meet an ID that the image did not announce.
@@ -58,23 +66,62 @@ impl Run<'_> {
         }
         #[cfg(feature = "identity")]
         {
-            let datatype = match violation {
-                Violation::XsiType => Datatype::QNAME,
-                Violation::XsiNil => Datatype::BOOLEAN,
-                _ => Datatype::STRING,
-            };
-            let scratch = self.stack.scratch(0, self.scratch_size);
-            if super::values(&self.image).check(datatype, value, scratch, context).is_ok() {
-                self.identity.attribute(
-                    &self.image,
-                    self.labels,
-                    scratch,
-                    (datatype, value, context),
-                    &mut self.found,
-                )?;
+            let is_typed = declared(self, self.stack.top).row.has(Element::XSI);
+            let datatype = if is_typed { datatype } else { Datatype::UNTYPED };
+            self.show_attribute(self.labels, (datatype, value, context))?;
+        }
+        Ok(true)
+    }
+
+    fn are_uris(&mut self, list: &[u8], context: &dyn Context) -> Result<bool, Limit> {
+        for uri in words(list) {
+            if !self.check_value(Datatype::ANY_URI, uri, context)? {
+                self.mismatches.iter_mut().for_each(Mismatch::blame_item);
+                return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Lets the defaults of `element` stand in for the attributes that were absent.
+    #[inline(never)]
+    pub(super) fn take_defaults(
+        &mut self,
+        element: u16,
+        context: &dyn Context,
+    ) -> Result<(), Fault> {
+        let mut index = 0;
+        while let Some(default) = self.image.note(Topic::Default, element, index) {
+            index += 1;
+            let (name, datatype) = (Label(default.detail), Datatype(u16_at(default.bytes, 0)));
+            let (namespace, local) = self.image.spelling(name);
+            let labels = Labels { name, namespace };
+            // An attribute's edge is open until the attribute has come.
+            let edge = self.image.matching(self.image.element(element).row, labels).next();
+            if edge.and_then(|edge| self.test(self.stack.top, edge.program)).is_none() {
+                continue;
+            }
+            self.mismatches.clear();
+            if !self.check_value(datatype, &[], context)? {
+                // The content has begun, so recovery must find no attribute to take.
+                self.labels = Labels::only(Label::TEXT);
+                self.found.set(local, self.values().or_default(datatype, &[]));
+                return Err(Violation::AttributeValue.into());
+            }
+            #[cfg(feature = "identity")]
+            self.show_attribute(labels, (datatype, &[], context))?;
+        }
+        Ok(())
+    }
+
+    #[cfg(feature = "identity")]
+    fn show_attribute(
+        &mut self,
+        labels: Labels,
+        value: crate::engine::identity::Value<'_>,
+    ) -> Result<(), Fault> {
+        let scratch = self.stack.scratch(0, self.scratch_size);
+        self.identity.attribute(&self.image, labels, scratch, value, &mut self.found)
     }
 
     /// The thread that `xsi:type` makes of this one.

@@ -1,7 +1,7 @@
 //! A set of byte strings in the caller's memory, with one word of data for each.
 //!
 //! It is a crit-bit tree: a search tests one bit at each node and compares once, at the leaf. There
-//! is no hash to attack, so no choice of keys makes it slower than their length.
+//! is no hash to attack, and no choice of keys makes a search take more steps than its key has bits.
 
 use crate::{
     bytes::{put, span, tail, u8_at, u32_at},
@@ -88,12 +88,13 @@ impl Index {
         if end > memory.len() || end - entry > Self::MOST / 8 {
             return Err(Limit::Table);
         }
-        // With the length first, no key begins another, and no search outlasts its key.
+        // With the length first, no key begins another.
         set_word(memory, entry + KEY, end - entry - KEY - 4);
         set_word(memory, entry + DATA, 0);
         let (key, mut link) = (whole_key(memory, entry), entry as u32);
-        let mut place = descend(memory, key, u32::MAX);
-        let nearest = word(memory, place);
+        // Past the key's own bits all keys are longer, so any will do, as that of the node's entry.
+        let mut place = descend(memory, key, 8 * key.len() as u32);
+        let nearest = word(memory, place) & !INNER as usize;
         if nearest != 0 {
             let Some(bit) = first_difference(key, whole_key(memory, nearest)) else {
                 return Ok(nearest);

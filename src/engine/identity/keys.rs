@@ -1,45 +1,47 @@
 //! `xs:unique`, `xs:key` and `xs:keyref`.
 //!
-//! While an element with constraints is open, each has a *scope*. An element that a scope's
-//! selector reaches is a *target*, whose fields are filled in as they pass. When a target ends its
-//! values are a tuple, and each tuple knows the scopes that it has occurred in. Records are
-//! addressed by their offsets, and later ones have greater offsets in the index.
+//! While an element with a constraint is open, it is a *scope* of that constraint. An element that
+//! the selector reaches from some scope is a *target*, whose fields are filled in as they pass. When
+//! a target ends, its values are a tuple for each of those scopes.
+//!
+//! A constraint's scopes and targets hang from its *watch*, innermost first. A search along them
+//! stops where no path can reach any more, so nested scopes cost only where they match. Records
+//! are addressed by their offsets. The stack grows downwards, and each open element has a *level*
+//! in it, with its watches, scopes and targets below.
 
 use super::{
     Tag, gather,
     index::{Index, excerpt, key, set_word, word},
     name,
+    paths::{PARENT, pack, reach},
+    tables::{self, Claims, NO_HEIR},
 };
 use crate::{
-    bytes::{span, tail, u32_at},
+    bytes::{span, tail},
     engine::{Fault, Found, Violation},
     event::Limit,
     image::{
         Image,
-        names::{Label, Labels},
-        notes::{KEY, Paths, Topic, UNIQUE},
+        names::Labels,
+        notes::{KEY, Topic, UNIQUE},
     },
 };
 
-/// A scope, in the index: its constraint, then these.
-const SCOPE_DEPTH: usize = 4;
-const OUTER_SCOPE: usize = 8;
+/// In a level, after [`PARENT`], and in a scope: the element's holder, or zero.
+const HOLDER: usize = 8;
+const LEVEL_SIZE: usize = 12;
+
+/// A watch: its constraint, then the next watch, then these.
+const SCOPES: usize = 8;
+const TARGETS: usize = 12;
+const FIELD_COUNT: usize = 16;
+
+/// A scope or a target begins with its depth. In those and in a watch, the next one further out.
+const OUTER: usize = 4;
+/// In a scope, after [`HOLDER`]: its list of references.
 const REFERENCES: usize = 12;
-/// How long the index was when the scope closed.
-const SCOPE_END: usize = 16;
-
-/// An occurrence of a tuple, in the index: its scope, then this.
-const EARLIER: usize = 4;
-
-/// An open element inside a scope, on the stack: its labels, then this. Its targets lie below it.
-const OUTER_LEVEL: usize = 4;
-
-/// A target, on the stack: its scope, then these.
-const TARGET_DEPTH: usize = 4;
-const OUTER_TARGET: usize = 8;
-const FIELD_COUNT: usize = 12;
-/// The entries of the fields' values, or zero, [`NIL`] or [`UNKNOWN`].
-const FIELDS: usize = 16;
+/// In a target: the entries of the fields' values, or zero, [`NIL`] or [`UNKNOWN`].
+const FIELDS: usize = 8;
 
 const NIL: usize = 1;
 const UNKNOWN: usize = 2;
@@ -56,16 +58,18 @@ pub(super) enum Filling {
     Unknown,
 }
 
-/// The innermost of each kind of record, or zero.
+/// The top of the stack.
 #[derive(Default)]
 pub(super) struct Keys {
     /// Counted from the outermost scope.
     depth: usize,
     /// Where the stack begins.
     pub floor: usize,
+    /// The innermost level and the latest watch, or zero.
     level: usize,
-    scope: usize,
-    target: usize,
+    watch: usize,
+    /// How many targets are open.
+    targets: usize,
 }
 
 impl Keys {
@@ -75,12 +79,12 @@ impl Keys {
 
     #[inline]
     pub(super) fn has_scopes(&self) -> bool {
-        self.scope != 0
+        self.level != 0
     }
 
     #[inline]
     pub(super) fn has_targets(&self) -> bool {
-        self.target != 0
+        self.targets != 0
     }
 
     /// Opens the scopes of the element that has just begun, and makes it a target where it is one.
@@ -92,29 +96,58 @@ impl Keys {
         labels: Labels,
         element: u16,
     ) -> Result<(), Limit> {
-        self.depth = if self.has_scopes() { self.depth + 1 } else { 0 };
-        for note in (0..).map_while(|number| image.note(Topic::Scope, element, number)) {
-            self.scope = index
-                .record(self.below(memory), [note.detail.into(), self.depth, self.scope, 0, 0])?;
-        }
-        if !self.has_scopes() {
+        let scope = |number| image.note(Topic::Scope, element, number);
+        if !self.has_scopes() && scope(0).is_none() {
             return Ok(());
         }
-        let packed = usize::from(labels.name.0) | usize::from(labels.namespace.0) << 16;
-        self.level = self.push(memory, index, [packed, self.level], 0)?;
-        let mut scope = self.scope;
-        while scope != 0 {
-            let paths = |number| image.note(Topic::Paths, word(memory, scope) as u16, number);
-            if paths(0).is_some_and(|selector| {
-                self.reaches(memory, selector.bytes, word(memory, scope + SCOPE_DEPTH), None)
-            }) {
-                let fields = (1..).map_while(paths).count();
-                self.target =
-                    self.push(memory, index, [scope, self.depth, self.target, fields], fields)?;
+        self.level = self.push(memory, index, &[pack(labels), self.level], 1)?;
+        self.depth += 1;
+        for note in (0..).map_while(scope) {
+            self.open_scope(image, memory, index, note.detail)?;
+        }
+        let mut watch = self.watch;
+        while watch != 0 {
+            let selector = paths(image, constraint(memory, watch), 0);
+            if self.next_reaching(memory, selector, None, watch + SCOPES).is_some() {
+                let words = [self.depth, word(memory, watch + TARGETS)];
+                let target = self.push(memory, index, &words, word(memory, watch + FIELD_COUNT))?;
+                set_word(memory, watch + TARGETS, target);
+                self.targets += 1;
             }
-            scope = word(memory, scope + OUTER_SCOPE);
+            watch = word(memory, watch + OUTER);
         }
         Ok(())
+    }
+
+    fn open_scope(
+        &mut self,
+        image: &Image<'_>,
+        memory: &mut [u8],
+        index: &mut Index,
+        number: u16,
+    ) -> Result<(), Limit> {
+        let (holder, mut watch) = (self.holder(memory, index)?, self.watch);
+        while watch != 0 && constraint(memory, watch) != number {
+            watch = word(memory, watch + OUTER);
+        }
+        if watch == 0 {
+            let fields = (1..).map_while(|field| image.note(Topic::Paths, number, field)).count();
+            watch = self.push(memory, index, &[number.into(), self.watch, 0, 0, fields], 0)?;
+            self.watch = watch;
+        }
+        let words = [self.depth, word(memory, watch + SCOPES), holder];
+        let scope = self.push(memory, index, &words, 1)?;
+        set_word(memory, watch + SCOPES, scope);
+        Ok(())
+    }
+
+    /// The holder of the innermost element, which is made when it is first needed.
+    fn holder(&self, memory: &mut [u8], index: &mut Index) -> Result<usize, Limit> {
+        if word(memory, self.level + HOLDER) == 0 {
+            let holder = tables::open(self.below(memory), index, self.depth)?;
+            set_word(memory, self.level + HOLDER, holder);
+        }
+        Ok(word(memory, self.level + HOLDER))
     }
 
     /// The part of the memory that the index may use.
@@ -122,75 +155,71 @@ impl Keys {
         memory.get_mut(..self.floor).unwrap_or(&mut [])
     }
 
-    fn push<const N: usize>(
+    fn push(
         &mut self,
         memory: &mut [u8],
         index: &Index,
-        words: [usize; N],
+        words: &[usize],
         zeros: usize,
     ) -> Result<usize, Limit> {
+        let len = words.len() + zeros;
         self.floor = self
             .floor
-            .checked_sub(4 * (N + zeros))
+            .checked_sub(4 * len)
             .filter(|&floor| floor >= index.len)
             .ok_or(Limit::Table)?;
-        for number in 0..N + zeros {
+        for number in 0..len {
             set_word(memory, self.floor + 4 * number, words.get(number).copied().unwrap_or(0));
         }
         Ok(self.floor)
     }
 
-    /// Whether one of `paths` leads from depth `from` to the innermost element, or its `attribute`.
-    fn reaches(&self, memory: &[u8], paths: &[u8], from: usize, attribute: Option<Labels>) -> bool {
-        let passes = |test: [u8; 2], labels: Labels| {
-            [Label::ANY, labels.name, labels.namespace].contains(&Label(u16::from_le_bytes(test)))
-        };
-        Paths(paths).any(|path| {
-            let steps = match (attribute, path.labels) {
-                (None, steps) if !path.to_attribute => steps,
-                (Some(labels), [test, steps @ ..])
-                    if path.to_attribute && passes(*test, labels) =>
-                {
-                    steps
-                }
-                _ => return false,
-            };
-            let (distance, mut level) = (self.depth - from, self.level);
-            (distance == steps.len() || path.anywhere && distance > steps.len())
-                && steps.iter().all(|&test| {
-                    let packed = u32_at(memory, level);
-                    level = word(memory, level + OUTER_LEVEL);
-                    passes(
-                        test,
-                        Labels {
-                            name: Label(packed as u16),
-                            namespace: Label((packed >> 16) as u16),
-                        },
-                    )
-                })
-        })
+    /// Whether `record` is one of the innermost element's.
+    fn is_innermost(&self, record: usize) -> bool {
+        record != 0 && record < self.level
     }
 
-    /// The first field, from field `number` of `target` on, that leads to the innermost element or
-    /// its `attribute`.
-    fn next_field(
+    /// The first scope or target, in the list that the word at `link` begins, from which one of
+    /// `paths` leads to the innermost element or its `attribute`.
+    fn next_reaching(
+        &self,
+        memory: &[u8],
+        paths: &[u8],
+        attribute: Option<Labels>,
+        mut link: usize,
+    ) -> Option<usize> {
+        loop {
+            let record = Some(word(memory, link)).filter(|&record| record != 0)?;
+            let distance = self.depth - word(memory, record);
+            if reach(memory, paths, (self.level, attribute), distance)? {
+                return Some(record);
+            }
+            link = record + OUTER;
+        }
+    }
+
+    /// Hands `visit` the constraint and the place of each field that leads to the innermost element
+    /// or its `attribute`, until it gives an answer.
+    fn find_in_fields<T>(
         &self,
         image: &Image<'_>,
-        memory: &[u8],
+        memory: &mut [u8],
         attribute: Option<Labels>,
-        (mut target, mut number): (usize, usize),
-    ) -> Option<(usize, usize)> {
-        while target != 0 {
-            while let Some(paths) =
-                image.note(Topic::Paths, constraint_of(memory, target), 1 + number)
-            {
-                if self.reaches(memory, paths.bytes, word(memory, target + TARGET_DEPTH), attribute)
-                {
-                    return Some((target, number));
+        mut visit: impl FnMut(&mut [u8], u16, usize) -> Option<T>,
+    ) -> Option<T> {
+        let mut watch = if self.has_targets() { self.watch } else { 0 };
+        while watch != 0 {
+            let (number, is_idle) = (constraint(memory, watch), word(memory, watch + TARGETS) == 0);
+            for field in 0..if is_idle { 0 } else { word(memory, watch + FIELD_COUNT) } {
+                let (paths, mut link) = (paths(image, number, 1 + field), watch + TARGETS);
+                while let Some(target) = self.next_reaching(memory, paths, attribute, link) {
+                    if let Some(answer) = visit(memory, number, target + FIELDS + 4 * field) {
+                        return Some(answer);
+                    }
+                    link = target + OUTER;
                 }
-                number += 1;
             }
-            (target, number) = (word(memory, target + OUTER_TARGET), 0);
+            watch = word(memory, watch + OUTER);
         }
         None
     }
@@ -199,10 +228,10 @@ impl Keys {
     pub(super) fn is_field(
         &self,
         image: &Image<'_>,
-        memory: &[u8],
+        memory: &mut [u8],
         attribute: Option<Labels>,
     ) -> bool {
-        self.next_field(image, memory, attribute, (self.target, 0)).is_some()
+        self.find_in_fields(image, memory, attribute, |_, _, _| Some(())).is_some()
     }
 
     /// Fills in each field that leads to the innermost element, or its `attribute`.
@@ -214,11 +243,9 @@ impl Keys {
         filling: Filling,
         found: &mut Found,
     ) -> Result<(), Violation> {
-        let mut from = (self.target, 0);
-        while let Some((target, number)) = self.next_field(image, memory, attribute, from) {
-            let (constraint, slot) = (constraint_of(memory, target), target + FIELDS + 4 * number);
+        let fault = self.find_in_fields(image, memory, attribute, |memory, constraint, place| {
             let value = match filling {
-                _ if word(memory, slot) != 0 => Err("is present more than once"),
+                _ if word(memory, place) != 0 => Err("is present more than once"),
                 Filling::Complex => Err("has no simple value"),
                 Filling::Nil | Filling::Nillable(_) if kind(image, constraint) == KEY => {
                     Err("is a nillable element")
@@ -227,14 +254,11 @@ impl Keys {
                 Filling::Nil => Ok(NIL),
                 Filling::Unknown => Ok(UNKNOWN),
             };
-            set_word(memory, slot, value.unwrap_or(UNKNOWN));
-            if let Err(why) = value {
-                found.set(name(image, constraint), why.as_bytes());
-                return Err(Violation::Field);
-            }
-            from = (target, number + 1);
-        }
-        Ok(())
+            set_word(memory, place, value.unwrap_or(UNKNOWN));
+            found.set(name(image, constraint), value.err()?.as_bytes());
+            Some(Violation::Field)
+        });
+        fault.map_or(Ok(()), Err)
     }
 
     /// Closes the targets and the scopes of the innermost element. References that fail join `failed`.
@@ -246,89 +270,124 @@ impl Keys {
         failed: &mut usize,
         found: &mut Found,
     ) -> Result<(), Fault> {
-        let mut verdict = Ok(());
-        while self.has_targets() && word(memory, self.target + TARGET_DEPTH) == self.depth {
-            verdict = verdict.and_then(|()| self.close_target(image, memory, index, found));
-            self.target = word(memory, self.target + OUTER_TARGET);
+        if !self.has_scopes() {
+            return Ok(());
         }
-        if self.has_scopes() {
-            (self.floor, self.level) = (self.level + 8, word(memory, self.level + OUTER_LEVEL));
+        let (mut watch, mut verdict) = (self.watch, Ok(()));
+        while watch != 0 {
+            let target = word(memory, watch + TARGETS);
+            if self.is_innermost(target) {
+                verdict =
+                    verdict.and_then(|()| self.close_target(image, memory, index, watch, found));
+                set_word(memory, watch + TARGETS, word(memory, target + OUTER));
+                self.targets -= 1;
+            }
+            watch = word(memory, watch + OUTER);
         }
-        while self.has_scopes() && word(memory, self.scope + SCOPE_DEPTH) == self.depth {
-            let references = word(memory, self.scope + REFERENCES);
-            *failed = gather(memory, references, *failed, |memory, tuple| {
-                !is_visible(memory, tuple, self.scope)
-            });
-            set_word(memory, self.scope + SCOPE_END, index.len);
-            self.scope = word(memory, self.scope + OUTER_SCOPE);
+        let holder = word(memory, self.level + HOLDER);
+        if holder != 0 {
+            self.close_scopes(memory, holder, failed);
         }
-        self.depth = self.depth.saturating_sub(1);
+        (self.floor, self.level) = (self.level + LEVEL_SIZE, word(memory, self.level + PARENT));
+        self.depth -= 1;
+        if holder != 0 {
+            let heir = if self.has_scopes() { self.holder(memory, index) } else { Ok(NO_HEIR) };
+            tables::close(memory, holder, heir.unwrap_or(NO_HEIR));
+            verdict?;
+            heir?;
+        }
         verdict
     }
 
+    fn close_scopes(&mut self, memory: &mut [u8], holder: usize, failed: &mut usize) {
+        let mut watch = self.watch;
+        while watch != 0 {
+            let scope = word(memory, watch + SCOPES);
+            if self.is_innermost(scope) {
+                let references = word(memory, scope + REFERENCES);
+                *failed = gather(memory, references, *failed, |memory, tuple| {
+                    !tables::has(memory, holder, tuple)
+                });
+                set_word(memory, watch + SCOPES, word(memory, scope + OUTER));
+            } else {
+                watch = word(memory, watch + OUTER);
+            }
+        }
+        while self.is_innermost(self.watch) {
+            self.watch = word(memory, self.watch + OUTER);
+        }
+    }
+
+    /// Hands the tuple of the innermost target of `watch` to each scope that selects it.
     fn close_target(
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
         index: &mut Index,
+        watch: usize,
         found: &mut Found,
     ) -> Result<(), Fault> {
-        let (scope, constraint) = (word(memory, self.target), constraint_of(memory, self.target));
-        let (kind, count) = (kind(image, constraint), word(memory, self.target + FIELD_COUNT));
-        let (memory, stack) = memory.split_at_mut_checked(self.floor).ok_or(Limit::Table)?;
-        let fields = span(stack, self.target + FIELDS - self.floor, 4 * count);
-        match (0..count).map(|number| word(fields, 4 * number)).min().unwrap_or(0) {
-            0 if kind == KEY => {
-                found.set(name(image, constraint), b"is absent");
-                return Err(Violation::Field.into());
+        let Some(tuple) = self.tuple(image, memory, index, watch, found)? else { return Ok(()) };
+        let number = constraint(memory, watch);
+        let (selector, mut link) = (paths(image, number, 0), watch + SCOPES);
+        let is_key = matches!(kind(image, number), KEY | UNIQUE);
+        let mut claims = Claims::of(memory, tuple);
+        while let Some(scope) = self.next_reaching(memory, selector, None, link) {
+            let (holder, earlier) =
+                (word(memory, scope + HOLDER), word(memory, scope + REFERENCES));
+            if !is_key {
+                let reference =
+                    index.record(self.below(memory), [tuple, earlier, number.into()])?;
+                set_word(memory, scope + REFERENCES, reference);
+            } else if !claims.add(self.below(memory), index, holder)? {
+                describe(memory, name(image, number), tuple, found);
+                return Err(Violation::DuplicateKey.into());
             }
-            ..=UNKNOWN => return Ok(()),
-            _ => {}
-        }
-        let is_reference = kind != KEY && kind != UNIQUE;
-        let table = if is_reference { kind } else { constraint }.to_le_bytes();
-        let tuple = index.intern(memory, |out| {
-            [&[Tag::Tuple as u8, table[0], table[1]], fields].into_iter().for_each(out)
-        })?;
-        if is_reference {
-            let reference = index
-                .record(memory, [tuple, word(memory, scope + REFERENCES), constraint.into()])?;
-            set_word(memory, scope + REFERENCES, reference);
-        } else if scopes_since(memory, tuple, scope).any(|other| other == scope) {
-            describe(memory, name(image, constraint), tuple, found);
-            return Err(Violation::DuplicateKey.into());
-        } else {
-            let occurrence = index.record(memory, [scope, word(memory, tuple)])?;
-            set_word(memory, tuple, occurrence);
+            link = scope + OUTER;
         }
         Ok(())
     }
+
+    /// The entry for the values of the innermost target of `watch`, if it has them all.
+    fn tuple(
+        &self,
+        image: &Image<'_>,
+        memory: &mut [u8],
+        index: &mut Index,
+        watch: usize,
+        found: &mut Found,
+    ) -> Result<Option<usize>, Fault> {
+        let (number, count) = (constraint(memory, watch), word(memory, watch + FIELD_COUNT));
+        let (kind, target) = (kind(image, number), word(memory, watch + TARGETS));
+        let (memory, stack) = memory.split_at_mut_checked(self.floor).ok_or(Limit::Table)?;
+        let fields = span(stack, target + FIELDS - self.floor, 4 * count);
+        match (0..count).map(|field| word(fields, 4 * field)).min().unwrap_or(0) {
+            0 if kind == KEY => {
+                found.set(name(image, number), b"is absent");
+                return Err(Violation::Field.into());
+            }
+            ..=UNKNOWN => return Ok(None),
+            _ => {}
+        }
+        // A reference's tuples are those of the constraint that it refers to.
+        let [low, high] = if matches!(kind, KEY | UNIQUE) { number } else { kind }.to_le_bytes();
+        let pieces = [&[Tag::Tuple as u8, low, high], fields];
+        Ok(Some(index.intern(memory, |out| pieces.into_iter().for_each(out))?))
+    }
 }
 
-fn constraint_of(memory: &[u8], target: usize) -> u16 {
-    word(memory, word(memory, target)) as u16
+fn constraint(memory: &[u8], watch: usize) -> u16 {
+    word(memory, watch) as u16
 }
 
+/// [`KEY`], [`UNIQUE`], or the constraint that `constraint` refers to.
 fn kind(image: &Image<'_>, constraint: u16) -> u16 {
     image.note(Topic::Constraint, constraint, 0).map_or(UNIQUE, |note| note.detail)
 }
 
-/// The scopes in which `tuple` has occurred since `scope` was opened.
-fn scopes_since(memory: &[u8], tuple: usize, scope: usize) -> impl Iterator<Item = usize> + Clone {
-    let occurrences =
-        core::iter::successors(Some(word(memory, tuple)), |&at| Some(word(memory, at + EARLIER)));
-    occurrences.take_while(move |&at| at > scope).map(|at| word(memory, at))
-}
-
-/// Whether a reference in `scope` finds `tuple`: on the same element, or handed up from one inside.
-/// Where two elements hand up the same tuple and neither contains the other, it is lost.
-fn is_visible(memory: &[u8], tuple: usize, scope: usize) -> bool {
-    let depth = |scope| word(memory, scope + SCOPE_DEPTH);
-    let mut inside =
-        scopes_since(memory, tuple, scope).filter(|&other| depth(other) >= depth(scope));
-    let Some(outermost) = inside.clone().min() else { return false };
-    depth(outermost) == depth(scope)
-        || inside.all(|other| other < word(memory, outermost + SCOPE_END))
+/// The selector of `constraint` at 0, and then its fields.
+fn paths<'i>(image: &Image<'i>, constraint: u16, index: usize) -> &'i [u8] {
+    image.note(Topic::Paths, constraint, index).map_or(&[], |note| note.bytes)
 }
 
 /// Leaves a constraint's name and a tuple's values in `found`.

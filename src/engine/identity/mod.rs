@@ -6,6 +6,8 @@
 
 mod index;
 mod keys;
+mod paths;
+mod tables;
 
 use super::{Fault, Found, Violation};
 use crate::{
@@ -20,7 +22,7 @@ use crate::{
     value::{Datatype, IdRole, Values},
 };
 use index::{Index, key, set_word, word, write};
-use keys::Keys;
+use keys::{Filling, Keys};
 
 /// The first byte of a key in the index.
 #[derive(Clone, Copy)]
@@ -29,7 +31,7 @@ enum Tag {
     Id,
     /// A field's canonical value; its data is an excerpt of its text.
     Value,
-    /// A constraint and its fields' values; its data is its latest occurrence.
+    /// A constraint and its fields' values; its data is its list of claims (see [`tables`]).
     Tuple,
 }
 
@@ -84,11 +86,6 @@ impl<'m> Identity<'m> {
         (self.has_ids, self.text_len, self.early, self.failed) = (false, 0, 0, 0);
     }
 
-    #[inline]
-    pub(super) fn is_on(&self) -> bool {
-        self.is_on
-    }
-
     /// Whether a value of `datatype` may be of interest here.
     #[inline]
     pub(super) fn wants(&self, image: &Image<'_>, datatype: Datatype) -> bool {
@@ -115,7 +112,8 @@ impl<'m> Identity<'m> {
             if !image.element(element).row.has(Element::NOTES) || !self.is_on {
                 return Ok(());
             }
-            if !self.has_ids {
+            // Keys do not outlast their outermost scope.
+            if !self.has_ids && self.failed == 0 {
                 self.index = Index::new(self.memory);
             }
         }
@@ -140,8 +138,7 @@ impl<'m> Identity<'m> {
             self.store(image, floor, is_field, scratch, (value.0, Some(value.1), value.2), found)?;
         if is_field {
             let is_typed = value.0 != Datatype::UNTYPED;
-            let filling =
-                if is_typed { keys::Filling::Value(entry) } else { keys::Filling::Complex };
+            let filling = if is_typed { Filling::Value(entry) } else { Filling::Complex };
             self.keys.fill(image, self.memory, Some(labels), filling, found)?;
         }
         verdict
@@ -202,13 +199,14 @@ impl<'m> Identity<'m> {
         context: &dyn Context,
         found: &mut Found,
     ) -> Result<(), Fault> {
-        use keys::Filling;
+        let values = Values::new(image.section(VALUES));
         let is_field = self.keys.is_field(image, self.memory, None);
         let (filling, verdict) = match ending {
             Ending::Nil => (Filling::Nil, Ok(())),
             Ending::Complex => (Filling::Complex, Ok(())),
             Ending::Abandoned => (Filling::Unknown, Ok(())),
             Ending::Value(datatype, _) if !self.wants(image, datatype) => return Ok(()),
+            Ending::Value(datatype, _) if values.is_mixed(datatype) => (Filling::Complex, Ok(())),
             Ending::Value(datatype, element) => {
                 // The text moves up against the stack, out of the index's way.
                 let start = self.keys.floor.checked_sub(self.text_len);
@@ -259,12 +257,17 @@ impl<'m> Identity<'m> {
         if !is_field {
             return Ok((0, verdict));
         }
+        let mut is_exact = true;
         let entry = self.index.intern(memory, |out| {
             out(&[Tag::Value as u8]);
-            values.canonical(datatype, text, scratch, context, out);
+            is_exact = values.canonical(datatype, text, scratch, context, out);
         })?;
+        if !is_exact {
+            return Err(Limit::Value);
+        }
         if word(memory, entry) == 0 {
-            let excerpt = self.index.store_excerpt(memory, text.trim_ascii())?;
+            let shown = values.or_default(datatype, text).trim_ascii();
+            let excerpt = self.index.store_excerpt(memory, shown)?;
             set_word(memory, entry, excerpt);
         }
         Ok((entry, verdict))
@@ -319,11 +322,12 @@ fn gather(
     memory: &mut [u8],
     mut list: usize,
     mut failed: usize,
-    fail: impl Fn(&[u8], usize) -> bool,
+    fail: impl Fn(&mut [u8], usize) -> bool,
 ) -> usize {
     while list != 0 {
         let next = word(memory, list + NEXT);
-        if fail(memory, word(memory, list)) {
+        let entry = word(memory, list);
+        if fail(memory, entry) {
             set_word(memory, list + NEXT, failed);
             failed = list;
         }

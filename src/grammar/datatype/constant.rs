@@ -12,8 +12,6 @@ use crate::{
     event::Context,
     value::{
         Datatype, Values,
-        builtin::Scanner,
-        calendar, duration,
         point::{Order, Point},
         section::WhiteSpace,
     },
@@ -172,7 +170,7 @@ fn normalized(builtin: Builtin, white_space: WhiteSpace, text: &str) -> String {
 pub(super) fn compare(builtin: Builtin, a: &Constant, b: &Constant) -> Order {
     if a.key == b.key {
         Order::Equal
-    } else if float::is_floating(builtin) {
+    } else if builtin.is_floating() {
         let [a, b] = [a, b].map(|constant| float::value(builtin, &constant.text));
         a.partial_cmp(&b).map_or(Order::Neither, Order::from)
     } else {
@@ -182,12 +180,7 @@ pub(super) fn compare(builtin: Builtin, a: &Constant, b: &Constant) -> Order {
 
 /// Checks that every value of `builtin` can be compared with `constant`.
 pub(super) fn check_comparable(builtin: Builtin, constant: &Constant) -> Result<(), DatatypeError> {
-    let point = Point::from_key(constant.form());
-    let is_exact = match builtin.scanner() {
-        Scanner::Duration => duration::is_exact(&point),
-        Scanner::Calendar => point.major.unsigned_abs() < calendar::HORIZON,
-        Scanner::Text | Scanner::Number => true,
-    };
+    let is_exact = Point::from_key(constant.form()).is_exact(builtin.scanner());
     let message = || format!("{} spans too many years to be compared with", quoted(&constant.text));
     if is_exact { Ok(()) } else { Err(DatatypeError::limit(message())) }
 }

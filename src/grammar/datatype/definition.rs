@@ -3,7 +3,10 @@
 use alloc::{string::String, vec::Vec};
 
 use super::{Builtin, FacetKind};
-use crate::{automata::hedge::ValueId, value::section::WhiteSpace};
+use crate::{
+    automata::hedge::{QName, ValueId},
+    value::section::WhiteSpace,
+};
 
 /// A datatype.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -168,6 +171,12 @@ impl Constant {
             key: [&[Builtin::String as u8], text.as_bytes()].concat(),
             items: None,
         }
+    }
+
+    /// A notation.
+    pub(super) fn notation(QName { namespace, local }: &QName) -> Self {
+        let key = [&[Builtin::Notation as u8], local.as_bytes(), b" ", namespace.as_bytes()];
+        Self { text: local.clone(), key: key.concat(), items: None }
     }
 
     /// An atom's key without the type's number.

@@ -15,11 +15,6 @@ use crate::value::{
 /// The digits of a threshold that are kept. No threshold of `float` has more than 113.
 pub(super) const MOST_DIGITS: usize = 120;
 
-/// Whether `builtin` is `float` or `double`.
-pub(super) fn is_floating(builtin: Builtin) -> bool {
-    matches!(builtin, Builtin::Float | Builtin::Double)
-}
-
 /// The value of a text that is valid for `builtin`.
 pub(super) fn value(builtin: Builtin, text: &str) -> f64 {
     match builtin {

@@ -42,7 +42,7 @@ fn atom(builtin: Builtin, facets: &Facets, texts: &mut Vec<String>) {
     let bounds = facets.bounds.iter().chain(&builtin_bounds).map(|bound| &bound.1);
     let constants: Vec<&Constant> = bounds.chain(facets.members_of(builtin)).collect();
     texts.extend(constants.iter().map(|constant| constant.text.clone()));
-    if float::is_floating(builtin) {
+    if builtin.is_floating() {
         texts.extend(["0", "INF", "-INF", "NaN"].map(String::from));
         texts.extend(
             constants.iter().flat_map(|constant| float_neighbours(builtin, &constant.text)),

@@ -101,7 +101,9 @@ impl Writer<'_> {
                 let inner = self.datatype(*of)?;
                 let operands =
                     [inner, self.store(value.text.clone().into())?, self.store(value.key.clone())?];
-                let header = self.header(tag::DEFAULT, id, 1 + self.state_size(inner))?;
+                let mark =
+                    if self.pool.has_entities(id) { Builtin::Entity } else { Builtin::Token };
+                let header = self.header(tag::DEFAULT, mark, id, 1 + self.state_size(inner))?;
                 self.store([&header, operands.map(u16::to_le_bytes).as_flattened()].concat())?
             }
             Definition::Union(_) | Definition::Except { .. } => {
@@ -114,10 +116,10 @@ impl Writer<'_> {
         Ok(number)
     }
 
-    /// The common bytes of a record that is not an atom's.
-    fn header(&mut self, tag: u8, id: ValueId, state_size: usize) -> Lowered<Vec<u8>> {
+    /// The common bytes of a choice or a default.
+    fn header(&mut self, tag: u8, mark: Builtin, id: ValueId, size: usize) -> Lowered<Vec<u8>> {
         self.needs.0 |= Families::DATATYPES.0;
-        common(tag, Builtin::Token, WhiteSpace::Collapse, self.pool.has_ids(id), 0, state_size)
+        common(tag, mark, WhiteSpace::Collapse, self.pool.has_ids(id), 0, size)
     }
 
     fn atom(&mut self, builtin: Builtin, facets: &Facets) -> Lowered<u16> {
@@ -146,7 +148,7 @@ impl Writer<'_> {
         }
         let capacity = match builtin {
             _ if builtin.is_dtd() => 0,
-            _ if float::is_floating(builtin) => checks.capacity.min(float::MOST_DIGITS),
+            _ if builtin.is_floating() => checks.capacity.min(float::MOST_DIGITS),
             _ => checks.capacity,
         };
         let patterns = facets.patterns.len();
@@ -262,7 +264,7 @@ impl Writer<'_> {
             steps.extend(step.map(u16::to_le_bytes).as_flattened());
             size += self.state_size(test.datatype);
         }
-        let header = self.header(tag::CHOICE, id, size)?;
+        let header = self.header(tag::CHOICE, Builtin::Token, id, size)?;
         self.store([header, steps].concat())
     }
 
@@ -383,7 +385,7 @@ fn shown(members: &[Constant]) -> Lowered<Vec<u8>> {
 
 fn member_keys(builtin: Builtin, facets: &Facets) -> Vec<Vec<u8>> {
     let members = facets.members_of(builtin);
-    match float::is_floating(builtin) {
+    match builtin.is_floating() {
         true => members.flat_map(|member| float::thresholds(builtin, &member.text)).collect(),
         false => members.map(|member| member.form().into()).collect(),
     }
@@ -402,7 +404,7 @@ fn capacity_for(builtin: Builtin, key: &[u8]) -> usize {
 
 /// The key that a value is compared with.
 pub(super) fn bound_key(builtin: Builtin, kind: FacetKind, bound: &Constant) -> Vec<u8> {
-    if !float::is_floating(builtin) {
+    if !builtin.is_floating() {
         return bound.form().into();
     }
     let [below, above] = float::thresholds(builtin, &bound.text);

@@ -32,7 +32,10 @@ pub(crate) use representatives::{Representatives, representatives};
 pub(crate) use sample::{NoText, Sampler};
 
 use crate::{
-    automata::hedge::ValueId, event::Context, message::Message, value::section::WhiteSpace,
+    automata::hedge::{QName, ValueId},
+    event::Context,
+    message::Message,
+    value::section::WhiteSpace,
 };
 use definition::{Constant, Definition, Facets, List, Member};
 use regex::Pattern;
@@ -171,13 +174,19 @@ impl Datatypes {
         self.within_budget(literal)
     }
 
-    /// `of`, with empty text standing for `text`: an element's default or fixed value.
+    /// `of`, with empty text standing for `text`: a default or fixed value.
     pub(crate) fn or_default(
         &mut self,
         of: ValueId,
         text: &str,
         context: &dyn Context,
     ) -> Result<ValueId, DatatypeError> {
+        // Its entities are looked up in the document, where its prefixes may mean something else.
+        if self.has_entities(of) && self.mentions(of, &[Builtin::QName, Builtin::Notation]) {
+            let message =
+                "a default for a union of `ENTITY` and qualified names is not implemented";
+            return Err(DatatypeError::limit(message));
+        }
         let value = self.constant(of, text, context)?;
         let of = if let Definition::Default { of, .. } = **self.definition(of) { of } else { of };
         self.add(Definition::Default { of, value })
@@ -185,12 +194,17 @@ impl Datatypes {
 
     /// A DTD's enumeration of name tokens.
     pub(crate) fn tokens(&mut self, members: &[&str]) -> ValueId {
-        self.strings(Builtin::DtdNmtoken, members)
+        self.enumeration(Builtin::DtdNmtoken, members.iter().copied().map(Constant::string))
+    }
+
+    /// The `NOTATION`s with these names.
+    pub(crate) fn notations(&mut self, names: &[QName]) -> ValueId {
+        self.enumeration(Builtin::Notation, names.iter().map(Constant::notation))
     }
 
     /// White space only.
     pub(crate) fn blank(&mut self) -> ValueId {
-        self.strings(Builtin::Token, &[""])
+        self.enumeration(Builtin::Token, [Constant::string("")].into_iter())
     }
 
     /// The values of `of` whose texts `excluded` does not admit.
@@ -238,6 +252,11 @@ impl Datatypes {
         }
     }
 
+    /// Whether a value of `of` may name an entity of the document.
+    pub(crate) fn has_entities(&self, of: ValueId) -> bool {
+        self.mentions(of, &[Builtin::Entity])
+    }
+
     /// Whether some part of `of` is one of the atomic types `builtins`.
     pub(crate) fn mentions(&self, of: ValueId, builtins: &[Builtin]) -> bool {
         self.any_part(of, &|part| matches!(part, Definition::Atom(it, _) if builtins.contains(it)))
@@ -261,8 +280,12 @@ impl Datatypes {
         test(definition) || definition.parts().into_iter().any(|part| self.any_part(part, test))
     }
 
-    fn strings(&mut self, builtin: Builtin, members: &[&str]) -> ValueId {
-        let members = distinct(members.iter().map(|member| Constant::string(member)));
+    fn enumeration(
+        &mut self,
+        builtin: Builtin,
+        members: impl Iterator<Item = Constant>,
+    ) -> ValueId {
+        let members = distinct(members);
         self.intern(Definition::Atom(
             builtin,
             Facets { members: Some(members), ..Facets::new(builtin.white_space()) },

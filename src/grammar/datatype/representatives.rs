@@ -11,7 +11,6 @@ use hashbrown::HashSet;
 use super::{
     Builtin, DatatypeError, Datatypes, LoweredValues,
     definition::Definition,
-    float,
     landmarks::LONGEST_PROBE,
     language::Language,
     regex::{Alphabet, Dfa, oddness},
@@ -198,7 +197,7 @@ impl Subject<'_> {
         let is_string = *builtin <= Builtin::Token
             && facets.members.is_none()
             && facets.counts.iter().flatten().all(|&length| length < LONGEST_PROBE);
-        (facets.patterns.is_empty() && (is_string || float::is_floating(*builtin)))
+        (facets.patterns.is_empty() && (is_string || builtin.is_floating()))
             .then_some((builtin.primitive(), facets.white_space))
     }
 }

@@ -42,6 +42,8 @@ pub(super) struct Components<'a> {
     /// The top-level attribute declarations.
     pub attributes: Vec<Rc<Attribute<'a>>>,
     pub constraints: Vec<Constraint>,
+    /// Whether any notation is declared. Their names are the values of `NOTATION`.
+    pub has_notations: bool,
     /// The named model groups.
     pub groups: Vec<Particle<'a>>,
     /// Redefined groups that must restrict their originals, each with its original.

@@ -43,9 +43,9 @@ impl<'a> Builder<'a, '_> {
         Ok(Rc::new(Attribute { node, name, of, value }))
     }
 
-    /// Whether a declaration may have the type `of`.
+    /// Whether a declaration or a list's items may have the type `of`.
     pub(super) fn check_usable(&self, of: TypeRef, at: &Node) -> Result<()> {
-        let simple = self.out[of].simple();
+        let simple = self.out.text_type(of);
         if simple.is_none_or(|simple| simple.builtin != Builtin::Notation || simple.is_enumerated) {
             return Ok(());
         }

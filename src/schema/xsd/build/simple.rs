@@ -31,10 +31,18 @@ impl<'a> Builder<'a, '_> {
             TypeRef::ANY,
             Kind::Complex(Complex { attributes, content }),
         );
+        let all = self.symbols.definitions.iter();
+        let notations = all.filter(|definition| definition.space == Space::Notation);
+        let notations: Vec<_> = notations.map(|definition| definition.site.name()).collect();
+        self.out.has_notations = !notations.is_empty();
         for builtin in builtins() {
             let variety = if builtin.item().is_some() { Variety::List } else { Variety::Atomic };
             let base = builtin.base().map_or(TypeRef::ANY, |base| self.builtin(base));
-            let simple = Simple { value: builtin.id(), builtin, variety, is_enumerated: false };
+            let value = match builtin {
+                Builtin::Notation => self.datatypes.notations(&notations),
+                _ => builtin.id(),
+            };
+            let simple = Simple { value, builtin, variety, is_enumerated: false };
             self.add_builtin(node, builtin.name(), base, Kind::Simple(simple));
         }
     }
@@ -61,7 +69,11 @@ impl<'a> Builder<'a, '_> {
         };
         // `final` cannot name extension here, but `#all` and `finalDefault` forbid it (§3.14.2).
         let relevant = Methods::EXTENSION | Methods::RESTRICTION | Methods::LIST | Methods::UNION;
-        let finals = Methods::parse(site.inherited("final", "finalDefault"), relevant);
+        // An anonymous type serves only the derivation around it, which peers let pass.
+        let finals = match site.node.has("name") {
+            true => Methods::parse(site.inherited("final", "finalDefault"), relevant),
+            false => Methods::NONE,
+        };
         self.add_type(Type { node: site.node, finals, ..built })
     }
 
@@ -88,6 +100,15 @@ impl<'a> Builder<'a, '_> {
     /// `base`, restricted by the facets among the children of `site`.
     pub(super) fn restriction(&mut self, site: Site<'a>, base: TypeRef) -> Result<Type<'a>> {
         let mut simple = self.derivable(base, Methods::RESTRICTION, site.node)?;
+        let is_enumerated = site.child(&["enumeration"]).is_some();
+        if simple.builtin == Builtin::Notation && is_enumerated {
+            site.all(&["enumeration"]).try_for_each(|member| self.check_notation(member))?;
+            // That check, unlike the base's own, knows of a namespace taken from an includer.
+            if base == self.builtin(Builtin::Notation) {
+                simple.value = Builtin::Notation.id();
+            }
+        }
+        simple.is_enumerated |= is_enumerated;
         let (mut nodes, mut facets) = (Vec::new(), Vec::new());
         for node in &site.node.children {
             let Some(kind) = FacetKind::from_name(node.tag) else { continue };
@@ -99,10 +120,6 @@ impl<'a> Builder<'a, '_> {
             simple.value = self.datatypes.restrict(simple.value, &facets).map_err(|error| {
                 error.facet.map_or(site.node, |index| nodes[index]).refusal(error)
             })?;
-        }
-        simple.is_enumerated |= site.child(&["enumeration"]).is_some();
-        if simple.builtin == Builtin::Notation {
-            site.all(&["enumeration"]).try_for_each(|member| self.check_notation(member))?;
         }
         Ok(Type::restriction(site.node, base, self.out[base].depth + 1, Kind::Simple(simple)))
     }
@@ -122,6 +139,7 @@ impl<'a> Builder<'a, '_> {
             let message = "the items of a list must be atomic, or a union of atomic types";
             return Err(site.node.fault("cos-st-restricts.2.1", message));
         }
+        self.check_usable(item, site.node)?;
         let value = self.datatypes.list(simple.value).map_err(|error| site.node.refusal(error))?;
         let list = constructed(value, Variety::List);
         let depth = self.out[item].depth + 1;

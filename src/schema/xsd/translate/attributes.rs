@@ -7,11 +7,11 @@ use crate::automata::hedge::{AttributeDefault, ExprId, NameSet, UNBOUNDED, Value
 use crate::event::XSI_NAMESPACE;
 use crate::grammar::datatype::Builtin;
 use crate::schema::xsd::Result;
-use crate::schema::xsd::components::{Attribute, Attributes, TypeRef, ValueConstraint};
+use crate::schema::xsd::components::{Attribute, Attributes, Components, TypeRef, ValueConstraint};
 use crate::schema::xsd::wildcard::{Process, Wildcard};
 
-/// The value of an attribute with no declaration, which identity constraints must tell from others.
-/// Where a declaration says `anySimpleType`, `string` stands for it.
+/// Text that has no simple type, and so cannot be part of a key: an attribute with no declaration,
+/// or mixed content. Where a declaration says `anySimpleType`, `string` stands for it.
 pub(super) const UNTYPED: ValueId = Builtin::AnySimpleType.id();
 
 impl<'c> Translator<'c> {
@@ -57,8 +57,16 @@ impl<'c> Translator<'c> {
     }
 
     fn datatype(&self, declaration: &Attribute<'_>) -> ValueId {
-        let value = self.components.text_value(declaration.of);
-        value.filter(|&value| value != UNTYPED).unwrap_or(Builtin::String.id())
+        self.text(declaration.of).unwrap_or(UNTYPED)
+    }
+
+    /// The datatype of text alone in an element or attribute of type `of`, if it may hold that.
+    pub(super) fn text(&self, of: TypeRef) -> Option<ValueId> {
+        match self.components.text_type(of).map(|simple| simple.value) {
+            Some(UNTYPED) => Some(Builtin::String.id()),
+            None => self.components.text_value(of).map(|_| UNTYPED),
+            typed => typed,
+        }
     }
 
     /// What `wildcard` admits beside the uses in `all`.
@@ -89,17 +97,28 @@ impl<'c> Translator<'c> {
         Ok(exprs.interleave(parts))
     }
 
-    /// The values of the attributes in `all` when they are absent.
-    pub(super) fn defaults(&self, all: &Attributes<'c>) -> Vec<AttributeDefault> {
-        let optional = all.uses.iter().filter(|(_, used)| !used.is_required);
-        let defaults = optional.filter_map(|(name, used)| {
-            let value = used.value?.text.into();
-            Some(AttributeDefault {
-                name: name.clone(),
-                datatype: self.datatype(&used.declaration),
-                value,
-            })
-        });
-        defaults.collect()
+    /// The values that stand in for absent attributes of `all`, where they can change a verdict.
+    pub(super) fn defaults(&mut self, all: &Attributes<'c>) -> Result<Vec<AttributeDefault>> {
+        let mut defaults = Vec::new();
+        for (name, used) in all.uses.iter().filter(|(_, used)| !used.is_required) {
+            let Some(ValueConstraint { node, text, .. }) = used.value else { continue };
+            let (of, datatypes) = (self.datatype(&used.declaration), &mut self.datatypes);
+            if self.fields.contains(name) || datatypes.has_ids(of) || datatypes.has_entities(of) {
+                let datatype = datatypes.or_default(of, text, &*node.prefixes);
+                let datatype = datatype.map_err(|error| node.refusal(error))?;
+                defaults.push(AttributeDefault { name: name.clone(), datatype });
+            }
+        }
+        Ok(defaults)
+    }
+}
+
+/// The names of the attributes that some identity constraint may take a value from.
+pub(super) fn fields(components: &Components<'_>) -> NameSet {
+    let paths = components.constraints.iter().flat_map(|it| it.fields.iter().flatten());
+    let tests = paths.filter_map(|path| path.attribute.as_ref());
+    match tests.clone().all(NameSet::is_finite) {
+        true => tests.flat_map(NameSet::odd_names).cloned().collect(),
+        false => NameSet::any(),
     }
 }

@@ -33,7 +33,7 @@ impl<'c> Translator<'c> {
                     (false, None) => model,
                 }
             }
-            _ => match self.components.text_value(of) {
+            _ => match self.text(of) {
                 Some(value) => {
                     let value = self
                         .preset(value, preset)

@@ -31,6 +31,7 @@ pub(super) fn grammar<'c>(components: &'c Components<'c>, datatypes: Datatypes) 
         hedge: Hedge::default(),
         derived,
         owners: components.elements.iter().rev().map(|e| (e.of, &*e.name.local)).collect(),
+        fields: attributes::fields(components),
         states: HashMap::new(),
         pending: Vec::new(),
         skipped: None,
@@ -97,6 +98,8 @@ struct Translator<'c> {
     derived: Vec<Vec<TypeRef>>,
     /// For each type, the name of an element that has it.
     owners: HashMap<TypeRef, &'c str>,
+    /// The attributes that identity constraints may see.
+    fields: NameSet,
     states: HashMap<Variant<'c>, TypeId>,
     /// The states that have no rule yet.
     pending: Vec<(TypeId, Variant<'c>)>,
@@ -150,7 +153,7 @@ impl<'c> Translator<'c> {
             Kind::Simple(_) => (ExprId::EMPTY, Vec::new()),
             Kind::Complex(complex) => (
                 self.attributes(variant.of, &complex.attributes)?,
-                self.defaults(&complex.attributes),
+                self.defaults(&complex.attributes)?,
             ),
         };
         let (substitutes, builtin) = self.substitutes(variant)?;

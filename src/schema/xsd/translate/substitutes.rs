@@ -27,9 +27,14 @@ impl<'c> Translator<'c> {
 
         let mut listed = Vec::new();
         for candidate in candidates {
-            if let Some(name) = &components[candidate].name
-                && !components[candidate].is_abstract
-                && !(builtin && candidate.is_builtin_simple())
+            let definition = &components[candidate];
+            let needs_state = match definition.simple().filter(|_| candidate.is_builtin_simple()) {
+                Some(simple) if simple.builtin.stands_alone() => !builtin,
+                Some(_) => components.has_notations,
+                None => !definition.is_abstract,
+            };
+            if let Some(name) = &definition.name
+                && needs_state
             {
                 let state =
                     self.state(Variant { value: variant.value, ..Variant::plain(candidate) });

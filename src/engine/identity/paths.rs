@@ -1,0 +1,61 @@
+//! Selectors and fields, matched from the innermost element outwards.
+
+use super::index::word;
+use crate::{
+    bytes::u32_at,
+    image::{
+        names::{Label, Labels},
+        notes::Paths,
+    },
+};
+
+/// A level, on the stack: an open element's packed labels, then its parent's level.
+pub(super) const PARENT: usize = 4;
+
+/// The first word of a level.
+pub(super) fn pack(labels: Labels) -> usize {
+    usize::from(labels.name.0) | usize::from(labels.namespace.0) << 16
+}
+
+fn unpack(packed: u32) -> Labels {
+    Labels { name: Label(packed as u16), namespace: Label((packed >> 16) as u16) }
+}
+
+/// Whether one of `paths` leads to the element at `level`, or its `attribute`, from the ancestor
+/// that is `distance` levels up. No answer means no, and neither from any further up.
+pub(super) fn reach(
+    memory: &[u8],
+    paths: &[u8],
+    (level, attribute): (usize, Option<Labels>),
+    distance: usize,
+) -> Option<bool> {
+    let mut answer = None;
+    for path in Paths(paths) {
+        let steps = match (attribute, path.labels) {
+            (None, steps) if !path.to_attribute => steps,
+            (Some(labels), [test, steps @ ..]) if path.to_attribute && passes(*test, labels) => {
+                steps
+            }
+            _ => continue,
+        };
+        if distance < steps.len() {
+            answer = Some(false);
+        } else if (path.anywhere || distance == steps.len()) && match_up(memory, steps, level) {
+            return Some(true);
+        }
+    }
+    answer
+}
+
+/// Whether the element at `level` and its ancestors pass `steps`, one each.
+fn match_up(memory: &[u8], steps: &[[u8; 2]], mut level: usize) -> bool {
+    steps.iter().all(|&test| {
+        let labels = unpack(u32_at(memory, level));
+        level = word(memory, level + PARENT);
+        passes(test, labels)
+    })
+}
+
+fn passes(test: [u8; 2], labels: Labels) -> bool {
+    [Label::ANY, labels.name, labels.namespace].contains(&Label(u16::from_le_bytes(test)))
+}

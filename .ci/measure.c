@@ -40,7 +40,7 @@ INLINE void pass_document(tg_validator *v) {
         (void)c;
 #else
         switch (event.kind) {
-        case 'N': TIMED(tg_namespace(v, a, event.a, b, event.b)); break;
+        case 'N': TIMED(tg_bind_prefix(v, a, event.a, b, event.b)); break;
         case 'S': TIMED(tg_start(v, a, event.a, b, event.b)); break;
         case 'A': TIMED(tg_attribute(v, a, event.a, b, event.b, c, event.c)); break;
         case 'T': TIMED(tg_text(v, a, event.a)); break;

@@ -129,7 +129,7 @@ fn xml(criterion: &mut Criterion) {
 
 fn terms(criterion: &mut Criterion) {
     let automaton = "Ops leaf:0 node:2\nAutomaton all\nStates q\nFinal States q\nTransitions\nleaf -> q\nnode(q,q) -> q\n";
-    let resource = Resource { location: "all.timbuk".into(), bytes: automaton.into() };
+    let resource = Resource::new("all.timbuk", automaton);
     let schema = Schema::read(&resource, &mut NoFiles, &ReadOptions::default()).unwrap();
     let compiled = compile(&schema, &CompileOptions::default()).unwrap();
     let mut input = String::new();

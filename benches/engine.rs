@@ -12,7 +12,7 @@ fn bench(
     form: Form,
     document: &[u8],
 ) {
-    let resource = Resource { location: name.into(), bytes: schema.into() };
+    let resource = Resource::new(name, schema);
     let schema = Schema::read(&resource, &mut NoFiles, &ReadOptions::default()).expect("a schema");
     let mut options = CompileOptions::default();
     options.budget = budget;

@@ -10,11 +10,11 @@ static tg_validator *validator;
 /* Appends to the C string at `log`. Whatever a callback tries on its validator is refused. */
 static void note(void *log, const char *mark, tg_string text) {
     strncat(strcat(log, mark), text.data, text.len);
-    tg_rejection rejection;
+    tg_report report;
     CHECK(tg_feed(validator, S("<")) == TG_BUSY && tg_finish(validator) == TG_BUSY);
     CHECK(tg_reset(validator) == TG_BUSY && tg_end(validator) == TG_BUSY);
     CHECK(tg_set_callbacks(validator, NULL, NULL) == TG_BUSY);
-    CHECK(tg_get_rejection(validator, &rejection) == TG_BUSY);
+    CHECK(tg_get_report(validator, &report) == TG_BUSY);
 }
 
 static void on_start(void *log, const tg_name *name) { note(log, "<", name->local); }
@@ -34,7 +34,7 @@ static void on_symbol(void *log, uint32_t number, tg_string name) {
 static bool on_error(void *count) {
     static const char *const culprits[] = {"`maybe`", "`colour`"};
     CHECK(*(int *)count < 2 && message_has(validator, culprits[(*(int *)count)++]));
-    CHECK(rejection_of(validator).status == TG_INVALID && tg_reset(validator) == TG_BUSY);
+    CHECK(report_of(validator).status == TG_INVALID && tg_reset(validator) == TG_BUSY);
     return true;
 }
 

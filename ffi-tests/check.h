@@ -13,20 +13,25 @@
 /* A string literal, as the pointer and the length that the API takes. */
 #define S(literal) literal, sizeof literal - 1
 
-static inline void check(bool holds, const char *condition, const char *file, int line) {
+static inline void check(bool holds, const char *condition, const char *source, int line) {
     if (holds) return;
-    fprintf(stderr, "%s:%d: not so: %s\n", file, line, condition);
+    fprintf(stderr, "%s:%d: not so: %s\n", source, line, condition);
     exit(1);
 }
 
 /* Reads a whole file into `text`, ends it with a zero, and gives its length. */
 static inline size_t load(const char *path, char *text, size_t capacity) {
-    FILE *file = fopen(path, "rb");
-    CHECK(file != NULL);
-    size_t len = fread(text, 1, capacity, file);
-    CHECK(len < capacity && fclose(file) == 0);
+    FILE *stream = fopen(path, "rb");
+    CHECK(stream != NULL);
+    size_t len = fread(text, 1, capacity, stream);
+    CHECK(len < capacity && fclose(stream) == 0);
     text[len] = '\0';
     return len;
+}
+
+static inline tg_resource file(const char *location, const char *text) {
+    tg_resource resource = {location, text, strlen(text), {0}};
+    return resource;
 }
 
 /* The verdict on one whole document. */
@@ -36,10 +41,10 @@ static inline tg_status validate(tg_validator *validator, const char *text) {
     return tg_finish(validator);
 }
 
-static inline tg_rejection rejection_of(const tg_validator *validator) {
-    tg_rejection rejection;
-    CHECK(tg_get_rejection(validator, &rejection) == TG_OK);
-    return rejection;
+static inline tg_report report_of(const tg_validator *validator) {
+    tg_report report;
+    CHECK(tg_get_report(validator, &report) == TG_OK);
+    return report;
 }
 
 static inline bool message_has(const tg_validator *validator, const char *words) {

@@ -8,14 +8,14 @@ static char message[256];
 static bool resolve(void *calls, const tg_reference *reference, tg_resource *found) {
     ++*(int *)calls;
     CHECK(strcmp(reference->base, "main.dtd") == 0 && strcmp(reference->public_id, "-//parts") == 0);
-    *found = (tg_resource){"parts.dtd", S("<!ELEMENT b EMPTY> <!ATTLIST b id ID #IMPLIED>")};
+    *found = file("parts.dtd", "<!ELEMENT b EMPTY> <!ATTLIST b id ID #IMPLIED>");
     return strcmp(reference->target, "parts.dtd") == 0;
 }
 
 /* Compiles `schema`, and gives its verdict on `document`, or else the compiler's status. */
 static tg_status run(const char *schema, const tg_compile_options *options, const char *document) {
     static uint8_t memory[1 << 14];
-    tg_resource resource = {"main.dtd", schema, strlen(schema)};
+    tg_resource resource = file("main.dtd", schema);
     tg_image image;
     tg_validator *v;
     tg_status status = tg_compile(&resource, options, &image, message, sizeof message);
@@ -50,7 +50,8 @@ static void includes_and_options(void) {
 
 int main(void) {
     static char text[1024];
-    tg_resource menu = {"menu.dtd", text, load("menu.dtd", text, sizeof text)};
+    load("menu.dtd", text, sizeof text);
+    tg_resource menu = file("menu.dtd", text), nameless = file(NULL, text);
     tg_image image;
     CHECK(tg_compile(&menu, NULL, &image, NULL, 0) == TG_OK);
     CHECK(image.len == menu_image.len && memcmp(image.bytes, menu_image.bytes, image.len) == 0);
@@ -60,7 +61,10 @@ int main(void) {
     CHECK(tg_image_free(&image) == TG_OK && image.bytes == menu_image.bytes);
     CHECK(tg_image_free(NULL) == TG_NULL && tg_compile(&menu, NULL, NULL, NULL, 0) == TG_NULL);
     CHECK(tg_compile(NULL, NULL, &image, NULL, 0) == TG_NULL);
-    CHECK(tg_compile(&(tg_resource){NULL, S("")}, NULL, &image, NULL, 0) == TG_NULL);
+    CHECK(tg_compile(&nameless, NULL, &image, NULL, 0) == TG_NULL);
+    CHECK(tg_compile(&menu, NULL, &image, message, 0) == TG_OK && tg_image_free(&image) == TG_OK);
+    menu.reserved[1] = 1;
+    CHECK(tg_compile(&menu, NULL, &image, NULL, 0) == TG_BAD_ARGUMENT && image.len == 0);
     includes_and_options();
     return 0;
 }

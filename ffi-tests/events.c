@@ -19,7 +19,7 @@ static tg_validator *init(const tg_image *image, tg_format format, const tg_opti
 /* A reading whose temperature is said to be an integer, in two pieces. */
 static tg_status reading(tg_validator *v, const char *digits) {
     tg_reset(v);
-    tg_namespace(v, S("xs"), S("http://www.w3.org/2001/XMLSchema"));
+    tg_bind_prefix(v, S("xs"), S("http://www.w3.org/2001/XMLSchema"));
     tg_start(v, S(NS), S("readings"));
     tg_attribute(v, NULL, 0, S("station"), S("NO-0042"));
     tg_start(v, S(NS), S("reading"));
@@ -36,7 +36,7 @@ static void xml_events(void) {
     tg_validator *v = init(&readings_image, TG_FORMAT_EVENTS, NULL);
     CHECK(reading(v, "3") == TG_OK);
     CHECK(reading(v, "3.5") == TG_INVALID && message_has(v, "`-3.5`"));
-    CHECK(rejection_of(v).reason == TG_INVALID_VALUE && rejection_of(v).offset == 9);
+    CHECK(report_of(v).reason == TG_INVALID_VALUE && report_of(v).offset == 9);
 
     tg_reset(v);
     CHECK(tg_start(v, S(NS), S("readings")) == TG_OK);
@@ -54,16 +54,16 @@ static void ranked_trees(void) {
     v = init(&list_image, TG_FORMAT_TERM, NULL);
     CHECK(validate(v, "cons(zero,nil)") == TG_OK);
     CHECK(validate(v, "cons(nil,nil)") == TG_INVALID);
-    CHECK(rejection_of(v).reason == TG_INVALID_SYMBOL && rejection_of(v).column == 6);
+    CHECK(report_of(v).reason == TG_INVALID_SYMBOL && report_of(v).column == 6);
 }
 
 static void options(void) {
     static const char flat[] = "<menu><title/><item action='a'/></menu>";
     static const char nested[] = "<menu><title/><menu><title/><item action='a'/></menu></menu>";
 
-    tg_validator *v = init(&menu_image, TG_FORMAT_XML, &(tg_options){.depth = 2});
+    tg_validator *v = init(&menu_image, TG_FORMAT_XML, &(tg_options){.max_depth = 2});
     CHECK(validate(v, flat) == TG_OK);
-    CHECK(validate(v, nested) == TG_LIMIT && rejection_of(v).reason == TG_LIMIT_DEPTH);
+    CHECK(validate(v, nested) == TG_LIMIT && report_of(v).reason == TG_LIMIT_DEPTH);
 
     v = init(&menu_image, TG_FORMAT_XML, &(tg_options){.flags = TG_COMPLEMENT});
     CHECK(validate(v, flat) == TG_INVALID && validate(v, "<menu/>") == TG_OK);
@@ -73,7 +73,7 @@ static void options(void) {
     CHECK(tg_image_well_formed(&any) == TG_OK);
     v = init(&any, TG_FORMAT_XML, &(tg_options){.flags = TG_TRANSCODED});
     CHECK(validate(v, "<?xml version='1.0' encoding='EUC-KR'?><a/>") == TG_OK);
-    CHECK(validate(v, "<a>\n</b>") == TG_MALFORMED && rejection_of(v).line == 2);
+    CHECK(validate(v, "<a>\n</b>") == TG_MALFORMED && report_of(v).line == 2);
 }
 
 int main(void) {

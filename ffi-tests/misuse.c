@@ -17,12 +17,12 @@ static tg_validator *init(tg_format format) {
 
 /* Each function that takes a validator gives `status` for this one. */
 static void no_validator(tg_validator *v, tg_status status) {
-    tg_rejection rejection;
+    tg_report report;
     CHECK(tg_reset(v) == status && tg_feed(v, S("<")) == status && tg_finish(v) == status);
-    CHECK(tg_namespace(v, S("p"), S("u")) == status && tg_start(v, S(""), S("a")) == status);
+    CHECK(tg_bind_prefix(v, S("p"), S("u")) == status && tg_start(v, S(""), S("a")) == status);
     CHECK(tg_attribute(v, S(""), S("a"), S("")) == status && tg_text(v, S("t")) == status);
     CHECK(tg_end(v) == status && tg_symbol(v, S("f")) == status);
-    CHECK(tg_set_callbacks(v, NULL, NULL) == status && tg_get_rejection(v, &rejection) == status);
+    CHECK(tg_set_callbacks(v, NULL, NULL) == status && tg_get_report(v, &report) == status);
     CHECK(tg_describe(v, message, sizeof message) == status);
 }
 
@@ -40,7 +40,7 @@ static void bad_pointers(void) {
     CHECK(tg_image_open(MISALIGNED(&image), S("x")) == TG_MISALIGNED);
     CHECK(tg_memory_needed(&menu_image, TG_FORMAT_XML, NULL, 1, NULL) == TG_NULL);
     CHECK(tg_memory_needed(&menu_image, TG_FORMAT_XML, MISALIGNED(&image), 1, &size) == TG_MISALIGNED);
-    CHECK(tg_get_rejection(v, NULL) == TG_NULL && tg_describe(v, NULL, 1) == TG_NULL);
+    CHECK(tg_get_report(v, NULL) == TG_NULL && tg_describe(v, NULL, 1) == TG_NULL);
 
     /* None of these spoils the document. */
     CHECK(tg_feed(v, NULL, 1) == TG_NULL && tg_feed(v, NULL, 0) == TG_OK);
@@ -50,12 +50,15 @@ static void bad_pointers(void) {
 
 static void bad_numbers(void) {
     tg_validator *v;
-    const tg_options options[] = {{.flags = 1u << 31}, {.reserved = {0, 0, 0, 1}}};
+    const tg_options options[] = {{.flags = 1u << 31}, {.reserved = {[7] = 1}}};
     for (int i = 0; i < 2; i++)
         CHECK(tg_validator_init_with(&menu_image, TG_FORMAT_XML, &options[i], memory, sizeof memory, &v)
               == TG_BAD_ARGUMENT);
     CHECK(tg_validator_init(&menu_image, 99, memory, sizeof memory, &v) == TG_BAD_ARGUMENT);
     CHECK(tg_validator_init(&menu_image, TG_FORMAT_TERM, memory, sizeof memory, &v) == TG_WRONG_FORMAT);
+    size_t size;
+    CHECK(tg_memory_needed(&menu_image, TG_FORMAT_TERM, NULL, 1, &size) == TG_WRONG_FORMAT);
+    CHECK(tg_memory_needed(&menu_image, TG_FORMAT_XML, NULL, SIZE_MAX, &size) == TG_OK && size == SIZE_MAX);
     CHECK(tg_set_callbacks(init(TG_FORMAT_XML), &(tg_callbacks){.reserved = {1}}, NULL) == TG_BAD_ARGUMENT);
     CHECK(strcmp(tg_status_text(TG_BAD_SCHEMA), "bad schema") == 0);
     CHECK(strcmp(tg_status_text(TG_BAD_SCHEMA + 1), "unknown status") == 0);
@@ -71,6 +74,8 @@ static void short_and_misaligned_memory(void) {
 
     CHECK(tg_memory_needed(&menu_image, TG_FORMAT_XML, NULL, 2, &needed) == TG_OK);
     CHECK(needed <= MENU_MEMORY(2));
+    CHECK(tg_memory_needed(&menu_image, TG_FORMAT_XML, &(tg_options){.max_depth = 2}, 1, &least) == TG_OK);
+    CHECK(least == needed);
     for (size_t skew = 1; skew <= 8; skew++) {
         memset(memory, 0xA5, sizeof memory);
         CHECK(tg_validator_init(&menu_image, TG_FORMAT_XML, memory + skew, needed - 1, &v) == TG_OK);
@@ -112,6 +117,10 @@ static void damaged_images(void) {
     CHECK(tg_image_open(&image, bytes + 1, len) == TG_BAD_IMAGE);
     CHECK(tg_validator_init(&image, TG_FORMAT_XML, memory, sizeof memory, &v) == TG_BAD_IMAGE);
     CHECK(tg_image_describe(&image, message, sizeof message) == TG_OK && strstr(message, "damaged"));
+
+    /* A state that the library never set does not stand for a check. */
+    for (image.state = 1; image.state < 4; image.state++)
+        CHECK(tg_validator_init(&image, TG_FORMAT_XML, memory, sizeof memory, &v) == TG_BAD_IMAGE);
 }
 
 static void calls_out_of_order(void) {
@@ -122,9 +131,9 @@ static void calls_out_of_order(void) {
 
     /* More input changes nothing about a rejection. */
     CHECK(validate(v, "<menu><item action='a'>") == TG_INVALID);
-    tg_rejection first = rejection_of(v);
+    tg_report first = report_of(v);
     CHECK(tg_feed(v, S(document)) == first.status && tg_end(v) == first.status);
-    CHECK(rejection_of(v).offset == first.offset);
+    CHECK(report_of(v).offset == first.offset);
 
     v = init(TG_FORMAT_EVENTS);
     CHECK(tg_feed(v, S("<")) == TG_OUT_OF_ORDER);

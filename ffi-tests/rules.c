@@ -13,7 +13,7 @@ static void rejects_the_start_tag(const tg_image *image, const char *rule) {
 
     CHECK(tg_reset(v) == TG_OK && tg_feed(v, S(BEFORE)) == TG_OK);
     CHECK(tg_feed(v, S("<script>")) == TG_INVALID);
-    CHECK(rejection_of(v).offset == strlen(BEFORE) && message_has(v, rule));
+    CHECK(report_of(v).offset == strlen(BEFORE) && message_has(v, rule));
 }
 
 int main(void) {
@@ -21,13 +21,13 @@ int main(void) {
 
     char message[256];
     tg_image image;
-    tg_resource file = {"policy", S("forbid no-script: //comment//script")};
-    CHECK(tg_compile(&file, NULL, &image, message, sizeof message) == TG_OK);
+    tg_resource rules = file("policy", "forbid no-script: //comment//script");
+    CHECK(tg_compile(&rules, NULL, &image, message, sizeof message) == TG_OK);
     rejects_the_start_tag(&image, "`no-script`");
     CHECK(tg_image_free(&image) == TG_OK);
 
-    file = (tg_resource){"bad.rules", S("forbid it: //a[")};
-    CHECK(tg_compile(&file, NULL, &image, message, sizeof message) == TG_BAD_SCHEMA);
+    rules = file("bad.rules", "forbid it: //a[");
+    CHECK(tg_compile(&rules, NULL, &image, message, sizeof message) == TG_BAD_SCHEMA);
     CHECK(strstr(message, "bad.rules:1:16"));
     return 0;
 }

@@ -33,7 +33,7 @@ int main(int argc, char **argv) {
         size_t fault = strtoul(argv[3], NULL, 10);
         size_t tag_end = (size_t)(strchr(text + fault, '>') - text);
         CHECK(feed(validator, len, chunks[i]) <= tag_end + chunks[i]);
-        CHECK(tg_finish(validator) == TG_INVALID && rejection_of(validator).offset == fault);
+        CHECK(tg_finish(validator) == TG_INVALID && report_of(validator).offset == fault);
     }
     return 0;
 }

@@ -20,13 +20,13 @@ int main() {
     };
     CHECK(bytes.set_callbacks(&callbacks, &titles) == TG_OK);
     CHECK(bytes.validate("<menu><title/><item action='a'/></menu>") == TG_OK && titles == 1);
-    CHECK(!bytes.rejection() && bytes.describe(buffer).empty());
+    CHECK(!bytes.report() && bytes.describe(buffer).empty());
     CHECK(bytes.validate("<menu><title/></menu>") == TG_INVALID);
-    CHECK(bytes.rejection()->reason == TG_INVALID_INCOMPLETE);
+    CHECK(bytes.report()->reason == TG_INVALID_INCOMPLETE);
     CHECK(bytes.describe(buffer).find("`item`") != std::string_view::npos);
 
     treegate::Validator<MENU_EVENT_MEMORY(2)> events(menu_image, TG_FORMAT_EVENTS);
-    CHECK(events.bind("p", "urn:p") == TG_OK && events.start({}, "menu") == TG_OK);
+    CHECK(events.bind_prefix("p", "urn:p") == TG_OK && events.start({}, "menu") == TG_OK);
     CHECK(events.start({}, "title") == TG_OK && events.text("T") == TG_OK && events.end() == TG_OK);
     CHECK(events.start({}, "item") == TG_OK && events.attribute({}, "ask", "eh") == TG_INVALID);
 

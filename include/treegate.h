@@ -10,7 +10,13 @@
 //   TG_BUSY          if a validator is called from one of its own callbacks.
 // After these four the validator is as it was: the input of that call has not been seen.
 //
+// What a function writes to must not overlap its other arguments, or a validator's memory.
+//
+// Start each struct that you fill in from zeros, by `{0}` or by designators: later releases take
+// their new fields out of `reserved`, and zero keeps today's meaning.
+//
 // A message is a C string in UTF-8 without control codes. It is cut between characters to fit.
+// Its words may change from one release to the next.
 
 #ifndef TREEGATE_H
 #define TREEGATE_H
@@ -34,10 +40,6 @@
 #define TG_VALIDATOR_SIZE TG_VALIDATOR_SIZE_SMALL
 #endif
 
-// A flag of `tg_compile_options`: compile, with a warning, an XML Schema with an ambiguous content
-// model, or a RELAX NG grammar that breaks the rules for IDs.
-#define TG_LENIENT 8
-
 // A flag: accept the well-formed documents that the schema rejects, and no others.
 #define TG_COMPLEMENT 1
 
@@ -47,17 +49,23 @@
 // A flag of `tg_options`: the host has turned the XML into UTF-8, whatever it declares.
 #define TG_TRANSCODED 4
 
-// The bytes of its memory that a validator itself takes, at most, in any build.
-// `TG_VALIDATOR_SIZE` picks this or one of the next two.
-#define TG_VALIDATOR_SIZE_LARGE 1280
+// The bytes of its memory that a validator itself takes, at most, in any build. A good part is
+// room to grow, and the number is fixed. `TG_VALIDATOR_SIZE` picks this or one of the next two.
+#define TG_VALIDATOR_SIZE_LARGE 1536
 
-// The same where pointers have 32 bits, and the feature `fast` is left out.
+// The same where pointers have 32 bits, and the feature `fast` is left out. Such a library is
+// linked statically, with the header of its own release, which may have another number here.
 #define TG_VALIDATOR_SIZE_SMALL 512
 
 // The same where `doctype`, `sets` and `identity` are left out too.
 #define TG_VALIDATOR_SIZE_LEAN 248
 
-// The outcome of a call. The numbers are fixed, and later releases may add to them.
+// A flag of `tg_compile_options`: compile, with a warning, an XML Schema with an ambiguous content
+// model, a RELAX NG grammar that breaks the rules for IDs, or a DTD that repeats itself.
+#define TG_LENIENT 8
+
+// The outcome of a call. The numbers are fixed, and later releases may add to them: take
+// one that you do not know for a failure.
 enum tg_status
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
   : uint32_t
@@ -181,10 +189,52 @@ typedef uint32_t tg_reason;
 #endif // __cplusplus
 
 // Checks one document after another. It lives in the memory that it was given, which is all
-// there is to free. One thread at a time may use it.
+// there is to free. It points into that memory, so a copy of the bytes is no validator. One thread
+// at a time may use it, even where it is `const`.
 typedef struct tg_validator tg_validator;
 
-// UTF-8 with no terminator. It lasts until the callback returns.
+// A compiled schema: a view of read-only bytes, which any number of threads may share.
+//
+// `treegate compile --emit c` writes one, and so do `tg_image_open` and `tg_compile`. The struct
+// may be copied or dropped at any time; the bytes must outlast each validator that uses them. It
+// will never have more fields: `state` stands for whatever a later release keeps.
+typedef struct tg_image {
+  // The bytes. They need no alignment.
+  const uint8_t *bytes;
+  // How many there are.
+  size_t len;
+  // Zero, or what the library has set for these very bytes. While it is zero, each function that
+  // takes the image checks its bytes first.
+  size_t state;
+} tg_image;
+
+// How a document arrives: one of the `TG_FORMAT_` numbers.
+typedef uint32_t tg_format;
+
+// Limits and choices for a validator. Zero is the default of every field.
+typedef struct tg_options {
+  // `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_TRANSCODED`, joined by `|`.
+  uint32_t flags;
+  // The greatest depth, with the root at 1. By default, what the memory allows.
+  size_t max_depth;
+  // Bytes for one start tag and for the open names, the namespaces and the declared entities.
+  // By default they grow with the depth, and take whatever memory is left over.
+  size_t max_markup;
+  // Bytes for the table of IDs and keys. By default they grow with the depth.
+  size_t max_table;
+  // The most readings of one element that an ambiguous schema may have at once.
+  size_t max_alternatives;
+  // How deep entity references may nest.
+  uint32_t max_entity_depth;
+  // The bytes that entities and attribute defaults may add to any document.
+  uint32_t max_expansion;
+  // The bytes that they may add beyond that for each byte of the document so far.
+  uint32_t max_amplification;
+  // Must be zero.
+  size_t reserved[8];
+} tg_options;
+
+// UTF-8 with no terminator. It lasts until the callback returns. It will never have more fields.
 typedef struct tg_string {
   // The first byte. It is never null, and must not be read if `len` is zero.
   const char *data;
@@ -203,9 +253,10 @@ typedef struct tg_name {
 } tg_name;
 
 // Functions that hear of each event in `tg_feed`'s bytes once the schema has passed it. A later
-// event may still be rejected. Any of them may be null.
+// event may still be rejected. Any of them may be null. Under `TG_FORMAT_EVENTS` none is called.
 //
 // Each must return: no `longjmp`, no exception. If it calls its own validator it gets `TG_BUSY`.
+// It must leave the chunk and the validator's memory alone, and so must not set that up anew.
 typedef struct tg_callbacks {
   // An element begins.
   void (*start)(void *user, const struct tg_name *name);
@@ -218,13 +269,29 @@ typedef struct tg_callbacks {
   void (*end)(void *user, const struct tg_name *name);
   // The next node of a ranked tree, with its symbol's number and name.
   void (*symbol)(void *user, uint32_t number, struct tg_string name);
-  // An XML document is invalid. Here alone `tg_describe` and `tg_get_rejection` may be called,
-  // and tell of this error. On true, validation goes on to further errors, and `tg_finish`
-  // gives `TG_INVALID`. Needs the feature `recovery`.
+  // An XML document is invalid. Here alone `tg_describe` and `tg_get_report` may be called,
+  // and tell of this error. On true, validation goes on to further errors, but `tg_finish` never
+  // gives `TG_OK`. Needs the feature `recovery`. A complement has no such errors.
   bool (*error)(void *user);
   // Must be zero.
-  size_t reserved[4];
+  size_t reserved[8];
 } tg_callbacks;
+
+// Where and why a document was not accepted.
+typedef struct tg_report {
+  // `TG_INVALID`, `TG_MALFORMED`, `TG_LIMIT` or `TG_OUT_OF_ORDER`.
+  tg_status status;
+  // The rule that was broken, or the limit that was reached.
+  tg_reason reason;
+  // The bytes before the place; under `TG_FORMAT_EVENTS`, the calls that passed.
+  uint64_t offset;
+  // The line, from 1; 0 where the input has no lines.
+  uint64_t line;
+  // The character in the line, from 1; 0 where the input has no lines.
+  uint64_t column;
+  // Set to zero.
+  uint64_t reserved[2];
+} tg_report;
 
 // A schema file.
 typedef struct tg_resource {
@@ -235,6 +302,8 @@ typedef struct tg_resource {
   const void *bytes;
   // The number of bytes.
   size_t len;
+  // Must be zero.
+  size_t reserved[2];
 } tg_resource;
 
 // One file's mention of another, in C strings. Later releases may add fields at the end.
@@ -252,66 +321,24 @@ typedef struct tg_compile_options {
   // `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_LENIENT`, joined by `|`.
   uint32_t flags;
   // Finds a file that the schema includes: fills in `*found` and returns true, or returns false.
-  // What `*found` points to must last until the next call, or the end of `tg_compile`. By
-  // default the schema must stand alone: the library itself never opens a file.
+  // `*found` starts as zeros, and what it points to must last until the next call or the end of
+  // `tg_compile`. It must return: no `longjmp`, no exception. By default the schema must stand
+  // alone: the library itself never opens a file.
   bool (*resolve)(void *user, const struct tg_reference *reference, struct tg_resource *found);
   // Passed to `resolve`.
   void *user;
   // The elements that may be the root, as `local` or `{namespace}local`: an array of C strings
   // that ends with null. By default the schema decides.
   const char *const *roots;
+  // The bytes that the files of a schema may have together.
+  size_t max_schema_size;
+  // How deep entity references may nest in a DTD.
+  uint32_t max_entity_depth;
+  // The bytes that references may bring into a DTD, beyond twice the size of its files.
+  uint32_t max_expansion;
   // Must be zero.
-  size_t reserved[4];
+  size_t reserved[8];
 } tg_compile_options;
-
-// A compiled schema: a view of read-only bytes, which any number of threads may share.
-//
-// `treegate compile --emit c` writes one, and so do `tg_image_open` and `tg_compile`. The struct
-// may be copied or dropped at any time; the bytes must outlast each validator that uses them.
-typedef struct tg_image {
-  // The bytes. They need no alignment.
-  const uint8_t *bytes;
-  // How many there are.
-  size_t len;
-  // Private. While it is zero, each function that takes the image checks its bytes first.
-  size_t state;
-} tg_image;
-
-// Where and why a document was not accepted.
-typedef struct tg_rejection {
-  // `TG_INVALID`, `TG_MALFORMED`, `TG_LIMIT` or `TG_OUT_OF_ORDER`.
-  tg_status status;
-  // The rule that was broken, or the limit that was reached.
-  tg_reason reason;
-  // The bytes before the place; under `TG_FORMAT_EVENTS`, the calls that passed.
-  uint64_t offset;
-  // The line, from 1; 0 where the input has no lines.
-  uint64_t line;
-  // The character in the line, from 1; 0 where the input has no lines.
-  uint64_t column;
-  // Set to zero.
-  uint64_t reserved[2];
-} tg_rejection;
-
-// How a document arrives: one of the `TG_FORMAT_` numbers.
-typedef uint32_t tg_format;
-
-// Limits and choices for a validator. Zero is the default of every field.
-typedef struct tg_options {
-  // `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_TRANSCODED`, joined by `|`.
-  uint32_t flags;
-  // The greatest depth, with the root at 1. By default, what the memory allows.
-  size_t depth;
-  // Bytes for one start tag and for the open names, the namespaces and the declared entities.
-  // By default they grow with the depth, and take whatever memory is left over.
-  size_t markup;
-  // Bytes for the table of IDs and keys. By default they grow with the depth.
-  size_t table;
-  // The most readings of one element that an ambiguous schema may have at once.
-  size_t alternatives;
-  // Must be zero.
-  size_t reserved[4];
-} tg_options;
 
 // As calls from the host's own parser: `tg_start` and its kin, or `tg_symbol`.
 #define TG_FORMAT_EVENTS 0
@@ -329,6 +356,102 @@ typedef struct tg_options {
 extern "C" {
 #endif // __cplusplus
 
+// Checks an image's bytes once, so that no later call has to.
+//
+// Returns `TG_OK`, `TG_BAD_IMAGE` or `TG_UNSUPPORTED`. In each case `*image` is set, and
+// `tg_image_describe` tells why it was refused.
+//
+// # Safety
+// `image` is writable. `bytes` points to `len` bytes, which do not change while they are in use.
+tg_status tg_image_open(struct tg_image *image, const void *bytes, size_t len);
+
+// Sets `*image` to the schema that every well-formed XML document satisfies. It has no bytes.
+//
+// Returns `TG_OK`.
+//
+// # Safety
+// `image` is writable.
+tg_status tg_image_well_formed(struct tg_image *image);
+
+// Says why an image is refused, naming any feature that it needs and this build lacks. The
+// message is empty if the image is good.
+//
+// Returns `TG_OK`, or `TG_SHORT` if the message was cut.
+//
+// # Safety
+// `image` and its bytes are readable. `message` points to `capacity` writable bytes.
+tg_status tg_image_describe(const struct tg_image *image, char *message, size_t capacity);
+
+// Sets `*bytes` to the memory that `tg_validator_init_with` needs for documents of `depth`
+// levels, the validator itself included; `SIZE_MAX` if no memory could be enough. A `max_depth` in
+// `options` takes the place of `depth`.
+//
+// Returns `TG_OK`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or `TG_UNSUPPORTED`.
+//
+// # Safety
+// `image` and its bytes are readable. `options` is null or readable. `bytes` is writable.
+tg_status tg_memory_needed(const struct tg_image *image,
+                           tg_format format,
+                           const struct tg_options *options,
+                           size_t depth,
+                           size_t *bytes);
+
+// Sets up a validator in `memory`, as deep as that allows, and points `*validator` to it. It writes
+// all of the memory, so `tg_reset` is the cheaper way to the next document.
+//
+// Returns `TG_OK`; or, with `*validator` null, `TG_SHORT`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or
+// `TG_UNSUPPORTED`.
+//
+// # Safety
+// `image` is readable and `validator` writable. `memory` points to `len` bytes, of any alignment
+// and content. For as long as the validator is used, nothing else touches or moves them, and the
+// image's bytes do not change.
+tg_status tg_validator_init(const struct tg_image *image,
+                            tg_format format,
+                            void *memory,
+                            size_t len,
+                            struct tg_validator **validator);
+
+// Like `tg_validator_init`, with limits and choices.
+//
+// Returns what `tg_validator_init` does.
+//
+// # Safety
+// As for `tg_validator_init`. `options` is null or readable, and is not kept.
+tg_status tg_validator_init_with(const struct tg_image *image,
+                                 tg_format format,
+                                 const struct tg_options *options,
+                                 void *memory,
+                                 size_t len,
+                                 struct tg_validator **validator);
+
+// Makes ready for another document, at any point of the last one. Callbacks stay.
+//
+// Returns `TG_OK`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`.
+tg_status tg_reset(struct tg_validator *validator);
+
+// Takes the next bytes of the document. How they are cut into chunks makes no difference.
+//
+// Returns `TG_OK` while the document may still be valid; else `TG_INVALID`, `TG_MALFORMED` or
+// `TG_LIMIT`; or `TG_OUT_OF_ORDER` after `tg_finish` and under `TG_FORMAT_EVENTS`. Each of these
+// four is then the answer to all input until `tg_reset`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`. `chunk` points to `len` bytes, which are not kept.
+tg_status tg_feed(struct tg_validator *validator, const void *chunk, size_t len);
+
+// Ends the document, and gives the verdict. A second call gives it again.
+//
+// Returns `TG_OK` if the document is valid; else `TG_INVALID`, `TG_MALFORMED`, `TG_LIMIT`, or an
+// earlier call's `TG_OUT_OF_ORDER`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`.
+tg_status tg_finish(struct tg_validator *validator);
+
 // Sets the callbacks, or with null removes them. `user` is passed to each.
 //
 // Returns `TG_OK`, or `TG_UNSUPPORTED` for an `error` callback without the feature `recovery`.
@@ -339,30 +462,6 @@ extern "C" {
 tg_status tg_set_callbacks(struct tg_validator *validator,
                            const struct tg_callbacks *callbacks,
                            void *user);
-
-// Compiles a DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton or rules into `*image`, for
-// `tg_image_free` to release. Needs the feature `alloc`, and aborts if the heap runs out.
-//
-// Returns `TG_OK`, with any first warning in `message`; or `TG_BAD_SCHEMA` or `TG_LIMIT`, with the
-// place and the cause in `message` and an empty `*image`. A long message is cut.
-//
-// # Safety
-// `schema` and what it points to are readable; so are `options`, unless null. `image` is writable.
-// `message` is null or points to `capacity` writable bytes.
-tg_status tg_compile(const struct tg_resource *schema,
-                     const struct tg_compile_options *options,
-                     struct tg_image *image,
-                     char *message,
-                     size_t capacity);
-
-// Releases the bytes of an image from `tg_compile`, and empties it. Any other image is left as it
-// is. Needs the feature `alloc`.
-//
-// Returns `TG_OK`.
-//
-// # Safety
-// `image` is readable and writable. No validator and no copy of it is used afterwards.
-tg_status tg_image_free(struct tg_image *image);
 
 // An element begins. `uri` is its namespace, empty for none. Under a DTD `uri` is ignored, `local`
 // is the name as written, and namespace declarations are attributes.
@@ -390,11 +489,11 @@ tg_status tg_start(struct tg_validator *validator,
 //
 // # Safety
 // As for `tg_start`.
-tg_status tg_namespace(struct tg_validator *validator,
-                       const char *prefix,
-                       size_t prefix_len,
-                       const char *uri,
-                       size_t uri_len);
+tg_status tg_bind_prefix(struct tg_validator *validator,
+                         const char *prefix,
+                         size_t prefix_len,
+                         const char *uri,
+                         size_t uri_len);
 
 // An attribute of the element that has just begun. A missing one, and any wrong one under an XML
 // Schema, fails the first call after the attributes.
@@ -435,46 +534,20 @@ tg_status tg_end(struct tg_validator *validator);
 // As for `tg_start`.
 tg_status tg_symbol(struct tg_validator *validator, const char *name, size_t len);
 
-// Checks an image's bytes once, so that no later call has to.
-//
-// Returns `TG_OK`, `TG_BAD_IMAGE` or `TG_UNSUPPORTED`. In each case `*image` is set, and
-// `tg_image_describe` tells why it was refused.
-//
-// # Safety
-// `image` is writable. `bytes` points to `len` bytes, which do not change while they are in use.
-tg_status tg_image_open(struct tg_image *image, const void *bytes, size_t len);
-
-// Sets `*image` to the schema that every well-formed XML document satisfies.
-//
-// Returns `TG_OK`.
-//
-// # Safety
-// `image` is writable.
-tg_status tg_image_well_formed(struct tg_image *image);
-
-// Says why an image is refused, naming any feature that it needs and this build lacks. The
-// message is empty if the image is good.
-//
-// Returns `TG_OK`, or `TG_SHORT` if the message was cut.
-//
-// # Safety
-// `image` and its bytes are readable. `message` points to `capacity` writable bytes.
-tg_status tg_image_describe(const struct tg_image *image, char *message, size_t capacity);
-
 // Tells where and why the document was not accepted. It links far less code than `tg_describe`.
 //
 // Returns `TG_OK`, or `TG_OUT_OF_ORDER` if nothing has stopped the document. An error that the
 // `error` callback went on from has not.
 //
 // # Safety
-// `validator` is from `tg_validator_init`. `rejection` is writable.
-tg_status tg_get_rejection(const struct tg_validator *validator, struct tg_rejection *rejection);
+// `validator` is from `tg_validator_init`. `report` is writable.
+tg_status tg_get_report(const struct tg_validator *validator, struct tg_report *report);
 
 // Says on one line why the document was not accepted: the place, what was found, what was
 // expected, and the path.
 //
 // Returns `TG_OK`; `TG_SHORT` if the message was cut; or `TG_OUT_OF_ORDER`, with an empty message,
-// where `tg_get_rejection` does.
+// where `tg_get_report` does.
 //
 // # Safety
 // `validator` is from `tg_validator_init`. `message` points to `capacity` writable bytes.
@@ -483,71 +556,30 @@ tg_status tg_describe(const struct tg_validator *validator, char *message, size_
 // What a status means, in a few words. The string is static, and never null.
 const char *tg_status_text(uint32_t status);
 
-// Sets `*bytes` to the memory that `tg_validator_init_with` needs for documents of `depth`
-// levels, the validator itself included.
+// Compiles a DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton or rules into `*image`, for
+// `tg_image_free` to release. Needs the feature `alloc`, and aborts if the heap runs out.
 //
-// Returns `TG_OK`, `TG_BAD_IMAGE` or `TG_UNSUPPORTED`.
-//
-// # Safety
-// `image` and its bytes are readable. `options` is null or readable. `bytes` is writable.
-tg_status tg_memory_needed(const struct tg_image *image,
-                           tg_format format,
-                           const struct tg_options *options,
-                           size_t depth,
-                           size_t *bytes);
-
-// Sets up a validator in `memory`, as deep as that allows, and points `*validator` to it.
-//
-// Returns `TG_OK`; or, with `*validator` null, `TG_SHORT`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or
-// `TG_UNSUPPORTED`.
+// Returns `TG_OK`, with any first warning in `message`; `TG_BAD_SCHEMA` or `TG_LIMIT`, with the
+// place and the cause in `message`; or `TG_BAD_ARGUMENT` for a location or a root that is not
+// UTF-8. After a failure `*image` is empty. A message that is cut does not change the status.
 //
 // # Safety
-// `image` is readable and `validator` writable. `memory` points to `len` bytes, of any alignment
-// and content. For as long as the validator is used, nothing else touches or moves them, and the
-// image's bytes do not change.
-tg_status tg_validator_init(const struct tg_image *image,
-                            tg_format format,
-                            void *memory,
-                            size_t len,
-                            struct tg_validator **validator);
+// `schema` and what it points to are readable; so are `options`, unless null. `image` is writable.
+// `message` is null or points to `capacity` writable bytes.
+tg_status tg_compile(const struct tg_resource *schema,
+                     const struct tg_compile_options *options,
+                     struct tg_image *image,
+                     char *message,
+                     size_t capacity);
 
-// Like `tg_validator_init`, with limits and choices.
-//
-// # Safety
-// As for `tg_validator_init`. `options` is null or readable, and is not kept.
-tg_status tg_validator_init_with(const struct tg_image *image,
-                                 tg_format format,
-                                 const struct tg_options *options,
-                                 void *memory,
-                                 size_t len,
-                                 struct tg_validator **validator);
-
-// Makes ready for another document, at any point of the last one. Callbacks stay.
+// Releases the bytes of an image from `tg_compile`, and empties it. Any other image is left as it
+// is. Needs the feature `alloc`.
 //
 // Returns `TG_OK`.
 //
 // # Safety
-// `validator` is from `tg_validator_init`.
-tg_status tg_reset(struct tg_validator *validator);
-
-// Takes the next bytes of the document. How they are cut into chunks makes no difference.
-//
-// Returns `TG_OK` while the document may still be valid; else `TG_INVALID`, `TG_MALFORMED` or
-// `TG_LIMIT`; or `TG_OUT_OF_ORDER` after `tg_finish` and under `TG_FORMAT_EVENTS`. Each of these
-// four is then the answer to all input until `tg_reset`.
-//
-// # Safety
-// `validator` is from `tg_validator_init`. `chunk` points to `len` bytes, which are not kept.
-tg_status tg_feed(struct tg_validator *validator, const void *chunk, size_t len);
-
-// Ends the document, and gives the verdict. A second call gives it again.
-//
-// Returns `TG_OK` if the document is valid; else `TG_INVALID`, `TG_MALFORMED`, `TG_LIMIT`, or an
-// earlier call's `TG_OUT_OF_ORDER`.
-//
-// # Safety
-// `validator` is from `tg_validator_init`.
-tg_status tg_finish(struct tg_validator *validator);
+// `image` is readable and writable. No validator and no copy of it is used afterwards.
+tg_status tg_image_free(struct tg_image *image);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -51,9 +51,8 @@ public:
 
     [[nodiscard]] tg_status finish() noexcept { return call(tg_finish); }
 
-    // `tg_namespace`.
-    tg_status bind(std::string_view prefix, std::string_view uri) noexcept {
-        return call(tg_namespace, prefix.data(), prefix.size(), uri.data(), uri.size());
+    tg_status bind_prefix(std::string_view prefix, std::string_view uri) noexcept {
+        return call(tg_bind_prefix, prefix.data(), prefix.size(), uri.data(), uri.size());
     }
 
     tg_status start(std::string_view uri, std::string_view local) noexcept {
@@ -82,13 +81,14 @@ public:
     }
 
     // Where and why the document stopped, if it has.
-    [[nodiscard]] std::optional<tg_rejection> rejection() const noexcept {
-        tg_rejection rejection;
-        if (tg_get_rejection(handle_, &rejection) != TG_OK) return std::nullopt;
-        return rejection;
+    [[nodiscard]] std::optional<tg_report> report() const noexcept {
+        tg_report found;
+        if (tg_get_report(handle_, &found) != TG_OK) return std::nullopt;
+        return found;
     }
 
-    // As much of the message as fits in `buffer`; empty if the document has not stopped.
+    // As much of the message as fits in `buffer`; empty if the document has not stopped. If the
+    // validator could not be set up, it is the text of that status.
     template <std::size_t Capacity>
     std::string_view describe(char (&buffer)[Capacity]) const noexcept {
         if (setup_ != TG_OK) return tg_status_text(setup_);

@@ -10,7 +10,7 @@
 //!
 //! // On a workstation or in a build script, with the feature `alloc`.
 //! let dtd = "<!ELEMENT menu (title, item+)> <!ELEMENT title (#PCDATA)> <!ELEMENT item EMPTY>";
-//! let file = Resource { location: "menu.dtd".into(), bytes: dtd.into() };
+//! let file = Resource::new("menu.dtd", dtd);
 //! let schema = Schema::read(&file, &mut NoFiles, &ReadOptions::default())?;
 //! let bytes = treegate::compile(&schema, &CompileOptions::default())?.into_bytes();
 //!
@@ -70,7 +70,7 @@ pub mod automata;
 #[cfg(feature = "alloc")]
 mod compile;
 #[cfg(feature = "capi")]
-pub mod ffi;
+mod ffi;
 #[cfg(feature = "alloc")]
 mod grammar;
 #[cfg(feature = "alloc")]
@@ -80,9 +80,11 @@ pub mod schema;
 
 #[cfg(feature = "alloc")]
 pub use compile::{CompileError, CompileOptions, Compiled, compile, compile_difference};
-pub use engine::{Expected, Violation};
+pub use engine::Violation;
 pub use event::{Limit, Position};
 pub use image::{Feature, Form, Image, ImageError};
 #[cfg(feature = "binary")]
 pub use stream::binary::{BINARY_MAGIC, write_binary};
-pub use validator::{Format, Listener, Memory, Name, Options, Report, SetupError, Stop, Validator};
+pub use validator::{
+    Expected, Format, Listener, Memory, Name, Options, Report, SetupError, Stop, Validator,
+};

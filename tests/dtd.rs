@@ -19,7 +19,7 @@ impl Resolver for Files<'_> {
 }
 
 fn resource(location: &str, text: &str) -> Resource {
-    Resource { location: location.into(), bytes: text.into() }
+    Resource::new(location, text)
 }
 
 fn read(dtd: &str, lenient: bool) -> Result<Schema, Diagnostic> {
@@ -199,7 +199,7 @@ fn an_external_subset_is_in_the_encoding_that_it_declares() {
     struct Subset(Vec<u8>);
     impl Resolver for Subset {
         fn resolve(&mut self, _: Reference<'_>) -> Result<Resource, String> {
-            Ok(Resource { location: "x".into(), bytes: self.0.clone() })
+            Ok(Resource::new("x", self.0.clone()))
         }
     }
     let utf_8: fn(&str) -> Vec<u8> = |text| text.into();

@@ -33,7 +33,7 @@ static void stop_unless_ok(tg_status status) {
 }
 
 static void on_namespace(void *validator, const char *prefix, const char *uri) {
-    stop_unless_ok(tg_namespace(validator, prefix, length(prefix), uri, length(uri)));
+    stop_unless_ok(tg_bind_prefix(validator, prefix, length(prefix), uri, length(uri)));
 }
 
 static void on_start(void *validator, const char *element, const char **attributes) {

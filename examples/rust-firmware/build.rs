@@ -7,7 +7,7 @@ use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
 const SCHEMA: &str = "../data/menu.dtd";
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let file = Resource { location: SCHEMA.into(), bytes: fs::read(SCHEMA)? };
+    let file = Resource::new(SCHEMA, fs::read(SCHEMA)?);
     let schema = Schema::read(&file, &mut NoFiles, &ReadOptions::default())?;
     let image = treegate::compile(&schema, &Default::default())?.into_bytes();
     fs::write(PathBuf::from(env::var("OUT_DIR")?).join("menu.tgi"), image)?;

@@ -69,26 +69,14 @@ impl From<Limit> for Fault {
     }
 }
 
-/// Something that could have stood at the place of a rejection. Its text is UTF-8.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Expected<'i> {
-    /// An element, an attribute, a type or a symbol, as the [`Violation`] has it.
-    Name {
-        /// Empty for none.
-        namespace: &'i [u8],
-        /// The local name; in a DTD, the name as written.
-        local: &'i [u8],
-    },
-    /// Other names in this namespace.
+/// An [`Expected`](crate::Expected) in the image's bytes, so that a message needs no conversion.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Allowed<'i> {
+    Name { uri: &'i [u8], local: &'i [u8] },
     Namespace(&'i [u8]),
-    /// Names in other namespaces.
     Any,
-    /// This member of an enumeration.
     Value(&'i [u8]),
-    /// Text.
     Text,
-    /// The end tag.
     End,
 }
 

@@ -10,5 +10,5 @@ mod identity;
 #[cfg(feature = "ranked")]
 pub(crate) mod ranked;
 
-pub use fault::{Expected, Violation};
-pub(crate) use fault::{Fault, Found};
+pub use fault::Violation;
+pub(crate) use fault::{Allowed, Fault, Found};

@@ -2,7 +2,7 @@
 
 use core::{ffi::c_char, mem::MaybeUninit, slice};
 
-use super::tg_status::{self, TG_BAD_ARGUMENT, TG_MISALIGNED, TG_NULL, TG_SHORT};
+use super::status::tg_status::{self, TG_BAD_ARGUMENT, TG_MISALIGNED, TG_NULL, TG_SHORT};
 use crate::message::Message;
 
 /// An object to read.
@@ -68,6 +68,11 @@ fn check_span<T>(pointer: *const T, len: usize) -> Result<(), tg_status> {
         Ok(_) => Ok(()),
         Err(_) => Err(TG_BAD_ARGUMENT),
     }
+}
+
+/// The number in a field, unless it is zero, which stands for the default.
+pub(super) fn given<T: Default + PartialEq>(number: T) -> Option<T> {
+    (number != T::default()).then_some(number)
 }
 
 /// Refuses what a later release may give a meaning.

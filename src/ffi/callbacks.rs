@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{event::Name, validator::Observer};
 
-/// UTF-8 with no terminator. It lasts until the callback returns.
+/// UTF-8 with no terminator. It lasts until the callback returns. It will never have more fields.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct tg_string {
@@ -35,9 +35,10 @@ pub struct tg_name {
 }
 
 /// Functions that hear of each event in `tg_feed`'s bytes once the schema has passed it. A later
-/// event may still be rejected. Any of them may be null.
+/// event may still be rejected. Any of them may be null. Under `TG_FORMAT_EVENTS` none is called.
 ///
 /// Each must return: no `longjmp`, no exception. If it calls its own validator it gets `TG_BUSY`.
+/// It must leave the chunk and the validator's memory alone, and so must not set that up anew.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct tg_callbacks {
@@ -53,12 +54,12 @@ pub struct tg_callbacks {
     pub end: Option<unsafe extern "C" fn(user: *mut c_void, name: *const tg_name)>,
     /// The next node of a ranked tree, with its symbol's number and name.
     pub symbol: Option<unsafe extern "C" fn(user: *mut c_void, number: u32, name: tg_string)>,
-    /// An XML document is invalid. Here alone `tg_describe` and `tg_get_rejection` may be called,
-    /// and tell of this error. On true, validation goes on to further errors, and `tg_finish`
-    /// gives `TG_INVALID`. Needs the feature `recovery`.
+    /// An XML document is invalid. Here alone `tg_describe` and `tg_get_report` may be called,
+    /// and tell of this error. On true, validation goes on to further errors, but `tg_finish` never
+    /// gives `TG_OK`. Needs the feature `recovery`. A complement has no such errors.
     pub error: Option<unsafe extern "C" fn(user: *mut c_void) -> bool>,
     /// Must be zero.
-    pub reserved: [usize; 4],
+    pub reserved: [usize; 8],
 }
 
 /// Sets the callbacks, or with null removes them. `user` is passed to each.

@@ -14,7 +14,7 @@ use core::{
 };
 
 use super::{
-    arguments::{self, Buffer},
+    arguments::{self, Buffer, given},
     image::tg_image,
     options::{TG_COMPLEMENT, TG_NO_IDENTITY},
     status::{
@@ -28,12 +28,12 @@ use crate::{
 };
 
 /// A flag of `tg_compile_options`: compile, with a warning, an XML Schema with an ambiguous content
-/// model, or a RELAX NG grammar that breaks the rules for IDs.
+/// model, a RELAX NG grammar that breaks the rules for IDs, or a DTD that repeats itself.
 pub const TG_LENIENT: u32 = 8;
 
 /// A schema file.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct tg_resource {
     /// A C string in UTF-8 that names the file in messages, and is the `base` of its references.
     /// One file has one location. Its extension, or else the content, tells the schema's language.
@@ -42,6 +42,8 @@ pub struct tg_resource {
     pub bytes: *const c_void,
     /// The number of bytes.
     pub len: usize,
+    /// Must be zero.
+    pub reserved: [usize; 2],
 }
 
 /// One file's mention of another, in C strings. Later releases may add fields at the end.
@@ -63,8 +65,9 @@ pub struct tg_compile_options {
     /// `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_LENIENT`, joined by `|`.
     pub flags: u32,
     /// Finds a file that the schema includes: fills in `*found` and returns true, or returns false.
-    /// What `*found` points to must last until the next call, or the end of `tg_compile`. By
-    /// default the schema must stand alone: the library itself never opens a file.
+    /// `*found` starts as zeros, and what it points to must last until the next call or the end of
+    /// `tg_compile`. It must return: no `longjmp`, no exception. By default the schema must stand
+    /// alone: the library itself never opens a file.
     pub resolve: Option<
         unsafe extern "C" fn(
             user: *mut c_void,
@@ -77,15 +80,22 @@ pub struct tg_compile_options {
     /// The elements that may be the root, as `local` or `{namespace}local`: an array of C strings
     /// that ends with null. By default the schema decides.
     pub roots: *const *const c_char,
+    /// The bytes that the files of a schema may have together.
+    pub max_schema_size: usize,
+    /// How deep entity references may nest in a DTD.
+    pub max_entity_depth: u32,
+    /// The bytes that references may bring into a DTD, beyond twice the size of its files.
+    pub max_expansion: u32,
     /// Must be zero.
-    pub reserved: [usize; 4],
+    pub reserved: [usize; 8],
 }
 
 /// Compiles a DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton or rules into `*image`, for
 /// `tg_image_free` to release. Needs the feature `alloc`, and aborts if the heap runs out.
 ///
-/// Returns `TG_OK`, with any first warning in `message`; or `TG_BAD_SCHEMA` or `TG_LIMIT`, with the
-/// place and the cause in `message` and an empty `*image`. A long message is cut.
+/// Returns `TG_OK`, with any first warning in `message`; `TG_BAD_SCHEMA` or `TG_LIMIT`, with the
+/// place and the cause in `message`; or `TG_BAD_ARGUMENT` for a location or a root that is not
+/// UTF-8. After a failure `*image` is empty. A message that is cut does not change the status.
 ///
 /// # Safety
 /// `schema` and what it points to are readable; so are `options`, unless null. `image` is writable.
@@ -98,19 +108,26 @@ pub unsafe extern "C" fn tg_compile(
     message: *mut c_char,
     capacity: usize,
 ) -> tg_status {
-    // SAFETY: the caller's.
-    status(|| unsafe {
-        let image = arguments::output(image)?.write(EMPTY);
-        let buffer = (!message.is_null()).then(|| Buffer::new(message, capacity)).transpose()?;
-        let schema = resource(arguments::object(schema)?)?;
-        let options = arguments::optional(options)?.copied().unwrap_or_default();
-        let (outcome, remark) = compile(&schema, &read_options(&options)?, &options);
-        if let Some(buffer) = buffer {
+    // No reference to an output is held while `resolve` runs, since the host may use them there.
+    let say = |remark: &str| {
+        if !message.is_null() && capacity > 0 {
+            // SAFETY: the caller's.
+            let buffer = unsafe { Buffer::new(message, capacity) }?;
             // The outcome matters more than the end of its message.
             _ = buffer.fill(|message| _ = message.foreign(remark.as_bytes()));
         }
+        Ok::<_, tg_status>(())
+    };
+    // SAFETY: the caller's.
+    status(|| unsafe {
+        arguments::output(image)?.write(EMPTY);
+        say("")?;
+        let schema = resource(arguments::object(schema)?)?;
+        let options = arguments::optional(options)?.copied().unwrap_or_default();
+        let (outcome, remark) = compile(&schema, &read_options(&options)?, &options);
+        say(&remark)?;
         let bytes = Box::into_raw(outcome?.into_boxed_slice());
-        *image = tg_image { bytes: bytes.cast(), len: bytes.len(), state: tg_image::OWNED };
+        image.write(tg_image { bytes: bytes.cast(), len: bytes.len(), state: tg_image::OWNED });
         Ok(())
     })
 }
@@ -179,7 +196,15 @@ unsafe fn read_options(options: &tg_compile_options) -> Result<ReadOptions, tg_s
             roots.push(string(root)?);
         }
     }
-    Ok(ReadOptions { lenient: options.flags & TG_LENIENT != 0, roots, ..ReadOptions::default() })
+    let default = ReadOptions::default();
+    Ok(ReadOptions {
+        lenient: options.flags & TG_LENIENT != 0,
+        roots,
+        max_schema_size: given(options.max_schema_size).unwrap_or(default.max_schema_size),
+        max_entity_depth: given(options.max_entity_depth).unwrap_or(default.max_entity_depth),
+        max_expansion: given(options.max_expansion).unwrap_or(default.max_expansion),
+        ..default
+    })
 }
 
 /// The host's `resolve`, which it answers for.
@@ -197,7 +222,7 @@ impl Resolver for Callback<'_> {
             target: target.as_ptr(),
             public_id: public_id.as_deref().map_or(ptr::null(), CStr::as_ptr),
         };
-        let mut found = tg_resource { location: ptr::null(), bytes: ptr::null(), len: 0 };
+        let mut found = tg_resource::default();
         // SAFETY: `tg_compile`'s caller answers for the function and for what it finds.
         unsafe {
             let is_found = resolve(self.0.user, &reference, &mut found);
@@ -209,10 +234,11 @@ impl Resolver for Callback<'_> {
 /// # Safety
 /// The pointers in `resource` are null or as their comments say.
 unsafe fn resource(resource: &tg_resource) -> Result<Resource, tg_status> {
+    arguments::check_reserved(&resource.reserved)?;
     // SAFETY: the caller's.
     unsafe {
         let bytes = arguments::bytes(resource.bytes, resource.len)?.to_vec();
-        Ok(Resource { location: string(resource.location)?, bytes })
+        Ok(Resource::new(string(resource.location)?, bytes))
     }
 }
 

@@ -44,7 +44,7 @@ pub unsafe extern "C" fn tg_start(
 /// # Safety
 /// As for `tg_start`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tg_namespace(
+pub unsafe extern "C" fn tg_bind_prefix(
     validator: *mut tg_validator,
     prefix: *const c_char,
     prefix_len: usize,

@@ -11,7 +11,8 @@ use crate::{Image, ImageError};
 /// A compiled schema: a view of read-only bytes, which any number of threads may share.
 ///
 /// `treegate compile --emit c` writes one, and so do `tg_image_open` and `tg_compile`. The struct
-/// may be copied or dropped at any time; the bytes must outlast each validator that uses them.
+/// may be copied or dropped at any time; the bytes must outlast each validator that uses them. It
+/// will never have more fields: `state` stands for whatever a later release keeps.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct tg_image {
@@ -19,16 +20,18 @@ pub struct tg_image {
     pub bytes: *const u8,
     /// How many there are.
     pub len: usize,
-    /// Private. While it is zero, each function that takes the image checks its bytes first.
+    /// Zero, or what the library has set for these very bytes. While it is zero, each function that
+    /// takes the image checks its bytes first.
     pub state: usize,
 }
 
 impl tg_image {
     pub(super) const UNCHECKED: usize = 0;
-    const OPENED: usize = 1;
+    /// Not a small number, which a struct that was left uninitialised might well hold.
+    const OPENED: usize = 0x7467_7467;
     /// Opened, and its bytes are a boxed slice.
     #[cfg(feature = "alloc")]
-    pub(super) const OWNED: usize = 2;
+    pub(super) const OWNED: usize = !Self::OPENED;
 
     /// The image behind a C argument.
     ///
@@ -43,7 +46,12 @@ impl tg_image {
         // SAFETY: the caller's.
         let image = Image::assume_checked(unsafe { arguments::bytes(bytes, len) }?);
         // No bytes are ever unsafe to run, so a false `state` can only spoil verdicts.
-        Ok(if state == Self::UNCHECKED { image.check().map(|()| image) } else { Ok(image) })
+        Ok(match state {
+            Self::OPENED => Ok(image),
+            #[cfg(feature = "alloc")]
+            Self::OWNED => Ok(image),
+            _ => image.check().map(|()| image),
+        })
     }
 }
 
@@ -71,7 +79,7 @@ pub unsafe extern "C" fn tg_image_open(
     })
 }
 
-/// Sets `*image` to the schema that every well-formed XML document satisfies.
+/// Sets `*image` to the schema that every well-formed XML document satisfies. It has no bytes.
 ///
 /// Returns `TG_OK`.
 ///

@@ -1,7 +1,7 @@
 //! Formats, limits and choices.
 
 use super::{
-    arguments,
+    arguments::{self, given},
     status::tg_status::{self, TG_BAD_ARGUMENT},
 };
 use crate::{Format, Options};
@@ -32,16 +32,22 @@ pub struct tg_options {
     /// `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_TRANSCODED`, joined by `|`.
     pub flags: u32,
     /// The greatest depth, with the root at 1. By default, what the memory allows.
-    pub depth: usize,
+    pub max_depth: usize,
     /// Bytes for one start tag and for the open names, the namespaces and the declared entities.
     /// By default they grow with the depth, and take whatever memory is left over.
-    pub markup: usize,
+    pub max_markup: usize,
     /// Bytes for the table of IDs and keys. By default they grow with the depth.
-    pub table: usize,
+    pub max_table: usize,
     /// The most readings of one element that an ambiguous schema may have at once.
-    pub alternatives: usize,
+    pub max_alternatives: usize,
+    /// How deep entity references may nest.
+    pub max_entity_depth: u32,
+    /// The bytes that entities and attribute defaults may add to any document.
+    pub max_expansion: u32,
+    /// The bytes that they may add beyond that for each byte of the document so far.
+    pub max_amplification: u32,
     /// Must be zero.
-    pub reserved: [usize; 4],
+    pub reserved: [usize; 8],
 }
 
 pub(super) fn format(format: tg_format) -> Result<Format, tg_status> {
@@ -67,15 +73,17 @@ pub(super) unsafe fn options(options: *const tg_options) -> Result<Options, tg_s
     if options.flags & !(TG_COMPLEMENT | TG_NO_IDENTITY | TG_TRANSCODED) != 0 {
         return Err(TG_BAD_ARGUMENT);
     }
-    let given = |number| (number != 0).then_some(number);
+    let default = Options::DEFAULT;
     Ok(Options {
-        depth: given(options.depth),
-        markup: given(options.markup),
-        table: given(options.table),
-        alternatives: given(options.alternatives).unwrap_or(Options::DEFAULT.alternatives),
+        max_depth: given(options.max_depth),
+        max_markup: given(options.max_markup),
+        max_table: given(options.max_table),
+        max_alternatives: given(options.max_alternatives).unwrap_or(default.max_alternatives),
+        max_entity_depth: given(options.max_entity_depth).unwrap_or(default.max_entity_depth),
+        max_expansion: given(options.max_expansion).unwrap_or(default.max_expansion),
+        max_amplification: given(options.max_amplification).unwrap_or(default.max_amplification),
         complement: options.flags & TG_COMPLEMENT != 0,
         identity: options.flags & TG_NO_IDENTITY == 0,
         transcoded: options.flags & TG_TRANSCODED != 0,
-        ..Options::DEFAULT
     })
 }

@@ -13,7 +13,7 @@ use crate::{Position, Report};
 /// Where and why a document was not accepted.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
-pub struct tg_rejection {
+pub struct tg_report {
     /// `TG_INVALID`, `TG_MALFORMED`, `TG_LIMIT` or `TG_OUT_OF_ORDER`.
     pub status: tg_status,
     /// The rule that was broken, or the limit that was reached.
@@ -34,26 +34,19 @@ pub struct tg_rejection {
 /// `error` callback went on from has not.
 ///
 /// # Safety
-/// `validator` is from `tg_validator_init`. `rejection` is writable.
+/// `validator` is from `tg_validator_init`. `report` is writable.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tg_get_rejection(
+pub unsafe extern "C" fn tg_get_report(
     validator: *const tg_validator,
-    rejection: *mut tg_rejection,
+    report: *mut tg_report,
 ) -> tg_status {
     // SAFETY: the caller's.
     status(|| unsafe {
-        let rejection = arguments::output(rejection)?;
+        let place = arguments::output(report)?;
         with_report(validator, |report| {
             let (stop, Position { offset, line, column }) = (report.stop(), report.position());
             let (status, reason) = (stop.into(), stop.into());
-            rejection.write(tg_rejection {
-                status,
-                reason,
-                offset,
-                line,
-                column,
-                reserved: [0; 2],
-            });
+            place.write(tg_report { status, reason, offset, line, column, reserved: [0; 2] });
             Ok(())
         })
     })
@@ -63,7 +56,7 @@ pub unsafe extern "C" fn tg_get_rejection(
 /// expected, and the path.
 ///
 /// Returns `TG_OK`; `TG_SHORT` if the message was cut; or `TG_OUT_OF_ORDER`, with an empty message,
-/// where `tg_get_rejection` does.
+/// where `tg_get_report` does.
 ///
 /// # Safety
 /// `validator` is from `tg_validator_init`. `message` points to `capacity` writable bytes.

@@ -4,7 +4,8 @@ use core::ffi::c_char;
 
 use crate::{ImageError, SetupError, Stop};
 
-/// The outcome of a call. The numbers are fixed, and later releases may add to them.
+/// The outcome of a call. The numbers are fixed, and later releases may add to them: take
+/// one that you do not know for a failure.
 #[repr(u32)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum tg_status {
@@ -54,7 +55,7 @@ pub extern "C" fn tg_status_text(status: u32) -> *const c_char {
         c"bad argument",
         c"bad image",
         c"wrong format for the image",
-        c"not in this build",
+        c"not supported by this build",
         c"bad schema",
     ];
     TEXTS.get(status as usize).unwrap_or(&c"unknown status").as_ptr()
@@ -89,9 +90,9 @@ impl From<ImageError> for tg_status {
 impl From<SetupError> for tg_status {
     fn from(error: SetupError) -> Self {
         match error {
-            SetupError::Memory(_) => Self::TG_SHORT,
-            SetupError::Format => Self::TG_WRONG_FORMAT,
-            SetupError::Decoder => Self::TG_UNSUPPORTED,
+            SetupError::Short(_) => Self::TG_SHORT,
+            SetupError::WrongFormat => Self::TG_WRONG_FORMAT,
+            SetupError::Unsupported => Self::TG_UNSUPPORTED,
         }
     }
 }

@@ -16,33 +16,41 @@ use super::{
 use crate::{Options, Validator};
 
 /// Checks one document after another. It lives in the memory that it was given, which is all
-/// there is to free. One thread at a time may use it.
+/// there is to free. It points into that memory, so a copy of the bytes is no validator. One thread
+/// at a time may use it, even where it is `const`.
 pub struct tg_validator {
     /// Borrowed during a call, so that a callback cannot come back in.
     pub(super) inner: RefCell<Validator<'static>>,
     pub(super) hooks: Hooks,
 }
 
-/// The bytes of its memory that a validator itself takes, at most, in any build.
-/// `TG_VALIDATOR_SIZE` picks this or one of the next two.
-pub const TG_VALIDATOR_SIZE_LARGE: usize = 1280;
-/// The same where pointers have 32 bits, and the feature `fast` is left out.
+/// The bytes of its memory that a validator itself takes, at most, in any build. A good part is
+/// room to grow, and the number is fixed. `TG_VALIDATOR_SIZE` picks this or one of the next two.
+pub const TG_VALIDATOR_SIZE_LARGE: usize = 1536;
+/// The same where pointers have 32 bits, and the feature `fast` is left out. Such a library is
+/// linked statically, with the header of its own release, which may have another number here.
 pub const TG_VALIDATOR_SIZE_SMALL: usize = 512;
 /// The same where `doctype`, `sets` and `identity` are left out too.
 pub const TG_VALIDATOR_SIZE_LEAN: usize = 248;
 
-/// What is set aside for the struct. It is the same at any address, and so are the limits.
-const OWN_SIZE: usize = size_of::<tg_validator>() + align_of::<tg_validator>() - 1;
+/// What the struct needs at any address.
+const LEAST_SIZE: usize = size_of::<tg_validator>() + align_of::<tg_validator>() - 1;
+
+const IS_LARGE: bool = usize::BITS > 32 || cfg!(feature = "fast");
+
+/// What is set aside for the struct. The room to grow is not lent to documents, or a program could
+/// meet a limit sooner with a later shared library.
+const OWN_SIZE: usize = if IS_LARGE { TG_VALIDATOR_SIZE_LARGE } else { LEAST_SIZE };
 
 const _: () = {
-    let promised = if usize::BITS > 32 || cfg!(feature = "fast") {
+    let promised = if IS_LARGE {
         TG_VALIDATOR_SIZE_LARGE
     } else if cfg!(any(feature = "doctype", feature = "sets", feature = "identity")) {
         TG_VALIDATOR_SIZE_SMALL
     } else {
         TG_VALIDATOR_SIZE_LEAN
     };
-    assert!(OWN_SIZE <= promised, "the header promises a smaller validator");
+    assert!(LEAST_SIZE <= promised, "the header promises a smaller validator");
 };
 
 impl tg_validator {
@@ -60,9 +68,10 @@ impl tg_validator {
 }
 
 /// Sets `*bytes` to the memory that `tg_validator_init_with` needs for documents of `depth`
-/// levels, the validator itself included.
+/// levels, the validator itself included; `SIZE_MAX` if no memory could be enough. A `max_depth` in
+/// `options` takes the place of `depth`.
 ///
-/// Returns `TG_OK`, `TG_BAD_IMAGE` or `TG_UNSUPPORTED`.
+/// Returns `TG_OK`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or `TG_UNSUPPORTED`.
 ///
 /// # Safety
 /// `image` and its bytes are readable. `options` is null or readable. `bytes` is writable.
@@ -79,13 +88,17 @@ pub unsafe extern "C" fn tg_memory_needed(
         let (bytes, image, options) = unsafe {
             (arguments::output(bytes)?, tg_image::get(image)??, options::options(options)?)
         };
-        let memory = options.memory(&image, options::format(format)?);
-        bytes.write(memory.for_depth(depth.max(1)).saturating_add(OWN_SIZE));
+        let format = options::format(format)?;
+        format.check(&image)?;
+        let depth = options.max_depth.unwrap_or(depth).max(1);
+        bytes
+            .write(options.memory_needed(&image, format).for_depth(depth).saturating_add(OWN_SIZE));
         Ok(())
     })
 }
 
-/// Sets up a validator in `memory`, as deep as that allows, and points `*validator` to it.
+/// Sets up a validator in `memory`, as deep as that allows, and points `*validator` to it. It writes
+/// all of the memory, so `tg_reset` is the cheaper way to the next document.
 ///
 /// Returns `TG_OK`; or, with `*validator` null, `TG_SHORT`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or
 /// `TG_UNSUPPORTED`.
@@ -107,6 +120,8 @@ pub unsafe extern "C" fn tg_validator_init(
 }
 
 /// Like `tg_validator_init`, with limits and choices.
+///
+/// Returns what `tg_validator_init` does.
 ///
 /// # Safety
 /// As for `tg_validator_init`. `options` is null or readable, and is not kept.

@@ -30,14 +30,14 @@ impl Judge {
     pub fn verdict(&self, document: &str) -> Verdict {
         let room = |factor: usize| Some(document.len().saturating_mul(factor).saturating_add(8192));
         let options = Options {
-            depth: Some(4 * DEEPEST),
-            markup: room(8),
-            table: room(32),
+            max_depth: Some(4 * DEEPEST),
+            max_markup: room(8),
+            max_table: room(32),
             transcoded: true,
             ..Options::DEFAULT
         };
         let image = self.0.image();
-        let mut memory = vec![0; options.memory(&image, Format::Xml).for_depth(4 * DEEPEST)];
+        let mut memory = vec![0; options.memory_needed(&image, Format::Xml).for_depth(4 * DEEPEST)];
         let mut validator = match Validator::with_options(image, Format::Xml, &options, &mut memory)
         {
             Ok(validator) => validator,

@@ -28,11 +28,20 @@ impl<'a> Reference<'a> {
 
 /// A file's bytes and where they came from.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Resource {
     /// Names the file in messages, and is the base of its references. One file has one location.
     pub location: String,
     /// The contents, in any encoding that the file marks.
     pub bytes: Vec<u8>,
+}
+
+impl Resource {
+    /// The file at `location`, whose contents are `bytes`.
+    #[must_use]
+    pub fn new(location: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { location: location.into(), bytes: bytes.into() }
+    }
 }
 
 /// Finds the files that a schema includes.

@@ -8,7 +8,7 @@ use crate::event;
 #[non_exhaustive]
 pub struct Name<'a> {
     /// The namespace; empty for none.
-    pub namespace: &'a str,
+    pub uri: &'a str,
     /// The name without its prefix.
     pub local: &'a str,
     /// The name as the document spells it.
@@ -36,8 +36,8 @@ pub trait Listener {
     /// The next node of a ranked tree, with its symbol's number and name.
     fn symbol(&mut self, number: u32, name: &str) {}
 
-    /// An XML document is invalid. On `true` validation goes on and finds further errors; the
-    /// verdict stays. Needs the feature `recovery`.
+    /// An XML document is invalid. On `true` validation goes on and finds further errors, but the
+    /// document is never accepted. Needs the feature `recovery`. A complement has no such errors.
     fn error(&mut self, report: &Report<'_>) -> bool {
         false
     }
@@ -102,7 +102,7 @@ impl Observer for Converting<'_> {
 }
 
 fn convert<'n>(name: &event::Name<'n>) -> Name<'n> {
-    Name { namespace: text(name.uri), local: text(name.local), written: text(name.written) }
+    Name { uri: text(name.uri), local: text(name.local), written: text(name.written) }
 }
 
 /// Decoders only pass UTF-8; an image that was made by hand might not.

@@ -19,7 +19,7 @@ use crate::stream::XmlDecoder;
 #[cfg(feature = "binary")]
 use crate::stream::binary::{BinaryDecoder, BinaryError};
 use crate::{
-    engine::{Expected, Found, Violation, hedge},
+    engine::{Allowed, Found, Violation, hedge},
     event::Position,
     image::{Flag, Image},
 };
@@ -56,9 +56,7 @@ impl<'a> Machine<'a> {
         options: &Options,
         memory: &'a mut [u8],
     ) -> Result<Self, SetupError> {
-        if format != Format::Events && image.is_ranked() == (format == Format::Xml) {
-            return Err(SetupError::Format);
-        }
+        format.check(&image)?;
         let shares = options.share(&image, format, memory)?;
         let is_complement = options.complement != image.has(Flag::Complement);
         #[cfg(feature = "ranked")]
@@ -69,7 +67,7 @@ impl<'a> Machine<'a> {
                 #[cfg(feature = "binary")]
                 Format::Binary => RankedSource::Binary(BinaryDecoder::default()),
                 Format::Events => RankedSource::Events(0, core::marker::PhantomData),
-                _ => return Err(SetupError::Decoder),
+                _ => return Err(SetupError::Unsupported),
             };
             return Ok(Self::Ranked(
                 source,
@@ -89,9 +87,9 @@ impl<'a> Machine<'a> {
                 XmlSource::Bytes(decoder)
             }
             Format::Events => XmlSource::Events(Host::new(shares.markup)),
-            _ => return Err(SetupError::Decoder),
+            _ => return Err(SetupError::Unsupported),
         };
-        let run = hedge::Run::new(image, shares.engine, options.alternatives);
+        let run = hedge::Run::new(image, shares.engine, options.max_alternatives);
         #[cfg(feature = "identity")]
         let run = if options.checks_identity(&image) { run.with_table(shares.table) } else { run };
         Ok(Self::Xml(source, Judge::new(run, shares.depth, is_complement)))
@@ -208,14 +206,6 @@ impl<'a> Machine<'a> {
         Position { offset, line: 0, column: 0 }
     }
 
-    pub(super) fn has_escaped(&self) -> bool {
-        match self {
-            Self::Xml(_, judge) => judge.has_escaped(),
-            #[cfg(feature = "ranked")]
-            Self::Ranked(_, judge) => judge.has_escaped,
-        }
-    }
-
     /// The last error that the document went on after.
     pub(super) fn passed_error(&self) -> Option<Stop> {
         match self {
@@ -240,7 +230,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn expected(&self, violation: Violation, each: &mut dyn FnMut(Expected<'a>)) {
+    pub(super) fn expected(&self, violation: Violation, each: &mut dyn FnMut(Allowed<'a>)) {
         match self {
             Self::Xml(_, judge) => judge.run.expected(violation, each),
             #[cfg(feature = "ranked")]

@@ -18,7 +18,7 @@ pub(crate) use listener::Observer;
 pub use listener::{Listener, Name};
 use machine::Machine;
 pub use options::{Format, Memory, Options, SetupError};
-pub use report::Report;
+pub use report::{Expected, Report};
 
 use crate::{
     engine::{Fault, Violation},
@@ -100,7 +100,7 @@ pub struct Validator<'a> {
 }
 
 impl<'a> Validator<'a> {
-    /// A validator that goes as deep as `memory` allows. [`Options::memory`] tells how much a
+    /// A validator that goes as deep as `memory` allows. [`Options::memory_needed`] tells how much a
     /// depth takes. The memory needs no alignment, and may hold anything.
     ///
     /// # Errors
@@ -181,26 +181,26 @@ impl<'a> Validator<'a> {
     ///
     /// # Errors
     /// See [`start`](Self::start).
-    pub fn namespace(&mut self, prefix: &str, uri: &str) -> Result<(), Stop> {
+    pub fn bind_prefix(&mut self, prefix: &str, uri: &str) -> Result<(), Stop> {
         self.event(Event::Namespace(prefix.as_bytes(), uri.as_bytes()))
     }
 
-    /// An element begins. `namespace` is empty for none. Under a DTD it is ignored, `local` is the
-    /// name as written, and namespace declarations are attributes.
+    /// An element begins. `uri` is its namespace, empty for none. Under a DTD it is ignored,
+    /// `local` is the name as written, and namespace declarations are attributes.
     ///
     /// # Errors
     /// If the document can no longer be accepted, or the format is not [`Format::Events`]. A
     /// missing attribute, and any wrong one under an XML Schema, fails the call after the last one.
-    pub fn start(&mut self, namespace: &str, local: &str) -> Result<(), Stop> {
-        self.event(Event::Start(namespace.as_bytes(), local.as_bytes()))
+    pub fn start(&mut self, uri: &str, local: &str) -> Result<(), Stop> {
+        self.event(Event::Start(uri.as_bytes(), local.as_bytes()))
     }
 
     /// An attribute of the element that has just begun.
     ///
     /// # Errors
     /// See [`start`](Self::start).
-    pub fn attribute(&mut self, namespace: &str, local: &str, value: &str) -> Result<(), Stop> {
-        self.event(Event::Attribute(namespace.as_bytes(), local.as_bytes(), value.as_bytes()))
+    pub fn attribute(&mut self, uri: &str, local: &str, value: &str) -> Result<(), Stop> {
+        self.event(Event::Attribute(uri.as_bytes(), local.as_bytes(), value.as_bytes()))
     }
 
     /// A piece of text.
@@ -240,13 +240,6 @@ impl<'a> Validator<'a> {
                 report::Scene::Stopped(self),
             )),
         }
-    }
-
-    /// Whether a complement has its answer early: whatever follows is accepted, if it is
-    /// well-formed.
-    #[must_use]
-    pub fn accepts_any_ending(&self) -> bool {
-        matches!(self.phase, Phase::Reading) && self.machine.has_escaped()
     }
 
     /// Takes a chunk, or the end of the input.

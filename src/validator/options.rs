@@ -23,20 +23,42 @@ pub enum Format {
     Events,
 }
 
+impl Format {
+    /// Whether documents for `image` can arrive this way, in this build.
+    #[inline]
+    pub(crate) fn check(self, image: &Image<'_>) -> Result<(), SetupError> {
+        let (is_ranked, is_built) = match self {
+            Self::Xml => (false, cfg!(feature = "xml")),
+            Self::Term => (true, cfg!(feature = "terms")),
+            Self::Binary => (true, cfg!(feature = "binary")),
+            Self::Events => return Ok(()),
+        };
+        if is_ranked != image.is_ranked() {
+            return Err(SetupError::WrongFormat);
+        }
+        if is_built { Ok(()) } else { Err(SetupError::Unsupported) }
+    }
+}
+
 /// Limits and choices for a [`Validator`](super::Validator).
+///
+/// ```
+/// let mut options = treegate::Options::default();
+/// options.max_depth = Some(32);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
     /// The greatest depth, with the root at 1. By default, what the memory allows.
-    pub depth: Option<usize>,
+    pub max_depth: Option<usize>,
     /// Bytes for one start tag and for the open names, the namespaces and the declared entities.
     /// By default they grow with the depth, and take whatever memory is left over.
-    pub markup: Option<usize>,
+    pub max_markup: Option<usize>,
     /// Bytes for the table of IDs and keys. By default 256 for each level of depth, if the schema
     /// has any. An ID takes 21 more than its length.
-    pub table: Option<usize>,
+    pub max_table: Option<usize>,
     /// The most readings of one element that an ambiguous schema may have at once.
-    pub alternatives: usize,
+    pub max_alternatives: usize,
     /// How deep entity references may nest.
     pub max_entity_depth: u32,
     /// The bytes that entities and attribute defaults may add to any document.
@@ -59,6 +81,7 @@ impl Default for Options {
 
 /// An amount of memory that grows with depth.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Memory {
     /// Bytes at depth 0.
     pub fixed: usize,
@@ -90,23 +113,23 @@ impl Memory {
 #[non_exhaustive]
 pub enum SetupError {
     /// The memory is shorter than this many bytes.
-    Memory(usize),
+    Short(usize),
     /// The format is for XML and the image for ranked trees, or the other way round.
-    Format,
+    WrongFormat,
     /// The format's decoder was left out of this build.
-    Decoder,
+    Unsupported,
 }
 
 impl SetupError {
     pub(crate) fn explain(self, message: &mut Message<'_>) {
         match self {
-            Self::Memory(needed) => {
+            Self::Short(needed) => {
                 message.text("the memory must be at least ").number(needed as u64).text(" bytes")
             }
-            Self::Format => {
+            Self::WrongFormat => {
                 message.text("XML needs a schema for XML, and ranked trees a tree automaton")
             }
-            Self::Decoder => message.text("this build left out the format's decoder"),
+            Self::Unsupported => message.text("this build left out the format's decoder"),
         };
     }
 }
@@ -131,10 +154,10 @@ pub(super) struct Shares<'m> {
 impl Options {
     /// As deep as the memory allows, with every check on.
     pub const DEFAULT: Self = Self {
-        depth: None,
-        markup: None,
-        table: None,
-        alternatives: 256,
+        max_depth: None,
+        max_markup: None,
+        max_table: None,
+        max_alternatives: 256,
         max_entity_depth: 64,
         max_expansion: 8 << 20,
         max_amplification: 100,
@@ -143,9 +166,10 @@ impl Options {
         transcoded: false,
     };
 
-    /// The memory that a validator with these options needs. It is the same on every machine.
+    /// The memory that a validator with these options needs. It is the same on every machine, and
+    /// no later release asks for more for the same image and options.
     #[must_use]
-    pub fn memory(&self, image: &Image<'_>, format: Format) -> Memory {
+    pub fn memory_needed(&self, image: &Image<'_>, format: Format) -> Memory {
         sum(&self.parts(image, format))
     }
 
@@ -163,7 +187,7 @@ impl Options {
             }
             _ => Memory::default(),
         };
-        let table = match self.table {
+        let table = match self.max_table {
             _ if !cfg!(feature = "identity")
                 || !self.checks_identity(image)
                 || image.layout() != Layout::Hedge =>
@@ -181,7 +205,7 @@ impl Options {
             Format::Events if !image.is_ranked() => Memory::of(Host::memory(image)),
             _ => return [engine, Memory::of(table), Memory::default()],
         };
-        [engine, Memory::of(table), self.markup.map_or(markup, |bytes| Memory::of((bytes, 0)))]
+        [engine, Memory::of(table), self.max_markup.map_or(markup, |bytes| Memory::of((bytes, 0)))]
     }
 
     pub(super) fn share<'m>(
@@ -203,19 +227,19 @@ impl Options {
             .greatest_depth()
             .filter(|_| !self.complement)
             .map_or(usize::MAX, |depth| depth.saturating_add(1));
-        let depth = self.depth.unwrap_or(fitting.min(useful).max(1));
-        let short = SetupError::Memory(total.for_depth(depth));
+        let depth = self.max_depth.unwrap_or(fitting.min(useful).max(1));
+        let short = SetupError::Short(total.for_depth(depth));
         if memory.len() < total.for_depth(depth) {
             return Err(short);
         }
         // The alternatives and the table keep the share of the levels that were saved.
-        let levels = self.depth.unwrap_or(fitting);
+        let levels = self.max_depth.unwrap_or(fitting);
         let engine =
             parts[0].for_depth(if image.needs().has(Needs::SETS) { levels } else { depth });
         let (engine, rest) = memory.split_at_mut_checked(engine).ok_or(short)?;
         let table = parts[1].for_depth(levels);
         let (_table, rest) = rest.split_at_mut_checked(table).ok_or(short)?;
-        let len = self.markup.unwrap_or(usize::MAX).min(rest.len());
+        let len = self.max_markup.unwrap_or(usize::MAX).min(rest.len());
         let markup = rest.get_mut(..len).ok_or(short)?;
         Ok(Shares {
             depth,
@@ -230,6 +254,6 @@ impl Options {
 fn sum(parts: &[Memory; 3]) -> Memory {
     parts.iter().fold(Memory::default(), |sum, part| Memory {
         fixed: sum.fixed.saturating_add(part.fixed),
-        per_level: sum.per_level + part.per_level,
+        per_level: sum.per_level.saturating_add(part.per_level),
     })
 }

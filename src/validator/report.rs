@@ -1,22 +1,64 @@
 //! Telling where a document stopped, and why.
 
-use core::fmt;
+use core::{fmt, marker::PhantomData};
 
 use super::{Stop, Validator, listener::text, wording};
 use crate::{
-    engine::{Expected, Found},
+    engine::{Allowed, Found},
     event::Position,
     message::Message,
 };
 
 /// Where and why a document was not accepted.
 ///
-/// Its [`Display`](fmt::Display) is one line with everything; the methods give the parts.
+/// Its [`Display`](fmt::Display) is one line with everything; the methods give the parts. In all
+/// that is worded for people, control codes are escaped. [`path`](Self::path),
+/// [`name`](Self::name), [`value`](Self::value) and [`expected`](Self::expected) are for programs,
+/// and give the text as it is. The words may change from one release to the next.
 #[derive(Clone, Copy)]
 pub struct Report<'r> {
     stop: Stop,
     position: Position,
     scene: Scene<'r>,
+    /// With `recovery` a scene cannot cross threads, and a feature must not take a trait away.
+    on_one_thread: PhantomData<*const ()>,
+}
+
+/// Something that could have stood at the place of a rejection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Expected<'i> {
+    /// An element, an attribute, a type or a symbol, as the [`Violation`](crate::Violation) has it.
+    #[non_exhaustive]
+    Name {
+        /// The namespace; empty for none.
+        uri: &'i str,
+        /// The local name; in a DTD, the name as written.
+        local: &'i str,
+    },
+    /// Other names in this namespace.
+    Namespace(&'i str),
+    /// Names in other namespaces.
+    Any,
+    /// This member of an enumeration.
+    Value(&'i str),
+    /// Text.
+    Text,
+    /// The end tag.
+    End,
+}
+
+impl<'i> Expected<'i> {
+    fn of(allowed: Allowed<'i>) -> Self {
+        match allowed {
+            Allowed::Name { uri, local } => Self::Name { uri: text(uri), local: text(local) },
+            Allowed::Namespace(uri) => Self::Namespace(text(uri)),
+            Allowed::Any => Self::Any,
+            Allowed::Value(value) => Self::Value(text(value)),
+            Allowed::Text => Self::Text,
+            Allowed::End => Self::End,
+        }
+    }
 }
 
 /// Passes each name of a path to a function.
@@ -34,7 +76,7 @@ pub(super) enum Scene<'r> {
 
 impl<'r> Report<'r> {
     pub(super) fn new(stop: Stop, position: Position, scene: Scene<'r>) -> Self {
-        Self { stop, position, scene }
+        Self { stop, position, scene, on_one_thread: PhantomData }
     }
 
     /// Why the document was not accepted.
@@ -71,7 +113,7 @@ impl<'r> Report<'r> {
 
     /// Tells each thing that would have been allowed.
     pub fn expected(&self, mut each: impl FnMut(Expected<'r>)) {
-        self.walk_expected(&mut each);
+        self.walk_expected(&mut |allowed| each(Expected::of(allowed)));
     }
 
     /// What is wrong, without the place, the path or what was expected.
@@ -103,7 +145,7 @@ impl<'r> Report<'r> {
         }
     }
 
-    pub(super) fn walk_expected(&self, each: &mut dyn FnMut(Expected<'r>)) {
+    pub(super) fn walk_expected(&self, each: &mut dyn FnMut(Allowed<'r>)) {
         let Stop::Invalid(violation) = self.stop else { return };
         match self.scene {
             Scene::Stopped(validator) => validator.machine.expected(violation, each),

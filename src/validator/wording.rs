@@ -2,7 +2,7 @@
 
 use super::{Report, Stop, report::Scene};
 use crate::{
-    engine::{Expected, Violation},
+    engine::{Allowed, Violation},
     event::Limit,
     message::Message,
 };
@@ -186,7 +186,7 @@ fn wrong_namespace(
     let found = written.rsplit(|&byte| byte == b':').next().unwrap_or(written);
     let mut right = None;
     report.walk_expected(&mut |expected| match expected {
-        Expected::Name { namespace, local } if local == found && Some(namespace) != uri => {
+        Allowed::Name { uri: namespace, local } if local == found && Some(namespace) != uri => {
             right = right.or(Some(namespace))
         }
         _ => {}
@@ -221,11 +221,11 @@ pub(super) fn expectation(report: &Report<'_>, separator: &str, message: &mut Me
             _ => message.text(if index == count && !is_missing { " or " } else { ", " }),
         };
         match expected {
-            Expected::Name { local: text, .. } | Expected::Value(text) => _ = message.quoted(text),
-            Expected::Namespace(uri) => namespace(uri, message.text("a name in ")),
-            Expected::Any => _ = message.text("a name in another namespace"),
-            Expected::Text => _ = message.text("text"),
-            Expected::End => _ = message.text("the end tag"),
+            Allowed::Name { local: text, .. } | Allowed::Value(text) => _ = message.quoted(text),
+            Allowed::Namespace(uri) => namespace(uri, message.text("a name in ")),
+            Allowed::Any => _ = message.text("a name in another namespace"),
+            Allowed::Text => _ = message.text("text"),
+            Allowed::End => _ = message.text("the end tag"),
         }
     });
     if count > MOST_LISTED {

@@ -108,21 +108,21 @@ fn each_limit_gives_no_verdict() {
             .map(|outcome| outcome.0)
     };
     let nest = "<!ELEMENT a (a?)>";
-    assert_eq!(stop(nest, |options| options.depth = Some(2), "<a><a/></a>"), None);
+    assert_eq!(stop(nest, |options| options.max_depth = Some(2), "<a><a/></a>"), None);
     assert_eq!(
-        stop(nest, |options| options.depth = Some(2), "<a><a><a/></a></a>"),
+        stop(nest, |options| options.max_depth = Some(2), "<a><a><a/></a></a>"),
         Some(Stop::Limit(Limit::Depth))
     );
     let ids = "<book><title/><chapter id='a'/><chapter id='a'/></book>";
     assert_eq!(
-        stop(BOOK, |options| options.table = Some(20), ids),
+        stop(BOOK, |options| options.max_table = Some(20), ids),
         Some(Stop::Limit(Limit::Table))
     );
     assert_eq!(stop(BOOK, |options| options.identity = false, ids), None);
     let three = "element a { attribute x { '1' } } | element a { attribute y { '1' } } | element a { empty }";
-    assert_eq!(stop(three, |options| options.alternatives = 3, "<a/>"), None);
+    assert_eq!(stop(three, |options| options.max_alternatives = 3, "<a/>"), None);
     assert_eq!(
-        stop(three, |options| options.alternatives = 2, "<a/>"),
+        stop(three, |options| options.max_alternatives = 2, "<a/>"),
         Some(Stop::Limit(Limit::Alternatives))
     );
 }

@@ -18,7 +18,7 @@ fn a_host_may_give_xsi_type_after_the_attributes_that_depend_on_it() {
         ("p:x", "base", Some(Violation::Attribute)),
     ] {
         validator.reset();
-        validator.namespace("p", "urn:p").unwrap();
+        validator.bind_prefix("p", "urn:p").unwrap();
         validator.start("", "e").unwrap();
         validator.attribute("", "q", value).unwrap();
         validator.attribute(XSI, "type", of).unwrap();

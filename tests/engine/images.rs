@@ -103,9 +103,9 @@ fn a_forged_image_cannot_panic_or_hang() {
 fn the_stated_memory_is_enough_and_no_less_is() {
     for (schema, format, document) in samples() {
         let (schema, mut options) = (compiled(&schema), Options::default());
-        options.depth = Some(3);
-        let mut memory = vec![0; options.memory(&schema.image(), format).for_depth(3)];
-        let short = SetupError::Memory(memory.len());
+        options.max_depth = Some(3);
+        let mut memory = vec![0; options.memory_needed(&schema.image(), format).for_depth(3)];
+        let short = SetupError::Short(memory.len());
         assert_eq!(
             Validator::with_options(schema.image(), format, &options, &mut memory[1..]).err(),
             Some(short)

@@ -11,7 +11,7 @@ use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
 use treegate::{CompileOptions, Compiled, Format, Image, Options, Stop, Validator, compile};
 
 fn schema(text: &str) -> Schema {
-    let resource = Resource { location: "schema".into(), bytes: text.into() };
+    let resource = Resource::new("schema", text);
     Schema::read(&resource, &mut NoFiles, &ReadOptions::default()).unwrap()
 }
 
@@ -35,7 +35,10 @@ fn outcome(validator: &mut Validator) -> Outcome {
 /// Runs a document whole and in small chunks on one validator, and insists that they agree.
 fn run_with(image: Image, format: Format, options: &Options, document: &[u8]) -> Outcome {
     let mut memory =
-        vec![0xA5; options.memory(&image, format).for_depth(options.depth.unwrap_or(40))];
+        vec![
+            0xA5;
+            options.memory_needed(&image, format).for_depth(options.max_depth.unwrap_or(40))
+        ];
     let mut validator = Validator::with_options(image, format, options, &mut memory).unwrap();
     let [whole, bytes, triples] = [usize::MAX, 1, 3].map(|size| {
         validator.reset();

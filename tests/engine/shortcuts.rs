@@ -88,7 +88,8 @@ fn binary_preorder_stops_alike_at_faults_and_at_the_end_of_memory() {
             let height = random.u32(..11);
             grow(&mut random, height, &mut symbols);
             write_binary(symbols, |byte| bytes.push(byte));
-            let room = Options::default().memory(&schema.image(), Format::Binary).for_depth(9);
+            let room =
+                Options::default().memory_needed(&schema.image(), Format::Binary).for_depth(9);
             stops.push(both_ways(&schema, Format::Binary, room, &bytes));
         }
         assert!(stops.contains(&None) && stops.iter().any(Option::is_some));

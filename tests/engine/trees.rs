@@ -315,7 +315,7 @@ fn a_complement_never_accepts_what_is_not_a_tree() {
 #[test]
 fn the_depth_limit_is_exact() {
     let (lists, mut options) = (compiled(LISTS), Options::default());
-    options.depth = Some(3);
+    options.max_depth = Some(3);
     let stop = |document: &[u8]| {
         run_with(lists.image(), Format::Binary, &options, document).map(|outcome| outcome.0)
     };

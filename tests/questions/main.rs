@@ -16,7 +16,7 @@ use treegate::{
 };
 
 fn resource(location: &str, text: &str) -> Resource {
-    Resource { location: location.into(), bytes: text.into() }
+    Resource::new(location, text)
 }
 
 fn read(location: &str, text: &str) -> Option<Schema> {
@@ -43,7 +43,7 @@ fn compiled(schema: &Schema) -> Compiled {
 /// Whether each document is valid. Each must have a verdict.
 fn verdicts(compiled: &Compiled, documents: &[impl AsRef<str>]) -> Vec<bool> {
     let image = compiled.image();
-    let mut memory = vec![0; Options::default().memory(&image, Format::Xml).for_depth(500)];
+    let mut memory = vec![0; Options::default().memory_needed(&image, Format::Xml).for_depth(500)];
     let mut validator = Validator::new(image, Format::Xml, &mut memory).unwrap();
     let verdict = |document: &str| {
         validator.reset();

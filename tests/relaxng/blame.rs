@@ -11,7 +11,7 @@ fn blamed(gate: &Gate, marked: &str, violation: Violation) -> Vec<String> {
     let found = gate.report(&marked.replace('^', ""), |report| {
         report.expected(|expected| {
             if let Expected::Name { local, .. } = expected {
-                names.push(String::from_utf8(local.into()).unwrap());
+                names.push(local.to_owned());
             }
         });
         (report.stop(), report.position().offset)

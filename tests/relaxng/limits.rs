@@ -55,7 +55,7 @@ fn too_many_alternatives_give_no_verdict() {
     let document = "<r><a>7</a><b7/></r>";
     gate.accepts(&[document]);
     let (mut options, mut memory) = (Options::default(), vec![0; 1 << 16]);
-    options.alternatives = 4;
+    options.max_alternatives = 4;
     let mut validator =
         Validator::with_options(gate.0.image(), Format::Xml, &options, &mut memory).unwrap();
     assert_eq!(validator.feed(document.as_bytes()), Err(Stop::Limit(Limit::Alternatives)));

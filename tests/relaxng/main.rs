@@ -21,7 +21,7 @@ struct Files<'a>(&'a [(&'a str, &'a str)]);
 impl Files<'_> {
     fn read_with(mut self, options: &ReadOptions) -> Result<Schema, Diagnostic> {
         let (location, text) = self.0[0];
-        let resource = Resource { location: location.into(), bytes: text.into() };
+        let resource = Resource::new(location, text);
         Schema::read(&resource, &mut self, options)
     }
 
@@ -51,7 +51,7 @@ impl Resolver for Files<'_> {
         let folder = reference.base.rfind('/').map_or("", |slash| &reference.base[..=slash]);
         let location = format!("{folder}{}", reference.target);
         match self.0.iter().find(|(known, _)| *known == location) {
-            Some(&(_, text)) => Ok(Resource { location, bytes: text.into() }),
+            Some(&(_, text)) => Ok(Resource::new(location, text)),
             None => Err(format!("there is no `{location}`")),
         }
     }

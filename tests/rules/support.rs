@@ -119,7 +119,7 @@ pub fn pick<T: Copy>(random: &mut Rng, items: &[T]) -> T {
 }
 
 pub fn read(location: &str, text: &str) -> Result<Schema, Diagnostic> {
-    let resource = Resource { location: location.into(), bytes: text.into() };
+    let resource = Resource::new(location, text);
     Schema::read(&resource, &mut NoFiles, &ReadOptions::default())
 }
 

@@ -22,7 +22,7 @@ impl Resolver for Files<'_> {
 }
 
 fn resource(location: &str, text: &str) -> Resource {
-    Resource { location: location.into(), bytes: text.into() }
+    Resource::new(location, text)
 }
 
 /// A schema file. XML Schema's namespace is the default one, and `t` is the target's prefix.
@@ -80,8 +80,9 @@ impl Gate {
         );
         let image = self.0.image();
         let mut options = Options::default();
-        options.alternatives = 256;
-        let mut memory = vec![0; options.memory(&image, Format::Xml).for_depth(16) + (1 << 14)];
+        options.max_alternatives = 256;
+        let mut memory =
+            vec![0; options.memory_needed(&image, Format::Xml).for_depth(16) + (1 << 14)];
         let mut validator =
             Validator::with_options(image, Format::Xml, &options, &mut memory).unwrap();
         let stop = validator.feed(document.as_bytes()).and_then(|()| validator.finish()).err()?;

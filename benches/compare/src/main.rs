@@ -65,7 +65,7 @@ fn validate(validator: &SchemaValidator, set: &SchemaSet, input: impl BufRead) -
 }
 
 fn messages(path: &str, message: &[u8]) -> Outcome {
-    let resource = Resource { location: path.into(), bytes: fs::read(path)? };
+    let resource = Resource::new(path, fs::read(path)?);
     let schema = Schema::read(&resource, &mut NoFiles, &ReadOptions::default())?;
     let compiled = treegate::compile(&schema, &CompileOptions::default())?;
     let mut memory = [0; 4096];

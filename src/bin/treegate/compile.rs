@@ -120,7 +120,7 @@ impl Compile {
 /// The memory for documents that come as bytes, and as a host's events.
 pub fn memory(image: &Image) -> [Memory; 2] {
     let bytes = if image.is_ranked() { Format::Term } else { Format::Xml };
-    [bytes, Format::Events].map(|format| Options::default().memory(image, format))
+    [bytes, Format::Events].map(|format| Options::default().memory_needed(image, format))
 }
 
 /// C++ reserves two underscores in a row, and `tg_image` is the header's own.
@@ -144,7 +144,7 @@ fn name_after(schema: &Path) -> String {
 
 fn write_c(out: &mut dyn Write, image: &Image, name: &str) -> io::Result<()> {
     let upper = name.to_ascii_uppercase();
-    let [bytes, events] = memory(image).map(|Memory { fixed, per_level }| {
+    let [bytes, events] = memory(image).map(|Memory { fixed, per_level, .. }| {
         format!("(TG_VALIDATOR_SIZE + {fixed}u + {per_level}u * (size_t)(depth))")
     });
     writeln!(
@@ -180,8 +180,8 @@ static const tg_image {name}_image = {{{name}_image_bytes, sizeof {name}_image_b
 
 fn write_rust(out: &mut dyn Write, image: &Image, name: &str) -> io::Result<()> {
     let (lower, upper) = (name.to_ascii_lowercase(), name.to_ascii_uppercase());
-    let [bytes, events] =
-        memory(image).map(|Memory { fixed, per_level }| format!("{fixed} + {per_level} * depth"));
+    let [bytes, events] = memory(image)
+        .map(|Memory { fixed, per_level, .. }| format!("{fixed} + {per_level} * depth"));
     writeln!(
         out,
         "// Written by `treegate compile`. Do not edit it.

@@ -95,7 +95,7 @@ impl<'a> Files<'a> {
         let bytes = read::any(path, self.room)?;
         self.room -= bytes.len();
         if path == "-" {
-            return Ok(Resource { location: read::name(path), bytes });
+            return Ok(Resource::new(read::name(path), bytes));
         }
         Ok(self.resource(path, bytes))
     }
@@ -163,7 +163,7 @@ impl<'a> Files<'a> {
     fn resource(&mut self, path: &Path, bytes: Vec<u8>) -> Resource {
         let name = self.names.entry(canonical(path)).or_insert_with(|| path.into());
         self.trail.read.push(name.clone());
-        Resource { location: name.to_string_lossy().into(), bytes }
+        Resource::new(name.to_string_lossy(), bytes)
     }
 }
 

@@ -69,14 +69,14 @@ struct Collector {
 
 impl Listener for Collector {
     fn start(&mut self, name: Name<'_>) {
-        let (namespace, local) = (name.namespace.into(), name.local.into());
+        let (namespace, local) = (name.uri.into(), name.local.into());
         self.tags.push(Tag { depth: self.depth, namespace, local, attributes: Vec::new() });
         self.depth += 1;
     }
 
     fn attribute(&mut self, name: Name<'_>, value: &str) {
         if let Some(tag) = self.tags.last_mut() {
-            tag.attributes.push([name.namespace, name.local, value].map(String::from));
+            tag.attributes.push([name.uri, name.local, value].map(String::from));
         }
     }
 

@@ -36,7 +36,7 @@ impl Program {
     pub fn image(&self) -> Result<Image<'_>, Failure> {
         match self {
             Self::Compiled(compiled, _) => Ok(compiled.image()),
-            Self::Stored(Resource { location, bytes }) => Image::open(bytes)
+            Self::Stored(Resource { location, bytes, .. }) => Image::open(bytes)
                 .map_err(|error| Failure::trouble(format!("cannot use `{location}`: {error}"))),
         }
     }

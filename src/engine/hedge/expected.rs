@@ -2,7 +2,7 @@
 
 use super::{Run, stack::Thread};
 use crate::{
-    engine::{Expected, Violation},
+    engine::{Allowed, Violation},
     image::{
         hedge::{Edge, Element, NONE, Row},
         names::Label,
@@ -12,7 +12,7 @@ use crate::{
 
 impl<'a> Run<'a> {
     /// Tells each thing that would have avoided `violation`, once.
-    pub(crate) fn expected(&self, violation: Violation, each: &mut dyn FnMut(Expected<'a>)) {
+    pub(crate) fn expected(&self, violation: Violation, each: &mut dyn FnMut(Allowed<'a>)) {
         let mut index = 0;
         self.candidates(violation, &mut |candidate| {
             let (mut earlier, mut is_new) = (0, true);
@@ -27,7 +27,7 @@ impl<'a> Run<'a> {
         });
     }
 
-    fn candidates(&self, violation: Violation, each: &mut dyn FnMut(Expected<'a>)) {
+    fn candidates(&self, violation: Violation, each: &mut dyn FnMut(Allowed<'a>)) {
         let attributes = |thread| self.judge(thread).row;
         match violation {
             Violation::Element | Violation::Text | Violation::Markup | Violation::Incomplete => {
@@ -37,11 +37,11 @@ impl<'a> Run<'a> {
                 for at in self.main_track() {
                     let row = self.content_row(self.stack.thread(at));
                     if row.has(Row::TEXT) && violation != Violation::Incomplete {
-                        each(Expected::Text);
+                        each(Allowed::Text);
                     }
                     // The document itself has no end tag.
                     if self.stack.top > 0 && self.test(at, row.exit).is_some() {
-                        each(Expected::End);
+                        each(Allowed::End);
                     }
                 }
             }
@@ -61,7 +61,7 @@ impl<'a> Run<'a> {
                 // The declarations are those that could be the root.
                 let roots = self.image.edges(self.image.state(Thread::default().state));
                 let roots = roots.map(|edge| self.named(edge.label));
-                roots.filter(|root| matches!(root, Expected::Name { .. })).for_each(each);
+                roots.filter(|root| matches!(root, Allowed::Name { .. })).for_each(each);
             }
             Violation::XsiType | Violation::Abstract => {
                 let substitutes =
@@ -74,9 +74,7 @@ impl<'a> Run<'a> {
             }
             Violation::AttributeValue | Violation::Value => {
                 for &mismatch in &self.mismatches {
-                    self.values()
-                        .members(mismatch)
-                        .for_each(|member| each(Expected::Value(member)));
+                    self.values().members(mismatch).for_each(|member| each(Allowed::Value(member)));
                 }
             }
             _ => {}
@@ -101,13 +99,13 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn named(&self, label: Label) -> Expected<'a> {
+    fn named(&self, label: Label) -> Allowed<'a> {
         match (label, self.image.spelling(label)) {
-            (Label::ANY, _) => Expected::Any,
-            (Label::TEXT, _) => Expected::Text,
-            (_, (Label::URI, uri)) => Expected::Namespace(uri),
+            (Label::ANY, _) => Allowed::Any,
+            (Label::TEXT, _) => Allowed::Text,
+            (_, (Label::URI, uri)) => Allowed::Namespace(uri),
             (_, (namespace, local)) => {
-                Expected::Name { namespace: self.image.spelling(namespace).1, local }
+                Allowed::Name { uri: self.image.spelling(namespace).1, local }
             }
         }
     }

@@ -8,7 +8,7 @@ mod sets;
 #[cfg(all(feature = "fast", feature = "binary", feature = "sets"))]
 mod shortcuts;
 
-use super::{Expected, Fault, Found, Violation};
+use super::{Allowed, Fault, Found, Violation};
 #[cfg(feature = "sets")]
 use crate::image::Layout;
 use crate::{
@@ -108,14 +108,14 @@ impl<'a> Run<'a> {
     }
 
     /// Tells each symbol that could have stood in the place of a refused one.
-    pub(crate) fn expected(&self, each: &mut dyn FnMut(Expected<'a>)) {
+    pub(crate) fn expected(&self, each: &mut dyn FnMut(Allowed<'a>)) {
         let is_allowed = |&symbol: &u16| match self.image.layout() {
             #[cfg(feature = "sets")]
             Layout::Rules => self.sets_allow(symbol),
             _ => self.members_allowing(symbol) != 0,
         };
         for symbol in (0..self.image.symbol_count() as u16).filter(is_allowed) {
-            each(Expected::Name { namespace: b"", local: self.name(symbol) });
+            each(Allowed::Name { uri: b"", local: self.name(symbol) });
         }
     }
 

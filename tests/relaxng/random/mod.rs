@@ -124,7 +124,7 @@ fn compare(
     let expected =
         oracle.first_fault(document).map_or(Outcome::Valid, |at| Outcome::Invalid(places[at]));
     let mut options = Options::default();
-    options.markup = Some(1 << 14);
+    options.max_markup = Some(1 << 14);
     let mut validator =
         Validator::with_options(gate.0.image(), Format::Xml, &options, memory).unwrap();
     for size in [xml.len(), 1] {

@@ -66,7 +66,7 @@ impl Explain {
 }
 
 /// The term in a file.
-pub fn parse_term(Resource { location, bytes }: &Resource) -> Result<Tree, Failure> {
+pub fn parse_term(Resource { location, bytes, .. }: &Resource) -> Result<Tree, Failure> {
     let Ok(text) = str::from_utf8(bytes) else {
         return Err(Failure::limit(format!(
             "`{location}` is not UTF-8; this command reads only terms"

@@ -146,7 +146,7 @@ impl Input {
 
     /// The validator's `position` as a place in the file.
     pub fn spot(&self, position: Position) -> Spot {
-        let Position { offset, line, column } = position;
+        let Position { offset, line, column, .. } = position;
         let excerpt = self.excerpt(offset).filter(|_| line > 0);
         let offset = self.transcoder.as_ref().map_or(Some(offset), |t| t.original(offset));
         Spot { file: self.name.clone(), line, column, offset, excerpt }

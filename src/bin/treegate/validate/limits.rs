@@ -32,21 +32,21 @@ pub struct DocumentLimits {
 impl DocumentLimits {
     /// Sets the limits in `options`.
     pub fn apply(&self, options: &mut Options, image: &Image, format: Format) {
-        options.markup = Some(self.max_markup);
-        options.table = Some(self.max_table);
-        options.alternatives = self.max_alternatives.get();
-        let fitting = USUAL_STACK / options.memory(image, format).per_level.max(1);
-        options.depth = Some(self.max_depth.map_or(fitting.min(USUAL_DEPTH), usize::from));
+        options.max_markup = Some(self.max_markup);
+        options.max_table = Some(self.max_table);
+        options.max_alternatives = self.max_alternatives.get();
+        let fitting = USUAL_STACK / options.memory_needed(image, format).per_level.max(1);
+        options.max_depth = Some(self.max_depth.map_or(fitting.min(USUAL_DEPTH), usize::from));
     }
 }
 
 /// What the user can do about `limit`, which was reached under `options`.
 pub fn advice(limit: Limit, options: &Options) -> Option<String> {
     Some(match limit {
-        Limit::Depth => raise("depth", options.depth?),
-        Limit::Markup => raise("markup", options.markup?),
-        Limit::Alternatives => raise("alternatives", options.alternatives),
-        Limit::Table => raise("table", options.table?) + ", or pass --no-identity",
+        Limit::Depth => raise("depth", options.max_depth?),
+        Limit::Markup => raise("markup", options.max_markup?),
+        Limit::Alternatives => raise("alternatives", options.max_alternatives),
+        Limit::Table => raise("table", options.max_table?) + ", or pass --no-identity",
         Limit::ExternalEntity => {
             "a document's own files are read only without --schema, and within --allow-read".into()
         }
@@ -75,7 +75,8 @@ impl Arena {
         format: Format,
         options: &Options,
     ) -> Result<Validator<'a>, Failure> {
-        let length = options.memory(&image, format).for_depth(options.depth.unwrap_or(0));
+        let length =
+            options.memory_needed(&image, format).for_depth(options.max_depth.unwrap_or(0));
         let kept = self.0.take().filter(|map| map.len() >= length);
         let map = kept.map_or_else(|| map(length), Ok).map_err(|error| {
             Failure::limit(format!("cannot reserve {} MiB for the limits: {error}", length >> 20))

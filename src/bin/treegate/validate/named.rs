@@ -160,7 +160,7 @@ impl<'a> Schemas<'a> {
             Naming::Doctype(text) => {
                 // The mark says that this is UTF-8 by now, whatever it declares.
                 let bytes = ["\u{FEFF}", text].concat().into_bytes();
-                let document = Resource { location: input.name.clone(), bytes };
+                let document = Resource::new(input.name.clone(), bytes);
                 Schema::from_doctype(&document, files, &loader.options()).map_err(|diagnostic| {
                     let is_invalid = diagnostic.severity == Severity::Faulty;
                     let failure = Failure::from(diagnostic);
@@ -191,7 +191,7 @@ impl<'a> Schemas<'a> {
                         &format!("<import {namespace}schemaLocation='{}'/>\n", escape(&location));
                 }
                 let bytes = (text + "</schema>").into_bytes();
-                loader.read(&Resource { location: "<xsi hints>.xsd".into(), bytes }, files)
+                loader.read(&Resource::new("<xsi hints>.xsd", bytes), files)
             }
         }
     }

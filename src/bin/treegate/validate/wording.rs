@@ -25,19 +25,19 @@ pub fn finding(report: &Report, input: &Input, options: &Options) -> Finding {
     let (mut seen, mut names) = (HashSet::new(), Vec::new());
     report.expected(|expected| {
         if let Expected::Name { local: text, .. } | Expected::Value(text) = expected {
-            names.push(String::from_utf8_lossy(text));
+            names.push(text);
         }
         let spelled = spell(expected);
         finding.expected.extend(seen.insert(spelled.clone()).then_some(spelled));
     });
     finding.help.extend(match report.stop() {
         // The open names can fill their memory before the levels run out.
-        Stop::Limit(Limit::Depth) if options.depth > Some(depth) => {
+        Stop::Limit(Limit::Depth) if options.max_depth > Some(depth) => {
             limits::advice(Limit::Markup, options)
         }
         Stop::Limit(limit) => limits::advice(limit, options),
         Stop::Invalid(violation) => misspelt(report, violation)
-            .and_then(|found| nearest(found, names.iter().map(|name| &**name)))
+            .and_then(|found| nearest(found, names.iter().copied()))
             .map(|near| format!("did you mean `{near}`?")),
         _ => None,
     });
@@ -60,11 +60,10 @@ fn path(report: &Report) -> (Option<String>, usize) {
 
 /// For programs: a name as `local` or `{namespace}local`, and the rest in forms that no name has.
 fn spell(expected: Expected) -> String {
-    let text = String::from_utf8_lossy;
     match expected {
-        Expected::Name { namespace: [], local } | Expected::Value(local) => text(local).into(),
-        Expected::Name { namespace, local } => format!("{{{}}}{}", text(namespace), text(local)),
-        Expected::Namespace(namespace) => format!("{{{}}}*", text(namespace)),
+        Expected::Name { uri: "", local, .. } | Expected::Value(local) => local.into(),
+        Expected::Name { uri, local, .. } => format!("{{{uri}}}{local}"),
+        Expected::Namespace(uri) => format!("{{{uri}}}*"),
         Expected::Text => "#text".into(),
         Expected::End => "#end".into(),
         _ => "*".into(),

@@ -4,15 +4,14 @@ use std::fmt::Write;
 
 use criterion::Criterion;
 use fastrand::Rng;
-use treegate::{
-    automata::{Automaton, Budget},
-    schema::Timbuk,
-};
+use treegate::automata::{Automaton, Budget};
 
 const BUDGET: Budget = Budget::DEFAULT;
 
 fn automaton(finals: &str, rules: &str) -> Automaton {
-    Timbuk::parse(&format!("Final States {finals} Transitions {rules}")).expect("generated Timbuk")
+    format!("Final States {finals} Transitions {rules}")
+        .parse::<Automaton>()
+        .expect("generated Timbuk")
 }
 
 /// A random DTA over one leaf and `symbols` binary symbols.
@@ -89,10 +88,10 @@ fn sampling(criterion: &mut Criterion) {
 
 fn timbuk(criterion: &mut Criterion) {
     let input = random_dta(2000, 8, 0);
-    let text = Timbuk(&input).to_string();
+    let text = input.to_string();
     let mut group = criterion.benchmark_group("timbuk");
-    group.bench_function("read", |b| b.iter(|| Timbuk::parse(&text).unwrap()));
-    group.bench_function("write", |b| b.iter(|| Timbuk(&input).to_string()));
+    group.bench_function("read", |b| b.iter(|| text.parse::<Automaton>().unwrap()));
+    group.bench_function("write", |b| b.iter(|| input.to_string()));
 }
 
 fn main() {

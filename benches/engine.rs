@@ -41,13 +41,7 @@ fn ranked(criterion: &mut Criterion) {
     write_binary(tree, |byte| bytes.push(byte));
     bench(criterion, "ranked DTA", (&any, Budget::DEFAULT), Form::Deterministic, &bytes);
     bench(criterion, "ranked union", (&one_kind, Budget::DEFAULT), Form::Union, &bytes);
-    bench(
-        criterion,
-        "ranked sets",
-        (&one_kind, Budget { steps: 0, bytes: 0 }),
-        Form::StateSets,
-        &bytes,
-    );
+    bench(criterion, "ranked sets", (&one_kind, Budget::new(0, 0)), Form::StateSets, &bytes);
 }
 
 fn xml(criterion: &mut Criterion) {

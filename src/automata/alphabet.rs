@@ -85,15 +85,27 @@ impl Alphabet {
         (0..self.entries.len() as u32).map(Symbol)
     }
 
+    /// The symbol with this number.
+    pub(crate) fn numbered(&self, number: u32) -> Option<Symbol> {
+        ((number as usize) < self.len()).then_some(Symbol(number))
+    }
+
     /// About how many bytes a copy takes.
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.entries.iter().map(|(name, _)| 128 + 2 * name.len()).sum()
     }
 }
 
 /// Whether `character` cannot be part of a name.
 pub(crate) fn ends_name(character: char) -> bool {
-    character.is_whitespace() || character.is_control() || matches!(character, '(' | ')' | ',')
+    character.is_whitespace()
+        || is_control(character)
+        || matches!(character, '(' | ')' | ',' | '\u{feff}')
+}
+
+/// Whether `character` could steer a terminal, break a line or turn the text after it round.
+pub(crate) fn is_control(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// Why a symbol cannot join an alphabet.
@@ -101,6 +113,7 @@ pub(crate) fn ends_name(character: char) -> bool {
 #[non_exhaustive]
 pub enum AlphabetError {
     /// One name is used with two arities.
+    #[non_exhaustive]
     ArityClash {
         /// The name.
         name: String,

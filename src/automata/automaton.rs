@@ -54,11 +54,16 @@ impl Rules {
         self.heads.push((rule.target, rule.symbol, end));
     }
 
-    fn sorted(&self) -> Self {
+    fn sorted(mut self) -> Self {
+        self.heads.shrink_to_fit();
+        self.children.shrink_to_fit();
         let mut order: Vec<u32> = (0..self.heads.len() as u32).collect();
         order.sort_by_key(|&index| self.get(index as usize));
         order.dedup_by_key(|index| self.get(*index as usize));
-        let mut sorted = Self::default();
+        let mut sorted = Self {
+            heads: Vec::with_capacity(order.len()),
+            children: Vec::with_capacity(self.children.len()),
+        };
         order.into_iter().for_each(|index| sorted.push(self.get(index as usize)));
         sorted
     }
@@ -67,7 +72,9 @@ impl Rules {
 /// A nondeterministic finite automaton on ranked trees.
 ///
 /// It has no direction of its own: the final states of the bottom-up reading are the initial
-/// states of the top-down one. `==` compares states and rules, not languages.
+/// states of the top-down one. It is parsed from Timbuk, and displayed as Timbuk.
+///
+/// `==` compares states and rules, not languages.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Automaton {
     alphabet: Alphabet,
@@ -121,7 +128,7 @@ impl Automaton {
     }
 
     /// Displays one of this automaton's rules as `f(p,q) -> r`.
-    pub fn display_rule(&self, rule: Rule<'_>) -> impl fmt::Display {
+    pub(crate) fn display_rule(&self, rule: Rule<'_>) -> impl fmt::Display {
         fmt::from_fn(move |f| {
             f.write_str(self.alphabet.name(rule.symbol))?;
             for (position, &child) in rule.children.iter().enumerate() {
@@ -174,7 +181,7 @@ impl Automaton {
     }
 
     /// About how many bytes it takes.
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         8 * self.size() + self.alphabet.bytes()
     }
 
@@ -239,7 +246,7 @@ impl Builder {
     }
 
     /// Adds a rule, and pays now for sorting and copying it later.
-    pub(super) fn add_metered(
+    pub(crate) fn add_metered(
         &mut self,
         symbol: Symbol,
         children: &[State],
@@ -247,7 +254,7 @@ impl Builder {
         meter: &mut Meter,
     ) -> Result<(), OverBudget> {
         meter.work(100)?;
-        meter.hold(32 + 8 * children.len())?;
+        meter.hold(32 + 12 * children.len())?;
         self.add_rule(symbol, children, target);
         Ok(())
     }

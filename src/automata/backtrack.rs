@@ -8,7 +8,7 @@
 use super::budget::{LOOKUP, Meter};
 use super::hedge::Pool;
 use super::walking::{Direction, View, Walking};
-use super::{Budget, Construction, OverBudget};
+use super::{Budget, OverBudget};
 
 /// A state of the search. Each holds the old state whose predecessors are being listed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,7 +24,7 @@ enum Search {
 impl Walking {
     /// A deterministic walker that always halts, and accepts what this deterministic one does not.
     pub(crate) fn complement(&self, budget: Budget) -> Result<Self, OverBudget> {
-        let meter = &mut Meter::new(Construction::Walking, budget);
+        let meter = &mut Meter::new("the translation of the tree-walking automaton", budget);
         let mut states: Pool<Search> =
             [Search::Neighbour(self.accept, 0), Search::Done].into_iter().collect();
         let mut complement = Self::new(self.alphabet.clone(), 0, 1);

@@ -8,6 +8,7 @@ use super::{Alphabet, AlphabetError, Automaton, Builder, OverBudget, State, Symb
 
 /// Why an operation on two automata has no result.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum CombineError {
     /// They give one symbol two arities.
     Alphabets(AlphabetError),

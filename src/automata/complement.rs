@@ -9,7 +9,7 @@ use super::budget::Meter;
 use super::determinize::{Sink, Subsets};
 use super::minimize::minimize_and_keep;
 use super::tiles::tile;
-use super::{Automaton, Budget, Construction, OverBudget};
+use super::{Automaton, Budget, OverBudget};
 
 impl Automaton {
     /// An automaton for the trees over this alphabet that this one rejects. It is bottom-up
@@ -18,7 +18,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: there can be exponentially many states.
     pub fn complement_bottom_up(&self, budget: Budget) -> Result<Self, OverBudget> {
-        let meter = &mut Meter::new(Construction::BottomUpComplement, budget);
+        let meter = &mut Meter::new("the bottom-up complement", budget);
         // A complete table has a rule for every tuple of states, so it pays to have few.
         let minimal = minimize_and_keep(self, meter)?;
         Subsets::explore(&minimal, Sink::Kept, meter)?.write_out(false, meter)
@@ -33,7 +33,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: there can be exponentially many states and tiles.
     pub fn complement_top_down(&self, budget: Budget) -> Result<Self, OverBudget> {
-        let meter = &mut Meter::new(Construction::TopDownComplement, budget);
+        let meter = &mut Meter::new("the top-down complement", budget);
         let direct = meter.stage(2, |meter| complement_by_tiles(&self.trim(), meter));
         direct.or_else(|_| complement_by_tiles(&minimize_and_keep(self, meter)?, meter))
     }

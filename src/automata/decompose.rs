@@ -11,7 +11,7 @@ use super::fooling::fooling_set;
 use super::inclusion::is_subset;
 use super::minimize::minimize;
 use super::top_down::to_top_down;
-use super::{Automaton, Budget, Construction, OverBudget, TopDown, Tree};
+use super::{Automaton, Budget, OverBudget, TopDown, Tree};
 
 /// How many times the allowed number of DTAs a split may have, in the hope that some merge.
 const SLACK: usize = 4;
@@ -38,7 +38,7 @@ impl Automaton {
         most: usize,
         budget: Budget,
     ) -> Result<TopDownUnion, OverBudget> {
-        let meter = &mut Meter::new(Construction::Decomposition, budget);
+        let meter = &mut Meter::new("the search for a union of DTAs", budget);
         let trimmed = self.trim();
         if trimmed.state_count() == 0 {
             return Ok(TopDownUnion::Yes(Vec::new()));

@@ -11,7 +11,7 @@ use super::bits::{self, Block};
 use super::budget::{LOOKUP, Meter};
 use super::powerset::{Mask, Powerset, Subset};
 use super::tables::for_each_tuple;
-use super::{Automaton, Budget, Builder, Construction, OverBudget, State, Symbol};
+use super::{Automaton, Budget, Builder, OverBudget, State, Symbol};
 
 impl Automaton {
     /// A trimmed, bottom-up deterministic automaton for the same language.
@@ -19,7 +19,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: there can be exponentially many states.
     pub fn determinize(&self, budget: Budget) -> Result<Self, OverBudget> {
-        determinize(self, &mut Meter::new(Construction::Determinization, budget))
+        determinize(self, &mut Meter::new("determinization", budget))
     }
 }
 

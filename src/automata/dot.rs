@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Display, Write};
 
-use super::{Automaton, Strategy};
+use super::{Automaton, Strategy, is_control};
 
 /// What every picture starts with.
 pub(crate) const STYLE: &str = "  node [fontname=Helvetica, fontsize=12];
@@ -96,6 +96,7 @@ impl Write for Escaper<'_, '_> {
         text.chars().try_for_each(|character| match character {
             '"' | '\\' => write!(self.0, "\\{character}"),
             '&' => self.0.write_str("&amp;"),
+            _ if is_control(character) => self.0.write_char(char::REPLACEMENT_CHARACTER),
             _ => self.0.write_char(character),
         })
     }

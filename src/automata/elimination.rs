@@ -8,7 +8,7 @@ use alloc::{collections::BTreeSet, vec::Vec};
 
 use super::budget::{LOOKUP, Meter};
 use super::expression::{Expression, Hole, Part, PartId};
-use super::{Automaton, Budget, Construction, OverBudget};
+use super::{Automaton, Budget, OverBudget};
 
 /// A part, with its free holes and about how many bytes it takes when it is written out.
 #[derive(Clone)]
@@ -23,8 +23,8 @@ const OPERATOR: usize = 12;
 
 impl Automaton {
     /// An expression for this language. It shares parts, but the budget covers writing it out.
-    pub(crate) fn to_expression(&self, budget: Budget) -> Result<Expression, OverBudget> {
-        let meter = &mut Meter::new(Construction::Elimination, budget);
+    pub(crate) fn eliminate_states(&self, budget: Budget) -> Result<Expression, OverBudget> {
+        let meter = &mut Meter::new("the elimination of states", budget);
         let (trimmed, mut expression) = (self.trim(), Expression::default());
         meter.hold(256 * trimmed.size())?;
         let mut equations: Vec<(Hole, Vec<Term>)> = Vec::new();

@@ -13,10 +13,11 @@ use super::determinize::determinize;
 use super::forest::{Forest, Node};
 use super::smallest::Smallest;
 use super::tables::{Interner, Use};
-use super::{Alphabet, Automaton, Budget, Construction, OverBudget, State, Tree};
+use super::{Alphabet, Automaton, Budget, OverBudget, State, Tree};
 
 /// The proof that a language has no DTA: any DTA that accepts `first` and `second` accepts `mix`.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Conflict {
     /// A member.
     pub first: Tree,
@@ -45,7 +46,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: a nondeterministic automaton is determinized first.
     pub fn top_down_conflict(&self, budget: Budget) -> Result<Option<Conflict>, OverBudget> {
-        let meter = &mut Meter::new(Construction::ExchangeTest, budget);
+        let meter = &mut Meter::new("the test for top-down determinism", budget);
         find_conflict(&determinize(self, meter)?, meter)
     }
 }
@@ -118,20 +119,22 @@ fn pairs_on_one_path(
         columns.push(groups.iter().map(|it| (it.symbol(), it.columns())).collect::<Vec<_>>());
     }
     let mut pairs = Interner::new();
-    let mut add_all = |pairs: &mut Interner<State>, firsts: &[State], seconds: &[State]| {
-        let mut all = firsts.iter().flat_map(|&p| seconds.iter().map(move |&q| [p, q]));
-        all.try_for_each(|pair| pairs.intern(&pair, meter).map(drop))?;
-        meter.work(LOOKUP)
-    };
-    add_all(&mut pairs, automaton.final_states(), automaton.final_states())?;
+    let add_all =
+        |pairs: &mut Interner<State>, firsts: &[State], seconds: &[State], meter: &mut Meter| {
+            let mut all = firsts.iter().flat_map(|&p| seconds.iter().map(move |&q| [p, q]));
+            all.try_for_each(|pair| pairs.intern(&pair, meter).map(drop))?;
+            meter.work(LOOKUP)
+        };
+    add_all(&mut pairs, automaton.final_states(), automaton.final_states(), meter)?;
     let mut next = 0;
     while next < pairs.len() {
         let [firsts, seconds] = [0, 1].map(|at| &columns[pairs.get(next)[at].index()]);
         for (symbol, own) in firsts {
+            meter.work(LOOKUP)?;
             let found = seconds.binary_search_by_key(symbol, |(symbol, _)| *symbol);
             let others = found.map_or(&[][..], |at| &seconds[at].1);
             for (at, own) in own.iter().enumerate() {
-                add_all(&mut pairs, own, others.get(at).map_or(&[], Vec::as_slice))?;
+                add_all(&mut pairs, own, others.get(at).map_or(&[], Vec::as_slice), meter)?;
             }
         }
         next += 1;

@@ -6,7 +6,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::budget::{LOOKUP, Meter};
-use super::{Alphabet, Automaton, Budget, Builder, Construction, OverBudget, State, Symbol};
+use super::{Alphabet, Automaton, Budget, Builder, OverBudget, State, Symbol};
 
 /// The name of a hole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,7 +65,7 @@ impl Expression {
         alphabet: &Alphabet,
         budget: Budget,
     ) -> Result<Automaton, ExpressionError> {
-        let meter = &mut Meter::new(Construction::Expression, budget);
+        let meter = &mut Meter::new("the translation of the expression", budget);
         let includes = self.inclusions(meter)?;
         let state = |part: &PartId| State(part.0 as u32);
         let (mut builder, whole) = (Builder::default(), PartId(self.parts.len() - 1));

@@ -10,27 +10,24 @@ use core::fmt;
 use super::bits;
 use super::budget::{LOOKUP, Meter};
 use super::powerset::{Powerset, Subset};
-use super::{Automaton, Budget, Construction, OverBudget, Rule, State, Tree};
+use super::{Automaton, Budget, OverBudget, Rule, State, Tree};
 
 /// Text is indented no deeper than this, so that its size is linear in the tree's.
 const DEEPEST_INDENT: usize = 40;
 
 /// The winning strategy in the acceptance game. It displays as an indented tree.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Strategy<'a> {
     /// The automaton that plays.
-    pub automaton: &'a Automaton,
-    /// Whether the winner is Automaton.
-    pub is_accepted: bool,
+    pub(super) automaton: &'a Automaton,
+    pub(super) is_accepted: bool,
     /// What happens at each node that play can reach, in preorder.
-    pub rounds: Vec<Round<'a>>,
+    pub(super) rounds: Vec<Round<'a>>,
 }
 
 /// The play at one node.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Round<'a> {
+pub(super) struct Round<'a> {
     /// The node's label.
     pub label: &'a str,
     /// How many ancestors the node has.
@@ -54,7 +51,7 @@ impl Automaton {
         tree: &'a Tree,
         budget: Budget,
     ) -> Result<Strategy<'a>, OverBudget> {
-        let meter = &mut Meter::new(Construction::Explanation, budget);
+        let meter = &mut Meter::new("the explanation", budget);
         meter.hold(tree.size().saturating_mul(48))?;
         let (labels, symbols): (Vec<_>, _) =
             (tree.preorder().collect(), tree.symbols_in(self.alphabet()));
@@ -148,6 +145,11 @@ impl<'a> Board<'a> {
 }
 
 impl Strategy<'_> {
+    /// Whether the tree is accepted, so that the winner is Automaton.
+    pub fn is_accepted(&self) -> bool {
+        self.is_accepted
+    }
+
     /// A round's first line: its label and states, and whether Automaton is stuck there.
     pub(super) fn heading(&self, round: &Round<'_>) -> impl fmt::Display {
         fmt::from_fn(move |f| {
@@ -190,5 +192,72 @@ impl fmt::Display for Strategy<'_> {
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::collections::BTreeSet;
+
+    use super::*;
+    use crate::automata::{Alphabet, Builder};
+
+    #[test]
+    fn strategies_win() {
+        let mut alphabet = Alphabet::default();
+        for (name, arity) in [("a", 0), ("b", 0), ("g", 1), ("f", 2)] {
+            alphabet.push(name, arity);
+        }
+        let (mut random, mut counts) = (fastrand::Rng::with_seed(0), [0, 0]);
+        for seed in 0..100 {
+            let mut builder = Builder::default();
+            [0, 1].into_iter().for_each(|state| builder.add_final(State(state)));
+            for symbol in
+                alphabet.symbols().flat_map(|it| [it; 2]).chain(alphabet.symbols().skip(2))
+            {
+                let states =
+                    Vec::from_iter((0..=alphabet.arity(symbol)).map(|_| State(random.u32(..4))));
+                builder.add_rule(symbol, &states[1..], states[0]);
+            }
+            let automaton = builder.build(alphabet.clone());
+            let mut sampler = automaton.sampler(8, seed, Budget::DEFAULT).unwrap();
+            for tree in sampler.member().into_iter().chain(sampler.near_miss().unwrap()) {
+                let strategy = automaton.explain(&tree, Budget::DEFAULT).unwrap();
+                assert_eq!(strategy.is_accepted, automaton.accepts(&tree));
+                let roots = &strategy.rounds[0].states;
+                match strategy.is_accepted {
+                    true => assert!(roots.len() == 1 && automaton.is_final(roots[0])),
+                    false => assert_eq!(roots, automaton.final_states()),
+                }
+                check_round(&strategy, 0, &Vec::from_iter(tree.preorder()));
+                counts[usize::from(strategy.is_accepted)] += 1;
+            }
+        }
+        assert!(counts.iter().all(|&count| count >= 50), "{counts:?}");
+    }
+
+    /// Plays every game from one round on, and checks that the winner has an answer each time.
+    fn check_round(strategy: &Strategy<'_>, index: usize, subtree: &[(&str, usize)]) {
+        let (round, automaton) = (&strategy.rounds[index], strategy.automaton);
+        let ((label, arity), ends) = (subtree[0], subtree_ends(subtree));
+        assert_eq!(round.label, label);
+        let rules = round.states.iter().flat_map(|&state| automaton.rules_to(state));
+        let legal: BTreeSet<_> =
+            rules.filter(|it| automaton.alphabet().name(it.symbol) == label).collect();
+        let played: BTreeSet<_> = round.moves.iter().map(|&(rule, _)| rule).collect();
+        match strategy.is_accepted {
+            true => assert!(played.len() == 1 && played.is_subset(&legal)),
+            false => assert_eq!(played, legal),
+        }
+        for &(rule, answer) in &round.moves {
+            assert_eq!(answer.is_none(), strategy.is_accepted);
+            for at in answer.map_or(0..arity, |at| at..at + 1) {
+                let next =
+                    strategy.rounds.iter().position(|it| it.parent == Some((index, at))).unwrap();
+                assert!(strategy.rounds[next].states.contains(&rule.children[at]));
+                let child = (0..at).fold(1, |child, _| ends[child]);
+                check_round(strategy, next, &subtree[child..ends[child]]);
+            }
+        }
     }
 }

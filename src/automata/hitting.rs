@@ -117,7 +117,7 @@ impl Candidate {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::automata::{Budget, Construction};
+    use crate::automata::Budget;
 
     #[test]
     fn finds_what_trying_every_subset_finds() {
@@ -135,7 +135,7 @@ mod tests {
             let expected: Vec<u32> =
                 (0..1 << VERTICES).filter(|&it| hits(it) && is_minimal(it)).collect();
 
-            let meter = &mut Meter::new(Construction::TopDownComplement, Budget::DEFAULT);
+            let meter = &mut Meter::new("the top-down complement", Budget::DEFAULT);
             let mut found = Vec::new();
             let collect = |set: &[usize], _: &mut Meter| {
                 found.push(mask(set));

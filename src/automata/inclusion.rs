@@ -15,12 +15,13 @@ use super::budget::{LOOKUP, Meter};
 use super::combine::align;
 use super::forest::{Forest, Node};
 use super::powerset::{Mask, Powerset, Subset};
+use super::run::Runner;
 use super::tables::for_each_tuple;
-use super::{Automaton, Budget, CombineError, Construction, OverBudget, Rule, State, Tree};
+use super::{Automaton, Budget, CombineError, OverBudget, Rule, State, Tree};
 
 impl Automaton {
     /// A small tree that this automaton accepts and `other` rejects, or `None` if this language
-    /// is a subset of the other.
+    /// is a subset of the other. Both automata have been run on the tree.
     ///
     /// # Errors
     /// If they give one symbol two arities, or the budget runs out.
@@ -30,7 +31,12 @@ impl Automaton {
         budget: Budget,
     ) -> Result<Option<Tree>, CombineError> {
         let [smaller, larger] = align(self, other)?;
-        Ok(member_outside(&smaller, &larger, &mut Meter::new(Construction::Inclusion, budget))?)
+        let meter = &mut Meter::new("the inclusion check", budget);
+        let Some(tree) = member_outside(&smaller, &larger, meter)? else { return Ok(None) };
+        let verdicts =
+            [Runner::new(self).accepts(&tree, meter)?, Runner::new(other).accepts(&tree, meter)?];
+        assert_eq!(verdicts, [true, false], "a witness tells the languages apart");
+        Ok(Some(tree))
     }
 }
 
@@ -174,7 +180,7 @@ impl Frontier<'_> {
         meter: &mut Meter,
     ) -> Result<bool, OverBudget> {
         let states = self.powerset.states(subset);
-        meter.work(LOOKUP + antichain.len() * (2 + states.len() / 2))?;
+        meter.work(LOOKUP + (antichain.len() + 1) * (2 + states.len() / 2))?;
         Ok(antichain.iter().any(|it| bits::is_subset(self.powerset.states(it.subset), states)))
     }
 }

@@ -6,7 +6,7 @@ use super::budget::{LOOKUP, Meter};
 use super::determinize::determinize;
 use super::partition::{Arrival, refine};
 use super::tables::{Interner, Lists};
-use super::{Automaton, Budget, Builder, Construction, OverBudget, State};
+use super::{Automaton, Budget, Builder, OverBudget, State};
 
 impl Automaton {
     /// The bottom-up deterministic automaton with the fewest states for this language. It has no
@@ -15,7 +15,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: a nondeterministic automaton is determinized first.
     pub fn minimize(&self, budget: Budget) -> Result<Self, OverBudget> {
-        minimize(self, &mut Meter::new(Construction::Minimization, budget))
+        minimize(self, &mut Meter::new("minimization", budget))
     }
 }
 

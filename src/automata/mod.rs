@@ -5,6 +5,19 @@
 //! only some can: [`Automaton::to_top_down`] gives that deterministic top-down automaton (DTA), or
 //! three trees that show that there is none.
 //!
+//! An automaton is parsed from Timbuk and displayed as Timbuk, and a [`Tree`] as a term.
+//!
+//! ```
+//! use treegate::automata::{Automaton, Budget, TopDown};
+//!
+//! let swaps: Automaton =
+//!     "Final States r Transitions a -> p  b -> q  f(p,q) -> r  f(q,p) -> r".parse()?;
+//! assert!(swaps.accepts(&"f(a,b)".parse()?));
+//! let TopDown::No(conflict) = swaps.to_top_down(Budget::DEFAULT)? else { panic!() };
+//! assert_eq!(conflict.mix.to_string(), "f(b,b)");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! Whatever can explode takes a [`Budget`] and fails with [`OverBudget`]. Nothing recurses on the
 //! depth of a tree, and the same input always gives the same output.
 
@@ -19,6 +32,7 @@ mod term;
 mod tree;
 
 // What the constructions are made with.
+mod beside;
 mod bits;
 mod forest;
 mod group;
@@ -36,6 +50,7 @@ mod cover;
 mod decompose;
 mod determinize;
 mod difference;
+mod epsilon;
 mod exchange;
 mod fooling;
 mod inclusion;
@@ -62,16 +77,17 @@ mod game;
 mod sample;
 mod violations;
 
-pub(crate) use alphabet::ends_name;
 pub use alphabet::{Alphabet, AlphabetError, Symbol};
+pub(crate) use alphabet::{ends_name, is_control};
 pub use automaton::{Automaton, Builder, Rule, State};
 pub(crate) use budget::Meter;
-pub use budget::{Budget, Construction, OverBudget, Shortage};
+pub use budget::{Budget, OverBudget};
 pub use combine::CombineError;
 pub use decompose::TopDownUnion;
 pub(crate) use dot::{STYLE, escaped};
 pub use exchange::Conflict;
-pub use game::{Round, Strategy};
+pub use game::Strategy;
+pub use preimage::Mistyped;
 pub use sample::Sampler;
 pub use term::TermError;
 pub use top_down::TopDown;

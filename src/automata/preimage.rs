@@ -4,13 +4,23 @@
 //! is: run the transducer, and keep of each output only the state that it reaches in a
 //! deterministic automaton. That one is the subset automaton, built as far as outputs reach it.
 
-use alloc::{vec, vec::Vec};
-
+use super::beside::beside;
 use super::budget::Meter;
 use super::combine::align;
-use super::powerset::{Powerset, Subset};
-use super::tables::{Interner, for_each_tuple};
-use super::{Automaton, Budget, Builder, CombineError, Construction, State, Transducer, Tree};
+use super::intersection::intersection;
+use super::run::Runner;
+use super::smallest::smallest_member;
+use super::{Automaton, Budget, Builder, CombineError, OverBudget, Transducer, Tree};
+
+/// The proof that a transducer does not keep to a type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mistyped {
+    /// A small input that is allowed.
+    pub input: Tree,
+    /// An output for it that is not, unless its outputs are too large for the budget.
+    pub output: Option<Tree>,
+}
 
 impl Transducer {
     /// A trimmed automaton for the trees that have an output in `language`.
@@ -22,7 +32,7 @@ impl Transducer {
         language: &Automaton,
         budget: Budget,
     ) -> Result<Automaton, CombineError> {
-        self.inputs_where(language, true, budget)
+        self.inputs_where(language, true, &mut Meter::new("the inverse image", budget))
     }
 
     /// A small tree of `inputs` that has an output outside `outputs`, or `None` if there is no such
@@ -35,9 +45,33 @@ impl Transducer {
         inputs: &Automaton,
         outputs: &Automaton,
         budget: Budget,
-    ) -> Result<Option<Tree>, CombineError> {
-        let astray = self.inputs_where(outputs, false, budget)?;
-        Ok(inputs.intersection(&astray, budget)?.smallest_member(budget)?)
+    ) -> Result<Option<Mistyped>, CombineError> {
+        let meter = &mut Meter::new("type checking", budget);
+        let [inputs, astray] =
+            align(inputs, &meter.stage(1, |it| self.inputs_where(outputs, false, it))?)?;
+        meter.hold(astray.bytes())?;
+        let input =
+            meter.stage(1, |it| smallest_member(&intersection(&inputs, &astray, it)?, it))?;
+        Ok(input.map(|input| Mistyped {
+            output: self.stray(&input, outputs, meter).ok().flatten(),
+            input,
+        }))
+    }
+
+    /// An output for `input` that `language` rejects.
+    fn stray(
+        &self,
+        input: &Tree,
+        language: &Automaton,
+        meter: &mut Meter,
+    ) -> Result<Option<Tree>, OverBudget> {
+        let runner = Runner::new(language);
+        for output in self.run(input, meter)? {
+            if !runner.accepts(&output, meter)? {
+                return Ok(Some(output));
+            }
+        }
+        Ok(None)
     }
 
     /// The trees that have an output with this verdict in `language`.
@@ -45,46 +79,21 @@ impl Transducer {
         &self,
         language: &Automaton,
         verdict: bool,
-        budget: Budget,
+        meter: &mut Meter,
     ) -> Result<Automaton, CombineError> {
-        let meter = &mut Meter::new(Construction::Preimage, budget);
         let [_, language] = align(&Builder::default().build(self.output.clone()), language)?;
-        let mut powerset = Powerset::new(&language, meter)?;
-        // Each new state is a state of the transducer and a subset.
-        let (mut pairs, mut builder) = (Interner::new(), Builder::default());
-        let mut add = |pairs: &mut Interner<u32>, index: usize, children: &[State]| {
-            let rule = self.domain.rule(index);
-            let subsets: Vec<Subset> =
-                children.iter().map(|it| Subset(pairs.get(it.0)[1])).collect();
-            self.templates[index].iter().try_for_each(|template| {
-                let subset = self.fold(template, &subsets, |symbol, below| {
-                    powerset.step(symbol, below.iter().copied(), meter)
-                })?;
-                let (pair, is_new) = pairs.intern(&[rule.target.0, subset.0], meter)?;
-                if is_new
-                    && self.domain.is_final(rule.target)
-                    && powerset.is_final(subset) == verdict
-                {
-                    builder.add_final(State(pair));
-                }
-                builder.add_metered(rule.symbol, children, State(pair), meter)
-            })
-        };
-        for (index, _) in self.domain.rules().enumerate().filter(|(_, it)| it.children.is_empty()) {
-            add(&mut pairs, index, &[])?;
-        }
-        let uses = self.domain.uses();
-        let mut visited: Vec<Vec<State>> = vec![Vec::new(); self.domain.state_count()];
-        let mut next = 0;
-        while next < pairs.len() {
-            let state = State(pairs.get(next)[0]);
-            visited[state.index()].push(State(next));
-            for &place in uses.get(state.index()) {
-                let choices = place.fresh_choices(self.domain.rule(place.rule()), &visited);
-                for_each_tuple(&choices, |children| add(&mut pairs, place.rule(), children))?;
-            }
-            next += 1;
-        }
-        Ok(builder.build(self.domain.alphabet().clone()).trim())
+        Ok(beside(
+            &self.domain,
+            (&language, verdict),
+            meter,
+            |index, children, powerset, meter| {
+                let reached = self.templates[index].iter().map(|template| {
+                    self.fold(template, children, |symbol, below| {
+                        powerset.step(symbol, below.iter().copied(), meter)
+                    })
+                });
+                reached.collect()
+            },
+        )?)
     }
 }

@@ -14,7 +14,7 @@ use super::determinize::{Sink, Subsets};
 use super::inclusion::member_outside;
 use super::powerset::Powerset;
 use super::smallest::Smallest;
-use super::{Alphabet, Automaton, Budget, Builder, Construction, OverBudget, Symbol, Tree};
+use super::{Alphabet, Automaton, Budget, Builder, OverBudget, Symbol, Tree};
 
 /// How many edits are tried for one near miss.
 const EDITS: usize = 500;
@@ -22,9 +22,9 @@ const EDITS: usize = 500;
 /// A seeded source of an automaton's trees, all of one size.
 ///
 /// ```
-/// use treegate::{automata::Budget, schema::Timbuk};
+/// use treegate::automata::{Automaton, Budget};
 ///
-/// let pairs = Timbuk::parse("Final States q Transitions a -> q  f(q,q) -> q")?;
+/// let pairs = "Final States q Transitions a -> q  f(q,q) -> q".parse::<Automaton>()?;
 /// let mut sampler = pairs.sampler(21, 7, Budget::DEFAULT)?;
 /// let tree = sampler.member().expect("the language is not empty");
 /// assert!(tree.size() == 21 && pairs.accepts(&tree));
@@ -46,7 +46,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: counting takes time quadratic in the size.
     pub fn sampler(&self, size: usize, seed: u64, budget: Budget) -> Result<Sampler, OverBudget> {
-        let meter = &mut Meter::new(Construction::Sampling, budget);
+        let meter = &mut Meter::new("sampling", budget);
         let trimmed = self.trim();
         let smallest = Smallest::new(&trimmed, meter)?;
         let least = smallest.among(trimmed.final_states()).map(|it| smallest.forest.size(it));
@@ -112,7 +112,7 @@ impl Sampler {
     /// # Errors
     /// If the budget runs out. Each call has the whole of it.
     pub fn near_miss(&mut self) -> Result<Option<Tree>, OverBudget> {
-        let meter = &mut Meter::new(Construction::Sampling, self.budget);
+        let meter = &mut Meter::new("sampling", self.budget);
         let alphabet = self.trimmed.alphabet();
         if let Some((census, size)) = &self.census {
             let mut powerset = Powerset::new(&self.trimmed, meter)?;

@@ -5,7 +5,7 @@ use core::cmp::Reverse;
 
 use super::budget::{LOOKUP, Meter};
 use super::forest::{Forest, Node};
-use super::{Automaton, Budget, Construction, OverBudget, Rule, State, Tree};
+use super::{Automaton, Budget, OverBudget, Rule, State, Tree};
 
 impl Automaton {
     /// An accepted tree with the fewest nodes, or `None` if the language is empty.
@@ -13,12 +13,18 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: the tree can be exponentially larger than the automaton.
     pub fn smallest_member(&self, budget: Budget) -> Result<Option<Tree>, OverBudget> {
-        let meter = &mut Meter::new(Construction::SmallestMember, budget);
-        let trimmed = self.trim();
-        let smallest = Smallest::new(&trimmed, meter)?;
-        let root = smallest.among(trimmed.final_states());
-        root.map(|root| smallest.forest.tree(root, self.alphabet(), meter)).transpose()
+        smallest_member(&self.trim(), &mut Meter::new("the search for a smallest member", budget))
     }
+}
+
+/// [`Automaton::smallest_member`], as a stage of something larger.
+pub(super) fn smallest_member(
+    trimmed: &Automaton,
+    meter: &mut Meter,
+) -> Result<Option<Tree>, OverBudget> {
+    let smallest = Smallest::new(trimmed, meter)?;
+    let root = smallest.among(trimmed.final_states());
+    root.map(|root| smallest.forest.tree(root, trimmed.alphabet(), meter)).transpose()
 }
 
 /// A smallest tree for each state of a trimmed automaton, and room to build others from them.

@@ -61,7 +61,7 @@ impl FromStr for Tree {
             symbol.map_err(|error| TermError { offset: node.offset, message: error.to_string() })
         });
         let nodes = nodes.collect::<Result<_, _>>()?;
-        Ok(Self::from_preorder(&alphabet, nodes))
+        Ok(Self { labels: alphabet, nodes })
     }
 }
 

@@ -96,7 +96,7 @@ fn for_each_tile(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::automata::{Budget, Construction};
+    use crate::automata::Budget;
 
     /// The rules of Doyen's L_3 from `q1`: one child is in `q2`, and the other in any state.
     #[test]
@@ -107,7 +107,7 @@ mod tests {
             clauses.push([(0, all[2]), (1, any)]);
             clauses.push([(0, any), (1, all[2])]);
         }
-        let meter = &mut Meter::new(Construction::TopDownComplement, Budget::DEFAULT);
+        let meter = &mut Meter::new("the top-down complement", Budget::DEFAULT);
         let mut tiles = Vec::new();
         let collect = |tile: &[Vec<State>], _: &mut Meter| {
             tiles.push(tile.to_vec());

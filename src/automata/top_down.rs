@@ -9,7 +9,7 @@ use super::conflux::{self, Outcome};
 use super::exchange::find_conflict;
 use super::inclusion::is_subset;
 use super::minimize::minimize_and_keep;
-use super::{Automaton, Budget, Conflict, Construction, OverBudget};
+use super::{Automaton, Budget, Conflict, OverBudget};
 
 /// Whether a language has a deterministic top-down automaton.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: the DTA can be exponentially larger, as it can for words.
     pub fn to_top_down(&self, budget: Budget) -> Result<TopDown, OverBudget> {
-        to_top_down(&self.trim(), &mut Meter::new(Construction::ConfluxElimination, budget))
+        to_top_down(&self.trim(), &mut Meter::new("conflux elimination", budget))
     }
 
     /// The minimal DTA for the path closure: the least language above this one that has a DTA.
@@ -35,7 +35,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: there can be exponentially many states.
     pub fn path_closure(&self, budget: Budget) -> Result<Self, OverBudget> {
-        conflux::close(&self.trim(), &mut Meter::new(Construction::PathClosure, budget))
+        conflux::close(&self.trim(), &mut Meter::new("the path closure", budget))
     }
 }
 

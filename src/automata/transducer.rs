@@ -12,9 +12,7 @@ use alloc::{
 use super::budget::{LOOKUP, Meter};
 use super::forest::{Forest, Node};
 use super::tables::for_each_tuple;
-use super::{
-    Alphabet, Automaton, Budget, Builder, Construction, OverBudget, Rule, State, Symbol, Tree,
-};
+use super::{Alphabet, Automaton, Budget, Builder, OverBudget, Rule, State, Symbol, Tree};
 
 /// A nondeterministic bottom-up transducer on ranked trees.
 ///
@@ -75,7 +73,11 @@ impl Transducer {
     /// # Errors
     /// If the budget runs out: outputs can be exponentially many, and exponentially large.
     pub fn outputs(&self, input: &Tree, budget: Budget) -> Result<Vec<Tree>, OverBudget> {
-        let meter = &mut Meter::new(Construction::Transduction, budget);
+        self.run(input, &mut Meter::new("the transducer", budget))
+    }
+
+    /// [`Self::outputs`], as a stage of something larger.
+    pub(super) fn run(&self, input: &Tree, meter: &mut Meter) -> Result<Vec<Tree>, OverBudget> {
         let mut forest = Forest::new();
         let mut rules_of = vec![Vec::new(); self.domain.alphabet().len()];
         for (rule, templates) in self.domain.rules().zip(&self.templates) {
@@ -96,10 +98,12 @@ impl Transducer {
                     let built = self.fold(template, subtrees, |symbol, children| {
                         forest.add(symbol, children.iter().copied(), meter)
                     })?;
-                    results.entry(rule.target).or_default().insert(built);
+                    let is_new = results.entry(rule.target).or_default().insert(built);
+                    meter.hold(16 * usize::from(is_new))?;
                     meter.work(4 * LOOKUP)
                 })?;
             }
+            meter.hold(128 * results.len())?;
             stack.push(results);
         }
         let finals = stack.iter().flatten().filter(|(state, _)| self.domain.is_final(**state));
@@ -138,9 +142,19 @@ type Results = BTreeMap<State, BTreeSet<Node>>;
 
 /// The outputs to try for each child, if `rule` applies. One will do for a child that is dropped.
 fn choices(rule: Rule<'_>, template: &Template, children: &[Results]) -> Option<Vec<Vec<Node>>> {
-    let choose = |(position, state)| {
-        let most = if template.contains(&Piece::Child(position)) { usize::MAX } else { 1 };
-        Some(children[position].get(state)?.iter().copied().take(most).collect())
-    };
-    rule.children.iter().enumerate().map(choose).collect()
+    let outputs = rule.children.iter().zip(children).map(|(state, results)| results.get(state));
+    let outputs: Vec<_> = outputs.collect::<Option<_>>()?;
+    let mut most = vec![1; children.len()];
+    for piece in template {
+        if let Piece::Child(position) = *piece {
+            most[position] = usize::MAX;
+        }
+    }
+    Some(
+        outputs
+            .iter()
+            .zip(most)
+            .map(|(all, most)| all.iter().copied().take(most).collect())
+            .collect(),
+    )
 }

@@ -18,13 +18,13 @@ use super::{Alphabet, Symbol};
 #[derive(Clone, PartialEq, Eq)]
 pub struct Tree {
     /// The labels in order of first use, so that equal trees are equal values.
-    labels: Alphabet,
-    nodes: Vec<Symbol>,
+    pub(super) labels: Alphabet,
+    pub(super) nodes: Vec<Symbol>,
 }
 
 impl Tree {
     /// The tree whose nodes, in preorder, are these symbols of `alphabet`.
-    pub(super) fn from_preorder(alphabet: &Alphabet, mut nodes: Vec<Symbol>) -> Self {
+    pub(crate) fn from_preorder(alphabet: &Alphabet, mut nodes: Vec<Symbol>) -> Self {
         let mut labels = Alphabet::default();
         let mut renamed = vec![None; alphabet.len()];
         for node in &mut nodes {

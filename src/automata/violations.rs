@@ -7,7 +7,7 @@ use alloc::{vec, vec::Vec};
 
 use super::budget::Meter;
 use super::minimize::minimize;
-use super::{Automaton, Budget, Construction, OverBudget, State, Symbol};
+use super::{Automaton, Budget, OverBudget, State, Symbol};
 
 /// Two or more rules of the minimal bottom-up automaton with one symbol and one target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +42,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out in minimization.
     pub fn confluxes(&self, budget: Budget) -> Result<Confluxes, OverBudget> {
-        let meter = &mut Meter::new(Construction::Minimization, budget);
+        let meter = &mut Meter::new("minimization", budget);
         let minimal = minimize(self, meter)?;
         let mut groups = Vec::new();
         for target in minimal.states() {

@@ -13,7 +13,7 @@ use alloc::{
 
 use super::budget::{LOOKUP, Meter};
 use super::tables::{Interner, for_each_tuple};
-use super::{Alphabet, Automaton, Budget, Builder, Construction, OverBudget, State, Symbol};
+use super::{Alphabet, Automaton, Budget, Builder, OverBudget, State, Symbol};
 
 /// Where a walker goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -77,7 +77,7 @@ impl Walking {
 
     /// A trimmed, bottom-up deterministic automaton for the same language.
     pub(crate) fn to_automaton(&self, budget: Budget) -> Result<Automaton, OverBudget> {
-        let meter = &mut Meter::new(Construction::Walking, budget);
+        let meter = &mut Meter::new("the translation of the tree-walking automaton", budget);
         let entries = self.entries();
         let (mut summaries, mut builder) = (Interner::new(), Builder::default());
         let mut add = |summaries: &mut Interner<Passage>, symbol, children: &[State]| {

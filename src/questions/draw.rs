@@ -2,10 +2,10 @@
 
 use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 
-use super::{NoAnswer, grammar};
+use super::{NoAnswer, derive::VISIT, grammar};
 use crate::{
     automata::{
-        STYLE, escaped,
+        Budget, Meter, OverBudget, STYLE, escaped,
         hedge::{Expr, ExprId, NameSet, Pool, TypeId, UNBOUNDED, ValueId},
     },
     grammar::Grammar,
@@ -20,11 +20,12 @@ const MOST_OPERATORS: usize = 80;
 /// to the type of each child. A type that has only a value is named in its parent's model.
 ///
 /// # Errors
-/// If the schema is not for XML.
-pub fn draw(schema: &Schema) -> Result<String, NoAnswer> {
+/// If the schema is not for XML, or the budget runs out: there can be an arrow for each two types.
+pub fn draw(schema: &Schema, budget: Budget) -> Result<String, NoAnswer> {
     let grammar = grammar(schema)?;
     let grammar = &Grammar { hedge: grammar.hedge.trimmed(), ..grammar.clone() };
-    let mut picture = Picture { grammar, types: Pool::default(), out: String::new() };
+    let meter = Meter::new("drawing", budget);
+    let mut picture = Picture { grammar, meter, types: Pool::default(), out: String::new() };
     picture.out += &format!("digraph schema {{\n{STYLE}\n  graph [rankdir=LR];\n");
     picture.out += "  node [shape=box, style=rounded];\n";
     let hedge = &grammar.hedge;
@@ -32,11 +33,11 @@ pub fn draw(schema: &Schema) -> Result<String, NoAnswer> {
     let rules = hedge.tracks.iter().map(|it| (it.rule.as_deref().unwrap_or(""), it.start));
     for (index, (name, start)) in main.into_iter().chain(rules).enumerate() {
         picture.out += &format!("  r{index} [label=\"{}\", shape=plaintext];\n", escaped(name));
-        picture.arrows(&format!("r{index}"), start, true);
+        picture.arrows(&format!("r{index}"), start, true)?;
     }
     let mut done = 0;
     while let Some(&of) = picture.types.get(done) {
-        picture.element_type(done, of);
+        picture.element_type(done, of)?;
         done += 1;
     }
     Ok(picture.out + "}\n")
@@ -44,12 +45,19 @@ pub fn draw(schema: &Schema) -> Result<String, NoAnswer> {
 
 struct Picture<'a> {
     grammar: &'a Grammar,
+    meter: Meter,
     types: Pool<TypeId>,
     out: String,
 }
 
 impl Picture<'_> {
-    fn element_type(&mut self, index: usize, of: TypeId) {
+    fn line(&mut self, line: &str) -> Result<(), OverBudget> {
+        self.meter.hold(2 * line.len())?;
+        self.out += line;
+        Ok(())
+    }
+
+    fn element_type(&mut self, index: usize, of: TypeId) -> Result<(), OverBudget> {
         let of = &self.grammar.hedge.types[of.0 as usize];
         let mut label = format!("{}\\n", escaped(&of.origin));
         let attributes = (of.attributes != ExprId::EMPTY).then_some(of.attributes);
@@ -58,38 +66,42 @@ impl Picture<'_> {
                 label += &format!("{}\\l", escaped(line));
             }
         }
-        self.out += &format!("  t{index} [label=\"{label}\"];\n");
-        self.arrows(&format!("t{index}"), of.content, false);
+        self.line(&format!("  t{index} [label=\"{label}\"];\n"))?;
+        self.arrows(&format!("t{index}"), of.content, false)?;
         // Every type derives from `anyType`, and arrows to them all would say nothing.
-        let derived =
-            of.instance.iter().filter(|it| it.builtin.is_none()).flat_map(|it| it.substitutes);
-        for (_, other) in derived.flat_map(|it| self.children(it)).collect::<Vec<_>>() {
+        let instance = of.instance.as_ref().filter(|it| it.builtin.is_none());
+        let derived = instance.and_then(|it| it.substitutes).unwrap_or(ExprId::NOTHING);
+        for (_, other) in self.children(derived)? {
             if self.grammar.hedge.types[other.0 as usize].origin != of.origin {
                 let other = self.types.intern(other);
-                self.out +=
-                    &format!("  t{index} -> t{other} [label=\"xsi:type\", style=dashed];\n");
+                self.line(&format!(
+                    "  t{index} -> t{other} [label=\"xsi:type\", style=dashed];\n"
+                ))?;
             }
         }
+        Ok(())
     }
 
-    fn arrows(&mut self, from: &str, expr: ExprId, is_root: bool) {
+    fn arrows(&mut self, from: &str, expr: ExprId, is_root: bool) -> Result<(), OverBudget> {
+        let mut children = self.children(expr)?;
         let is_stray = |of: TypeId| {
             let instance = &self.grammar.hedge.types[of.0 as usize].instance;
             instance.as_ref().is_some_and(|it| it.is_abstract && it.builtin.is_some())
         };
-        let mut children = self.children(expr);
         children.retain(|&(_, of)| !is_stray(of) && (is_root || self.simple(of).is_none()));
         for (name, of) in children {
             let to = self.types.intern(of);
-            self.out += &format!("  {from} -> t{to} [label=\"{}\"];\n", escaped(name));
+            self.line(&format!("  {from} -> t{to} [label=\"{}\"];\n", escaped(name)))?;
         }
+        Ok(())
     }
 
-    fn children(&self, expr: ExprId) -> BTreeSet<(String, TypeId)> {
+    fn children(&mut self, expr: ExprId) -> Result<BTreeSet<(String, TypeId)>, OverBudget> {
         let hedge = &self.grammar.hedge;
         let (mut exprs, mut places) = (Pool::from_iter([expr]), Pool::default());
         let (mut children, mut done) = (BTreeSet::new(), [0, 0]);
         while let Some(&expr) = exprs.get(done[0]) {
+            self.meter.work(VISIT * (4 + hedge.exprs[expr].parts().len()))?;
             match &hedge.exprs[expr] {
                 Expr::Element(names, of) => _ = children.insert((spelt(names), *of)),
                 Expr::From(place) => _ = places.intern(*place),
@@ -98,13 +110,14 @@ impl Picture<'_> {
             done[0] += 1;
             while let Some(&place) = places.get(done[1]) {
                 for &(child, to) in &hedge.places[place.0 as usize].steps {
+                    self.meter.work(VISIT)?;
                     exprs.intern(child);
                     places.intern(to);
                 }
                 done[1] += 1;
             }
         }
-        children
+        Ok(children)
     }
 
     /// The datatype of a type that has nothing but text.

@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     automata::{
-        Budget, Construction, Meter, OverBudget, STYLE, escaped,
+        Budget, Meter, OverBudget, STYLE, escaped,
         hedge::{Expr, ExprId, Padding, QName, TypeId, ValueId},
     },
     chars::is_name_char,
@@ -75,7 +75,7 @@ pub fn explain(
     };
     let mut reader = Reader {
         forms: Forms::default(),
-        meter: Meter::new(Construction::Explanation, budget),
+        meter: Meter::new("the explanation", budget),
         text: &source.text,
         line_starts: source.text.match_indices('\n').map(|(at, _)| at).collect(),
         is_dtd: grammar.dtd.is_some(),

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     automata::{
-        Budget, Construction, Meter,
+        Budget, Meter,
         hedge::{Expr, NameSet, QName, TypeId},
     },
     grammar::Grammar,
@@ -58,7 +58,7 @@ pub fn member_outside(
         judges: [Judge::new(inner, budget)?, Judge::new(outer, budget)?],
         forms: Forms::default(),
         simulation: Simulation::default(),
-        meter: Meter::new(Construction::Inclusion, budget),
+        meter: Meter::new("the inclusion check", budget),
         texts: Texts::new(ours, 0),
         bindings: Bindings::default(),
         doubt: None,

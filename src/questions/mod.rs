@@ -12,6 +12,7 @@ mod grow;
 mod judge;
 mod names;
 mod repair;
+mod tree;
 mod values;
 
 // The questions.

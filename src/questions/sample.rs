@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     automata::{
-        Budget, Construction, Meter,
+        Budget, Meter,
         hedge::{Expr, ExprId, TypeId},
     },
     schema::Schema,
@@ -52,8 +52,7 @@ impl Sampler {
     pub fn new(schema: &Schema, size: usize, seed: u64, budget: Budget) -> Result<Self, NoAnswer> {
         let (grammar, judge) = (grammar(schema)?, Judge::new(schema, budget)?);
         let mut forms = Forms::default();
-        let tops =
-            forms.add(grammar, Expr::clone, &mut Meter::new(Construction::Sampling, budget))?;
+        let tops = forms.add(grammar, Expr::clone, &mut Meter::new("sampling", budget))?;
         let texts = Texts::new(grammar, seed);
         Ok(Self { forms, tops, texts, judge, size: size as u64, budget, lack: None, plan: None })
     }
@@ -93,7 +92,7 @@ impl Sampler {
 
     /// A valid document with about `size` elements.
     pub(super) fn document_of(&mut self, size: u64) -> Result<Option<Document>, NoAnswer> {
-        let mut meter = Meter::new(Construction::Sampling, self.budget);
+        let mut meter = Meter::new("sampling", self.budget);
         let (mut candidates, mut complaint) = (Vec::new(), String::new());
         for attempt in 0..ATTEMPTS {
             if self.tops.clone().into_iter().any(|top| self.roots(top) == ExprId::NOTHING) {

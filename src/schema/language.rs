@@ -1,6 +1,6 @@
 //! Telling a schema's language: by its name where that is plain, else by how it begins.
 
-use super::{Diagnostic, Source, rules, xml::Xml};
+use super::{Diagnostic, Source, rules, timbuk, xml::Xml};
 use crate::event::XSD_NAMESPACE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,10 +35,7 @@ impl Language {
         {
             text = rest.trim_start();
         }
-        let mut words = text.split_whitespace();
-        if matches!(words.next(), Some("Ops" | "Automaton"))
-            && !words.next().is_some_and(|word| word.contains('='))
-        {
+        if timbuk::begins(text) {
             return Ok(Self::Timbuk);
         }
         if text.starts_with('%') || text.starts_with("<!") && !text.starts_with("<!DOCTYPE") {

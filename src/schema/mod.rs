@@ -21,10 +21,9 @@ use crate::{
 };
 pub use diagnostic::{Diagnostic, Place, Severity};
 use language::Language;
-pub use rules::{Rules, write_expression};
+pub use rules::Rules;
 pub(crate) use source::Source;
 pub use source::{NoFiles, Reference, Resolver, Resource};
-pub use timbuk::Timbuk;
 
 /// A schema that has been read, ready to [`compile`](crate::compile()).
 #[derive(Debug)]
@@ -55,7 +54,7 @@ impl Schema {
         let mut reading = Reading { resolver, options, warnings: Vec::new() };
         let mut grammar = match Language::of(&source)? {
             Language::Timbuk if options.roots.is_empty() => {
-                return timbuk::read(&source).map(Self::from);
+                return timbuk::read(&source, options.budget).map(Self::from);
             }
             Language::Timbuk => {
                 return Err(source.fault(0, "a tree automaton has no root elements to choose from"));

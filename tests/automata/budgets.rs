@@ -1,8 +1,7 @@
 //! What happens when things are too large, too deep or too wide.
 
 use treegate::automata::{
-    Automaton, Budget, CombineError, Construction, OverBudget, Shortage, TopDown, TopDownUnion,
-    Tree,
+    Automaton, Budget, CombineError, OverBudget, TopDown, TopDownUnion, Tree,
 };
 
 use crate::languages::{BUDGET, automaton, doubling, finite, nth_from_leaf, nth_from_root, spine};
@@ -17,25 +16,25 @@ fn over<T>(result: Result<T, CombineError>) -> Option<OverBudget> {
 #[test]
 fn each_construction_names_itself() {
     let (up, down) = (nth_from_root(40), nth_from_leaf(40));
-    let tiny = Budget { steps: 100, ..BUDGET };
+    let tiny = Budget::new(100, BUDGET.bytes);
     let tree = "a(end)".parse().unwrap();
     let errors = [
-        (up.determinize(SMALL).err(), Construction::Determinization),
-        (up.minimize(SMALL).err(), Construction::Minimization),
-        (up.complement_bottom_up(SMALL).err(), Construction::BottomUpComplement),
-        (up.top_down_conflict(SMALL).err(), Construction::ExchangeTest),
-        (down.complement_top_down(SMALL).err(), Construction::TopDownComplement),
-        (down.to_top_down(SMALL).err(), Construction::ConfluxElimination),
-        (down.path_closure(SMALL).err(), Construction::PathClosure),
-        (down.to_top_down_union(4, SMALL).err(), Construction::Decomposition),
-        (over(down.difference(&up, SMALL)), Construction::Difference),
-        (over(down.intersection(&up, tiny)), Construction::Intersection),
-        (over(down.member_outside(&up, tiny)), Construction::Inclusion),
-        (spine(1).sampler(1 << 20, 0, SMALL).err(), Construction::Sampling),
-        (up.explain(&tree, tiny).err(), Construction::Explanation),
+        (up.determinize(SMALL).err(), "determinization"),
+        (up.minimize(SMALL).err(), "minimization"),
+        (up.complement_bottom_up(SMALL).err(), "the bottom-up complement"),
+        (up.top_down_conflict(SMALL).err(), "the test for top-down determinism"),
+        (down.complement_top_down(SMALL).err(), "the top-down complement"),
+        (down.to_top_down(SMALL).err(), "conflux elimination"),
+        (down.path_closure(SMALL).err(), "the path closure"),
+        (down.to_top_down_union(4, SMALL).err(), "the search for a union of DTAs"),
+        (over(down.difference(&up, SMALL)), "the difference"),
+        (over(down.intersection(&up, tiny)), "the intersection"),
+        (over(down.member_outside(&up, tiny)), "the inclusion check"),
+        (spine(1).sampler(1 << 20, 0, SMALL).err(), "sampling"),
+        (up.explain(&tree, tiny).err(), "the explanation"),
     ];
     for (error, construction) in errors {
-        assert_eq!(error.map(|error| error.construction), Some(construction));
+        assert!(error.unwrap().to_string().starts_with(construction), "{construction}");
     }
 }
 
@@ -43,11 +42,11 @@ fn each_construction_names_itself() {
 fn the_error_says_what_ran_out() {
     let message = |budget| nth_from_root(40).determinize(budget).unwrap_err().to_string();
     assert_eq!(
-        message(Budget { steps: 90_000, ..BUDGET }),
+        message(Budget::new(90_000, BUDGET.bytes)),
         "determinization ran out of its budget of 90000 steps"
     );
     assert_eq!(
-        message(Budget { bytes: 1 << 20, ..BUDGET }),
+        message(Budget::new(BUDGET.steps, 1 << 20)),
         "determinization ran out of its budget of 1 MiB of memory"
     );
 }
@@ -56,12 +55,14 @@ fn the_error_says_what_ran_out() {
 fn exponential_witnesses_are_not_written_out() {
     let huge = automaton("d40", &doubling(40));
     assert!(!huge.is_empty());
-    assert_eq!(huge.smallest_member(BUDGET).unwrap_err().shortage, Shortage::Tree((1 << 41) - 1));
+    let tells =
+        |error: OverBudget, nodes: u64| error.to_string().contains(&format!(" {nodes} nodes"));
+    assert!(tells(huge.smallest_member(BUDGET).unwrap_err(), (1 << 41) - 1));
     let error = over(huge.member_outside(&finite("a"), BUDGET)).unwrap();
-    assert!(matches!(error.shortage, Shortage::Tree(_)));
+    assert!(tells(error, (1 << 41) - 1));
 
     let swapped = automaton("x", &(doubling(100) + "b -> b f(b,d100) -> x f(d100,b) -> x"));
-    assert_eq!(swapped.to_top_down(BUDGET).unwrap_err().shortage, Shortage::Tree(u64::MAX));
+    assert!(tells(swapped.to_top_down(BUDGET).unwrap_err(), u64::MAX));
     assert!(swapped.sampler(5, 0, BUDGET).is_err());
 }
 

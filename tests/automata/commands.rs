@@ -4,7 +4,7 @@ use std::{fs, process::Command};
 
 use serde_json::Value;
 use tempfile::TempDir;
-use treegate::{automata::Automaton, schema::Timbuk};
+use treegate::automata::Automaton;
 
 use crate::languages::{automaton, finite, is_equivalent, nth_from_leaf, nth_from_root, spine};
 
@@ -26,7 +26,7 @@ impl Folder {
     }
 
     fn put(&self, name: &str, automaton: &Automaton) {
-        self.write(name, &Timbuk(automaton).to_string());
+        self.write(name, &automaton.to_string());
     }
 
     fn write(&self, name: &str, text: &str) {
@@ -50,7 +50,7 @@ impl Folder {
 
 impl Ran {
     fn automaton(&self) -> Automaton {
-        Timbuk::parse(&self.out).unwrap()
+        self.out.parse::<Automaton>().unwrap()
     }
 
     fn json(&self) -> Value {
@@ -111,10 +111,10 @@ fn a_union_has_one_final_state_for_each_dta() {
     assert!(ran.talk.contains("8 DTAs"));
     assert_eq!(ran.automaton().final_states().len(), 8);
     assert_eq!(
-        folder.run("top-down --union --json spine", 0).json()["dtas"].as_array().unwrap().len(),
+        folder.run("top-down --union --json spine", 0).json()["parts"].as_array().unwrap().len(),
         8
     );
-    assert_eq!(folder.run("top-down --union --max 7 spine", 1).verdicts(&spine(1)), [true; 8]);
+    assert_eq!(folder.run("top-down --union --max-dtas 7 spine", 1).verdicts(&spine(1)), [true; 8]);
 }
 
 #[test]
@@ -187,6 +187,20 @@ f in top
     );
     assert!(explain("f(a,a)", " --dot", 1).out.starts_with("digraph"));
     assert!(explain("f(a,\n a b)", "", 1).talk.contains("term:2:4"));
+    folder.write("term", "\u{feff}f(b,a)\r\n");
+    let of_term = folder.run("explain --schema named term", 0).out;
+    let wide = Vec::from_iter("\u{feff}f(b,a)".encode_utf16().flat_map(u16::to_le_bytes));
+    for (bytes, status, talk) in [
+        (&wide[..], 0, ""),
+        (b"\x89TGB\x02\x01\x00", 0, ""),
+        (b"\x89TGB\x02\x01", 1, "ends before the tree"),
+        (b"\x89TGB\x00\x00", 1, "byte 5: there is more input"),
+        (b"\x89TGB\x03", 1, "no symbol has this number"),
+    ] {
+        fs::write(folder.0.path().join("tree"), bytes).unwrap();
+        let ran = folder.run("explain --schema named tree", status);
+        assert!(ran.talk.contains(talk) && (status != 0 || ran.out == of_term), "{}", ran.talk);
+    }
     assert_eq!(folder.run("draw named", 0).out.matches("label=\"f\"").count(), 2);
 }
 

@@ -3,14 +3,13 @@
 use std::fmt::Write;
 
 use treegate::automata::{Automaton, Budget};
-use treegate::schema::Timbuk;
 
 use crate::oracle::Term;
 
 pub const BUDGET: Budget = Budget::DEFAULT;
 
 pub fn automaton(finals: &str, rules: &str) -> Automaton {
-    Timbuk::parse(&format!("Final States {finals} Transitions {rules}")).unwrap()
+    format!("Final States {finals} Transitions {rules}").parse::<Automaton>().unwrap()
 }
 
 /// The language of the terms in `text`, with one state for each node.

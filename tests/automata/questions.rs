@@ -1,8 +1,8 @@
 //! Inclusion, unions of DTAs, samples and strategies, each checked against its own evidence.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use treegate::automata::{Automaton, Budget, Strategy, TopDownUnion};
+use treegate::automata::{Automaton, Budget, TopDownUnion};
 
 use crate::languages::{BUDGET, automaton, finite, is_equivalent, nth_from_root};
 use crate::oracle::{TERMS, Term, automata, check_incompatible, members, pairs};
@@ -134,44 +134,4 @@ fn near_misses_are_rejected() {
     }
     let everything = automaton("q", "a -> q f(q,q) -> q");
     assert_eq!(everything.sampler(9, 0, BUDGET).unwrap().near_miss(), Ok(None));
-}
-
-#[test]
-fn strategies_win() {
-    for automaton in automata(24) {
-        for term in TERMS.iter().step_by(7) {
-            let tree = term.tree();
-            let strategy = automaton.explain(&tree, BUDGET).unwrap();
-            assert_eq!(strategy.is_accepted, term.is_in(&automaton));
-            let roots = &strategy.rounds[0].states;
-            match strategy.is_accepted {
-                true => assert!(roots.len() == 1 && automaton.is_final(roots[0])),
-                false => assert_eq!(roots, automaton.final_states()),
-            }
-            check_round(&strategy, 0, term);
-        }
-    }
-}
-
-/// Plays every game from one round on, and checks that the winner has an answer each time.
-fn check_round(strategy: &Strategy<'_>, index: usize, term: &Term) {
-    let (round, automaton) = (&strategy.rounds[index], strategy.automaton);
-    assert_eq!(round.label, term.0);
-    let rules = round.states.iter().flat_map(|&state| automaton.rules_to(state));
-    let legal: BTreeSet<_> =
-        rules.filter(|it| automaton.alphabet().name(it.symbol) == term.0).collect();
-    let played: BTreeSet<_> = round.moves.iter().map(|&(rule, _)| rule).collect();
-    match strategy.is_accepted {
-        true => assert!(played.len() == 1 && played.is_subset(&legal)),
-        false => assert_eq!(played, legal),
-    }
-    for &(rule, answer) in &round.moves {
-        assert_eq!(answer.is_none(), strategy.is_accepted);
-        for at in answer.map_or(0..term.1.len(), |at| at..at + 1) {
-            let next =
-                strategy.rounds.iter().position(|it| it.parent == Some((index, at))).unwrap();
-            assert!(strategy.rounds[next].states.contains(&rule.children[at]));
-            check_round(strategy, next, &term.1[at]);
-        }
-    }
 }

@@ -185,10 +185,9 @@ fn every_form_rejects_at_the_earliest_node() {
                 .retain(|(_, children, target)| children.iter().all(|child| child > target));
         }
         let (schema, holes) = (schema(&automaton.timbuk()), automaton.holes(true));
-        for budget in [
-            Budget::DEFAULT.divided_by(if round % 4 == 3 { 2 } else { 100 }),
-            Budget { steps: 0, bytes: 0 },
-        ] {
+        for budget in
+            [Budget::DEFAULT.divided_by(if round % 4 == 3 { 2 } else { 100 }), Budget::new(0, 0)]
+        {
             let image = compile(&schema, &options(false, budget)).unwrap();
             forms[[Form::Deterministic, Form::Union, Form::StateSets]
                 .iter()
@@ -223,7 +222,7 @@ fn a_built_complement_rejects_earliest_and_one_on_the_fly_at_the_end() {
         let automaton = Random::new(&mut random, 2 + round % 2, 6 + round % 9, false);
         let (schema, holes) = (schema(&automaton.timbuk()), automaton.holes(false));
         let built = compile(&schema, &options(true, Budget::DEFAULT)).unwrap();
-        let flagged = compile(&schema, &options(true, Budget { steps: 0, bytes: 0 })).unwrap();
+        let flagged = compile(&schema, &options(true, Budget::new(0, 0))).unwrap();
         let plain = compile(&schema, &CompileOptions::default()).unwrap();
         for _ in 0..8 {
             let mut tree = Vec::new();
@@ -253,7 +252,7 @@ fn long_binary_trees_get_the_same_verdict_in_one_chunk_as_in_bytes() {
         let mut automaton = Random::new(&mut random, 3, 24, round % 2 == 0);
         automaton.rules.retain(|rule| rule.0 > 1);
         automaton.rules.extend((0..3).flat_map(|state| [(0, vec![], state), (1, vec![], state)]));
-        let budget = if round % 2 == 0 { Budget::DEFAULT } else { Budget { steps: 0, bytes: 0 } };
+        let budget = if round % 2 == 0 { Budget::DEFAULT } else { Budget::new(0, 0) };
         let image = compile(&schema(&automaton.timbuk()), &options(false, budget)).unwrap();
         for spoil in [false, true, true] {
             let (mut tree, mut bytes) = (Vec::new(), Vec::new());

@@ -30,10 +30,12 @@ fn each_reading_of_a_rejected_element_has_its_reason() {
 
 #[test]
 fn a_picture_has_the_models_and_keeps_names_as_text() {
-    let picture = draw(&dtd("<!ELEMENT a (b+, (a | b)?)> <!ELEMENT b EMPTY>")).unwrap();
+    let picture =
+        draw(&dtd("<!ELEMENT a (b+, (a | b)?)> <!ELEMENT b EMPTY>"), Budget::DEFAULT).unwrap();
     assert!(picture.contains(r"a\nb+, (a | b)?\l") && picture.contains(r#"t0 -> t1 [label="b"]"#));
-    let picture = draw(&read("\"&.rnc", "element a { empty }").unwrap()).unwrap();
-    assert!(picture.contains(r#"\"&amp;.rnc"#), "{picture}");
+    let picture =
+        draw(&read("\"&\u{1b}.rnc", "element a { empty }").unwrap(), Budget::DEFAULT).unwrap();
+    assert!(picture.contains("\\\"&amp;\u{fffd}.rnc"), "{picture}");
 }
 
 #[test]

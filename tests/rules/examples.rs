@@ -3,7 +3,7 @@
 use treegate::{
     Form,
     automata::Budget,
-    schema::{Rules, Schema, Timbuk},
+    schema::{Rules, Schema},
 };
 
 use crate::support::{automaton, compiled, read, rejection, schema};
@@ -11,15 +11,14 @@ use crate::support::{automaton, compiled, read, rejection, schema};
 /// No subtree is `f(f(t,t'), g(…g(a)))` with at least one `g`.
 #[test]
 fn one_language_in_four_notations() {
-    let by_states = Timbuk::parse(
-        "Final States a plus f g  Transitions
+    let by_states = "Final States a plus f g  Transitions
          a -> a   g(a) -> plus   g(plus) -> plus   g(f) -> g   g(g) -> g
          f(a,a) -> f      f(a,plus) -> f      f(a,f) -> f      f(a,g) -> f
          f(plus,a) -> f   f(plus,plus) -> f   f(plus,f) -> f   f(plus,g) -> f
          f(g,a) -> f      f(g,plus) -> f      f(g,f) -> f      f(g,g) -> f
-         f(f,a) -> f                          f(f,f) -> f      f(f,g) -> f",
-    )
-    .unwrap();
+         f(f,a) -> f                          f(f,f) -> f      f(f,g) -> f"
+        .parse::<treegate::automata::Automaton>()
+        .unwrap();
     for rule in [
         "require it: mso { forall x: not (x is f and exists y, z:
             child(x, y, 1) and child(x, z, 2) and y is f and z is g

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
-use treegate::{automata::Budget, schema::write_expression};
+use treegate::automata::Budget;
 
 use crate::support::{Doc, SYMBOLS, automaton, check, for_seeds, pick, random_automaton};
 
@@ -76,7 +76,7 @@ fn expressions_mean_what_their_definition_says() {
 fn an_automaton_comes_back_from_its_expression() {
     for_seeds(60, |random| {
         let original = random_automaton(random);
-        let text = write_expression(&original, Budget::DEFAULT).unwrap();
+        let text = original.to_expression(Budget::DEFAULT).unwrap();
         let back = automaton(&text);
         assert_eq!(original.member_outside(&back, Budget::DEFAULT), Ok(None), "{text}");
         assert_eq!(back.member_outside(&original, Budget::DEFAULT), Ok(None), "{text}");
@@ -88,7 +88,7 @@ fn an_automaton_comes_back_from_its_expression() {
 fn odd_names_are_quoted() {
     let original =
         automaton(r#"alphabet "+":2, "_":0, 'x"y':0 require e: expression { "+"("_", 'x"y') }"#);
-    let back = automaton(&write_expression(&original, Budget::DEFAULT).unwrap());
+    let back = automaton(&original.to_expression(Budget::DEFAULT).unwrap());
     assert!(back.accepts(&"+(_,x\"y)".parse().unwrap()));
     assert!(!back.accepts(&"+(x\"y,x\"y)".parse().unwrap()));
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use treegate::automata::{Budget, Transducer, Tree};
+use treegate::automata::{Budget, Mistyped, Transducer, Tree};
 
 use crate::support::{Doc, SYMBOLS, TERMS, for_seeds, pick, random_automaton};
 
@@ -77,12 +77,12 @@ fn outputs_inverse_images_and_type_checks_agree_with_rewriting() {
             }
         }
         let witness = transducer.typecheck(&inputs, &allowed, budget).unwrap();
-        assert_eq!(witness.as_ref().map(Tree::size).filter(|&size| size <= 6), smallest_astray);
-        if let Some(witness) = &witness {
-            assert!(inputs.accepts(witness));
-            assert!(
-                transducer.outputs(witness, budget).unwrap().iter().any(|it| !allowed.accepts(it))
-            );
+        let size = witness.as_ref().map(|it| it.input.size());
+        assert_eq!(size.filter(|&size| size <= 6), smallest_astray);
+        if let Some(Mistyped { input, output, .. }) = &witness {
+            let output = output.as_ref().unwrap();
+            assert!(inputs.accepts(input) && !allowed.accepts(output));
+            assert!(transducer.outputs(input, budget).unwrap().contains(output));
         }
         assert_eq!(
             transducer.typecheck(

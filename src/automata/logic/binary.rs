@@ -7,9 +7,7 @@ use alloc::{collections::BTreeMap, format, vec, vec::Vec};
 
 use crate::automata::budget::{LOOKUP, Meter};
 use crate::automata::tables::Interner;
-use crate::automata::{
-    Alphabet, Automaton, Budget, Builder, Construction, OverBudget, Rule, State, Symbol,
-};
+use crate::automata::{Alphabet, Automaton, Budget, Builder, OverBudget, Rule, State, Symbol};
 
 /// A trimmed automaton with one leaf symbol, which ends a list, and a binary one for each class.
 #[derive(Debug)]
@@ -97,7 +95,7 @@ impl Binary {
         classes: &[usize],
         budget: Budget,
     ) -> Result<Automaton, OverBudget> {
-        let meter = &mut Meter::new(Construction::Logic, budget);
+        let meter = &mut Meter::new("the translation of the formula", budget);
         let (mut pairs, mut builder) = (Interner::new(), Builder::default());
         let rests: Vec<Vec<State>> = self.0.states().map(|state| self.rests(state)).collect();
         for &top in self.0.final_states() {
@@ -167,7 +165,7 @@ fn for_each_chain(
 /// Conflux elimination that never gives up: a group that is not a product is cut into products,
 /// by which later siblings its children allow. The result is a DTA if the language has one.
 fn unambiguous(minimal: &Automaton, budget: Budget) -> Result<Automaton, OverBudget> {
-    let meter = &mut Meter::new(Construction::Logic, budget);
+    let meter = &mut Meter::new("the translation of the formula", budget);
     let (mut sets, mut builder) = (Interner::new(), Builder::default());
     builder.add_final(State(sets.intern(minimal.final_states(), meter)?.0));
     let mut next = 0;

@@ -12,7 +12,7 @@ use super::pdl::{Node, Path};
 use super::{Binary, Class, Move, NodeId, PathId, Pdl};
 use crate::automata::alternating::{Alternating, Demand, Junction};
 use crate::automata::budget::{LOOKUP, Meter};
-use crate::automata::{Budget, Construction, OverBudget, hedge::Pool};
+use crate::automata::{Budget, OverBudget, hedge::Pool};
 
 impl Pdl {
     /// The automaton of the trees at whose root `formula` holds. No path may go up or left.
@@ -28,7 +28,7 @@ impl Pdl {
             automaton: Alternating::new(Binary::alphabet(classes.len())),
             states: [(formula, true)].into_iter().collect(),
             known: HashMap::new(),
-            meter: Meter::new(Construction::Alternation, budget),
+            meter: Meter::new("the removal of alternation", budget),
         };
         let mut state = 0;
         while let Some(&(formula, wanted)) = this.states.get(state as usize) {

@@ -9,7 +9,7 @@ use alloc::{boxed::Box, vec, vec::Vec};
 use super::marked::Marked;
 use super::{Binary, Class, Label};
 use crate::automata::budget::Meter;
-use crate::automata::{Budget, Construction, OverBudget};
+use crate::automata::{Budget, OverBudget};
 
 /// Stands for a node, or for a set of nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -126,7 +126,7 @@ impl Formula {
         classes: &[Class],
         budget: Budget,
     ) -> Result<Binary, OverBudget> {
-        let meter = &mut Meter::new(Construction::Logic, budget);
+        let meter = &mut Meter::new("the translation of the formula", budget);
         self.compile(classes, meter)?.write_out(wanted, classes.len(), meter)
     }
 

@@ -7,7 +7,8 @@ use treegate::{
 
 use crate::failure::Failure;
 
-const MORE_BUDGET: &str = "`--budget 4` allows four times the usual work and memory";
+/// The advice that goes with a spent budget.
+pub const MORE_BUDGET: &str = "`--budget 4` allows four times the usual work and memory";
 
 /// Past each of these comes status 3.
 #[derive(clap::Args, Clone, Copy, Debug)]
@@ -47,5 +48,5 @@ fn budget(text: &str) -> Result<Budget, &'static str> {
     let factor = text.parse().ok().filter(|factor: &f64| *factor > 0.0);
     let factor = factor.ok_or("expected a number above zero")?;
     let scale = |usual: u64| (usual as f64 * factor) as u64;
-    Ok(Budget { steps: scale(Budget::DEFAULT.steps), bytes: scale(Budget::DEFAULT.bytes) })
+    Ok(Budget::new(scale(Budget::DEFAULT.steps), scale(Budget::DEFAULT.bytes)))
 }

@@ -147,25 +147,30 @@ impl Parser<'_, '_> {
     }
 }
 
-/// A file of rules that gives the language of `automaton` as a regular tree expression.
-///
-/// # Errors
-/// If the budget runs out: the expression can be exponentially longer than the automaton.
-pub fn write_expression(automaton: &Automaton, budget: Budget) -> Result<String, OverBudget> {
-    let (expression, alphabet) = (automaton.to_expression(budget)?, automaton.alphabet());
-    let declare = |symbol| format!("{}:{}", quoted(alphabet.name(symbol)), alphabet.arity(symbol));
-    let symbols = alphabet.symbols().map(declare).collect::<Vec<_>>().join(", ");
-    let mut text = format!("alphabet {symbols}\nrequire language: expression {{\n  ");
-    let mut pending = vec![Item::Part(PartId(expression.parts.len() - 1), Tightness::Union)];
-    while let Some(item) = pending.pop() {
-        match item {
-            Item::Text(piece) => text += &piece,
-            Item::Part(part, least) => {
-                pending.extend(spell(&expression.parts[part.0], least, alphabet).into_iter().rev());
+impl Automaton {
+    /// A file of rules that gives this language as a regular tree expression.
+    ///
+    /// # Errors
+    /// If the budget runs out: the expression can be exponentially longer than the automaton.
+    pub fn to_expression(&self, budget: Budget) -> Result<String, OverBudget> {
+        let (expression, alphabet) = (self.eliminate_states(budget)?, self.alphabet());
+        let declare =
+            |symbol| format!("{}:{}", quoted(alphabet.name(symbol)), alphabet.arity(symbol));
+        let symbols = alphabet.symbols().map(declare).collect::<Vec<_>>().join(", ");
+        let mut text = format!("alphabet {symbols}\nrequire language: expression {{\n  ");
+        let mut pending = vec![Item::Part(PartId(expression.parts.len() - 1), Tightness::Union)];
+        while let Some(item) = pending.pop() {
+            match item {
+                Item::Text(piece) => text += &piece,
+                Item::Part(part, least) => {
+                    pending.extend(
+                        spell(&expression.parts[part.0], least, alphabet).into_iter().rev(),
+                    );
+                }
             }
         }
+        Ok(text + "\n}\n")
     }
-    Ok(text + "\n}\n")
 }
 
 /// How tightly an operator binds.

@@ -26,7 +26,6 @@ use alloc::{
 use super::{Body, Diagnostic, Resource, Schema, Source};
 use crate::automata::{Alphabet, Budget, hedge::NameSet};
 use cursor::Cursor;
-pub use expression::write_expression;
 use names::{Naming, Prefixes};
 
 /// Rules to put on top of a schema, or to use alone. Their syntax is in `docs/rules.md`.

@@ -1,6 +1,10 @@
 //! The syntax of transducers: the final states, then rules such as `f(p($x), q($y)) -> p(g($y))`.
 
-use alloc::{format, string::String, vec::Vec};
+use alloc::{
+    format,
+    string::{String, ToString},
+    vec::Vec,
+};
 use core::str::FromStr;
 
 use hashbrown::HashMap;
@@ -8,7 +12,7 @@ use hashbrown::HashMap;
 use super::cursor::Cursor;
 use crate::{
     automata::{
-        Alphabet, Builder, State, Transducer,
+        Alphabet, Budget, Builder, Meter, State, Transducer,
         transducer::{Piece, Rewrites, Template},
     },
     schema::{Diagnostic, Resource, Source},
@@ -18,9 +22,10 @@ impl Transducer {
     /// Reads a transducer's file.
     ///
     /// # Errors
-    /// The first fault, with its line and column.
-    pub fn read(resource: &Resource) -> Result<Self, Diagnostic> {
-        read(&Source::decode(resource)?)
+    /// The first fault, with its line and column; or if the transducer outgrows both `budget` and
+    /// the default one.
+    pub fn read(resource: &Resource, budget: Budget) -> Result<Self, Diagnostic> {
+        read(&Source::decode(resource)?, budget)
     }
 }
 
@@ -28,11 +33,14 @@ impl FromStr for Transducer {
     type Err = Diagnostic;
 
     fn from_str(text: &str) -> Result<Self, Diagnostic> {
-        read(&Source { location: "transducer".into(), text: text.into() })
+        read(&Source { location: "transducer".into(), text: text.into() }, Budget::DEFAULT)
     }
 }
 
-fn read(source: &Source) -> Result<Transducer, Diagnostic> {
+fn read(source: &Source, budget: Budget) -> Result<Transducer, Diagnostic> {
+    // A few bytes of text can make a rule, a state or a symbol.
+    let room = Meter::for_reading(budget).afford(source.text.len().saturating_mul(64));
+    room.map_err(|error| Cursor::new(source, true).limit(error.to_string()))?;
     let (input, output, states, builder, rewrites) = Default::default();
     let cursor = Cursor::new(source, true);
     let mut parser = Parser { cursor, input, output, states, builder, rewrites };

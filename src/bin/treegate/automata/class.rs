@@ -22,7 +22,7 @@ pub struct Class {
 impl Class {
     /// Finds out what it can within a part of `budget`.
     pub fn of(automaton: &Automaton, budget: Budget) -> Self {
-        let budget = Budget { steps: budget.steps / 4, ..budget };
+        let budget = Budget::new(budget.steps / 4, budget.bytes);
         let answer = automaton.to_top_down(budget);
         let union = match &answer {
             Ok(TopDown::Yes(dta)) => Ok(TopDownUnion::Yes(vec![dta.clone()])),

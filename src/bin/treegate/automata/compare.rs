@@ -93,14 +93,6 @@ impl Compare {
             let scope = if self.plain { Scope::Plain } else { Scope::All };
             return Ok(member_outside(inner, outer, scope, self.loader.limits.budget)?);
         };
-        let Some(tree) = inner.member_outside(outer, self.loader.limits.budget)? else {
-            return Ok(None);
-        };
-        if !inner.accepts(&tree) || outer.accepts(&tree) {
-            return Err(Failure::limit(format!(
-                "the witness `{tree}` failed its check; this is a bug"
-            )));
-        }
-        Ok(Some(tree.to_string()))
+        Ok(inner.member_outside(outer, self.loader.limits.budget)?.map(|tree| tree.to_string()))
     }
 }

@@ -3,10 +3,7 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use treegate::{
-    automata::{Automaton, Budget, CombineError, OverBudget},
-    schema::write_expression,
-};
+use treegate::automata::{Automaton, Budget, CombineError, OverBudget};
 
 use super::{Destination, load};
 use crate::{
@@ -37,14 +34,14 @@ impl Unary {
         let budget = self.limits.budget;
         let result =
             construct(&load(&self.input, self.limits, console)?, budget).map_err(E::into)?;
-        self.destination.write_automaton(&result, "", json!({}), console)
+        self.destination.write_automaton(&result, "", json!({}), budget, console)
     }
 
     /// Writes the input as a file of rules that holds one expression.
     pub fn expression(self, console: &Console) -> Outcome {
         let budget = self.limits.budget;
-        let text = write_expression(&load(&self.input, self.limits, console)?, budget)?;
-        self.destination.write("rules", text, json!({}), console)
+        let text = load(&self.input, self.limits, console)?.to_expression(budget)?;
+        self.destination.write("expression", text, json!({}), budget, console)
     }
 }
 
@@ -103,6 +100,6 @@ impl Binary {
             &load(second, self.limits, console)?,
             budget,
         )?;
-        self.destination.write_automaton(&result, "", json!({}), console)
+        self.destination.write_automaton(&result, "", json!({}), budget, console)
     }
 }

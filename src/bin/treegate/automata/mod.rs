@@ -3,21 +3,19 @@
 pub mod class;
 mod compare;
 mod construct;
+mod destination;
 mod picture;
 mod sample;
 mod top_down;
 mod transducers;
 
-use std::{
-    fmt::Display,
-    path::{Path, PathBuf},
-};
+use std::{fmt::Display, path::Path};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 use treegate::{
     automata::{Automaton, CombineError},
     questions::NoAnswer,
-    schema::{Schema, Severity, Timbuk},
+    schema::{Diagnostic, Schema, Severity},
 };
 
 use crate::{
@@ -28,6 +26,7 @@ use crate::{
     load::Loader,
     output,
 };
+use destination::Destination;
 
 /// One of these commands.
 #[derive(clap::Subcommand, Debug)]
@@ -95,10 +94,7 @@ impl From<NoAnswer> for Failure {
         match error {
             NoAnswer::OverBudget(error) => error.into(),
             NoAnswer::Compile(error) => error.into(),
-            NoAnswer::Document(fault) if fault.severity != Severity::Limit => {
-                Self::new(Status::No, Finding::from(&fault))
-            }
-            NoAnswer::Document(limit) => limit.into(),
+            NoAnswer::Document(fault) => unreadable(fault),
             NoAnswer::Ranked => Self::trouble("one schema is for XML, and one for ranked trees"),
             _ => Self::limit(error.to_string()),
         }
@@ -109,10 +105,16 @@ impl From<CombineError> for Failure {
     fn from(error: CombineError) -> Self {
         match error {
             CombineError::OverBudget(error) => error.into(),
-            CombineError::Alphabets(error) => {
-                Self::trouble(format!("the two automata do not fit together: {error}"))
-            }
+            _ => Self::trouble(format!("the two automata do not fit together: {error}")),
         }
+    }
+}
+
+/// A document that cannot be read is invalid, unless it is past a limit.
+fn unreadable(fault: Diagnostic) -> Failure {
+    match fault.severity {
+        Severity::Limit => fault.into(),
+        _ => Failure::new(Status::No, Finding::from(&fault)),
     }
 }
 
@@ -141,54 +143,6 @@ fn counted(count: usize, noun: &str) -> String {
 fn size(automaton: &Automaton) -> String {
     let (states, rules) = (automaton.state_count(), automaton.rules().len());
     format!("{}, {}", counted(states, "state"), counted(rules, "rule"))
-}
-
-/// The `-o` flag.
-#[derive(clap::Args, Debug)]
-struct Destination {
-    /// Write the result to this file instead of standard output
-    #[arg(long, short, value_name = "OUT")]
-    output: Option<PathBuf>,
-}
-
-impl Destination {
-    /// Writes a command's result. With `--json` it prints `facts`, and a result that is bound for
-    /// standard output goes inside them, under `key`.
-    fn write(
-        &self,
-        key: &str,
-        result: impl Display,
-        mut facts: Value,
-        console: &Console,
-    ) -> Outcome {
-        let path = self.output.as_deref().filter(|path| *path != "-");
-        if console.json && path.is_none() {
-            facts[key] = result.to_string().into();
-            console.object(&facts)?;
-            return Ok(Status::Yes);
-        }
-        let staged = output::stage(path, |out| write!(out, "{result}"))?;
-        if console.json {
-            console.object(&facts)?;
-        }
-        staged.commit()?;
-        Ok(Status::Yes)
-    }
-
-    /// Writes an automaton as Timbuk, and tells its size after `what`.
-    fn write_automaton(
-        &self,
-        automaton: &Automaton,
-        what: &str,
-        mut facts: Value,
-        console: &Console,
-    ) -> Outcome {
-        facts["states"] = json!(automaton.state_count());
-        facts["rules"] = json!(automaton.rules().len());
-        let status = self.write("automaton", Timbuk(automaton), facts, console)?;
-        console.say(&format!("{what}{}", size(automaton)));
-        Ok(status)
-    }
 }
 
 /// Answers no: `reason` for a person and `witnesses` a line each, or `facts` for a program.

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use treegate::{
-    automata::{self, Automaton, Builder, Conflict, TopDownUnion, Tree},
-    schema::Timbuk,
-};
+use treegate::automata::{self, Automaton, Builder, Conflict, TopDownUnion, Tree};
 
-use super::{Destination, counted, load, say_no};
+use super::{
+    Destination, counted,
+    destination::{JSON_COPIES, afford},
+    load, say_no,
+};
 use crate::{
     console::Console,
     failure::{Failure, Outcome},
@@ -26,7 +27,7 @@ pub struct TopDown {
     union: bool,
     /// The most DTAs that the union may have
     #[arg(long, value_name = "K", default_value_t = 64, requires = "union")]
-    max: usize,
+    max_dtas: usize,
     /// Build the tightest DTA that accepts at least the language
     #[arg(long, conflicts_with = "union")]
     closure: bool,
@@ -39,25 +40,33 @@ pub struct TopDown {
 impl TopDown {
     /// Writes the automaton, or prints the trees that show that there is none.
     pub fn run(self, console: &Console) -> Outcome {
+        let budget = self.limits.budget;
         let automaton = load(&self.input, self.limits, console)?;
         if self.union {
             return self.union(&automaton, console);
         }
         if self.closure {
-            let closure = automaton.path_closure(self.limits.budget)?;
+            let closure = automaton.path_closure(budget)?;
             return self.destination.write_automaton(
                 &closure,
                 "the path closure: ",
                 json!({}),
+                budget,
                 console,
             );
         }
-        match automaton.to_top_down(self.limits.budget)? {
+        match automaton.to_top_down(budget)? {
             automata::TopDown::Yes(dta) => {
                 let facts = json!({ "verdict": "yes" });
-                self.destination.write_automaton(&dta, "yes: the minimal DTA has ", facts, console)
+                self.destination.write_automaton(
+                    &dta,
+                    "yes: the minimal DTA has ",
+                    facts,
+                    budget,
+                    console,
+                )
             }
-            automata::TopDown::No(Conflict { first, second, mix }) => {
+            automata::TopDown::No(Conflict { first, second, mix, .. }) => {
                 let trees = [first, second, mix].map(|tree| tree.to_string());
                 let facts = json!({ "verdict": "no", "members": trees[..2], "mix": trees[2] });
                 let reason = "a DTA that accepts the first two trees, which are members, \
@@ -68,17 +77,20 @@ impl TopDown {
     }
 
     fn union(&self, automaton: &Automaton, console: &Console) -> Outcome {
-        let most = counted(self.max, "DTA");
-        match automaton.to_top_down_union(self.max, self.limits.budget)? {
+        let budget = self.limits.budget;
+        let most = counted(self.max_dtas, "DTA");
+        match automaton.to_top_down_union(self.max_dtas, budget)? {
             TopDownUnion::Yes(dtas) => {
-                let texts = dtas.iter().map(|dta| Timbuk(dta).to_string());
-                let texts: Vec<String> = texts.filter(|_| console.json).collect();
-                let none = Builder::default().build(automaton.alphabet().clone());
-                let union = dtas.iter().try_fold(none, |all, dta| all.union(dta));
-                let union = union.expect("the DTAs share one alphabet");
+                let union = union_of(&dtas)
+                    .unwrap_or_else(|| Builder::default().build(automaton.alphabet().clone()));
+                let mut texts = Vec::new();
+                if console.json {
+                    afford(&union, JSON_COPIES, budget)?;
+                    texts.extend(dtas.iter().map(Automaton::to_string));
+                }
                 let what = format!("yes: a union of {}, with ", counted(dtas.len(), "DTA"));
-                let facts = json!({ "verdict": "yes", "dtas": texts });
-                self.destination.write_automaton(&union, &what, facts, console)
+                let facts = json!({ "verdict": "yes", "dtas": dtas.len(), "parts": texts });
+                self.destination.write_automaton(&union, &what, facts, budget, console)
             }
             TopDownUnion::No(members) => {
                 let members: Vec<String> = members.iter().map(Tree::to_string).collect();
@@ -91,7 +103,16 @@ impl TopDown {
             TopDownUnion::Unknown => Err(Failure::limit(format!(
                 "unknown: found neither a union of at most {most} nor proof that it takes more"
             ))
-            .help("another `--max` may settle it")),
+            .help("another `--max-dtas` may settle it")),
         }
     }
+}
+
+/// The union of any automata over one alphabet, by halves, so that none is copied often.
+fn union_of(parts: &[Automaton]) -> Option<Automaton> {
+    if parts.len() <= 1 {
+        return parts.first().cloned();
+    }
+    let (left, right) = parts.split_at(parts.len() / 2);
+    Some(union_of(left)?.union(&union_of(right)?).expect("the parts share one alphabet"))
 }

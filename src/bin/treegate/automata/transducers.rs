@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use treegate::{
-    automata::{Transducer, Tree},
+    automata::{Mistyped, Transducer, Tree},
     schema::Resource,
 };
 
-use super::{Destination, load, picture::parse_term, say_no};
+use super::{Destination, load, say_no, unreadable};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -22,7 +22,7 @@ use crate::{
 pub struct Transform {
     /// A bottom-up transducer
     transducer: PathBuf,
-    /// A term, or `-` for standard input
+    /// A term, binary preorder, or `-` for standard input
     document: PathBuf,
     #[command(flatten)]
     destination: Destination,
@@ -33,15 +33,18 @@ pub struct Transform {
 impl Transform {
     /// Writes each output on a line.
     pub fn run(self, console: &Console) -> Outcome {
-        let transducer = Transducer::read(&open(&self.transducer, self.limits)?)?;
-        let input = parse_term(&open(&self.document, self.limits)?)?;
-        let outputs = transducer.outputs(&input, self.limits.budget)?;
+        let budget = self.limits.budget;
+        let transducer = Transducer::read(&open(&self.transducer, self.limits)?, budget)?;
+        let document = open(&self.document, self.limits)?;
+        let input =
+            Tree::read(&document, transducer.domain().alphabet(), budget).map_err(unreadable)?;
+        let outputs = transducer.outputs(&input, budget)?;
         if outputs.is_empty() {
             let reason = format!("the transducer has no output for `{}`", self.document.display());
             return say_no(&reason, &outputs, &json!({ "verdict": "no" }), console);
         }
         let lines: String = outputs.iter().map(|tree| tree.to_string() + "\n").collect();
-        self.destination.write("terms", lines, json!({ "count": outputs.len() }), console)
+        self.destination.write("terms", lines, json!({ "count": outputs.len() }), budget, console)
     }
 }
 
@@ -62,10 +65,10 @@ pub struct Preimage {
 impl Preimage {
     /// Writes the automaton of the inputs that have an output in the language.
     pub fn run(self, console: &Console) -> Outcome {
-        let (transducer, budget) =
-            (Transducer::read(&open(&self.transducer, self.limits)?)?, self.limits.budget);
+        let budget = self.limits.budget;
+        let transducer = Transducer::read(&open(&self.transducer, self.limits)?, budget)?;
         let inputs = transducer.preimage(&load(&self.outputs, self.limits, console)?, budget)?;
-        self.destination.write_automaton(&inputs, "", json!({}), console)
+        self.destination.write_automaton(&inputs, "", json!({}), budget, console)
     }
 }
 
@@ -90,14 +93,14 @@ pub struct Typecheck {
 impl Typecheck {
     /// Tells whether each input has an output, and only outputs that are allowed.
     pub fn run(self, console: &Console) -> Outcome {
-        let (transducer, budget) =
-            (Transducer::read(&open(&self.transducer, self.limits)?)?, self.limits.budget);
+        let budget = self.limits.budget;
+        let transducer = Transducer::read(&open(&self.transducer, self.limits)?, budget)?;
         let inputs = load(&self.inputs, self.limits, console)?;
         let outputs = load(&self.outputs, self.limits, console)?;
-        if let Some(input) = transducer.typecheck(&inputs, &outputs, budget)? {
-            // The verdict stands even if the outputs are too large to show.
-            let all = transducer.outputs(&input, budget).unwrap_or_default();
-            let output = all.iter().find(|it| !outputs.accepts(it)).map(Tree::to_string);
+        if let Some(Mistyped { input, output, .. }) =
+            transducer.typecheck(&inputs, &outputs, budget)?
+        {
+            let output = output.as_ref().map(Tree::to_string);
             let shown = output.as_ref().map_or("an output".into(), |it| format!("`{it}`"));
             let reason =
                 format!("this input gives {shown}, which `{}` rejects", self.outputs.display());

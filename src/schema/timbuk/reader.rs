@@ -1,87 +1,62 @@
-//! Timbuk, the text format for ranked tree automata, as libvata writes it.
-//!
-//! ```text
-//! Ops nil:0 a:0 cons:2
-//! Automaton lists
-//! States item list
-//! Final States list
-//! Transitions
-//! a -> item
-//! nil -> list
-//! cons(item,list) -> list
-//! ```
-//!
-//! Line breaks are only white space. The sections before `Transitions` come in any order, and all
-//! but `Final States` may be missing. Where `Ops` or `States` lists nothing, the rules declare
-//! what they use; otherwise a name that is not listed is taken for a slip. `#` starts a comment,
-//! unless it starts a symbol that `Ops` declares.
+//! Reading the sections and the rules of one automaton.
 
 use alloc::{
     format,
     string::{String, ToString},
     vec::Vec,
 };
-use core::fmt;
 
 use hashbrown::HashMap;
 
-use super::{Diagnostic, Severity, Source};
-use crate::automata::{Alphabet, AlphabetError, Automaton, Builder, State, Symbol, ends_name};
+use super::tokens::{KEYWORDS, Token, ranked};
+use crate::{
+    automata::{Alphabet, AlphabetError, Automaton, Budget, Builder, Meter, State, Symbol},
+    schema::{Diagnostic, Severity, Source},
+};
 
-const KEYWORDS: [&str; 5] = ["Ops", "Automaton", "States", "Final", "Transitions"];
+/// The sections of a Timbuk specification that are about rewriting, or that describe a language in
+/// another way. These words can be names too, so they count only where no name can stand.
+const OTHER_SECTIONS: [&str; 8] =
+    ["Const", "Vars", "TRS", "Set", "Regexp", "SRegexp", "Patterns", "Equations"];
 
 /// Reads the one automaton in `source`.
-pub(crate) fn read(source: &Source) -> Result<Automaton, Diagnostic> {
+pub(in crate::schema) fn read(source: &Source, budget: Budget) -> Result<Automaton, Diagnostic> {
     let mut reader = Reader {
         source,
         offset: 0,
+        meter: Meter::for_reading(budget),
         alphabet: Alphabet::default(),
         states: HashMap::new(),
         names: Vec::new(),
         builder: Builder::default(),
+        epsilons: Vec::new(),
         lists_symbols: false,
         lists_states: false,
+        is_in_rules: false,
     };
     reader.header()?;
     while !reader.peek().text.is_empty() {
         reader.rule()?;
     }
-    Ok(reader.builder.build(reader.alphabet).with_names(reader.names))
-}
-
-/// A name, a sign, or nothing at the end of the file.
-#[derive(Clone, Copy)]
-struct Token<'a> {
-    text: &'a str,
-    offset: usize,
-}
-
-impl<'a> Token<'a> {
-    fn is_name(self) -> bool {
-        !(self.text.is_empty() || self.text == "->" || self.text.starts_with(ends_name))
-    }
-
-    fn is_keyword(self) -> bool {
-        KEYWORDS.contains(&self.text)
-    }
-
-    /// The two parts of `name:digits`.
-    fn ranked(self) -> Option<(&'a str, &'a str)> {
-        let (name, digits) = self.text.rsplit_once(':')?;
-        let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-        (is_number && !name.is_empty()).then_some((name, digits))
-    }
+    let Reader { builder, alphabet, names, epsilons, mut meter, .. } = reader;
+    let automaton = builder.build(alphabet).with_epsilons(&epsilons, &mut meter);
+    let limit = |error| Diagnostic::new(Severity::Limit, format!("{error}")).at(source.place(0));
+    Ok(automaton.map_err(limit)?.with_names(names))
 }
 
 struct Reader<'a> {
     source: &'a Source,
     offset: usize,
+    meter: Meter,
     alphabet: Alphabet,
     states: HashMap<&'a str, State>,
     names: Vec<String>,
     builder: Builder,
+    /// The rules from a state to a state.
+    epsilons: Vec<[State; 2]>,
     lists_symbols: bool,
     lists_states: bool,
+    is_in_rules: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -101,7 +76,10 @@ impl<'a> Reader<'a> {
                 "States" => self.listed_states()?,
                 "Final" => {
                     self.expect("States")?;
-                    finals.extend(core::iter::from_fn(|| self.item()));
+                    while let Some(token) = self.item() {
+                        self.hold(token, 2 * size_of_val(&token))?;
+                        finals.push(token);
+                    }
                 }
                 "Transitions" => break keyword,
                 _ => {
@@ -117,18 +95,22 @@ impl<'a> Reader<'a> {
             let state = self.state(token)?;
             self.builder.add_final(state);
         }
+        self.is_in_rules = true;
         Ok(())
     }
 
     fn symbols(&mut self) -> Result<(), Diagnostic> {
         while let Some(token) = self.item() {
             let mut joined = String::from(token.text);
-            while (joined.ends_with(':') || self.peek().text.starts_with(':'))
-                && self.peek().is_name()
-            {
-                joined.push_str(self.next().text);
+            // There may be white space on either side of the colon.
+            for _ in 0..2 {
+                let is_split = joined.ends_with(':') || self.peek().text.starts_with(':');
+                if is_split && ranked(&joined).is_none() && self.peek().is_name() {
+                    joined.push_str(self.next().text);
+                }
             }
-            let Some((name, digits)) = (Token { text: &joined, ..token }).ranked() else {
+            let Some((name, digits)) = ranked(&joined) else {
+                self.refuse_other_section(token)?;
                 return Err(self.unexpected(token, "a symbol with its arity, as in `f:2`"));
             };
             self.declare(token, name, digits.parse().unwrap_or(usize::MAX))?;
@@ -151,30 +133,29 @@ impl<'a> Reader<'a> {
         if !head.is_name() {
             return Err(self.unexpected(head, "a rule, as in `f(p,q) -> r`"));
         }
-        if head.is_keyword() && !matches!(self.peek().text, "(" | "->") {
-            let message = format!("`{}` after the rules: a file holds one automaton", head.text);
-            return Err(self.fault(head, message));
-        }
-        let mut children = Vec::new();
-        if self.eat("(") && !self.eat(")") {
-            children.push(self.next_state()?);
-            while !self.eat(")") {
-                let sign = self.next();
-                if sign.text != "," {
-                    return Err(self.unexpected(sign, "`,` or `)`"));
-                }
-                children.push(self.next_state()?);
+        if !matches!(self.peek().text, "(" | "->") {
+            self.refuse_other_section(head)?;
+            if head.is_keyword() {
+                let message =
+                    format!("`{}` after the rules: a file holds one automaton", head.text);
+                return Err(if head.text == "Automaton" {
+                    self.limit(head, message)
+                } else {
+                    self.fault(head, message)
+                });
             }
         }
+        let children = self.children()?;
         self.expect("->")?;
-        if self.alphabet.find(head.text).is_none() {
-            if children.is_empty() && self.states.contains_key(head.text) && self.lists_symbols {
-                let message = "rules from a state to a state (epsilon rules) are not implemented";
-                let place = self.source.place(head.offset);
-                return Err(Diagnostic::new(Severity::Limit, message).at(place));
-            } else if self.lists_symbols {
+        self.hold(head, 64 + 24 * children.len())?;
+        if self.lists_symbols && self.alphabet.find(head.text).is_none() {
+            let source = self.states.get(head.text).filter(|_| children.is_empty());
+            let Some(&source) = source else {
                 return Err(self.fault(head, format!("the symbol `{}` is not in `Ops`", head.text)));
-            }
+            };
+            let target = self.next_state()?;
+            self.epsilons.push([source, target]);
+            return Ok(());
         }
         let symbol = self.declare(head, head.text, children.len())?;
         let target = self.next_state()?;
@@ -182,7 +163,50 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Reads any states in brackets.
+    fn children(&mut self) -> Result<Vec<State>, Diagnostic> {
+        let mut children = Vec::new();
+        if !self.eat("(") || self.eat(")") {
+            return Ok(children);
+        }
+        loop {
+            let (child, sign) = (self.next(), self.next());
+            let is_constant = self.lists_states
+                && !self.states.contains_key(child.text)
+                && self.alphabet.find(child.text).is_some();
+            if child.is_name() && sign.text == "(" || is_constant {
+                let message = "a rule with a symbol in the place of a state is not implemented";
+                return Err(self.limit(child, message));
+            }
+            children.push(self.state(child)?);
+            match sign.text {
+                ")" => return Ok(children),
+                "," => {}
+                _ => return Err(self.unexpected(sign, "`,` or `)`")),
+            }
+        }
+    }
+
+    fn refuse_other_section(&self, token: Token<'_>) -> Result<(), Diagnostic> {
+        if !OTHER_SECTIONS.contains(&token.text) {
+            return Ok(());
+        }
+        let message = format!(
+            "Timbuk's `{}` section is not implemented; keep `Ops` and one automaton",
+            token.text
+        );
+        Err(self.limit(token, message))
+    }
+
+    /// Pays for what `token` adds, and for the copies that any construction begins with.
+    fn hold(&mut self, token: Token<'_>, bytes: usize) -> Result<(), Diagnostic> {
+        self.meter.hold(bytes).map_err(|error| self.limit(token, error.to_string()))
+    }
+
     fn declare(&mut self, at: Token<'_>, name: &str, arity: usize) -> Result<Symbol, Diagnostic> {
+        if self.alphabet.find(name).is_none() {
+            self.hold(at, 2048 + 24 * name.len())?;
+        }
         self.alphabet.insert(name, arity).map_err(|error| {
             let is_limit = matches!(error, AlphabetError::TooWide(_));
             let severity = if is_limit { Severity::Limit } else { Severity::Faulty };
@@ -207,13 +231,13 @@ impl<'a> Reader<'a> {
         if let Some(&state) = self.states.get(name) {
             return Ok(state);
         }
-        if !token.is_name() || name.is_empty() || KEYWORDS.contains(&name) || name.starts_with('#')
-        {
+        if !token.is_name() || name.is_empty() || KEYWORDS.contains(&name) || name == "#" {
             return Err(self.unexpected(token, "a state"));
         }
         if self.lists_states {
             return Err(self.fault(token, format!("the state `{name}` is not in `States`")));
         }
+        self.hold(token, 384 + 8 * name.len())?;
         let state = self.builder.add_state();
         self.states.insert(name, state);
         self.names.push(name.into());
@@ -233,19 +257,11 @@ impl<'a> Reader<'a> {
     }
 
     fn peek(&self) -> Token<'a> {
-        let mut rest = self.source.text[self.offset..].trim_start();
-        loop {
-            let token =
-                Token { text: first_token(rest), offset: self.source.text.len() - rest.len() };
-            let is_comment = rest.starts_with('#')
-                && token.ranked().is_none()
-                && self.alphabet.find(token.text).is_none()
-                && !(token.text == "#" && rest[1..].trim_start_matches(' ').starts_with("->"));
-            if !is_comment {
-                return token;
-            }
-            rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start());
-        }
+        Token::first(&self.source.text, self.offset, |token, after| match self.is_in_rules {
+            false => ranked(token).is_some(),
+            true if self.lists_symbols => self.alphabet.find(token).is_some(),
+            true => after.starts_with('(') || after.trim_start_matches(' ').starts_with("->"),
+        })
     }
 
     fn next(&mut self) -> Token<'a> {
@@ -275,6 +291,9 @@ impl<'a> Reader<'a> {
             let message = format!("expected {expected}, found the end of the file");
             return self.source.fault(self.source.text.trim_end().len(), message);
         }
+        if token.text == "(*" {
+            return self.fault(token, "this comment is never closed");
+        }
         let found: String = token.text.chars().take(40).flat_map(char::escape_debug).collect();
         self.fault(token, format!("expected {expected}, found `{found}`"))
     }
@@ -282,48 +301,8 @@ impl<'a> Reader<'a> {
     fn fault(&self, token: Token<'_>, message: impl Into<String>) -> Diagnostic {
         self.source.fault(token.offset, message)
     }
-}
 
-fn first_token(text: &str) -> &str {
-    let ends = |&(at, character): &(usize, char)| {
-        ends_name(character) || (character == '-' && text[at..].starts_with("->"))
-    };
-    match text.char_indices().find(ends) {
-        Some((0, '-')) => "->",
-        Some((0, sign)) => &text[..sign.len_utf8()],
-        Some((end, _)) => &text[..end],
-        None => text,
-    }
-}
-
-/// Displays an automaton in Timbuk, in the form that libvata reads.
-#[derive(Clone, Copy, Debug)]
-pub struct Timbuk<'a>(pub &'a Automaton);
-
-impl Timbuk<'_> {
-    /// Reads an automaton from Timbuk text.
-    ///
-    /// # Errors
-    /// The first fault, with its line and column.
-    pub fn parse(text: &str) -> Result<Automaton, Diagnostic> {
-        read(&Source { location: "timbuk".into(), text: text.into() })
-    }
-}
-
-impl fmt::Display for Timbuk<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (automaton, alphabet) = (self.0, self.0.alphabet());
-        f.write_str("Ops")?;
-        for symbol in alphabet.symbols() {
-            write!(f, " {}:{}", alphabet.name(symbol), alphabet.arity(symbol))?;
-        }
-        f.write_str("\n\nAutomaton A\nStates")?;
-        automaton.states().try_for_each(|state| write!(f, " {}", automaton.state_name(state)))?;
-        f.write_str("\nFinal States")?;
-        for &state in automaton.final_states() {
-            write!(f, " {}", automaton.state_name(state))?;
-        }
-        f.write_str("\nTransitions\n")?;
-        automaton.rules().try_for_each(|rule| writeln!(f, "{}", automaton.display_rule(rule)))
+    fn limit(&self, token: Token<'_>, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Severity::Limit, message).at(self.source.place(token.offset))
     }
 }

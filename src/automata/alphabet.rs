@@ -105,7 +105,9 @@ pub(crate) fn ends_name(character: char) -> bool {
 
 /// Whether `character` could steer a terminal, break a line or turn the text after it round.
 pub(crate) fn is_control(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}')
+        || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// Why a symbol cannot join an alphabet.

@@ -232,7 +232,7 @@ fn escaped(text: &str) -> String {
             '<' => out += "&lt;",
             '>' => out += "&gt;",
             '"' => out += "&quot;",
-            _ if c.is_control() || c == '\u{2028}' => out += &format!("&#{};", u32::from(c)),
+            _ if crate::automata::is_control(c) => out += &format!("&#{};", u32::from(c)),
             _ => out.push(c),
         }
     }

@@ -149,8 +149,8 @@ impl Display for Explanation {
         }
         for Line { depth, element, reading, failure, .. } in &self.lines {
             let failure = failure.as_ref().map(|it| format!(": {it}")).unwrap_or_default();
-            let line =
-                format!("{element} as {reading}{failure}").replace(char::is_control, "\u{fffd}");
+            let line = format!("{element} as {reading}{failure}")
+                .replace(crate::automata::is_control, "\u{fffd}");
             writeln!(f, "{:1$}{line}", "", 2 * depth)?;
         }
         Ok(())

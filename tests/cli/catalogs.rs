@@ -7,7 +7,7 @@ const DOCUMENT: &str =
 const SYSTEM: &str = "<system systemId='http://t.invalid/v1/list.dtd' uri='list.dtd'/>";
 const PUBLIC: &str = "<public publicId='-//T//List 1//EN' uri='list.dtd'/>";
 
-fn catalog(entries: &str) -> String {
+pub fn catalog(entries: &str) -> String {
     format!("<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'>{entries}</catalog>")
 }
 
@@ -35,16 +35,57 @@ fn each_kind_of_entry_maps() {
         "<nextCatalog catalog='lost.xml'/> <nextCatalog catalog='./main.xml'/> <nextCatalog catalog='system.xml'/>",
         "<group xml:base='a/b/'><public publicId='-//T//List 1//EN' uri='../../list.dtd'/></group>",
         &format!("<public publicId='-//T//List 1//EN' uri='lost'/>{SYSTEM}"),
+        "<rewriteSystem systemIdStartString='http://t.invalid/v1/' rewritePrefix='.'/>",
+        &format!("<group xml:base='a/..'>{SYSTEM}</group>"),
+        &format!("<group prefer='neither'>{PUBLIC}</group>"),
+        "<public prefer='system' publicId='-//T//List 1//EN' uri='list.dtd#part'/>",
     ] {
         assert_eq!(status(entries, DOCUMENT), 0, "{entries}");
     }
-    assert_eq!(status(PUBLIC, "<!DOCTYPE list SYSTEM 'urn:publicid:-:T:List+1:EN'><list/>"), 0);
+}
+
+#[test]
+fn a_urn_is_unwrapped_with_its_eight_escapes() {
+    let entry = "<public publicId='a//b c::+:/%2B%41' uri='list.dtd'/>";
+    let named = |id| status(entry, &format!("<!DOCTYPE list {id}><list/>"));
+    assert_eq!(named("SYSTEM 'urn:publicid:a:b+c;%2B%3a%2F%252B%41'"), 0);
+    assert_eq!(named("PUBLIC ' URN:publicid:a:b+c;%2B%3A%2F%252B%41' 'urn:publicid:other'"), 0);
+    assert_eq!(named("SYSTEM 'urn:publicid:a:b+c;%2B%3A%2F%2B%41'"), 2);
+}
+
+#[test]
+fn a_catalog_may_have_any_encoding_that_a_document_may() {
+    let folder = Folder::with(&[("€.dtd", crate::DTD)]);
+    let text = catalog(&SYSTEM.replace("'list", "'€"));
+    let text = format!("<?xml version='1.0' encoding='windows-1252'?>{text}");
+    folder.write("c.xml", encoding_rs::WINDOWS_1252.encode(&text).0);
+    folder.pipe("validate --catalog c.xml -", DOCUMENT).ends(0, "");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_cycle_through_links_ends() {
+    let entries = "<nextCatalog catalog='a/c.xml'/> <nextCatalog catalog='b/c.xml'/>";
+    let folder = Folder::with(&[("c.xml", &catalog(entries))]);
+    for link in ["a", "b"] {
+        std::os::unix::fs::symlink(".", folder.path(link)).unwrap();
+    }
+    folder.pipe("validate --catalog c.xml -", DOCUMENT).ends(2, "no catalog maps");
+}
+
+#[test]
+fn a_document_chooses_no_catalog() {
+    let folder = Folder::with(&[("c.xml", &catalog(SYSTEM))]);
+    let document = format!("<?oasis-xml-catalog catalog='c.xml'?>{DOCUMENT}");
+    folder.pipe("validate -", document).ends(2, "oasis-xml-catalog instruction is not followed");
 }
 
 #[test]
 fn what_must_not_map_does_not() {
     for entries in [
         &format!("<group prefer='system'>{PUBLIC}</group>"),
+        &format!("<other>{SYSTEM}</other>"),
+        "<group prefer='system'><public prefer='public' publicId='-//T//List 1//EN' uri='list.dtd'/></group>",
         &format!("<x:other xmlns:x='urn:x'>{SYSTEM}</x:other>"),
         "<delegateSystem systemIdStartString='http://t' catalog='public.xml'/> <nextCatalog catalog='system.xml'/>",
         "<delegateSystem systemIdStartString='http://t' catalog='main.xml'/>",

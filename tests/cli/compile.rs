@@ -47,17 +47,10 @@ fn a_failure_leaves_every_file_as_it_was() {
     let folder = Folder::with(&[("bad.dtd", "<!"), ("out", "old")]);
     folder.run("compile bad.dtd -o out").ends(2, "bad.dtd:1:1");
     folder.run("compile list.dtd -o out --depfile lost/out.d").ends(2, "cannot write");
+    folder.run("compile list.dtd -o out --depfile out").ends(2, "the same file");
     folder.run("compile list.dtd -o ./list.dtd").ends(2, "is an input");
     assert_eq!((folder.read("out"), folder.read("list.dtd")), ("old".into(), crate::DTD.into()));
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 4);
-}
-
-#[test]
-fn a_closed_pipe_ends_the_command_in_silence() {
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    let output = Folder::with(&[]).command("compile list.dtd").stdout(writer).output();
-    assert_eq!(Run::from(output.unwrap()).ends(2, "").err, "");
 }
 
 #[test]

@@ -4,7 +4,11 @@
 
 mod catalogs;
 mod compile;
+mod escapes;
+mod limits;
 mod named;
+mod output;
+mod reach;
 mod streams;
 mod validate;
 

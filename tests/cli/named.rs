@@ -78,4 +78,5 @@ fn an_xml_model_goes_before_a_doctype_of_entities() {
         "<?xml-model href='r.sch'?><?xml-model href='r.rnc'?><!DOCTYPE r [<!ENTITY e 'x'>]>";
     folder.pipe("validate -", format!("{prolog}<r>&e;</r>")).ends(0, "Schematron");
     folder.pipe("validate -", format!("{prolog}<r>y</r>")).ends(1, "`y`");
+    folder.pipe("validate -", "<?xml-model href='r.sch'?><r/>").ends(3, "not implemented");
 }

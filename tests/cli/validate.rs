@@ -47,6 +47,8 @@ fn statuses_follow_the_contract() {
         ("--well-formed bad.xml", 0),
         ("--well-formed cut.xml", 1),
         ("--well-formed - -", 2),
+        ("--rules - -", 2),
+        ("--well-formed --max-depth 0 good.xml", 2),
         ("good.xml", 1),
         ("good.term", 2),
     ] {
@@ -94,31 +96,4 @@ fn many_files_are_reported_in_order() {
     let (alone, together) = (run(1).ends(1, ""), run(4).ends(1, ""));
     assert_eq!(alone.objects().len(), 10 * (1 + 20 + 40));
     assert_eq!(alone.out, together.out);
-}
-
-#[test]
-fn limits_name_their_flags() {
-    let folder = Folder::with(&[]);
-    let deep = "<list><item>".repeat(50_000) + &"</item></list>".repeat(50_000);
-    folder.pipe("validate -s list.dtd -", &deep).ends(0, "");
-    folder.pipe("validate -s list.dtd --max-depth 99999 -", &deep).ends(3, "--max-depth");
-    folder.pipe("validate -s list.dtd --max-markup 1K -", &deep).ends(3, "--max-markup");
-    let items: String = (0..99).map(|n| format!("<item id='i{n}'/>")).collect();
-    let ids = format!("<list>{items}{items}</list>");
-    folder.pipe("validate -s list.dtd -", &ids).ends(1, "occurs twice");
-    folder.pipe("validate -s list.dtd --max-table 1K -", &ids).ends(3, "--max-table");
-    folder.pipe("validate -s list.dtd --no-identity -", &ids).ends(0, "");
-}
-
-#[test]
-fn long_lines_are_clipped_and_control_codes_spelled_out() {
-    let document =
-        format!("<list>{}<odd/>\u{9b}\x1b[2J{}", "<item/>".repeat(999), "x".repeat(9999));
-    let folder = Folder::with(&[]);
-    let run = folder.pipe("validate -s list.dtd -", document).ends(1, "<stdin>:1:7000");
-    assert!(run.err.len() < 999 && run.err.contains("<odd/>\\u{9b}\\u{1b}[2J"), "{run:?}");
-    for flag in ["--json", "--keep-going"] {
-        let run = folder.run(&format!("validate --well-formed {flag} \x1b\u{9b}\u{202e}"));
-        assert!(!(run.out + &run.err).contains(['\x1b', '\u{9b}', '\u{202e}']));
-    }
 }

@@ -2,9 +2,13 @@
 
 use std::{io, path::Path};
 
-use treegate::schema::{Diagnostic, Severity};
+use treegate::{
+    CompileError,
+    automata::OverBudget,
+    schema::{Diagnostic, Severity},
+};
 
-use crate::finding::Finding;
+use crate::{finding::Finding, limits};
 
 /// An exit status. The numbers are a contract.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,8 +79,24 @@ impl Failure {
 
 impl From<Diagnostic> for Failure {
     fn from(diagnostic: Diagnostic) -> Self {
-        let is_limit = diagnostic.severity == Severity::Limit;
-        let status = if is_limit { Status::NoVerdict } else { Status::Trouble };
-        Self::new(status, Finding::from(&diagnostic))
+        let mut finding = Finding::from(&diagnostic);
+        if diagnostic.severity != Severity::Limit {
+            return Self::new(Status::Trouble, finding);
+        }
+        finding.help.extend(limits::advice(&diagnostic.message).map(String::from));
+        Self::new(Status::NoVerdict, finding)
+    }
+}
+
+impl From<OverBudget> for Failure {
+    fn from(error: OverBudget) -> Self {
+        Self::limit(error.to_string()).help(limits::MORE_BUDGET)
+    }
+}
+
+impl From<CompileError> for Failure {
+    fn from(error: CompileError) -> Self {
+        let failure = Self::limit(error.to_string());
+        if error.is_over_budget() { failure.help(limits::MORE_BUDGET) } else { failure }
     }
 }

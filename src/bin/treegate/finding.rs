@@ -147,7 +147,7 @@ impl From<&Place> for Spot {
             line: place.line as u64,
             column: place.column as u64,
             offset: None,
-            excerpt: Some((before.into(), after.into())),
+            excerpt: (!text.is_empty()).then(|| (before.into(), after.into())),
         }
     }
 }

@@ -1,14 +1,11 @@
-//! The limits on reading and compiling a schema, which every command shares.
+//! The flags for the limits that commands share, and the advice that names them.
 
-use treegate::{
-    CompileError,
-    automata::{Budget, OverBudget},
-};
+use treegate::automata::Budget;
 
-use crate::failure::Failure;
-
-/// The advice that goes with a spent budget.
+/// The advice for a construction that ran out of its budget.
 pub const MORE_BUDGET: &str = "`--budget 4` allows four times the usual work and memory";
+/// The advice for a schema that is too large.
+pub const MORE_SCHEMA: &str = "raise it with --max-schema-size";
 
 /// Past each of these comes status 3.
 #[derive(clap::Args, Clone, Copy, Debug)]
@@ -22,17 +19,32 @@ pub struct SchemaLimits {
     pub max_schema_size: usize,
 }
 
-impl From<OverBudget> for Failure {
-    fn from(error: OverBudget) -> Self {
-        Self::limit(error.to_string()).help(MORE_BUDGET)
-    }
+/// The limits on entities, which hold in a schema and in a document alike.
+#[derive(clap::Args, Clone, Copy, Debug)]
+#[command(next_help_heading = "Limits")]
+pub struct EntityLimits {
+    /// Entity references open within one another
+    #[arg(long, value_name = "N", default_value_t = Self::USUAL.max_entity_depth)]
+    pub max_entity_depth: u32,
+    /// Text that entities may add to any schema or document, however short
+    #[arg(long, value_name = "SIZE", default_value = "16M", value_parser = short_size)]
+    pub max_expansion: u32,
 }
 
-impl From<CompileError> for Failure {
-    fn from(error: CompileError) -> Self {
-        let failure = Self::limit(error.to_string());
-        if error.is_over_budget() { failure.help(MORE_BUDGET) } else { failure }
-    }
+impl EntityLimits {
+    /// The flags' defaults.
+    pub const USUAL: Self = Self { max_entity_depth: 64, max_expansion: 16 << 20 };
+}
+
+/// The advice for a reader's limit that has a flag. A diagnostic tells which only in its `message`.
+pub fn advice(message: &str) -> Option<&'static str> {
+    let known = [
+        ("entities nest", "raise it with --max-entity-depth"),
+        ("entities expand", "raise it with --max-expansion"),
+        ("files come to", MORE_SCHEMA),
+        ("budget", MORE_BUDGET),
+    ];
+    known.into_iter().find_map(|(words, advice)| message.contains(words).then_some(advice))
 }
 
 /// A number of bytes above zero, with an optional `K`, `M` or `G`.
@@ -42,6 +54,10 @@ pub fn size(text: &str) -> Result<usize, &'static str> {
     let (digits, unit) = scaled.unwrap_or((text, 1));
     let size = digits.parse().ok().and_then(|number: usize| number.checked_mul(unit));
     size.filter(|&size| size > 0).ok_or("a size is a number above 0, with an optional K, M or G")
+}
+
+fn short_size(text: &str) -> Result<u32, &'static str> {
+    u32::try_from(size(text)?).map_err(|_| "this size must be below 4G")
 }
 
 fn budget(text: &str) -> Result<Budget, &'static str> {

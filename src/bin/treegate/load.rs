@@ -8,7 +8,7 @@ use crate::{
     console::Console,
     failure::Failure,
     files::{Files, Locator},
-    limits::SchemaLimits,
+    limits::{EntityLimits, SchemaLimits},
 };
 
 /// How to read a schema.
@@ -26,12 +26,20 @@ pub struct Loader {
     lenient: bool,
     #[command(flatten)]
     pub limits: SchemaLimits,
+    #[command(flatten)]
+    pub entities: EntityLimits,
 }
 
 impl Loader {
     /// The loader for a command that has no flags for XML schemas.
     pub fn within(limits: SchemaLimits) -> Self {
-        Self { catalog: Vec::new(), root: Vec::new(), lenient: false, limits }
+        Self {
+            catalog: Vec::new(),
+            root: Vec::new(),
+            lenient: false,
+            limits,
+            entities: EntityLimits::USUAL,
+        }
     }
 
     /// Reads the schema at `path` and reports its warnings.
@@ -59,6 +67,9 @@ impl Loader {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.budget = self.limits.budget;
+        options.max_schema_size = self.limits.max_schema_size;
+        options.max_entity_depth = self.entities.max_entity_depth;
+        options.max_expansion = self.entities.max_expansion;
         options.lenient = self.lenient;
         options.roots.clone_from(&self.root);
         options

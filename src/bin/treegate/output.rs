@@ -5,13 +5,13 @@
 
 use std::{
     fs::{self, OpenOptions},
-    io::{self, BufWriter, Write},
+    io::{self, BufWriter, IsTerminal, Write},
     path::{Path, PathBuf},
 };
 
 use tempfile::NamedTempFile;
 
-use crate::failure::Failure;
+use crate::{failure::Failure, finding::printable};
 
 /// The name of standard output in messages.
 pub const STDOUT: &str = "<stdout>";
@@ -41,7 +41,7 @@ pub fn stage(
     let path = path.filter(|path| *path != "-" && *path != "/dev/stdout");
     let staged = match path {
         Some(path) => stage_file(path, fill),
-        None => buffered(io::stdout().lock(), fill).map(|()| Staged(None)),
+        None => in_place(io::stdout().lock(), fill).map(|()| Staged(None)),
     };
     staged.map_err(|error| Failure::io("write", path.unwrap_or(STDOUT.as_ref()), &error))
 }
@@ -66,7 +66,7 @@ fn stage_file(
     let existing = fs::metadata(path).ok();
     let is_special = existing.as_ref().is_some_and(|metadata| !metadata.is_file());
     let Some(target) = follow_links(path)?.filter(|_| !is_special) else {
-        buffered(OpenOptions::new().append(true).open(path)?, fill)?;
+        in_place(OpenOptions::new().append(true).open(path)?, fill)?;
         return Ok(Staged(None));
     };
     // Made by hand, so that it gets the permissions of any new file and not a secret's.
@@ -80,6 +80,21 @@ fn stage_file(
     }
     buffered(file.as_file(), fill)?;
     Ok(Staged(Some((file, target))))
+}
+
+/// Some names have no spelling in a result's own syntax without their control codes, so these are
+/// spelled out for a terminal here.
+fn in_place(
+    out: impl Write + IsTerminal,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    if !out.is_terminal() {
+        return buffered(out, fill);
+    }
+    let mut bytes = Vec::new();
+    fill(&mut bytes)?;
+    let lines: Vec<_> = String::from_utf8_lossy(&bytes).split('\n').map(printable).collect();
+    buffered(out, |out| out.write_all(lines.join("\n").as_bytes()))
 }
 
 fn buffered(

@@ -16,9 +16,10 @@ pub struct Reach(Vec<PathBuf>);
 impl Reach {
     /// The folder of `document`, that of the file it links to, and those that the user `allowed`.
     pub fn new(document: &Path, allowed: &[PathBuf]) -> Self {
-        let names = [path::absolute(document).unwrap_or_default(), real(document)];
+        let names = [spelt(document), real(document)];
         let own = names.iter().filter_map(|name| name.parent());
-        Self(own.chain(allowed.iter().map(PathBuf::as_path)).map(real).collect())
+        let folders = own.chain(allowed.iter().map(PathBuf::as_path));
+        Self(folders.flat_map(|folder| [spelt(folder), real(folder)]).collect())
     }
 
     /// Whether `path` is in one of the folders.
@@ -38,10 +39,9 @@ pub fn is_schema(path: &Path) -> bool {
 
 /// Where `path` leads. A missing file gets a place too, so that a refusal does not tell what exists.
 fn real(path: &Path) -> PathBuf {
-    let path = path::absolute(path).unwrap_or_else(|_| path.into());
-    let found = path.ancestors().find_map(|start| {
-        let rest = path.strip_prefix(start).ok()?;
-        Some(uri::without_dots(&start.canonicalize().ok()?.join(rest)))
-    });
-    found.unwrap_or(path)
+    path.canonicalize().unwrap_or_else(|_| spelt(path))
+}
+
+fn spelt(path: &Path) -> PathBuf {
+    uri::without_dots(&path::absolute(path).unwrap_or_else(|_| path.into()))
 }

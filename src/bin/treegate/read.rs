@@ -7,7 +7,7 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use crate::failure::Failure;
+use crate::{failure::Failure, limits};
 
 /// Why a file cannot be used.
 #[derive(Clone, Debug)]
@@ -35,7 +35,7 @@ impl Unusable {
 impl From<Unusable> for Failure {
     fn from(Unusable { message, is_too_large }: Unusable) -> Self {
         match is_too_large {
-            true => Self::limit(message).help("raise it with --max-schema-size"),
+            true => Self::limit(message).help(limits::MORE_SCHEMA),
             false => Self::trouble(message),
         }
     }

@@ -66,7 +66,7 @@ impl Checker<'_> {
             let length = input.head().len();
             if length > self.arguments.limits.max_markup {
                 let advice = limits::raise("markup", self.arguments.limits.max_markup);
-                let message = "the limit on markup was reached before the root's start tag ended";
+                let message = "the markup limit was reached before the root's start tag ended";
                 return Err(Failure::limit(message).help(advice));
             }
             // A long head is scanned again only when it has grown by a part of itself.
@@ -146,6 +146,9 @@ impl Checker<'_> {
         options.complement = self.arguments.complement;
         options.identity = !self.arguments.compiler.no_identity;
         options.transcoded = input.is_transcoded();
+        let entities = self.arguments.compiler.loader.entities;
+        options.max_entity_depth = entities.max_entity_depth;
+        options.max_expansion = entities.max_expansion;
         self.arguments.limits.apply(&mut options, image, format);
         options
     }

@@ -27,6 +27,9 @@ pub struct DocumentLimits {
     /// Readings of one element that an ambiguous schema may have at once
     #[arg(long, value_name = "N", default_value = "1024")]
     max_alternatives: NonZero<usize>,
+    /// Bytes that entities may add beyond --max-expansion, for each byte of the document
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT.max_amplification)]
+    max_amplification: u32,
 }
 
 impl DocumentLimits {
@@ -35,6 +38,7 @@ impl DocumentLimits {
         options.max_markup = Some(self.max_markup);
         options.max_table = Some(self.max_table);
         options.max_alternatives = self.max_alternatives.get();
+        options.max_amplification = self.max_amplification;
         let fitting = USUAL_STACK / options.memory_needed(image, format).per_level.max(1);
         options.max_depth = Some(self.max_depth.map_or(fitting.min(USUAL_DEPTH), usize::from));
     }
@@ -47,6 +51,10 @@ pub fn advice(limit: Limit, options: &Options) -> Option<String> {
         Limit::Markup => raise("markup", options.max_markup?),
         Limit::Alternatives => raise("alternatives", options.max_alternatives),
         Limit::Table => raise("table", options.max_table?) + ", or pass --no-identity",
+        Limit::EntityDepth => raise("entity-depth", options.max_entity_depth),
+        Limit::Amplification => {
+            raise("expansion", options.max_expansion) + ", or raise --max-amplification"
+        }
         Limit::ExternalEntity => {
             "a document's own files are read only without --schema, and within --allow-read".into()
         }

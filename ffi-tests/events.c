@@ -44,6 +44,10 @@ static void xml_events(void) {
     CHECK(tg_start(v, NULL, 0, S("reading")) == TG_INVALID && message_has(v, "wrong namespace"));
     tg_reset(v);
     CHECK(tg_finish(v) == TG_MALFORMED);
+
+    /* A stray byte, a cut character, an overlong form and a surrogate. */
+    const char *const not_utf8[] = {"\xFF", "3\xC3", "\xC0\xB3", "\xED\xA0\x80"};
+    for (int i = 0; i < 4; i++) CHECK(reading(v, not_utf8[i]) == TG_MALFORMED && message_has(v, "UTF-8"));
 }
 
 static void ranked_trees(void) {

@@ -74,15 +74,15 @@ fn command(words: &[String]) -> Command {
     command
 }
 
-/// Builds `source`, and gives the command that runs it.
+/// Builds `source`, and gives the command that runs it. Folders in `flags` are searched first.
 fn program(compiler: &[String], flags: &[&str], source: &str) -> Command {
     let library = &BUILD.library;
-    let executable = format!("{SCRATCH}/{source}.out");
+    let executable = format!("{SCRATCH}/{}.out", source.replace('/', "-"));
     run(command(compiler)
         .args(["-Wall", "-Wextra", "-Werror", "-pedantic", "-g", "-pthread"])
+        .args(flags)
         .args(["-I", &format!("{ROOT}/include"), "-I", SCRATCH, "-o", &executable])
         .args(words("TREEGATE_CFLAGS", ""))
-        .args(flags)
         .arg(format!("{ROOT}/ffi-tests/{source}"))
         .arg(library)
         .args(["-ldl", "-lm"]));
@@ -139,6 +139,15 @@ fn compiling_at_run_time() {
 #[test]
 fn rules() {
     run(&mut program(&words("CC", "cc"), &["-std=c99"], "rules.c"));
+}
+
+/// Built with the frozen header it tests the ABI, and with today's that old source still compiles.
+#[test]
+fn a_program_for_the_first_release_still_works() {
+    for headers in ["ffi-tests/compatibility/v1", "include"] {
+        let flags = ["-std=c99", "-I", &format!("{ROOT}/{headers}")];
+        run(&mut program(&words("CC", "cc"), &flags, "compatibility/v1.c"));
+    }
 }
 
 #[test]

@@ -271,7 +271,8 @@ typedef struct tg_callbacks {
   void (*symbol)(void *user, uint32_t number, struct tg_string name);
   // An XML document is invalid. Here alone `tg_describe` and `tg_get_report` may be called,
   // and tell of this error. On true, validation goes on to further errors, but `tg_finish` never
-  // gives `TG_OK`. Needs the feature `recovery`. A complement has no such errors.
+  // gives `TG_OK`, and the other callbacks miss what was refused. Needs the feature `recovery`.
+  // A complement has no such errors.
   bool (*error)(void *user);
   // Must be zero.
   size_t reserved[8];
@@ -400,7 +401,7 @@ tg_status tg_memory_needed(const struct tg_image *image,
 // all of the memory, so `tg_reset` is the cheaper way to the next document.
 //
 // Returns `TG_OK`; or, with `*validator` null, `TG_SHORT`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or
-// `TG_UNSUPPORTED`.
+// `TG_UNSUPPORTED`. Whatever it returns, an earlier validator in `memory` is gone.
 //
 // # Safety
 // `image` is readable and `validator` writable. `memory` points to `len` bytes, of any alignment
@@ -466,12 +467,14 @@ tg_status tg_set_callbacks(struct tg_validator *validator,
 // An element begins. `uri` is its namespace, empty for none. Under a DTD `uri` is ignored, `local`
 // is the name as written, and namespace declarations are attributes.
 //
-// The host answers for well-formedness: all strings are UTF-8, references are replaced, line ends
-// and attribute values are normalised, and no attribute comes twice.
+// The host has replaced references and normalised line ends and attribute values. With the feature
+// `xml`, an event that no XML could give is `TG_MALFORMED`: bytes that are not UTF-8, a bad name,
+// character or binding, or an attribute that comes twice. Without it the host answers for those
+// too, and a breach can spoil the verdict but nothing else.
 //
-// Returns `TG_OK` while the document may still be valid; else `TG_INVALID` or `TG_LIMIT`; or
-// `TG_OUT_OF_ORDER` if the event cannot come here or the format is not `TG_FORMAT_EVENTS`. Each of
-// these three is then the answer to all input until `tg_reset`.
+// Returns `TG_OK` while the document may still be valid; else `TG_INVALID`, `TG_MALFORMED` or
+// `TG_LIMIT`; or `TG_OUT_OF_ORDER` if the event cannot come here or the format is not
+// `TG_FORMAT_EVENTS`. Each of these four is then the answer to all input until `tg_reset`.
 //
 // # Safety
 // `validator` is from `tg_validator_init`. Each string has as many bytes as its length says, needs
@@ -483,7 +486,8 @@ tg_status tg_start(struct tg_validator *validator,
                    size_t local_len);
 
 // Binds `prefix`, empty for the default, to `uri` for the element that starts next. Only values
-// that hold a prefix need it, such as that of `xsi:type`.
+// that hold a prefix need it, such as that of `xsi:type`. No text or end may come before that
+// element.
 //
 // Returns what `tg_start` does.
 //

@@ -40,15 +40,16 @@
 //! |---|---|
 //! | `xml`, `terms`, `binary` | a decoder |
 //! | `full` | everything that needs no heap; `docs/firmware.md` lists its parts |
-//! | `alloc` | the compiler and the modules `schema` and `automata` |
+//! | `alloc` | the compiler and the modules `schema`, `automata` and `questions` |
+//! | `fast` | speed, for more flash, stack and RAM; `alloc` implies it |
 //! | `std` | run-time choice of vector instructions |
-//! | `capi` | the C API |
+//! | `capi` | the C API, which `include/treegate.h` declares |
 //! | `cli` | the command, by default |
 
 #![no_std]
-// Features leave out callers, and the linker then drops what only they used. Gating each helper
-// too would bury the code in conditions. The full build still finds what is truly dead.
-#![cfg_attr(not(feature = "alloc"), allow(dead_code))]
+// A partial build leaves out callers, and the linker then drops what only they used. Gating each
+// helper too would bury the code in conditions. With `full`, nothing may be dead.
+#![cfg_attr(not(feature = "full"), allow(dead_code))]
 
 #[cfg(any(feature = "alloc", test))]
 extern crate alloc;

@@ -14,6 +14,7 @@ use core::fmt;
 use crate::{
     automata::Budget,
     image::{Flag, Header, Image, Sections},
+    message::Message,
     schema::{Body, Schema},
 };
 pub use difference::compile_difference;
@@ -95,7 +96,7 @@ impl CompileError {
 
 impl fmt::Display for CompileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        Message::display(f, |message| _ = message.foreign(self.message.as_bytes()))
     }
 }
 

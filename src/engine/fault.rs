@@ -70,7 +70,7 @@ impl From<Limit> for Fault {
 }
 
 /// An [`Expected`](crate::Expected) in the image's bytes, so that a message needs no conversion.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Allowed<'i> {
     Name { uri: &'i [u8], local: &'i [u8] },
     Namespace(&'i [u8]),

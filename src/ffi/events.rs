@@ -12,12 +12,14 @@ use crate::validator::Event;
 /// An element begins. `uri` is its namespace, empty for none. Under a DTD `uri` is ignored, `local`
 /// is the name as written, and namespace declarations are attributes.
 ///
-/// The host answers for well-formedness: all strings are UTF-8, references are replaced, line ends
-/// and attribute values are normalised, and no attribute comes twice.
+/// The host has replaced references and normalised line ends and attribute values. With the feature
+/// `xml`, an event that no XML could give is `TG_MALFORMED`: bytes that are not UTF-8, a bad name,
+/// character or binding, or an attribute that comes twice. Without it the host answers for those
+/// too, and a breach can spoil the verdict but nothing else.
 ///
-/// Returns `TG_OK` while the document may still be valid; else `TG_INVALID` or `TG_LIMIT`; or
-/// `TG_OUT_OF_ORDER` if the event cannot come here or the format is not `TG_FORMAT_EVENTS`. Each of
-/// these three is then the answer to all input until `tg_reset`.
+/// Returns `TG_OK` while the document may still be valid; else `TG_INVALID`, `TG_MALFORMED` or
+/// `TG_LIMIT`; or `TG_OUT_OF_ORDER` if the event cannot come here or the format is not
+/// `TG_FORMAT_EVENTS`. Each of these four is then the answer to all input until `tg_reset`.
 ///
 /// # Safety
 /// `validator` is from `tg_validator_init`. Each string has as many bytes as its length says, needs
@@ -37,7 +39,8 @@ pub unsafe extern "C" fn tg_start(
 }
 
 /// Binds `prefix`, empty for the default, to `uri` for the element that starts next. Only values
-/// that hold a prefix need it, such as that of `xsi:type`.
+/// that hold a prefix need it, such as that of `xsi:type`. No text or end may come before that
+/// element.
 ///
 /// Returns what `tg_start` does.
 ///
@@ -53,7 +56,7 @@ pub unsafe extern "C" fn tg_bind_prefix(
 ) -> tg_status {
     // SAFETY: the caller's.
     status(|| unsafe {
-        pass(validator, Event::Namespace(bytes(prefix, prefix_len)?, bytes(uri, uri_len)?))
+        pass(validator, Event::Prefix(bytes(prefix, prefix_len)?, bytes(uri, uri_len)?))
     })
 }
 

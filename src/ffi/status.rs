@@ -82,7 +82,9 @@ impl From<ImageError> for tg_status {
     fn from(error: ImageError) -> Self {
         match error {
             ImageError::NotAnImage | ImageError::Damaged => Self::TG_BAD_IMAGE,
-            ImageError::Version(_) | ImageError::Feature(_) => Self::TG_UNSUPPORTED,
+            ImageError::Version(_) | ImageError::Later | ImageError::Feature(_) => {
+                Self::TG_UNSUPPORTED
+            }
         }
     }
 }

@@ -101,7 +101,7 @@ pub unsafe extern "C" fn tg_memory_needed(
 /// all of the memory, so `tg_reset` is the cheaper way to the next document.
 ///
 /// Returns `TG_OK`; or, with `*validator` null, `TG_SHORT`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or
-/// `TG_UNSUPPORTED`.
+/// `TG_UNSUPPORTED`. Whatever it returns, an earlier validator in `memory` is gone.
 ///
 /// # Safety
 /// `image` is readable and `validator` writable. `memory` points to `len` bytes, of any alignment

@@ -52,6 +52,11 @@ pub(crate) enum Flag {
     NoIdentity = 16,
 }
 
+impl Flag {
+    /// The first bit that has no meaning yet.
+    const END: u8 = 2 * Self::NoIdentity as u8;
+}
+
 /// The number of a section. Past the names, its meaning depends on the [`Layout`].
 #[derive(Clone, Copy)]
 pub(crate) struct Section(pub usize);
@@ -72,10 +77,18 @@ pub(super) fn check(image: &Image<'_>) -> Result<(), ImageError> {
         && u32_at(header, CHECKSUM) == checksum(bytes);
     match u16_at(header, VERSION) {
         _ if !is_whole => Err(ImageError::Damaged),
+        FORMAT_VERSION if is_later(image) => Err(ImageError::Later),
         FORMAT_VERSION if is_consistent(image) => Ok(()),
         FORMAT_VERSION => Err(ImageError::Damaged),
         version => Err(ImageError::Version(version)),
     }
+}
+
+/// Whether the image says something that this release cannot understand, and so must not ignore.
+fn is_later(image: &Image<'_>) -> bool {
+    u8_at(image.header, LAYOUT) > Layout::Rules as u8
+        || u8_at(image.header, FLAGS) >= Flag::END
+        || image.needs().0 >= Needs::END
 }
 
 fn is_consistent(image: &Image<'_>) -> bool {

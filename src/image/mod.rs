@@ -46,6 +46,8 @@ pub enum ImageError {
     NotAnImage,
     /// They are in a later version of the format.
     Version(u16),
+    /// They use a feature, a flag or a layout that only a later release knows.
+    Later,
     /// They were cut short, extended or changed.
     Damaged,
     /// They need a Cargo feature that this build left out.
@@ -72,7 +74,7 @@ impl<'i> Image<'i> {
     /// The first bytes of every image.
     pub const MAGIC: [u8; 4] = *b"\x89TGI";
 
-    /// The schema that every well-formed XML document satisfies.
+    /// The schema that every well-formed XML document satisfies. It has no bytes.
     pub const WELL_FORMED: Self = Self { bytes: &[], header: &[0; _], sections: [&[]; _] };
 
     /// Checks `bytes` and borrows them. They need no alignment.
@@ -154,6 +156,7 @@ impl ImageError {
                 .text("the image has format version ")
                 .number(version.into())
                 .text(", which needs a later treegate"),
+            Self::Later => message.text("the image uses a feature that needs a later treegate"),
             Self::Damaged => message.text("the image is damaged: its length or checksum is wrong"),
             Self::Feature(feature) => message
                 .text("the image needs the feature `")

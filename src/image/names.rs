@@ -18,6 +18,7 @@ impl Label {
     /// Text that is not just white space.
     pub(crate) const TEXT: Self = Self(0xFFFE);
     /// A branch of a fork.
+    #[cfg(feature = "alloc")]
     pub(crate) const BRANCH: Self = Self(0xFFFD);
     /// What stands as the namespace of a label that is itself a namespace.
     pub(crate) const URI: Self = Self(0xFFFC);

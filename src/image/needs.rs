@@ -31,6 +31,9 @@ impl Needs {
     #[cfg(feature = "alloc")]
     pub(crate) const DOCTYPE: Self = Self(1 << 9);
 
+    /// The first bit that has no meaning yet.
+    pub(super) const END: u32 = 1 << FEATURES.len();
+
     /// What this build has.
     pub(super) const BUILT: Self = {
         let (mut bits, mut bit) = (0, 0);
@@ -68,6 +71,6 @@ impl Feature {
     /// Its name in `Cargo.toml`.
     #[must_use]
     pub fn name(self) -> &'static str {
-        FEATURES.get(usize::from(self.0)).map_or("of a later release", |feature| feature.0)
+        FEATURES.get(usize::from(self.0)).map_or("", |feature| feature.0)
     }
 }

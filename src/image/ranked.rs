@@ -44,6 +44,7 @@ impl Cell {
     /// The `rest` of the last child's cell.
     pub(crate) const END: u16 = u16::MAX;
     /// The `state` of a step that accepts a leaf.
+    #[cfg(feature = "fast")]
     pub(crate) const LEAF: u16 = u16::MAX - 1;
     /// The `state` of a step that has no rule.
     pub(crate) const REJECT: u16 = u16::MAX;

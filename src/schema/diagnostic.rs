@@ -3,6 +3,8 @@
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 
+use crate::message::Message;
+
 /// The kind of a [`Diagnostic`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,6 +34,9 @@ pub struct Place {
 }
 
 /// An error in a schema, or a warning about it.
+///
+/// Its fields hold the schema's text as it is. Its [`Display`](fmt::Display) is one line, with
+/// control codes escaped.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
@@ -58,10 +63,13 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(Place { location, line, column, .. }) = self.places.first() {
-            write!(f, "{location}:{line}:{column}: ")?;
-        }
-        f.write_str(&self.message)
+        Message::display(f, |message| {
+            if let Some(Place { location, line, column, .. }) = self.places.first() {
+                message.foreign(location.as_bytes()).text(":").number(*line as u64);
+                message.text(":").number(*column as u64).text(": ");
+            }
+            message.foreign(self.message.as_bytes());
+        })
     }
 }
 

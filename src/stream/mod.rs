@@ -15,7 +15,7 @@ mod syntax;
 #[cfg(feature = "terms")]
 mod term;
 #[cfg(any(feature = "xml", feature = "terms"))]
-mod utf8;
+pub(crate) mod utf8;
 #[cfg(feature = "xml")]
 mod xml;
 

@@ -2,7 +2,7 @@
 
 /// Why there is no character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fault {
+pub(crate) enum Fault {
     /// The bytes end before the character does.
     Cut,
     /// The bytes are not UTF-8.
@@ -11,7 +11,7 @@ pub(super) enum Fault {
 
 /// The first character of `bytes`, and its length.
 #[inline]
-pub(super) fn decode(bytes: &[u8]) -> Result<(char, usize), Fault> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<(char, usize), Fault> {
     let &lead = bytes.first().ok_or(Fault::Cut)?;
     let (len, least) = match lead {
         ..0x80 => return Ok((char::from(lead), 1)),

@@ -1,10 +1,14 @@
 //! XML events from a host's own parser.
 //!
-//! The host is trusted on well-formedness. What is kept here is what a decoder would know: the
-//! open names for a report, the namespaces for values such as `xsi:type`, and, under an XML
-//! Schema, the attributes of one tag, since `xsi:type` must be seen first wherever it stands.
+//! What is kept here is what a decoder would know: the open names for a report, the namespaces for
+//! values such as `xsi:type`, and the attributes of one tag. Under an XML Schema those are held
+//! back, since `xsi:type` must be seen first wherever it stands.
+//!
+//! The feature `xml` brings the checks of well-formedness. Without it the host is trusted.
 
-use super::{Stop, judge::Hearing};
+#[cfg(feature = "xml")]
+use super::flaw::{self, Flaw};
+use super::{Cause, Stop, judge::Hearing};
 use crate::{
     bytes::{put, span, u8_at, u32_at},
     event::{Context, Limit, Name, Refused, Sink, XML_NAMESPACE},
@@ -15,7 +19,7 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(crate) enum Event<'e> {
     /// A prefix and its namespace, for the element that comes next.
-    Namespace(&'e [u8], &'e [u8]),
+    Prefix(&'e [u8], &'e [u8]),
     /// A namespace and a local name.
     Start(&'e [u8], &'e [u8]),
     /// A namespace, a local name and a value.
@@ -26,6 +30,8 @@ pub(crate) enum Event<'e> {
 
 /// A record is its kind, its length in 32 bits, and its bytes.
 const HEAD: usize = 5;
+/// Where an attribute's two children in its tag's search tree begin, or zero.
+const LINKS: usize = if cfg!(feature = "xml") { 8 } else { 0 };
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -33,7 +39,8 @@ enum Kind {
     Element,
     /// A prefix; the next record is its namespace.
     Prefix,
-    /// An attribute's namespace; the next two records are its name and its value.
+    /// An attribute's namespace, and [`LINKS`] bytes after it. The next record is its name, and the
+    /// one after that its value, if it is held back.
     Attribute,
     /// Part of what the record before it began.
     More,
@@ -55,7 +62,7 @@ impl<'m> Host<'m> {
     /// The bytes needed at depth 0, and for each level. A DTD has no use for namespaces, and its
     /// attributes are never held back.
     pub(super) fn memory(image: &Image<'_>) -> (usize, usize) {
-        (if image.has(Flag::Dtd) { 128 } else { 384 }, 24)
+        (if image.has(Flag::Dtd) { 176 } else { 512 }, 24)
     }
 
     pub(super) fn new(memory: &'m mut [u8]) -> Self {
@@ -70,18 +77,59 @@ impl<'m> Host<'m> {
         &mut self,
         event: Event<'_>,
         sink: &mut Hearing<'_, '_>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Cause> {
         let is_in_order = match event {
-            Event::Namespace(..) | Event::Start(..) => !self.is_complete,
+            Event::Prefix(..) | Event::Start(..) => !self.is_complete,
             Event::Attribute(..) => self.is_in_tag,
-            Event::Text(_) | Event::End => sink.judge.depth > 0,
+            // Past the mark there is a prefix that waits for its element.
+            Event::Text(_) | Event::End => {
+                self.is_in_tag || sink.judge.depth > 0 && self.len == self.mark
+            }
         };
         if !is_in_order {
-            return Err(Stop::OutOfOrder);
+            return Err(Cause::Stop(Stop::OutOfOrder));
         }
+        #[cfg(feature = "xml")]
+        let event = self.check(event, sink.judge.run.image.has(Flag::Dtd)).map_err(Cause::Flaw)?;
         self.pass(event, sink)
-            .map_err(|limit| limit.map_or(sink.judge.fault.into(), Stop::Limit))?;
+            .map_err(|limit| Cause::Stop(limit.map_or(sink.judge.fault.into(), Stop::Limit)))?;
         self.count += 1;
+        Ok(())
+    }
+
+    /// The event, if it is well-formed, without the namespace that a DTD ignores.
+    #[cfg(feature = "xml")]
+    fn check<'e>(&mut self, event: Event<'e>, is_dtd: bool) -> Result<Event<'e>, Flaw> {
+        let event = match event {
+            Event::Start(_, name) if is_dtd => Event::Start(b"", name),
+            Event::Attribute(_, name, value) if is_dtd => Event::Attribute(b"", name, value),
+            _ => event,
+        };
+        flaw::check(event, is_dtd)?;
+        if let Event::Attribute(uri, local, _) = event {
+            self.link_attribute(uri, local)?;
+        }
+        Ok(event)
+    }
+
+    /// Makes the record that comes next a leaf of the tag's search tree, whose root is its first
+    /// attribute. A name's own bits lead the way down, so no choice of names makes it slow.
+    #[cfg(feature = "xml")]
+    fn link_attribute(&mut self, uri: &[u8], local: &[u8]) -> Result<(), Flaw> {
+        let key = local.iter().chain(b" ").chain(uri);
+        let mut bits = key.flat_map(|&byte| (0..8).map(move |bit| usize::from(byte >> bit & 1)));
+        let mut records = Records { at: self.mark, ..self.records() };
+        while let Some((_, other_uri)) = records.next() {
+            let link = records.at - LINKS + 4 * bits.next().unwrap_or(0);
+            if other_uri == uri && records.next().is_some_and(|(_, other)| other == local) {
+                return Err(Flaw::RepeatedAttribute);
+            }
+            records.at = u32_at(self.memory, link) as usize;
+            if records.at == 0 {
+                put(self.memory, link, (self.len as u32).to_le_bytes());
+                break;
+            }
+        }
         Ok(())
     }
 
@@ -91,7 +139,7 @@ impl<'m> Host<'m> {
             self.close_tag(sink).map_err(|Refused| None)?;
         }
         let verdict = match event {
-            Event::Namespace(prefix, uri) => {
+            Event::Prefix(prefix, uri) => {
                 self.push(Kind::Prefix, prefix)?;
                 return self.push(Kind::More, uri).map_err(Some);
             }
@@ -101,14 +149,15 @@ impl<'m> Host<'m> {
                 (self.mark, self.is_in_tag) = (self.len, true);
                 sink.start(name(sink, uri, local))
             }
-            Event::Attribute(uri, local, value)
-                if cfg!(feature = "xsi") && sink.judge.run.image.xsi() != 0 =>
-            {
-                self.push(Kind::Attribute, uri)?;
-                self.push(Kind::More, local)?;
-                return self.push(Kind::More, value).map_err(Some);
-            }
             Event::Attribute(uri, local, value) => {
+                if cfg!(feature = "xml") || holds_back(sink) {
+                    self.push(Kind::Attribute, uri)?;
+                    self.append(&[0; LINKS])?;
+                    self.push(Kind::More, local)?;
+                }
+                if holds_back(sink) {
+                    return self.push(Kind::More, value).map_err(Some);
+                }
                 sink.attribute(name(sink, uri, local), value, &self.records())
             }
             Event::Text([]) => Ok(()),
@@ -124,8 +173,8 @@ impl<'m> Host<'m> {
     }
 
     fn close_tag(&mut self, sink: &mut Hearing<'_, '_>) -> Result<(), Refused> {
-        let scope = self.records();
-        for first in [true, false].into_iter().filter(|_| cfg!(feature = "xsi")) {
+        let (scope, is_held) = (self.records(), holds_back(sink));
+        for first in [true, false].into_iter().filter(|_| is_held) {
             let mut records = Records { bytes: scope.bytes, at: self.mark };
             while let (Some((_, uri)), Some((_, local)), Some((_, value))) =
                 (records.next(), records.next(), records.next())
@@ -170,6 +219,11 @@ impl<'m> Host<'m> {
     }
 }
 
+/// Whether attributes wait for the end of their tag.
+fn holds_back(sink: &Hearing<'_, '_>) -> bool {
+    cfg!(feature = "xsi") && sink.judge.run.image.xsi() != 0
+}
+
 fn name<'n>(sink: &Hearing<'_, '_>, uri: &'n [u8], local: &'n [u8]) -> Name<'n> {
     Name { written: local, local, uri, namespace: sink.namespace(uri) }
 }
@@ -186,7 +240,12 @@ impl<'m> Iterator for Records<'m> {
     fn next(&mut self) -> Option<Self::Item> {
         let (kind, len) = (u8_at(self.bytes, self.at), u32_at(self.bytes, self.at + 1) as usize);
         let bytes = self.bytes.get(self.at + HEAD..)?.get(..len)?;
-        self.at += HEAD + len + if kind == Kind::Element as u8 { 4 } else { 0 };
+        self.at += HEAD + len;
+        if kind == Kind::Element as u8 {
+            self.at += 4;
+        } else if kind == Kind::Attribute as u8 {
+            self.at += LINKS;
+        }
         Some((kind, bytes))
     }
 }

@@ -167,13 +167,13 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn event(&mut self, event: Event<'_>) -> Result<(), Stop> {
+    pub(super) fn event(&mut self, event: Event<'_>) -> Result<(), Cause> {
         match self {
             Self::Xml(XmlSource::Events(host), judge) => {
                 host.event(event, &mut Hearing::new(judge, None))
             }
             #[cfg(any(feature = "xml", feature = "ranked"))]
-            _ => Err(Stop::OutOfOrder),
+            _ => Err(Cause::Stop(Stop::OutOfOrder)),
         }
     }
 

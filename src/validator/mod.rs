@@ -1,5 +1,7 @@
 //! The front door: a decoder joined to the engine, in the caller's memory.
 
+#[cfg(feature = "xml")]
+mod flaw;
 mod host;
 mod judge;
 mod listener;
@@ -66,6 +68,8 @@ enum Cause {
     Reported(Stop),
     /// The host's events ended before the tree did.
     Unfinished,
+    #[cfg(feature = "xml")]
+    Flaw(flaw::Flaw),
     #[cfg(any(feature = "xml", feature = "terms"))]
     Syntax(crate::stream::Syntax),
     #[cfg(feature = "binary")]
@@ -177,16 +181,21 @@ impl<'a> Validator<'a> {
     }
 
     /// Binds `prefix`, empty for the default, to `uri` for the element that starts next. Only
-    /// values that hold a prefix need it, such as that of `xsi:type`.
+    /// values that hold a prefix need it, such as that of `xsi:type`. No text or end may come
+    /// before that element.
     ///
     /// # Errors
     /// See [`start`](Self::start).
     pub fn bind_prefix(&mut self, prefix: &str, uri: &str) -> Result<(), Stop> {
-        self.event(Event::Namespace(prefix.as_bytes(), uri.as_bytes()))
+        self.event(Event::Prefix(prefix.as_bytes(), uri.as_bytes()))
     }
 
     /// An element begins. `uri` is its namespace, empty for none. Under a DTD it is ignored,
     /// `local` is the name as written, and namespace declarations are attributes.
+    ///
+    /// The host has replaced references and normalised line ends and attribute values. With the
+    /// feature `xml`, an event that no XML could give is [`Stop::Malformed`]: a bad name, character
+    /// or binding, or an attribute that comes twice. Without it, the host answers for those too.
     ///
     /// # Errors
     /// If the document can no longer be accepted, or the format is not [`Format::Events`]. A
@@ -262,7 +271,7 @@ impl<'a> Validator<'a> {
     }
 
     pub(crate) fn event(&mut self, event: Event<'_>) -> Result<(), Stop> {
-        self.step(|machine| machine.event(event).map_err(Cause::Stop))
+        self.step(|machine| machine.event(event))
     }
 
     #[cfg(feature = "ranked")]
@@ -291,6 +300,8 @@ impl<'a> Validator<'a> {
         match self.phase {
             #[cfg(any(feature = "xml", feature = "terms"))]
             Phase::Stopped(Cause::Syntax(syntax)) => self.machine.explain(syntax, message),
+            #[cfg(feature = "xml")]
+            Phase::Stopped(Cause::Flaw(flaw)) => _ = message.text(flaw.message()),
             #[cfg(feature = "binary")]
             Phase::Stopped(Cause::Binary(error)) => _ = message.text(error.message()),
             _ => _ = message.text("the events end before the tree does"),

@@ -68,8 +68,17 @@ impl<'i> Values<'i> {
 
     /// The members of the enumeration that was missed, if that is what is wrong.
     pub(crate) fn members(self, mismatch: Mismatch) -> impl Iterator<Item = &'i [u8]> {
+        self.missed(mismatch).iter()
+    }
+
+    /// Whether `text` is among the [`Self::members`].
+    pub(crate) fn is_member(self, mismatch: Mismatch, text: &[u8]) -> bool {
+        self.missed(mismatch).contains(text)
+    }
+
+    fn missed(self, mismatch: Mismatch) -> Table<'i> {
         let is_missed = mismatch.rule == Rule::Enumeration && !mismatch.is_in_item;
-        Table(if is_missed { self.entry(mismatch.entry) } else { &[] }).iter()
+        Table(if is_missed { self.entry(mismatch.entry) } else { &[] })
     }
 
     fn explain_derived(self, mismatch: Mismatch, builtin: Builtin, message: &mut Message) {

@@ -1,10 +1,12 @@
 //! Events in from a host's parser, and events out to a listener.
 
-use treegate::{Format, Listener, Name, Stop, Validator, Violation};
+use treegate::{Format, Image, Listener, Name, Options, Stop, Validator, Violation};
 
 use crate::{compiled, documents::BOOK, outcome, xsd};
 
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+type Calls = fn(&mut Validator) -> Result<(), Stop>;
 
 #[test]
 fn a_host_may_give_xsi_type_after_the_attributes_that_depend_on_it() {
@@ -31,8 +33,9 @@ fn calls_out_of_order_are_never_valid() {
     let book = compiled(BOOK);
     let mut memory = [0; 2048];
     let mut validator = Validator::new(book.image(), Format::Events, &mut memory).unwrap();
-    type Calls = fn(&mut Validator) -> Result<(), Stop>;
-    let misuses: [Calls; 6] = [
+    let misuses: [Calls; 8] = [
+        |v| v.start("", "title").and(v.bind_prefix("p", "urn:p")).and(v.text("p:x")),
+        |v| v.start("", "title").and(v.bind_prefix("p", "urn:p")).and(v.end()),
         |v| v.end(),
         |v| v.text("x"),
         |v| v.feed(b"<title/>"),
@@ -51,6 +54,76 @@ fn calls_out_of_order_are_never_valid() {
         outcome(&mut validator).unwrap().2,
         "offset 2: the events end before the tree does; at /book/title"
     );
+}
+
+#[test]
+fn events_that_no_xml_could_give_are_malformed() {
+    let flaws: [Calls; 13] = [
+        |v| v.text("\0\u{1}\u{2}\u{1b}    "),
+        |v| v.text("é\u{FFFE}"),
+        |v| v.start("", ""),
+        |v| v.start("", "1a"),
+        |v| v.start("", "a b"),
+        |v| v.attribute("", "", ""),
+        |v| v.attribute("", "b", "\u{8}"),
+        |v| v.attribute("", "b", "1").and(v.attribute("", "b", "2")),
+        |v| v.bind_prefix("p", ""),
+        |v| v.bind_prefix("p:q", "urn:p"),
+        |v| v.bind_prefix("xml", "urn:p"),
+        |v| v.bind_prefix("xmlns", "urn:p"),
+        |v| v.bind_prefix("p", "urn:\u{1}"),
+    ];
+    let schemas = [
+        compiled("<!ELEMENT a (a*)> <!ATTLIST a b CDATA #IMPLIED>"),
+        compiled("start = any any = element * { attribute * { text }*, any* }"),
+        xsd("<xs:element name='a'/>"),
+    ];
+    let mut memory = [0; 4096];
+    for image in schemas.iter().map(|schema| schema.image()).chain([Image::WELL_FORMED]) {
+        for (flaw, complement) in flaws.iter().flat_map(|flaw| [(flaw, false), (flaw, true)]) {
+            let mut options = Options::default();
+            options.complement = complement;
+            let mut validator =
+                Validator::with_options(image, Format::Events, &options, &mut memory).unwrap();
+            validator.start("", "a").unwrap();
+            assert_eq!(flaw(&mut validator), Err(Stop::Malformed));
+            assert_eq!(validator.finish(), Err(Stop::Malformed));
+        }
+    }
+}
+
+#[test]
+fn only_a_dtd_takes_prefixes_and_ignores_namespaces() {
+    let dtd = compiled("<!ELEMENT p:a EMPTY> <!ATTLIST p:a b CDATA #IMPLIED>");
+    let mut memory = [0; 1024];
+    let mut validator = Validator::new(dtd.image(), Format::Events, &mut memory).unwrap();
+    validator.start("urn:p", "p:a").and(validator.attribute("urn:p", "b", "")).unwrap();
+    assert_eq!(validator.attribute("urn:q", "b", ""), Err(Stop::Malformed));
+    let mut validator = Validator::new(Image::WELL_FORMED, Format::Events, &mut memory).unwrap();
+    assert_eq!(validator.start("urn:p", "p:a"), Err(Stop::Malformed));
+}
+
+#[test]
+fn a_repeated_attribute_is_found_among_any_others() {
+    let schemas = [xsd("<xs:element name='a'/>"), compiled("element a { attribute * { text }* }")];
+    let (mut random, mut memory) = (fastrand::Rng::with_seed(3), vec![0; 1 << 16]);
+    for schema in &schemas {
+        let mut validator = Validator::new(schema.image(), Format::Events, &mut memory).unwrap();
+        for _ in 0..200 {
+            validator.reset();
+            validator.start("", "a").unwrap();
+            let mut seen = std::collections::HashSet::new();
+            loop {
+                let mut word = |len| (0..random.u8(len)).map(|_| random.char('a'..='c')).collect();
+                let name: (String, String) = (word(0..3), word(1..5));
+                let verdict = validator.attribute(&name.0, &name.1, "value");
+                if !seen.insert(name) {
+                    break assert_eq!(verdict, Err(Stop::Malformed));
+                }
+                assert_eq!(verdict, Ok(()));
+            }
+        }
+    }
 }
 
 #[derive(Default)]

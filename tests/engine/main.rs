@@ -4,8 +4,10 @@ mod documents;
 mod events;
 mod images;
 mod recovery;
+mod reports;
 mod shortcuts;
 mod trees;
+mod v1;
 
 use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
 use treegate::{CompileOptions, Compiled, Format, Image, Options, Stop, Validator, compile};

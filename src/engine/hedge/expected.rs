@@ -4,8 +4,8 @@ use super::{Run, stack::Thread};
 use crate::{
     engine::{Allowed, Violation},
     image::{
-        hedge::{Edge, Element, NONE, Row},
-        names::Label,
+        hedge::{Element, NONE, Row},
+        names::{Label, Labels},
     },
     message::Message,
 };
@@ -13,71 +13,66 @@ use crate::{
 impl<'a> Run<'a> {
     /// Tells each thing that would have avoided `violation`, once.
     pub(crate) fn expected(&self, violation: Violation, each: &mut dyn FnMut(Allowed<'a>)) {
-        let mut index = 0;
-        self.candidates(violation, &mut |candidate| {
-            let (mut earlier, mut is_new) = (0, true);
-            self.candidates(violation, &mut |other| {
-                is_new &= earlier >= index || other != candidate;
-                earlier += 1;
-            });
-            if is_new {
-                each(candidate);
-            }
-            index += 1;
-        });
-    }
-
-    fn candidates(&self, violation: Violation, each: &mut dyn FnMut(Allowed<'a>)) {
         let attributes = |thread| self.judge(thread).row;
         match violation {
             Violation::Element | Violation::Text | Violation::Markup | Violation::Incomplete => {
-                self.open_edges(&|thread| self.content_row(thread), &mut |edge| {
-                    each(self.named(edge.label))
-                });
-                for at in self.main_track() {
-                    let row = self.content_row(self.stack.thread(at));
-                    if row.has(Row::TEXT) && violation != Violation::Incomplete {
-                        each(Allowed::Text);
-                    }
-                    // The document itself has no end tag.
-                    if self.stack.top > 0 && self.test(at, row.exit).is_some() {
-                        each(Allowed::End);
-                    }
-                }
+                self.expected_content(violation, each);
             }
-            Violation::Attribute => {
-                self.open_edges(&attributes, &mut |edge| each(self.named(edge.label)))
-            }
+            Violation::Attribute => self.open_labels(&attributes, 0, each),
             Violation::MissingAttribute => {
-                let mut most = 1;
-                self.open_edges(&attributes, &mut |edge| most = edge.next.max(most));
-                self.open_edges(&attributes, &mut |edge| {
-                    if edge.next == most {
-                        each(self.named(edge.label));
-                    }
-                });
+                let edges = |at| {
+                    let all = self.image.edges(attributes(self.stack.thread(at)));
+                    all.filter(move |edge| self.test(at, edge.program).is_some())
+                };
+                let most = self.main_track().flat_map(edges).fold(1, |n, edge| edge.next.max(n));
+                self.open_labels(&attributes, most, each);
             }
             Violation::Abstract if self.is_undeclared() => {
                 // The declarations are those that could be the root.
-                let roots = self.image.edges(self.image.state(Thread::default().state));
-                let roots = roots.map(|edge| self.named(edge.label));
-                roots.filter(|root| matches!(root, Allowed::Name { .. })).for_each(each);
+                self.open_labels(&|_| self.image.state(Thread::default().state), 0, &mut |root| {
+                    if matches!(root, Allowed::Name { .. }) {
+                        each(root);
+                    }
+                });
             }
             Violation::XsiType | Violation::Abstract => {
                 let substitutes =
                     self.image.element(self.stack.thread(self.stack.top).element).substitutes;
                 if substitutes != NONE {
-                    self.image
-                        .edges(self.image.state(substitutes))
-                        .for_each(|edge| each(self.named(edge.label)));
+                    self.open_labels(&|_| self.image.state(substitutes), 0, each);
                 }
             }
-            Violation::AttributeValue | Violation::Value => {
-                for &mismatch in &self.mismatches {
-                    self.values().members(mismatch).for_each(|member| each(Allowed::Value(member)));
-                }
-            }
+            Violation::AttributeValue | Violation::Value => self.expected_members(each),
             _ => {}
+        }
+    }
+
+    fn expected_content(&self, violation: Violation, each: &mut dyn FnMut(Allowed<'a>)) {
+        let mut has_text_edge = false;
+        self.open_labels(&|thread| self.content_row(thread), 0, &mut |allowed| {
+            has_text_edge |= matches!(allowed, Allowed::Text);
+            each(allowed);
+        });
+        let row = |at| self.content_row(self.stack.thread(at));
+        let takes_text = self.main_track().any(|at| row(at).has(Row::TEXT));
+        if takes_text && !has_text_edge && violation != Violation::Incomplete {
+            each(Allowed::Text);
+        }
+        // The document itself has no end tag.
+        if self.stack.top > 0 && self.main_track().any(|at| self.test(at, row(at).exit).is_some()) {
+            each(Allowed::End);
+        }
+    }
+
+    fn expected_members(&self, each: &mut dyn FnMut(Allowed<'a>)) {
+        let values = self.values();
+        for (index, &mismatch) in self.mismatches.iter().enumerate() {
+            let is_told = |member| {
+                self.mismatches.iter().take(index).any(|&why| values.is_member(why, member))
+            };
+            for member in values.members(mismatch).filter(|member| !is_told(member)) {
+                each(Allowed::Value(member));
+            }
         }
     }
 
@@ -91,11 +86,32 @@ impl<'a> Run<'a> {
         self.stack.frame().take_while(|&at| self.stack.thread(at).track() == 0)
     }
 
-    /// The edges of the top frame whose guards hold.
-    fn open_edges(&self, row: &dyn Fn(Thread) -> Row, each: &mut dyn FnMut(Edge)) {
+    /// Tells what the top frame's open edges stand for, if their `next` is at least `least`. With no
+    /// memory to list the labels in, each is looked up, and told at its first such edge.
+    fn open_labels(
+        &self,
+        row: &dyn Fn(Thread) -> Row,
+        least: u16,
+        each: &mut dyn FnMut(Allowed<'a>),
+    ) {
+        let first_with = |label| {
+            self.main_track().find_map(|at| {
+                let mut twins =
+                    self.image.matching(row(self.stack.thread(at)), Labels::only(label));
+                let found = twins.find(|edge| {
+                    edge.label == label
+                        && edge.next >= least
+                        && self.test(at, edge.program).is_some()
+                });
+                found.map(|edge| (at, edge))
+            })
+        };
         for at in self.main_track() {
-            let edges = self.image.edges(row(self.stack.thread(at)));
-            edges.filter(|edge| self.test(at, edge.program).is_some()).for_each(&mut *each);
+            for edge in self.image.edges(row(self.stack.thread(at))) {
+                if first_with(edge.label) == Some((at, edge)) {
+                    each(self.named(edge.label));
+                }
+            }
         }
     }
 

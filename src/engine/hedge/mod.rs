@@ -67,7 +67,7 @@ impl<'a> Run<'a> {
         #[cfg(feature = "sets")]
         if image.needs().has(crate::image::Needs::SETS) {
             let stride = stride * (1 + tracks::count(image));
-            return (16 * stride + 4 * scratch, 3 * stride);
+            return (stride.saturating_mul(16).saturating_add(4 * scratch), 3 * stride);
         }
         (2 * stride + scratch, stride)
     }

@@ -320,8 +320,8 @@ impl<'a> Run<'a> {
     }
 }
 
-/// Whether `text` is white space. XML has no other character up to the space, and a host's text
-/// that has one is not XML.
+/// Whether `text` is white space. XML has no other character up to the space, and `fast` implies
+/// `xml`, with which a host's text is checked for them too.
 #[inline(always)]
 fn is_blank(text: &[u8]) -> bool {
     let solid =

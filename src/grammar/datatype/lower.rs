@@ -380,7 +380,9 @@ fn member_table(mut members: Vec<Vec<u8>>) -> Lowered<Vec<u8>> {
 
 /// The members for messages. For strings these are the bytes of the keys, and so are stored once.
 fn shown(members: &[Constant]) -> Lowered<Vec<u8>> {
-    member_table(members.iter().map(|member| member.text.clone().into()).collect())
+    let mut seen = hashbrown::HashSet::new();
+    let texts = members.iter().map(|member| &member.text).filter(|&text| seen.insert(text));
+    member_table(texts.map(|text| text.clone().into()).collect())
 }
 
 fn member_keys(builtin: Builtin, facets: &Facets) -> Vec<Vec<u8>> {

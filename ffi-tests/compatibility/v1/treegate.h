@@ -1,0 +1,592 @@
+// treegate: validates streamed XML and trees with no heap, and rejects at the earliest point.
+// SPDX-License-Identifier: MIT OR Apache-2.0
+//
+// The caller owns all memory, and there are no globals. Beside the statuses in its own comment,
+// a function returns
+//   TG_NULL          for a null pointer, unless its comment allows one or it points to no input;
+//   TG_MISALIGNED    for a pointer that is not aligned for its type;
+//   TG_BAD_ARGUMENT  for an unknown number or flag, a reserved field that is not zero, or a length
+//                    above PTRDIFF_MAX;
+//   TG_BUSY          if a validator is called from one of its own callbacks.
+// After these four the validator is as it was: the input of that call has not been seen.
+//
+// What a function writes to must not overlap its other arguments, or a validator's memory.
+//
+// Start each struct that you fill in from zeros, by `{0}` or by designators: later releases take
+// their new fields out of `reserved`, and zero keeps today's meaning.
+//
+// A message is a C string in UTF-8 without control codes. It is cut between characters to fit.
+// Its words may change from one release to the next.
+
+#ifndef TREEGATE_H
+#define TREEGATE_H
+
+// Generated from src/ffi/ by build.rs. Do not edit.
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// The bytes of its memory that a validator itself takes, at most. On a 32-bit target with no
+// operating system, define TG_FAST if the library has the feature `fast`, which `alloc` implies.
+// Defining TG_LEAN saves RAM if it has none of `doctype`, `sets` and `identity`. A wrong choice can
+// only bring TG_SHORT or TG_LIMIT sooner.
+#if SIZE_MAX > 0xFFFFFFFF || defined(TG_FAST) \
+    || defined(__unix__) || defined(__APPLE__) || defined(_WIN32)
+#define TG_VALIDATOR_SIZE TG_VALIDATOR_SIZE_LARGE
+#elif defined(TG_LEAN)
+#define TG_VALIDATOR_SIZE TG_VALIDATOR_SIZE_LEAN
+#else
+#define TG_VALIDATOR_SIZE TG_VALIDATOR_SIZE_SMALL
+#endif
+
+// A flag: accept the well-formed documents that the schema rejects, and no others.
+#define TG_COMPLEMENT 1
+
+// A flag: do not check IDs and keys.
+#define TG_NO_IDENTITY 2
+
+// A flag of `tg_options`: the host has turned the XML into UTF-8, whatever it declares.
+#define TG_TRANSCODED 4
+
+// The bytes of its memory that a validator itself takes, at most, in any build. A good part is
+// room to grow, and the number is fixed. `TG_VALIDATOR_SIZE` picks this or one of the next two.
+#define TG_VALIDATOR_SIZE_LARGE 1536
+
+// The same where pointers have 32 bits, and the feature `fast` is left out. Such a library is
+// linked statically, with the header of its own release, which may have another number here.
+#define TG_VALIDATOR_SIZE_SMALL 512
+
+// The same where `doctype`, `sets` and `identity` are left out too.
+#define TG_VALIDATOR_SIZE_LEAN 248
+
+// A flag of `tg_compile_options`: compile, with a warning, an XML Schema with an ambiguous content
+// model, a RELAX NG grammar that breaks the rules for IDs, or a DTD that repeats itself.
+#define TG_LENIENT 8
+
+// The outcome of a call. The numbers are fixed, and later releases may add to them: take
+// one that you do not know for a failure.
+enum tg_status
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // Success. Only from `tg_finish` does it mean that a document is valid.
+  TG_OK = 0,
+  // The schema rejects the document.
+  TG_INVALID = 1,
+  // The input is not a document of its format.
+  TG_MALFORMED = 2,
+  // There is no verdict: a limit was reached.
+  TG_LIMIT = 3,
+  // The call came at the wrong time, or does not suit the validator's format.
+  TG_OUT_OF_ORDER = 4,
+  // The call came from one of the validator's own callbacks.
+  TG_BUSY = 5,
+  // A pointer is null.
+  TG_NULL = 6,
+  // A pointer is not aligned for its type.
+  TG_MISALIGNED = 7,
+  // The memory or the buffer is too short.
+  TG_SHORT = 8,
+  // A number or a flag is unknown, a reserved field is not zero, or a length is impossible.
+  TG_BAD_ARGUMENT = 9,
+  // The bytes are not an image, or are damaged.
+  TG_BAD_IMAGE = 10,
+  // The format is for XML and the image for ranked trees, or the other way round.
+  TG_WRONG_FORMAT = 11,
+  // The image or the format needs a feature that this build left out, or a later release.
+  TG_UNSUPPORTED = 12,
+  // The schema is faulty, or a file that it needs could not be had.
+  TG_BAD_SCHEMA = 13,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum tg_status tg_status;
+#else
+typedef uint32_t tg_status;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// The detail of a `TG_INVALID` or a `TG_LIMIT`. The numbers are fixed, and later releases may add
+// to them.
+enum tg_reason
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // The status says all.
+  TG_NO_REASON = 0,
+  // This element may not stand here.
+  TG_INVALID_ELEMENT = 100,
+  // This element may not have this attribute.
+  TG_INVALID_ATTRIBUTE = 101,
+  // An attribute has a wrong value.
+  TG_INVALID_ATTRIBUTE_VALUE = 102,
+  // An attribute is missing.
+  TG_INVALID_MISSING_ATTRIBUTE = 103,
+  // Text may not stand here.
+  TG_INVALID_TEXT = 104,
+  // A comment, a CDATA section or other markup may not stand here.
+  TG_INVALID_MARKUP = 105,
+  // The element ends too soon.
+  TG_INVALID_INCOMPLETE = 106,
+  // The element's text is a wrong value.
+  TG_INVALID_VALUE = 107,
+  // The element's type is abstract or has no valid content, or there is no declaration.
+  TG_INVALID_ABSTRACT = 108,
+  // `xsi:type` names no type that the element may have.
+  TG_INVALID_XSI_TYPE = 109,
+  // `xsi:nil` is not allowed, or has a wrong value.
+  TG_INVALID_XSI_NIL = 110,
+  // An ID occurs twice.
+  TG_INVALID_DUPLICATE_ID = 111,
+  // An IDREF names no ID.
+  TG_INVALID_UNKNOWN_ID = 112,
+  // The values of an `xs:key` or an `xs:unique` occur twice.
+  TG_INVALID_DUPLICATE_KEY = 113,
+  // The values of an `xs:keyref` are not those of a key.
+  TG_INVALID_UNKNOWN_KEY = 114,
+  // A field of an identity constraint is absent, repeated, nillable or not a simple value.
+  TG_INVALID_FIELD = 115,
+  // This symbol may not stand here.
+  TG_INVALID_SYMBOL = 116,
+  // The alphabet has no such symbol.
+  TG_INVALID_UNKNOWN_SYMBOL = 117,
+  // The document breaks a rule that was compiled on top of the schema.
+  TG_INVALID_RULE = 118,
+  // The document is in a language that was to be excluded, as by a complement.
+  TG_INVALID_EXCLUDED = 119,
+  // The document nests deeper than the memory allows.
+  TG_LIMIT_DEPTH = 300,
+  // A tag, with the open names, namespaces and declared entities, outgrew its memory.
+  TG_LIMIT_MARKUP = 301,
+  // An ambiguous schema has more readings of the document than the memory holds.
+  TG_LIMIT_ALTERNATIVES = 302,
+  // The table of IDs and keys is full.
+  TG_LIMIT_TABLE = 303,
+  // Entity references nest too deeply.
+  TG_LIMIT_ENTITY_DEPTH = 304,
+  // Entities expand to too much text for the size of the document.
+  TG_LIMIT_AMPLIFICATION = 305,
+  // The document refers to an entity whose text or declaration is in a file that was not read.
+  TG_LIMIT_EXTERNAL_ENTITY = 306,
+  // The document is in an encoding that this build does not decode.
+  TG_LIMIT_ENCODING = 307,
+  // The document has an internal subset, and this build lacks the `doctype` feature.
+  TG_LIMIT_INTERNAL_SUBSET = 308,
+  // A value has more digits than its datatype's comparisons can hold.
+  TG_LIMIT_VALUE = 309,
+  // A particle with a bound past 32 bits was repeated more often than can be counted.
+  TG_LIMIT_COUNT = 310,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum tg_reason tg_reason;
+#else
+typedef uint32_t tg_reason;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+// Checks one document after another. It lives in the memory that it was given, which is all
+// there is to free. It points into that memory, so a copy of the bytes is no validator. One thread
+// at a time may use it, even where it is `const`.
+typedef struct tg_validator tg_validator;
+
+// A compiled schema: a view of read-only bytes, which any number of threads may share.
+//
+// `treegate compile --emit c` writes one, and so do `tg_image_open` and `tg_compile`. The struct
+// may be copied or dropped at any time; the bytes must outlast each validator that uses them. It
+// will never have more fields: `state` stands for whatever a later release keeps.
+typedef struct tg_image {
+  // The bytes. They need no alignment.
+  const uint8_t *bytes;
+  // How many there are.
+  size_t len;
+  // Zero, or what the library has set for these very bytes. While it is zero, each function that
+  // takes the image checks its bytes first.
+  size_t state;
+} tg_image;
+
+// How a document arrives: one of the `TG_FORMAT_` numbers.
+typedef uint32_t tg_format;
+
+// Limits and choices for a validator. Zero is the default of every field.
+typedef struct tg_options {
+  // `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_TRANSCODED`, joined by `|`.
+  uint32_t flags;
+  // The greatest depth, with the root at 1. By default, what the memory allows.
+  size_t max_depth;
+  // Bytes for one start tag and for the open names, the namespaces and the declared entities.
+  // By default they grow with the depth, and take whatever memory is left over.
+  size_t max_markup;
+  // Bytes for the table of IDs and keys. By default they grow with the depth.
+  size_t max_table;
+  // The most readings of one element that an ambiguous schema may have at once.
+  size_t max_alternatives;
+  // How deep entity references may nest.
+  uint32_t max_entity_depth;
+  // The bytes that entities and attribute defaults may add to any document.
+  uint32_t max_expansion;
+  // The bytes that they may add beyond that for each byte of the document so far.
+  uint32_t max_amplification;
+  // Must be zero.
+  size_t reserved[8];
+} tg_options;
+
+// UTF-8 with no terminator. It lasts until the callback returns. It will never have more fields.
+typedef struct tg_string {
+  // The first byte. It is never null, and must not be read if `len` is zero.
+  const char *data;
+  // The number of bytes.
+  size_t len;
+} tg_string;
+
+// The name of an element or an attribute. Later releases may add fields at the end.
+typedef struct tg_name {
+  // The namespace; empty for none.
+  struct tg_string uri;
+  // The name without its prefix.
+  struct tg_string local;
+  // The name as the document spells it.
+  struct tg_string written;
+} tg_name;
+
+// Functions that hear of each event in `tg_feed`'s bytes once the schema has passed it. A later
+// event may still be rejected. Any of them may be null. Under `TG_FORMAT_EVENTS` none is called.
+//
+// Each must return: no `longjmp`, no exception. If it calls its own validator it gets `TG_BUSY`.
+// It must leave the chunk and the validator's memory alone, and so must not set that up anew.
+typedef struct tg_callbacks {
+  // An element begins.
+  void (*start)(void *user, const struct tg_name *name);
+  // An attribute of the element that has just begun, or a DTD's default for one.
+  void (*attribute)(void *user, const struct tg_name *name, struct tg_string value);
+  // A piece of text. Where it is cut depends on the chunks. As a value, it has been judged by
+  // the time of `end`.
+  void (*text)(void *user, struct tg_string text);
+  // An element ends.
+  void (*end)(void *user, const struct tg_name *name);
+  // The next node of a ranked tree, with its symbol's number and name.
+  void (*symbol)(void *user, uint32_t number, struct tg_string name);
+  // An XML document is invalid. Here alone `tg_describe` and `tg_get_report` may be called,
+  // and tell of this error. On true, validation goes on to further errors, but `tg_finish` never
+  // gives `TG_OK`, and the other callbacks miss what was refused. Needs the feature `recovery`.
+  // A complement has no such errors.
+  bool (*error)(void *user);
+  // Must be zero.
+  size_t reserved[8];
+} tg_callbacks;
+
+// Where and why a document was not accepted.
+typedef struct tg_report {
+  // `TG_INVALID`, `TG_MALFORMED`, `TG_LIMIT` or `TG_OUT_OF_ORDER`.
+  tg_status status;
+  // The rule that was broken, or the limit that was reached.
+  tg_reason reason;
+  // The bytes before the place; under `TG_FORMAT_EVENTS`, the calls that passed.
+  uint64_t offset;
+  // The line, from 1; 0 where the input has no lines.
+  uint64_t line;
+  // The character in the line, from 1; 0 where the input has no lines.
+  uint64_t column;
+  // Set to zero.
+  uint64_t reserved[2];
+} tg_report;
+
+// A schema file.
+typedef struct tg_resource {
+  // A C string in UTF-8 that names the file in messages, and is the `base` of its references.
+  // One file has one location. Its extension, or else the content, tells the schema's language.
+  const char *location;
+  // The contents, in any encoding that the file marks.
+  const void *bytes;
+  // The number of bytes.
+  size_t len;
+  // Must be zero.
+  size_t reserved[2];
+} tg_resource;
+
+// One file's mention of another, in C strings. Later releases may add fields at the end.
+typedef struct tg_reference {
+  // The location of the file that holds the reference.
+  const char *base;
+  // The URI reference or system identifier as written; empty for an import without one.
+  const char *target;
+  // A DTD's public identifier, or the namespace of an import; null if there is none.
+  const char *public_id;
+} tg_reference;
+
+// How to compile a schema. Zero is the default of every field.
+typedef struct tg_compile_options {
+  // `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_LENIENT`, joined by `|`.
+  uint32_t flags;
+  // Finds a file that the schema includes: fills in `*found` and returns true, or returns false.
+  // `*found` starts as zeros, and what it points to must last until the next call or the end of
+  // `tg_compile`. It must return: no `longjmp`, no exception. By default the schema must stand
+  // alone: the library itself never opens a file.
+  bool (*resolve)(void *user, const struct tg_reference *reference, struct tg_resource *found);
+  // Passed to `resolve`.
+  void *user;
+  // The elements that may be the root, as `local` or `{namespace}local`: an array of C strings
+  // that ends with null. By default the schema decides.
+  const char *const *roots;
+  // The bytes that the files of a schema may have together.
+  size_t max_schema_size;
+  // How deep entity references may nest in a DTD.
+  uint32_t max_entity_depth;
+  // The bytes that references may bring into a DTD, beyond twice the size of its files.
+  uint32_t max_expansion;
+  // Must be zero.
+  size_t reserved[8];
+} tg_compile_options;
+
+// As calls from the host's own parser: `tg_start` and its kin, or `tg_symbol`.
+#define TG_FORMAT_EVENTS 0
+
+// As the bytes of XML. Needs the feature `xml`.
+#define TG_FORMAT_XML 1
+
+// As the bytes of a term, such as `f(a,g(b))`. Needs the feature `terms`.
+#define TG_FORMAT_TERM 2
+
+// As the bytes of binary preorder. Needs the feature `binary`.
+#define TG_FORMAT_BINARY 3
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Checks an image's bytes once, so that no later call has to.
+//
+// Returns `TG_OK`, `TG_BAD_IMAGE` or `TG_UNSUPPORTED`. In each case `*image` is set, and
+// `tg_image_describe` tells why it was refused.
+//
+// # Safety
+// `image` is writable. `bytes` points to `len` bytes, which do not change while they are in use.
+tg_status tg_image_open(struct tg_image *image, const void *bytes, size_t len);
+
+// Sets `*image` to the schema that every well-formed XML document satisfies. It has no bytes.
+//
+// Returns `TG_OK`.
+//
+// # Safety
+// `image` is writable.
+tg_status tg_image_well_formed(struct tg_image *image);
+
+// Says why an image is refused, naming any feature that it needs and this build lacks. The
+// message is empty if the image is good.
+//
+// Returns `TG_OK`, or `TG_SHORT` if the message was cut.
+//
+// # Safety
+// `image` and its bytes are readable. `message` points to `capacity` writable bytes.
+tg_status tg_image_describe(const struct tg_image *image, char *message, size_t capacity);
+
+// Sets `*bytes` to the memory that `tg_validator_init_with` needs for documents of `depth`
+// levels, the validator itself included; `SIZE_MAX` if no memory could be enough. A `max_depth` in
+// `options` takes the place of `depth`.
+//
+// Returns `TG_OK`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or `TG_UNSUPPORTED`.
+//
+// # Safety
+// `image` and its bytes are readable. `options` is null or readable. `bytes` is writable.
+tg_status tg_memory_needed(const struct tg_image *image,
+                           tg_format format,
+                           const struct tg_options *options,
+                           size_t depth,
+                           size_t *bytes);
+
+// Sets up a validator in `memory`, as deep as that allows, and points `*validator` to it. It writes
+// all of the memory, so `tg_reset` is the cheaper way to the next document.
+//
+// Returns `TG_OK`; or, with `*validator` null, `TG_SHORT`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or
+// `TG_UNSUPPORTED`. Whatever it returns, an earlier validator in `memory` is gone.
+//
+// # Safety
+// `image` is readable and `validator` writable. `memory` points to `len` bytes, of any alignment
+// and content. For as long as the validator is used, nothing else touches or moves them, and the
+// image's bytes do not change.
+tg_status tg_validator_init(const struct tg_image *image,
+                            tg_format format,
+                            void *memory,
+                            size_t len,
+                            struct tg_validator **validator);
+
+// Like `tg_validator_init`, with limits and choices.
+//
+// Returns what `tg_validator_init` does.
+//
+// # Safety
+// As for `tg_validator_init`. `options` is null or readable, and is not kept.
+tg_status tg_validator_init_with(const struct tg_image *image,
+                                 tg_format format,
+                                 const struct tg_options *options,
+                                 void *memory,
+                                 size_t len,
+                                 struct tg_validator **validator);
+
+// Makes ready for another document, at any point of the last one. Callbacks stay.
+//
+// Returns `TG_OK`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`.
+tg_status tg_reset(struct tg_validator *validator);
+
+// Takes the next bytes of the document. How they are cut into chunks makes no difference.
+//
+// Returns `TG_OK` while the document may still be valid; else `TG_INVALID`, `TG_MALFORMED` or
+// `TG_LIMIT`; or `TG_OUT_OF_ORDER` after `tg_finish` and under `TG_FORMAT_EVENTS`. Each of these
+// four is then the answer to all input until `tg_reset`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`. `chunk` points to `len` bytes, which are not kept.
+tg_status tg_feed(struct tg_validator *validator, const void *chunk, size_t len);
+
+// Ends the document, and gives the verdict. A second call gives it again.
+//
+// Returns `TG_OK` if the document is valid; else `TG_INVALID`, `TG_MALFORMED`, `TG_LIMIT`, or an
+// earlier call's `TG_OUT_OF_ORDER`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`.
+tg_status tg_finish(struct tg_validator *validator);
+
+// Sets the callbacks, or with null removes them. `user` is passed to each.
+//
+// Returns `TG_OK`, or `TG_UNSUPPORTED` for an `error` callback without the feature `recovery`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`. `callbacks` is null, or is kept: it may lie in flash,
+// and must not change or go while it is set.
+tg_status tg_set_callbacks(struct tg_validator *validator,
+                           const struct tg_callbacks *callbacks,
+                           void *user);
+
+// An element begins. `uri` is its namespace, empty for none. Under a DTD `uri` is ignored, `local`
+// is the name as written, and namespace declarations are attributes.
+//
+// The host has replaced references and normalised line ends and attribute values. With the feature
+// `xml`, an event that no XML could give is `TG_MALFORMED`: bytes that are not UTF-8, a bad name,
+// character or binding, or an attribute that comes twice. Without it the host answers for those
+// too, and a breach can spoil the verdict but nothing else.
+//
+// Returns `TG_OK` while the document may still be valid; else `TG_INVALID`, `TG_MALFORMED` or
+// `TG_LIMIT`; or `TG_OUT_OF_ORDER` if the event cannot come here or the format is not
+// `TG_FORMAT_EVENTS`. Each of these four is then the answer to all input until `tg_reset`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`. Each string has as many bytes as its length says, needs
+// no terminator, and is not kept.
+tg_status tg_start(struct tg_validator *validator,
+                   const char *uri,
+                   size_t uri_len,
+                   const char *local,
+                   size_t local_len);
+
+// Binds `prefix`, empty for the default, to `uri` for the element that starts next. Only values
+// that hold a prefix need it, such as that of `xsi:type`. No text or end may come before that
+// element.
+//
+// Returns what `tg_start` does.
+//
+// # Safety
+// As for `tg_start`.
+tg_status tg_bind_prefix(struct tg_validator *validator,
+                         const char *prefix,
+                         size_t prefix_len,
+                         const char *uri,
+                         size_t uri_len);
+
+// An attribute of the element that has just begun. A missing one, and any wrong one under an XML
+// Schema, fails the first call after the attributes.
+//
+// Returns what `tg_start` does.
+//
+// # Safety
+// As for `tg_start`.
+tg_status tg_attribute(struct tg_validator *validator,
+                       const char *uri,
+                       size_t uri_len,
+                       const char *local,
+                       size_t local_len,
+                       const char *value,
+                       size_t value_len);
+
+// A piece of text inside an element, cut anywhere between characters.
+//
+// Returns what `tg_start` does.
+//
+// # Safety
+// As for `tg_start`.
+tg_status tg_text(struct tg_validator *validator, const char *text, size_t len);
+
+// The innermost element ends. After the root's end, `tg_finish` gives the verdict.
+//
+// Returns what `tg_start` does.
+//
+// # Safety
+// `validator` is from `tg_validator_init`.
+tg_status tg_end(struct tg_validator *validator);
+
+// The next node of a ranked tree, in preorder. Needs the feature `ranked`.
+//
+// Returns what `tg_start` does.
+//
+// # Safety
+// As for `tg_start`.
+tg_status tg_symbol(struct tg_validator *validator, const char *name, size_t len);
+
+// Tells where and why the document was not accepted. It links far less code than `tg_describe`.
+//
+// Returns `TG_OK`, or `TG_OUT_OF_ORDER` if nothing has stopped the document. An error that the
+// `error` callback went on from has not.
+//
+// # Safety
+// `validator` is from `tg_validator_init`. `report` is writable.
+tg_status tg_get_report(const struct tg_validator *validator, struct tg_report *report);
+
+// Says on one line why the document was not accepted: the place, what was found, what was
+// expected, and the path.
+//
+// Returns `TG_OK`; `TG_SHORT` if the message was cut; or `TG_OUT_OF_ORDER`, with an empty message,
+// where `tg_get_report` does.
+//
+// # Safety
+// `validator` is from `tg_validator_init`. `message` points to `capacity` writable bytes.
+tg_status tg_describe(const struct tg_validator *validator, char *message, size_t capacity);
+
+// What a status means, in a few words. The string is static, and never null.
+const char *tg_status_text(uint32_t status);
+
+// Compiles a DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton or rules into `*image`, for
+// `tg_image_free` to release. Needs the feature `alloc`, and aborts if the heap runs out.
+//
+// Returns `TG_OK`, with any first warning in `message`; `TG_BAD_SCHEMA` or `TG_LIMIT`, with the
+// place and the cause in `message`; or `TG_BAD_ARGUMENT` for a location or a root that is not
+// UTF-8. After a failure `*image` is empty. A message that is cut does not change the status.
+//
+// # Safety
+// `schema` and what it points to are readable; so are `options`, unless null. `image` is writable.
+// `message` is null or points to `capacity` writable bytes.
+tg_status tg_compile(const struct tg_resource *schema,
+                     const struct tg_compile_options *options,
+                     struct tg_image *image,
+                     char *message,
+                     size_t capacity);
+
+// Releases the bytes of an image from `tg_compile`, and empties it. Any other image is left as it
+// is. Needs the feature `alloc`.
+//
+// Returns `TG_OK`.
+//
+// # Safety
+// `image` is readable and writable. No validator and no copy of it is used afterwards.
+tg_status tg_image_free(struct tg_image *image);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* TREEGATE_H */

@@ -1,0 +1,84 @@
+//! Events that no XML document could give.
+//!
+//! The engine and the datatypes take well-formedness for granted. A decoder sees to it for bytes,
+//! and this does for a host's events.
+
+use super::host::Event;
+use crate::{
+    chars::{is_char, is_name_char, is_name_start, is_space},
+    event::XML_NAMESPACE,
+    stream::utf8,
+};
+
+/// What is wrong with an event.
+#[derive(Clone, Copy)]
+pub(super) enum Flaw {
+    Encoding,
+    Character,
+    Name,
+    Binding,
+    RepeatedAttribute,
+}
+
+impl Flaw {
+    pub(super) fn message(self) -> &'static str {
+        match self {
+            Self::Encoding => "a string of this event is not UTF-8",
+            Self::Character => "this event has a character that XML does not allow",
+            Self::Name => "this event's name is not an XML name, or has a prefix",
+            Self::Binding => "this prefix may not be bound to this namespace",
+            Self::RepeatedAttribute => "this attribute comes twice",
+        }
+    }
+}
+
+/// Checks all that one event can tell by itself. Only under a DTD may names have colons.
+pub(super) fn check(event: Event<'_>, is_dtd: bool) -> Result<(), Flaw> {
+    match event {
+        Event::Prefix(prefix, uri) => check_binding(prefix, uri),
+        Event::Start(uri, local) => check_text(uri).and(check_name(local, is_dtd)),
+        Event::Attribute(uri, local, value) => {
+            check_text(uri).and(check_name(local, is_dtd)).and(check_text(value))
+        }
+        Event::Text(text) => check_text(text),
+        Event::End => Ok(()),
+    }
+}
+
+fn check_binding(prefix: &[u8], uri: &[u8]) -> Result<(), Flaw> {
+    if !prefix.is_empty() {
+        check_name(prefix, false)?;
+    }
+    let is_reserved = prefix == b"xmlns" || (prefix == b"xml") != (uri == XML_NAMESPACE.as_bytes());
+    if is_reserved || uri.is_empty() && !prefix.is_empty() {
+        return Err(Flaw::Binding);
+    }
+    check_text(uri)
+}
+
+fn check_name(name: &[u8], allows_colon: bool) -> Result<(), Flaw> {
+    if !utf8::decode(name).is_ok_and(|(first, _)| is_name_start(first)) {
+        return Err(Flaw::Name);
+    }
+    check_each(name, |c| is_name_char(c) && (allows_colon || c != ':'), Flaw::Name)
+}
+
+fn check_text(text: &[u8]) -> Result<(), Flaw> {
+    // With no early exit, the usual case is checked by vector.
+    let is_plain = |byte| (b' '..0x80).contains(&byte) | is_space(byte);
+    if text.iter().fold(true, |all, &byte| all & is_plain(byte)) {
+        return Ok(());
+    }
+    check_each(text, is_char, Flaw::Character)
+}
+
+fn check_each(mut text: &[u8], is_allowed: impl Fn(char) -> bool, flaw: Flaw) -> Result<(), Flaw> {
+    while !text.is_empty() {
+        let (c, len) = utf8::decode(text).map_err(|_| Flaw::Encoding)?;
+        if !is_allowed(c) {
+            return Err(flaw);
+        }
+        text = crate::bytes::tail(text, len);
+    }
+    Ok(())
+}

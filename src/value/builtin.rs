@@ -171,6 +171,12 @@ impl Builtin {
         matches!(self, Float | Double)
     }
 
+    /// Whether this is `QName` or `NOTATION`, whose values are in a namespace.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn is_qualified(self) -> bool {
+        matches!(self, QName | Notation)
+    }
+
     /// The type of the items, for XML Schema's three lists.
     pub(crate) const fn item(self) -> Option<Self> {
         match self {

@@ -29,35 +29,35 @@ pub(crate) enum WhiteSpace {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum Rule {
-    Length,
-    MinLength,
-    MaxLength,
-    TotalDigits,
-    FractionDigits,
-    MinInclusive,
-    MinExclusive,
-    MaxInclusive,
-    MaxExclusive,
-    Pattern,
-    Enumeration,
+    Length = 0,
+    MinLength = 1,
+    MaxLength = 2,
+    TotalDigits = 3,
+    FractionDigits = 4,
+    MinInclusive = 5,
+    MinExclusive = 6,
+    MaxInclusive = 7,
+    MaxExclusive = 8,
+    Pattern = 9,
+    Enumeration = 10,
     /// The lexical space of a built-in type.
-    Lexical,
+    Lexical = 11,
     /// The range of a built-in integer type.
-    Range,
+    Range = 12,
     /// A `QName`'s prefix must be declared.
-    Prefix,
+    Prefix = 13,
     /// An `ENTITY` must be declared.
-    Entity,
+    Entity = 14,
     /// Some member of a union must fit.
-    Union,
+    Union = 15,
     /// RELAX NG's `except`.
-    Excluded,
+    Excluded = 16,
     /// RELAX NG's `list`.
-    Sequence,
+    Sequence = 17,
     /// A value must be comparable with each bound.
-    Unordered,
+    Unordered = 18,
     /// Not a fault of the text: there is no verdict.
-    Limit,
+    Limit = 19,
 }
 
 impl Rule {
@@ -242,5 +242,12 @@ impl Step<'_> {
     #[inline]
     pub(super) fn target(self, passed: bool) -> u16 {
         u16_at(self.0, if passed { 4 } else { 6 })
+    }
+}
+
+#[test]
+fn each_rule_comes_back_from_its_number() {
+    for number in 0..=Rule::Limit as u8 {
+        assert_eq!(Rule::from_number(number) as u8, number);
     }
 }

@@ -1,4 +1,4 @@
-//! Faulty schemas, and schemas past a limit.
+//! Faulty schemas, and those that use what is not implemented.
 
 use treegate::schema::Severity;
 
@@ -330,27 +330,63 @@ fn a_redefinition_keeps_the_kind_of_a_type() {
 }
 
 #[test]
-fn long_chains_and_doubling_groups_reach_a_limit() {
-    let chain = |length: usize, link: &str| -> String {
-        let links = (0..length).map(|n| {
-            link.replace("THIS", &format!("n{n}")).replace("NEXT", &format!("n{}", n + 1))
-        });
-        links.collect()
-    };
-    for link in [
-        "<simpleType name='THIS'><restriction base='NEXT'/></simpleType>",
-        "<complexType name='THIS'><complexContent><extension base='NEXT'/></complexContent></complexType>",
-        "<group name='THIS'><sequence><group ref='NEXT'/></sequence></group>",
-        "<attributeGroup name='THIS'><attributeGroup ref='NEXT'/></attributeGroup>",
+fn notation_needs_an_enumeration_as_an_item_and_as_content() {
+    for body in [
+        "<simpleType name='s'><list itemType='xs:NOTATION'/></simpleType>",
+        "<simpleType name='s'><union><simpleType><restriction base='xs:NOTATION'/></simpleType></union></simpleType>",
+        &root("<simpleContent><extension base='xs:NOTATION'/></simpleContent>"),
     ] {
-        is_refused("limit of 256", &chain(1000, link));
+        breaks("enumeration-required-notation", body);
     }
-    let doubling = chain(
-        60,
-        "<group name='THIS'><sequence><group ref='NEXT'/><group ref='NEXT'/></sequence></group>",
-    );
+}
+
+#[test]
+fn an_element_comes_back_only_with_a_restriction_of_its_type() {
+    let a =
+        |of: &str| format!("<sequence><element name='a' type='xs:{of}' minOccurs='0'/></sequence>");
+    let back = |of: &str| {
+        derived("restriction", &a("int"), "")
+            + &root(&format!(
+                "<complexContent><extension base='d'>{}</extension></complexContent>",
+                a(of)
+            ))
+    };
+    read(&back("byte")).unwrap();
+    breaks("cos-ct-extends.1.5", &back("long"));
+}
+
+#[test]
+fn only_element_content_with_an_all_group_takes_more_attributes() {
+    let body = derived("extension", "<all><element name='a'/></all>", "<attribute name='x'/>");
+    read(&body).unwrap();
+    breaks("cos-all-limited", &body.replace("<complexType", "<complexType mixed='true'"));
+}
+
+#[test]
+fn bounds_past_64_bits_are_still_ordered() {
+    let (less, more) = ("9".repeat(30), format!("+01{}", "0".repeat(30)));
+    let a = |min: &str, max: &str| {
+        format!("<sequence><element name='a' minOccurs='{min}' maxOccurs='{max}'/></sequence>")
+    };
+    read(&derived("restriction", &a(&less, &more), &a(&more, &more))).unwrap();
+    breaks("p-props-correct", &root(&a(&more, &less)));
+    breaks("rcase-NameAndTypeOK", &derived("restriction", &a("0", &less), &a("0", &more)));
+    breaks("rcase-NameAndTypeOK", &derived("restriction", &a(&more, &more), &a(&less, &more)));
     is_refused(
-        "steps",
-        &(root("<group ref='n0'/>") + &doubling + "<group name='n60'><sequence/></group>"),
+        "64 bits",
+        &format!(
+            "<simpleType name='s'><restriction base='xs:string'>
+               <minLength value='{more}'/><maxLength value='{less}'/></restriction></simpleType>"
+        ),
     );
+}
+
+#[test]
+fn a_default_final_spares_anonymous_types() {
+    let with = |body| plain(body).replacen(' ', " finalDefault='#all' ", 1);
+    let inner = "<simpleType name='s'><list><simpleType><restriction base='xs:int'/></simpleType></list></simpleType>";
+    let named = "<simpleType name='s'><list itemType='t'/></simpleType>
+                 <simpleType name='t'><restriction base='xs:int'/></simpleType>";
+    read_with(&with(inner), &[], false).unwrap();
+    assert!(read_with(&with(named), &[], false).unwrap_err().message.contains("is final"));
 }

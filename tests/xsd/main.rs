@@ -6,6 +6,7 @@ mod composition;
 mod documents;
 mod faults;
 mod identity;
+mod limits;
 mod models;
 
 use treegate::schema::{Diagnostic, ReadOptions, Reference, Resolver, Resource, Schema};

@@ -1,6 +1,6 @@
 //! The values that a schema spells out. The device's own code reads them, so the two agree.
 
-use alloc::{format, rc::Rc, string::String, vec, vec::Vec};
+use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{
     Builtin, DatatypeError, Datatypes, LoweredValues,
@@ -17,8 +17,8 @@ use crate::{
     },
 };
 
-/// How many lowered datatypes are kept for further checks.
-const MOST_CACHED: usize = 64;
+/// The steps that any check takes, with the making of its message or its constant.
+const CHECK: usize = 200;
 
 /// A schema's namespaces. Entities are a document's to declare, so here every name is one.
 struct InSchema<'a>(&'a dyn Context);
@@ -72,19 +72,21 @@ impl Datatypes {
         text: &str,
         context: &dyn Context,
     ) -> Result<(), DatatypeError> {
+        self.spend(self.cost(of).saturating_mul(text.len() + 1).saturating_add(CHECK))?;
         self.lowered(of)?.check(0, text, &InSchema(context))
     }
 
-    /// Whether two texts are both values of `of`, and the same one.
+    /// Whether two texts, each in its context, are both values of `of`, and the same one.
     pub(crate) fn equal(
         &mut self,
         of: ValueId,
-        a: &str,
-        context_a: &dyn Context,
-        b: &str,
-        context_b: &dyn Context,
-    ) -> bool {
-        matches!((self.constant(of, a, context_a), self.constant(of, b, context_b)), (Ok(a), Ok(b)) if a.key == b.key)
+        texts: [(&str, &dyn Context); 2],
+    ) -> Result<bool, DatatypeError> {
+        match texts.map(|(text, context)| self.constant(of, text, context)) {
+            [Ok(a), Ok(b)] => Ok(a.key == b.key),
+            [Err(error), _] | [_, Err(error)] if error.is_limit => Err(error),
+            _ => Ok(false),
+        }
     }
 
     /// The value of `of` that `text` spells.
@@ -112,7 +114,7 @@ impl Datatypes {
                 let mut values =
                     members.iter().map(|member| self.constant(member.guard, text, context));
                 values
-                    .find(Result::is_ok)
+                    .find(|value| value.as_ref().err().is_none_or(|error| error.is_limit))
                     .unwrap_or_else(|| Err(DatatypeError::fault("a union has no members")))
             }
             Definition::Default { value, .. } if text.is_empty() => Ok(value.clone()),
@@ -120,18 +122,6 @@ impl Datatypes {
                 self.constant(*of, text, context)
             }
         }
-    }
-
-    fn lowered(&mut self, of: ValueId) -> Result<Rc<LoweredValues>, DatatypeError> {
-        if let Some(known) = self.cache.get(&of) {
-            return Ok(known.clone());
-        }
-        if self.cache.len() == MOST_CACHED {
-            self.cache.clear();
-        }
-        let lowered = Rc::new(self.lower(&[of])?);
-        self.cache.insert(of, lowered.clone());
-        Ok(lowered)
     }
 }
 

@@ -33,8 +33,22 @@ impl Definition {
     pub(super) fn of_builtin(builtin: Builtin) -> Self {
         let mut facets = Facets::new(builtin.white_space());
         let Some(item) = builtin.item() else { return Self::Atom(builtin, facets) };
-        facets.counts[FacetKind::MinLength as usize] = Some(1);
+        facets.set_count(FacetKind::MinLength, 1);
         Self::List(List { item: item.id(), facets, sequence: None })
+    }
+
+    /// About how many bytes it takes.
+    pub(super) fn size(&self) -> usize {
+        let own = match self {
+            Self::Atom(_, facets) => facets.size(),
+            Self::List(List { facets, sequence, .. }) => {
+                facets.size() + sequence.as_ref().map_or(0, |it| size_of_val(&it.edges[..]))
+            }
+            Self::Union(members) => size_of_val(&members[..]),
+            Self::Except { .. } => 0,
+            Self::Default { value, .. } => value.size(),
+        };
+        size_of::<Self>() + own
     }
 
     /// The datatypes that this one is made of.
@@ -104,7 +118,7 @@ pub(super) struct Facets {
     pub white_space: WhiteSpace,
     /// By [`FacetKind::COUNTS`].
     pub counts: [Option<u64>; 5],
-    /// At most one lower bound and one upper bound.
+    /// At most one lower bound, and then at most one upper bound.
     pub bounds: Vec<(FacetKind, Constant)>,
     /// Indexes of patterns that must all match.
     pub patterns: Vec<usize>,
@@ -127,9 +141,22 @@ impl Facets {
         }
     }
 
+    fn size(&self) -> usize {
+        let bounds = self.bounds.iter().map(|bound| &bound.1);
+        let constants = bounds.chain(self.members.iter().flatten());
+        constants.map(Constant::size).sum::<usize>() + size_of_val(&self.patterns[..])
+    }
+
     /// The value of a facet on a length or on digits.
     pub(super) fn count(&self, kind: FacetKind) -> Option<u64> {
-        self.counts[kind as usize]
+        FacetKind::COUNTS.iter().position(|&known| known == kind).and_then(|at| self.counts[at])
+    }
+
+    /// Sets a facet on a length or on digits.
+    pub(super) fn set_count(&mut self, kind: FacetKind, count: u64) {
+        if let Some(at) = FacetKind::COUNTS.iter().position(|&known| known == kind) {
+            self.counts[at] = Some(count);
+        }
     }
 
     /// The least and the greatest length that the facets allow.
@@ -177,6 +204,11 @@ impl Constant {
     pub(super) fn notation(QName { namespace, local }: &QName) -> Self {
         let key = [&[Builtin::Notation as u8], local.as_bytes(), b" ", namespace.as_bytes()];
         Self { text: local.clone(), key: key.concat(), items: None }
+    }
+
+    fn size(&self) -> usize {
+        let items: usize = self.items.iter().flatten().map(Self::size).sum();
+        2 * size_of::<Self>() + self.text.len() + self.key.len() + items
     }
 
     /// An atom's key without the type's number.

@@ -1,9 +1,9 @@
 //! The constraining facets, as a schema writes them.
 
-use crate::event::Context;
+use crate::{event::Context, value::section::Rule};
 
-/// The name of a facet. The order is that of [`crate::value::section::Rule`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// The name of a facet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum FacetKind {
     Length,
     MinLength,
@@ -56,7 +56,25 @@ impl FacetKind {
 
     /// What a schema calls the facet.
     pub(crate) fn name(self) -> &'static str {
-        NAMES[self as usize].1
+        NAMES.iter().find(|known| known.0 == self).map_or("", |known| known.1)
+    }
+
+    /// The rule that a value breaks if it does not keep the facet. None can break `whiteSpace`.
+    pub(super) fn rule(self) -> Option<Rule> {
+        Some(match self {
+            Self::Length => Rule::Length,
+            Self::MinLength => Rule::MinLength,
+            Self::MaxLength => Rule::MaxLength,
+            Self::TotalDigits => Rule::TotalDigits,
+            Self::FractionDigits => Rule::FractionDigits,
+            Self::MinInclusive => Rule::MinInclusive,
+            Self::MinExclusive => Rule::MinExclusive,
+            Self::MaxInclusive => Rule::MaxInclusive,
+            Self::MaxExclusive => Rule::MaxExclusive,
+            Self::Pattern => Rule::Pattern,
+            Self::Enumeration => Rule::Enumeration,
+            Self::WhiteSpace => return None,
+        })
     }
 }
 

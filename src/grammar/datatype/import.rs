@@ -24,15 +24,15 @@ impl Datatypes {
             facets.patterns.iter_mut().for_each(|index| *index = patterns[*index]);
             facets.patterns.sort_unstable();
         };
-        let mut ids: Vec<ValueId> = Vec::with_capacity(other.entries.len());
-        for (index, entry) in other.entries.iter().enumerate() {
-            // A built-in list may come before its item, but built-ins have the same ids everywhere.
+        let mut ids: Vec<ValueId> = Vec::new();
+        for (index, definition) in other.definitions().enumerate() {
+            // Built-in types have the same ids everywhere.
             if index < super::Builtin::ALL.len() {
                 ids.push(ValueId(index as u32));
                 continue;
             }
             let rename = |id: &mut ValueId| *id = ids[id.0 as usize];
-            let mut definition = Definition::clone(&entry.definition);
+            let mut definition = definition.clone();
             match &mut definition {
                 Definition::Atom(_, facets) => renumber(facets),
                 Definition::List(list) => {

@@ -53,7 +53,7 @@ fn atom(builtin: Builtin, facets: &Facets, texts: &mut Vec<String>) {
             .filter(|constant| constant.text.len() <= LONGEST_VARIED)
             .take(MOST_VARIED);
         varied.for_each(|constant| vary_digits(&constant.text, texts));
-    } else if matches!(builtin, Builtin::QName | Builtin::Notation) {
+    } else if builtin.is_qualified() {
         texts.push("undeclared:a".into());
         texts.extend(
             constants

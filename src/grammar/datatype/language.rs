@@ -119,7 +119,7 @@ impl Datatypes {
 
     fn atom_language(&self, builtin: Builtin, facets: &Facets) -> Result<Language, TooLarge> {
         let mut language = Language::of(&lexical::of_builtin(builtin))?;
-        let is_name = matches!(builtin, Builtin::QName | Builtin::Notation);
+        let is_name = builtin.is_qualified();
         let is_spelt_out = !is_name
             && (builtin.scanner() == Scanner::Text || builtin.primitive() == Builtin::Decimal);
         if is_spelt_out && facets.members.is_some() {

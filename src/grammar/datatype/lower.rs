@@ -7,24 +7,25 @@ use hashbrown::HashMap;
 use super::{
     Builtin, DatatypeError, Datatypes, FacetKind,
     definition::{Constant, Definition, Facets, List, TokenAutomaton},
-    float,
+    float, sure,
 };
 use crate::{
     automata::hedge::ValueId,
     value::{
         Datatype, Families,
         builtin::Scanner,
-        library, list,
-        number::EXACT,
-        pattern,
-        point::{Point, class},
+        library, list, pattern,
+        point::Point,
         scan,
-        section::{Record, Rule, Step, Sure, WhiteSpace, tag},
+        section::{Record, Rule, Step, WhiteSpace, tag},
         table::Table,
     },
 };
 
 type Lowered<T> = Result<T, DatatypeError>;
+
+/// How many bytes the entries may have in all.
+const LARGEST_SECTION: usize = 32 << 20;
 
 /// The values section of an image.
 #[derive(Clone, Debug, Default)]
@@ -43,7 +44,9 @@ impl Datatypes {
             pool: self,
             entries: vec![Vec::new()],
             numbers: HashMap::new(),
+            size: 0,
             done: HashMap::new(),
+            patterns: HashMap::new(),
             needs: Families::NONE,
         };
         let ids = used
@@ -68,7 +71,11 @@ struct Writer<'a> {
     entries: Vec<Vec<u8>>,
     /// The number of each entry, so that equal ones are stored once.
     numbers: HashMap<Vec<u8>, u16>,
+    /// The bytes of all entries.
+    size: usize,
     done: HashMap<ValueId, u16>,
+    /// The facet of each pattern that is stored.
+    patterns: HashMap<usize, Vec<u8>>,
     needs: Families,
 }
 
@@ -128,15 +135,15 @@ impl Writer<'_> {
         let mut checks = Checks::default();
         self.patterns(facets, &mut checks)?;
         // A QName's length would depend on its prefix, so every one satisfies these facets.
-        if !matches!(builtin, Builtin::QName | Builtin::Notation) {
+        if !builtin.is_qualified() {
             self.counts(facets, &mut checks)?;
         }
-        let mut sure = sure_of_digits(builtin, facets);
+        let mut sure = sure::of_digits(builtin, facets);
         for (kind, bound) in &facets.bounds {
             let key = bound_key(builtin, *kind, bound);
-            narrow_sure(&mut sure, *kind, &Point::from_key(&key));
+            sure::narrow(&mut sure, *kind, &Point::from_key(&key));
             checks.capacity = checks.capacity.max(key.len() - Point::HEADER);
-            self.facet(&mut checks, *kind as u8, bound.text.clone().into(), key)?;
+            self.bound(&mut checks, *kind, &bound.text, key)?;
         }
         if let Some(members) = &facets.members {
             let keys = member_keys(builtin, facets);
@@ -144,7 +151,7 @@ impl Writer<'_> {
             checks.capacity = checks.capacity.max(longest.unwrap_or(0));
             let data =
                 if builtin.scanner() == Scanner::Text { member_table(keys) } else { table(&keys) };
-            self.facet(&mut checks, Rule::Enumeration as u8, shown(members)?, data?)?;
+            self.facet(&mut checks, Rule::Enumeration, shown(members)?, data?)?;
         }
         let capacity = match builtin {
             _ if builtin.is_dtd() => 0,
@@ -187,9 +194,9 @@ impl Writer<'_> {
             automaton = self.store(token_automaton(sequence, |token| last - firsts[&token]))?;
             match &list.facets.members {
                 Some(members) => {
-                    self.facet(&mut checks, Rule::Enumeration as u8, shown(members)?, Vec::new())?
+                    self.facet(&mut checks, Rule::Enumeration, shown(members)?, Vec::new())?
                 }
-                None => self.facet(&mut checks, Rule::Sequence as u8, Vec::new(), Vec::new())?,
+                None => self.facet(&mut checks, Rule::Sequence, Vec::new(), Vec::new())?,
             }
         }
         let patterns = list.facets.patterns.len();
@@ -269,10 +276,15 @@ impl Writer<'_> {
     }
 
     fn patterns(&mut self, facets: &Facets, checks: &mut Checks) -> Lowered<()> {
-        for pattern in facets.patterns.iter().map(|&index| &self.pool.patterns[index]) {
-            self.needs.0 |= Families::PATTERNS.0;
-            let data = pattern.to_bytes(|ranges| self.store(ranges))?;
-            self.facet(checks, Rule::Pattern as u8, pattern.source.clone().into(), data)?;
+        for &index in &facets.patterns {
+            if !self.patterns.contains_key(&index) {
+                let (pattern, mut own) = (&self.pool.patterns[index], Checks::default());
+                self.needs.0 |= Families::PATTERNS.0;
+                let data = pattern.to_bytes(|ranges| self.store(ranges))?;
+                self.facet(&mut own, Rule::Pattern, pattern.source.clone().into(), data)?;
+                self.patterns.insert(index, own.bytes);
+            }
+            checks.bytes.extend(&self.patterns[&index]);
         }
         Ok(())
     }
@@ -280,28 +292,33 @@ impl Writer<'_> {
     fn counts(&mut self, facets: &Facets, checks: &mut Checks) -> Lowered<()> {
         for kind in FacetKind::COUNTS {
             if let Some(count) = facets.count(kind) {
-                self.facet(
-                    checks,
-                    kind as u8,
-                    count.to_string().into(),
-                    count.to_le_bytes().into(),
-                )?;
+                self.bound(checks, kind, &count.to_string(), count.to_le_bytes().into())?;
             }
         }
         Ok(())
     }
 
+    /// Adds a bound on the value, on its length or on its digits.
+    fn bound(
+        &mut self,
+        checks: &mut Checks,
+        kind: FacetKind,
+        shown: &str,
+        data: Vec<u8>,
+    ) -> Lowered<()> {
+        kind.rule().map_or(Ok(()), |rule| self.facet(checks, rule, shown.into(), data))
+    }
+
     fn facet(
         &mut self,
         checks: &mut Checks,
-        rule: u8,
+        rule: Rule,
         shown: Vec<u8>,
         data: Vec<u8>,
     ) -> Lowered<()> {
-        checks.bytes.push(rule);
-        checks
-            .bytes
-            .extend([self.store(shown)?, self.store(data)?].map(u16::to_le_bytes).as_flattened());
+        let entries = [self.store(shown)?, self.store(data)?];
+        checks.bytes.push(rule as u8);
+        checks.bytes.extend(entries.map(u16::to_le_bytes).as_flattened());
         Ok(())
     }
 
@@ -320,6 +337,12 @@ impl Writer<'_> {
             usize::from(Datatype::FIRST_ENTRY) + self.entries.len(),
             "records and constants in all",
         )?;
+        self.size += entry.len();
+        if self.size > LARGEST_SECTION {
+            return Err(DatatypeError::limit(format!(
+                "datatypes need more than {LARGEST_SECTION} bytes"
+            )));
+        }
         self.numbers.insert(entry.clone(), number);
         self.entries.push(entry);
         Ok(number)
@@ -405,7 +428,7 @@ fn capacity_for(builtin: Builtin, key: &[u8]) -> usize {
 }
 
 /// The key that a value is compared with.
-pub(super) fn bound_key(builtin: Builtin, kind: FacetKind, bound: &Constant) -> Vec<u8> {
+fn bound_key(builtin: Builtin, kind: FacetKind, bound: &Constant) -> Vec<u8> {
     if !builtin.is_floating() {
         return bound.form().into();
     }
@@ -422,49 +445,4 @@ fn token_automaton(automaton: &TokenAutomaton, first_step: impl Fn(ValueId) -> u
         .iter()
         .flat_map(|edge| [edge.from as u16, edge.to as u16, first_step(edge.token)]);
     automaton.finals.chunks(8).map(bits).chain(edges.flat_map(u16::to_le_bytes)).collect()
-}
-
-/// Numbers that keep the built-in type's range and all of `facets` but the bounds.
-fn sure_of_digits(builtin: Builtin, facets: &Facets) -> Sure {
-    if builtin.scanner() != Scanner::Number
-        || facets.members.is_some()
-        || !facets.patterns.is_empty()
-    {
-        return Sure::NONE;
-    }
-    let mut sure = Record(library::entry(builtin as u16)).sure();
-    let total = facets.count(FacetKind::TotalDigits);
-    let places = facets.count(FacetKind::FractionDigits).or(total.map(|total| total / 2));
-    sure.places = places.map_or(sure.places, |places| places.min(sure.places.into()) as u8);
-    if let Some(whole @ ..=9) = total.map(|total| total.saturating_sub(sure.places.into())) {
-        let largest = 10i32.pow(whole as u32) - 1;
-        (sure.low, sure.high) = (sure.low.max(-largest), sure.high.min(largest));
-    }
-    sure
-}
-
-/// Moves an end of `sure` to an integer that keeps the bound.
-fn narrow_sure(sure: &mut Sure, kind: FacetKind, bound: &Point) {
-    /// Beyond the nine digits that the shortcut reads.
-    const FAR: i32 = i32::MAX - 1;
-    let digits = bound.digits.held;
-    let whole = match bound.major {
-        _ if matches!(bound.class, class::NEGATIVE_INFINITY | class::INFINITY) => FAR,
-        10.. => FAR,
-        len => (0..len.max(0) as usize).fold(0, |whole, at| {
-            whole * 10 + digits.get(at).map_or(0, |digit| i32::from(digit & 15))
-        }),
-    };
-    let is_integer = digits.len() as i64 <= bound.major;
-    let (floor, ceiling) = match bound.class {
-        class::NOT_A_NUMBER => return *sure = Sure::NONE,
-        ..class::ZERO => (-whole - i32::from(!is_integer), -whole),
-        _ => (whole, whole + i32::from(!is_integer)),
-    };
-    let admits_itself = kind.is_inclusive() && bound.minor == EXACT;
-    if kind.is_lower_bound() {
-        sure.low = sure.low.max(if admits_itself { ceiling } else { floor + 1 });
-    } else {
-        sure.high = sure.high.min(if admits_itself { floor } else { ceiling - 1 });
-    }
 }

@@ -12,22 +12,25 @@ mod landmarks;
 mod language;
 mod lexical;
 mod lower;
+mod pool;
 mod regex;
 mod representatives;
 mod restrict;
 mod sample;
 mod sequence;
+mod sure;
 #[cfg(test)]
 mod tests;
 
-use alloc::{format, rc::Rc, string::String, vec::Vec};
+use alloc::{string::String, vec::Vec};
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 pub(crate) use crate::value::Builtin;
 pub(crate) use constant::Nowhere;
 pub(crate) use facet::{Facet, FacetKind};
 pub(crate) use lower::LoweredValues;
+pub(crate) use pool::Datatypes;
 pub(crate) use representatives::{Representatives, representatives};
 pub(crate) use sample::{NoText, Sampler};
 
@@ -35,15 +38,9 @@ use crate::{
     automata::hedge::{QName, ValueId},
     event::Context,
     message::Message,
-    value::section::WhiteSpace,
+    value::{Datatype, section::WhiteSpace},
 };
 use definition::{Constant, Definition, Facets, List, Member};
-use regex::Pattern;
-
-/// How deeply lists, unions and exceptions may nest.
-const DEEPEST: u32 = 64;
-/// How many parts a datatype may have, counting a shared part each time.
-const MOST_PARTS: u32 = 50_000;
 
 impl Builtin {
     /// XML Schema's type with this local name.
@@ -54,6 +51,12 @@ impl Builtin {
     /// The local name.
     pub(crate) fn name(self) -> &'static str {
         str::from_utf8(self.spelling()).unwrap_or_default()
+    }
+
+    /// Whether `text` is a value of this type, with no prefix declared.
+    pub(crate) fn admits(self, text: &str) -> bool {
+        let ids = [Datatype(self as u16)].into();
+        LoweredValues { ids, ..LoweredValues::default() }.check(0, text, &Nowhere).is_ok()
     }
 
     /// The type's id, which is the same in every pool.
@@ -86,47 +89,10 @@ impl DatatypeError {
     }
 }
 
-/// A definition, and the measures that bound every recursion over it.
-#[derive(Clone, Debug)]
-struct Entry {
-    definition: Rc<Definition>,
-    depth: u32,
-    parts: u32,
-}
-
-/// A pool of interned datatypes: equal definitions have equal ids.
-#[derive(Clone, Debug)]
-pub(crate) struct Datatypes {
-    entries: Vec<Entry>,
-    ids: HashMap<Rc<Definition>, ValueId>,
-    patterns: Vec<Rc<Pattern>>,
-    pattern_indexes: HashMap<Vec<String>, usize>,
-    /// Datatypes that were lowered alone, to check constants.
-    cache: HashMap<ValueId, Rc<LoweredValues>>,
-}
-
-impl Default for Datatypes {
-    fn default() -> Self {
-        let mut pool = Self {
-            entries: Vec::new(),
-            ids: HashMap::new(),
-            patterns: Vec::new(),
-            pattern_indexes: HashMap::new(),
-            cache: HashMap::new(),
-        };
-        for builtin in Builtin::ALL {
-            pool.intern(Definition::of_builtin(builtin));
-        }
-        pool
-    }
-}
-
 impl Datatypes {
     /// The lists of values of `item`.
     pub(crate) fn list(&mut self, item: ValueId) -> Result<ValueId, DatatypeError> {
-        if item == Builtin::AnySimpleType.id()
-            || self.any_part(item, &|part| matches!(part, Definition::List(_)))
-        {
+        if item == Builtin::AnySimpleType.id() || self.has_list(item) {
             return Err(DatatypeError::fault(
                 "the items of a list must be atomic, or a union of atomic types",
             ));
@@ -140,19 +106,19 @@ impl Datatypes {
 
     /// The values of any of `members`. The first that admits a text gives its value.
     pub(crate) fn union(&mut self, members: &[ValueId]) -> Result<ValueId, DatatypeError> {
-        let mut flat = Vec::new();
+        let (mut flat, mut seen) = (Vec::new(), HashSet::new());
         for &member in members {
+            self.spend(self.cost(member))?;
+            let mut is_new = |member: &ValueId| seen.insert(*member);
             match &**self.definition(member) {
                 Definition::Union(inner)
                     if inner.iter().all(|inner| inner.guard == inner.value) =>
                 {
-                    flat.extend(inner.iter().map(|inner| inner.value));
+                    flat.extend(inner.iter().map(|inner| inner.value).filter(is_new));
                 }
-                _ => flat.push(member),
+                _ => flat.extend(is_new(&member).then_some(member)),
             }
         }
-        let mut seen = HashSet::new();
-        flat.retain(|&member| seen.insert(member));
         let runs: Vec<_> = flat.chunk_by(|&a, &b| self.differ_in_members_only(a, b)).collect();
         let merged = runs
             .into_iter()
@@ -170,8 +136,7 @@ impl Datatypes {
         context: &dyn Context,
     ) -> Result<ValueId, DatatypeError> {
         let value = self.constant(of, text, context)?;
-        let literal = self.refine(of, &[], Some(&[value]))?;
-        self.within_budget(literal)
+        self.refine(of, &[], Some(&[value]))
     }
 
     /// `of`, with empty text standing for `text`: a default or fixed value.
@@ -241,43 +206,12 @@ impl Datatypes {
         self.intern(definition)
     }
 
-    /// Whether a value of `of` may hold an ID or a reference to one.
-    pub(crate) fn has_ids(&self, of: ValueId) -> bool {
-        match &**self.definition(of) {
-            Definition::Atom(builtin, _) => builtin.role().is_some(),
-            Definition::Union(members) => members.iter().any(|member| self.has_ids(member.value)),
-            Definition::List(List { item: of, .. })
-            | Definition::Except { of, .. }
-            | Definition::Default { of, .. } => self.has_ids(*of),
-        }
-    }
-
-    /// Whether a value of `of` may name an entity of the document.
-    pub(crate) fn has_entities(&self, of: ValueId) -> bool {
-        self.mentions(of, &[Builtin::Entity])
-    }
-
-    /// Whether some part of `of` is one of the atomic types `builtins`.
-    pub(crate) fn mentions(&self, of: ValueId, builtins: &[Builtin]) -> bool {
-        self.any_part(of, &|part| matches!(part, Definition::Atom(it, _) if builtins.contains(it)))
-    }
-
     /// The atomic type and the white space that give a text of `of` its value, if it is atomic.
     pub(crate) fn reading(&self, of: ValueId) -> Option<(Builtin, WhiteSpace)> {
         match &**self.definition(of) {
             Definition::Atom(builtin, facets) => Some((*builtin, facets.white_space)),
             _ => None,
         }
-    }
-
-    fn definition(&self, id: ValueId) -> &Rc<Definition> {
-        &self.entries[id.0 as usize].definition
-    }
-
-    /// Whether `test` holds for `of` or for anything that it is made of.
-    fn any_part(&self, of: ValueId, test: &dyn Fn(&Definition) -> bool) -> bool {
-        let definition = self.definition(of);
-        test(definition) || definition.parts().into_iter().any(|part| self.any_part(part, test))
     }
 
     fn enumeration(
@@ -357,46 +291,7 @@ impl Datatypes {
                 }
             }
         }
-        Ok(self.intern(definition))
-    }
-
-    /// The index of the pattern that matches what any of `sources` does.
-    fn pattern(&mut self, sources: &[&str]) -> Result<usize, DatatypeError> {
-        let key: Vec<String> = sources.iter().map(|&source| source.into()).collect();
-        if let Some(&known) = self.pattern_indexes.get(&key) {
-            return Ok(known);
-        }
-        self.patterns.push(Rc::new(Pattern::new(sources)?));
-        self.pattern_indexes.insert(key, self.patterns.len() - 1);
-        Ok(self.patterns.len() - 1)
-    }
-
-    fn add(&mut self, definition: Definition) -> Result<ValueId, DatatypeError> {
-        let id = self.intern(definition);
-        self.within_budget(id)
-    }
-
-    fn within_budget(&self, id: ValueId) -> Result<ValueId, DatatypeError> {
-        let Entry { depth, parts, .. } = self.entries[id.0 as usize];
-        if depth > DEEPEST || parts > MOST_PARTS {
-            return Err(DatatypeError::limit(format!(
-                "a datatype has more than {DEEPEST} levels or {MOST_PARTS} parts"
-            )));
-        }
-        Ok(id)
-    }
-
-    fn intern(&mut self, definition: Definition) -> ValueId {
-        let entries = &mut self.entries;
-        *self.ids.entry(Rc::new(definition)).or_insert_with_key(|definition| {
-            let mut entry = Entry { definition: definition.clone(), depth: 0, parts: 1 };
-            for part in definition.parts().iter().map(|part| &entries[part.0 as usize]) {
-                entry.depth = entry.depth.max(part.depth + 1);
-                entry.parts = entry.parts.saturating_add(part.parts);
-            }
-            entries.push(entry);
-            ValueId(entries.len() as u32 - 1)
-        })
+        self.add(definition)
     }
 }
 

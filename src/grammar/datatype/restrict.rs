@@ -28,11 +28,11 @@ impl Datatypes {
         let narrowed = match &*definition {
             Definition::Atom(builtin, old) => {
                 let new = self.narrow(*builtin, old, facets)?;
-                self.intern(Definition::Atom(*builtin, new))
+                self.add(Definition::Atom(*builtin, new))?
             }
             Definition::List(list) => {
                 let facets = self.narrow(Builtin::Token, &list.facets, facets)?;
-                self.intern(Definition::List(List { facets, ..list.clone() }))
+                self.add(Definition::List(List { facets, ..list.clone() }))?
             }
             _ => base,
         };
@@ -44,9 +44,7 @@ impl Datatypes {
                     .map_err(|error| about(Enumeration, error).at(index))?,
             );
         }
-        let refined =
-            self.refine(narrowed, &patterns, (!members.is_empty()).then_some(&members))?;
-        self.within_budget(refined)
+        self.refine(narrowed, &patterns, (!members.is_empty()).then_some(&members))
     }
 
     fn pattern_of(&mut self, facets: &[Facet]) -> Checked<Option<usize>> {
@@ -103,6 +101,9 @@ impl Datatypes {
             .text;
         // No text is so long that it could tell a count beyond 64 bits from the largest within.
         let count = text.trim_start_matches('-').parse().unwrap_or(u64::MAX);
+        if count == u64::MAX && new.counts.contains(&Some(count)) {
+            return Err(DatatypeError::limit("two counts beyond 64 bits cannot be compared"));
+        }
         let inherited =
             if kind == FractionDigits && builtin.is_integer() { Some(0) } else { old.count(kind) };
         let widens = |&base: &u64| match kind {
@@ -116,7 +117,7 @@ impl Datatypes {
                 kind.name()
             ));
         }
-        new.counts[kind as usize] = Some(count);
+        new.set_count(kind, count);
         Ok(inherited == Some(count))
     }
 
@@ -156,7 +157,7 @@ impl Datatypes {
         }
         new.bounds.retain(|(other, _)| other.is_lower_bound() != kind.is_lower_bound());
         new.bounds.push((kind, value));
-        new.bounds.sort_by_key(|bound| bound.0);
+        new.bounds.sort_by_key(|bound| !bound.0.is_lower_bound());
         Ok(is_same)
     }
 }

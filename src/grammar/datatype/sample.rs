@@ -8,8 +8,7 @@ use alloc::{collections::VecDeque, string::String, vec, vec::Vec};
 use fastrand::Rng;
 
 use super::{
-    DatatypeError, Datatypes, LoweredValues,
-    definition::Definition,
+    Builtin, DatatypeError, Datatypes, LoweredValues,
     language::Language,
     regex::{Dfa, ODDEST, oddness},
 };
@@ -48,8 +47,8 @@ impl Datatypes {
             (0..=ODDEST).filter_map(|oddest| Walk::new(&language.dfa, oddest))
         });
         // A date would spend any slack on a year of many digits.
-        let is_date = |part: &Definition| matches!(part, Definition::Atom(builtin, _) if builtin.scanner() == Scanner::Calendar);
-        let slack = if self.any_part(of, &is_date) { 0 } else { SLACK };
+        let mut dates = Builtin::ALL.into_iter().filter(|it| it.scanner() == Scanner::Calendar);
+        let slack = if dates.any(|date| self.mentions(of, &[date])) { 0 } else { SLACK };
         Ok(Sampler {
             lowered: self.lower(&[of])?,
             walks: walks.collect(),

@@ -28,7 +28,9 @@ impl Datatypes {
         if let Expr::Repeat { body, min, max: UNBOUNDED } = exprs[pattern]
             && let Some(item) = self.single_token(exprs, body)?
         {
-            facets.counts[FacetKind::MinLength as usize] = (min > 0).then_some(min);
+            if min > 0 {
+                facets.set_count(FacetKind::MinLength, min);
+            }
             return self.add(Definition::List(List { item, facets, sequence: None }));
         }
         let mut builder = Builder { datatypes: self, exprs, states: 1, edges: Vec::new(), work: 0 };

@@ -51,7 +51,7 @@ fn read(
         let message = "embedded Schematron rules are not checked";
         reading.warnings.push(Diagnostic::new(Severity::Warning, message).at(place));
     }
-    let mut datatypes = Datatypes::default();
+    let mut datatypes = Datatypes::within(reading.options.budget);
     let graph = simplify::simplify(scopes::join(&files, &mut datatypes)?, &files)?;
     restrictions::check(&graph, &files)?;
     let has_ids = match ids::check(&graph, &files) {

@@ -2,7 +2,13 @@
 //!
 //! Each keeps the element that it was read from, for messages.
 
-use alloc::{collections::BTreeMap, format, rc::Rc, string::String, vec::Vec};
+use alloc::{
+    collections::{BTreeMap, BTreeSet},
+    format,
+    rc::Rc,
+    string::String,
+    vec::Vec,
+};
 use core::ops::{BitOr, Index};
 
 use super::node::Node;
@@ -187,34 +193,10 @@ pub(super) struct Simple {
     pub value: ValueId,
     /// The built-in type that it is, or the nearest one that it is derived from.
     pub builtin: Builtin,
-    pub variety: Variety,
+    /// If it is a union, its members at any depth.
+    pub members: Rc<BTreeSet<TypeRef>>,
     /// Whether it or one of its bases has an enumeration.
     pub is_enumerated: bool,
-}
-
-#[derive(Clone)]
-pub(super) enum Variety {
-    Atomic,
-    List,
-    /// Its members, and whether there is a list among them at any depth.
-    Union {
-        members: Rc<[TypeRef]>,
-        has_list: bool,
-    },
-}
-
-impl Simple {
-    pub(super) fn has_list(&self) -> bool {
-        matches!(self.variety, Variety::List | Variety::Union { has_list: true, .. })
-    }
-
-    /// The members, if it is a union.
-    pub(super) fn members(&self) -> &[TypeRef] {
-        match &self.variety {
-            Variety::Union { members, .. } => members,
-            _ => &[],
-        }
-    }
 }
 
 pub(super) struct Complex<'a> {
@@ -267,7 +249,7 @@ pub(super) struct ValueConstraint<'a> {
 /// An attribute declaration (§3.2.1).
 pub(super) struct Attribute<'a> {
     pub node: &'a Node,
-    pub name: QName,
+    pub name: Rc<QName>,
     pub of: TypeRef,
     pub value: Option<ValueConstraint<'a>>,
 }
@@ -284,8 +266,15 @@ pub(super) struct AttributeUse<'a> {
 /// The attributes of a complex type or an attribute group.
 #[derive(Clone, Default)]
 pub(super) struct Attributes<'a> {
-    pub uses: BTreeMap<QName, Rc<AttributeUse<'a>>>,
+    pub uses: BTreeMap<Rc<QName>, Rc<AttributeUse<'a>>>,
     pub wildcard: Option<Wildcard>,
+}
+
+impl Attributes<'_> {
+    /// The steps that it takes to copy them.
+    pub(super) fn weight(&self) -> usize {
+        2 * self.uses.len() + self.wildcard.as_ref().map_or(0, Wildcard::weight)
+    }
 }
 
 /// A term and how often it occurs (§3.9.1). `max` is never zero.

@@ -3,10 +3,12 @@
 use alloc::collections::BTreeSet;
 use core::iter::successors;
 
+use super::Result;
 use super::components::{
     Components, Content, ElementRef, Kind, Methods, Simple, TypeRef, ValueConstraint,
 };
 use crate::automata::hedge::ValueId;
+use crate::event::Context;
 use crate::grammar::datatype::{Builtin, Datatypes};
 
 impl Components<'_> {
@@ -19,7 +21,7 @@ impl Components<'_> {
     pub(super) fn derives(&self, derived: TypeRef, base: TypeRef, blocked: Methods) -> bool {
         let members = self.members(base, blocked);
         for step in self.ancestry(derived) {
-            if step == base || members.contains(&step) {
+            if step == base || members.is_some_and(|members| members.contains(&step)) {
                 return true;
             }
             if blocked.contains(self[step].method) {
@@ -29,19 +31,10 @@ impl Components<'_> {
         false
     }
 
-    /// The members of a union at any depth, in order. They count as restrictions of it.
-    pub(super) fn members(&self, union: TypeRef, blocked: Methods) -> BTreeSet<TypeRef> {
-        let direct = |of: TypeRef| self[of].simple().map_or(&[][..], Simple::members);
-        let mut found = BTreeSet::new();
-        if !blocked.contains(Methods::RESTRICTION) {
-            let mut stack = direct(union).to_vec();
-            while let Some(member) = stack.pop() {
-                if found.insert(member) {
-                    stack.extend(direct(member));
-                }
-            }
-        }
-        found
+    /// The members of a union at any depth. They count as restrictions of it.
+    pub(super) fn members(&self, union: TypeRef, blocked: Methods) -> Option<&BTreeSet<TypeRef>> {
+        let simple = self[union].simple().filter(|_| !blocked.contains(Methods::RESTRICTION));
+        simple.map(|simple| &*simple.members)
     }
 
     /// Substitution Group OK (Transitive), for a `member` whose chain of heads reaches `head`.
@@ -84,19 +77,12 @@ impl Components<'_> {
         of: TypeRef,
         new: Option<ValueConstraint<'_>>,
         old: Option<ValueConstraint<'_>>,
-    ) -> bool {
-        let Some(old) = old.filter(|old| old.is_fixed) else { return true };
+    ) -> Result<bool> {
+        let Some(old) = old.filter(|old| old.is_fixed) else { return Ok(true) };
+        let Some(new) = new.filter(|new| new.is_fixed) else { return Ok(false) };
         let value = self.text_value(of).unwrap_or(Builtin::String.id());
-        new.is_some_and(|new| {
-            new.is_fixed
-                && datatypes.equal(
-                    value,
-                    new.text,
-                    &*new.node.prefixes,
-                    old.text,
-                    &*old.node.prefixes,
-                )
-        })
+        let texts = [new, old].map(|it| (it.text, &*it.node.prefixes as &dyn Context));
+        datatypes.equal(value, texts).map_err(|error| new.node.refusal(error))
     }
 
     /// Whether `of`, or its content, is or is derived from `ID`.

@@ -5,15 +5,11 @@ use alloc::{borrow::ToOwned, format, rc::Rc, string::String, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 
 use super::node::Node;
-use super::{Result, syntax, warn};
+use super::{Budget, Result, syntax, warn};
 use crate::event::{XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
-use crate::grammar::datatype::Datatypes;
 use crate::schema::{Diagnostic, Place, Reading, Reference, Severity, Source};
 
 const MAX_DOCUMENTS: usize = 10_000;
-
-/// The elements that bring in another file.
-const LINKS: &[&str] = &["include", "import", "redefine"];
 
 /// An index into [`Documents::all`].
 pub(super) type DocumentId = usize;
@@ -26,15 +22,16 @@ pub(super) struct Document {
     pub namespace: String,
     /// What it includes or redefines, each after the index of the child of `root` that says so.
     pub parts: Vec<(usize, DocumentId)>,
+    /// The namespaces that it imports.
+    imports: HashSet<String>,
 }
 
 impl Document {
     /// Whether its references may name things in `namespace` (src-resolve.4).
     pub(super) fn can_see(&self, namespace: &str) -> bool {
-        let mut imports = self.root.children.iter().take_while(|child| LINKS.contains(&child.tag));
         namespace == self.namespace
             || namespace == XSD_NAMESPACE
-            || imports.any(|link| link.tag == "import" && link.text("namespace") == namespace)
+            || self.imports.contains(namespace)
     }
 }
 
@@ -75,13 +72,10 @@ pub(super) struct Documents {
 }
 
 impl Documents {
-    pub(super) fn load(
-        source: Source,
-        reading: &mut Reading<'_>,
-        datatypes: &mut Datatypes,
-    ) -> Result<Self> {
-        let (files, known) = Default::default();
-        let mut loader = Loader { reading, datatypes, documents: Self::default(), files, known };
+    pub(super) fn load(source: Source, reading: &mut Reading<'_>) -> Result<Self> {
+        let (documents, files, known, defined) = Default::default();
+        let budget = Budget::new("reading the schema's files", reading.options);
+        let mut loader = Loader { reading, budget, documents, files, known, defined };
         let root = loader.parse(source)?;
         loader.add(&root, root.text("targetNamespace"))?;
         let mut next = 0;
@@ -119,12 +113,14 @@ impl Documents {
 
 struct Loader<'a, 'r> {
     reading: &'a mut Reading<'r>,
-    datatypes: &'a mut Datatypes,
+    budget: Budget,
     documents: Documents,
     /// By location.
     files: HashMap<String, Rc<Node>>,
     /// By location and namespace.
     known: HashMap<(String, String), DocumentId>,
+    /// For each namespace that has a document, the kind and name of each definition in it.
+    defined: HashMap<String, HashSet<(&'static str, String)>>,
 }
 
 impl Loader<'_, '_> {
@@ -161,6 +157,7 @@ impl Loader<'_, '_> {
         }
         // The location of an import is only a hint (§4.2.3), and a namespace often ships in copies.
         if self.is_second_copy(&root, namespace) {
+            self.budget.spend(root.children.len(), link)?;
             let message = format!(
                 "`{}` was not read: another file already defines its names",
                 root.source.location
@@ -176,8 +173,7 @@ impl Loader<'_, '_> {
         if self.known.contains_key(&(root.source.location.clone(), namespace.to_owned())) {
             return false;
         }
-        let others = self.documents.all.iter().filter(|other| other.namespace == namespace);
-        let defined: HashSet<_> = others.flat_map(|other| definitions(&other.root)).collect();
+        let Some(defined) = self.defined.get(namespace) else { return false };
         definitions(root).next().is_some() && definitions(root).all(|name| defined.contains(&name))
     }
 
@@ -188,10 +184,13 @@ impl Loader<'_, '_> {
         let public_id = link.get("namespace");
         let reference = Reference { base: &link.source.location, target, public_id };
         let reason = match self.reading.resolver.resolve(reference) {
-            Ok(resource) => match self.files.get(&resource.location) {
-                Some(root) => return Ok(Some(root.clone())),
-                None => return self.parse(Source::decode(&resource)?).map(Some),
-            },
+            Ok(resource) => {
+                // A new file's text is kept, where a known one was only read again.
+                let known = self.files.get(&resource.location).cloned();
+                let bytes_a_step = if known.is_some() { 1024 } else { 32 };
+                self.budget.spend(resource.bytes.len() / bytes_a_step, link)?;
+                return known.map_or_else(|| self.parse(Source::decode(&resource)?), Ok).map(Some);
+            }
             Err(reason) => reason,
         };
         let message = match target {
@@ -202,7 +201,6 @@ impl Loader<'_, '_> {
             let message = format!("{message} [src-redefine.1]");
             return Err(Diagnostic::new(Severity::Unreadable, message).at(link.place()));
         }
-
         self.documents.missing.push(Missing {
             namespace: namespace.into(),
             message,
@@ -212,7 +210,7 @@ impl Loader<'_, '_> {
     }
 
     fn parse(&mut self, source: Source) -> Result<Rc<Node>> {
-        let root = Rc::new(syntax::parse(source, self.datatypes)?);
+        let root = Rc::new(syntax::parse(source)?);
         if root.get("targetNamespace") == Some("") {
             let message = "for no namespace, leave `targetNamespace` out";
             return Err(root.fault("sch-props-correct.1", message));
@@ -226,37 +224,40 @@ impl Loader<'_, '_> {
     }
 
     fn add(&mut self, root: &Rc<Node>, namespace: &str) -> Result<DocumentId> {
-        let all = &mut self.documents.all;
         let key = (root.source.location.clone(), namespace.to_owned());
-        let id = *self.known.entry(key).or_insert_with(|| {
-            all.push(Document {
-                root: root.clone(),
-                namespace: namespace.into(),
-                parts: Vec::new(),
-            });
-            all.len() - 1
-        });
-        if id < MAX_DOCUMENTS {
-            return Ok(id);
+        if let Some(&known) = self.known.get(&key) {
+            return Ok(known);
         }
-        Err(root.limit(format!("the schema has more files than the limit of {MAX_DOCUMENTS}")))
+        let id = self.documents.all.len();
+        if id == MAX_DOCUMENTS {
+            let message = format!("the schema has more files than the limit of {MAX_DOCUMENTS}");
+            return Err(root.limit(message));
+        }
+        self.budget.spend(root.weight(namespace), root)?;
+        self.known.insert(key, id);
+        self.defined.entry(namespace.into()).or_default().extend(definitions(root));
+        self.documents.all.push(Document {
+            root: root.clone(),
+            namespace: namespace.into(),
+            parts: Vec::new(),
+            imports: root.all(&["import"]).map(|link| link.text("namespace").into()).collect(),
+        });
+        Ok(id)
     }
 
     /// Stands in for the missing files whose contents are known, and warns of the others.
     fn finish(mut self) -> Result<Documents> {
-        let is_read =
-            |all: &[Document], namespace: &str| all.iter().any(|d| d.namespace == namespace);
         let wants_xml = self.documents.missing.iter().any(|file| file.namespace == XML_NAMESPACE);
-        if wants_xml && !is_read(&self.documents.all, XML_NAMESPACE) {
+        if wants_xml && !self.defined.contains_key(XML_NAMESPACE) {
             let location = "built-in xml.xsd".into();
             let root = self.parse(Source { location, text: include_str!("xml.xsd").into() })?;
             self.add(&root, XML_NAMESPACE)?;
         }
-        let Documents { all, missing } = &mut self.documents;
-        missing.retain(|file| {
+        self.documents.missing.retain(|file| {
             let is_built_in =
                 [XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE].contains(&&*file.namespace);
-            let is_supplied = file.link.node().tag == "import" && is_read(all, &file.namespace);
+            let is_supplied =
+                file.link.node().tag == "import" && self.defined.contains_key(&file.namespace);
             if !is_built_in && !is_supplied {
                 warn(self.reading, || {
                     Diagnostic::new(Severity::Warning, &file.message).at(file.place())
@@ -269,6 +270,6 @@ impl Loader<'_, '_> {
 }
 
 /// The kind and name of each top-level definition.
-fn definitions(root: &Node) -> impl Iterator<Item = (&str, &str)> {
-    root.children.iter().filter_map(|child| Some((child.tag, child.get("name")?)))
+fn definitions(root: &Node) -> impl Iterator<Item = (&'static str, String)> {
+    root.children.iter().filter_map(|child| Some((child.tag, child.get("name")?.into())))
 }

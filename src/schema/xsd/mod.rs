@@ -12,6 +12,7 @@
 //!
 //! A message ends with the specification's name for the rule that was broken.
 
+mod budget;
 mod build;
 mod components;
 mod constraints;
@@ -24,13 +25,11 @@ mod translate;
 mod wildcard;
 mod xpath;
 
-use alloc::format;
-
 use super::{Diagnostic, Reading, Severity, Source};
 use crate::grammar::Grammar;
 use crate::grammar::datatype::Datatypes;
+use budget::Budget;
 use documents::Documents;
-use node::Node;
 use symbols::Symbols;
 
 type Result<T, E = Diagnostic> = core::result::Result<T, E>;
@@ -40,12 +39,13 @@ const MAX_DEPTH: usize = 256;
 
 /// Reads the schema whose first file is `source`.
 pub(crate) fn read(source: Source, reading: &mut Reading<'_>) -> Result<Grammar> {
-    let mut datatypes = Datatypes::default();
-    let documents = Documents::load(source, reading, &mut datatypes)?;
-    let symbols = Symbols::collect(&documents)?;
-    let components = build::components(&symbols, &mut datatypes)?;
+    let options = reading.options;
+    let mut datatypes = Datatypes::within(options.budget);
+    let documents = Documents::load(source, reading)?;
+    let symbols = Symbols::collect(&documents, options)?;
+    let components = build::components(&symbols, &mut datatypes, options)?;
     constraints::check(&components, &mut datatypes, reading)?;
-    translate::grammar(&components, datatypes)
+    translate::grammar(&components, datatypes, options)
 }
 
 /// Adds a warning, unless there are so many that no one would read it. Making one is slow.
@@ -56,29 +56,8 @@ fn warn(reading: &mut Reading<'_>, make: impl FnOnce() -> Diagnostic) {
         MAX_WARNINGS => Diagnostic::new(Severity::Warning, "further warnings are left out"),
         _ => return,
     };
-    // A group or a base type brings its ambiguity to each type that uses it.
+    // A file that is included in several namespaces has the same warnings in each.
     if !reading.warnings.contains(&warning) {
         reading.warnings.push(warning);
-    }
-}
-
-/// Bounds a kind of work that can grow much faster than the schema's text.
-struct Budget {
-    left: usize,
-    task: &'static str,
-}
-
-impl Budget {
-    const STEPS: usize = 5_000_000;
-
-    fn new(task: &'static str) -> Self {
-        Self { left: Self::STEPS, task }
-    }
-
-    fn spend(&mut self, steps: usize, at: &Node) -> Result<()> {
-        self.left = self.left.checked_sub(steps).ok_or_else(|| {
-            at.limit(format!("{} takes more than the limit of {} steps", self.task, Self::STEPS))
-        })?;
-        Ok(())
     }
 }

@@ -8,6 +8,9 @@ use crate::event::{Context, XML_NAMESPACE};
 use crate::grammar::datatype::DatatypeError;
 use crate::schema::{Diagnostic, Place, Severity, Source};
 
+/// The greatest finite occurrence bound.
+pub(super) const HUGE: u64 = UNBOUNDED - 1;
+
 /// An element in XML Schema's namespace.
 pub(super) struct Node {
     /// Its local name.
@@ -40,16 +43,33 @@ impl Node {
         self.get(name).map(|value| matches!(value, "true" | "1"))
     }
 
-    /// `minOccurs` or `maxOccurs`. No document is long enough to tell that a huge bound saturates.
+    /// `minOccurs` or `maxOccurs`. No document is long enough to tell that a bound stops at [`HUGE`].
     pub(super) fn occurs(&self, name: &str) -> u64 {
         match self.get(name) {
             None => 1,
             Some("unbounded") => UNBOUNDED,
-            Some(number) => {
-                let digits = number.trim_start_matches(['+', '-']);
-                digits.parse().unwrap_or(u64::MAX).min(UNBOUNDED - 1)
-            }
+            Some(number) => number.trim_start_matches('-').parse().unwrap_or(HUGE).min(HUGE),
         }
+    }
+
+    /// What orders the bounds that are all [`HUGE`] to [`Self::occurs`].
+    pub(super) fn magnitude(&self, name: &str) -> (usize, &str) {
+        let digits = self.text(name).trim_start_matches(['+', '0']);
+        (digits.len(), digits)
+    }
+
+    /// The steps that it takes to build this element and those in it, for the target `namespace`.
+    pub(super) fn weight(&self, namespace: &str) -> usize {
+        let values = self.attributes.iter().map(|(name, value)| match *name {
+            "xpath" => {
+                let longest = self.prefixes.0.iter().map(|bound| bound.1.len()).max();
+                value.len() * (2 + longest.unwrap_or(0) / 64)
+            }
+            "namespace" | "memberTypes" => value.len(),
+            _ => value.len() / 16,
+        });
+        let children = self.children.iter().map(|child| child.weight(namespace));
+        16 + namespace.len() / 16 + values.chain(children).sum::<usize>()
     }
 
     /// The children with one of `tags`.

@@ -4,11 +4,11 @@ use alloc::{format, vec, vec::Vec};
 
 use hashbrown::HashMap;
 
-use super::Result;
 use super::documents::{Document, DocumentId, Documents};
 use super::node::Node;
+use super::{Budget, Result};
 use crate::automata::hedge::QName;
-use crate::schema::{Diagnostic, Severity};
+use crate::schema::{Diagnostic, ReadOptions, Severity};
 
 /// A symbol space: names clash only within one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -141,7 +141,7 @@ pub(super) struct Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
-    pub(super) fn collect(documents: &'a Documents) -> Result<Self> {
+    pub(super) fn collect(documents: &'a Documents, options: &ReadOptions) -> Result<Self> {
         let (definitions, names, originals) = Default::default();
         let mut symbols = Self { documents, definitions, names, originals };
         for (id, document) in documents.all.iter().enumerate() {
@@ -149,10 +149,14 @@ impl<'a> Symbols<'a> {
                 symbols.define(Site { node, document }, id)?;
             }
         }
+        let mut budget = Budget::new("applying the redefinitions", options);
         let mut seen = vec![false; documents.all.len()];
         for id in (0..seen.len()).flat_map(|start| documents.closure(start, &mut seen)) {
             for &(link, part) in &documents.all[id].parts {
-                symbols.redefine(&documents.all[id].root.children[link], id, part)?;
+                let link = &documents.all[id].root.children[link];
+                if !link.children.is_empty() {
+                    symbols.redefine(link, id, part, &mut budget)?;
+                }
             }
         }
         Ok(symbols)
@@ -208,11 +212,17 @@ impl<'a> Symbols<'a> {
     }
 
     /// Puts the children of `link` in the place of their namesakes in `part`.
-    fn redefine(&mut self, link: &'a Node, id: DocumentId, part: DocumentId) -> Result<()> {
+    fn redefine(
+        &mut self,
+        link: &'a Node,
+        id: DocumentId,
+        part: DocumentId,
+        budget: &mut Budget,
+    ) -> Result<()> {
         let document = &self.documents.all[id];
         let mut is_in_part = vec![false; self.documents.all.len()];
-        if !link.children.is_empty() {
-            self.documents.closure(part, &mut is_in_part);
+        for inner in self.documents.closure(part, &mut is_in_part) {
+            budget.spend(1 + self.documents.all[inner].parts.len(), link)?;
         }
         for (node, space) in link.children.iter().filter_map(|n| Some((n, Space::of(n.tag)?))) {
             let site = Site { node, document };

@@ -49,6 +49,11 @@ impl Wildcard {
         Self { names, process }
     }
 
+    /// The steps that it takes to copy it or to compare it.
+    pub(super) fn weight(&self) -> usize {
+        1 + self.names.odd_namespaces().iter().map(|uri| 2 + uri.len() / 16).sum::<usize>()
+    }
+
     /// Wildcard Subset.
     pub(super) fn is_subset(&self, other: &Self) -> bool {
         self.names.difference(&other.names).is_empty()

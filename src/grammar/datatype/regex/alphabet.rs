@@ -6,10 +6,14 @@ use core::ops::Range;
 use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicode;
 
+use super::TooLarge;
 use crate::chars::is_char;
 
 /// One past the last code point.
 const END: u32 = char::MAX as u32 + 1;
+
+/// How many intervals the sets of one expression may cover, each set counted for itself.
+const MOST_COVERED: usize = 2_000_000;
 
 /// Classes of characters, numbered from zero.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,7 +42,7 @@ impl Alphabet {
     }
 
     /// The coarsest classes of which each set is a union, and each set's classes.
-    pub(super) fn separating(sets: &[ClassUnicode]) -> (Self, Vec<Vec<usize>>) {
+    pub(super) fn separating(sets: &[ClassUnicode]) -> Result<(Self, Vec<Vec<usize>>), TooLarge> {
         let bounds = |set: &ClassUnicode| -> Vec<_> {
             set.iter().map(|range| [u32::from(range.start()), u32::from(range.end()) + 1]).collect()
         };
@@ -46,6 +50,9 @@ impl Alphabet {
         let index = |point| starts.partition_point(|&start| start < point);
         let covered =
             |set| bounds(set).into_iter().flat_map(|[first, end]| index(first)..index(end));
+        if sets.iter().flat_map(covered).nth(MOST_COVERED).is_some() {
+            return Err(TooLarge);
+        }
         // Each set splits every class that it touches.
         let (mut labels, mut fresh) = (vec![0usize; starts.len()], 0);
         for set in sets {
@@ -66,7 +73,7 @@ impl Alphabet {
             classes
         };
         let members = sets.iter().map(classes_of).collect();
-        (alphabet, members)
+        Ok((alphabet, members))
     }
 
     /// The common refinement of `all`, and for each of its classes the class in each of them.

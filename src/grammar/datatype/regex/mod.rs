@@ -31,8 +31,8 @@ pub(super) struct TooLarge;
 
 /// The automaton of an expression of our own making, with every repetition written out.
 pub(super) fn automaton(source: &str) -> Result<Dfa, TooLarge> {
-    let (node, sets) = syntax::parse(&[source]).map_err(|_| TooLarge)?;
-    nfa::determinize(&node, &sets)
+    let expression = syntax::parse(&[source]).map_err(|_| TooLarge)?;
+    nfa::determinize(&expression).map(|(dfa, _)| dfa)
 }
 
 /// A compiled pattern.
@@ -48,20 +48,29 @@ pub(super) struct Pattern {
 }
 
 impl Pattern {
-    /// The pattern that matches what any of `sources` does. An error's `facet` indexes them.
-    pub(super) fn new(sources: &[&str]) -> Result<Self, DatatypeError> {
-        let (mut node, sets) = syntax::parse(sources)?;
-        let (shortest, longest) = count_by_length(&mut node).unwrap_or((0, u32::MAX));
+    /// The pattern that matches what any of `sources` does, and the steps that it took to make.
+    /// An error's `facet` indexes them.
+    pub(super) fn new(sources: &[&str]) -> Result<(Self, usize), DatatypeError> {
+        let mut expression = syntax::parse(sources)?;
+        let (shortest, longest) = count_by_length(&mut expression.root).unwrap_or((0, u32::MAX));
         let source = sources.join("|");
-        match nfa::determinize(&node, &sets) {
-            Ok(dfa) if dfa.alphabet.len() <= u8::MAX.into() => {
-                Ok(Self { source, dfa, shortest, longest })
+        match nfa::determinize(&expression) {
+            Ok((dfa, steps)) if dfa.alphabet.len() <= u8::MAX.into() => {
+                Ok((Self { source, dfa, shortest, longest }, steps))
             }
             _ => {
                 let message = format!("the pattern {} needs too large a table", quoted(&source));
                 Err(DatatypeError::limit(message).at(0))
             }
         }
+    }
+
+    /// About how many bytes it takes.
+    pub(super) fn size(&self) -> usize {
+        let Self { source, dfa, .. } = self;
+        2 * source.len()
+            + 4 * dfa.len() * dfa.alphabet.len()
+            + 16 * dfa.alphabet.intervals().count()
     }
 
     /// The entry that [`crate::value::pattern`] runs. `store` keeps the entry of the classes beyond

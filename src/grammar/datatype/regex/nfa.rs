@@ -1,15 +1,18 @@
 //! From a regular expression to a deterministic automaton: Thompson's construction, then subsets.
 
-use alloc::{vec, vec::Vec};
+use alloc::{rc::Rc, vec, vec::Vec};
 
-use regex_syntax::hir::ClassUnicode;
-
-use super::{Alphabet, Dfa, TooLarge, syntax::Node};
+use super::{
+    Alphabet, Dfa, TooLarge,
+    syntax::{Expression, Node},
+};
 
 /// How many nodes an expression may have once its counted repetitions are written out.
 const MOST_NODES: usize = 200_000;
 /// How many states all the subsets may visit together.
 const MOST_VISITS: usize = 20_000_000;
+/// How many moves the states of one subset may have together.
+const MOST_MOVES: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 enum State {
@@ -32,11 +35,11 @@ struct Nfa {
     nodes: usize,
 }
 
-/// The minimal automaton for `node`.
-pub(super) fn determinize(node: &Node, sets: &[ClassUnicode]) -> Result<Dfa, TooLarge> {
+/// The minimal automaton for `expression`, and about how many steps of a budget it took.
+pub(super) fn determinize(expression: &Expression) -> Result<(Dfa, usize), TooLarge> {
     let mut nfa = Nfa { states: vec![State::Final], counterparts: vec![[FINAL; 2]], nodes: 0 };
-    let start = nfa.build(node, FINAL)?;
-    let (alphabet, classes_of) = Alphabet::separating(sets);
+    let start = nfa.build(&expression.root, FINAL)?;
+    let (alphabet, classes_of) = Alphabet::separating(&expression.sets)?;
     let mut closure = Closure {
         nfa: &nfa,
         seen: vec![0; nfa.states.len()],
@@ -45,18 +48,26 @@ pub(super) fn determinize(node: &Node, sets: &[ClassUnicode]) -> Result<Dfa, Too
         visits: 0,
     };
     let classes = alphabet.len();
+    let covered = (expression.sets.len() * alphabet.intervals().count()).min(MOST_MOVES);
     let first = closure.of(vec![start])?;
-    Dfa::explore(alphabet, first, |subset| {
-        let mut targets = vec![Vec::new(); classes];
-        for &state in subset {
-            if let State::Read { set, next } = nfa.states[state] {
+    let dfa = Dfa::explore(alphabet, first, |subset| {
+        let (mut targets, mut moves) = (vec![Vec::new(); classes], 0);
+        for &state in subset.iter() {
+            if let State::Read { set, next } = nfa.states[state as usize] {
+                moves += classes_of[set].len();
+                if moves > MOST_MOVES {
+                    return Err(TooLarge);
+                }
                 classes_of[set].iter().for_each(|&class| targets[class].push(next));
             }
         }
         let successors =
             targets.into_iter().map(|states| closure.of(states)).collect::<Result<_, _>>()?;
-        Ok((subset.first() == Some(&FINAL), successors))
-    })
+        Ok((subset.first() == Some(&(FINAL as u32)), successors))
+    })?;
+    // Each round was a transition, which was hashed and then minimised.
+    let heavy = closure.round + expression.pieces + nfa.nodes;
+    Ok((dfa, 64 * heavy + 8 * closure.visits + 16 * covered))
 }
 
 impl Nfa {
@@ -129,7 +140,7 @@ struct Closure<'a> {
 
 impl Closure<'_> {
     /// The states that matter among those that `pending` reach, sorted.
-    fn of(&mut self, mut pending: Vec<usize>) -> Result<Vec<usize>, TooLarge> {
+    fn of(&mut self, mut pending: Vec<usize>) -> Result<Rc<[u32]>, TooLarge> {
         self.round += 1;
         let mut subset = Vec::new();
         while let Some(state) = pending.pop() {
@@ -149,7 +160,10 @@ impl Closure<'_> {
         }
         subset.retain(|&state| !self.is_outdone(state));
         subset.sort_unstable();
-        if self.visits > MOST_VISITS { Err(TooLarge) } else { Ok(subset) }
+        if self.visits > MOST_VISITS {
+            return Err(TooLarge);
+        }
+        Ok(subset.into_iter().map(|state| state as u32).collect())
     }
 
     fn is_outdone(&self, state: usize) -> bool {

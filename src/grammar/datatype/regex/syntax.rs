@@ -10,8 +10,8 @@ use crate::grammar::datatype::DatatypeError;
 
 /// How deeply groups and subtractions may nest.
 const DEEPEST: usize = 64;
-/// How many ranges the distinct classes of a pattern may have in all.
-const MOST_RANGES: usize = 200_000;
+/// How many branches, characters and ranges of escaped classes a pattern may have in all.
+const MOST_PIECES: usize = 200_000;
 
 /// A regular expression.
 #[derive(Clone, Debug)]
@@ -45,15 +45,24 @@ impl Node {
     }
 }
 
-/// Parses `sources` as alternatives. Gives the expression and the sets that it refers to.
-pub(super) fn parse(sources: &[&str]) -> Result<(Node, Vec<ClassUnicode>), DatatypeError> {
+/// A regular expression with the sets that it refers to.
+pub(super) struct Expression {
+    pub root: Node,
+    pub sets: Vec<ClassUnicode>,
+    /// How many branches, characters and ranges were read.
+    pub pieces: usize,
+}
+
+/// Parses `sources` as alternatives.
+pub(super) fn parse(sources: &[&str]) -> Result<Expression, DatatypeError> {
     let mut parser = Parser::default();
     let mut alternatives = Vec::new();
     for (index, source) in sources.iter().enumerate() {
         (parser.source, parser.rest) = (source, source);
         alternatives.push(parser.whole().map_err(|error| error.at(index))?);
     }
-    Ok((single_or(alternatives, Node::Choice), parser.sets))
+    let Parser { sets, pieces, .. } = parser;
+    Ok(Expression { root: single_or(alternatives, Node::Choice), sets, pieces })
 }
 
 fn single_or(parts: Vec<Node>, join: fn(Vec<Node>) -> Node) -> Node {
@@ -74,7 +83,7 @@ struct Parser<'a> {
     sets: Vec<ClassUnicode>,
     /// The index of each set, by its spelling.
     known: HashMap<&'a str, usize>,
-    ranges: usize,
+    pieces: usize,
 }
 
 type Parsed<T> = Result<T, DatatypeError>;
@@ -88,6 +97,7 @@ impl<'a> Parser<'a> {
     fn choice(&mut self) -> Parsed<Node> {
         let mut branches = Vec::new();
         loop {
+            self.count(1)?;
             let mut pieces = Vec::new();
             while !self.rest.is_empty() && !self.rest.starts_with(['|', ')']) {
                 let atom = self.atom()?;
@@ -123,10 +133,7 @@ impl<'a> Parser<'a> {
     }
 
     fn intern(&mut self, spelling: &'a str, set: ClassUnicode) -> Parsed<Node> {
-        self.ranges += set.ranges().len();
-        if self.ranges > MOST_RANGES {
-            return Err(DatatypeError::limit("a pattern has too many large classes of characters"));
-        }
+        self.count(1)?;
         let index = *self.known.entry(spelling).or_insert(self.sets.len());
         if index == self.sets.len() {
             self.sets.push(set);
@@ -172,9 +179,7 @@ impl<'a> Parser<'a> {
         while !self.is_at_end_of_group() {
             self.class_member(is_first, &mut ranges)?;
             is_first = false;
-            if ranges.len() > MOST_RANGES {
-                return Err(DatatypeError::limit("a pattern has too large a class of characters"));
-            }
+            self.count(1)?;
         }
         if is_first {
             return self.fault("a class is empty");
@@ -227,7 +232,7 @@ impl<'a> Parser<'a> {
 
     /// What follows a backslash.
     fn escape(&mut self) -> Parsed<Escape> {
-        Ok(match self.next("a character after `\\`")? {
+        let escape = match self.next("a character after `\\`")? {
             'n' => Escape::Character('\n'),
             'r' => Escape::Character('\r'),
             't' => Escape::Character('\t'),
@@ -237,7 +242,20 @@ impl<'a> Parser<'a> {
                 Some(set) => Escape::Set(set),
                 None => return self.fault(&format!("`\\{letter}` is not an escape")),
             },
-        })
+        };
+        if let Escape::Set(set) = &escape {
+            self.count(set.ranges().len())?;
+        }
+        Ok(escape)
+    }
+
+    fn count(&mut self, pieces: usize) -> Parsed<()> {
+        self.pieces += pieces;
+        if self.pieces > MOST_PIECES {
+            let message = format!("a pattern has more than {MOST_PIECES} characters and ranges");
+            return Err(DatatypeError::limit(message));
+        }
+        Ok(())
     }
 
     fn property(&mut self) -> Parsed<ClassUnicode> {

@@ -7,7 +7,7 @@ mod questions;
 mod robustness;
 mod rules;
 
-use alloc::{string::String, vec, vec::Vec};
+use alloc::{format, string::String, vec, vec::Vec};
 
 use fastrand::Rng;
 

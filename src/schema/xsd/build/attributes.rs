@@ -40,10 +40,10 @@ impl<'a> Builder<'a, '_> {
         self.check_usable(of, node)?;
         let value = value_constraint(node, "src-attribute.1")?;
         self.check_value(value, of, "a-props-correct")?;
-        Ok(Rc::new(Attribute { node, name, of, value }))
+        Ok(Rc::new(Attribute { node, name: name.into(), of, value }))
     }
 
-    /// Whether a declaration or a list's items may have the type `of`.
+    /// Whether a declaration, an item or a member may have the type `of`.
     pub(super) fn check_usable(&self, of: TypeRef, at: &Node) -> Result<()> {
         let simple = self.out.text_type(of);
         if simple.is_none_or(|simple| simple.builtin != Builtin::Notation || simple.is_enumerated) {
@@ -91,7 +91,7 @@ impl<'a> Builder<'a, '_> {
         let own = value_constraint(node, "src-attribute.1")?;
         self.check_value(own, declaration.of, "au-props-correct.1")?;
         let value = own.or(declaration.value);
-        if !self.out.keeps_fixed(self.datatypes, declaration.of, value, declaration.value) {
+        if !self.out.keeps_fixed(self.datatypes, declaration.of, value, declaration.value)? {
             let message = "the declaration's value is fixed, so this one must be fixed and equal";
             return Err(node.fault("au-props-correct.2", message).at(declaration.node.place()));
         }
@@ -105,7 +105,7 @@ impl<'a> Builder<'a, '_> {
         {
             return Ok(Rc::new(Attribute {
                 node: site.node,
-                name,
+                name: name.into(),
                 of: self.builtin(builtin),
                 value: None,
             }));
@@ -126,7 +126,7 @@ impl<'a> Builder<'a, '_> {
     pub(super) fn attributes(
         &mut self,
         site: Site<'a>,
-    ) -> Result<(Attributes<'a>, BTreeSet<QName>)> {
+    ) -> Result<(Attributes<'a>, BTreeSet<Rc<QName>>)> {
         let wildcard = site.child(&["anyAttribute"]).map(Wildcard::read);
         let mut all = Attributes { wildcard, ..Attributes::default() };
         let mut prohibited = BTreeSet::new();
@@ -150,7 +150,8 @@ impl<'a> Builder<'a, '_> {
         else {
             return Err(self.symbols.undefined(Space::AttributeGroup, site, reference));
         };
-        self.budget.spend(group.uses.len(), node)?;
+        self.budget
+            .spend(group.weight() + all.wildcard.as_ref().map_or(0, Wildcard::weight), node)?;
         group.uses.values().try_for_each(|used| all.add(used, node))?;
         if let Some(other) = &group.wildcard {
             let common = all.wildcard.as_ref().unwrap_or(other).intersection(other);

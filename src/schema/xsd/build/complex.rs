@@ -115,6 +115,12 @@ impl<'a> Builder<'a, '_> {
                 let message = format!("an `all` group cannot be extended with another{RELAXED}");
                 return Err(node.fault("cos-all-limited.1.2", message).at(particle.node.place()));
             }
+            // Mixed content with no particle is an empty sequence, which would follow the group.
+            (Content::Elements { particle, is_mixed: true }, None) if particle.is_all() => {
+                let message =
+                    format!("mixed content with an `all` group cannot be extended{RELAXED}");
+                return Err(node.fault("cos-all-limited.1.2", message).at(particle.node.place()));
+            }
             (Content::Elements { particle, is_mixed: was_mixed }, own) if was_mixed == is_mixed => {
                 let particle = match own {
                     Some(own) => Particle::once(
@@ -150,7 +156,7 @@ impl<'a> Builder<'a, '_> {
     fn derived_attributes(&mut self, site: Site<'a>, base: TypeRef) -> Result<Attributes<'a>> {
         let (mut own, prohibited) = self.attributes(site)?;
         if let Some(Complex { attributes: inherited, .. }) = self.out[base].complex() {
-            self.budget.spend(inherited.uses.len(), site.node)?;
+            self.budget.spend(inherited.weight(), site.node)?;
             let is_extension = site.node.tag == "extension";
             for (name, inherited) in &inherited.uses {
                 if is_extension || !own.uses.contains_key(name) && !prohibited.contains(name) {

@@ -23,7 +23,7 @@ use super::symbols::{Site, Space, Symbol, Symbols};
 use super::{Budget, MAX_DEPTH, Result};
 use crate::event::XSD_NAMESPACE;
 use crate::grammar::datatype::{Builtin, Datatypes};
-use crate::schema::Diagnostic;
+use crate::schema::{Diagnostic, ReadOptions};
 
 /// The built-in types that XML Schema 1.1 added.
 const NEWER_TYPES: &[&str] =
@@ -33,6 +33,7 @@ const NEWER_TYPES: &[&str] =
 pub(super) fn components<'a>(
     symbols: &Symbols<'a>,
     datatypes: &mut Datatypes,
+    options: &ReadOptions,
 ) -> Result<Components<'a>> {
     let mut builder = Builder {
         symbols,
@@ -43,7 +44,7 @@ pub(super) fn components<'a>(
         queue: Vec::new(),
         identities: Vec::new(),
         depth: 0,
-        budget: Budget::new("collecting the attributes and substitution groups"),
+        budget: Budget::new("collecting attributes, members and substitutes", options),
     };
     builder.builtin_types(&symbols.documents.all[0].root);
     for symbol in (0..symbols.definitions.len()).map(Symbol) {

@@ -5,7 +5,7 @@ use alloc::{format, rc::Rc, vec::Vec};
 use super::{Builder, State, check_depth};
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Compositor, Group, Particle, Term};
-use crate::schema::xsd::node::Node;
+use crate::schema::xsd::node::{HUGE, Node};
 use crate::schema::xsd::symbols::{Site, Space};
 use crate::schema::xsd::wildcard::Wildcard;
 
@@ -14,7 +14,12 @@ impl<'a> Builder<'a, '_> {
     pub(super) fn particle(&mut self, site: Site<'a>) -> Result<Option<Particle<'a>>> {
         let node = site.node;
         let (min, max) = (node.occurs("minOccurs"), node.occurs("maxOccurs"));
-        if min > max {
+        if min > max
+            || min == HUGE
+                && max == HUGE
+                && node.magnitude("minOccurs") > node.magnitude("maxOccurs")
+        {
+            let [min, max] = ["minOccurs", "maxOccurs"].map(|name| node.get(name).unwrap_or("1"));
             let message = format!("`minOccurs` is {min}, above the `maxOccurs` of {max}");
             return Err(node.fault("p-props-correct.2.1", message));
         }

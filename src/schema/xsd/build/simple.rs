@@ -2,7 +2,7 @@
 //!
 //! [`Datatypes`]: crate::grammar::datatype::Datatypes
 
-use alloc::{format, rc::Rc, vec, vec::Vec};
+use alloc::{collections::BTreeSet, format, rc::Rc, vec, vec::Vec};
 
 use super::Builder;
 use crate::automata::hedge::{QName, UNBOUNDED, ValueId};
@@ -11,7 +11,7 @@ use crate::grammar::datatype::{Builtin, Facet, FacetKind};
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{
     Attributes, Complex, Compositor, Content, Group, Kind, Methods, Particle, Simple, Term, Type,
-    TypeRef, Variety, builtins,
+    TypeRef, builtins,
 };
 use crate::schema::xsd::node::Node;
 use crate::schema::xsd::symbols::{Site, Space};
@@ -36,13 +36,12 @@ impl<'a> Builder<'a, '_> {
         let notations: Vec<_> = notations.map(|definition| definition.site.name()).collect();
         self.out.has_notations = !notations.is_empty();
         for builtin in builtins() {
-            let variety = if builtin.item().is_some() { Variety::List } else { Variety::Atomic };
             let base = builtin.base().map_or(TypeRef::ANY, |base| self.builtin(base));
             let value = match builtin {
                 Builtin::Notation => self.datatypes.notations(&notations),
                 _ => builtin.id(),
             };
-            let simple = Simple { value, builtin, variety, is_enumerated: false };
+            let simple = Simple { value, builtin, members: Rc::default(), is_enumerated: false };
             self.add_builtin(node, builtin.name(), base, Kind::Simple(simple));
         }
     }
@@ -135,13 +134,13 @@ impl<'a> Builder<'a, '_> {
     fn list(&mut self, site: Site<'a>) -> Result<Type<'a>> {
         let item = self.operand(site, "itemType", "src-simple-type.3")?;
         let simple = self.derivable(item, Methods::LIST, site.node)?;
-        if simple.has_list() || item == TypeRef::ANY_SIMPLE {
+        if self.datatypes.has_list(simple.value) || item == TypeRef::ANY_SIMPLE {
             let message = "the items of a list must be atomic, or a union of atomic types";
             return Err(site.node.fault("cos-st-restricts.2.1", message));
         }
         self.check_usable(item, site.node)?;
         let value = self.datatypes.list(simple.value).map_err(|error| site.node.refusal(error))?;
-        let list = constructed(value, Variety::List);
+        let list = constructed(value, BTreeSet::new());
         let depth = self.out[item].depth + 1;
         Ok(Type::restriction(site.node, TypeRef::ANY_SIMPLE, depth, Kind::Simple(list)))
     }
@@ -159,24 +158,28 @@ impl<'a> Builder<'a, '_> {
                 .node
                 .fault("src-union-memberTypes-or-simpleTypes", "a union needs a member"));
         };
-        let (mut values, mut has_list) = (Vec::new(), false);
+        let (mut values, mut all) = (Vec::new(), BTreeSet::new());
         for &member in &members {
             let simple = self.derivable(member, Methods::UNION, site.node)?;
             if member == TypeRef::ANY_SIMPLE {
                 let message = "`anySimpleType` cannot be a member of a union; use `string`";
                 return Err(site.node.fault("cos-st-restricts.3.1", message));
             }
+            // The W3C's test suite has `NOTATION` itself among the members of valid unions.
+            if !member.is_builtin_simple() {
+                self.check_usable(member, site.node)?;
+            }
+            self.budget.spend(1 + simple.members.len(), site.node)?;
             values.push(simple.value);
-            has_list |= simple.has_list();
+            all.extend(simple.members.iter().chain([&member]));
         }
         let value = self.datatypes.union(&values).map_err(|error| site.node.refusal(error))?;
-        let variety = Variety::Union { members: Rc::from(members), has_list };
-        let union = constructed(value, variety);
+        let union = constructed(value, all);
         Ok(Type::restriction(site.node, TypeRef::ANY_SIMPLE, deepest + 1, Kind::Simple(union)))
     }
 }
 
 /// A list or a union, before any restriction.
-fn constructed(value: ValueId, variety: Variety) -> Simple {
-    Simple { value, builtin: Builtin::AnySimpleType, variety, is_enumerated: false }
+fn constructed(value: ValueId, members: BTreeSet<TypeRef>) -> Simple {
+    Simple { value, builtin: Builtin::AnySimpleType, members: members.into(), is_enumerated: false }
 }

@@ -17,6 +17,7 @@ use super::consistency::Leaves;
 use crate::automata::hedge::{NameSet, QName, UNBOUNDED};
 use crate::schema::Diagnostic;
 use crate::schema::xsd::components::{Components, Compositor, Group, Particle, Term};
+use crate::schema::xsd::node::Node;
 use crate::schema::xsd::{Budget, Result};
 
 /// An ambiguity in `model`, if it has one.
@@ -36,6 +37,11 @@ pub(super) fn check<'c>(
 pub(super) struct Rivals<'c>(&'c Particle<'c>, &'c Particle<'c>);
 
 impl Rivals<'_> {
+    /// What tells these from other rivals.
+    pub(super) fn nodes(&self) -> [*const Node; 2] {
+        [self.0.node, self.1.node]
+    }
+
     pub(super) fn report(&self, components: &Components<'_>) -> Diagnostic {
         let [one, other] = [self.0, self.1].map(|particle| {
             format!(
@@ -235,7 +241,9 @@ impl<'c> Analysis<'c, '_> {
         other: &Positions<'c>,
         at: &Particle<'_>,
     ) -> Result<()> {
-        let steps = other.len() * (1 + one.wildcards.len()) + other.wildcards.len() * one.len();
+        let by_name = other.len().saturating_mul(1 + one.wildcards.len());
+        let by_wildcard = one.elements.len() + one.wildcards.len() * self.leaves.heaviest();
+        let steps = other.wildcards.len().saturating_mul(by_wildcard).saturating_add(by_name);
         self.budget.spend(steps, at.node)?;
         self.rivals = self.rivals.or_else(|| one.rivals(other));
         Ok(())

@@ -14,13 +14,32 @@ pub(super) struct Leaves<'c> {
     /// For each name, a declaration of it and the number of particles that match it.
     names: HashMap<&'c QName, (&'c Element<'c>, usize)>,
     wildcards: Vec<&'c NameSet>,
+    /// The greatest weight of a wildcard.
+    heaviest: usize,
 }
 
-impl Leaves<'_> {
+impl<'c> Leaves<'c> {
     /// Whether more than one particle can match `name`.
     pub(super) fn is_contested(&self, name: &QName) -> bool {
-        self.names.get(name).is_some_and(|&(_, count)| count > 1)
-            || self.wildcards.iter().any(|names| names.contains(name))
+        self.names.get(name).is_some_and(|&(_, count)| count > 1) || self.has_wildcard_for(name)
+    }
+
+    pub(super) fn has_wildcard_for(&self, name: &QName) -> bool {
+        self.wildcards.iter().any(|names| names.contains(name))
+    }
+
+    /// A declaration of `name`.
+    pub(super) fn get(&self, name: &QName) -> Option<&'c Element<'c>> {
+        self.names.get(name).map(|&(element, _)| element)
+    }
+
+    /// A declaration of each name, in no order.
+    pub(super) fn elements(&self) -> impl ExactSizeIterator<Item = &'c Element<'c>> {
+        self.names.values().map(|&(element, _)| element)
+    }
+
+    pub(super) fn heaviest(&self) -> usize {
+        self.heaviest
     }
 
     pub(super) fn wildcard_count(&self) -> usize {
@@ -40,7 +59,9 @@ pub(super) fn check<'c>(
         let element = match &particle.term {
             Term::Element(element) => *element,
             Term::Wildcard(wildcard) => {
+                budget.spend(wildcard.names.odd_namespaces().len(), model.node)?;
                 leaves.wildcards.push(&wildcard.names);
+                leaves.heaviest = leaves.heaviest.max(wildcard.weight());
                 continue;
             }
             Term::Group(group) => {

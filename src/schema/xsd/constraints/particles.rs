@@ -9,7 +9,7 @@ use super::restriction::Restrictions;
 use crate::automata::hedge::UNBOUNDED;
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Compositor, Element, ElementRef, Methods, Particle, Term};
-use crate::schema::xsd::node::Node;
+use crate::schema::xsd::node::{HUGE, Node};
 use crate::schema::xsd::wildcard::Wildcard;
 
 /// A particle in normal form.
@@ -175,7 +175,7 @@ impl<'c> Restrictions<'c, '_> {
         self.budget.spend(1, new.node)?;
         let (compositor, base) = match &old.form {
             Form::Wildcard(wildcard) => return self.in_wildcard(new, old, wildcard, old.range),
-            Form::Element(base) => return Ok(self.name_and_type(new, old, base)),
+            Form::Element(base) => return self.name_and_type(new, old, base),
             Form::Group(compositor, parts) => {
                 (*compositor, Parts { whole: old, range: old.range, parts })
             }
@@ -208,31 +208,32 @@ impl<'c> Restrictions<'c, '_> {
         new: &'s Shape<'c>,
         old: &'s Shape<'c>,
         base: &Element<'_>,
-    ) -> Fit<'s, 'c> {
+    ) -> Result<Fit<'s, 'c>> {
         let rule = "rcase-NameAndTypeOK";
-        let Form::Element(element) = new.form else { return forbidden(new, old) };
+        let Form::Element(element) = new.form else { return Ok(forbidden(new, old)) };
         let why = if element.name != base.name {
             DIFFERENT_NAME
         } else if let Some(misfit) = occurrence(new, new.range, old, old.range, rule) {
-            return Some(misfit);
+            return Ok(Some(misfit));
         } else if element.is_nillable && !base.is_nillable {
             "only the restriction is nillable"
-        } else if !self.components.keeps_fixed(self.datatypes, base.of, element.value, base.value) {
+        } else if !self.components.keeps_fixed(
+            self.datatypes,
+            base.of,
+            element.value,
+            base.value,
+        )? {
             "it must keep the fixed value"
-        } else if !element
-            .constraints
-            .iter()
-            .all(|constraint| base.constraints.contains(constraint))
-        {
+        } else if !element.constraints.is_empty() && !core::ptr::addr_eq(element, base) {
             "it has an identity constraint of its own"
         } else if !element.blocks.contains(base.blocks) {
             "it must block all that the base blocks"
         } else if !self.components.derives(element.of, base.of, Methods::EXTENSION) {
             "its type is not derived by restriction from the base's"
         } else {
-            return None;
+            return Ok(None);
         };
-        Some(Misfit { new, old, rule, why })
+        Ok(Some(Misfit { new, old, rule, why }))
     }
 
     /// NSCompat, NSSubset and NSRecurseCheckCardinality.
@@ -243,7 +244,9 @@ impl<'c> Restrictions<'c, '_> {
         wildcard: &Wildcard,
         range: Range,
     ) -> Result<Fit<'s, 'c>> {
-        self.budget.spend(1, new.node)?;
+        let weight =
+            if let Form::Wildcard(own) = new.form { own.weight() + wildcard.weight() } else { 1 };
+        self.budget.spend(weight, new.node)?;
         let misfit = |rule, why| Ok(Some(Misfit { new, old, rule, why }));
         let rule = match &new.form {
             Form::Element(element) if !wildcard.names.contains(&element.name) => {
@@ -294,6 +297,7 @@ impl<'c> Restrictions<'c, '_> {
             if last_needed.is_none_or(|last| last < index) {
                 reachable.drain(..reachable.len() - 1);
             }
+            self.budget.spend(reachable.len() / 8, new.whole.node)?;
             let mut next = if is_needed(base) { Vec::new() } else { reachable.clone() };
             for (mapped, part) in reachable.iter().filter_map(|&n| Some((n, new.parts.get(n)?))) {
                 match self.compare(part, base)? {
@@ -324,6 +328,7 @@ impl<'c> Restrictions<'c, '_> {
         rule: &'static str,
         is_complete: bool,
     ) -> Result<Fit<'s, 'c>> {
+        self.budget.spend(old.parts.len() / 8, new.whole.node)?;
         let mut unused: Vec<_> = old.parts.iter().collect();
         'parts: for part in new.parts {
             let mut failure = Failure::default();
@@ -376,9 +381,15 @@ fn occurrence<'s, 'c>(
     allowed: Range,
     rule: &'static str,
 ) -> Fit<'s, 'c> {
-    let why = if range.min < allowed.min {
+    let order = |name, own: u64, base: u64| match (own, base) {
+        (HUGE, HUGE) if range == new.range => {
+            new.node.magnitude(name).cmp(&old.node.magnitude(name))
+        }
+        _ => own.cmp(&base),
+    };
+    let why = if order("minOccurs", range.min, allowed.min).is_lt() {
         "it may occur fewer times"
-    } else if range.max > allowed.max {
+    } else if order("maxOccurs", range.max, allowed.max).is_gt() {
         "it may occur more times"
     } else {
         return None;

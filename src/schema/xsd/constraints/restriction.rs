@@ -1,11 +1,10 @@
-//! Derivation Valid (Restriction, Complex), and what it implies for extension (§3.4.6).
+//! Derivation Valid (Restriction, Complex) (§3.4.6).
 
 use alloc::format;
 
 use crate::grammar::datatype::Datatypes;
-use crate::schema::Diagnostic;
 use crate::schema::xsd::components::{
-    AttributeUse, Attributes, Components, Content, Methods, Type, TypeRef,
+    AttributeUse, Attributes, Components, Content, Methods, Type,
 };
 use crate::schema::xsd::node::Node;
 use crate::schema::xsd::{Budget, Result};
@@ -48,34 +47,6 @@ impl<'c> Restrictions<'c, '_> {
         Err(derived.node.fault("derivation-ok-restriction.5", message).at(base.node.place()))
     }
 
-    /// Clause 1.5 of Derivation Valid (Extension): one extension of the first ancestor, and then
-    /// one restriction, must be able to give `derived`. So what a restriction took away can only
-    /// come back as a restriction of what it was.
-    pub(super) fn extension(&mut self, derived: &Type<'_>) -> Result<Option<Diagnostic>> {
-        let components = self.components;
-        let ancestors = components.ancestry(derived.base).take_while(|&of| of != TypeRef::ANY);
-        let Some(first) = ancestors.last().map(|of| &components[of]) else { return Ok(None) };
-        let (Some(new), Some(old)) = (derived.complex(), first.complex()) else { return Ok(None) };
-        self.budget.spend(old.attributes.uses.len(), derived.node)?;
-        let fault = |what: &str, at: &Node| {
-            let message = format!("after a restriction of {}, {what}", first.describe());
-            Some(derived.node.fault("cos-ct-extends.1.5", message).at(at.place()))
-        };
-        for (name, old) in &old.attributes.uses {
-            let new = new.attributes.uses.get(name);
-            if let Some(why) = new.and_then(|new| self.attribute_misfit(new, old)) {
-                return Ok(fault(&format!("the attribute `{name}` {why}"), old.node));
-            }
-        }
-        Ok(match (&new.content, &old.content) {
-            (
-                Content::Elements { is_mixed: true, .. },
-                Content::Elements { is_mixed: false, .. },
-            ) => fault("the content cannot become mixed", first.node),
-            _ => None,
-        })
-    }
-
     /// Clauses 2 to 4, which also hold for a redefined attribute group.
     pub(super) fn attributes(
         &mut self,
@@ -83,6 +54,7 @@ impl<'c> Restrictions<'c, '_> {
         new: &Attributes<'_>,
         old: &Attributes<'_>,
     ) -> Result<()> {
+        self.budget.spend(old.weight(), at)?;
         for (name, used) in &new.uses {
             match old.uses.get(name) {
                 Some(inherited) => self.attribute(used, inherited)?,
@@ -93,7 +65,7 @@ impl<'c> Restrictions<'c, '_> {
                 }
             }
         }
-        let mut dropped = old.uses.iter().filter(|(name, _)| !new.uses.contains_key(name));
+        let mut dropped = old.uses.iter().filter(|(name, _)| !new.uses.contains_key(*name));
         if let Some((name, used)) = dropped.find(|(_, used)| used.is_required) {
             let message = format!("a restriction cannot drop the required attribute `{name}`");
             return Err(at.fault("derivation-ok-restriction.3", message).at(used.node.place()));
@@ -110,28 +82,28 @@ impl<'c> Restrictions<'c, '_> {
     }
 
     fn attribute(&mut self, new: &AttributeUse<'_>, old: &AttributeUse<'_>) -> Result<()> {
-        let Some(why) = self.attribute_misfit(new, old) else { return Ok(()) };
+        let Some(why) = self.attribute_misfit(new, old)? else { return Ok(()) };
         let message = format!("in a restriction, the attribute `{}` {why}", new.declaration.name);
         Err(new.node.fault("derivation-ok-restriction.2.1", message).at(old.node.place()))
     }
 
     /// Why `new` does not restrict `old`, if it does not.
-    fn attribute_misfit(
+    pub(super) fn attribute_misfit(
         &mut self,
         new: &AttributeUse<'_>,
         old: &AttributeUse<'_>,
-    ) -> Option<&'static str> {
+    ) -> Result<Option<&'static str>> {
         let of = old.declaration.of;
-        if core::ptr::addr_eq(new, old) {
+        Ok(if core::ptr::addr_eq(new, old) {
             None
         } else if old.is_required && !new.is_required {
             Some("must stay required")
         } else if !self.components.derives(new.declaration.of, of, Methods::NONE) {
             Some("must have a type derived from the one that it has in the base")
-        } else if !self.components.keeps_fixed(self.datatypes, of, new.value, old.value) {
+        } else if !self.components.keeps_fixed(self.datatypes, of, new.value, old.value)? {
             Some("must keep its fixed value")
         } else {
             None
-        }
+        })
     }
 }

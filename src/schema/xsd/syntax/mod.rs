@@ -13,16 +13,19 @@ use super::Result;
 use super::node::{Node, Prefixes, newer};
 use crate::chars::is_ncname;
 use crate::event::{XML_NAMESPACE, XSD_NAMESPACE};
-use crate::grammar::datatype::{Builtin, Datatypes};
+use crate::grammar::datatype::Builtin;
 use crate::schema::{Diagnostic, Source, xml};
 use rules::{Form, NOTE, Occurs, Rule, SCHEMA, Slot};
 
+/// How many bytes a name or a namespace may have. Components copy them freely.
+const LONGEST_NAME: usize = 1024;
+
 /// The `xs:schema` element of `source`.
-pub(super) fn parse(source: Source, datatypes: &mut Datatypes) -> Result<Node> {
+pub(super) fn parse(source: Source) -> Result<Node> {
     let source = Rc::new(source);
     let document = xml::Xml::parse(&source)?;
     let root = document.root();
-    let mut checker = Checker { source: &source, datatypes, ids: HashSet::new() };
+    let mut checker = Checker { source: &source, ids: HashSet::new() };
     if !root.has_tag_name((XSD_NAMESPACE, "schema")) {
         let message = format!("the root must be `schema` in the namespace `{XSD_NAMESPACE}`");
         return Err(checker.fault(root.range().start, message));
@@ -32,7 +35,6 @@ pub(super) fn parse(source: Source, datatypes: &mut Datatypes) -> Result<Node> {
 
 struct Checker<'a> {
     source: &'a Rc<Source>,
-    datatypes: &'a mut Datatypes,
     ids: HashSet<String>,
 }
 
@@ -57,6 +59,7 @@ impl Checker<'_> {
         if core::ptr::eq(rule, &NOTE) {
             return Ok(node);
         }
+        check_lengths(&node, outer)?;
         let mut progress = Progress { slots: rule.children, is_filled: false };
         for child in xml.children() {
             if let Some((tag, rule)) = self.admit(child, tag, &mut progress)? {
@@ -125,7 +128,7 @@ impl Checker<'_> {
                     _ => return Err(self.newer(offset, &format!("vc:{name}"))),
                 },
                 (Some(XML_NAMESPACE), _)
-                    if name == "lang" && !self.is_a(Builtin::Language, attribute.value()) =>
+                    if name == "lang" && !Builtin::Language.admits(attribute.value()) =>
                 {
                     return Err(self.fault(offset, "`xml:lang` must be a language tag"));
                 }
@@ -135,7 +138,7 @@ impl Checker<'_> {
                 Form::Raw => attribute.value().to_owned(),
                 _ => collapse(attribute.value()),
             };
-            if !self.conforms(&value, form, &node.prefixes) {
+            if !conforms(&value, form, &node.prefixes) {
                 let message = format!("`{name}` must be {}, not `{value}`", describe(form));
                 return Err(self.fault(offset, message + remark()));
             }
@@ -150,37 +153,6 @@ impl Checker<'_> {
             }
             None => Ok(()),
         }
-    }
-
-    fn conforms(&mut self, value: &str, form: Form, prefixes: &Prefixes) -> bool {
-        let is_qname =
-            |name: &str| name.splitn(2, ':').all(is_ncname) && prefixes.expand(name).is_some();
-        let mut items = value.split_ascii_whitespace();
-        match form {
-            Form::Raw => true,
-            Form::Boolean => matches!(value, "true" | "false" | "1" | "0"),
-            Form::NcName => is_ncname(value),
-            Form::QName => is_qname(value),
-            Form::QNames => items.all(is_qname),
-            Form::Uri => self.is_a(Builtin::AnyUri, value),
-            Form::Count => significant_digits(value).is_some(),
-            Form::CountOrUnbounded => value == "unbounded" || significant_digits(value).is_some(),
-            Form::AtMostOne => matches!(significant_digits(value), Some("" | "1")),
-            Form::JustOne => significant_digits(value) == Some("1"),
-            Form::OneOf(words) => words.contains(&value),
-            Form::Methods(words) => value == "#all" || items.all(|item| words.contains(&item)),
-            Form::Namespaces => {
-                matches!(value, "##any" | "##other")
-                    || items.all(|item| {
-                        matches!(item, "##targetNamespace" | "##local")
-                            || !item.starts_with("##") && self.is_a(Builtin::AnyUri, item)
-                    })
-            }
-        }
-    }
-
-    fn is_a(&mut self, builtin: Builtin, value: &str) -> bool {
-        self.datatypes.check(builtin.id(), value, &Prefixes::default()).is_ok()
     }
 
     fn fault(&self, offset: usize, message: impl Display) -> Diagnostic {
@@ -241,6 +213,44 @@ impl Progress {
     }
 }
 
+fn conforms(value: &str, form: Form, prefixes: &Prefixes) -> bool {
+    let is_qname =
+        |name: &str| name.splitn(2, ':').all(is_ncname) && prefixes.expand(name).is_some();
+    let mut items = value.split_ascii_whitespace();
+    match form {
+        Form::Raw => true,
+        Form::Boolean => matches!(value, "true" | "false" | "1" | "0"),
+        Form::NcName => is_ncname(value),
+        Form::QName => is_qname(value),
+        Form::QNames => items.all(is_qname),
+        Form::Uri => Builtin::AnyUri.admits(value),
+        Form::Count => significant_digits(value).is_some(),
+        Form::CountOrUnbounded => value == "unbounded" || significant_digits(value).is_some(),
+        Form::AtMostOne => matches!(significant_digits(value), Some("" | "1")),
+        Form::JustOne => significant_digits(value) == Some("1"),
+        Form::OneOf(words) => words.contains(&value),
+        Form::Methods(words) => value == "#all" || items.all(|item| words.contains(&item)),
+        Form::Namespaces => {
+            matches!(value, "##any" | "##other")
+                || items.all(|item| {
+                    matches!(item, "##targetNamespace" | "##local")
+                        || !item.starts_with("##") && Builtin::AnyUri.admits(item)
+                })
+        }
+    }
+}
+
+fn check_lengths(node: &Node, outer: &Rc<Prefixes>) -> Result<()> {
+    let declared = if Rc::ptr_eq(&node.prefixes, outer) { &[][..] } else { &node.prefixes.0 };
+    let declared = declared.iter().flat_map(|(prefix, namespace)| [&**prefix, namespace]);
+    let names = ["name", "targetNamespace", "namespace"].map(|name| node.text(name).split(' '));
+    if declared.chain(names.into_iter().flatten()).all(|name| name.len() <= LONGEST_NAME) {
+        return Ok(());
+    }
+    Err(node
+        .limit(format!("a name or a namespace is longer than the limit of {LONGEST_NAME} bytes")))
+}
+
 /// The declarations in scope at `xml`, shared with its parent's where they are the same.
 fn prefixes(xml: Xml<'_, '_>, outer: &Rc<Prefixes>) -> Rc<Prefixes> {
     let bindings = || xml.namespaces().map(|bound| (bound.name().unwrap_or(""), bound.uri()));
@@ -253,7 +263,7 @@ fn prefixes(xml: Xml<'_, '_>, outer: &Rc<Prefixes>) -> Rc<Prefixes> {
 }
 
 fn collapse(value: &str) -> String {
-    value.split_ascii_whitespace().collect::<Vec<_>>().join(" ")
+    value.split_ascii_whitespace().flat_map(|word| [" ", word]).skip(1).collect()
 }
 
 /// The digits of a non-negative integer, without leading zeros.

@@ -3,7 +3,7 @@
 use alloc::{format, vec::Vec};
 
 use super::Translator;
-use crate::automata::hedge::{AttributeDefault, ExprId, NameSet, UNBOUNDED, ValueId};
+use crate::automata::hedge::{AttributeDefault, ExprId, NameSet, QName, UNBOUNDED, ValueId};
 use crate::event::XSI_NAMESPACE;
 use crate::grammar::datatype::Builtin;
 use crate::schema::xsd::Result;
@@ -53,7 +53,7 @@ impl<'c> Translator<'c> {
             let fixed = self.datatypes.literal(datatype, text, &*node.prefixes);
             datatype = fixed.map_err(|error| node.refusal(error))?;
         }
-        Ok(self.hedge.exprs.attribute(NameSet::one(declaration.name.clone()), datatype))
+        Ok(self.hedge.exprs.attribute(NameSet::one(QName::clone(&declaration.name)), datatype))
     }
 
     fn datatype(&self, declaration: &Attribute<'_>) -> ValueId {
@@ -72,7 +72,8 @@ impl<'c> Translator<'c> {
     /// What `wildcard` admits beside the uses in `all`.
     fn other_attributes(&mut self, wildcard: &Wildcard, all: &Attributes<'c>) -> Result<ExprId> {
         let components = self.components;
-        let mut names = wildcard.names.difference(&all.uses.keys().cloned().collect());
+        let mut names =
+            wildcard.names.difference(&all.uses.keys().map(|name| QName::clone(name)).collect());
         let (mut repeatable, mut ids) = (Vec::new(), Vec::new());
         if wildcard.process != Process::Skip {
             let declared =
@@ -82,7 +83,8 @@ impl<'c> Translator<'c> {
                 if components.is_id(global.of) { &mut ids } else { &mut repeatable }
                     .push(attribute);
             }
-            names = names.difference(&declared().map(|global| global.name.clone()).collect());
+            names =
+                names.difference(&declared().map(|global| QName::clone(&global.name)).collect());
         }
         // An element has at most one ID attribute, and if one is declared, it is that one.
         if all.uses.values().any(|used| components.is_id(used.declaration.of)) {
@@ -101,12 +103,14 @@ impl<'c> Translator<'c> {
     pub(super) fn defaults(&mut self, all: &Attributes<'c>) -> Result<Vec<AttributeDefault>> {
         let mut defaults = Vec::new();
         for (name, used) in all.uses.iter().filter(|(_, used)| !used.is_required) {
+            self.budget.spend(1, used.node)?;
             let Some(ValueConstraint { node, text, .. }) = used.value else { continue };
             let (of, datatypes) = (self.datatype(&used.declaration), &mut self.datatypes);
             if self.fields.contains(name) || datatypes.has_ids(of) || datatypes.has_entities(of) {
+                self.budget.spend(8 + (name.namespace.len() + name.local.len()) / 8, node)?;
                 let datatype = datatypes.or_default(of, text, &*node.prefixes);
                 let datatype = datatype.map_err(|error| node.refusal(error))?;
-                defaults.push(AttributeDefault { name: name.clone(), datatype });
+                defaults.push(AttributeDefault { name: QName::clone(name), datatype });
             }
         }
         Ok(defaults)

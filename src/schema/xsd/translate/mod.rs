@@ -18,9 +18,14 @@ use super::{Budget, Result};
 use crate::automata::hedge::{ElementType, ExprId, Hedge, Instance, NameSet, Nil, TypeId};
 use crate::grammar::Grammar;
 use crate::grammar::datatype::Datatypes;
+use crate::schema::ReadOptions;
 use substitutes::Substitutes;
 
-pub(super) fn grammar<'c>(components: &'c Components<'c>, datatypes: Datatypes) -> Result<Grammar> {
+pub(super) fn grammar<'c>(
+    components: &'c Components<'c>,
+    datatypes: Datatypes,
+    options: &ReadOptions,
+) -> Result<Grammar> {
     let mut derived = vec![Vec::new(); components.types.len()];
     for id in components.type_refs().filter(|&id| id != TypeRef::ANY) {
         derived[components[id].base.0].push(id);
@@ -35,11 +40,12 @@ pub(super) fn grammar<'c>(components: &'c Components<'c>, datatypes: Datatypes) 
         states: HashMap::new(),
         pending: Vec::new(),
         skipped: None,
+        elements: HashMap::new(),
         groups: HashMap::new(),
         wildcards: HashMap::new(),
         attributes: HashMap::new(),
         substitutes: HashMap::new(),
-        budget: Budget::new("listing what wildcards and `xsi:type` admit"),
+        budget: Budget::new("listing what wildcards and `xsi:type` admit", options),
     };
     // The root is assessed as a strict wildcard would assess it (§5.2).
     let root = Wildcard { names: NameSet::any(), process: Process::Strict };
@@ -106,6 +112,7 @@ struct Translator<'c> {
     /// The state of an element that a wildcard skips.
     skipped: Option<TypeId>,
     // What is translated already.
+    elements: HashMap<ElementRef, ExprId>,
     groups: HashMap<*const Group<'c>, ExprId>,
     wildcards: HashMap<Wildcard, ExprId>,
     attributes: HashMap<TypeRef, ExprId>,
@@ -127,6 +134,8 @@ impl<'c> Translator<'c> {
         let element = &self.components[id];
         if element.is_abstract {
             return ExprId::NOTHING;
+        } else if let Some(&known) = self.elements.get(&id) {
+            return known;
         }
         let nil = match element.value {
             _ if !element.is_nillable => Nil::Forbidden,
@@ -141,13 +150,16 @@ impl<'c> Translator<'c> {
             needs_type: false,
             constraints: &element.constraints,
         });
-        self.hedge.exprs.element(NameSet::one(element.name.clone()), state)
+        let expr = self.hedge.exprs.element(NameSet::one(element.name.clone()), state);
+        self.elements.insert(id, expr);
+        expr
     }
 
     fn element_type(&mut self, variant: &Variant<'c>) -> Result<ElementType> {
         let definition = &self.components[variant.of];
         // A state costs far more than a step of a search does.
-        self.budget.spend(16, definition.node)?;
+        let name = definition.name.as_ref().map_or(0, |it| it.namespace.len() + it.local.len());
+        self.budget.spend(32 + name / 8, definition.node)?;
         let (content, padding) = self.content(variant.of, variant.value)?;
         let (attributes, defaults) = match &definition.kind {
             Kind::Simple(_) => (ExprId::EMPTY, Vec::new()),

@@ -23,7 +23,8 @@ impl<'c> Translator<'c> {
         let is_open = variant.value.is_none() && !blocked.contains(Methods::RESTRICTION);
         let builtin = top.is_builtin_simple() && is_open;
         let candidates = self.descendants(of, blocked);
-        self.budget.spend(candidates.len(), components[of].node)?;
+        // A listed type takes a state or an edge.
+        self.budget.spend(4 * candidates.len(), components[of].node)?;
 
         let mut listed = Vec::new();
         for candidate in candidates {
@@ -49,8 +50,14 @@ impl<'c> Translator<'c> {
 
     /// The types that derive from `base` by none of the `blocked` methods, itself included.
     fn descendants(&self, base: TypeRef, blocked: Methods) -> BTreeSet<TypeRef> {
-        let mut stack: Vec<_> =
-            self.components.members(base, blocked).into_iter().chain([base]).collect();
+        let mut stack: Vec<_> = self
+            .components
+            .members(base, blocked)
+            .into_iter()
+            .flatten()
+            .copied()
+            .chain([base])
+            .collect();
         let mut found = BTreeSet::new();
         while let Some(next) = stack.pop() {
             if found.insert(next) {

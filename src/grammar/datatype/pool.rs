@@ -1,0 +1,212 @@
+//! Where datatypes are kept, with the limits on each of them and the budget for them all.
+
+use alloc::{format, rc::Rc, string::String, vec::Vec};
+
+use hashbrown::HashMap;
+
+use super::{Builtin, DatatypeError, LoweredValues, definition::Definition, regex::Pattern};
+use crate::{
+    automata::{Budget, hedge::ValueId},
+    value::builtin::Scanner,
+};
+
+/// How deeply lists, unions and exceptions may nest.
+const DEEPEST: u32 = 64;
+/// How many parts a datatype may have, counting a shared part each time.
+const MOST_PARTS: u32 = 50_000;
+/// How many bytes of lowered datatypes are kept for further checks.
+const MOST_CACHED: usize = 16 << 20;
+
+/// A definition, and what would take a walk over its parts to find out.
+#[derive(Clone, Debug)]
+struct Entry {
+    definition: Rc<Definition>,
+    /// These two bound every recursion over it.
+    depth: u32,
+    parts: u32,
+    /// Its parts, and the members of enumerations that a check goes through one by one.
+    cost: usize,
+    /// A bit for the built-in type of each atom in it.
+    builtins: u64,
+    has_list: bool,
+    has_ids: bool,
+}
+
+impl Entry {
+    fn new(definition: Rc<Definition>, earlier: &[Self]) -> Self {
+        let of = |id: ValueId| &earlier[id.0 as usize];
+        let has_ids = match &*definition {
+            Definition::Atom(builtin, _) => builtin.role().is_some(),
+            Definition::Union(members) => members.iter().any(|member| of(member.value).has_ids),
+            Definition::List(list) => of(list.item).has_ids,
+            Definition::Except { of: id, .. } | Definition::Default { of: id, .. } => {
+                of(*id).has_ids
+            }
+        };
+        let (builtins, members) = match &*definition {
+            Definition::Atom(builtin, facets) => {
+                let is_sorted = builtin.scanner() == Scanner::Text && !builtin.is_qualified();
+                let members = facets.members.as_ref().filter(|_| !is_sorted);
+                (1 << *builtin as u8, members.map_or(0, Vec::len))
+            }
+            _ => (0, 0),
+        };
+        let (parts, has_list) = (definition.parts(), matches!(*definition, Definition::List(_)));
+        let mut entry =
+            Self { definition, depth: 0, parts: 1, cost: 1 + members, builtins, has_list, has_ids };
+        for part in parts.into_iter().map(of) {
+            entry.depth = entry.depth.max(part.depth + 1);
+            entry.parts = entry.parts.saturating_add(part.parts);
+            entry.cost = entry.cost.saturating_add(part.cost);
+            entry.builtins |= part.builtins;
+            entry.has_list |= part.has_list;
+        }
+        entry
+    }
+}
+
+/// A pool of interned datatypes: equal definitions have equal ids.
+#[derive(Clone, Debug)]
+pub(crate) struct Datatypes {
+    entries: Vec<Entry>,
+    ids: HashMap<Rc<Definition>, ValueId>,
+    pub(super) patterns: Vec<Rc<Pattern>>,
+    pub(super) pattern_indexes: HashMap<Vec<String>, usize>,
+    /// Datatypes that were lowered alone, to check constants, and their bytes in all.
+    cache: HashMap<ValueId, Rc<LoweredValues>>,
+    cached: usize,
+    /// The steps and the bytes that are left. A few lines of a schema can copy a long enumeration.
+    steps: u64,
+    bytes: u64,
+}
+
+impl Default for Datatypes {
+    /// A pool with no budget, for definitions that have been read within one.
+    fn default() -> Self {
+        let mut pool = Self {
+            entries: Vec::new(),
+            ids: HashMap::new(),
+            patterns: Vec::new(),
+            pattern_indexes: HashMap::new(),
+            cache: HashMap::new(),
+            cached: 0,
+            steps: u64::MAX,
+            bytes: u64::MAX,
+        };
+        for builtin in Builtin::ALL {
+            pool.intern(Definition::of_builtin(builtin));
+        }
+        pool
+    }
+}
+
+impl Datatypes {
+    /// A pool for a schema that is read within `budget`, of whose bytes it may hold half.
+    pub(crate) fn within(budget: Budget) -> Self {
+        Self { steps: budget.steps, bytes: budget.bytes / 2, ..Self::default() }
+    }
+
+    /// Whether a value of `of` may hold an ID or a reference to one.
+    pub(crate) fn has_ids(&self, of: ValueId) -> bool {
+        self.entry(of).has_ids
+    }
+
+    /// Whether a value of `of` may name an entity of the document.
+    pub(crate) fn has_entities(&self, of: ValueId) -> bool {
+        self.mentions(of, &[Builtin::Entity])
+    }
+
+    /// Whether `of` is a list or has one among its parts.
+    pub(crate) fn has_list(&self, of: ValueId) -> bool {
+        self.entry(of).has_list
+    }
+
+    /// Whether some part of `of` is one of the atomic types `builtins`.
+    pub(crate) fn mentions(&self, of: ValueId, builtins: &[Builtin]) -> bool {
+        builtins.iter().any(|&builtin| self.entry(of).builtins >> builtin as u8 & 1 != 0)
+    }
+
+    pub(super) fn definition(&self, id: ValueId) -> &Rc<Definition> {
+        &self.entry(id).definition
+    }
+
+    /// Every definition, in the order of their ids.
+    pub(super) fn definitions(&self) -> impl Iterator<Item = &Definition> {
+        self.entries.iter().map(|entry| &*entry.definition)
+    }
+
+    /// About how many steps a check of `of` takes for each byte of a text.
+    pub(super) fn cost(&self, of: ValueId) -> usize {
+        self.entry(of).cost.saturating_mul(4)
+    }
+
+    fn entry(&self, id: ValueId) -> &Entry {
+        &self.entries[id.0 as usize]
+    }
+
+    /// `of`, lowered alone.
+    pub(super) fn lowered(&mut self, of: ValueId) -> Result<Rc<LoweredValues>, DatatypeError> {
+        if let Some(known) = self.cache.get(&of) {
+            return Ok(known.clone());
+        }
+        if self.cached > MOST_CACHED {
+            (self.cache, self.cached) = Default::default();
+        }
+        let lowered = Rc::new(self.lower(&[of])?);
+        self.cached += size_of::<LoweredValues>() + lowered.bytes.len();
+        self.spend(self.cost(of).saturating_add(8 * lowered.bytes.len()))?;
+        self.cache.insert(of, lowered.clone());
+        Ok(lowered)
+    }
+
+    /// The index of the pattern that matches what any of `sources` does.
+    pub(super) fn pattern(&mut self, sources: &[&str]) -> Result<usize, DatatypeError> {
+        let key: Vec<String> = sources.iter().map(|&source| source.into()).collect();
+        if let Some(&known) = self.pattern_indexes.get(&key) {
+            return Ok(known);
+        }
+        let (pattern, steps) = Pattern::new(sources)?;
+        self.hold(pattern.size());
+        self.spend(steps)?;
+        self.patterns.push(Rc::new(pattern));
+        self.pattern_indexes.insert(key, self.patterns.len() - 1);
+        Ok(self.patterns.len() - 1)
+    }
+
+    /// The id of `definition`, if it is within the limits.
+    pub(super) fn add(&mut self, definition: Definition) -> Result<ValueId, DatatypeError> {
+        let id = self.intern(definition);
+        let Entry { depth, parts, .. } = *self.entry(id);
+        if depth > DEEPEST || parts > MOST_PARTS {
+            return Err(DatatypeError::limit(format!(
+                "a datatype has more than {DEEPEST} levels or {MOST_PARTS} parts"
+            )));
+        }
+        self.spend(0).map(|()| id)
+    }
+
+    /// The id of `definition`, which has no more levels or parts than one that was added.
+    pub(super) fn intern(&mut self, definition: Definition) -> ValueId {
+        let (size, count) = (definition.size(), self.entries.len());
+        let id = *self.ids.entry(Rc::new(definition)).or_insert_with_key(|definition| {
+            self.entries.push(Entry::new(definition.clone(), &self.entries));
+            ValueId(count as u32)
+        });
+        self.steps = self.steps.saturating_sub(size as u64);
+        self.hold(if self.entries.len() > count { size } else { 0 });
+        id
+    }
+
+    fn hold(&mut self, bytes: usize) {
+        self.bytes = self.bytes.saturating_sub(bytes as u64);
+    }
+
+    /// Takes `steps` from the budget, and fails if its steps or its bytes have run out.
+    pub(super) fn spend(&mut self, steps: usize) -> Result<(), DatatypeError> {
+        self.steps = self.steps.saturating_sub(steps as u64);
+        if self.steps == 0 || self.bytes == 0 {
+            return Err(DatatypeError::limit("the schema's datatypes outgrow the budget"));
+        }
+        Ok(())
+    }
+}

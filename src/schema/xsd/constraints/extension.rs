@@ -1,0 +1,89 @@
+//! Clause 1.5 of Derivation Valid (Extension) (§3.4.6): an extension cannot undo a restriction.
+//!
+//! One extension of the first ancestor, and then one restriction, must be able to give the type. So
+//! what a restriction took away can only come back as a restriction of what it was.
+
+use alloc::{format, string::String};
+
+use super::consistency::{self, Leaves};
+use super::restriction::Restrictions;
+use crate::schema::Diagnostic;
+use crate::schema::xsd::Result;
+use crate::schema::xsd::components::{Complex, Content, Element, Methods, Type, TypeRef};
+use crate::schema::xsd::node::Node;
+
+/// Something of the `first` ancestor, declared `at`, that comes back in `derived` as it may not.
+pub(super) struct Undoing<'c> {
+    derived: &'c Type<'c>,
+    first: &'c Type<'c>,
+    what: String,
+    at: &'c Node,
+}
+
+impl Undoing<'_> {
+    pub(super) fn report(&self) -> Diagnostic {
+        let message = format!("after a restriction of {}, {}", self.first.describe(), self.what);
+        self.derived.node.fault("cos-ct-extends.1.5", message).at(self.at.place())
+    }
+}
+
+impl<'c> Restrictions<'c, '_> {
+    pub(super) fn extension(&mut self, derived: &'c Type<'c>) -> Result<Option<Undoing<'c>>> {
+        let components = self.components;
+        let ancestors = components.ancestry(derived.base).take_while(|&of| of != TypeRef::ANY);
+        let (mut first, mut is_restricted) = (derived, false);
+        for ancestor in ancestors {
+            is_restricted |= first.method == Methods::RESTRICTION;
+            first = &components[ancestor];
+        }
+        let all = [derived, &components[derived.base], first].map(Type::complex);
+        let ([Some(new), Some(base), Some(old)], true) = (all, is_restricted) else {
+            return Ok(None);
+        };
+        let undoing = |what, at| Ok(Some(Undoing { derived, first, what, at }));
+        self.budget.spend(old.attributes.uses.len(), derived.node)?;
+        for (name, old) in &old.attributes.uses {
+            if let Some(new) = new.attributes.uses.get(name)
+                && let Some(why) = self.attribute_misfit(new, old)?
+            {
+                return undoing(format!("the attribute `{name}` {why}"), old.node);
+            }
+        }
+        if let Content::Elements { is_mixed: true, .. } = new.content
+            && let Content::Elements { is_mixed: false, .. } = old.content
+        {
+            return undoing("the content cannot become mixed".into(), first.node);
+        }
+        let Some(element) = self.retyped([new, base, old], derived.node)? else { return Ok(None) };
+        let name = &element.name;
+        undoing(
+            format!("the element `{name}` must have a restriction of its old type"),
+            element.node,
+        )
+    }
+
+    /// An element of `old` that `base` lacks, and that `new` brings back with a foreign type.
+    fn retyped(
+        &mut self,
+        [new, base, old]: [&'c Complex<'c>; 3],
+        at: &Node,
+    ) -> Result<Option<&'c Element<'c>>> {
+        let (new, base, old) = (self.leaves(new)?, self.leaves(base)?, self.leaves(old)?);
+        self.budget.spend(old.elements().len().saturating_mul(old.wildcard_count()), at)?;
+        let is_retyped = |was: &&Element<'_>| {
+            let back = new.get(&was.name).filter(|_| base.get(&was.name).is_none());
+            back.is_some_and(|back| !self.components.derives(back.of, was.of, Methods::EXTENSION))
+                && !old.has_wildcard_for(&was.name)
+        };
+        Ok(old.elements().filter(is_retyped).min_by_key(|element| &element.name))
+    }
+
+    fn leaves(&mut self, of: &'c Complex<'c>) -> Result<Leaves<'c>> {
+        match &of.content {
+            Content::Elements { particle, .. } => {
+                consistency::check(self.components, particle, &mut self.budget)
+            }
+            _ => Ok(Leaves::default()),
+        }
+    }
+}

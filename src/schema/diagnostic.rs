@@ -29,7 +29,7 @@ pub struct Place {
     pub line: usize,
     /// The character in the line, from 1.
     pub column: usize,
-    /// The whole line, without its end.
+    /// The whole line, without its end; empty if it has more than 64 KiB.
     pub line_text: String,
 }
 

@@ -5,6 +5,7 @@
 mod diagnostic;
 mod dtd;
 mod language;
+mod quota;
 mod relaxng;
 mod roots;
 mod rules;

@@ -6,6 +6,9 @@ use encoding_rs::{DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Diagnostic, Place, Severity};
 
+/// The longest line that a [`Place`] keeps a copy of.
+const LONGEST_QUOTED: usize = 64 << 10;
+
 /// One file's mention of another.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -78,7 +81,7 @@ impl Source {
         let mut source = Self { location: resource.location.clone(), text: String::new() };
         let (charset, bytes) = Charset::of(&resource.bytes).map_err(|label| {
             let message = format!("the encoding `{label}` is not implemented");
-            Diagnostic::new(Severity::Limit, message).at(source.place(0))
+            source.limit(0, message)
         })?;
         let is_whole = charset.decode(bytes, &mut source.text);
         if source.text.contains('\r') {
@@ -97,12 +100,15 @@ impl Source {
     /// (XML 1.0, section 4.3.3).
     pub(crate) fn decode_entity(resource: &Resource) -> Result<Self, Diagnostic> {
         let source = Self::decode(resource)?;
-        let evident = evident_encoding(&resource.bytes).map(|(encoding, _)| encoding);
+        let (evident, mark) = evident_encoding(&resource.bytes).unzip();
         match declared_encoding(source.text.as_bytes()) {
             Some(label) if !may_declare(evident, label) => {
                 let label = String::from_utf8_lossy(label);
                 let found = evident.map_or("an 8-bit encoding", Encoding::name);
                 Err(source.fault(0, format!("this file declares `{label}`, but is in {found}")))
+            }
+            None if mark == Some(0) => {
+                Err(source.fault(0, "UTF-16 needs a byte-order mark or an encoding declaration"))
             }
             _ => Ok(source),
         }
@@ -112,17 +118,26 @@ impl Source {
     pub(crate) fn place(&self, offset: usize) -> Place {
         let before = &self.text[..self.text.floor_char_boundary(offset)];
         let line_start = before.rfind('\n').map_or(0, |end| end + 1);
+        let line_text = self.text[line_start..].lines().next();
         Place {
             location: self.location.clone(),
             line: before.matches('\n').count() + 1,
             column: before[line_start..].chars().count() + 1,
-            line_text: self.text[line_start..].lines().next().unwrap_or("").to_owned(),
+            line_text: line_text
+                .filter(|line| line.len() <= LONGEST_QUOTED)
+                .unwrap_or("")
+                .to_owned(),
         }
     }
 
     /// A broken rule at `offset`.
     pub(crate) fn fault(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Faulty, message).at(self.place(offset))
+    }
+
+    /// A limit that is passed at `offset`.
+    pub(crate) fn limit(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(Severity::Limit, message).at(self.place(offset))
     }
 }
 

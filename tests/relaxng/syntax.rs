@@ -74,7 +74,7 @@ fn the_xml_syntax_is_checked() {
 #[test]
 fn compact_literals_escapes_and_keywords() {
     compact(concat!(
-        "start = \\element  # a comment \\x{A} to the end of the line\n",
+        "start = \\element  # a comment, which an escaped line feed ends\\x{A}",
         "\\element = \\x{65}lement text { attribute div { string '''a'\nb''' ~ \"\\xx{A}\\n\" } }",
     ))
     .accepts(&["<text div=\"a'&#10;b&#10;\\n\"/>"])

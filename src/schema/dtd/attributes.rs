@@ -2,7 +2,10 @@
 
 use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 
-use super::{input::Mark, parser::Parser};
+use super::{
+    input::Mark,
+    parser::{DECLARATION_SIZE, Parser},
+};
 use crate::{
     chars::{is_ncname, is_nmtoken},
     schema::Diagnostic,
@@ -91,6 +94,7 @@ impl Parser<'_, '_> {
             if list.by_name.contains_key(&name) {
                 continue;
             }
+            self.keep(DECLARATION_SIZE + element.len() + name.len())?;
             let second = match attribute.kind {
                 Kind::Id => core::mem::replace(&mut list.has_id, true).then_some("ID"),
                 Kind::Notation(_) => {
@@ -177,7 +181,9 @@ impl Parser<'_, '_> {
         let mut members = Vec::new();
         while members.is_empty() || self.input.eat("|") {
             self.separators()?;
-            members.push(member(self)?);
+            let member = member(self)?;
+            self.keep(member.len())?;
+            members.push(member);
             self.separators()?;
         }
         if !self.input.eat(")") {

@@ -98,6 +98,7 @@ impl Parser<'_, '_> {
             self.separators()?;
             let mark = self.input.mark();
             let name = self.input.qname("an element's name")?;
+            self.keep(name.len())?;
             if !seen.insert(name.clone()) {
                 self.invalid(&mark, format!("`{name}` is listed twice (No Duplicate Types)"))?;
             }
@@ -117,6 +118,7 @@ impl Parser<'_, '_> {
             let message = format!("groups nest deeper than the limit of {MAX_DEPTH}");
             return Err(self.input.mark().diagnostic(Severity::Limit, message));
         }
+        self.keep(size_of::<Particle>())?;
         let mut parts = Vec::from([self.particle(depth)?]);
         let is_choice = self.input.rest().starts_with('|');
         let connector = if is_choice { "|" } else { "," };
@@ -139,6 +141,7 @@ impl Parser<'_, '_> {
             self.group(opening, depth + 1)?
         } else {
             let name = self.input.qname("an element's name")?;
+            self.keep(name.len())?;
             self.occurrence(Term::Name(name, mark))
         };
         self.separators()?;

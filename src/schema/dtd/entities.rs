@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     grammar::Entity,
-    schema::{Diagnostic, Reference, Severity, Source},
+    schema::{Diagnostic, Reference, Resource, Severity, Source},
 };
 
 /// The entities that need no declaration, and that none can change.
@@ -138,8 +138,9 @@ impl Parser<'_, '_> {
             if parser.input.rest().starts_with('%') {
                 return parser.include_parameter_within();
             }
-            text.extend(["&", &parser.input.reference()?, ";"]);
-            Ok(())
+            let name = parser.input.reference()?;
+            text.extend(["&", &name, ";"]);
+            parser.keep_text(name.len())
         })
     }
 
@@ -183,10 +184,12 @@ impl Parser<'_, '_> {
                 if is_outermost {
                     return Err(mark.fault(format!("this {what} has no closing `{quote}`")));
                 }
+                self.keep_text(rest.len())?;
                 text += rest;
                 self.input.pop();
                 continue;
             };
+            self.keep_text(length + 1)?;
             text += &rest[..length];
             self.input.advance(length);
             if self.input.eat(quote) {
@@ -273,11 +276,24 @@ impl Parser<'_, '_> {
 
     /// The file that `id` names.
     pub(super) fn fetch(&mut self, id: &ExternalId) -> Result<Source, Diagnostic> {
-        let public_id = id.public.as_deref();
-        let reference = Reference { base: id.mark.location(), target: &id.system, public_id };
+        let resource =
+            self.resolve(id).map_err(|(severity, why)| id.mark.diagnostic(severity, why))?;
+        self.decode(&resource)
+    }
+
+    /// The bytes that `id` names. A failure has no place yet, since finding one takes time.
+    fn resolve(&mut self, id: &ExternalId) -> Result<Resource, (Severity, String)> {
+        let too_much = |why| (Severity::Limit, why);
+        self.fetched.take(0).map_err(too_much)?;
+        let reference = Reference::new(id.mark.location(), &id.system, id.public.as_deref());
         let resource = self.reading.resolver.resolve(reference);
-        let resource = resource.map_err(|why| id.mark.diagnostic(Severity::Unreadable, why))?;
-        let source = Source::decode_entity(&resource).or_else(|undecodable| {
+        let resource = resource.map_err(|why| (Severity::Unreadable, why))?;
+        self.fetched.take(resource.bytes.len()).map_err(too_much)?;
+        Ok(resource)
+    }
+
+    fn decode(&self, resource: &Resource) -> Result<Source, Diagnostic> {
+        let source = Source::decode_entity(resource).or_else(|undecodable| {
             // An encoding that is unknown may not even have a legal name, which is worse.
             let text = String::from_utf8_lossy(&resource.bytes).into();
             let source = Rc::new(Source { location: resource.location.clone(), text });
@@ -294,7 +310,14 @@ impl Parser<'_, '_> {
     /// An external general entity. What is wrong with it counts only if a document refers to it,
     /// so here it is a warning.
     pub(super) fn external_entity(&mut self, id: &ExternalId) -> Entity {
-        let text = self.fetch(id).and_then(|source| {
+        let resource = match self.resolve(id) {
+            Ok(resource) => resource,
+            Err((_, why)) => {
+                self.warn(|| id.mark.fault(why));
+                return Entity::Unread;
+            }
+        };
+        let text = self.decode(&resource).and_then(|source| {
             let mut input = Input::new(Rc::new(source), true, self.reading.options);
             prolog::text_declaration(&mut input, self.header)?;
             Ok(input.rest().into())

@@ -54,29 +54,17 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
+    /// The general entities. All external ones are read: which a document will use is not known.
     fn entities(&mut self, declared: &Declarations) -> impl Iterator<Item = (String, Entity)> {
-        let mut external_text = 0;
         declared.general.iter().filter_map(move |(name, declaration)| {
             let entity = match &declaration.definition {
                 Definition::Unparsed => Entity::Unparsed,
                 _ if self.header.is_standalone && declaration.is_external_markup => return None,
-                Definition::External(id)
-                    if external_text > self.reading.options.max_schema_size =>
-                {
-                    let limit = self.reading.options.max_schema_size;
-                    self.warn(|| {
-                        id.mark.fault(format!("not read: past the limit of {limit} bytes"))
-                    });
-                    Entity::Unread
-                }
                 Definition::External(id) => self.external_entity(id),
                 Definition::Text(source) | Definition::File(source) => {
                     Entity::Internal(source.text.clone())
                 }
             };
-            if let Entity::External(text) = &entity {
-                external_text += text.len();
-            }
             Some((name.clone(), entity))
         })
     }

@@ -13,11 +13,15 @@ use super::{
 };
 use crate::{
     chars::is_name_start,
-    schema::{Diagnostic, Reading, Severity, Source},
+    schema::{Diagnostic, Reading, Severity, Source, quota::Quota},
 };
 
 /// Warnings past this number are dropped: a place costs a pass over its file.
 const MOST_WARNINGS: usize = 100;
+/// What a name or a group in a declaration takes in memory, besides its text.
+const ITEM_SIZE: usize = 64;
+/// What a declaration or an attribute's definition takes on top of that.
+pub(super) const DECLARATION_SIZE: usize = 192;
 
 /// What a DTD declares.
 #[derive(Debug, Default)]
@@ -40,6 +44,10 @@ pub(super) struct Parser<'a, 'r> {
     pub input: Input,
     pub reading: &'a mut Reading<'r>,
     pub declared: Declarations,
+    /// The bytes of the files that were fetched, each as often as it was.
+    pub fetched: Quota,
+    /// The bytes that the declarations take.
+    kept: Quota,
     /// The document's XML declaration, or the default one.
     pub header: prolog::Header,
     /// Where the current declaration began.
@@ -54,6 +62,8 @@ impl<'a, 'r> Parser<'a, 'r> {
         Self {
             opening: input.inclusion(),
             input,
+            fetched: Quota::new(reading.options),
+            kept: Quota::new(reading.options),
             reading,
             declared: Declarations::default(),
             header: prolog::Header::default(),
@@ -124,6 +134,7 @@ impl<'a, 'r> Parser<'a, 'r> {
     fn declaration(&mut self) -> Result<(), Diagnostic> {
         let mark = self.input.mark();
         self.is_external_markup = !self.input.is_document();
+        self.keep(DECLARATION_SIZE)?;
         if self.input.eat("<!ENTITY") {
             self.entity_declaration(&mark)?;
         } else if self.input.eat("<!ELEMENT") {
@@ -220,6 +231,16 @@ impl<'a, 'r> Parser<'a, 'r> {
     /// Skips the white space that must come next.
     pub(super) fn space(&mut self) -> Result<(), Diagnostic> {
         if self.separators()? { Ok(()) } else { Err(self.input.expected("white space")) }
+    }
+
+    /// Counts an item of a declaration that holds `len` bytes.
+    pub(super) fn keep(&self, len: usize) -> Result<(), Diagnostic> {
+        self.keep_text(ITEM_SIZE + len)
+    }
+
+    /// Counts `len` more bytes of an item.
+    pub(super) fn keep_text(&self, len: usize) -> Result<(), Diagnostic> {
+        self.kept.take(len).map_err(|why| self.input.mark().diagnostic(Severity::Limit, why))
     }
 
     /// A broken validity constraint that leaves the meaning clear, so leniency can forgive it.

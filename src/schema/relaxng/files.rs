@@ -1,10 +1,15 @@
 //! The files of a schema: fetching and parsing each once, and finding places in them.
 
-use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
+use alloc::{
+    collections::{BTreeMap, btree_map::Entry},
+    format,
+    string::String,
+    vec::Vec,
+};
 
 use super::syntax::{Link, LinkId, Pattern, Tree};
 use super::{compact, xml_syntax};
-use crate::schema::{Diagnostic, Place, Reading, Reference, Severity, Source};
+use crate::schema::{Diagnostic, Place, Reading, Reference, Severity, Source, quota::Quota};
 
 /// How long a chain of files may be, each naming the next.
 const MAX_CHAIN: usize = 64;
@@ -43,6 +48,8 @@ struct File {
     /// The file that each link leads to.
     targets: Vec<FileId>,
     schematron: Option<usize>,
+    /// What it took of the quota.
+    size: usize,
 }
 
 /// A schema's main file and all that it names.
@@ -54,15 +61,19 @@ impl Files {
         notation: Notation,
         reading: &mut Reading<'_>,
     ) -> Result<Self, Diagnostic> {
-        let files = Self(Vec::new());
-        let mut loader =
-            Loader { reading, files, known: BTreeMap::new(), open: Vec::new(), bytes: 0 };
+        let (files, quota) = (Self(Vec::new()), Quota::new(reading.options));
+        let mut loader = Loader { reading, files, known: BTreeMap::new(), open: Vec::new(), quota };
         loader.add(main, notation, "")?;
         Ok(loader.files)
     }
 
     pub(super) fn root(&self, file: FileId) -> &Pattern {
         &self.0[file.0].root
+    }
+
+    /// The bytes of `file`, and of the patterns that are made from it.
+    pub(super) fn size(&self, file: FileId) -> usize {
+        self.0[file.0].size
     }
 
     /// Where a link of `file` leads.
@@ -87,12 +98,12 @@ impl Files {
 
     /// A rule that is broken at `site`.
     pub(super) fn fault(&self, site: Site, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(Severity::Faulty, message).at(self.place(site))
+        self.0[site.file.0].source.fault(site.offset, message)
     }
 
     /// A limit that is passed at `site`.
     pub(super) fn limit(&self, site: Site, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(Severity::Limit, message).at(self.place(site))
+        self.0[site.file.0].source.limit(site.offset, message)
     }
 }
 
@@ -103,7 +114,8 @@ struct Loader<'a, 'r> {
     known: BTreeMap<(String, String), FileId>,
     /// The locations of the files whose links are being followed.
     open: Vec<String>,
-    bytes: usize,
+    /// A file counts each time that it is fetched, and for each namespace that it inherits.
+    quota: Quota,
 }
 
 impl Loader<'_, '_> {
@@ -113,24 +125,29 @@ impl Loader<'_, '_> {
         notation: Notation,
         namespace: &str,
     ) -> Result<FileId, Diagnostic> {
+        let before = self.quota.used();
         let Tree { root, links, schematron } = match notation {
-            Notation::Xml => xml_syntax::parse(&source, namespace)?,
-            Notation::Compact => compact::parse(&source, namespace)?,
+            Notation::Xml => xml_syntax::parse(&source, namespace, &self.quota)?,
+            Notation::Compact => compact::parse(&source, namespace, &self.quota)?,
         };
         let id = FileId(self.files.0.len());
         let line_ends = source.text.match_indices('\n').map(|(end, _)| end).collect();
-        self.bytes += source.text.len();
+        let size = source.text.len() + (self.quota.used() - before);
         self.open.push(source.location.clone());
-        self.files.0.push(File { source, line_ends, root, targets: Vec::new(), schematron });
-        for link in links {
-            let target = self.follow(id, link)?;
+        self.files.0.push(File { source, line_ends, root, targets: Vec::new(), schematron, size });
+        let mut followed = BTreeMap::new();
+        for link in &links {
+            let target = match followed.entry((&link.target, &link.namespace)) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => *new.insert(self.follow(id, link)?),
+            };
             self.files.0[id.0].targets.push(target);
         }
         self.open.pop();
         Ok(id)
     }
 
-    fn follow(&mut self, from: FileId, link: Link) -> Result<FileId, Diagnostic> {
+    fn follow(&mut self, from: FileId, link: &Link) -> Result<FileId, Diagnostic> {
         let site = from.at(link.offset);
         let looped = |files: &Files, location: &str| {
             files.fault(site, format!("`{location}` includes itself (sections 4.6 and 4.7)"))
@@ -146,17 +163,13 @@ impl Loader<'_, '_> {
         if self.open.contains(&resource.location) {
             return Err(looped(&self.files, &resource.location));
         }
-        let key = (resource.location.clone(), link.namespace);
+        self.quota.take(resource.bytes.len()).map_err(|why| self.files.limit(site, why))?;
+        let key = (resource.location.clone(), link.namespace.clone());
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
         if self.open.len() >= MAX_CHAIN {
             return Err(self.files.limit(site, format!("files nest more than {MAX_CHAIN} deep")));
-        }
-        let limit = self.reading.options.max_schema_size;
-        if self.bytes + resource.bytes.len() > limit {
-            let message = format!("the schema's files come to more than {limit} bytes");
-            return Err(self.files.limit(site, message));
         }
         let source = Source::decode(&resource)?;
         let is_xml = source.text.trim_start().starts_with('<');

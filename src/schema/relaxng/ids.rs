@@ -14,6 +14,8 @@ use crate::automata::hedge::{NameSet, QName};
 use crate::schema::Diagnostic;
 
 const RULE: &str = "(DTD Compatibility, section 4)";
+/// How many attributes, and pairs of names, may be looked at.
+const MAX_STEPS: usize = 1 << 21;
 
 /// An attribute pattern in an element pattern.
 struct Use<'g> {
@@ -33,16 +35,10 @@ pub(super) fn check(graph: &Graph, files: &Files) -> Result<(), Diagnostic> {
         return Ok(());
     }
     check_parents(graph, files)?;
-    let uses = uses(graph);
-    let table = tabulate(&uses, files)?;
-    uses.iter().try_for_each(|this| match rival(this, &table) {
-        None => Ok(()),
-        Some((attribute, element, other)) => {
-            let message =
-                format!("the attribute `{attribute}` of `{element}` has two ID types {RULE}");
-            Err(files.fault(this.site, message).at(files.place(other.site)))
-        }
-    })
+    let mut search = Search { files, steps: 0 };
+    let uses = search.uses(graph)?;
+    let table = search.tabulate(&uses)?;
+    uses.iter().try_for_each(|this| search.check_rivals(this, &table))
 }
 
 fn id_type(node: &Node) -> Option<IdType> {
@@ -64,81 +60,111 @@ fn check_parents(graph: &Graph, files: &Files) -> Result<(), Diagnostic> {
     })
 }
 
-/// The uses of attributes that have an ID type, or may share a name with one that has.
-fn uses(graph: &Graph) -> Vec<Use<'_>> {
-    let with_id_type = graph.nodes.iter().filter_map(|node| match &node.form {
-        Form::Attribute(names, value) => id_type(&graph[*value]).map(|_| names.odd_names()),
-        _ => None,
-    });
-    let contested: NameSet = with_id_type.flatten().cloned().collect();
-    let matters = |names: &NameSet| {
-        !names.is_finite() || names.odd_names().iter().any(|name| contested.contains(name))
-    };
-    // One attribute stands for all in a pattern that have its names and ID type.
-    let mut classes = HashMap::new();
-    let mut within: Vec<Vec<(NodeId, NodeId)>> = vec![Vec::new(); graph.nodes.len()];
-    for (id, node) in graph.reachable() {
-        let mut attributes = match &node.form {
-            Form::Attribute(names, value) if matters(names) => {
-                vec![(*classes.entry((names, id_type(&graph[*value]))).or_insert(id), id)]
-            }
-            form => form.parts().iter().flat_map(|part| &within[part.0]).copied().collect(),
+/// The search for attributes whose names leave their ID type open.
+struct Search<'f> {
+    files: &'f Files,
+    steps: usize,
+}
+
+impl Search<'_> {
+    fn spend(&mut self, steps: usize, site: Site) -> Result<(), Diagnostic> {
+        self.steps = self.steps.saturating_add(steps);
+        if self.steps <= MAX_STEPS {
+            return Ok(());
+        }
+        Err(self.files.limit(site, format!("checking ID types takes more than {MAX_STEPS} steps")))
+    }
+
+    /// The uses of attributes that have an ID type, or may share a name with one that has.
+    fn uses<'g>(&mut self, graph: &'g Graph) -> Result<Vec<Use<'g>>, Diagnostic> {
+        let with_id_type = graph.nodes.iter().filter_map(|node| match &node.form {
+            Form::Attribute(names, value) => id_type(&graph[*value]).map(|_| names.odd_names()),
+            _ => None,
+        });
+        let contested: NameSet = with_id_type.flatten().cloned().collect();
+        let matters = |names: &NameSet| {
+            !names.is_finite() || names.odd_names().iter().any(|name| contested.contains(name))
         };
-        attributes.sort_unstable();
-        attributes.dedup_by_key(|&mut (class, _)| class);
-        within[id.0] = attributes;
-    }
-    let mut uses = Vec::new();
-    for (_, node) in graph.reachable() {
-        let Form::Element(element) = &node.form else { continue };
-        let (elements, element_site) = (&element.names, node.site);
-        for &(_, attribute) in &within[element.content.0] {
-            if let Node { site, form: Form::Attribute(attributes, value) } = &graph[attribute] {
-                let id_type = id_type(&graph[*value]);
-                uses.push(Use { elements, element_site, attributes, site: *site, id_type });
+        // One attribute stands for all in a pattern that have its names and ID type.
+        let mut classes = HashMap::new();
+        let mut within: Vec<Vec<(NodeId, NodeId)>> = vec![Vec::new(); graph.nodes.len()];
+        for (id, node) in graph.reachable() {
+            self.spend(node.form.parts().iter().map(|part| within[part.0].len()).sum(), node.site)?;
+            let mut attributes = match &node.form {
+                Form::Attribute(names, value) if matters(names) => {
+                    vec![(*classes.entry((names, id_type(&graph[*value]))).or_insert(id), id)]
+                }
+                form => form.parts().iter().flat_map(|part| &within[part.0]).copied().collect(),
+            };
+            attributes.sort_unstable();
+            attributes.dedup_by_key(|&mut (class, _)| class);
+            within[id.0] = attributes;
+        }
+        let mut uses = Vec::new();
+        for (_, node) in graph.reachable() {
+            let Form::Element(element) = &node.form else { continue };
+            let (elements, element_site) = (&element.names, node.site);
+            self.spend(within[element.content.0].len(), element_site)?;
+            for &(_, attribute) in &within[element.content.0] {
+                if let Node { site, form: Form::Attribute(attributes, value) } = &graph[attribute] {
+                    let id_type = id_type(&graph[*value]);
+                    uses.push(Use { elements, element_site, attributes, site: *site, id_type });
+                }
             }
         }
+        Ok(uses)
     }
-    uses
-}
 
-fn tabulate<'g>(uses: &'g [Use<'g>], files: &Files) -> Result<Table<'g>, Diagnostic> {
-    let mut table = Table::new();
-    for this in uses.iter().filter(|this| this.id_type.is_some()) {
-        let ([attribute], true) = (this.attributes.odd_names(), this.attributes.is_finite()) else {
-            let message = format!("an attribute with an ID type must have a single name {RULE}");
-            return Err(files.fault(this.site, message));
-        };
-        if !this.elements.is_finite() {
-            let message = format!("an element with a wildcard may not have an ID type {RULE}");
-            return Err(files.fault(this.element_site, message).at(files.place(this.site)));
+    fn tabulate<'g>(&mut self, uses: &'g [Use<'g>]) -> Result<Table<'g>, Diagnostic> {
+        let (files, mut table) = (self.files, Table::new());
+        for this in uses.iter().filter(|this| this.id_type.is_some()) {
+            let ([attribute], true) = (this.attributes.odd_names(), this.attributes.is_finite())
+            else {
+                let message =
+                    format!("an attribute with an ID type must have a single name {RULE}");
+                return Err(files.fault(this.site, message));
+            };
+            if !this.elements.is_finite() {
+                let message = format!("an element with a wildcard may not have an ID type {RULE}");
+                return Err(files.fault(this.element_site, message).at(files.place(this.site)));
+            }
+            self.spend(this.elements.odd_names().len(), this.site)?;
+            for element in this.elements.odd_names() {
+                table.entry(attribute).or_default().entry(element).or_insert(this);
+            }
         }
-        for element in this.elements.odd_names() {
-            table.entry(attribute).or_default().entry(element).or_insert(this);
+        Ok(table)
+    }
+
+    /// Fails if another use gives an attribute and an element that `this` covers another ID type.
+    fn check_rivals<'g>(&mut self, this: &Use<'g>, table: &Table<'g>) -> Result<(), Diagnostic> {
+        for (attribute, elements) in self.entries(table, this.attributes, this.site)? {
+            let others = self.entries(elements, this.elements, this.site)?;
+            if let Some((element, other)) =
+                others.iter().find(|(_, other)| other.id_type != this.id_type)
+            {
+                let message =
+                    format!("the attribute `{attribute}` of `{element}` has two ID types {RULE}");
+                return Err(self.files.fault(this.site, message).at(self.files.place(other.site)));
+            }
         }
+        Ok(())
     }
-    Ok(table)
-}
 
-/// An attribute and an element that `this` covers, and a use that gives them another ID type.
-fn rival<'g>(this: &Use<'g>, table: &Table<'g>) -> Option<(&'g QName, &'g QName, &'g Use<'g>)> {
-    entries(table, this.attributes).into_iter().find_map(|(attribute, elements)| {
-        let mut others = entries(elements, this.elements).into_iter();
-        let (element, other) = others.find(|(_, other)| other.id_type != this.id_type)?;
-        Some((attribute, element, *other))
-    })
-}
-
-/// The entries of `map` that have one of `names`.
-fn entries<'m, 'g, T>(
-    map: &'m BTreeMap<&'g QName, T>,
-    names: &'g NameSet,
-) -> Vec<(&'g QName, &'m T)> {
-    if names.is_finite() {
-        return names.odd_names().iter().filter_map(|name| Some((name, map.get(name)?))).collect();
+    /// The entries of `map` that have one of `names`.
+    fn entries<'m, 'g, T>(
+        &mut self,
+        map: &'m BTreeMap<&'g QName, T>,
+        names: &'g NameSet,
+        site: Site,
+    ) -> Result<Vec<(&'g QName, &'m T)>, Diagnostic> {
+        if names.is_finite() {
+            self.spend(names.odd_names().len(), site)?;
+            let found = names.odd_names().iter().filter_map(|name| Some((name, map.get(name)?)));
+            return Ok(found.collect());
+        }
+        self.spend(map.len(), site)?;
+        let found = map.iter().filter(|(name, _)| names.contains(name));
+        Ok(found.map(|(&name, value)| (name, value)).collect())
     }
-    map.iter()
-        .filter(|(name, _)| names.contains(name))
-        .map(|(&name, value)| (name, value))
-        .collect()
 }

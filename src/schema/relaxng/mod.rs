@@ -24,7 +24,7 @@ mod syntax;
 mod uri;
 mod xml_syntax;
 
-use super::{Diagnostic, Reading, Severity, Source};
+use super::{Diagnostic, Reading, Severity, Source, quota::Quota};
 use crate::grammar::{Grammar, datatype::Datatypes};
 use files::{Files, Notation};
 
@@ -52,10 +52,12 @@ fn read(
         reading.warnings.push(Diagnostic::new(Severity::Warning, message).at(place));
     }
     let mut datatypes = Datatypes::within(reading.options.budget);
-    let graph = simplify::simplify(scopes::join(&files, &mut datatypes)?, &files)?;
+    let graph = scopes::join(&files, &mut datatypes, Quota::new(reading.options))?;
+    let graph = simplify::simplify(graph, &files)?;
     restrictions::check(&graph, &files)?;
     let has_ids = match ids::check(&graph, &files) {
         Ok(()) => true,
+        Err(limit) if limit.severity == Severity::Limit => return Err(limit),
         Err(mut fault) if reading.options.lenient => {
             fault.severity = Severity::Warning;
             fault.message += "; IDs and their references will not be checked";

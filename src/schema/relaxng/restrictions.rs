@@ -97,12 +97,16 @@ impl Checker<'_> {
             let message = format!("checking for overlaps takes more than {MAX_NAMES} names");
             Err(self.files.limit(node.site, message))
         };
+        let mut samples_in = |names: &NameSet| {
+            let tried =
+                if names.is_finite() { names.odd_names().len() } else { self.samples.len() };
+            spend(tried).map(|()| self.samples_in(names))
+        };
         match &node.form {
-            Form::Attribute(names, _) => summary.attributes = self.samples_in(names),
-            Form::Element(element) => summary.elements = self.samples_in(&element.names),
+            Form::Attribute(names, _) => summary.attributes = samples_in(names)?,
+            Form::Element(element) => summary.elements = samples_in(&element.names)?,
             _ => {}
         }
-        spend(summary.attributes.len() + summary.elements.len())?;
         for part in self.transparent_parts(id) {
             let part = &self.summaries[part.0];
             spend(part.attributes.len() + part.elements.len())?;

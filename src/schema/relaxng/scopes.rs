@@ -13,12 +13,12 @@ use super::names::{self, Named};
 use super::syntax::{Component, Data, Definition, Kind, NameClass, Operator, Pattern};
 use crate::automata::hedge::NameSet;
 use crate::grammar::datatype::Datatypes;
-use crate::schema::Diagnostic;
+use crate::schema::{Diagnostic, quota::Quota};
 
 /// How deep patterns may nest, counted through `externalRef` and `include`.
 const MAX_DEPTH: usize = 400;
-/// How many patterns and components may be visited. A file counts for each grammar that uses it.
-const MAX_STEPS: usize = 1 << 20;
+/// How much of a definition's name each of its elements keeps, to be described by.
+const NAME_SHOWN: usize = 100;
 
 type Result<T> = core::result::Result<T, Diagnostic>;
 
@@ -26,9 +26,9 @@ type Result<T> = core::result::Result<T, Diagnostic>;
 type Name<'f> = Option<&'f str>;
 
 /// The graph of the schema in `files`.
-pub(super) fn join(files: &Files, datatypes: &mut Datatypes) -> Result<Graph> {
+pub(super) fn join(files: &Files, datatypes: &mut Datatypes, quota: Quota) -> Result<Graph> {
     let (graph, scopes) = (Graph::default(), Vec::new());
-    let mut joiner = Joiner { files, datatypes, graph, scopes, define: None, depth: 0, steps: 0 };
+    let mut joiner = Joiner { files, datatypes, graph, scopes, define: None, depth: 0, quota };
     joiner.graph.start = joiner.pattern(FileId::MAIN, files.root(FileId::MAIN))?;
     Ok(joiner.graph)
 }
@@ -61,7 +61,8 @@ struct Joiner<'f> {
     /// The innermost open definition.
     define: Name<'f>,
     depth: usize,
-    steps: usize,
+    /// A file counts each time that it is gone through.
+    quota: Quota,
 }
 
 impl<'f> Joiner<'f> {
@@ -70,7 +71,7 @@ impl<'f> Joiner<'f> {
         self.nested(site, |joiner| match &pattern.kind {
             Kind::Ref(name) => joiner.reference(site, name, 0),
             Kind::ParentRef(name) => joiner.reference(site, name, 1),
-            Kind::External(link) => joiner.external(joiner.files.target(file, *link)),
+            Kind::External(link) => joiner.external(site, joiner.files.target(file, *link)),
             Kind::Grammar(components) => joiner.grammar(site, components),
             Kind::Empty => Ok(joiner.graph.add(site, Form::Empty)),
             Kind::NotAllowed => Ok(joiner.graph.add(site, Form::NotAllowed)),
@@ -91,11 +92,6 @@ impl<'f> Joiner<'f> {
 
     /// All recursion passes through here, and is bounded here.
     fn nested<T>(&mut self, site: Site, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.steps += 1;
-        if self.steps > MAX_STEPS {
-            let message = format!("the schema has more than {MAX_STEPS} patterns");
-            return Err(self.files.limit(site, message));
-        }
         if self.depth == MAX_DEPTH {
             return Err(self
                 .files
@@ -105,6 +101,12 @@ impl<'f> Joiner<'f> {
         let result = step(self);
         self.depth -= 1;
         result
+    }
+
+    /// The pattern of `file`, which the link at `site` leads to.
+    fn enter(&self, site: Site, file: FileId) -> Result<&'f Pattern> {
+        self.quota.take(self.files.size(file)).map_err(|why| self.files.limit(site, why))?;
+        Ok(self.files.root(file))
     }
 
     fn around(
@@ -127,7 +129,7 @@ impl<'f> Joiner<'f> {
 
     fn element(&mut self, site: Site, class: &NameClass, content: &'f Pattern) -> Result<NodeId> {
         let names = self.names(site.file, class, Named::Element)?;
-        let define = self.define.map(String::from);
+        let define = self.define.map(|name| name[..name.floor_char_boundary(NAME_SHOWN)].into());
         self.around(site, content, |content| Form::Element(Element { names, content, define }))
     }
 
@@ -159,11 +161,11 @@ impl<'f> Joiner<'f> {
         })
     }
 
-    fn external(&mut self, file: FileId) -> Result<NodeId> {
+    fn external(&mut self, site: Site, file: FileId) -> Result<NodeId> {
         if let Some(&known) = self.scopes.last().and_then(|scope| scope.externals.get(&file)) {
             return Ok(known);
         }
-        let node = self.pattern(file, self.files.root(file))?;
+        let node = self.pattern(file, self.enter(site, file)?)?;
         if let Some(scope) = self.scopes.last_mut() {
             scope.externals.insert(file, node);
         }
@@ -209,7 +211,7 @@ impl<'f> Joiner<'f> {
         target: FileId,
         overrides: &'f [Component],
     ) -> Result<()> {
-        let Kind::Grammar(components) = &self.files.root(target).kind else {
+        let Kind::Grammar(components) = &self.enter(site, target)?.kind else {
             return Err(self.files.fault(site, "an included file must be a grammar (section 4.7)"));
         };
         let names = overrides.iter().filter_map(|component| match component {

@@ -15,6 +15,9 @@ pub(super) const NAMESPACE: &str = "http://relaxng.org/ns/structure/1.0";
 pub(super) const SCHEMATRON: [&str; 2] =
     ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
 
+/// What a token or a tag comes to in memory, over all steps, besides the URIs that it is given.
+pub(super) const PIECE_SIZE: usize = 128;
+
 /// One file.
 #[derive(Debug)]
 pub(super) struct Tree {

@@ -37,6 +37,7 @@ pub(super) fn join(base: &str, reference: &str) -> String {
     let authority = base[scheme.len()..].strip_prefix("//");
     let authority = authority.map_or(0, |rest| 2 + rest.find('/').unwrap_or(rest.len()));
     let (origin, path) = base.split_at(scheme.len() + authority);
+    let path = without_dots(path);
     let folder = match path.rfind('/') {
         Some(slash) => &path[..=slash],
         None if authority > 0 => "/",
@@ -85,6 +86,8 @@ mod tests {
             ("a/b", "x", "a/x"),
             ("a/", "../../x", "../x"),
             ("a/b/", "..", "a/"),
+            ("..", "x", "../x"),
+            ("a/b/..", "x", "a/x"),
             ("a/b?c/d", "", "a/b"),
             ("s://h", "x", "s://h/x"),
             ("s://h/a/b", "../../x", "s://h/x"),

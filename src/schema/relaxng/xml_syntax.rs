@@ -7,26 +7,26 @@ use roxmltree::Node;
 use super::names::is_ncname;
 use super::syntax::{
     Component, Data, DatatypeName, Definition, Kind, Link, LinkId, NAMESPACE, NameClass, NameKind,
-    Operator, Param, Pattern, SCHEMATRON, Tree, Value,
+    Operator, PIECE_SIZE, Param, Pattern, SCHEMATRON, Tree, Value,
 };
 use super::uri;
 use crate::automata::hedge::QName;
 use crate::event::XML_NAMESPACE;
 use crate::schema::xml::{Scope, Xml};
-use crate::schema::{Diagnostic, Source};
+use crate::schema::{Diagnostic, Source, quota::Quota};
 
 const SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
 
 type Result<T> = core::result::Result<T, Diagnostic>;
 
 /// Parses a file that inherits `namespace`.
-pub(super) fn parse(source: &Source, namespace: &str) -> Result<Tree> {
+pub(super) fn parse(source: &Source, namespace: &str, quota: &Quota) -> Result<Tree> {
     let xml = Xml::parse(source)?;
     if xml.root().tag_name().namespace() != Some(NAMESPACE) {
         let message = format!("the root element is not in RELAX NG's namespace, {NAMESPACE}");
         return Err(xml.fault(xml.root(), message));
     }
-    let mut parser = Parser { source, links: Vec::new() };
+    let mut parser = Parser { source, quota, links: Vec::new() };
     let root = parser.pattern(parser.tag(xml.root(), namespace, "")?)?;
     let is_rule =
         |node: &Node<'_, '_>| SCHEMATRON.contains(&node.tag_name().namespace().unwrap_or(""));
@@ -54,11 +54,6 @@ impl<'a> Tag<'a> {
     fn attribute(self, name: &str) -> Option<&'a str> {
         own_attribute(self.node, name)
     }
-
-    /// The namespace of a name with `prefix`.
-    fn namespace_of(self, prefix: Option<&str>) -> Option<&'a str> {
-        prefix.map_or(Some(self.namespace), |prefix| Scope(self.node).namespace(prefix))
-    }
 }
 
 /// The attribute `name` in no namespace.
@@ -81,6 +76,7 @@ fn attributes_of(element: &str) -> &'static [&'static str] {
 
 struct Parser<'s> {
     source: &'s Source,
+    quota: &'s Quota,
     links: Vec<Link>,
 }
 
@@ -172,7 +168,7 @@ impl Parser<'_> {
         };
         let text = self.text(tag)?;
         let prefix = text.trim_matches(SPACE).split_once(':').map(|(prefix, _)| prefix);
-        let namespace = tag.namespace_of(prefix).map(String::from);
+        let namespace = self.namespace(tag, prefix)?.map(String::from);
         Ok(Kind::Value(Box::new(Value { datatype, text, namespace })))
     }
 
@@ -233,11 +229,24 @@ impl Parser<'_> {
         if !is_ncname(local) || !prefix.is_none_or(is_ncname) {
             return Err(self.fault(tag, &format!("`{written}` is not a qualified name")));
         }
-        let namespace = tag.namespace_of(prefix).ok_or_else(|| {
+        let namespace = self.namespace(tag, prefix)?.ok_or_else(|| {
             let message = format!("the prefix of `{written}` is not declared (section 4.10)");
             self.source.fault(tag.offset(), message)
         })?;
         Ok(NameClass { offset: tag.offset(), kind: NameKind::Name(QName::new(namespace, local)) })
+    }
+
+    /// The namespace of a name with `prefix` in `tag`.
+    fn namespace<'a>(&self, tag: Tag<'a>, prefix: Option<&str>) -> Result<Option<&'a str>> {
+        let Some(prefix) = prefix else { return Ok(Some(tag.namespace)) };
+        let namespace = Scope(tag.node).namespace(prefix);
+        self.count(tag, namespace.map_or(0, str::len))?;
+        Ok(namespace)
+    }
+
+    /// Counts `bytes` that `tag` comes to.
+    fn count(&self, tag: Tag<'_>, bytes: usize) -> Result<()> {
+        self.quota.take(bytes).map_err(|why| self.source.limit(tag.offset(), why))
     }
 
     fn components(&mut self, parent: Tag<'_>, in_include: bool) -> Result<Vec<Component>> {
@@ -277,8 +286,12 @@ impl Parser<'_> {
     fn link(&mut self, tag: Tag<'_>) -> Result<LinkId> {
         let href = self.required(tag, "href")?;
         uri::check_reference(href).map_err(|message| self.source.fault(tag.offset(), message))?;
-        let bases = tag.node.ancestors().filter_map(|node| node.attribute((XML_NAMESPACE, "base")));
-        let target = bases.fold(href.into(), |target: String, base| uri::join(base, &target));
+        let mut target = String::from(href);
+        for base in tag.node.ancestors().filter_map(|node| node.attribute((XML_NAMESPACE, "base")))
+        {
+            self.count(tag, base.len() + target.len())?;
+            target = uri::join(base, &target);
+        }
         self.links.push(Link { offset: tag.offset(), target, namespace: tag.namespace.into() });
         Ok(LinkId(self.links.len() - 1))
     }
@@ -304,6 +317,7 @@ impl Parser<'_> {
                 (Some(_), _) => {}
             }
         }
+        self.count(tag, PIECE_SIZE + tag.namespace.len() + tag.library.len())?;
         Ok(tag)
     }
 

@@ -3,8 +3,8 @@
 use alloc::{format, string::String, vec::Vec};
 
 use crate::chars::{is_char, is_name_char};
-use crate::schema::relaxng::names::is_ncname;
-use crate::schema::{Diagnostic, Source};
+use crate::schema::relaxng::{names::is_ncname, syntax::PIECE_SIZE};
+use crate::schema::{Diagnostic, Source, quota::Quota};
 
 const KEYWORDS: [&str; 19] = [
     "attribute",
@@ -75,7 +75,7 @@ impl Token {
 }
 
 /// All tokens with their offsets. The last is [`Token::End`].
-pub(super) fn tokenize(source: &Source) -> Result<Vec<(usize, Token)>, Diagnostic> {
+pub(super) fn tokenize(source: &Source, quota: &Quota) -> Result<Vec<(usize, Token)>, Diagnostic> {
     let mut lexer = Lexer { source, offset: 0 };
     let mut tokens = Vec::new();
     loop {
@@ -91,7 +91,10 @@ pub(super) fn tokenize(source: &Source) -> Result<Vec<(usize, Token)>, Diagnosti
                 None => Some(lexer.name()?),
             },
         };
-        tokens.extend(token.map(|token| (start, token)));
+        if let Some(token) = token {
+            quota.take(PIECE_SIZE).map_err(|why| source.limit(start, why))?;
+            tokens.push((start, token));
+        }
     }
     tokens.push((source.text.trim_end().len(), Token::End));
     Ok(tokens)
@@ -145,9 +148,7 @@ impl Lexer<'_> {
 
     fn comment(&mut self) -> Result<Option<Token>, Diagnostic> {
         let is_documentation = self.eat("##");
-        while !self.is_at_line_end() {
-            self.next()?;
-        }
+        while self.next()?.is_some_and(|c| c != '\n') {}
         Ok(is_documentation.then_some(Token::Documentation))
     }
 

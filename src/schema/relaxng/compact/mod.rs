@@ -13,15 +13,15 @@ use alloc::{format, string::String, vec::Vec};
 use super::syntax::{Component, Definition, Kind, Link, LinkId, Operator, Pattern, Tree};
 use super::uri;
 use crate::schema::xml::MAX_DEPTH;
-use crate::schema::{Diagnostic, Severity, Source};
+use crate::schema::{Diagnostic, Source, quota::Quota};
 use lexer::Token;
 use preamble::Prefixes;
 
 type Result<T> = core::result::Result<T, Diagnostic>;
 
 /// Parses a file that inherits `namespace`.
-pub(super) fn parse(source: &Source, namespace: &str) -> Result<Tree> {
-    let tokens = lexer::tokenize(source)?;
+pub(super) fn parse(source: &Source, namespace: &str, quota: &Quota) -> Result<Tree> {
+    let tokens = lexer::tokenize(source, quota)?;
     let prefixes = Prefixes::new(namespace);
     let mut parser = Parser {
         source,
@@ -33,6 +33,9 @@ pub(super) fn parse(source: &Source, namespace: &str) -> Result<Tree> {
         depth: 0,
     };
     parser.preamble()?;
+    // Any token may get a copy of a URI.
+    let copies = parser.tokens.len().saturating_mul(parser.prefixes.longest_uri());
+    quota.take(copies).map_err(|why| source.limit(parser.offset(), why))?;
     let root = parser.top_level()?;
     Ok(Tree { root, links: parser.links, schematron: parser.schematron })
 }
@@ -173,8 +176,7 @@ impl<'a> Parser<'a> {
     ) -> Result<T> {
         if self.depth == MAX_DEPTH {
             let message = format!("the schema's brackets nest more than {MAX_DEPTH} deep");
-            let place = self.source.place(self.offset());
-            return Err(Diagnostic::new(Severity::Limit, message).at(place));
+            return Err(self.source.limit(self.offset(), message));
         }
         self.expect(open)?;
         self.depth += 1;

@@ -30,6 +30,12 @@ impl<'a> Prefixes<'a> {
         }
     }
 
+    /// The length of the longest URI that a prefix, or the lack of one, can stand for.
+    pub(super) fn longest_uri(&self) -> usize {
+        let declared = self.namespaces.values().flatten().chain(self.libraries.values());
+        declared.map(String::len).fold(self.inherited.len(), usize::max)
+    }
+
     /// Whether `prefix` is declared as `inherit`.
     pub(super) fn inherits(&self, prefix: &str) -> bool {
         self.namespaces.get(prefix) == Some(&None)

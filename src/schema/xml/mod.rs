@@ -3,20 +3,18 @@
 //! `roxmltree` does the parsing. This module bounds what it may build, so that a reader can recurse
 //! over the tree, and turns its errors and positions into the project's own.
 
-use alloc::{collections::BTreeMap, format, string::String, string::ToString, vec, vec::Vec};
+mod survey;
+
+use alloc::{format, string::String, string::ToString, vec};
 
 use roxmltree::{Document, Error, Node, ParsingOptions, TextPos};
 
-use super::{Diagnostic, Place, Severity, Source};
-use crate::chars::is_name_char;
+use super::{Diagnostic, Source};
 use crate::event::{Context, XML_NAMESPACE};
+use survey::{MAX_NODES, Survey};
 
 /// How deep the elements of a schema may nest.
 pub(crate) const MAX_DEPTH: usize = 200;
-/// How many bytes entity references may add to one file.
-const MAX_EXPANSION: usize = 16 << 20;
-/// How deep `roxmltree` follows entity references.
-const ENTITY_DEPTH: usize = 10;
 
 /// A well-formed file whose elements nest at most [`MAX_DEPTH`] deep.
 #[derive(Debug)]
@@ -29,10 +27,11 @@ pub(crate) struct Xml<'s> {
 impl<'s> Xml<'s> {
     /// Parses `source`, expanding the entities of its internal subset.
     pub(crate) fn parse(source: &'s Source) -> Result<Self, Diagnostic> {
-        check_subset(source)?;
-        let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+        let survey = Survey::of(source)?;
+        let options =
+            ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
         let document = Document::parse_with_options(&source.text, options)
-            .map_err(|error| malformed(source, &error))?;
+            .map_err(|error| refusal(source, &survey, &error))?;
         let xml = Self { source, document };
         xml.check_depth()?;
         Ok(xml)
@@ -41,11 +40,6 @@ impl<'s> Xml<'s> {
     /// The root element.
     pub(crate) fn root(&self) -> Node<'_, 's> {
         self.document.root_element()
-    }
-
-    /// Where `node` begins. This takes time linear in the file.
-    pub(crate) fn place(&self, node: Node<'_, '_>) -> Place {
-        self.source.place(node.range().start)
     }
 
     /// A rule that `node` breaks.
@@ -60,7 +54,7 @@ impl<'s> Xml<'s> {
             let depth = node.parent().map_or(0, |parent| depths[parent.id().get_usize()]) + 1;
             if depth > MAX_DEPTH {
                 let message = format!("the schema's elements nest more than {MAX_DEPTH} deep");
-                return Err(Diagnostic::new(Severity::Limit, message).at(self.place(node)));
+                return Err(self.source.limit(node.range().start, message));
             }
             depths[node.id().get_usize()] = depth;
         }
@@ -94,20 +88,26 @@ impl Context for Scope<'_, '_> {
     }
 }
 
-fn malformed(source: &Source, error: &Error) -> Diagnostic {
+fn refusal(source: &Source, survey: &Survey<'_>, error: &Error) -> Diagnostic {
     let offset = match error {
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream => source.text.trim_end().len(),
         _ => offset_of(&source.text, error.pos()),
     };
     let reason = error.to_string().replace(&format!(" at {}", error.pos()), "");
-    match error {
-        Error::NodesLimitReached
-        | Error::AttributesLimitReached
-        | Error::NamespacesLimitReached => {
-            Diagnostic::new(Severity::Limit, reason).at(source.place(offset))
+    let limit = match error {
+        Error::NodesLimitReached => format!("the schema has more than {MAX_NODES} nodes"),
+        Error::AttributesLimitReached | Error::NamespacesLimitReached => reason,
+        Error::EntityReferenceLoop(_) => {
+            "the schema's entities are recursive, or refer to one another too often".into()
         }
-        _ => source.fault(offset, format!("the schema is not well-formed XML: {reason}")),
-    }
+        Error::UnknownEntityReference(name, _) if survey.names_files => {
+            format!(
+                "`&{name};` needs a file, and in a schema's own DOCTYPE that is not implemented"
+            )
+        }
+        _ => return source.fault(offset, format!("the schema is not well-formed XML: {reason}")),
+    };
+    source.limit(offset, limit)
 }
 
 fn offset_of(text: &str, TextPos { row, col }: TextPos) -> usize {
@@ -117,80 +117,10 @@ fn offset_of(text: &str, TextPos { row, col }: TextPos) -> usize {
     start + before.map(char::len_utf8).sum::<usize>()
 }
 
-/// Refuses what `roxmltree` would skip or choke on: attribute defaults, and entities that explode.
-fn check_subset(source: &Source) -> Result<(), Diagnostic> {
-    let limit =
-        |offset, message| Diagnostic::new(Severity::Limit, message).at(source.place(offset));
-    let mut entities = Vec::new();
-    for (offset, declaration) in declarations(&source.text) {
-        if let Some(entity) = declaration.strip_prefix("<!ENTITY") {
-            let mut words = entity.trim_start().trim_start_matches('%').split_ascii_whitespace();
-            entities.extend(words.next().map(|name| (name, entity)));
-        } else if declaration.starts_with("<!ATTLIST") && has_default(declaration) {
-            let message = "attribute defaults in a schema's own DOCTYPE are not implemented";
-            return Err(limit(offset, message.to_string()));
-        }
-    }
-    let mut sizes = BTreeMap::new();
-    for _ in 0..ENTITY_DEPTH {
-        for &(name, text) in &entities {
-            let size = expansion(text, &sizes).saturating_add(text.len());
-            sizes.entry(name).and_modify(|known| *known = size.max(*known)).or_insert(size);
-        }
-    }
-    if expansion(&source.text, &sizes) > MAX_EXPANSION {
-        let message = format!("the schema's entities expand to more than {MAX_EXPANSION} bytes");
-        return Err(limit(0, message));
-    }
-    Ok(())
-}
-
-/// The declarations before the root element, each with its offset.
-fn declarations(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let mut next = 0;
-    core::iter::from_fn(move || {
-        let start = next + text[next..].find('<')?;
-        let rest = &text[start..];
-        let length = match rest.as_bytes() {
-            [_, b'!', b'-', b'-', ..] => 4 + rest[4..].find("-->")?,
-            [_, b'?', ..] => 2 + rest[2..].find("?>")?,
-            [_, b'!', ..] => unquoted(rest).find(|&(_, c)| c == '>' || c == '[')?.0,
-            _ => return None,
-        };
-        next = start + length;
-        Some((start, &rest[..length]))
-    })
-}
-
-/// The characters outside literals, and each literal's opening quote.
-fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
-    let mut quote = None;
-    text.char_indices().filter(move |&(_, c)| {
-        let is_outside = quote.is_none();
-        quote = match quote {
-            None => ['"', '\''].contains(&c).then_some(c),
-            Some(open) => (open != c).then_some(open),
-        };
-        is_outside
-    })
-}
-
-/// Whether an `ATTLIST` gives a default to anything but a namespace declaration. Those are common,
-/// and where one is relied on an undeclared prefix shows it.
-fn has_default(declaration: &str) -> bool {
-    let outline: String = unquoted(declaration).map(|(_, c)| c).collect();
-    outline.rsplit(['"', '\'']).skip(1).any(|definition| !definition.contains("xmlns"))
-}
-
-/// An upper bound on the bytes that the references in `text` add.
-fn expansion(text: &str, sizes: &BTreeMap<&str, usize>) -> usize {
-    let names = text.split('&').skip(1).filter_map(|rest| rest.split(|c| !is_name_char(c)).next());
-    names.filter_map(|name| sizes.get(name)).fold(0, |sum, &size| sum.saturating_add(size))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::schema::Severity;
 
     fn source(text: &str) -> Source {
         Source { location: "s.xml".into(), text: text.into() }
@@ -228,7 +158,44 @@ mod tests {
     fn attribute_defaults_are_not_skipped() {
         let with = |list| format!("<!DOCTYPE a [<!ATTLIST a {list}>]><a/>");
         assert!(Xml::parse(&source(&with("xmlns:p CDATA #FIXED 'u' id ID #IMPLIED"))).is_ok());
-        assert_eq!(refusal(&with("xmlns:p CDATA 'u' min CDATA '0'")).severity, Severity::Limit);
+        for list in ["xmlns:p CDATA 'u' min CDATA '0'", "xmlns:p CDATA #IMPLIED min CDATA '0'"] {
+            assert_eq!(refusal(&with(list)).severity, Severity::Limit);
+        }
+    }
+
+    #[test]
+    fn what_the_parser_lacks_is_no_fault_of_the_schema() {
+        for text in [
+            "<!DOCTYPE a SYSTEM 's'><a>&e;</a>",
+            "<!DOCTYPE a [<!ENTITY e SYSTEM 's'>]><a>&e;</a>",
+            "<!DOCTYPE a [<!ENTITY % p ''> %p;]><a/>",
+            "<!DOCTYPE a [<!ENTITY e '&#38;#38;'>]><a>&e;</a>",
+            "<!DOCTYPE a [<!ENTITY e '<b xmlns=\"u\"/>'>]><a>&e;</a>",
+        ] {
+            let Diagnostic { severity, message, .. } = refusal(text);
+            assert!(severity == Severity::Limit && message.contains("not implemented"), "{text}");
+        }
+        assert_eq!(refusal("<a>&e;</a>").severity, Severity::Faulty);
+    }
+
+    #[test]
+    fn what_is_searched_one_by_one_is_bounded() {
+        let many = |count, item: fn(usize) -> String| (0..count).map(item).collect::<String>();
+        let attributes = many(600, |n| format!(" a{n}=''"));
+        let prefixes = many(300, |n| format!(" xmlns:p{n}='u'"));
+        for (text, words) in [
+            (format!("<a{attributes}/>"), "attributes"),
+            (format!("<!DOCTYPE a [<!ENTITY e \"<b{attributes}/>\">]><a/>"), "attributes"),
+            (format!("<a{prefixes}><!-- </a> --><b{prefixes}/></a>"), "in scope"),
+            (
+                format!("<!DOCTYPE a [{}]><a/>", many(600, |n| format!("<!ENTITY e{n} ''>"))),
+                "entities",
+            ),
+        ] {
+            assert!(refusal(&text).message.contains(words), "{words}");
+        }
+        let siblings = format!("<a><b{prefixes}/><b{prefixes}></b><b{prefixes}/></a>");
+        assert!(Xml::parse(&source(&siblings)).is_ok());
     }
 
     #[test]

@@ -1,0 +1,205 @@
+//! A look over a file before `roxmltree` gets it, for what that would skip or choke on.
+//!
+//! It searches attributes, namespaces and entities one by one, and reads little of a DOCTYPE. A file
+//! that is malformed passes here if it is harmless, since the parser has the better message.
+
+use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
+
+use crate::chars::token_len;
+use crate::schema::{Diagnostic, Source};
+
+/// How many attributes a tag may have, how many namespace declarations may be in scope, and how
+/// many entities may be declared.
+const MAX_LIST: usize = 512;
+/// How many nodes a file may have, and how many attributes.
+pub(super) const MAX_NODES: u32 = 1_500_000;
+/// How many bindings may be copied: a tag that adds one gets a copy of all that are in scope.
+const MAX_COPIES: usize = 1 << 24;
+/// How many bytes entity references may add to one file.
+const MAX_EXPANSION: usize = 16 << 20;
+/// What a tag or an attribute in an entity counts for, on top of its text.
+const MARKUP_COST: usize = 64;
+/// How deep `roxmltree` follows entity references.
+const ENTITY_DEPTH: usize = 10;
+
+/// What is known of a file so far.
+#[derive(Default)]
+pub(super) struct Survey<'s> {
+    /// Whether the DOCTYPE names a file. None is read.
+    pub names_files: bool,
+    /// The name and the declaration of each general entity.
+    entities: Vec<(&'s str, &'s str)>,
+    /// For each open element, the number of namespace declarations on it and around it.
+    scopes: Vec<usize>,
+    copies: usize,
+}
+
+impl<'s> Survey<'s> {
+    /// Fails if `source` is past a limit, or needs what is not implemented.
+    pub(super) fn of(source: &'s Source) -> Result<Self, Diagnostic> {
+        let mut survey = Self::default();
+        for (offset, markup) in markup(&source.text) {
+            let after = &source.text[offset + markup.len()..];
+            survey.add(markup, after).map_err(|message| source.limit(offset, message))?;
+        }
+        // Room for an attribute is set aside for each, wherever it stands.
+        if source.text.matches('=').count() > MAX_NODES as usize {
+            return Err(source.limit(0, format!("the schema has more than {MAX_NODES} attributes")));
+        }
+        if survey.expansion(&source.text) > MAX_EXPANSION {
+            let message = format!("references add more than {MAX_EXPANSION} bytes to the schema");
+            return Err(source.limit(0, message));
+        }
+        Ok(survey)
+    }
+
+    fn add(&mut self, markup: &'s str, after: &str) -> Result<(), String> {
+        match markup.as_bytes() {
+            [_, b'/', ..] => drop(self.scopes.pop()),
+            [_, b'!' | b'?', ..] if self.scopes.is_empty() => self.declaration(markup, after)?,
+            [_, b'!' | b'?', ..] => {}
+            _ => self.start_tag(markup)?,
+        }
+        Ok(())
+    }
+
+    fn start_tag(&mut self, tag: &str) -> Result<(), String> {
+        let own = check_attributes(tag)?;
+        let in_scope = own + self.scopes.last().unwrap_or(&0);
+        self.copies += if own > 0 { in_scope } else { 0 };
+        if in_scope > MAX_LIST {
+            return Err(format!("more than {MAX_LIST} namespace declarations are in scope"));
+        }
+        if self.copies > MAX_COPIES {
+            return Err(format!("namespace declarations are inherited over {MAX_COPIES} times"));
+        }
+        if !tag.ends_with("/>") {
+            self.scopes.push(in_scope);
+        }
+        Ok(())
+    }
+
+    fn declaration(&mut self, declaration: &'s str, after: &str) -> Result<(), String> {
+        let missing = |what| Err(format!("{what} in a schema's own DOCTYPE are not implemented"));
+        if after.trim_ascii_start().starts_with('%') {
+            return missing("references to parameter entities");
+        }
+        let outline = outline(declaration);
+        let words: Vec<_> = outline.split_ascii_whitespace().collect();
+        match words[..] {
+            ["<!DOCTYPE" | "<!ENTITY", _, "SYSTEM" | "PUBLIC", ..] => self.names_files = true,
+            ["<!ATTLIST", ..] if has_default(&outline) => return missing("attribute defaults"),
+            ["<!ENTITY", name, ..] if name != "%" => {
+                if escapes_markup(declaration) {
+                    return missing("character references to `&` or `<`");
+                }
+                for tag in declaration.split('<').skip(2) {
+                    if check_attributes(up_to(tag, &['>']))? > 0 {
+                        return missing("tags that declare namespaces");
+                    }
+                }
+                let name = declaration["<!ENTITY".len()..].trim_ascii_start();
+                self.entities.push((&name[..token_len(name)], declaration));
+            }
+            _ => {}
+        }
+        if self.entities.len() > MAX_LIST {
+            return Err(format!("the schema declares more than {MAX_LIST} entities"));
+        }
+        Ok(())
+    }
+
+    /// An upper bound on the bytes that the references in `text` add.
+    fn expansion(&self, text: &str) -> usize {
+        let added = |text: &str, sizes: &BTreeMap<&str, usize>| {
+            let names = text.split('&').skip(1).map(|rest| &rest[..token_len(rest)]);
+            names.filter_map(|name| sizes.get(name)).fold(0, |sum, &size| size.saturating_add(sum))
+        };
+        let mut sizes = BTreeMap::new();
+        for _ in 0..ENTITY_DEPTH {
+            for &(name, text) in &self.entities {
+                let markup = MARKUP_COST.saturating_mul(text[1..].matches(['<', '=']).count());
+                let size = added(text, &sizes).saturating_add(markup).saturating_add(text.len());
+                sizes.entry(name).and_modify(|known| *known = size.max(*known)).or_insert(size);
+            }
+        }
+        added(text, &sizes)
+    }
+}
+
+/// The tags, declarations, comments and the like in `text`, each with its offset.
+fn markup(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut next = 0;
+    core::iter::from_fn(move || {
+        let start = next + text[next..].find('<')?;
+        let rest = &text[start..];
+        let between = |open: &str, close: &str| {
+            let inside = rest.strip_prefix(open)?;
+            Some(inside.find(close).map_or(rest, |len| &rest[..open.len() + len + close.len()]))
+        };
+        let piece = (between("<!--", "-->").or_else(|| between("<?", "?>")))
+            .or_else(|| between("<![CDATA[", "]]>"))
+            .unwrap_or_else(|| match rest.as_bytes() {
+                // The parser ends these at the first `>`, even in a literal.
+                [_, b'!', b'E', b'L', ..] | [_, b'!', b'A' | b'N', ..] => {
+                    rest.split_inclusive('>').next().unwrap_or(rest)
+                }
+                _ => up_to(rest, &['>', '[']),
+            });
+        next = start + piece.len();
+        Some((start, piece))
+    })
+}
+
+/// `text` up to and with the first of `ends` that is in no literal.
+fn up_to<'t>(text: &'t str, ends: &[char]) -> &'t str {
+    unquoted(text).find(|(_, c)| ends.contains(c)).map_or(text, |(at, _)| &text[..=at])
+}
+
+/// The characters outside literals, and each literal's opening quote.
+fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut quote = None;
+    text.char_indices().filter(move |&(_, c)| {
+        let is_outside = quote.is_none();
+        quote = match quote {
+            None => ['"', '\''].contains(&c).then_some(c),
+            Some(open) => (open != c).then_some(open),
+        };
+        is_outside
+    })
+}
+
+/// `markup` with a single quote in the place of each literal.
+fn outline(markup: &str) -> String {
+    unquoted(markup).map(|(_, c)| if c == '"' { '\'' } else { c }).collect()
+}
+
+/// Bounds the attributes of `tag`. Returns how many of them may declare a namespace.
+fn check_attributes(tag: &str) -> Result<usize, String> {
+    if tag.len() <= MAX_LIST && !tag.contains("xmlns") {
+        return Ok(0);
+    }
+    let outline = outline(tag);
+    if outline.matches('=').count() > MAX_LIST {
+        return Err(format!("a tag in the schema has more than {MAX_LIST} attributes"));
+    }
+    Ok(outline.matches("xmlns").count())
+}
+
+/// Whether the outline of an `ATTLIST` gives a default to anything but a namespace declaration.
+/// Those are common, and where one is relied on a name is left without its namespace.
+fn has_default(outline: &str) -> bool {
+    outline.rsplit('\'').skip(1).any(|definitions| {
+        let mut words = definitions.split_ascii_whitespace().rev().filter(|&word| word != "#FIXED");
+        !words.nth(1).is_some_and(|name| name == "xmlns" || name.starts_with("xmlns:"))
+    })
+}
+
+/// Whether `text` has a character reference that would be markup where the entity is used.
+fn escapes_markup(text: &str) -> bool {
+    let mut numbers = text.split("&#").skip(1).filter_map(|rest| Some(rest.split_once(';')?.0));
+    numbers.any(|number| match number.strip_prefix('x') {
+        Some(digits) => matches!(u32::from_str_radix(digits, 16), Ok(0x26 | 0x3C)),
+        None => matches!(number.parse(), Ok(0x26 | 0x3C)),
+    })
+}

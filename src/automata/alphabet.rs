@@ -90,6 +90,11 @@ impl Alphabet {
         ((number as usize) < self.len()).then_some(Symbol(number))
     }
 
+    /// The bytes that a symbol in a file stands for: any construction begins with several copies.
+    pub(crate) fn room_for(name: &str) -> usize {
+        2048 + 24 * name.len()
+    }
+
     /// About how many bytes a copy takes.
     pub(crate) fn bytes(&self) -> usize {
         self.entries.iter().map(|(name, _)| 128 + 2 * name.len()).sum()

@@ -9,7 +9,7 @@ use alloc::{collections::BTreeMap, vec, vec::Vec};
 use super::budget::Meter;
 use super::hedge::Pool;
 use super::tiles::{Duty, tile};
-use super::{Alphabet, Automaton, Budget, OverBudget, State, Symbol};
+use super::{Alphabet, Automaton, OverBudget, State, Symbol};
 
 /// A formula of one [`Alternating`] automaton. Its parts have smaller numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -99,8 +99,7 @@ impl Alternating {
     }
 
     /// A trimmed nondeterministic automaton for the same language.
-    pub(crate) fn to_automaton(&self, budget: Budget) -> Result<Automaton, OverBudget> {
-        let meter = &mut Meter::new("the removal of alternation", budget);
+    pub(crate) fn to_automaton(&self, meter: &mut Meter) -> Result<Automaton, OverBudget> {
         let mut forms: Vec<Vec<Vec<Duty>>> = Vec::new();
         for formula in self.formulas.iter() {
             forms.push(conjunctive(formula, &forms, meter)?);

@@ -5,10 +5,10 @@
 //! as its parent. Another walker can search that tree depth first, with no stack: it accepts if it
 //! gets through without meeting the start.
 
+use super::OverBudget;
 use super::budget::{LOOKUP, Meter};
 use super::hedge::Pool;
 use super::walking::{Direction, View, Walking};
-use super::{Budget, OverBudget};
 
 /// A state of the search. Each holds the old state whose predecessors are being listed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,8 +23,7 @@ enum Search {
 
 impl Walking {
     /// A deterministic walker that always halts, and accepts what this deterministic one does not.
-    pub(crate) fn complement(&self, budget: Budget) -> Result<Self, OverBudget> {
-        let meter = &mut Meter::new("the translation of the tree-walking automaton", budget);
+    pub(crate) fn complement(&self, meter: &mut Meter) -> Result<Self, OverBudget> {
         let mut states: Pool<Search> =
             [Search::Neighbour(self.accept, 0), Search::Done].into_iter().collect();
         let mut complement = Self::new(self.alphabet.clone(), 0, 1);

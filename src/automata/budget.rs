@@ -126,9 +126,16 @@ impl Meter {
     /// Pays for memory, and for the work of filling it.
     #[inline]
     pub fn hold(&mut self, bytes: usize) -> Result<(), OverBudget> {
+        self.reserve(bytes)?;
+        self.work(bytes / 4)
+    }
+
+    /// Pays for memory that is filled already.
+    #[inline]
+    pub fn reserve(&mut self, bytes: usize) -> Result<(), OverBudget> {
         self.afford(bytes)?;
         self.left.bytes -= bytes as u64;
-        self.work(bytes / 4)
+        Ok(())
     }
 
     /// Checks that there is memory for something that is soon given back.

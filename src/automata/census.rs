@@ -93,12 +93,13 @@ impl Census {
         Ok(self.rows[root].logs[size] > NONE)
     }
 
-    /// The preorder of a member of a size for which [`Self::has_size`] said yes.
-    pub fn draw(&self, size: usize, random: &mut Rng) -> Vec<Symbol> {
-        let mut preorder = Vec::new();
+    /// The preorder of a member of a size for which [`Self::has_size`] said yes, and the steps
+    /// that it took.
+    pub fn draw(&self, size: usize, random: &mut Rng) -> (Vec<Symbol>, usize) {
+        let (mut preorder, mut steps) = (Vec::new(), 0);
         let mut pending = vec![(self.parts.len() - 1, size)];
         while let Some((part, size)) = pending.pop() {
-            let option = self.pick(part, size, random);
+            let option = self.pick(part, size, random, &mut steps);
             match self.parts[part] {
                 Part::Rules(ref rules) => {
                     preorder.push(rules[option].0);
@@ -111,14 +112,15 @@ impl Census {
                 }
             }
         }
-        preorder
+        (preorder, steps)
     }
 
     /// One of a part's options, each as likely as its share of the count.
-    fn pick(&self, part: usize, size: usize, random: &mut Rng) -> usize {
+    fn pick(&self, part: usize, size: usize, random: &mut Rng, steps: &mut usize) -> usize {
         let total = self.rows[part].logs[size];
         let (mut picked, mut left) = (0, random.f64());
         self.for_each_option(part, size, |option, log| {
+            *steps += 4;
             // If rounding leaves a sliver at the end, the last possible option has it.
             if left >= 0.0 && log > NONE {
                 picked = option;

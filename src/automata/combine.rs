@@ -51,7 +51,7 @@ impl Automaton {
 }
 
 /// Both automata, trimmed, over the first's symbols followed by those that only the second has.
-pub(super) fn align(
+pub(crate) fn align(
     first: &Automaton,
     second: &Automaton,
 ) -> Result<[Automaton; 2], AlphabetError> {

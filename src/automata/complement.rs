@@ -18,10 +18,7 @@ impl Automaton {
     /// # Errors
     /// If the budget runs out: there can be exponentially many states.
     pub fn complement_bottom_up(&self, budget: Budget) -> Result<Self, OverBudget> {
-        let meter = &mut Meter::new("the bottom-up complement", budget);
-        // A complete table has a rule for every tuple of states, so it pays to have few.
-        let minimal = minimize_and_keep(self, meter)?;
-        Subsets::explore(&minimal, Sink::Kept, meter)?.write_out(false, meter)
+        complement_bottom_up(self, &mut Meter::new("the bottom-up complement", budget))
     }
 
     /// A trimmed automaton for the trees over this alphabet that this one rejects, built from the
@@ -37,6 +34,16 @@ impl Automaton {
         let direct = meter.stage(2, |meter| complement_by_tiles(&self.trim(), meter));
         direct.or_else(|_| complement_by_tiles(&minimize_and_keep(self, meter)?, meter))
     }
+}
+
+/// [`Automaton::complement_bottom_up`], as a stage of something larger.
+pub(crate) fn complement_bottom_up(
+    input: &Automaton,
+    meter: &mut Meter,
+) -> Result<Automaton, OverBudget> {
+    // A complete table has a rule for every tuple of states, so it pays to have few.
+    let minimal = minimize_and_keep(input, meter)?;
+    Subsets::explore(&minimal, Sink::Kept, meter)?.write_out(false, meter)
 }
 
 fn complement_by_tiles(trimmed: &Automaton, meter: &mut Meter) -> Result<Automaton, OverBudget> {

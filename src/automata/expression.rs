@@ -6,7 +6,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::budget::{LOOKUP, Meter};
-use super::{Alphabet, Automaton, Budget, Builder, OverBudget, State, Symbol};
+use super::{Alphabet, Automaton, Builder, OverBudget, State, Symbol};
 
 /// The name of a hole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,9 +63,8 @@ impl Expression {
     pub(crate) fn to_automaton(
         &self,
         alphabet: &Alphabet,
-        budget: Budget,
+        meter: &mut Meter,
     ) -> Result<Automaton, ExpressionError> {
-        let meter = &mut Meter::new("the translation of the expression", budget);
         let includes = self.inclusions(meter)?;
         let state = |part: &PartId| State(part.0 as u32);
         let (mut builder, whole) = (Builder::default(), PartId(self.parts.len() - 1));
@@ -84,17 +83,19 @@ impl Expression {
                     continue;
                 }
                 pending.extend(&includes[part.0]);
-                let rules = match &self.parts[part.0] {
-                    Part::Node(symbol, children) => vec![(*symbol, children.clone())],
-                    Part::Anything => {
-                        alphabet.symbols().map(|it| (it, vec![part; alphabet.arity(it)])).collect()
-                    }
-                    _ => Vec::new(),
-                };
-                for (symbol, children) in rules {
+                let mut add = |symbol, children: &[PartId]| {
                     let states: Vec<State> = children.iter().map(state).collect();
-                    builder.add_metered(symbol, &states, state(&target), meter)?;
-                    targets.extend(children);
+                    targets.extend(children.iter().filter(|child| !is_state[child.0]));
+                    builder.add_metered(symbol, &states, state(&target), meter)
+                };
+                match &self.parts[part.0] {
+                    Part::Node(symbol, children) => add(*symbol, children)?,
+                    Part::Anything => {
+                        alphabet
+                            .symbols()
+                            .try_for_each(|it| add(it, &vec![part; alphabet.arity(it)]))?;
+                    }
+                    _ => {}
                 }
             }
         }

@@ -10,6 +10,7 @@ use alloc::{vec, vec::Vec};
 
 use hashbrown::HashMap;
 
+use super::bits;
 use super::budget::{LOOKUP, Meter};
 use super::forest::{Forest, Node};
 use super::powerset::{Powerset, Subset};
@@ -141,7 +142,9 @@ impl Mixer<'_> {
         for &other in others.iter().rev() {
             let outcome = self.mix([other, tree], meter)?;
             let reached = self.outcomes.get(outcome);
-            meter.work(4 * LOOKUP * reached.len())?;
+            meter.work(
+                reached.iter().map(|&it| 4 * LOOKUP + bits::count(self.powerset.states(it))).sum(),
+            )?;
             if reached.iter().all(|&subset| self.powerset.meets(subset, states)) {
                 return Ok(false);
             }

@@ -22,7 +22,7 @@ impl Automaton {
 /// [`Automaton::minimize`], as a stage of something larger.
 ///
 /// A letter is a rule with one child left open: it leads from that child to the rule's target.
-pub(super) fn minimize(input: &Automaton, meter: &mut Meter) -> Result<Automaton, OverBudget> {
+pub(crate) fn minimize(input: &Automaton, meter: &mut Meter) -> Result<Automaton, OverBudget> {
     let automaton = meter.stage(1, |meter| determinize(input, meter))?;
     meter.hold(8 * automaton.size())?;
     let blocks = meter.stage(1, |meter| {

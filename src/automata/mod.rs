@@ -94,3 +94,7 @@ pub use top_down::TopDown;
 pub use transducer::Transducer;
 pub use tree::Tree;
 pub use violations::{Conflux, Confluxes};
+pub(crate) use {
+    combine::align, complement::complement_bottom_up, intersection::intersection,
+    minimize::minimize,
+};

@@ -39,6 +39,8 @@ pub(super) struct Powerset<'a> {
     /// For each state, ordered by symbol and position.
     enabled: Lists<Enabled>,
     subsets: Interner<Block>,
+    /// For each of those, whether it holds a final state.
+    verdicts: Vec<bool>,
     masks: Interner<Block>,
     mask_of: HashMap<(Subset, Symbol, u32), Mask>,
     /// The steps taken so far, each a symbol and masks, and where they led.
@@ -71,6 +73,7 @@ impl<'a> Powerset<'a> {
             targets: Lists::new(symbols, targets),
             enabled,
             subsets: Interner::new(),
+            verdicts: Vec::new(),
             masks: Interner::new(),
             mask_of: HashMap::new(),
             steps: Interner::new(),
@@ -103,7 +106,7 @@ impl<'a> Powerset<'a> {
 
     /// Whether the trees that reach `subset` are accepted.
     pub fn is_final(&self, subset: Subset) -> bool {
-        self.meets(subset, self.automaton.final_states())
+        self.verdicts[subset.0 as usize]
     }
 
     /// The rules of `symbol` whose child at `position` is in `subset`.
@@ -159,8 +162,16 @@ impl<'a> Powerset<'a> {
     ) -> Result<Subset, OverBudget> {
         let targets = self.targets.get(symbol.index());
         let work = rules.map(|rule| self.gatherer.insert(targets[rule] as usize)).count();
-        let (subset, _) = self.subsets.intern(self.gatherer.take(), meter)?;
         meter.work(work)?;
+        self.gathered(meter)
+    }
+
+    /// The set of the states in the gatherer.
+    fn gathered(&mut self, meter: &mut Meter) -> Result<Subset, OverBudget> {
+        let (subset, is_new) = self.subsets.intern(self.gatherer.take(), meter)?;
+        if is_new {
+            self.verdicts.push(self.meets(Subset(subset), self.automaton.final_states()));
+        }
         Ok(Subset(subset))
     }
 
@@ -234,7 +245,7 @@ impl<'a> Powerset<'a> {
                 Some(symbol) => self.step(symbol, children, meter)?,
                 None => {
                     drop(children);
-                    Subset(self.subsets.intern(&[], meter)?.0)
+                    self.gathered(meter)?
                 }
             };
             stack.push(subset);

@@ -103,7 +103,7 @@ impl Sampler {
     /// A random member, or `None` if the language is empty.
     pub fn member(&mut self) -> Option<Tree> {
         let (census, size) = self.census.as_ref()?;
-        Some(Tree::from_preorder(self.trimmed.alphabet(), census.draw(*size, &mut self.random)))
+        Some(Tree::from_preorder(self.trimmed.alphabet(), census.draw(*size, &mut self.random).0))
     }
 
     /// A rejected tree over the alphabet that is one edit away from a random member. If none turns
@@ -117,8 +117,8 @@ impl Sampler {
         if let Some((census, size)) = &self.census {
             let mut powerset = Powerset::new(&self.trimmed, meter)?;
             for _ in 0..EDITS {
-                meter.work(size.saturating_mul(64))?;
-                let mut nodes = census.draw(*size, &mut self.random);
+                let (mut nodes, steps) = census.draw(*size, &mut self.random);
+                meter.work(steps.saturating_add(32 * nodes.len()))?;
                 edit(&mut nodes, alphabet, &mut self.random);
                 // An edit near the root can drop most of the tree, and that is no near miss.
                 if nodes.len() < size / 2 {

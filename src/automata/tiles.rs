@@ -48,7 +48,10 @@ pub(super) fn tile(
         for symbol in alphabet.symbols() {
             meter.work(LOOKUP * set.len())?;
             let mut clauses = Clauses::default();
-            set.iter().for_each(|&state| ask(state, symbol, &mut clauses));
+            for &state in &set {
+                ask(state, symbol, &mut clauses);
+                meter.afford(96 * (clauses.duties.len() + clauses.ends.len()))?;
+            }
             for_each_tile(&clauses, alphabet.arity(symbol), meter, |tile, meter| {
                 children.clear();
                 for child in tile {

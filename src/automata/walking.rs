@@ -13,7 +13,7 @@ use alloc::{
 
 use super::budget::{LOOKUP, Meter};
 use super::tables::{Interner, for_each_tuple};
-use super::{Alphabet, Automaton, Budget, Builder, OverBudget, State, Symbol};
+use super::{Alphabet, Automaton, Builder, OverBudget, State, Symbol};
 
 /// Where a walker goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -76,8 +76,7 @@ impl Walking {
     }
 
     /// A trimmed, bottom-up deterministic automaton for the same language.
-    pub(crate) fn to_automaton(&self, budget: Budget) -> Result<Automaton, OverBudget> {
-        let meter = &mut Meter::new("the translation of the tree-walking automaton", budget);
+    pub(crate) fn to_automaton(&self, meter: &mut Meter) -> Result<Automaton, OverBudget> {
         let entries = self.entries();
         let (mut summaries, mut builder) = (Interner::new(), Builder::default());
         let mut add = |summaries: &mut Interner<Passage>, symbol, children: &[State]| {
@@ -86,6 +85,7 @@ impl Walking {
             for &(place, entry) in &entries {
                 let exits = self.exits(View { symbol, place }, entry, &below, meter)?;
                 summary.extend(exits.into_iter().map(|exit| (place, entry, exit)));
+                meter.afford(3 * size_of_val(&summary[..]))?;
             }
             let (state, is_new) = summaries.intern(&summary, meter)?;
             if is_new && matches!(summary[..], [(0, ..), ..]) {

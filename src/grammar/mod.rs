@@ -34,6 +34,8 @@ pub(crate) struct Dtd {
     pub entities: BTreeMap<String, Entity>,
     /// Normalised default values, by element and attribute.
     pub defaults: BTreeMap<(String, String), String>,
+    /// For each attribute, the elements in which it is no `CDATA`, so that it loses spare spaces.
+    pub tokenized: BTreeMap<String, Vec<String>>,
     /// Whether a default can change a verdict: it has a prefix other than `xml`, declares a
     /// namespace, refers to an ID or an entity, or is not a valid value.
     pub defaults_matter: bool,

@@ -28,6 +28,17 @@ pub(super) enum Letter<'a> {
     Value(&'a [ValueId]),
 }
 
+impl Letter<'_> {
+    /// The steps that it takes to tell whether a leaf reads it.
+    fn cost(self) -> usize {
+        4 + match self {
+            Self::Attribute(_, values) | Self::Value(values) => values.len() / 8,
+            Self::Child(_, types) => types.len() / 8,
+            Self::Text => 0,
+        }
+    }
+}
+
 type Memo = HashMap<ExprId, ExprId>;
 type Renaming<'a> = &'a dyn Fn(&NameSet) -> Option<NameSet>;
 
@@ -39,6 +50,7 @@ impl Forms {
         letter: Letter<'_>,
         meter: &mut Meter,
     ) -> Result<ExprId, OverBudget> {
+        meter.work(letter.cost())?;
         let rest = self.derive(expr, letter, &mut Memo::new(), meter)?;
         meter.hold(16 * self.learn())?;
         Ok(rest)
@@ -159,7 +171,7 @@ impl Forms {
         }
         let expr = self[id].clone();
         let parts = expr.parts();
-        meter.work(VISIT + 4 * parts.len())?;
+        meter.work(VISIT + letter.cost() * parts.len())?;
         let is_ordered = matches!(expr, Expr::Sequence(_)) && !is_attribute;
         let mut ways = Vec::new();
         for at in 0..if is_ordered { self.leading(parts) } else { parts.len() } {
@@ -192,7 +204,7 @@ impl Forms {
         meter: &mut Meter,
     ) -> Result<ExprId, OverBudget> {
         let steps = &self.place(place).steps;
-        meter.work(VISIT + 4 * steps.len())?;
+        meter.work(VISIT + letter.cost() * steps.len())?;
         let targets =
             Vec::from_iter(steps.iter().filter(|it| self.reads(it.0, letter)).map(|it| it.1));
         let exprs = &mut self.grammar.hedge.exprs;

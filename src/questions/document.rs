@@ -4,7 +4,10 @@ use alloc::{format, string::String, vec, vec::Vec};
 
 use super::names::{Bindings, TYPES, fresh, named_type, xsi};
 use crate::{
-    automata::hedge::{Pool, QName, TypeId, ValueId},
+    automata::{
+        hedge::{Pool, QName, TypeId, ValueId},
+        is_control,
+    },
     event::{XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE},
 };
 
@@ -132,12 +135,15 @@ impl Document {
             bindings,
             out: String::new(),
             prefixes: Pool::default(),
+            namespaces: Pool::default(),
             root_tag: 0,
         };
         self.children(0).for_each(|root| writer.element(root, "", indented.then_some(0)));
-        let declarations = writer.prefixes.iter().map(|(prefix, uri): &(String, String)| {
-            format!(" xmlns:{prefix}=\"{}\"", escaped(uri))
-        });
+        let declarations = writer
+            .prefixes
+            .iter()
+            .zip(writer.namespaces.iter())
+            .map(|(prefix, uri)| format!(" xmlns:{prefix}=\"{}\"", escaped(uri)));
         let declarations: String = declarations.collect();
         writer.out.insert_str(writer.root_tag, &declarations);
         writer.out
@@ -148,8 +154,9 @@ struct Writer<'a> {
     document: &'a Document,
     bindings: &'a Bindings,
     out: String,
-    /// The prefixes in use and their namespaces, which the root declares.
-    prefixes: Pool<(String, String)>,
+    /// The prefixes in use, which the root declares, and the namespace of each.
+    prefixes: Pool<String>,
+    namespaces: Pool<String>,
     /// Where the root's attributes begin.
     root_tag: usize,
 }
@@ -207,18 +214,21 @@ impl Writer<'_> {
     }
 
     fn prefixed(&mut self, QName { namespace, local }: &QName) -> String {
-        let known = self.prefixes.iter().find(|(_, uri)| uri == namespace).map(|it| it.0.clone());
+        if let Some(known) = self.namespaces.find(namespace) {
+            return format!("{}:{local}", self.prefixes[known as usize]);
+        }
+        let numbered = format!("n{}", self.prefixes.len() + 1);
         let stem = match (&**namespace, self.bindings.prefix(namespace)) {
             ("", _) => return local.clone(),
             (XML_NAMESPACE, _) => return format!("xml:{local}"),
             (_, Some(prefix)) => prefix,
             (XSI_NAMESPACE, _) => "xsi",
             (XSD_NAMESPACE, _) => "xs",
-            _ => "n",
+            _ => &numbered,
         };
-        let is_taken = |prefix: &str| self.prefixes.iter().any(|(it, _)| it == prefix);
-        let prefix = known.unwrap_or_else(|| fresh(stem, is_taken));
-        self.prefixes.intern((prefix.clone(), namespace.clone()));
+        let prefix = fresh(stem, |prefix| self.prefixes.find(&prefix.into()).is_some());
+        self.prefixes.intern(prefix.clone());
+        self.namespaces.intern(namespace.clone());
         format!("{prefix}:{local}")
     }
 }
@@ -232,7 +242,7 @@ fn escaped(text: &str) -> String {
             '<' => out += "&lt;",
             '>' => out += "&gt;",
             '"' => out += "&quot;",
-            _ if crate::automata::is_control(c) => out += &format!("&#{};", u32::from(c)),
+            _ if is_control(c) => out += &format!("&#{};", u32::from(c)),
             _ => out.push(c),
         }
     }

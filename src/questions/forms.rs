@@ -62,6 +62,16 @@ impl Tag {
     }
 }
 
+/// How much a padding admits.
+pub(super) fn rank(padding: Padding) -> u8 {
+    match padding {
+        Padding::Nothing => 0,
+        Padding::Markup => 1,
+        Padding::LiteralSpace => 2,
+        Padding::Space => 3,
+    }
+}
+
 /// What is known of an expression.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Facts {
@@ -164,8 +174,9 @@ impl Forms {
         self.place_costs.fill(NEVER);
         loop {
             self.facts.clear();
-            self.learn();
-            meter.work(8 * self.facts.len())?;
+            let steps = self.grammar.hedge.places.iter().map(|place| place.steps.len());
+            let others: usize = steps.chain(self.shapes.iter().map(Vec::len)).sum();
+            meter.work(self.learn() + 2 * others)?;
             let cheapest = |shapes: &Vec<Shape>| shapes.iter().map(|it| self.shape_cost(it)).min();
             let types = Vec::from_iter(self.shapes.iter().map(|it| cheapest(it).unwrap_or(NEVER)));
             let places = Vec::from_iter(self.grammar.hedge.places.iter().map(|place| {
@@ -245,6 +256,7 @@ impl Forms {
         let (hints, nilled) = self.xsi_attributes(instance.nil);
         let mut shapes = Vec::new();
         for (tag, source, content) in self.readings(id) {
+            meter.work(512)?;
             let (attributes, padding) = source.map_or((ExprId::EMPTY, Padding::Space), |it| {
                 (self.of(it).attributes, self.of(it).padding)
             });
@@ -263,6 +275,7 @@ impl Forms {
                 let is_plain = tag == Tag::Absent && !is_nilled;
                 let lean = exprs.interleave([named, attributes, content]);
                 let full = exprs.interleave([lean, hints]);
+                meter.hold(16 * exprs[full].parts().len())?;
                 if full != ExprId::NOTHING {
                     shapes.push(Shape {
                         full,

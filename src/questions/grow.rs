@@ -7,6 +7,7 @@ use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{
     NoAnswer,
+    derive::VISIT,
     document::{Attribute, DEEPEST, Document, Item, Value},
     forms::{ANY_TEXT, ELEMENT, Forms, NEVER},
     names::{TYPES, classes, fresh, is_declaration},
@@ -81,7 +82,7 @@ impl<'a> Grower<'a> {
         of: TypeId,
         fill: impl FnOnce(&mut Self, usize) -> Result<(), Stunted>,
     ) -> Result<Item, Stunted> {
-        self.meter.hold(512)?;
+        self.meter.hold(1024 + 8 * (name.namespace.len() + name.local.len()))?;
         if self.depth == DEEPEST {
             return Err(too_deep());
         }
@@ -96,6 +97,7 @@ impl<'a> Grower<'a> {
     pub fn fill(&mut self, node: usize, allowance: u64) -> Result<(), Stunted> {
         let forms = &*self.forms;
         let shapes = forms.shapes(self.document.nodes[node].of);
+        self.meter.work(2 * shapes.len())?;
         // A plain shape is taken if there is one, but now and then a nilled or a derived one.
         let is_odd = !self.is_frugal && allowance > 0 && self.texts.random.u8(..16) == 0;
         let costs = shapes.iter().map(|shape| match forms.shape_cost(shape) {
@@ -119,6 +121,7 @@ impl<'a> Grower<'a> {
 
     /// A value of `of` for `node`.
     pub fn value(&mut self, node: usize, of: ValueId) -> Result<Value, Stunted> {
+        self.meter.work(self.texts.cost(of))?;
         let node = &self.document.nodes[node];
         let text = self.texts.valid(&self.forms.grammar.datatypes, of, &node.name.namespace);
         let text = text.map_err(|reason| {
@@ -129,18 +132,26 @@ impl<'a> Grower<'a> {
     }
 
     /// Adds an attribute, under a name like `name` if that is taken.
-    pub fn attribute(&mut self, node: usize, mut name: QName, value: Value) {
+    pub fn attribute(
+        &mut self,
+        node: usize,
+        mut name: QName,
+        value: Value,
+    ) -> Result<(), OverBudget> {
         let attributes = &mut self.document.nodes[node].attributes;
+        self.meter.hold(512 + 8 * (name.namespace.len() + name.local.len()))?;
+        self.meter.work(4 * attributes.len())?;
         name.local = fresh(&name.local, |local| {
             attributes
                 .iter()
                 .any(|it| it.name.local == local && it.name.namespace == name.namespace)
         });
         attributes.push(Attribute { name, value, is_spare: false });
+        Ok(())
     }
 
     fn grow(&mut self, id: ExprId, mut plot: Plot) -> Grown {
-        self.meter.work(32)?;
+        self.meter.work(VISIT + 8 * self.forms[id].parts().len())?;
         if self.frames == MOST_FRAMES {
             return Err(too_deep());
         }
@@ -150,7 +161,7 @@ impl<'a> Grower<'a> {
         self.frames += 1;
         let items = match self.forms[id].clone() {
             Expr::Empty | Expr::Nothing => Ok(Vec::new()),
-            Expr::Text => Ok(self.text()),
+            Expr::Text => self.text(),
             Expr::Value(of) => self.value(plot.node, of).map(|value| vec![Item::Text(value)]),
             Expr::Attribute(names, of) => self.some_attribute(plot.node, &names, of),
             Expr::Element(names, of) => self.element(&names, of, plot),
@@ -164,22 +175,21 @@ impl<'a> Grower<'a> {
         items
     }
 
-    fn text(&mut self) -> Vec<Item> {
+    fn text(&mut self) -> Grown {
         if self.is_frugal || self.texts.random.u8(..4) == 0 {
-            return Vec::new();
+            return Ok(Vec::new());
         }
-        vec![Item::Text(Value { text: self.texts.word(), of: ANY_TEXT })]
+        self.meter.hold(256)?;
+        Ok(vec![Item::Text(Value { text: self.texts.word(), of: ANY_TEXT })])
     }
 
     fn element(&mut self, names: &NameSet, of: TypeId, plot: Plot) -> Grown {
-        let Some(name) = self.name(names, |_| true) else { return Ok(Vec::new()) };
+        let Some(name) = self.name(names, None)? else { return Ok(Vec::new()) };
         Ok(vec![self.child(plot.node, name, of, |this, node| this.fill(node, plot.allowance))?])
     }
 
     fn some_attribute(&mut self, node: usize, names: &NameSet, of: ValueId) -> Grown {
-        let taken =
-            Vec::from_iter(self.document.nodes[node].attributes.iter().map(|it| it.name.clone()));
-        let Some(name) = self.name(names, |name| !taken.contains(name)) else {
+        let Some(name) = self.name(names, Some(node))? else {
             return Ok(Vec::new());
         };
         let mut value = self.value(node, of)?;
@@ -189,18 +199,22 @@ impl<'a> Grower<'a> {
                 value.text = uri;
             }
         }
-        self.attribute(node, name, value);
+        self.attribute(node, name, value)?;
         Ok(Vec::new())
     }
 
-    fn name(&mut self, names: &NameSet, is_free: impl Fn(&QName) -> bool) -> Option<QName> {
+    /// One of `names`, and not that of an attribute of `owner`.
+    fn name(&mut self, names: &NameSet, owner: Option<usize>) -> Result<Option<QName>, OverBudget> {
+        let taken = owner.map_or(&[][..], |node| &self.document.nodes[node].attributes);
+        self.meter.work(names.bytes().saturating_mul(1 + taken.len() / 32))?;
+        let is_free = |name: &QName| taken.iter().all(|it| it.name != *name);
         let mut found =
             Vec::from_iter(classes([names]).into_iter().filter_map(|(name, is_many)| {
                 let is_reserved = is_many && [TYPES, XSI_NAMESPACE].contains(&&*name.namespace);
                 (names.contains(&name) && !is_reserved && is_free(&name)).then_some(name)
             }));
         let index = if self.is_frugal { 0 } else { self.texts.random.usize(..found.len().max(1)) };
-        (index < found.len()).then(|| found.swap_remove(index))
+        Ok((index < found.len()).then(|| found.swap_remove(index)))
     }
 
     fn choice(&mut self, parts: &[ExprId], plot: Plot) -> Grown {
@@ -317,6 +331,7 @@ impl<'a> Grower<'a> {
         let mut items = Vec::new();
         while plot.allowance > 0 || !self.forms.place(place).may_end {
             let steps = &self.forms.place(place).steps;
+            self.meter.work(4 * steps.len())?;
             let costs = steps.iter().map(|&step| self.forms.step_cost(step)).collect();
             let Some(index) = pick(self.texts, costs, plot.allowance.saturating_mul(ELEMENT))
             else {

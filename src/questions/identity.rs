@@ -5,9 +5,11 @@
 
 use alloc::{format, string::String, vec::Vec};
 
+use hashbrown::HashSet;
+
 use super::{
     derive::VISIT,
-    forms::{Forms, NEVER, Shape, Tag},
+    forms::{ANY_TEXT, Forms, NEVER, Shape, Tag},
     names::{TYPES, type_attribute, xsi},
     values::{IDS, REFERENCES},
 };
@@ -24,6 +26,8 @@ struct Comparison<'a> {
     forms: &'a Forms,
     /// Whether the second has references, which make every ID of the first matter.
     has_references: bool,
+    /// The keys, of either, that a `keyref` refers to.
+    referred: HashSet<u32>,
     /// The names of the attributes and of the elements that its keys may take values from.
     fields: [NameSet; 2],
 }
@@ -35,24 +39,38 @@ pub(super) fn obstacle(
     theirs: TypeId,
     meter: &mut Meter,
 ) -> Result<Option<String>, OverBudget> {
-    let mut comparison = Comparison { forms, has_references: false, fields: Default::default() };
+    let referred = forms.grammar.constraints.iter().filter_map(|it| match it.kind {
+        ConstraintKind::Reference(key) => Some(key),
+        _ => None,
+    });
+    let mut comparison = Comparison {
+        forms,
+        has_references: false,
+        referred: referred.collect(),
+        fields: Default::default(),
+    };
     let mut pairs = Pool::from_iter([(ours, theirs)]);
     let mut done = 0;
     while let Some(&(a, b)) = pairs.get(done) {
         done += 1;
+        // This pays for `Comparison::obstacle` too.
+        let [own, other] = [a, b].map(|of| forms.shapes(of).len() + forms.of(of).constraints.len());
+        meter.work((8 * own).saturating_mul(other).saturating_add(VISIT * other))?;
         comparison.note(b);
         for (a, b) in comparison.shapes(a, b) {
             let (ours, theirs) =
                 (forms.children(&[a.lean], false), forms.children(&[b.lean], false));
-            meter.work(VISIT + ours.len() * theirs.len())?;
+            let [own, other] = [a, b].map(|shape| 1 + forms.attributes(&[shape.full]).len());
+            let leaves = ours.len() + theirs.len() + own + other;
+            meter.work(VISIT * leaves + 2 * (ours.len() * theirs.len() + own * other))?;
             for (own, a) in ours {
                 theirs
                     .iter()
                     .filter(|it| meet(own, it.0))
                     .for_each(|it| _ = pairs.intern((a, it.1)));
+                meter.afford(64 * pairs.len())?;
             }
         }
-        meter.afford(32 * pairs.len())?;
     }
     Ok(pairs.iter().find_map(|&(a, b)| comparison.obstacle(a, b)))
 }
@@ -122,15 +140,11 @@ impl<'a> Comparison<'a> {
             return Some(format!("in {origin}, only one schema has the constraint `{name}`"));
         }
         // A reference needs its key at each place where the first schema has it.
-        let is_referred_to = |ours: &Constraint| {
-            let mut all = forms.grammar.constraints.iter();
-            all.any(|it| self.key_of(it).is_some_and(|key| core::ptr::eq(key, ours)))
-        };
+        let keys = forms.of(a).constraints.iter().filter(|&index| self.referred.contains(index));
+        let mut keys = keys.map(|&index| &forms.grammar.constraints[index as usize]);
         let is_kept = |ours: &Constraint| self.constraints(b).any(|it| self.implies(ours, it));
         let has_keys = self.fields.iter().any(|names| !names.is_empty());
-        if has_keys
-            && let Some(key) = self.constraints(a).find(|it| is_referred_to(it) && !is_kept(it))
-        {
+        if has_keys && let Some(key) = keys.find(|it| !is_kept(it)) {
             return Some(format!("in {origin}, only one schema has the key `{}`", key.name));
         }
         let differs = |(ours, theirs): (&Shape, &Shape)| !self.read_alike(ours, theirs);
@@ -152,9 +166,8 @@ impl<'a> Comparison<'a> {
             _ => ours.kind == theirs.kind,
         };
         // Keys are told apart by their names, so one that is referred to must keep its own.
-        let has_keyrefs = self.forms.grammar.constraints.iter().any(|it| self.key_of(it).is_some());
         is_same_kind
-            && (ours.name == theirs.name || !has_keyrefs)
+            && (ours.name == theirs.name || self.referred.is_empty())
             && (&ours.selector, &ours.fields) == (&theirs.selector, &theirs.fields)
     }
 
@@ -168,9 +181,8 @@ impl<'a> Comparison<'a> {
         let is_field = !self.fields[1].is_empty();
         let (ours, theirs) = (forms.values(&[a.lean]), forms.values(&[b.lean]));
         let values_agree = match (&ours[..], &theirs[..]) {
-            ([], all) | (all, []) => {
-                all.iter().all(|&it| !is_field && !forms.grammar.datatypes.has_ids(it))
-            }
+            ([], theirs) => theirs.iter().all(|&it| self.agree(ANY_TEXT, it, false) && !is_field),
+            (ours, []) => ours.iter().all(|&it| self.agree(it, ANY_TEXT, false) && !is_field),
             _ => ours.iter().all(|&a| theirs.iter().all(|&b| self.agree(a, b, is_field))),
         };
         let defaults = |shape: &Shape| {

@@ -3,7 +3,7 @@
 //! A "yes" is a search that ended with nothing to doubt. A "no" is a document on which the two
 //! validators differ, however it was found.
 
-use alloc::{format, string::String, vec::Vec};
+use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 
 use super::{
     NoAnswer, Sampler,
@@ -179,7 +179,7 @@ impl Comparison {
             // References need something to refer to, which the smallest document may lack.
             grower.is_frugal = attempt < ATTEMPTS / 4;
             match grower.play(&scripts, script, 0, attempt as u64 / 8) {
-                Ok(()) => grower.repair(),
+                Ok(()) => grower.repair()?,
                 Err(Stunted::Fatal(error)) => return Err(error),
                 Err(Stunted::Barren(_, lack)) => {
                     complaint = lack;
@@ -221,7 +221,7 @@ impl Comparison {
         }
         let mut grower = Grower::new(&mut self.forms, &mut self.texts, &mut self.meter, top);
         grower.fill(0, 0).ok()?;
-        grower.repair();
+        grower.repair().ok()?;
         let mut document = grower.document;
         let is_declared = |local: &str| attribute_names(theirs).any(|name| name.local == local);
         let name = QName::new("", &fresh("xmlns:idle", is_declared));
@@ -235,7 +235,7 @@ impl Comparison {
     fn by_chance(&mut self, inner: &Schema, scope: Scope, budget: Budget) -> Option<String> {
         let mut sampler = Sampler::new(inner, 0, 0, budget.divided_by(ATTEMPTS as u64)).ok()?;
         for size in 0..ATTEMPTS {
-            let document = sampler.document_of(size as u64).ok()??;
+            let document = sampler.document_of(size as u64, &mut sampler.meter()).ok()??;
             let changed = (0..8).filter_map(|_| sampler.spoilt(&document));
             // A DTD supplies its own namespace declarations, and no other schema sees those.
             let mut bare = document.clone();
@@ -274,7 +274,9 @@ fn dtd_obstacle(ours: &Grammar, theirs: &Grammar, scope: Scope) -> Option<&'stat
     };
     match (&ours.dtd, &theirs.dtd) {
         (None, None) => None,
-        (Some(a), Some(b)) if !a.unparsed().all(|name| b.unparsed().any(|it| it == name)) => {
+        (Some(a), Some(b))
+            if !BTreeSet::from_iter(a.unparsed()).is_subset(&b.unparsed().collect()) =>
+        {
             Some("the two DTDs declare different unparsed entities")
         }
         (Some(a), Some(b)) => ((a.defaults_matter || b.defaults_matter)

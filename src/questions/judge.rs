@@ -19,16 +19,22 @@ pub(super) enum Verdict {
 
 /// A compiled schema. To have one also shows that the content models nest within bounds.
 #[derive(Debug)]
-pub(super) struct Judge(Compiled);
+pub(super) struct Judge {
+    compiled: Compiled,
+    /// The most memory for the tables of IDs and keys.
+    room: usize,
+}
 
 impl Judge {
     pub fn new(schema: &Schema, budget: Budget) -> Result<Self, NoAnswer> {
         let options = CompileOptions { budget, ..CompileOptions::default() };
-        compile(schema, &options).map(Self).map_err(NoAnswer::Compile)
+        let compiled = compile(schema, &options).map_err(NoAnswer::Compile)?;
+        let room = budget.bytes.max(Budget::DEFAULT.bytes) / 4;
+        Ok(Self { compiled, room: usize::try_from(room).unwrap_or(usize::MAX) })
     }
 
     pub fn verdict(&self, document: &str) -> Verdict {
-        let room = |factor: usize| Some(document.len().saturating_mul(factor).saturating_add(8192));
+        let room = |factor: usize| Some(factor * document.len().min(self.room / 32) + 8192);
         let options = Options {
             max_depth: Some(4 * DEEPEST),
             max_markup: room(8),
@@ -36,7 +42,7 @@ impl Judge {
             transcoded: true,
             ..Options::DEFAULT
         };
-        let image = self.0.image();
+        let image = self.compiled.image();
         let mut memory = vec![0; options.memory_needed(&image, Format::Xml).for_depth(4 * DEEPEST)];
         let mut validator = match Validator::with_options(image, Format::Xml, &options, &mut memory)
         {

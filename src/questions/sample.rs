@@ -4,6 +4,7 @@ use alloc::{format, string::String, vec::Vec};
 
 use super::{
     NoAnswer,
+    derive::VISIT,
     document::Document,
     forms::{ELEMENT, Forms, NEVER},
     grammar,
@@ -17,7 +18,7 @@ use super::{
 };
 use crate::{
     automata::{
-        Budget, Meter,
+        Budget, Meter, OverBudget,
         hedge::{Expr, ExprId, TypeId},
     },
     schema::Schema,
@@ -28,6 +29,10 @@ const ATTEMPTS: u64 = 300;
 const CANDIDATES: usize = 6;
 /// How many documents are grown from one rule alone, in the hope that they keep the others.
 const UNPLANNED: u64 = 20;
+
+/// How many valid documents are changed for one near miss, and how many changes each gets.
+const BASES: usize = 20;
+const CHANGES: usize = 50;
 
 /// A seeded source of documents for one schema. Each is on one line.
 #[derive(Debug)]
@@ -62,7 +67,7 @@ impl Sampler {
     /// # Errors
     /// If no attempt met the schema's datatypes, keys and rules, or the budget ran out.
     pub fn member(&mut self) -> Result<Option<String>, NoAnswer> {
-        Ok(self.document_of(self.size)?.map(|document| written(&document)))
+        Ok(self.document_of(self.size, &mut self.meter())?.map(|document| written(&document)))
     }
 
     /// A document that one small change has made invalid, or none if the schema accepts nothing.
@@ -70,14 +75,15 @@ impl Sampler {
     /// # Errors
     /// As for [`member`](Self::member), and if no change was found that the schema minds.
     pub fn near_miss(&mut self) -> Result<Option<String>, NoAnswer> {
-        for _ in 0..20 {
-            let Some(document) = self.document_of(self.size)? else { return Ok(None) };
-            for _ in 0..50 {
+        let meter = &mut self.meter();
+        for _ in 0..BASES {
+            let Some(document) = self.document_of(self.size, meter)? else { return Ok(None) };
+            for _ in 0..CHANGES {
+                meter.work(64 * document.nodes.len())?;
                 if let Some(spoilt) = self.spoilt(&document)
-                    && let text = written(&spoilt)
-                    && let Verdict::Invalid(_) = self.judge.verdict(&text)
+                    && let Verdict::Invalid(_) = self.verdict(&spoilt, meter)?
                 {
-                    return Ok(Some(text));
+                    return Ok(Some(written(&spoilt)));
                 }
             }
         }
@@ -91,14 +97,18 @@ impl Sampler {
     }
 
     /// A valid document with about `size` elements.
-    pub(super) fn document_of(&mut self, size: u64) -> Result<Option<Document>, NoAnswer> {
-        let mut meter = Meter::new("sampling", self.budget);
-        let (mut candidates, mut complaint) = (Vec::new(), String::new());
+    pub(super) fn document_of(
+        &mut self,
+        size: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Document>, NoAnswer> {
+        let (mut best, mut candidates, mut complaint) = (None, 0, String::new());
         for attempt in 0..ATTEMPTS {
+            meter.work(self.tops.iter().map(|&top| self.breadth(top)).sum())?;
             if self.tops.clone().into_iter().any(|top| self.roots(top) == ExprId::NOTHING) {
                 return self.lack.clone().map_or(Ok(None), |lack| Err(NoAnswer::Undecided(lack)));
             }
-            if attempt >= UNPLANNED && self.tops.len() > 1 && !self.make_plan(&mut meter)? {
+            if attempt >= UNPLANNED && self.tops.len() > 1 && !self.make_plan(meter)? {
                 return Ok(None);
             }
             // Smaller documents have fewer keys and rules to break.
@@ -109,27 +119,41 @@ impl Sampler {
                 Err(Stunted::Barren(value, lack)) => {
                     self.forms.barren.insert(value);
                     self.lack = Some(lack);
-                    self.forms.weigh(&mut meter)?;
+                    self.forms.weigh(meter)?;
                     continue;
                 }
             };
-            match self.judge.verdict(&written(&document)) {
+            match self.verdict(&document, meter)? {
                 Verdict::Invalid(report) | Verdict::None(report) => complaint = report,
                 Verdict::Valid => {
                     let miss = (document.subtree(0).len() as u64 - 1).abs_diff(size);
-                    candidates.push((miss, document));
-                    if miss <= size / 4 || candidates.len() == CANDIDATES {
+                    if best.as_ref().is_none_or(|&(least, _)| miss < least) {
+                        best = Some((miss, document));
+                    }
+                    candidates += 1;
+                    if miss <= size / 4 || candidates == CANDIDATES {
                         break;
                     }
                 }
             }
         }
-        match candidates.into_iter().min_by_key(|(miss, _)| *miss) {
+        match best {
             Some((_, document)) => Ok(Some(document)),
             None => Err(NoAnswer::Undecided(format!(
                 "none of {ATTEMPTS} random documents was valid; the last failed at {complaint}"
             ))),
         }
+    }
+
+    /// The budget of one document.
+    pub(super) fn meter(&self) -> Meter {
+        Meter::new("sampling", self.budget)
+    }
+
+    fn verdict(&self, document: &Document, meter: &mut Meter) -> Result<Verdict, OverBudget> {
+        let text = written(document);
+        meter.work(8 * text.len())?;
+        Ok(self.judge.verdict(&text))
     }
 
     /// Searches for a document that is in all the schema's languages. Tells whether there is one.
@@ -157,8 +181,13 @@ impl Sampler {
             Some((scripts, script)) => grower.play(scripts, *script, 0, allowance / 2)?,
             None => grower.finish(0, roots, allowance)?,
         }
-        grower.repair();
+        grower.repair()?;
         Ok(grower.document)
+    }
+
+    /// The steps that [`Self::roots`] takes.
+    fn breadth(&self, top: TypeId) -> usize {
+        VISIT * (8 + self.forms[self.forms.of(top).content].parts().len())
     }
 
     /// The roots that have names, if any will do: XML Schema admits any root that has `xsi:type`.

@@ -38,15 +38,18 @@ impl Grower<'_> {
     ) -> Result<(), Stunted> {
         let value = |this: &mut Self, text: &Text| match text {
             Text::Any(of) => this.value(node, *of),
-            Text::Just(value) => Ok(value.clone()),
+            Text::Just(value) => {
+                this.meter.hold(8 * value.text.len()).map(|()| value.clone()).map_err(Stunted::from)
+            }
         };
         self.document.nodes[node].may_indent = true;
         for step in &scripts[script] {
+            self.meter.hold(128)?;
             let mut items = Vec::new();
             match step {
                 Step::Attribute(name, text) => {
                     let value = value(self, text)?;
-                    self.attribute(node, name.clone(), value);
+                    self.attribute(node, name.clone(), value)?;
                 }
                 Step::Text(text) => items.push(Item::Text(value(self, text)?)),
                 Step::Markup(markup) => items.push(Item::Markup(markup)),

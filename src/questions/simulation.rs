@@ -9,13 +9,13 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{
     derive::VISIT,
-    forms::{ANY_TEXT, Forms},
+    forms::{ANY_TEXT, Forms, rank},
     values::{Within, admits_anything},
 };
 use crate::{
     automata::{
         Meter, OverBudget,
-        hedge::{Expr, ExprId, NameSet, Padding, Pool, TypeId, UNBOUNDED, ValueId},
+        hedge::{Expr, ExprId, NameSet, Pool, TypeId, UNBOUNDED, ValueId},
     },
     grammar::datatype::{Representatives, representatives},
 };
@@ -31,16 +31,6 @@ pub(super) struct Simulation {
     assumed: Pool<(TypeId, TypeId)>,
     tentative: HashSet<(ExprId, ExprId)>,
     apart: HashMap<Vec<ValueId>, Rc<Representatives>>,
-}
-
-/// How much a padding admits.
-pub(super) fn rank(padding: Padding) -> u8 {
-    match padding {
-        Padding::Nothing => 0,
-        Padding::Markup => 1,
-        Padding::LiteralSpace => 2,
-        Padding::Space => 3,
-    }
 }
 
 impl Simulation {
@@ -169,8 +159,14 @@ impl Proof<'_> {
     }
 
     fn fits(&mut self, a: ExprId, b: ExprId) -> Fit {
-        self.meter.work(4)?;
         let forms = self.forms;
+        self.meter.work(match &forms[a] {
+            Expr::Element(names, _) | Expr::Attribute(names, _) => {
+                4 * names.odd_names().len().max(1)
+            }
+            _ => 4,
+        })?;
+        self.meter.afford(64 * self.known.assumed.len() + 32 * self.known.tentative.len())?;
         match (&forms[a], &forms[b]) {
             _ if a == b => return Ok(true),
             (Expr::Nothing, _) | (Expr::Value(_), Expr::Text) => return Ok(true),
@@ -199,7 +195,7 @@ impl Proof<'_> {
         if fits {
             self.known.tentative.insert((a, b));
         } else {
-            self.meter.hold(16)?;
+            self.meter.hold(32)?;
             self.known.exprs.insert((a, b), false);
         }
         Ok(fits)
@@ -266,6 +262,7 @@ impl Proof<'_> {
 
     /// Whether each of `parts` fits a slot of its own, and the other slots may be left empty.
     fn embeds(&mut self, parts: &[ExprId], slots: &[ExprId], in_order: bool) -> Fit {
+        self.meter.work(slots.len() / 4)?;
         let (mut is_taken, mut from) = (vec![false; slots.len()], 0);
         for &part in parts {
             let turned = (from..slots.len()).chain(0..if in_order { 0 } else { from });

@@ -60,6 +60,17 @@ impl Texts {
         WORDS[self.random.usize(..WORDS.len())].into()
     }
 
+    /// About how many steps [`Self::valid`] takes. The datatypes bound their own work.
+    pub fn cost(&self, of: ValueId) -> usize {
+        match self.samplers.contains_key(&of) {
+            _ if admits_anything(of) || of == Builtin::AnyUri.id() || !self.entities.is_empty() => {
+                64
+            }
+            true => 1000,
+            false => 50_000,
+        }
+    }
+
     /// A value of `of`, or why there is none.
     pub fn valid(
         &mut self,

@@ -129,7 +129,7 @@ pub struct ReadOptions {
     /// The elements that may be the root, as `local` or `{namespace}local`. If there are none,
     /// the schema decides.
     pub roots: Vec<String>,
-    /// Bounds the work on each rule in a file of rules.
+    /// Bounds the work on a file of rules, and the size of a tree automaton.
     pub budget: Budget,
     /// How deep entity references may nest in a DTD.
     pub max_entity_depth: u32,

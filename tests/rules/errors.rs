@@ -2,7 +2,7 @@
 
 use treegate::{
     automata::Budget,
-    schema::{Rules, Severity},
+    schema::{Resource, Rules, Severity},
 };
 
 use crate::support::read;
@@ -80,11 +80,46 @@ fn blow_ups_meet_a_limit() {
         ("/a".repeat(10_000), "steps and tests"),
         (format!("//a{}/b", "/*".repeat(40)), "budget"),
         (format!("//a{}/b", "/..".repeat(250)), "budget"),
-        (format!("//*[{}]", pairs.join(" or ")), "combinations"),
+        (format!("//*[{}]", pairs.join(" or ")), "budget"),
+        (format!("//a[@x = '{}']", "x".repeat(20_000)), "longer than"),
     ] {
         let error =
             Rules::default().forbid(&path).to_schema(Budget::DEFAULT.divided_by(500)).unwrap_err();
         assert_eq!(error.severity, Severity::Limit);
         assert!(error.message.contains(message), "{error}");
     }
+}
+
+#[test]
+fn all_the_rules_share_one_budget() {
+    let (mut rules, budget) = (Rules::default(), Budget::DEFAULT.divided_by(500));
+    assert!(rules.forbid("//a/*/*/b").to_schema(budget).is_ok());
+    (0..1000).for_each(|_| _ = rules.forbid("//a/*/*/b"));
+    assert_eq!(rules.to_schema(budget).unwrap_err().severity, Severity::Limit);
+}
+
+#[test]
+fn the_longest_and_deepest_rules_fit_the_stack_of_a_thread() {
+    let nested = |open: &str, core: &str, close: &str| open.repeat(63) + core + &close.repeat(63);
+    let run = move || {
+        for path in [
+            format!("/a{}", "/..".repeat(253)),
+            "/a".repeat(254),
+            format!("/a{}", "[b]".repeat(126)),
+            vec!["a"; 128].join(" or "),
+            vec!["@a"; 255].join(" and "),
+            format!("/*[{}]", Vec::from_iter((0..250).map(|it| format!("@a{it}"))).join(" and ")),
+            nested("a[", "..", "]"),
+            nested("not(", "a", ")"),
+            nested("a/(", "a", ")*"),
+            format!("mso {{ exists x: {} }}", "x is a -> ".repeat(60) + "child(x, x, 64)"),
+            format!("mso {{ {} }}", nested("not (", "true", ")")),
+        ] {
+            let file = Resource::new("deep.rules", format!("forbid deep: {path}"));
+            let schema =
+                Rules::default().file(&file).unwrap().to_schema(Budget::DEFAULT.divided_by(200));
+            assert!(schema.err().is_none_or(|error| error.message.contains("budget")), "{path}");
+        }
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(run).unwrap().join().unwrap();
 }

@@ -111,6 +111,25 @@ fn on_a_dtd_names_are_as_written_and_defaults_count() {
 }
 
 #[test]
+fn on_a_dtd_values_are_compared_once_normalised() {
+    let dtd = "<!ELEMENT r ANY> <!ATTLIST r k NMTOKENS #IMPLIED>
+               <!ELEMENT c EMPTY> <!ATTLIST c k CDATA #IMPLIED>";
+    let spaces =
+        ["<r k='a b'/>", "<r k=' a  b '/>", "<r><c k='a b'/></r>", "<r><c k=' a  b '/></r>"];
+    for (path, expected) in [
+        ("//@k = 'a b'", [true, true, true, false]),
+        ("//@k != 'a b'", [false, false, false, true]),
+        ("//@k = ' a  b '", [false, false, false, true]),
+        ("//@k != '?'", [true; 4]),
+    ] {
+        let forbidden = compiled(&on_top("r.dtd", dtd, Rules::default().forbid(path)));
+        assert_eq!(spaces.map(|xml| rejection(&forbidden, xml).is_some()), expected, "{path}");
+        let required = compiled(&on_top("r.dtd", dtd, Rules::default().require(path)));
+        assert_eq!(spaces.map(|xml| rejection(&required, xml).is_none()), expected, "{path}");
+    }
+}
+
+#[test]
 fn a_name_in_the_wrong_namespace_gets_a_warning() {
     let grammar = "default namespace = 'urn:d' element r { element a { empty }* }";
     let slip = on_top("r.rnc", grammar, Rules::default().forbid("//a"));

@@ -6,6 +6,9 @@ use hashbrown::HashSet;
 
 use super::{Element, ElementId, Siblings, State, StateId, refine::refine};
 
+/// The steps after which merging gives up.
+const MOST_STEPS: usize = 4_000_000;
+
 #[derive(PartialEq, Eq, Hash)]
 enum Signature {
     State(State),
@@ -20,7 +23,7 @@ impl Siblings {
         // Renaming seldom disturbs this order, and then sorting again is one pass.
         let mut sorted: Vec<_> = self.states.iter().map(|state| state.edges.clone()).collect();
         sorted.iter_mut().for_each(|edges| edges.sort());
-        let (classes, firsts) = refine(count + self.elements.len(), |node, classes| {
+        let (classes, firsts) = refine(count + self.elements.len(), MOST_STEPS, |node, classes| {
             let state = |id: StateId| StateId(classes[id.0 as usize]);
             let element = |id: ElementId| ElementId(classes[count + id.0 as usize]);
             if let Some(old) = self.states.get(node) {

@@ -90,6 +90,21 @@ impl NameSet {
         &self.names
     }
 
+    /// About how many bytes a copy takes.
+    pub(crate) fn bytes(&self) -> usize {
+        self.lengths().fold(64, |sum, length| sum + 64 + length)
+    }
+
+    /// The bytes of the longest name or namespace that it mentions.
+    pub(crate) fn longest(&self) -> usize {
+        self.lengths().max().unwrap_or(0)
+    }
+
+    fn lengths(&self) -> impl Iterator<Item = usize> {
+        let names = self.names.iter().map(|name| name.namespace.len() + name.local.len());
+        names.chain(self.namespaces.iter().map(String::len))
+    }
+
     /// The names in either set.
     pub(crate) fn union(&self, other: &Self) -> Self {
         self.combine(other, |a, b| a || b)

@@ -5,18 +5,18 @@ use core::hash::Hash;
 
 use hashbrown::HashMap;
 
-/// Long chains need a round for each link. Merging only saves space, so it may give up.
-const MOST_STEPS: usize = 4_000_000;
-
 /// The coarsest classes in which equal `signature`s mean equal classes, and one node of each.
 ///
 /// Classes are numbered by their first node. A signature comes with the steps that it took.
+/// A long chain needs a round for each link. Merging only saves space, so past `most_steps` it
+/// gives up, and each node is a class.
 pub(super) fn refine<S: Eq + Hash>(
     count: usize,
+    most_steps: usize,
     signature: impl Fn(usize, &[u32]) -> (S, usize),
 ) -> (Vec<u32>, Vec<usize>) {
     let (mut classes, mut class_count, mut steps) = (vec![0; count], 1, 0);
-    while steps < MOST_STEPS {
+    while steps < most_steps {
         let mut sizes = vec![0u32; class_count];
         classes.iter().for_each(|&class| sizes[class as usize] += 1);
         // With room for all, no long signature is hashed twice.

@@ -254,9 +254,13 @@ impl Programs {
         self.make(guard, effects)
     }
 
+    /// The tests that must all hold for `program` to pass.
+    pub(super) fn tests(&self, program: ProgramId) -> &[GuardId] {
+        self.conjuncts(&self.program(program).guard)
+    }
+
     /// Whether the two programs plainly never pass together.
     pub(super) fn exclude(&self, a: ProgramId, b: ProgramId) -> bool {
-        let (a, b) = (&self.program(a).guard, &self.program(b).guard);
         let clash = |a: &GuardId, b: &GuardId| match (self.guard(*a), self.guard(*b)) {
             (Guard::Equal(x, v), Guard::Equal(y, w)) => {
                 x.register == y.register && (v ^ w) & x.mask & y.mask != 0
@@ -266,6 +270,6 @@ impl Programs {
             }
             _ => false,
         };
-        self.conjuncts(a).iter().any(|a| self.conjuncts(b).iter().any(|b| clash(a, b)))
+        self.tests(a).iter().any(|a| self.tests(b).iter().any(|b| clash(a, b)))
     }
 }

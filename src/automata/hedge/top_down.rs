@@ -40,11 +40,13 @@ pub(crate) enum Clash {
 impl Siblings {
     /// A deterministic automaton for the same language, made in at most `steps` steps; or this one,
     /// and what stands in the way.
-    pub(crate) fn top_down(mut self, steps: usize) -> (Self, Option<Obstacle>) {
+    pub(crate) fn top_down(mut self, mut steps: usize) -> (Self, Option<Obstacle>) {
         let rows = self.states.iter().map(|state| &state.edges);
         let mut rows = rows.chain(self.elements.iter().map(|element| &element.attributes));
         let is_fork = |element: &Element| matches!(element.content, Content::Fork(_));
-        if rows.all(|edges| self.clash_in(edges).is_none()) && !self.elements.iter().any(is_fork) {
+        if rows.all(|edges| matches!(self.clash_in(edges, &mut steps), Ok(None)))
+            && !self.elements.iter().any(is_fork)
+        {
             return (self, None);
         }
         let mut subsets = Subsets {
@@ -66,18 +68,28 @@ impl Siblings {
     }
 
     /// A letter that two of `edges` may both take.
-    fn clash_in(&self, edges: &[Edge]) -> Option<LetterId> {
+    fn clash_in(&self, edges: &[Edge], steps: &mut usize) -> Result<Option<LetterId>, Clash> {
         let mut edges = edges.to_vec();
         edges.sort_unstable();
-        let programs = |group: &[Edge]| group.iter().map(|edge| edge.program).collect::<Vec<_>>();
-        let mut groups =
-            edges.chunk_by(|a, b| a.letter == b.letter).filter(|group| group.len() > 1);
-        groups.find(|group| !self.are_exclusive(&programs(group))).map(|group| group[0].letter)
+        for group in edges.chunk_by(|a, b| a.letter == b.letter).filter(|group| group.len() > 1) {
+            if !self.are_exclusive(&Vec::from_iter(group.iter().map(|edge| edge.program)), steps)? {
+                return Ok(Some(group[0].letter));
+            }
+        }
+        Ok(None)
     }
 
-    fn are_exclusive(&self, programs: &[ProgramId]) -> bool {
-        (0..programs.len())
-            .all(|i| programs[..i].iter().all(|&other| self.programs.exclude(programs[i], other)))
+    fn are_exclusive(&self, programs: &[ProgramId], steps: &mut usize) -> Result<bool, Clash> {
+        let mut tests = 0;
+        for (at, &program) in programs.iter().enumerate() {
+            // Comparing two tests is far less than a step.
+            spend(steps, self.programs.tests(program).len().saturating_mul(tests) / 64)?;
+            if !programs[..at].iter().all(|&other| self.programs.exclude(program, other)) {
+                return Ok(false);
+            }
+            tests += self.programs.tests(program).len();
+        }
+        Ok(true)
     }
 }
 
@@ -129,7 +141,8 @@ impl Subsets {
                 letters.intern(edge.letter);
             }
         }
-        self.steps = self.steps.checked_sub((letters.len() + 1) * set.len()).ok_or(Clash::Size)?;
+        let edges: usize = rows.values().map(Vec::len).sum();
+        spend(&mut self.steps, (letters.len() + 1) * set.len() + edges / 4)?;
         let mut edges = Vec::new();
         for &letter in letters.iter() {
             let rows = set
@@ -137,8 +150,12 @@ impl Subsets {
                 .filter_map(|&id| old.fallbacks(letter).find_map(|letter| rows.get(&(id, letter))));
             let live = rows.flatten().filter(|edge| edge.target != Target::Nowhere);
             let rules = sorted(live.map(|edge| (edge.program, edge.target)).collect());
+            spend(&mut self.steps, rules.len() / 4)?;
             let groups: Vec<_> = rules.chunk_by(|a, b| a.0 == b.0).collect();
-            if !old.are_exclusive(&groups.iter().map(|group| group[0].0).collect::<Vec<_>>()) {
+            if !old.are_exclusive(
+                &groups.iter().map(|group| group[0].0).collect::<Vec<_>>(),
+                &mut self.steps,
+            )? {
                 return Err(Clash::Place(letter));
             }
             if groups.is_empty() {
@@ -193,7 +210,8 @@ impl Subsets {
         within: Option<TypeId>,
     ) -> Result<Element, Clash> {
         let first = old.element(set[0]);
-        if let Some(letter) = old.clash_in(&first.attributes) {
+        spend(&mut self.steps, set.len() * (1 + first.attributes.len() / 16))?;
+        if let Some(letter) = old.clash_in(&first.attributes, &mut self.steps)? {
             return Err(Clash::Attribute(letter));
         }
         let shape = |element: &Element| match element.content {
@@ -220,6 +238,11 @@ impl Subsets {
         let substitutes = first.substitutes.map(|state| self.state_id(vec![state], within));
         Ok(Element { content, substitutes, ..first.clone() })
     }
+}
+
+fn spend(steps: &mut usize, cost: usize) -> Result<(), Clash> {
+    *steps = steps.checked_sub(cost).ok_or(Clash::Size)?;
+    Ok(())
 }
 
 fn types_clash(old: &Siblings, a: ElementId, b: ElementId) -> Clash {

@@ -5,7 +5,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::{ElementType, Expr, ExprId, Exprs, Hedge, Nil, Place, Track, TypeId};
+use super::{Expr, ExprId, Exprs, Hedge, Nil, Place, Track, TypeId};
 
 impl Hedge {
     /// The same language, with [`Expr::Nothing`] in the place of each element that cannot be finished.
@@ -54,7 +54,7 @@ impl Hedge {
     }
 
     fn live_types(&self) -> Vec<bool> {
-        let mut clauses = Clauses::new(self);
+        let mut clauses = Clauses::new(self.exprs.iter().len() + self.types.len());
         for (id, expr) in self.exprs.iter() {
             let (fact, parts) = (Fact::of(id), expr.parts().iter().map(|&part| Fact::of(part)));
             match expr {
@@ -86,29 +86,28 @@ impl Hedge {
             Expr::Element(_, of) => vec![self.fact_of(*of)],
             _ => expr.parts().iter().map(|&part| Fact::of(part)).collect(),
         });
-        let of_types = self.types.iter().map(|of| self.contents(of).map(Fact::of).collect());
-        let parts: Vec<Vec<Fact>> = of_exprs.chain(of_types).collect();
-        let mut clauses = Clauses::new(self);
+        // Past the types, each expression has a second fact, for when it lists those of `xsi:type`.
+        let types = self.exprs.iter().len()..self.exprs.iter().len() + self.types.len();
+        let as_list = |expr: ExprId| Fact(types.end + expr.0 as usize);
+        let of_types = self.types.iter().map(|of| {
+            let substitutes = of.instance.as_ref().and_then(|instance| instance.substitutes);
+            substitutes.map(as_list).into_iter().chain([Fact::of(of.content)]).collect()
+        });
+        let of_lists = self.exprs.iter().map(|(_, expr)| match expr {
+            Expr::Element(_, of) => vec![Fact::of(self.types[of.0 as usize].content)],
+            _ => expr.parts().iter().copied().map(as_list).collect(),
+        });
+        let parts: Vec<Vec<Fact>> = of_exprs.chain(of_types).chain(of_lists).collect();
+        let mut clauses = Clauses::new(parts.len());
         for (fact, parts) in parts.iter().enumerate() {
             clauses.add(Fact(fact), parts.iter().copied());
         }
         let mut heights = vec![None; parts.len()];
         clauses.solve(|Fact(fact)| {
             let below = parts[fact].iter().filter_map(|part| heights[part.0]).max().unwrap_or(0);
-            heights[fact] = Some(below + u32::from(fact >= self.exprs.iter().len()));
+            heights[fact] = Some(below + u32::from(types.contains(&fact)));
         });
         heights[self.start.0 as usize]
-    }
-
-    /// Every content model that an element of this type may end up with.
-    fn contents<'a>(&'a self, of: &'a ElementType) -> impl Iterator<Item = ExprId> + 'a {
-        let substitutes = of.instance.as_ref().and_then(|instance| instance.substitutes);
-        let others = self.exprs.alternatives(substitutes.unwrap_or(ExprId::NOTHING));
-        let others = others.into_iter().filter_map(|other| match self.exprs[other] {
-            Expr::Element(_, other) => Some(self.types[other.0 as usize].content),
-            _ => None,
-        });
-        others.chain([of.content])
     }
 
     fn type_ids(&self) -> impl Iterator<Item = TypeId> + use<> {
@@ -139,11 +138,8 @@ struct Clauses {
 }
 
 impl Clauses {
-    fn new(hedge: &Hedge) -> Self {
-        Self {
-            clauses: Vec::new(),
-            uses: vec![Vec::new(); hedge.exprs.iter().len() + hedge.types.len()],
-        }
+    fn new(facts: usize) -> Self {
+        Self { clauses: Vec::new(), uses: vec![Vec::new(); facts] }
     }
 
     fn add(&mut self, conclusion: Fact, premises: impl IntoIterator<Item = Fact>) {

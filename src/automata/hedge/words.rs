@@ -94,7 +94,9 @@ impl Words {
         // Renaming seldom disturbs this order, and then sorting again is one pass.
         let mut sorted: Vec<_> = self.0.iter().map(|spot| spot.moves.clone()).collect();
         sorted.iter_mut().for_each(|moves| moves.sort());
-        let (classes, firsts) = refine(self.0.len(), |state, classes| {
+        // Only the size of a content model is paid for, and many can share one long chain.
+        let most_steps = 16 * sorted.iter().map(|moves| 1 + moves.len()).sum::<usize>();
+        let (classes, firsts) = refine(self.0.len(), most_steps, |state, classes| {
             let mut moves = moves_of(&sorted[state], classes);
             moves.sort_unstable();
             ((self.0[state].exit, moves), self.0[state].moves.len())

@@ -6,8 +6,9 @@
 use alloc::{collections::BTreeMap, format, vec, vec::Vec};
 
 use crate::automata::budget::{LOOKUP, Meter};
+use crate::automata::minimize::minimize_and_keep;
 use crate::automata::tables::Interner;
-use crate::automata::{Alphabet, Automaton, Budget, Builder, OverBudget, Rule, State, Symbol};
+use crate::automata::{Alphabet, Automaton, Builder, OverBudget, Rule, State, Symbol};
 
 /// A trimmed automaton with one leaf symbol, which ends a list, and a binary one for each class.
 #[derive(Debug)]
@@ -63,7 +64,7 @@ impl Binary {
 
     /// The accepted lists of one tree whose nodes are all of the first `classes` classes, in a form
     /// that has few alternatives when it is read from the root.
-    pub(crate) fn streamlined(&self, classes: usize, budget: Budget) -> Self {
+    pub(crate) fn streamlined(&self, classes: usize, meter: &mut Meter) -> Self {
         let mut builder = Builder::default();
         let [top, end] = [0, 1].map(|at| State(self.0.state_count() as u32 + at));
         builder.add_final(top);
@@ -80,8 +81,8 @@ impl Binary {
         }
         // Only speed is at stake, so a long path, which is exponential bottom-up, is left as it is.
         let share = if self.0.is_bottom_up_deterministic() { 8 } else { 128 };
-        let budget = budget.divided_by(share);
-        let other = plain.minimize(budget).and_then(|minimal| unambiguous(&minimal, budget));
+        let other =
+            meter.stage(share, |meter| unambiguous(&minimize_and_keep(&plain, meter)?, meter));
         Self(other.into_iter().chain([plain]).min_by_key(most_alternatives).expect("one is there"))
     }
 
@@ -93,9 +94,8 @@ impl Binary {
         &self,
         alphabet: &Alphabet,
         classes: &[usize],
-        budget: Budget,
+        meter: &mut Meter,
     ) -> Result<Automaton, OverBudget> {
-        let meter = &mut Meter::new("the translation of the formula", budget);
         let (mut pairs, mut builder) = (Interner::new(), Builder::default());
         let rests: Vec<Vec<State>> = self.0.states().map(|state| self.rests(state)).collect();
         for &top in self.0.final_states() {
@@ -164,8 +164,7 @@ fn for_each_chain(
 
 /// Conflux elimination that never gives up: a group that is not a product is cut into products,
 /// by which later siblings its children allow. The result is a DTA if the language has one.
-fn unambiguous(minimal: &Automaton, budget: Budget) -> Result<Automaton, OverBudget> {
-    let meter = &mut Meter::new("the translation of the formula", budget);
+fn unambiguous(minimal: &Automaton, meter: &mut Meter) -> Result<Automaton, OverBudget> {
     let (mut sets, mut builder) = (Interner::new(), Builder::default());
     builder.add_final(State(sets.intern(minimal.final_states(), meter)?.0));
     let mut next = 0;

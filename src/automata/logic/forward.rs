@@ -12,7 +12,7 @@ use super::pdl::{Node, Path};
 use super::{Binary, Class, Move, NodeId, PathId, Pdl};
 use crate::automata::alternating::{Alternating, Demand, Junction};
 use crate::automata::budget::{LOOKUP, Meter};
-use crate::automata::{Budget, OverBudget, hedge::Pool};
+use crate::automata::{OverBudget, hedge::Pool};
 
 impl Pdl {
     /// The automaton of the trees at whose root `formula` holds. No path may go up or left.
@@ -20,15 +20,16 @@ impl Pdl {
         self,
         formula: NodeId,
         classes: &[Class],
-        budget: Budget,
+        meter: &mut Meter,
     ) -> Result<Alternating, OverBudget> {
+        meter.hold(256 * classes.len())?;
         let mut this = Unfolding {
             pdl: self,
             classes,
             automaton: Alternating::new(Binary::alphabet(classes.len())),
             states: [(formula, true)].into_iter().collect(),
             known: HashMap::new(),
-            meter: Meter::new("the removal of alternation", budget),
+            meter,
         };
         let mut state = 0;
         while let Some(&(formula, wanted)) = this.states.get(state as usize) {
@@ -36,6 +37,7 @@ impl Pdl {
             let at_end = this.constant(false, wanted);
             this.automaton.allow(state, Binary::END, at_end);
             for class in 0..classes.len() {
+                this.meter.hold(32)?;
                 let demand = this.holds(formula, Case { class, wanted })?;
                 this.automaton.allow(state, Binary::symbol(class), demand);
             }
@@ -58,7 +60,7 @@ struct Unfolding<'a> {
     automaton: Alternating,
     states: Pool<(NodeId, bool)>,
     known: HashMap<(NodeId, Case), Demand>,
-    meter: Meter,
+    meter: &'a mut Meter,
 }
 
 impl Unfolding<'_> {

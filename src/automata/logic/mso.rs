@@ -8,8 +8,8 @@ use alloc::{boxed::Box, vec, vec::Vec};
 
 use super::marked::Marked;
 use super::{Binary, Class, Label};
+use crate::automata::OverBudget;
 use crate::automata::budget::Meter;
-use crate::automata::{Budget, OverBudget};
 
 /// Stands for a node, or for a set of nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +36,7 @@ pub(crate) enum Relation {
     Before,
 }
 
-/// A formula. Its translation recurses, so whoever builds it bounds its depth.
+/// A formula. Dropping it recurses, so whoever builds it bounds its depth.
 #[derive(Clone, Debug)]
 pub(crate) enum Formula {
     Has(Variable, Label),
@@ -124,43 +124,74 @@ impl Formula {
         &self,
         wanted: bool,
         classes: &[Class],
-        budget: Budget,
+        meter: &mut Meter,
     ) -> Result<Binary, OverBudget> {
-        let meter = &mut Meter::new("the translation of the formula", budget);
         self.compile(classes, meter)?.write_out(wanted, classes.len(), meter)
     }
 
+    /// Works through the operators from the inside out, on a stack of its own.
     fn compile(&self, classes: &[Class], meter: &mut Meter) -> Result<Marked, OverBudget> {
-        let automaton = meter.stage(1, |meter| match self {
-            &Self::Has(x, label) => Marked::has(x, label, classes, meter),
-            &Self::In(x, set) => Marked::member(x, set, meter),
-            &Self::Related(relation, x, y) => Marked::related(relation, x, y, meter),
-            Self::Not(inner) => inner.compile(classes, meter).map(Marked::negated),
-            Self::All(parts) => Self::compile_all(parts, classes, meter),
-            Self::Iff(sides) => {
-                let (left, right) =
-                    (sides[0].compile(classes, meter)?, sides[1].compile(classes, meter)?);
-                left.product(&right, |a, b| a == b, meter)
-            }
-            Self::Exists(variable, body) => body.compile(classes, meter)?.project(*variable, meter),
-        })?;
-        meter.hold(automaton.bytes())?;
-        Ok(automaton)
+        let (mut tasks, mut operands) = (vec![Task::Compile(self)], Vec::new());
+        while let Some(task) = tasks.pop() {
+            let result = meter.stage(1, |meter| {
+                meter.reserve(operands.iter().map(Marked::bytes).sum())?;
+                let mut operand = || operands.pop().expect("an operator follows its operands");
+                match task {
+                    Task::Compile(formula) => formula.begin(classes, &mut tasks, meter),
+                    Task::Negate => Ok(Some(operand().negated())),
+                    Task::Project(variable) => operand().project(variable, meter).map(Some),
+                    Task::Join(join) => {
+                        let (second, first) = (operand(), operand());
+                        first.product(&second, join, meter).map(Some)
+                    }
+                }
+            })?;
+            operands.extend(result);
+        }
+        let whole = operands.pop().expect("one result is left");
+        meter.reserve(whole.bytes())?;
+        Ok(whole)
     }
 
-    fn compile_all(
-        parts: &[Self],
+    /// The automaton of an atom. For anything else, pushes the tasks that lead to it.
+    fn begin<'f>(
+        &'f self,
         classes: &[Class],
+        tasks: &mut Vec<Task<'f>>,
         meter: &mut Meter,
-    ) -> Result<Marked, OverBudget> {
-        let Some((first, rest)) = parts.split_first() else { return Ok(Marked::truth()) };
-        let mut all = first.compile(classes, meter)?;
-        for part in rest {
-            let and = |meter: &mut Meter| {
-                all.product(&part.compile(classes, meter)?, |a, b| a && b, meter)
-            };
-            all = meter.stage(1, and)?;
+    ) -> Result<Option<Marked>, OverBudget> {
+        match self {
+            &Self::Has(x, label) => return Marked::has(x, label, classes, meter).map(Some),
+            &Self::In(x, set) => return Marked::member(x, set, meter).map(Some),
+            &Self::Related(relation, x, y) => {
+                return Marked::related(relation, x, y, meter).map(Some);
+            }
+            Self::Not(inner) => tasks.extend([Task::Negate, Task::Compile(inner)]),
+            Self::All(parts) => {
+                let Some((first, rest)) = parts.split_first() else {
+                    return Ok(Some(Marked::truth()));
+                };
+                for part in rest.iter().rev() {
+                    tasks.extend([Task::Join(|a, b| a && b), Task::Compile(part)]);
+                }
+                tasks.push(Task::Compile(first));
+            }
+            Self::Iff(sides) => {
+                tasks.push(Task::Join(|a, b| a == b));
+                tasks.extend(sides.iter().rev().map(Task::Compile));
+            }
+            Self::Exists(variable, body) => {
+                tasks.extend([Task::Project(*variable), Task::Compile(body)])
+            }
         }
-        Ok(all)
+        Ok(None)
     }
+}
+
+/// What is yet to do in compiling a formula. An operator takes the latest results.
+enum Task<'f> {
+    Compile(&'f Formula),
+    Negate,
+    Join(fn(bool, bool) -> bool),
+    Project(Variable),
 }

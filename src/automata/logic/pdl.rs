@@ -1,7 +1,7 @@
 //! Propositional dynamic logic on trees: formulas that hold at a node, and paths between nodes.
 
 use super::{Binary, Class, Label};
-use crate::automata::{Budget, OverBudget, hedge::Pool};
+use crate::automata::{Meter, OverBudget, hedge::Pool};
 
 /// A node formula of one [`Pdl`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -73,14 +73,14 @@ impl Pdl {
         formula: NodeId,
         wanted: bool,
         classes: &[Class],
-        budget: Budget,
+        meter: &mut Meter,
     ) -> Result<Binary, OverBudget> {
         if self.paths.iter().any(|path| matches!(path, Path::Move(Move::Up | Move::Left))) {
-            return self.sentence(formula).to_binary(wanted, classes, budget);
+            return self.sentence(formula).to_binary(wanted, classes, meter);
         }
-        let alternating = self.into_alternating(formula, classes, budget)?;
+        let alternating = self.into_alternating(formula, classes, meter)?;
         let alternating = if wanted { alternating } else { alternating.dual() };
-        alternating.to_automaton(budget).map(Binary)
+        alternating.to_automaton(meter).map(Binary)
     }
 
     pub(super) fn node(&self, id: NodeId) -> Node {

@@ -147,6 +147,9 @@ impl Lowering<'_> {
                 let severity = if error.is_limit { Severity::Limit } else { Severity::Faulty };
                 attribute.mark.diagnostic(severity, error.message)
             })?;
+            if attribute.kind != Kind::Cdata {
+                self.dtd.tokenized.entry(name.clone()).or_default().push(element.into());
+            }
             let default = attribute.presence.default();
             let is_required = matches!(attribute.presence, Presence::Required)
                 || is_disowned && default.is_some();

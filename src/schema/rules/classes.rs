@@ -8,7 +8,7 @@ use alloc::{collections::BTreeSet, string::String, vec, vec::Vec};
 
 use super::condition::{Comparison, Condition};
 use crate::automata::{
-    Budget,
+    Alphabet, Meter, OverBudget,
     hedge::{NameSet, Pool, QName},
     logic::Class,
 };
@@ -17,7 +17,6 @@ use crate::automata::{
 pub(super) struct Classes {
     pub all: Pool<Class>,
     by_name: Vec<(NameSet, Split)>,
-    tests_left: u64,
 }
 
 enum Split {
@@ -38,16 +37,13 @@ pub(super) enum Case {
 /// Attribute names, each with the cases that are allowed. Nothing is asked of other names.
 pub(super) type Attributes = Vec<(NameSet, Vec<Case>)>;
 
-/// The conditions have more combinations than the budget allows.
-pub(super) struct TooManyCases;
-
 impl Classes {
-    pub fn new(conditions: &[Condition], budget: Budget) -> Result<Self, TooManyCases> {
-        let tests_left = (budget.steps / 1024).min(budget.bytes / 256);
-        let mut this = Self { all: Pool::default(), by_name: Vec::new(), tests_left };
+    pub fn new(conditions: &[Condition], meter: &mut Meter) -> Result<Self, OverBudget> {
+        let mut this = Self { all: Pool::default(), by_name: Vec::new() };
         let mut blocks = vec![NameSet::any()];
         for test in conditions.iter().flat_map(Condition::tests) {
             if let Condition::Name(names) = test {
+                meter.work(blocks.iter().map(|it| 4 * (it.bytes() + names.bytes())).sum())?;
                 let halves = |block: &NameSet| [block.intersection(names), block.difference(names)];
                 blocks = blocks.iter().flat_map(halves).filter(|half| !half.is_empty()).collect();
             }
@@ -57,23 +53,22 @@ impl Classes {
                 Condition::Name(names) => Condition::constant(meet(names, &block)),
                 _ => test.clone(),
             };
-            let rest: Vec<_> = conditions.iter().map(|it| it.given(&replace)).collect();
-            let split = this.split(&rest)?;
+            meter.work(block.bytes() * conditions.len())?;
+            let split = this.split(&given(conditions, &replace, meter)?, meter)?;
             this.by_name.push((block, split));
         }
         Ok(this)
     }
 
     /// Recurses once for each attribute name, which the size of a rule bounds.
-    fn split(&mut self, conditions: &[Condition]) -> Result<Split, TooManyCases> {
+    fn split(&mut self, conditions: &[Condition], meter: &mut Meter) -> Result<Split, OverBudget> {
         let tests: Vec<_> = (conditions.iter().flat_map(Condition::tests))
             .filter_map(|test| match test {
                 Condition::Attribute(names, comparison) => Some((names, comparison)),
                 _ => None,
             })
             .collect();
-        let cost = (4 + tests.len() + conditions.len()) as u64;
-        self.tests_left = self.tests_left.checked_sub(cost).ok_or(TooManyCases)?;
+        meter.hold(256 + 4 * conditions.len())?;
         let Some(&(first, _)) = tests.first() else {
             let class = conditions.iter().map(|it| it.value() == Some(true)).collect();
             return Ok(Split::Class(self.all.intern(class) as usize));
@@ -92,52 +87,88 @@ impl Classes {
         let mut branches = Vec::new();
         for case in literals.into_iter().map(Case::Is).chain([others, Case::Absent]) {
             let replace = |test: &Condition| case.settle(&block, test);
-            let rest: Vec<_> = conditions.iter().map(|it| it.given(&replace)).collect();
-            branches.push((case, self.split(&rest)?));
+            meter.hold(case.bytes() + block.bytes())?;
+            let split = self.split(&given(conditions, &replace, meter)?, meter)?;
+            branches.push((case, split));
         }
         Ok(Split::Attribute(block, branches))
     }
 
-    /// The class of a symbol, where no condition is about attributes.
-    pub fn of_symbol(&self, name: &str) -> usize {
-        match self.by_name.iter().find(|(names, _)| names.contains(&QName::new("", name))) {
+    /// The class of each symbol, where no condition is about attributes.
+    pub fn of_symbols(
+        &self,
+        alphabet: &Alphabet,
+        meter: &mut Meter,
+    ) -> Result<Vec<usize>, OverBudget> {
+        meter.work(8 * alphabet.len() * self.by_name.len())?;
+        let class = |name| match self.by_name.iter().find(|(names, _)| names.contains(&name)) {
             Some((_, Split::Class(class))) => *class,
             _ => unreachable!("each name is in a block, and symbols have no attributes"),
-        }
+        };
+        Ok(alphabet.symbols().map(|it| class(QName::new("", alphabet.name(it)))).collect())
     }
 
     /// The start tags of the ordered `classes`, as disjoint products of names and attributes.
-    pub fn tags(&self, classes: &[usize]) -> Vec<(NameSet, Attributes)> {
-        let branches = self.by_name.iter().map(|(names, split)| (names, split.products(classes)));
+    pub fn tags(
+        &self,
+        classes: &[usize],
+        meter: &mut Meter,
+    ) -> Result<Vec<(NameSet, Attributes)>, OverBudget> {
         let mut tags = Vec::new();
-        for (blocks, products) in grouped(branches) {
-            let names = blocks.into_iter().fold(NameSet::default(), |all, it| all.union(it));
+        for (blocks, products) in grouped(&self.by_name, classes, meter)? {
+            let mut names = NameSet::default();
+            for block in blocks {
+                meter.work(names.bytes())?;
+                names = names.union(block);
+            }
+            meter.hold(names.bytes().saturating_mul(products.len()))?;
             tags.extend(products.into_iter().map(|attributes| (names.clone(), attributes)));
         }
-        tags
+        Ok(tags)
     }
 }
 
 impl Split {
-    fn products(&self, classes: &[usize]) -> Vec<Attributes> {
+    fn products(
+        &self,
+        classes: &[usize],
+        meter: &mut Meter,
+    ) -> Result<Vec<Attributes>, OverBudget> {
         let (names, branches) = match self {
-            Self::Class(class) if classes.binary_search(class).is_ok() => return vec![Vec::new()],
-            Self::Class(_) => return Vec::new(),
+            Self::Class(class) => {
+                return Ok(Vec::from_iter(classes.binary_search(class).ok().map(|_| Vec::new())));
+            }
             Self::Attribute(names, branches) => (names, branches),
         };
         let mut all = Vec::new();
-        let rests = branches.iter().map(|(case, split)| (case.clone(), split.products(classes)));
-        for (cases, mut products) in grouped(rests) {
+        for (cases, mut products) in grouped(branches, classes, meter)? {
             if cases.len() < branches.len() {
+                let bytes = cases.iter().fold(64 + names.bytes(), |sum, case| sum + case.bytes());
+                meter.hold(bytes.saturating_mul(products.len()))?;
+                let cases = Vec::from_iter(cases.into_iter().cloned());
                 products.iter_mut().for_each(|rest| rest.push((names.clone(), cases.clone())));
             }
             all.append(&mut products);
         }
-        all
+        Ok(all)
     }
 }
 
 impl Case {
+    /// About how many bytes a copy takes.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Absent => 32,
+            Self::Is(text) => 64 + text.len(),
+            Self::Other(all) => all.iter().fold(32, |sum, text| sum + 64 + text.len()),
+        }
+    }
+
+    /// Whether it is about a value, and not only about presence.
+    pub fn has_literal(&self) -> bool {
+        matches!(self, Self::Is(_)) || matches!(self, Self::Other(all) if !all.is_empty())
+    }
+
     /// What is left of `test` once this is known of the attributes in `block`.
     fn settle(&self, block: &NameSet, test: &Condition) -> Condition {
         let Condition::Attribute(names, comparison) = test else { return test.clone() };
@@ -157,18 +188,37 @@ impl Case {
     }
 }
 
+/// `conditions`, with each test replaced.
+fn given(
+    conditions: &[Condition],
+    replace: &impl Fn(&Condition) -> Condition,
+    meter: &mut Meter,
+) -> Result<Vec<Condition>, OverBudget> {
+    meter.work(conditions.iter().map(|it| 4 * it.bytes()).sum())?;
+    Ok(conditions.iter().map(|it| it.given(replace)).collect())
+}
+
 fn meet(first: &NameSet, second: &NameSet) -> bool {
     !first.intersection(second).is_empty()
 }
 
-/// The keys that have each distinct value.
-fn grouped<K, V: PartialEq>(pairs: impl Iterator<Item = (K, V)>) -> Vec<(Vec<K>, V)> {
-    let mut groups: Vec<(Vec<K>, V)> = Vec::new();
-    for (key, value) in pairs {
-        match groups.iter_mut().find(|(_, known)| *known == value) {
+/// The keys of some branches, and the products that each of those has.
+type Alike<'k, K> = (Vec<&'k K>, Vec<Attributes>);
+
+/// The branches, grouped by their products of `classes`.
+fn grouped<'k, K>(
+    branches: &'k [(K, Split)],
+    classes: &[usize],
+    meter: &mut Meter,
+) -> Result<Vec<Alike<'k, K>>, OverBudget> {
+    let mut groups: Vec<Alike<'k, K>> = Vec::new();
+    for (key, split) in branches {
+        let products = split.products(classes, meter)?;
+        meter.work(64 + 8 * (groups.len() + 1) * (products.len() + 1))?;
+        match groups.iter_mut().find(|(_, known)| *known == products) {
             Some((keys, _)) => keys.push(key),
-            None => groups.push((vec![key], value)),
+            None => groups.push((vec![key], products)),
         }
     }
-    groups
+    Ok(groups)
 }

@@ -70,6 +70,18 @@ impl Condition {
         }
     }
 
+    /// About how many bytes a copy takes.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Name(names) | Self::Attribute(names, Comparison::Any) => names.bytes(),
+            Self::Attribute(names, Comparison::Equal(text) | Comparison::Unequal(text)) => {
+                names.bytes() + text.len()
+            }
+            Self::Not(inner) => 16 + inner.bytes(),
+            Self::All(parts) => parts.iter().fold(16, |sum, part| sum + part.bytes()),
+        }
+    }
+
     /// The tests that it is made of.
     pub fn tests(&self) -> Vec<&Self> {
         match self {

@@ -6,7 +6,7 @@ use alloc::{
 };
 
 use crate::{
-    automata::{Alphabet, Symbol},
+    automata::{Alphabet, OverBudget, Symbol},
     chars::{is_name_char, is_name_start},
     schema::{Diagnostic, Severity, Source},
 };
@@ -167,6 +167,11 @@ impl<'s> Cursor<'s> {
 
     pub fn fault(&self, message: impl Into<String>) -> Diagnostic {
         self.source.fault(self.offset, message)
+    }
+
+    /// `result`, with a spent budget as a limit that was reached here.
+    pub fn paid<T>(&self, result: Result<T, OverBudget>) -> Result<T, Diagnostic> {
+        result.map_err(|error| self.limit(error.to_string()))
     }
 
     pub fn limit(&self, message: impl Into<String>) -> Diagnostic {

@@ -10,7 +10,7 @@ use alloc::{
 use super::cursor::{Cursor, is_word_char};
 use crate::{
     automata::{
-        Alphabet, Automaton, Budget, OverBudget, Symbol,
+        Alphabet, Automaton, Budget, Meter, OverBudget, Symbol,
         expression::{Expression, ExpressionError, Hole, Part, PartId},
         hedge::Pool,
     },
@@ -20,13 +20,13 @@ use crate::{
 pub(super) fn read(
     cursor: &mut Cursor<'_>,
     alphabet: &Alphabet,
-    budget: Budget,
+    meter: &mut Meter,
 ) -> Result<Automaton, Diagnostic> {
     let start = *cursor;
     let (expression, holes, offsets) = Default::default();
-    let mut parser = Parser { cursor, alphabet, expression, holes, offsets };
+    let mut parser = Parser { cursor, alphabet, meter, expression, holes, offsets };
     parser.whole()?;
-    parser.expression.to_automaton(alphabet, budget).map_err(|error| match error {
+    parser.expression.to_automaton(alphabet, parser.meter).map_err(|error| match error {
         ExpressionError::OverBudget(error) => start.limit(error.to_string()),
         ExpressionError::Unfilled(part) => {
             start.source.fault(parser.offsets[part.0], "no `.` fills this hole")
@@ -48,6 +48,7 @@ struct Level {
 struct Parser<'p, 's> {
     cursor: &'p mut Cursor<'s>,
     alphabet: &'p Alphabet,
+    meter: &'p mut Meter,
     expression: Expression,
     holes: Pool<String>,
     /// For each part, where it stands.
@@ -78,6 +79,7 @@ impl Parser<'_, '_> {
     /// Opens any brackets, and reads the leaf that follows.
     fn operand(&mut self, level: &mut Level, outer: &mut Vec<Level>) -> Result<PartId, Diagnostic> {
         loop {
+            self.pay()?;
             let offset = self.cursor.offset;
             let head = if self.cursor.eat("(") {
                 None
@@ -137,8 +139,14 @@ impl Parser<'_, '_> {
     }
 
     fn hole(&mut self) -> Result<Hole, Diagnostic> {
+        self.pay()?;
         self.cursor.expect("$")?;
         Ok(Hole(self.holes.intern(self.cursor.word("the name of a hole")?)))
+    }
+
+    /// Pays for an operand or an operator, and for the union around it.
+    fn pay(&mut self) -> Result<(), Diagnostic> {
+        self.cursor.paid(self.meter.hold(320))
     }
 
     fn add(&mut self, part: Part, offset: usize) -> PartId {

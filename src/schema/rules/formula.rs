@@ -1,10 +1,9 @@
 //! From the text of a path or an MSO sentence to an automaton over classes of start tags.
 
-use alloc::{format, string::ToString};
+use alloc::format;
 
 use super::{
-    Demand,
-    classes::{Classes, TooManyCases},
+    classes::Classes,
     condition::Condition,
     cursor::Cursor,
     mso,
@@ -13,6 +12,7 @@ use super::{
 };
 use crate::{
     automata::{
+        Meter,
         hedge::Pool,
         logic::{Binary, Label},
     },
@@ -53,38 +53,36 @@ pub(super) struct Language<'n> {
     pub names: Names<'n>,
 }
 
-/// Reads a path, or with `is_mso` a sentence.
+/// Reads a path, or with `is_mso` a sentence, that is `wanted` or forbidden.
 pub(super) fn read<'n>(
     cursor: &mut Cursor<'_>,
     is_mso: bool,
     naming: Naming<'n>,
-    Demand { wanted, budget }: Demand,
+    wanted: bool,
+    meter: &mut Meter,
 ) -> Result<Language<'n>, Diagnostic> {
     let start = *cursor;
     let mut labels = Labels { names: Names::new(naming), conditions: Pool::default(), size: 0 };
-    let classify = |labels: &Labels<'_>| {
-        Classes::new(&labels.conditions, budget).map_err(|TooManyCases| {
-            start.limit("the attribute tests have more combinations than the budget allows")
-        })
-    };
     let (binary, classes) = if is_mso {
         let sentence = mso::read(cursor, &mut labels)?;
-        let classes = classify(&labels)?;
-        (sentence.to_binary(wanted, &classes.all, budget), classes)
+        let classes = start.paid(Classes::new(&labels.conditions, meter))?;
+        (meter.stage(1, |meter| sentence.to_binary(wanted, &classes.all, meter)), classes)
     } else {
         let (pdl, formula) = xpath::read(cursor, &mut labels)?;
-        let classes = classify(&labels)?;
+        let classes = start.paid(Classes::new(&labels.conditions, meter))?;
         // XPath begins at a document node above the root, which passes no test.
         let is_true =
             |it: &Condition| it.given(&|_| Condition::constant(false)).value() == Some(true);
         let mut all = classes.all.to_vec();
         all.push(labels.conditions.iter().map(is_true).collect());
-        let documents = pdl.into_binary(formula, wanted, &all, budget);
+        let documents = meter.stage(1, |meter| pdl.into_binary(formula, wanted, &all, meter));
         (documents.map(|it| it.below(classes.all.len())), classes)
     };
-    let binary = binary.map_err(|error| start.limit(error.to_string()))?;
+    let binary = start.paid(binary)?;
+    // However small, a rule takes several constructions.
+    start.paid(meter.hold(2048 + binary.automaton().bytes()).and_then(|()| meter.work(20_000)))?;
     Ok(Language {
-        binary: binary.streamlined(classes.all.len(), budget),
+        binary: binary.streamlined(classes.all.len(), meter),
         classes,
         names: labels.names,
     })

@@ -5,7 +5,7 @@ use alloc::{format, string::String, vec, vec::Vec};
 use super::cursor::Cursor;
 use crate::{
     automata::{
-        Alphabet, Symbol,
+        Alphabet, Meter, Symbol,
         alternating::{Alternating, Demand, Junction},
         hedge::Pool,
         walking::{Direction, View, Walking},
@@ -13,19 +13,20 @@ use crate::{
     schema::Diagnostic,
 };
 
-/// The most transitions of one automaton, once its wildcards are spelt out.
-const MOST_TRANSITIONS: usize = 1 << 20;
+/// The bytes of a transition once its wildcards are spelt out, or of an operand in one.
+const TRANSITION: usize = 384;
 
 pub(super) fn alternating(
     cursor: &mut Cursor<'_>,
     alphabet: &Alphabet,
+    meter: &mut Meter,
 ) -> Result<Alternating, Diagnostic> {
-    let mut parser = Parser { cursor, alphabet, states: Pool::default(), transitions: 0 };
+    let mut parser = Parser { cursor, alphabet, states: Pool::default(), meter };
     let mut automaton = Alternating::new(alphabet.clone());
     parser.declared("start")?;
     while !parser.cursor.sees("}") {
         let (state, symbols) = parser.head()?;
-        parser.count(symbols.len())?;
+        parser.count(symbols.len().max(1))?;
         parser.cursor.expect("->")?;
         let narrowest = symbols.iter().map(|&symbol| alphabet.arity(symbol)).min().unwrap_or(0);
         let demand = parser.junction(Junction::Any, narrowest, &mut automaton)?;
@@ -34,8 +35,12 @@ pub(super) fn alternating(
     Ok(automaton)
 }
 
-pub(super) fn walking(cursor: &mut Cursor<'_>, alphabet: &Alphabet) -> Result<Walking, Diagnostic> {
-    let mut parser = Parser { cursor, alphabet, states: Pool::default(), transitions: 0 };
+pub(super) fn walking(
+    cursor: &mut Cursor<'_>,
+    alphabet: &Alphabet,
+    meter: &mut Meter,
+) -> Result<Walking, Diagnostic> {
+    let mut parser = Parser { cursor, alphabet, states: Pool::default(), meter };
     let (start, accept) = (parser.declared("start")?, parser.declared("accept")?);
     let mut automaton = Walking::new(alphabet.clone(), start, accept);
     let widest = alphabet.symbols().map(|symbol| alphabet.arity(symbol)).max().unwrap_or(0);
@@ -46,7 +51,7 @@ pub(super) fn walking(cursor: &mut Cursor<'_>, alphabet: &Alphabet) -> Result<Wa
             true => parser.child(widest).map(|place| place..=place)?,
             false => 0..=widest,
         };
-        parser.count(symbols.len() * places.clone().count())?;
+        parser.count(symbols.len().max(1).saturating_mul(places.clone().count()))?;
         parser.cursor.expect("->")?;
         let (to, direction) = (parser.state()?, parser.direction(widest)?);
         for (symbol, place) in places.flat_map(|place| symbols.iter().map(move |&it| (it, place))) {
@@ -60,7 +65,7 @@ struct Parser<'p, 's> {
     cursor: &'p mut Cursor<'s>,
     alphabet: &'p Alphabet,
     states: Pool<String>,
-    transitions: usize,
+    meter: &'p mut Meter,
 }
 
 impl Parser<'_, '_> {
@@ -84,12 +89,7 @@ impl Parser<'_, '_> {
     }
 
     fn count(&mut self, transitions: usize) -> Result<(), Diagnostic> {
-        self.transitions = self.transitions.saturating_add(transitions);
-        if self.transitions > MOST_TRANSITIONS {
-            let message = format!("the transitions are more than the limit of {MOST_TRANSITIONS}");
-            return Err(self.cursor.limit(message));
-        }
-        Ok(())
+        self.cursor.paid(self.meter.hold(transitions.saturating_mul(TRANSITION)))
     }
 
     /// Reads the number of one of `arity` children.
@@ -130,6 +130,7 @@ impl Parser<'_, '_> {
     }
 
     fn operand(&mut self, arity: usize, automaton: &mut Alternating) -> Result<Demand, Diagnostic> {
+        self.count(1)?;
         if self.cursor.eat_keyword("true") {
             Ok(automaton.join(Junction::All, Vec::new()))
         } else if self.cursor.eat_keyword("false") {

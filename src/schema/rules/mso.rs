@@ -6,6 +6,7 @@ use super::{
     condition::{Comparison, Condition},
     cursor::Cursor,
     formula::Labels,
+    names::literal,
 };
 use crate::{
     automata::logic::{Formula, Relation, Variable},
@@ -137,7 +138,7 @@ impl Parser<'_, '_, '_> {
         self.cursor.expect("@")?;
         let names = self.labels.names.attribute(self.cursor)?;
         let comparison = match self.cursor.eat("=") {
-            true if names.is_finite() => Comparison::Equal(self.cursor.literal()?),
+            true if names.is_finite() => Comparison::Equal(literal(self.cursor)?),
             true => return Err(self.cursor.limit("comparing a wildcard is not implemented")),
             false => Comparison::Any,
         };

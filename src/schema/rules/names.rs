@@ -12,6 +12,9 @@ use crate::{
     schema::Diagnostic,
 };
 
+/// The most bytes of a name or a literal in a path or a sentence, which are copied often.
+const LONGEST: usize = 16 << 10;
+
 /// Namespaces by prefix. The empty prefix has the one for element names without a prefix.
 pub(super) type Prefixes = BTreeMap<String, String>;
 
@@ -49,6 +52,7 @@ impl<'a> Names<'a> {
             }
             _ => self.test(cursor, "")?,
         };
+        check_length(names.longest(), &start)?;
         for name in names.odd_names() {
             if matches!(self.naming, Naming::Ranked(symbols) if symbols.find(&name.local).is_none())
             {
@@ -63,7 +67,8 @@ impl<'a> Names<'a> {
         if matches!(self.naming, Naming::Ranked(_)) {
             return Err(cursor.fault("ranked trees have no attributes"));
         }
-        let names = self.test(cursor, "")?;
+        let (start, names) = (*cursor, self.test(cursor, "")?);
+        check_length(names.longest(), &start)?;
         self.attributes = self.attributes.union(&names);
         Ok(names)
     }
@@ -102,4 +107,17 @@ impl<'a> Names<'a> {
             local => NameSet::one(QName::new(namespace, local)),
         })
     }
+}
+
+/// Reads the text that an attribute is compared with.
+pub(super) fn literal(cursor: &mut Cursor<'_>) -> Result<String, Diagnostic> {
+    let (start, text) = (*cursor, cursor.literal()?);
+    check_length(text.len(), &start).map(|()| text)
+}
+
+fn check_length(bytes: usize, at: &Cursor<'_>) -> Result<(), Diagnostic> {
+    if bytes > LONGEST {
+        return Err(at.limit(format!("this is longer than the limit of {LONGEST} bytes")));
+    }
+    Ok(())
 }

@@ -1,49 +1,69 @@
 //! A rule for ranked trees, as an automaton.
 
-use alloc::{string::ToString, vec::Vec};
+use alloc::vec::Vec;
 
-use super::{Demand, Notation, cursor::Cursor, expression, formula, machines, names::Naming};
+use super::{cursor::Cursor, expression, formula, heading::Notation, machines, names::Naming};
 use crate::{
-    automata::{Alphabet, Automaton, Budget, OverBudget},
+    automata::{
+        Alphabet, Automaton, Meter, OverBudget, align, complement_bottom_up, intersection, minimize,
+    },
     schema::Diagnostic,
 };
 
-/// Reads a rule, and gives the trees over `alphabet` that it allows.
+/// Reads a rule that is `wanted` or forbidden, and gives the trees over `alphabet` that it allows.
 pub(super) fn read(
     cursor: &mut Cursor<'_>,
-    notation: Notation,
+    (notation, wanted): (Notation, bool),
     alphabet: &Alphabet,
-    demand: Demand,
+    meter: &mut Meter,
 ) -> Result<Automaton, Diagnostic> {
-    let (start, Demand { wanted, budget }) = (*cursor, demand);
-    let as_wanted = |automaton: Automaton| -> Result<Automaton, OverBudget> {
-        if wanted { Ok(automaton) } else { automaton.complement_bottom_up(budget) }
+    let start = *cursor;
+    // Each stage copies the alphabet.
+    start.paid(meter.work(4096 + 8 * alphabet.bytes()))?;
+    let as_wanted = |automaton: Automaton, meter: &mut Meter| {
+        if wanted { Ok(automaton) } else { complement_bottom_up(&automaton, meter) }
     };
-    let automaton = match notation {
-        Notation::Path | Notation::Mso => {
-            let naming = Naming::Ranked(alphabet);
-            let language = formula::read(cursor, notation == Notation::Mso, naming, demand)?;
-            let class = |symbol| language.classes.of_symbol(alphabet.name(symbol));
-            let classes: Vec<usize> = alphabet.symbols().map(class).collect();
-            language.binary.to_ranked(alphabet, &classes, budget)
-        }
-        Notation::Expression => as_wanted(expression::read(cursor, alphabet, budget)?),
-        Notation::Alternating => {
-            let automaton = machines::alternating(cursor, alphabet)?;
-            if wanted { automaton } else { automaton.dual() }.to_automaton(budget)
-        }
-        Notation::Walking => match machines::walking(cursor, alphabet)? {
-            walker if !wanted && walker.is_deterministic() => {
-                walker.complement(budget).and_then(|it| it.to_automaton(budget))
+    let automaton = meter.stage(1, |meter| {
+        start.paid(match notation {
+            Notation::Path | Notation::Mso => {
+                let (is_mso, naming) = (notation == Notation::Mso, Naming::Ranked(alphabet));
+                let language = formula::read(cursor, is_mso, naming, wanted, meter)?;
+                let classes: Vec<usize> =
+                    start.paid(language.classes.of_symbols(alphabet, meter))?;
+                language.binary.to_ranked(alphabet, &classes, meter)
             }
-            walker => walker.to_automaton(budget).and_then(as_wanted),
-        },
-    };
-    automaton.map(|it| smaller(it, budget)).map_err(|error| start.limit(error.to_string()))
+            Notation::Expression => as_wanted(expression::read(cursor, alphabet, meter)?, meter),
+            Notation::Alternating => {
+                let automaton = machines::alternating(cursor, alphabet, meter)?;
+                if wanted { automaton } else { automaton.dual() }.to_automaton(meter)
+            }
+            Notation::Walking => match machines::walking(cursor, alphabet, meter)? {
+                walker if !wanted && walker.is_deterministic() => {
+                    walker.complement(meter).and_then(|it| it.to_automaton(meter))
+                }
+                walker => walker.to_automaton(meter).and_then(|it| as_wanted(it, meter)),
+            },
+        })
+    })?;
+    start.paid(smaller(automaton, meter))
+}
+
+/// The trees of `allowed` that were allowed `before`, over symbols that it shares.
+pub(super) fn narrowed(
+    before: Option<&Automaton>,
+    allowed: Automaton,
+    meter: &mut Meter,
+) -> Result<Automaton, OverBudget> {
+    let Some(before) = before else { return Ok(allowed) };
+    meter.work(4 * before.bytes())?;
+    let [before, allowed] =
+        align(before, &allowed).expect("a rule's alphabet extends the schema's");
+    smaller(meter.stage(1, |meter| intersection(&before, &allowed, meter))?, meter)
 }
 
 /// The minimal deterministic automaton, if it is cheap to find and has no more states.
-pub(super) fn smaller(automaton: Automaton, budget: Budget) -> Automaton {
-    let minimal = automaton.minimize(budget.divided_by(32)).ok();
-    minimal.filter(|it| it.state_count() <= automaton.state_count()).unwrap_or(automaton)
+fn smaller(automaton: Automaton, meter: &mut Meter) -> Result<Automaton, OverBudget> {
+    meter.reserve(automaton.bytes())?;
+    let minimal = meter.stage(32, |meter| minimize(&automaton, meter)).ok();
+    Ok(minimal.filter(|it| it.state_count() <= automaton.state_count()).unwrap_or(automaton))
 }

@@ -1,6 +1,12 @@
 //! A rule for XML, as a further track of a grammar.
 
-use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
+use alloc::{
+    collections::BTreeMap,
+    format,
+    string::{String, ToString},
+    vec,
+    vec::Vec,
+};
 
 use hashbrown::HashMap;
 
@@ -11,18 +17,34 @@ use super::{
 };
 use crate::{
     automata::{
-        State,
+        Meter, OverBudget, State,
         hedge::{Expr, ExprId, NameSet, Place, PlaceId, QName, Track, TypeId, UNBOUNDED, ValueId},
         logic::Link,
     },
+    chars::is_name_char,
     grammar::{
         Grammar,
-        datatype::{Builtin, DatatypeError, Nowhere},
+        datatype::{Builtin, DatatypeError, Datatypes, Nowhere},
     },
     schema::{Diagnostic, Severity, Source},
 };
 
 const ANY_VALUE: ValueId = Builtin::String.id();
+
+/// The limit that a rule is past.
+pub(super) struct TooLarge(pub String);
+
+impl From<DatatypeError> for TooLarge {
+    fn from(error: DatatypeError) -> Self {
+        Self(error.message)
+    }
+}
+
+impl From<OverBudget> for TooLarge {
+    fn from(error: OverBudget) -> Self {
+        Self(error.to_string())
+    }
+}
 
 /// The grammar of all documents.
 pub(super) fn anything() -> Grammar {
@@ -43,8 +65,10 @@ pub(super) fn add(
     grammar: &mut Grammar,
     name: String,
     Language { binary, classes, names }: &Language<'_>,
-) -> Result<(), DatatypeError> {
+    meter: &mut Meter,
+) -> Result<(), TooLarge> {
     if let Some(dtd) = &mut grammar.dtd {
+        meter.work(64 * dtd.defaults.len())?;
         let is_tested =
             |(_, name): &(String, String)| names.attributes.contains(&QName::new("", name));
         dtd.defaults_matter |= dtd.defaults.keys().any(is_tested);
@@ -53,6 +77,7 @@ pub(super) fn add(
         first_place: grammar.hedge.places.len(),
         grammar,
         classes,
+        meter,
         origin: format!("the rule `{name}`"),
         tags: HashMap::new(),
         types: HashMap::new(),
@@ -71,6 +96,7 @@ pub(super) fn add(
 struct Lowering<'a> {
     grammar: &'a mut Grammar,
     classes: &'a Classes,
+    meter: &'a mut Meter,
     origin: String,
     /// The place of the rule's first state.
     first_place: usize,
@@ -84,12 +110,13 @@ impl Lowering<'_> {
     fn steps(
         &mut self,
         links: impl Iterator<Item = Link>,
-    ) -> Result<Vec<(ExprId, PlaceId)>, DatatypeError> {
+    ) -> Result<Vec<(ExprId, PlaceId)>, TooLarge> {
         let mut groups: BTreeMap<(State, State), Vec<usize>> = BTreeMap::new();
         links.for_each(|it| groups.entry((it.children, it.rest)).or_default().push(it.class));
         let mut steps = Vec::new();
         for ((children, rest), classes) in groups {
             for (names, attributes) in self.tags(classes)? {
+                self.meter.hold(256 + self.origin.len() + 2 * names.bytes())?;
                 let of = self.element_type(attributes, children);
                 steps.push((self.grammar.hedge.exprs.element(names, of), self.place(rest)));
             }
@@ -111,28 +138,68 @@ impl Lowering<'_> {
         })
     }
 
-    fn tags(&mut self, classes: Vec<usize>) -> Result<Vec<(NameSet, ExprId)>, DatatypeError> {
+    fn tags(&mut self, classes: Vec<usize>) -> Result<Vec<(NameSet, ExprId)>, TooLarge> {
         if let Some(known) = self.tags.get(&classes) {
             return Ok(known.clone());
         }
         let mut tags = Vec::new();
-        for (names, attributes) in self.classes.tags(&classes) {
-            tags.push((names, self.attributes(attributes)?));
+        for (names, attributes) in self.classes.tags(&classes, self.meter)? {
+            for names in self.read_alike(names, &attributes)? {
+                let attributes = self.attributes(&names, &attributes)?;
+                tags.push((names, attributes));
+            }
         }
         self.tags.insert(classes, tags.clone());
         Ok(tags)
     }
 
-    fn attributes(&mut self, attributes: Attributes) -> Result<ExprId, DatatypeError> {
+    /// The elements in which a DTD strips the spare spaces from the values of `attribute`.
+    fn tokenized(&mut self, attribute: &NameSet) -> Result<NameSet, OverBudget> {
+        let (Some(dtd), [name]) = (&self.grammar.dtd, attribute.odd_names()) else {
+            return Ok(NameSet::default());
+        };
+        let elements = dtd.tokenized.get(&name.local).into_iter().flatten();
+        let elements = NameSet::from_iter(elements.map(|element| QName::new("", element)));
+        self.meter.work(4 * elements.bytes())?;
+        Ok(elements)
+    }
+
+    /// `elements`, in parts within which each attribute that is compared is normalised alike.
+    fn read_alike(
+        &mut self,
+        elements: NameSet,
+        attributes: &Attributes,
+    ) -> Result<Vec<NameSet>, OverBudget> {
+        let mut parts = vec![elements];
+        for (names, _) in attributes.iter().filter(|(_, cases)| cases.iter().any(Case::has_literal))
+        {
+            let tokenized = self.tokenized(names)?;
+            self.meter.work(4 * parts.len() * tokenized.bytes())?;
+            let halves = |it: &NameSet| [it.intersection(&tokenized), it.difference(&tokenized)];
+            parts = parts.iter().flat_map(halves).filter(|half| !half.is_empty()).collect();
+        }
+        Ok(parts)
+    }
+
+    fn attributes(
+        &mut self,
+        elements: &NameSet,
+        attributes: &Attributes,
+    ) -> Result<ExprId, TooLarge> {
         let (mut parts, mut others) = (Vec::new(), NameSet::any());
         for (names, cases) in attributes {
-            others = others.difference(&names);
-            let Some(value) = self.value(&cases)? else { continue };
+            others = others.difference(names);
+            self.meter.hold(256 + names.bytes())?;
+            self.meter.work(others.bytes() + 16 * cases.iter().map(Case::bytes).sum::<usize>())?;
+            let is_tokenized = cases.iter().any(Case::has_literal)
+                && elements.difference(&self.tokenized(names)?).is_empty();
+            let Some(value) = self.value(cases, is_tokenized)? else { continue };
             let most = if names.is_finite() { 1 } else { UNBOUNDED };
             let exprs = &mut self.grammar.hedge.exprs;
-            let attribute = exprs.attribute(names, value);
+            let attribute = exprs.attribute(names.clone(), value);
             parts.push(exprs.repeat(attribute, u64::from(!cases.contains(&Case::Absent)), most));
         }
+        self.meter.hold(256 + 2 * others.bytes())?;
         let exprs = &mut self.grammar.hedge.exprs;
         let other = exprs.attribute(others, ANY_VALUE);
         parts.push(exprs.repeat(other, 0, UNBOUNDED));
@@ -140,7 +207,11 @@ impl Lowering<'_> {
     }
 
     /// The values that `cases` allow, if they allow the attribute at all.
-    fn value(&mut self, cases: &[Case]) -> Result<Option<ValueId>, DatatypeError> {
+    fn value(
+        &mut self,
+        cases: &[Case],
+        is_tokenized: bool,
+    ) -> Result<Option<ValueId>, DatatypeError> {
         let (mut literals, mut is_open) = (Vec::new(), false);
         for case in cases {
             match case {
@@ -157,10 +228,21 @@ impl Lowering<'_> {
             return Ok(is_open.then_some(ANY_VALUE));
         }
         let datatypes = &mut self.grammar.datatypes;
-        let members = literals.into_iter().map(|text| datatypes.literal(ANY_VALUE, text, &Nowhere));
+        let members = literals.into_iter().map(|text| match is_tokenized {
+            true => tokens(datatypes, text),
+            false => datatypes.literal(ANY_VALUE, text, &Nowhere),
+        });
         let members: Vec<ValueId> = members.collect::<Result<_, _>>()?;
         let listed = datatypes.union(&members)?;
         Ok(Some(if is_open { datatypes.except(ANY_VALUE, listed)? } else { listed }))
+    }
+}
+
+/// The values that are `text` once their spare spaces are stripped, and that a DTD can allow.
+fn tokens(datatypes: &mut Datatypes, text: &str) -> Result<ValueId, DatatypeError> {
+    match text.split(' ').all(|token| !token.is_empty() && token.chars().all(is_name_char)) {
+        true => datatypes.literal(Builtin::DtdNmtokens.id(), text, &Nowhere),
+        false => datatypes.except(ANY_VALUE, ANY_VALUE),
     }
 }
 
@@ -174,11 +256,22 @@ pub(super) fn declared(grammar: &Grammar) -> NameSet {
 }
 
 /// Warns of the commonest slip: a name that the schema has only in another namespace.
-pub(super) fn slips(names: &Names<'_>, declared: &NameSet, source: &Source) -> Vec<Diagnostic> {
-    let slip = |(name, offset): &(QName, usize)| {
-        let like = declared.odd_names().iter().find(|other| other.local == name.local)?;
-        let message = format!("the schema has no element `{name}`, but it has `{like}`");
-        Some(Diagnostic::new(Severity::Warning, message).at(source.place(*offset)))
-    };
-    names.elements.iter().filter(|(name, _)| !declared.contains(name)).filter_map(slip).collect()
+pub(super) fn slips(
+    names: &Names<'_>,
+    declared: &NameSet,
+    source: &Source,
+    meter: &mut Meter,
+) -> Result<Vec<Diagnostic>, OverBudget> {
+    let mut warnings = Vec::new();
+    for (name, offset) in names.elements.iter().filter(|(name, _)| !declared.contains(name)) {
+        meter.work(2 * declared.odd_names().len())?;
+        if let Some(like) = declared.odd_names().iter().find(|other| other.local == name.local) {
+            let message = format!("the schema has no element `{name}`, but it has `{like}`");
+            let place = source.place(*offset);
+            meter.work(*offset / 4)?;
+            meter.hold(256 + message.len() + place.line_text.len())?;
+            warnings.push(Diagnostic::new(Severity::Warning, message).at(place));
+        }
+    }
+    Ok(warnings)
 }

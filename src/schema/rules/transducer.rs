@@ -1,10 +1,6 @@
 //! The syntax of transducers: the final states, then rules such as `f(p($x), q($y)) -> p(g($y))`.
 
-use alloc::{
-    format,
-    string::{String, ToString},
-    vec::Vec,
-};
+use alloc::{format, string::String, vec::Vec};
 use core::str::FromStr;
 
 use hashbrown::HashMap;
@@ -40,7 +36,7 @@ impl FromStr for Transducer {
 fn read(source: &Source, budget: Budget) -> Result<Transducer, Diagnostic> {
     // A few bytes of text can make a rule, a state or a symbol.
     let room = Meter::for_reading(budget).afford(source.text.len().saturating_mul(64));
-    room.map_err(|error| Cursor::new(source, true).limit(error.to_string()))?;
+    Cursor::new(source, true).paid(room)?;
     let (input, output, states, builder, rewrites) = Default::default();
     let cursor = Cursor::new(source, true);
     let mut parser = Parser { cursor, input, output, states, builder, rewrites };

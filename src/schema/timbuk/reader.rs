@@ -205,7 +205,7 @@ impl<'a> Reader<'a> {
 
     fn declare(&mut self, at: Token<'_>, name: &str, arity: usize) -> Result<Symbol, Diagnostic> {
         if self.alphabet.find(name).is_none() {
-            self.hold(at, 2048 + 24 * name.len())?;
+            self.hold(at, Alphabet::room_for(name))?;
         }
         self.alphabet.insert(name, arity).map_err(|error| {
             let is_limit = matches!(error, AlphabetError::TooWide(_));

@@ -1,26 +1,23 @@
 //! Exploring one goal: the elements of the driver, with what the watchers make of each.
 //!
-//! Attributes are tried in one fixed order, and a name is struck out once it has had its turn, so
-//! that optional ones do not multiply the states. Then come the texts, and then the children.
+//! First come the attributes, then the elements that hold only text, and then the children.
 
-use alloc::{format, string::String, vec, vec::Vec};
+mod attributes;
+mod text;
+
+use alloc::{vec, vec::Vec};
 
 use super::{
     derive::{Letter, VISIT},
     document::Value,
-    forms::{ANY_TEXT, NEVER, Shape},
+    forms::{ANY_TEXT, NEVER, Shape, rank},
     names::classes,
     script::{Step, Text},
     search::{Goal, Search},
-    simulation::rank,
-    values::{Within, admits_anything},
 };
-use crate::{
-    automata::{
-        OverBudget,
-        hedge::{ExprId, NameSet, Padding, Pool, QName, TypeId, ValueId},
-    },
-    grammar::datatype::{Facet, FacetKind},
+use crate::automata::{
+    OverBudget,
+    hedge::{ExprId, Pool, TypeId},
 };
 
 type Done<T = ()> = Result<T, OverBudget>;
@@ -129,151 +126,6 @@ impl Exploration<'_, '_> {
         self.siblings(frontier)
     }
 
-    /// The states after each choice of attributes.
-    fn start_tags(&mut self, state: State) -> Done<Frontier> {
-        let names = classes(self.search.forms.attributes(&state).into_iter().map(|it| it.0));
-        let mut frontier = Frontier::default();
-        self.add(&mut frontier, state, None, None)?;
-        for (name, is_many) in names {
-            let (before, mut done) = (frontier.links.len(), 0);
-            while let Some((state, link)) = frontier.get(done).filter(|_| is_many || done < before)
-            {
-                let values = |exprs: &[ExprId]| {
-                    let attributes = self.search.forms.attributes(exprs).into_iter();
-                    Vec::from_iter(attributes.filter(|it| it.0.contains(&name)).map(|it| it.1))
-                };
-                let (ours, mut theirs) = (values(&state[..1]), values(&state[1..]));
-                let (place, gauge) = (|| format!("the attribute `{name}` of"), self.gauge(&theirs));
-                theirs.extend(gauge);
-                let mut texts = self.texts(&ours, &theirs, place)?;
-                texts.retain(|(_, members)| gauge.is_none_or(|it| members.contains(&it)));
-                for (text, members) in texts {
-                    let next = self.after(&state, Letter::Attribute(&name, &members))?;
-                    self.add(&mut frontier, next, link, Some(Step::Attribute(name.clone(), text)))?;
-                }
-                done += 1;
-            }
-            frontier = self.strike_out(&frontier, name)?;
-        }
-        Ok(frontier)
-    }
-
-    /// The plain texts, if some of `theirs` is a DTD's, to which a tab or a line end is no space.
-    fn gauge(&mut self, theirs: &[ValueId]) -> Option<ValueId> {
-        let forms = &mut *self.search.forms;
-        let datatypes = &mut forms.grammar.datatypes;
-        let is_dtd = |&it: &ValueId| {
-            !admits_anything(it) && datatypes.reading(it).is_some_and(|(of, _)| of.is_dtd())
-        };
-        if !forms.is_plain || !theirs.iter().any(is_dtd) {
-            return None;
-        }
-        let facet = Facet {
-            kind: FacetKind::Pattern,
-            value: r"[^\t\n\r]*",
-            fixed: false,
-            context: &Within(""),
-        };
-        datatypes.restrict(ANY_TEXT, &[facet]).ok()
-    }
-
-    fn strike_out(&mut self, frontier: &Frontier, name: QName) -> Done<Frontier> {
-        let struck = NameSet::one(name.clone());
-        let rename =
-            |it: &NameSet| (it.is_finite() && it.contains(&name)).then(|| it.difference(&struck));
-        let mut next = Frontier::default();
-        for (mut state, link) in (0..).map_while(|index| frontier.get(index)) {
-            for expr in &mut state {
-                *expr = self.search.forms.rename_attributes(*expr, &rename, self.search.meter)?;
-            }
-            self.add(&mut next, state, link, None)?;
-        }
-        Ok(next)
-    }
-
-    /// A text of `ours` for each way in which `theirs` can judge it, with the datatypes that it has.
-    fn texts(
-        &mut self,
-        ours: &[ValueId],
-        theirs: &[ValueId],
-        place: impl Fn() -> String,
-    ) -> Done<Vec<(Text, Vec<ValueId>)>> {
-        let Search { forms, simulation, meter, doubt, .. } = &mut *self.search;
-        let mut found = Vec::new();
-        for &own in ours {
-            let (mut sure, mut open) = (vec![own], Vec::new());
-            for &other in theirs {
-                let is_sure = simulation.proves_value(forms, own, other, meter)?;
-                if is_sure { &mut sure } else { &mut open }.push(other);
-            }
-            if open.is_empty() {
-                found.push((Text::Any(own), sure));
-                continue;
-            }
-            open.sort_unstable();
-            open.dedup();
-            open.insert(0, own);
-            let apart = simulation.texts_apart(forms, open.clone(), meter)?;
-            if let Some(reason) = apart.doubt {
-                let origin = &forms.of(self.driver).origin;
-                doubt.get_or_insert_with(|| format!("in {} {origin}, {reason}", place()));
-            }
-            for it in apart.texts.iter().filter(|it| it.is_member[0]) {
-                let members = open.iter().zip(&it.is_member).filter(|it| *it.1).map(|it| it.0);
-                let text = Text::Just(Value { text: it.text.clone(), of: own });
-                found.push((text, members.chain(&sure).copied().collect()));
-            }
-        }
-        Ok(found)
-    }
-
-    /// Records the elements that have no children.
-    fn childless(&mut self, state: &[ExprId], link: Option<usize>) -> Done {
-        let forms = &mut *self.search.forms;
-        let (mut ours, mut theirs) = (forms.values(&state[..1]), forms.values(&state[1..]));
-        let nullable = Vec::from_iter(state.iter().map(|&it| forms.facts(it).is_nullable));
-        let datatypes = &mut forms.grammar.datatypes;
-        let blank = datatypes.blank();
-        let empty = datatypes.literal(ANY_TEXT, "", &Within("")).unwrap_or(blank);
-        let with_text = self.after(state, Letter::Text)?;
-        let takes_text =
-            Vec::from_iter(with_text.iter().map(|&it| self.search.forms.facts(it).is_nullable));
-        if nullable[0] {
-            ours.push(empty);
-            ours.extend((self.ranks[0] >= rank(Padding::LiteralSpace)).then_some(blank));
-        }
-        ours.extend(takes_text[0].then_some(ANY_TEXT));
-        // Outside a value, all that counts is whether text is empty, white space or more.
-        if nullable.contains(&true) {
-            theirs.extend([empty, blank]);
-        }
-        for (text, members) in self.texts(&ours, &theirs, || "the text of".into())? {
-            let (is_empty, is_blank) = (members.contains(&empty), members.contains(&blank));
-            let needed = if is_empty { self.ranks[0].min(1) } else { self.ranks[0].max(2) };
-            let as_value = self.after(state, Letter::Value(&members))?;
-            let accepts = Vec::from_iter((0..state.len()).map(|at| {
-                self.search.forms.facts(as_value[at]).is_nullable
-                    || if is_blank {
-                        nullable[at] && self.ranks[at] >= needed
-                    } else {
-                        takes_text[at]
-                    }
-            }));
-            if !accepts[0] {
-                continue;
-            }
-            let mut link = self.link(link, Step::Text(text));
-            if is_blank
-                && needed != 2
-                && (1..state.len()).any(|at| nullable[at] && self.ranks[at] + 1 == needed)
-            {
-                link = self.link(link, Step::Markup(filler(needed)));
-            }
-            self.record(|at| accepts[at], link)?;
-        }
-        Ok(())
-    }
-
     /// Goes on from states that have had a child.
     fn siblings(&mut self, mut frontier: Frontier) -> Done {
         let mut done = 0;
@@ -308,7 +160,7 @@ impl Exploration<'_, '_> {
         let forms = &*self.search.forms;
         let (ours, theirs) = (forms.children(&state[..1], true), forms.children(&state[1..], true));
         self.search.meter.work(VISIT + 4 * ours.len() * (8 + theirs.len()))?;
-        let mut goals = Pool::default();
+        let (mut goals, mut held) = (Pool::default(), 0);
         for &(own, driver) in ours.iter().filter(|it| forms.type_cost(it.1) != NEVER) {
             let others = theirs.iter().filter(|_| !own.is_finite()).map(|it| it.0);
             for (name, _) in
@@ -316,6 +168,10 @@ impl Exploration<'_, '_> {
             {
                 let watchers = theirs.iter().filter(|it| it.0.contains(&name)).map(|it| it.1);
                 let goal: Goal = (driver, watchers.collect());
+                let bytes = 256 + 2 * (name.namespace.len() + name.local.len()) + 8 * goal.1.len();
+                held += bytes;
+                self.search.meter.afford(held)?;
+                self.search.meter.work(bytes / 4 + theirs.len())?;
                 goals.intern((name, goal));
             }
         }

@@ -1,161 +1,26 @@
-//! Why a document is accepted or rejected: the type that wins for each element, or else each type
-//! that an element could have had, and where it fails.
+//! Finding the types that an element can have, and telling which one it has or why each fails.
 
-use alloc::{format, string::String, string::ToString, vec, vec::Vec};
-use core::fmt::{self, Display};
+use alloc::{format, string::String, vec, vec::Vec};
 
 use hashbrown::HashMap;
 use roxmltree::{Node, NodeId};
 
 use super::{
-    NoAnswer,
-    derive::Letter,
-    forms::{Forms, Shape, Tag},
-    grammar,
-    judge::{Judge, Verdict},
-    names::{is_declaration, type_attribute, xsi},
-    simulation::rank,
+    explanation::Line,
+    spelling::{Spelling, type_named},
 };
 use crate::{
     automata::{
-        Budget, Meter, OverBudget, STYLE, escaped,
-        hedge::{Expr, ExprId, Padding, QName, TypeId, ValueId},
+        Meter, OverBudget,
+        hedge::{ExprId, Padding, QName, TypeId, ValueId},
     },
-    chars::is_name_char,
-    schema::{
-        Resource, Schema, Severity, Source,
-        xml::{Scope, Xml},
+    questions::{
+        derive::{Letter, VISIT},
+        forms::{Forms, Shape, Tag, rank},
+        names::{type_attribute, xsi},
     },
+    schema::xml::Scope,
 };
-
-/// A verdict and its reasons. It displays as an indented tree.
-#[derive(Clone, Debug)]
-pub struct Explanation {
-    /// The validator's report, if it rejects the document.
-    rejection: Option<String>,
-    lines: Vec<Line>,
-}
-
-/// One element, read as one type.
-#[derive(Clone, Debug)]
-struct Line {
-    parent: Option<usize>,
-    depth: usize,
-    element: String,
-    reading: String,
-    failure: Option<String>,
-}
-
-/// Explains the verdict on `document`, which is read whole and may nest 200 deep.
-///
-/// # Errors
-/// If the document is malformed, or something is past a limit.
-pub fn explain(
-    schema: &Schema,
-    document: &Resource,
-    budget: Budget,
-) -> Result<Explanation, NoAnswer> {
-    let (grammar, judge) = (grammar(schema)?, Judge::new(schema, budget)?);
-    let source = Source::decode(document).map_err(NoAnswer::Document)?;
-    let verdict = judge.verdict(&source.text);
-    let xml = Xml::parse(&source).map_err(|mut fault| {
-        fault.message = fault.message.replace("the schema", "the document");
-        // Only the validator knows the entities of a DTD in another file.
-        if !matches!(verdict, Verdict::None(_)) && fault.severity != Severity::Limit {
-            fault.severity = Severity::Limit;
-            fault.message =
-                "the document can be validated, but not read whole to be explained".into();
-        }
-        NoAnswer::Document(fault)
-    })?;
-    let rejection = match verdict {
-        Verdict::Valid => None,
-        Verdict::Invalid(report) => Some(report),
-        Verdict::None(report) => return Err(NoAnswer::Undecided(report)),
-    };
-    let mut reader = Reader {
-        forms: Forms::default(),
-        meter: Meter::new("the explanation", budget),
-        text: &source.text,
-        line_starts: source.text.match_indices('\n').map(|(at, _)| at).collect(),
-        is_dtd: grammar.dtd.is_some(),
-        outcomes: HashMap::new(),
-        lines: Vec::new(),
-    };
-    let undeclared = |expr: &Expr| match expr {
-        Expr::Attribute(names, _)
-            if grammar.dtd.is_some()
-                && names.is_finite()
-                && names.odd_names().iter().any(is_declaration) =>
-        {
-            Expr::Empty
-        }
-        other => other.clone(),
-    };
-    let tops = reader.forms.add(grammar, undeclared, &mut reader.meter)?;
-    let top = xml.root().document().root();
-    let mut shown = tops[0];
-    for &language in tops.iter().rev() {
-        if reader.outcome(top, language)?.is_err() {
-            shown = language;
-        }
-    }
-    reader.tell(top, shown, None)?;
-    Ok(Explanation { rejection, lines: reader.lines })
-}
-
-impl Explanation {
-    /// Whether the schema accepts the document.
-    #[must_use]
-    pub fn is_accepted(&self) -> bool {
-        self.rejection.is_none()
-    }
-
-    /// Displays the tree in DOT, with a filled box where a reading fails.
-    #[must_use]
-    pub fn dot(&self) -> impl Display {
-        fmt::from_fn(move |f| {
-            writeln!(
-                f,
-                "digraph explanation {{\n{STYLE}\n  node [shape=box, fillcolor=mistyrose];"
-            )?;
-            let title = if self.is_accepted() { "accepted" } else { "rejected" };
-            writeln!(f, "  graph [label={title}, labelloc=t, fontname=Helvetica, rankdir=LR];")?;
-            for (index, line) in self.lines.iter().enumerate() {
-                write!(
-                    f,
-                    "  n{index} [label=\"{}\\n{}",
-                    escaped(&line.element),
-                    escaped(&line.reading)
-                )?;
-                match &line.failure {
-                    Some(it) => writeln!(f, "\\n{}\", style=\"rounded,filled\"];", escaped(it))?,
-                    None => writeln!(f, "\", style=rounded];")?,
-                }
-                if let Some(parent) = line.parent {
-                    writeln!(f, "  n{parent} -> n{index};")?;
-                }
-            }
-            f.write_str("}\n")
-        })
-    }
-}
-
-impl Display for Explanation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.rejection {
-            Some(report) => writeln!(f, "rejected: {report}")?,
-            None => writeln!(f, "accepted: each element has a type")?,
-        }
-        for Line { depth, element, reading, failure, .. } in &self.lines {
-            let failure = failure.as_ref().map(|it| format!(": {it}")).unwrap_or_default();
-            let line = format!("{element} as {reading}{failure}")
-                .replace(crate::automata::is_control, "\u{fffd}");
-            writeln!(f, "{:1$}{line}", "", 2 * depth)?;
-        }
-        Ok(())
-    }
-}
 
 /// The shape that accepts an element and what is left of it after the start tag, or why none does.
 type Outcome = Result<(usize, ExprId), Failure>;
@@ -168,25 +33,42 @@ enum Failure {
     Below(NodeId, Vec<TypeId>),
 }
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     forms: Forms,
     meter: Meter,
-    text: &'a str,
-    line_starts: Vec<usize>,
-    is_dtd: bool,
+    spelling: Spelling<'a>,
     outcomes: HashMap<(NodeId, TypeId), Outcome>,
     lines: Vec<Line>,
 }
 
 type Read<T> = Result<T, OverBudget>;
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(forms: Forms, meter: Meter, spelling: Spelling<'a>) -> Self {
+        Self { forms, meter, spelling, outcomes: HashMap::new(), lines: Vec::new() }
+    }
+
+    /// The lines for the first of `languages` that rejects `document`, or else for the first.
+    pub fn lines(mut self, document: Node<'_, '_>, languages: &[TypeId]) -> Read<Vec<Line>> {
+        let mut shown = languages[0];
+        for &language in languages {
+            if self.outcome(document, language)?.is_err() {
+                shown = language;
+                break;
+            }
+        }
+        self.tell(document, shown, None)?;
+        Ok(self.lines)
+    }
+
     fn outcome(&mut self, node: Node<'_, '_>, of: TypeId) -> Read<Outcome> {
         if let Some(known) = self.outcomes.get(&(node.id(), of)) {
             return Ok(known.clone());
         }
-        self.meter.hold(128)?;
-        let attributes = self.attributes(node);
+        let attributes = self.spelling.attributes(node);
+        let text: usize =
+            attributes.iter().map(|(name, value)| 64 + name.local.len() + value.len()).sum();
+        self.meter.work(VISIT + text + self.forms.shapes(of).len())?;
         let named =
             attributes.iter().find(|it| it.0 == xsi("type")).map(|it| type_named(node, &it.1));
         let is_nil =
@@ -209,6 +91,13 @@ impl Reader<'_> {
             }
             None => Err(Failure::Here("`xsi:type` names no type that may stand here".into())),
         };
+        self.meter.hold(
+            192 + match &outcome {
+                Ok(_) => 0,
+                Err(Failure::Here(reason)) => reason.len(),
+                Err(Failure::Below(_, types)) => size_of_val(&types[..]),
+            },
+        )?;
         self.outcomes.insert((node.id(), of), outcome.clone());
         Ok(outcome)
     }
@@ -227,7 +116,7 @@ impl Reader<'_> {
             };
             let known =
                 self.forms.attributes(&[rest]).into_iter().filter(|it| it.0.contains(&name));
-            let (members, complaint) = self.check(known.map(|it| it.1).collect(), &text, node);
+            let (members, complaint) = self.check(known.map(|it| it.1).collect(), &text, node)?;
             rest = self.forms.after(rest, Letter::Attribute(&name, &members), &mut self.meter)?;
             if rest == ExprId::NOTHING {
                 let complaint = complaint.map_or(" is not allowed".into(), |it| format!(": {it}"));
@@ -246,13 +135,14 @@ impl Reader<'_> {
         mut values: Vec<ValueId>,
         text: &str,
         node: Node<'_, '_>,
-    ) -> (Vec<ValueId>, Option<String>) {
+    ) -> Read<(Vec<ValueId>, Option<String>)> {
+        self.meter.work((8 * VISIT + 4 * text.len()).saturating_mul(values.len()) + text.len())?;
         let (datatypes, mut complaint) = (&mut self.forms.grammar.datatypes, None);
         values.retain(|&value| {
             let verdict = datatypes.check(value, text, &Scope(node));
             verdict.map_err(|error| _ = complaint.get_or_insert(error.message)).is_ok()
         });
-        (values, complaint)
+        Ok((values, complaint))
     }
 
     fn content(
@@ -266,7 +156,7 @@ impl Reader<'_> {
             let text: String =
                 node.children().filter(Node::is_text).filter_map(|it| it.text()).collect();
             let members;
-            (members, complaint) = self.check(self.forms.values(&[rest]), &text, node);
+            (members, complaint) = self.check(self.forms.values(&[rest]), &text, node)?;
             if !members.is_empty() {
                 return Ok(Ok(()));
             }
@@ -282,7 +172,7 @@ impl Reader<'_> {
             if next == ExprId::NOTHING {
                 let types = self.candidates(rest, child);
                 return match types.is_empty() {
-                    true => here(format!("{} is not allowed here", self.label(child))),
+                    true => here(format!("{} is not allowed here", self.spelling.label(child))),
                     false => Ok(Err(Failure::Below(child.id(), types))),
                 };
             }
@@ -303,6 +193,7 @@ impl Reader<'_> {
         child: Node<'_, '_>,
         only: Option<TypeId>,
     ) -> Read<Option<ExprId>> {
+        self.meter.work(VISIT)?;
         if !child.is_element() {
             let is_text = child.is_text() && !child.text().unwrap_or("").trim_ascii().is_empty();
             return is_text
@@ -313,12 +204,12 @@ impl Reader<'_> {
             Some(of) => vec![of],
             None => self.winners(rest, child)?,
         };
-        let name = self.name(child);
+        let name = self.spelling.name(child);
         self.forms.after(rest, Letter::Child(&name, &types), &mut self.meter).map(Some)
     }
 
     fn candidates(&self, rest: ExprId, child: Node<'_, '_>) -> Vec<TypeId> {
-        let name = self.name(child);
+        let name = self.spelling.name(child);
         let firsts = self.forms.children(&[rest], true).into_iter();
         firsts.filter(|it| child.is_element() && it.0.contains(&name)).map(|it| it.1).collect()
     }
@@ -326,6 +217,7 @@ impl Reader<'_> {
     fn winners(&mut self, rest: ExprId, child: Node<'_, '_>) -> Read<Vec<TypeId>> {
         let mut winners = Vec::new();
         for of in self.candidates(rest, child) {
+            self.meter.work(VISIT)?;
             winners.extend(self.outcome(child, of)?.is_ok().then_some(of));
         }
         Ok(winners)
@@ -344,9 +236,12 @@ impl Reader<'_> {
             if let Err(Failure::Here(what)) = &outcome { Some(what.clone()) } else { None };
         let is_shown = node.is_element() || failure.is_some();
         if is_shown {
-            self.meter.hold(256 + reading.len())?;
+            let element = self.spelling.label(node);
+            self.meter.hold(
+                256 + element.len() + reading.len() + failure.as_ref().map_or(0, String::len),
+            )?;
             let depth = parent.map_or(0, |parent| self.lines[parent].depth + 1);
-            self.lines.push(Line { parent, depth, element: self.label(node), reading, failure });
+            self.lines.push(Line { parent, depth, element, reading, failure });
         }
         let own = is_shown.then(|| self.lines.len() - 1);
         match outcome {
@@ -386,45 +281,4 @@ impl Reader<'_> {
         }
         Ok(self.forms.facts(rest).is_nullable)
     }
-
-    fn name(&self, node: Node<'_, '_>) -> QName {
-        let tag = node.tag_name();
-        match self.is_dtd && node.is_element() {
-            true => QName::new("", self.written(node.range().start + 1)),
-            false => QName::new(tag.namespace().unwrap_or(""), tag.name()),
-        }
-    }
-
-    /// The name that is written at `offset`.
-    fn written(&self, offset: usize) -> &str {
-        let rest = self.text.get(offset..).unwrap_or("");
-        rest.split(|c| !is_name_char(c)).next().unwrap_or("")
-    }
-
-    /// The attributes, without namespace declarations, which are left to the validator.
-    fn attributes(&self, node: Node<'_, '_>) -> Vec<(QName, String)> {
-        let name = |it: &roxmltree::Attribute<'_, '_>| match it.namespace() {
-            _ if self.is_dtd => QName::new("", self.written(it.range().start)),
-            namespace => QName::new(namespace.unwrap_or(""), it.name()),
-        };
-        node.attributes().map(|it| (name(&it), it.value().to_string())).collect()
-    }
-
-    fn label(&self, node: Node<'_, '_>) -> String {
-        let line = 1 + self.line_starts.partition_point(|&at| at < node.range().start);
-        match node {
-            _ if node.is_root() => "the document".into(),
-            _ if node.is_element() => {
-                format!("<{}> (line {line})", self.written(node.range().start + 1))
-            }
-            _ if node.is_text() => format!("text (line {line})"),
-            _ => format!("markup (line {line})"),
-        }
-    }
-}
-
-/// The type that the value of `xsi:type` names.
-fn type_named(node: Node<'_, '_>, text: &str) -> QName {
-    let (prefix, local) = text.trim().split_once(':').unwrap_or(("", text.trim()));
-    QName::new(Scope(node).namespace(prefix).unwrap_or(prefix), local)
 }

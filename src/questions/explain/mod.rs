@@ -1,0 +1,68 @@
+//! Why a document is accepted or rejected: the type that wins for each element, or else each type
+//! that an element could have had, and where it fails.
+
+mod explanation;
+mod reader;
+mod spelling;
+
+use super::{
+    NoAnswer,
+    forms::Forms,
+    grammar,
+    judge::{Judge, Verdict},
+    names::is_declaration,
+};
+use crate::{
+    automata::{Budget, Meter, hedge::Expr},
+    schema::{Resource, Schema, Severity, Source, xml::Xml},
+};
+pub use explanation::Explanation;
+use reader::Reader;
+use spelling::Spelling;
+
+/// Explains the verdict on `document`, which is read whole and may nest 200 deep.
+///
+/// # Errors
+/// If the document is malformed, or something is past a limit.
+pub fn explain(
+    schema: &Schema,
+    document: &Resource,
+    budget: Budget,
+) -> Result<Explanation, NoAnswer> {
+    let (grammar, judge) = (grammar(schema)?, Judge::new(schema, budget)?);
+    let source = Source::decode(document).map_err(NoAnswer::Document)?;
+    let mut meter = Meter::new("the explanation", budget);
+    // The document is held as a tree, with a node or an attribute for each of these signs.
+    let nodes = source.text.matches(['<', '=']).count();
+    meter.hold(nodes.saturating_mul(256).saturating_add(source.text.len().saturating_mul(12)))?;
+    let verdict = judge.verdict(&source.text);
+    let xml = Xml::parse(&source).map_err(|mut fault| {
+        fault.message = fault.message.replace("the schema", "the document");
+        // Only the validator knows the entities of a DTD in another file.
+        if !matches!(verdict, Verdict::None(_)) && fault.severity != Severity::Limit {
+            fault.severity = Severity::Limit;
+            fault.message =
+                "the document can be validated, but not read whole to be explained".into();
+        }
+        NoAnswer::Document(fault)
+    })?;
+    let rejection = match verdict {
+        Verdict::Valid => None,
+        Verdict::Invalid(report) => Some(report),
+        Verdict::None(report) => return Err(NoAnswer::Undecided(report)),
+    };
+    let undeclared = |expr: &Expr| match expr {
+        Expr::Attribute(names, _)
+            if grammar.dtd.is_some()
+                && names.is_finite()
+                && names.odd_names().iter().any(is_declaration) =>
+        {
+            Expr::Empty
+        }
+        other => other.clone(),
+    };
+    let mut forms = Forms::default();
+    let languages = forms.add(grammar, undeclared, &mut meter)?;
+    let reader = Reader::new(forms, meter, Spelling::new(&source.text, grammar.dtd.is_some()));
+    Ok(Explanation { rejection, lines: reader.lines(xml.root().document().root(), &languages)? })
+}

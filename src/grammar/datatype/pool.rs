@@ -1,6 +1,6 @@
 //! Where datatypes are kept, with the limits on each of them and the budget for them all.
 
-use alloc::{format, rc::Rc, string::String, vec::Vec};
+use alloc::{format, string::String, sync::Arc, vec::Vec};
 
 use hashbrown::HashMap;
 
@@ -20,7 +20,7 @@ const MOST_CACHED: usize = 16 << 20;
 /// A definition, and what would take a walk over its parts to find out.
 #[derive(Clone, Debug)]
 struct Entry {
-    definition: Rc<Definition>,
+    definition: Arc<Definition>,
     /// These two bound every recursion over it.
     depth: u32,
     parts: u32,
@@ -33,7 +33,7 @@ struct Entry {
 }
 
 impl Entry {
-    fn new(definition: Rc<Definition>, earlier: &[Self]) -> Self {
+    fn new(definition: Arc<Definition>, earlier: &[Self]) -> Self {
         let of = |id: ValueId| &earlier[id.0 as usize];
         let has_ids = match &*definition {
             Definition::Atom(builtin, _) => builtin.role().is_some(),
@@ -69,11 +69,11 @@ impl Entry {
 #[derive(Clone, Debug)]
 pub(crate) struct Datatypes {
     entries: Vec<Entry>,
-    ids: HashMap<Rc<Definition>, ValueId>,
-    pub(super) patterns: Vec<Rc<Pattern>>,
+    ids: HashMap<Arc<Definition>, ValueId>,
+    pub(super) patterns: Vec<Arc<Pattern>>,
     pub(super) pattern_indexes: HashMap<Vec<String>, usize>,
     /// Datatypes that were lowered alone, to check constants, and their bytes in all.
-    cache: HashMap<ValueId, Rc<LoweredValues>>,
+    cache: HashMap<ValueId, Arc<LoweredValues>>,
     cached: usize,
     /// The steps and the bytes that are left. A few lines of a schema can copy a long enumeration.
     steps: u64,
@@ -126,7 +126,7 @@ impl Datatypes {
         builtins.iter().any(|&builtin| self.entry(of).builtins >> builtin as u8 & 1 != 0)
     }
 
-    pub(super) fn definition(&self, id: ValueId) -> &Rc<Definition> {
+    pub(super) fn definition(&self, id: ValueId) -> &Arc<Definition> {
         &self.entry(id).definition
     }
 
@@ -145,14 +145,14 @@ impl Datatypes {
     }
 
     /// `of`, lowered alone.
-    pub(super) fn lowered(&mut self, of: ValueId) -> Result<Rc<LoweredValues>, DatatypeError> {
+    pub(super) fn lowered(&mut self, of: ValueId) -> Result<Arc<LoweredValues>, DatatypeError> {
         if let Some(known) = self.cache.get(&of) {
             return Ok(known.clone());
         }
         if self.cached > MOST_CACHED {
             (self.cache, self.cached) = Default::default();
         }
-        let lowered = Rc::new(self.lower(&[of])?);
+        let lowered = Arc::new(self.lower(&[of])?);
         self.cached += size_of::<LoweredValues>() + lowered.bytes.len();
         self.spend(self.cost(of).saturating_add(8 * lowered.bytes.len()))?;
         self.cache.insert(of, lowered.clone());
@@ -168,7 +168,7 @@ impl Datatypes {
         let (pattern, steps) = Pattern::new(sources)?;
         self.hold(pattern.size());
         self.spend(steps)?;
-        self.patterns.push(Rc::new(pattern));
+        self.patterns.push(Arc::new(pattern));
         self.pattern_indexes.insert(key, self.patterns.len() - 1);
         Ok(self.patterns.len() - 1)
     }
@@ -188,7 +188,7 @@ impl Datatypes {
     /// The id of `definition`, which has no more levels or parts than one that was added.
     pub(super) fn intern(&mut self, definition: Definition) -> ValueId {
         let (size, count) = (definition.size(), self.entries.len());
-        let id = *self.ids.entry(Rc::new(definition)).or_insert_with_key(|definition| {
+        let id = *self.ids.entry(Arc::new(definition)).or_insert_with_key(|definition| {
             self.entries.push(Entry::new(definition.clone(), &self.entries));
             ValueId(count as u32)
         });

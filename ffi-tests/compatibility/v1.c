@@ -137,7 +137,7 @@ static void on_attribute(void *log, const tg_name *name, tg_string value) {
 }
 
 static void on_symbol(void *log, uint32_t number, tg_string name) {
-    CHECK(number == 2);
+    CHECK(number < 3 && name.data[0] == "ncz"[number]);
     note(log, "", name);
 }
 
@@ -162,7 +162,8 @@ static void callbacks(void) {
     log[0] = '\0';
     init(&list_image, TG_FORMAT_BINARY, (tg_options){0});
     CHECK(tg_set_callbacks(v, &listener, log) == TG_OK);
-    CHECK(validate("\x89TGB\x02") == TG_OK && strcmp(log, "nil") == 0);
+    CHECK(tg_feed(v, S("\x89TGB\1\2\0")) == TG_OK && tg_finish(v) == TG_OK);
+    CHECK(strcmp(log, "conszeronil") == 0);
 
     init(&menu_image, TG_FORMAT_XML, (tg_options){0});
     CHECK(tg_set_callbacks(v, &errors, &count) == TG_OK);
@@ -171,12 +172,13 @@ static void callbacks(void) {
 
 #define DTD "<!ELEMENT a (a|b)*> <!ELEMENT b EMPTY> <!ELEMENT c (b)>" \
     "<!ATTLIST b i ID #IMPLIED r IDREF #IMPLIED> <!ATTLIST c k (x|y) #REQUIRED>"
-#define XSD "<schema xmlns='" XS "'><element name='n' type='int'/><element name='t' type='t'/>" \
-    "<complexType name='t' abstract='true'/><element name='a'><complexType><choice maxOccurs='9'>" \
-    "<element name='k'><complexType><attribute name='v' type='int'/></complexType></element>" \
-    "<element name='r' type='int'/></choice></complexType>" \
-    "<key name='k'><selector xpath='k'/><field xpath='@v'/></key>" \
-    "<keyref name='r' refer='k'><selector xpath='r'/><field xpath='.'/></keyref></element></schema>"
+#define XSD "<s:schema xmlns:s='" XS "'><s:element name='n' type='s:int'/>" \
+    "<s:element name='t' type='t'/><s:complexType name='t' abstract='true'/>" \
+    "<s:element name='a'><s:complexType><s:choice maxOccurs='9'><s:element name='r' type='s:int'/>" \
+    "<s:element name='k'><s:complexType><s:attribute name='v' type='s:int'/></s:complexType></s:element>" \
+    "</s:choice></s:complexType><s:key name='k'><s:selector xpath='k'/><s:field xpath='@v'/></s:key>" \
+    "<s:keyref name='r' refer='k'><s:selector xpath='r'/><s:field xpath='.'/></s:keyref>" \
+    "</s:element></s:schema>"
 #define AMBIGUOUS "element a { element b { empty } }" \
     "| element a { (element b { text }, element c { empty }) | element d { empty } }"
 #define ENTITIES "<!DOCTYPE a [<!ENTITY b '<b/>'> <!ENTITY c '&b;&b;&b;'> <!ENTITY d '&c;&c;&c;&c;&c;'>" \

@@ -56,7 +56,7 @@ pub struct tg_callbacks {
     pub symbol: Option<unsafe extern "C" fn(user: *mut c_void, number: u32, name: tg_string)>,
     /// An XML document is invalid. Here alone `tg_describe` and `tg_get_report` may be called,
     /// and tell of this error. On true, validation goes on to further errors, but `tg_finish` never
-    /// gives `TG_OK`, and the other callbacks miss what was refused. Needs the feature `recovery`.
+    /// gives `TG_OK`, and no other callback is called again. Needs the feature `recovery`.
     /// A complement has no such errors.
     pub error: Option<unsafe extern "C" fn(user: *mut c_void) -> bool>,
     /// Must be zero.

@@ -169,7 +169,12 @@ impl<'h, 'a> Hearing<'h, 'a> {
     #[inline(always)]
     fn audience(&mut self, _is_in_tag: bool) -> Option<&mut (dyn Observer + 'h)> {
         if self.tells_events {
-            return self.observer.as_deref_mut();
+            // What passes after an error has gaps, and where they lie can depend on the chunks.
+            let is_whole = self.judge.is_complement || !self.judge.has_failed;
+            return self
+                .observer
+                .as_deref_mut()
+                .filter(|_| is_whole || !cfg!(feature = "recovery"));
         }
         #[cfg(feature = "fast")]
         if self.judge.depth < self.judge.muted_at {

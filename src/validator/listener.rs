@@ -37,7 +37,7 @@ pub trait Listener {
     fn symbol(&mut self, number: u32, name: &str) {}
 
     /// An XML document is invalid. On `true` validation goes on and finds further errors, but the
-    /// document is never accepted, and the other methods miss what was refused. Needs the feature
+    /// document is never accepted, and no other method is called again. Needs the feature
     /// `recovery`. A complement has no such errors.
     fn error(&mut self, report: &Report<'_>) -> bool {
         false

@@ -41,9 +41,9 @@ impl<'i> Table<'i> {
         self.0.get(start as usize..end as usize).unwrap_or(&[])
     }
 
-    /// The strings in order.
+    /// The strings in order. A forged count cannot outrun the bytes.
     pub(crate) fn iter(self) -> impl Iterator<Item = &'i [u8]> {
-        (0..self.len()).map(move |index| self.get(index))
+        (0..self.len().min(self.0.len())).map(move |index| self.get(index))
     }
 
     /// Whether this table of members has `wanted`.

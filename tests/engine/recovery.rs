@@ -1,6 +1,6 @@
 //! Going on after an error gives each error once.
 
-use treegate::{Compiled, Format, Listener, Report, Stop, Validator, Violation};
+use treegate::{Compiled, Format, Listener, Name, Report, Stop, Validator, Violation};
 
 use crate::{compiled, documents::BOOK};
 
@@ -46,4 +46,30 @@ fn every_fault_is_found() {
         errors(&compiled(BOOK), document),
         [Element, AttributeValue, Attribute, MissingAttribute, Text, UnknownId, UnknownId]
     );
+}
+
+#[test]
+fn no_events_follow_an_error() {
+    struct Log(String);
+    impl Listener for Log {
+        fn start(&mut self, name: Name<'_>) {
+            self.0 += name.local;
+        }
+        fn text(&mut self, text: &str) {
+            self.0 += text;
+        }
+        fn error(&mut self, _: &Report) -> bool {
+            self.0 += "!";
+            true
+        }
+    }
+    let book = compiled(BOOK);
+    for size in [1, 100] {
+        let (mut memory, mut log) = ([0; 8192], Log(String::new()));
+        let mut validator = Validator::new(book.image(), Format::Xml, &mut memory).unwrap();
+        for chunk in b"<book><title/>stray<chapter/></book>".chunks(size) {
+            validator.feed_with(chunk, &mut log).unwrap();
+        }
+        assert_eq!(log.0, "booktitle!");
+    }
 }

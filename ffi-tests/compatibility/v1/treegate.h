@@ -271,7 +271,7 @@ typedef struct tg_callbacks {
   void (*symbol)(void *user, uint32_t number, struct tg_string name);
   // An XML document is invalid. Here alone `tg_describe` and `tg_get_report` may be called,
   // and tell of this error. On true, validation goes on to further errors, but `tg_finish` never
-  // gives `TG_OK`, and the other callbacks miss what was refused. Needs the feature `recovery`.
+  // gives `TG_OK`, and no other callback is called again. Needs the feature `recovery`.
   // A complement has no such errors.
   bool (*error)(void *user);
   // Must be zero.

@@ -1,0 +1,288 @@
+#!/usr/bin/env python3
+"""Goes just past each limit of docs/limits.md, in 512 MB of address space.
+
+The status must be 3, and the message must name the limit and any flag. Where an input just within
+the limit is given too, that one must pass. Arguments choose cases by a part of their names.
+"""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from boards import treegate
+
+ADDRESS_SPACE = 512_000_000
+SECONDS = 20
+MIB = 1 << 20
+RNG = "xmlns='http://relaxng.org/ns/structure/1.0'"
+
+Files = dict[str, str]
+"""Texts by name. The first is the one that the command is given."""
+
+
+class Case(NamedTuple):
+    """A limit, and how to make an input of any size that it bounds."""
+
+    name: str
+    command: str
+    make: Callable[[int], Files]
+    within: int | None
+    past: int
+    words: str
+    flag: str = ""
+
+
+def each(template: str, count: int, between: str = "") -> str:
+    """`count` copies, with `@` for the copy's number and `^` for the next."""
+    if "^" in template:
+        return between.join(
+            template.replace("@", str(n)).replace("^", str(n + 1)) for n in range(count)
+        )
+    return between.join(template.replace("@", str(n)) for n in range(count))
+
+
+def nest(before: str, core: str, after: str, depth: int) -> str:
+    """`core` inside `depth` pairs."""
+    return before * depth + core + after * depth
+
+
+def xml(text: str, **schemas: str) -> Files:
+    """A document, and schemas that are called `s` with each keyword as the extension."""
+    return {"d.xml": text} | {f"s.{kind}": it for kind, it in schemas.items()}
+
+
+def schema(body: str) -> str:
+    """The text of an XML Schema."""
+    return f"<schema xmlns='http://www.w3.org/2001/XMLSchema'>{body}</schema>"
+
+
+def xsd(body: str) -> Files:
+    """An XML Schema whose own names have the prefix `t`."""
+    own = "<schema targetNamespace='t' xmlns:t='t'"
+    return {"s.xsd": schema(body).replace("<schema", own, 1)}
+
+
+def restricted(base: str, facets: str) -> str:
+    """The element `a`, of a restricted simple type."""
+    restriction = f"<restriction base='{base}'>{facets}</restriction>"
+    return f"<element name='a'><simpleType>{restriction}</simpleType></element>"
+
+
+def pattern(text: str) -> Files:
+    """An XML Schema with one pattern."""
+    return xsd(restricted("string", f"<pattern value='{text}'/>"))
+
+
+def entity_chain(depth: int) -> str:
+    """Declarations under which `&e0;` opens `depth` entities."""
+    return each("<!ENTITY e@ '&e^;'>", depth - 1) + f"<!ENTITY e{depth - 1} 'x'>"
+
+
+def laughs(levels: int) -> str:
+    """Declarations under which `&e0;` is 10 ** `levels` kilobytes."""
+    tens = each(f"<!ENTITY e@ '{'&e^;' * 10}'>", levels)
+    return f"{tens}<!ENTITY e{levels} '{'x' * 1000}'>"
+
+
+def in_content(entities: str) -> Files:
+    """A document that uses `&e0;`."""
+    return xml(f"<!DOCTYPE a [{entities}]><a>&e0;</a>")
+
+
+def in_default(entities: str) -> Files:
+    """A DTD that uses `&e0;`."""
+    return {"s.dtd": f"{entities}<!ELEMENT a EMPTY><!ATTLIST a b CDATA '&e0;'>"}
+
+
+def ids(count: int) -> Files:
+    """A document with IDs that share their first kilobyte."""
+    dtd = "<!ELEMENT a (a*)><!ATTLIST a id ID #IMPLIED>"
+    return xml("<a>" + each(f"<a id='{'i' * 1000}@'/>", count) + "</a>", dtd=dtd)
+
+
+def readings(count: int) -> Files:
+    """A document whose root has `count` readings until its child comes."""
+    grammar = each("element a { element b { empty }, element c@ { empty }? }", count, "|")
+    return xml("<a><b/></a>", rnc=grammar)
+
+
+def parts(mebibytes: int) -> Files:
+    """A DTD that includes files of 1 MiB each."""
+    top = each("<!ENTITY % p@ SYSTEM '@.ent'>%p@;", mebibytes) + "<!ELEMENT a EMPTY>"
+    return {"s.dtd": top} | {f"{n}.ent": " " * MIB for n in range(mebibytes)}
+
+
+def xsd_files(count: int) -> Files:
+    """An XML Schema in `count` files."""
+    top = each("<include schemaLocation='@.xsd'/>", count - 1) + "<element name='a'/>"
+    return {"s.xsd": schema(top)} | {f"{n}.xsd": schema("") for n in range(count - 1)}
+
+
+def rnc_chain(count: int) -> Files:
+    """A RELAX NG grammar in `count` files, each naming the next."""
+    files = {f"{n}.rnc": f"external '{n + 1}.rnc'" for n in range(count - 1)}
+    return files | {f"{count - 1}.rnc": "element a { empty }"}
+
+
+def groups(depth: int, references: int) -> Files:
+    """An XML Schema whose groups each refer to the next so many times."""
+    inner = "<group ref='t:g^'/>" * references
+    chain = each(f"<group name='g@'><sequence>{inner}</sequence></group>", depth)
+    last = f"<group name='g{depth}'><sequence><element name='b'/></sequence></group>"
+    root = "<element name='a'><complexType><group ref='t:g0'/></complexType></element>"
+    return xsd(root + chain + last)
+
+
+def derivations(depth: int) -> Files:
+    """An XML Schema with a chain of simple types."""
+    chain = each("<simpleType name='t@'><restriction base='t:t^'/></simpleType>", depth)
+    last = f"<simpleType name='t{depth}'><restriction base='string'/></simpleType>"
+    return xsd("<element name='a' type='t:t0'/>" + chain + last)
+
+
+def unions(depth: int) -> Files:
+    """An XML Schema with unions of restricted unions."""
+    union = "<simpleType><union memberTypes='t:t^ int'/></simpleType>"
+    step = f"<restriction>{union}<pattern value='.*'/></restriction>"
+    chain = each(f"<simpleType name='t@'>{step}</simpleType>", depth)
+    last = f"<simpleType name='t{depth}'><restriction base='date'/></simpleType>"
+    return xsd("<element name='a' type='t:t0'/>" + chain + last)
+
+
+def nth_from_root(n: int) -> Files:
+    """An automaton that determinizes to 2 ** `n` states."""
+    rules = each("a(q@) -> q^ b(q@) -> q^ ", n) + "e -> p a(p) -> p b(p) -> p a(p) -> q0"
+    states = f"States p {each('q@ ', n + 1)} Final States q{n}"
+    return {"s.timbuk": f"Ops a:1 b:1 e:0 Automaton n {states} Transitions {rules}"}
+
+
+def prefixed(length: int) -> Files:
+    """A document with a QName whose prefix is so long."""
+    prefix = "p" * length
+    qname = schema("<element name='a' type='QName'/>")
+    return xml(f"<a xmlns:{prefix}='u'>{prefix}:b</a>", xsd=qname)
+
+
+WELL_FORMED, COMPILE = "validate --well-formed", "compile -o out.tgi"
+EMPTY = "=''"
+MARKUP = ("markup limit", "--max-markup")
+NESTED, EXPANDED, SIZE = "--max-entity-depth", "--max-expansion", "--max-schema-size"
+
+# fmt: off
+CASES = [
+    Case("depth", WELL_FORMED, lambda n: xml(nest("<a>", "", "</a>", n)),
+         10**6, 10**6 + 1, "depth limit", "--max-depth"),
+    Case("depth of a term", "validate -s s.timbuk",
+         lambda n: {"d.term": nest("a(", "e", ")", n - 1)} | nth_from_root(1),
+         10**6, 10**6 + 1, "depth limit", "--max-depth"),
+    Case("name", WELL_FORMED, lambda n: xml(f"<{'a' * n}/>"), None, 64 * MIB + 1, *MARKUP),
+    Case("attribute value", WELL_FORMED, lambda n: xml(f"<a b='{'x' * n}'/>"),
+         63 * MIB, 64 * MIB, *MARKUP),
+    Case("attributes", WELL_FORMED, lambda n: xml(f"<a{each(' b@' + 'b' * 50 + EMPTY, n)}/>"),
+         10**5, 12 * 10**5, *MARKUP),
+    Case("namespaces", WELL_FORMED, lambda n: xml(each(f"<a xmlns:p@='{'u' * 999}'>", n) + "</a>" * n),
+         50_000, 70_000, *MARKUP),
+    Case("prolog", "validate", lambda n: xml(f"<!--{'x' * n}"), None, 96 * MIB, *MARKUP),
+    Case("IDs", "validate -s s.dtd", ids, None, 135_000, "IDs", "--max-table"),
+    Case("alternatives", "validate -s s.rnc", readings, 1024, 1025, "alternatives", "--max-alternatives"),
+    Case("entity depth", WELL_FORMED, lambda n: in_content(entity_chain(n)), 64, 65, "nested entity", NESTED),
+    Case("entity expansion", WELL_FORMED, lambda n: in_content(laughs(n)), 4, 9, "amplification", EXPANDED),
+    Case("QName prefix", "validate -s s.xsd", prefixed, 64, 65, "limit"),
+    Case("DTD entity depth", COMPILE, lambda n: in_default(entity_chain(n)), 64, 65, "entities nest", NESTED),
+    Case("DTD entity expansion", COMPILE, lambda n: in_default(laughs(n)), 3, 9, "entities expand", EXPANDED),
+    Case("DTD groups", COMPILE, lambda n: {"s.dtd": f"<!ELEMENT a {nest('(', 'a?', ')', n)}>"}, 128, 129, "128"),
+    Case("schema file", COMPILE, lambda n: {"s.dtd": "<!ELEMENT a EMPTY>".ljust(n)},
+         64 * MIB, 64 * MIB + 1, "schema's size", SIZE),
+    Case("schema files", COMPILE, parts, 63, 64, "schema's size", SIZE),
+    Case("endless schema", f"{COMPILE} /dev/zero --except", lambda _: {"s.dtd": ""}, None, 0, "schema's size", SIZE),
+    Case("schema entities", COMPILE,
+         lambda n: {"s.rng": f"<!DOCTYPE a [{laughs(n)}]><element name='a' {RNG}><value>&e0;</value></element>"},
+         1, 9, "entities expand", EXPANDED),
+    Case("schema nesting", COMPILE,
+         lambda n: {"s.rng": f"<element name='a' {RNG}>{nest('<group>', '<empty/>', '</group>', n - 2)}</element>"},
+         200, 201, "200"),
+    Case("XSD files", COMPILE, xsd_files, None, 10_001, "10000"),
+    Case("XSD groups", COMPILE, lambda n: groups(n, 1), 250, 257, "256"),
+    Case("XSD derivations", COMPILE, derivations, 250, 257, "256"),
+    Case("XSD steps", COMPILE, lambda n: groups(n, 2), 10, 40, "budget", "--budget"),
+    Case("RELAX NG files", COMPILE, rnc_chain, 64, 65, "64"),
+    Case("RELAX NG brackets", COMPILE, lambda n: {"s.rnc": f"element a {{ {nest('(', 'empty', ')', n)} }}"},
+         190, 201, "200"),
+    Case("RELAX NG references", COMPILE,
+         lambda n: {"s.rnc": f"start = element a {{ p0 }} {each('p@ = text, p^ ', n)} p{n} = empty"},
+         200, 1001, "1000"),
+    Case("pattern nesting", COMPILE, lambda n: pattern(nest("(", "a", ")", n)), 64, 65, "64"),
+    Case("pattern states", COMPILE, lambda n: pattern(f"[ab]*a[ab]{{{n}}}"), 10, 16, "pattern"),
+    Case("pattern nodes", COMPILE, lambda n: pattern(f"((ab){{{n}}}c){{{n}}}"), 10, 1000, "pattern"),
+    Case("unions", COMPILE, unions, 10, 65, "64"),
+    Case("enumeration", COMPILE, lambda n: xsd(restricted("string", each("<enumeration value='v@'/>", n))),
+         None, 65_532, "65531"),
+    Case("names in an image", COMPILE, lambda n: {"s.dtd": each("<!ELEMENT e@ EMPTY>", n)}, None, 65_536, "image"),
+    Case("rule nesting", COMPILE, lambda n: {"s.rules": f"forbid r: //a[{nest('(', 'b', ')', n)}]"}, 30, 65, "64"),
+    Case("rule steps", COMPILE, lambda n: {"s.rules": f"forbid r: {'/a' * n}"}, 20, 257, "256"),
+    Case("arity", COMPILE,
+         lambda n: {"s.timbuk": f"Ops e:0 f:{n} Automaton n States q Final States q Transitions e -> q"},
+         65_535, 65_536, "65535"),
+    Case("budget", "determinize -o out.timbuk", nth_from_root, 10, 30, "budget", "--budget"),
+]
+# fmt: on
+
+
+def cap_memory() -> None:
+    """Runs in the child."""
+    resource.setrlimit(resource.RLIMIT_AS, (ADDRESS_SPACE, ADDRESS_SPACE))
+
+
+def fault(case: Case, size: int, status: int, *words: str) -> str | None:
+    """What is wrong, unless the input of `size` gives `status` and says `words`."""
+    files = case.make(size)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in files.items():
+            Path(folder, name).write_text(text, encoding="utf-8")
+        try:
+            done = subprocess.run(
+                [treegate(), *case.command.split(), next(iter(files))],
+                cwd=folder,
+                env=os.environ | {"XML_CATALOG_FILES": "", "NO_COLOR": "1"},
+                preexec_fn=cap_memory,
+                timeout=SECONDS,
+                capture_output=True,
+                text=True,
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            return f"at {size}: no end within {SECONDS} s"
+    # A quoted line, or its number, could pass for the limit's figure.
+    said = "".join(
+        line
+        for line in done.stderr.splitlines()
+        if line.lstrip().startswith(("error", "= help"))
+    )
+    if done.returncode == status and all(word in said for word in words):
+        return None
+    return f"at {size}: status {done.returncode}, {said[:300] or done.stderr[:300]}"
+
+
+def main() -> int:
+    """Tries each chosen case."""
+    chosen = [it for it in CASES if any(word in it.name for word in sys.argv[1:] or [""])]
+    failures = 0
+    for case in chosen:
+        start = time.monotonic()
+        faults = [fault(case, case.past, 3, case.words, case.flag)]
+        if case.within is not None:
+            faults.append(fault(case, case.within, 0))
+        outcome = "; ".join(filter(None, faults))
+        print(f"{case.name:22} {time.monotonic() - start:5.2f} s  {outcome or 'ok'}")
+        failures += bool(outcome)
+    return int(failures > 0 or not chosen)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -174,6 +174,7 @@ static void callbacks(void) {
     "<!ATTLIST b i ID #IMPLIED r IDREF #IMPLIED> <!ATTLIST c k (x|y) #REQUIRED>"
 #define XSD "<s:schema xmlns:s='" XS "'><s:element name='n' type='s:int'/>" \
     "<s:element name='t' type='t'/><s:complexType name='t' abstract='true'/>" \
+    "<s:complexType name='u'><s:complexContent><s:extension base='t'/></s:complexContent></s:complexType>" \
     "<s:element name='a'><s:complexType><s:choice maxOccurs='9'><s:element name='r' type='s:int'/>" \
     "<s:element name='k'><s:complexType><s:attribute name='v' type='s:int'/></s:complexType></s:element>" \
     "</s:choice></s:complexType><s:key name='k'><s:selector xpath='k'/><s:field xpath='@v'/></s:key>" \

@@ -108,7 +108,9 @@ def ids(count: int) -> Files:
 
 def readings(count: int) -> Files:
     """A document whose root has `count` readings until its child comes."""
-    grammar = each("element a { element b { empty }, element c@ { empty }? }", count, "|")
+    grammar = each(
+        "element a { element b { empty }, element c@ { empty }? }", count, "|"
+    )
     return xml("<a><b/></a>", rnc=grammar)
 
 
@@ -157,7 +159,9 @@ def unions(depth: int) -> Files:
 
 def nth_from_root(n: int) -> Files:
     """An automaton that determinizes to 2 ** `n` states."""
-    rules = each("a(q@) -> q^ b(q@) -> q^ ", n) + "e -> p a(p) -> p b(p) -> p a(p) -> q0"
+    rules = (
+        each("a(q@) -> q^ b(q@) -> q^ ", n) + "e -> p a(p) -> p b(p) -> p a(p) -> q0"
+    )
     states = f"States p {each('q@ ', n + 1)} Final States q{n}"
     return {"s.timbuk": f"Ops a:1 b:1 e:0 Automaton n {states} Transitions {rules}"}
 
@@ -271,7 +275,9 @@ def fault(case: Case, size: int, status: int, *words: str) -> str | None:
 
 def main() -> int:
     """Tries each chosen case."""
-    chosen = [it for it in CASES if any(word in it.name for word in sys.argv[1:] or [""])]
+    chosen = [
+        it for it in CASES if any(word in it.name for word in sys.argv[1:] or [""])
+    ]
     failures = 0
     for case in chosen:
         start = time.monotonic()

@@ -1,25 +1,22 @@
 #!/usr/bin/env python3
 """Compares treegate with a peer on seeded mutations of valid documents.
 
-The manifest is a table with the columns id, schema, document and expect. Each valid
-document is mutated by dropping, repeating, swapping or renaming an element or an
-attribute, or by spoiling a value. xmllint is the peer for XML Schema and DTD, and jing
-for RELAX NG. The exit status is 1 if any verdict differs, or if nothing was compared.
+Each valid document of the manifest is mutated by dropping, repeating, swapping or
+renaming an element or an attribute, or by spoiling a value. The exit status is 1 if any
+verdict differs, or if nothing was compared.
 """
 
 import argparse
-import csv
-import os
 import random
 import re
-import subprocess
 import sys
-import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
+
+from peers import argument_parser, ask_peer, folder_for, run, valid_documents
 
 START_TAG = re.compile(rb"""<([^\s/>]+)(?:[^>"']|"[^"]*"|'[^']*')*>""")
 ATTRIBUTE = re.compile(rb"""\s+([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""")
@@ -181,39 +178,6 @@ def mutate(document: Document, rng: random.Random) -> Iterator[tuple[str, bytes]
             yield f"{mutation.__name__} at <{name}>, line {line}", text
 
 
-def run(schema: Path, *command: str | Path) -> tuple[int, str]:
-    """Runs a command with the catalog beside the schema, and returns what it says."""
-    catalog = schema.parent / "catalog.xml"
-    extra = {"XML_CATALOG_FILES": str(catalog)} if catalog.exists() else {}
-    done = subprocess.run(
-        command, capture_output=True, check=False, timeout=600, env=os.environ | extra
-    )
-    return done.returncode, (done.stdout + done.stderr).decode(errors="replace")
-
-
-def ask_peer(schema: Path, paths: list[Path], jing: Path) -> dict[Path, str] | None:
-    """The first complaint about each invalid file, or None if the peer cannot judge."""
-    if schema.suffix in (".rng", ".rnc"):
-        syntax = ["-c"] if schema.suffix == ".rnc" else []
-        status, said = run(schema, "java", "-jar", jing, *syntax, schema, *paths)
-        has_failed = "fatal:" in said
-    else:
-        flag = "--schema" if schema.suffix == ".xsd" else "--dtdvalid"
-        options = ("--noout", "--nonet", "--noent", flag)
-        status, said = run(schema, "xmllint", *options, schema, *paths)
-        # xmllint passes anything under a DTD's non-deterministic content model.
-        has_failed = status not in (0, 3) or "is not determinist" in said
-    known = {str(path): path for path in paths}
-    complaints: dict[Path, str] = {}
-    for line in said.splitlines():
-        location, _, complaint = line.partition(":")
-        if location in known and re.search(r"\berror ?:", complaint):
-            complaints.setdefault(known[location], complaint)
-    if has_failed or (status != 0 and not complaints):
-        return None
-    return complaints
-
-
 def write_mutants(
     schema: Path, sources: list[Path], folder: Path, options: argparse.Namespace
 ) -> list[Mutant]:
@@ -273,37 +237,22 @@ def compare(
 
 def parse_arguments() -> argparse.Namespace:
     """Reads the command line."""
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argument_parser(__doc__)
     add = parser.add_argument
-    add("treegate", type=Path, help="the binary to test")
-    add("manifest", type=Path, help="lists the schemas and their documents")
-    add("--only", default="", help="a regular expression for the schemas to use")
-    add("--seed", type=int, default=1)
     add("--count", type=int, default=20, help="mutants of each document")
     add("--max-size", type=int, default=300_000, help="of a document, in bytes")
-    add("--jing", type=Path, default=Path("/usr/share/java/jing.jar"), help="its jar")
-    add("--keep", type=Path, help="a folder in which to leave the mutants")
     return parser.parse_args()
 
 
 def main() -> int:
     """Compares the verdicts for each schema in the manifest."""
     options = parse_arguments()
-    base = options.manifest.resolve().parent
-    sources: dict[Path, list[Path]] = defaultdict(list)
-    with options.manifest.open(encoding="utf-8") as lines:
-        for row in csv.DictReader(lines, delimiter="\t"):
-            is_wanted = re.search(options.only, row["schema"]) and "." in row["schema"]
-            if is_wanted and row["expect"] == "valid":
-                sources[base / row["schema"]].append(base / row["document"])
     total = differences = 0
-    with tempfile.TemporaryDirectory() as scratch:
-        for schema, documents in sources.items():
-            folder = (options.keep or Path(scratch)).resolve() / schema.name
-            folder.mkdir(parents=True, exist_ok=True)
+    for schema, documents in valid_documents(options).items():
+        with folder_for(schema, options) as folder:
             judged, differing = compare(schema, documents, folder, options)
-            total += judged
-            differences += differing
+        total += judged
+        differences += differing
     print(
         f"{total - differences} of {total} verdicts agree, or are the peer's known fault"
     )

@@ -3,22 +3,19 @@
 
 For each schema in the manifest, samples must be valid and near misses invalid. Schemas
 that share a folder are compared both ways with `subset`, and each witness must be valid
-for the first and invalid for the second. The peers are those of mutations.py. The exit
-status is 1 if the peer disagrees or a command has no answer, or if nothing was judged.
+for the first and invalid for the second. The exit status is 1 if the peer disagrees or
+a command has no answer, or if nothing was judged.
 """
 
 import argparse
-import csv
 import itertools
-import re
 import subprocess
 import sys
-import tempfile
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from mutations import ask_peer
+from peers import argument_parser, ask_peer, folder_for, valid_documents
 
 
 @dataclass
@@ -86,40 +83,28 @@ def judge(
 
 def parse_arguments() -> argparse.Namespace:
     """Reads the command line."""
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argument_parser(__doc__)
     add = parser.add_argument
-    add("treegate", type=Path, help="the binary to test")
-    add("manifest", type=Path, help="lists the schemas")
-    add("--only", default="", help="a regular expression for the schemas to use")
-    add("--seed", type=int, default=1)
     add("--count", type=int, default=100, help="samples, and as many near misses")
     add("--size", type=int, default=20, help="of a sample, in elements")
-    add("--jing", type=Path, default=Path("/usr/share/java/jing.jar"), help="its jar")
-    add("--keep", type=Path, help="a folder in which to leave the documents")
     return parser.parse_args()
 
 
 def main() -> int:
     """Makes the documents, and has each schema's judged in one batch."""
     options = parse_arguments()
-    base = options.manifest.resolve().parent
-    with options.manifest.open(encoding="utf-8") as lines:
-        names = {row["schema"] for row in csv.DictReader(lines, delimiter="\t")}
-    wanted = (name for name in names if "." in name and re.search(options.only, name))
-    schemas = sorted(base / name for name in wanted)
+    schemas = sorted(valid_documents(options))
     claims: dict[Path, list[Claim]] = defaultdict(list)
     failures = sum(not sample(schema, claims[schema], options) for schema in schemas)
     for inner, outer in itertools.permutations(schemas, 2):
         if inner.parent == outer.parent:
             failures += not compare(inner, outer, claims, options.treegate)
     total = disputed = 0
-    with tempfile.TemporaryDirectory() as scratch:
-        for schema in schemas:
-            folder = (options.keep or Path(scratch)).resolve() / schema.name
-            folder.mkdir(parents=True, exist_ok=True)
+    for schema in schemas:
+        with folder_for(schema, options) as folder:
             judged, differing = judge(schema, claims[schema], folder, options.jing)
-            total += judged
-            disputed += differing
+        total += judged
+        disputed += differing
     print(f"the peer agrees on {total - disputed} of {total} documents")
     return int(failures > 0 or disputed > 0 or total == 0)
 

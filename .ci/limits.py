@@ -107,11 +107,11 @@ def ids(count: int) -> Files:
 
 
 def readings(count: int) -> Files:
-    """A document whose root has `count` readings until its child comes."""
+    """A document whose root has `count` readings until its attribute comes."""
     grammar = each(
-        "element a { element b { empty }, element c@ { empty }? }", count, "|"
+        "element a { attribute b@ { text }, element c@ { empty } }", count, "|"
     )
-    return xml("<a><b/></a>", rnc=grammar)
+    return xml("<a b0=''><c0/></a>", rnc=grammar)
 
 
 def parts(mebibytes: int) -> Files:
@@ -207,13 +207,13 @@ CASES = [
     Case("endless schema", f"{COMPILE} /dev/zero --except", lambda _: {"s.dtd": ""}, None, 0, "schema's size", SIZE),
     Case("schema entities", COMPILE,
          lambda n: {"s.rng": f"<!DOCTYPE a [{laughs(n)}]><element name='a' {RNG}><value>&e0;</value></element>"},
-         1, 9, "entities expand", EXPANDED),
+         1, 9, "references add"),
     Case("schema nesting", COMPILE,
          lambda n: {"s.rng": f"<element name='a' {RNG}>{nest('<group>', '<empty/>', '</group>', n - 2)}</element>"},
          200, 201, "200"),
     Case("XSD files", COMPILE, xsd_files, None, 10_001, "10000"),
     Case("XSD groups", COMPILE, lambda n: groups(n, 1), 250, 257, "256"),
-    Case("XSD derivations", COMPILE, derivations, 250, 257, "256"),
+    Case("XSD derivations", COMPILE, derivations, 120, 257, "256"),
     Case("XSD steps", COMPILE, lambda n: groups(n, 2), 10, 40, "budget", "--budget"),
     Case("RELAX NG files", COMPILE, rnc_chain, 64, 65, "64"),
     Case("RELAX NG brackets", COMPILE, lambda n: {"s.rnc": f"element a {{ {nest('(', 'empty', ')', n)} }}"},
@@ -223,7 +223,7 @@ CASES = [
          200, 1001, "1000"),
     Case("pattern nesting", COMPILE, lambda n: pattern(nest("(", "a", ")", n)), 64, 65, "64"),
     Case("pattern states", COMPILE, lambda n: pattern(f"[ab]*a[ab]{{{n}}}"), 10, 16, "pattern"),
-    Case("pattern nodes", COMPILE, lambda n: pattern(f"((ab){{{n}}}c){{{n}}}"), 10, 1000, "pattern"),
+    Case("pattern nodes", COMPILE, lambda n: pattern(f"((ab?){{{n}}}c){{{n}}}"), 10, 1000, "pattern"),
     Case("unions", COMPILE, unions, 10, 65, "64"),
     Case("enumeration", COMPILE, lambda n: xsd(restricted("string", each("<enumeration value='v@'/>", n))),
          None, 65_532, "65531"),

@@ -89,3 +89,7 @@ pub use stream::binary::{BINARY_MAGIC, write_binary};
 pub use validator::{
     Expected, Format, Listener, Memory, Name, Options, Report, SetupError, Stop, Validator,
 };
+
+#[cfg(all(doctest, feature = "alloc"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -17,6 +17,14 @@ from run import TREEGATE, Command, heading, row
 ANYTHING = "start = e e = element * { attribute * { text }*, (e | text)* }"
 IDS = "element r { element e { attribute id { xsd:ID } }* }"
 
+
+def colliding_ids(count: int) -> str:
+    """IDs under a comb: keys branch off at four bits of each byte of a shared prefix."""
+    teeth = ["o" * at + it + "o" * (106 - at) for at in range(100) for it in "nmkg"]
+    ids = teeth + [f"{'o' * 100}{i:07}" for i in range(count)]
+    return "<r>" + "".join(f"<e id='{it}'/>" for it in ids) + "</r>"
+
+
 SHAPES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ("length", ANYTHING, 100_000, lambda n: "<r>" + "<e a='1'>text</e>" * n + "</r>"),
     ("depth", ANYTHING, 20_000, lambda n: "<e>" * n + "</e>" * n),
@@ -44,6 +52,7 @@ SHAPES: list[tuple[str, str, int, Callable[[int], str]]] = [
         100_000,
         lambda n: "<r>" + "".join(f"<e id='i{i:07}'/>" for i in range(n)) + "</r>",
     ),
+    ("colliding IDs", IDS, 10_000, colliding_ids),
 ]
 
 OPS = "Ops a:0 b:0 f:2\nAutomaton A\n"

@@ -3,8 +3,8 @@
 
 #![no_main]
 
-use treegate::{Stop, schema::Resource};
 use treegate::questions::{Sampler, Scope, draw, explain, member_outside};
+use treegate::{Stop, schema::Resource};
 use treegate_fuzz::parts;
 use treegate_fuzz::schema::{BUDGET, compile, read, verdict};
 
@@ -12,7 +12,8 @@ fn ask(input: &[u8]) -> Option<()> {
     let [inner, document, outer] = parts(input);
     let inner = read("", [inner, b"", b""]).filter(|schema| schema.automaton().is_none())?;
     _ = draw(&inner, BUDGET);
-    _ = explain(&inner, &Resource::new("document", document), BUDGET).map(|it| it.dot().to_string());
+    _ = explain(&inner, &Resource::new("document", document), BUDGET)
+        .map(|it| it.dot().to_string());
     let mut sampler = Sampler::new(&inner, 6, input.len() as u64, BUDGET).ok()?;
     _ = sampler.near_miss();
 

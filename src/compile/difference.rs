@@ -11,7 +11,7 @@ use crate::{
         CombineError,
         hedge::{Expr, Track},
     },
-    grammar::Grammar,
+    grammar::{Dtd, Entity, Grammar},
     image::Needs,
     schema::{Body, Schema},
 };
@@ -20,7 +20,8 @@ use crate::{
 ///
 /// # Errors
 /// As for [`compile`]; and if the two read names differently (a DTD beside another language, XML
-/// beside ranked trees), or `excluded` has several rules, or IDs or keys that are to be checked.
+/// beside ranked trees), or are DTDs whose entities or defaults differ, or `excluded` has several
+/// rules, or IDs or keys that are to be checked.
 pub fn compile_difference(
     schema: &Schema,
     excluded: &Schema,
@@ -50,15 +51,7 @@ pub fn compile_difference(
 fn without(kept: &Grammar, other: &Grammar) -> Result<Grammar, &'static str> {
     match (&kept.dtd, &other.dtd) {
         (None, None) => {}
-        (Some(ours), Some(theirs)) => {
-            if (ours.defaults_matter || theirs.defaults_matter) && ours.defaults != theirs.defaults
-            {
-                return Err("the two DTDs have different defaults, which can change a verdict");
-            }
-            if !ours.unparsed().eq(theirs.unparsed()) {
-                return Err("the two DTDs declare different unparsed entities");
-            }
-        }
+        (Some(ours), Some(theirs)) => check_additions(ours, theirs)?,
         _ => return Err("a DTD reads names as written, and can only be combined with a DTD"),
     }
     let mut grammar = kept.clone();
@@ -75,4 +68,33 @@ fn without(kept: &Grammar, other: &Grammar) -> Result<Grammar, &'static str> {
     }
     grammar.hedge.tracks.push(Track { rule: None, start });
     Ok(grammar)
+}
+
+/// Both DTDs judge the document with the entities and defaults of `ours`, so `theirs` must agree.
+fn check_additions(ours: &Dtd, theirs: &Dtd) -> Result<(), &'static str> {
+    let defaults_agree = match (ours.defaults_matter, theirs.defaults_matter) {
+        (true, _) => ours.defaults == theirs.defaults,
+        (false, true) => false,
+        // Defaults that do not matter are still supplied, and judged, when a listener is there.
+        (false, false) => {
+            ours.defaults.iter().all(|(key, it)| theirs.defaults.get(key) == Some(it))
+        }
+    };
+    if !defaults_agree {
+        return Err("the two DTDs have different defaults, which can change a verdict");
+    }
+    if !ours.unparsed().eq(theirs.unparsed()) {
+        return Err("the two DTDs declare different unparsed entities");
+    }
+    let is_shared = |(name, entity): (_, &Entity)| match (entity, theirs.entities.get(name)) {
+        (Entity::Internal(a), Some(Entity::Internal(b)))
+        | (Entity::External(a), Some(Entity::External(b))) => a == b,
+        // One that is unread gives no verdict, and the unparsed ones are the same.
+        (Entity::Unread | Entity::Unparsed, _) => true,
+        _ => false,
+    };
+    if !ours.entities.iter().all(is_shared) {
+        return Err("the two DTDs declare different entities, which can change a verdict");
+    }
+    Ok(())
 }

@@ -3,7 +3,11 @@
 use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{
-    CompileError, CompileOptions, Draft, fit, names::Names, notes::Notes, programs::Ops, rows,
+    CompileError, CompileOptions, Draft, fit,
+    names::Names,
+    notes::Notes,
+    programs::{Ops, too_many_registers},
+    rows,
 };
 use crate::{
     automata::hedge::{
@@ -29,6 +33,7 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
     let siblings = hedge.encode(steps).map_err(|why| match why {
         TooLarge::Budget => CompileError::budget("the content models"),
         TooLarge::Nesting => CompileError::limit("a content model is nested too deeply"),
+        TooLarge::Registers => too_many_registers(),
     })?;
     let (siblings, obstacle) = siblings.minimized().top_down(steps / 4);
     fit(siblings.states.len(), NONE.into(), "states")?;

@@ -6,7 +6,9 @@ use hashbrown::HashMap;
 
 use super::{CompileError, fit};
 use crate::{
-    automata::hedge::{Bits, Effect, Guard, GuardId, Pool, ProgramId, Programs, Register, Usage},
+    automata::hedge::{
+        Bits, Effect, Guard, GuardId, MOST_REGISTERS, Pool, ProgramId, Programs, Register, Usage,
+    },
     image::{
         hedge::Edge,
         program::{Code, Op, Program},
@@ -28,11 +30,8 @@ impl<'a> Ops<'a> {
 
     /// How many registers a thread has: those for attributes, then fields, then counters.
     pub(super) fn width(&self) -> Result<u16, CompileError> {
-        fit(
-            (self.first_counter() + 2 * self.usage.counters) as usize,
-            257,
-            "words of attribute masks and counters in an element",
-        )
+        let width = (self.first_counter() + 2 * self.usage.counters) as usize;
+        if width > MOST_REGISTERS { Err(too_many_registers()) } else { Ok(width as u16) }
     }
 
     fn first_counter(&self) -> u32 {
@@ -128,4 +127,11 @@ impl<'a> Ops<'a> {
     pub(super) fn write(&self, out: &mut Vec<u8>) {
         self.ops.iter().for_each(|op| op.write(out));
     }
+}
+
+pub(super) fn too_many_registers() -> CompileError {
+    CompileError::too_many(
+        "words of attribute masks and counters in an element",
+        MOST_REGISTERS + 1,
+    )
 }

@@ -5,6 +5,7 @@
 mod budgets;
 #[cfg(feature = "cli")]
 mod commands;
+mod compiling;
 mod examples;
 mod languages;
 mod oracle;

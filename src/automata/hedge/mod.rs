@@ -27,7 +27,9 @@ pub(crate) use expr::{Expr, ExprId, Exprs, UNBOUNDED};
 pub(crate) use names::{NameSet, QName};
 pub(crate) use pool::Pool;
 pub(crate) use positions::Usage;
-pub(crate) use registers::{Bits, Counter, Effect, Guard, GuardId, ProgramId, Programs, Register};
+pub(crate) use registers::{
+    Bits, Counter, Effect, Guard, GuardId, MOST_REGISTERS, ProgramId, Programs, Register,
+};
 pub(crate) use siblings::{
     Content, Edge, Element, ElementId, Letter, LetterId, Siblings, State, StateId, Target,
 };
@@ -40,6 +42,8 @@ pub(crate) enum TooLarge {
     Budget,
     /// A content model nests too deeply.
     Nesting,
+    /// The attributes of one type need more than [`MOST_REGISTERS`].
+    Registers,
 }
 
 /// An index into [`Hedge::types`].

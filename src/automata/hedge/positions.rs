@@ -8,8 +8,8 @@ use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 use super::{
-    Bits, Counter, Effect, Expr, ExprId, Exprs, GuardId, ProgramId, Programs, Register, TooLarge,
-    UNBOUNDED,
+    Bits, Counter, Effect, Expr, ExprId, Exprs, GuardId, MOST_REGISTERS, ProgramId, Programs,
+    Register, TooLarge, UNBOUNDED,
     words::{Move, Words},
 };
 
@@ -124,6 +124,10 @@ impl<'a> Positions<'a> {
         scope.depth += 1;
         if scope.depth > DEEPEST {
             return Err(TooLarge::Nesting);
+        }
+        // The guards of a choice take time cubic in its attributes, so this cannot wait.
+        if self.usage.attribute_bits as usize > 32 * MOST_REGISTERS {
+            return Err(TooLarge::Registers);
         }
         let exprs = self.exprs;
         match &exprs[expr] {

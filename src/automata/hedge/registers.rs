@@ -9,6 +9,9 @@ use core::ops::Range;
 
 use super::Pool;
 
+/// The most registers of an open element: an op names one in a byte.
+pub(crate) const MOST_REGISTERS: usize = 256;
+
 /// The counter of one repetition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Counter {

@@ -24,12 +24,13 @@ pub enum TopDownUnion {
     /// It is not: here is one member more than that number, and the path closure of any two of
     /// them leaves the language.
     No(Vec<Tree>),
-    /// Both searches ended with nothing proved.
+    /// Both searches ended with nothing proved. They are incomplete, whatever the budget.
     Unknown,
 }
 
 impl Automaton {
-    /// The language as a union of at most `most` DTAs, or the proof that it takes more.
+    /// The language as a union of at most `most` DTAs, or the proof that it takes more. The search
+    /// is incomplete, and may find neither.
     ///
     /// # Errors
     /// If the budget runs out before either is found.

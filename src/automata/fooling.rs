@@ -18,6 +18,10 @@ use super::smallest::Smallest;
 use super::tables::{Interner, for_each_tuple};
 use super::{Automaton, OverBudget, Rule, State, Tree};
 
+/// From how many rules of a group the greedy choice starts, once one is no longer enough. A first
+/// tree that is compatible with all the others would otherwise keep them all out.
+const STARTS: usize = 4;
+
 /// `wanted` pairwise incompatible members of a trimmed automaton's language, if it finds so many.
 pub(super) fn fooling_set(
     trimmed: &Automaton,
@@ -34,11 +38,12 @@ pub(super) fn fooling_set(
         runs: HashMap::new(),
         outcomes: Interner::new(),
         outcome_of: HashMap::new(),
+        starts: 1,
     };
 
     let uses = trimmed.uses();
-    let mut has_grown = true;
-    while core::mem::take(&mut has_grown) {
+    loop {
+        let mut has_grown = false;
         let mut pending: Vec<State> = children_first.iter().rev().copied().collect();
         while let Some(state) = pending.pop() {
             if trees[state.index()].len() == wanted {
@@ -63,8 +68,10 @@ pub(super) fn fooling_set(
             let trees = found.iter().map(|&it| mixer.forest.tree(it, trimmed.alphabet(), meter));
             return trees.collect::<Result<_, _>>().map(Some);
         }
+        if !has_grown && core::mem::replace(&mut mixer.starts, STARTS) == STARTS {
+            return Ok(None);
+        }
     }
-    Ok(None)
 }
 
 /// Finds out which sets of states the mixes of two trees reach.
@@ -74,6 +81,8 @@ struct Mixer<'a> {
     runs: HashMap<Node, Subset>,
     outcomes: Interner<Subset>,
     outcome_of: HashMap<[Node; 2], u32>,
+    /// From how many rules of a group a clique is grown.
+    starts: usize,
 }
 
 impl Mixer<'_> {
@@ -89,22 +98,40 @@ impl Mixer<'_> {
     ) -> Result<Vec<Node>, OverBudget> {
         let mut best = Vec::new();
         for group in automaton.groups(states, meter)? {
-            let mut clique = Vec::new();
-            for &rule in &group.rules {
-                for candidate in self.candidates(rule, trees, wanted, meter)? {
-                    if self.clashes_with_all(candidate, &clique, states, meter)? {
-                        clique.push(candidate);
-                    }
-                    if clique.len() == wanted {
-                        return Ok(clique);
-                    }
+            for start in 0..self.starts.min(group.rules.len()) {
+                let rules = group.rules[start..].iter().chain(&group.rules[..start]);
+                let clique = self.clique(rules.copied(), states, trees, wanted, meter)?;
+                if clique.len() == wanted {
+                    return Ok(clique);
+                } else if clique.len() > best.len() {
+                    best = clique;
                 }
-            }
-            if clique.len() > best.len() {
-                best = clique;
             }
         }
         Ok(best)
+    }
+
+    /// Takes each tree of `rules` that is incompatible with those before it, up to `wanted`.
+    fn clique<'r>(
+        &mut self,
+        rules: impl Iterator<Item = Rule<'r>>,
+        states: &[State],
+        trees: &[Vec<Node>],
+        wanted: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<Node>, OverBudget> {
+        let mut clique = Vec::new();
+        for rule in rules {
+            for candidate in self.candidates(rule, trees, wanted, meter)? {
+                if self.clashes_with_all(candidate, &clique, states, meter)? {
+                    clique.push(candidate);
+                }
+                if clique.len() == wanted {
+                    return Ok(clique);
+                }
+            }
+        }
+        Ok(clique)
     }
 
     /// The first trees that `rule` makes of its children's: twice as many as `wanted`, at most.

@@ -56,13 +56,15 @@ fn check_union(automaton: &Automaton, most: usize, answer: TopDownUnion) -> Opti
 fn every_union_verdict_comes_with_its_proof() {
     let mut counts = BTreeMap::new();
     for automaton in automata(120) {
-        let answer = automaton.to_top_down_union(3, BUDGET.divided_by(200));
-        if let Some(answer) = answer.ok().filter(|answer| *answer != TopDownUnion::Unknown) {
+        let answer = automaton.to_top_down_union(3, BUDGET.divided_by(200)).unwrap();
+        if answer != TopDownUnion::Unknown {
             *counts.entry(check_union(&automaton, 3, answer)).or_insert(0) += 1;
         }
     }
-    assert!(counts.values().sum::<usize>() >= 100, "{counts:?}");
-    assert!([None, Some(1), Some(2)].iter().all(|answer| counts[answer] >= 3), "{counts:?}");
+    // The search is incomplete: it reaches these figures, and leaves four cases undecided.
+    for (answer, least) in [(None, 18), (Some(0), 14), (Some(1), 81), (Some(2), 3)] {
+        assert!(counts[&answer] >= least, "{counts:?}");
+    }
 }
 
 #[test]

@@ -13,21 +13,11 @@ impl Hedge {
         let live = self.live_types();
         let mut exprs = Exprs::default();
         let mut new: Vec<ExprId> = Vec::with_capacity(self.exprs.iter().len());
-        for (id, expr) in self.exprs.iter() {
-            let parts = expr.parts().iter().map(|part| new[part.0 as usize]);
+        for (_, expr) in self.exprs.iter() {
+            let parts = expr.parts().iter().map(|part| new[part.0 as usize]).collect();
             new.push(match expr {
-                Expr::Empty | Expr::Nothing | Expr::Text => id,
-                Expr::Value(value) => exprs.value(*value),
-                Expr::Attribute(names, value) => exprs.attribute(names.clone(), *value),
-                Expr::Element(names, of) if live[of.0 as usize] => {
-                    exprs.element(names.clone(), *of)
-                }
-                Expr::Element(..) => ExprId::NOTHING,
-                Expr::From(place) => exprs.starting_at(*place),
-                Expr::Sequence(_) => exprs.sequence(parts),
-                Expr::Choice(_) => exprs.choice(parts),
-                Expr::Interleave(_) => exprs.interleave(parts),
-                Expr::Repeat { body, min, max } => exprs.repeat(new[body.0 as usize], *min, *max),
+                Expr::Element(_, of) if !live[of.0 as usize] => ExprId::NOTHING,
+                _ => exprs.rebuilt(expr, parts),
             });
         }
         let mut types = self.types.clone();

@@ -14,6 +14,7 @@ mod mso;
 mod names;
 mod ranked;
 mod reader;
+mod slips;
 mod track;
 mod transducer;
 mod xpath;

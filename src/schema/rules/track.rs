@@ -13,12 +13,11 @@ use hashbrown::HashMap;
 use super::{
     classes::{Attributes, Case, Classes},
     formula::Language,
-    names::Names,
 };
 use crate::{
     automata::{
         Meter, OverBudget, State,
-        hedge::{Expr, ExprId, NameSet, Place, PlaceId, QName, Track, TypeId, UNBOUNDED, ValueId},
+        hedge::{ExprId, NameSet, Place, PlaceId, QName, Track, TypeId, UNBOUNDED, ValueId},
         logic::Link,
     },
     chars::is_name_char,
@@ -26,7 +25,6 @@ use crate::{
         Grammar,
         datatype::{Builtin, DatatypeError, Datatypes, Nowhere},
     },
-    schema::{Diagnostic, Severity, Source},
 };
 
 const ANY_VALUE: ValueId = Builtin::String.id();
@@ -244,34 +242,4 @@ fn tokens(datatypes: &mut Datatypes, text: &str) -> Result<ValueId, DatatypeErro
         true => datatypes.literal(Builtin::DtdNmtokens.id(), text, &Nowhere),
         false => datatypes.except(ANY_VALUE, ANY_VALUE),
     }
-}
-
-/// The elements that a grammar declares by name.
-pub(super) fn declared(grammar: &Grammar) -> NameSet {
-    let names = grammar.hedge.exprs.iter().flat_map(|(_, expr)| match expr {
-        Expr::Element(names, _) if names.is_finite() => names.odd_names(),
-        _ => &[],
-    });
-    names.cloned().collect()
-}
-
-/// Warns of the commonest slip: a name that the schema has only in another namespace.
-pub(super) fn slips(
-    names: &Names<'_>,
-    declared: &NameSet,
-    source: &Source,
-    meter: &mut Meter,
-) -> Result<Vec<Diagnostic>, OverBudget> {
-    let mut warnings = Vec::new();
-    for (name, offset) in names.elements.iter().filter(|(name, _)| !declared.contains(name)) {
-        meter.work(2 * declared.odd_names().len())?;
-        if let Some(like) = declared.odd_names().iter().find(|other| other.local == name.local) {
-            let message = format!("the schema has no element `{name}`, but it has `{like}`");
-            let place = source.place(*offset);
-            meter.work(*offset / 4)?;
-            meter.hold(256 + message.len() + place.line_text.len())?;
-            warnings.push(Diagnostic::new(Severity::Warning, message).at(place));
-        }
-    }
-    Ok(warnings)
 }

@@ -49,12 +49,16 @@ pub fn compile_difference(
 }
 
 fn without(kept: &Grammar, other: &Grammar) -> Result<Grammar, &'static str> {
-    match (&kept.dtd, &other.dtd) {
+    let mut grammar = kept.clone();
+    match (&mut grammar.dtd, &other.dtd) {
         (None, None) => {}
-        (Some(ours), Some(theirs)) => check_additions(ours, theirs)?,
+        (Some(ours), Some(theirs)) => {
+            check_additions(ours, theirs)?;
+            // Defaults that do not matter are still supplied, and judged, when a listener is there.
+            ours.defaults.retain(|key, value| theirs.defaults.get(key) == Some(value));
+        }
         _ => return Err("a DTD reads names as written, and can only be combined with a DTD"),
     }
-    let mut grammar = kept.clone();
     let first_type = grammar.hedge.types.len();
     let start = match grammar.import(other, Expr::clone)[..] {
         [start] => start,
@@ -72,15 +76,9 @@ fn without(kept: &Grammar, other: &Grammar) -> Result<Grammar, &'static str> {
 
 /// Both DTDs judge the document with the entities and defaults of `ours`, so `theirs` must agree.
 fn check_additions(ours: &Dtd, theirs: &Dtd) -> Result<(), &'static str> {
-    let defaults_agree = match (ours.defaults_matter, theirs.defaults_matter) {
-        (true, _) => ours.defaults == theirs.defaults,
-        (false, true) => false,
-        // Defaults that do not matter are still supplied, and judged, when a listener is there.
-        (false, false) => {
-            ours.defaults.iter().all(|(key, it)| theirs.defaults.get(key) == Some(it))
-        }
-    };
-    if !defaults_agree {
+    if theirs.defaults_matter && !ours.defaults_matter
+        || ours.defaults_matter && ours.defaults != theirs.defaults
+    {
         return Err("the two DTDs have different defaults, which can change a verdict");
     }
     if !ours.unparsed().eq(theirs.unparsed()) {

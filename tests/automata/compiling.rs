@@ -1,7 +1,7 @@
 //! What the compiler refuses, because no image could be right.
 
 use treegate::{
-    CompileOptions, compile, compile_difference,
+    CompileOptions, Format, Listener, Validator, compile, compile_difference,
     schema::{NoFiles, ReadOptions, Resource, Schema},
 };
 
@@ -26,12 +26,26 @@ fn an_excluded_dtd_must_share_the_entities() {
 }
 
 #[test]
-fn an_excluded_dtd_must_share_the_defaults() {
-    let default = "<!ATTLIST r x CDATA 'v'>";
-    for other in ["", "<!ATTLIST r x CDATA #REQUIRED>", "<!ATTLIST r x ENTITY 'v'>"] {
-        assert!(refusal(default, other).unwrap().contains("different defaults"), "{other}");
+fn an_excluded_dtd_must_share_the_defaults_that_matter() {
+    let default = "<!ATTLIST r xmlns:p CDATA 'v'>";
+    assert!(refusal(default, "").unwrap().contains("different defaults"));
+    assert!(refusal("", default).unwrap().contains("different defaults"));
+    assert_eq!(refusal(default, default), None);
+}
+
+#[test]
+fn a_listener_brings_no_default_that_the_excluded_dtd_lacks() {
+    struct Anyone;
+    impl Listener for Anyone {}
+    let kept = read("r.dtd", "<!ELEMENT r EMPTY> <!ATTLIST r x CDATA 'v'>");
+    let excluded = read("r.dtd", "<!ELEMENT r EMPTY>");
+    let compiled = compile_difference(&kept, &excluded, &CompileOptions::default()).unwrap();
+    for (document, is_new) in [("<r/>", false), ("<r x='v'/>", true)] {
+        let mut memory = [0; 4096];
+        let mut validator = Validator::new(compiled.image(), Format::Xml, &mut memory).unwrap();
+        let verdict = validator.feed_with(document.as_bytes(), &mut Anyone).and(validator.finish());
+        assert_eq!(verdict.is_ok(), is_new, "{document}");
     }
-    assert_eq!([default, ""].map(|kept| refusal(kept, default)), [None, None]);
 }
 
 #[test]

@@ -80,3 +80,22 @@ fn an_xml_model_goes_before_a_doctype_of_entities() {
     folder.pipe("validate -", format!("{prolog}<r>y</r>")).ends(1, "`y`");
     folder.pipe("validate -", "<?xml-model href='r.sch'?><r/>").ends(3, "not implemented");
 }
+
+#[test]
+fn a_hinted_schema_counts_whatever_its_file_is_called() {
+    let entry = "<uri name='http://t.invalid/b' uri='out/b.xml'/>";
+    let strict = xsd("targetNamespace='urn:b'", "<element name='b' type='int'/>");
+    let folder = Folder::with(&[
+        ("c.xml", &crate::catalogs::catalog(entry)),
+        ("in  here/a.xsd", &xsd("", "<element name='a'/>")),
+        ("out/b.xml", &strict),
+        ("in  here/b.xsd", &strict),
+    ]);
+    for target in ["http://t.invalid/b", "b.xsd"] {
+        let hints =
+            format!("xsi:noNamespaceSchemaLocation='a.xsd' xsi:schemaLocation='urn:b {target}'");
+        folder.write("in  here/a.xml", format!("<a {XSI} {hints}><b xmlns='urn:b'>x</b></a>"));
+        let run = folder.command("validate --catalog c.xml").arg("in  here/a.xml").output();
+        crate::Run::from(run.unwrap()).ends(1, "not a valid int");
+    }
+}

@@ -19,7 +19,6 @@ use crate::{
     markup,
     program::Compiler,
     reach::Reach,
-    uri,
 };
 
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
@@ -106,14 +105,14 @@ impl<'a> Schemas<'a> {
 
     /// A text that is the same for two documents only if their schemas are.
     fn key(&self, naming: &Naming, prolog: &Prolog, base: &str) -> String {
-        let locate = |target, public: Option<&str>| {
-            Files::new(self.locator).locate(Reference::new(base, target, public))
-        };
+        let find = |reference: Reference| Files::new(self.locator).locate(reference);
+        let locate = |target, public: Option<&str>| find(Reference::new(base, target, public));
         let (declaration, doctype) = (prolog.declaration, prolog.doctype.unwrap_or_default());
         match naming {
             Naming::Model(href) => format!("{:?}", locate(href, None)),
             Naming::Hints(hints) => {
-                let files = hints.iter().map(|(name, target)| (name, locate(target, Some(name))));
+                let files =
+                    hints.iter().map(|(name, target)| (name, find(hint(base, name, target))));
                 format!("{:?}", files.collect::<Vec<_>>())
             }
             Naming::Doctype(_) => {
@@ -173,28 +172,34 @@ impl<'a> Schemas<'a> {
                     .map_err(Failure::trouble)?;
                 loader.read(&schema, files)
             }
-            Naming::Hints(hints) => {
-                // One schema that imports them all. Each is looked for first, since a reader may
-                // pass over an import that it cannot find.
-                let mut text =
-                    format!("<schema xmlns='{XSD}' targetNamespace='urn:treegate:hints'>\n");
-                for (namespace, target) in hints {
-                    let namespace = Some(namespace.as_str()).filter(|name| !name.is_empty());
-                    let found = files
-                        .resolve(Reference::new(&input.name, target, namespace))
-                        .map_err(Failure::trouble)?;
-                    let location =
-                        uri::from_path(&std::path::absolute(&found.location).unwrap_or_default());
-                    let namespace = namespace.map(|name| format!("namespace='{}' ", escape(name)));
-                    let namespace = namespace.unwrap_or_default();
-                    text +=
-                        &format!("<import {namespace}schemaLocation='{}'/>\n", escape(&location));
-                }
-                let bytes = (text + "</schema>").into_bytes();
-                loader.read(&Resource::new("<xsi hints>.xsd", bytes), files)
-            }
+            Naming::Hints(hints) => loader.read(&importing(hints, &input.name, files)?, files),
         }
     }
+}
+
+/// One schema that imports all that the document at `base` hints at.
+///
+/// A reader passes over an import that it cannot find, so each is looked for here first. The schema
+/// stands beside the document and names each as the document does, so the reader finds the same.
+fn importing(
+    hints: &[(String, String)],
+    base: &str,
+    files: &mut Files,
+) -> Result<Resource, Failure> {
+    let mut text = format!("<schema xmlns='{XSD}' targetNamespace='urn:treegate:hints'>\n");
+    for (namespace, target) in hints {
+        let reference = hint(base, namespace, target);
+        files.resolve(reference).map_err(Failure::trouble)?;
+        let namespace = reference.public_id.map(|name| format!("namespace='{}' ", escape(name)));
+        let namespace = namespace.unwrap_or_default();
+        text += &format!("<import {namespace}schemaLocation='{}'/>\n", escape(target));
+    }
+    let location = Path::new(base).with_file_name("<xsi hints>.xsd");
+    Ok(Resource::new(location.to_string_lossy(), text + "</schema>"))
+}
+
+fn hint<'a>(base: &'a str, namespace: &'a str, target: &'a str) -> Reference<'a> {
+    Reference::new(base, target, Some(namespace).filter(|name| !name.is_empty()))
 }
 
 impl Naming {
@@ -230,7 +235,8 @@ fn namings(prolog: &Prolog, text: &str, mut warn: impl FnMut(String)) -> Vec<Nam
             ));
         }
         let plain = root.attribute_in(XSI, "noNamespaceSchemaLocation");
-        let plain = plain.map(|target| (String::new(), target.trim().into()));
+        let collapsed = |text: &str| Vec::from_iter(text.split_ascii_whitespace()).join(" ");
+        let plain = plain.map(|target| (String::new(), collapsed(target)));
         let hints: Vec<_> = pairs.iter().cloned().map(<(_, _)>::from).chain(plain).collect();
         namings.extend((!hints.is_empty()).then_some(Naming::Hints(hints)));
     }

@@ -121,7 +121,7 @@ impl<'a> Grower<'a> {
 
     /// A value of `of` for `node`.
     pub fn value(&mut self, node: usize, of: ValueId) -> Result<Value, Stunted> {
-        self.meter.work(self.texts.cost(of))?;
+        self.meter.work(self.texts.cost(&self.forms.grammar.datatypes, of))?;
         let node = &self.document.nodes[node];
         let text = self.texts.valid(&self.forms.grammar.datatypes, of, &node.name.namespace);
         let text = text.map_err(|reason| {

@@ -21,8 +21,9 @@ use super::{
 use crate::{
     automata::{
         Budget, Meter,
-        hedge::{Expr, NameSet, QName, TypeId},
+        hedge::{Expr, NameSet, QName, TypeId, ValueId},
     },
+    event::XSI_NAMESPACE,
     grammar::Grammar,
     schema::Schema,
 };
@@ -92,12 +93,12 @@ impl Comparison {
         theirs: &Grammar,
         scope: Scope,
     ) -> Result<Option<String>, NoAnswer> {
-        let inner = self.add(ours, theirs, true)?;
+        let inner = self.add(ours, theirs, Some(scope))?;
         if inner.iter().any(|&top| self.forms.type_cost(top) == NEVER) {
             return Ok(None);
         }
         let first_outer = TypeId(self.forms.grammar.hedge.types.len() as u32);
-        let outer = self.add(theirs, ours, false)?;
+        let outer = self.add(theirs, ours, None)?;
         // A difference of substance makes a better witness than one that needs `xsi:` or CDATA.
         for is_plain in [true, false].into_iter().take(if scope == Scope::Plain { 1 } else { 2 }) {
             self.forms.is_plain = is_plain;
@@ -121,12 +122,13 @@ impl Comparison {
         Ok(None)
     }
 
-    /// Adds `grammar`, read in the way that it has in common with `other`.
+    /// Adds `grammar`, read in the way that it has in common with `other`. The inner one has a
+    /// `scope`, to which it is cut down.
     fn add(
         &mut self,
         grammar: &Grammar,
         other: &Grammar,
-        is_inner: bool,
+        scope: Option<Scope>,
     ) -> Result<Vec<TypeId>, NoAnswer> {
         let is_resolved = grammar.dtd.is_some() && other.dtd.is_none();
         if is_resolved {
@@ -137,6 +139,9 @@ impl Comparison {
         let adapt = |expr: &Expr| {
             let expr = if is_resolved { self.bindings.resolve(expr) } else { expr.clone() };
             match expr {
+                Expr::Attribute(names, value) if scope == Some(Scope::Plain) => {
+                    plain_attribute(&names, value)
+                }
                 // If only some values of `xsi:type` are admitted, err on the side of a witness.
                 Expr::Attribute(names, value)
                     if names.contains(&xsi("type")) && has_xsi && admits_anything(value) =>
@@ -144,7 +149,7 @@ impl Comparison {
                     Expr::Attribute(names.union(&NameSet::namespace(TYPES)), value)
                 }
                 Expr::Attribute(names, _)
-                    if names.contains(&xsi("type")) && has_xsi && is_inner =>
+                    if names.contains(&xsi("type")) && has_xsi && scope.is_some() =>
                 {
                     Expr::Attribute(names.union(&NameSet::namespace(TYPES)), ANY_TEXT)
                 }
@@ -205,8 +210,11 @@ impl Comparison {
                 [Verdict::Valid, Verdict::Valid] => {
                     Err("both accept the document that was to show it".into())
                 }
-                [Verdict::Invalid(report) | Verdict::None(report), _]
-                | [_, Verdict::None(report)] => {
+                [
+                    Verdict::Invalid(report) | Verdict::Malformed(report) | Verdict::None(report),
+                    _,
+                ]
+                | [_, Verdict::Malformed(report) | Verdict::None(report)] => {
                     Err(format!("the document that was to show it fails at {report}"))
                 }
             }
@@ -252,6 +260,13 @@ impl Comparison {
         }
         None
     }
+}
+
+/// An attribute with one of `names` that is no `xsi:` attribute.
+fn plain_attribute(names: &NameSet, value: ValueId) -> Expr {
+    let special = NameSet::namespace(XSI_NAMESPACE).union(&NameSet::namespace(TYPES));
+    let names = names.difference(&special);
+    if names.is_empty() { Expr::Nothing } else { Expr::Attribute(names, value) }
 }
 
 fn attribute_names(grammar: &Grammar) -> impl Iterator<Item = &QName> {

@@ -13,7 +13,8 @@ use crate::{
 pub(super) enum Verdict {
     Valid,
     Invalid(String),
-    /// The document is malformed, or past a limit.
+    Malformed(String),
+    /// The document is past a limit.
     None(String),
 }
 
@@ -54,6 +55,7 @@ impl Judge {
         match outcome {
             Ok(()) => Verdict::Valid,
             Err(Stop::Invalid(_)) => Verdict::Invalid(report),
+            Err(Stop::Malformed) => Verdict::Malformed(report),
             Err(_) => Verdict::None(report),
         }
     }

@@ -12,7 +12,6 @@ mod grow;
 mod judge;
 mod names;
 mod repair;
-mod tree;
 mod values;
 
 // The questions.
@@ -26,6 +25,9 @@ mod script;
 mod search;
 mod simulation;
 mod spoil;
+
+// `Tree::read`, for the questions about ranked trees.
+mod tree;
 
 use alloc::string::String;
 use core::fmt;

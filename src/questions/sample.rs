@@ -124,7 +124,9 @@ impl Sampler {
                 }
             };
             match self.verdict(&document, meter)? {
-                Verdict::Invalid(report) | Verdict::None(report) => complaint = report,
+                Verdict::Invalid(report) | Verdict::Malformed(report) | Verdict::None(report) => {
+                    complaint = report
+                }
                 Verdict::Valid => {
                     let miss = (document.subtree(0).len() as u64 - 1).abs_diff(size);
                     if best.as_ref().is_none_or(|&(least, _)| miss < least) {

@@ -16,8 +16,7 @@ use crate::{
 
 pub(super) const IDS: [Builtin; 2] = [Builtin::Id, Builtin::DtdId];
 pub(super) const REFERENCES: [Builtin; 3] = [Builtin::IdRef, Builtin::DtdIdRef, Builtin::DtdIdRefs];
-pub(super) const ENTITIES: [Builtin; 3] =
-    [Builtin::Entity, Builtin::DtdEntity, Builtin::DtdEntities];
+const ENTITIES: [Builtin; 3] = [Builtin::Entity, Builtin::DtdEntity, Builtin::DtdEntities];
 
 const WORDS: [&str; 8] = ["alder", "birch", "cedar", "elm", "fir & pine", "larch", "oak", "tōtara"];
 
@@ -61,14 +60,22 @@ impl Texts {
     }
 
     /// About how many steps [`Self::valid`] takes. The datatypes bound their own work.
-    pub fn cost(&self, of: ValueId) -> usize {
+    pub fn cost(&self, datatypes: &Datatypes, of: ValueId) -> usize {
         match self.samplers.contains_key(&of) {
-            _ if admits_anything(of) || of == Builtin::AnyUri.id() || !self.entities.is_empty() => {
+            _ if admits_anything(of)
+                || of == Builtin::AnyUri.id()
+                || self.is_entity(datatypes, of) =>
+            {
                 64
             }
             true => 1000,
             false => 50_000,
         }
+    }
+
+    /// Whether a value of `of` is taken from the DTD's unparsed entities.
+    fn is_entity(&self, datatypes: &Datatypes, of: ValueId) -> bool {
+        !self.entities.is_empty() && datatypes.mentions(of, &ENTITIES)
     }
 
     /// A value of `of`, or why there is none.
@@ -84,7 +91,7 @@ impl Texts {
         if of == Builtin::AnyUri.id() {
             return Ok(format!("urn:example:{}", self.random.u16(..1000)));
         }
-        if datatypes.mentions(of, &ENTITIES) && !self.entities.is_empty() {
+        if self.is_entity(datatypes, of) {
             return Ok(self.entities[self.random.usize(..self.entities.len())].clone());
         }
         self.draw(datatypes, of, |sampler, random| sampler.valid(random, &Within(namespace)))

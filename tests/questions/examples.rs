@@ -79,6 +79,15 @@ fn a_dtd_and_its_xml_schema_differ_only_outside_plain_documents() {
 }
 
 #[test]
+fn a_wildcard_gives_no_plain_witness_with_an_xsi_attribute() {
+    let grammar = rnc("element a { attribute * { text }* }");
+    let xsd = xsd("<xs:element name='a'><xs:complexType mixed='true'>
+        <xs:anyAttribute processContents='skip'/></xs:complexType></xs:element>");
+    assert!(outside(&grammar, &xsd, Scope::All).unwrap().unwrap().contains("xsi:"));
+    assert_eq!(outside(&grammar, &xsd, Scope::Plain).unwrap(), None);
+}
+
+#[test]
 fn a_dtd_that_supplies_a_namespace_is_not_within_its_grammar() {
     let dtd = dtd("<!ELEMENT a EMPTY> <!ATTLIST a xmlns CDATA #FIXED 'urn:a'>");
     let grammar = rnc("default namespace = 'urn:a' element a { empty }");

@@ -1,6 +1,9 @@
 //! Explanations and pictures.
 
-use treegate::questions::{draw, explain};
+use treegate::{
+    questions::{draw, explain},
+    schema::Severity,
+};
 
 use super::*;
 
@@ -46,5 +49,19 @@ fn a_dtd_reads_names_as_written() {
     let text = explained("<p:a xmlns:p='urn:p' xml:lang='en'/>").unwrap().to_string();
     assert!(text.ends_with("\n<p:a> (line 1) as p:a\n"), "{text}");
     let fault = explained("<p:a").unwrap_err().to_string();
-    assert!(fault.contains("the document is not well-formed"), "{fault}");
+    assert!(fault.contains("`a.xml` is not well-formed"), "{fault}");
+}
+
+#[test]
+fn an_explanation_has_the_verdict_of_the_validator() {
+    let schema = dtd("<!ELEMENT r ANY>");
+    let explained = |text| explain(&schema, &resource("a.xml", text), Budget::DEFAULT);
+    assert!(!explained("<odd><r></odd>").unwrap().is_accepted());
+    for malformed in ["<?a:b?><r/>", "<?xml version='1.0' encoding='UTF-16'?><r/>"] {
+        let fault = explained(malformed).unwrap_err();
+        assert!(
+            matches!(&fault, NoAnswer::Document(it) if it.severity == Severity::Faulty),
+            "{fault}"
+        );
+    }
 }

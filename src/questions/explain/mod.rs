@@ -5,6 +5,8 @@ mod explanation;
 mod reader;
 mod spelling;
 
+use alloc::{format, vec::Vec};
+
 use super::{
     NoAnswer,
     forms::Forms,
@@ -14,7 +16,7 @@ use super::{
 };
 use crate::{
     automata::{Budget, Meter, hedge::Expr},
-    schema::{Resource, Schema, Severity, Source, xml::Xml},
+    schema::{Diagnostic, Resource, Schema, Severity, Source, xml::Xml},
 };
 pub use explanation::Explanation;
 use reader::Reader;
@@ -30,26 +32,24 @@ pub fn explain(
     budget: Budget,
 ) -> Result<Explanation, NoAnswer> {
     let (grammar, judge) = (grammar(schema)?, Judge::new(schema, budget)?);
-    let source = Source::decode(document).map_err(NoAnswer::Document)?;
+    let source = Source::decode_entity(document).map_err(NoAnswer::Document)?;
     let mut meter = Meter::new("the explanation", budget);
     // The document is held as a tree, with a node or an attribute for each of these signs.
     let nodes = source.text.matches(['<', '=']).count();
     meter.hold(nodes.saturating_mul(256).saturating_add(source.text.len().saturating_mul(12)))?;
-    let verdict = judge.verdict(&source.text);
-    let xml = Xml::parse(&source).map_err(|mut fault| {
-        fault.message = fault.message.replace("the schema", "the document");
-        // Only the validator knows the entities of a DTD in another file.
-        if !matches!(verdict, Verdict::None(_)) && fault.severity != Severity::Limit {
-            fault.severity = Severity::Limit;
-            fault.message =
-                "the document can be validated, but not read whole to be explained".into();
+    let (xml, rejection) = match (judge.verdict(&source.text), Xml::parse(&source)) {
+        (Verdict::Valid, Ok(xml)) => (xml, None),
+        (Verdict::Invalid(report), Ok(xml)) => (xml, Some(report)),
+        // The validator stops at the first fault, and its verdict stands whatever follows.
+        (Verdict::Invalid(report), Err(_)) => {
+            return Ok(Explanation { rejection: Some(report), lines: Vec::new() });
         }
-        NoAnswer::Document(fault)
-    })?;
-    let rejection = match verdict {
-        Verdict::Valid => None,
-        Verdict::Invalid(report) => Some(report),
-        Verdict::None(report) => return Err(NoAnswer::Undecided(report)),
+        (Verdict::Valid, Err(fault)) => return Err(NoAnswer::Document(not_whole(fault))),
+        (Verdict::Malformed(report), _) => {
+            let message = format!("`{}` is not well-formed: {report}", source.location);
+            return Err(NoAnswer::Document(Diagnostic::new(Severity::Faulty, message)));
+        }
+        (Verdict::None(report), _) => return Err(NoAnswer::Undecided(report)),
     };
     let undeclared = |expr: &Expr| match expr {
         Expr::Attribute(names, _)
@@ -65,4 +65,15 @@ pub fn explain(
     let languages = forms.add(grammar, undeclared, &mut meter)?;
     let reader = Reader::new(forms, meter, Spelling::new(&source.text, grammar.dtd.is_some()));
     Ok(Explanation { rejection, lines: reader.lines(xml.root().document().root(), &languages)? })
+}
+
+/// The limit that keeps a valid document from being read whole. The reader is the one for schemas.
+fn not_whole(mut fault: Diagnostic) -> Diagnostic {
+    fault.message = match fault.severity {
+        Severity::Limit => fault.message.replace("the schema", "the document"),
+        // Only the validator knows the entities of a DTD in another file.
+        _ => "the document is valid, but cannot be read whole to be explained".into(),
+    };
+    fault.severity = Severity::Limit;
+    fault
 }

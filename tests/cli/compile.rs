@@ -11,6 +11,8 @@ fn an_image_stands_for_its_schema_until_it_is_damaged() {
     folder.pipe("validate -s image -", "<list/>").ends(0, "");
     folder.pipe("validate -s image -", "<odd/>").ends(1, "`list`");
     folder.run("compile image --complement -o other").ends(2, "is an image");
+    folder.run("inspect image --no-identity").ends(2, "is an image");
+    folder.run("sample image").ends(3, "is an image");
     let bytes = fs::read(folder.path("image")).unwrap();
     let facts = &folder.run("inspect --json image").ends(0, "").objects()[0];
     assert_eq!((&facts["flash"], &facts["form"]), (&bytes.len().into(), &"deterministic".into()));
@@ -47,7 +49,7 @@ fn a_failure_leaves_every_file_as_it_was() {
     let folder = Folder::with(&[("bad.dtd", "<!"), ("out", "old")]);
     folder.run("compile bad.dtd -o out").ends(2, "bad.dtd:1:1");
     folder.run("compile list.dtd -o out --depfile lost/out.d").ends(2, "cannot write");
-    folder.run("compile list.dtd -o out --depfile out").ends(2, "the same file");
+    folder.run("compile list.dtd -o out --depfile ./out").ends(2, "the same file");
     folder.run("compile list.dtd -o ./list.dtd").ends(2, "is an input");
     assert_eq!((folder.read("out"), folder.read("list.dtd")), ("old".into(), crate::DTD.into()));
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 4);
@@ -78,4 +80,12 @@ fn the_questions_take_schemas_for_xml() {
     assert!(folder.pipe("explain -s short.dtd -", &sample).ends(0, "").out.starts_with("accepted"));
     folder.run("explain -s short.dtd witness.xml").ends(1, "");
     assert!(folder.run("draw list.dtd").ends(0, "").out.starts_with("digraph"));
+}
+
+#[test]
+fn inspect_gives_programs_names_without_spaces() {
+    let grammar = "element r { (element v { xsd:int }, element x { empty }) | element v { text } }";
+    let run = Folder::with(&[("r.rnc", grammar)]).run("inspect --json r.rnc").ends(0, "");
+    let facts = &run.objects()[0];
+    assert_eq!([&facts["documents"], &facts["form"]], ["xml", "state-sets"]);
 }

@@ -114,6 +114,15 @@ fn each_line_of_json_has_a_type() {
 }
 
 #[test]
+fn nothing_else_is_mixed_with_json() {
+    for (command, status) in [("compile list.dtd --emit c", 2), ("draw list.dtd -o /dev/stdout", 0)]
+    {
+        let run = folder().run(&format!("{command} --json")).ends(status, "");
+        assert_eq!(run.objects().len(), 1);
+    }
+}
+
+#[test]
 fn quiet_keeps_results() {
     let folder = folder();
     for command in WRITERS.into_iter().chain(PRINTERS.into_iter().skip(1)) {

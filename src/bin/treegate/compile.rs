@@ -3,7 +3,7 @@
 use std::{
     collections::HashSet,
     io::{self, IsTerminal, Write},
-    path::{Path, PathBuf},
+    path::{self, Path, PathBuf},
 };
 
 use treegate::{Format, Image, Memory, Options};
@@ -13,7 +13,7 @@ use crate::{
     failure::{Failure, Outcome, Status},
     files::Files,
     output,
-    program::{Compiler, Program, already_compiled},
+    program::Compiler,
     rules::ANY_RULE,
 };
 
@@ -58,9 +58,8 @@ enum Emit {
 impl Compile {
     pub fn run(self, console: &Console) -> Outcome {
         let emit = self.emit();
-        let is_stdout = self.output.as_ref().is_none_or(|path| path == "-");
-        if emit == Emit::Image && is_stdout && io::stdout().is_terminal() {
-            return Err(Failure::trouble("an image is not text").help("name a file with -o"));
+        if output::file(self.output.as_deref()).is_none() {
+            refuse_stdout(emit, console)?;
         }
         let locator = self.compiler.loader.locator()?;
         let mut files = Files::new(&locator);
@@ -70,9 +69,7 @@ impl Compile {
             program =
                 self.compiler.except(program, excluded, self.complement, &mut files, console)?;
         }
-        if let (Program::Stored(stored), true) = (&program, self.compiler.no_identity) {
-            return Err(already_compiled(stored));
-        }
+        self.compiler.check_identity(&program)?;
         let image = program.image()?;
         self.spare_inputs(&files.trail.read)?;
         let name = self
@@ -103,7 +100,9 @@ impl Compile {
 
     /// A slip of the hand must not replace a schema with its image.
     fn spare_inputs(&self, inputs: &[PathBuf]) -> Result<(), Failure> {
-        if self.depfile.is_some() && self.depfile == self.output {
+        let [depfile, output] =
+            [&self.depfile, &self.output].map(|it| path::absolute(it.as_ref()?).ok());
+        if depfile.is_some() && depfile == output {
             return Err(Failure::trouble("--depfile and --output name the same file"));
         }
         for output in self.output.iter().chain(&self.depfile).filter(|path| path.is_file()) {
@@ -115,6 +114,16 @@ impl Compile {
         }
         Ok(())
     }
+}
+
+/// Fails if standard output is no place for the result.
+fn refuse_stdout(emit: Emit, console: &Console) -> Result<(), Failure> {
+    let reason = match emit {
+        _ if console.json => "with --json, standard output is for JSON alone",
+        Emit::Image if io::stdout().is_terminal() => "an image is not text",
+        _ => return Ok(()),
+    };
+    Err(Failure::trouble(reason).help("name a file with -o"))
 }
 
 /// The memory for documents that come as bytes, and as a host's events.

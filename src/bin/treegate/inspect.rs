@@ -37,6 +37,7 @@ impl Inspect {
         let mut files = Files::new(&locator);
         let program =
             self.compiler.open(Some(&self.schema), self.complement, &mut files, console)?;
+        self.compiler.check_identity(&program)?;
         let mut facts = Facts::of(program.image()?);
         if let Program::Compiled(compiled, schema) = &program {
             facts.obstacle = compiled.obstacle();
@@ -52,14 +53,17 @@ impl Inspect {
     }
 }
 
+/// A name for programs, and one for people.
+type Names = (&'static str, &'static str);
+
 struct Facts<'a> {
     image: Image<'a>,
-    documents: &'static str,
-    /// What the form proves of the class, for programs and for people.
-    class: (&'static str, &'static str),
+    documents: Names,
+    /// What the form proves of the class.
+    class: Names,
     /// What the automaton itself shows, for ranked trees.
     analysis: Option<Class>,
-    form: &'static str,
+    form: Names,
     obstacle: Option<&'a str>,
     memory: Memory,
     features: Vec<&'static str>,
@@ -68,13 +72,15 @@ struct Facts<'a> {
 impl<'a> Facts<'a> {
     fn of(image: Image<'a>) -> Self {
         let (class, form) = match image.form() {
-            Form::Deterministic => (("top-down", "top-down deterministic"), "deterministic"),
-            Form::Union => (("union", "a union of DTAs"), "union"),
-            _ => (("regular", "regular"), "state sets"),
+            Form::Deterministic => {
+                (("top-down", "top-down deterministic"), ("deterministic", "deterministic"))
+            }
+            Form::Union => (("union", "a union of DTAs"), ("union", "union")),
+            _ => (("regular", "regular"), ("state-sets", "state sets")),
         };
         Self {
             image,
-            documents: if image.is_ranked() { "ranked trees" } else { "XML" },
+            documents: if image.is_ranked() { ("ranked", "ranked trees") } else { ("xml", "XML") },
             class,
             form,
             analysis: None,
@@ -86,9 +92,9 @@ impl<'a> Facts<'a> {
 
     fn to_json(&self) -> Value {
         let mut object = json!({
-            "documents": self.documents,
+            "documents": self.documents.0,
             "class": self.class.0,
-            "form": self.form,
+            "form": self.form.0,
             "obstacle": self.obstacle,
             "states": self.image.state_count(),
             "flash": self.image.as_bytes().len(),
@@ -113,10 +119,10 @@ impl<'a> Facts<'a> {
         );
         let greatest = image.greatest_depth().map_or("any".into(), |it| format!("at most {it}"));
         let features = Some(self.features.join(", ")).filter(|list| !list.is_empty());
-        let mut rows = vec![("documents", self.documents.into())];
+        let mut rows = vec![("documents", self.documents.1.into())];
         let class = || vec![("class", self.class.1.into())];
         rows.extend(self.analysis.as_ref().map_or_else(class, Class::rows));
-        rows.push(("form", self.form.into()));
+        rows.push(("form", self.form.1.into()));
         rows.extend(self.obstacle.map(|obstacle| ("obstacle", obstacle.into())));
         rows.extend([
             ("states", image.state_count().to_string()),

@@ -2,7 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use treegate::schema::{ReadOptions, Resource, Schema};
+use treegate::{
+    Image,
+    schema::{ReadOptions, Resource, Schema},
+};
 
 use crate::{
     console::Console,
@@ -46,7 +49,13 @@ impl Loader {
     pub fn schema(&self, path: &Path, console: &Console) -> Result<Schema, Failure> {
         let locator = self.locator()?;
         let mut files = Files::new(&locator);
-        let schema = self.read(&files.open(path)?, &mut files)?;
+        let resource = files.open(path)?;
+        if is_image(&resource) {
+            let name = resource.location;
+            let message = format!("`{name}` is an image, for which this is not implemented");
+            return Err(Failure::limit(message).help("give the schema that it was compiled from"));
+        }
+        let schema = self.read(&resource, &mut files)?;
         console.warn_of(&schema)?;
         Ok(schema)
     }
@@ -74,4 +83,9 @@ impl Loader {
         options.roots.clone_from(&self.root);
         options
     }
+}
+
+/// Whether `resource` is meant to be an image, however damaged.
+pub fn is_image(resource: &Resource) -> bool {
+    resource.bytes.starts_with(&Image::MAGIC) || resource.location.ends_with(".tgi")
 }

@@ -27,6 +27,11 @@ pub fn survive_size_limit() {
     }
 }
 
+/// `path`, unless it names standard output.
+pub fn file(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|path| *path != "-" && *path != "/dev/stdout")
+}
+
 /// Writes `bytes` to `path`, or to standard output for none or `-`.
 pub fn write(path: Option<&Path>, bytes: &[u8]) -> Result<(), Failure> {
     stage(path, |out| out.write_all(bytes))?.commit()
@@ -38,7 +43,7 @@ pub fn stage(
     path: Option<&Path>,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<Staged, Failure> {
-    let path = path.filter(|path| *path != "-" && *path != "/dev/stdout");
+    let path = file(path);
     let staged = match path {
         Some(path) => stage_file(path, fill),
         None => in_place(io::stdout().lock(), fill).map(|()| Staged(None)),

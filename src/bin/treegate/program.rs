@@ -7,7 +7,13 @@ use treegate::{
     schema::{Resource, Schema},
 };
 
-use crate::{console::Console, failure::Failure, files::Files, load::Loader, rules::RuleFlags};
+use crate::{
+    console::Console,
+    failure::Failure,
+    files::Files,
+    load::{Loader, is_image},
+    rules::RuleFlags,
+};
 
 /// How to read and compile a schema.
 #[derive(clap::Args, Debug)]
@@ -93,6 +99,14 @@ impl Compiler {
         Ok(Program::Compiled(compiled?, schema))
     }
 
+    /// Fails if `--no-identity` was to be compiled into an image that is finished already.
+    pub fn check_identity(&self, program: &Program) -> Result<(), Failure> {
+        match program {
+            Program::Stored(image) if self.no_identity => Err(already_compiled(image)),
+            _ => Ok(()),
+        }
+    }
+
     fn options(&self, complement: bool) -> CompileOptions {
         let mut options = CompileOptions::default();
         options.complement = complement;
@@ -103,11 +117,7 @@ impl Compiler {
 }
 
 /// The failure for an option that only a schema can take.
-pub fn already_compiled(image: &Resource) -> Failure {
+fn already_compiled(image: &Resource) -> Failure {
     Failure::trouble(format!("`{}` is an image, and can no longer be changed", image.location))
         .help("compile its schema again with these options")
-}
-
-fn is_image(resource: &Resource) -> bool {
-    resource.bytes.starts_with(&Image::MAGIC) || resource.location.ends_with(".tgi")
 }

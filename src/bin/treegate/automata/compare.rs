@@ -1,6 +1,6 @@
 //! `subset` and `equal`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use treegate::{
@@ -33,7 +33,7 @@ pub struct Compare {
 
 /// One of the two schemas.
 struct Side<'a> {
-    path: &'a PathBuf,
+    path: &'a Path,
     schema: Schema,
 }
 
@@ -51,12 +51,7 @@ impl Compare {
     }
 
     fn load(&self, console: &Console) -> Result<[Side<'_>; 2], Failure> {
-        let side = |path| {
-            Ok::<_, Failure>(Side {
-                path,
-                schema: self.loader.schema(PathBuf::as_path(path), console)?,
-            })
-        };
+        let side = |path| self.loader.schema(path, console).map(|schema| Side { path, schema });
         Ok([side(&self.first)?, side(&self.second)?])
     }
 

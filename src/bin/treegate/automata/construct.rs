@@ -48,11 +48,11 @@ impl Unary {
 /// The arguments of `complement`.
 #[derive(clap::Args, Debug)]
 pub struct Complement {
-    #[command(flatten)]
-    unary: Unary,
     /// Determinize and swap the final states, instead of building from the root down
     #[arg(long)]
     bottom_up: bool,
+    #[command(flatten)]
+    unary: Unary,
 }
 
 impl Complement {

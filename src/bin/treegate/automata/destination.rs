@@ -38,7 +38,7 @@ impl Destination {
         budget: Budget,
         console: &Console,
     ) -> Outcome {
-        let path = self.output.as_deref().filter(|path| *path != "-");
+        let path = output::file(self.output.as_deref());
         if console.json && path.is_none() {
             afford(&result, JSON_COPIES, budget)?;
             facts[key] = result.to_string().into();

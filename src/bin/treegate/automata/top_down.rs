@@ -1,6 +1,6 @@
 //! `top-down`: one DTA, a union of them, or the tightest one above the language.
 
-use std::path::PathBuf;
+use std::{num::NonZero, path::PathBuf};
 
 use serde_json::json;
 use treegate::automata::{self, Automaton, Builder, Conflict, TopDownUnion, Tree};
@@ -26,8 +26,8 @@ pub struct TopDown {
     #[arg(long)]
     union: bool,
     /// The most DTAs that the union may have
-    #[arg(long, value_name = "K", default_value_t = 64, requires = "union")]
-    max_dtas: usize,
+    #[arg(long, value_name = "K", default_value = "64", requires = "union")]
+    max_dtas: NonZero<usize>,
     /// Build the tightest DTA that accepts at least the language
     #[arg(long, conflicts_with = "union")]
     closure: bool,
@@ -78,8 +78,8 @@ impl TopDown {
 
     fn union(&self, automaton: &Automaton, console: &Console) -> Outcome {
         let budget = self.limits.budget;
-        let most = counted(self.max_dtas, "DTA");
-        match automaton.to_top_down_union(self.max_dtas, budget)? {
+        let most = counted(self.max_dtas.get(), "DTA");
+        match automaton.to_top_down_union(self.max_dtas.get(), budget)? {
             TopDownUnion::Yes(dtas) => {
                 let union = union_of(&dtas)
                     .unwrap_or_else(|| Builder::default().build(automaton.alphabet().clone()));

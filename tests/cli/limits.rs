@@ -9,6 +9,7 @@ fn limits_name_their_flags() {
     folder.pipe("validate -s list.dtd -", &deep).ends(0, "");
     folder.pipe("validate -s list.dtd --max-depth 99999 -", &deep).ends(3, "--max-depth");
     folder.pipe("validate -s list.dtd --max-markup 1K -", &deep).ends(3, "--max-markup");
+    folder.pipe("validate -s list.dtd --max-markup 1K -", &deep).ends(3, "the markup limit");
     let items: String = (0..99).map(|n| format!("<item id='i{n}'/>")).collect();
     let ids = format!("<list>{items}{items}</list>");
     folder.pipe("validate -s list.dtd -", &ids).ends(1, "occurs twice");

@@ -13,13 +13,19 @@ const MOST_STEPS: usize = 32;
 /// The finding for `report` on `input`, which was validated under `options`.
 pub fn finding(report: &Report, input: &Input, options: &Options) -> Finding {
     let position = report.position();
+    let (path, depth) = path(report);
+    // The open names can fill their memory before the levels run out.
+    let stop = match report.stop() {
+        Stop::Limit(Limit::Depth) if options.max_depth > Some(depth) => Stop::Limit(Limit::Markup),
+        stop => stop,
+    };
     let message = match input.contradicted(position) {
         Some(encoding) => format!("these bytes are not {encoding}, which the document declares"),
+        None if stop != report.stop() => stop.to_string(),
         None => report.message().to_string(),
     };
     let mut finding = Finding::error(message);
     finding.spots.push(input.spot(position));
-    let (path, depth) = path(report);
     finding.path = path;
     finding.note = Some(report.expectation().to_string()).filter(|note| !note.is_empty());
     let (mut seen, mut names) = (HashSet::new(), Vec::new());
@@ -30,11 +36,7 @@ pub fn finding(report: &Report, input: &Input, options: &Options) -> Finding {
         let spelled = spell(expected);
         finding.expected.extend(seen.insert(spelled.clone()).then_some(spelled));
     });
-    finding.help.extend(match report.stop() {
-        // The open names can fill their memory before the levels run out.
-        Stop::Limit(Limit::Depth) if options.max_depth > Some(depth) => {
-            limits::advice(Limit::Markup, options)
-        }
+    finding.help.extend(match stop {
         Stop::Limit(limit) => limits::advice(limit, options),
         Stop::Invalid(violation) => misspelt(report, violation)
             .and_then(|found| nearest(found, names.iter().copied()))

@@ -104,6 +104,13 @@ fn attribute_types() {
 }
 
 #[test]
+fn a_fixed_value_may_name_entities() {
+    let dtd = "<!ELEMENT r ANY> <!NOTATION n SYSTEM ''> <!ENTITY a SYSTEM '' NDATA n>
+        <!ENTITY b SYSTEM '' NDATA n> <!ATTLIST r e ENTITY #FIXED 'a' s ENTITIES #FIXED 'a b'>";
+    assert_verdicts(dtd, &["<r/>", "<r e='a' s=' a  b'/>"], &["<r e='b'/>", "<r s='b a'/>"]);
+}
+
+#[test]
 fn defaults_count_where_they_are_used() {
     let dtd = "<!ELEMENT r (p:a?)> <!ELEMENT p:a EMPTY>
         <!ATTLIST r xmlns:p CDATA #FIXED 'urn:p' id ID #IMPLIED> <!ATTLIST p:a to IDREF 'top'>";
@@ -194,14 +201,30 @@ fn an_external_parameter_entity_overrules_the_rest_of_the_internal_subset() {
     }
 }
 
-#[test]
-fn an_external_subset_is_in_the_encoding_that_it_declares() {
+/// What is wrong with `bytes` as an external subset.
+fn subset_fault(bytes: Vec<u8>) -> Option<Diagnostic> {
     struct Subset(Vec<u8>);
     impl Resolver for Subset {
         fn resolve(&mut self, _: Reference<'_>) -> Result<Resource, String> {
             Ok(Resource::new("x", self.0.clone()))
         }
     }
+    let document = resource("test.xml", "<!DOCTYPE r SYSTEM 'x'>");
+    Schema::from_doctype(&document, &mut Subset(bytes), &ReadOptions::default()).err()
+}
+
+#[test]
+fn utf_16_needs_a_mark_or_a_declaration() {
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        let fault = |text: &str| subset_fault(text.encode_utf16().flat_map(order).collect());
+        assert_eq!(fault("\u{FEFF}<!ELEMENT r EMPTY>"), None);
+        let Diagnostic { severity, message, .. } = fault("<!ELEMENT r EMPTY>").unwrap();
+        assert!(severity == Severity::Faulty && message.contains("byte-order mark"), "{message}");
+    }
+}
+
+#[test]
+fn an_external_subset_is_in_the_encoding_that_it_declares() {
     let utf_8: fn(&str) -> Vec<u8> = |text| text.into();
     let marked = |text: &str| ["\u{FEFF}", text].concat().into_bytes();
     let latin_1 = |text: &str| text.chars().map(|c| c as u8).collect();
@@ -228,10 +251,7 @@ fn an_external_subset_is_in_the_encoding_that_it_declares() {
         ("UTF-32", utf_32, 'é', Some(Severity::Limit)),
     ] {
         let text = format!("<?xml encoding='{label}'?><!ELEMENT r ({name})>");
-        let document = resource("test.xml", "<!DOCTYPE r SYSTEM 'x'>");
-        let read =
-            Schema::from_doctype(&document, &mut Subset(encode(&text)), &ReadOptions::default());
-        assert_eq!(read.err().map(|fault| fault.severity), fault, "{text}");
+        assert_eq!(subset_fault(encode(&text)).map(|fault| fault.severity), fault, "{text}");
     }
 }
 
@@ -305,6 +325,52 @@ fn expansion_and_nesting_are_bounded() {
     for dtd in [chain(9, 10), chain(99, 1), groups] {
         assert_eq!(read(&dtd, false).unwrap_err().severity, Severity::Limit);
     }
+}
+
+/// Reads `dtd` within a size of 10,000 bytes, beside a file `x` of 4,000.
+fn read_small(dtd: &str) -> Result<Schema, Diagnostic> {
+    let (mut options, file) = (ReadOptions::default(), " ".repeat(4000));
+    options.max_schema_size = 10_000;
+    Schema::read(&resource("test.dtd", dtd), &mut Files(&[("x", &file)]), &options)
+}
+
+/// `count` copies of `text`, with their numbers for `@`.
+fn numbered(count: usize, text: &str) -> String {
+    (0..count).map(|n| text.replace('@', &n.to_string())).collect()
+}
+
+#[test]
+fn each_use_of_an_entity_counts_towards_the_size() {
+    for (value, user) in [
+        (numbered(20, "|a@"), "<!ELEMENT e@ (#PCDATA %p;)*>"),
+        (numbered(20, ",a@"), "<!ELEMENT e@ (r %p;)>"),
+        (numbered(20, "|a@"), "<!ATTLIST e@ a (r %p;) #IMPLIED>"),
+        (numbered(5, " a@ CDATA #IMPLIED"), "<!ATTLIST e@ %p;>"),
+        ("x".repeat(2000), "<!ENTITY e@ '%p;'>"),
+        (String::new(), "<!ENTITY % f@ SYSTEM 'x'> %f@;"),
+    ] {
+        let with =
+            |uses| format!("<!ELEMENT r ANY><!ENTITY % p '{value}'>{}", numbered(uses, user));
+        read_small(&with(2)).unwrap();
+        let Diagnostic { severity, message, .. } = read_small(&with(8)).unwrap_err();
+        assert!(severity == Severity::Limit && message.contains("files come to"), "{user}");
+    }
+}
+
+#[test]
+fn an_external_entity_past_the_size_gives_no_verdict() {
+    let dtd = numbered(3, "<!ENTITY e@ SYSTEM 'x'>") + "<!ELEMENT r ANY>";
+    let schema = read_small(&dtd).unwrap();
+    assert!(schema.warnings()[0].message.contains("files come to"));
+    assert_eq!(run(&schema, "<!DOCTYPE r SYSTEM 'y'><r>&e1;</r>"), Ok(true));
+    assert_eq!(run(&schema, "<!DOCTYPE r SYSTEM 'y'><r>&e2;</r>"), Err(Limit::ExternalEntity));
+}
+
+#[test]
+fn the_last_warning_says_that_there_are_more() {
+    let schema = read(&"<!ELEMENT r EMPTY>\n".repeat(200), true).unwrap();
+    assert_eq!(schema.warnings().len(), 101);
+    assert_eq!(schema.warnings()[100].message, "further warnings are left out");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 
-use crate::message::Message;
+use crate::{grammar::datatype::DatatypeError, message::Message};
 
 /// The kind of a [`Diagnostic`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +52,11 @@ impl Diagnostic {
     /// A diagnostic with no place yet.
     pub(crate) fn new(severity: Severity, message: impl Into<String>) -> Self {
         Self { severity, message: message.into(), places: Vec::new() }
+    }
+
+    /// Why a datatype was refused, with no place yet.
+    pub(crate) fn of_datatype(error: DatatypeError) -> Self {
+        Self::new(if error.is_limit { Severity::Limit } else { Severity::Faulty }, error.message)
     }
 
     /// Adds a place.

@@ -52,8 +52,8 @@ impl Schema {
         options: &ReadOptions,
     ) -> Result<Self, Diagnostic> {
         let source = Source::decode(resource)?;
-        let mut reading = Reading { resolver, options, warnings: Vec::new() };
-        let mut grammar = match Language::of(&source)? {
+        let mut reading = Reading::new(resolver, options);
+        let mut grammar = match Language::of(&source, options)? {
             Language::Timbuk if options.roots.is_empty() => {
                 return timbuk::read(&source, options.budget).map(Self::from);
             }
@@ -86,7 +86,7 @@ impl Schema {
         resolver: &mut dyn Resolver,
         options: &ReadOptions,
     ) -> Result<Self, Diagnostic> {
-        let mut reading = Reading { resolver, options, warnings: Vec::new() };
+        let mut reading = Reading::new(resolver, options);
         let mut grammar = dtd::read_doctype(Source::decode(document)?, &mut reading)?;
         roots::restrict(&mut grammar.hedge, &options.roots)?;
         Ok(Self::of_grammar(grammar, reading.warnings))
@@ -122,18 +122,19 @@ impl From<Automaton> for Schema {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// Whether to read, with a warning, an XML Schema with an ambiguous content model, a RELAX NG
-    /// grammar that breaks the rules for IDs, which are then not checked, or a DTD that repeats
-    /// itself.
+    /// Whether to read, with a warning, an XML Schema with an ambiguous content model or with an
+    /// extension that undoes a restriction, a RELAX NG grammar that breaks the rules for IDs, which
+    /// are then not checked, or a DTD that repeats itself.
     pub lenient: bool,
     /// The elements that may be the root, as `local` or `{namespace}local`. If there are none,
     /// the schema decides.
     pub roots: Vec<String>,
-    /// Bounds the work on a file of rules, and the size of a tree automaton.
+    /// Bounds the work and the memory of each stage of reading, for all languages but DTDs.
     pub budget: Budget,
     /// How deep entity references may nest in a DTD.
     pub max_entity_depth: u32,
-    /// The bytes that references may bring into a DTD, beyond twice the size of its files.
+    /// The bytes that entity references may bring into a schema's file in XML, or into a DTD beyond
+    /// twice the size of its files.
     pub max_expansion: u32,
     /// The bytes that the files of a DTD or a RELAX NG grammar may have together. It also bounds
     /// what is built from them.
@@ -159,6 +160,32 @@ pub(crate) struct Reading<'a> {
     pub resolver: &'a mut dyn Resolver,
     /// The caller's choices.
     pub options: &'a ReadOptions,
-    /// The warnings so far.
-    pub warnings: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    /// How many warnings were given, repeated ones too.
+    warned: usize,
+}
+
+impl<'a> Reading<'a> {
+    /// No one would read more, and the place of each costs a pass over its file.
+    const MOST_WARNINGS: usize = 100;
+
+    fn new(resolver: &'a mut dyn Resolver, options: &'a ReadOptions) -> Self {
+        Self { resolver, options, warnings: Vec::new(), warned: 0 }
+    }
+
+    /// Adds a warning, whatever severity `make` gives it.
+    fn warn(&mut self, make: impl FnOnce() -> Diagnostic) {
+        let warning = match self.warned {
+            ..Self::MOST_WARNINGS => Diagnostic { severity: Severity::Warning, ..make() },
+            Self::MOST_WARNINGS => {
+                Diagnostic::new(Severity::Warning, "further warnings are left out")
+            }
+            _ => return,
+        };
+        self.warned += 1;
+        // A file or an entity that is used several times has the same warnings each time.
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
 }

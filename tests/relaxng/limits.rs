@@ -1,6 +1,6 @@
 //! Large and deep schemas are read, or refused by name.
 
-use treegate::schema::Severity;
+use treegate::schema::{ReadOptions, Severity};
 use treegate::{Format, Limit, Options, Stop, Validator};
 
 use crate::{Files, compact, rng};
@@ -12,6 +12,75 @@ fn chain(length: usize, link: impl Fn(&str) -> String) -> String {
         "start = element r {{d0}}\n{}d{length} = element e {{empty}}",
         links.collect::<String>()
     )
+}
+
+/// `count` copies of `text` joined by `sign`, with their numbers for `@`.
+fn numbered(count: usize, text: &str, sign: &str) -> String {
+    Vec::from_iter((0..count).map(|n| text.replace('@', &n.to_string()))).join(sign)
+}
+
+/// Asserts that `files` are read as a rule, but not with the options that `lower` makes.
+#[track_caller]
+fn outgrows(files: Files<'_>, lower: fn(&mut ReadOptions), words: &str) {
+    files.read().unwrap();
+    let mut options = ReadOptions::default();
+    lower(&mut options);
+    let error = files.read_with(&options).unwrap_err();
+    assert!(error.severity == Severity::Limit && error.message.contains(words), "{error}");
+}
+
+fn small(options: &mut ReadOptions) {
+    options.max_schema_size = 50_000;
+}
+
+#[test]
+fn tokens_tags_and_their_namespaces_count_towards_the_size() {
+    let uri = "u".repeat(1000);
+    let tokens = |count| format!("element r {{ {} }}", numbered(count, "text", ","));
+    let tags = |count, ns| {
+        rng(&format!("<element name='r' ns='{ns}'>{}</element>", "<text/>".repeat(count)))
+    };
+    for file in [
+        ("s.rnc", tokens(500)),
+        ("s.rnc", format!("default namespace = '{uri}' {}", tokens(50))),
+        ("s.rng", tags(500, "")),
+        ("s.rng", tags(100, &uri)),
+    ] {
+        outgrows(Files(&[(file.0, &file.1)]), small, "files come to");
+    }
+}
+
+#[test]
+fn a_file_counts_for_each_grammar_and_each_namespace_that_uses_it() {
+    let part = format!("text #{}", " ".repeat(5000));
+    let root = |used| format!("element r {{ {} }}", numbered(12, used, ","));
+    let prefixes = numbered(12, "namespace p@ = '@'", " ");
+    for main in
+        [root("grammar { start = external 'x' }"), prefixes + &root("external 'x' inherit = p@")]
+    {
+        outgrows(Files(&[("s.rnc", &main), ("x", &part)]), small, "files come to");
+    }
+    let mut options = ReadOptions::default();
+    small(&mut options);
+    let shared = format!("start = {}", root("external 'x'"));
+    Files(&[("s.rnc", &shared), ("x", &part)]).read_with(&options).unwrap();
+}
+
+#[test]
+fn the_checks_on_names_have_a_budget() {
+    let elements = numbered(50, "element e@ { shared }", "|");
+    let ids = numbered(50, "attribute a@ { xsd:IDREF }", ",");
+    let ids = format!("start = {elements} shared = {ids}");
+    let children = format!(
+        "start = {} shared = {}",
+        numbered(200, "element e@ { shared+ }", "|"),
+        numbered(200, "element c@ { empty }", "|")
+    );
+    // A limit is no fault, so leniency does not forgive it.
+    let lower =
+        |options: &mut ReadOptions| (options.budget.steps, options.lenient) = (1 << 20, true);
+    outgrows(Files(&[("s.rnc", &ids)]), lower, "ID types ran out of its budget");
+    outgrows(Files(&[("s.rnc", &children)]), lower, "overlaps ran out of its budget");
 }
 
 #[test]

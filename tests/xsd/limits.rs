@@ -1,17 +1,19 @@
 //! Schemas that would take far more time or memory than their size suggests.
 
-use treegate::schema::{NoFiles, ReadOptions, Schema, Severity};
+use treegate::schema::{Diagnostic, NoFiles, ReadOptions, Schema, Severity};
 
-use crate::{plain, resource, root};
+use crate::{Gate, plain, read, resource, root};
 
 /// Reads `body` on a hundredth of the usual budget, which keeps the tests quick.
+fn read_cheaply(body: &str) -> Result<Schema, Diagnostic> {
+    let mut options = ReadOptions::default();
+    options.budget = options.budget.divided_by(100);
+    Schema::read(&resource("main.xsd", &plain(body)), &mut NoFiles, &options)
+}
+
 #[track_caller]
 fn is_refused(words: &str, body: &str) {
-    let mut options = ReadOptions::default();
-    options.budget.steps /= 100;
-    options.budget.bytes /= 100;
-    let read = Schema::read(&resource("main.xsd", &plain(body)), &mut NoFiles, &options);
-    let Err(error) = read else { panic!("no limit on {words}") };
+    let Err(error) = read_cheaply(body) else { panic!("no limit on {words}") };
     assert_eq!(error.severity, Severity::Limit, "{error}");
     assert!(error.message.contains(words), "{error}");
 }
@@ -39,6 +41,24 @@ fn long_chains() {
     ] {
         is_refused("limit of 256", &numbered(300, link));
     }
+}
+
+#[test]
+fn a_chain_of_simple_types_may_come_in_either_order() {
+    let forward = "<simpleType name='nTHIS'><restriction base='nNEXT'/></simpleType>";
+    let backward = "<simpleType name='nNEXT'><restriction base='nTHIS'/></simpleType>";
+    read(&(numbered(250, forward) + &string("n250", ""))).unwrap();
+    read(&(string("n0", "") + &numbered(250, backward))).unwrap();
+}
+
+#[test]
+fn a_default_takes_no_state_for_the_types_that_it_does_not_fit() {
+    let codes = numbered(100, &string("tTHIS", "<enumeration value='cTHIS'/>"));
+    let elements = numbered(20, "<element name='eTHIS' type='xs:string' default='cTHIS'/>");
+    let blank = string("blank", "<maxLength value='1'/>");
+    Gate::of(&read_cheaply(&(codes + &elements + &blank)).unwrap())
+        .accepts(&["<e1 xsi:type='t1'/>", "<e1 xsi:type='t2'>c2</e1>"])
+        .rejects(&["<e1 xsi:type='t2'/>", "<e1 xsi:type='t2'>c1</e1>", "<e1 xsi:type='blank'/>"]);
 }
 
 #[test]

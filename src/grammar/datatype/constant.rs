@@ -76,6 +76,11 @@ impl Datatypes {
         self.lowered(of)?.check(0, text, &InSchema(context))
     }
 
+    /// Whether `text` is surely no value of `of`. Past a limit, nothing is sure.
+    pub(crate) fn refuses(&mut self, of: ValueId, text: &str, context: &dyn Context) -> bool {
+        self.check(of, text, context).is_err_and(|error| !error.is_limit)
+    }
+
     /// Whether two texts, each in its context, are both values of `of`, and the same one.
     pub(crate) fn equal(
         &mut self,
@@ -99,7 +104,7 @@ impl Datatypes {
         self.check(of, text, context)?;
         match &*self.definition(of).clone() {
             Definition::Atom(builtin, facets) => {
-                Ok(atom(*builtin, facets.white_space, text, context))
+                Ok(atom(*builtin, facets.white_space, text, &InSchema(context)))
             }
             Definition::List(list) => {
                 let text = normalized(Builtin::Token, WhiteSpace::Collapse, text);

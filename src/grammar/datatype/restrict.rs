@@ -173,8 +173,11 @@ fn fault<T>(message: alloc::string::String) -> Checked<T> {
     Err(DatatypeError::fault(message))
 }
 
-/// Says which facet's value `error` is about.
+/// Says which facet's value `error` is about, unless a limit is to blame.
 fn about(kind: FacetKind, error: DatatypeError) -> DatatypeError {
+    if error.is_limit {
+        return error;
+    }
     DatatypeError { message: format!("the `{}` value {}", kind.name(), error.message), ..error }
 }
 

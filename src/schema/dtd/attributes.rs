@@ -121,7 +121,7 @@ impl Parser<'_, '_> {
         let kind = self.kind()?;
         if name == "xml:space" && !kind.suits_xml_space() {
             // Section 2.10 demands it, but not as a constraint of validity.
-            self.warn(|| {
+            self.reading.warn(|| {
                 mark.fault("declare `xml:space` as `(default | preserve)`, or one of them")
             });
         }

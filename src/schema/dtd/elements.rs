@@ -63,7 +63,7 @@ impl Parser<'_, '_> {
         if let Content::Children(model) = &content
             && let Some(clash) = ambiguity::clash(model)
         {
-            self.warn(|| clash.diagnostic(&name));
+            self.reading.warn(|| clash.diagnostic(&name));
         }
         let (declared, is_external_markup) = (&mut self.declared, self.is_external_markup);
         declared.element_index.insert(name.clone(), declared.elements.len());

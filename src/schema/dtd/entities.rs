@@ -313,7 +313,7 @@ impl Parser<'_, '_> {
         let resource = match self.resolve(id) {
             Ok(resource) => resource,
             Err((_, why)) => {
-                self.warn(|| id.mark.fault(why));
+                self.reading.warn(|| id.mark.fault(why));
                 return Entity::Unread;
             }
         };
@@ -324,7 +324,7 @@ impl Parser<'_, '_> {
         });
         text.map(Entity::External).unwrap_or_else(|diagnostic| {
             let is_malformed = diagnostic.severity == Severity::Faulty;
-            self.warn(|| diagnostic);
+            self.reading.warn(|| diagnostic);
             // A lone `<` is malformed wherever it is referred to, just as the file is.
             if is_malformed { Entity::External("<".into()) } else { Entity::Unread }
         })

@@ -13,12 +13,11 @@ use super::{
 };
 use crate::{
     automata::hedge::{ExprId, NameSet, Padding, QName, UNBOUNDED, ValueId},
-    event::Context,
     grammar::{
         Dtd, Entity, Grammar,
-        datatype::{Builtin, DatatypeError, Facet, FacetKind},
+        datatype::{Builtin, DatatypeError, Facet, FacetKind, Nowhere},
     },
-    schema::{Diagnostic, Severity},
+    schema::Diagnostic,
 };
 
 impl Parser<'_, '_> {
@@ -143,10 +142,9 @@ impl Lowering<'_> {
         let list = self.declared.attributes.get(element);
         for (name, attribute) in list.into_iter().flat_map(|list| &list.by_name) {
             let is_disowned = self.is_standalone && attribute.is_external_markup;
-            let value = self.datatype(attribute, is_disowned).map_err(|error| {
-                let severity = if error.is_limit { Severity::Limit } else { Severity::Faulty };
-                attribute.mark.diagnostic(severity, error.message)
-            })?;
+            let value = self
+                .datatype(attribute, is_disowned)
+                .map_err(|error| Diagnostic::of_datatype(error).at(attribute.mark.place()))?;
             if attribute.kind != Kind::Cdata {
                 self.dtd.tokenized.entry(name.clone()).or_default().push(element.into());
             }
@@ -206,17 +204,4 @@ fn default_matters(name: &str, kind: &Kind) -> bool {
 
 fn only(name: &str) -> NameSet {
     NameSet::one(QName::new("", name))
-}
-
-/// The context of a value in a DTD. Whether it names an entity is asked only where it is used.
-struct Nowhere;
-
-impl Context for Nowhere {
-    fn namespace_of(&self, prefix: &[u8]) -> Option<&[u8]> {
-        prefix.is_empty().then_some(&[])
-    }
-
-    fn is_unparsed_entity(&self, _: &[u8]) -> bool {
-        true
-    }
 }

@@ -16,8 +16,6 @@ use crate::{
     schema::{Diagnostic, Reading, Severity, Source, quota::Quota},
 };
 
-/// Warnings past this number are dropped: a place costs a pass over its file.
-const MOST_WARNINGS: usize = 100;
 /// What a name or a group in a declaration takes in memory, besides its text.
 const ITEM_SIZE: usize = 64;
 /// What a declaration or an attribute's definition takes on top of that.
@@ -248,14 +246,7 @@ impl<'a, 'r> Parser<'a, 'r> {
         if !self.reading.options.lenient {
             return Err(mark.fault(message));
         }
-        self.warn(|| mark.fault(message));
+        self.reading.warn(|| mark.fault(message));
         Ok(())
-    }
-
-    /// Adds a warning, whatever severity `diagnostic` gives it.
-    pub(super) fn warn(&mut self, diagnostic: impl FnOnce() -> Diagnostic) {
-        if self.reading.warnings.len() < MOST_WARNINGS {
-            self.reading.warnings.push(Diagnostic { severity: Severity::Warning, ..diagnostic() });
-        }
     }
 }

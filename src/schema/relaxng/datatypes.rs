@@ -125,5 +125,5 @@ fn look_up(DatatypeName { library, name }: &DatatypeName) -> Result<Builtin, Str
 
 /// A datatype's error as a diagnostic at `site`.
 pub(super) fn refusal(error: DatatypeError, site: Site, files: &Files) -> Diagnostic {
-    if error.is_limit { files.limit(site, error.message) } else { files.fault(site, error.message) }
+    Diagnostic::of_datatype(error).at(files.place(site))
 }

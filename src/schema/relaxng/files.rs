@@ -3,12 +3,13 @@
 use alloc::{
     collections::{BTreeMap, btree_map::Entry},
     format,
-    string::String,
+    string::{String, ToString},
     vec::Vec,
 };
 
 use super::syntax::{Link, LinkId, Pattern, Tree};
 use super::{compact, xml_syntax};
+use crate::automata::Meter;
 use crate::schema::{Diagnostic, Place, Reading, Reference, Severity, Source, quota::Quota};
 
 /// How long a chain of files may be, each naming the next.
@@ -105,6 +106,16 @@ impl Files {
     pub(super) fn limit(&self, site: Site, message: impl Into<String>) -> Diagnostic {
         self.0[site.file.0].source.limit(site.offset, message)
     }
+
+    /// Pays for `steps` of work on the pattern at `site`.
+    pub(super) fn pay(
+        &self,
+        site: Site,
+        meter: &mut Meter,
+        steps: usize,
+    ) -> Result<(), Diagnostic> {
+        meter.work(steps).map_err(|over| self.limit(site, over.to_string()))
+    }
 }
 
 struct Loader<'a, 'r> {
@@ -127,7 +138,9 @@ impl Loader<'_, '_> {
     ) -> Result<FileId, Diagnostic> {
         let before = self.quota.used();
         let Tree { root, links, schematron } = match notation {
-            Notation::Xml => xml_syntax::parse(&source, namespace, &self.quota)?,
+            Notation::Xml => {
+                xml_syntax::parse(&source, namespace, &self.quota, self.reading.options)?
+            }
             Notation::Compact => compact::parse(&source, namespace, &self.quota)?,
         };
         let id = FileId(self.files.0.len());

@@ -11,11 +11,12 @@ use super::datatypes::IdType;
 use super::files::{Files, Site};
 use super::graph::{Form, Graph, Node, NodeId};
 use crate::automata::hedge::{NameSet, QName};
+use crate::automata::{Budget, Meter};
 use crate::schema::Diagnostic;
 
 const RULE: &str = "(DTD Compatibility, section 4)";
-/// How many attributes, and pairs of names, may be looked at.
-const MAX_STEPS: usize = 1 << 21;
+/// The steps of a budget that an attribute or a pair of names costs, with the memory for it.
+const ITEM: usize = 500;
 
 /// An attribute pattern in an element pattern.
 struct Use<'g> {
@@ -30,12 +31,12 @@ struct Use<'g> {
 type Table<'g> = BTreeMap<&'g QName, BTreeMap<&'g QName, &'g Use<'g>>>;
 
 /// Checks the patterns that the start leads to.
-pub(super) fn check(graph: &Graph, files: &Files) -> Result<(), Diagnostic> {
+pub(super) fn check(graph: &Graph, files: &Files, budget: Budget) -> Result<(), Diagnostic> {
     if !graph.nodes.iter().any(|node| id_type(node).is_some()) {
         return Ok(());
     }
     check_parents(graph, files)?;
-    let mut search = Search { files, steps: 0 };
+    let mut search = Search { files, meter: Meter::new("checking the ID types", budget) };
     let uses = search.uses(graph)?;
     let table = search.tabulate(&uses)?;
     uses.iter().try_for_each(|this| search.check_rivals(this, &table))
@@ -63,16 +64,12 @@ fn check_parents(graph: &Graph, files: &Files) -> Result<(), Diagnostic> {
 /// The search for attributes whose names leave their ID type open.
 struct Search<'f> {
     files: &'f Files,
-    steps: usize,
+    meter: Meter,
 }
 
 impl Search<'_> {
-    fn spend(&mut self, steps: usize, site: Site) -> Result<(), Diagnostic> {
-        self.steps = self.steps.saturating_add(steps);
-        if self.steps <= MAX_STEPS {
-            return Ok(());
-        }
-        Err(self.files.limit(site, format!("checking ID types takes more than {MAX_STEPS} steps")))
+    fn spend(&mut self, items: usize, site: Site) -> Result<(), Diagnostic> {
+        self.files.pay(site, &mut self.meter, items.saturating_mul(ITEM))
     }
 
     /// The uses of attributes that have an ID type, or may share a name with one that has.

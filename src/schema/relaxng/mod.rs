@@ -49,19 +49,19 @@ fn read(
     let files = Files::load(source, notation, reading)?;
     if let Some(place) = files.schematron() {
         let message = "embedded Schematron rules are not checked";
-        reading.warnings.push(Diagnostic::new(Severity::Warning, message).at(place));
+        reading.warn(|| Diagnostic::new(Severity::Warning, message).at(place));
     }
-    let mut datatypes = Datatypes::within(reading.options.budget);
+    let budget = reading.options.budget;
+    let mut datatypes = Datatypes::within(budget);
     let graph = scopes::join(&files, &mut datatypes, Quota::new(reading.options))?;
     let graph = simplify::simplify(graph, &files)?;
-    restrictions::check(&graph, &files)?;
-    let has_ids = match ids::check(&graph, &files) {
+    restrictions::check(&graph, &files, budget)?;
+    let has_ids = match ids::check(&graph, &files, budget) {
         Ok(()) => true,
         Err(limit) if limit.severity == Severity::Limit => return Err(limit),
         Err(mut fault) if reading.options.lenient => {
-            fault.severity = Severity::Warning;
             fault.message += "; IDs and their references will not be checked";
-            reading.warnings.push(fault);
+            reading.warn(|| fault);
             false
         }
         Err(mut fault) => {

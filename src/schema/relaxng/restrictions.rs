@@ -9,10 +9,11 @@ use super::files::Files;
 use super::graph::{Form, Graph, NodeId};
 use super::syntax::Operator;
 use crate::automata::hedge::{NameSet, QName};
+use crate::automata::{Budget, Meter};
 use crate::schema::{Diagnostic, Severity};
 
-/// How many names the summaries may hold in all.
-const MAX_NAMES: usize = 1 << 24;
+/// The steps of a budget that a name in a summary costs, with the memory for it.
+const NAME: usize = 50;
 
 type Result<T = ()> = core::result::Result<T, Diagnostic>;
 
@@ -45,12 +46,12 @@ struct Summary {
 }
 
 /// Checks the patterns that the start leads to.
-pub(super) fn check(graph: &Graph, files: &Files) -> Result {
+pub(super) fn check(graph: &Graph, files: &Files, budget: Budget) -> Result {
     let summaries = vec![Summary::default(); graph.nodes.len()];
     let mut checker = Checker { graph, files, samples: samples(graph), summaries };
-    let (mut names, mut contents) = (0, Vec::new());
+    let (mut meter, mut contents) = (Meter::new("checking for overlaps", budget), Vec::new());
     for (id, node) in graph.reachable() {
-        let summary = checker.summarise(id, &mut names)?;
+        let summary = checker.summarise(id, &mut meter)?;
         checker.summaries[id.0] = summary;
         if let Form::Element(element) = &node.form {
             contents.push(element.content);
@@ -85,18 +86,11 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    /// Checks the pattern `id`, and adds the names that this took to `spent`.
-    fn summarise(&self, id: NodeId, spent: &mut usize) -> Result<Summary> {
+    /// Checks the pattern `id`.
+    fn summarise(&self, id: NodeId, meter: &mut Meter) -> Result<Summary> {
         let node = &self.graph[id];
         let mut summary = Summary::default();
-        let mut spend = |names| {
-            *spent += names;
-            if *spent <= MAX_NAMES {
-                return Ok(());
-            }
-            let message = format!("checking for overlaps takes more than {MAX_NAMES} names");
-            Err(self.files.limit(node.site, message))
-        };
+        let mut spend = |names: usize| self.files.pay(node.site, meter, names.saturating_mul(NAME));
         let mut samples_in = |names: &NameSet| {
             let tried =
                 if names.is_finite() { names.odd_names().len() } else { self.samples.len() };

@@ -13,15 +13,20 @@ use super::uri;
 use crate::automata::hedge::QName;
 use crate::event::XML_NAMESPACE;
 use crate::schema::xml::{Scope, Xml};
-use crate::schema::{Diagnostic, Source, quota::Quota};
+use crate::schema::{Diagnostic, ReadOptions, Source, quota::Quota};
 
 const SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
 
 type Result<T> = core::result::Result<T, Diagnostic>;
 
 /// Parses a file that inherits `namespace`.
-pub(super) fn parse(source: &Source, namespace: &str, quota: &Quota) -> Result<Tree> {
-    let xml = Xml::parse(source)?;
+pub(super) fn parse(
+    source: &Source,
+    namespace: &str,
+    quota: &Quota,
+    options: &ReadOptions,
+) -> Result<Tree> {
+    let xml = Xml::within(source, options)?;
     if xml.root().tag_name().namespace() != Some(NAMESPACE) {
         let message = format!("the root element is not in RELAX NG's namespace, {NAMESPACE}");
         return Err(xml.fault(xml.root(), message));

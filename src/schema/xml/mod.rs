@@ -9,9 +9,9 @@ use alloc::{format, string::String, string::ToString, vec};
 
 use roxmltree::{Document, Error, Node, ParsingOptions, TextPos};
 
-use super::{Diagnostic, Source};
+use super::{Diagnostic, ReadOptions, Source};
 use crate::event::{Context, XML_NAMESPACE};
-use survey::{MAX_NODES, Survey};
+use survey::Survey;
 
 /// How deep the elements of a schema may nest.
 pub(crate) const MAX_DEPTH: usize = 200;
@@ -25,11 +25,16 @@ pub(crate) struct Xml<'s> {
 }
 
 impl<'s> Xml<'s> {
-    /// Parses `source`, expanding the entities of its internal subset.
+    /// Parses `source` within the default limits.
     pub(crate) fn parse(source: &'s Source) -> Result<Self, Diagnostic> {
-        let survey = Survey::of(source)?;
-        let options =
-            ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
+        Self::within(source, &ReadOptions::default())
+    }
+
+    /// Parses `source`, expanding the entities of its internal subset.
+    pub(crate) fn within(source: &'s Source, options: &ReadOptions) -> Result<Self, Diagnostic> {
+        let survey = Survey::of(source, options)?;
+        let nodes_limit = survey.max_nodes;
+        let options = ParsingOptions { allow_dtd: true, nodes_limit, ..ParsingOptions::default() };
         let document = Document::parse_with_options(&source.text, options)
             .map_err(|error| refusal(source, &survey, &error))?;
         let xml = Self { source, document };
@@ -95,7 +100,7 @@ fn refusal(source: &Source, survey: &Survey<'_>, error: &Error) -> Diagnostic {
     };
     let reason = error.to_string().replace(&format!(" at {}", error.pos()), "");
     let limit = match error {
-        Error::NodesLimitReached => format!("the schema has more than {MAX_NODES} nodes"),
+        Error::NodesLimitReached => survey.too_many("nodes"),
         Error::AttributesLimitReached | Error::NamespacesLimitReached => reason,
         Error::EntityReferenceLoop(_) => {
             "the schema's entities are recursive, or refer to one another too often".into()
@@ -120,7 +125,7 @@ fn offset_of(text: &str, TextPos { row, col }: TextPos) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::schema::Severity;
+    use crate::{automata::Budget, schema::Severity};
 
     fn source(text: &str) -> Source {
         Source { location: "s.xml".into(), text: text.into() }
@@ -152,14 +157,33 @@ mod tests {
         };
         assert_eq!(Xml::parse(&source(&with(2))).unwrap().root().text().unwrap().len(), 100_000);
         assert_eq!(refusal(&with(1000)).severity, Severity::Limit);
+        let options = ReadOptions { max_expansion: 99_999, ..ReadOptions::default() };
+        let error = Xml::within(&source(&with(2)), &options).unwrap_err();
+        assert!(error.message.contains("entities expand"), "{error}");
+    }
+
+    #[test]
+    fn the_budget_bounds_nodes_and_attributes() {
+        let options = ReadOptions { budget: Budget::new(0, 18_000), ..ReadOptions::default() };
+        for (child, what) in [("<b/><b/>", "nodes"), ("<b c='' d=''/>", "attributes")] {
+            let with = |count| source(&format!("<a>{}</a>", child.repeat(count)));
+            assert!(Xml::within(&with(40), &options).is_ok());
+            let error = Xml::within(&with(60), &options).unwrap_err();
+            assert_eq!(error.message, format!("the schema has more {what} than its budget of 100"));
+        }
     }
 
     #[test]
     fn attribute_defaults_are_not_skipped() {
         let with = |list| format!("<!DOCTYPE a [<!ATTLIST a {list}>]><a/>");
         assert!(Xml::parse(&source(&with("xmlns:p CDATA #FIXED 'u' id ID #IMPLIED"))).is_ok());
-        for list in ["xmlns:p CDATA 'u' min CDATA '0'", "xmlns:p CDATA #IMPLIED min CDATA '0'"] {
-            assert_eq!(refusal(&with(list)).severity, Severity::Limit);
+        for list in [
+            "xmlns:p CDATA 'u' min CDATA '0'",
+            "xmlns:p CDATA #IMPLIED min CDATA '0'",
+            "xmlns CDATA 'u'",
+            "><!ATTLIST b xmlns:p CDATA 'u'",
+        ] {
+            assert_eq!(refusal(&with(list)).severity, Severity::Limit, "{list}");
         }
     }
 
@@ -168,6 +192,7 @@ mod tests {
         for text in [
             "<!DOCTYPE a SYSTEM 's'><a>&e;</a>",
             "<!DOCTYPE a [<!ENTITY e SYSTEM 's'>]><a>&e;</a>",
+            "<!DOCTYPE a [<!ENTITY e SYSTEM 's'><!ENTITY e ''>]><a>&e;</a>",
             "<!DOCTYPE a [<!ENTITY % p ''> %p;]><a/>",
             "<!DOCTYPE a [<!ENTITY e '&#38;#38;'>]><a>&e;</a>",
             "<!DOCTYPE a [<!ENTITY e '<b xmlns=\"u\"/>'>]><a>&e;</a>",

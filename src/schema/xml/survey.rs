@@ -1,22 +1,20 @@
 //! A look over a file before `roxmltree` gets it, for what that would skip or choke on.
 //!
-//! It searches attributes, namespaces and entities one by one, and reads little of a DOCTYPE. A file
-//! that is malformed passes here if it is harmless, since the parser has the better message.
+//! The parser searches attributes, namespaces and entities one by one, and reads little of a
+//! DOCTYPE. A malformed file passes here if it is harmless, since the parser has the better message.
 
 use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 
 use crate::chars::token_len;
-use crate::schema::{Diagnostic, Source};
+use crate::schema::{Diagnostic, ReadOptions, Source};
 
 /// How many attributes a tag may have, how many namespace declarations may be in scope, and how
 /// many entities may be declared.
 const MAX_LIST: usize = 512;
-/// How many nodes a file may have, and how many attributes.
-pub(super) const MAX_NODES: u32 = 1_500_000;
+/// The bytes of a budget that a node and an attribute take together.
+const NODE_SIZE: u64 = 180;
 /// How many bindings may be copied: a tag that adds one gets a copy of all that are in scope.
 const MAX_COPIES: usize = 1 << 24;
-/// How many bytes entity references may add to one file.
-const MAX_EXPANSION: usize = 16 << 20;
 /// What a tag or an attribute in an entity counts for, on top of its text.
 const MARKUP_COST: usize = 64;
 /// How deep `roxmltree` follows entity references.
@@ -27,7 +25,13 @@ const ENTITY_DEPTH: usize = 10;
 pub(super) struct Survey<'s> {
     /// Whether the DOCTYPE names a file. None is read.
     pub names_files: bool,
-    /// The name and the declaration of each general entity.
+    /// How many nodes the file may have, and how many attributes.
+    pub max_nodes: u32,
+    /// The root element's name, as the DOCTYPE gives it.
+    root: &'s str,
+    /// The names of the external general entities, which the parser forgets.
+    external: Vec<&'s str>,
+    /// The name and the declaration of each internal general entity.
     entities: Vec<(&'s str, &'s str)>,
     /// For each open element, the number of namespace declarations on it and around it.
     scopes: Vec<usize>,
@@ -36,21 +40,27 @@ pub(super) struct Survey<'s> {
 
 impl<'s> Survey<'s> {
     /// Fails if `source` is past a limit, or needs what is not implemented.
-    pub(super) fn of(source: &'s Source) -> Result<Self, Diagnostic> {
-        let mut survey = Self::default();
+    pub(super) fn of(source: &'s Source, options: &ReadOptions) -> Result<Self, Diagnostic> {
+        let max_nodes = u32::try_from(options.budget.bytes / NODE_SIZE).unwrap_or(u32::MAX);
+        let mut survey = Self { max_nodes, ..Self::default() };
         for (offset, markup) in markup(&source.text) {
             let after = &source.text[offset + markup.len()..];
             survey.add(markup, after).map_err(|message| source.limit(offset, message))?;
         }
         // Room for an attribute is set aside for each, wherever it stands.
-        if source.text.matches('=').count() > MAX_NODES as usize {
-            return Err(source.limit(0, format!("the schema has more than {MAX_NODES} attributes")));
+        if source.text.matches('=').count() > max_nodes as usize {
+            return Err(source.limit(0, survey.too_many("attributes")));
         }
-        if survey.expansion(&source.text) > MAX_EXPANSION {
-            let message = format!("references add more than {MAX_EXPANSION} bytes to the schema");
-            return Err(source.limit(0, message));
+        let limit = options.max_expansion;
+        if survey.expansion(&source.text) > limit as usize {
+            return Err(source.limit(0, format!("entities expand past the limit of {limit} bytes")));
         }
         Ok(survey)
+    }
+
+    /// The message for a file with more `things` than [`Self::max_nodes`].
+    pub(super) fn too_many(&self, things: &str) -> String {
+        format!("the schema has more {things} than its budget of {}", self.max_nodes)
     }
 
     fn add(&mut self, markup: &'s str, after: &str) -> Result<(), String> {
@@ -80,32 +90,48 @@ impl<'s> Survey<'s> {
     }
 
     fn declaration(&mut self, declaration: &'s str, after: &str) -> Result<(), String> {
-        let missing = |what| Err(format!("{what} in a schema's own DOCTYPE are not implemented"));
         if after.trim_ascii_start().starts_with('%') {
             return missing("references to parameter entities");
         }
         let outline = outline(declaration);
         let words: Vec<_> = outline.split_ascii_whitespace().collect();
+        let is_external = matches!(words[..], [_, _, "SYSTEM" | "PUBLIC", ..]);
+        let name = declaration.split_ascii_whitespace().nth(1).unwrap_or("");
+        let name = &name[..token_len(name)];
         match words[..] {
-            ["<!DOCTYPE" | "<!ENTITY", _, "SYSTEM" | "PUBLIC", ..] => self.names_files = true,
-            ["<!ATTLIST", ..] if has_default(&outline) => return missing("attribute defaults"),
-            ["<!ENTITY", name, ..] if name != "%" => {
-                if escapes_markup(declaration) {
-                    return missing("character references to `&` or `<`");
-                }
-                for tag in declaration.split('<').skip(2) {
-                    if check_attributes(up_to(tag, &['>']))? > 0 {
-                        return missing("tags that declare namespaces");
-                    }
-                }
-                let name = declaration["<!ENTITY".len()..].trim_ascii_start();
-                self.entities.push((&name[..token_len(name)], declaration));
+            ["<!DOCTYPE", ..] => (self.root, self.names_files) = (name, is_external),
+            ["<!ATTLIST", ..] if has_default(&outline, name == self.root) => {
+                return missing("attribute defaults");
             }
+            ["<!ENTITY", "%", ..] => {}
+            ["<!ENTITY", ..] if is_external => {
+                self.names_files = true;
+                self.external.push(name);
+            }
+            ["<!ENTITY", ..] => self.entity(name, declaration)?,
             _ => {}
         }
-        if self.entities.len() > MAX_LIST {
+        if self.entities.len() + self.external.len() > MAX_LIST {
             return Err(format!("the schema declares more than {MAX_LIST} entities"));
         }
+        Ok(())
+    }
+
+    /// Takes the `declaration` of an internal general entity.
+    fn entity(&mut self, name: &'s str, declaration: &'s str) -> Result<(), String> {
+        // The first declaration holds, but the parser would use this one.
+        if self.external.contains(&name) {
+            return missing("external entities");
+        }
+        if escapes_markup(declaration) {
+            return missing("character references to `&` or `<`");
+        }
+        for tag in declaration.split('<').skip(2) {
+            if check_attributes(up_to(tag, &['>']))? > 0 {
+                return missing("tags that declare namespaces");
+            }
+        }
+        self.entities.push((name, declaration));
         Ok(())
     }
 
@@ -125,6 +151,10 @@ impl<'s> Survey<'s> {
         }
         added(text, &sizes)
     }
+}
+
+fn missing(what: &str) -> Result<(), String> {
+    Err(format!("{what} in a schema's own DOCTYPE are not implemented"))
 }
 
 /// The tags, declarations, comments and the like in `text`, each with its offset.
@@ -186,12 +216,12 @@ fn check_attributes(tag: &str) -> Result<usize, String> {
     Ok(outline.matches("xmlns").count())
 }
 
-/// Whether the outline of an `ATTLIST` gives a default to anything but a namespace declaration.
-/// Those are common, and where one is relied on a name is left without its namespace.
-fn has_default(outline: &str) -> bool {
+/// Whether the outline of an `ATTLIST` gives a default to anything but a prefix on the root. Those
+/// are common, and where one is relied on the prefix is undeclared, which is an error.
+fn has_default(outline: &str, is_root: bool) -> bool {
     outline.rsplit('\'').skip(1).any(|definitions| {
         let mut words = definitions.split_ascii_whitespace().rev().filter(|&word| word != "#FIXED");
-        !words.nth(1).is_some_and(|name| name == "xmlns" || name.starts_with("xmlns:"))
+        !words.nth(1).is_some_and(|name| is_root && name.starts_with("xmlns:"))
     })
 }
 

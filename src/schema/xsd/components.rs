@@ -271,7 +271,7 @@ pub(super) struct Attributes<'a> {
 }
 
 impl Attributes<'_> {
-    /// The steps that it takes to copy them.
+    /// The items to pay for a copy of them.
     pub(super) fn weight(&self) -> usize {
         2 * self.uses.len() + self.wildcard.as_ref().map_or(0, Wildcard::weight)
     }

@@ -5,7 +5,8 @@ use alloc::{borrow::ToOwned, format, rc::Rc, string::String, vec, vec::Vec};
 use hashbrown::{HashMap, HashSet};
 
 use super::node::Node;
-use super::{Budget, Result, syntax, warn};
+use super::{Result, syntax};
+use crate::automata::Meter;
 use crate::event::{XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
 use crate::schema::{Diagnostic, Place, Reading, Reference, Severity, Source};
 
@@ -74,8 +75,8 @@ pub(super) struct Documents {
 impl Documents {
     pub(super) fn load(source: Source, reading: &mut Reading<'_>) -> Result<Self> {
         let (documents, files, known, defined) = Default::default();
-        let budget = Budget::new("reading the schema's files", reading.options);
-        let mut loader = Loader { reading, budget, documents, files, known, defined };
+        let meter = Meter::new("reading the schema's files", reading.options.budget);
+        let mut loader = Loader { reading, meter, documents, files, known, defined };
         let root = loader.parse(source)?;
         loader.add(&root, root.text("targetNamespace"))?;
         let mut next = 0;
@@ -113,7 +114,7 @@ impl Documents {
 
 struct Loader<'a, 'r> {
     reading: &'a mut Reading<'r>,
-    budget: Budget,
+    meter: Meter,
     documents: Documents,
     /// By location.
     files: HashMap<String, Rc<Node>>,
@@ -157,12 +158,12 @@ impl Loader<'_, '_> {
         }
         // The location of an import is only a hint (§4.2.3), and a namespace often ships in copies.
         if self.is_second_copy(&root, namespace) {
-            self.budget.spend(root.children.len(), link)?;
+            self.meter.items(root.children.len(), link)?;
             let message = format!(
                 "`{}` was not read: another file already defines its names",
                 root.source.location
             );
-            warn(self.reading, || Diagnostic::new(Severity::Warning, message).at(link.place()));
+            self.reading.warn(|| Diagnostic::new(Severity::Warning, message).at(link.place()));
             return Ok(());
         }
         self.add(&root, namespace).map(drop)
@@ -187,8 +188,8 @@ impl Loader<'_, '_> {
             Ok(resource) => {
                 // A new file's text is kept, where a known one was only read again.
                 let known = self.files.get(&resource.location).cloned();
-                let bytes_a_step = if known.is_some() { 1024 } else { 32 };
-                self.budget.spend(resource.bytes.len() / bytes_a_step, link)?;
+                let bytes_an_item = if known.is_some() { 1024 } else { 32 };
+                self.meter.items(resource.bytes.len() / bytes_an_item, link)?;
                 return known.map_or_else(|| self.parse(Source::decode(&resource)?), Ok).map(Some);
             }
             Err(reason) => reason,
@@ -210,14 +211,14 @@ impl Loader<'_, '_> {
     }
 
     fn parse(&mut self, source: Source) -> Result<Rc<Node>> {
-        let root = Rc::new(syntax::parse(source)?);
+        let root = Rc::new(syntax::parse(source, self.reading.options)?);
         if root.get("targetNamespace") == Some("") {
             let message = "for no namespace, leave `targetNamespace` out";
             return Err(root.fault("sch-props-correct.1", message));
         }
         for name in ["vc:minVersion", "vc:maxVersion"].into_iter().filter(|name| root.has(name)) {
             let message = format!("`{name}` has no effect: this file is read as XML Schema 1.0");
-            warn(self.reading, || Diagnostic::new(Severity::Warning, message).at(root.place()));
+            self.reading.warn(|| Diagnostic::new(Severity::Warning, message).at(root.place()));
         }
         self.files.insert(root.source.location.clone(), root.clone());
         Ok(root)
@@ -233,7 +234,7 @@ impl Loader<'_, '_> {
             let message = format!("the schema has more files than the limit of {MAX_DOCUMENTS}");
             return Err(root.limit(message));
         }
-        self.budget.spend(root.weight(namespace), root)?;
+        self.meter.items(root.weight(namespace), root)?;
         self.known.insert(key, id);
         self.defined.entry(namespace.into()).or_default().extend(definitions(root));
         self.documents.all.push(Document {
@@ -259,9 +260,8 @@ impl Loader<'_, '_> {
             let is_supplied =
                 file.link.node().tag == "import" && self.defined.contains_key(&file.namespace);
             if !is_built_in && !is_supplied {
-                warn(self.reading, || {
-                    Diagnostic::new(Severity::Warning, &file.message).at(file.place())
-                });
+                self.reading
+                    .warn(|| Diagnostic::new(Severity::Warning, &file.message).at(file.place()));
             }
             !is_supplied
         });

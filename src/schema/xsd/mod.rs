@@ -12,7 +12,6 @@
 //!
 //! A message ends with the specification's name for the rule that was broken.
 
-mod budget;
 mod build;
 mod components;
 mod constraints;
@@ -23,12 +22,12 @@ mod symbols;
 mod syntax;
 mod translate;
 mod wildcard;
+mod work;
 mod xpath;
 
-use super::{Diagnostic, Reading, Severity, Source};
+use super::{Diagnostic, Reading, Source};
 use crate::grammar::Grammar;
 use crate::grammar::datatype::Datatypes;
-use budget::Budget;
 use documents::Documents;
 use symbols::Symbols;
 
@@ -46,18 +45,4 @@ pub(crate) fn read(source: Source, reading: &mut Reading<'_>) -> Result<Grammar>
     let components = build::components(&symbols, &mut datatypes, options)?;
     constraints::check(&components, &mut datatypes, reading)?;
     translate::grammar(&components, datatypes, options)
-}
-
-/// Adds a warning, unless there are so many that no one would read it. Making one is slow.
-fn warn(reading: &mut Reading<'_>, make: impl FnOnce() -> Diagnostic) {
-    const MAX_WARNINGS: usize = 100;
-    let warning = match reading.warnings.len() {
-        ..MAX_WARNINGS => Diagnostic { severity: Severity::Warning, ..make() },
-        MAX_WARNINGS => Diagnostic::new(Severity::Warning, "further warnings are left out"),
-        _ => return,
-    };
-    // A file that is included in several namespaces has the same warnings in each.
-    if !reading.warnings.contains(&warning) {
-        reading.warnings.push(warning);
-    }
 }

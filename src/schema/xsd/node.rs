@@ -58,7 +58,7 @@ impl Node {
         (digits.len(), digits)
     }
 
-    /// The steps that it takes to build this element and those in it, for the target `namespace`.
+    /// The items to pay for building this element and those in it, for the target `namespace`.
     pub(super) fn weight(&self, namespace: &str) -> usize {
         let values = self.attributes.iter().map(|(name, value)| match *name {
             "xpath" => {
@@ -93,7 +93,7 @@ impl Node {
 
     /// This element is past a limit.
     pub(super) fn limit(&self, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(Severity::Limit, message).at(self.place())
+        self.source.limit(self.offset, message)
     }
 
     /// This element uses `name`, which is XML Schema 1.1's.
@@ -103,8 +103,7 @@ impl Node {
 
     /// The datatype that this element defines is faulty or past a limit.
     pub(super) fn refusal(&self, error: DatatypeError) -> Diagnostic {
-        let severity = if error.is_limit { Severity::Limit } else { Severity::Faulty };
-        Diagnostic::new(severity, error.message).at(self.place())
+        Diagnostic::of_datatype(error).at(self.place())
     }
 }
 

@@ -4,9 +4,10 @@ use alloc::{format, vec, vec::Vec};
 
 use hashbrown::HashMap;
 
+use super::Result;
 use super::documents::{Document, DocumentId, Documents};
 use super::node::Node;
-use super::{Budget, Result};
+use crate::automata::Meter;
 use crate::automata::hedge::QName;
 use crate::schema::{Diagnostic, ReadOptions, Severity};
 
@@ -149,13 +150,13 @@ impl<'a> Symbols<'a> {
                 symbols.define(Site { node, document }, id)?;
             }
         }
-        let mut budget = Budget::new("applying the redefinitions", options);
+        let mut meter = Meter::new("applying the redefinitions", options.budget);
         let mut seen = vec![false; documents.all.len()];
         for id in (0..seen.len()).flat_map(|start| documents.closure(start, &mut seen)) {
             for &(link, part) in &documents.all[id].parts {
                 let link = &documents.all[id].root.children[link];
                 if !link.children.is_empty() {
-                    symbols.redefine(link, id, part, &mut budget)?;
+                    symbols.redefine(link, id, part, &mut meter)?;
                 }
             }
         }
@@ -217,12 +218,12 @@ impl<'a> Symbols<'a> {
         link: &'a Node,
         id: DocumentId,
         part: DocumentId,
-        budget: &mut Budget,
+        meter: &mut Meter,
     ) -> Result<()> {
         let document = &self.documents.all[id];
         let mut is_in_part = vec![false; self.documents.all.len()];
         for inner in self.documents.closure(part, &mut is_in_part) {
-            budget.spend(1 + self.documents.all[inner].parts.len(), link)?;
+            meter.items(1 + self.documents.all[inner].parts.len(), link)?;
         }
         for (node, space) in link.children.iter().filter_map(|n| Some((n, Space::of(n.tag)?))) {
             let site = Site { node, document };

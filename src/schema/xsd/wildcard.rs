@@ -49,7 +49,7 @@ impl Wildcard {
         Self { names, process }
     }
 
-    /// The steps that it takes to copy it or to compare it.
+    /// The items to pay for a copy of it, or for a comparison.
     pub(super) fn weight(&self) -> usize {
         1 + self.names.odd_namespaces().iter().map(|uri| 2 + uri.len() / 16).sum::<usize>()
     }

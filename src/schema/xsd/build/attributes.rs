@@ -70,7 +70,10 @@ impl<'a> Builder<'a, '_> {
             return Err(node.fault("cos-valid-default.2", message));
         };
         self.datatypes.check(datatype, text, &*node.prefixes).map_err(|mut error| {
-            error.message = format!("the {kind} value is not valid: {} [{rule}]", error.message);
+            if !error.is_limit {
+                error.message =
+                    format!("the {kind} value is not valid: {} [{rule}]", error.message);
+            }
             node.refusal(error)
         })
     }
@@ -150,8 +153,8 @@ impl<'a> Builder<'a, '_> {
         else {
             return Err(self.symbols.undefined(Space::AttributeGroup, site, reference));
         };
-        self.budget
-            .spend(group.weight() + all.wildcard.as_ref().map_or(0, Wildcard::weight), node)?;
+        self.meter
+            .items(group.weight() + all.wildcard.as_ref().map_or(0, Wildcard::weight), node)?;
         group.uses.values().try_for_each(|used| all.add(used, node))?;
         if let Some(other) = &group.wildcard {
             let common = all.wildcard.as_ref().unwrap_or(other).intersection(other);

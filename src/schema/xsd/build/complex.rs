@@ -156,7 +156,7 @@ impl<'a> Builder<'a, '_> {
     fn derived_attributes(&mut self, site: Site<'a>, base: TypeRef) -> Result<Attributes<'a>> {
         let (mut own, prohibited) = self.attributes(site)?;
         if let Some(Complex { attributes: inherited, .. }) = self.out[base].complex() {
-            self.budget.spend(inherited.weight(), site.node)?;
+            self.meter.items(inherited.weight(), site.node)?;
             let is_extension = site.node.tag == "extension";
             for (name, inherited) in &inherited.uses {
                 if is_extension || !own.uses.contains_key(name) && !prohibited.contains(name) {

@@ -102,7 +102,7 @@ impl<'a> Builder<'a, '_> {
             return Err(node.fault("e-props-correct.4", message).at(head.node.place()));
         }
         for head in self.heads(member)? {
-            self.budget.spend(1 + self.out[of].depth, node)?;
+            self.meter.items(1 + self.out[of].depth, node)?;
             if !is_abstract && self.out.can_substitute(member, head) {
                 self.out.elements[head.0].substitutes.push(member);
             }

@@ -20,7 +20,8 @@ use super::components::{
 };
 use super::node::Node;
 use super::symbols::{Site, Space, Symbol, Symbols};
-use super::{Budget, MAX_DEPTH, Result};
+use super::{MAX_DEPTH, Result};
+use crate::automata::Meter;
 use crate::event::XSD_NAMESPACE;
 use crate::grammar::datatype::{Builtin, Datatypes};
 use crate::schema::{Diagnostic, ReadOptions};
@@ -44,7 +45,7 @@ pub(super) fn components<'a>(
         queue: Vec::new(),
         identities: Vec::new(),
         depth: 0,
-        budget: Budget::new("collecting attributes, members and substitutes", options),
+        meter: Meter::new("collecting attributes, members and substitutes", options.budget),
     };
     builder.builtin_types(&symbols.documents.all[0].root);
     for symbol in (0..symbols.definitions.len()).map(Symbol) {
@@ -68,7 +69,7 @@ struct Builder<'a, 'b> {
     /// For each identity constraint.
     identities: Vec<Site<'a>>,
     depth: usize,
-    budget: Budget,
+    meter: Meter,
 }
 
 /// What has become of a definition.
@@ -153,6 +154,8 @@ impl<'a> Builder<'a, '_> {
 
     fn type_definition(&mut self, site: Site<'a>) -> Result<TypeRef> {
         match site.node.tag {
+            // A named type has taken its level as a definition.
+            "simpleType" if site.node.has("name") => self.simple_type(site),
             "simpleType" => self.nested(site.node, |this| this.simple_type(site)),
             _ => self.complex_type(site),
         }

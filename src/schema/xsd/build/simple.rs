@@ -169,7 +169,7 @@ impl<'a> Builder<'a, '_> {
             if !member.is_builtin_simple() {
                 self.check_usable(member, site.node)?;
             }
-            self.budget.spend(1 + simple.members.len(), site.node)?;
+            self.meter.items(1 + simple.members.len(), site.node)?;
             values.push(simple.value);
             all.extend(simple.members.iter().chain([&member]));
         }

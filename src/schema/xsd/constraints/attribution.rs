@@ -14,20 +14,21 @@
 use alloc::{collections::BTreeSet, format, vec::Vec};
 
 use super::consistency::Leaves;
+use crate::automata::Meter;
 use crate::automata::hedge::{NameSet, QName, UNBOUNDED};
 use crate::schema::Diagnostic;
+use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Components, Compositor, Group, Particle, Term};
 use crate::schema::xsd::node::Node;
-use crate::schema::xsd::{Budget, Result};
 
 /// An ambiguity in `model`, if it has one.
 pub(super) fn check<'c>(
     components: &'c Components<'c>,
     model: &'c Particle<'c>,
     leaves: &Leaves<'c>,
-    budget: &mut Budget,
+    meter: &mut Meter,
 ) -> Result<Option<Rivals<'c>>> {
-    let mut analysis = Analysis { components, leaves, budget, positions: Vec::new(), rivals: None };
+    let mut analysis = Analysis { components, leaves, meter, positions: Vec::new(), rivals: None };
     analysis.particle(model, 1)?;
     let Analysis { positions, rivals, .. } = analysis;
     Ok(rivals.map(|(one, other)| Rivals(positions[one.min(other)], positions[one.max(other)])))
@@ -148,7 +149,7 @@ impl Part<'_> {
 struct Analysis<'c, 'b> {
     components: &'c Components<'c>,
     leaves: &'b Leaves<'c>,
-    budget: &'b mut Budget,
+    meter: &'b mut Meter,
     positions: Vec<&'c Particle<'c>>,
     /// The first two positions found to compete.
     rivals: Option<(Position, Position)>,
@@ -184,7 +185,7 @@ impl<'c> Analysis<'c, '_> {
             part.first.wildcards.push((&wildcard.names, position));
         } else if let Term::Element(element) = particle.term {
             for element in self.components.with_substitutes(element) {
-                self.budget.spend(self.leaves.wildcard_count(), particle.node)?;
+                self.meter.items(self.leaves.wildcard_count(), particle.node)?;
                 let name = &self.components[element].name;
                 if self.leaves.is_contested(name) {
                     part.first.elements.insert((name, position));
@@ -200,7 +201,7 @@ impl<'c> Analysis<'c, '_> {
         for particle in &group.particles {
             let part = self.particle(particle, rounds)?;
             self.compete(&whole.first, &part.first, particle)?;
-            self.budget.spend(part.continuing.len(), particle.node)?;
+            self.meter.items(part.continuing.len(), particle.node)?;
             whole.first.add(&part.first);
             whole.continuing.add(&part.continuing);
             whole.stretch = whole.stretch.max(part.stretch);
@@ -224,7 +225,7 @@ impl<'c> Analysis<'c, '_> {
                 is_at_start = false;
                 whole.continuing = part.continuing;
             } else {
-                self.budget.spend(part.continuing.len(), particle.node)?;
+                self.meter.items(part.continuing.len(), particle.node)?;
                 whole.continuing.add(&part.first);
                 whole.continuing.add(&part.continuing);
             }
@@ -244,7 +245,7 @@ impl<'c> Analysis<'c, '_> {
         let by_name = other.len().saturating_mul(1 + one.wildcards.len());
         let by_wildcard = one.elements.len() + one.wildcards.len() * self.leaves.heaviest();
         let steps = other.wildcards.len().saturating_mul(by_wildcard).saturating_add(by_name);
-        self.budget.spend(steps, at.node)?;
+        self.meter.items(steps, at.node)?;
         self.rivals = self.rivals.or_else(|| one.rivals(other));
         Ok(())
     }

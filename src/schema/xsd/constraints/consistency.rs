@@ -4,9 +4,10 @@ use alloc::{format, vec, vec::Vec};
 
 use hashbrown::HashMap;
 
+use crate::automata::Meter;
 use crate::automata::hedge::{NameSet, QName};
+use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Components, Element, Particle, Term};
-use crate::schema::xsd::{Budget, Result};
 
 /// What a content model's particles can match, as far as they could compete for an element.
 #[derive(Default)]
@@ -50,16 +51,16 @@ impl<'c> Leaves<'c> {
 pub(super) fn check<'c>(
     components: &'c Components<'c>,
     model: &'c Particle<'c>,
-    budget: &mut Budget,
+    meter: &mut Meter,
 ) -> Result<Leaves<'c>> {
     let mut leaves = Leaves::default();
     let mut stack = vec![model];
     while let Some(particle) = stack.pop() {
-        budget.spend(1, model.node)?;
+        meter.items(1, model.node)?;
         let element = match &particle.term {
             Term::Element(element) => *element,
             Term::Wildcard(wildcard) => {
-                budget.spend(wildcard.names.odd_namespaces().len(), model.node)?;
+                meter.items(wildcard.names.odd_namespaces().len(), model.node)?;
                 leaves.wildcards.push(&wildcard.names);
                 leaves.heaviest = leaves.heaviest.max(wildcard.weight());
                 continue;
@@ -69,7 +70,7 @@ pub(super) fn check<'c>(
                 continue;
             }
         };
-        budget.spend(components[element].substitutes.len(), model.node)?;
+        meter.items(components[element].substitutes.len(), model.node)?;
         for element in components.with_substitutes(element).map(|id| &components[id]) {
             let (first, count) = leaves.names.entry(&element.name).or_insert((element, 0));
             *count += 1;

@@ -41,7 +41,7 @@ impl<'c> Restrictions<'c, '_> {
             return Ok(None);
         };
         let undoing = |what, at| Ok(Some(Undoing { derived, first, what, at }));
-        self.budget.spend(old.attributes.uses.len(), derived.node)?;
+        self.meter.items(old.attributes.uses.len(), derived.node)?;
         for (name, old) in &old.attributes.uses {
             if let Some(new) = new.attributes.uses.get(name)
                 && let Some(why) = self.attribute_misfit(new, old)?
@@ -69,7 +69,7 @@ impl<'c> Restrictions<'c, '_> {
         at: &Node,
     ) -> Result<Option<&'c Element<'c>>> {
         let (new, base, old) = (self.leaves(new)?, self.leaves(base)?, self.leaves(old)?);
-        self.budget.spend(old.elements().len().saturating_mul(old.wildcard_count()), at)?;
+        self.meter.items(old.elements().len().saturating_mul(old.wildcard_count()), at)?;
         let is_retyped = |was: &&Element<'_>| {
             let back = new.get(&was.name).filter(|_| base.get(&was.name).is_none());
             back.is_some_and(|back| !self.components.derives(back.of, was.of, Methods::EXTENSION))
@@ -81,7 +81,7 @@ impl<'c> Restrictions<'c, '_> {
     fn leaves(&mut self, of: &'c Complex<'c>) -> Result<Leaves<'c>> {
         match &of.content {
             Content::Elements { particle, .. } => {
-                consistency::check(self.components, particle, &mut self.budget)
+                consistency::check(self.components, particle, &mut self.meter)
             }
             _ => Ok(Leaves::default()),
         }

@@ -8,8 +8,9 @@ mod restriction;
 
 use hashbrown::HashSet;
 
+use super::Result;
 use super::components::{Components, Content, Methods, TypeRef};
-use super::{Budget, Result, warn};
+use crate::automata::Meter;
 use crate::grammar::datatype::Datatypes;
 use crate::schema::Reading;
 use restriction::Restrictions;
@@ -19,28 +20,25 @@ pub(super) fn check(
     datatypes: &mut Datatypes,
     reading: &mut Reading<'_>,
 ) -> Result<()> {
-    let mut budget = Budget::new("checking the content models", reading.options);
+    let mut meter = Meter::new("checking the content models", reading.options.budget);
     // A group or a base type brings its ambiguity to each type that uses it.
     let mut reported = HashSet::new();
     for complex in components.types.iter().filter_map(|definition| definition.complex()) {
         let Content::Elements { particle, .. } = &complex.content else { continue };
-        let leaves = consistency::check(components, particle, &mut budget)?;
-        match attribution::check(components, particle, &leaves, &mut budget)? {
+        let leaves = consistency::check(components, particle, &mut meter)?;
+        match attribution::check(components, particle, &leaves, &mut meter)? {
             None => {}
-            Some(rivals) if reading.options.lenient => {
-                if reported.insert(rivals.nodes()) {
-                    warn(reading, || rivals.report(components));
-                }
-            }
-            Some(rivals) => return Err(rivals.report(components)),
+            Some(rivals) if !reading.options.lenient => return Err(rivals.report(components)),
+            Some(rivals) if !reported.insert(rivals.nodes()) => {}
+            Some(rivals) => reading.warn(|| rivals.report(components)),
         }
     }
     for group in &components.groups {
-        consistency::check(components, group, &mut budget)?;
+        consistency::check(components, group, &mut meter)?;
     }
 
-    let budget = Budget::new("checking the restrictions", reading.options);
-    let mut restrictions = Restrictions { components, datatypes, budget };
+    let meter = Meter::new("checking the restrictions", reading.options.budget);
+    let mut restrictions = Restrictions { components, datatypes, meter };
     for derived in &components.types {
         if derived.method == Methods::RESTRICTION && derived.base != TypeRef::ANY {
             restrictions.complex_type(derived)?;
@@ -49,7 +47,7 @@ pub(super) fn check(
     for derived in components.types.iter().filter(|of| of.method == Methods::EXTENSION) {
         match restrictions.extension(derived)? {
             None => {}
-            Some(undoing) if reading.options.lenient => warn(reading, || undoing.report()),
+            Some(undoing) if reading.options.lenient => reading.warn(|| undoing.report()),
             Some(undoing) => return Err(undoing.report()),
         }
     }

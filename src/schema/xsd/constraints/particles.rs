@@ -127,7 +127,7 @@ impl<'c> Restrictions<'c, '_> {
     /// The normal form (clause 2). There is none if all of `particle` is pointless.
     fn shape(&mut self, particle: &'c Particle<'c>) -> Result<Option<Shape<'c>>> {
         let (node, range) = (particle.node, Range { min: particle.min, max: particle.max });
-        self.budget.spend(1, node)?;
+        self.meter.items(1, node)?;
         let group = match &particle.term {
             Term::Wildcard(any) => {
                 return Ok(Some(Shape::new(node, range, Form::Wildcard(any))));
@@ -162,7 +162,7 @@ impl<'c> Restrictions<'c, '_> {
         }
         let mut members: Vec<_> =
             components.with_substitutes(element).map(|id| &components[id]).collect();
-        self.budget.spend(members.len(), node)?;
+        self.meter.items(members.len(), node)?;
         // The specification gives no order, though order matters. This is the schema's own.
         members.sort_by_key(|member| (&member.node.source.location, member.node.offset));
         let shape = |member| Shape::new(node, Range::ONCE, Form::Element(member));
@@ -172,7 +172,7 @@ impl<'c> Restrictions<'c, '_> {
     /// The table of clause 2.
     fn compare<'s>(&mut self, new: &'s Shape<'c>, old: &'s Shape<'c>) -> Result<Fit<'s, 'c>> {
         use Compositor::{All, Choice, Sequence};
-        self.budget.spend(1, new.node)?;
+        self.meter.items(1, new.node)?;
         let (compositor, base) = match &old.form {
             Form::Wildcard(wildcard) => return self.in_wildcard(new, old, wildcard, old.range),
             Form::Element(base) => return self.name_and_type(new, old, base),
@@ -246,7 +246,7 @@ impl<'c> Restrictions<'c, '_> {
     ) -> Result<Fit<'s, 'c>> {
         let weight =
             if let Form::Wildcard(own) = new.form { own.weight() + wildcard.weight() } else { 1 };
-        self.budget.spend(weight, new.node)?;
+        self.meter.items(weight, new.node)?;
         let misfit = |rule, why| Ok(Some(Misfit { new, old, rule, why }));
         let rule = match &new.form {
             Form::Element(element) if !wildcard.names.contains(&element.name) => {
@@ -286,7 +286,7 @@ impl<'c> Restrictions<'c, '_> {
         if let Some(misfit) = occurrence(new.whole, new.range, old.whole, old.range, rule) {
             return Ok(Some(misfit));
         }
-        self.budget.spend(old.parts.len(), new.whole.node)?;
+        self.meter.items(old.parts.len(), new.whole.node)?;
         let is_needed = |base: &Shape<'_>| is_complete && !base.is_emptiable();
         let last_needed = old.parts.iter().rposition(is_needed);
         let mut failure = Failure::default();
@@ -297,7 +297,7 @@ impl<'c> Restrictions<'c, '_> {
             if last_needed.is_none_or(|last| last < index) {
                 reachable.drain(..reachable.len() - 1);
             }
-            self.budget.spend(reachable.len() / 8, new.whole.node)?;
+            self.meter.items(reachable.len() / 8, new.whole.node)?;
             let mut next = if is_needed(base) { Vec::new() } else { reachable.clone() };
             for (mapped, part) in reachable.iter().filter_map(|&n| Some((n, new.parts.get(n)?))) {
                 match self.compare(part, base)? {
@@ -328,7 +328,7 @@ impl<'c> Restrictions<'c, '_> {
         rule: &'static str,
         is_complete: bool,
     ) -> Result<Fit<'s, 'c>> {
-        self.budget.spend(old.parts.len() / 8, new.whole.node)?;
+        self.meter.items(old.parts.len() / 8, new.whole.node)?;
         let mut unused: Vec<_> = old.parts.iter().collect();
         'parts: for part in new.parts {
             let mut failure = Failure::default();

@@ -2,18 +2,19 @@
 
 use alloc::format;
 
+use crate::automata::Meter;
 use crate::grammar::datatype::Datatypes;
+use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{
     AttributeUse, Attributes, Components, Content, Methods, Type,
 };
 use crate::schema::xsd::node::Node;
-use crate::schema::xsd::{Budget, Result};
 
 /// Checks that one thing admits no more than another.
 pub(super) struct Restrictions<'c, 'b> {
     pub components: &'c Components<'c>,
     pub datatypes: &'b mut Datatypes,
-    pub budget: Budget,
+    pub meter: Meter,
 }
 
 impl<'c> Restrictions<'c, '_> {
@@ -54,7 +55,7 @@ impl<'c> Restrictions<'c, '_> {
         new: &Attributes<'_>,
         old: &Attributes<'_>,
     ) -> Result<()> {
-        self.budget.spend(old.weight(), at)?;
+        self.meter.items(old.weight(), at)?;
         for (name, used) in &new.uses {
             match old.uses.get(name) {
                 Some(inherited) => self.attribute(used, inherited)?,

@@ -14,16 +14,16 @@ use super::node::{Node, Prefixes, newer};
 use crate::chars::is_ncname;
 use crate::event::{XML_NAMESPACE, XSD_NAMESPACE};
 use crate::grammar::datatype::Builtin;
-use crate::schema::{Diagnostic, Source, xml};
+use crate::schema::{Diagnostic, ReadOptions, Source, xml};
 use rules::{Form, NOTE, Occurs, Rule, SCHEMA, Slot};
 
 /// How many bytes a name or a namespace may have. Components copy them freely.
 const LONGEST_NAME: usize = 1024;
 
 /// The `xs:schema` element of `source`.
-pub(super) fn parse(source: Source) -> Result<Node> {
+pub(super) fn parse(source: Source, options: &ReadOptions) -> Result<Node> {
     let source = Rc::new(source);
-    let document = xml::Xml::parse(&source)?;
+    let document = xml::Xml::within(&source, options)?;
     let root = document.root();
     let mut checker = Checker { source: &source, ids: HashSet::new() };
     if !root.has_tag_name((XSD_NAMESPACE, "schema")) {

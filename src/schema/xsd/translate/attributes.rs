@@ -35,7 +35,7 @@ impl<'c> Translator<'c> {
             parts.push(self.hedge.exprs.repeat(attribute, used.is_required.into(), 1));
         }
         if let Some(wildcard) = &all.wildcard {
-            self.budget.spend(self.components.attributes.len(), self.components[of].node)?;
+            self.meter.items(self.components.attributes.len(), self.components[of].node)?;
             parts.push(self.other_attributes(wildcard, all)?);
         }
         let expr = self.hedge.exprs.interleave(parts);
@@ -103,11 +103,11 @@ impl<'c> Translator<'c> {
     pub(super) fn defaults(&mut self, all: &Attributes<'c>) -> Result<Vec<AttributeDefault>> {
         let mut defaults = Vec::new();
         for (name, used) in all.uses.iter().filter(|(_, used)| !used.is_required) {
-            self.budget.spend(1, used.node)?;
+            self.meter.items(1, used.node)?;
             let Some(ValueConstraint { node, text, .. }) = used.value else { continue };
             let (of, datatypes) = (self.datatype(&used.declaration), &mut self.datatypes);
             if self.fields.contains(name) || datatypes.has_ids(of) || datatypes.has_entities(of) {
-                self.budget.spend(8 + (name.namespace.len() + name.local.len()) / 8, node)?;
+                self.meter.items(8 + (name.namespace.len() + name.local.len()) / 8, node)?;
                 let datatype = datatypes.or_default(of, text, &*node.prefixes);
                 let datatype = datatype.map_err(|error| node.refusal(error))?;
                 defaults.push(AttributeDefault { name: QName::clone(name), datatype });

@@ -49,7 +49,7 @@ impl<'c> Translator<'c> {
     /// `model` without the empty sequence. It is `model` itself just if that has none.
     fn without_empty(&mut self, model: ExprId, node: &Node) -> Result<ExprId> {
         let expr = self.hedge.exprs[model].clone();
-        self.budget.spend(1 + expr.parts().len(), node)?;
+        self.meter.items(1 + expr.parts().len(), node)?;
         let parts = expr.parts().iter().map(|&part| self.without_empty(part, node));
         let parts = parts.collect::<Result<Vec<_>>>()?;
         let (exprs, old) = (&mut self.hedge.exprs, expr.parts());
@@ -65,7 +65,7 @@ impl<'c> Translator<'c> {
             Expr::Sequence(_) | Expr::Interleave(_)
                 if parts.iter().zip(old).all(|(new, old)| new != old) =>
             {
-                self.budget.spend(old.len().pow(2), node)?;
+                self.meter.items(old.len().pow(2), node)?;
                 let choice = |at| match expr {
                     Expr::Sequence(_) => exprs.sequence(with_part(at).split_off(at)),
                     _ => exprs.interleave(with_part(at)),
@@ -93,7 +93,7 @@ impl<'c> Translator<'c> {
             }
             Err(error) if error.is_limit => Err(error),
             Err(_) if is_fixed => Ok(None),
-            Err(_) if datatypes.check(value, "", prefixes).is_err() => Ok(Some(value)),
+            Err(_) if datatypes.refuses(value, "", prefixes) => Ok(Some(value)),
             Err(_) => {
                 let empty = datatypes.literal(Builtin::String.id(), "", prefixes)?;
                 datatypes.except(value, empty).map(Some)
@@ -141,7 +141,7 @@ impl<'c> Translator<'c> {
             return Ok(known);
         }
         let components = self.components;
-        self.budget.spend(components.elements.len(), at)?;
+        self.meter.items(components.elements.len(), at)?;
         let declared =
             || components.globals().filter(|&id| wildcard.names.contains(&components[id].name));
         let mut parts: Vec<_> = declared().map(|id| self.element(id)).collect();

@@ -11,10 +11,11 @@ use alloc::{format, string::String, vec, vec::Vec};
 
 use hashbrown::HashMap;
 
+use super::Result;
 use super::components::{Components, ElementRef, Group, Kind, Methods, TypeRef, ValueConstraint};
 use super::node::Prefixes;
 use super::wildcard::{Process, Wildcard};
-use super::{Budget, Result};
+use crate::automata::Meter;
 use crate::automata::hedge::{ElementType, ExprId, Hedge, Instance, NameSet, Nil, TypeId};
 use crate::grammar::Grammar;
 use crate::grammar::datatype::Datatypes;
@@ -45,7 +46,7 @@ pub(super) fn grammar<'c>(
         wildcards: HashMap::new(),
         attributes: HashMap::new(),
         substitutes: HashMap::new(),
-        budget: Budget::new("listing what wildcards and `xsi:type` admit", options),
+        meter: Meter::new("listing what wildcards and `xsi:type` admit", options.budget),
     };
     // The root is assessed as a strict wildcard would assess it (§5.2).
     let root = Wildcard { names: NameSet::any(), process: Process::Strict };
@@ -117,7 +118,7 @@ struct Translator<'c> {
     wildcards: HashMap<Wildcard, ExprId>,
     attributes: HashMap<TypeRef, ExprId>,
     substitutes: HashMap<(TypeRef, Methods, Option<Preset<'c>>), Substitutes>,
-    budget: Budget,
+    meter: Meter,
 }
 
 impl<'c> Translator<'c> {
@@ -157,9 +158,9 @@ impl<'c> Translator<'c> {
 
     fn element_type(&mut self, variant: &Variant<'c>) -> Result<ElementType> {
         let definition = &self.components[variant.of];
-        // A state costs far more than a step of a search does.
+        // A state costs far more than an item of a search does.
         let name = definition.name.as_ref().map_or(0, |it| it.namespace.len() + it.local.len());
-        self.budget.spend(32 + name / 8, definition.node)?;
+        self.meter.items(32 + name / 8, definition.node)?;
         let (content, padding) = self.content(variant.of, variant.value)?;
         let (attributes, defaults) = match &definition.kind {
             Kind::Simple(_) => (ExprId::EMPTY, Vec::new()),

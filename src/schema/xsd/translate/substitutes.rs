@@ -2,7 +2,7 @@
 
 use alloc::{collections::BTreeSet, vec::Vec};
 
-use super::{Translator, Variant};
+use super::{Preset, Translator, Variant};
 use crate::automata::hedge::{ExprId, NameSet, ValueId};
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Methods, TypeRef};
@@ -24,7 +24,7 @@ impl<'c> Translator<'c> {
         let builtin = top.is_builtin_simple() && is_open;
         let candidates = self.descendants(of, blocked);
         // A listed type takes a state or an edge.
-        self.budget.spend(4 * candidates.len(), components[of].node)?;
+        self.meter.items(4 * candidates.len(), components[of].node)?;
 
         let mut listed = Vec::new();
         for candidate in candidates {
@@ -37,8 +37,8 @@ impl<'c> Translator<'c> {
             if let Some(name) = &definition.name
                 && needs_state
             {
-                let state =
-                    self.state(Variant { value: variant.value, ..Variant::plain(candidate) });
+                let value = variant.value.filter(|&preset| !self.is_idle(preset, candidate));
+                let state = self.state(Variant { value, ..Variant::plain(candidate) });
                 listed.push(self.hedge.exprs.element(NameSet::one(name.clone()), state));
             }
         }
@@ -46,6 +46,15 @@ impl<'c> Translator<'c> {
         let found = (listed, components.text_value(top).filter(|_| builtin));
         self.substitutes.insert(key, found);
         Ok(found)
+    }
+
+    /// Whether `preset` is a default that makes no difference to `of`, which admits neither it nor
+    /// empty text. Else each default on a `string` would take a state for each of a schema's codes.
+    fn is_idle(&mut self, preset: Preset<'_>, of: TypeRef) -> bool {
+        let Some(value) = self.text(of).filter(|_| !preset.is_fixed) else { return false };
+        [preset.text, ""]
+            .into_iter()
+            .all(|text| self.datatypes.refuses(value, text, preset.prefixes))
     }
 
     /// The types that derive from `base` by none of the `blocked` methods, itself included.

@@ -46,7 +46,7 @@ pub enum Limit {
     Encoding,
     /// The document has an internal subset, and this build lacks the `doctype` feature.
     InternalSubset,
-    /// A value has more digits than its datatype's comparisons can hold.
+    /// A value is too long to be compared, or `xsi:type` names a datatype that was left out.
     Value,
     /// A particle with a bound past 32 bits was repeated more often than can be counted.
     Count,

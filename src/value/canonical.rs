@@ -15,8 +15,11 @@ use super::{
 };
 use crate::{bytes::tail, chars::is_space, event::Context};
 
+/// Each key of a `QName` spells its namespace out, however short the prefix that stands for it.
+const LONGEST_NAMESPACE: usize = 2048;
+
 /// Writes the key of `text`, which is a value of the atom `record`. False if an equal value could
-/// have another key, or a different one the same.
+/// have another key, or a different one the same, or if its namespace is too long.
 pub(super) fn write(
     values: Values,
     record: Record,
@@ -28,8 +31,7 @@ pub(super) fn write(
     let builtin = record.builtin();
     out(&[builtin.primitive() as u8]);
     if builtin.scanner() == Scanner::Text {
-        write_text(record, text, context, out);
-        return true;
+        return write_text(record, text, context, out);
     }
     super::clear(record, scratch);
     atom::feed(values, record, scratch, text);
@@ -38,7 +40,12 @@ pub(super) fn write(
 }
 
 #[inline(never)]
-fn write_text(record: Record, mut text: &[u8], context: &dyn Context, out: &mut dyn FnMut(&[u8])) {
+fn write_text(
+    record: Record,
+    mut text: &[u8],
+    context: &dyn Context,
+    out: &mut dyn FnMut(&[u8]),
+) -> bool {
     match record.builtin() {
         Builtin::Boolean => {
             out(if text::boolean(text.trim_ascii()) == Some(true) { b"1" } else { b"0" });
@@ -56,7 +63,9 @@ fn write_text(record: Record, mut text: &[u8], context: &dyn Context, out: &mut 
             let mut parts = text.trim_ascii().rsplit(|&byte| byte == b':');
             out(parts.next().unwrap_or_default());
             out(b" ");
-            out(context.namespace_of(parts.next().unwrap_or_default()).unwrap_or_default());
+            let uri = context.namespace_of(parts.next().unwrap_or_default()).unwrap_or_default();
+            out(uri);
+            return uri.len() <= LONGEST_NAMESPACE;
         }
         _ => {
             let mut spacing = 0;
@@ -66,6 +75,7 @@ fn write_text(record: Record, mut text: &[u8], context: &dyn Context, out: &mut 
             }
         }
     }
+    true
 }
 
 #[inline(never)]

@@ -53,13 +53,24 @@ pub(super) fn check(
     let is_tokenized = builtin > Builtin::DtdCdata;
     if let Some(facet) = record.facets().next() {
         let members = Table(values.entry(facet.data()));
-        let is_member = members.contains(text)
-            || is_tokenized && members.iter().any(|member| tokens(member).eq(tokens(text)));
+        let is_member =
+            members.contains(text) || is_tokenized && has_tokens_of(builtin, members, text);
         if !is_member {
             return Err(Mismatch::new(Rule::Enumeration, facet.shown()));
         }
     }
     if is_tokenized { check_tokens(builtin, text, context) } else { Ok(()) }
+}
+
+/// Whether one of `members` differs from `text` in its spaces alone.
+#[inline(always)]
+fn has_tokens_of(builtin: Builtin, members: Table, text: &[u8]) -> bool {
+    // A document may bring both a long enumeration and a long value, where its memory allows.
+    if cfg!(feature = "fast") && builtin == Builtin::DtdNmtoken {
+        let mut tokens = tokens(text);
+        return tokens.next().is_some_and(|only| members.contains(only)) && tokens.next().is_none();
+    }
+    members.iter().any(|member| tokens(member).eq(tokens(text)))
 }
 
 fn check_tokens(builtin: Builtin, text: &[u8], context: &dyn Context) -> Result<(), Mismatch> {

@@ -211,3 +211,32 @@ fn keys_are_handed_up_unless_they_conflict() {
         Stop::Invalid(Violation::UnknownKey),
     );
 }
+
+#[test]
+fn a_short_prefix_cannot_stand_for_a_huge_key() {
+    let schema = xsd("<xs:element name='r' type='xs:QName'>
+        <xs:key name='k'><xs:selector xpath='.'/><xs:field xpath='.'/></xs:key></xs:element>");
+    let mut options = Options::default();
+    options.max_markup = Some(1 << 13);
+    let stop = |len| {
+        let document = format!("<r xmlns:p='{}'>p:a</r>", "u".repeat(len));
+        run_with(schema.image(), Format::Xml, &options, document.as_bytes()).map(|found| found.0)
+    };
+    assert_eq!([stop(2048), stop(2049)], [None, Some(Stop::Limit(Limit::Value))]);
+}
+
+#[test]
+fn a_value_is_read_once_however_long_its_enumeration() {
+    let members: Vec<_> = (0..10_000).map(|number| format!("m{number}")).collect();
+    let dtd = compiled(&format!("<!ELEMENT r EMPTY> <!ATTLIST r a ({}) 'm0'>", members.join("|")));
+    let mut options = Options::default();
+    options.max_markup = Some(1 << 18);
+    let stop = |value: &str| {
+        let document = format!("<r a='{value}'/>");
+        run_with(dtd.image(), Format::Xml, &options, document.as_bytes()).map(|found| found.0)
+    };
+    assert_eq!(stop(&format!("{}m9999 ", " ".repeat(100_000))), None);
+    for wrong in ["", " ", "m1 m2", " m10000", &"m".repeat(100_000)] {
+        assert_eq!(stop(wrong), Some(Stop::Invalid(Violation::AttributeValue)));
+    }
+}

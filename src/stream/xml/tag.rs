@@ -4,7 +4,7 @@
 //! on the names before them too, and for its events.
 
 use super::attributes::{Attribute, declared_prefix, local_of, prefix_of};
-use super::cursor::Parse;
+use super::cursor::{Parse, Stop};
 use super::parser::{Parser, Part};
 use super::stack::{OTHER, Stack, XML, XMLNS, XMLNS_NAMESPACE};
 use super::tree::{Node, hash};
@@ -211,6 +211,12 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         }
     }
 
+    /// The [`Stack::fingerprint`] of the namespace of an attribute's name.
+    #[cfg(feature = "fast")]
+    fn fingerprint(&self, name: &[u8]) -> u32 {
+        self.stack.fingerprint(self.attribute_binding(name).unwrap_or_default())
+    }
+
     fn pass_attribute(&mut self, attribute: &Attribute<'a>) -> Parse {
         if declared_prefix(attribute.name).is_some() && !self.sink.wants_namespace_declarations() {
             return Ok(());
@@ -244,18 +250,28 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             if attribute.is_default() && earlier.name == attribute.name {
                 return Ok(false);
             }
+            if local_of(earlier.name) != local_of(attribute.name) {
+                continue;
+            }
+            // A short prefix can stand for a long URI, so no tag that passes may compare them.
+            #[cfg(feature = "fast")]
+            if self.fingerprint(earlier.name) != self.fingerprint(attribute.name) {
+                continue;
+            }
             let uri = |name| self.stack.uri(self.attribute_binding(name).unwrap_or_default());
-            if local_of(earlier.name) == local_of(attribute.name)
-                && uri(earlier.name) == uri(attribute.name)
-            {
+            if uri(earlier.name) == uri(attribute.name) {
                 return Err(self.blame(attribute.at, Syntax::DuplicateAttribute, attribute.name));
+            }
+            if cfg!(feature = "fast") {
+                // The URIs were chosen to share a hash.
+                return Err(Stop::Full);
             }
         }
         #[cfg(feature = "fast")]
         if seen.tree.is_some() {
             seen.collisions += 1;
             if seen.collisions > MAX_COLLISIONS {
-                return Err(super::cursor::Stop::Full);
+                return Err(Stop::Full);
             }
         }
         Ok(true)
@@ -272,8 +288,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let local = hash(local_of(attribute.name));
         #[cfg(feature = "fast")]
         if let Some(tree) = &mut seen.tree {
-            let namespace =
-                self.stack.fingerprint(self.attribute_binding(attribute.name).unwrap_or_default());
+            let namespace = self.fingerprint(attribute.name);
             let key = (u64::from(namespace) << 32 | u64::from(local)).to_le_bytes();
             let earlier = tree.find(self.stack.bytes, &key);
             if !earlier.is_none() {

@@ -107,6 +107,11 @@ fn names_that_are_chosen_to_collide_are_a_limit() {
     assert_eq!(result((0..20).collect()), Ok(()));
     assert_eq!(result((0..20).chain([9]).collect()), Err(Syntax::DuplicateAttribute.into()));
     assert_eq!(result((0..128).collect()), Err(Limit::Markup.into()));
+
+    let [one, other] = PAIRS[0];
+    let root = format!("<a xmlns:p='{one}' xmlns:q='{other}' xmlns:r='third'>");
+    assert!(events(format!("{root}<b p:x='' q:y='' r:x=''/></a>")).ends_with("</b></a>"));
+    assert_halts(&format!("{root}¦<b p:x='' q:x=''/></a>"), Limit::Markup);
 }
 
 #[test]

@@ -28,6 +28,8 @@ pub(crate) use term::TermDecoder;
 pub(crate) use xml::EntityLimits;
 #[cfg(feature = "xml")]
 pub(crate) use xml::XmlDecoder;
+#[cfg(feature = "fast")]
+pub(crate) use xml::tree;
 
 /// Why a decoder stopped. It takes no more input until it is reset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

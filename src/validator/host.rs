@@ -8,10 +8,12 @@
 
 #[cfg(feature = "xml")]
 use super::flaw::{self, Flaw};
+#[cfg(feature = "fast")]
+use super::prefixes::{Prefixes, Scope};
 use super::{Cause, Stop, judge::Hearing};
 use crate::{
     bytes::{put, span, u8_at, u32_at},
-    event::{Context, Limit, Name, Refused, Sink, XML_NAMESPACE},
+    event::{Limit, Name, Refused, Sink, XML_NAMESPACE},
     image::{Flag, Image},
 };
 
@@ -38,6 +40,7 @@ enum Kind {
     /// An open element's name. Four bytes follow it: the [`Host::mark`] of its parent.
     Element,
     /// A prefix; the next record is its namespace.
+    #[cfg(not(feature = "fast"))]
     Prefix,
     /// An attribute's namespace, and [`LINKS`] bytes after it. The next record is its name, and the
     /// one after that its value, if it is held back.
@@ -53,6 +56,9 @@ pub(super) struct Host<'m> {
     /// Where the innermost element's record ends.
     mark: usize,
     is_in_tag: bool,
+    /// Each is owned by the mark at which it was bound.
+    #[cfg(feature = "fast")]
+    prefixes: Prefixes,
     /// The events that have passed.
     pub count: u64,
     pub is_complete: bool,
@@ -66,7 +72,16 @@ impl<'m> Host<'m> {
     }
 
     pub(super) fn new(memory: &'m mut [u8]) -> Self {
-        Self { memory, len: 0, mark: 0, is_in_tag: false, count: 0, is_complete: false }
+        Self {
+            memory,
+            len: 0,
+            mark: 0,
+            is_in_tag: false,
+            #[cfg(feature = "fast")]
+            prefixes: Prefixes::default(),
+            count: 0,
+            is_complete: false,
+        }
     }
 
     pub(super) fn reset(&mut self) {
@@ -81,9 +96,8 @@ impl<'m> Host<'m> {
         let is_in_order = match event {
             Event::Prefix(..) | Event::Start(..) => !self.is_complete,
             Event::Attribute(..) => self.is_in_tag,
-            // Past the mark there is a prefix that waits for its element.
             Event::Text(_) | Event::End => {
-                self.is_in_tag || sink.judge.depth > 0 && self.len == self.mark
+                self.is_in_tag || sink.judge.depth > 0 && !self.has_waiting_prefix()
             }
         };
         if !is_in_order {
@@ -113,7 +127,7 @@ impl<'m> Host<'m> {
     }
 
     /// Makes the record that comes next a leaf of the tag's search tree, whose root is its first
-    /// attribute. A name's own bits lead the way down, so no choice of names makes it slow.
+    /// attribute. A name's own bits lead the way down, so no path is longer than a name has bits.
     #[cfg(feature = "xml")]
     fn link_attribute(&mut self, uri: &[u8], local: &[u8]) -> Result<(), Flaw> {
         let key = local.iter().chain(b" ").chain(uri);
@@ -139,10 +153,7 @@ impl<'m> Host<'m> {
             self.close_tag(sink).map_err(|Refused| None)?;
         }
         let verdict = match event {
-            Event::Prefix(prefix, uri) => {
-                self.push(Kind::Prefix, prefix)?;
-                return self.push(Kind::More, uri).map_err(Some);
-            }
+            Event::Prefix(prefix, uri) => return self.bind(prefix, uri).map_err(Some),
             Event::Start(uri, local) => {
                 self.push(Kind::Element, local)?;
                 self.append(&(self.mark as u32).to_le_bytes())?;
@@ -158,14 +169,16 @@ impl<'m> Host<'m> {
                 if holds_back(sink) {
                     return self.push(Kind::More, value).map_err(Some);
                 }
-                sink.attribute(name(sink, uri, local), value, &self.records())
+                sink.attribute(name(sink, uri, local), value, &self.scope())
             }
             Event::Text([]) => Ok(()),
-            Event::Text(text) => sink.text(text, false, &self.records()).map_err(|_| Refused),
+            Event::Text(text) => sink.text(text, false, &self.scope()).map_err(|_| Refused),
             Event::End => {
-                sink.end(name(sink, b"", b""), &self.records()).map_err(|Refused| None)?;
+                sink.end(name(sink, b"", b""), &self.scope()).map_err(|Refused| None)?;
                 self.mark = u32_at(self.memory, self.mark.wrapping_sub(4)) as usize;
                 (self.len, self.is_complete) = (self.mark, sink.judge.depth == 0);
+                #[cfg(feature = "fast")]
+                self.prefixes.unbind(self.memory, self.mark);
                 Ok(())
             }
         };
@@ -173,9 +186,9 @@ impl<'m> Host<'m> {
     }
 
     fn close_tag(&mut self, sink: &mut Hearing<'_, '_>) -> Result<(), Refused> {
-        let (scope, is_held) = (self.records(), holds_back(sink));
+        let (scope, bytes, is_held) = (self.scope(), self.records().bytes, holds_back(sink));
         for first in [true, false].into_iter().filter(|_| is_held) {
-            let mut records = Records { bytes: scope.bytes, at: self.mark };
+            let mut records = Records { bytes, at: self.mark };
             while let (Some((_, uri)), Some((_, local)), Some((_, value))) =
                 (records.next(), records.next(), records.next())
             {
@@ -203,6 +216,10 @@ impl<'m> Host<'m> {
             .checked_add(bytes.len())
             .filter(|&end| u32::try_from(end).is_ok())
             .ok_or(Limit::Markup)?;
+        #[cfg(feature = "fast")]
+        if end > self.memory.len() - self.prefixes.size() {
+            return Err(Limit::Markup);
+        }
         let room = self.memory.get_mut(self.len..end).ok_or(Limit::Markup)?;
         room.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
         self.len = end;
@@ -216,6 +233,52 @@ impl<'m> Host<'m> {
     /// The local names of the open elements, outermost first.
     pub(super) fn path(&self) -> impl Iterator<Item = &[u8]> {
         self.records().filter(|&(kind, _)| kind == Kind::Element as u8).map(|(_, name)| name)
+    }
+}
+
+#[cfg(not(feature = "fast"))]
+impl Host<'_> {
+    #[inline(always)]
+    fn bind(&mut self, prefix: &[u8], uri: &[u8]) -> Result<(), Limit> {
+        self.push(Kind::Prefix, prefix)?;
+        self.push(Kind::More, uri)
+    }
+
+    /// Whether, outside a tag, a prefix has been bound for an element that is yet to start.
+    #[inline(always)]
+    fn has_waiting_prefix(&self) -> bool {
+        self.len != self.mark
+    }
+
+    #[inline(always)]
+    fn scope(&self) -> Records<'_> {
+        self.records()
+    }
+}
+
+#[cfg(feature = "fast")]
+impl Host<'_> {
+    fn bind(&mut self, prefix: &[u8], uri: &[u8]) -> Result<(), Limit> {
+        let free = self.memory.get_mut(self.len..).unwrap_or_default();
+        self.prefixes.bind(free, self.mark, prefix, uri)
+    }
+
+    fn has_waiting_prefix(&self) -> bool {
+        self.prefixes.end_with(self.memory, self.mark)
+    }
+
+    fn scope(&self) -> Scope<'_> {
+        Scope(self.prefixes, self.memory)
+    }
+}
+
+/// The namespace of a prefix that has not been bound.
+#[inline(always)]
+pub(super) fn implicit_namespace(prefix: &[u8]) -> Option<&'static [u8]> {
+    match prefix {
+        b"" => Some(b""),
+        b"xml" => Some(XML_NAMESPACE.as_bytes()),
+        _ => None,
     }
 }
 
@@ -250,13 +313,10 @@ impl<'m> Iterator for Records<'m> {
     }
 }
 
-impl Context for Records<'_> {
+#[cfg(not(feature = "fast"))]
+impl crate::event::Context for Records<'_> {
     fn namespace_of(&self, prefix: &[u8]) -> Option<&[u8]> {
-        let mut uri = match prefix {
-            b"" => Some(&b""[..]),
-            b"xml" => Some(XML_NAMESPACE.as_bytes()),
-            _ => None,
-        };
+        let mut uri = implicit_namespace(prefix);
         let mut records = self.clone();
         while let Some(record) = records.next() {
             if record == (Kind::Prefix as u8, prefix) {

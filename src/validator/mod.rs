@@ -7,6 +7,8 @@ mod judge;
 mod listener;
 mod machine;
 mod options;
+#[cfg(feature = "fast")]
+mod prefixes;
 mod report;
 #[cfg(feature = "ranked")]
 mod trees;

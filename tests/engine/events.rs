@@ -1,6 +1,6 @@
 //! Events in from a host's parser, and events out to a listener.
 
-use treegate::{Format, Image, Listener, Name, Options, Stop, Validator, Violation};
+use treegate::{Format, Image, Limit, Listener, Name, Options, Stop, Validator, Violation};
 
 use crate::{compiled, documents::BOOK, outcome, xsd};
 
@@ -158,4 +158,45 @@ fn a_listener_hears_what_passed_and_nothing_after() {
         .try_for_each(|byte| validator.feed_with(byte, &mut log));
     assert_eq!(verdict, Err(Stop::Invalid(Violation::Element)));
     assert_eq!(log.0, "<a>x&<b>[unit=mm]</b>");
+}
+
+#[test]
+fn a_prefix_is_in_scope_for_its_element_at_any_depth() {
+    const DEPTH: usize = 30_000;
+    let schema = xsd("<xs:element name='e'><xs:complexType>
+        <xs:sequence><xs:element ref='e' minOccurs='0' maxOccurs='2'/></xs:sequence>
+        <xs:attribute name='even' type='xs:QName' fixed='a:x' xmlns:a='urn:even'/>
+        <xs:attribute name='odd' type='xs:QName' fixed='a:x' xmlns:a='urn:odd'/>
+        </xs:complexType></xs:element>");
+    let mut memory = vec![0xA5; 400 * DEPTH];
+    let mut validator = Validator::new(schema.image(), Format::Events, &mut memory).unwrap();
+    let parity = |depth: usize| ["even", "odd"][depth % 2];
+    let leaf = |v: &mut Validator, name, value: &str| {
+        v.start("", "e").and(v.attribute("", name, value)).and(v.end())
+    };
+    for depth in 0..DEPTH {
+        let uri = format!("urn:{}", parity(depth));
+        validator.bind_prefix(&format!("p{depth}"), &uri).unwrap();
+        validator.bind_prefix("p", &uri).unwrap();
+        validator.start("", "e").unwrap();
+        validator.attribute("", parity(depth / 2), &format!("p{}:x", depth / 2)).unwrap();
+    }
+    for depth in (1..DEPTH).rev() {
+        leaf(&mut validator, parity(depth), "p:x").and(validator.end()).unwrap();
+    }
+    assert_eq!(leaf(&mut validator, "odd", "p1:x"), Err(Stop::Invalid(Violation::AttributeValue)));
+}
+
+#[test]
+fn prefixes_and_names_share_the_markup_memory() {
+    let mut options = Options::default();
+    options.max_markup = Some(200);
+    let (mut memory, long) = ([0; 200], "x".repeat(120));
+    let mut validator =
+        Validator::with_options(Image::WELL_FORMED, Format::Events, &options, &mut memory).unwrap();
+    validator.bind_prefix("p", &long).unwrap();
+    assert_eq!(validator.start("", &long), Err(Stop::Limit(Limit::Markup)));
+    validator.reset();
+    validator.start("", &long).unwrap();
+    assert_eq!(validator.bind_prefix("p", &long), Err(Stop::Limit(Limit::Markup)));
 }

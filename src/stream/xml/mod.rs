@@ -24,7 +24,7 @@ mod subset;
 mod tag;
 #[cfg(test)]
 mod tests;
-mod tree;
+pub(crate) mod tree;
 mod value;
 
 use super::encoding::{EMPTY_BUFFER, Transcoder};

@@ -16,19 +16,19 @@ const SHADOWED: usize = 9;
 const KEY_LEN: usize = 13;
 const VALUE_LEN: usize = 17;
 /// The bytes of a node before its key.
-pub(super) const HEADER: usize = 21;
+pub(crate) const HEADER: usize = 21;
 /// The bytes of a node after its value. They let a walk from the far end step over it.
-pub(super) const TRAILER: usize = 5;
+pub(crate) const TRAILER: usize = 5;
 
 /// A node, known by the distance of its first byte from the end of its memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Node(pub u32);
+pub(crate) struct Node(pub u32);
 
 impl Node {
-    pub(super) const NONE: Self = Self(0);
+    pub(crate) const NONE: Self = Self(0);
 
     /// Writes the header and the trailer of a node that is in no tree yet.
-    pub(super) fn format(self, memory: &mut [u8], kind: u8, key_len: usize, value_len: usize) {
+    pub(crate) fn format(self, memory: &mut [u8], kind: u8, key_len: usize, value_len: usize) {
         let size = HEADER + key_len + value_len + TRAILER;
         // The two single bytes are written as numbers, and their neighbours over the excess.
         self.set(memory, 0, kind.into());
@@ -52,7 +52,7 @@ impl Node {
         memory.len().wrapping_sub(self.0 as usize)
     }
 
-    pub(super) fn size(self, memory: &[u8]) -> usize {
+    pub(crate) fn size(self, memory: &[u8]) -> usize {
         self.value_offset(memory) + self.get(memory, VALUE_LEN) as usize + TRAILER
     }
 
@@ -63,7 +63,7 @@ impl Node {
 
     /// The value; empty for [`Self::NONE`].
     #[inline]
-    pub(super) fn value(self, memory: &[u8]) -> &[u8] {
+    pub(crate) fn value(self, memory: &[u8]) -> &[u8] {
         self.part(memory, self.value_offset(memory), VALUE_LEN)
     }
 
@@ -97,17 +97,17 @@ impl Node {
 
 /// A map, known by its root.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tree(pub Node);
+pub(crate) struct Tree(pub Node);
 
 impl Tree {
     /// The newest node with this key, or [`Node::NONE`].
     #[inline]
-    pub(super) fn find(self, memory: &[u8], key: &[u8]) -> Node {
+    pub(crate) fn find(self, memory: &[u8], key: &[u8]) -> Node {
         self.search(memory, key).0
     }
 
     /// Adds `node`. It hides any node with the same key until it is removed.
-    pub(super) fn insert(&mut self, memory: &mut [u8], node: Node) {
+    pub(crate) fn insert(&mut self, memory: &mut [u8], node: Node) {
         let (shadowed, link) = self.search(memory, node.key(memory));
         for side in [LEFT, RIGHT] {
             node.set(memory, side, shadowed.get(memory, side));
@@ -117,7 +117,7 @@ impl Tree {
     }
 
     /// Removes `node`, which is the newest.
-    pub(super) fn remove(&mut self, memory: &mut [u8], node: Node) {
+    pub(crate) fn remove(&mut self, memory: &mut [u8], node: Node) {
         let (_, link) = self.search(memory, node.key(memory));
         self.relink(memory, link, Node(node.get(memory, SHADOWED)));
     }

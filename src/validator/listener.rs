@@ -17,7 +17,8 @@ pub struct Name<'a> {
 
 /// Hears of each event once the schema has passed it. A later one may still be rejected.
 ///
-/// Every method does nothing by default.
+/// Every method does nothing by default. Each [`Name`] takes time in the length of its namespace,
+/// which [`Options::max_markup`](crate::Options::max_markup) bounds.
 #[expect(unused_variables, reason = "the names document the methods")]
 pub trait Listener {
     /// An element begins.

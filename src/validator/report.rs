@@ -92,6 +92,7 @@ impl<'r> Report<'r> {
     }
 
     /// Tells the names of the open nodes, outermost first. A refused tag's name is the last.
+    /// This, like the words of a report, takes time in the depth.
     pub fn path(&self, mut each: impl FnMut(&str)) {
         self.walk_path(&mut |name| each(text(name)));
     }

@@ -27,6 +27,27 @@ pub(crate) const fn is_name_char(c: char) -> bool {
         || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
 
+/// Whether `c` may stand in a name, at its start or later.
+#[inline]
+pub(crate) fn fits_name(c: char, at_start: bool) -> bool {
+    if at_start { is_name_start(c) } else { is_name_char(c) }
+}
+
+/// The first character of `text` and what follows. Bytes that are not UTF-8 give some character.
+#[inline]
+pub(crate) fn next_char(text: &[u8]) -> Option<(char, &[u8])> {
+    let (&first, mut rest) = text.split_first()?;
+    if first.is_ascii() {
+        return Some((first.into(), rest));
+    }
+    let mut code = u32::from(first) & (0x7F >> first.leading_ones());
+    while let [byte @ 0x80..=0xBF, after @ ..] = rest {
+        code = code << 6 | u32::from(byte & 0x3F);
+        rest = after;
+    }
+    Some((char::from_u32(code).unwrap_or('\0'), rest))
+}
+
 /// The length of the name characters that `text` begins with.
 #[cfg(feature = "alloc")]
 pub(crate) fn token_len(text: &str) -> usize {

@@ -12,3 +12,14 @@ pub(crate) mod ranked;
 
 pub use fault::Violation;
 pub(crate) use fault::{Allowed, Fault, Found};
+
+use crate::{
+    image::{Image, hedge::VALUES},
+    value::Values,
+};
+
+/// The datatypes of an image for XML.
+#[inline(always)]
+fn values<'i>(image: &Image<'i>) -> Values<'i> {
+    Values::new(image.section(VALUES))
+}

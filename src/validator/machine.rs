@@ -31,6 +31,7 @@ pub(super) enum Machine<'a> {
     Ranked(RankedSource<'a>, trees::Judge<'a>),
 }
 
+#[allow(clippy::large_enum_variant, reason = "there is no heap to box the larger one in")]
 pub(super) enum XmlSource<'a> {
     #[cfg(feature = "xml")]
     Bytes(XmlDecoder<'a>),

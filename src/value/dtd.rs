@@ -5,22 +5,10 @@ use super::{
     section::{Record, Rule},
     table::Table,
 };
-use crate::{chars, event::Context};
-
-/// The first character of `text` and what follows. Bytes that are not UTF-8 give some character.
-#[inline]
-pub(super) fn next_char(text: &[u8]) -> Option<(char, &[u8])> {
-    let (&first, mut rest) = text.split_first()?;
-    if first.is_ascii() {
-        return Some((first.into(), rest));
-    }
-    let mut code = u32::from(first) & (0x7F >> first.leading_ones());
-    while let [byte @ 0x80..=0xBF, after @ ..] = rest {
-        code = code << 6 | u32::from(byte & 0x3F);
-        rest = after;
-    }
-    Some((char::from_u32(code).unwrap_or('\0'), rest))
-}
+use crate::{
+    chars::{fits_name, next_char},
+    event::Context,
+};
 
 /// The parts of `text` between spaces.
 pub(super) fn tokens(text: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -95,10 +83,4 @@ fn check_tokens(builtin: Builtin, text: &[u8], context: &dyn Context) -> Result<
         verdict = Ok(());
     }
     verdict
-}
-
-/// Whether `c` may stand in a name, at its start or later.
-#[inline]
-pub(super) fn fits_name(c: char, at_start: bool) -> bool {
-    if at_start { chars::is_name_start(c) } else { chars::is_name_char(c) }
 }

@@ -1,7 +1,10 @@
 //! The `pattern` facet: a deterministic automaton over classes of characters, and a range of lengths.
 
-use super::{Families, Mismatch, Values, dtd::next_char, section::Record};
-use crate::bytes::{put, u8_at, u16_at, u32_at};
+use super::{Families, Mismatch, Values, section::Record};
+use crate::{
+    bytes::{put, u8_at, u16_at, u32_at},
+    chars::next_char,
+};
 
 /// The bytes of one pattern's state: the automaton's, and the characters so far.
 pub(crate) const STATE: usize = 6;

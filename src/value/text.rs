@@ -2,14 +2,17 @@
 
 use super::{
     Builtin, Mismatch,
-    dtd::{fits_name, next_char},
     library::LONGEST_NAME,
     scan::{Byte, COUNT, Long, MALFORMED, PHASE, Scan, Word},
     section::Rule,
     space::split_run,
     table::Table,
 };
-use crate::{bytes::tail, chars::is_space, event::Context};
+use crate::{
+    bytes::tail,
+    chars::{fits_name, is_space, next_char},
+    event::Context,
+};
 
 /// The characters so far; of binary data, the digits.
 const LENGTH: Long = Long(16);

@@ -20,12 +20,12 @@ use arrayvec::ArrayVec;
 
 #[cfg(feature = "identity")]
 use super::identity::Identity;
-use super::{Fault, Found, Violation};
+use super::{Fault, Found, Violation, values};
 use crate::{
     event::{Context, Entity, Limit, Name},
     image::{
         Flag, Image, ROOMY,
-        hedge::{Edge, Element, NONE, Row, VALUES},
+        hedge::{Edge, Element, NONE, Row},
         names::{Label, Labels},
         program::Program,
     },
@@ -423,11 +423,6 @@ impl Context for WithEntities<'_> {
     fn is_unparsed_entity(&self, name: &[u8]) -> bool {
         self.context.is_unparsed_entity(name) || self.image.entity(name) == Some(Entity::Unparsed)
     }
-}
-
-#[inline(always)]
-fn values<'i>(image: &Image<'i>) -> Values<'i> {
-    Values::new(image.section(VALUES))
 }
 
 /// Room for any built-in datatype only where `xsi:type` may name one, so that an image needs the

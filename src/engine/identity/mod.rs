@@ -9,17 +9,12 @@ mod keys;
 mod paths;
 mod tables;
 
-use super::{Fault, Found, Violation};
+use super::{Fault, Found, Violation, values};
 use crate::{
     bytes::{put, span, tail, u8_at},
     event::{Context, Limit},
-    image::{
-        Image,
-        hedge::{Element, VALUES},
-        names::Labels,
-        notes::Topic,
-    },
-    value::{Datatype, IdRole, Values},
+    image::{Image, hedge::Element, names::Labels, notes::Topic},
+    value::{Datatype, IdRole},
 };
 use index::{Index, key, set_word, word, write};
 use keys::{Filling, Keys};
@@ -89,8 +84,7 @@ impl<'m> Identity<'m> {
     /// Whether a value of `datatype` may be of interest here.
     #[inline]
     pub(super) fn wants(&self, image: &Image<'_>, datatype: Datatype) -> bool {
-        self.keys.has_targets()
-            || self.is_on && Values::new(image.section(VALUES)).has_ids(datatype)
+        self.keys.has_targets() || self.is_on && values(image).has_ids(datatype)
     }
 
     /// Whether an element with constraints is open.
@@ -155,9 +149,7 @@ impl<'m> Identity<'m> {
         let Some(datatype) = datatype.filter(|&datatype| self.wants(image, datatype)) else {
             return Ok(());
         };
-        if Values::new(image.section(VALUES)).has_ids(datatype)
-            || self.keys.is_field(image, self.memory, None)
-        {
+        if values(image).has_ids(datatype) || self.keys.is_field(image, self.memory, None) {
             // A text that is too long shows at the end tag, however it was cut.
             let room = self.memory.get_mut(..self.keys.floor).unwrap_or(&mut []);
             write(room, self.index.len.saturating_add(self.text_len), text);
@@ -199,7 +191,7 @@ impl<'m> Identity<'m> {
         context: &dyn Context,
         found: &mut Found,
     ) -> Result<(), Fault> {
-        let values = Values::new(image.section(VALUES));
+        let values = values(image);
         let is_field = self.keys.is_field(image, self.memory, None);
         let (filling, verdict) = match ending {
             Ending::Nil => (Filling::Nil, Ok(())),
@@ -242,7 +234,7 @@ impl<'m> Identity<'m> {
         (datatype, given, context): (Datatype, Option<&[u8]>, &dyn Context),
         found: &mut Found,
     ) -> Result<(usize, Result<(), Fault>), Limit> {
-        let values = Values::new(image.section(VALUES));
+        let values = values(image);
         let (memory, above) = self.memory.split_at_mut_checked(ceiling).ok_or(Limit::Table)?;
         let text = given.unwrap_or(span(above, 0, self.text_len));
         let mut verdict = Ok(());

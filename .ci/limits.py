@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Goes just past each limit of docs/limits.md, in 512 MB of address space.
 
-The status must be 3, and the message must name the limit and any flag. Where an input just within
-the limit is given too, that one must pass. Arguments choose cases by a part of their names.
+The status must be 3, unless there is a verdict already, and the message must name the limit and any
+flag. Where an input just within the limit is given too, that one must pass. Arguments choose cases
+by a part of their names.
 """
 
 import os
@@ -36,6 +37,7 @@ class Case(NamedTuple):
     past: int
     words: str
     flag: str = ""
+    status: int = 3
 
 
 def each(template: str, count: int, between: str = "") -> str:
@@ -195,6 +197,8 @@ CASES = [
     Case("prolog", "validate", lambda n: xml(f"<!--{'x' * n}"), None, 96 * MIB, *MARKUP),
     Case("IDs", "validate -s s.dtd", ids, None, 135_000, "IDs", "--max-table"),
     Case("alternatives", "validate -s s.rnc", readings, 1024, 1025, "alternatives", "--max-alternatives"),
+    Case("deep errors", "validate -k -s s.dtd",
+         lambda n: xml("<a>" * n + "<a b=''/>" * n, dtd="<!ELEMENT a ANY>"), None, 500_000, "too deep", status=1),
     Case("entity depth", WELL_FORMED, lambda n: in_content(entity_chain(n)), 64, 65, "nested entity", NESTED),
     Case("entity expansion", WELL_FORMED, lambda n: in_content(laughs(n)), 4, 9, "amplification", EXPANDED),
     Case("QName prefix", "validate -s s.xsd", prefixed, 64, 65, "limit"),
@@ -207,13 +211,13 @@ CASES = [
     Case("endless schema", f"{COMPILE} /dev/zero --except", lambda _: {"s.dtd": ""}, None, 0, "schema's size", SIZE),
     Case("schema entities", COMPILE,
          lambda n: {"s.rng": f"<!DOCTYPE a [{laughs(n)}]><element name='a' {RNG}><value>&e0;</value></element>"},
-         1, 9, "references add"),
+         1, 9, "entities expand", EXPANDED),
     Case("schema nesting", COMPILE,
          lambda n: {"s.rng": f"<element name='a' {RNG}>{nest('<group>', '<empty/>', '</group>', n - 2)}</element>"},
          200, 201, "200"),
     Case("XSD files", COMPILE, xsd_files, None, 10_001, "10000"),
     Case("XSD groups", COMPILE, lambda n: groups(n, 1), 250, 257, "256"),
-    Case("XSD derivations", COMPILE, derivations, 120, 257, "256"),
+    Case("XSD derivations", COMPILE, derivations, 250, 257, "256"),
     Case("XSD steps", COMPILE, lambda n: groups(n, 2), 10, 40, "budget", "--budget"),
     Case("RELAX NG files", COMPILE, rnc_chain, 64, 65, "64"),
     Case("RELAX NG brackets", COMPILE, lambda n: {"s.rnc": f"element a {{ {nest('(', 'empty', ')', n)} }}"},
@@ -266,7 +270,7 @@ def fault(case: Case, size: int, status: int, *words: str) -> str | None:
     said = "".join(
         line
         for line in done.stderr.splitlines()
-        if line.lstrip().startswith(("error", "= help"))
+        if line.lstrip().startswith(("error", "warning", "= help"))
     )
     if done.returncode == status and all(word in said for word in words):
         return None
@@ -281,7 +285,7 @@ def main() -> int:
     failures = 0
     for case in chosen:
         start = time.monotonic()
-        faults = [fault(case, case.past, 3, case.words, case.flag)]
+        faults = [fault(case, case.past, case.status, case.words, case.flag)]
         if case.within is not None:
             faults.append(fault(case, case.within, 0))
         outcome = "; ".join(filter(None, faults))

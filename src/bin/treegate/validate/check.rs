@@ -20,6 +20,9 @@ use crate::{
     finding::Finding,
 };
 
+/// Each error's report walks its path, so this bounds the sum of their depths.
+const MAX_PATH_STEPS: u64 = 50_000_000;
+
 /// What the workers share.
 pub(super) struct Checker<'a> {
     pub arguments: &'a Validate,
@@ -100,7 +103,7 @@ impl Checker<'_> {
         let format = self.format(input, image.is_ranked());
         let options = self.options(&image, format, input);
         let mut validator = arena.validator(image, format, &options)?;
-        let mut errors = 0;
+        let mut errors = Errors::default();
         let result = loop {
             let block = input.next()?;
             let keep_going = keep_going && self.console.is_heard();
@@ -117,7 +120,7 @@ impl Checker<'_> {
         };
         let status = match result {
             Ok(()) => Status::Yes,
-            Err(Stop::Limit(_)) if errors == 0 => Status::NoVerdict,
+            Err(Stop::Limit(_)) if errors.count == 0 => Status::NoVerdict,
             Err(_) => Status::No,
         };
         match validator.report() {
@@ -154,18 +157,31 @@ impl Checker<'_> {
     }
 }
 
+/// The errors of one document so far.
+#[derive(Default)]
+struct Errors {
+    count: u64,
+    path_steps: u64,
+}
+
 /// Reports each error and goes on, if that was asked for.
 struct Recovery<'a> {
     input: &'a Input,
     options: &'a Options,
     keep_going: bool,
     emit: Emit<'a, News>,
-    errors: &'a mut u64,
+    errors: &'a mut Errors,
 }
 
 impl Listener for Recovery<'_> {
     fn error(&mut self, report: &Report<'_>) -> bool {
-        *self.errors += 1;
+        self.errors.count += 1;
+        report.path(|_| self.errors.path_steps += 1);
+        if self.keep_going && self.errors.path_steps > MAX_PATH_STEPS {
+            let message = "the next error is the last: they are too many and too deep to go on";
+            (self.emit)(News::Finding(Finding::warning(message)));
+            return false;
+        }
         self.keep_going
             && (self.emit)(News::Finding(wording::finding(report, self.input, self.options)))
     }

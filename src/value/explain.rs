@@ -73,7 +73,13 @@ impl<'i> Values<'i> {
 
     /// Whether `text` is among the [`Self::members`].
     pub(crate) fn is_member(self, mismatch: Mismatch, text: &[u8]) -> bool {
-        self.missed(mismatch).contains(text)
+        let members = self.missed(mismatch);
+        // A second caller of the search would keep it out of line on a small build's deepest path.
+        if cfg!(feature = "fast") {
+            members.contains(text)
+        } else {
+            members.iter().any(|it| it == text)
+        }
     }
 
     fn missed(self, mismatch: Mismatch) -> Table<'i> {

@@ -87,3 +87,19 @@ fn a_device_is_not_opened_even_within_reach() {
     let document = "<!DOCTYPE r SYSTEM '/dev/zero'><r/>";
     folder().pipe("validate --allow-read / -", document).ends(2, "not a regular file");
 }
+
+#[test]
+fn xml_in_a_folder_beside_its_own_is_read() {
+    let cases = [
+        ("common/item.xml", 0),
+        ("common/item.txt", 3),
+        ("common/deeper/item.xml", 3),
+        (".hidden/item.xml", 3),
+        ("item.xml", 3),
+    ];
+    let folder = Folder::with(&cases.map(|(name, _)| (name, "<item/>")));
+    for (name, status) in cases {
+        folder.write("in/a.xml", including(&format!("../{name}")));
+        folder.run("validate in/a.xml").ends(status, "");
+    }
+}

@@ -9,9 +9,14 @@ use crate::uri;
 /// The files that are taken for parts of a schema, and so for no secret, wherever they are.
 const SCHEMA_EXTENSIONS: [&str; 6] = ["dtd", "ent", "mod", "rnc", "rng", "xsd"];
 
-/// The folders in and below which any file may be read.
+/// Where files may be read.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Reach(Vec<PathBuf>);
+pub struct Reach {
+    /// Any file in or below these.
+    folders: Vec<PathBuf>,
+    /// The folder above the document's. Documents share entities as `../common/notice.xml`.
+    project: Option<PathBuf>,
+}
 
 impl Reach {
     /// The folder of `document`, that of the file it links to, and those that the user `allowed`.
@@ -19,13 +24,27 @@ impl Reach {
         let names = [spelt(document), real(document)];
         let own = names.iter().filter_map(|name| name.parent());
         let folders = own.chain(allowed.iter().map(PathBuf::as_path));
-        Self(folders.flat_map(|folder| [spelt(folder), real(folder)]).collect())
+        Self {
+            folders: folders.flat_map(|folder| [spelt(folder), real(folder)]).collect(),
+            project: names[1].ancestors().nth(2).map(Path::to_path_buf),
+        }
     }
 
-    /// Whether `path` is in one of the folders.
+    /// Whether `path` is in one of the folders, or is XML in a folder beside the document's.
     pub fn holds(&self, path: &Path) -> bool {
         let path = real(path);
-        self.0.iter().any(|folder| path.starts_with(folder))
+        self.folders.iter().any(|folder| path.starts_with(folder)) || self.is_neighbour(&path)
+    }
+
+    fn is_neighbour(&self, path: &Path) -> bool {
+        // The root is no project, and programs keep their passwords in hidden folders.
+        let project = self.project.as_ref().filter(|project| project.parent().is_some());
+        let rest = project.and_then(|project| path.strip_prefix(project).ok());
+        rest.is_some_and(|rest| {
+            rest.components().count() == 2
+                && !rest.as_os_str().as_encoded_bytes().starts_with(b".")
+                && rest.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
+        })
     }
 }
 

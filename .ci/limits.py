@@ -216,6 +216,7 @@ CASES = [
          lambda n: {"s.rng": f"<element name='a' {RNG}>{nest('<group>', '<empty/>', '</group>', n - 2)}</element>"},
          200, 201, "200"),
     Case("XSD files", COMPILE, xsd_files, None, 10_001, "10000"),
+    Case("XSD name", COMPILE, lambda n: xsd(f"<element name='{'a' * n}'/>"), 4096, 4097, "4096"),
     Case("XSD groups", COMPILE, lambda n: groups(n, 1), 250, 257, "256"),
     Case("XSD derivations", COMPILE, derivations, 250, 257, "256"),
     Case("XSD steps", COMPILE, lambda n: groups(n, 2), 10, 40, "budget", "--budget"),

@@ -97,7 +97,9 @@ fn many_costly_patterns() {
 
 #[test]
 fn long_names_and_paths() {
-    is_refused("longer than", &format!("<element name='{}'/>", "a".repeat(2000)));
+    let element = |length| format!("<element name='{}'/>", "a".repeat(length));
+    crate::read(&element(4096)).unwrap();
+    is_refused("longer than", &element(4097));
     let paths = "a|".repeat(20_000);
     let key = format!("<key name='k'><selector xpath='{paths}a'/><field xpath='.'/></key>");
     is_refused("reading", &format!("<element name='r'>{key}</element>"));

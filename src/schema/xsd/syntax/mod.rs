@@ -18,7 +18,7 @@ use crate::schema::{Diagnostic, ReadOptions, Source, xml};
 use rules::{Form, NOTE, Occurs, Rule, SCHEMA, Slot};
 
 /// How many bytes a name or a namespace may have. Components copy them freely.
-const LONGEST_NAME: usize = 1024;
+const LONGEST_NAME: usize = 4096;
 
 /// The `xs:schema` element of `source`.
 pub(super) fn parse(source: Source, options: &ReadOptions) -> Result<Node> {

@@ -84,7 +84,7 @@ def main() -> None:
 
     print("== an image that needs a feature that was left out")
     lines = run([], may_fail=True, FEATURES=EVERY_DATATYPE, SCHEMA=DATA / "log.rnc")
-    expect(lines, "schema: not in this build: .*`sets`")
+    expect(lines, "not supported by this build: .*`sets`")
 
     print("== RISC-V")
     target = "TARGET=riscv32imc-unknown-none-elf"

@@ -175,7 +175,7 @@ enum tg_reason
   TG_LIMIT_ENCODING = 307,
   // The document has an internal subset, and this build lacks the `doctype` feature.
   TG_LIMIT_INTERNAL_SUBSET = 308,
-  // A value has more digits than its datatype's comparisons can hold.
+  // A value is too long to be compared, or `xsi:type` names a datatype that was left out.
   TG_LIMIT_VALUE = 309,
   // A particle with a bound past 32 bits was repeated more often than can be counted.
   TG_LIMIT_COUNT = 310,

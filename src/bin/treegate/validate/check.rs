@@ -176,14 +176,16 @@ struct Recovery<'a> {
 impl Listener for Recovery<'_> {
     fn error(&mut self, report: &Report<'_>) -> bool {
         self.errors.count += 1;
+        if !self.keep_going {
+            return false;
+        }
         report.path(|_| self.errors.path_steps += 1);
-        if self.keep_going && self.errors.path_steps > MAX_PATH_STEPS {
+        if self.errors.path_steps > MAX_PATH_STEPS {
             let message = "the next error is the last: they are too many and too deep to go on";
             (self.emit)(News::Finding(Finding::warning(message)));
             return false;
         }
-        self.keep_going
-            && (self.emit)(News::Finding(wording::finding(report, self.input, self.options)))
+        (self.emit)(News::Finding(wording::finding(report, self.input, self.options)))
     }
 
     fn wants_events(&self) -> bool {

@@ -6,11 +6,23 @@
 
 /// The namespace that the prefix `xml` stands for.
 pub(crate) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+/// The namespace that the prefix `xmlns` stands for.
+#[cfg(feature = "xml")]
+pub(crate) const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 /// The namespace of XML Schema's own elements and built-in types.
 pub(crate) const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
 /// The namespace of `xsi:type` and its kin.
 #[cfg(feature = "alloc")]
 pub(crate) const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
+
+/// Whether to bind `prefix` to `uri` misuses `xml` or `xmlns`, or the namespace of either.
+#[cfg(feature = "xml")]
+#[inline(always)]
+pub(crate) fn is_reserved_binding(prefix: &[u8], uri: &[u8]) -> bool {
+    (prefix == b"xml") != (uri == XML_NAMESPACE.as_bytes())
+        || prefix == b"xmlns"
+        || uri == XMLNS_NAMESPACE.as_bytes()
+}
 
 /// A place in a document.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

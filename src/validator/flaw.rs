@@ -6,7 +6,7 @@
 use super::host::Event;
 use crate::{
     chars::{is_char, is_name_char, is_name_start, is_space},
-    event::XML_NAMESPACE,
+    event::is_reserved_binding,
     stream::utf8,
 };
 
@@ -49,8 +49,7 @@ fn check_binding(prefix: &[u8], uri: &[u8]) -> Result<(), Flaw> {
     if !prefix.is_empty() {
         check_name(prefix, false)?;
     }
-    let is_reserved = prefix == b"xmlns" || (prefix == b"xml") != (uri == XML_NAMESPACE.as_bytes());
-    if is_reserved || uri.is_empty() && !prefix.is_empty() {
+    if is_reserved_binding(prefix, uri) || uri.is_empty() && !prefix.is_empty() {
         return Err(Flaw::Binding);
     }
     check_text(uri)

@@ -58,7 +58,7 @@ fn calls_out_of_order_are_never_valid() {
 
 #[test]
 fn events_that_no_xml_could_give_are_malformed() {
-    let flaws: [Calls; 13] = [
+    let flaws: [Calls; 14] = [
         |v| v.text("\0\u{1}\u{2}\u{1b}    "),
         |v| v.text("é\u{FFFE}"),
         |v| v.start("", ""),
@@ -71,6 +71,7 @@ fn events_that_no_xml_could_give_are_malformed() {
         |v| v.bind_prefix("p:q", "urn:p"),
         |v| v.bind_prefix("xml", "urn:p"),
         |v| v.bind_prefix("xmlns", "urn:p"),
+        |v| v.bind_prefix("p", "http://www.w3.org/2000/xmlns/"),
         |v| v.bind_prefix("p", "urn:\u{1}"),
     ];
     let schemas = [

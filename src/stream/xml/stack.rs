@@ -12,7 +12,7 @@
 use super::cursor::{Parse, Stop};
 use super::tree::{HEADER, Node, TRAILER, Tree, hash};
 use crate::bytes::{put, span, tail, u8_at, u16_at};
-use crate::event::{Context, NamespaceId, XML_NAMESPACE};
+use crate::event::{Context, NamespaceId, XML_NAMESPACE, XMLNS_NAMESPACE};
 
 /// The least room that is kept for a token: enough to tell `<![CDATA[` or any character.
 pub(super) const LEAST_TOKEN: usize = 12;
@@ -25,9 +25,6 @@ pub(super) const OTHER: u8 = 2;
 /// Stand for the bindings that need no declaration. No node is so near the end.
 pub(super) const XML: Node = Node(1);
 pub(super) const XMLNS: Node = Node(2);
-
-/// The namespace that the prefix `xmlns` stands for.
-pub(super) const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 /// The head of a binding: the sink's number for the URI, and in fast builds its hash.
 const BINDING_HEAD: usize = if cfg!(feature = "fast") { 6 } else { 2 };

@@ -6,9 +6,9 @@
 use super::attributes::{Attribute, declared_prefix, local_of, prefix_of};
 use super::cursor::{Parse, Stop};
 use super::parser::{Parser, Part};
-use super::stack::{OTHER, Stack, XML, XMLNS, XMLNS_NAMESPACE};
+use super::stack::{OTHER, Stack, XML, XMLNS};
 use super::tree::{Node, hash};
-use crate::event::{Name, NamespaceId, Sink, XML_NAMESPACE};
+use crate::event::{Name, NamespaceId, Sink, is_reserved_binding};
 use crate::stream::Syntax;
 
 /// With more attributes than this, a fast build spends memory on finding repeated ones.
@@ -156,11 +156,8 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         }
         self.normalize_attribute(attribute)?;
         let uri = self.stack.scratch();
-        let is_reserved = (binding == Some(XML)) != (uri == XML_NAMESPACE.as_bytes())
-            || binding == Some(XMLNS)
-            || uri == XMLNS_NAMESPACE.as_bytes();
         let id = match (prefix, uri) {
-            _ if is_reserved => Err(Syntax::ReservedNamespace),
+            _ if is_reserved_binding(prefix, uri) => Err(Syntax::ReservedNamespace),
             ([], []) => Ok(NamespaceId::NONE),
             (_, []) => Err(Syntax::EmptyNamespace),
             _ => Ok(self.sink.namespace(uri)),

@@ -11,6 +11,7 @@ mod roots;
 mod rules;
 mod source;
 mod timbuk;
+mod warnings;
 pub(crate) mod xml;
 mod xsd;
 
@@ -25,6 +26,7 @@ use language::Language;
 pub use rules::Rules;
 pub(crate) use source::Source;
 pub use source::{NoFiles, Reference, Resolver, Resource};
+pub(crate) use warnings::Warnings;
 
 /// A schema that has been read, ready to [`compile`](crate::compile()).
 #[derive(Debug)]
@@ -72,7 +74,7 @@ impl Schema {
             Language::Compact => relaxng::read_compact(source, &mut reading)?,
         };
         roots::restrict(&mut grammar.hedge, &options.roots)?;
-        Ok(Self::of_grammar(grammar, reading.warnings))
+        Ok(Self::of_grammar(grammar, reading.warnings.into_vec()))
     }
 
     /// Reads the DTD that a document declares: its internal subset, then its external one. The
@@ -89,7 +91,7 @@ impl Schema {
         let mut reading = Reading::new(resolver, options);
         let mut grammar = dtd::read_doctype(Source::decode(document)?, &mut reading)?;
         roots::restrict(&mut grammar.hedge, &options.roots)?;
-        Ok(Self::of_grammar(grammar, reading.warnings))
+        Ok(Self::of_grammar(grammar, reading.warnings.into_vec()))
     }
 
     pub(crate) fn of_grammar(grammar: Grammar, warnings: Vec<Diagnostic>) -> Self {
@@ -122,9 +124,8 @@ impl From<Automaton> for Schema {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// Whether to read, with a warning, an XML Schema with an ambiguous content model or with an
-    /// extension that undoes a restriction, a RELAX NG grammar that breaks the rules for IDs, which
-    /// are then not checked, or a DTD that repeats itself.
+    /// Whether a fault that leaves the schema's meaning clear is only a warning, such as an
+    /// ambiguous content model, a bad restriction, or a declaration that is repeated.
     pub lenient: bool,
     /// The elements that may be the root, as `local` or `{namespace}local`. If there are none,
     /// the schema decides.
@@ -160,32 +161,22 @@ pub(crate) struct Reading<'a> {
     pub resolver: &'a mut dyn Resolver,
     /// The caller's choices.
     pub options: &'a ReadOptions,
-    warnings: Vec<Diagnostic>,
-    /// How many warnings were given, repeated ones too.
-    warned: usize,
+    /// What there is to say so far. A stage that needs nothing else borrows just this.
+    pub warnings: Warnings,
 }
 
 impl<'a> Reading<'a> {
-    /// No one would read more, and the place of each costs a pass over its file.
-    const MOST_WARNINGS: usize = 100;
-
     fn new(resolver: &'a mut dyn Resolver, options: &'a ReadOptions) -> Self {
-        Self { resolver, options, warnings: Vec::new(), warned: 0 }
+        Self { resolver, options, warnings: Warnings::new(options.lenient) }
     }
 
-    /// Adds a warning, whatever severity `make` gives it.
-    fn warn(&mut self, make: impl FnOnce() -> Diagnostic) {
-        let warning = match self.warned {
-            ..Self::MOST_WARNINGS => Diagnostic { severity: Severity::Warning, ..make() },
-            Self::MOST_WARNINGS => {
-                Diagnostic::new(Severity::Warning, "further warnings are left out")
-            }
-            _ => return,
-        };
-        self.warned += 1;
-        // A file or an entity that is used several times has the same warnings each time.
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+    /// See [`Warnings::warn`].
+    fn warn(&self, make: impl FnOnce() -> Diagnostic) {
+        self.warnings.warn(make);
+    }
+
+    /// See [`Warnings::tolerate`].
+    fn tolerate(&self, fault: impl FnOnce() -> Diagnostic) -> Result<(), Diagnostic> {
+        self.warnings.tolerate(fault)
     }
 }

@@ -227,7 +227,8 @@ fn an_ambiguity_names_both_particles_and_is_a_warning_when_lenient() {
     assert_eq!(error.places.iter().map(|place| place.line).collect::<Vec<_>>(), [3, 2]);
 
     let schema = read_with(&plain(&body), &[], true).unwrap();
-    assert_eq!(schema.warnings()[0].message, error.message);
+    let warning = &schema.warnings()[0].message;
+    assert_eq!(error.message, format!("{warning}; `--lenient` makes this a warning"));
     Gate::of(&schema).accepts(&["<r><a/></r>", "<r><a/><a/></r>"]).rejects(&["<r><b/></r>"]);
 }
 

@@ -242,11 +242,7 @@ impl<'a, 'r> Parser<'a, 'r> {
     }
 
     /// A broken validity constraint that leaves the meaning clear, so leniency can forgive it.
-    pub(super) fn invalid(&mut self, mark: &Mark, message: String) -> Result<(), Diagnostic> {
-        if !self.reading.options.lenient {
-            return Err(mark.fault(message));
-        }
-        self.reading.warn(|| mark.fault(message));
-        Ok(())
+    pub(super) fn invalid(&self, mark: &Mark, message: String) -> Result<(), Diagnostic> {
+        self.reading.tolerate(|| mark.fault(message))
     }
 }

@@ -59,14 +59,10 @@ fn read(
     let has_ids = match ids::check(&graph, &files, budget) {
         Ok(()) => true,
         Err(limit) if limit.severity == Severity::Limit => return Err(limit),
-        Err(mut fault) if reading.options.lenient => {
-            fault.message += "; IDs and their references will not be checked";
-            reading.warn(|| fault);
-            false
-        }
         Err(mut fault) => {
-            fault.message += "; a lenient reading takes the schema without checking IDs";
-            return Err(fault);
+            fault.message += ", so IDs and their references will not be checked";
+            reading.tolerate(|| fault)?;
+            false
         }
     };
     let hedge = lower::lower(&graph, &files, &mut datatypes, has_ids)?;

@@ -41,8 +41,8 @@ pub(crate) fn read(source: Source, reading: &mut Reading<'_>) -> Result<Grammar>
     let options = reading.options;
     let mut datatypes = Datatypes::within(options.budget);
     let documents = Documents::load(source, reading)?;
-    let symbols = Symbols::collect(&documents, options)?;
-    let components = build::components(&symbols, &mut datatypes, options)?;
+    let symbols = Symbols::collect(&documents, reading)?;
+    let components = build::components(&symbols, &mut datatypes, reading)?;
     constraints::check(&components, &mut datatypes, reading)?;
     translate::grammar(&components, datatypes, options)
 }

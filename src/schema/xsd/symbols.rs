@@ -9,7 +9,7 @@ use super::documents::{Document, DocumentId, Documents};
 use super::node::Node;
 use crate::automata::Meter;
 use crate::automata::hedge::QName;
-use crate::schema::{Diagnostic, ReadOptions, Severity};
+use crate::schema::{Diagnostic, Reading, Severity, Warnings};
 
 /// A symbol space: names clash only within one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -135,6 +135,7 @@ pub(super) struct Definition<'a> {
 /// The definitions, by name.
 pub(super) struct Symbols<'a> {
     pub documents: &'a Documents,
+    warnings: &'a Warnings,
     pub definitions: Vec<Definition<'a>>,
     names: HashMap<(Space, QName), Symbol>,
     /// What each self-reference means, by its document and element.
@@ -142,15 +143,16 @@ pub(super) struct Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
-    pub(super) fn collect(documents: &'a Documents, options: &ReadOptions) -> Result<Self> {
+    pub(super) fn collect(documents: &'a Documents, reading: &'a Reading<'_>) -> Result<Self> {
         let (definitions, names, originals) = Default::default();
-        let mut symbols = Self { documents, definitions, names, originals };
+        let mut symbols =
+            Self { documents, warnings: &reading.warnings, definitions, names, originals };
         for (id, document) in documents.all.iter().enumerate() {
             for node in &document.root.children {
                 symbols.define(Site { node, document }, id)?;
             }
         }
-        let mut meter = Meter::new("applying the redefinitions", options.budget);
+        let mut meter = Meter::new("applying the redefinitions", reading.options.budget);
         let mut seen = vec![false; documents.all.len()];
         for id in (0..seen.len()).flat_map(|start| documents.closure(start, &mut seen)) {
             for &(link, part) in &documents.all[id].parts {
@@ -172,8 +174,14 @@ impl<'a> Symbols<'a> {
         if let Some(&original) = self.originals.get(&key(site)) {
             return Ok(original);
         }
-        let symbol = self.get(space, site.reference(reference)?);
-        symbol.ok_or_else(|| self.undefined(space, site, reference))
+        let Some(symbol) = self.get(space, site.expand(reference)) else {
+            site.reference(reference)?;
+            return Err(self.undefined(space, site, reference));
+        };
+        if let Err(unimported) = site.reference(reference) {
+            self.warnings.tolerate(|| unimported)?;
+        }
+        Ok(symbol)
     }
 
     /// `reference` means nothing, perhaps because a file is missing.

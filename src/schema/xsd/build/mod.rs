@@ -24,7 +24,7 @@ use super::{MAX_DEPTH, Result};
 use crate::automata::Meter;
 use crate::event::XSD_NAMESPACE;
 use crate::grammar::datatype::{Builtin, Datatypes};
-use crate::schema::{Diagnostic, ReadOptions};
+use crate::schema::{Diagnostic, Reading, Warnings};
 
 /// The built-in types that XML Schema 1.1 added.
 const NEWER_TYPES: &[&str] =
@@ -34,18 +34,19 @@ const NEWER_TYPES: &[&str] =
 pub(super) fn components<'a>(
     symbols: &Symbols<'a>,
     datatypes: &mut Datatypes,
-    options: &ReadOptions,
+    reading: &Reading<'_>,
 ) -> Result<Components<'a>> {
     let mut builder = Builder {
         symbols,
         datatypes,
+        warnings: &reading.warnings,
         out: Components::default(),
         builtins: HashMap::new(),
         states: symbols.definitions.iter().map(|_| State::Waiting).collect(),
         queue: Vec::new(),
         identities: Vec::new(),
         depth: 0,
-        meter: Meter::new("collecting attributes, members and substitutes", options.budget),
+        meter: Meter::new("collecting attributes, members and substitutes", reading.options.budget),
     };
     builder.builtin_types(&symbols.documents.all[0].root);
     for symbol in (0..symbols.definitions.len()).map(Symbol) {
@@ -59,6 +60,7 @@ pub(super) fn components<'a>(
 struct Builder<'a, 'b> {
     symbols: &'b Symbols<'a>,
     datatypes: &'b mut Datatypes,
+    warnings: &'b Warnings,
     out: Components<'a>,
     /// By local name.
     builtins: HashMap<&'static str, TypeRef>,

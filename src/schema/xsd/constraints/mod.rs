@@ -18,7 +18,7 @@ use restriction::Restrictions;
 pub(super) fn check(
     components: &Components<'_>,
     datatypes: &mut Datatypes,
-    reading: &mut Reading<'_>,
+    reading: &Reading<'_>,
 ) -> Result<()> {
     let mut meter = Meter::new("checking the content models", reading.options.budget);
     // A group or a base type brings its ambiguity to each type that uses it.
@@ -28,9 +28,8 @@ pub(super) fn check(
         let leaves = consistency::check(components, particle, &mut meter)?;
         match attribution::check(components, particle, &leaves, &mut meter)? {
             None => {}
-            Some(rivals) if !reading.options.lenient => return Err(rivals.report(components)),
             Some(rivals) if !reported.insert(rivals.nodes()) => {}
-            Some(rivals) => reading.warn(|| rivals.report(components)),
+            Some(rivals) => reading.tolerate(|| rivals.report(components))?,
         }
     }
     for group in &components.groups {
@@ -45,10 +44,8 @@ pub(super) fn check(
         }
     }
     for derived in components.types.iter().filter(|of| of.method == Methods::EXTENSION) {
-        match restrictions.extension(derived)? {
-            None => {}
-            Some(undoing) if reading.options.lenient => reading.warn(|| undoing.report()),
-            Some(undoing) => return Err(undoing.report()),
+        if let Some(undoing) = restrictions.extension(derived)? {
+            reading.tolerate(|| undoing.report())?;
         }
     }
     for (new, old) in &components.restricted_groups {

@@ -1,6 +1,6 @@
 //! Telling a schema's language: by its name where that is plain, else by how it begins.
 
-use super::{Diagnostic, ReadOptions, Source, rules, timbuk, xml::Xml};
+use super::{Diagnostic, Reading, Source, rules, timbuk, xml::Xml};
 use crate::event::XSD_NAMESPACE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub(super) enum Language {
 }
 
 impl Language {
-    pub(super) fn of(source: &Source, options: &ReadOptions) -> Result<Self, Diagnostic> {
+    pub(super) fn of(source: &Source, reading: &mut Reading<'_>) -> Result<Self, Diagnostic> {
         let extension = source.location.rsplit_once('.').map_or("", |(_, extension)| extension);
         match extension.to_ascii_lowercase().as_str() {
             "timbuk" => Ok(Self::Timbuk),
@@ -24,11 +24,11 @@ impl Language {
             "rng" => Ok(Self::RelaxNg),
             "rnc" => Ok(Self::Compact),
             "rules" => Ok(Self::Rules),
-            _ => Self::of_content(source, options),
+            _ => Self::of_content(source, reading),
         }
     }
 
-    fn of_content(source: &Source, options: &ReadOptions) -> Result<Self, Diagnostic> {
+    fn of_content(source: &Source, reading: &mut Reading<'_>) -> Result<Self, Diagnostic> {
         let mut text = source.text.trim_start();
         while let Some(rest) =
             [("<?", "?>"), ("<!--", "-->"), ("#", "\n")].iter().find_map(|pair| skip(text, *pair))
@@ -44,10 +44,10 @@ impl Language {
         if !text.starts_with('<') {
             return Ok(if rules::has_rule(source) { Self::Rules } else { Self::Compact });
         }
-        let xml = Xml::within(source, options)?;
-        match xml.root().tag_name().namespace() {
-            Some(XSD_NAMESPACE) => Ok(Self::Xsd),
-            Some(namespace) if namespace.starts_with("http://relaxng.org/ns/structure/") => {
+        let xml = Xml::read(source, reading)?;
+        match xml.root().namespace() {
+            XSD_NAMESPACE => Ok(Self::Xsd),
+            namespace if namespace.starts_with("http://relaxng.org/ns/structure/") => {
                 Ok(Self::RelaxNg)
             }
             _ => Err(xml.fault(
@@ -66,7 +66,9 @@ fn skip<'t>(text: &'t str, (open, close): (&str, &str)) -> Option<&'t str> {
 #[test]
 fn content_tells_the_language() {
     let source = |text: &str| Source { location: "schema".into(), text: text.into() };
-    let of = |text| Language::of(&source(text), &ReadOptions::default()).ok();
+    let options = super::ReadOptions::default();
+    let of =
+        |text| Language::of(&source(text), &mut Reading::new(&mut super::NoFiles, &options)).ok();
     assert_eq!(of("\nOps a:0"), Some(Language::Timbuk));
     assert_eq!(of("Ops = element a { empty }"), Some(Language::Compact));
     assert_eq!(of("<?xml version='1.0'?><!-- <a> --><!ELEMENT a EMPTY>"), Some(Language::Dtd));

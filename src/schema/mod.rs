@@ -55,7 +55,7 @@ impl Schema {
     ) -> Result<Self, Diagnostic> {
         let source = Source::decode(resource)?;
         let mut reading = Reading::new(resolver, options);
-        let mut grammar = match Language::of(&source, options)? {
+        let mut grammar = match Language::of(&source, &mut reading)? {
             Language::Timbuk if options.roots.is_empty() => {
                 return timbuk::read(&source, options.budget).map(Self::from);
             }

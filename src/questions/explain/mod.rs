@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     automata::{Budget, Meter, hedge::Expr},
-    schema::{Diagnostic, Resource, Schema, Severity, Source, xml::Xml},
+    schema::{Diagnostic, ReadOptions, Resource, Schema, Severity, Source, xml::Xml},
 };
 pub use explanation::Explanation;
 use reader::Reader;
@@ -37,14 +37,15 @@ pub fn explain(
     // The document is held as a tree, with a node or an attribute for each of these signs.
     let nodes = source.text.matches(['<', '=']).count();
     meter.hold(nodes.saturating_mul(256).saturating_add(source.text.len().saturating_mul(12)))?;
-    let (xml, rejection) = match (judge.verdict(&source.text), Xml::parse(&source)) {
+    let xml = Xml::parse(&source, grammar.dtd.as_ref(), &ReadOptions::default());
+    let (xml, rejection) = match (judge.verdict(&source.text), xml) {
         (Verdict::Valid, Ok(xml)) => (xml, None),
         (Verdict::Invalid(report), Ok(xml)) => (xml, Some(report)),
         // The validator stops at the first fault, and its verdict stands whatever follows.
         (Verdict::Invalid(report), Err(_)) => {
             return Ok(Explanation { rejection: Some(report), lines: Vec::new() });
         }
-        (Verdict::Valid, Err(fault)) => return Err(NoAnswer::Document(not_whole(fault))),
+        (Verdict::Valid, Err(fault)) => return Err(NoAnswer::Document(fault)),
         (Verdict::Malformed(report), _) => {
             let message = format!("`{}` is not well-formed: {report}", source.location);
             return Err(NoAnswer::Document(Diagnostic::new(Severity::Faulty, message)));
@@ -64,16 +65,5 @@ pub fn explain(
     let mut forms = Forms::default();
     let languages = forms.add(grammar, undeclared, &mut meter)?;
     let reader = Reader::new(forms, meter, Spelling::new(&source.text, grammar.dtd.is_some()));
-    Ok(Explanation { rejection, lines: reader.lines(xml.root().document().root(), &languages)? })
-}
-
-/// The limit that keeps a valid document from being read whole. The reader is the one for schemas.
-fn not_whole(mut fault: Diagnostic) -> Diagnostic {
-    fault.message = match fault.severity {
-        Severity::Limit => fault.message.replace("the schema", "the document"),
-        // Only the validator knows the entities of a DTD in another file.
-        _ => "the document is valid, but cannot be read whole to be explained".into(),
-    };
-    fault.severity = Severity::Limit;
-    fault
+    Ok(Explanation { rejection, lines: reader.lines(xml.document(), &languages)? })
 }

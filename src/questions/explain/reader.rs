@@ -3,7 +3,6 @@
 use alloc::{format, string::String, vec, vec::Vec};
 
 use hashbrown::HashMap;
-use roxmltree::{Node, NodeId};
 
 use super::{
     explanation::Line,
@@ -19,7 +18,7 @@ use crate::{
         forms::{Forms, Shape, Tag, rank},
         names::{type_attribute, xsi},
     },
-    schema::xml::Scope,
+    schema::xml::{Node, NodeId},
 };
 
 /// The shape that accepts an element and what is left of it after the start tag, or why none does.
@@ -33,23 +32,23 @@ enum Failure {
     Below(NodeId, Vec<TypeId>),
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct Reader {
     forms: Forms,
     meter: Meter,
-    spelling: Spelling<'a>,
+    spelling: Spelling,
     outcomes: HashMap<(NodeId, TypeId), Outcome>,
     lines: Vec<Line>,
 }
 
 type Read<T> = Result<T, OverBudget>;
 
-impl<'a> Reader<'a> {
-    pub fn new(forms: Forms, meter: Meter, spelling: Spelling<'a>) -> Self {
+impl Reader {
+    pub fn new(forms: Forms, meter: Meter, spelling: Spelling) -> Self {
         Self { forms, meter, spelling, outcomes: HashMap::new(), lines: Vec::new() }
     }
 
     /// The lines for the first of `languages` that rejects `document`, or else for the first.
-    pub fn lines(mut self, document: Node<'_, '_>, languages: &[TypeId]) -> Read<Vec<Line>> {
+    pub fn lines(mut self, document: Node<'_>, languages: &[TypeId]) -> Read<Vec<Line>> {
         let mut shown = languages[0];
         for &language in languages {
             if self.outcome(document, language)?.is_err() {
@@ -61,7 +60,7 @@ impl<'a> Reader<'a> {
         Ok(self.lines)
     }
 
-    fn outcome(&mut self, node: Node<'_, '_>, of: TypeId) -> Read<Outcome> {
+    fn outcome(&mut self, node: Node<'_>, of: TypeId) -> Read<Outcome> {
         if let Some(known) = self.outcomes.get(&(node.id(), of)) {
             return Ok(known.clone());
         }
@@ -104,7 +103,7 @@ impl<'a> Reader<'a> {
 
     fn start_tag(
         &mut self,
-        node: Node<'_, '_>,
+        node: Node<'_>,
         shape: &Shape,
         attributes: Vec<(QName, String)>,
     ) -> Read<Result<ExprId, Failure>> {
@@ -134,12 +133,12 @@ impl<'a> Reader<'a> {
         &mut self,
         mut values: Vec<ValueId>,
         text: &str,
-        node: Node<'_, '_>,
+        node: Node<'_>,
     ) -> Read<(Vec<ValueId>, Option<String>)> {
         self.meter.work((8 * VISIT + 4 * text.len()).saturating_mul(values.len()) + text.len())?;
         let (datatypes, mut complaint) = (&mut self.forms.grammar.datatypes, None);
         values.retain(|&value| {
-            let verdict = datatypes.check(value, text, &Scope(node));
+            let verdict = datatypes.check(value, text, &**node.prefixes());
             verdict.map_err(|error| _ = complaint.get_or_insert(error.message)).is_ok()
         });
         Ok((values, complaint))
@@ -147,14 +146,13 @@ impl<'a> Reader<'a> {
 
     fn content(
         &mut self,
-        node: Node<'_, '_>,
+        node: Node<'_>,
         mut rest: ExprId,
         padding: Padding,
     ) -> Read<Result<(), Failure>> {
         let mut complaint = None;
         if !node.children().any(|child| child.is_element()) {
-            let text: String =
-                node.children().filter(Node::is_text).filter_map(|it| it.text()).collect();
+            let text: String = node.children().filter_map(Node::text).collect();
             let members;
             (members, complaint) = self.check(self.forms.values(&[rest]), &text, node)?;
             if !members.is_empty() {
@@ -163,7 +161,8 @@ impl<'a> Reader<'a> {
         }
         let here = |what: String| Ok(Err(Failure::Here(complaint.unwrap_or(what))));
         for child in node.children() {
-            let needed = if child.is_text() { Padding::LiteralSpace } else { Padding::Markup };
+            let needed =
+                if child.text().is_some() { Padding::LiteralSpace } else { Padding::Markup };
             let next = match self.step(rest, child, None)? {
                 Some(next) => next,
                 None if rank(padding) >= rank(needed) => rest,
@@ -190,12 +189,12 @@ impl<'a> Reader<'a> {
     fn step(
         &mut self,
         rest: ExprId,
-        child: Node<'_, '_>,
+        child: Node<'_>,
         only: Option<TypeId>,
     ) -> Read<Option<ExprId>> {
         self.meter.work(VISIT)?;
         if !child.is_element() {
-            let is_text = child.is_text() && !child.text().unwrap_or("").trim_ascii().is_empty();
+            let is_text = child.has_characters();
             return is_text
                 .then(|| self.forms.after(rest, Letter::Text, &mut self.meter))
                 .transpose();
@@ -208,13 +207,13 @@ impl<'a> Reader<'a> {
         self.forms.after(rest, Letter::Child(&name, &types), &mut self.meter).map(Some)
     }
 
-    fn candidates(&self, rest: ExprId, child: Node<'_, '_>) -> Vec<TypeId> {
+    fn candidates(&self, rest: ExprId, child: Node<'_>) -> Vec<TypeId> {
         let name = self.spelling.name(child);
         let firsts = self.forms.children(&[rest], true).into_iter();
         firsts.filter(|it| child.is_element() && it.0.contains(&name)).map(|it| it.1).collect()
     }
 
-    fn winners(&mut self, rest: ExprId, child: Node<'_, '_>) -> Read<Vec<TypeId>> {
+    fn winners(&mut self, rest: ExprId, child: Node<'_>) -> Read<Vec<TypeId>> {
         let mut winners = Vec::new();
         for of in self.candidates(rest, child) {
             self.meter.work(VISIT)?;
@@ -224,7 +223,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Adds the lines for `node` as an `of`, and for what is below it.
-    fn tell(&mut self, node: Node<'_, '_>, of: TypeId, parent: Option<usize>) -> Read<()> {
+    fn tell(&mut self, node: Node<'_>, of: TypeId, parent: Option<usize>) -> Read<()> {
         let outcome = self.outcome(node, of)?;
         let mut reading = self.forms.of(of).origin.clone();
         if let Ok((index, _)) = outcome
@@ -247,7 +246,7 @@ impl<'a> Reader<'a> {
         match outcome {
             Ok((_, rest)) => self.tell_children(node, rest, own),
             Err(Failure::Below(child, types)) => {
-                let child = node.document().get_node(child).unwrap_or(node);
+                let child = node.other(child);
                 types.into_iter().try_for_each(|of| self.tell(child, of, own))
             }
             Err(Failure::Here(_)) => Ok(()),
@@ -256,7 +255,7 @@ impl<'a> Reader<'a> {
 
     fn tell_children(
         &mut self,
-        node: Node<'_, '_>,
+        node: Node<'_>,
         mut rest: ExprId,
         parent: Option<usize>,
     ) -> Read<()> {
@@ -275,9 +274,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether the later siblings still fit if `child` is an `of`.
-    fn can_finish(&mut self, mut rest: ExprId, child: Node<'_, '_>, of: TypeId) -> Read<bool> {
-        for sibling in child.next_siblings() {
-            rest = self.step(rest, sibling, (sibling == child).then_some(of))?.unwrap_or(rest);
+    fn can_finish(&mut self, mut rest: ExprId, child: Node<'_>, of: TypeId) -> Read<bool> {
+        for sibling in child.onward() {
+            rest = self
+                .step(rest, sibling, (sibling.id() == child.id()).then_some(of))?
+                .unwrap_or(rest);
         }
         Ok(self.forms.facts(rest).is_nullable)
     }

@@ -37,6 +37,22 @@ impl Parser<'_, '_> {
         Ok(Grammar { dtd: Some(lowering.dtd), ..lowering.grammar })
     }
 
+    /// The entities and defaults of all that was read, with no grammar.
+    pub(super) fn into_dtd(mut self) -> Dtd {
+        let declared = core::mem::take(&mut self.declared);
+        let mut dtd = Dtd { includes_internal_subset: true, ..Dtd::default() };
+        dtd.entities = self.entities(&declared).collect();
+        for (element, list) in &declared.attributes {
+            for (name, attribute) in &list.by_name {
+                let key = || (element.clone(), name.clone());
+                dtd.defaults.extend(attribute.presence.default().map(|it| (key(), it.into())));
+            }
+        }
+        // Under another schema, any attribute can change the verdict.
+        dtd.defaults_matter = !dtd.defaults.is_empty();
+        dtd
+    }
+
     fn check_notations(&mut self, declared: &Declarations) -> Result<(), Diagnostic> {
         for (name, mark) in &declared.notation_uses {
             if !declared.notations.contains(name) {

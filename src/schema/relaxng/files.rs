@@ -138,9 +138,7 @@ impl Loader<'_, '_> {
     ) -> Result<FileId, Diagnostic> {
         let before = self.quota.used();
         let Tree { root, links, schematron } = match notation {
-            Notation::Xml => {
-                xml_syntax::parse(&source, namespace, &self.quota, self.reading.options)?
-            }
+            Notation::Xml => xml_syntax::parse(&source, namespace, &self.quota, self.reading)?,
             Notation::Compact => compact::parse(&source, namespace, &self.quota)?,
         };
         let id = FileId(self.files.0.len());

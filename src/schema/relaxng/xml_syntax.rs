@@ -2,8 +2,6 @@
 
 use alloc::{boxed::Box, format, string::String, vec::Vec};
 
-use roxmltree::Node;
-
 use super::names::is_ncname;
 use super::syntax::{
     Component, Data, DatatypeName, Definition, Kind, Link, LinkId, NAMESPACE, NameClass, NameKind,
@@ -12,8 +10,8 @@ use super::syntax::{
 use super::uri;
 use crate::automata::hedge::QName;
 use crate::event::XML_NAMESPACE;
-use crate::schema::xml::{Scope, Xml};
-use crate::schema::{Diagnostic, ReadOptions, Source, quota::Quota};
+use crate::schema::xml::{Node, Xml};
+use crate::schema::{Diagnostic, Reading, Source, quota::Quota};
 
 const SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
 
@@ -24,47 +22,40 @@ pub(super) fn parse(
     source: &Source,
     namespace: &str,
     quota: &Quota,
-    options: &ReadOptions,
+    reading: &mut Reading<'_>,
 ) -> Result<Tree> {
-    let xml = Xml::within(source, options)?;
-    if xml.root().tag_name().namespace() != Some(NAMESPACE) {
+    let xml = Xml::read(source, reading)?;
+    if xml.root().namespace() != NAMESPACE {
         let message = format!("the root element is not in RELAX NG's namespace, {NAMESPACE}");
         return Err(xml.fault(xml.root(), message));
     }
     let mut parser = Parser { source, quota, links: Vec::new() };
     let root = parser.pattern(parser.tag(xml.root(), namespace, "")?)?;
-    let is_rule =
-        |node: &Node<'_, '_>| SCHEMATRON.contains(&node.tag_name().namespace().unwrap_or(""));
-    let schematron = xml.root().descendants().find(is_rule).map(|node| node.range().start);
+    let is_rule = |node: &Node<'_>| SCHEMATRON.contains(&node.namespace());
+    let schematron = xml.root().descendants().find(is_rule).map(Node::offset);
     Ok(Tree { root, links: parser.links, schematron })
 }
 
 /// An element of RELAX NG's, with what it inherits.
 #[derive(Clone, Copy)]
 struct Tag<'a> {
-    node: Node<'a, 'a>,
+    node: Node<'a>,
     namespace: &'a str,
     library: &'a str,
 }
 
 impl<'a> Tag<'a> {
     fn name(self) -> &'a str {
-        self.node.tag_name().name()
+        self.node.name()
     }
 
     fn offset(self) -> usize {
-        self.node.range().start
+        self.node.offset()
     }
 
     fn attribute(self, name: &str) -> Option<&'a str> {
-        own_attribute(self.node, name)
+        self.node.attribute("", name)
     }
-}
-
-/// The attribute `name` in no namespace.
-fn own_attribute<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
-    let mut own = node.attributes().filter(|attribute| attribute.namespace().is_none());
-    own.find(|attribute| attribute.name() == name).map(|attribute| attribute.value())
 }
 
 /// The attributes of `element`, besides the two that all may have.
@@ -244,7 +235,7 @@ impl Parser<'_> {
     /// The namespace of a name with `prefix` in `tag`.
     fn namespace<'a>(&self, tag: Tag<'a>, prefix: Option<&str>) -> Result<Option<&'a str>> {
         let Some(prefix) = prefix else { return Ok(Some(tag.namespace)) };
-        let namespace = Scope(tag.node).namespace(prefix);
+        let namespace = tag.node.prefixes().namespace(prefix);
         self.count(tag, namespace.map_or(0, str::len))?;
         Ok(namespace)
     }
@@ -292,8 +283,7 @@ impl Parser<'_> {
         let href = self.required(tag, "href")?;
         uri::check_reference(href).map_err(|message| self.source.fault(tag.offset(), message))?;
         let mut target = String::from(href);
-        for base in tag.node.ancestors().filter_map(|node| node.attribute((XML_NAMESPACE, "base")))
-        {
+        for base in tag.node.ancestors().filter_map(|node| node.attribute(XML_NAMESPACE, "base")) {
             self.count(tag, base.len() + target.len())?;
             target = uri::join(base, &target);
         }
@@ -302,24 +292,24 @@ impl Parser<'_> {
     }
 
     /// Checks the attributes of `node`, which inherits `namespace` and `library`.
-    fn tag<'a>(&self, node: Node<'a, 'a>, namespace: &'a str, library: &'a str) -> Result<Tag<'a>> {
+    fn tag<'a>(&self, node: Node<'a>, namespace: &'a str, library: &'a str) -> Result<Tag<'a>> {
         let mut tag = Tag { node, namespace, library };
         for attribute in node.attributes() {
-            let fault = |message| self.source.fault(attribute.range().start, message);
-            match (attribute.namespace(), attribute.name()) {
-                (None, "ns") => tag.namespace = attribute.value(),
-                (None, "datatypeLibrary") => {
-                    uri::check_library(attribute.value()).map_err(fault)?;
-                    tag.library = attribute.value();
+            let fault = |message| self.source.fault(attribute.offset, message);
+            match (attribute.namespace, attribute.name) {
+                ("", "ns") => tag.namespace = attribute.value,
+                ("", "datatypeLibrary") => {
+                    uri::check_library(attribute.value).map_err(fault)?;
+                    tag.library = attribute.value;
                 }
-                (None, name) if attributes_of(tag.name()).contains(&name) => {}
-                (None | Some(NAMESPACE), _) => {
-                    let (name, written) = (tag.name(), &self.source.text[attribute.range_qname()]);
+                ("", name) if attributes_of(tag.name()).contains(&name) => {}
+                ("" | NAMESPACE, _) => {
+                    let (name, written) = (tag.name(), attribute.written);
                     return Err(fault(format!(
                         "`{name}` has no attribute `{written}` (section 3)"
                     )));
                 }
-                (Some(_), _) => {}
+                _ => {}
             }
         }
         self.count(tag, PIECE_SIZE + tag.namespace.len() + tag.library.len())?;
@@ -330,9 +320,9 @@ impl Parser<'_> {
     fn children<'a>(&self, parent: Tag<'a>) -> Result<Vec<Tag<'a>>> {
         let mut children = Vec::new();
         for node in parent.node.children() {
-            if node.tag_name().namespace() == Some(NAMESPACE) {
+            if node.namespace() == NAMESPACE {
                 children.push(self.tag(node, parent.namespace, parent.library)?);
-            } else if node.is_text() && !node.text().unwrap_or("").trim_matches(SPACE).is_empty() {
+            } else if node.has_characters() {
                 return Err(self.fault(parent, &format!("`{}` may not hold text", parent.name())));
             }
         }
@@ -341,10 +331,10 @@ impl Parser<'_> {
 
     /// The content of an element that holds only text.
     fn text(&self, tag: Tag<'_>) -> Result<String> {
-        if let Some(node) = tag.node.first_element_child() {
+        if let Some(node) = tag.node.children().find(|node| node.is_element()) {
             return Err(self.misplaced(tag, Tag { node, ..tag }));
         }
-        Ok(tag.node.children().filter(Node::is_text).filter_map(|node| node.text()).collect())
+        Ok(tag.node.children().filter_map(Node::text).collect())
     }
 
     fn required<'a>(&self, tag: Tag<'a>, attribute: &str) -> Result<&'a str> {

@@ -1,138 +1,149 @@
-//! Schemas that are written in XML, as trees with places.
+//! Files in XML that are read whole: schemas, and the documents that `explain` is asked about.
 //!
-//! `roxmltree` does the parsing. This module bounds what it may build, so that a reader can recurse
-//! over the tree, and turns its errors and positions into the project's own.
+//! They go through the same decoder as any document, into a tree whose depth is bounded, so that a
+//! reader can recurse over it.
 
-mod survey;
+mod builder;
+mod prefixes;
+mod tree;
 
-use alloc::{format, string::String, string::ToString, vec};
+use alloc::{format, string::String, vec};
 
-use roxmltree::{Document, Error, Node, ParsingOptions, TextPos};
+use super::{Diagnostic, ReadOptions, Reading, Source, dtd};
+use crate::event::Limit;
+use crate::grammar::Dtd;
+use crate::message::Message;
+use crate::stream::{EntityLimits, Halt, XmlDecoder};
+use builder::{Builder, TooLarge};
+pub(crate) use prefixes::Prefixes;
+use tree::Tree;
+pub(crate) use tree::{Node, NodeId};
 
-use super::{Diagnostic, ReadOptions, Source};
-use crate::event::{Context, XML_NAMESPACE};
-use survey::Survey;
-
-/// How deep the elements of a schema may nest.
+/// How deep the elements of a file may nest.
 pub(crate) const MAX_DEPTH: usize = 200;
 
 /// A well-formed file whose elements nest at most [`MAX_DEPTH`] deep.
 #[derive(Debug)]
 pub(crate) struct Xml<'s> {
-    /// The file.
-    pub source: &'s Source,
-    document: Document<'s>,
+    source: &'s Source,
+    tree: Tree<'s>,
 }
 
 impl<'s> Xml<'s> {
-    /// Parses `source` within the default limits.
-    pub(crate) fn parse(source: &'s Source) -> Result<Self, Diagnostic> {
-        Self::within(source, &ReadOptions::default())
+    /// Parses a schema's file. The files that its DOCTYPE names are read only if an entity needs
+    /// them: many schemas name a DTD that nobody has.
+    pub(crate) fn read(source: &'s Source, reading: &mut Reading<'_>) -> Result<Self, Diagnostic> {
+        match Self::decode(source, None, reading.options) {
+            Err((Halt::Limit(Limit::ExternalEntity), _)) => {
+                let doctype = dtd::read_declarations(source.clone(), reading)?;
+                Self::parse(source, Some(&doctype.dtd), reading.options)
+            }
+            result => result.map_err(|(_, diagnostic)| diagnostic),
+        }
     }
 
-    /// Parses `source`, expanding the entities of its internal subset.
-    pub(crate) fn within(source: &'s Source, options: &ReadOptions) -> Result<Self, Diagnostic> {
-        let survey = Survey::of(source, options)?;
-        let nodes_limit = survey.max_nodes;
-        let options = ParsingOptions { allow_dtd: true, nodes_limit, ..ParsingOptions::default() };
-        let document = Document::parse_with_options(&source.text, options)
-            .map_err(|error| refusal(source, &survey, &error))?;
-        let xml = Self { source, document };
-        xml.check_depth()?;
-        Ok(xml)
+    /// Parses `source`, with the entities and defaults of its internal subset and of `dtd`.
+    pub(crate) fn parse(
+        source: &'s Source,
+        dtd: Option<&Dtd>,
+        options: &ReadOptions,
+    ) -> Result<Self, Diagnostic> {
+        Self::decode(source, dtd, options).map_err(|(_, diagnostic)| diagnostic)
+    }
+
+    fn decode(
+        source: &'s Source,
+        dtd: Option<&Dtd>,
+        options: &ReadOptions,
+    ) -> Result<Self, (Halt, Diagnostic)> {
+        let (depth, expansion) = (options.max_entity_depth, options.max_expansion);
+        let limits = EntityLimits { depth, expansion, amplification: 0 };
+        // The decoder holds one tag and the DOCTYPE. They are small, so its memory starts small.
+        let mut size = 64 << 10;
+        loop {
+            let mut memory = vec![0; size];
+            let mut decoder = XmlDecoder::new(&mut memory).with_limits(limits);
+            decoder.assume_utf8();
+            let mut builder = Builder::new(&source.text, dtd, options.budget.bytes);
+            let chunks = [Some(source.text.as_bytes()), None];
+            match chunks.into_iter().try_for_each(|chunk| decoder.feed(chunk, &mut builder)) {
+                Ok(()) => return Ok(Self { source, tree: builder.tree }),
+                Err(Halt::Limit(Limit::Markup | Limit::Depth))
+                    if size as u64 <= options.budget.bytes.min(u32::MAX.into()) / 4 =>
+                {
+                    size *= 4;
+                }
+                Err(halt) => {
+                    return Err((halt, refusal(source, &decoder, halt, builder.refusal, limits)));
+                }
+            }
+        }
+    }
+
+    /// The node above the root element.
+    pub(crate) fn document(&self) -> Node<'_> {
+        Node::document(&self.tree)
     }
 
     /// The root element.
-    pub(crate) fn root(&self) -> Node<'_, 's> {
-        self.document.root_element()
+    pub(crate) fn root(&self) -> Node<'_> {
+        self.document().children().next().unwrap_or(self.document())
     }
 
     /// A rule that `node` breaks.
-    pub(crate) fn fault(&self, node: Node<'_, '_>, message: impl Into<String>) -> Diagnostic {
-        self.source.fault(node.range().start, message)
-    }
-
-    fn check_depth(&self) -> Result<(), Diagnostic> {
-        // Nodes are numbered in document order, so a parent's depth is known before its children's.
-        let mut depths = vec![0; self.document.descendants().len()];
-        for node in self.document.descendants().filter(Node::is_element) {
-            let depth = node.parent().map_or(0, |parent| depths[parent.id().get_usize()]) + 1;
-            if depth > MAX_DEPTH {
-                let message = format!("the schema's elements nest more than {MAX_DEPTH} deep");
-                return Err(self.source.limit(node.range().start, message));
-            }
-            depths[node.id().get_usize()] = depth;
-        }
-        Ok(())
+    pub(crate) fn fault(&self, node: Node<'_>, message: impl Into<String>) -> Diagnostic {
+        self.source.fault(node.offset(), message)
     }
 }
 
-/// The namespaces that are in scope at an element.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Scope<'a, 's>(pub Node<'a, 's>);
-
-impl<'a> Scope<'a, '_> {
-    /// The namespace bound to `prefix`. The empty prefix always has one, which may be empty.
-    pub(crate) fn namespace(self, prefix: &str) -> Option<&'a str> {
-        match prefix {
-            "" => Some(self.0.default_namespace().unwrap_or("")),
-            "xml" => Some(XML_NAMESPACE),
-            _ => self.0.lookup_namespace_uri(Some(prefix)),
+fn refusal(
+    source: &Source,
+    decoder: &XmlDecoder<'_>,
+    halt: Halt,
+    too_large: Option<TooLarge>,
+    EntityLimits { depth, expansion, .. }: EntityLimits,
+) -> Diagnostic {
+    let offset = decoder.position().offset as usize;
+    let limit = match (halt, too_large) {
+        (Halt::Malformed(syntax), _) => {
+            let mut reason = vec![];
+            decoder.explain(syntax, &mut Message(&mut |piece| reason.extend_from_slice(piece)));
+            let reason = String::from_utf8_lossy(&reason);
+            return source.fault(offset, format!("this file is not well-formed XML: {reason}"));
         }
-    }
-}
-
-impl Context for Scope<'_, '_> {
-    fn namespace_of(&self, prefix: &[u8]) -> Option<&[u8]> {
-        self.namespace(str::from_utf8(prefix).ok()?).map(str::as_bytes)
-    }
-
-    /// Entities belong to the document, so a schema may name any.
-    fn is_unparsed_entity(&self, _: &[u8]) -> bool {
-        true
-    }
-}
-
-fn refusal(source: &Source, survey: &Survey<'_>, error: &Error) -> Diagnostic {
-    let offset = match error {
-        Error::UnclosedRootNode | Error::UnexpectedEndOfStream => source.text.trim_end().len(),
-        _ => offset_of(&source.text, error.pos()),
-    };
-    let reason = error.to_string().replace(&format!(" at {}", error.pos()), "");
-    let limit = match error {
-        Error::NodesLimitReached => survey.too_many("nodes"),
-        Error::AttributesLimitReached | Error::NamespacesLimitReached => reason,
-        Error::EntityReferenceLoop(_) => {
-            "the schema's entities are recursive, or refer to one another too often".into()
+        (_, Some(TooLarge::Depth)) => format!("elements nest more than {MAX_DEPTH} deep"),
+        (Halt::Refused | Halt::Limit(Limit::Markup | Limit::Depth), _) => {
+            "this file has more markup than its budget allows".into()
         }
-        Error::UnknownEntityReference(name, _) if survey.names_files => {
-            format!(
-                "`&{name};` needs a file, and in a schema's own DOCTYPE that is not implemented"
-            )
+        (Halt::Limit(Limit::EntityDepth), _) => format!("entities nest more than {depth} deep"),
+        (Halt::Limit(Limit::Amplification), _) => {
+            format!("entities expand past the limit of {expansion} bytes")
         }
-        _ => return source.fault(offset, format!("the schema is not well-formed XML: {reason}")),
+        (Halt::Limit(Limit::ExternalEntity), _) => "this entity's file could not be read".into(),
+        (Halt::Limit(_), _) => {
+            "this file needs an encoding or a version of XML that is not implemented".into()
+        }
     };
     source.limit(offset, limit)
 }
 
-fn offset_of(text: &str, TextPos { row, col }: TextPos) -> usize {
-    let lines = text.split_inclusive('\n').take(row.saturating_sub(1) as usize);
-    let start: usize = lines.map(str::len).sum();
-    let before = text[start..].chars().take(col.saturating_sub(1) as usize);
-    start + before.map(char::len_utf8).sum::<usize>()
-}
-
 #[cfg(test)]
 mod tests {
+    use alloc::vec::Vec;
+
     use super::*;
-    use crate::{automata::Budget, schema::Severity};
+    use crate::{automata::Budget, event::XML_NAMESPACE, schema::Severity};
 
     fn source(text: &str) -> Source {
         Source { location: "s.xml".into(), text: text.into() }
     }
 
+    fn parse(source: &Source) -> Result<Xml<'_>, Diagnostic> {
+        Xml::parse(source, None, &ReadOptions::default())
+    }
+
     fn refusal(text: &str) -> Diagnostic {
-        Xml::parse(&source(text)).unwrap_err()
+        parse(&source(text)).unwrap_err()
     }
 
     #[test]
@@ -143,92 +154,72 @@ mod tests {
     }
 
     #[test]
+    fn nodes_have_their_places_also_from_entities() {
+        let text = "<!DOCTYPE a [<!ENTITY e '<c d=\"\"/>'>]><a>x&amp;y<b  k='1'/>&e;</a>";
+        let source = source(text);
+        let xml = parse(&source).unwrap();
+        let at = |offset: usize| &text[offset..offset + 2];
+        let elements = xml.root().descendants().filter(|node| node.is_element());
+        assert_eq!(elements.map(|node| at(node.offset())).collect::<Vec<_>>(), ["<a", "<b", "&e"]);
+        let attributes = xml.root().descendants().flat_map(Node::attributes);
+        assert_eq!(attributes.map(|it| at(it.offset)).collect::<Vec<_>>(), ["k=", "&e"]);
+        assert_eq!(xml.root().children().next().unwrap().text(), Some("x&y"));
+    }
+
+    #[test]
     fn nesting_is_bounded() {
         let nest = |depth| "<a>".repeat(depth) + &"</a>".repeat(depth);
-        assert!(Xml::parse(&source(&nest(MAX_DEPTH))).is_ok());
-        assert_eq!(refusal(&nest(100_000)).severity, Severity::Limit);
+        assert!(parse(&source(&nest(MAX_DEPTH))).is_ok());
+        assert_eq!(refusal(&nest(MAX_DEPTH + 1)).severity, Severity::Limit);
     }
 
     #[test]
     fn entities_expand_within_a_bound() {
         let with = |count| {
             let (text, references) = ("x".repeat(50_000), "&e;".repeat(count));
-            format!("<!DOCTYPE a [<!-- ' --><!ENTITY e '{text}'>]><a>{references}</a>")
+            source(&format!("<!DOCTYPE a [<!ENTITY e '{text}'>]><a b='{references}'/>"))
         };
-        assert_eq!(Xml::parse(&source(&with(2))).unwrap().root().text().unwrap().len(), 100_000);
-        assert_eq!(refusal(&with(1000)).severity, Severity::Limit);
+        assert_eq!(parse(&with(2)).unwrap().root().attribute("", "b").unwrap().len(), 100_000);
         let options = ReadOptions { max_expansion: 99_999, ..ReadOptions::default() };
-        let error = Xml::within(&source(&with(2)), &options).unwrap_err();
+        let error = Xml::parse(&with(2), None, &options).unwrap_err();
         assert!(error.message.contains("entities expand"), "{error}");
     }
 
     #[test]
     fn the_budget_bounds_nodes_and_attributes() {
-        let options = ReadOptions { budget: Budget::new(0, 18_000), ..ReadOptions::default() };
-        for (child, what) in [("<b/><b/>", "nodes"), ("<b c='' d=''/>", "attributes")] {
+        let options = ReadOptions { budget: Budget::new(0, 9_000), ..ReadOptions::default() };
+        for child in ["<b/><b/>", "<b c=''/>"] {
             let with = |count| source(&format!("<a>{}</a>", child.repeat(count)));
-            assert!(Xml::within(&with(40), &options).is_ok());
-            let error = Xml::within(&with(60), &options).unwrap_err();
-            assert_eq!(error.message, format!("the schema has more {what} than its budget of 100"));
+            assert!(Xml::parse(&with(40), None, &options).is_ok());
+            let error = Xml::parse(&with(60), None, &options).unwrap_err();
+            assert!(error.message.contains("budget"), "{error}");
         }
     }
 
     #[test]
-    fn attribute_defaults_are_not_skipped() {
-        let with = |list| format!("<!DOCTYPE a [<!ATTLIST a {list}>]><a/>");
-        assert!(Xml::parse(&source(&with("xmlns:p CDATA #FIXED 'u' id ID #IMPLIED"))).is_ok());
-        for list in [
-            "xmlns:p CDATA 'u' min CDATA '0'",
-            "xmlns:p CDATA #IMPLIED min CDATA '0'",
-            "xmlns CDATA 'u'",
-            "><!ATTLIST b xmlns:p CDATA 'u'",
-        ] {
-            assert_eq!(refusal(&with(list)).severity, Severity::Limit, "{list}");
-        }
+    fn the_internal_subset_is_applied_whole() {
+        let source = source(
+            "<?xml\nversion='1.0'?><!DOCTYPE a [<!ENTITY % p '<!ATTLIST a min CDATA \"&#38;lt;\"
+             xmlns CDATA \"u\">'> %p; <!ENTITY e '<b xmlns=\"v\"/>'>]><a>&e;</a>",
+        );
+        let xml = parse(&source).unwrap();
+        assert_eq!(xml.root().attribute("", "min"), Some("<"));
+        let elements = xml.root().descendants().filter(|node| node.is_element());
+        assert_eq!(elements.map(Node::namespace).collect::<Vec<_>>(), ["u", "v"]);
     }
 
     #[test]
-    fn what_the_parser_lacks_is_no_fault_of_the_schema() {
-        for text in [
-            "<!DOCTYPE a SYSTEM 's'><a>&e;</a>",
-            "<!DOCTYPE a [<!ENTITY e SYSTEM 's'>]><a>&e;</a>",
-            "<!DOCTYPE a [<!ENTITY e SYSTEM 's'><!ENTITY e ''>]><a>&e;</a>",
-            "<!DOCTYPE a [<!ENTITY % p ''> %p;]><a/>",
-            "<!DOCTYPE a [<!ENTITY e '&#38;#38;'>]><a>&e;</a>",
-            "<!DOCTYPE a [<!ENTITY e '<b xmlns=\"u\"/>'>]><a>&e;</a>",
-        ] {
-            let Diagnostic { severity, message, .. } = refusal(text);
-            assert!(severity == Severity::Limit && message.contains("not implemented"), "{text}");
-        }
+    fn an_entity_that_was_not_read_is_no_fault() {
+        assert_eq!(refusal("<!DOCTYPE a SYSTEM 's'><a>&e;</a>").severity, Severity::Limit);
         assert_eq!(refusal("<a>&e;</a>").severity, Severity::Faulty);
     }
 
     #[test]
-    fn what_is_searched_one_by_one_is_bounded() {
-        let many = |count, item: fn(usize) -> String| (0..count).map(item).collect::<String>();
-        let attributes = many(600, |n| format!(" a{n}=''"));
-        let prefixes = many(300, |n| format!(" xmlns:p{n}='u'"));
-        for (text, words) in [
-            (format!("<a{attributes}/>"), "attributes"),
-            (format!("<!DOCTYPE a [<!ENTITY e \"<b{attributes}/>\">]><a/>"), "attributes"),
-            (format!("<a{prefixes}><!-- </a> --><b{prefixes}/></a>"), "in scope"),
-            (
-                format!("<!DOCTYPE a [{}]><a/>", many(600, |n| format!("<!ENTITY e{n} ''>"))),
-                "entities",
-            ),
-        ] {
-            assert!(refusal(&text).message.contains(words), "{words}");
-        }
-        let siblings = format!("<a><b{prefixes}/><b{prefixes}></b><b{prefixes}/></a>");
-        assert!(Xml::parse(&source(&siblings)).is_ok());
-    }
-
-    #[test]
     fn prefixes_resolve_in_scope() {
-        let source = source("<a xmlns='d' xmlns:p='u'/>");
-        let xml = Xml::parse(&source).unwrap();
-        let scope = Scope(xml.root());
-        let namespaces = ["", "p", "xml", "q"].map(|prefix| scope.namespace(prefix));
-        assert_eq!(namespaces, [Some("d"), Some("u"), Some(XML_NAMESPACE), None]);
+        let source = source("<a xmlns='d' xmlns:p='t' xmlns:r='s'><b xmlns:p='u'/></a>");
+        let xml = parse(&source).unwrap();
+        let scope = xml.root().children().next().unwrap().prefixes();
+        let namespaces = ["", "p", "r", "xml", "q"].map(|prefix| scope.namespace(prefix));
+        assert_eq!(namespaces, [Some("d"), Some("u"), Some("s"), Some(XML_NAMESPACE), None]);
     }
 }

@@ -8,7 +8,7 @@ use super::node::Node;
 use super::{Result, syntax};
 use crate::automata::Meter;
 use crate::event::{XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
-use crate::schema::{Diagnostic, Place, Reading, Reference, Severity, Source};
+use crate::schema::{Diagnostic, Place, Reading, Reference, Severity, Source, xml::Xml};
 
 const MAX_DOCUMENTS: usize = 10_000;
 
@@ -211,7 +211,8 @@ impl Loader<'_, '_> {
     }
 
     fn parse(&mut self, source: Source) -> Result<Rc<Node>> {
-        let root = Rc::new(syntax::parse(source, self.reading.options)?);
+        let source = Rc::new(source);
+        let root = Rc::new(syntax::schema(Xml::read(&source, self.reading)?.root(), &source)?);
         if root.get("targetNamespace") == Some("") {
             let message = "for no namespace, leave `targetNamespace` out";
             return Err(root.fault("sch-props-correct.1", message));

@@ -4,8 +4,8 @@ use alloc::{format, rc::Rc, string::String, vec::Vec};
 use core::fmt::Display;
 
 use crate::automata::hedge::UNBOUNDED;
-use crate::event::{Context, XML_NAMESPACE};
 use crate::grammar::datatype::DatatypeError;
+pub(super) use crate::schema::xml::Prefixes;
 use crate::schema::{Diagnostic, Place, Severity, Source};
 
 /// The greatest finite occurrence bound.
@@ -61,10 +61,7 @@ impl Node {
     /// The items to pay for building this element and those in it, for the target `namespace`.
     pub(super) fn weight(&self, namespace: &str) -> usize {
         let values = self.attributes.iter().map(|(name, value)| match *name {
-            "xpath" => {
-                let longest = self.prefixes.0.iter().map(|bound| bound.1.len()).max();
-                value.len() * (2 + longest.unwrap_or(0) / 64)
-            }
+            "xpath" => value.len() * (2 + self.prefixes.longest() / 64),
             "namespace" | "memberTypes" => value.len(),
             _ => value.len() / 16,
         });
@@ -114,36 +111,4 @@ pub(super) const RELAXED: &str = "; only XML Schema 1.1 allows that";
 pub(super) fn newer(name: &str) -> Diagnostic {
     let message = format!("`{name}` belongs to XML Schema 1.1, which is not implemented");
     Diagnostic::new(Severity::Limit, message)
-}
-
-/// The namespace declarations in scope, as prefix and namespace.
-#[derive(Default, PartialEq, Eq, Hash)]
-pub(super) struct Prefixes(pub Vec<(String, String)>);
-
-impl Prefixes {
-    /// The namespace of `prefix`. The empty prefix always has one, which may be empty.
-    pub(super) fn namespace(&self, prefix: &str) -> Option<&str> {
-        match self.0.iter().find(|(bound, _)| bound == prefix) {
-            Some((_, namespace)) => Some(namespace),
-            None if prefix == "xml" => Some(XML_NAMESPACE),
-            None => prefix.is_empty().then_some(""),
-        }
-    }
-
-    /// The namespace and local part of a qualified name.
-    pub(super) fn expand<'a>(&'a self, name: &'a str) -> Option<(&'a str, &'a str)> {
-        let (prefix, local) = name.split_once(':').unwrap_or(("", name));
-        Some((self.namespace(prefix)?, local))
-    }
-}
-
-impl Context for Prefixes {
-    fn namespace_of(&self, prefix: &[u8]) -> Option<&[u8]> {
-        self.namespace(str::from_utf8(prefix).ok()?).map(str::as_bytes)
-    }
-
-    /// Only the document can tell, so in a schema any name may be one.
-    fn is_unparsed_entity(&self, _: &[u8]) -> bool {
-        true
-    }
 }

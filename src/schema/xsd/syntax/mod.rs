@@ -7,30 +7,26 @@ use alloc::{borrow::ToOwned, format, rc::Rc, string::String, vec::Vec};
 use core::fmt::Display;
 
 use hashbrown::HashSet;
-use roxmltree::Node as Xml;
 
 use super::Result;
 use super::node::{Node, Prefixes, newer};
 use crate::chars::is_ncname;
 use crate::event::{XML_NAMESPACE, XSD_NAMESPACE};
 use crate::grammar::datatype::Builtin;
-use crate::schema::{Diagnostic, ReadOptions, Source, xml};
+use crate::schema::{Diagnostic, Source, xml::Node as Xml};
 use rules::{Form, NOTE, Occurs, Rule, SCHEMA, Slot};
 
 /// How many bytes a name or a namespace may have. Components copy them freely.
 const LONGEST_NAME: usize = 4096;
 
-/// The `xs:schema` element of `source`.
-pub(super) fn parse(source: Source, options: &ReadOptions) -> Result<Node> {
-    let source = Rc::new(source);
-    let document = xml::Xml::within(&source, options)?;
-    let root = document.root();
-    let mut checker = Checker { source: &source, ids: HashSet::new() };
-    if !root.has_tag_name((XSD_NAMESPACE, "schema")) {
+/// Checks `root`, which must be an `xs:schema` element of `source`.
+pub(super) fn schema(root: Xml<'_>, source: &Rc<Source>) -> Result<Node> {
+    let mut checker = Checker { source, ids: HashSet::new() };
+    if (root.namespace(), root.name()) != (XSD_NAMESPACE, "schema") {
         let message = format!("the root must be `schema` in the namespace `{XSD_NAMESPACE}`");
-        return Err(checker.fault(root.range().start, message));
+        return Err(checker.fault(root.offset(), message));
     }
-    checker.element(root, "schema", &SCHEMA, &Rc::default())
+    checker.element(root, "schema", &SCHEMA)
 }
 
 struct Checker<'a> {
@@ -39,31 +35,25 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn element(
-        &mut self,
-        xml: Xml<'_, '_>,
-        tag: &'static str,
-        rule: &Rule,
-        outer: &Rc<Prefixes>,
-    ) -> Result<Node> {
+    fn element(&mut self, xml: Xml<'_>, tag: &'static str, rule: &Rule) -> Result<Node> {
         let mut node = Node {
             tag,
             attributes: Vec::new(),
             children: Vec::new(),
-            prefixes: prefixes(xml, outer),
+            prefixes: xml.prefixes().clone(),
             source: self.source.clone(),
-            offset: xml.range().start,
+            offset: xml.offset(),
         };
 
         self.attributes(xml, rule, &mut node)?;
         if core::ptr::eq(rule, &NOTE) {
             return Ok(node);
         }
-        check_lengths(&node, outer)?;
+        check_lengths(&node)?;
         let mut progress = Progress { slots: rule.children, is_filled: false };
         for child in xml.children() {
             if let Some((tag, rule)) = self.admit(child, tag, &mut progress)? {
-                let child = self.element(child, tag, rule, &node.prefixes)?;
+                let child = self.element(child, tag, rule)?;
                 if tag != "annotation" {
                     node.children.push(child);
                 }
@@ -78,19 +68,19 @@ impl Checker<'_> {
     /// The name and rule of `child`, if it is an element.
     fn admit(
         &self,
-        child: Xml<'_, '_>,
+        child: Xml<'_>,
         parent: &str,
         progress: &mut Progress,
     ) -> Result<Option<(&'static str, &'static Rule)>> {
-        let offset = child.range().start;
-        if child.is_text() && !child.text().unwrap_or("").trim_ascii().is_empty() {
+        let offset = child.offset();
+        if child.has_characters() {
             return Err(self.fault(offset, format!("`{parent}` cannot hold text")));
         }
         if !child.is_element() {
             return Ok(None);
         }
-        let name = child.tag_name().name();
-        if child.tag_name().namespace() != Some(XSD_NAMESPACE) {
+        let name = child.name();
+        if child.namespace() != XSD_NAMESPACE {
             let message = format!("`{name}` is not in XML Schema's namespace; put it in `appinfo`");
             return Err(self.fault(offset, message));
         }
@@ -105,38 +95,38 @@ impl Checker<'_> {
         }
     }
 
-    fn attributes(&mut self, xml: Xml<'_, '_>, rule: &Rule, node: &mut Node) -> Result<()> {
+    fn attributes(&mut self, xml: Xml<'_>, rule: &Rule, node: &mut Node) -> Result<()> {
         for attribute in xml.attributes() {
-            let (name, offset) = (attribute.name(), attribute.range().start);
+            let (name, offset) = (attribute.name, attribute.offset);
             let known = rule.attributes.iter().copied().flatten().find(|(known, _)| *known == name);
-            let remark = || newer::on_attribute(xml, name, attribute.value().trim_ascii());
-            let (name, form) = match (attribute.namespace(), known) {
-                (None, Some(&known)) => known,
-                (None, _) if name == "id" && !core::ptr::eq(rule, &NOTE) => ("id", Form::NcName),
-                (None, _) if newer::ATTRIBUTES.contains(&name) => {
+            let remark = || newer::on_attribute(xml, name, attribute.value.trim_ascii());
+            let (name, form) = match (attribute.namespace, known) {
+                ("", Some(&known)) => known,
+                ("", _) if name == "id" && !core::ptr::eq(rule, &NOTE) => ("id", Form::NcName),
+                ("", _) if newer::ATTRIBUTES.contains(&name) => {
                     return Err(self.newer(offset, name));
                 }
-                (None | Some(XSD_NAMESPACE), _) => {
+                ("" | XSD_NAMESPACE, _) => {
                     let message = format!("`{}` cannot have the attribute `{name}` here", node.tag);
                     return Err(self.fault(offset, message + remark()));
                 }
-                (Some(newer::VERSIONING), _) => match (node.tag, name) {
-                    (_, "minVersion") if matches!(attribute.value(), "1" | "1.0") => continue,
+                (newer::VERSIONING, _) => match (node.tag, name) {
+                    (_, "minVersion") if matches!(attribute.value, "1" | "1.0") => continue,
                     // Editors put these on schemas that use nothing of 1.1.
                     ("schema", "minVersion") => ("vc:minVersion", Form::Raw),
                     ("schema", "maxVersion") => ("vc:maxVersion", Form::Raw),
                     _ => return Err(self.newer(offset, &format!("vc:{name}"))),
                 },
-                (Some(XML_NAMESPACE), _)
-                    if name == "lang" && !Builtin::Language.admits(attribute.value()) =>
+                (XML_NAMESPACE, _)
+                    if name == "lang" && !Builtin::Language.admits(attribute.value) =>
                 {
                     return Err(self.fault(offset, "`xml:lang` must be a language tag"));
                 }
-                (Some(_), _) => continue,
+                _ => continue,
             };
             let value = match form {
-                Form::Raw => attribute.value().to_owned(),
-                _ => collapse(attribute.value()),
+                Form::Raw => attribute.value.to_owned(),
+                _ => collapse(attribute.value),
             };
             if !conforms(&value, form, &node.prefixes) {
                 let message = format!("`{name}` must be {}, not `{value}`", describe(form));
@@ -240,26 +230,14 @@ fn conforms(value: &str, form: Form, prefixes: &Prefixes) -> bool {
     }
 }
 
-fn check_lengths(node: &Node, outer: &Rc<Prefixes>) -> Result<()> {
-    let declared = if Rc::ptr_eq(&node.prefixes, outer) { &[][..] } else { &node.prefixes.0 };
-    let declared = declared.iter().flat_map(|(prefix, namespace)| [&**prefix, namespace]);
+fn check_lengths(node: &Node) -> Result<()> {
     let names = ["name", "targetNamespace", "namespace"].map(|name| node.text(name).split(' '));
-    if declared.chain(names.into_iter().flatten()).all(|name| name.len() <= LONGEST_NAME) {
+    let lengths = names.into_iter().flatten().map(str::len);
+    if lengths.fold(node.prefixes.longest(), usize::max) <= LONGEST_NAME {
         return Ok(());
     }
     Err(node
         .limit(format!("a name or a namespace is longer than the limit of {LONGEST_NAME} bytes")))
-}
-
-/// The declarations in scope at `xml`, shared with its parent's where they are the same.
-fn prefixes(xml: Xml<'_, '_>, outer: &Rc<Prefixes>) -> Rc<Prefixes> {
-    let bindings = || xml.namespaces().map(|bound| (bound.name().unwrap_or(""), bound.uri()));
-    if bindings().eq(outer.0.iter().map(|(prefix, namespace)| (&**prefix, &**namespace))) {
-        return outer.clone();
-    }
-    Rc::new(Prefixes(
-        bindings().map(|(prefix, namespace)| (prefix.into(), namespace.into())).collect(),
-    ))
 }
 
 fn collapse(value: &str) -> String {

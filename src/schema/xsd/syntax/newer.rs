@@ -3,8 +3,7 @@
 //! A name that 1.1 added is not implemented. Where 1.1 only relaxes a rule, the schema is faulty by
 //! the rule of 1.0, and the message adds [`RELAXED`].
 
-use roxmltree::Node as Xml;
-
+use crate::schema::xml::Node as Xml;
 use crate::schema::xsd::node::RELAXED;
 
 /// The namespace of the attributes that hide an element from some processors.
@@ -37,10 +36,10 @@ pub(super) fn on_child(parent: &str, child: &str) -> &'static str {
 }
 
 /// The remark on an attribute that `element` cannot have, or not with this `value`.
-pub(super) fn on_attribute(element: Xml<'_, '_>, name: &str, value: &str) -> &'static str {
-    let parent = element.parent_element().map_or("", |parent| parent.tag_name().name());
+pub(super) fn on_attribute(element: Xml<'_>, name: &str, value: &str) -> &'static str {
+    let parent = element.parent().map_or("", Xml::name);
     let is_count = super::significant_digits(value).is_some();
-    remark(match (element.tag_name().name(), name) {
+    remark(match (element.name(), name) {
         ("element", "minOccurs") => parent == "all" && is_count,
         ("element", "maxOccurs") => parent == "all" && (is_count || value == "unbounded"),
         ("all", "maxOccurs") => parent != "group" && value == "0",

@@ -71,8 +71,8 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
     header.needs.add(Needs::IDENTITY, has_identity);
     header.needs.add(Needs::XSI, has_xsi);
     header.set(Flag::NoIdentity, !options.identity);
-    if let Some(dtd) = &grammar.dtd {
-        header.set(Flag::Dtd, true);
+    header.set(Flag::Dtd, grammar.dtd.is_some());
+    if let Some(dtd) = grammar.doctype.as_ref().or(grammar.dtd.as_ref()) {
         header.set(Flag::InternalSubset, dtd.includes_internal_subset);
         header.set(Flag::DefaultsMatter, dtd.defaults_matter);
         header.needs.add(Needs::DOCTYPE, dtd.defaults_matter);

@@ -21,8 +21,24 @@ pub(crate) struct Grammar {
     pub constraints: Vec<Constraint>,
     /// Present for a DTD, whose names are matched as written and not by namespace.
     pub dtd: Option<Dtd>,
+    /// What a document's DOCTYPE adds to it, where the schema is not that DTD.
+    pub doctype: Option<Dtd>,
     /// Whether the main language is that of all documents, so that only the tracks count.
     pub is_rules_alone: bool,
+}
+
+impl Grammar {
+    /// This grammar for the documents whose DOCTYPE declares `doctype`.
+    pub(crate) fn with_declarations(&self, doctype: &Dtd) -> Self {
+        let mut merged = doctype.clone();
+        if let Some(own) = &self.dtd {
+            // Of two equal keys the later stays, and the document's declaration is the binding one.
+            merged.entities = own.entities.clone().into_iter().chain(merged.entities).collect();
+            merged.defaults = own.defaults.clone().into_iter().chain(merged.defaults).collect();
+            merged.defaults_matter |= own.defaults_matter;
+        }
+        Self { doctype: Some(merged), ..self.clone() }
+    }
 }
 
 /// What a DTD adds to a document.

@@ -1,6 +1,6 @@
 //! Telling a schema's language: by its name where that is plain, else by how it begins.
 
-use super::{Diagnostic, Reading, Source, rules, timbuk, xml::Xml};
+use super::{Diagnostic, Reading, Source, rules, timbuk, xml::Xml, xsd};
 use crate::event::XSD_NAMESPACE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +20,7 @@ impl Language {
         match extension.to_ascii_lowercase().as_str() {
             "timbuk" => Ok(Self::Timbuk),
             "dtd" => Ok(Self::Dtd),
-            "xsd" => Ok(Self::Xsd),
+            "xsd" | "wsdl" => Ok(Self::Xsd),
             "rng" => Ok(Self::RelaxNg),
             "rnc" => Ok(Self::Compact),
             "rules" => Ok(Self::Rules),
@@ -47,12 +47,13 @@ impl Language {
         let xml = Xml::read(source, reading)?;
         match xml.root().namespace() {
             XSD_NAMESPACE => Ok(Self::Xsd),
+            _ if xsd::is_wsdl(xml.root()) => Ok(Self::Xsd),
             namespace if namespace.starts_with("http://relaxng.org/ns/structure/") => {
                 Ok(Self::RelaxNg)
             }
             _ => Err(xml.fault(
                 xml.root(),
-                "this is XML, but neither an XML Schema nor a RELAX NG grammar",
+                "this is XML, but neither an XML Schema, a WSDL file nor a RELAX NG grammar",
             )),
         }
     }

@@ -15,13 +15,14 @@ mod warnings;
 pub(crate) mod xml;
 mod xsd;
 
-use alloc::{boxed::Box, string::String, vec::Vec};
+use alloc::{boxed::Box, string::String, vec, vec::Vec};
 
 use crate::{
     automata::{Automaton, Budget},
     grammar::Grammar,
 };
 pub use diagnostic::{Diagnostic, Place, Severity};
+pub use dtd::Doctype;
 use language::Language;
 pub use rules::Rules;
 pub(crate) use source::Source;
@@ -33,6 +34,8 @@ pub(crate) use warnings::Warnings;
 pub struct Schema {
     pub(crate) body: Body,
     warnings: Vec<Diagnostic>,
+    /// The target namespaces of an XML Schema's files.
+    namespaces: Vec<String>,
 }
 
 /// What a schema describes.
@@ -43,8 +46,9 @@ pub(crate) enum Body {
 }
 
 impl Schema {
-    /// Reads a DTD, an XML Schema, a RELAX NG grammar in either syntax, a Timbuk automaton or a
-    /// file of [`Rules`]. The language is told by the location's extension, or else by the content.
+    /// Reads a DTD, an XML Schema, the schemas in a WSDL file, a RELAX NG grammar in either syntax,
+    /// a Timbuk automaton or a file of [`Rules`].
+    /// The language is told by the location's extension, or else by the content.
     ///
     /// # Errors
     /// If the schema is faulty, needs a file that `resolver` cannot give, or is past a limit.
@@ -55,7 +59,7 @@ impl Schema {
     ) -> Result<Self, Diagnostic> {
         let source = Source::decode(resource)?;
         let mut reading = Reading::new(resolver, options);
-        let mut grammar = match Language::of(&source, &mut reading)? {
+        let grammar = match Language::of(&source, &mut reading)? {
             Language::Timbuk if options.roots.is_empty() => {
                 return timbuk::read(&source, options.budget).map(Self::from);
             }
@@ -69,12 +73,37 @@ impl Schema {
                 return Err(source.fault(0, "rules have no root elements to choose from"));
             }
             Language::Dtd => dtd::read(source, &mut reading)?,
-            Language::Xsd => xsd::read(source, &mut reading)?,
+            Language::Xsd => xsd::read(vec![source], &mut reading)?,
             Language::RelaxNg => relaxng::read_xml(source, &mut reading)?,
             Language::Compact => relaxng::read_compact(source, &mut reading)?,
         };
-        roots::restrict(&mut grammar.hedge, &options.roots)?;
-        Ok(Self::of_grammar(grammar, reading.warnings.into_vec()))
+        reading.finish(grammar)
+    }
+
+    /// Reads several XML Schemas or WSDL files as one schema, as if a further one imported them
+    /// all. A single resource may be in any language that [`read`](Self::read) takes.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read), or if there are none, or one of several is in another language.
+    pub fn read_all(
+        resources: &[Resource],
+        resolver: &mut dyn Resolver,
+        options: &ReadOptions,
+    ) -> Result<Self, Diagnostic> {
+        match resources {
+            [] => return Err(Diagnostic::new(Severity::Unreadable, "no schema was given")),
+            [only] => return Self::read(only, resolver, options),
+            _ => {}
+        }
+        let mut reading = Reading::new(resolver, options);
+        let sources: Vec<_> = resources.iter().map(Source::decode).collect::<Result<_, _>>()?;
+        for source in &sources {
+            if Language::of(source, &mut reading)? != Language::Xsd {
+                return Err(source.fault(0, "only XML Schemas can be combined, and this is none"));
+            }
+        }
+        let grammar = xsd::read(sources, &mut reading)?;
+        reading.finish(grammar)
     }
 
     /// Reads the DTD that a document declares: its internal subset, then its external one. The
@@ -89,13 +118,29 @@ impl Schema {
         options: &ReadOptions,
     ) -> Result<Self, Diagnostic> {
         let mut reading = Reading::new(resolver, options);
-        let mut grammar = dtd::read_doctype(Source::decode(document)?, &mut reading)?;
-        roots::restrict(&mut grammar.hedge, &options.roots)?;
-        Ok(Self::of_grammar(grammar, reading.warnings.into_vec()))
+        let grammar = dtd::read_doctype(Source::decode(document)?, &mut reading)?;
+        reading.finish(grammar)
     }
 
     pub(crate) fn of_grammar(grammar: Grammar, warnings: Vec<Diagnostic>) -> Self {
-        Self { body: Body::Xml(grammar.into()), warnings }
+        Self { body: Body::Xml(grammar.into()), warnings, namespaces: Vec::new() }
+    }
+
+    /// This schema for the documents that have `doctype`, and for no others. Its image expands that
+    /// DOCTYPE's entities and adds its defaults, also those from other files.
+    #[must_use]
+    pub fn with_doctype(&self, doctype: &Doctype) -> Self {
+        let body = match &self.body {
+            Body::Ranked(automaton) => Body::Ranked(automaton.clone()),
+            Body::Xml(grammar) => Body::Xml(grammar.with_declarations(&doctype.dtd).into()),
+        };
+        Self { body, warnings: self.warnings.clone(), namespaces: self.namespaces.clone() }
+    }
+
+    /// Whether this is an XML Schema with a file whose target is `namespace`; empty for none.
+    #[must_use]
+    pub fn has_namespace(&self, namespace: &str) -> bool {
+        self.namespaces.iter().any(|target| target == namespace)
     }
 
     /// What the reader had to say about a schema that it could use all the same.
@@ -116,7 +161,7 @@ impl Schema {
 
 impl From<Automaton> for Schema {
     fn from(automaton: Automaton) -> Self {
-        Self { body: Body::Ranked(automaton), warnings: Vec::new() }
+        Self { body: Body::Ranked(automaton), warnings: Vec::new(), namespaces: Vec::new() }
     }
 }
 
@@ -163,11 +208,20 @@ pub(crate) struct Reading<'a> {
     pub options: &'a ReadOptions,
     /// What there is to say so far. A stage that needs nothing else borrows just this.
     pub warnings: Warnings,
+    /// The target namespaces of the files that were read.
+    namespaces: Vec<String>,
 }
 
 impl<'a> Reading<'a> {
     fn new(resolver: &'a mut dyn Resolver, options: &'a ReadOptions) -> Self {
-        Self { resolver, options, warnings: Warnings::new(options.lenient) }
+        Self { resolver, options, warnings: Warnings::new(options.lenient), namespaces: Vec::new() }
+    }
+
+    /// The schema that `grammar` makes, with the roots that the caller chose.
+    fn finish(self, mut grammar: Grammar) -> Result<Schema, Diagnostic> {
+        roots::restrict(&mut grammar.hedge, &self.options.roots)?;
+        let schema = Schema::of_grammar(grammar, self.warnings.into_vec());
+        Ok(Schema { namespaces: self.namespaces, ..schema })
     }
 
     /// See [`Warnings::warn`].

@@ -6,6 +6,7 @@
 
 mod ambiguity;
 mod attributes;
+mod doctype;
 mod elements;
 mod entities;
 mod input;
@@ -15,10 +16,11 @@ mod prolog;
 
 use alloc::format;
 
+pub use doctype::Doctype;
 use parser::Parser;
 
 use super::{Diagnostic, Reading, Source};
-use crate::grammar::{Dtd, Grammar};
+use crate::grammar::Grammar;
 
 /// Reads a DTD that stands alone. Any declared element may be the root.
 pub(crate) fn read(source: Source, reading: &mut Reading<'_>) -> Result<Grammar, Diagnostic> {
@@ -43,22 +45,4 @@ pub(crate) fn read_doctype(
     let undeclared = || mark.fault(format!("the root `{root}` is not declared (Element Valid)"));
     let root = *parser.declared.element_index.get(&root).ok_or_else(undeclared)?;
     parser.into_grammar(Some(root))
-}
-
-/// What a document's DOCTYPE adds to it, under whichever schema it is validated: entities and
-/// attribute defaults.
-#[derive(Clone, Debug)]
-pub struct Doctype {
-    pub(crate) dtd: Dtd,
-    pub(super) declares_elements: bool,
-}
-
-/// Reads the DTD of the document that begins with `source`, and keeps only what it adds to it.
-pub(crate) fn read_declarations(
-    source: Source,
-    reading: &mut Reading<'_>,
-) -> Result<Doctype, Diagnostic> {
-    let mut parser = Parser::new(source, false, reading);
-    parser.doctype()?;
-    Ok(Doctype { declares_elements: !parser.declared.elements.is_empty(), dtd: parser.into_dtd() })
 }

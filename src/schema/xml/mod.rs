@@ -9,7 +9,7 @@ mod tree;
 
 use alloc::{format, string::String, vec};
 
-use super::{Diagnostic, ReadOptions, Reading, Source, dtd};
+use super::{Diagnostic, Doctype, ReadOptions, Reading, Source};
 use crate::event::Limit;
 use crate::grammar::Dtd;
 use crate::message::Message;
@@ -35,7 +35,7 @@ impl<'s> Xml<'s> {
     pub(crate) fn read(source: &'s Source, reading: &mut Reading<'_>) -> Result<Self, Diagnostic> {
         match Self::decode(source, None, reading.options) {
             Err((Halt::Limit(Limit::ExternalEntity), _)) => {
-                let doctype = dtd::read_declarations(source.clone(), reading)?;
+                let doctype = Doctype::of(source.clone(), reading.resolver, reading.options)?;
                 Self::parse(source, Some(&doctype.dtd), reading.options)
             }
             result => result.map_err(|(_, diagnostic)| diagnostic),

@@ -1,14 +1,19 @@
 //! Finds the files of a schema by following `include`, `import` and `redefine` (§4.2).
 
-use alloc::{borrow::ToOwned, format, rc::Rc, string::String, vec, vec::Vec};
+use alloc::{
+    borrow::ToOwned, collections::VecDeque, format, rc::Rc, string::String, vec, vec::Vec,
+};
 
 use hashbrown::{HashMap, HashSet};
 
 use super::node::Node;
-use super::{Result, syntax};
+use super::{Result, syntax, wsdl};
 use crate::automata::Meter;
 use crate::event::{XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
-use crate::schema::{Diagnostic, Place, Reading, Reference, Severity, Source, xml::Xml};
+use crate::schema::{
+    Diagnostic, Place, Reading, Reference, Severity, Source,
+    xml::{self, Xml},
+};
 
 const MAX_DOCUMENTS: usize = 10_000;
 
@@ -67,18 +72,17 @@ impl Link {
 /// All files of a schema.
 #[derive(Default)]
 pub(super) struct Documents {
-    /// The first is the file that the caller gave.
+    /// Those that the caller gave come first.
     pub all: Vec<Document>,
     pub missing: Vec<Missing>,
 }
 
 impl Documents {
-    pub(super) fn load(source: Source, reading: &mut Reading<'_>) -> Result<Self> {
+    pub(super) fn load(sources: Vec<Source>, reading: &mut Reading<'_>) -> Result<Self> {
         let (documents, files, known, defined) = Default::default();
         let meter = Meter::new("reading the schema's files", reading.options.budget);
         let mut loader = Loader { reading, meter, documents, files, known, defined };
-        let root = loader.parse(source)?;
-        loader.add(&root, root.text("targetNamespace"))?;
+        loader.begin(sources)?;
         let mut next = 0;
         while let Some(document) = loader.documents.all.get(next) {
             let root = document.root.clone();
@@ -118,13 +122,54 @@ struct Loader<'a, 'r> {
     documents: Documents,
     /// By location.
     files: HashMap<String, Rc<Node>>,
-    /// By location and namespace.
-    known: HashMap<(String, String), DocumentId>,
+    /// By location, offset in the file and namespace.
+    known: HashMap<(String, usize, String), DocumentId>,
     /// For each namespace that has a document, the kind and name of each definition in it.
     defined: HashMap<String, HashSet<(&'static str, String)>>,
 }
 
 impl Loader<'_, '_> {
+    /// Adds the schemas that the caller gave. A WSDL file stands for those that it holds or names.
+    fn begin(&mut self, sources: Vec<Source>) -> Result<()> {
+        let mut pending = VecDeque::from(sources);
+        let mut seen = HashSet::new();
+        while let Some(source) = pending.pop_front().map(Rc::new) {
+            if !seen.insert(source.location.clone()) {
+                continue;
+            }
+            let xml = Xml::read(&source, self.reading)?;
+            if !wsdl::is_wsdl(xml.root()) {
+                let root = self.check(xml.root(), &source)?;
+                self.files.insert(source.location.clone(), root.clone());
+                self.add(&root, root.text("targetNamespace"))?;
+                continue;
+            }
+            for schema in wsdl::schemas(xml.root()) {
+                let root = self.check(schema, &source)?;
+                self.add(&root, root.text("targetNamespace"))?;
+            }
+            for (link, target) in wsdl::links(xml.root()) {
+                pending.push_back(self.follow(&source, link, target)?);
+            }
+        }
+        if self.documents.all.is_empty() {
+            return Err(Diagnostic::new(Severity::Faulty, "the WSDL has no XML Schema in `types`"));
+        }
+        Ok(())
+    }
+
+    /// The file that `link`, an element of the WSDL file `source`, names as `target`.
+    fn follow(&mut self, source: &Source, link: xml::Node<'_>, target: &str) -> Result<Source> {
+        let reference = Reference::new(&source.location, target, link.attribute("", "namespace"));
+        let resource = self.reading.resolver.resolve(reference).map_err(|reason| {
+            let message = format!("`{target}` was not read: {reason}");
+            Diagnostic::new(Severity::Unreadable, message).at(source.place(link.offset()))
+        })?;
+        let paid = self.meter.hold(resource.bytes.len());
+        paid.map_err(|over| source.limit(link.offset(), format!("{over}")))?;
+        Source::decode(&resource)
+    }
+
     fn include(&mut self, at: &Link, from: DocumentId) -> Result<()> {
         let link = at.node();
         let namespace = self.documents.all[from].namespace.clone();
@@ -171,7 +216,11 @@ impl Loader<'_, '_> {
 
     /// Whether `root` is new to `namespace`, but all that it defines is not.
     fn is_second_copy(&self, root: &Node, namespace: &str) -> bool {
-        if self.known.contains_key(&(root.source.location.clone(), namespace.to_owned())) {
+        if self.known.contains_key(&(
+            root.source.location.clone(),
+            root.offset,
+            namespace.to_owned(),
+        )) {
             return false;
         }
         let Some(defined) = self.defined.get(namespace) else { return false };
@@ -212,7 +261,15 @@ impl Loader<'_, '_> {
 
     fn parse(&mut self, source: Source) -> Result<Rc<Node>> {
         let source = Rc::new(source);
-        let root = Rc::new(syntax::schema(Xml::read(&source, self.reading)?.root(), &source)?);
+        let xml = Xml::read(&source, self.reading)?;
+        let root = self.check(xml.root(), &source)?;
+        self.files.insert(source.location.clone(), root.clone());
+        Ok(root)
+    }
+
+    /// Checks an `xs:schema` element by itself.
+    fn check(&mut self, schema: xml::Node<'_>, source: &Rc<Source>) -> Result<Rc<Node>> {
+        let root = Rc::new(syntax::schema(schema, source)?);
         if root.get("targetNamespace") == Some("") {
             let message = "for no namespace, leave `targetNamespace` out";
             return Err(root.fault("sch-props-correct.1", message));
@@ -221,12 +278,11 @@ impl Loader<'_, '_> {
             let message = format!("`{name}` has no effect: this file is read as XML Schema 1.0");
             self.reading.warn(|| Diagnostic::new(Severity::Warning, message).at(root.place()));
         }
-        self.files.insert(root.source.location.clone(), root.clone());
         Ok(root)
     }
 
     fn add(&mut self, root: &Rc<Node>, namespace: &str) -> Result<DocumentId> {
-        let key = (root.source.location.clone(), namespace.to_owned());
+        let key = (root.source.location.clone(), root.offset, namespace.to_owned());
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
@@ -266,6 +322,7 @@ impl Loader<'_, '_> {
             }
             !is_supplied
         });
+        self.reading.namespaces = self.defined.into_keys().collect();
         Ok(self.documents)
     }
 }

@@ -23,24 +23,28 @@ mod syntax;
 mod translate;
 mod wildcard;
 mod work;
+mod wsdl;
 mod xpath;
+
+use alloc::vec::Vec;
 
 use super::{Diagnostic, Reading, Source};
 use crate::grammar::Grammar;
 use crate::grammar::datatype::Datatypes;
 use documents::Documents;
 use symbols::Symbols;
+pub(super) use wsdl::is_wsdl;
 
 type Result<T, E = Diagnostic> = core::result::Result<T, E>;
 
 /// How deep model groups may nest, and how long a chain of definitions may be.
 const MAX_DEPTH: usize = 256;
 
-/// Reads the schema whose first file is `source`.
-pub(crate) fn read(source: Source, reading: &mut Reading<'_>) -> Result<Grammar> {
+/// Reads the schema that `sources` make together.
+pub(crate) fn read(sources: Vec<Source>, reading: &mut Reading<'_>) -> Result<Grammar> {
     let options = reading.options;
     let mut datatypes = Datatypes::within(options.budget);
-    let documents = Documents::load(source, reading)?;
+    let documents = Documents::load(sources, reading)?;
     let symbols = Symbols::collect(&documents, reading)?;
     let components = build::components(&symbols, &mut datatypes, reading)?;
     constraints::check(&components, &mut datatypes, reading)?;

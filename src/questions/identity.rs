@@ -1,11 +1,13 @@
 //! Whether one schema's IDs and keys follow from another's.
 //!
 //! In general that is undecidable. They do follow if any two types that can judge the same element
-//! have the same constraints, and read the values that those can see in the same way.
+//! read the values that constraints can see in the same way, and each constraint of the second is
+//! implied by one of the first. Names and the order of fields do not matter: a `key` on `.//a` with
+//! the fields `@x`, `@y` implies a `unique` on `a` with `@y`, `@x`.
 
 use alloc::{format, string::String, vec::Vec};
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 
 use super::{
     derive::VISIT,
@@ -18,7 +20,7 @@ use crate::{
         Meter, OverBudget,
         hedge::{ExprId, NameSet, Pool, TypeId, ValueId},
     },
-    grammar::{Constraint, ConstraintKind, datatype::Builtin},
+    grammar::{Constraint, ConstraintKind, Path, datatype::Builtin},
 };
 
 /// Two grammars' types, of which the second's constraints are in question.
@@ -26,8 +28,8 @@ struct Comparison<'a> {
     forms: &'a Forms,
     /// Whether the second has references, which make every ID of the first matter.
     has_references: bool,
-    /// The keys, of either, that a `keyref` refers to.
-    referred: HashSet<u32>,
+    /// For each constraint of either, the numbers of the pairs of types that have it.
+    scopes: HashMap<u32, Vec<usize>>,
     /// The names of the attributes and of the elements that its keys may take values from.
     fields: [NameSet; 2],
 }
@@ -39,14 +41,10 @@ pub(super) fn obstacle(
     theirs: TypeId,
     meter: &mut Meter,
 ) -> Result<Option<String>, OverBudget> {
-    let referred = forms.grammar.constraints.iter().filter_map(|it| match it.kind {
-        ConstraintKind::Reference(key) => Some(key),
-        _ => None,
-    });
     let mut comparison = Comparison {
         forms,
         has_references: false,
-        referred: referred.collect(),
+        scopes: HashMap::new(),
         fields: Default::default(),
     };
     let mut pairs = Pool::from_iter([(ours, theirs)]);
@@ -56,6 +54,12 @@ pub(super) fn obstacle(
         // This pays for `Comparison::obstacle` too.
         let [own, other] = [a, b].map(|of| forms.shapes(of).len() + forms.of(of).constraints.len());
         meter.work((8 * own).saturating_mul(other).saturating_add(VISIT * other))?;
+        let [own, other] = [a, b].map(|of| comparison.constraints(of).map(paths).sum::<usize>());
+        meter.work(own.saturating_mul(other))?;
+        meter.hold(8 * (own + other))?;
+        for &index in [a, b].iter().flat_map(|&of| &forms.of(of).constraints) {
+            comparison.scopes.entry(index).or_default().push(done);
+        }
         comparison.note(b);
         for (a, b) in comparison.shapes(a, b) {
             let (ours, theirs) =
@@ -73,6 +77,37 @@ pub(super) fn obstacle(
         }
     }
     Ok(pairs.iter().find_map(|&(a, b)| comparison.obstacle(a, b)))
+}
+
+/// The number of paths in `constraint`.
+fn paths(constraint: &Constraint) -> usize {
+    constraint.selector.len() + constraint.fields.iter().map(Vec::len).sum::<usize>()
+}
+
+/// Whether `wide` is sure to reach every node that `narrow` does.
+fn covers(wide: &[Path], narrow: &[Path]) -> bool {
+    let includes = |(wide, narrow): (&NameSet, &NameSet)| narrow.difference(wide).is_empty();
+    let path_covers = |wide: &Path, narrow: &Path| {
+        let fits = match wide.anywhere {
+            true => narrow.steps.len() >= wide.steps.len(),
+            false => narrow.steps.len() == wide.steps.len() && !narrow.anywhere,
+        };
+        fits && wide.attribute == narrow.attribute
+            && wide.steps.iter().rev().zip(narrow.steps.iter().rev()).all(includes)
+    };
+    narrow.iter().all(|narrow| wide.iter().any(|wide| path_covers(wide, narrow)))
+}
+
+/// Whether `a` and `b` are sure to reach the same nodes.
+fn coincide(a: &[Path], b: &[Path]) -> bool {
+    a == b || covers(a, b) && covers(b, a)
+}
+
+/// Whether each field of one constraint matches some field of the other, both ways.
+fn pair_up(counts: [usize; 2], matches: impl Fn(usize, usize) -> bool) -> bool {
+    let [ours, theirs] = counts.map(|count| 0..count);
+    ours.clone().all(|a| theirs.clone().any(|b| matches(a, b)))
+        && theirs.clone().all(|b| ours.clone().any(|a| matches(a, b)))
 }
 
 fn meet(a: &NameSet, b: &NameSet) -> bool {
@@ -137,16 +172,11 @@ impl<'a> Comparison<'a> {
             |theirs: &&Constraint| self.constraints(a).any(|it| self.implies(it, theirs));
         if let Some(constraint) = self.constraints(b).find(|it| !is_shared(it)) {
             let name = &constraint.name;
-            return Some(format!("in {origin}, only one schema has the constraint `{name}`"));
+            return Some(format!(
+                "in {origin}, the constraint `{name}` follows from none of the other schema"
+            ));
         }
-        // A reference needs its key at each place where the first schema has it.
-        let keys = forms.of(a).constraints.iter().filter(|&index| self.referred.contains(index));
-        let mut keys = keys.map(|&index| &forms.grammar.constraints[index as usize]);
-        let is_kept = |ours: &Constraint| self.constraints(b).any(|it| self.implies(ours, it));
         let has_keys = self.fields.iter().any(|names| !names.is_empty());
-        if has_keys && let Some(key) = keys.find(|it| !is_kept(it)) {
-            return Some(format!("in {origin}, only one schema has the key `{}`", key.name));
-        }
         let differs = |(ours, theirs): (&Shape, &Shape)| !self.read_alike(ours, theirs);
         // A key minds whether its element is declared, and whether it is nillable.
         let nil = |of| forms.of(of).instance.as_ref().map(|instance| instance.nil);
@@ -155,20 +185,27 @@ impl<'a> Comparison<'a> {
         })
     }
 
-    fn key_of(&self, constraint: &Constraint) -> Option<&'a Constraint> {
-        let ConstraintKind::Reference(key) = constraint.kind else { return None };
-        Some(&self.forms.grammar.constraints[key as usize])
-    }
-
+    /// Whether an element that keeps `ours` keeps `theirs`.
     fn implies(&self, ours: &Constraint, theirs: &Constraint) -> bool {
-        let is_same_kind = match (self.key_of(ours), self.key_of(theirs)) {
-            (Some(ours), Some(theirs)) => ours.name == theirs.name && self.implies(ours, theirs),
-            _ => ours.kind == theirs.kind,
-        };
-        // Keys are told apart by their names, so one that is referred to must keep its own.
-        is_same_kind
-            && (ours.name == theirs.name || self.referred.is_empty())
-            && (&ours.selector, &ours.fields) == (&theirs.selector, &theirs.fields)
+        use ConstraintKind::{Key, Reference, Unique};
+        let counts = [ours.fields.len(), theirs.fields.len()];
+        let is_same = |a: usize, b: usize| coincide(&ours.fields[a], &theirs.fields[b]);
+        covers(&ours.selector, &theirs.selector)
+            && match (ours.kind, theirs.kind) {
+                (Key, Key | Unique) | (Unique, Unique) => pair_up(counts, is_same),
+                // A table takes tuples from below and drops those that clash, so a key that has
+                // more scopes or more targets may answer fewer references.
+                (Reference(own), Reference(other)) => {
+                    let [a, b] =
+                        [own, other].map(|it| &self.forms.grammar.constraints[it as usize]);
+                    coincide(&a.selector, &b.selector)
+                        && pair_up(counts, |i, j| {
+                            is_same(i, j) && coincide(&a.fields[i], &b.fields[j])
+                        })
+                        && self.scopes.get(&own) == self.scopes.get(&other)
+                }
+                _ => false,
+            }
     }
 
     fn read_alike(&self, a: &Shape, b: &Shape) -> bool {

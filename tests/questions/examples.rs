@@ -105,6 +105,55 @@ fn keys_and_ids_are_never_assumed() {
     is_narrower(&with("ID"), &with("NMTOKEN"));
 }
 
+/// A list of items with four optional attributes. A constraint is `kind name selector fields...`,
+/// and a `keyref` has its key in the place of its kind.
+fn constrained(constraints: &[&str]) -> Schema {
+    let constraint = |words: &&str| {
+        let [kind, name, selector, fields @ ..] = &words.split(' ').collect::<Vec<_>>()[..] else {
+            panic!("{words}");
+        };
+        let (tag, refer) = match *kind {
+            "key" | "unique" => (*kind, String::new()),
+            key => ("keyref", format!("refer='{key}'")),
+        };
+        let fields =
+            String::from_iter(fields.iter().map(|it| format!("<xs:field xpath='@{it}'/>")));
+        format!(
+            "<xs:{tag} name='{name}' {refer}><xs:selector xpath='{selector}'/>{fields}</xs:{tag}>"
+        )
+    };
+    let attributes =
+        ["a", "b", "x", "y"].map(|it| format!("<xs:attribute name='{it}' type='xs:boolean'/>"));
+    xsd(&format!(
+        "<xs:element name='list'><xs:complexType><xs:choice maxOccurs='9'>
+        <xs:element name='i' type='item'/><xs:element name='j' type='item'/></xs:choice>
+        </xs:complexType>{}</xs:element><xs:complexType name='item'>{}</xs:complexType>",
+        String::from_iter(constraints.iter().map(constraint)),
+        attributes.concat()
+    ))
+}
+
+#[test]
+fn constraints_may_be_dropped_weakened_renamed_or_reordered() {
+    let strict = constrained(&["key k i|j a b", "k r i|j x y", "unique u * x"]);
+    let is_proved = |outer| matches!(outside(&strict, &constrained(outer), Scope::All), Ok(None));
+    for weaker in [
+        &["unique u * x"][..],
+        &["key k i|j a b"],
+        &["unique v j x", "unique other j|i b a", "other s i y x"],
+    ] {
+        assert!(is_proved(weaker), "{weaker:?}");
+    }
+    for other in [
+        &["key u * x"][..],
+        &["key k i|j a"],
+        &["key k i a b", "k r i|j x y"],
+        &["key k i|j b a", "k r i|j x y"],
+    ] {
+        assert!(!is_proved(other), "{other:?}");
+    }
+}
+
 #[test]
 fn rules_are_intersected() {
     let rules = |text: &str| read("schema.rules", text).expect(text);

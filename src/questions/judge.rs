@@ -8,6 +8,9 @@ use crate::{
     schema::Schema,
 };
 
+/// As many as the command line allows a document by default.
+const MAX_ALTERNATIVES: usize = 1024;
+
 /// What the validator says, with its report unless the document is valid.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
@@ -22,7 +25,7 @@ pub(super) enum Verdict {
 #[derive(Debug)]
 pub(super) struct Judge {
     compiled: Compiled,
-    /// The most memory for the tables of IDs and keys.
+    /// The most memory for each of the markup, the table of IDs and keys, and the alternatives.
     room: usize,
 }
 
@@ -34,17 +37,30 @@ impl Judge {
         Ok(Self { compiled, room: usize::try_from(room).unwrap_or(usize::MAX) })
     }
 
+    /// Most documents need little memory, so that is tried first.
     pub fn verdict(&self, document: &str) -> Verdict {
-        let room = |factor: usize| Some(factor * document.len().min(self.room / 32) + 8192);
+        let mut share = document.len().saturating_mul(8).saturating_add(8192);
+        loop {
+            match self.verdict_within(document, share.min(self.room)) {
+                Verdict::None(_) if share < self.room => share = share.saturating_mul(16),
+                verdict => return verdict,
+            }
+        }
+    }
+
+    /// The verdict with `share` bytes each for the markup, the table and further alternatives.
+    fn verdict_within(&self, document: &str, share: usize) -> Verdict {
         let options = Options {
             max_depth: Some(4 * DEEPEST),
-            max_markup: room(8),
-            max_table: room(32),
+            max_markup: Some(share),
+            max_table: Some(share),
+            max_alternatives: MAX_ALTERNATIVES,
             transcoded: true,
             ..Options::DEFAULT
         };
         let image = self.compiled.image();
-        let mut memory = vec![0; options.memory_needed(&image, Format::Xml).for_depth(4 * DEEPEST)];
+        let needed = options.memory_needed(&image, Format::Xml).for_depth(4 * DEEPEST);
+        let mut memory = vec![0; needed.saturating_add(share)];
         let mut validator = match Validator::with_options(image, Format::Xml, &options, &mut memory)
         {
             Ok(validator) => validator,

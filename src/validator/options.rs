@@ -57,7 +57,8 @@ pub struct Options {
     /// Bytes for the table of IDs and keys. By default 256 for each level of depth, if the schema
     /// has any. An ID takes 21 more than its length.
     pub max_table: Option<usize>,
-    /// The most readings of one element that an ambiguous schema may have at once.
+    /// The most readings of one element that an ambiguous schema may have at once. The memory that
+    /// is needed holds three for each level. With `max_markup` set, they get what is left over.
     pub max_alternatives: usize,
     /// How deep entity references may nest.
     pub max_entity_depth: u32,
@@ -236,8 +237,14 @@ impl Options {
         let levels = self.max_depth.unwrap_or(fitting);
         let engine =
             parts[0].for_depth(if image.needs().has(Needs::SETS) { levels } else { depth });
-        let (engine, rest) = memory.split_at_mut_checked(engine).ok_or(short)?;
         let table = parts[1].for_depth(levels);
+        let engine = match self.max_markup {
+            Some(markup) if cfg!(feature = "sets") && !image.is_ranked() => {
+                engine.max(memory.len().saturating_sub(table).saturating_sub(markup))
+            }
+            _ => engine,
+        };
+        let (engine, rest) = memory.split_at_mut_checked(engine).ok_or(short)?;
         let (_table, rest) = rest.split_at_mut_checked(table).ok_or(short)?;
         let len = self.max_markup.unwrap_or(usize::MAX).min(rest.len());
         let markup = rest.get_mut(..len).ok_or(short)?;

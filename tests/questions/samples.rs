@@ -69,3 +69,14 @@ fn rules_are_kept_together() {
     let clash = rules("require a: //b/c  forbid b: //c");
     assert_eq!(Sampler::new(&clash, 5, 0, Budget::DEFAULT).unwrap().member().unwrap(), None);
 }
+
+#[test]
+fn many_keys_get_the_memory_that_they_need() {
+    let key = |n| {
+        format!(
+            "<xs:unique name='u{n}'><xs:selector xpath='e{n}'/><xs:field xpath='.'/></xs:unique>"
+        )
+    };
+    let keys = String::from_iter((0..1000).map(key));
+    members(&xsd(&format!("<xs:element name='r'><xs:complexType/>{keys}</xs:element>")), 1, 0);
+}

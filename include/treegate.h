@@ -179,6 +179,8 @@ enum tg_reason
   TG_LIMIT_VALUE = 309,
   // A particle with a bound past 32 bits was repeated more often than can be counted.
   TG_LIMIT_COUNT = 310,
+  // The document declares XML 1.1, and has something that XML 1.0 reads differently.
+  TG_LIMIT_VERSION = 311,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L

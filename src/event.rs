@@ -62,6 +62,8 @@ pub enum Limit {
     Value,
     /// A particle with a bound past 32 bits was repeated more often than can be counted.
     Count,
+    /// The document declares XML 1.1, and has something that XML 1.0 reads differently.
+    Version,
 }
 
 /// A sink's number for a namespace, so that it compares a URI once for each declaration.

@@ -71,6 +71,8 @@ pub enum tg_reason {
     TG_LIMIT_VALUE = 309,
     /// A particle with a bound past 32 bits was repeated more often than can be counted.
     TG_LIMIT_COUNT = 310,
+    /// The document declares XML 1.1, and has something that XML 1.0 reads differently.
+    TG_LIMIT_VERSION = 311,
 }
 
 impl From<Stop> for tg_reason {
@@ -124,6 +126,7 @@ impl From<Limit> for tg_reason {
             Limit::InternalSubset => Self::TG_LIMIT_INTERNAL_SUBSET,
             Limit::Value => Self::TG_LIMIT_VALUE,
             Limit::Count => Self::TG_LIMIT_COUNT,
+            Limit::Version => Self::TG_LIMIT_VERSION,
         }
     }
 }

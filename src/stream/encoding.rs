@@ -2,6 +2,9 @@
 //!
 //! UTF-8, and the ASCII runs of the one-byte encodings, pass in place. What is not a character in
 //! its encoding becomes a byte that is not UTF-8 either, so the parser meets the fault in its turn.
+//!
+//! A document in XML 1.1 is passed on up to the first character that XML 1.0 reads differently, as
+//! if it ended there. So the parser needs to know only XML 1.0.
 
 use super::{Syntax, utf8};
 use crate::bytes::{span, tail};
@@ -65,6 +68,24 @@ impl Encoding {
     }
 }
 
+/// The version of XML that the document declares.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "xml"), expect(dead_code, reason = "a term has no version"))]
+pub(super) enum Version {
+    /// 1.0, or one that is read as 1.0.
+    Xml10,
+    /// 1.1, and no character so far has needed it.
+    Xml11,
+    /// 1.1, and the next character needs it.
+    NeedsXml11,
+}
+
+/// Whether the character that `utf8` begins with is a line end only in XML 1.1, or a control
+/// character that only XML 1.0 allows as it is.
+pub(crate) fn differs_in_xml_1_1(utf8: &[u8]) -> bool {
+    matches!(utf8, [0x7F, ..] | [0xC2, 0x80..0xA0, ..] | [0xE2, 0x80, 0xA8, ..])
+}
+
 /// The encoding that the first `len` bytes of a document show, and the length of its byte-order
 /// mark. `head` has them, and zeros for the missing ones.
 fn sniff(head: [u8; 4], len: usize) -> Result<(Encoding, usize), Limit> {
@@ -87,6 +108,7 @@ fn sniff(head: [u8; 4], len: usize) -> Result<(Encoding, usize), Limit> {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Transcoder {
     pub encoding: Encoding,
+    pub version: Version,
     /// Input that earlier chunks left over, the first byte lowest: a cut character, or a beginning
     /// too short to tell the encoding.
     held: [u8; 4],
@@ -94,7 +116,14 @@ pub(super) struct Transcoder {
 }
 
 impl Transcoder {
-    pub(super) const START: Self = Self { encoding: Encoding::Unknown, held: [0; 4], held_len: 0 };
+    pub(super) const START: Self =
+        Self { encoding: Encoding::Unknown, version: Version::Xml10, held: [0; 4], held_len: 0 };
+
+    /// Whether whole chunks pass in place, with no look at their characters.
+    #[inline]
+    pub(super) fn is_transparent(&self) -> bool {
+        self.encoding.is_utf8() && self.version == Version::Xml10
+    }
 
     /// The number of bytes that have been taken and not yet passed on.
     pub(super) fn held_len(&self) -> usize {
@@ -120,10 +149,10 @@ impl Transcoder {
             }
         }
         if self.held_len == 0 && !self.encoding.is_utf16() {
-            let len = if self.encoding.is_utf8() {
+            let len = if self.is_transparent() {
                 chunk.len()
             } else {
-                chunk.iter().take_while(|byte| byte.is_ascii()).count()
+                chunk.iter().take_while(|&&byte| byte < 0x7F).count()
             };
             if len > 0 || chunk.is_empty() {
                 let piece = span(chunk, 0, len);
@@ -160,7 +189,7 @@ impl Transcoder {
         let mut filled = 0;
         while let Some(out) = buffer.get_mut(filled..).and_then(<[u8]>::first_chunk_mut) {
             // Only held bytes of UTF-8 come this way: the rest passes in place.
-            if self.encoding.is_utf8() && self.held_len == 0 {
+            if self.is_transparent() && self.held_len == 0 {
                 break;
             }
             if cfg!(feature = "fast")
@@ -179,6 +208,16 @@ impl Transcoder {
                     break;
                 }
             };
+            if differs_in_xml_1_1(out) {
+                // What is in the buffer is parsed first, since it may declare the version.
+                if filled > 0 {
+                    break;
+                }
+                if self.version != Version::Xml10 {
+                    self.version = Version::NeedsXml11;
+                    break;
+                }
+            }
             self.consume(chunk, used);
             filled += written;
         }
@@ -191,11 +230,13 @@ impl Transcoder {
         let (byte, rest) = match (self.encoding, chunk) {
             (Encoding::Utf16Le, [byte, 0, rest @ ..])
             | (Encoding::Utf16Be, [0, byte, rest @ ..])
-            | (Encoding::Latin1, [byte, rest @ ..]) => (*byte, rest),
+            | (Encoding::Latin1 | Encoding::Utf8 | Encoding::DeclaredUtf8, [byte, rest @ ..]) => {
+                (*byte, rest)
+            }
             _ => return None,
         };
         *out = byte;
-        byte.is_ascii().then_some(rest)
+        (byte < 0x7F).then_some(rest)
     }
 
     /// Writes the first character in `held`. Returns its lengths in `out` and in the input.
@@ -208,7 +249,14 @@ impl Transcoder {
             Encoding::Ascii if TRANSCODES && !a.is_ascii() => return (invalid(out), 1),
             _ => {
                 *out = self.held;
-                return (1, 1);
+                // These two may begin a character that must be seen whole.
+                let len = match a {
+                    _ if self.version == Version::Xml10 => 1,
+                    0xC2 => 2,
+                    0xE2 => 3,
+                    _ => 1,
+                };
+                return (len, len);
             }
         };
         let [first, second] = [first, second].map(|unit| u32::from(u16::from_be_bytes(unit)));

@@ -21,6 +21,8 @@ mod xml;
 
 use crate::event::{Limit, Refused};
 
+#[cfg(feature = "alloc")]
+pub(crate) use encoding::differs_in_xml_1_1;
 pub(crate) use syntax::Syntax;
 #[cfg(feature = "terms")]
 pub(crate) use term::TermDecoder;

@@ -30,6 +30,7 @@ pub(crate) enum Syntax {
     HyphensInComment,
     Reference,
     CharacterReference,
+    ControlReference,
     ReservedTarget,
     XmlDeclaration,
     PublicId,
@@ -83,6 +84,9 @@ impl Syntax {
                 "a reference is `&name;`, `&#10;` or `&#xA;`; write `&amp;` for an ampersand"
             }
             Self::CharacterReference => "the reference is to a character that XML does not allow",
+            Self::ControlReference => {
+                "the reference is to a control character that XML 1.0 does not allow"
+            }
             Self::ReservedTarget => {
                 "`<?xml` must be in lower case and at the very start of the document"
             }

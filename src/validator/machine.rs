@@ -231,9 +231,14 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn expected(&self, violation: Violation, each: &mut dyn FnMut(Allowed<'a>)) {
+    pub(super) fn expected(
+        &self,
+        violation: Violation,
+        most: usize,
+        each: &mut dyn FnMut(Allowed<'a>),
+    ) {
         match self {
-            Self::Xml(_, judge) => judge.run.expected(violation, each),
+            Self::Xml(_, judge) => judge.run.expected(violation, most, each),
             #[cfg(feature = "ranked")]
             Self::Ranked(_, judge) if judge.has_escaped || violation == Violation::Excluded => {}
             #[cfg(feature = "ranked")]
@@ -266,7 +271,15 @@ impl<'a> Machine<'a> {
     ) {
         match self {
             #[cfg(feature = "xml")]
-            Self::Xml(XmlSource::Bytes(decoder), _) => decoder.explain(syntax, message),
+            Self::Xml(XmlSource::Bytes(decoder), judge) => {
+                decoder.explain(syntax, message);
+                if syntax == crate::stream::Syntax::UndeclaredPrefix
+                    && decoder.has_unread_declarations()
+                    && !judge.run.image.has(Flag::Dtd)
+                {
+                    message.text(", unless by the DTD, which was not read");
+                }
+            }
             #[cfg(feature = "terms")]
             Self::Ranked(RankedSource::Term(decoder), _) => decoder.explain(syntax, message),
             _ => {}

@@ -4,7 +4,7 @@ use core::{fmt, marker::PhantomData};
 
 use super::{Stop, Validator, listener::text, wording};
 use crate::{
-    engine::{Allowed, Found},
+    engine::{Allowed, Found, Violation},
     event::Position,
     message::Message,
 };
@@ -20,6 +20,8 @@ pub struct Report<'r> {
     stop: Stop,
     position: Position,
     scene: Scene<'r>,
+    /// How many of the expected things are looked at.
+    most_expected: usize,
     /// With `recovery` a scene cannot cross threads, and a feature must not take a trait away.
     on_one_thread: PhantomData<*const ()>,
 }
@@ -28,7 +30,7 @@ pub struct Report<'r> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Expected<'i> {
-    /// An element, an attribute, a type or a symbol, as the [`Violation`](crate::Violation) has it.
+    /// An element, an attribute, a type or a symbol, as the [`Violation`] has it.
     #[non_exhaustive]
     Name {
         /// The namespace; empty for none.
@@ -76,7 +78,16 @@ pub(super) enum Scene<'r> {
 
 impl<'r> Report<'r> {
     pub(super) fn new(stop: Stop, position: Position, scene: Scene<'r>) -> Self {
-        Self { stop, position, scene, on_one_thread: PhantomData }
+        Self { stop, position, scene, most_expected: usize::MAX, on_one_thread: PhantomData }
+    }
+
+    /// The same report, with only the first `most` of the things that were expected.
+    ///
+    /// The words of a report and [`expected`](Self::expected) take time in their number. So a
+    /// [`Listener`](super::Listener) that goes on after many errors should abridge the later ones.
+    #[must_use]
+    pub fn abridged(self, most: usize) -> Self {
+        Self { most_expected: most.min(self.most_expected), ..self }
     }
 
     /// Why the document was not accepted.
@@ -102,6 +113,14 @@ impl<'r> Report<'r> {
     #[must_use]
     pub fn name(&self) -> &'r str {
         self.found().map_or("", |found| text(found.name()))
+    }
+
+    /// The beginning of the namespace of the element or attribute that was refused. Empty if there
+    /// is none.
+    #[must_use]
+    pub fn namespace(&self) -> &'r str {
+        let has_one = matches!(self.stop, Stop::Invalid(Violation::Element | Violation::Attribute));
+        self.found().filter(|_| has_one).map_or("", |found| text(found.detail()))
     }
 
     /// The beginning of the value that was refused. Empty if there is none.
@@ -134,6 +153,10 @@ impl<'r> Report<'r> {
         wording::line(self, &mut Message(&mut out));
     }
 
+    pub(super) fn most_expected(&self) -> usize {
+        self.most_expected
+    }
+
     pub(super) fn scene(&self) -> Scene<'r> {
         self.scene
     }
@@ -148,10 +171,17 @@ impl<'r> Report<'r> {
 
     pub(super) fn walk_expected(&self, each: &mut dyn FnMut(Allowed<'r>)) {
         let Stop::Invalid(violation) = self.stop else { return };
+        let (most, mut count) = (self.most_expected, 0);
+        let each = &mut |allowed| {
+            count += 1;
+            if count <= most {
+                each(allowed);
+            }
+        };
         match self.scene {
-            Scene::Stopped(validator) => validator.machine.expected(violation, each),
+            Scene::Stopped(validator) => validator.machine.expected(violation, most, each),
             #[cfg(feature = "recovery")]
-            Scene::Pending(run, _) => run.expected(violation, each),
+            Scene::Pending(run, _) => run.expected(violation, most, each),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::{Report, Stop, report::Scene};
 use crate::{
     engine::{Allowed, Violation},
-    event::Limit,
+    event::{Limit, XML_NAMESPACE},
     message::Message,
 };
 
@@ -85,6 +85,7 @@ pub(super) fn summary(stop: Stop) -> &'static str {
             "the limit on values was reached: this one cannot be compared exactly"
         }
         Stop::Limit(Limit::Count) => "the limit on counting was reached: 4,294,967,296 repeats",
+        Stop::Limit(Limit::Version) => "this needs XML 1.1, which is not implemented",
     }
 }
 
@@ -213,6 +214,7 @@ pub(super) fn expectation(report: &Report<'_>, separator: &str, message: &mut Me
     let (mut count, mut index) = (0, 0);
     report.walk_expected(&mut |_| count += 1);
     let is_missing = report.stop() == Stop::Invalid(Violation::MissingAttribute);
+    let is_attribute = is_missing || report.stop() == Stop::Invalid(Violation::Attribute);
     report.walk_expected(&mut |expected| {
         index += 1;
         match index {
@@ -221,6 +223,13 @@ pub(super) fn expectation(report: &Report<'_>, separator: &str, message: &mut Me
             _ => message.text(if index == count && !is_missing { " or " } else { ", " }),
         };
         match expected {
+            Allowed::Name { uri, local } if uri == XML_NAMESPACE.as_bytes() => {
+                message.text("`xml:").foreign(local).text("`");
+            }
+            // An attribute that is written without a prefix has no namespace.
+            Allowed::Name { uri: uri @ [_, ..], local } if is_attribute => {
+                message.quoted(local).text(" in ").quoted(uri);
+            }
             Allowed::Name { local: text, .. } | Allowed::Value(text) => _ = message.quoted(text),
             Allowed::Namespace(uri) => namespace(uri, message.text("a name in ")),
             Allowed::Any => _ = message.text("a name in another namespace"),
@@ -229,6 +238,7 @@ pub(super) fn expectation(report: &Report<'_>, separator: &str, message: &mut Me
         }
     });
     if count > MOST_LISTED {
-        message.text(" or ").number((count - MOST_LISTED) as u64).text(" more");
+        message.text(if count == report.most_expected() { " or at least " } else { " or " });
+        message.number((count - MOST_LISTED) as u64).text(" more");
     }
 }

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod advice;
 mod catalogs;
 mod compile;
 mod escapes;

@@ -6,6 +6,8 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 use serde_json::{Value, json};
 use treegate::schema::{Diagnostic, Place, Severity};
 
+use crate::namespaces;
+
 /// Characters of a long line that are shown on each side of the caret.
 const REACH: usize = 60;
 /// Characters of a message that are shown. A name or a value in it can be of any length.
@@ -27,8 +29,10 @@ pub struct Finding {
     pub path: Option<String>,
     /// What would have been allowed, for people.
     pub note: Option<String>,
-    /// The same, in full, for programs.
+    /// The same for programs.
     pub expected: Vec<String>,
+    /// Whether more was expected than is listed.
+    pub expects_more: bool,
     /// Advice.
     pub help: Vec<String>,
 }
@@ -91,6 +95,7 @@ impl Finding {
         for (key, value) in [
             ("path", json!(self.path)),
             ("expected", json!(self.expected)),
+            ("expects_more", json!(self.expects_more.then_some(true))),
             ("help", json!(self.help)),
             ("related", json!(related)),
         ] {
@@ -154,8 +159,15 @@ impl From<&Place> for Spot {
 
 impl From<&Diagnostic> for Finding {
     fn from(diagnostic: &Diagnostic) -> Self {
+        let lines = diagnostic.places.iter().map(|place| &*place.line_text);
+        let is_fault = diagnostic.severity == Severity::Faulty;
         Self {
             is_warning: diagnostic.severity == Severity::Warning,
+            help: lines
+                .filter(|_| is_fault)
+                .find_map(|line| namespaces::misspelt_in(line, &[]))
+                .into_iter()
+                .collect(),
             spots: diagnostic.places.iter().map(Spot::from).collect(),
             ..Self::error(&diagnostic.message)
         }

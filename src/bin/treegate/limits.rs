@@ -3,7 +3,7 @@
 use treegate::automata::Budget;
 
 /// The advice for a construction that ran out of its budget.
-pub const MORE_BUDGET: &str = "`--budget 4` allows four times the usual work and memory";
+pub const MORE_BUDGET: &str = "raise the factor of --budget to allow more work and memory";
 /// The advice for a schema that is too large.
 pub const MORE_SCHEMA: &str = "raise it with --max-schema-size";
 

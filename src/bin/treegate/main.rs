@@ -13,6 +13,7 @@ mod inspect;
 mod limits;
 mod load;
 mod markup;
+mod namespaces;
 mod output;
 mod program;
 mod reach;

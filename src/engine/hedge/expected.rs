@@ -11,45 +11,60 @@ use crate::{
 };
 
 impl<'a> Run<'a> {
-    /// Tells each thing that would have avoided `violation`, once.
-    pub(crate) fn expected(&self, violation: Violation, each: &mut dyn FnMut(Allowed<'a>)) {
+    /// Tells each thing that would have avoided `violation`, once. It may stop after `most`.
+    pub(crate) fn expected(
+        &self,
+        violation: Violation,
+        most: usize,
+        each: &mut dyn FnMut(Allowed<'a>),
+    ) {
         let attributes = |thread| self.judge(thread).row;
         match violation {
             Violation::Element | Violation::Text | Violation::Markup | Violation::Incomplete => {
-                self.expected_content(violation, each);
+                self.expected_content(violation, most, each);
             }
-            Violation::Attribute => self.open_labels(&attributes, 0, each),
+            Violation::Attribute => self.open_labels(&attributes, 0, most, each),
             Violation::MissingAttribute => {
                 let edges = |at| {
                     let all = self.image.edges(attributes(self.stack.thread(at)));
                     all.filter(move |edge| self.test(at, edge.program).is_some())
                 };
-                let most = self.main_track().flat_map(edges).fold(1, |n, edge| edge.next.max(n));
-                self.open_labels(&attributes, most, each);
+                let least = self.main_track().flat_map(edges).fold(1, |n, edge| edge.next.max(n));
+                self.open_labels(&attributes, least, most, each);
             }
             Violation::Abstract if self.is_undeclared() => {
                 // The declarations are those that could be the root.
-                self.open_labels(&|_| self.image.state(Thread::default().state), 0, &mut |root| {
-                    if matches!(root, Allowed::Name { .. }) {
-                        each(root);
-                    }
-                });
+                self.open_labels(
+                    &|_| self.image.state(Thread::default().state),
+                    0,
+                    most,
+                    &mut |root| {
+                        if matches!(root, Allowed::Name { .. }) {
+                            each(root);
+                        }
+                    },
+                );
             }
             Violation::XsiType | Violation::Abstract => {
                 let substitutes =
                     self.image.element(self.stack.thread(self.stack.top).element).substitutes;
                 if substitutes != NONE {
-                    self.open_labels(&|_| self.image.state(substitutes), 0, each);
+                    self.open_labels(&|_| self.image.state(substitutes), 0, most, each);
                 }
             }
-            Violation::AttributeValue | Violation::Value => self.expected_members(each),
+            Violation::AttributeValue | Violation::Value => self.expected_members(most, each),
             _ => {}
         }
     }
 
-    fn expected_content(&self, violation: Violation, each: &mut dyn FnMut(Allowed<'a>)) {
+    fn expected_content(
+        &self,
+        violation: Violation,
+        most: usize,
+        each: &mut dyn FnMut(Allowed<'a>),
+    ) {
         let mut has_text_edge = false;
-        self.open_labels(&|thread| self.content_row(thread), 0, &mut |allowed| {
+        self.open_labels(&|thread| self.content_row(thread), 0, most, &mut |allowed| {
             has_text_edge |= matches!(allowed, Allowed::Text);
             each(allowed);
         });
@@ -64,13 +79,13 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn expected_members(&self, each: &mut dyn FnMut(Allowed<'a>)) {
+    fn expected_members(&self, most: usize, each: &mut dyn FnMut(Allowed<'a>)) {
         let values = self.values();
         for (index, &mismatch) in self.mismatches.iter().enumerate() {
             let is_told = |member| {
                 self.mismatches.iter().take(index).any(|&why| values.is_member(why, member))
             };
-            for member in values.members(mismatch).filter(|member| !is_told(member)) {
+            for member in values.members(mismatch).take(most).filter(|member| !is_told(member)) {
                 each(Allowed::Value(member));
             }
         }
@@ -92,6 +107,7 @@ impl<'a> Run<'a> {
         &self,
         row: &dyn Fn(Thread) -> Row,
         least: u16,
+        mut most: usize,
         each: &mut dyn FnMut(Allowed<'a>),
     ) {
         let first_with = |label| {
@@ -109,6 +125,8 @@ impl<'a> Run<'a> {
         for at in self.main_track() {
             for edge in self.image.edges(row(self.stack.thread(at))) {
                 if first_with(edge.label) == Some((at, edge)) {
+                    let Some(left) = most.checked_sub(1) else { return };
+                    most = left;
                     each(self.named(edge.label));
                 }
             }

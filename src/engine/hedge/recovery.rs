@@ -11,6 +11,10 @@ use crate::{
     image::{hedge::NONE, program::Program},
 };
 
+/// The most edges and threads that are looked at to widen a frame, so that an error takes a bounded
+/// time however large the content model is.
+const WIDENING_STEPS: usize = 1 << 15;
+
 /// How a run goes on.
 #[derive(PartialEq, Eq)]
 pub(crate) enum Recovered {
@@ -76,21 +80,28 @@ impl Run<'_> {
         _ = self.ascend(None, &NoContext);
     }
 
-    /// Adds to the top frame the states that it can reach, as far as memory goes.
+    /// Adds to the top frame the states that it can reach, as far as memory and steps go.
     fn widen(&mut self) {
         self.copy_threads(|track| track == 0);
-        let mut at = self.stack.end;
+        let (mut at, mut steps) = (self.stack.end, 0);
         // The widened frame needs as much room again for its own successors.
         while at < self.stack.fresh
             && self.stack.fresh - self.stack.end < (self.stack.ceiling - self.stack.fresh) / 2
         {
             let thread = self.stack.thread(at);
+            let mut last = NONE;
             for edge in self.image.edges(self.content_row(thread)).filter(|edge| edge.next != NONE)
             {
-                let is_known = self
-                    .stack
-                    .successors()
-                    .any(|other| self.stack.thread(other).state == edge.next);
+                steps += 1;
+                if steps > WIDENING_STEPS {
+                    break;
+                }
+                // The edges of a choice mostly lead to one state.
+                let is_known = core::mem::replace(&mut last, edge.next) == edge.next
+                    || self.stack.successors().any(|other| {
+                        steps += 1;
+                        self.stack.thread(other).state == edge.next
+                    });
                 if !is_known {
                     let lost = if edge.program == Program::ALWAYS { 0 } else { Thread::LOST };
                     let next = Thread { state: edge.next, flags: thread.flags | lost, ..thread };

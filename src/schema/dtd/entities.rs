@@ -195,7 +195,7 @@ impl Parser<'_, '_> {
             if self.input.eat(quote) {
                 return Ok(text);
             }
-            match self.input.character_reference()? {
+            match self.input.character_reference(self.header.is_xml_1_1)? {
                 Some(character) => text.push(character),
                 None => handle(self, &mut text)?,
             }

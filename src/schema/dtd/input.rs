@@ -38,6 +38,10 @@ impl Mark {
     pub(super) fn fault(&self, message: impl Into<String>) -> Diagnostic {
         self.diagnostic(Severity::Faulty, message)
     }
+
+    pub(super) fn needs_xml_1_1(&self) -> Diagnostic {
+        self.diagnostic(Severity::Limit, "this needs XML 1.1, which is not implemented")
+    }
 }
 
 /// One inclusion of an entity. What opens in one must close in the same.
@@ -257,7 +261,10 @@ impl Input {
     }
 
     /// Production 66, if it comes next.
-    pub(super) fn character_reference(&mut self) -> Result<Option<char>, Diagnostic> {
+    pub(super) fn character_reference(
+        &mut self,
+        is_xml_1_1: bool,
+    ) -> Result<Option<char>, Diagnostic> {
         let mark = self.mark();
         if !self.eat("&#") {
             return Ok(None);
@@ -270,6 +277,9 @@ impl Input {
         let number = u32::from_str_radix(&self.rest()[..length], radix).ok();
         self.advance(length);
         self.expect(";")?;
+        if is_xml_1_1 && matches!(number, Some(1..=8 | 0xB | 0xC | 0xE..0x20)) {
+            return Err(mark.needs_xml_1_1());
+        }
         let character = number.and_then(char::from_u32).filter(|&c| is_char(c));
         let illegal = || mark.fault("this is no character that XML allows (Legal Character)");
         character.map(Some).ok_or_else(illegal)

@@ -6,6 +6,7 @@ use super::input::Input;
 use crate::{
     chars::{is_char, is_name_char, is_space},
     schema::{Diagnostic, Source},
+    stream::differs_in_xml_1_1,
 };
 
 /// What a document's XML declaration means for its DTD.
@@ -15,6 +16,8 @@ pub(super) struct Header {
     pub is_standalone: bool,
     /// Whether its version is later than 1.0, so that its entities' may be.
     pub is_later_version: bool,
+    /// Whether it is 1.1, which has other rules for some characters.
+    pub is_xml_1_1: bool,
 }
 
 /// Production 23, if it comes next.
@@ -29,11 +32,14 @@ pub(super) fn xml_declaration(input: &mut Input) -> Result<Header, Diagnostic> {
     input.skip_space();
     input.expect("?>")?;
     let is_standalone = standalone.is_some_and(|value| value == "yes");
-    Ok(Header { is_standalone, is_later_version: version != "1.0" })
+    let header =
+        Header { is_standalone, is_later_version: version != "1.0", is_xml_1_1: version == "1.1" };
+    check_version(input, header).map(|()| header)
 }
 
 /// Production 77, if it comes next, in an entity of a document with `header`.
 pub(super) fn text_declaration(input: &mut Input, header: Header) -> Result<(), Diagnostic> {
+    check_version(input, header)?;
     let mark = input.mark();
     if !open(input) {
         return Ok(());
@@ -60,6 +66,16 @@ pub(super) fn check_characters(source: &Source) -> Result<(), Diagnostic> {
         return Ok(());
     };
     Err(source.fault(offset, format!("XML does not allow the character U+{:04X}", u32::from(c))))
+}
+
+/// Refuses the rest of `input` if XML 1.0 would misread it, in a document with `header`.
+fn check_version(input: &mut Input, header: Header) -> Result<(), Diagnostic> {
+    let rest = if header.is_xml_1_1 { input.rest() } else { "" };
+    let Some(at) = (0..rest.len()).find(|&at| differs_in_xml_1_1(&rest.as_bytes()[at..])) else {
+        return Ok(());
+    };
+    input.advance(at);
+    Err(input.mark().needs_xml_1_1())
 }
 
 fn open(input: &mut Input) -> bool {

@@ -244,6 +244,9 @@ impl<'a> Cursor<'a> {
             let code = self.character_code()?;
             return match char::from_u32(code).filter(|&c| is_char(c)) {
                 Some(c) => Ok(Reference::Character(c)),
+                None if matches!(code, 1..0x20) => {
+                    Err(self.fault_at(start, Syntax::ControlReference))
+                }
                 None => Err(self.fault_at(start, Syntax::CharacterReference)),
             };
         }

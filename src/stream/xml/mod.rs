@@ -27,7 +27,7 @@ mod tests;
 pub(crate) mod tree;
 mod value;
 
-use super::encoding::{EMPTY_BUFFER, Transcoder};
+use super::encoding::{EMPTY_BUFFER, Transcoder, Version};
 use super::lines::LineCounter;
 use super::{Halt, Syntax};
 use crate::bytes::{put, span, tail, u8_at};
@@ -97,7 +97,14 @@ impl<'m> XmlDecoder<'m> {
         chunk: Option<&[u8]>,
         sink: &mut impl Sink<'i>,
     ) -> Result<(), Halt> {
-        self.decode(chunk, sink)?;
+        match (self.decode(chunk, sink), self.state.transcoder.version) {
+            (Ok(()), Version::NeedsXml11)
+            | (
+                Err(Halt::Malformed(Syntax::ControlReference | Syntax::EmptyNamespace)),
+                Version::Xml11 | Version::NeedsXml11,
+            ) => return Err(Limit::Version.into()),
+            (outcome, _) => outcome?,
+        }
         if chunk.is_some() {
             return Ok(());
         }
@@ -118,6 +125,11 @@ impl<'m> XmlDecoder<'m> {
     /// The names of the open elements as written, outermost first.
     pub(crate) fn path(&self) -> impl Iterator<Item = &[u8]> + Clone {
         Path(span(self.memory, self.room(), self.layout.height))
+    }
+
+    /// Whether the DOCTYPE names an external subset or a parameter entity that was not read.
+    pub(crate) fn has_unread_declarations(&self) -> bool {
+        self.state.has_unread_declarations
     }
 
     /// Words the fault at which decoding halted.
@@ -150,17 +162,18 @@ impl<'m> XmlDecoder<'m> {
             let mut text = transcoder.next(&mut chunk, &mut buffer, &mut lines.position.offset)?;
             // A fault in a token that never ends goes before the fault of its not ending.
             let is_last = text.is_empty();
-            if is_last && (chunk.is_some() || self.carried == 0) {
+            let has_more = chunk.is_some() && transcoder.version != Version::NeedsXml11;
+            if is_last && (has_more || self.carried == 0) {
                 return Ok(());
             }
-            let was_utf8 = transcoder.encoding.is_utf8();
+            let was_transparent = transcoder.is_transparent();
             while self.has_input(&mut text) || is_last {
                 self.parse(&mut text, sink)?;
                 if is_last {
                     return Ok(());
                 }
-                if was_utf8 && !self.state.transcoder.encoding.is_utf8() {
-                    // The XML declaration has named another encoding for the rest of the chunk.
+                if was_transparent && !self.state.transcoder.is_transparent() {
+                    // The XML declaration has changed how the rest of the chunk is read.
                     chunk = whole.map(|whole| tail(whole, whole.len().wrapping_sub(text.len())));
                     break;
                 }

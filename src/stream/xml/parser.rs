@@ -250,7 +250,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             return self.xml_declaration();
         }
         if target.eq_ignore_ascii_case(b"xml") {
-            return Err(self.cursor.fault_at(0, Syntax::ReservedTarget));
+            let is_after_root = self.state.part == Part::Epilog;
+            let fault = if is_after_root { Syntax::TrailingInput } else { Syntax::ReservedTarget };
+            return Err(self.cursor.fault_at(0, fault));
         }
         if self.cursor.eat_word(b"?>") {
             return self.begin(Section::None, Aside::Silent);

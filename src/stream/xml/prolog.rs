@@ -4,7 +4,7 @@ use super::cursor::{Cursor, Parse, Stop};
 use super::parser::{Parser, Part};
 use crate::event::Sink;
 use crate::stream::Syntax;
-use crate::stream::encoding::Encoding;
+use crate::stream::encoding::{Encoding, Version};
 
 /// The names of the encodings that the decoder knows, with spaces between.
 const UTF_8: &[u8] = b"UTF-8 UTF8";
@@ -27,11 +27,15 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     pub(super) fn xml_declaration(&mut self) -> Parse {
         let must_declare = self.must_declare_encoding();
         let cursor = &mut self.cursor;
-        match cursor.setting(b"version")? {
+        let version = match cursor.setting(b"version")? {
+            b"1.1" => Version::Xml11,
             [b'1', b'.', minor @ ..]
-                if !minor.is_empty() && minor.iter().all(u8::is_ascii_digit) => {}
+                if !minor.is_empty() && minor.iter().all(u8::is_ascii_digit) =>
+            {
+                Version::Xml10
+            }
             version => return Err(cursor.bad_setting(version)),
-        }
+        };
         let name = cursor.setting(b"encoding")?;
         let name_at = cursor.at.wrapping_sub(name.len() + 1);
         if name.first().is_some_and(|first| !first.is_ascii_alphabetic()) {
@@ -53,6 +57,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             let encoding = &mut self.state.transcoder.encoding;
             *encoding = declared(name, *encoding).inspect_err(|_| cursor.at = name_at)?;
         }
+        self.state.transcoder.version = version;
         self.state.is_standalone = is_standalone;
         self.state.part = Part::Prolog;
         Err(Stop::Pause)

@@ -18,6 +18,7 @@ use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
     finding::Finding,
+    namespaces,
 };
 
 /// Each error's report walks its path, so this bounds the sum of their depths.
@@ -52,6 +53,8 @@ impl Checker<'_> {
             }
             let message = "the document has no DOCTYPE, and names no other schema";
             let failure = Failure::new(Status::No, Finding::error(message));
+            let misspelt = namespaces::misspelt_in(&input.head_text(), &[]);
+            let failure = misspelt.into_iter().fold(failure, Failure::help);
             return Err(failure.help("give one with --schema, or check less with --well-formed"));
         };
         let named = named.map_err(|failure| match failure.status {
@@ -185,7 +188,9 @@ impl Listener for Recovery<'_> {
             (self.emit)(News::Finding(Finding::warning(message)));
             return false;
         }
-        (self.emit)(News::Finding(wording::finding(report, self.input, self.options)))
+        let finding =
+            wording::numbered_finding(report, self.errors.count, self.input, self.options);
+        (self.emit)(News::Finding(finding))
     }
 
     fn wants_events(&self) -> bool {

@@ -3,13 +3,15 @@
 use std::{fmt::Display, num::NonZero};
 
 use memmap2::MmapMut;
-use treegate::{Format, Image, Limit, Options, Validator};
+use treegate::{Form, Format, Image, Limit, Options, Validator};
 
 use crate::{failure::Failure, limits::size};
 
 const USUAL_DEPTH: usize = 1_000_000;
 /// The usual depth is lowered for a schema whose levels would take more than this.
 const USUAL_STACK: usize = 96 << 20;
+/// What each of --max-alternatives adds, unless fewer levels need less or a single one needs more.
+const PER_ALTERNATIVE: usize = 32 << 10;
 
 /// Past each of these comes status 3.
 #[derive(clap::Args, Debug)]
@@ -58,6 +60,7 @@ pub fn advice(limit: Limit, options: &Options) -> Option<String> {
         Limit::ExternalEntity => {
             "a document's own files are read only without --schema, and within --allow-read".into()
         }
+        Limit::Version => "only what means the same in XML 1.0 is read; remove this control character, line end or empty namespace".into(),
         Limit::Encoding => "save the document as UTF-8".into(),
         _ => return None,
     })
@@ -85,14 +88,33 @@ impl Arena {
     ) -> Result<Validator<'a>, Failure> {
         let length =
             options.memory_needed(&image, format).for_depth(options.max_depth.unwrap_or(0));
-        let kept = self.0.take().filter(|map| map.len() >= length);
-        let map = kept.map_or_else(|| map(length), Ok).map_err(|error| {
+        let mut extra = for_alternatives(&image, format, options);
+        let kept = self.0.take().filter(|map| map.len() >= length.saturating_add(extra));
+        let mut mapped = kept.map_or_else(|| map(length.saturating_add(extra)), Ok);
+        // Few documents need all the alternatives, so it is better to try with less than to fail.
+        while mapped.is_err() && extra > 0 {
+            extra /= 2;
+            mapped = map(length.saturating_add(extra));
+        }
+        let map = mapped.map_err(|error| {
             Failure::limit(format!("cannot reserve {} MiB for the limits: {error}", length >> 20))
                 .help("lower --max-depth, --max-markup, --max-table or --jobs")
         })?;
-        Validator::with_options(image, format, options, self.0.insert(map))
+        Validator::with_options(image, format, options, &mut self.0.insert(map)[..length + extra])
             .map_err(|error| Failure::trouble(error.to_string()))
     }
+}
+
+/// The memory that `max_alternatives` buys, beyond the few readings that the library provides for.
+fn for_alternatives(image: &Image, format: Format, options: &Options) -> usize {
+    if image.is_ranked() || image.form() == Form::Deterministic {
+        return 0;
+    }
+    let mut engine_alone = *options;
+    (engine_alone.max_markup, engine_alone.max_table) = (Some(0), Some(0));
+    let few = engine_alone.memory_needed(image, format);
+    let at_every_level = few.for_depth(options.max_depth.unwrap_or(0));
+    at_every_level.min(PER_ALTERNATIVE.max(few.fixed)).saturating_mul(options.max_alternatives)
 }
 
 fn map(length: usize) -> std::io::Result<MmapMut> {

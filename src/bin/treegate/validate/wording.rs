@@ -1,17 +1,34 @@
 //! From a validator's report to a finding.
 
+mod advice;
+
 use std::collections::HashSet;
 
-use treegate::{Expected, Limit, Options, Report, Stop, Violation};
+use treegate::{Expected, Limit, Options, Report, Stop};
 
 use super::{input::Input, limits};
 use crate::finding::Finding;
 
 /// Longer paths lose their beginning.
 const MOST_STEPS: usize = 32;
+/// The most expected things that are listed for each error of a document but the first.
+const MOST_LISTED: usize = 32;
+/// Error number `n` looks at this many expected things, divided by `n`, to count them and to find
+/// the one that was meant. So all errors together look at under a million more than they list.
+const MOST_SEARCHED: u64 = 100_000;
 
 /// The finding for `report` on `input`, which was validated under `options`.
 pub fn finding(report: &Report, input: &Input, options: &Options) -> Finding {
+    numbered_finding(report, 1, input, options)
+}
+
+/// The finding for the error of `input` that has this `number`, from 1.
+pub fn numbered_finding(report: &Report, number: u64, input: &Input, options: &Options) -> Finding {
+    let (most_listed, most_searched) = match number {
+        ..=1 => (usize::MAX, usize::MAX),
+        _ => (MOST_LISTED, ((MOST_SEARCHED / number) as usize).max(MOST_LISTED + 1)),
+    };
+    let report = &report.abridged(most_searched);
     let position = report.position();
     let (path, depth) = path(report);
     // The open names can fill their memory before the levels run out.
@@ -28,21 +45,19 @@ pub fn finding(report: &Report, input: &Input, options: &Options) -> Finding {
     finding.spots.push(input.spot(position));
     finding.path = path;
     finding.note = Some(report.expectation().to_string()).filter(|note| !note.is_empty());
-    let (mut seen, mut names) = (HashSet::new(), Vec::new());
-    report.expected(|expected| {
-        if let Expected::Name { local: text, .. } | Expected::Value(text) = expected {
-            names.push(text);
-        }
-        let spelled = spell(expected);
-        finding.expected.extend(seen.insert(spelled.clone()).then_some(spelled));
-    });
-    finding.help.extend(match stop {
+    let (mut expected, mut seen) = (Vec::new(), HashSet::new());
+    report.expected(|it| expected.push(it));
+    let listed = expected.iter().take(most_listed).map(|&it| spell(it));
+    finding.expected = listed.filter(|it| seen.insert(it.clone())).collect();
+    finding.expects_more = expected.len() > most_listed;
+    // The nearest of a part of the list may be far from what was meant.
+    let whole = if expected.len() < most_searched { &expected[..] } else { &[] };
+    let help = match stop {
         Stop::Limit(limit) => limits::advice(limit, options),
-        Stop::Invalid(violation) => misspelt(report, violation)
-            .and_then(|found| nearest(found, names.iter().copied()))
-            .map(|near| format!("did you mean `{near}`?")),
-        _ => None,
-    });
+        Stop::Invalid(violation) => advice::on_violation(report, violation, whole, &finding, input),
+        _ => advice::on_syntax(&finding),
+    };
+    finding.help.extend(help);
     finding
 }
 
@@ -70,27 +85,4 @@ fn spell(expected: Expected) -> String {
         Expected::End => "#end".into(),
         _ => "*".into(),
     }
-}
-
-/// What the writer may have misspelt.
-fn misspelt<'r>(report: &Report<'r>, violation: Violation) -> Option<&'r str> {
-    match violation {
-        Violation::Element | Violation::Attribute => Some(report.name()),
-        Violation::Symbol | Violation::UnknownSymbol => Some(report.name()),
-        Violation::AttributeValue | Violation::Value | Violation::XsiType => Some(report.value()),
-        _ => None,
-    }
-}
-
-/// The name that `found` is a slip for: one edit in three characters, with case for free.
-fn nearest<'a>(found: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let edits = |name: &'a str| {
-        // A DTD's names keep their prefixes, and other schemas' have none.
-        let found = if name.contains(':') { found } else { found.rsplit(':').next()? };
-        let edits = strsim::osa_distance(&found.to_lowercase(), &name.to_lowercase());
-        let is_near = edits <= found.chars().count().max(name.chars().count()) / 3;
-        is_near.then_some((found != name, edits, name))
-    };
-    let (is_other, _, name) = names.filter_map(edits).min()?;
-    is_other.then_some(name)
 }

@@ -229,3 +229,38 @@ fn long_lists_are_searched_exactly() {
         assert_eq!(result(repeated), Err(Syntax::DuplicateAttribute.into()), "{repeated}");
     }
 }
+
+#[test]
+fn what_needs_xml_1_1_gets_no_verdict() {
+    for marked in [
+        "<a>¦&#x1B;</a>",
+        "<a b='¦&#1;'/>",
+        "<!DOCTYPE a [<!ENTITY e '¦&#8;'>]><a/>",
+        "<a xmlns:p='u'><b ¦xmlns:p=''/></a>",
+        "¦\u{85}<a/>",
+        "<a b=''¦\u{2028}c=''/>",
+        "<a>é€\r¦\u{85}</a>",
+        "<a><!--¦\u{7F}--></a>",
+        "<a b='¦\u{9F}'/>",
+        "<a/>¦\u{2028}",
+    ] {
+        let marked = format!("<?xml version='1.1'?>{marked}");
+        assert_halts(&marked, Limit::Version);
+        let units = marked.replace('¦', "").encode_utf16().collect::<Vec<_>>();
+        let utf16 = [0xFEFF].iter().chain(&units).flat_map(|unit| unit.to_le_bytes());
+        assert_eq!(decode(Vec::from_iter(utf16)).result, Err(Limit::Version.into()), "{marked}");
+    }
+    let latin = decode(b"<?xml version='1.1' encoding='latin1'?><a>\xE9\x85</a>");
+    assert_eq!(latin.result, Err(Limit::Version.into()));
+}
+
+#[test]
+fn the_rest_of_xml_1_1_is_read_as_1_0() {
+    let document = "<?xml version='1.1'?><é b='\u{A0}'>\u{2029}€&#x85;𝄞</é>";
+    assert_eq!(events(document), "<é b='\u{A0}'>\u{2029}€^\u{85}𝄞</é>");
+    assert_eq!(events("<?xml version='1.10'?><a>\u{85}\u{7F}</a>"), "<a>\u{85}\u{7F}</a>");
+    assert_halts("<?xml version='1.1'?><a>¦&#0;</a>", Syntax::CharacterReference);
+    assert_halts("<?xml version='1.1'?><a b¦>\u{85}", Syntax::ExpectedEquals);
+    assert_halts("<?xml version='1.1'?><a b=¦c \u{85}", Syntax::ExpectedQuote);
+    assert_halts("<?xml version='1.0'?><a>¦&#1;</a>", Syntax::ControlReference);
+}

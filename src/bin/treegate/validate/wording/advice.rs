@@ -1,0 +1,122 @@
+//! The likely cause of a fault in a document, and the way out.
+
+use treegate::{Expected, Report, Violation};
+
+use super::Input;
+use crate::{
+    finding::Finding,
+    namespaces::{self, XINCLUDE, XML, XSI},
+};
+
+const INCLUDE_FIRST: &str =
+    "XInclude is not processed; run `xmllint --xinclude` first, and validate its output";
+
+/// The advice for `finding`, which is about a malformed document.
+pub fn on_syntax(finding: &Finding) -> Option<String> {
+    let after = excerpt(finding);
+    let has_prolog = after.starts_with("<?xml ") || after.starts_with("<!DOCTYPE");
+    let has_tag = after.strip_prefix('<').is_some_and(|name| name.starts_with(char::is_alphabetic));
+    let is_after_root = finding.message.starts_with("there is more input after");
+    let advice = if has_prolog && (is_after_root || finding.path.is_some()) {
+        "a second document begins here, and a file can hold only one; split the file"
+    } else if has_tag && is_after_root {
+        "a second document or root element begins here; split the file, or put one element around all"
+    } else if finding.message.ends_with("the DTD, which was not read") {
+        "declare the prefix in the document, or validate against the DTD, whose defaults then count"
+    } else {
+        return None;
+    };
+    Some(advice.into())
+}
+
+/// The advice for `finding`, which is about the `violation` of `report`.
+pub fn on_violation(
+    report: &Report,
+    violation: Violation,
+    expected: &[Expected],
+    finding: &Finding,
+    input: &Input,
+) -> Option<String> {
+    let names = || expected.iter().filter_map(name_or_value);
+    let mut uris = Vec::from_iter(names().map(|(uri, _)| uri));
+    uris.dedup();
+    let (name, path) = (report.name(), finding.path.as_deref().unwrap_or_default());
+    match violation {
+        Violation::Element if report.namespace() == XINCLUDE => Some(INCLUDE_FIRST.into()),
+        Violation::Element | Violation::Abstract if path.ends_with("/xi:include") => {
+            Some(INCLUDE_FIRST.into())
+        }
+        // To a DTD the declaration is an attribute, and is refused before any `xi:include` is.
+        Violation::Attribute
+            if name.starts_with("xmlns")
+                && namespaces::declared(excerpt(finding)).next() == Some(XINCLUDE) =>
+        {
+            Some(INCLUDE_FIRST.into())
+        }
+        Violation::Attribute if name == "xml:base" => Some(
+            "if XInclude added it, `xmllint --xinclude --nofixup-base-uris` leaves it out".into(),
+        ),
+        Violation::Attribute if report.namespace() == XSI => {
+            let known = ["type", "nil", "schemaLocation", "noNamespaceSchemaLocation"];
+            did_you_mean(name, XSI, known.into_iter().map(|local| (XSI, local)))
+        }
+        Violation::Element | Violation::Attribute => {
+            namespaces::misspelt(report.namespace(), &uris)
+                .or_else(|| did_you_mean(name, report.namespace(), names()))
+        }
+        // The report has no namespace for these. The root's tag may have many lines.
+        Violation::Abstract if path.matches('/').count() == 1 => {
+            namespaces::misspelt_in(&input.head_text(), &uris)
+        }
+        Violation::Abstract => namespaces::misspelt_in(excerpt(finding), &uris),
+        Violation::Symbol | Violation::UnknownSymbol => did_you_mean(name, "", names()),
+        Violation::AttributeValue | Violation::Value | Violation::XsiType => {
+            did_you_mean(report.value(), "", names().map(|(_, text)| ("", text)))
+        }
+        _ => None,
+    }
+}
+
+/// The line of `finding`, from its place on.
+fn excerpt(finding: &Finding) -> &str {
+    let excerpt = finding.spots.first().and_then(|spot| spot.excerpt.as_ref());
+    excerpt.map_or("", |(_, after)| after)
+}
+
+/// A namespace and a local name, or no namespace and a value.
+fn name_or_value<'a>(expected: &Expected<'a>) -> Option<(&'a str, &'a str)> {
+    match *expected {
+        Expected::Name { uri, local, .. } => Some((uri, local)),
+        Expected::Value(value) => Some(("", value)),
+        _ => None,
+    }
+}
+
+/// Suggests the name that `found`, which is in `namespace`, is a misspelling of: one edit in three
+/// characters, with case for free.
+fn did_you_mean<'a>(
+    found: &str,
+    namespace: &str,
+    names: impl Iterator<Item = (&'a str, &'a str)>,
+) -> Option<String> {
+    let (prefix, local) = found.split_at(found.rfind(':').map_or(0, |colon| colon + 1));
+    let edits = |(uri, name): (&'a str, &'a str)| {
+        // A DTD's names keep their prefixes, and other schemas' have none.
+        let found = if name.contains(':') { found } else { local };
+        let lengths = [found, name].map(|text| text.chars().count());
+        let most = lengths[0].max(lengths[1]) / 3;
+        if lengths[0].abs_diff(lengths[1]) > most {
+            return None;
+        }
+        let edits = strsim::osa_distance(&found.to_lowercase(), &name.to_lowercase());
+        (edits <= most).then_some((found != name, edits, name, uri))
+    };
+    let (is_other, _, name, uri) = names.filter_map(edits).min()?;
+    let prefix = match uri {
+        XML => "xml:",
+        _ if !is_other => return None,
+        _ if !uri.is_empty() && uri == namespace => prefix,
+        _ => "",
+    };
+    Some(format!("did you mean `{prefix}{name}`?"))
+}

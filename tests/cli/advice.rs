@@ -1,0 +1,121 @@
+//! Messages that name the cause and the way out, and flags that do what the advice says.
+
+use super::*;
+
+const XSD: &str =
+    "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' targetNamespace='http://a.test/1'>
+    <xs:element name='a'><xs:complexType/></xs:element></xs:schema>";
+
+#[test]
+fn xinclude_is_named() {
+    let folder = Folder::with(&[("a.rnc", "element a { element b { empty } }")]);
+    let xmlns = "xmlns:i='http://www.w3.org/2001/XInclude'";
+    let run = |schema, document: String| folder.pipe(&format!("validate -s {schema} -"), document);
+    run("a.rnc", format!("<a {xmlns}><i:include href='b'/></a>")).ends(1, "xmllint --xinclude");
+    run("list.dtd", format!("<list {xmlns}/>")).ends(1, "xmllint --xinclude");
+    run("a.rnc", "<a><b xml:base='b'/></a>".into()).ends(1, "--nofixup-base-uris");
+}
+
+#[test]
+fn a_second_document_is_named() {
+    let folder = Folder::with(&[]);
+    let run = |document| folder.pipe("validate --well-formed -", document);
+    for document in [
+        "<a/>\n<?xml version='1.0'?><a/>",
+        "<a/>\u{FEFF}<?xml version='1.0'?><a/>",
+        "<a/><!DOCTYPE a><a/>",
+        "<a/><a/>",
+        "<a><?xml version='1.0'?><a/>",
+    ] {
+        run(document).ends(1, "a second document");
+    }
+    for document in [" <?xml version='1.0'?><a/>", "<a/></a>", "<a/>a"] {
+        assert!(!run(document).ends(1, "").err.contains("second"));
+    }
+}
+
+#[test]
+fn a_namespace_that_is_nearly_right_is_named() {
+    let folder = Folder::with(&[("a.xsd", XSD), ("b.xsd", &XSD.replace("http://w", "https://w"))]);
+    let run = |document| folder.pipe("validate -s a.xsd -", document);
+    run("<a\nxmlns='https://a.test/1'/>").ends(1, "`https://a.test/1` as `http://a.test/1`");
+    run("<a xmlns='http://a.test/1/'/>").ends(1, "must match exactly");
+    assert!(!run("<a xmlns='http://a.test/2'/>").ends(1, "").err.contains("exactly"));
+    let xsi = "<a xmlns='http://a.test/1' xmlns:i='https://www.w3.org/2001/XMLSchema-instance'
+        i:schemaLocation='http://a.test/1 a.xsd'/>";
+    run(xsi).ends(1, "as `http://www.w3.org/2001/XMLSchema-instance`");
+    folder.pipe("validate -", xsi).ends(1, "must match exactly");
+    let slip = xsi.replace("https", "http").replace("Location", "location");
+    run(&slip).ends(1, "did you mean `i:schemaLocation`?");
+    folder.run("inspect b.xsd").ends(2, "must match exactly");
+}
+
+#[test]
+fn an_attribute_keeps_its_namespace() {
+    let schema = "namespace p = 'urn:p' element a { attribute xml:space { text }, attribute p:href { text } }";
+    let folder = Folder::with(&[("a.rnc", schema)]);
+    let run = |document| folder.pipe("validate -s a.rnc -", document);
+    run("<a/>").ends(1, "`xml:space`").ends(1, "`href` in `urn:p`");
+    run("<a space=''/>").ends(1, "did you mean `xml:space`?");
+    run("<a xmlns:q='urn:p' q:herf=''/>").ends(1, "did you mean `q:href`?");
+}
+
+#[test]
+fn a_prefix_that_an_unread_dtd_may_declare_is_explained() {
+    let folder = Folder::with(&[]);
+    let document = "<!DOCTYPE list SYSTEM 'list.dtd'><list p:a=''/>";
+    folder.pipe("validate --well-formed -", document).ends(1, "validate against the DTD");
+    assert!(!folder.pipe("validate -s list.dtd -", document).ends(1, "").err.contains("not read"));
+}
+
+#[test]
+fn xml_1_1_is_named_wherever_it_is_needed() {
+    let folder = Folder::with(&[("far.dtd", "<!ELEMENT\u{85}a ANY>")]);
+    for rest in [
+        "<!DOCTYPE a [<!ELEMENT a ANY>]><a>&#27;</a>",
+        "<!DOCTYPE a [<!ELEMENT a ANY><!ENTITY e '&#27;'>]><a/>",
+        "<!DOCTYPE a [<!ELEMENT\u{2028}a ANY>]><a/>",
+        "\u{85}<!DOCTYPE a [<!ELEMENT a ANY>]><a/>",
+        "<!DOCTYPE a SYSTEM 'far.dtd'><a/>",
+    ] {
+        folder.write("a.xml", format!("<?xml version='1.1'?>{rest}"));
+        folder.run("validate a.xml").ends(3, "XML 1.1");
+    }
+}
+
+#[test]
+fn only_the_first_error_lists_all_that_was_expected() {
+    let names = Vec::from_iter((0..500).map(|n| format!("name{n}"))).join("|");
+    let dtd = format!("<!ELEMENT a (a*)> <!ATTLIST a v ({names}) #IMPLIED>");
+    let rnc = format!("element a {{ element {names} {{ empty }}* }}");
+    let folder = Folder::with(&[("a.dtd", &dtd), ("a.rnc", &rnc)]);
+    for (schema, wrong) in [("a.dtd", "<a v='nmae499'/>"), ("a.rnc", "<nmae499/>")] {
+        let document = format!("<a>{}</a>", wrong.repeat(300));
+        let errors = folder.pipe(&format!("validate -k --json -s {schema} -"), document).objects();
+        let listed = |index: usize| errors[index]["expected"].as_array().unwrap().len();
+        assert_eq!((errors.len(), listed(1), listed(299)), (300, 32, 32));
+        assert!(listed(0) >= 500 && errors[0]["expects_more"].is_null());
+        assert_eq!(errors[1]["expects_more"], true);
+        assert_eq!(errors[1]["help"][0], "did you mean `name499`?");
+    }
+}
+
+#[test]
+fn more_alternatives_get_more_memory() {
+    let pair =
+        |n, content, next| format!("(element a{n} {{ {content} }}, element {next}{n} {{ empty }})");
+    let either = |n| format!("({} | {})", pair(n, "empty", 'b'), pair(n, "text", 'c'));
+    let schema = format!("element r {{ {} }}", Vec::from_iter((0..7).map(either)).join(" & "));
+    let folder = Folder::with(&[("r.rnc", &schema)]);
+    let all = |name| String::from_iter((0..7).map(|n| format!("<{name}{n}/>")));
+    let document = format!("<r>{}{}</r>", all('a'), all('b'));
+    let run = |most| {
+        folder.pipe(
+            &format!("validate -s r.rnc --max-depth 2 --max-alternatives {most} -"),
+            &document,
+        )
+    };
+    run(100).ends(3, "--max-alternatives");
+    run(128).ends(0, "");
+    run(4_000_000_000_u64).ends(0, "");
+}

@@ -304,7 +304,7 @@ impl<'a> Declarations<'a> for Hearing<'_, 'a> {
     }
 
     fn stand_for_external_subset(&self) -> bool {
-        self.judge.run.image.has(Flag::Dtd)
+        self.judge.run.image.has(Flag::Dtd) | self.include_internal_subset()
     }
 
     fn include_internal_subset(&self) -> bool {

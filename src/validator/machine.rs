@@ -276,6 +276,7 @@ impl<'a> Machine<'a> {
                 if syntax == crate::stream::Syntax::UndeclaredPrefix
                     && decoder.has_unread_declarations()
                     && !judge.run.image.has(Flag::Dtd)
+                    && !judge.run.image.has(Flag::InternalSubset)
                 {
                     message.text(", unless by the DTD, which was not read");
                 }

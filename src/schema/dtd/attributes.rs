@@ -127,7 +127,7 @@ impl Parser<'_, '_> {
         }
         self.space()?;
         let default_mark = self.input.mark();
-        let presence = self.presence(&kind)?;
+        let mut presence = self.presence(&kind)?;
         match presence.default() {
             Some(_) if kind == Kind::Id => {
                 let message = "an ID must be #IMPLIED or #REQUIRED (ID Attribute Default)";
@@ -135,7 +135,12 @@ impl Parser<'_, '_> {
             }
             Some(value) if !kind.admits(value) => {
                 let rule = "Attribute Default Value Syntactically Correct";
-                return Err(default_mark.fault(format!("`{name}` cannot be `{value}` ({rule})")));
+                let message = format!("`{name}` cannot be `{value}` ({rule})");
+                if matches!(presence, Presence::Fixed(_)) {
+                    return Err(default_mark.fault(message));
+                }
+                self.invalid(&default_mark, message)?;
+                presence = Presence::Implied;
             }
             _ => {}
         }

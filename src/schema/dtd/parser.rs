@@ -203,7 +203,7 @@ impl<'a, 'r> Parser<'a, 'r> {
     ) -> Result<(), Diagnostic> {
         if self.input.inclusion() != opening && self.input.rest().starts_with(token) {
             let message = format!("this `{token}` is not in the entity where it began ({rule})");
-            return Err(self.input.mark().fault(message));
+            self.invalid(&self.input.mark(), message)?;
         }
         self.input.expect(token)
     }

@@ -43,7 +43,10 @@ impl Components<'_> {
         let between = self.ancestry(derived).take_while(|&step| step != head.of).skip(1);
         let blocked =
             between.chain([head.of]).fold(head.blocks, |all, step| all | self[step].blocks);
-        !blocked.contains(Methods::SUBSTITUTION) && self.derives(derived, head.of, blocked)
+        // Only a lenient reading lets a head of `anySimpleType` have a member of any type.
+        let base = if head.of == TypeRef::ANY_SIMPLE { TypeRef::ANY } else { head.of };
+        let is_derived = derived == head.of || self.derives(derived, base, blocked);
+        !blocked.contains(Methods::SUBSTITUTION) && is_derived
     }
 
     /// `element` and the elements that may stand in its place.

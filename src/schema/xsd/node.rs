@@ -99,13 +99,22 @@ impl Node {
     }
 
     /// The datatype that this element defines is faulty or past a limit.
-    pub(super) fn refusal(&self, error: DatatypeError) -> Diagnostic {
+    pub(super) fn refusal(&self, mut error: DatatypeError) -> Diagnostic {
+        error.message += remark_on(self.text("value"));
         Diagnostic::of_datatype(error).at(self.place())
     }
 }
 
 /// Ends the message on a fault that XML Schema 1.1 no longer counts as one.
 pub(super) const RELAXED: &str = "; only XML Schema 1.1 allows that";
+
+/// [`RELAXED`], if `literal` is a value that 1.1 added: `+INF`, or one in the year zero.
+pub(super) fn remark_on(literal: &str) -> &'static str {
+    let literal = literal.trim_ascii();
+    let is_year_zero = literal.trim_start_matches('-').split('-').next() == Some("0000");
+    let is_newer = literal == "+INF" || is_year_zero;
+    if is_newer { RELAXED } else { "" }
+}
 
 /// The refusal of `name`, which is XML Schema 1.1's.
 pub(super) fn newer(name: &str) -> Diagnostic {

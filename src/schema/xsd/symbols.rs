@@ -199,10 +199,10 @@ impl<'a> Symbols<'a> {
 
     fn define(&mut self, site: Site<'a>, document: DocumentId) -> Result<()> {
         let Some(space) = Space::of(site.node.tag) else { return Ok(()) };
-        match self.push(site, space, document) {
-            Some(earlier) => Err(duplicate(space, site, self.definitions[earlier.0].site.node)),
-            None => Ok(()),
-        }
+        let Some(earlier) = self.push(site, space, document) else { return Ok(()) };
+        let fault = || duplicate(space, site, self.definitions[earlier.0].site.node);
+        // Only a notation's name matters to a document.
+        if space == Space::Notation { self.warnings.tolerate(fault) } else { Err(fault()) }
     }
 
     /// Adds a definition, and returns the one that had its name.
@@ -249,7 +249,7 @@ impl<'a> Symbols<'a> {
                 return Err(node.fault("src-redefine", message).at(old.place()));
             }
             replaced.is_replaced = true;
-            if let Some(reference) = self_reference(site, space)? {
+            if let Some(reference) = self_reference(site, space, self.warnings)? {
                 self.originals.insert(key(reference), original);
                 let last = self.definitions.len() - 1;
                 self.definitions[last].uses_original = true;
@@ -270,7 +270,11 @@ pub(super) fn duplicate(space: Space, site: Site<'_>, earlier: &Node) -> Diagnos
 }
 
 /// Where the redefinition at `site` refers to its original (src-redefine.5 to 7).
-fn self_reference<'a>(site: Site<'a>, space: Space) -> Result<Option<Site<'a>>> {
+fn self_reference<'a>(
+    site: Site<'a>,
+    space: Space,
+    warnings: &Warnings,
+) -> Result<Option<Site<'a>>> {
     let name = site.name();
     let is_own =
         |at: &Site<'_>, attribute| at.node.get(attribute).is_some_and(|n| at.expand(n) == name);
@@ -278,8 +282,11 @@ fn self_reference<'a>(site: Site<'a>, space: Space) -> Result<Option<Site<'a>>> 
         let content = site.child(&["simpleContent", "complexContent"]).unwrap_or(site);
         let derivation =
             content.child(&["restriction", "extension"]).filter(|at| is_own(at, "base"));
-        let message = "a redefined type must have itself as its base";
-        return derivation.map(Some).ok_or_else(|| site.node.fault("src-redefine.5", message));
+        if derivation.is_none() {
+            let message = "a redefined type must have itself as its base";
+            warnings.tolerate(|| site.node.fault("src-redefine.5", message))?;
+        }
+        return Ok(derivation);
     }
     let (mut found, mut stack) = (None, vec![site]);
     while let Some(at) = stack.pop() {

@@ -59,25 +59,24 @@ impl Wildcard {
         self.names.difference(&other.names).is_empty()
     }
 
-    /// Attribute Wildcard Union, if it is expressible. It is processed as `self` is.
-    pub(super) fn union(&self, other: &Self) -> Option<Self> {
-        self.with(self.names.union(&other.names))
+    /// Attribute Wildcard Union. It is processed as `self` is.
+    pub(super) fn union(&self, other: &Self) -> Self {
+        Self { names: self.names.union(&other.names), process: self.process }
     }
 
-    /// Attribute Wildcard Intersection, if it is expressible. It is processed as `self` is.
-    pub(super) fn intersection(&self, other: &Self) -> Option<Self> {
-        self.with(self.names.intersection(&other.names))
+    /// Attribute Wildcard Intersection. It is processed as `self` is.
+    pub(super) fn intersection(&self, other: &Self) -> Self {
+        Self { names: self.names.intersection(&other.names), process: self.process }
     }
 
-    /// A negation leaves out at most one namespace, and always the names in none.
-    fn with(&self, names: NameSet) -> Option<Self> {
-        let is_expressible = match names.odd_namespaces() {
+    /// In 1.0, a negation leaves out at most one namespace, and always the names in none.
+    pub(super) fn is_expressible(&self) -> bool {
+        match self.names.odd_namespaces() {
             [] => true,
-            _ if !names.holds_others() => true,
+            _ if !self.names.holds_others() => true,
             [first] | [first, _] => first.is_empty(),
             _ => false,
-        };
-        is_expressible.then_some(Self { names, process: self.process })
+        }
     }
 
     /// The wildcard, for messages.

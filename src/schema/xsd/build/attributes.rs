@@ -10,7 +10,7 @@ use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{
     Attribute, AttributeUse, Attributes, TypeRef, ValueConstraint,
 };
-use crate::schema::xsd::node::{Node, RELAXED};
+use crate::schema::xsd::node::{Node, RELAXED, remark_on};
 use crate::schema::xsd::symbols::{Site, Space};
 use crate::schema::xsd::wildcard::Wildcard;
 
@@ -38,8 +38,8 @@ impl<'a> Builder<'a, '_> {
             return Err(node.fault("a-props-correct.1", message));
         }
         self.check_usable(of, node)?;
-        let value = value_constraint(node, "src-attribute.1")?;
-        self.check_value(value, of, "a-props-correct")?;
+        let value =
+            self.checked_value(value_constraint(node, "src-attribute.1")?, of, "a-props-correct")?;
         Ok(Rc::new(Attribute { node, name: name.into(), of, value }))
     }
 
@@ -50,32 +50,35 @@ impl<'a> Builder<'a, '_> {
             return Ok(());
         }
         let message = "`NOTATION` can only be used through an enumeration of notations";
-        Err(at.fault("enumeration-required-notation", message))
+        self.warnings.tolerate(|| at.fault("enumeration-required-notation", message))
     }
 
-    /// Whether `value` may be the default or fixed value of a declaration of type `of`.
-    pub(super) fn check_value(
+    /// `value`, if it may be the default or fixed value of a declaration of type `of`. A lenient
+    /// reading drops a default that is not valid.
+    pub(super) fn checked_value(
         &mut self,
         value: Option<ValueConstraint<'a>>,
         of: TypeRef,
         rule: &str,
-    ) -> Result<()> {
-        let Some(ValueConstraint { node, text, is_fixed }) = value else { return Ok(()) };
+    ) -> Result<Option<ValueConstraint<'a>>> {
+        let Some(ValueConstraint { node, text, is_fixed }) = value else { return Ok(None) };
         let kind = if is_fixed { "fixed" } else { "default" };
         if self.out.is_id(of) {
-            return Err(node.fault(rule, format!("an ID cannot have a {kind} value{RELAXED}")));
+            let message = format!("an ID cannot have a {kind} value{RELAXED}");
+            self.warnings.tolerate(|| node.fault(rule, message))?;
         }
         let Some(datatype) = self.out.text_value(of) else {
             let message = format!("a {kind} value needs content that can be text alone");
             return Err(node.fault("cos-valid-default.2", message));
         };
-        self.datatypes.check(datatype, text, &*node.prefixes).map_err(|mut error| {
-            if !error.is_limit {
-                error.message =
-                    format!("the {kind} value is not valid: {} [{rule}]", error.message);
-            }
-            node.refusal(error)
-        })
+        let why = match self.datatypes.check(datatype, text, &*node.prefixes) {
+            Ok(()) => return Ok(value),
+            Err(error) if error.is_limit => return Err(node.refusal(error)),
+            Err(error) => error.message,
+        };
+        let fault =
+            || node.fault(rule, format!("the {kind} value is not valid: {why}{}", remark_on(text)));
+        if is_fixed { Err(fault()) } else { self.warnings.tolerate(fault).map(|()| None) }
     }
 
     fn attribute_use(&mut self, site: Site<'a>) -> Result<AttributeUse<'a>> {
@@ -92,20 +95,26 @@ impl<'a> Builder<'a, '_> {
         };
         let declaration = self.attribute_named(site, reference)?;
         let own = value_constraint(node, "src-attribute.1")?;
-        self.check_value(own, declaration.of, "au-props-correct.1")?;
-        let value = own.or(declaration.value);
+        let own = self.checked_value(own, declaration.of, "au-props-correct.1")?;
+        let mut value = own.or(declaration.value);
         if !self.out.keeps_fixed(self.datatypes, declaration.of, value, declaration.value)? {
             let message = "the declaration's value is fixed, so this one must be fixed and equal";
-            return Err(node.fault("au-props-correct.2", message).at(declaration.node.place()));
+            let fault = || node.fault("au-props-correct.2", message).at(declaration.node.place());
+            self.warnings.tolerate(fault)?;
+            value = own.filter(|own| own.is_fixed).or(declaration.value);
         }
         Ok(AttributeUse { node, declaration, is_required, value })
     }
 
     fn attribute_named(&mut self, site: Site<'a>, reference: &str) -> Result<Rc<Attribute<'a>>> {
-        let name = site.reference(reference)?;
+        let name = site.expand(reference);
         if name.namespace == XSI_NAMESPACE
             && let Some(builtin) = instance_attribute(&name.local)
         {
+            if !site.document.can_see(XSI_NAMESPACE) {
+                let message = format!("`{reference}` needs an `import` of its namespace{RELAXED}");
+                self.warnings.tolerate(|| site.node.fault("src-resolve.4", message))?;
+            }
             return Ok(Rc::new(Attribute {
                 node: site.node,
                 name: name.into(),
@@ -158,8 +167,13 @@ impl<'a> Builder<'a, '_> {
         group.uses.values().try_for_each(|used| all.add(used, node))?;
         if let Some(other) = &group.wildcard {
             let common = all.wildcard.as_ref().unwrap_or(other).intersection(other);
-            let message = "no wildcard is the intersection of this group's and the others here";
-            all.wildcard = Some(common.ok_or_else(|| node.fault("cos-aw-intersect", message))?);
+            if !common.is_expressible() {
+                let message = format!(
+                    "no wildcard is the intersection of this group's and the others here{RELAXED}"
+                );
+                self.warnings.tolerate(|| node.fault("cos-aw-intersect", message))?;
+            }
+            all.wildcard = Some(common);
         }
         Ok(())
     }
@@ -169,7 +183,8 @@ impl<'a> Builder<'a, '_> {
         let mut ids = declarations.filter(|declaration| self.out.is_id(declaration.of));
         let (Some(first), Some(second)) = (ids.next(), ids.next()) else { return Ok(()) };
         let message = format!("`{}` and `{}` cannot both be IDs{RELAXED}", first.name, second.name);
-        Err(at.fault(rule, message).at(first.node.place()).at(second.node.place()))
+        self.warnings
+            .tolerate(|| at.fault(rule, message).at(first.node.place()).at(second.node.place()))
     }
 }
 

@@ -4,11 +4,13 @@ use alloc::{format, vec, vec::Vec};
 
 use super::Builder;
 use super::particles::group;
+use crate::grammar::datatype::Builtin;
 use crate::schema::xsd::Result;
+
 use crate::schema::xsd::components::{
     Attributes, Complex, Compositor, Content, Kind, Methods, Particle, Type, TypeRef,
 };
-use crate::schema::xsd::node::RELAXED;
+use crate::schema::xsd::node::{Node, RELAXED};
 use crate::schema::xsd::symbols::Site;
 
 impl<'a> Builder<'a, '_> {
@@ -53,7 +55,7 @@ impl<'a> Builder<'a, '_> {
         let is_extension = method == Methods::EXTENSION;
         let rule = if is_extension { "cos-ct-extends.1.1" } else { "derivation-ok-restriction.1" };
         let message = format!("{} is final for `{}`", base.describe(), site.node.tag);
-        Err(site.node.fault(rule, message).at(base.node.place()))
+        self.warnings.tolerate(|| site.node.fault(rule, message).at(base.node.place()))
     }
 
     fn simple_content(&mut self, site: Site<'a>, base: TypeRef) -> Result<TypeRef> {
@@ -65,6 +67,12 @@ impl<'a> Builder<'a, '_> {
             ("restriction", Some(Content::Simple(content)), _) => inner.unwrap_or(*content),
             ("restriction", Some(content), Some(inner)) if content.is_mixed_and_emptiable() => {
                 inner
+            }
+            ("restriction", Some(content), None) if content.is_mixed_and_emptiable() => {
+                let base = self.out[base].describe();
+                let message = format!("{base} has mixed content, so this needs a `simpleType`");
+                self.warnings.tolerate(|| site.node.fault("src-ct.2", message))?;
+                self.builtin(Builtin::String)
             }
             (_, content, _) => {
                 let why = match content {
@@ -97,46 +105,59 @@ impl<'a> Builder<'a, '_> {
             return Err(node.fault("src-ct.1", message));
         };
         let own = self.explicit_content(site)?;
-        if node.tag != "extension" || matches!(inherited, Content::Empty) {
-            let particle = match own {
-                Some(particle) => particle,
-                None if is_mixed => {
-                    Particle::once(node, group(node, Compositor::Sequence, Vec::new())?)
-                }
-                None => return Ok(Content::Empty),
-            };
-            return Ok(Content::Elements { particle, is_mixed });
-        }
-        let why = match (inherited, own) {
-            (inherited, None) if !is_mixed => return Ok(inherited),
-            (Content::Elements { particle, .. }, Some(own))
-                if particle.is_all() && own.is_all() =>
-            {
-                let message = format!("an `all` group cannot be extended with another{RELAXED}");
-                return Err(node.fault("cos-all-limited.1.2", message).at(particle.node.place()));
-            }
-            // Mixed content with no particle is an empty sequence, which would follow the group.
-            (Content::Elements { particle, is_mixed: true }, None) if particle.is_all() => {
-                let message =
-                    format!("mixed content with an `all` group cannot be extended{RELAXED}");
-                return Err(node.fault("cos-all-limited.1.2", message).at(particle.node.place()));
-            }
-            (Content::Elements { particle, is_mixed: was_mixed }, own) if was_mixed == is_mixed => {
-                let particle = match own {
-                    Some(own) => Particle::once(
-                        node,
-                        group(node, Compositor::Sequence, vec![particle, own])?,
-                    ),
-                    None => particle,
-                };
+        match (node.tag, inherited) {
+            ("extension", inherited) if own.is_none() && !is_mixed => return Ok(inherited),
+            ("extension", Content::Elements { particle, is_mixed: was_mixed }) => {
+                let particle = self.extended(node, particle, own, [was_mixed, is_mixed])?;
                 return Ok(Content::Elements { particle, is_mixed });
             }
-            (Content::Elements { .. }, _) => {
-                "a type and its extension must both be mixed, or neither"
+            // As in Xerces, the extension's content then replaces the base's.
+            ("extension", Content::Simple(_)) => {
+                let message = "simple content cannot be extended with elements or mixed text";
+                self.warnings.tolerate(|| node.fault("cos-ct-extends.1.4", message))?;
             }
-            _ => "simple content cannot be extended with elements or mixed text",
+            _ => {}
+        }
+        let particle = match own {
+            Some(particle) => particle,
+            None if is_mixed => {
+                Particle::once(node, group(node, Compositor::Sequence, Vec::new())?)
+            }
+            None => return Ok(Content::Empty),
         };
-        Err(node.fault("cos-ct-extends.1.4", why))
+        Ok(Content::Elements { particle, is_mixed })
+    }
+
+    /// The `inherited` particle, followed by the extension's `own`.
+    fn extended(
+        &self,
+        node: &'a Node,
+        inherited: Particle<'a>,
+        own: Option<Particle<'a>>,
+        [was_mixed, is_mixed]: [bool; 2],
+    ) -> Result<Particle<'a>> {
+        // Mixed content with no particle is an empty sequence, which would follow an `all` group.
+        if inherited.is_all() && own.as_ref().map_or(was_mixed, Particle::is_all) {
+            let message = match own {
+                Some(_) => format!("an `all` group cannot be extended with another{RELAXED}"),
+                None => format!("mixed content with an `all` group cannot be extended{RELAXED}"),
+            };
+            return Err(node.fault("cos-all-limited.1.2", message).at(inherited.node.place()));
+        }
+        let mismatch = || {
+            node.fault(
+                "cos-ct-extends.1.4",
+                "a type and its extension must both be mixed, or neither",
+            )
+        };
+        match own {
+            None if was_mixed == is_mixed => Ok(inherited),
+            None => self.warnings.tolerate(mismatch).map(|()| inherited),
+            Some(_) if was_mixed != is_mixed => Err(mismatch()),
+            Some(own) => {
+                Ok(Particle::once(node, group(node, Compositor::Sequence, vec![inherited, own])?))
+            }
+        }
     }
 
     /// The particle among the children of `site`, unless it is plainly empty.
@@ -165,8 +186,12 @@ impl<'a> Builder<'a, '_> {
             }
             if let Some(inherited) = inherited.wildcard.as_ref().filter(|_| is_extension) {
                 let union = own.wildcard.as_ref().unwrap_or(inherited).union(inherited);
-                let message = "no wildcard is the union of this type's and its base's";
-                own.wildcard = Some(union.ok_or_else(|| site.node.fault("src-ct.5", message))?);
+                if !union.is_expressible() {
+                    let message =
+                        format!("no wildcard is the union of this type's and its base's{RELAXED}");
+                    self.warnings.tolerate(|| site.node.fault("src-ct.5", message))?;
+                }
+                own.wildcard = Some(union);
             }
         }
         self.check_one_id(&own, site.node, "ct-props-correct.5")?;

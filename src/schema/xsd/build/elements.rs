@@ -46,7 +46,8 @@ impl<'a> Builder<'a, '_> {
             let of = own_types[element.0].or(inherited).unwrap_or(TypeRef::ANY);
             self.out.elements[element.0].of = of;
             self.check_usable(of, self.out[element].node)?;
-            self.check_value(self.out[element].value, of, "e-props-correct")?;
+            // A default that is not valid stays, and so keeps the element from being empty.
+            self.checked_value(self.out[element].value, of, "e-props-correct")?;
         }
         all.into_iter().try_for_each(|element| self.affiliate(element))
     }
@@ -99,7 +100,12 @@ impl<'a> Builder<'a, '_> {
             let how = if is_final { " by a method that its `final` allows" } else { "" };
             let message =
                 format!("the type must derive from that of the head `{}`{how}", head.name);
-            return Err(node.fault("e-props-correct.4", message).at(head.node.place()));
+            let fault = || node.fault("e-props-correct.4", message).at(head.node.place());
+            // Xerces takes a head of `anySimpleType` as if it had no type.
+            if is_final || head.of != TypeRef::ANY_SIMPLE {
+                return Err(fault());
+            }
+            self.warnings.tolerate(fault)?;
         }
         for head in self.heads(member)? {
             self.meter.items(1 + self.out[of].depth, node)?;

@@ -18,7 +18,7 @@ use hashbrown::HashMap;
 use super::components::{
     Attribute, Attributes, Components, ElementRef, Group, Particle, Type, TypeRef, ValueConstraint,
 };
-use super::node::Node;
+use super::node::{Node, RELAXED};
 use super::symbols::{Site, Space, Symbol, Symbols};
 use super::{MAX_DEPTH, Result};
 use crate::automata::Meter;
@@ -102,7 +102,7 @@ impl<'a> Builder<'a, '_> {
             Space::Attribute => this.global_attribute(site).map(State::Attribute),
             Space::Group => this.group_definition(site).map(State::Group),
             Space::AttributeGroup => this.attribute_group(site).map(State::AttributeGroup),
-            Space::Notation | Space::IdentityConstraint => notation(site.node),
+            Space::Notation | Space::IdentityConstraint => this.notation(site.node),
         })?;
         self.states[symbol.0] = built.clone();
         if let Some(original) = definition.original.filter(|_| !definition.uses_original) {
@@ -204,6 +204,14 @@ impl<'a> Builder<'a, '_> {
         Ok(TypeRef(self.out.types.len() - 1))
     }
 
+    fn notation(&self, node: &Node) -> Result<State<'a>> {
+        if !node.has("public") && !node.has("system") {
+            let message = "a notation needs a `public` or a `system` identifier";
+            self.warnings.tolerate(|| node.fault("n-props-correct", message))?;
+        }
+        Ok(State::Notation)
+    }
+
     fn builtin(&self, builtin: Builtin) -> TypeRef {
         self.builtins[builtin.name()]
     }
@@ -224,14 +232,8 @@ fn circular(node: &Node) -> Diagnostic {
         "attributeGroup" => "src-attribute_group.3",
         _ => "e-props-correct.6",
     };
-    node.fault(rule, format!("`{}` is defined in terms of itself", node.text("name")))
-}
-
-fn notation<'a>(node: &Node) -> Result<State<'a>> {
-    if node.has("public") || node.has("system") {
-        return Ok(State::Notation);
-    }
-    Err(node.fault("n-props-correct", "a notation needs a `public` or a `system` identifier"))
+    let remark = if node.tag == "attributeGroup" { RELAXED } else { "" };
+    node.fault(rule, format!("`{}` is defined in terms of itself{remark}", node.text("name")))
 }
 
 /// The `default` or `fixed` of `node`. By `rule`, there are not both.

@@ -19,7 +19,7 @@ use crate::automata::hedge::{NameSet, QName, UNBOUNDED};
 use crate::schema::Diagnostic;
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Components, Compositor, Group, Particle, Term};
-use crate::schema::xsd::node::Node;
+use crate::schema::xsd::node::{Node, RELAXED};
 
 /// An ambiguity in `model`, if it has one.
 pub(super) fn check<'c>(
@@ -51,8 +51,10 @@ impl Rivals<'_> {
                 particle.node.place().line
             )
         });
+        let is_wildcard = |particle: &Particle<'_>| matches!(particle.term, Term::Wildcard(_));
+        let remark = if is_wildcard(self.0) == is_wildcard(self.1) { "" } else { RELAXED };
         let message = format!(
-            "the content model is ambiguous: one element could match either {one} or {other}"
+            "the content model is ambiguous: one element could match either {one} or {other}{remark}"
         );
         self.1.node.fault("cos-nonambig", message).at(self.0.node.place())
     }

@@ -5,7 +5,7 @@
 
 use alloc::{format, string::String};
 
-use super::consistency::{self, Leaves};
+use super::consistency::Leaves;
 use super::restriction::Restrictions;
 use crate::schema::Diagnostic;
 use crate::schema::xsd::Result;
@@ -81,7 +81,7 @@ impl<'c> Restrictions<'c, '_> {
     fn leaves(&mut self, of: &'c Complex<'c>) -> Result<Leaves<'c>> {
         match &of.content {
             Content::Elements { particle, .. } => {
-                consistency::check(self.components, particle, &mut self.meter)
+                Leaves::of(self.components, particle, &mut self.meter)
             }
             _ => Ok(Leaves::default()),
         }

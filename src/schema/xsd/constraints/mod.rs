@@ -5,6 +5,7 @@ mod consistency;
 mod extension;
 mod particles;
 mod restriction;
+mod shape;
 
 use hashbrown::HashSet;
 
@@ -13,6 +14,7 @@ use super::components::{Components, Content, Methods, TypeRef};
 use crate::automata::Meter;
 use crate::grammar::datatype::Datatypes;
 use crate::schema::Reading;
+use consistency::Leaves;
 use restriction::Restrictions;
 
 pub(super) fn check(
@@ -25,7 +27,8 @@ pub(super) fn check(
     let mut reported = HashSet::new();
     for complex in components.types.iter().filter_map(|definition| definition.complex()) {
         let Content::Elements { particle, .. } = &complex.content else { continue };
-        let leaves = consistency::check(components, particle, &mut meter)?;
+        let leaves = Leaves::of(components, particle, &mut meter)?;
+        leaves.check(&reading.warnings)?;
         match attribution::check(components, particle, &leaves, &mut meter)? {
             None => {}
             Some(rivals) if !reported.insert(rivals.nodes()) => {}
@@ -33,11 +36,12 @@ pub(super) fn check(
         }
     }
     for group in &components.groups {
-        consistency::check(components, group, &mut meter)?;
+        Leaves::of(components, group, &mut meter)?.check(&reading.warnings)?;
     }
 
     let meter = Meter::new("checking the restrictions", reading.options.budget);
-    let mut restrictions = Restrictions { components, datatypes, meter };
+    let mut restrictions =
+        Restrictions { components, datatypes, meter, warnings: &reading.warnings };
     for derived in &components.types {
         if derived.method == Methods::RESTRICTION && derived.base != TypeRef::ANY {
             restrictions.complex_type(derived)?;

@@ -1,85 +1,17 @@
 //! Particle Valid (Restriction) (§3.9.6).
 //!
 //! The rule compares shapes, not languages, so it refuses some true restrictions. Both particles
-//! are first put in a normal form: substitution groups become choices, and pointless groups go.
+//! are first put in a [normal form](super::shape).
 
 use alloc::{format, string::String, vec, vec::Vec};
+use core::iter::successors;
 
 use super::restriction::Restrictions;
-use crate::automata::hedge::UNBOUNDED;
+use super::shape::{Form, Range, Shape, View};
 use crate::schema::xsd::Result;
-use crate::schema::xsd::components::{Compositor, Element, ElementRef, Methods, Particle, Term};
+use crate::schema::xsd::components::{Compositor, Element, Methods, Particle};
 use crate::schema::xsd::node::{HUGE, Node};
 use crate::schema::xsd::wildcard::Wildcard;
-
-/// A particle in normal form.
-struct Shape<'c> {
-    node: &'c Node,
-    range: Range,
-    /// Effective Total Range: how many elements it matches.
-    total: Range,
-    form: Form<'c>,
-}
-
-enum Form<'c> {
-    Element(&'c Element<'c>),
-    Wildcard(&'c Wildcard),
-    Group(Compositor, Vec<Shape<'c>>),
-}
-
-/// An occurrence range. Its arithmetic saturates at [`UNBOUNDED`].
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Range {
-    min: u64,
-    max: u64,
-}
-
-impl Range {
-    const ONCE: Self = Self::exactly(1);
-    const ANY: Self = Self { min: 0, max: UNBOUNDED };
-
-    const fn exactly(count: u64) -> Self {
-        Self { min: count, max: count }
-    }
-
-    fn times(self, other: Self) -> Self {
-        Self { min: self.min.saturating_mul(other.min), max: self.max.saturating_mul(other.max) }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        Self { min: self.min.saturating_add(other.min), max: self.max.saturating_add(other.max) }
-    }
-
-    fn or(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
-    }
-}
-
-impl<'c> Shape<'c> {
-    fn new(node: &'c Node, range: Range, form: Form<'c>) -> Self {
-        let each = match &form {
-            Form::Group(compositor, parts) => {
-                let combine =
-                    if *compositor == Compositor::Choice { Range::or } else { Range::plus };
-                parts.iter().map(|part| part.total).reduce(combine).unwrap_or(Range::exactly(0))
-            }
-            _ => Range::ONCE,
-        };
-        Self { node, range, total: range.times(each), form }
-    }
-
-    fn is_emptiable(&self) -> bool {
-        self.total.min == 0
-    }
-
-    fn describe(&self) -> String {
-        match &self.form {
-            Form::Element(element) => format!("the element `{}`", element.name),
-            Form::Wildcard(wildcard) => wildcard.describe(),
-            Form::Group(compositor, _) => compositor.describe().into(),
-        }
-    }
-}
 
 /// Why one shape does not restrict another. Most are only steps of a search, so it has no text yet.
 struct Misfit<'s, 'c> {
@@ -87,6 +19,21 @@ struct Misfit<'s, 'c> {
     old: &'s Shape<'c>,
     rule: &'static str,
     why: &'static str,
+}
+
+/// A misfit in words, with the places of both particles.
+struct Objection<'c> {
+    rule: &'static str,
+    message: String,
+    new: &'c Node,
+    old: &'c Node,
+}
+
+impl<'c> From<Misfit<'_, 'c>> for Objection<'c> {
+    fn from(Misfit { new, old, rule, why }: Misfit<'_, 'c>) -> Self {
+        let message = format!("{} does not restrict {}: {why}", new.describe(), old.describe());
+        Self { rule, message, new: new.node, old: old.node }
+    }
 }
 
 /// The answer to a comparison that stayed within the budget.
@@ -101,72 +48,31 @@ struct Parts<'s, 'c> {
 }
 
 impl<'c> Restrictions<'c, '_> {
+    /// Checks that `new` restricts `old` in one of the two normal forms.
     pub(super) fn particle(&mut self, new: &'c Particle<'c>, old: &'c Particle<'c>) -> Result<()> {
-        let (rule, message, nodes) = match (&self.shape(new)?, &self.shape(old)?) {
-            (None, _) if old.is_emptiable() => return Ok(()),
-            (None, _) => {
-                let message = "this restriction is empty, and its base is not optional";
-                ("cos-particle-restrict.2", message.into(), (new.node, old.node))
-            }
-            (Some(_), None) => {
-                let message = "a restriction cannot add elements to an empty base";
-                ("cos-particle-restrict.2", message.into(), (new.node, old.node))
-            }
-            (Some(new), Some(old)) => {
-                let Some(Misfit { new, old, rule, why }) = self.compare(new, old)? else {
-                    return Ok(());
-                };
-                let message =
-                    format!("{} does not restrict {}: {why}", new.describe(), old.describe());
-                (rule, message, (new.node, old.node))
-            }
+        if self.objection((new, View::Literal), (old, View::Literal))?.is_none() {
+            return Ok(());
+        }
+        let Some(objection) = self.objection((new, View::Derived), (old, View::Base))? else {
+            return Ok(());
         };
-        Err(nodes.0.fault(rule, message).at(nodes.1.place()))
+        let Objection { rule, message, new, old } = objection;
+        self.warnings.tolerate(|| new.fault(rule, message).at(old.place()))
     }
 
-    /// The normal form (clause 2). There is none if all of `particle` is pointless.
-    fn shape(&mut self, particle: &'c Particle<'c>) -> Result<Option<Shape<'c>>> {
-        let (node, range) = (particle.node, Range { min: particle.min, max: particle.max });
-        self.meter.items(1, node)?;
-        let group = match &particle.term {
-            Term::Wildcard(any) => {
-                return Ok(Some(Shape::new(node, range, Form::Wildcard(any))));
-            }
-            Term::Element(element) => {
-                return Ok(Some(Shape::new(node, range, self.element_form(*element, node)?)));
-            }
-            Term::Group(group) => group,
+    fn objection(
+        &mut self,
+        (new, new_view): (&'c Particle<'c>, View),
+        (old, old_view): (&'c Particle<'c>, View),
+    ) -> Result<Option<Objection<'c>>> {
+        let why = match (&self.shape(new, new_view)?, &self.shape(old, old_view)?) {
+            (None, _) if old.is_emptiable() => return Ok(None),
+            (None, _) => "this restriction is empty, and its base is not optional",
+            (Some(_), None) => "a restriction cannot add elements to an empty base",
+            (Some(new), Some(old)) => return Ok(self.compare(new, old)?.map(Objection::from)),
         };
-        let mut parts = Vec::new();
-        for particle in &group.particles {
-            match self.shape(particle)? {
-                Some(Shape {
-                    range: Range::ONCE, form: Form::Group(compositor, inner), ..
-                }) if compositor == group.compositor && !inner.is_empty() => {
-                    parts.extend(inner);
-                }
-                part => parts.extend(part),
-            }
-        }
-        Ok(match parts.len() {
-            0 if group.compositor != Compositor::Choice || range.min == 0 => None,
-            1 if range == Range::ONCE => parts.pop(),
-            _ => Some(Shape::new(node, range, Form::Group(group.compositor, parts))),
-        })
-    }
-
-    fn element_form(&mut self, element: ElementRef, node: &'c Node) -> Result<Form<'c>> {
-        let components = self.components;
-        if components[element].substitutes.is_empty() {
-            return Ok(Form::Element(&components[element]));
-        }
-        let mut members: Vec<_> =
-            components.with_substitutes(element).map(|id| &components[id]).collect();
-        self.meter.items(members.len(), node)?;
-        // The specification gives no order, though order matters. This is the schema's own.
-        members.sort_by_key(|member| (&member.node.source.location, member.node.offset));
-        let shape = |member| Shape::new(node, Range::ONCE, Form::Element(member));
-        Ok(Form::Group(Compositor::Choice, members.into_iter().map(shape).collect()))
+        let rule = "cos-particle-restrict.2";
+        Ok(Some(Objection { rule, message: why.into(), new: new.node, old: old.node }))
     }
 
     /// The table of clause 2.
@@ -182,6 +88,9 @@ impl<'c> Restrictions<'c, '_> {
         };
         let (own, derived) = match &new.form {
             Form::Wildcard(_) => return Ok(forbidden(new, old)),
+            Form::Element(element) if old.is_unordered => {
+                return self.in_substitution_group(new, element, base);
+            }
             // RecurseAsIfGroup.
             Form::Element(_) => (
                 compositor,
@@ -193,7 +102,12 @@ impl<'c> Restrictions<'c, '_> {
             (All, All) | (Sequence, Sequence) => {
                 self.in_order(derived, base, "rcase-Recurse", true)
             }
-            (Choice, Choice) => self.in_order(derived, base, "rcase-RecurseLax", false),
+            (Choice, Choice) => match self.in_order(derived, base, "rcase-RecurseLax", false)? {
+                Some(_) if derived.parts.iter().chain(base.parts).any(|it| it.is_unordered) => {
+                    self.in_any_order(derived, base, "rcase-RecurseLax", false)
+                }
+                fit => Ok(fit),
+            },
             (Sequence, All) => self.in_any_order(derived, base, "rcase-RecurseUnordered", true),
             (Sequence, Choice) => {
                 let range = derived.range.times(Range::exactly(derived.parts.len() as u64));
@@ -203,18 +117,49 @@ impl<'c> Restrictions<'c, '_> {
         }
     }
 
+    /// A member may occur as often as its head could.
+    fn in_substitution_group<'s>(
+        &mut self,
+        new: &'s Shape<'c>,
+        element: &Element<'_>,
+        group: Parts<'s, 'c>,
+    ) -> Result<Fit<'s, 'c>> {
+        self.meter.items(group.parts.len() / 8, new.node)?;
+        let member = group.parts.iter().find_map(|part| match part.form {
+            Form::Element(member) if self.stands_for(element, member) => Some(member),
+            _ => None,
+        });
+        match member {
+            Some(member) => self.name_and_type(new, group.whole, member),
+            None => {
+                Ok(Some(Misfit { new, old: group.whole, rule: NAME_AND_TYPE, why: DIFFERENT_NAME }))
+            }
+        }
+    }
+
+    /// Whether `element` has the name of `base`, or is an abstract member of its substitution group.
+    fn stands_for(&self, element: &Element<'_>, base: &Element<'_>) -> bool {
+        let mut heads = successors(element.head, |&head| self.components[head].head);
+        element.name == base.name
+            || element.is_abstract
+                && heads.any(|head| core::ptr::addr_eq(&self.components[head], base))
+    }
+
     fn name_and_type<'s>(
         &mut self,
         new: &'s Shape<'c>,
         old: &'s Shape<'c>,
         base: &Element<'_>,
     ) -> Result<Fit<'s, 'c>> {
-        let rule = "rcase-NameAndTypeOK";
+        let rule = NAME_AND_TYPE;
         let Form::Element(element) = new.form else { return Ok(forbidden(new, old)) };
-        let why = if element.name != base.name {
+        let why = if !self.stands_for(element, base) {
             DIFFERENT_NAME
         } else if let Some(misfit) = occurrence(new, new.range, old, old.range, rule) {
             return Ok(Some(misfit));
+        } else if element.name != base.name {
+            // An abstract member matches nothing, so the rest cannot matter.
+            return Ok(None);
         } else if element.is_nillable && !base.is_nillable {
             "only the restriction is nillable"
         } else if !self.components.keeps_fixed(
@@ -287,7 +232,7 @@ impl<'c> Restrictions<'c, '_> {
             return Ok(Some(misfit));
         }
         self.meter.items(old.parts.len(), new.whole.node)?;
-        let is_needed = |base: &Shape<'_>| is_complete && !base.is_emptiable();
+        let is_needed = |base: &Shape<'_>| is_complete && !base.is_emptiable;
         let last_needed = old.parts.iter().rposition(is_needed);
         let mut failure = Failure::default();
         // The numbers of parts that can be mapped to the base parts so far, in order.
@@ -345,12 +290,13 @@ impl<'c> Restrictions<'c, '_> {
             let stray = Misfit { new: part, old: old.whole, rule, why: NO_COUNTERPART };
             return Ok(Some(failure.reason(0).unwrap_or(stray)));
         }
-        let lost = unused.into_iter().find(|base| is_complete && !base.is_emptiable());
+        let lost = unused.into_iter().find(|base| is_complete && !base.is_emptiable);
         let lost = lost.map(|old| Misfit { new: new.whole, old, rule, why: LEFT_OUT });
         Ok(lost.or(occurrence(new.whole, new.range, old.whole, old.range, rule)))
     }
 }
 
+const NAME_AND_TYPE: &str = "rcase-NameAndTypeOK";
 const DIFFERENT_NAME: &str = "the names differ";
 const NO_COUNTERPART: &str = "nothing at this point of the base matches it";
 const LEFT_OUT: &str = "it leaves that out, which is not optional";

@@ -4,17 +4,20 @@ use alloc::format;
 
 use crate::automata::Meter;
 use crate::grammar::datatype::Datatypes;
+use crate::schema::Warnings;
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{
     AttributeUse, Attributes, Components, Content, Methods, Type,
 };
 use crate::schema::xsd::node::Node;
 
-/// Checks that one thing admits no more than another.
+/// Checks that one thing admits no more than another. Where it does, a lenient reading takes it as
+/// it is written.
 pub(super) struct Restrictions<'c, 'b> {
     pub components: &'c Components<'c>,
     pub datatypes: &'b mut Datatypes,
     pub meter: Meter,
+    pub warnings: &'b Warnings,
 }
 
 impl<'c> Restrictions<'c, '_> {
@@ -45,7 +48,8 @@ impl<'c> Restrictions<'c, '_> {
             _ => "it has content of a kind that the base does not admit",
         };
         let message = format!("this type does not restrict {}: {why}", base.describe());
-        Err(derived.node.fault("derivation-ok-restriction.5", message).at(base.node.place()))
+        let rule = "derivation-ok-restriction.5";
+        self.warnings.tolerate(|| derived.node.fault(rule, message).at(base.node.place()))
     }
 
     /// Clauses 2 to 4, which also hold for a redefined attribute group.
@@ -62,14 +66,16 @@ impl<'c> Restrictions<'c, '_> {
                 None if old.wildcard.as_ref().is_some_and(|any| any.names.contains(name)) => {}
                 None => {
                     let message = format!("a restriction cannot add the attribute `{name}`");
-                    return Err(used.node.fault("derivation-ok-restriction.2.2", message));
+                    self.warnings
+                        .tolerate(|| used.node.fault("derivation-ok-restriction.2.2", message))?;
                 }
             }
         }
         let mut dropped = old.uses.iter().filter(|(name, _)| !new.uses.contains_key(*name));
         if let Some((name, used)) = dropped.find(|(_, used)| used.is_required) {
             let message = format!("a restriction cannot drop the required attribute `{name}`");
-            return Err(at.fault("derivation-ok-restriction.3", message).at(used.node.place()));
+            let rule = "derivation-ok-restriction.3";
+            self.warnings.tolerate(|| at.fault(rule, message).at(used.node.place()))?;
         }
         let why = match (&new.wildcard, &old.wildcard) {
             (Some(_), None) => "add an attribute wildcard",
@@ -79,13 +85,15 @@ impl<'c> Restrictions<'c, '_> {
             }
             _ => return Ok(()),
         };
-        Err(at.fault("derivation-ok-restriction.4", format!("a restriction cannot {why}")))
+        let message = format!("a restriction cannot {why}");
+        self.warnings.tolerate(|| at.fault("derivation-ok-restriction.4", message))
     }
 
     fn attribute(&mut self, new: &AttributeUse<'_>, old: &AttributeUse<'_>) -> Result<()> {
         let Some(why) = self.attribute_misfit(new, old)? else { return Ok(()) };
         let message = format!("in a restriction, the attribute `{}` {why}", new.declaration.name);
-        Err(new.node.fault("derivation-ok-restriction.2.1", message).at(old.node.place()))
+        let rule = "derivation-ok-restriction.2.1";
+        self.warnings.tolerate(|| new.node.fault(rule, message).at(old.node.place()))
     }
 
     /// Why `new` does not restrict `old`, if it does not.

@@ -2,12 +2,12 @@
 
 use super::Feature;
 
-/// A set of [`Feature`]s. The datatype families come first, as `value` numbers them.
+/// A set of [`Feature`]s. The datatype families have the bits that `value` gives them.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Needs(pub u32);
 
 /// By bit: each feature's name, and whether this build has it.
-const FEATURES: [(&str, bool); 10] = [
+const FEATURES: [(&str, bool); 11] = [
     ("datatypes", cfg!(feature = "datatypes")),
     ("patterns", cfg!(feature = "patterns")),
     ("numbers", cfg!(feature = "numbers")),
@@ -19,6 +19,7 @@ const FEATURES: [(&str, bool); 10] = [
     ("xsi", cfg!(feature = "xsi")),
     // A host with its own parser applies a DTD's defaults itself.
     ("doctype", cfg!(feature = "doctype") || !cfg!(feature = "xml")),
+    ("large-patterns", cfg!(feature = "large-patterns")),
 ];
 
 impl Needs {

@@ -1,5 +1,7 @@
 //! Atomic types: white space, then the patterns and a scanner side by side, then the other facets.
 
+use core::cmp::Ordering;
+
 use super::{
     Builtin, Families, Mismatch, Values,
     builtin::Scanner,
@@ -15,7 +17,7 @@ use crate::{bytes::array_at, event::Context};
 
 /// Reads one more piece of the text.
 pub(super) fn feed(values: Values, record: Record, state: &mut [u8], mut text: &[u8]) {
-    let Some((patterns, state)) = pattern::split_state(record, state) else { return };
+    let Some((patterns, state)) = pattern::split_state(values, record, state) else { return };
     let Some(mut scan) = Scan::new(state) else { return };
     let builtin = record.builtin();
     // The scanner of base64 skips white space itself, which saves a pass over long values.
@@ -67,7 +69,7 @@ pub(super) fn judge(
     state: &mut [u8],
     context: &dyn Context,
 ) -> Result<(), Mismatch> {
-    let (patterns, state) = pattern::split_state(record, state).ok_or(Mismatch::LIMIT)?;
+    let (patterns, state) = pattern::split_state(values, record, state).ok_or(Mismatch::LIMIT)?;
     let scan = Scan::new(state).ok_or(Mismatch::LIMIT)?;
     let builtin = record.builtin();
     if builtin.is_dtd() || !builtin.needs().are_built() {
@@ -136,7 +138,7 @@ fn judge_point(values: Values, record: Record, scan: &Scan) -> Result<(), Mismat
             Rule::Pattern => {}
             Rule::Enumeration => {
                 let members = Table(values.entry(facet.data()));
-                facet.require(is_member(builtin, value, members).ok_or(Mismatch::LIMIT)?)?;
+                facet.require(is_member(record, value, members).ok_or(Mismatch::LIMIT)?)?;
             }
             _ => judge_bound(facet, value.compare(builtin.scanner(), values.entry(facet.data())))?,
         }
@@ -161,11 +163,15 @@ fn judge_bound(facet: Facet, order: Order) -> Result<(), Mismatch> {
 /// Whether `value` is among `members`, if that can be told.
 ///
 /// A floating-point member is two keys: the thresholds between which numbers round to it.
-fn is_member(builtin: Builtin, value: &Point, members: Table) -> Option<bool> {
+fn is_member(record: Record, value: &Point, members: Table) -> Option<bool> {
+    let builtin = record.builtin();
     let order =
         |key| Some(value.compare(builtin.scanner(), key)).filter(|&order| order != Order::Unknown);
-    let mut index = 0;
-    while index < members.len() {
+    let (mut index, end) = match cfg!(feature = "fast") && record.is_sorted() {
+        true => candidates(builtin, value, members),
+        false => (0, members.len()),
+    };
+    while index < end {
         let low = order(members.get(index))?;
         index += 1;
         if builtin.is_floating() {
@@ -179,4 +185,25 @@ fn is_member(builtin: Builtin, value: &Point, members: Table) -> Option<bool> {
         }
     }
     Some(false)
+}
+
+/// The first and the end of the keys that `value` can be among, by binary search. The `members` are
+/// sorted by class, and then by value.
+fn candidates(builtin: Builtin, value: &Point, members: Table) -> (usize, usize) {
+    let keys = 1 + usize::from(builtin.is_floating());
+    let (mut low, mut high) = (0, members.len() / keys);
+    while high - low > 1 {
+        let middle = (low + high) / 2;
+        let key = members.get(keys * middle);
+        let order = match value.class.cmp(&Point::from_key(key).class) {
+            Ordering::Equal => value.compare(builtin.scanner(), key),
+            unequal => unequal.into(),
+        };
+        match order {
+            Order::Less => high = middle,
+            Order::Equal | Order::Greater => low = middle,
+            Order::Neither | Order::Unknown => break,
+        }
+    }
+    (keys * low, keys * high)
 }

@@ -35,7 +35,8 @@ pub(super) fn write(
     }
     super::clear(record, scratch);
     atom::feed(values, record, scratch, text);
-    let scan = pattern::split_state(record, scratch).and_then(|(_, state)| Scan::new(state));
+    let scan =
+        pattern::split_state(values, record, scratch).and_then(|(_, state)| Scan::new(state));
     scan.is_some_and(|scan| write_point(builtin, scan, text, out))
 }
 

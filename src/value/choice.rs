@@ -25,7 +25,7 @@ pub(super) fn decide<'i>(
     let mut at = first;
     loop {
         let step = Step(record.steps().get(usize::from(at)).ok_or(Mismatch::LIMIT)?);
-        let verdict = test(values.record(step.datatype()), step.offset());
+        let verdict = test(values.record(step.datatype()), step.offset(record));
         match step.target(verdict.is_ok()) {
             _ if verdict.is_err_and(|mismatch| mismatch.rule == Rule::Limit) => {
                 return Err(Mismatch::LIMIT);

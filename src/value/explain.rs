@@ -58,7 +58,7 @@ impl<'i> Values<'i> {
                 message.text(if members.len() == 1 { "is not " } else { "is not one of " });
                 list_members(members, message);
             }
-            Rule::Limit => _ = message.text("is too long to be compared"),
+            Rule::Limit => _ = message.text("is too long to be compared or matched"),
             _ if Families::DATATYPES.are_built() => {
                 self.explain_derived(mismatch, builtin, message)
             }
@@ -99,7 +99,9 @@ impl<'i> Values<'i> {
             Rule::MaxInclusive => ("is above the maximum ", " (maxInclusive)"),
             Rule::MaxExclusive => ("is not below ", " (maxExclusive)"),
             Rule::Unordered => ("is neither above nor below the bound `", "`"),
-            Rule::Pattern => ("does not match the pattern `", "`"),
+            Rule::Pattern => {
+                ("does not match the pattern `", after_pattern(self.entry(mismatch.entry)))
+            }
             Rule::Range => return explain_range(builtin, message),
             Rule::Union => return self.explain_union(self.record(mismatch.entry), message),
             Rule::Prefix => ("has a prefix that is not declared", ""),
@@ -125,6 +127,17 @@ impl<'i> Values<'i> {
                 message.foreign(member.builtin().spelling());
             }
         }
+    }
+}
+
+/// What follows a pattern that was not matched. Other languages have anchors, and XML Schema has none.
+fn after_pattern(source: &[u8]) -> &'static str {
+    match source {
+        [b'^', ..] | [.., b'$'] => {
+            "`; in XML Schema `^` and `$` are literal characters, not anchors, and a pattern \
+             always matches the whole value"
+        }
+        _ => "`",
     }
 }
 

@@ -1,8 +1,8 @@
 //! The groups of datatypes that a build may leave out.
 
-/// A set of datatype features.
+/// A set of datatype features, with the bits that an image's header gives them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Families(pub u8);
+pub(crate) struct Families(pub u16);
 
 impl Families {
     /// What a DTD needs.
@@ -17,14 +17,17 @@ impl Families {
     pub(crate) const FLOATS: Self = Self(8);
     /// Dates, times and durations.
     pub(crate) const CALENDAR: Self = Self(16);
+    /// Patterns that are run on sets of states, and values whose state takes more than 64 KiB.
+    pub(crate) const LARGE_PATTERNS: Self = Self(1 << 10);
 
     /// Those in this build.
     pub(crate) const BUILT: Self = Self(
-        cfg!(feature = "datatypes") as u8
-            | (cfg!(feature = "patterns") as u8) << 1
-            | (cfg!(feature = "numbers") as u8) << 2
-            | (cfg!(feature = "floats") as u8) << 3
-            | (cfg!(feature = "calendar") as u8) << 4,
+        cfg!(feature = "datatypes") as u16
+            | (cfg!(feature = "patterns") as u16) << 1
+            | (cfg!(feature = "numbers") as u16) << 2
+            | (cfg!(feature = "floats") as u16) << 3
+            | (cfg!(feature = "calendar") as u16) << 4
+            | (cfg!(feature = "large-patterns") as u16) << 10,
     );
 
     /// Whether this build has all of these.

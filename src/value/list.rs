@@ -37,7 +37,7 @@ pub(super) fn feed(
     mut text: &[u8],
     context: &dyn Context,
 ) {
-    let Some((patterns, state)) = pattern::split_state(record, state) else { return };
+    let Some((patterns, state)) = pattern::split_state(values, record, state) else { return };
     while let [spacing, 0, ..] = state
         && let Some(piece) = space::next_piece(WhiteSpace::Collapse, spacing, &mut text)
     {
@@ -47,11 +47,12 @@ pub(super) fn feed(
             continue;
         }
         let items = state_at(state, HEAD + 2 * usize::from(record.operand(SET_SIZE)));
-        for step in values.record(record.operand(ITEM)).steps().iter().map(Step) {
+        let choice = values.record(record.operand(ITEM));
+        for step in choice.steps().iter().map(Step) {
             atom::feed(
                 values,
                 values.record(step.datatype()),
-                state_at(items, step.offset()),
+                state_at(items, step.offset(choice)),
                 piece,
             );
         }
@@ -110,7 +111,7 @@ pub(super) fn finish(
     state: &mut [u8],
     context: &dyn Context,
 ) -> Result<(), Mismatch> {
-    let (patterns, state) = pattern::split_state(record, state).ok_or(Mismatch::LIMIT)?;
+    let (patterns, state) = pattern::split_state(values, record, state).ok_or(Mismatch::LIMIT)?;
     if space::has_word(u8_at(state, 0)) && u8_at(state, FAILED) == 0 {
         end_token(values, record, state, context);
     }

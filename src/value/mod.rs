@@ -32,6 +32,7 @@ pub(crate) mod round;
 pub(crate) mod scan;
 pub(crate) mod section;
 pub(crate) mod space;
+pub(crate) mod state_set;
 pub(crate) mod table;
 mod text;
 
@@ -92,7 +93,12 @@ impl<'i> Values<'i> {
 
     /// The same for the datatypes that the section was written for, and no other built-in one.
     pub(crate) fn own_scratch_size(self) -> usize {
-        u16_at(self.0.get(0), 0).into()
+        match self.0.get(0) {
+            &[a, b, c, 0] if Families::LARGE_PATTERNS.are_built() => {
+                u32::from_le_bytes([a, b, c, 0]) as usize
+            }
+            size => u16_at(size, 0).into(),
+        }
     }
 
     /// Whether every text is a value of `datatype`.
@@ -169,7 +175,7 @@ impl<'i> Values<'i> {
             return self.feed_member(record, scratch, text, context);
         }
         for step in record.steps().iter().map(Step) {
-            let state = state_at(scratch, step.offset());
+            let state = state_at(scratch, step.offset(record));
             self.feed_member(self.record(step.datatype()), state, text, context);
         }
     }

@@ -1,13 +1,19 @@
 //! The `pattern` facet: a deterministic automaton over classes of characters, and a range of lengths.
+//!
+//! A pattern whose table would be too large is left to [`state_set`].
 
-use super::{Families, Mismatch, Values, section::Record};
+use super::{
+    Families, Mismatch, Values,
+    section::{Record, Rule},
+    state_set,
+};
 use crate::{
     bytes::{put, u8_at, u16_at, u32_at},
     chars::next_char,
 };
 
-/// The bytes of one pattern's state: the automaton's, and the characters so far.
-pub(crate) const STATE: usize = 6;
+/// The bytes of a table's state: the automaton's, and the characters so far.
+const STATE: usize = 6;
 /// The bytes of a pattern before its transitions.
 const HEADER: usize = 16 + 128;
 
@@ -36,7 +42,8 @@ impl<'i> Pattern<'i> {
     #[inline]
     fn new(entry: &'i [u8]) -> Option<Self> {
         let (header, transitions) = entry.split_first_chunk()?;
-        Families::PATTERNS.are_built().then_some(Self { header, transitions })
+        (Families::PATTERNS.are_built() && !is_state_set(entry))
+            .then_some(Self { header, transitions })
     }
 
     #[inline]
@@ -63,7 +70,7 @@ impl<'i> Pattern<'i> {
                 let (c, after) = next_char(text).unwrap_or_default();
                 count = count.wrapping_sub(rest.len().wrapping_sub(after.len()));
                 text = after;
-                class_beyond_ascii(values.entry(u16_at(self.header, 2)), c)
+                class_of(values.entry(u16_at(self.header, 2)), c.into())
             };
             let cell = usize::from(state) * classes + usize::from(class);
             state = match is_wide {
@@ -84,11 +91,11 @@ impl<'i> Pattern<'i> {
 }
 
 /// Each range is its class and then its first character in three bytes.
-fn class_beyond_ascii(ranges: &[u8], c: char) -> u8 {
+pub(super) fn class_of(ranges: &[u8], c: u32) -> u8 {
     let (mut low, mut high) = (0, ranges.len() / 4);
     while high - low > 1 {
         let middle = (low + high) / 2;
-        *if u32_at(ranges, 4 * middle) >> 8 <= c.into() { &mut low } else { &mut high } = middle;
+        *if u32_at(ranges, 4 * middle) >> 8 <= c { &mut low } else { &mut high } = middle;
     }
     u8_at(ranges, 4 * low)
 }
@@ -100,19 +107,50 @@ pub(super) fn matches(values: Values, entry: &[u8], text: &[u8]) -> bool {
         .is_some_and(|pattern| pattern.accepts(pattern.advance(values, Progress::default(), text)))
 }
 
+/// Whether `entry` is run on sets of states. A table has at least one class.
+#[inline]
+fn is_state_set(entry: &[u8]) -> bool {
+    Families::LARGE_PATTERNS.are_built() && u8_at(entry, 0) == 0
+}
+
+/// The bytes of scratch that the pattern in `entry` needs.
+#[inline]
+pub(crate) fn state_size(entry: &[u8]) -> usize {
+    if is_state_set(entry) { state_set::state_size(entry) } else { STATE }
+}
+
 /// Splits the states of `record`'s patterns off the front of its own, and cuts that to its size.
 #[inline]
 pub(super) fn split_state<'s>(
+    values: Values,
     record: Record,
     state: &'s mut [u8],
 ) -> Option<(&'s mut [u8], &'s mut [u8])> {
-    state.get_mut(..record.state_size())?.split_at_mut_checked(STATE * record.patterns())
+    let size = if record.has_large_patterns() {
+        all_states(values, record)
+    } else {
+        STATE * record.patterns()
+    };
+    state.get_mut(..record.state_size())?.split_at_mut_checked(size)
+}
+
+#[cold]
+fn all_states(values: Values, record: Record) -> usize {
+    let patterns = record.facets().take_while(|facet| facet.rule() == Rule::Pattern);
+    patterns.fold(0, |sum, facet| sum.saturating_add(state_size(values.entry(facet.data()))))
 }
 
 /// Runs each of `record`'s patterns over one more piece.
-pub(super) fn feed(values: Values, record: Record, states: &mut [u8], piece: &[u8]) {
-    for (facet, state) in record.facets().zip(states.as_chunks_mut::<STATE>().0) {
-        if let Some(pattern) = Pattern::new(values.entry(facet.data())) {
+pub(super) fn feed(values: Values, record: Record, mut states: &mut [u8], piece: &[u8]) {
+    let mut facets = record.facets();
+    while !states.is_empty()
+        && let Some(facet) = facets.next()
+    {
+        let entry = values.entry(facet.data());
+        let Some(state) = states.split_off_mut(..state_size(entry)) else { return };
+        if is_state_set(entry) {
+            state_set::feed(values, entry, state, piece);
+        } else if let Some(pattern) = Pattern::new(entry) {
             let progress = pattern.advance(values, Progress::load(state), piece);
             put(state, 0, progress.state.to_le_bytes());
             put(state, 2, progress.characters.to_le_bytes());
@@ -121,9 +159,18 @@ pub(super) fn feed(values: Values, record: Record, states: &mut [u8], piece: &[u
 }
 
 /// Checks that each of `record`'s patterns has matched.
-pub(super) fn judge(values: Values, record: Record, states: &[u8]) -> Result<(), Mismatch> {
-    record.facets().zip(states.as_chunks::<STATE>().0).try_for_each(|(facet, state)| {
-        let pattern = Pattern::new(values.entry(facet.data())).ok_or(Mismatch::LIMIT)?;
-        facet.require(pattern.accepts(Progress::load(state)))
-    })
+pub(super) fn judge(values: Values, record: Record, mut states: &mut [u8]) -> Result<(), Mismatch> {
+    let mut facets = record.facets();
+    while !states.is_empty()
+        && let Some(facet) = facets.next()
+    {
+        let entry = values.entry(facet.data());
+        let state = states.split_off_mut(..state_size(entry)).ok_or(Mismatch::LIMIT)?;
+        let has_matched = match is_state_set(entry) {
+            true => state_set::feed(values, entry, state, &[]),
+            false => Pattern::new(entry).map(|pattern| pattern.accepts(Progress::load(state))),
+        };
+        facet.require(has_matched.ok_or(Mismatch::LIMIT)?)?;
+    }
+    Ok(())
 }

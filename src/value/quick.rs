@@ -23,7 +23,9 @@ pub(super) fn verdict(values: Values, record: Record, text: &[u8]) -> Option<Res
         Rule::Enumeration if Table(data).contains(text) => true,
         _ if !is_normal(record.white_space(), text) => return None,
         Rule::Enumeration => false,
-        Rule::Pattern if Families::PATTERNS.are_built() => pattern::matches(values, data, text),
+        Rule::Pattern if Families::PATTERNS.are_built() && !record.has_large_patterns() => {
+            pattern::matches(values, data, text)
+        }
         _ => return None,
     };
     Some(only.require(holds))

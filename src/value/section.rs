@@ -2,7 +2,7 @@
 //!
 //! The views are total: whatever the bytes, they give some answer.
 
-use super::{Builtin, Mismatch};
+use super::{Builtin, Families, Mismatch};
 use crate::bytes::{tail, u8_at, u16_at, u32_at};
 
 /// The first byte of a record.
@@ -86,6 +86,13 @@ impl<'i> Record<'i> {
     pub(crate) const HEADER: usize = 15;
     /// The flag of a datatype that may hold IDs or references to them.
     pub(crate) const HAS_IDS: u8 = 4;
+    /// The flag of an atom whose enumeration of points is sorted.
+    pub(crate) const IS_SORTED: u8 = 8;
+    /// The flag of a datatype whose patterns are not all tables, or are more than 255.
+    pub(crate) const HAS_LARGE_PATTERNS: u8 = 16;
+    /// The flag of a record that counts its state, and its steps' offsets, in [`Self::LARGE_UNIT`]s.
+    pub(crate) const HAS_LARGE_STATE: u8 = 32;
+    pub(crate) const LARGE_UNIT: usize = 256;
 
     #[inline]
     pub(super) fn tag(self) -> u8 {
@@ -112,6 +119,24 @@ impl<'i> Record<'i> {
         u8_at(self.0, 2) & Self::HAS_IDS != 0
     }
 
+    #[inline]
+    pub(super) fn is_sorted(self) -> bool {
+        u8_at(self.0, 2) & Self::IS_SORTED != 0
+    }
+
+    #[inline]
+    pub(super) fn has_large_patterns(self) -> bool {
+        Families::LARGE_PATTERNS.are_built() && u8_at(self.0, 2) & Self::HAS_LARGE_PATTERNS != 0
+    }
+
+    /// The bytes that this record means by the size or the offset at `at` in `bytes`.
+    #[inline]
+    fn scaled(self, bytes: &[u8], at: usize) -> usize {
+        let is_large =
+            Families::LARGE_PATTERNS.are_built() && u8_at(self.0, 2) & Self::HAS_LARGE_STATE != 0;
+        usize::from(u16_at(bytes, at)) * if is_large { Self::LARGE_UNIT } else { 1 }
+    }
+
     /// Whether this is a default that is valid in every document. One that may name an entity is
     /// marked as an `ENTITY`.
     #[inline]
@@ -128,7 +153,7 @@ impl<'i> Record<'i> {
     /// The bytes of scratch that a check needs.
     #[inline]
     pub(crate) fn state_size(self) -> usize {
-        u16_at(self.0, 4).into()
+        self.scaled(self.0, 4)
     }
 
     /// The `index`th of a list's or a default's three numbers.
@@ -233,9 +258,10 @@ impl Step<'_> {
         u16_at(self.0, 0)
     }
 
+    /// Where its state begins in that of `choice`.
     #[inline]
-    pub(super) fn offset(self) -> usize {
-        u16_at(self.0, 2).into()
+    pub(super) fn offset(self, choice: Record) -> usize {
+        choice.scaled(self.0, 2)
     }
 
     /// A later step's index, or one of the four targets.

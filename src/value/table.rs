@@ -64,19 +64,20 @@ impl<'i> Table<'i> {
             }
             return false;
         }
-        self.search(wanted)
+        self.search(|member| wanted.iter().cmp(member))
     }
 
-    fn search(self, wanted: &[u8]) -> bool {
+    /// Whether this table of members has the one that `compare` compares with each.
+    pub(super) fn search(self, compare: impl Fn(&[u8]) -> Ordering) -> bool {
         let (mut low, mut high) = (0, self.len());
         while high - low > Self::LONGEST_UNSORTED {
             let middle = (low + high) / 2;
-            match wanted.iter().cmp(self.get(middle)) {
+            match compare(self.get(middle)) {
                 Ordering::Less => high = middle,
                 Ordering::Equal => return true,
                 Ordering::Greater => low = middle + 1,
             }
         }
-        (low..high).any(|index| wanted.iter().eq(self.get(index)))
+        (low..high).any(|index| compare(self.get(index)).is_eq())
     }
 }

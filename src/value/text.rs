@@ -226,6 +226,9 @@ pub(super) fn is_member(
     if let Some(namespace) = namespace {
         let local =
             tail(held, (scan.word(PREFIX) as usize).wrapping_add(scan.has(SEPARATED).into()));
+        if cfg!(feature = "fast") {
+            return members.search(|member| local.iter().chain(b" ").chain(namespace).cmp(member));
+        }
         return members.iter().any(|member| {
             matches!(member.strip_prefix(local), Some([b' ', rest @ ..]) if rest == namespace)
         });

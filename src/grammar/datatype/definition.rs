@@ -51,6 +51,14 @@ impl Definition {
         size_of::<Self>() + own
     }
 
+    /// The facets, which only atoms and lists have.
+    pub(super) fn facets(&self) -> Option<&Facets> {
+        match self {
+            Self::Atom(_, facets) | Self::List(List { facets, .. }) => Some(facets),
+            _ => None,
+        }
+    }
+
     /// The datatypes that this one is made of.
     pub(super) fn parts(&self) -> Vec<ValueId> {
         match self {

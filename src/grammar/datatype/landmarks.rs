@@ -13,6 +13,7 @@ use crate::{automata::hedge::ValueId, value::builtin::Scanner};
 /// The longest text that is made to probe a length.
 pub(super) const LONGEST_PROBE: u64 = 1 << 20;
 /// How many of a datatype's constants get neighbours in each digit, and how long they may be.
+/// As many of its patterns give examples.
 const MOST_VARIED: usize = 8;
 const LONGEST_VARIED: usize = 64;
 
@@ -30,6 +31,11 @@ impl Datatypes {
                 texts.extend(list.facets.members.iter().flatten().map(|member| member.text.clone()))
             }
             _ => {}
+        }
+        if let Some(facets) = definition.facets() {
+            for pattern in facets.patterns.iter().take(MOST_VARIED) {
+                texts.extend(self.patterns[*pattern].examples(facets.lengths().0));
+            }
         }
         texts.sort_unstable();
         texts.dedup();

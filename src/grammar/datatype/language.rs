@@ -9,7 +9,7 @@ use super::{
     Builtin, Datatypes, FacetKind,
     definition::{Constant, Definition, Edge, Facets, List, Member, TokenAutomaton},
     lexical::{self, NOTHING},
-    regex::{Alphabet, Dfa, TooLarge, automaton},
+    regex::{Alphabet, Dfa, Outline, TooLarge, automaton},
     restrict::builtin_bounds,
 };
 use crate::{
@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// The greatest length that is counted out in states.
-const LONGEST_COUNTED: u64 = 5000;
+pub(super) const LONGEST_COUNTED: u64 = 5000;
 /// The most digits of a decimal constant that are.
 const MOST_DIGITS: u64 = 200;
 const TOO_LARGE: &str = "a length, a number or a pattern is too large for an automaton";
@@ -146,11 +146,13 @@ impl Datatypes {
 
     fn narrow_to_patterns(&self, language: &mut Language, facets: &Facets) {
         for pattern in facets.patterns.iter().map(|&index| &self.patterns[index]) {
-            language.narrow(Ok(pattern.dfa.clone()));
-            let longest = (pattern.longest < u32::MAX).then_some(pattern.longest.into());
-            language.narrow_lengths((pattern.shortest.into(), longest), |min, max| {
-                lexical::lengths(Builtin::String, min, max)
-            });
+            let Outline { dfa, lengths, is_exact } = pattern.outline();
+            language.narrow(dfa);
+            if !is_exact {
+                language.doubt = Some(TOO_LARGE);
+            }
+            language
+                .narrow_lengths(lengths, |min, max| lexical::lengths(Builtin::String, min, max));
         }
     }
 

@@ -1,11 +1,12 @@
 //! Writes datatypes as the records of an image's values section.
 
 use alloc::{format, string::ToString, vec, vec::Vec};
+use core::cmp::Ordering;
 
 use hashbrown::HashMap;
 
 use super::{
-    Builtin, DatatypeError, Datatypes, FacetKind,
+    Builtin, DatatypeError, Datatypes, FacetKind, constant,
     definition::{Constant, Definition, Facets, List, TokenAutomaton},
     float, sure,
 };
@@ -15,7 +16,7 @@ use crate::{
         Datatype, Families,
         builtin::Scanner,
         library, list, pattern,
-        point::Point,
+        point::{Order, Point},
         scan,
         section::{Record, Rule, Step, WhiteSpace, tag},
         table::Table,
@@ -55,8 +56,9 @@ impl Datatypes {
             .collect::<Lowered<Vec<_>>>()?;
         let largest = ids.iter().map(|id| writer.state_size(id.0)).max().unwrap_or(0);
         // A DTD's types are checked in place.
-        let scratch = if writer.needs == Families::NONE { 0 } else { largest as u16 };
-        writer.entries[0] = scratch.to_le_bytes().into();
+        let scratch = if writer.needs == Families::NONE { 0 } else { largest as u32 };
+        let width = if scratch > u16::MAX.into() { 4 } else { 2 };
+        writer.entries[0] = scratch.to_le_bytes()[..width].into();
         let bytes = if scratch == 0 && writer.entries.len() == 1 {
             Vec::new()
         } else {
@@ -74,8 +76,8 @@ struct Writer<'a> {
     /// The bytes of all entries.
     size: usize,
     done: HashMap<ValueId, u16>,
-    /// The facet of each pattern that is stored.
-    patterns: HashMap<usize, Vec<u8>>,
+    /// The facet of each pattern that is stored, and the bytes of its state.
+    patterns: HashMap<usize, (Vec<u8>, usize)>,
     needs: Families,
 }
 
@@ -86,11 +88,16 @@ struct Test {
     failed: u16,
 }
 
-/// A record's facets, and the bytes of text that they need held.
+/// A record's facets, and what they ask of its header and its state.
 #[derive(Default)]
 struct Checks {
     bytes: Vec<u8>,
+    /// The bytes of text that they need held.
     capacity: usize,
+    flags: u8,
+    patterns: usize,
+    /// The bytes of the patterns' states.
+    pattern_states: usize,
 }
 
 impl Writer<'_> {
@@ -126,7 +133,14 @@ impl Writer<'_> {
     /// The common bytes of a choice or a default.
     fn header(&mut self, tag: u8, mark: Builtin, id: ValueId, size: usize) -> Lowered<Vec<u8>> {
         self.needs.0 |= Families::DATATYPES.0;
-        common(tag, mark, WhiteSpace::Collapse, self.pool.has_ids(id), 0, size)
+        self.common(
+            tag,
+            mark,
+            WhiteSpace::Collapse,
+            self.pool.has_ids(id),
+            &Checks::default(),
+            size,
+        )
     }
 
     fn atom(&mut self, builtin: Builtin, facets: &Facets) -> Lowered<u16> {
@@ -151,6 +165,7 @@ impl Writer<'_> {
             checks.capacity = checks.capacity.max(longest.unwrap_or(0));
             let data =
                 if builtin.scanner() == Scanner::Text { member_table(keys) } else { table(&keys) };
+            checks.flags |= if is_sorted_by_value(builtin, facets) { Record::IS_SORTED } else { 0 };
             self.facet(&mut checks, Rule::Enumeration, shown(members)?, data?)?;
         }
         let capacity = match builtin {
@@ -158,17 +173,9 @@ impl Writer<'_> {
             _ if builtin.is_floating() => checks.capacity.min(float::MOST_DIGITS),
             _ => checks.capacity,
         };
-        let patterns = facets.patterns.len();
-        let size =
-            pattern::STATE * patterns + scan::HEAD + capacity.max(library::capacity(builtin));
-        let header = common(
-            tag::ATOM,
-            builtin,
-            facets.white_space,
-            builtin.role().is_some(),
-            patterns,
-            size,
-        )?;
+        let size = checks.pattern_states + scan::HEAD + capacity.max(library::capacity(builtin));
+        let has_ids = builtin.role().is_some();
+        let header = self.common(tag::ATOM, builtin, facets.white_space, has_ids, &checks, size)?;
         self.store([&header[..], &sure.to_bytes(), &checks.bytes].concat())
     }
 
@@ -199,16 +206,10 @@ impl Writer<'_> {
                 None => self.facet(&mut checks, Rule::Sequence, Vec::new(), Vec::new())?,
             }
         }
-        let patterns = list.facets.patterns.len();
-        let size = pattern::STATE * patterns + list::HEAD + 2 * set_size + self.state_size(item);
-        let mut record = common(
-            tag::LIST,
-            Builtin::Token,
-            WhiteSpace::Collapse,
-            self.pool.has_ids(id),
-            patterns,
-            size,
-        )?;
+        let size = checks.pattern_states + list::HEAD + 2 * set_size + self.state_size(item);
+        let has_ids = self.pool.has_ids(id);
+        let mut record =
+            self.common(tag::LIST, Builtin::Token, WhiteSpace::Collapse, has_ids, &checks, size)?;
         record.extend([item, automaton, set_size as u16].map(u16::to_le_bytes).as_flattened());
         record.resize(Record::HEADER, 0);
         self.store([record, checks.bytes].concat())
@@ -265,11 +266,13 @@ impl Writer<'_> {
 
     fn choice(&mut self, id: ValueId, tests: &[Test]) -> Lowered<u16> {
         let target = |to: u16| if to < Step::EXCLUDED { tests.len() as u16 - 1 - to } else { to };
+        let unit = unit_for(tests.iter().map(|test| self.state_size(test.datatype)).sum());
         let (mut steps, mut size) = (Vec::new(), 0);
         for test in tests.iter().rev() {
-            let step = [test.datatype, size as u16, target(test.passed), target(test.failed)];
+            let step =
+                [test.datatype, (size / unit) as u16, target(test.passed), target(test.failed)];
             steps.extend(step.map(u16::to_le_bytes).as_flattened());
-            size += self.state_size(test.datatype);
+            size += self.state_size(test.datatype).next_multiple_of(unit);
         }
         let header = self.header(tag::CHOICE, Builtin::Token, id, size)?;
         self.store([header, steps].concat())
@@ -281,10 +284,17 @@ impl Writer<'_> {
                 let (pattern, mut own) = (&self.pool.patterns[index], Checks::default());
                 self.needs.0 |= Families::PATTERNS.0;
                 let data = pattern.to_bytes(|ranges| self.store(ranges))?;
+                let size = pattern::state_size(&data);
                 self.facet(&mut own, Rule::Pattern, pattern.source.clone().into(), data)?;
-                self.patterns.insert(index, own.bytes);
+                self.patterns.insert(index, (own.bytes, size));
             }
-            checks.bytes.extend(&self.patterns[&index]);
+            let (facet, size) = &self.patterns[&index];
+            checks.bytes.extend(facet);
+            checks.pattern_states += size;
+            checks.patterns += 1;
+            if self.pool.patterns[index].is_large() || checks.patterns > u8::MAX.into() {
+                checks.flags |= Record::HAS_LARGE_PATTERNS;
+            }
         }
         Ok(())
     }
@@ -320,6 +330,29 @@ impl Writer<'_> {
         checks.bytes.push(rule as u8);
         checks.bytes.extend(entries.map(u16::to_le_bytes).as_flattened());
         Ok(())
+    }
+
+    /// The bytes that every record begins with.
+    fn common(
+        &mut self,
+        tag: u8,
+        builtin: Builtin,
+        white_space: WhiteSpace,
+        has_ids: bool,
+        checks: &Checks,
+        state_size: usize,
+    ) -> Lowered<Vec<u8>> {
+        let unit = unit_for(state_size);
+        let size = u16::try_from(state_size.div_ceil(unit))
+            .map_err(|_| DatatypeError::limit("one value needs more than 16 MiB of memory"))?;
+        let mut flags = checks.flags | white_space as u8;
+        flags |= if has_ids { Record::HAS_IDS } else { 0 };
+        flags |= if unit > 1 { Record::HAS_LARGE_STATE } else { 0 };
+        if flags & (Record::HAS_LARGE_PATTERNS | Record::HAS_LARGE_STATE) != 0 {
+            self.needs.0 |= Families::LARGE_PATTERNS.0;
+        }
+        let ([low, high], patterns) = (size.to_le_bytes(), checks.patterns.min(u8::MAX.into()));
+        Ok(vec![tag, builtin as u8, flags, patterns as u8, low, high])
     }
 
     fn state_size(&self, number: u16) -> usize {
@@ -361,19 +394,9 @@ fn push(tests: &mut Vec<Test>, test: Test) -> Lowered<u16> {
     fitting(tests.len() - 1, "members in one union")
 }
 
-fn common(
-    tag: u8,
-    builtin: Builtin,
-    white_space: WhiteSpace,
-    has_ids: bool,
-    patterns: usize,
-    state_size: usize,
-) -> Lowered<Vec<u8>> {
-    let patterns = u8::try_from(patterns)
-        .map_err(|_| DatatypeError::limit("a datatype inherits more than 255 patterns"))?;
-    let [low, high] = fitting(state_size, "bytes of memory for one value")?.to_le_bytes();
-    let flags = white_space as u8 | if has_ids { Record::HAS_IDS } else { 0 };
-    Ok(vec![tag, builtin as u8, flags, patterns, low, high])
+/// The bytes in which a record counts a state of this size.
+fn unit_for(state_size: usize) -> usize {
+    if state_size > u16::MAX.into() { Record::LARGE_UNIT } else { 1 }
 }
 
 /// The bytes that [`Table`] reads.
@@ -408,8 +431,25 @@ fn shown(members: &[Constant]) -> Lowered<Vec<u8>> {
     member_table(texts.map(|text| text.clone().into()).collect())
 }
 
+/// Whether the members are points that are many, and have an order to be searched in.
+fn is_sorted_by_value(builtin: Builtin, facets: &Facets) -> bool {
+    matches!(builtin.scanner(), Scanner::Number | Scanner::Calendar)
+        && facets.members_of(builtin).nth(Table::LONGEST_UNSORTED).is_some()
+}
+
 fn member_keys(builtin: Builtin, facets: &Facets) -> Vec<Vec<u8>> {
-    let members = facets.members_of(builtin);
+    let mut members = Vec::from_iter(facets.members_of(builtin));
+    if is_sorted_by_value(builtin, facets) {
+        // The class comes first: it sets apart `NaN`, and moments with a time zone from the others.
+        members.sort_by(|a, b| {
+            a.form()[0].cmp(&b.form()[0]).then_with(|| match constant::compare(builtin, a, b) {
+                Order::Less => Ordering::Less,
+                Order::Greater => Ordering::Greater,
+                _ => Ordering::Equal,
+            })
+        });
+    }
+    let members = members.into_iter();
     match builtin.is_floating() {
         true => members.flat_map(|member| float::thresholds(builtin, &member.text)).collect(),
         false => members.map(|member| member.form().into()).collect(),

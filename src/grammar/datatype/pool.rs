@@ -4,7 +4,11 @@ use alloc::{format, string::String, sync::Arc, vec::Vec};
 
 use hashbrown::HashMap;
 
-use super::{Builtin, DatatypeError, LoweredValues, definition::Definition, regex::Pattern};
+use super::{
+    Builtin, DatatypeError, LoweredValues,
+    definition::Definition,
+    regex::{Effort, Pattern},
+};
 use crate::{
     automata::{Budget, hedge::ValueId},
     value::builtin::Scanner,
@@ -24,7 +28,7 @@ struct Entry {
     /// These two bound every recursion over it.
     depth: u32,
     parts: u32,
-    /// Its parts, and the members of enumerations that a check goes through one by one.
+    /// Its parts, its large patterns, and the members that a check goes through one by one.
     cost: usize,
     /// A bit for the built-in type of each atom in it.
     builtins: u64,
@@ -33,7 +37,7 @@ struct Entry {
 }
 
 impl Entry {
-    fn new(definition: Arc<Definition>, earlier: &[Self]) -> Self {
+    fn new(definition: Arc<Definition>, earlier: &[Self], patterns: &[Arc<Pattern>]) -> Self {
         let of = |id: ValueId| &earlier[id.0 as usize];
         let has_ids = match &*definition {
             Definition::Atom(builtin, _) => builtin.role().is_some(),
@@ -45,15 +49,16 @@ impl Entry {
         };
         let (builtins, members) = match &*definition {
             Definition::Atom(builtin, facets) => {
-                let is_sorted = builtin.scanner() == Scanner::Text && !builtin.is_qualified();
-                let members = facets.members.as_ref().filter(|_| !is_sorted);
+                let members =
+                    facets.members.as_ref().filter(|_| builtin.scanner() == Scanner::Duration);
                 (1 << *builtin as u8, members.map_or(0, Vec::len))
             }
             _ => (0, 0),
         };
         let (parts, has_list) = (definition.parts(), matches!(*definition, Definition::List(_)));
-        let mut entry =
-            Self { definition, depth: 0, parts: 1, cost: 1 + members, builtins, has_list, has_ids };
+        let own = definition.facets().into_iter().flat_map(|facets| &facets.patterns);
+        let cost = 1 + members + own.map(|&index| patterns[index].cost()).sum::<usize>();
+        let mut entry = Self { definition, depth: 0, parts: 1, cost, builtins, has_list, has_ids };
         for part in parts.into_iter().map(of) {
             entry.depth = entry.depth.max(part.depth + 1);
             entry.parts = entry.parts.saturating_add(part.parts);
@@ -72,6 +77,7 @@ pub(crate) struct Datatypes {
     ids: HashMap<Arc<Definition>, ValueId>,
     pub(super) patterns: Vec<Arc<Pattern>>,
     pub(super) pattern_indexes: HashMap<Vec<String>, usize>,
+    pub(super) effort: Effort,
     /// Datatypes that were lowered alone, to check constants, and their bytes in all.
     cache: HashMap<ValueId, Arc<LoweredValues>>,
     cached: usize,
@@ -88,6 +94,7 @@ impl Default for Datatypes {
             ids: HashMap::new(),
             patterns: Vec::new(),
             pattern_indexes: HashMap::new(),
+            effort: Effort::default(),
             cache: HashMap::new(),
             cached: 0,
             steps: u64::MAX,
@@ -165,7 +172,7 @@ impl Datatypes {
         if let Some(&known) = self.pattern_indexes.get(&key) {
             return Ok(known);
         }
-        let (pattern, steps) = Pattern::new(sources)?;
+        let (pattern, steps) = Pattern::new(sources, &mut self.effort)?;
         self.hold(pattern.size());
         self.spend(steps)?;
         self.patterns.push(Arc::new(pattern));
@@ -189,7 +196,7 @@ impl Datatypes {
     pub(super) fn intern(&mut self, definition: Definition) -> ValueId {
         let (size, count) = (definition.size(), self.entries.len());
         let id = *self.ids.entry(Arc::new(definition)).or_insert_with_key(|definition| {
-            self.entries.push(Entry::new(definition.clone(), &self.entries));
+            self.entries.push(Entry::new(definition.clone(), &self.entries, &self.patterns));
             ValueId(count as u32)
         });
         self.steps = self.steps.saturating_sub(size as u64);

@@ -16,27 +16,74 @@ use crate::{
 
 type Checked<T = ()> = Result<T, DatatypeError>;
 
+/// The type that is restricted.
+#[derive(Clone, Copy)]
+struct Base<'a> {
+    /// Its nearest built-in atomic ancestor; `token` for a list.
+    builtin: Builtin,
+    facets: &'a Facets,
+    is_builtin: bool,
+}
+
+/// How a facet stands to the base type's.
+enum Narrowing {
+    Same,
+    Narrower,
+    /// It would widen a built-in type, which is a fault, and has no effect.
+    Idle(DatatypeError),
+}
+
+impl Narrowing {
+    fn same_if(condition: bool) -> Self {
+        if condition { Self::Same } else { Self::Narrower }
+    }
+
+    fn wider(message: alloc::string::String, than_builtin: bool) -> Checked<Self> {
+        if than_builtin { Ok(Self::Idle(DatatypeError::fault(message))) } else { fault(message) }
+    }
+}
+
 impl Datatypes {
     /// The restriction of `base` by `facets`. Its patterns are alternatives.
     pub(crate) fn restrict(&mut self, base: ValueId, facets: &[Facet]) -> Checked<ValueId> {
-        let definition = self.definition(base).clone();
+        let (id, faults) = self.restrict_leniently(base, facets)?;
+        faults.into_iter().next().map_or(Ok(id), Err)
+    }
+
+    /// The same, with the faults that leave its meaning clear and that other validators let pass.
+    /// Every facet of such a type holds, and so does every facet of its base.
+    pub(crate) fn restrict_leniently(
+        &mut self,
+        base: ValueId,
+        facets: &[Facet],
+    ) -> Checked<(ValueId, Vec<DatatypeError>)> {
+        let (definition, mut faults) = (self.definition(base).clone(), Vec::new());
         for (index, facet) in facets.iter().enumerate() {
             check_applicable(&definition, facet.kind)
-                .and_then(|()| check_alone(facet.kind, &facets[..index]))
+                .and_then(|()| check_rival(facet.kind, &facets[..index]))
                 .map_err(|error| error.at(index))?;
         }
+        let is_builtin = Builtin::from_number(base.0 as usize).is_some();
         let narrowed = match &*definition {
             Definition::Atom(builtin, old) => {
-                let new = self.narrow(*builtin, old, facets)?;
+                let new = self.narrow(
+                    Base { builtin: *builtin, facets: old, is_builtin },
+                    facets,
+                    &mut faults,
+                )?;
                 self.add(Definition::Atom(*builtin, new))?
             }
             Definition::List(list) => {
-                let facets = self.narrow(Builtin::Token, &list.facets, facets)?;
+                let facets = self.narrow(
+                    Base { builtin: Builtin::Token, facets: &list.facets, is_builtin },
+                    facets,
+                    &mut faults,
+                )?;
                 self.add(Definition::List(List { facets, ..list.clone() }))?
             }
             _ => base,
         };
-        let patterns = Vec::from_iter(self.pattern_of(facets)?);
+        let patterns = Vec::from_iter(self.pattern_of(facets, &mut faults)?);
         let mut members = Vec::new();
         for (index, facet) in of_kind(facets, Enumeration) {
             members.push(
@@ -44,51 +91,84 @@ impl Datatypes {
                     .map_err(|error| about(Enumeration, error).at(index))?,
             );
         }
-        self.refine(narrowed, &patterns, (!members.is_empty()).then_some(&members))
+        Ok((self.refine(narrowed, &patterns, (!members.is_empty()).then_some(&members))?, faults))
     }
 
-    fn pattern_of(&mut self, facets: &[Facet]) -> Checked<Option<usize>> {
+    fn pattern_of(
+        &mut self,
+        facets: &[Facet],
+        faults: &mut Vec<DatatypeError>,
+    ) -> Checked<Option<usize>> {
         let (indexes, sources): (Vec<_>, Vec<_>) =
             of_kind(facets, Pattern).map(|(index, facet)| (index, facet.value)).unzip();
-        let pattern = (!sources.is_empty()).then(|| self.pattern(&sources)).transpose();
-        pattern
-            .map_err(|error| DatatypeError { facet: error.facet.map(|nth| indexes[nth]), ..error })
+        if sources.is_empty() {
+            return Ok(None);
+        }
+        let placed = |error: DatatypeError| DatatypeError {
+            facet: error.facet.map(|nth| indexes[nth]),
+            ..error
+        };
+        let pattern = self.pattern(&sources).map_err(placed)?;
+        faults.extend(self.patterns[pattern].faults.iter().cloned().map(placed));
+        Ok(Some(pattern))
     }
 
-    /// `old` with all of `facets` but patterns and enumerations.
-    fn narrow(&mut self, builtin: Builtin, old: &Facets, facets: &[Facet]) -> Checked<Facets> {
-        let mut new = old.clone();
+    /// The facets of `base`, with all of `facets` but patterns and enumerations.
+    fn narrow(
+        &mut self,
+        base: Base,
+        facets: &[Facet],
+        faults: &mut Vec<DatatypeError>,
+    ) -> Checked<Facets> {
+        let (old, mut new, mut given) = (base.facets, base.facets.clone(), Vec::new());
         for (index, facet) in facets.iter().enumerate() {
-            let is_same = match facet.kind {
-                Pattern | Enumeration => continue,
-                WhiteSpace => narrow_white_space(old, &mut new, facet.value),
-                kind if FacetKind::COUNTS.contains(&kind) => {
-                    self.narrow_count(builtin, old, &mut new, facet)
-                }
-                _ => self.narrow_bound(builtin, old, &mut new, facet),
-            };
-            if !is_same.map_err(|error| error.at(index))? && old.fixed.contains(&facet.kind) {
-                return fault(format!("`{}` is fixed in the base type", facet.kind.name()))
-                    .map_err(|error| error.at(index));
+            let kind = facet.kind;
+            if matches!(kind, Pattern | Enumeration) {
+                continue;
             }
-            if facet.fixed && !new.fixed.contains(&facet.kind) {
-                new.fixed.push(facet.kind);
+            let earlier = given.contains(&kind).then(|| new.clone());
+            let next = match kind {
+                WhiteSpace => narrow_white_space(base, &mut new, facet.value),
+                _ if FacetKind::COUNTS.contains(&kind) => self.narrow_count(base, &mut new, facet),
+                _ => self.narrow_bound(base.builtin, old, &mut new, facet),
+            }
+            .map_err(|error| error.at(index))?;
+            match next {
+                Narrowing::Same => {}
+                _ if old.fixed.contains(&kind) => {
+                    return fault(format!("`{}` is fixed in the base type", kind.name()))
+                        .map_err(|error| error.at(index));
+                }
+                Narrowing::Narrower => {}
+                Narrowing::Idle(fault) => faults.push(fault.at(index)),
+            }
+            if let Some(earlier) = earlier {
+                let twice = format!("the facet `{}` is given twice", kind.name());
+                let twice = DatatypeError::fault(twice).at(index);
+                new = tighter(base.builtin, kind, earlier, new).ok_or_else(|| twice.clone())?;
+                faults.push(twice);
+            } else {
+                given.push(kind);
+            }
+            if facet.fixed && !new.fixed.contains(&kind) {
+                new.fixed.push(kind);
             }
         }
         for (index, facet) in facets.iter().enumerate() {
-            check_consistent(builtin, old, &new, facet.kind).map_err(|error| error.at(index))?;
+            check_consistent(base.builtin, &new, facet.kind).map_err(|error| error.at(index))?;
+            if let Err(error) = check_lengths(old, &new, facet.kind) {
+                // Beside `length` in one step, no validator takes another length.
+                if given.contains(&Length) {
+                    return Err(error.at(index));
+                }
+                faults.push(error.at(index));
+            }
         }
         Ok(new)
     }
 
-    /// Sets a length or a number of digits. Tells whether it is the base type's.
-    fn narrow_count(
-        &mut self,
-        builtin: Builtin,
-        old: &Facets,
-        new: &mut Facets,
-        facet: &Facet,
-    ) -> Checked<bool> {
+    /// Sets a length or a number of digits.
+    fn narrow_count(&mut self, base: Base, new: &mut Facets, facet: &Facet) -> Checked<Narrowing> {
         let kind = facet.kind;
         let syntax = if kind == TotalDigits {
             Builtin::PositiveInteger
@@ -104,31 +184,30 @@ impl Datatypes {
         if count == u64::MAX && new.counts.contains(&Some(count)) {
             return Err(DatatypeError::limit("two counts beyond 64 bits cannot be compared"));
         }
-        let inherited =
-            if kind == FractionDigits && builtin.is_integer() { Some(0) } else { old.count(kind) };
+        let is_integral = kind == FractionDigits && base.builtin.is_integer();
+        let inherited = if is_integral { Some(0) } else { base.facets.count(kind) };
         let widens = |&base: &u64| match kind {
             Length => count != base,
             MinLength => count < base,
             _ => count > base,
         };
-        if let Some(base) = inherited.filter(widens) {
-            return fault(format!(
-                "`{}` {count} does not restrict the base type's {base}",
-                kind.name()
-            ));
+        if let Some(old) = inherited.filter(widens) {
+            let message =
+                format!("`{}` {count} does not restrict the base type's {old}", kind.name());
+            return Narrowing::wider(message, base.is_builtin || is_integral);
         }
         new.set_count(kind, count);
-        Ok(inherited == Some(count))
+        Ok(Narrowing::same_if(inherited == Some(count)))
     }
 
-    /// Sets a minimum or a maximum. Tells whether it is the base type's.
+    /// Sets a minimum or a maximum.
     fn narrow_bound(
         &mut self,
         builtin: Builtin,
         old: &Facets,
         new: &mut Facets,
         facet: &Facet,
-    ) -> Checked<bool> {
+    ) -> Checked<Narrowing> {
         let kind = facet.kind;
         // A bound is a value, however spelt, and may repeat an exclusive one of the base type.
         let values = Facets { bounds: Vec::new(), patterns: Vec::new(), ..old.clone() };
@@ -158,7 +237,7 @@ impl Datatypes {
         new.bounds.retain(|(other, _)| other.is_lower_bound() != kind.is_lower_bound());
         new.bounds.push((kind, value));
         new.bounds.sort_by_key(|bound| !bound.0.is_lower_bound());
-        Ok(is_same)
+        Ok(Narrowing::same_if(is_same))
     }
 }
 
@@ -207,29 +286,40 @@ fn check_applicable(definition: &Definition, kind: FacetKind) -> Checked {
     }
 }
 
-/// Checks that `kind` may stand beside the `earlier` facets of its step.
-fn check_alone(kind: FacetKind, earlier: &[Facet]) -> Checked {
+/// Checks that no bound on the same side as `kind` is among the `earlier` facets of its step.
+fn check_rival(kind: FacetKind, earlier: &[Facet]) -> Checked {
     let rival = match kind {
-        Pattern | Enumeration => return Ok(()),
         MinInclusive => MinExclusive,
         MinExclusive => MinInclusive,
         MaxInclusive => MaxExclusive,
         MaxExclusive => MaxInclusive,
-        _ => kind,
+        _ => return Ok(()),
     };
-    match earlier.iter().find(|other| other.kind == kind || other.kind == rival) {
-        None => Ok(()),
-        Some(other) if other.kind == kind => {
-            fault(format!("the facet `{}` is given twice", kind.name()))
-        }
-        Some(_) => {
-            fault(format!("`{}` and `{}` can't be given together", rival.name(), kind.name()))
-        }
+    // The last facet of the same kind has looked at those before it.
+    if earlier.iter().rev().take_while(|other| other.kind != kind).any(|other| other.kind == rival)
+    {
+        return fault(format!("`{}` and `{}` can't be given together", rival.name(), kind.name()));
+    }
+    Ok(())
+}
+
+/// Of facets that differ only in `kind`, those that imply the others, if any do.
+fn tighter(builtin: Builtin, kind: FacetKind, first: Facets, second: Facets) -> Option<Facets> {
+    let [a, b] = [&first, &second].map(|it| it.bounds.iter().find(|bound| bound.0 == kind));
+    let order = match (kind, a.zip(b)) {
+        (Length | WhiteSpace, _) => return (first == second).then_some(first),
+        (_, Some((a, b))) => constant::compare(builtin, &a.1, &b.1),
+        _ => first.count(kind).cmp(&second.count(kind)).into(),
+    };
+    let is_minimum = kind == MinLength || kind.is_lower_bound();
+    match order {
+        Order::Neither | Order::Unknown => None,
+        _ => Some(if (order == Order::Greater) == is_minimum { first } else { second }),
     }
 }
 
-fn narrow_white_space(old: &Facets, new: &mut Facets, value: &str) -> Checked<bool> {
-    new.white_space = match value.trim_ascii() {
+fn narrow_white_space(base: Base, new: &mut Facets, value: &str) -> Checked<Narrowing> {
+    let white_space = match value.trim_ascii() {
         "preserve" => section::WhiteSpace::Preserve,
         "replace" => section::WhiteSpace::Replace,
         "collapse" => section::WhiteSpace::Collapse,
@@ -240,10 +330,13 @@ fn narrow_white_space(old: &Facets, new: &mut Facets, value: &str) -> Checked<bo
             ));
         }
     };
-    if new.white_space < old.white_space {
-        return fault(format!("`whiteSpace` {} keeps more than the base type does", quoted(value)));
+    let old = base.facets.white_space;
+    if white_space < old {
+        let message = format!("`whiteSpace` {} keeps more than the base type does", quoted(value));
+        return Narrowing::wider(message, old == base.builtin.white_space());
     }
-    Ok(new.white_space == old.white_space)
+    new.white_space = white_space;
+    Ok(Narrowing::same_if(white_space == old))
 }
 
 /// The range of a built-in integer type, as facets.
@@ -256,30 +349,32 @@ pub(super) fn builtin_bounds(builtin: Builtin) -> Vec<(FacetKind, Constant)> {
         .collect()
 }
 
-/// Checks the facet `kind` of `new` against the others in force.
-fn check_consistent(builtin: Builtin, old: &Facets, new: &Facets, kind: FacetKind) -> Checked {
-    const ASCENDING: [[FacetKind; 2]; 4] = [
-        [MinLength, MaxLength],
-        [MinLength, Length],
-        [Length, MaxLength],
-        [FractionDigits, TotalDigits],
-    ];
-    for pair in ASCENDING.into_iter().filter(|pair| pair.contains(&kind)) {
-        if let [Some(low), Some(high)] = pair.map(|kind| new.count(kind))
-            && low > high
-        {
-            return fault(format!(
-                "`{}` {low} is above `{}` {high}",
-                pair[0].name(),
-                pair[1].name()
-            ));
+/// Checks that the count `low` of `new` is not above its count `high`, if `kind` is one of them.
+fn check_ascending(new: &Facets, kind: FacetKind, pair @ [low, high]: [FacetKind; 2]) -> Checked {
+    match pair.map(|kind| new.count(kind)) {
+        [Some(least), Some(most)] if least > most && pair.contains(&kind) => {
+            fault(format!("`{}` {least} is above `{}` {most}", low.name(), high.name()))
         }
+        _ => Ok(()),
     }
+}
+
+/// Checks the facet `kind` of `new`, if it is a least or a greatest length, against the others.
+fn check_lengths(old: &Facets, new: &Facets, kind: FacetKind) -> Checked {
+    check_ascending(new, kind, [MinLength, MaxLength])?;
     if matches!(kind, MinLength | MaxLength)
         && new.count(Length).is_some()
         && new.count(kind) != old.count(kind)
     {
         return fault(format!("`length` and `{}` can't be given together", kind.name()));
+    }
+    Ok(())
+}
+
+/// Checks the facet `kind` of `new` against the others in force, but for [`check_lengths`].
+fn check_consistent(builtin: Builtin, new: &Facets, kind: FacetKind) -> Checked {
+    for pair in [[MinLength, Length], [Length, MaxLength], [FractionDigits, TotalDigits]] {
+        check_ascending(new, kind, pair)?;
     }
     if let [(low_kind, low), (high_kind, high)] = &new.bounds[..]
         && [*low_kind, *high_kind].contains(&kind)

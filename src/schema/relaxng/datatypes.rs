@@ -1,14 +1,13 @@
 //! The three datatype libraries: the built-in one, XML Schema's, and DTD Compatibility's.
 
 use alloc::{format, string::String, vec::Vec};
-use core::slice;
 
 use super::files::{Files, Site};
 use super::syntax::{Data, DatatypeName, Value};
 use crate::automata::hedge::ValueId;
 use crate::event::Context;
 use crate::grammar::datatype::{Builtin, DatatypeError, Datatypes, Facet, FacetKind};
-use crate::schema::Diagnostic;
+use crate::schema::{Diagnostic, warnings::Warnings};
 
 /// The library of XML Schema's datatypes.
 pub(super) const XSD_LIBRARY: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
@@ -73,6 +72,7 @@ pub(super) fn data(
     site: Site,
     files: &Files,
     datatypes: &mut Datatypes,
+    warnings: &Warnings,
 ) -> Result<Typed, Diagnostic> {
     let builtin = look_up(&data.datatype).map_err(|message| files.fault(site, message))?;
     let (mut patterns, mut facets, mut sites) = (Vec::new(), Vec::new(), Vec::new());
@@ -94,14 +94,21 @@ pub(super) fn data(
             sites.push(site);
         }
     }
-    let mut value = datatypes.restrict(builtin.id(), &facets).map_err(|error| {
-        let site = error.facet.and_then(|facet| sites.get(facet)).unwrap_or(&site);
-        refusal(error, *site, files)
-    })?;
+    let mut restrict = |base, facets: &[Facet], sites: &[Site]| {
+        let refusal = |error: DatatypeError| {
+            let site = error.facet.and_then(|facet| sites.get(facet)).unwrap_or(&site);
+            refusal(error, *site, files)
+        };
+        let (value, faults) = datatypes.restrict_leniently(base, facets).map_err(refusal)?;
+        faults
+            .into_iter()
+            .try_for_each(|fault| warnings.tolerate(|| refusal(fault)))
+            .map(|()| value)
+    };
+    let mut value = restrict(builtin.id(), &facets, &sites)?;
     // A value must match every pattern, so each is a step of its own.
     for (pattern, site) in patterns {
-        let step = datatypes.restrict(value, slice::from_ref(&pattern));
-        value = step.map_err(|error| refusal(error, site, files))?;
+        value = restrict(value, &[pattern], &[site])?;
     }
     Ok(Typed::new(builtin, value))
 }

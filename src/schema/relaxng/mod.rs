@@ -53,7 +53,8 @@ fn read(
     }
     let budget = reading.options.budget;
     let mut datatypes = Datatypes::within(budget);
-    let graph = scopes::join(&files, &mut datatypes, Quota::new(reading.options))?;
+    let graph =
+        scopes::join(&files, &mut datatypes, &reading.warnings, Quota::new(reading.options))?;
     let graph = simplify::simplify(graph, &files)?;
     restrictions::check(&graph, &files, budget)?;
     let has_ids = match ids::check(&graph, &files, budget) {

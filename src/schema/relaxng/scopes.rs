@@ -13,7 +13,7 @@ use super::names::{self, Named};
 use super::syntax::{Component, Data, Definition, Kind, NameClass, Operator, Pattern};
 use crate::automata::hedge::NameSet;
 use crate::grammar::datatype::Datatypes;
-use crate::schema::{Diagnostic, quota::Quota};
+use crate::schema::{Diagnostic, quota::Quota, warnings::Warnings};
 
 /// How deep patterns may nest, counted through `externalRef` and `include`.
 const MAX_DEPTH: usize = 400;
@@ -26,9 +26,15 @@ type Result<T> = core::result::Result<T, Diagnostic>;
 type Name<'f> = Option<&'f str>;
 
 /// The graph of the schema in `files`.
-pub(super) fn join(files: &Files, datatypes: &mut Datatypes, quota: Quota) -> Result<Graph> {
+pub(super) fn join(
+    files: &Files,
+    datatypes: &mut Datatypes,
+    warnings: &Warnings,
+    quota: Quota,
+) -> Result<Graph> {
     let (graph, scopes) = (Graph::default(), Vec::new());
-    let mut joiner = Joiner { files, datatypes, graph, scopes, define: None, depth: 0, quota };
+    let mut joiner =
+        Joiner { files, datatypes, warnings, graph, scopes, define: None, depth: 0, quota };
     joiner.graph.start = joiner.pattern(FileId::MAIN, files.root(FileId::MAIN))?;
     Ok(joiner.graph)
 }
@@ -55,6 +61,7 @@ struct Slot {
 struct Joiner<'f> {
     files: &'f Files,
     datatypes: &'f mut Datatypes,
+    warnings: &'f Warnings,
     graph: Graph,
     /// The open grammars, outermost first.
     scopes: Vec<Scope<'f>>,
@@ -134,7 +141,7 @@ impl<'f> Joiner<'f> {
     }
 
     fn data(&mut self, site: Site, data: &'f Data) -> Result<NodeId> {
-        let typed = datatypes::data(data, site, self.files, self.datatypes)?;
+        let typed = datatypes::data(data, site, self.files, self.datatypes, self.warnings)?;
         match &data.except {
             Some(except) => self.around(site, except, |except| Form::Data(typed, Some(except))),
             None => Ok(self.graph.add(site, Form::Data(typed, None))),

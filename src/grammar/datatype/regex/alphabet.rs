@@ -76,6 +76,13 @@ impl Alphabet {
         Ok((alphabet, members))
     }
 
+    /// About how many intervals [`Self::separating`] visits for `sets`.
+    pub(super) fn cost(sets: &[ClassUnicode]) -> usize {
+        let ranges: usize = sets.iter().map(|set| set.ranges().len()).sum();
+        let is_wide = |set: &&ClassUnicode| set.iter().any(|range| range.len() > 128);
+        ranges + sets.iter().filter(is_wide).count().saturating_mul(ranges).min(MOST_COVERED)
+    }
+
     /// The common refinement of `all`, and for each of its classes the class in each of them.
     pub(crate) fn refining<'a>(all: impl IntoIterator<Item = &'a Self>) -> (Self, Vec<Vec<usize>>) {
         let all = Vec::from_iter(all);

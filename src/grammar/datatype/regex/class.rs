@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
-use super::blocks::BLOCKS;
+use super::blocks::{BLOCKS, LATER_BLOCKS};
 
 /// The general categories that a pattern may name: each letter alone, or with one of the others.
 const CATEGORIES: [(char, &str); 7] = [
@@ -38,11 +38,14 @@ pub(super) fn of_ranges(ranges: impl IntoIterator<Item = (char, char)>) -> Class
 }
 
 /// The complement of `set` if `condition` holds, else `set`.
-pub(super) fn negated_if(condition: bool, mut set: ClassUnicode) -> ClassUnicode {
-    if condition {
-        set.negate();
+pub(super) fn negated_if(condition: bool, set: ClassUnicode) -> ClassUnicode {
+    if !condition {
+        return set;
     }
-    set
+    // The crate's own negation sees a gap between U+D7FF and U+E000, and fills it with those two.
+    let mut complement = of_ranges([('\0', char::MAX)]);
+    complement.difference(&set);
+    complement
 }
 
 /// What `.` matches.
@@ -57,7 +60,7 @@ pub(super) fn multi_character(letter: char) -> Option<ClassUnicode> {
         'i' => of_ranges(NAME_START),
         'c' => of_ranges(NAME_START.into_iter().chain(NAME_LATER)),
         'd' => property("Nd")?,
-        'w' => from_tables(r"[^\p{gc=P}\p{gc=Z}\p{gc=C}]")?,
+        'w' => negated_if(true, from_tables(r"[\p{gc=P}\p{gc=Z}\p{gc=C}]")?),
         _ => return None,
     };
     Some(negated_if(letter.is_ascii_uppercase(), set))
@@ -65,17 +68,29 @@ pub(super) fn multi_character(letter: char) -> Option<ClassUnicode> {
 
 /// The category or the block that `\p{name}` matches.
 pub(super) fn property(name: &str) -> Option<ClassUnicode> {
-    if let Some(block) = name.strip_prefix("Is") {
-        let mut ranges = BLOCKS.iter().filter(|known| known.0 == block).peekable();
-        ranges.peek()?;
-        // The blocks of surrogates hold no characters.
-        let characters = |&(_, first, last)| char::from_u32(first).zip(char::from_u32(last));
-        return Some(of_ranges(ranges.filter_map(characters)));
+    if let Some(name) = name.strip_prefix("Is") {
+        return block(name, BLOCKS);
     }
     let is_category = CATEGORIES.iter().any(|&(major, minors)| {
         name.strip_prefix(major).is_some_and(|minor| minor.len() < 2 && minors.contains(minor))
     });
     is_category.then(|| from_tables(&alloc::format!(r"\p{{gc={name}}}")))?
+}
+
+/// What `\p{name}` matches for other validators, though XML Schema 1.0 has no such name.
+pub(super) fn foreign_property(name: &str) -> Option<ClassUnicode> {
+    match name {
+        "Cs" => Some(ClassUnicode::empty()),
+        _ => block(name.strip_prefix("Is")?, LATER_BLOCKS),
+    }
+}
+
+fn block(name: &str, blocks: &[(&str, u32, u32)]) -> Option<ClassUnicode> {
+    let mut ranges = blocks.iter().filter(|known| known.0 == name).peekable();
+    ranges.peek()?;
+    // The blocks of surrogates hold no characters.
+    let characters = |&(_, first, last)| char::from_u32(first).zip(char::from_u32(last));
+    Some(of_ranges(ranges.filter_map(characters)))
 }
 
 /// A class in the syntax of the crate that has the Unicode tables.

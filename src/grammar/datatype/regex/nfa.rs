@@ -4,13 +4,15 @@ use alloc::{rc::Rc, vec, vec::Vec};
 
 use super::{
     Alphabet, Dfa, TooLarge,
-    syntax::{Expression, Node},
+    expression::{Expression, Node},
 };
 
 /// How many nodes an expression may have once its counted repetitions are written out.
-const MOST_NODES: usize = 200_000;
-/// How many states all the subsets may visit together.
-const MOST_VISITS: usize = 20_000_000;
+const MOST_NODES: u64 = 200_000;
+/// The steps of a budget that a node or a transition takes, which is hashed and then minimised.
+const HEAVY: usize = 64;
+/// Those that a visit to a state takes.
+const VISIT: usize = 8;
 /// How many moves the states of one subset may have together.
 const MOST_MOVES: usize = 2_000_000;
 
@@ -32,23 +34,32 @@ struct Nfa {
     /// Of two states with one counterpart, the later built has more copies ahead of it and so
     /// accepts all that the other does. Dropping the other keeps subsets small.
     counterparts: Vec<[usize; 2]>,
-    nodes: usize,
 }
 
-/// The minimal automaton for `expression`, and about how many steps of a budget it took.
-pub(super) fn determinize(expression: &Expression) -> Result<(Dfa, usize), TooLarge> {
-    let mut nfa = Nfa { states: vec![State::Final], counterparts: vec![[FINAL; 2]], nodes: 0 };
-    let start = nfa.build(&expression.root, FINAL)?;
+/// The minimal automaton for `expression`, unless its subsets take more than `allowance` steps of a
+/// budget. Adds to `steps` about what was taken in all.
+pub(super) fn determinize(
+    expression: &Expression,
+    allowance: usize,
+    steps: &mut usize,
+) -> Result<Dfa, TooLarge> {
+    let nodes = expression.root.written_out();
+    if nodes > MOST_NODES.min((allowance / HEAVY) as u64) {
+        return Err(TooLarge);
+    }
+    let mut nfa = Nfa { states: vec![State::Final], counterparts: vec![[FINAL; 2]] };
+    let start = nfa.build(&expression.root, FINAL);
+    *steps += HEAVY * nodes as usize + 16 * Alphabet::cost(&expression.sets);
     let (alphabet, classes_of) = Alphabet::separating(&expression.sets)?;
     let mut closure = Closure {
         nfa: &nfa,
         seen: vec![0; nfa.states.len()],
         best: vec![[(0, 0); 2]; nfa.states.len()],
         round: 0,
-        visits: 0,
+        steps: 0,
+        allowance,
     };
     let classes = alphabet.len();
-    let covered = (expression.sets.len() * alphabet.intervals().count()).min(MOST_MOVES);
     let first = closure.of(vec![start])?;
     let dfa = Dfa::explore(alphabet, first, |subset| {
         let (mut targets, mut moves) = (vec![Vec::new(); classes], 0);
@@ -64,52 +75,42 @@ pub(super) fn determinize(expression: &Expression) -> Result<(Dfa, usize), TooLa
         let successors =
             targets.into_iter().map(|states| closure.of(states)).collect::<Result<_, _>>()?;
         Ok((subset.first() == Some(&(FINAL as u32)), successors))
-    })?;
-    // Each round was a transition, which was hashed and then minimised.
-    let heavy = closure.round + expression.pieces + nfa.nodes;
-    Ok((dfa, 64 * heavy + 8 * closure.visits + 16 * covered))
+    });
+    *steps += closure.steps;
+    dfa
 }
 
 impl Nfa {
     /// Adds states that match `node` and go on at `next`. Gives the first of them.
-    fn build(&mut self, node: &Node, next: usize) -> Result<usize, TooLarge> {
-        self.nodes += 1;
-        if self.nodes > MOST_NODES {
-            return Err(TooLarge);
-        }
+    fn build(&mut self, node: &Node, next: usize) -> usize {
         match node {
-            Node::Set(set) => Ok(self.push(State::Read { set: *set, next })),
-            Node::Sequence(parts) => {
-                parts.iter().try_rfold(next, |next, part| self.build(part, next))
-            }
+            Node::Set(set) => self.push(State::Read { set: *set, next }),
+            Node::Sequence(parts) => parts.iter().rfold(next, |next, part| self.build(part, next)),
             Node::Choice(parts) => {
-                let entries = parts
-                    .iter()
-                    .map(|part| self.build(part, next))
-                    .collect::<Result<Vec<_>, _>>()?;
-                Ok(entries.into_iter().reduce(|a, b| self.push(State::Fork(a, b))).unwrap_or(next))
+                let entries = Vec::from_iter(parts.iter().map(|part| self.build(part, next)));
+                entries.into_iter().reduce(|a, b| self.push(State::Fork(a, b))).unwrap_or(next)
             }
             Node::Repeat { body, min, max } => {
                 let optional = match max {
-                    Some(max) => self.at_most(body, max - min, next)?,
-                    None => self.any_number(body, next)?,
+                    Some(max) => self.at_most(body, max - min, next),
+                    None => self.any_number(body, next),
                 };
-                (0..*min).try_fold(optional, |next, _| self.build(body, next))
+                (0..*min).fold(optional, |next, _| self.build(body, next))
             }
         }
     }
 
-    fn any_number(&mut self, body: &Node, next: usize) -> Result<usize, TooLarge> {
+    fn any_number(&mut self, body: &Node, next: usize) -> usize {
         let fork = self.push(State::Final);
-        self.states[fork] = State::Fork(self.build(body, fork)?, next);
-        Ok(fork)
+        self.states[fork] = State::Fork(self.build(body, fork), next);
+        fork
     }
 
-    fn at_most(&mut self, body: &Node, count: u64, next: usize) -> Result<usize, TooLarge> {
+    fn at_most(&mut self, body: &Node, count: u64, next: usize) -> usize {
         let last_copy = self.states.len();
-        (0..count).try_fold(next, |rest, _| {
+        (0..count).fold(next, |rest, _| {
             let copy = self.states.len();
-            let entry = self.build(body, rest)?;
+            let entry = self.build(body, rest);
             let fork = self.push(State::Fork(entry, next));
             if count > 1 {
                 for (offset, [inner, outer]) in self.counterparts[copy..].iter_mut().enumerate() {
@@ -117,7 +118,7 @@ impl Nfa {
                     *inner = if *inner == FINAL { *outer } else { *inner };
                 }
             }
-            Ok(fork)
+            fork
         })
     }
 
@@ -135,16 +136,18 @@ struct Closure<'a> {
     /// For each counterpart, the round and the latest built state that had it.
     best: Vec<[(usize, usize); 2]>,
     round: usize,
-    visits: usize,
+    steps: usize,
+    allowance: usize,
 }
 
 impl Closure<'_> {
     /// The states that matter among those that `pending` reach, sorted.
     fn of(&mut self, mut pending: Vec<usize>) -> Result<Rc<[u32]>, TooLarge> {
         self.round += 1;
+        self.steps += HEAVY;
         let mut subset = Vec::new();
         while let Some(state) = pending.pop() {
-            self.visits += 1;
+            self.steps += VISIT;
             if core::mem::replace(&mut self.seen[state], self.round) == self.round
                 || self.is_outdone(state)
             {
@@ -160,7 +163,7 @@ impl Closure<'_> {
         }
         subset.retain(|&state| !self.is_outdone(state));
         subset.sort_unstable();
-        if self.visits > MOST_VISITS {
+        if self.steps > self.allowance {
             return Err(TooLarge);
         }
         Ok(subset.into_iter().map(|state| state as u32).collect())

@@ -1,68 +1,37 @@
-//! A strict parser for the regular expressions of XML Schema 1.0, Part 2, appendix F.
+//! A parser for the regular expressions of XML Schema 1.0, Part 2, appendix F.
+//!
+//! A fault that leaves the meaning clear, such as `\/`, does not stop it. The first of those in each
+//! pattern is handed back with the expression, for the caller to refuse or to tolerate.
 
 use alloc::{boxed::Box, format, vec::Vec};
 
 use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicode;
 
-use super::class::{self, negated_if, of_ranges};
+use super::{
+    class::{self, negated_if, of_ranges},
+    expression::{Expression, Node},
+};
 use crate::grammar::datatype::DatatypeError;
 
 /// How deeply groups and subtractions may nest.
 const DEEPEST: usize = 64;
-/// How many branches, characters and ranges of escaped classes a pattern may have in all.
-const MOST_PIECES: usize = 200_000;
+/// How many branches, characters and ranges of distinct classes a pattern may have in all.
+const MOST_PIECES: usize = 1_000_000;
+/// How many ranges count as one piece when they are only copied.
+const RANGES_A_PIECE: usize = 32;
 
-/// A regular expression.
-#[derive(Clone, Debug)]
-pub(super) enum Node {
-    /// One character from the set with this index.
-    Set(usize),
-    Sequence(Vec<Node>),
-    Choice(Vec<Node>),
-    Repeat {
-        body: Box<Node>,
-        min: u64,
-        max: Option<u64>,
-    },
-}
-
-impl Node {
-    /// The length of every match, if they all have the same.
-    pub(super) fn width(&self) -> Option<u64> {
-        match self {
-            Self::Set(_) => Some(1),
-            Self::Sequence(parts) => {
-                parts.iter().try_fold(0u64, |sum, part| sum.checked_add(part.width()?))
-            }
-            Self::Choice(parts) => {
-                parts.iter().map(Self::width).reduce(|a, b| a.filter(|_| a == b))?
-            }
-            Self::Repeat { body, min, max } => {
-                body.width()?.checked_mul(max.filter(|max| max == min)?)
-            }
-        }
-    }
-}
-
-/// A regular expression with the sets that it refers to.
-pub(super) struct Expression {
-    pub root: Node,
-    pub sets: Vec<ClassUnicode>,
-    /// How many branches, characters and ranges were read.
-    pub pieces: usize,
-}
-
-/// Parses `sources` as alternatives.
-pub(super) fn parse(sources: &[&str]) -> Result<Expression, DatatypeError> {
+/// Parses `sources` as alternatives. Also gives the faults that leave their meaning clear.
+pub(super) fn parse(sources: &[&str]) -> Parsed<(Expression, Vec<DatatypeError>)> {
     let mut parser = Parser::default();
-    let mut alternatives = Vec::new();
+    let (mut alternatives, mut faults) = (Vec::new(), Vec::new());
     for (index, source) in sources.iter().enumerate() {
         (parser.source, parser.rest) = (source, source);
         alternatives.push(parser.whole().map_err(|error| error.at(index))?);
+        faults.extend(parser.tolerated.take().map(|fault| fault.at(index)));
     }
     let Parser { sets, pieces, .. } = parser;
-    Ok(Expression { root: single_or(alternatives, Node::Choice), sets, pieces })
+    Ok((Expression { root: single_or(alternatives, Node::Choice), sets, pieces }, faults))
 }
 
 fn single_or(parts: Vec<Node>, join: fn(Vec<Node>) -> Node) -> Node {
@@ -83,7 +52,11 @@ struct Parser<'a> {
     sets: Vec<ClassUnicode>,
     /// The index of each set, by its spelling.
     known: HashMap<&'a str, usize>,
+    /// What each escape stands for, since looking up a category is slow.
+    escapes: HashMap<&'a str, ClassUnicode>,
     pieces: usize,
+    /// The first fault in this source that leaves its meaning clear.
+    tolerated: Option<DatatypeError>,
 }
 
 type Parsed<T> = Result<T, DatatypeError>;
@@ -123,18 +96,23 @@ impl<'a> Parser<'a> {
                 Escape::Character(c) => of_ranges([(c, c)]),
                 Escape::Set(set) => set,
             },
+            // In `a{2}{3}`, some would read a second count and some a text.
+            c @ ('{' | '}') if c == '}' || !self.rest.starts_with(|c: char| c.is_ascii_digit()) => {
+                self.tolerate(&format!("`{c}` must be escaped"));
+                of_ranges([(c, c)])
+            }
             c @ ('?' | '*' | '+' | '{') => {
                 return self.fault(&format!("`{c}` has nothing to repeat"));
             }
-            c @ (']' | '}') => return self.fault(&format!("`{c}` must be escaped")),
+            ']' => return self.fault("`]` must be escaped"),
             c => of_ranges([(c, c)]),
         };
         self.intern(&start[..start.len() - self.rest.len()], set)
     }
 
     fn intern(&mut self, spelling: &'a str, set: ClassUnicode) -> Parsed<Node> {
-        self.count(1)?;
         let index = *self.known.entry(spelling).or_insert(self.sets.len());
+        self.count(if index == self.sets.len() { set.ranges().len().max(1) } else { 1 })?;
         if index == self.sets.len() {
             self.sets.push(set);
         }
@@ -196,22 +174,26 @@ impl<'a> Parser<'a> {
     }
 
     fn class_member(&mut self, is_first: bool, ranges: &mut Vec<(char, char)>) -> Parsed<()> {
-        if self.eat("-") {
-            if !is_first && !self.is_at_end_of_group() {
-                return self.fault("`-` must be escaped, or stand first or last in its class");
-            }
-            ranges.push(('-', '-'));
-            return Ok(());
-        }
+        let is_hyphen = self.rest.starts_with('-');
         let first = match self.class_character()? {
+            // Elsewhere than first, a `-` that ends no range stands for itself.
+            _ if is_hyphen && !(is_first && self.sees_range()) => {
+                if !is_first && !self.is_at_end_of_group() {
+                    self.tolerate("`-` must be escaped, or stand first or last in its class");
+                }
+                ranges.push(('-', '-'));
+                return Ok(());
+            }
             Escape::Character(first) => first,
             Escape::Set(set) => {
                 ranges.extend(set.iter().map(|range| (range.start(), range.end())));
                 return Ok(());
             }
         };
-        let is_range =
-            !["-]", "-[", "--["].iter().any(|end| self.rest.starts_with(end)) && self.eat("-");
+        let is_range = self.sees_range() && self.eat("-");
+        if is_range && (is_hyphen || self.rest.starts_with('-')) {
+            self.tolerate("`-` must be escaped at either end of a range");
+        }
         let last = match is_range.then(|| self.class_character()).transpose()? {
             None => first,
             Some(Escape::Character(last)) if last >= first => last,
@@ -222,31 +204,69 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Whether a `-` follows that is neither the last of its class nor a subtraction.
+    fn sees_range(&self) -> bool {
+        self.rest.starts_with('-')
+            && !["-]", "-[", "--["].iter().any(|end| self.rest.starts_with(end))
+    }
+
     fn class_character(&mut self) -> Parsed<Escape> {
         match self.next("`]`")? {
             '\\' => self.escape(),
-            c @ ('[' | '-') => self.fault(&format!("`{c}` must be escaped here")),
+            '[' => self.fault("`[` must be escaped here"),
             c => Ok(Escape::Character(c)),
         }
     }
 
     /// What follows a backslash.
     fn escape(&mut self) -> Parsed<Escape> {
-        let escape = match self.next("a character after `\\`")? {
-            'n' => Escape::Character('\n'),
-            'r' => Escape::Character('\r'),
-            't' => Escape::Character('\t'),
-            c if r"\|.?*+(){}-[]^".contains(c) => Escape::Character(c),
-            letter @ ('p' | 'P') => Escape::Set(negated_if(letter == 'P', self.property()?)),
-            letter => match class::multi_character(letter) {
-                Some(set) => Escape::Set(set),
-                None => return self.fault(&format!("`\\{letter}` is not an escape")),
-            },
+        let start = self.rest;
+        Ok(Escape::Character(match self.next("a character after `\\`")? {
+            'n' => '\n',
+            'r' => '\r',
+            't' => '\t',
+            c if r"\|.?*+(){}-[]^".contains(c) => c,
+            'u' if let Some(c) = self.utf16() => {
+                self.tolerate(
+                    "`\\u` is not an escape; write the character, or `&#x` and its number",
+                );
+                c
+            }
+            letter if letter.is_alphanumeric() => return self.set(letter, start).map(Escape::Set),
+            c => {
+                self.tolerate(&format!("`\\{c}` is not an escape; write `{c}` alone"));
+                c
+            }
+        }))
+    }
+
+    /// The character after a `\u`: four hexadecimal digits, or two such escapes for surrogates.
+    fn utf16(&mut self) -> Option<char> {
+        let unit = |text: &str| {
+            let digits = text.get(..4).filter(|it| it.bytes().all(|byte| byte.is_ascii_hexdigit()));
+            u16::from_str_radix(digits?, 16).ok()
         };
-        if let Escape::Set(set) = &escape {
-            self.count(set.ranges().len())?;
+        let first = unit(self.rest)?;
+        let second = self.rest[4..].strip_prefix(r"\u").and_then(unit);
+        let c = char::decode_utf16([first].into_iter().chain(second)).next()?.ok()?;
+        self.rest = &self.rest[r"\u0000".len() * c.len_utf16() - r"\u".len()..];
+        Some(c)
+    }
+
+    /// The set of the escape that begins with `letter`, at `start`.
+    fn set(&mut self, letter: char, start: &'a str) -> Parsed<ClassUnicode> {
+        let name = matches!(letter, 'p' | 'P').then(|| self.name()).transpose()?;
+        let spelling = &start[..start.len() - self.rest.len()];
+        if !self.escapes.contains_key(spelling) {
+            let set = match name {
+                Some(name) => negated_if(letter == 'P', self.property(name)?),
+                None => class::multi_character(letter)
+                    .ok_or_else(|| self.error(&format!("`\\{letter}` is not an escape")))?,
+            };
+            self.escapes.insert(spelling, set);
         }
-        Ok(escape)
+        let set = self.escapes[spelling].clone();
+        self.count(set.ranges().len() / RANGES_A_PIECE).map(|()| set)
     }
 
     fn count(&mut self, pieces: usize) -> Parsed<()> {
@@ -258,14 +278,23 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn property(&mut self) -> Parsed<ClassUnicode> {
+    /// What follows a `\p`.
+    fn name(&mut self) -> Parsed<&'a str> {
         let Some((name, rest)) = self.rest.strip_prefix('{').and_then(|rest| rest.split_once('}'))
         else {
             return self.fault("a name in braces must follow `\\p`");
         };
         self.rest = rest;
-        class::property(name)
-            .map_or_else(|| self.fault(&format!("`{name}` is no category or block")), Ok)
+        Ok(name)
+    }
+
+    fn property(&mut self, name: &str) -> Parsed<ClassUnicode> {
+        if let Some(set) = class::property(name) {
+            return Ok(set);
+        }
+        let reason = format!("`{name}` is no category or block of XML Schema 1.0");
+        self.tolerate(&reason);
+        class::foreign_property(name).ok_or_else(|| self.error(&reason))
     }
 
     fn nested<T>(&mut self, parse: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -290,11 +319,22 @@ impl<'a> Parser<'a> {
         Ok(c)
     }
 
+    /// Notes a fault that leaves the meaning clear.
+    fn tolerate(&mut self, reason: &str) {
+        if self.tolerated.is_none() {
+            self.tolerated = Some(self.error(reason));
+        }
+    }
+
     fn fault<T>(&self, reason: &str) -> Parsed<T> {
+        Err(self.error(reason))
+    }
+
+    fn error(&self, reason: &str) -> DatatypeError {
         let column = self.source[..self.source.len() - self.rest.len()].chars().count();
         let source = crate::grammar::datatype::quoted(self.source);
-        Err(DatatypeError::fault(format!(
+        DatatypeError::fault(format!(
             "the pattern {source} is faulty at character {column}: {reason}"
-        )))
+        ))
     }
 }

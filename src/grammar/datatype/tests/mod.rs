@@ -35,14 +35,18 @@ fn builtin(name: &str) -> ValueId {
     Builtin::from_name(name).unwrap().id()
 }
 
-/// Restricts `base` by `facets`, written `name=value;name=value`, with `!` after a fixed one's name.
-fn restrict(pool: &mut Datatypes, base: ValueId, facets: &str) -> Result<ValueId, DatatypeError> {
-    let facets = facets.split_terminator(';').map(|facet| {
+/// Facets written `name=value;name=value`, with `!` after a fixed one's name.
+fn facets(written: &str) -> Vec<Facet<'_>> {
+    let facets = written.split_terminator(';').map(|facet| {
         let (name, value) = facet.split_once('=').unwrap();
         let kind = FacetKind::from_name(name.trim_end_matches('!')).unwrap();
         Facet { kind, value, fixed: name.ends_with('!'), context: &Document }
     });
-    pool.restrict(base, &Vec::from_iter(facets))
+    facets.collect()
+}
+
+fn restrict(pool: &mut Datatypes, base: ValueId, written: &str) -> Result<ValueId, DatatypeError> {
+    pool.restrict(base, &facets(written))
 }
 
 /// The datatype that `recipe` makes: a built-in type's name and then steps, each after ` / `.

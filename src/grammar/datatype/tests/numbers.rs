@@ -168,3 +168,49 @@ fn moments_compare_across_zones_and_months() {
         check_bounds("dateTime", &(date_time(bound) + "Z"), &Vec::from_iter(texts));
     }
 }
+
+#[test]
+fn a_long_enumeration_agrees_with_its_members_alone() {
+    let mut random = Rng::with_seed(9);
+    let floats: [&[&str]; 2] = [
+        &["NaN", "INF", "-INF", "0", "-0", "1", "-1", "16777217", "7"],
+        &["", "", ".5", "e-50", "e39"],
+    ];
+    let kinds: [(&str, [&[&str]; 2]); 6] = [
+        ("decimal", [&["-10", "-9", "-0", "0", "1", "09", "10", "100"], &["", ".0", ".01", ".5"]]),
+        ("float", floats),
+        ("double", floats),
+        (
+            "time",
+            [
+                &["00:00:00", "01:00:00", "02:00:00", "02:00:00.5", "23:00:00"],
+                &["", "Z", "+01:00", "-14:00"],
+            ],
+        ),
+        (
+            "date",
+            [
+                &["-0001-01-01", "1999-12-31", "2000-01-01", "2000-01-02"],
+                &["", "Z", "+12:00", "-12:00"],
+            ],
+        ),
+        ("QName", [&["", "p:", "q:"], &["a", "a-", "a.b", "ab", "b", "c", "d", "é"]]),
+    ];
+    for (name, [heads, tails]) in kinds {
+        let all =
+            heads.iter().flat_map(|head| tails.iter().map(move |tail| format!("{head}{tail}")));
+        let plain = Checker::of(name);
+        let all = Vec::from_iter(all.filter(|text| plain.accepts(text)));
+        for _ in 0..8 {
+            let mut members = Vec::from_iter(all.iter().filter(|_| random.u8(..4) > 0));
+            random.shuffle(&mut members);
+            let facets: String =
+                members.iter().map(|text| format!("enumeration={text};")).collect();
+            let checker = Checker::of(&format!("{name} / {facets}"));
+            for text in &all {
+                let is_member = members.iter().any(|member| plain.key(member) == plain.key(text));
+                assert_eq!(checker.accepts(text), is_member, "{text} in {name} / {facets}");
+            }
+        }
+    }
+}

@@ -1,6 +1,6 @@
-//! Patterns against a plain backtracking matcher.
+//! Patterns against a matcher that follows the definition.
 
-use alloc::boxed::Box;
+use alloc::{boxed::Box, collections::BTreeSet};
 
 use super::*;
 
@@ -15,7 +15,8 @@ enum Regex {
 }
 
 impl Regex {
-    fn random(random: &mut Rng, depth: usize) -> Self {
+    /// A repetition has one of the `minima`, and one of the `spans` up to its maximum.
+    fn random(random: &mut Rng, depth: usize, minima: &[usize], spans: &[usize]) -> Self {
         const CLASSES: [(&str, Test); 6] = [
             ("a", |c| c == 'a'),
             ("b", |c| c == 'b'),
@@ -25,20 +26,17 @@ impl Regex {
             (r"\S", |c| c != '\n'),
         ];
         let kind = if depth == 0 { 0 } else { random.u8(..6) };
-        let mut part = || Self::random(random, depth - 1);
+        let mut part = || Self::random(random, depth - 1, minima, spans);
         match kind {
             0 => random.choice(CLASSES).map(|(source, test)| Self::One(source, test)).unwrap(),
             1 | 2 => Self::Then(Box::new([part(), part()])),
             3 => Self::Or(Box::new([part(), part()])),
             _ => {
-                let (body, min) = (Box::new(part()), random.usize(..3));
+                let (body, min) = (Box::new(part()), *random.choice(minima).unwrap());
                 Self::Repeat(
                     body,
                     min,
-                    random
-                        .choice([0, 1, 2, 3, 9])
-                        .map(|more| min + more)
-                        .filter(|_| random.u8(..4) > 0),
+                    random.choice(spans).map(|more| min + more).filter(|_| random.u8(..4) > 0),
                 )
             }
         }
@@ -54,51 +52,200 @@ impl Regex {
         }
     }
 
-    /// Whether some prefix of `text` matches and leaves what `rest` accepts.
-    fn matches(&self, text: &str, rest: &dyn Fn(&str) -> bool) -> bool {
+    fn matches(&self, text: &str) -> bool {
+        self.ends(text, &[0].into()).contains(&text.len())
+    }
+
+    /// Where in `text` a match can end that begins at one of `starts`.
+    fn ends(&self, text: &str, starts: &BTreeSet<usize>) -> BTreeSet<usize> {
         match self {
-            Self::One(_, test) => text.strip_prefix(*test).is_some_and(rest),
-            Self::Then(parts) => parts[0].matches(text, &|text| parts[1].matches(text, rest)),
-            Self::Or(parts) => parts.iter().any(|part| part.matches(text, rest)),
+            Self::One(_, test) => {
+                let rests = starts.iter().filter_map(|&at| text[at..].strip_prefix(*test));
+                rests.map(|rest| text.len() - rest.len()).collect()
+            }
+            Self::Then(parts) => parts[1].ends(text, &parts[0].ends(text, starts)),
+            Self::Or(parts) => &parts[0].ends(text, starts) | &parts[1].ends(text, starts),
+            Self::Repeat(..) if starts.is_empty() => BTreeSet::new(),
             Self::Repeat(body, min, max) => {
-                body.repeats(*min, max.unwrap_or(usize::MAX), text, rest)
+                let mut all = (0..*min).fold(starts.clone(), |at, _| body.ends(text, &at));
+                let mut new = all.clone();
+                for _ in *min..max.unwrap_or(usize::MAX) {
+                    new = &body.ends(text, &new) - &all;
+                    if new.is_empty() {
+                        break;
+                    }
+                    all.extend(&new);
+                }
+                all
             }
         }
     }
+}
 
-    fn repeats(&self, min: usize, max: usize, text: &str, rest: &dyn Fn(&str) -> bool) -> bool {
-        let again = |after: &str| {
-            (min > 0 || after.len() < text.len())
-                && self.repeats(min.saturating_sub(1), max - 1, after, rest)
-        };
-        min == 0 && rest(text) || max > 0 && self.matches(text, &again)
-    }
+fn pattern(source: &str) -> Facet<'_> {
+    Facet { kind: FacetKind::Pattern, value: source, fixed: false, context: &Document }
+}
+
+fn compiled_in(mut pool: Datatypes, source: &str) -> Result<Checker, DatatypeError> {
+    pool.restrict(Builtin::String.id(), &[pattern(source)]).map(|id| Checker::new(&pool, id))
 }
 
 fn compiled(source: &str) -> Result<Checker, DatatypeError> {
+    compiled_in(Datatypes::default(), source)
+}
+
+/// A pool in which every pattern is run on sets of states.
+fn without_tables() -> Datatypes {
     let mut pool = Datatypes::default();
-    let facet = Facet { kind: FacetKind::Pattern, value: source, fixed: false, context: &Document };
-    pool.restrict(Builtin::String.id(), &[facet]).map(|id| Checker::new(&pool, id))
+    pool.effort = regex::Effort::NO_TABLES;
+    pool
 }
 
 #[test]
-fn tables_agree_with_backtracking() {
+fn tables_and_state_sets_agree_with_the_definition() {
     let mut random = Rng::with_seed(1);
     for _ in 0..300 {
-        let regex = Regex::random(&mut random, 3);
-        let checker = match compiled(&regex.source()) {
-            Err(error) if error.is_limit => continue,
-            result => result.unwrap(),
-        };
+        let regex = Regex::random(&mut random, 3, &[0, 1, 2], &[0, 1, 2, 3, 9]);
+        let checkers = [Datatypes::default(), without_tables()]
+            .map(|pool| compiled_in(pool, &regex.source()).unwrap());
         for _ in 0..30 {
             let text = jumble(&mut random, &["a", "a", "a", "b", "é", "\n", "😀"], 11);
+            let verdicts = checkers.each_ref().map(|checker| checker.accepts(&text));
+            assert_eq!(verdicts, [regex.matches(&text); 2], "{} {text:?}", regex.source());
+        }
+    }
+}
+
+#[test]
+fn counters_agree_with_the_definition() {
+    let (mut random, mut verdicts) = (Rng::with_seed(2), [0; 2]);
+    for _ in 0..400 {
+        let regex = Regex::random(&mut random, 4, &[0, 1, 2, 3, 7, 20], &[0, 0, 1, 2, 12, 40, 70]);
+        let checker = compiled_in(without_tables(), &regex.source()).unwrap();
+        for _ in 0..6 {
+            let text = jumble(&mut random, &["a", "aaaaaaa", "aaaaaaaaaaaaa", "b", "éé"], 14);
+            let verdict = checker.whole(&text);
+            assert_eq!(verdict.err().and_then(Mismatch::limit), None, "{}", regex.source());
+            assert_eq!(verdict.is_ok(), regex.matches(&text), "{} {text:?}", regex.source());
+            verdicts[usize::from(verdict.is_ok())] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 300), "{verdicts:?}");
+}
+
+#[test]
+fn large_patterns_are_exact_at_their_bounds() {
+    let times = |text: &str, count: usize| text.repeat(count);
+    for (source, valid, invalid) in [
+        ("(a|b)*a(a|b){200}", times("ab", 300) + "a", times("ab", 300)),
+        ("[ab]*a[ab]{3000}", times("ab", 1600) + "b", times("ab", 1600)),
+        (r"(\p{L}{1,10000})?", times("é", 10_000), times("é", 10_001)),
+        (r".{0,1000}\S.{0,1000}", times("x", 2001), times("x", 2002)),
+        ("(a{1,90}b?){1,90}", times("a", 8100), times("a", 8101)),
+        ("(a|aa){5000}", times("a", 5000), times("a", 4999)),
+        ("(a{2,100}b){100,}", times("aab", 100), times("aab", 99)),
+        ("a?((){99999}){99999}b?", "ab".into(), "ba".into()),
+    ] {
+        let checker = compiled_in(without_tables(), source).unwrap();
+        assert!(checker.accepts(&valid) && !checker.accepts(&invalid), "{source}");
+    }
+}
+
+#[test]
+fn rows_that_run_out_give_no_verdict() {
+    let checker = compiled("[ab]*a[ab]{1000000}").unwrap();
+    assert!(!checker.accepts(&"ab".repeat(20)));
+    assert!(checker.whole(&"ab".repeat(520)).unwrap_err().limit().is_some());
+}
+
+#[test]
+fn large_patterns_combine_past_64_kib_of_scratch() {
+    let mut pool = without_tables();
+    let recipe = "token / pattern=[ab]*a[ab]{130000}|x+ / pattern=[ab]*b[ab]{130000}|x{2,} \
+                  / pattern=.*c.{130000}|.{1,3} / or int / list";
+    let id = define(&mut pool, recipe).unwrap();
+    let checker = Checker::new(&pool, id);
+    assert!(checker.values().scratch_size() > 1 << 16);
+    assert!(checker.accepts("xx 12 xxx") && !checker.accepts("xx x") && !checker.accepts("1 xxxx"));
+}
+
+#[test]
+fn any_number_of_patterns_is_inherited() {
+    let steps: String = (1..300).map(|count| format!(" / pattern=a{{{count},}}")).collect();
+    let checker = Checker::of(&format!("string{steps}"));
+    assert!(checker.accepts(&"a".repeat(299)) && !checker.accepts(&"a".repeat(298)));
+}
+
+#[test]
+fn constants_and_samples_keep_large_patterns() {
+    for recipe in [
+        "string / pattern=[ab]*a[ab]{24}",
+        "string / pattern=(.{1,100000})?;minLength=7000",
+        "token / pattern=(x{300}-){20,30};maxLength=6020",
+        "string / pattern=[a-c]{6000}",
+        "anyURI / pattern=[a-z]{70,80}:.{90,} / pattern=.*z.{30}",
+    ] {
+        let mut pool = without_tables();
+        let id = define(&mut pool, recipe).unwrap();
+        let text =
+            pool.sampler(id).unwrap().valid(&mut Rng::with_seed(3), &Document).expect(recipe);
+        assert!(pool.literal(id, &text, &Document).is_ok(), "{recipe}");
+        assert!(pool.refuses(id, "\n", &Document), "{recipe}");
+    }
+}
+
+#[test]
+fn complements_hold_at_the_surrogates() {
+    let sets = r"\p{Cn} \p{Co} \p{C} \p{Cn}\p{Co} \p{IsPrivateUse}\p{Cn} \w \W \d \i";
+    for set in sets.split(' ').chain(["\u{D7FF}\u{E000}", "a-\u{D7FF}\u{E000}-\u{F000}"]) {
+        let [inside, outside, rest] =
+            [format!("[{set}]"), format!("[^{set}]"), format!(r"[\s\S-[{set}]]")]
+                .map(|source| compiled(&source).unwrap());
+        for c in ["\u{D7FB}", "\u{D7FE}", "\u{D7FF}", "\u{E000}", "\u{E001}", "\u{10FFFF}"] {
             assert_eq!(
-                checker.accepts(&text),
-                regex.matches(&text, &str::is_empty),
-                "{} {text:?}",
-                regex.source()
+                [outside.accepts(c), rest.accepts(c)],
+                [!inside.accepts(c); 2],
+                "{set} {c:?}"
             );
         }
+    }
+    for source in [r"\w", r"\P{C}"] {
+        let checker = compiled(source).unwrap();
+        assert!(!checker.accepts("\u{D7FF}") && !checker.accepts("\u{E000}"), "{source}");
+    }
+}
+
+#[test]
+fn clear_faults_can_be_tolerated() {
+    for (source, valid, invalid) in [
+        (r"a\/\$[\:-\@]", "a/$=", r"a\/$="),
+        (r"[a-c-e][\d-z][\w-.]", "---", "d--"),
+        ("[+--][--/]", ",.", ",0"),
+        ("{a}", "{a}", "a"),
+        (r"\u0041\uD83D\uDE00", "A😀", "u0041"),
+        (r"\p{IsGreekandCoptic}\P{Cs}", "αa", "aa"),
+    ] {
+        let mut pool = Datatypes::default();
+        let (id, faults) =
+            pool.restrict_leniently(Builtin::String.id(), &[pattern(source)]).unwrap();
+        let checker = Checker::new(&pool, id);
+        assert!(
+            faults.len() == 1 && checker.accepts(valid) && !checker.accepts(invalid),
+            "{source}"
+        );
+    }
+    for source in r"\b \1 a+? (?:a) a{1}{2} \uD83D \u12 [a-\d] \p{IsKlingon}".split(' ') {
+        let result =
+            Datatypes::default().restrict_leniently(Builtin::String.id(), &[pattern(source)]);
+        assert!(result.is_err(), "{source}");
+    }
+}
+
+#[test]
+fn a_mismatch_says_that_there_are_no_anchors() {
+    for (source, is_said) in [("^a", true), ("a$", true), ("[^a]", false)] {
+        let error = compiled(source).unwrap().0.check(0, "a", &Document).unwrap_err();
+        assert_eq!(error.message.contains("literal"), is_said, "{source}");
     }
 }
 
@@ -143,8 +290,8 @@ fn large_counts_stay_small() {
 }
 
 #[test]
-fn explosions_are_limits() {
-    for source in ["a?((){99999}){99999}b?", "a?b{1,99999999999999999999}", &"(".repeat(1000)] {
+fn counts_and_nesting_have_limits() {
+    for source in ["a?b{1,99999999999999999999}", &"(".repeat(1000)] {
         assert!(compiled(source).is_err_and(|error| error.is_limit), "{source}");
     }
 }

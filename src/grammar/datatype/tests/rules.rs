@@ -82,3 +82,26 @@ fn facets_and_built_in_types_have_the_devices_numbers() {
         assert!(format!("{rule:?}").eq_ignore_ascii_case(name));
     }
 }
+
+#[test]
+fn a_tolerated_facet_never_widens_a_type() {
+    for (base, written, valid, invalid) in [
+        ("string", "maxLength=2;maxLength=3", "ab", "abc"),
+        ("string", "minLength=1;minLength=2", "ab", "a"),
+        ("int", "minInclusive=5;minInclusive=3", "5", "4"),
+        ("int", "maxExclusive=5;maxExclusive=3", "2", "3"),
+        ("string / length=2", "maxLength=3", "ab", "abc"),
+        ("int", "fractionDigits=2", "1", "1.5"),
+        ("token", "whiteSpace=preserve;length=1", " a ", "ab"),
+        ("NMTOKENS", "minLength=0", "a", ""),
+    ] {
+        let mut pool = Datatypes::default();
+        let base = define(&mut pool, base).unwrap();
+        let (id, faults) = pool.restrict_leniently(base, &facets(written)).expect(written);
+        let checker = Checker::new(&pool, id);
+        assert!(
+            faults.len() == 1 && checker.accepts(valid) && !checker.accepts(invalid),
+            "{written}"
+        );
+    }
+}

@@ -7,7 +7,7 @@ use alloc::{collections::BTreeSet, format, rc::Rc, vec, vec::Vec};
 use super::Builder;
 use crate::automata::hedge::{QName, UNBOUNDED, ValueId};
 use crate::event::XSD_NAMESPACE;
-use crate::grammar::datatype::{Builtin, Facet, FacetKind};
+use crate::grammar::datatype::{Builtin, DatatypeError, Facet, FacetKind};
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{
     Attributes, Complex, Compositor, Content, Group, Kind, Methods, Particle, Simple, Term, Type,
@@ -116,9 +116,13 @@ impl<'a> Builder<'a, '_> {
             nodes.push(node);
         }
         if !facets.is_empty() {
-            simple.value = self.datatypes.restrict(simple.value, &facets).map_err(|error| {
+            let refusal = |error: DatatypeError| {
                 error.facet.map_or(site.node, |index| nodes[index]).refusal(error)
-            })?;
+            };
+            let faults;
+            (simple.value, faults) =
+                self.datatypes.restrict_leniently(simple.value, &facets).map_err(refusal)?;
+            faults.into_iter().try_for_each(|fault| self.warnings.tolerate(|| refusal(fault)))?;
         }
         Ok(Type::restriction(site.node, base, self.out[base].depth + 1, Kind::Simple(simple)))
     }

@@ -1,0 +1,116 @@
+//! Texts that an expression matches, for patterns that have no deterministic automaton to walk on.
+//!
+//! A text is made by one descent through the expression. Each part takes its shortest form, but for
+//! a number of spare characters that the repetitions use up as they come: with two to spare,
+//! `a{1,2}b+` gives `aabb`. The cost is about that of the text.
+
+use alloc::{string::String, vec::Vec};
+
+use fastrand::Rng;
+use regex_syntax::hir::ClassUnicode;
+
+use super::{
+    expression::{Expression, Node},
+    oddness,
+};
+use crate::chars::is_char;
+
+/// How many texts are tried.
+const ATTEMPTS: u64 = 96;
+/// How many nodes they may visit in all.
+const MOST_VISITS: usize = 1 << 22;
+
+/// Some matches of `expression`. Most have about `least` characters, or as few more as they can.
+pub(super) fn examples(expression: &Expression, least: u64) -> Vec<String> {
+    let mut writer = Writer {
+        characters: expression.sets.iter().map(plainest).collect(),
+        random: Rng::with_seed(0),
+        text: String::new(),
+        spare: 0,
+        is_greedy: false,
+        visits: MOST_VISITS,
+    };
+    let tree = Measured::new(&expression.root);
+    let texts = (0..ATTEMPTS).filter_map(|attempt| {
+        writer.spare = least.saturating_sub(tree.shortest).saturating_add(attempt / 4);
+        writer.is_greedy = attempt % 2 == 0;
+        writer.text.clear();
+        writer.write(&tree).map(|()| writer.text.clone())
+    });
+    texts.collect()
+}
+
+/// The least odd characters of `set` that a document may hold.
+fn plainest(set: &ClassUnicode) -> Vec<char> {
+    const CONSIDERED: usize = 128;
+    let all = set.iter().flat_map(|range| range.start()..=range.end());
+    let mut characters = Vec::from_iter(all.filter(|&c| is_char(c)).take(CONSIDERED));
+    let least = characters.iter().copied().map(oddness).min();
+    characters.retain(|&c| Some(oddness(c)) == least);
+    characters
+}
+
+/// A node with its lengths, which are then not worked out at each visit.
+struct Measured<'a> {
+    node: &'a Node,
+    parts: Vec<Self>,
+    shortest: u64,
+    longest: u64,
+}
+
+impl<'a> Measured<'a> {
+    fn new(node: &'a Node) -> Self {
+        let parts = match node {
+            Node::Set(_) => &[],
+            Node::Sequence(parts) | Node::Choice(parts) => &parts[..],
+            Node::Repeat { body, .. } => core::slice::from_ref(&**body),
+        };
+        let (shortest, longest) = node.lengths();
+        Self { node, parts: parts.iter().map(Self::new).collect(), shortest, longest }
+    }
+}
+
+struct Writer {
+    /// For each set.
+    characters: Vec<Vec<char>>,
+    random: Rng,
+    text: String,
+    /// How many characters the text should still gain over its shortest form.
+    spare: u64,
+    /// Whether the first repetitions take all that is spare, and not just some of it.
+    is_greedy: bool,
+    visits: usize,
+}
+
+impl Writer {
+    /// Fails at an empty set, or when the visits are used up.
+    fn write(&mut self, tree: &Measured) -> Option<()> {
+        self.visits = self.visits.checked_sub(1)?;
+        match *tree.node {
+            Node::Set(set) => self.text.push(*self.random.choice(&self.characters[set])?),
+            Node::Sequence(_) => tree.parts.iter().try_for_each(|part| self.write(part))?,
+            Node::Choice(_) => {
+                let aim = tree.shortest.saturating_add(self.spare);
+                let miss = |part: &&Measured| aim.abs_diff(aim.clamp(part.shortest, part.longest));
+                // Of a few branches, the nearest to the aim; of one, any.
+                let draws = if self.is_greedy { 8 } else { 1 };
+                let drawn = (0..draws).filter_map(|_| self.random.choice(&tree.parts));
+                let part = drawn.min_by_key(miss)?;
+                self.spare = self.spare.saturating_sub(part.shortest - tree.shortest);
+                self.write(part)?;
+            }
+            Node::Repeat { min, max, .. } => {
+                let body = &tree.parts[0];
+                (0..min).try_for_each(|_| self.write(body))?;
+                let rounds =
+                    if self.is_greedy { self.spare } else { self.random.u64(..=self.spare) };
+                for _ in 0..rounds.min(max.map_or(u64::MAX, |max| max - min)) {
+                    let Some(spare) = self.spare.checked_sub(body.shortest) else { break };
+                    self.spare = spare;
+                    self.write(body)?;
+                }
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,140 @@
+//! Regular expressions as trees, whatever syntax they were written in.
+
+use alloc::{boxed::Box, vec::Vec};
+
+use hashbrown::HashMap;
+use regex_syntax::hir::ClassUnicode;
+
+/// A regular expression with the sets that it refers to.
+#[derive(Clone, Debug)]
+pub(super) struct Expression {
+    pub root: Node,
+    pub sets: Vec<ClassUnicode>,
+    /// How many branches, characters and ranges were read.
+    pub pieces: usize,
+}
+
+/// A regular expression.
+#[derive(Clone, Debug)]
+pub(super) enum Node {
+    /// One character from the set with this index.
+    Set(usize),
+    Sequence(Vec<Node>),
+    Choice(Vec<Node>),
+    Repeat {
+        body: Box<Node>,
+        min: u64,
+        max: Option<u64>,
+    },
+}
+
+impl Expression {
+    /// Keeps the language, and leaves no choice among single characters, no repetition of nothing,
+    /// and no minimum that empty rounds could meet.
+    pub(super) fn simplify(&mut self) {
+        self.root.simplify(&mut self.sets, &mut HashMap::new());
+    }
+
+    /// An expression that matches all that this one does, and has `*` or `+` for each count.
+    pub(super) fn without_counts(&self) -> Self {
+        let mut wider = self.clone();
+        wider.root.drop_counts();
+        wider
+    }
+}
+
+impl Node {
+    /// The length of every match, if they all have the same.
+    pub(super) fn width(&self) -> Option<u64> {
+        match self {
+            Self::Set(_) => Some(1),
+            Self::Sequence(parts) => {
+                parts.iter().try_fold(0u64, |sum, part| sum.checked_add(part.width()?))
+            }
+            Self::Choice(parts) => {
+                parts.iter().map(Self::width).reduce(|a, b| a.filter(|_| a == b))?
+            }
+            Self::Repeat { body, min, max } => {
+                body.width()?.checked_mul(max.filter(|max| max == min)?)
+            }
+        }
+    }
+
+    /// No match is shorter than the first, or longer than the second. Both stop at `u64::MAX`.
+    pub(super) fn lengths(&self) -> (u64, u64) {
+        match self {
+            Self::Set(_) => (1, 1),
+            Self::Sequence(parts) => parts
+                .iter()
+                .map(Self::lengths)
+                .fold((0, 0), |a, b| (a.0.saturating_add(b.0), a.1.saturating_add(b.1))),
+            Self::Choice(parts) => parts
+                .iter()
+                .map(Self::lengths)
+                .fold((u64::MAX, 0), |a, b| (a.0.min(b.0), a.1.max(b.1))),
+            Self::Repeat { body, min, max } => {
+                let (shortest, longest) = body.lengths();
+                (shortest.saturating_mul(*min), longest.saturating_mul(max.unwrap_or(u64::MAX)))
+            }
+        }
+    }
+
+    /// How many nodes there are once every repetition is written out.
+    pub(super) fn written_out(&self) -> u64 {
+        let below = match self {
+            Self::Set(_) => 0,
+            Self::Sequence(parts) | Self::Choice(parts) => {
+                parts.iter().map(Self::written_out).fold(0, u64::saturating_add)
+            }
+            Self::Repeat { body, min, max } => {
+                body.written_out().saturating_mul(max.unwrap_or(min.saturating_add(1)))
+            }
+        };
+        below.saturating_add(1)
+    }
+
+    /// `unions` has the index of each set that was made of others.
+    fn simplify(&mut self, sets: &mut Vec<ClassUnicode>, unions: &mut HashMap<Vec<usize>, usize>) {
+        /// Uniting more ranges would let a short pattern copy large categories again and again.
+        const MOST_RANGES: usize = 8;
+        match self {
+            Self::Set(_) => {}
+            Self::Sequence(parts) => parts.iter_mut().for_each(|part| part.simplify(sets, unions)),
+            Self::Choice(parts) => {
+                parts.iter_mut().for_each(|part| part.simplify(sets, unions));
+                let small = |part: &Self| match *part {
+                    Self::Set(set) if sets[set].ranges().len() <= MOST_RANGES => Some(set),
+                    _ => None,
+                };
+                if let Some(members) = parts.iter().map(small).collect::<Option<Vec<_>>>() {
+                    *self = Self::Set(*unions.entry(members).or_insert_with_key(|members| {
+                        let ranges = members.iter().flat_map(|&set| sets[set].ranges());
+                        sets.push(ClassUnicode::new(ranges.copied()));
+                        sets.len() - 1
+                    }));
+                }
+            }
+            Self::Repeat { body, min, max } => {
+                body.simplify(sets, unions);
+                match (body.lengths(), max) {
+                    ((_, 0), _) | (_, Some(0)) => *self = Self::Sequence(Vec::new()),
+                    ((0, _), _) => *min = 0,
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn drop_counts(&mut self) {
+        match self {
+            Self::Set(_) => {}
+            Self::Sequence(parts) | Self::Choice(parts) => {
+                parts.iter_mut().for_each(Self::drop_counts)
+            }
+            Self::Repeat { body, min, max } => {
+                (*min, *max) = (1.min(*min), max.filter(|&max| max <= 1));
+                body.drop_counts();
+            }
+        }
+    }
+}

@@ -313,6 +313,22 @@ fn leniency_keeps_the_first_of_two_declarations() {
 }
 
 #[test]
+fn leniency_passes_bad_nesting_and_bad_defaults() {
+    for dtd in [
+        "<!ENTITY % open '(a'> <!ELEMENT r %open;, a)>",
+        "<!ENTITY % end '(a, a)>'> <!ELEMENT r %end;",
+        "<!ENTITY % on 'INCLUDE['> <![%on; <!ELEMENT r (a, a)> ]]>",
+        "<!ELEMENT r (a, a)> <!ATTLIST r x (y | z) ''>",
+    ] {
+        let dtd = format!("<!ELEMENT a EMPTY> {dtd}");
+        assert!(read(&dtd, false).unwrap_err().message.contains("`--lenient`"), "{dtd}");
+        let schema = read(&dtd, true).unwrap();
+        let verdicts = ["<r><a/><a/></r>", "<r><a/></r>", "<r x=''><a/><a/></r>"];
+        assert_eq!(verdicts.map(|it| run(&schema, it)), [Ok(true), Ok(false), Ok(false)], "{dtd}");
+    }
+}
+
+#[test]
 fn expansion_and_nesting_are_bounded() {
     let entity = |n: usize, times| {
         format!("<!ENTITY % e{} '{}'>", n + 1, format!("&#37;e{n};").repeat(times))

@@ -2,7 +2,7 @@
 
 use treegate::schema::Severity;
 
-use crate::{Gate, plain, read, read_with, root};
+use crate::{Gate, derived, plain, read, read_with, root};
 
 #[track_caller]
 fn breaks(rule: &str, body: &str) {
@@ -16,14 +16,6 @@ fn is_refused(words: &str, body: &str) {
     let error = read(body).unwrap_err();
     assert_eq!(error.severity, Severity::Limit, "{error}");
     assert!(error.message.contains(words), "{error}");
-}
-
-/// The type `d`, derived by `method` from the type `b`.
-fn derived(method: &str, base: &str, own: &str) -> String {
-    format!(
-        "<complexType name='b'>{base}</complexType><complexType name='d'>
-           <complexContent><{method} base='b'>{own}</{method}></complexContent></complexType>"
-    )
 }
 
 #[test]
@@ -260,17 +252,6 @@ fn a_rule_that_version_1_1_relaxes_says_so() {
     }
     assert!(!says_so(&root("<all><element name='a' maxOccurs='x'/></all>")));
     assert!(!says_so(&root("<all><choice/></all>")));
-}
-
-#[test]
-fn conditional_inclusion_is_named() {
-    let vc = "xmlns:vc='http://www.w3.org/2007/XMLSchema-versioning'";
-    is_refused("`vc:minVersion`", &format!("<element name='a' {vc} vc:minVersion='1.1'/>"));
-    is_refused("`vc:typeAvailable`", &format!("<element name='a' {vc} vc:typeAvailable='t'/>"));
-    read(&format!("<element name='a' {vc} vc:minVersion='1.0'/>")).unwrap();
-    let whole = plain("").replacen(' ', &format!(" {vc} vc:minVersion='1.1' "), 1);
-    let schema = read_with(&whole, &[], false).unwrap();
-    assert!(schema.warnings()[0].message.contains("`vc:minVersion`"));
 }
 
 #[test]

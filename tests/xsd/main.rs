@@ -6,8 +6,11 @@ mod composition;
 mod documents;
 mod faults;
 mod identity;
+mod lenient;
 mod limits;
 mod models;
+mod restrictions;
+mod versions;
 
 use treegate::schema::{Diagnostic, ReadOptions, Reference, Resolver, Resource, Schema};
 use treegate::{CompileOptions, Compiled, Format, Options, Stop, Validator, compile};
@@ -44,6 +47,14 @@ fn plain(body: &str) -> String {
 /// The element `r`, with the anonymous complex type `body`.
 fn root(body: &str) -> String {
     format!("<element name='r'><complexType>{body}</complexType></element>")
+}
+
+/// The type `d`, derived by `method` from the type `b`.
+fn derived(method: &str, base: &str, own: &str) -> String {
+    format!(
+        "<complexType name='b'>{base}</complexType><complexType name='d'>
+           <complexContent><{method} base='b'>{own}</{method}></complexContent></complexType>"
+    )
 }
 
 fn read_with(text: &str, files: &[(&str, String)], lenient: bool) -> Result<Schema, Diagnostic> {

@@ -17,7 +17,7 @@ use crate::stream::{EntityLimits, Halt, XmlDecoder};
 use builder::{Builder, TooLarge};
 pub(crate) use prefixes::Prefixes;
 use tree::Tree;
-pub(crate) use tree::{Node, NodeId};
+pub(crate) use tree::{Attribute, Node, NodeId};
 
 /// How deep the elements of a file may nest.
 pub(crate) const MAX_DEPTH: usize = 200;

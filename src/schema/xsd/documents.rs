@@ -7,6 +7,7 @@ use alloc::{
 use hashbrown::{HashMap, HashSet};
 
 use super::node::Node;
+use super::version::Version;
 use super::{Result, syntax, wsdl};
 use crate::automata::Meter;
 use crate::event::{XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE};
@@ -46,6 +47,8 @@ pub(super) struct Missing {
     pub namespace: String,
     /// What could not be had, and why.
     pub message: String,
+    /// Whether it is there, but conditional inclusion hides it.
+    pub is_hidden: bool,
     link: Link,
 }
 
@@ -61,6 +64,10 @@ impl Missing {
 struct Link {
     root: Rc<Node>,
     index: usize,
+    /// The document that `root` is.
+    from: DocumentId,
+    /// Whether it has waited for the other links, since it leads to a file for another version.
+    has_waited: bool,
 }
 
 impl Link {
@@ -75,27 +82,17 @@ pub(super) struct Documents {
     /// Those that the caller gave come first.
     pub all: Vec<Document>,
     pub missing: Vec<Missing>,
+    /// The version that the files are meant for.
+    pub version: Version,
 }
 
 impl Documents {
     pub(super) fn load(sources: Vec<Source>, reading: &mut Reading<'_>) -> Result<Self> {
-        let (documents, files, known, defined) = Default::default();
+        let (documents, files, known, defined, deferred) = Default::default();
         let meter = Meter::new("reading the schema's files", reading.options.budget);
-        let mut loader = Loader { reading, meter, documents, files, known, defined };
-        loader.begin(sources)?;
-        let mut next = 0;
-        while let Some(document) = loader.documents.all.get(next) {
-            let root = document.root.clone();
-            for (index, node) in root.children.iter().enumerate() {
-                let link = Link { root: root.clone(), index };
-                match node.tag {
-                    "import" => loader.import(&link)?,
-                    "include" | "redefine" => loader.include(&link, next)?,
-                    _ => break,
-                }
-            }
-            next += 1;
-        }
+        let mut loader = Loader { reading, meter, documents, files, known, defined, deferred };
+        let loaded = loader.begin(sources).and_then(|()| loader.follow_links());
+        loaded.map_err(|fault| loader.documents.version.excuse(fault))?;
         loader.finish()
     }
 
@@ -126,6 +123,8 @@ struct Loader<'a, 'r> {
     known: HashMap<(String, usize, String), DocumentId>,
     /// For each namespace that has a document, the kind and name of each definition in it.
     defined: HashMap<String, HashSet<(&'static str, String)>>,
+    /// The links that wait.
+    deferred: VecDeque<Link>,
 }
 
 impl Loader<'_, '_> {
@@ -139,8 +138,7 @@ impl Loader<'_, '_> {
             }
             let xml = Xml::read(&source, self.reading)?;
             if !wsdl::is_wsdl(xml.root()) {
-                let root = self.check(xml.root(), &source)?;
-                self.files.insert(source.location.clone(), root.clone());
+                let root = self.file(xml.root(), &source)?;
                 self.add(&root, root.text("targetNamespace"))?;
                 continue;
             }
@@ -170,8 +168,30 @@ impl Loader<'_, '_> {
         Source::decode(&resource)
     }
 
-    fn include(&mut self, at: &Link, from: DocumentId) -> Result<()> {
-        let link = at.node();
+    /// Follows the links of each document, and of those that they add.
+    fn follow_links(&mut self) -> Result<()> {
+        let mut next = 0;
+        loop {
+            if let Some(root) = self.documents.all.get(next).map(|it| it.root.clone()) {
+                let is_link = |node: &&Node| matches!(node.tag, "import" | "include" | "redefine");
+                for index in 0..root.children.iter().take_while(is_link).count() {
+                    self.link(&Link { root: root.clone(), index, from: next, has_waited: false })?;
+                }
+                next += 1;
+            } else if let Some(link) = self.deferred.pop_front() {
+                self.link(&link)?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn link(&mut self, at: &Link) -> Result<()> {
+        if at.node().tag == "import" { self.import(at) } else { self.include(at) }
+    }
+
+    fn include(&mut self, at: &Link) -> Result<()> {
+        let (link, from) = (at.node(), at.from);
         let namespace = self.documents.all[from].namespace.clone();
         let Some(root) = self.fetch(at, &namespace)? else { return Ok(()) };
         if let Some(other) = root.get("targetNamespace").filter(|other| *other != namespace) {
@@ -188,9 +208,6 @@ impl Loader<'_, '_> {
     fn import(&mut self, at: &Link) -> Result<()> {
         let link = at.node();
         let namespace = link.text("namespace");
-        if link.get("namespace") == Some("") {
-            return Err(link.fault("src-import.1", "for no namespace, leave `namespace` out"));
-        }
         if namespace == at.root.text("targetNamespace") {
             let message = "a schema cannot import its own target namespace; use `include`";
             return Err(link.fault("src-import.1", message));
@@ -199,10 +216,10 @@ impl Loader<'_, '_> {
         let found = root.text("targetNamespace");
         if found != namespace {
             let message = format!("that file's target namespace is `{found}`, not `{namespace}`");
-            return Err(link.fault("src-import.3", message).at(root.place()));
+            self.reading.tolerate(|| link.fault("src-import.3", message).at(root.place()))?;
         }
         // The location of an import is only a hint (§4.2.3), and a namespace often ships in copies.
-        if self.is_second_copy(&root, namespace) {
+        if self.is_second_copy(&root, found) {
             self.meter.items(root.children.len(), link)?;
             let message = format!(
                 "`{}` was not read: another file already defines its names",
@@ -211,7 +228,7 @@ impl Loader<'_, '_> {
             self.reading.warn(|| Diagnostic::new(Severity::Warning, message).at(link.place()));
             return Ok(());
         }
-        self.add(&root, namespace).map(drop)
+        self.add(&root, found).map(drop)
     }
 
     /// Whether `root` is new to `namespace`, but all that it defines is not.
@@ -239,7 +256,10 @@ impl Loader<'_, '_> {
                 let known = self.files.get(&resource.location).cloned();
                 let bytes_an_item = if known.is_some() { 1024 } else { 32 };
                 self.meter.items(resource.bytes.len() / bytes_an_item, link)?;
-                return known.map_or_else(|| self.parse(Source::decode(&resource)?), Ok).map(Some);
+                return match known {
+                    Some(known) => Ok(Some(known)),
+                    None => self.linked(at, namespace, Source::decode(&resource)?),
+                };
             }
             Err(reason) => reason,
         };
@@ -251,34 +271,65 @@ impl Loader<'_, '_> {
             let message = format!("{message} [src-redefine.1]");
             return Err(Diagnostic::new(Severity::Unreadable, message).at(link.place()));
         }
-        self.documents.missing.push(Missing {
-            namespace: namespace.into(),
-            message,
-            link: at.clone(),
-        });
+        let (namespace, link) = (namespace.into(), at.clone());
+        self.documents.missing.push(Missing { namespace, message, is_hidden: false, link });
         Ok(None)
     }
 
-    fn parse(&mut self, source: Source) -> Result<Rc<Node>> {
+    /// The file `source` that a link leads to, unless it is left out or has to wait.
+    ///
+    /// A file for the other version is left out only if another file defines its names. Else a lax
+    /// wildcard would let its elements pass unchecked.
+    fn linked(&mut self, at: &Link, namespace: &str, source: Source) -> Result<Option<Rc<Node>>> {
         let source = Rc::new(source);
         let xml = Xml::read(&source, self.reading)?;
-        let root = self.check(xml.root(), &source)?;
+        let schema = xml.root();
+        let is_redefined = !at.node().children.is_empty();
+        if !is_redefined && !self.documents.version.sees(schema, &source)? {
+            if !at.has_waited {
+                self.deferred.push_back(Link { has_waited: true, ..at.clone() });
+                return Ok(None);
+            }
+            if Version::needed_for(schema, &source)?.is_none() || self.has_rival(schema, namespace)
+            {
+                let message =
+                    format!("`{}` was not read: its `vc:` attributes hide it", source.location);
+                let (namespace, link) = (namespace.into(), at.clone());
+                self.documents.missing.push(Missing { namespace, message, is_hidden: true, link });
+                return Ok(None);
+            }
+        }
+        self.file(schema, &source).map(Some)
+    }
+
+    /// Whether `namespace` already has one of the definitions in `schema`.
+    fn has_rival(&self, schema: xml::Node<'_>, namespace: &str) -> bool {
+        let mut names =
+            schema.children().filter_map(|it| Some((it.name(), it.attribute("", "name")?)));
+        self.defined.get(namespace).is_some_and(|defined| {
+            names.any(|(tag, name)| defined.contains(&(tag, name.trim_ascii().into())))
+        })
+    }
+
+    /// Checks `schema`, which is the whole of `source`, and keeps it for further links.
+    fn file(&mut self, schema: xml::Node<'_>, source: &Rc<Source>) -> Result<Rc<Node>> {
+        let root = self.check(schema, source)?;
         self.files.insert(source.location.clone(), root.clone());
         Ok(root)
     }
 
-    /// Checks an `xs:schema` element by itself.
+    /// Checks an `xs:schema` element by itself, even if it is hidden.
     fn check(&mut self, schema: xml::Node<'_>, source: &Rc<Source>) -> Result<Rc<Node>> {
-        let root = Rc::new(syntax::schema(schema, source)?);
-        if root.get("targetNamespace") == Some("") {
-            let message = "for no namespace, leave `targetNamespace` out";
-            return Err(root.fault("sch-props-correct.1", message));
+        let needed = Version::needed_for(schema, source)?;
+        if needed != Some(Version::V1_0) {
+            // Editors put such attributes on schemas that use nothing of 1.1.
+            let message = "`vc:minVersion` or another condition hides this file from XML Schema 1.0; it is read as 1.0 all the same";
+            self.reading.warn(|| source.fault(schema.offset(), message));
         }
-        for name in ["vc:minVersion", "vc:maxVersion"].into_iter().filter(|name| root.has(name)) {
-            let message = format!("`{name}` has no effect: this file is read as XML Schema 1.0");
-            self.reading.warn(|| Diagnostic::new(Severity::Warning, message).at(root.place()));
-        }
-        Ok(root)
+        // What only a later version could see must not be dropped either.
+        let version = &mut self.documents.version;
+        *version = needed.unwrap_or(Version::V1_1).max(*version);
+        syntax::schema(schema, source, *version, &self.reading.warnings).map(Rc::new)
     }
 
     fn add(&mut self, root: &Rc<Node>, namespace: &str) -> Result<DocumentId> {
@@ -308,7 +359,9 @@ impl Loader<'_, '_> {
         let wants_xml = self.documents.missing.iter().any(|file| file.namespace == XML_NAMESPACE);
         if wants_xml && !self.defined.contains_key(XML_NAMESPACE) {
             let location = "built-in xml.xsd".into();
-            let root = self.parse(Source { location, text: include_str!("xml.xsd").into() })?;
+            let source = Rc::new(Source { location, text: include_str!("xml.xsd").into() });
+            let xml = Xml::read(&source, self.reading)?;
+            let root = self.file(xml.root(), &source)?;
             self.add(&root, XML_NAMESPACE)?;
         }
         self.documents.missing.retain(|file| {
@@ -316,11 +369,11 @@ impl Loader<'_, '_> {
                 [XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE].contains(&&*file.namespace);
             let is_supplied =
                 file.link.node().tag == "import" && self.defined.contains_key(&file.namespace);
-            if !is_built_in && !is_supplied {
+            if file.is_hidden || !is_built_in && !is_supplied {
                 self.reading
                     .warn(|| Diagnostic::new(Severity::Warning, &file.message).at(file.place()));
             }
-            !is_supplied
+            file.is_hidden || !is_supplied
         });
         self.reading.namespaces = self.defined.into_keys().collect();
         Ok(self.documents)

@@ -4,13 +4,14 @@
 //!
 //! | module | does | specification |
 //! |---|---|---|
+//! | [`version`] | tells what conditional inclusion hides | §4.2.2 of 1.1 |
 //! | [`syntax`] | checks one file and keeps what matters of it | appendix A |
 //! | [`documents`], [`symbols`] | follow `include`, `import` and `redefine`; name the definitions | §4.2 |
 //! | [`build`] | maps the XML to [`components`] | §3.*.2 and §3.*.3 |
 //! | [`constraints`] | checks the components against each other | §3.*.6 |
 //! | [`translate`] | writes what a valid document is as a [`Grammar`] | §3.*.4 |
 //!
-//! A message ends with the specification's name for the rule that was broken.
+//! A message gives the specification's name for the rule that was broken.
 
 mod build;
 mod components;
@@ -21,6 +22,7 @@ mod node;
 mod symbols;
 mod syntax;
 mod translate;
+mod version;
 mod wildcard;
 mod work;
 mod wsdl;
@@ -42,10 +44,14 @@ const MAX_DEPTH: usize = 256;
 
 /// Reads the schema that `sources` make together.
 pub(crate) fn read(sources: Vec<Source>, reading: &mut Reading<'_>) -> Result<Grammar> {
+    let documents = Documents::load(sources, reading)?;
+    grammar(&documents, reading).map_err(|fault| documents.version.excuse(fault))
+}
+
+fn grammar(documents: &Documents, reading: &Reading<'_>) -> Result<Grammar> {
     let options = reading.options;
     let mut datatypes = Datatypes::within(options.budget);
-    let documents = Documents::load(sources, reading)?;
-    let symbols = Symbols::collect(&documents, reading)?;
+    let symbols = Symbols::collect(documents, reading)?;
     let components = build::components(&symbols, &mut datatypes, reading)?;
     constraints::check(&components, &mut datatypes, reading)?;
     translate::grammar(&components, datatypes, options)

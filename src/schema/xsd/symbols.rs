@@ -147,14 +147,23 @@ impl<'a> Symbols<'a> {
         let (definitions, names, originals) = Default::default();
         let mut symbols =
             Self { documents, warnings: &reading.warnings, definitions, names, originals };
+        let mut seen = vec![false; documents.all.len()];
+        let mut order = Vec::new();
+        // For each document, the given or imported one that first includes it.
+        let mut tops = vec![0; seen.len()];
+        for top in 0..seen.len() {
+            for id in documents.closure(top, &mut seen) {
+                tops[id] = top;
+                order.push(id);
+            }
+        }
         for (id, document) in documents.all.iter().enumerate() {
             for node in &document.root.children {
-                symbols.define(Site { node, document }, id)?;
+                symbols.define(Site { node, document }, id, &tops)?;
             }
         }
         let mut meter = Meter::new("applying the redefinitions", reading.options.budget);
-        let mut seen = vec![false; documents.all.len()];
-        for id in (0..seen.len()).flat_map(|start| documents.closure(start, &mut seen)) {
+        for id in order {
             for &(link, part) in &documents.all[id].parts {
                 let link = &documents.all[id].root.children[link];
                 if !link.children.is_empty() {
@@ -190,6 +199,9 @@ impl<'a> Symbols<'a> {
         let message = format!("there is no {} `{name}`", space.noun());
         let missing = self.documents.missing.iter().find(|file| file.namespace == name.namespace);
         let Some(file) = missing else { return site.node.fault("src-resolve", message) };
+        if file.is_hidden {
+            return site.node.limit(format!("{message}, and {}", file.message)).at(file.place());
+        }
         let message = format!(
             "{message}, and {}; map its location or namespace to a local file in an XML catalog",
             file.message
@@ -197,12 +209,19 @@ impl<'a> Symbols<'a> {
         Diagnostic::new(Severity::Unreadable, message).at(site.node.place()).at(file.place())
     }
 
-    fn define(&mut self, site: Site<'a>, document: DocumentId) -> Result<()> {
+    fn define(&mut self, site: Site<'a>, document: DocumentId, tops: &[DocumentId]) -> Result<()> {
         let Some(space) = Space::of(site.node.tag) else { return Ok(()) };
-        let Some(earlier) = self.push(site, space, document) else { return Ok(()) };
-        let fault = || duplicate(space, site, self.definitions[earlier.0].site.node);
-        // Only a notation's name matters to a document.
-        if space == Space::Notation { self.warnings.tolerate(fault) } else { Err(fault()) }
+        let Some(earlier) = self.get(space, site.name()) else {
+            self.push(site, space, document);
+            return Ok(());
+        };
+        let earlier = &self.definitions[earlier.0];
+        let fault = || duplicate(space, site, earlier.site.node);
+        // The peers read only the first import of a namespace. Of a notation, only the name matters.
+        if tops[earlier.document] == tops[document] && space != Space::Notation {
+            return Err(fault());
+        }
+        self.warnings.tolerate(fault)
     }
 
     /// Adds a definition, and returns the one that had its name.

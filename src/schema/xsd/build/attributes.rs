@@ -27,9 +27,13 @@ impl<'a> Builder<'a, '_> {
             return Err(node.fault("no-xmlns", "an attribute cannot be named `xmlns`"));
         }
         if name.namespace == XSI_NAMESPACE {
-            return Err(
-                node.fault("no-xsi", "attributes cannot be declared in the `xsi` namespace")
-            );
+            let fault =
+                || node.fault("no-xsi", "attributes cannot be declared in the `xsi` namespace");
+            if instance_attribute(&name.local).is_none() {
+                return Err(fault());
+            }
+            // Schemas that are inferred from documents do this. The built-in meaning holds.
+            self.warnings.tolerate(fault)?;
         }
         let of = self.given_type(site, "type", "src-attribute.4")?.unwrap_or(TypeRef::ANY_SIMPLE);
         if self.out[of].simple().is_none() {

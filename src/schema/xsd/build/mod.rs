@@ -20,15 +20,12 @@ use super::components::{
 };
 use super::node::{Node, RELAXED};
 use super::symbols::{Site, Space, Symbol, Symbols};
+use super::version::NEWER_TYPES;
 use super::{MAX_DEPTH, Result};
 use crate::automata::Meter;
 use crate::event::XSD_NAMESPACE;
 use crate::grammar::datatype::{Builtin, Datatypes};
 use crate::schema::{Diagnostic, Reading, Warnings};
-
-/// The built-in types that XML Schema 1.1 added.
-const NEWER_TYPES: &[&str] =
-    &["anyAtomicType", "dateTimeStamp", "dayTimeDuration", "error", "yearMonthDuration"];
 
 /// Builds every definition, used or not.
 pub(super) fn components<'a>(

@@ -10,18 +10,27 @@ use hashbrown::HashSet;
 
 use super::Result;
 use super::node::{Node, Prefixes, newer};
+use super::version::{CONDITIONS, VERSIONING, Version};
 use crate::chars::is_ncname;
 use crate::event::{XML_NAMESPACE, XSD_NAMESPACE};
-use crate::grammar::datatype::Builtin;
-use crate::schema::{Diagnostic, Source, xml::Node as Xml};
+use crate::grammar::datatype::{Builtin, FacetKind};
+use crate::schema::{
+    Diagnostic, Source, Warnings,
+    xml::{Attribute, Node as Xml},
+};
 use rules::{Form, NOTE, Occurs, Rule, SCHEMA, Slot};
 
 /// How many bytes a name or a namespace may have. Components copy them freely.
 const LONGEST_NAME: usize = 4096;
 
-/// Checks `root`, which must be an `xs:schema` element of `source`.
-pub(super) fn schema(root: Xml<'_>, source: &Rc<Source>) -> Result<Node> {
-    let mut checker = Checker { source, ids: HashSet::new() };
+/// Checks `root`, which must be an `xs:schema` element of `source`, as `version` sees its content.
+pub(super) fn schema(
+    root: Xml<'_>,
+    source: &Rc<Source>,
+    version: Version,
+    warnings: &Warnings,
+) -> Result<Node> {
+    let mut checker = Checker { source, version, warnings, ids: HashSet::new() };
     if (root.namespace(), root.name()) != (XSD_NAMESPACE, "schema") {
         let message = format!("the root must be `schema` in the namespace `{XSD_NAMESPACE}`");
         return Err(checker.fault(root.offset(), message));
@@ -31,20 +40,14 @@ pub(super) fn schema(root: Xml<'_>, source: &Rc<Source>) -> Result<Node> {
 
 struct Checker<'a> {
     source: &'a Rc<Source>,
+    version: Version,
+    warnings: &'a Warnings,
     ids: HashSet<String>,
 }
 
 impl Checker<'_> {
     fn element(&mut self, xml: Xml<'_>, tag: &'static str, rule: &Rule) -> Result<Node> {
-        let mut node = Node {
-            tag,
-            attributes: Vec::new(),
-            children: Vec::new(),
-            prefixes: xml.prefixes().clone(),
-            source: self.source.clone(),
-            offset: xml.offset(),
-        };
-
+        let mut node = self.node(xml, tag);
         self.attributes(xml, rule, &mut node)?;
         if core::ptr::eq(rule, &NOTE) {
             return Ok(node);
@@ -62,7 +65,26 @@ impl Checker<'_> {
         if progress.is_complete() {
             return Ok(node);
         }
-        Err(self.fault(node.offset, format!("`{tag}` is incomplete: {}", progress.expected())))
+        let fault =
+            || self.fault(xml.offset(), format!("`{tag}` is incomplete: {}", progress.expected()));
+        if tag != "group" {
+            return Err(fault());
+        }
+        self.warnings.tolerate(fault)?;
+        node.children.push(self.node(xml, "sequence"));
+        Ok(node)
+    }
+
+    /// A node in the place of `xml`, with nothing in it.
+    fn node(&self, xml: Xml<'_>, tag: &'static str) -> Node {
+        Node {
+            tag,
+            attributes: Vec::new(),
+            children: Vec::new(),
+            prefixes: xml.prefixes().clone(),
+            source: self.source.clone(),
+            offset: xml.offset(),
+        }
     }
 
     /// The name and rule of `child`, if it is an element.
@@ -76,7 +98,7 @@ impl Checker<'_> {
         if child.has_characters() {
             return Err(self.fault(offset, format!("`{parent}` cannot hold text")));
         }
-        if !child.is_element() {
+        if !child.is_element() || !self.version.sees(child, self.source)? {
             return Ok(None);
         }
         let name = child.name();
@@ -97,45 +119,10 @@ impl Checker<'_> {
 
     fn attributes(&mut self, xml: Xml<'_>, rule: &Rule, node: &mut Node) -> Result<()> {
         for attribute in xml.attributes() {
-            let (name, offset) = (attribute.name, attribute.offset);
-            let known = rule.attributes.iter().copied().flatten().find(|(known, _)| *known == name);
-            let remark = || newer::on_attribute(xml, name, attribute.value.trim_ascii());
-            let (name, form) = match (attribute.namespace, known) {
-                ("", Some(&known)) => known,
-                ("", _) if name == "id" && !core::ptr::eq(rule, &NOTE) => ("id", Form::NcName),
-                ("", _) if newer::ATTRIBUTES.contains(&name) => {
-                    return Err(self.newer(offset, name));
-                }
-                ("" | XSD_NAMESPACE, _) => {
-                    let message = format!("`{}` cannot have the attribute `{name}` here", node.tag);
-                    return Err(self.fault(offset, message + remark()));
-                }
-                (newer::VERSIONING, _) => match (node.tag, name) {
-                    (_, "minVersion") if matches!(attribute.value, "1" | "1.0") => continue,
-                    // Editors put these on schemas that use nothing of 1.1.
-                    ("schema", "minVersion") => ("vc:minVersion", Form::Raw),
-                    ("schema", "maxVersion") => ("vc:maxVersion", Form::Raw),
-                    _ => return Err(self.newer(offset, &format!("vc:{name}"))),
-                },
-                (XML_NAMESPACE, _)
-                    if name == "lang" && !Builtin::Language.admits(attribute.value) =>
-                {
-                    return Err(self.fault(offset, "`xml:lang` must be a language tag"));
-                }
-                _ => continue,
-            };
-            let value = match form {
-                Form::Raw => attribute.value.to_owned(),
-                _ => collapse(attribute.value),
-            };
-            if !conforms(&value, form, &node.prefixes) {
-                let message = format!("`{name}` must be {}, not `{value}`", describe(form));
-                return Err(self.fault(offset, message + remark()));
+            if let Some((name, form)) = self.declared(xml, attribute, rule)? {
+                let value = self.value(xml, attribute, form)?;
+                node.attributes.extend(value.map(|value| (name, value)));
             }
-            if name == "id" && !self.ids.insert(value.clone()) {
-                return Err(self.fault(offset, format!("the id `{value}` is already taken")));
-            }
-            node.attributes.push((name, value));
         }
         match rule.required.iter().find(|name| !node.has(name)) {
             Some(name) => {
@@ -143,6 +130,87 @@ impl Checker<'_> {
             }
             None => Ok(()),
         }
+    }
+
+    /// What `rule` says of `attribute`, unless it has no meaning for the schema.
+    fn declared(
+        &self,
+        xml: Xml<'_>,
+        attribute: Attribute<'_>,
+        rule: &Rule,
+    ) -> Result<Option<rules::Attribute>> {
+        let Attribute { written, namespace, name, value, offset } = attribute;
+        let known = rule.attributes.iter().copied().flatten().find(|(known, _)| *known == name);
+        match (namespace, known) {
+            ("", Some(&known)) => return Ok(Some(known)),
+            ("", _) if name == "id" && !core::ptr::eq(rule, &NOTE) => {
+                return Ok(Some(("id", Form::NcName)));
+            }
+            ("", _) if newer::ATTRIBUTES.contains(&name) => return Err(self.newer(offset, name)),
+            ("" | XSD_NAMESPACE, _) => {
+                let (tag, remark) =
+                    (xml.name(), newer::on_attribute(xml, name, value.trim_ascii()));
+                let fault = || {
+                    self.fault(
+                        offset,
+                        format!("`{tag}` cannot have the attribute `{written}` here{remark}"),
+                    )
+                };
+                // Elsewhere, the peers refuse it too: it is likely a slip for one that matters.
+                if !matches!(tag, "schema" | "notation" | "restriction")
+                    && FacetKind::from_name(tag).is_none()
+                {
+                    return Err(fault());
+                }
+                self.warnings.tolerate(fault)?;
+            }
+            (VERSIONING, _) if !CONDITIONS.contains(&name) => {
+                let message = format!("`{written}` is not a condition, and has no effect");
+                self.warnings.warn(|| self.source.fault(offset, message));
+            }
+            (XML_NAMESPACE, _) if name == "lang" && !Builtin::Language.admits(value) => {
+                self.warnings
+                    .tolerate(|| self.fault(offset, "`xml:lang` must be a language tag"))?;
+            }
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    /// The normalised value of `attribute`, unless it counts as absent.
+    fn value(
+        &mut self,
+        xml: Xml<'_>,
+        attribute: Attribute<'_>,
+        form: Form,
+    ) -> Result<Option<String>> {
+        let Attribute { name, value, offset, .. } = attribute;
+        let value = if matches!(form, Form::Raw) { value.to_owned() } else { collapse(value) };
+        if !conforms(&value, form, xml.prefixes()) {
+            let remark = newer::on_attribute(xml, name, &value);
+            let fault = || {
+                self.fault(
+                    offset,
+                    format!("`{name}` must be {}, not `{value}`{remark}", describe(form)),
+                )
+            };
+            // No document depends on these, or can name such a notation.
+            if !matches!(name, "id" | "source") && xml.name() != "notation" {
+                return Err(fault());
+            }
+            self.warnings.tolerate(fault)?;
+        }
+        if name == "id" && !self.ids.insert(value.clone()) {
+            self.warnings
+                .tolerate(|| self.fault(offset, format!("the id `{value}` is already taken")))?;
+        }
+        let rule = match (xml.name(), name, &*value) {
+            ("schema", "targetNamespace", "") => "sch-props-correct.1",
+            ("import", "namespace", "") => "src-import.1",
+            _ => return Ok(Some(value)),
+        };
+        let message = format!("for no namespace, leave `{name}` out [{rule}]");
+        self.warnings.tolerate(|| self.source.fault(offset, message)).map(|()| None)
     }
 
     fn fault(&self, offset: usize, message: impl Display) -> Diagnostic {

@@ -1,13 +1,10 @@
 //! Tells what is XML Schema 1.1's from what is plainly wrong.
 //!
 //! A name that 1.1 added is not implemented. Where 1.1 only relaxes a rule, the schema is faulty by
-//! the rule of 1.0, and the message adds [`RELAXED`].
+//! the rule of 1.0, and the message adds [`RELAXED`]. That is excused if the schema declares 1.1.
 
 use crate::schema::xml::Node as Xml;
 use crate::schema::xsd::node::RELAXED;
-
-/// The namespace of the attributes that hide an element from some processors.
-pub(super) const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";
 
 /// Elements that XML Schema 1.1 added.
 pub(super) const ELEMENTS: &[&str] = &[
@@ -43,7 +40,9 @@ pub(super) fn on_attribute(element: Xml<'_>, name: &str, value: &str) -> &'stati
         ("element", "minOccurs") => parent == "all" && is_count,
         ("element", "maxOccurs") => parent == "all" && (is_count || value == "unbounded"),
         ("all", "maxOccurs") => parent != "group" && value == "0",
-        ("element", "substitutionGroup") => parent == "schema" && value.contains(' '),
+        ("element", "substitutionGroup") => {
+            parent == "schema" && value.split_ascii_whitespace().count() != 1
+        }
         ("element" | "attribute", "targetNamespace") => parent != "schema",
         ("unique" | "key" | "keyref", "ref") => true,
         ("simpleType", "final") => parent == "schema" && value.contains("extension"),

@@ -69,6 +69,8 @@ mod value;
 #[cfg(feature = "alloc")]
 pub mod automata;
 #[cfg(feature = "alloc")]
+mod charset;
+#[cfg(feature = "alloc")]
 mod compile;
 #[cfg(feature = "capi")]
 mod ffi;
@@ -79,6 +81,8 @@ pub mod questions;
 #[cfg(feature = "alloc")]
 pub mod schema;
 
+#[cfg(feature = "alloc")]
+pub use charset::Transcoder;
 #[cfg(feature = "alloc")]
 pub use compile::{CompileError, CompileOptions, Compiled, compile, compile_difference};
 pub use engine::Violation;

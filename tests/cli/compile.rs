@@ -40,7 +40,11 @@ fn a_depfile_lists_each_file_once() {
     let dtd = "<!ENTITY % a SYSTEM 'a $.ent'> <!ENTITY % b SYSTEM './list.dtd'> %a; %a; %b;";
     let folder = Folder::with(&[("top.dtd", dtd), ("a $.ent", "")]);
     folder.run("compile top.dtd -o top.h --depfile top.d").ends(0, "");
-    assert_eq!(folder.read("top.d"), "top.h: \\\n  top.dtd \\\n  a\\ $$.ent \\\n  list.dtd\n");
+    assert_eq!(
+        folder.read("top.d"),
+        "top.h: \\\n  top.dtd \\\n  a\\ $$.ent \\\n  list.dtd\n".to_owned()
+            + "top.dtd:\na\\ $$.ent:\nlist.dtd:\n"
+    );
     assert!(folder.read("top.h").contains("#define TOP_MEMORY(depth)"));
 }
 

@@ -6,10 +6,12 @@ mod advice;
 mod catalogs;
 mod compile;
 mod escapes;
+mod files;
 mod limits;
 mod named;
 mod output;
 mod reach;
+mod several;
 mod streams;
 mod validate;
 

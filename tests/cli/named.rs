@@ -2,9 +2,9 @@
 
 use crate::Folder;
 
-const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
+pub const XSI: &str = "xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance'";
 
-fn xsd(attributes: &str, body: &str) -> String {
+pub fn xsd(attributes: &str, body: &str) -> String {
     format!("<schema xmlns='http://www.w3.org/2001/XMLSchema' {attributes}>{body}</schema>")
 }
 

@@ -23,6 +23,9 @@ pub struct Compile {
     /// A DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton, rules or an image
     #[arg(required_unless_present = ANY_RULE)]
     schema: Option<PathBuf>,
+    /// A further XML Schema or WSDL file, to be read together with the first; may be repeated
+    #[arg(long = "schema", short = 's', value_name = "SCHEMA", requires = "schema")]
+    further: Vec<PathBuf>,
     /// Write the result to this file instead of standard output
     #[arg(long, short, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -63,8 +66,8 @@ impl Compile {
         }
         let locator = self.compiler.loader.locator()?;
         let mut files = Files::new(&locator);
-        let mut program =
-            self.compiler.open(self.schema.as_deref(), self.complement, &mut files, console)?;
+        let schemas = [self.schema.as_slice(), &self.further].concat();
+        let mut program = self.compiler.open(&schemas, self.complement, &mut files, console)?;
         if let Some(excluded) = &self.except {
             program =
                 self.compiler.except(program, excluded, self.complement, &mut files, console)?;
@@ -224,15 +227,25 @@ fn write_bytes(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
 
 /// A rule in the syntax that Make, Ninja and CMake share. The user's own file stays first, since
 /// Make takes a first word with `=` in it for an assignment.
+///
+/// Each input also gets an empty rule, as under `cc -MP`. Without that, Make stops at an input that
+/// has since been renamed, and never gets to write the list again.
 fn write_rule(out: &mut dyn Write, target: &Path, inputs: &[PathBuf]) -> io::Result<()> {
     write_word(out, target)?;
     write!(out, ":")?;
     let mut seen = HashSet::new();
-    for input in inputs.iter().filter(|input| input.is_file() && seen.insert(*input)) {
+    let inputs: Vec<_> = inputs.iter().filter(|it| it.is_file() && seen.insert(*it)).collect();
+    for input in &inputs {
         write!(out, " \\\n  ")?;
         write_word(out, input)?;
     }
-    writeln!(out)
+    writeln!(out)?;
+    // In a target these would make an assignment and a pattern.
+    for input in inputs.iter().filter(|input| !input.to_string_lossy().contains(['=', '%'])) {
+        write_word(out, input)?;
+        writeln!(out, ":")?;
+    }
+    Ok(())
 }
 
 fn write_word(out: &mut dyn Write, path: &Path) -> io::Result<()> {

@@ -11,7 +11,8 @@ use treegate::schema::{Reference, Resolver, Resource};
 use crate::{
     catalog::{Catalogs, Trail},
     failure::Failure,
-    reach::{self, Reach},
+    nearby,
+    reach::Reach,
     read, uri,
 };
 
@@ -36,14 +37,19 @@ impl Locator {
     /// Uses `given`, then those in `XML_CATALOG_FILES` or, if that is not set, the system's.
     pub fn new(given: &[PathBuf], limit: usize) -> Result<Self, Failure> {
         let catalogs = Catalogs::new(limit);
-        let mut chosen: Vec<_> = given.iter().map(|path| uri::from_path(path)).collect();
+        let mut chosen: Vec<_> = given
+            .iter()
+            .map(|it| uri::as_url(it).map_or_else(|| uri::from_path(it), Into::into))
+            .collect();
         if let Some(fault) = chosen.iter().find_map(|location| catalogs.fault(location)) {
             return Err(fault.into());
         }
         let mut system = Vec::new();
         match env::var_os("XML_CATALOG_FILES") {
             Some(one) if Path::new(&one).is_file() => chosen.push(uri::from_path(one.as_ref())),
-            Some(list) => chosen.extend(list.to_string_lossy().split_whitespace().map(Into::into)),
+            Some(list) => {
+                chosen.extend(read::escape_invalid(&list, "%").split_whitespace().map(Into::into))
+            }
             None if Path::new(SYSTEM_CATALOG).exists() => system.push(SYSTEM_CATALOG.into()),
             None => {}
         }
@@ -67,6 +73,8 @@ pub struct Files<'a> {
     locator: &'a Locator,
     /// The first name of each file, by its canonical path.
     names: HashMap<PathBuf, PathBuf>,
+    /// The paths that are not UTF-8, by their locations.
+    paths: HashMap<String, PathBuf>,
     /// The files read, catalogs among them, and the catalogs and large files that were not.
     pub trail: Trail,
     /// What is left of the limit.
@@ -80,8 +88,16 @@ pub struct Files<'a> {
 impl<'a> Files<'a> {
     /// A resolver for a schema that the user named.
     pub fn new(locator: &'a Locator) -> Self {
-        let (names, trail) = Default::default();
-        Self { locator, names, trail, room: locator.limit, reach: None, depends_on_reach: false }
+        let (names, paths, trail) = Default::default();
+        Self {
+            locator,
+            names,
+            paths,
+            trail,
+            room: locator.limit,
+            reach: None,
+            depends_on_reach: false,
+        }
     }
 
     /// A resolver for a schema that a document names.
@@ -89,8 +105,12 @@ impl<'a> Files<'a> {
         Self { reach: Some(reach), ..Self::new(locator) }
     }
 
-    /// Reads a file that the user named, which may be a pipe, or `-` for standard input.
+    /// Reads a file that the user named, which may be a pipe, `-` for standard input, or a URL.
     pub fn open(&mut self, path: &Path) -> Result<Resource, Failure> {
+        if let Some(url) = uri::as_url(path) {
+            let resource = self.resolve(Reference::new("", url, None));
+            return self.within_limit().and(resource.map_err(Failure::trouble));
+        }
         read::claim(path)?;
         let bytes = read::any(path, self.room)?;
         self.room -= bytes.len();
@@ -110,7 +130,7 @@ impl<'a> Files<'a> {
     /// The local file that `reference` means, or why there is none.
     pub fn locate(&mut self, reference: Reference) -> Result<PathBuf, String> {
         let Locator { chosen, system, .. } = self.locator;
-        let local = local_path(reference);
+        let local = local_path(self.path(reference.base), reference.target);
         let by_namespace =
             |list, trail: &mut Trail| self.locator.catalogs.uri(list, reference.public_id?, trail);
         let trail = &mut self.trail;
@@ -121,7 +141,8 @@ impl<'a> Files<'a> {
                 .or_else(|| by_namespace(system, trail));
         }
         let Some(mapped) = mapped else {
-            return self.admit(local.ok_or_else(|| self.how_to_map(reference))?);
+            let local = local.ok_or_else(|| self.how_to_map(reference))?;
+            return self.admit(local);
         };
         let Reference { target, public_id, .. } = reference;
         let path = uri::to_file(&mapped).ok_or_else(|| {
@@ -132,38 +153,73 @@ impl<'a> Files<'a> {
         if may_escape { self.admit(path) } else { Ok(path) }
     }
 
-    /// `path`, unless a document names it and it is out of reach.
-    fn admit(&mut self, path: PathBuf) -> Result<PathBuf, String> {
-        let Some(reach) = self.reach.filter(|_| !reach::is_schema(&path)) else { return Ok(path) };
-        self.depends_on_reach = true;
-        if reach.holds(&path) {
-            return Ok(path);
+    /// The location of the file at `path`: its name in messages, and the base of its references.
+    pub fn location(&mut self, path: &Path) -> String {
+        let location = read::name(path);
+        if path.to_str().is_none() {
+            self.paths.insert(location.clone(), path.into());
         }
-        Err(format!(
-            "`{}` is outside the document's folder and not named like a schema; \
-             if you trust the document, pass --allow-read with that folder",
-            path.display()
-        ))
+        location
     }
 
-    fn how_to_map(&self, reference: Reference) -> String {
+    fn path<'p>(&'p self, location: &'p str) -> &'p Path {
+        self.paths.get(location).map_or(location.as_ref(), PathBuf::as_path)
+    }
+
+    /// `path`, unless a document names it and it is out of reach.
+    fn admit(&mut self, path: PathBuf) -> Result<PathBuf, String> {
+        let Some(reach) = self.reach.filter(|it| !it.always_holds(&path)) else { return Ok(path) };
+        self.depends_on_reach = true;
+        if reach.holds(&path) { Ok(path) } else { Err(reach.refusal(&path)) }
+    }
+
+    fn how_to_map(&mut self, reference: Reference) -> String {
         let (name, entry) = match reference.target {
             "" => (reference.public_id.unwrap_or_default(), "uri name"),
             target => (target, "system systemId"),
         };
+        let (step, copy) = match self.beside(reference).map(|copy| read::name(&copy)) {
+            Some(copy) => (format!("if `{copy}` is a copy of it,"), copy),
+            None => ("save a copy,".into(), "COPY".into()),
+        };
         let fault = self.trail.faults.first().map(|fault| format!(" ({})", fault.message));
+        let last = match self.locator.chosen.is_empty() {
+            true => "an XML catalog, and name that with --catalog or XML_CATALOG_FILES",
+            false => "your catalog",
+        };
         format!(
             "no catalog maps `{name}` to a local file{}, and treegate never uses the network; \
-             save a copy, put <{entry}=\"{name}\" uri=\"COPY\"/> in an XML catalog, and name that \
-             with --catalog or XML_CATALOG_FILES",
+             {step} put <{entry}=\"{name}\" uri=\"{copy}\"/> in {last}",
             fault.unwrap_or_default()
         )
     }
 
+    /// What may have been meant by `reference`, which leads to `path`, where no file is.
+    fn near_miss(&mut self, reference: Reference, path: &Path) -> Option<String> {
+        if let Some(found) = nearby::in_other_case(path).and_then(|it| self.admit(it).ok()) {
+            let found = read::name(&found);
+            return Some(format!("; `{found}` differs only in letter case: rename one of the two"));
+        }
+        let has_drive = matches!(reference.target.as_bytes(), [_, b':', b'/' | b'\\', ..]);
+        let remark = if has_drive && !cfg!(windows) { "; that is a path on Windows" } else { "" };
+        let advice = match self.beside(reference) {
+            Some(found) => format!("if `{}` is meant, name that or map it", read::name(&found)),
+            None if has_drive => "write a relative path, or map this one".into(),
+            None => return None,
+        };
+        Some(format!("{remark}; {advice} in an XML catalog"))
+    }
+
+    /// The file of the same name beside the one that holds `reference`.
+    fn beside(&mut self, reference: Reference) -> Option<PathBuf> {
+        self.admit(nearby::beside(self.path(reference.base), reference.target)?).ok()
+    }
+
     fn resource(&mut self, path: &Path, bytes: Vec<u8>) -> Resource {
-        let name = self.names.entry(canonical(path)).or_insert_with(|| path.into());
-        self.trail.read.push(name.clone());
-        Resource::new(name.to_string_lossy(), bytes)
+        let name = self.names.entry(canonical(path)).or_insert_with(|| path.into()).clone();
+        let location = self.location(&name);
+        self.trail.read.push(name);
+        Resource::new(location, bytes)
     }
 }
 
@@ -172,7 +228,8 @@ impl Resolver for Files<'_> {
         let path = self.locate(reference)?;
         let discount = if self.names.contains_key(&canonical(&path)) { REPEAT_DISCOUNT } else { 1 };
         let bytes = read::regular(&path, self.room.saturating_mul(discount)).map_err(|fault| {
-            let message = fault.message.clone();
+            let remark = (!path.exists()).then(|| self.near_miss(reference, &path));
+            let message = fault.message.clone() + &remark.flatten().unwrap_or_default();
             self.trail.faults.extend(fault.is_too_large.then_some(fault));
             message
         })?;
@@ -185,10 +242,10 @@ fn canonical(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| path.into())
 }
 
-/// The path that `reference` spells, whether or not a file is there.
-fn local_path(reference: Reference) -> Option<PathBuf> {
-    let folder = Path::new(reference.base).parent().unwrap_or("".as_ref());
-    let target = Some(reference.target).filter(|target| !target.is_empty())?;
+/// The path that `target` spells in the file at `base`, whether or not a file is there.
+fn local_path(base: &Path, target: &str) -> Option<PathBuf> {
+    let folder = base.parent().unwrap_or("".as_ref());
+    let target = Some(target).filter(|target| !target.is_empty())?;
     let path = uri::prefer_plain(folder.join(uri::to_path(target)?));
     // People also write file names as they are, and with Windows' separators.
     let literal = || uri::prefer_plain(folder.join(target.replace('\\', "/")));

@@ -24,6 +24,9 @@ const USUAL_DEPTH: usize = 16;
 pub struct Inspect {
     /// A DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton, rules or an image
     schema: PathBuf,
+    /// A further XML Schema or WSDL file, to be read together with the first; may be repeated
+    #[arg(long = "schema", short = 's', value_name = "SCHEMA", requires = "schema")]
+    further: Vec<PathBuf>,
     /// Show the complement
     #[arg(long)]
     complement: bool,
@@ -35,8 +38,8 @@ impl Inspect {
     pub fn run(self, console: &Console) -> Outcome {
         let locator = self.compiler.loader.locator()?;
         let mut files = Files::new(&locator);
-        let program =
-            self.compiler.open(Some(&self.schema), self.complement, &mut files, console)?;
+        let schemas = [&[self.schema][..], &self.further].concat();
+        let program = self.compiler.open(&schemas, self.complement, &mut files, console)?;
         self.compiler.check_identity(&program)?;
         let mut facts = Facts::of(program.image()?);
         if let Program::Compiled(compiled, schema) = &program {

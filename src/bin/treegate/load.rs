@@ -55,14 +55,14 @@ impl Loader {
             let message = format!("`{name}` is an image, for which this is not implemented");
             return Err(Failure::limit(message).help("give the schema that it was compiled from"));
         }
-        let schema = self.read(&resource, &mut files)?;
+        let schema = self.read(&[resource], &mut files)?;
         console.warn_of(&schema)?;
         Ok(schema)
     }
 
-    /// Reads the schema in `resource`, and what it includes from `files`.
-    pub fn read(&self, resource: &Resource, files: &mut Files) -> Result<Schema, Failure> {
-        let schema = Schema::read(resource, files, &self.options());
+    /// Reads the schema that `resources` make, and what they include from `files`.
+    pub fn read(&self, resources: &[Resource], files: &mut Files) -> Result<Schema, Failure> {
+        let schema = Schema::read_all(resources, files, &self.options());
         files.within_limit()?;
         Ok(schema?)
     }

@@ -1,8 +1,6 @@
 //! The elements of a small XML text, read by the library's own decoder.
 
-use treegate::{Format, Image, Listener, Name, Options, Validator};
-
-use crate::transcode::Charset;
+use treegate::{Format, Image, Listener, Name, Options, Transcoder, Validator};
 
 /// A start tag.
 #[derive(Debug)]
@@ -18,6 +16,11 @@ pub struct Tag {
 }
 
 impl Tag {
+    /// Each attribute's namespace, local name and value.
+    pub fn attributes(&self) -> impl Iterator<Item = (&str, &str, &str)> {
+        self.attributes.iter().map(|[namespace, local, value]| (&**namespace, &**local, &**value))
+    }
+
     /// The value of the attribute `local`, in no namespace.
     pub fn attribute(&self, local: &str) -> Option<&str> {
         self.attribute_in("", local)
@@ -32,13 +35,15 @@ impl Tag {
 
 /// The start tags of a whole document, or what is wrong with it.
 pub fn tags(document: &[u8]) -> Result<Vec<Tag>, String> {
-    match Charset::of(document) {
-        Charset::Core(_) => read(document, false, true),
-        Charset::Foreign(encoding) => {
-            let text = encoding.decode_without_bom_handling_and_without_replacement(document);
-            let text = text.ok_or_else(|| format!("it is not in {}", encoding.name()))?;
-            read(text.as_bytes(), true, true)
-        }
+    let unknown = |name| format!("the encoding `{name}` is not implemented");
+    let Some(mut transcoder) = Transcoder::for_document(document).map_err(unknown)? else {
+        return read(document, false, true);
+    };
+    let mut utf8 = Vec::new();
+    [document, &[]].into_iter().for_each(|bytes| transcoder.push(bytes, &mut utf8));
+    match transcoder.fault() {
+        None => read(&utf8, true, true),
+        Some(_) => Err(format!("it is not in {}", transcoder.name())),
     }
 }
 

@@ -1,6 +1,6 @@
 //! From a schema or a stored image to something that the engine can run.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use treegate::{
     CompileOptions, Compiled, Image, compile_difference,
@@ -38,6 +38,14 @@ pub enum Program {
 }
 
 impl Program {
+    /// The schema, unless there is only its image.
+    pub fn schema(&self) -> Option<&Schema> {
+        match self {
+            Self::Compiled(_, schema) => Some(schema),
+            Self::Stored(_) => None,
+        }
+    }
+
     /// The image. A stored one is checked, so this is not for calling often.
     pub fn image(&self) -> Result<Image<'_>, Failure> {
         match self {
@@ -49,24 +57,27 @@ impl Program {
 }
 
 impl Compiler {
-    /// Reads the schema or the image at `path`, adds the rules, and reports any warnings.
+    /// Reads the schema or the image at `paths`, adds the rules, and reports any warnings.
     pub fn open(
         &self,
-        path: Option<&Path>,
+        paths: &[PathBuf],
         complement: bool,
         files: &mut Files,
         console: &Console,
     ) -> Result<Program, Failure> {
         let (rules, budget) = (self.rules.gather(files)?, self.loader.limits.budget);
         let has_roots = !self.loader.options().roots.is_empty();
-        let schema = match path.map(|path| files.open(path)).transpose()? {
-            Some(resource) if is_image(&resource) => {
-                if complement || has_roots || !self.rules.is_empty() {
-                    return Err(already_compiled(&resource));
+        let resources: Vec<_> = paths.iter().map(|it| files.open(it)).collect::<Result<_, _>>()?;
+        let schema = match resources.iter().find(|resource| is_image(resource)) {
+            Some(image) => {
+                if complement || has_roots || !self.rules.is_empty() || resources.len() > 1 {
+                    return Err(already_compiled(image));
                 }
-                return Ok(Program::Stored(resource));
+                return Ok(Program::Stored(image.clone()));
             }
-            Some(resource) => rules.on_top_of(self.loader.read(&resource, files)?, budget)?,
+            None if !resources.is_empty() => {
+                rules.on_top_of(self.loader.read(&resources, files)?, budget)?
+            }
             None if has_roots => return Err(Failure::trouble("--root needs a schema")),
             None => rules.to_schema(budget)?,
         };
@@ -93,7 +104,7 @@ impl Compiler {
             (_, image) if is_image(&image) => return Err(already_compiled(&image)),
             (Program::Compiled(_, schema), resource) => (schema, resource),
         };
-        let excluded = self.loader.read(&resource, files)?;
+        let excluded = self.loader.read(&[resource], files)?;
         console.warn_of(&excluded)?;
         let compiled = compile_difference(&schema, &excluded, &self.options(complement));
         Ok(Program::Compiled(compiled?, schema))

@@ -16,6 +16,8 @@ pub struct Reach {
     folders: Vec<PathBuf>,
     /// The folder above the document's. Documents share entities as `../common/notice.xml`.
     project: Option<PathBuf>,
+    /// Whether files that are named like schemas may be read anywhere.
+    has_schemas: bool,
 }
 
 impl Reach {
@@ -23,11 +25,33 @@ impl Reach {
     pub fn new(document: &Path, allowed: &[PathBuf]) -> Self {
         let names = [spelt(document), real(document)];
         let own = names.iter().filter_map(|name| name.parent());
-        let folders = own.chain(allowed.iter().map(PathBuf::as_path));
-        Self {
-            folders: folders.flat_map(|folder| [spelt(folder), real(folder)]).collect(),
-            project: names[1].ancestors().nth(2).map(Path::to_path_buf),
-        }
+        let folders: Vec<_> = own.map(PathBuf::from).chain(allowed.iter().cloned()).collect();
+        let project = names[1].ancestors().nth(2).map(Path::to_path_buf);
+        Self { project, has_schemas: true, ..Self::only(&folders) }
+    }
+
+    /// These folders and nothing else, for a document that is not trusted to name its schema.
+    pub fn only(folders: &[PathBuf]) -> Self {
+        let folders = folders.iter().flat_map(|folder| [spelt(folder), real(folder)]).collect();
+        Self { folders, project: None, has_schemas: false }
+    }
+
+    /// Whether `path` may be read whichever folders are allowed.
+    pub fn always_holds(&self, path: &Path) -> bool {
+        self.has_schemas && is_schema(path)
+    }
+
+    /// Why `path` may not be read, and what to do.
+    pub fn refusal(&self, path: &Path) -> String {
+        let place = match self.has_schemas {
+            true => "the document's folder and not named like a schema",
+            false => "the folders that are allowed",
+        };
+        format!(
+            "`{}` is outside {place}; if you trust the document, allow that folder too with \
+             --allow-read",
+            path.display()
+        )
     }
 
     /// Whether `path` is in one of the folders, or is XML in a folder beside the document's.
@@ -48,8 +72,7 @@ impl Reach {
     }
 }
 
-/// Whether every document may name `path`.
-pub fn is_schema(path: &Path) -> bool {
+fn is_schema(path: &Path) -> bool {
     let is_known = |found: &std::ffi::OsStr| {
         SCHEMA_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known))
     };

@@ -1,13 +1,18 @@
 //! Reading a file whole, within a limit on its size.
 
 use std::{
+    ffi::OsStr,
     fs::{self, File},
     io::{self, Read},
     path::Path,
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use crate::{failure::Failure, limits};
+use crate::{
+    failure::Failure,
+    gzip::{self, Amplification},
+    limits,
+};
 
 /// Why a file cannot be used.
 #[derive(Clone, Debug)]
@@ -41,9 +46,19 @@ impl From<Unusable> for Failure {
     }
 }
 
-/// The name in messages of the input at `path`.
+/// The name in messages of the input at `path`. Bytes that are not UTF-8 are written as `\xNN`.
 pub fn name(path: &Path) -> String {
-    if path == "-" { "<stdin>".into() } else { path.to_string_lossy().into() }
+    if path == "-" { "<stdin>".into() } else { escape_invalid(path.as_os_str(), "\\x") }
+}
+
+/// `text`, with `prefix` and two hexadecimal digits for each byte that is not UTF-8.
+pub fn escape_invalid(text: &OsStr, prefix: &str) -> String {
+    let mut escaped = String::new();
+    for chunk in text.as_encoded_bytes().utf8_chunks() {
+        escaped += chunk.valid();
+        escaped.extend(chunk.invalid().iter().map(|byte| format!("{prefix}{byte:02X}")));
+    }
+    escaped
 }
 
 /// Reserves standard input if `path` is `-`. A second reader would take it for an empty file.
@@ -62,12 +77,7 @@ pub fn open(path: &Path) -> io::Result<Box<dyn Read>> {
 
 /// Reads what [`open`] opens, if it has at most `most` bytes.
 pub fn any(path: &Path, most: usize) -> Result<Vec<u8>, Unusable> {
-    let read = || {
-        let mut bytes = Vec::with_capacity(1 << 16);
-        open(path)?.take((most as u64).saturating_add(1)).read_to_end(&mut bytes)?;
-        if bytes.len() > most { Err(too_large()) } else { Ok(bytes) }
-    };
-    read().map_err(|error| Unusable::of(path, &error))
+    open(path).and_then(|file| whole(file, 1 << 16, most)).map_err(|it| Unusable::of(path, &it))
 }
 
 /// Reads a file that another file named. Opening a pipe or a device could block, or act.
@@ -81,12 +91,18 @@ pub fn regular(path: &Path, most: usize) -> Result<Vec<u8>, Unusable> {
             return Err(too_large());
         }
         // The kernel's endless pseudo-files claim to be empty, and are taken at their word.
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(metadata.len() as usize)?;
-        File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
-        Ok(bytes)
+        whole(Box::new(File::open(path)?.take(metadata.len())), metadata.len() as usize, most)
     };
     read().map_err(|error| Unusable::of(path, &error))
+}
+
+/// All of `file`, unpacked if it is gzip. It likely has `expected` bytes, and may have `most`.
+fn whole(file: Box<dyn Read>, expected: usize, most: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(expected)?;
+    let unpacked = gzip::unpack(file, Amplification::UNLIMITED)?;
+    unpacked.take((most as u64).saturating_add(1)).read_to_end(&mut bytes)?;
+    if bytes.len() > most { Err(too_large()) } else { Ok(bytes) }
 }
 
 fn too_large() -> io::Error {

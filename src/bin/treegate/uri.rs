@@ -4,6 +4,8 @@ use std::path::{Component, Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
+use crate::read::escape_invalid;
+
 /// The scheme of `reference`, if it has one. A single letter is a drive.
 pub fn scheme(reference: &str) -> Option<&str> {
     let (scheme, _) = reference.split_once(':')?;
@@ -41,8 +43,9 @@ pub fn may_climb(reference: &str) -> bool {
 pub fn from_path(path: &Path) -> String {
     // A second slash at the start would make a host of the first folder.
     let path: PathBuf = path.components().collect();
-    let text = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    let text = text.replace('%', "%25").replace('#', "%23");
+    // No path holds a NUL, so that can stand for the `%` of an escape until the others are escaped.
+    let text = escape_invalid(path.as_os_str(), "\0").replace(std::path::MAIN_SEPARATOR, "/");
+    let text = text.replace('%', "%25").replace('#', "%23").replace('\0', "%");
     if scheme(&text).is_some() { format!("./{text}") } else { text }
 }
 
@@ -62,10 +65,26 @@ pub fn to_path(reference: &str) -> Option<PathBuf> {
         None => path,
     };
     let has_drive = cfg!(windows) && path.starts_with('/') && path.get(2..3) == Some(":");
-    let path = percent_decode_str(&path[usize::from(has_drive)..]).decode_utf8_lossy();
+    let path = percent_decode_str(&path[usize::from(has_drive)..]).collect::<Vec<_>>();
     // On Windows, two leading separators name a network share.
-    let is_share = path.chars().take(2).filter(|&c| std::path::is_separator(c)).count() == 2;
-    (!is_share).then(|| PathBuf::from(&*path))
+    let is_separator = |byte: &&u8| std::path::is_separator(char::from(**byte));
+    let is_share = path.iter().take(2).filter(is_separator).count() == 2;
+    (!is_share).then(|| from_bytes(path))
+}
+
+#[cfg(unix)]
+fn from_bytes(bytes: Vec<u8>) -> PathBuf {
+    <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into()
+}
+
+#[cfg(not(unix))]
+fn from_bytes(bytes: Vec<u8>) -> PathBuf {
+    String::from_utf8_lossy(&bytes).into_owned().into()
+}
+
+/// What the user wrote in the place of a path, if it is a URL and no file has that name.
+pub fn as_url(argument: &Path) -> Option<&str> {
+    argument.to_str().filter(|text| scheme(text).is_some() && !argument.exists())
 }
 
 /// The file that the whole of `uri` names, unless it is on another machine.

@@ -1,28 +1,29 @@
-//! One document, from its path to its verdict.
+//! One document, from its path to its verdict: which images it is to run under.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
-use treegate::{BINARY_MAGIC, Format, Image, Listener, Options, Report, Stop};
+use treegate::{BINARY_MAGIC, Format, Image, Options, Stop};
 
 use super::{
-    FormatName, News, Validate,
+    FormatName, MOST_HINTS, MOST_SCHEMAS, News, Validate,
+    hints::{Filter, Hint, HintReader},
     input::Input,
     limits::{self, Arena},
-    named::Schemas,
+    named::{Named, Schemas},
+    naming::{Naming, Skipped},
     parallel::Emit,
     progress::Progress,
     prolog::Prolog,
+    stream::Watch,
     wording,
 };
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
     finding::Finding,
+    gzip::Amplification,
     namespaces,
 };
-
-/// Each error's report walks its path, so this bounds the sum of their depths.
-const MAX_PATH_STEPS: u64 = 50_000_000;
 
 /// What the workers share.
 pub(super) struct Checker<'a> {
@@ -34,36 +35,166 @@ pub(super) struct Checker<'a> {
     pub progress: Progress<'a>,
 }
 
+/// A worker's memory.
+#[derive(Default)]
+pub(super) struct Arenas {
+    for_schemas: Vec<Arena>,
+    for_hints: Arena,
+}
+
 impl Checker<'_> {
-    pub(super) fn check(&self, path: &Path, arena: &mut Arena, emit: Emit<News>) -> Outcome {
-        let mut input = Input::open(path)?;
-        if let Some(image) = self.image {
-            return self.stream(image, &mut input, arena, emit);
-        }
-        if self.format(&input, false) != Format::Xml {
-            let message = format!("`{}` is a ranked tree, and names no schema", input.name);
-            return Err(Failure::trouble(message).help("give its automaton with --schema"));
-        }
-        self.read_prolog(&mut input)?;
-        let Some(named) = self.schemas.named_by(&input, |found| _ = emit(News::Finding(found)))
-        else {
-            // A fault at the top can hide a schema, and is then the better thing to report.
-            if Prolog::scan(&input.head_text()).length.is_none() {
-                self.stream(Image::WELL_FORMED, &mut input, arena, emit)?;
+    pub(super) fn check(&self, path: &Path, arenas: &mut Arenas, emit: Emit<News>) -> Outcome {
+        let mut input = self.open(path)?;
+        let is_ranked = self.image.is_some_and(|image| image.is_ranked());
+        let is_xml = self.format(&input, is_ranked) == Format::Xml;
+        match self.image {
+            Some(image) if is_xml && !is_ranked && self.schemas.adds_entities() => {
+                self.with_entities(image, &mut input, arenas, emit)
             }
-            let message = "the document has no DOCTYPE, and names no other schema";
-            let failure = Failure::new(Status::No, Finding::error(message));
-            let misspelt = namespaces::misspelt_in(&input.head_text(), &[]);
-            let failure = misspelt.into_iter().fold(failure, Failure::help);
-            return Err(failure.help("give one with --schema, or check less with --well-formed"));
-        };
-        let named = named.map_err(|failure| match failure.status {
+            Some(image) => self.under(image, &mut input, arenas, emit),
+            None if is_xml => self.under_its_own(&mut input, arenas, emit),
+            None => {
+                let message = format!("`{}` is a ranked tree, and names no schema", input.name);
+                Err(Failure::trouble(message).help("give its automaton with --schema"))
+            }
+        }
+    }
+
+    fn open(&self, path: &Path) -> Result<Input, Failure> {
+        let allowance = self.arguments.compiler.loader.entities.max_expansion.into();
+        let factor = self.arguments.limits.max_amplification.into();
+        Input::open(path, Amplification { allowance, factor })
+    }
+
+    fn under(
+        &self,
+        image: Image,
+        input: &mut Input,
+        arenas: &mut Arenas,
+        emit: Emit<News>,
+    ) -> Outcome {
+        self.stream(&[("", image)], input, &mut arenas.for_schemas, None, emit)
+    }
+
+    /// Validates under the user's `image`, compiled again if the document has entities in files.
+    fn with_entities(
+        &self,
+        image: Image,
+        input: &mut Input,
+        arenas: &mut Arenas,
+        emit: Emit<News>,
+    ) -> Outcome {
+        self.read_prolog(input)?;
+        let text = input.head_text();
+        let naming = Naming::of_doctype(&Prolog::scan(&text), &text);
+        if !naming.doctype.as_ref().is_some_and(|doctype| doctype.may_name_files()) {
+            return self.under(image, input, arenas, emit);
+        }
+        let named = self.named(&naming, input, arenas)?;
+        named.warnings.iter().for_each(|warning| _ = emit(News::Finding(warning.clone())));
+        self.under(named.images.first().map_or(image, |it| it.1.image()), input, arenas, emit)
+    }
+
+    /// Validates under all the schemas that the document names.
+    fn under_its_own(&self, input: &mut Input, arenas: &mut Arenas, emit: Emit<News>) -> Outcome {
+        self.read_prolog(input)?;
+        let text = input.head_text();
+        let prolog = Prolog::scan(&text);
+        let group = self.arguments.group.as_deref().unwrap_or_default();
+        let warn = |why| _ = emit(News::Finding(Finding::warning(why).or_in(&input.name)));
+        let mut naming = Naming::of(&prolog, &text, group, warn);
+        let filter = Filter::new(input, &text[..prolog.length.unwrap_or(0)]);
+        if naming.doctype.is_none() && !naming.has_others() {
+            let failure = names_nothing(&naming, &text);
+            // A fault at the top can hide a schema, and is then the better thing to report.
+            if prolog.length.is_none() {
+                self.under(Image::WELL_FORMED, input, arenas, emit)?;
+            }
+            return Err(failure);
+        }
+        if naming.models.len() > MOST_SCHEMAS {
+            return Err(too_many("xml-model instructions", MOST_SCHEMAS));
+        }
+        let mut named = self.named(&naming, input, arenas)?;
+        if naming.has_xsd() && input.is_file() {
+            naming.inner_hints = self.inner_hints(&input.path, filter, &named, arenas)?;
+            if !naming.inner_hints.is_empty() {
+                named = self.named(&naming, input, arenas)?;
+            }
+        }
+        named.warnings.iter().for_each(|warning| _ = emit(News::Finding(warning.clone())));
+        let is_new = |hint: &Hint, input: &Input| self.schemas.is_new(hint, &named, input);
+        let watch = (naming.has_xsd() && !input.is_file())
+            .then(|| self.hint_reader(&named, input, filter, &mut arenas.for_hints))
+            .transpose()?
+            .map(|reader| Watch { reader, is_new: &is_new });
+        let images: Vec<_> = named.images.iter().map(|(name, it)| (&**name, it.image())).collect();
+        self.stream(&images, input, &mut arenas.for_schemas, watch, emit)
+    }
+
+    fn named(
+        &self,
+        naming: &Naming,
+        input: &Input,
+        arenas: &mut Arenas,
+    ) -> Result<Arc<Named>, Failure> {
+        self.schemas.get(naming, input).map_err(|failure| match failure.status {
             Status::No => failure,
             // What is malformed is invalid, whatever its schema would have said.
-            _ => self.malformed_head(&input, arena).unwrap_or(failure),
-        })?;
-        named.warnings.iter().for_each(|warning| _ = emit(News::Finding(warning.clone())));
-        self.stream(named.compiled.image(), &mut input, arena, emit)
+            _ => self.malformed_head(input, &mut arenas.for_hints).unwrap_or(failure),
+        })
+    }
+
+    /// The hints in the file at `path` that would add to `named`.
+    fn inner_hints(
+        &self,
+        path: &Path,
+        filter: Filter,
+        named: &Named,
+        arenas: &mut Arenas,
+    ) -> Result<Vec<Hint>, Failure> {
+        // What cannot be read ends either pass, and is left for the validation to report.
+        let (mut input, mut first_pass) = (self.open(path)?, filter);
+        loop {
+            let Ok(Some(block)) = input.next() else { return Ok(Vec::new()) };
+            if first_pass.may_have_hints(input.head(), block) {
+                break;
+            }
+        }
+        let (mut input, mut hints) = (self.open(path)?, Vec::new());
+        let mut reader = self.hint_reader(named, &input, filter, &mut arenas.for_hints)?;
+        while let Ok(Some(block)) = input.next() {
+            for hint in reader.feed(input.head(), block) {
+                if !hints.contains(&hint) && self.schemas.is_new(&hint, named, &input) {
+                    hints.push(hint);
+                }
+                if hints.len() > MOST_HINTS {
+                    return Err(too_many("schemas named below the root", MOST_HINTS));
+                }
+            }
+            match reader.validator.report() {
+                Some(report) if matches!(report.stop(), Stop::Limit(_)) => {
+                    let options = self.options(&named.any_document(), Format::Xml, &input);
+                    let finding = wording::finding(&report, &input, &options);
+                    return Err(Failure::new(Status::NoVerdict, finding));
+                }
+                Some(_) => break,
+                None => {}
+            }
+        }
+        Ok(hints)
+    }
+
+    fn hint_reader<'r>(
+        &self,
+        named: &'r Named,
+        input: &Input,
+        filter: Filter,
+        arena: &'r mut Arena,
+    ) -> Result<HintReader<'r>, Failure> {
+        let image = named.any_document();
+        let options = self.options(&image, Format::Xml, input);
+        Ok(HintReader::new(arena.validator(image, Format::Xml, &options)?, filter))
     }
 
     /// Reads until the head of `input` holds the root's start tag.
@@ -94,60 +225,21 @@ impl Checker<'_> {
         Some(Failure::new(Status::No, wording::finding(&report, input, &options)))
     }
 
-    /// Runs the validator over `input`.
-    fn stream(
-        &self,
-        image: Image,
-        input: &mut Input,
-        arena: &mut Arena,
-        emit: Emit<News>,
-    ) -> Outcome {
-        let Validate { keep_going, chunk_size, .. } = *self.arguments;
-        let format = self.format(input, image.is_ranked());
-        let options = self.options(&image, format, input);
-        let mut validator = arena.validator(image, format, &options)?;
-        let mut errors = Errors::default();
-        let result = loop {
-            let block = input.next()?;
-            let keep_going = keep_going && self.console.is_heard();
-            let mut listener =
-                Recovery { input, options: &options, keep_going, emit, errors: &mut errors };
-            let Some(block) = block else { break validator.finish_with(&mut listener) };
-            self.progress.add(block.len());
-            let mut chunks = input.head()[block].chunks(chunk_size);
-            if let Err(stop) =
-                chunks.try_for_each(|chunk| validator.feed_with(chunk, &mut listener))
-            {
-                break Err(stop);
-            }
-        };
-        let status = match result {
-            Ok(()) => Status::Yes,
-            Err(Stop::Limit(_)) if errors.count == 0 => Status::NoVerdict,
-            Err(_) => Status::No,
-        };
-        match validator.report() {
-            Some(report) => Err(Failure::new(status, wording::finding(&report, input, &options))),
-            None => Ok(status),
-        }
-    }
-
-    fn format(&self, input: &Input, expects_ranked: bool) -> Format {
+    pub(super) fn format(&self, input: &Input, expects_ranked: bool) -> Format {
+        let name = input.name.strip_suffix(".gz").unwrap_or(&input.name);
         match self.arguments.format {
             Some(FormatName::Xml) => Format::Xml,
             Some(FormatName::Term) => Format::Term,
             Some(FormatName::Binary) => Format::Binary,
             None if input.head().starts_with(&BINARY_MAGIC) => Format::Binary,
-            None if input.name.ends_with(".term") => Format::Term,
-            None if input.name.ends_with(".xml") || input.head().starts_with(b"<?xml") => {
-                Format::Xml
-            }
+            None if name.ends_with(".term") => Format::Term,
+            None if name.ends_with(".xml") || input.head().starts_with(b"<?xml") => Format::Xml,
             None if expects_ranked => Format::Term,
             None => Format::Xml,
         }
     }
 
-    fn options(&self, image: &Image, format: Format, input: &Input) -> Options {
+    pub(super) fn options(&self, image: &Image, format: Format, input: &Input) -> Options {
         let mut options = Options::default();
         options.complement = self.arguments.complement;
         options.identity = !self.arguments.compiler.no_identity;
@@ -160,40 +252,31 @@ impl Checker<'_> {
     }
 }
 
-/// The errors of one document so far.
-#[derive(Default)]
-struct Errors {
-    count: u64,
-    path_steps: u64,
+/// The failure for a document that begins with `text`, and in which `naming` found no schema.
+fn names_nothing(naming: &Naming, text: &str) -> Failure {
+    let mut groups = Vec::new();
+    for skipped in &naming.skipped {
+        match skipped {
+            Skipped::Language(_) => {
+                let message = "the document names only schemas whose language is not implemented";
+                return Failure::limit(message);
+            }
+            Skipped::Group(name) => groups.push(name),
+            Skipped::Malformed => {}
+        }
+    }
+    let advice = match groups.first().map(|name| name.as_str()) {
+        Some("") => Some("no xml-model is in the group that was asked for".into()),
+        Some(name) => Some(format!("its xml-model is in a group, which `--group {name}` follows")),
+        None => namespaces::misspelt_in(text, &[]),
+    };
+    let message = "the document has no DOCTYPE, and names no other schema";
+    let failure = Failure::new(Status::No, Finding::error(message));
+    let failure = advice.into_iter().fold(failure, Failure::help);
+    failure.help("give one with --schema, or check less with --well-formed")
 }
 
-/// Reports each error and goes on, if that was asked for.
-struct Recovery<'a> {
-    input: &'a Input,
-    options: &'a Options,
-    keep_going: bool,
-    emit: Emit<'a, News>,
-    errors: &'a mut Errors,
-}
-
-impl Listener for Recovery<'_> {
-    fn error(&mut self, report: &Report<'_>) -> bool {
-        self.errors.count += 1;
-        if !self.keep_going {
-            return false;
-        }
-        report.path(|_| self.errors.path_steps += 1);
-        if self.errors.path_steps > MAX_PATH_STEPS {
-            let message = "the next error is the last: they are too many and too deep to go on";
-            (self.emit)(News::Finding(Finding::warning(message)));
-            return false;
-        }
-        let finding =
-            wording::numbered_finding(report, self.errors.count, self.input, self.options);
-        (self.emit)(News::Finding(finding))
-    }
-
-    fn wants_events(&self) -> bool {
-        false
-    }
+fn too_many(what: &str, most: usize) -> Failure {
+    Failure::limit(format!("the document has more {what} than the limit of {most}"))
+        .help("give its schemas with --schema")
 }

@@ -4,17 +4,17 @@ use std::{
     borrow::Cow,
     io::{self, Read},
     ops::Range,
-    path::Path,
+    path::{Path, PathBuf},
 };
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
-use treegate::Position;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use treegate::{Position, Transcoder};
 
 use crate::{
-    failure::Failure,
-    finding::Spot,
+    failure::{Failure, Status},
+    finding::{Finding, Spot},
+    gzip::{self, Amplification},
     read,
-    transcode::{Charset, Transcoder},
 };
 
 /// The most that is asked of the operating system at once.
@@ -28,6 +28,7 @@ const QUOTED: usize = 512;
 pub struct Input {
     /// Its name in messages.
     pub name: String,
+    pub path: PathBuf,
     reader: Box<dyn Read>,
     /// Room for what the validator is to see, with some of what it has seen.
     window: Vec<u8>,
@@ -39,15 +40,19 @@ pub struct Input {
     /// The encoding of the window.
     encoding: &'static Encoding,
     transcoder: Option<Transcoder>,
+    /// The name of its encoding, if that is not implemented.
+    pub unknown_encoding: Option<String>,
 }
 
 impl Input {
     /// Opens `path`, or standard input for `-`, and reads enough to know the encoding.
-    pub fn open(path: &Path) -> Result<Self, Failure> {
+    pub fn open(path: &Path, limit: Amplification) -> Result<Self, Failure> {
         let name = read::name(path);
+        let reader = read::open(path).and_then(|reader| gzip::unpack(reader, limit));
         let mut input = Self {
-            reader: read::open(path).map_err(|error| Failure::io("read", &name, &error))?,
+            reader: reader.map_err(|error| read_failure(&name, &error))?,
             name,
+            path: path.into(),
             window: vec![0; 2 * BLOCK],
             base: 0,
             handed_out: 0,
@@ -55,17 +60,30 @@ impl Input {
             is_at_end: false,
             encoding: UTF_8,
             transcoder: None,
+            unknown_encoding: None,
         };
-        while Charset::needs_more(input.head()) && input.read()? {}
-        match Charset::of(input.head()) {
-            Charset::Core(encoding) => input.encoding = encoding,
-            Charset::Foreign(encoding) => {
-                input.transcoder = Some(Transcoder::new(encoding));
+        while Transcoder::needs_more(input.head()) && input.read()? {}
+        match Transcoder::for_document(input.head()) {
+            Ok(None) => input.encoding = native_encoding(input.head()),
+            Ok(Some(transcoder)) => {
+                input.transcoder = Some(transcoder);
                 let length = std::mem::take(&mut input.filled);
                 input.accept(length);
             }
+            // The validator still has to say whether the declaration is well-formed.
+            Err(name) => input.unknown_encoding = Some(name),
         }
         Ok(input)
+    }
+
+    /// Whether the document can be opened and read a second time.
+    pub fn is_file(&self) -> bool {
+        self.path != Path::new("-") && self.path.is_file()
+    }
+
+    /// Whether an ASCII word has its usual bytes in the window.
+    pub fn is_ascii_compatible(&self) -> bool {
+        self.encoding.is_ascii_compatible()
     }
 
     /// What has been read, while nothing has been handed out.
@@ -107,7 +125,7 @@ impl Input {
         let length = loop {
             match self.reader.read(&mut self.window[self.filled..][..BLOCK]) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => break result.map_err(|error| Failure::io("read", &self.name, &error))?,
+                result => break result.map_err(|error| read_failure(&self.name, &error))?,
             }
         };
         self.is_at_end = length == 0;
@@ -141,7 +159,7 @@ impl Input {
     /// The encoding that the bytes at `position` contradict, if transcoding stopped there.
     pub fn contradicted(&self, position: Position) -> Option<&'static str> {
         let transcoder = self.transcoder.as_ref()?;
-        (transcoder.fault? <= position.offset).then(|| transcoder.encoding().name())
+        (transcoder.fault()? <= position.offset).then(|| transcoder.name())
     }
 
     /// The validator's `position` as a place in the file.
@@ -159,5 +177,28 @@ impl Input {
         let after = self.text(&after[..after.len().min(QUOTED)]);
         let line_ends = ['\n', '\r'];
         Some((before.rsplit(line_ends).next()?.into(), after.split(line_ends).next()?.into()))
+    }
+}
+
+/// The encoding of a document that the validator decodes itself, with windows-1252 for ISO-8859-1.
+fn native_encoding(head: &[u8]) -> &'static Encoding {
+    let declaration = head.split(|&byte| byte == b'>').next().unwrap_or(head);
+    let is_latin1 = || declaration.windows(10).any(|it| it.eq_ignore_ascii_case(b"ISO-8859-1"));
+    match head {
+        _ if let Some((marked, _)) = Encoding::for_bom(head) => marked,
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ if head.starts_with(b"<?xml") && is_latin1() => WINDOWS_1252,
+        _ => UTF_8,
+    }
+}
+
+/// A damaged gzip stream is a malformed document, and one that grows too much is past a limit.
+fn read_failure(name: &str, error: &io::Error) -> Failure {
+    match error.kind() {
+        io::ErrorKind::InvalidData => Failure::new(Status::No, Finding::error(error.to_string())),
+        io::ErrorKind::FileTooLarge => Failure::limit(error.to_string())
+            .help("raise it with --max-amplification or --max-expansion"),
+        _ => Failure::io("read", name, error),
     }
 }

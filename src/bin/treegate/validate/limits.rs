@@ -31,7 +31,7 @@ pub struct DocumentLimits {
     max_alternatives: NonZero<usize>,
     /// Bytes that entities may add beyond --max-expansion, for each byte of the document
     #[arg(long, value_name = "N", default_value_t = Options::DEFAULT.max_amplification)]
-    max_amplification: u32,
+    pub max_amplification: u32,
 }
 
 impl DocumentLimits {

@@ -1,12 +1,15 @@
 //! `treegate validate`: documents streamed through the library's validator.
 
 mod check;
+mod hints;
 mod input;
 mod limits;
 mod named;
+mod naming;
 mod parallel;
 mod progress;
 mod prolog;
+mod stream;
 mod wording;
 
 use std::{collections::HashSet, num::NonZero, path::PathBuf};
@@ -20,7 +23,7 @@ use crate::{
     files::Files,
     finding::{Finding, printable},
     output,
-    program::Compiler,
+    program::{Compiler, Program},
     read,
     rules::ANY_RULE,
 };
@@ -29,16 +32,22 @@ use limits::DocumentLimits;
 use named::Schemas;
 use progress::Progress;
 
+/// How many `xml-model` instructions are followed. Each takes a validator of its own.
+const MOST_SCHEMAS: usize = 16;
+/// How many further XML Schemas may be named below the root.
+const MOST_HINTS: usize = 1000;
+
 /// Check documents against a schema, or against the one that each names
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("language").multiple(true).args(["schema", "forbid", "require", "rules"]))]
 pub struct Validate {
-    /// XML, terms or binary preorder; `-` is standard input
+    /// XML, terms or binary preorder, gzipped or not; `-` is standard input
     #[arg(required = true, value_name = "DOCUMENT")]
     documents: Vec<PathBuf>,
-    /// A DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton, rules or an image
+    /// A DTD, an XML Schema, WSDL, a RELAX NG grammar, a Timbuk automaton, rules or an image.
+    /// Several XML Schemas are read as one
     #[arg(long, short)]
-    schema: Option<PathBuf>,
+    schema: Vec<PathBuf>,
     /// Check only that the XML is well-formed
     #[arg(long, conflicts_with_all = ["schema", "root", ANY_RULE])]
     well_formed: bool,
@@ -48,9 +57,12 @@ pub struct Validate {
     /// Go on after an error in XML, and report the others too
     #[arg(long, short)]
     keep_going: bool,
-    /// Let documents name any file in this folder, as they may in their own
-    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["language", "well_formed"])]
+    /// Let documents name any file in this folder; with --schema, the files of their entities
+    #[arg(long, value_name = "FOLDER", conflicts_with = "well_formed")]
     allow_read: Vec<PathBuf>,
+    /// Follow the xml-model instructions of this group, and not those without one
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["language", "well_formed"])]
+    group: Option<String>,
     /// The documents' format [default: by their name and content]
     #[arg(long)]
     format: Option<FormatName>,
@@ -85,16 +97,20 @@ impl Validate {
     pub fn run(self, console: &Console) -> Outcome {
         self.documents.iter().try_for_each(|path| read::claim(path))?;
         let locator = self.compiler.loader.locator()?;
-        let schema = self.schema.as_deref();
-        let open = || self.compiler.open(schema, false, &mut Files::new(&locator), console);
+        let open = || self.compiler.open(&self.schema, false, &mut Files::new(&locator), console);
         let program =
-            (schema.is_some() || !self.compiler.rules.is_empty()).then(open).transpose()?;
+            (!self.schema.is_empty() || !self.compiler.rules.is_empty()).then(open).transpose()?;
         let image = program.as_ref().map(|program| program.image()).transpose()?;
+        let given = program.as_ref().and_then(Program::schema);
+        if program.is_some() && given.is_none() && !self.allow_read.is_empty() {
+            return Err(Failure::trouble("an image cannot take in a document's entity files")
+                .help("give the schema that it was compiled from, or leave out --allow-read"));
+        }
         let checker = Checker {
             arguments: &self,
             console,
             image: image.or(self.well_formed.then_some(Image::WELL_FORMED)),
-            schemas: Schemas::new(&self.compiler, &locator, &self.allow_read),
+            schemas: Schemas::new(&self.compiler, &locator, given, &self.allow_read),
             progress: Progress::new(&self.documents, !console.quiet),
         };
         let workers = match (self.documents.len(), self.jobs) {
@@ -106,8 +122,8 @@ impl Validate {
         parallel::in_order(
             &self.documents,
             workers,
-            |arena, path: &PathBuf, emit| {
-                let outcome = checker.check(path, arena, emit);
+            |arenas, path: &PathBuf, emit| {
+                let outcome = checker.check(path, arenas, emit);
                 emit(News::End(read::name(path), outcome));
             },
             |news| checker.progress.suspend(|| teller.tell(news)),

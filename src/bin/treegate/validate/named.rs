@@ -1,131 +1,143 @@
-//! The schema that a document names: by its DOCTYPE, an `xml-model` instruction, or `xsi:` hints.
+//! The images for what documents name, compiled once for all that name the same.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     path::{Path, PathBuf},
     sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
 use treegate::{
-    Compiled,
-    schema::{Reference, Resolver, Resource, Schema, Severity},
+    Compiled, Image,
+    schema::{Diagnostic, Doctype, NoFiles, Reference, Resolver, Resource, Schema, Severity},
 };
 
-use super::{input::Input, prolog::Prolog};
+use super::{
+    hints::{self, Hint},
+    input::Input,
+    naming::{DoctypeText, Model, Naming},
+};
 use crate::{
     failure::{Failure, Status},
     files::{Files, Locator},
     finding::Finding,
-    markup,
     program::Compiler,
     reach::Reach,
 };
 
-const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
-const XSD: &str = "http://www.w3.org/2001/XMLSchema";
-const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
-/// How many compiled schemas are kept. Documents may each bring a DTD of their own.
+/// How many compilations are kept. Documents may each bring a DTD of their own.
 const MOST_KEPT: usize = 32;
+const ANY_DOCUMENT: &str = "start = any any = element * { (attribute * { text } | text | any)* }";
 
-/// How a document names a schema.
-enum Naming {
-    /// The document up to the end of its DOCTYPE.
-    Doctype(String),
-    /// The `href` of an instruction.
-    Model(String),
-    /// Namespaces, and the XML Schema for each.
-    Hints(Vec<(String, String)>),
-}
-
-/// Why an `xml-model` instruction is not followed.
-enum Unfollowed {
-    Malformed,
-    Language(String),
-}
-
-/// A compiled schema, and the warnings about it.
+/// The schemas of a document. It must be valid under each.
+#[derive(Default)]
 pub struct Named {
-    pub compiled: Compiled,
+    /// Each image, after the words for how the document names it.
+    pub images: Vec<(String, Compiled)>,
     pub warnings: Vec<Finding>,
+    /// What hints below the root could add to.
+    xsds: Vec<Xsd>,
+    /// An image that accepts any document, and has the entities from the DOCTYPE's files.
+    entities: Option<Compiled>,
     /// The reach under which its files were read, if that mattered.
     reach: Option<Reach>,
 }
 
-/// A schema, and the first document that named it.
+/// An XML Schema, with the canonical paths of its files.
+struct Xsd {
+    schema: Schema,
+    files: HashSet<PathBuf>,
+}
+
+impl Named {
+    /// The image under which to search the document for hints.
+    pub fn any_document(&self) -> Image<'_> {
+        self.entities.as_ref().map_or(Image::WELL_FORMED, Compiled::image)
+    }
+}
+
+/// The outcome of a compilation, and the first document that asked for it.
 type Slot = Arc<OnceLock<(String, Result<Arc<Named>, Failure>)>>;
 
-/// Compiles what documents name, once for all that name the same.
+/// Compiles what documents name.
 pub struct Schemas<'a> {
     compiler: &'a Compiler,
     locator: &'a Locator,
+    /// The user's schema. A document then names only its entities.
+    given: Option<&'a Schema>,
     /// The folders that every document may name files in.
     allowed: &'a [PathBuf],
     kept: Mutex<HashMap<String, Slot>>,
 }
 
 impl<'a> Schemas<'a> {
-    pub fn new(compiler: &'a Compiler, locator: &'a Locator, allowed: &'a [PathBuf]) -> Self {
-        Self { compiler, locator, allowed, kept: Mutex::default() }
+    pub fn new(
+        compiler: &'a Compiler,
+        locator: &'a Locator,
+        given: Option<&'a Schema>,
+        allowed: &'a [PathBuf],
+    ) -> Self {
+        Self { compiler, locator, given, allowed, kept: Mutex::default() }
     }
 
-    /// The schema that `input` names in its head, if it names one. `warn` hears of any others.
-    pub fn named_by(
-        &self,
-        input: &Input,
-        mut warn: impl FnMut(Finding),
-    ) -> Option<Result<Arc<Named>, Failure>> {
-        let text = input.head_text();
-        let prolog = Prolog::scan(&text);
-        let mut warn = |why: String| warn(Finding::warning(why).or_in(&input.name));
-        if prolog.names_catalog {
-            warn("an oasis-xml-catalog instruction is not followed; use --catalog".into());
-        }
-        let mut namings = namings(&prolog, &text, &mut warn);
-        if namings.is_empty() {
-            let is_foreign = |data: &&str| matches!(model(data), Err(Unfollowed::Language(_)));
-            let message = "the document names only schemas whose language is not implemented";
-            return prolog.models.iter().any(is_foreign).then(|| Err(Failure::limit(message)));
-        }
-        let naming = namings.remove(0);
-        for other in namings {
-            warn(format!("{} is not followed, since {} is", other.name(), naming.name()));
-        }
-        let reach = Reach::new(input.name.as_ref(), self.allowed);
-        let slot = self.slot(self.key(&naming, &prolog, &input.name));
-        let (first, named) =
-            slot.get_or_init(|| (input.name.clone(), self.compile(&naming, input, &reach)));
+    /// Whether the user's schema is compiled again for a document that has entities in files.
+    pub fn adds_entities(&self) -> bool {
+        self.given.is_some() && !self.allowed.is_empty()
+    }
+
+    /// The images for what `input` names.
+    pub fn get(&self, naming: &Naming, input: &Input) -> Result<Arc<Named>, Failure> {
+        let reach = self.reach(input);
+        let compile = || self.compile(naming, input, &reach).map(Arc::new);
+        let slot = self.slot(self.key(naming, &input.path));
+        let (first, named) = slot.get_or_init(|| (input.name.clone(), compile()));
         // Findings with places in the document that came first are of no use to another.
         let is_general = named.as_ref().is_ok_and(|named| {
             let mut spots = named.warnings.iter().flat_map(|warning| &warning.spots);
             spots.all(|spot| spot.file != *first) && named.reach.iter().all(|it| *it == reach)
         });
-        let is_reusable = is_general || *first == input.name;
-        Some(if is_reusable { named.clone() } else { self.compile(&naming, input, &reach) })
+        if is_general || *first == input.name { named.clone() } else { compile() }
+    }
+
+    /// Whether `hint` would add to `named`. It does not if its file has been read, nor if it has
+    /// none and its namespace is there already: parts of documents often repeat a URL.
+    pub fn is_new(&self, hint: &Hint, named: &Named, input: &Input) -> bool {
+        let reach = self.reach(input);
+        let mut files = Files::within(&reach, self.locator);
+        let base = files.location(&input.path);
+        let file = files.locate(hint.reference(&base)).ok().and_then(|it| it.canonicalize().ok());
+        !named.xsds.iter().all(|xsd| {
+            xsd.schema.has_namespace(&hint.namespace)
+                && file.as_ref().is_none_or(|file| xsd.files.contains(file))
+        })
+    }
+
+    fn reach(&self, input: &Input) -> Reach {
+        match self.given {
+            Some(_) => Reach::only(self.allowed),
+            None => Reach::new(&input.path, self.allowed),
+        }
     }
 
     /// A text that is the same for two documents only if their schemas are.
-    fn key(&self, naming: &Naming, prolog: &Prolog, base: &str) -> String {
-        let find = |reference: Reference| Files::new(self.locator).locate(reference);
-        let locate = |target, public: Option<&str>| find(Reference::new(base, target, public));
-        let (declaration, doctype) = (prolog.declaration, prolog.doctype.unwrap_or_default());
-        match naming {
-            Naming::Model(href) => format!("{:?}", locate(href, None)),
-            Naming::Hints(hints) => {
-                let files =
-                    hints.iter().map(|(name, target)| (name, find(hint(base, name, target))));
-                format!("{:?}", files.collect::<Vec<_>>())
-            }
-            Naming::Doctype(_) => {
-                let place = match doctype.split('"').collect::<Vec<_>>()[..] {
-                    _ if doctype.contains(['[', '\'']) => None,
-                    [_, system, _] => locate(system, None).ok(),
-                    [_, public, _, system, _] => locate(system, Some(public)).ok(),
-                    _ => None,
-                };
-                let place = place.as_deref().ok_or_else(|| Path::new(base).parent());
-                format!("{place:?}{declaration}{doctype}")
-            }
-        }
+    fn key(&self, naming: &Naming, document: &Path) -> String {
+        let mut files = Files::new(self.locator);
+        let base = &files.location(document);
+        let mut locate = |reference| files.locate(reference).ok();
+        let doctype = naming.doctype.as_ref().map(|DoctypeText { declaration, markup, .. }| {
+            let subset = match markup.split('"').collect::<Vec<_>>()[..] {
+                _ if markup.contains(['[', '\'']) => None,
+                [_, system, _] => locate(Reference::new(base, system, None)),
+                [_, public, _, system, _] => locate(Reference::new(base, system, Some(public))),
+                _ => None,
+            };
+            (subset.ok_or(document.parent()), declaration, markup)
+        });
+        let models = naming.models.iter().map(|model| Reference::new(base, &model.href, None));
+        let hints = naming.hints.iter().chain(&naming.inner_hints);
+        let namespaces: Vec<_> = hints.clone().map(|hint| &hint.namespace).collect();
+        let references = models.chain(hints.map(|hint| hint.reference(base)));
+        let paths: Vec<_> = references.map(locate).collect();
+        format!("{:?}", (doctype, &naming.models, naming.hints.len(), namespaces, paths))
     }
 
     fn slot(&self, key: String) -> Slot {
@@ -136,127 +148,155 @@ impl<'a> Schemas<'a> {
         kept.entry(key).or_default().clone()
     }
 
-    fn compile(
-        &self,
-        naming: &Naming,
-        input: &Input,
-        reach: &Reach,
-    ) -> Result<Arc<Named>, Failure> {
+    fn compile(&self, naming: &Naming, input: &Input, reach: &Reach) -> Result<Named, Failure> {
         let mut files = Files::within(reach, self.locator);
-        let schema = self.read(naming, input, &mut files);
+        let mut compilation = Compilation {
+            compiler: self.compiler,
+            base: files.location(&input.path),
+            document: &input.path,
+            files,
+            doctype: None,
+            named: Named::default(),
+        };
+        let outcome = match self.given {
+            Some(schema) => compilation.given(schema, naming),
+            None => compilation.all(naming),
+        };
+        let Compilation { files, named, .. } = compilation;
         files.within_limit()?;
-        let schema = schema?;
-        Ok(Arc::new(Named {
-            compiled: self.compiler.compile(&schema, false)?,
-            warnings: schema.warnings().iter().map(Finding::from).collect(),
-            reach: files.depends_on_reach.then(|| reach.clone()),
-        }))
+        outcome.map(|()| Named { reach: files.depends_on_reach.then(|| reach.clone()), ..named })
     }
+}
 
-    fn read(&self, naming: &Naming, input: &Input, files: &mut Files) -> Result<Schema, Failure> {
-        let loader = &self.compiler.loader;
-        match naming {
-            Naming::Doctype(text) => {
-                // The mark says that this is UTF-8 by now, whatever it declares.
-                let bytes = ["\u{FEFF}", text].concat().into_bytes();
-                let document = Resource::new(input.name.clone(), bytes);
-                Schema::from_doctype(&document, files, &loader.options()).map_err(|diagnostic| {
-                    let is_invalid = diagnostic.severity == Severity::Faulty;
-                    let failure = Failure::from(diagnostic);
-                    if is_invalid { Failure { status: Status::No, ..failure } } else { failure }
-                })
+/// The work on what one document names.
+struct Compilation<'a> {
+    compiler: &'a Compiler,
+    document: &'a Path,
+    /// The document's location, for references from it.
+    base: String,
+    files: Files<'a>,
+    /// The entities and defaults that each image needs.
+    doctype: Option<Doctype>,
+    named: Named,
+}
+
+impl Compilation<'_> {
+    /// Compiles the user's schema with the document's entities. If their files cannot be had there
+    /// is no image, since the document may well do without them.
+    fn given(&mut self, schema: &Schema, naming: &Naming) -> Result<(), Failure> {
+        let Some(text) = &naming.doctype else { return Ok(()) };
+        match self.read_doctype(text) {
+            Ok(_) => self.add("the schema".into(), schema),
+            Err(fault) if fault.severity == Severity::Unreadable => {
+                self.named.warnings.push(Finding { is_warning: true, ..Finding::from(&fault) });
+                Ok(())
             }
-            Naming::Model(href) => {
-                let schema = files
-                    .resolve(Reference::new(&input.name, href, None))
-                    .map_err(Failure::trouble)?;
-                loader.read(&schema, files)
+            Err(fault) => Err(doctype_failure(fault)),
+        }
+    }
+
+    fn all(&mut self, naming: &Naming) -> Result<(), Failure> {
+        if let Some(text) = &naming.doctype {
+            self.doctype(text, naming.has_others())?;
+        }
+        let inner = &naming.inner_hints;
+        for model in &naming.models {
+            let start = self.files.trail.read.len();
+            let mut resources = vec![self.model(model)?];
+            if model.is_xsd && !inner.is_empty() {
+                resources.push(self.importing(inner.iter())?);
             }
-            Naming::Hints(hints) => loader.read(&importing(hints, &input.name, files)?, files),
+            self.read(format!("the xml-model `{}`", model.href), &resources, model.is_xsd, start)?;
         }
-    }
-}
-
-/// One schema that imports all that the document at `base` hints at.
-///
-/// A reader passes over an import that it cannot find, so each is looked for here first. The schema
-/// stands beside the document and names each as the document does, so the reader finds the same.
-fn importing(
-    hints: &[(String, String)],
-    base: &str,
-    files: &mut Files,
-) -> Result<Resource, Failure> {
-    let mut text = format!("<schema xmlns='{XSD}' targetNamespace='urn:treegate:hints'>\n");
-    for (namespace, target) in hints {
-        let reference = hint(base, namespace, target);
-        files.resolve(reference).map_err(Failure::trouble)?;
-        let namespace = reference.public_id.map(|name| format!("namespace='{}' ", escape(name)));
-        let namespace = namespace.unwrap_or_default();
-        text += &format!("<import {namespace}schemaLocation='{}'/>\n", escape(target));
-    }
-    let location = Path::new(base).with_file_name("<xsi hints>.xsd");
-    Ok(Resource::new(location.to_string_lossy(), text + "</schema>"))
-}
-
-fn hint<'a>(base: &'a str, namespace: &'a str, target: &'a str) -> Reference<'a> {
-    Reference::new(base, target, Some(namespace).filter(|name| !name.is_empty()))
-}
-
-impl Naming {
-    fn name(&self) -> String {
-        match self {
-            Self::Doctype(_) => "the DOCTYPE".into(),
-            Self::Model(href) => format!("the xml-model `{href}`"),
-            Self::Hints(_) => "the xsi: schema location".into(),
+        if !naming.hints.is_empty() {
+            let start = self.files.trail.read.len();
+            let resource = self.importing(naming.hints.iter().chain(inner))?;
+            self.read("the xsi: schema location".into(), &[resource], true, start)?;
         }
-    }
-}
-
-/// All that a document names, the one to follow first.
-fn namings(prolog: &Prolog, text: &str, mut warn: impl FnMut(String)) -> Vec<Naming> {
-    let mut namings = Vec::new();
-    for data in &prolog.models {
-        match model(data) {
-            Ok(href) => namings.push(Naming::Model(href)),
-            Err(Unfollowed::Malformed) => warn("a malformed xml-model is not followed".into()),
-            Err(Unfollowed::Language(name)) => {
-                warn(format!("an xml-model is not followed: {name} is not implemented"));
-            }
+        if self.doctype.is_some() && naming.has_xsd() {
+            let any = Resource::new("any.rnc", ANY_DOCUMENT);
+            let any = Schema::read(&any, &mut NoFiles, &Default::default())?;
+            self.named.entities = Some(self.compile(&any)?);
         }
+        Ok(())
     }
-    let head = prolog.length.map(|length| &text[..length]);
-    if let Some(root) = head.filter(|head| head.contains(XSI)).and_then(markup::root) {
-        let pairs = root.attribute_in(XSI, "schemaLocation").unwrap_or_default();
-        let words: Vec<_> = pairs.split_ascii_whitespace().map(String::from).collect();
-        let (pairs, odd) = words.as_chunks();
-        if let [odd] = odd {
-            warn(format!(
-                "xsi:schemaLocation holds pairs of a namespace and a file, and `{odd}` is alone"
-            ));
+
+    /// Beside other schemas, a DOCTYPE is one itself only if it declares an element.
+    fn doctype(&mut self, text: &DoctypeText, has_others: bool) -> Result<(), Failure> {
+        let may_matter = text.may_name_files() || text.markup.contains("<!ELEMENT");
+        if !has_others || may_matter && self.read_doctype(text).map_err(doctype_failure)? {
+            let options = self.compiler.loader.options();
+            let dtd = Schema::from_doctype(&self.resource(text), &mut self.files, &options);
+            let dtd = dtd.map_err(doctype_failure)?;
+            self.named.warnings.extend(dtd.warnings().iter().map(Finding::from));
+            self.named.images.push(("the DOCTYPE".into(), self.compiler.compile(&dtd, false)?));
         }
-        let plain = root.attribute_in(XSI, "noNamespaceSchemaLocation");
-        let collapsed = |text: &str| Vec::from_iter(text.split_ascii_whitespace()).join(" ");
-        let plain = plain.map(|target| (String::new(), collapsed(target)));
-        let hints: Vec<_> = pairs.iter().cloned().map(<(_, _)>::from).chain(plain).collect();
-        namings.extend((!hints.is_empty()).then_some(Naming::Hints(hints)));
+        Ok(())
     }
-    if prolog.doctype.is_some() && (prolog.has_grammar() || namings.is_empty()) {
-        namings.insert(0, Naming::Doctype(text[..prolog.doctype_end].into()));
+
+    /// Keeps the DOCTYPE's entities and defaults, and tells whether it declares an element.
+    fn read_doctype(&mut self, text: &DoctypeText) -> Result<bool, Diagnostic> {
+        let options = self.compiler.loader.options();
+        let doctype = Doctype::read(&self.resource(text), &mut self.files, &options)?;
+        self.named.warnings.extend(doctype.warnings().iter().map(Finding::from));
+        Ok(self.doctype.insert(doctype).declares_elements())
     }
-    namings
+
+    fn resource(&self, text: &DoctypeText) -> Resource {
+        // The mark says that this is UTF-8 by now, whatever it declares.
+        Resource::new(&self.base, ["\u{FEFF}", &text.document].concat())
+    }
+
+    fn model(&mut self, Model { href, charset, .. }: &Model) -> Result<Resource, Failure> {
+        let reference = Reference::new(&self.base, href, None);
+        let resource = self.files.resolve(reference).map_err(Failure::trouble)?;
+        Ok(charset.iter().fold(resource, Resource::with_encoding))
+    }
+
+    /// A reader passes over an import that it cannot find, so each is looked for here first.
+    fn importing<'h>(
+        &mut self,
+        hints: impl Iterator<Item = &'h Hint> + Clone,
+    ) -> Result<Resource, Failure> {
+        for hint in hints.clone() {
+            self.files.resolve(hint.reference(&self.base)).map_err(Failure::trouble)?;
+        }
+        Ok(hints::importing(hints, self.document, &mut self.files))
+    }
+
+    /// Adds the schema of `resources`, whose files are those of the trail from `start` on.
+    fn read(
+        &mut self,
+        name: String,
+        resources: &[Resource],
+        is_xsd: bool,
+        start: usize,
+    ) -> Result<(), Failure> {
+        let schema = self.compiler.loader.read(resources, &mut self.files)?;
+        self.named.warnings.extend(schema.warnings().iter().map(Finding::from));
+        self.add(name, &schema)?;
+        if is_xsd {
+            let read = self.files.trail.read[start..].iter();
+            let files = read.filter_map(|path| path.canonicalize().ok()).collect();
+            self.named.xsds.push(Xsd { schema, files });
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, name: String, schema: &Schema) -> Result<(), Failure> {
+        self.named.images.push((name, self.compile(schema)?));
+        Ok(())
+    }
+
+    fn compile(&self, schema: &Schema) -> Result<Compiled, Failure> {
+        let extended = self.doctype.as_ref().map(|doctype| schema.with_doctype(doctype));
+        self.compiler.compile(extended.as_ref().unwrap_or(schema), false)
+    }
 }
 
-/// The `href` among an instruction's pseudo-attributes, if it is of a schema that can be read.
-fn model(data: &str) -> Result<String, Unfollowed> {
-    let tag = markup::root(&format!("<xml-model {data}/>")).ok_or(Unfollowed::Malformed)?;
-    let href = tag.attribute("href").ok_or(Unfollowed::Malformed)?;
-    match tag.attribute("schematypens") {
-        None if href.ends_with(".sch") => Err(Unfollowed::Language("Schematron".into())),
-        None | Some(XSD | RELAX_NG) => Ok(href.into()),
-        Some(other) => Err(Unfollowed::Language(format!("`{other}`"))),
-    }
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('\'', "&apos;")
+/// A DOCTYPE is a part of its document, so a fault in it makes that invalid.
+fn doctype_failure(diagnostic: Diagnostic) -> Failure {
+    let is_invalid = diagnostic.severity == Severity::Faulty;
+    let failure = Failure::from(diagnostic);
+    if is_invalid { Failure { status: Status::No, ..failure } } else { failure }
 }

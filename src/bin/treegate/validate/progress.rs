@@ -46,7 +46,10 @@ impl<'a> Progress<'a> {
     }
 
     fn new_bar(&self) -> ProgressBar {
-        let size = |path: &PathBuf| Some(path.metadata().ok().filter(|m| m.is_file())?.len());
+        let size = |path: &PathBuf| {
+            let is_packed = path.extension().is_some_and(|extension| extension == "gz");
+            Some(path.metadata().ok().filter(|it| it.is_file() && !is_packed)?.len())
+        };
         let (bar, template) = match self.files.iter().map(size).sum() {
             Some(total) => {
                 (ProgressBar::new(total), "{wide_bar} {bytes}/{total_bytes}, {eta} left")

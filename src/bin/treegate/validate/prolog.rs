@@ -50,14 +50,6 @@ impl<'a> Prolog<'a> {
         // A character that a read cut in two is decoded as a replacement character.
         Self { is_cut_short: rest.starts_with('<') || rest.chars().nth(1).is_none(), ..prolog }
     }
-
-    /// Whether the DOCTYPE could declare an element, and is not there just for its entities.
-    pub fn has_grammar(&self) -> bool {
-        self.doctype.is_some_and(|doctype| {
-            let before_subset = doctype.split('[').next().unwrap_or(doctype);
-            before_subset.contains(['"', '\'']) || doctype.contains("<!ELEMENT")
-        })
-    }
 }
 
 /// The length of the comment, instruction, declaration or tag that `text` begins with, if it ends.

@@ -108,6 +108,21 @@ def ids(count: int) -> Files:
     return xml("<a>" + each(f"<a id='{'i' * 1000}@'/>", count) + "</a>", dtd=dtd)
 
 
+def models(count: int) -> Files:
+    """A document that names so many grammars."""
+    grammars = {f"{n}.rnc": "element a { empty }" for n in range(count)}
+    return xml(each("<?xml-model href='@.rnc'?>", count) + "<a/>") | grammars
+
+
+def inner_hints(count: int) -> Files:
+    """A document whose children each name a further XML Schema."""
+    hint = "i:noNamespaceSchemaLocation"
+    root = f"<a xmlns:i='http://www.w3.org/2001/XMLSchema-instance' {hint}='s.xsd'>"
+    text = root + each(f"<b {hint}='@.xsd'/>", count) + "</a>"
+    further = {f"{n}.xsd": schema("") for n in range(count)}
+    return xml(text, xsd=schema("<element name='a'/>")) | further
+
+
 def readings(count: int) -> Files:
     """A document whose root has `count` readings until its attribute comes."""
     grammar = each(
@@ -195,6 +210,8 @@ CASES = [
     Case("namespaces", WELL_FORMED, lambda n: xml(each(f"<a xmlns:p@='{'u' * 999}'>", n) + "</a>" * n),
          50_000, 70_000, *MARKUP),
     Case("prolog", "validate", lambda n: xml(f"<!--{'x' * n}"), None, 96 * MIB, *MARKUP),
+    Case("xml-model instructions", "validate", models, 16, 17, "16"),
+    Case("inner hints", "validate", inner_hints, 1000, 1001, "1000"),
     Case("IDs", "validate -s s.dtd", ids, None, 135_000, "IDs", "--max-table"),
     Case("alternatives", "validate -s s.rnc", readings, 1024, 1025, "alternatives", "--max-alternatives"),
     Case("deep errors", "validate -k -s s.dtd",

@@ -26,6 +26,9 @@ use crate::{
 
 /// The cost of an element. An attribute costs one.
 pub(super) const ELEMENT: u64 = 64;
+/// The cost of an undeclared element that a strict wildcard admits for its `xsi:type`. It is a last
+/// resort, since xmllint refuses it.
+const UNDECLARED: u64 = ELEMENT << 24;
 /// The cost of what nothing matches.
 pub(super) const NEVER: u64 = u64::MAX;
 pub(super) const ANY_TEXT: ValueId = Builtin::String.id();
@@ -211,7 +214,11 @@ impl Forms {
             Expr::Value(value) | Expr::Attribute(_, value) => {
                 (false, if self.barren.contains(&value) { NEVER } else { 1 })
             }
-            Expr::Element(_, of) => (false, sum(self.type_cost(of), ELEMENT)),
+            Expr::Element(ref names, of) => {
+                let needs_type = self.of(of).instance.as_ref().is_some_and(|it| it.is_abstract);
+                let own = if needs_type && !names.is_finite() { UNDECLARED } else { ELEMENT };
+                (false, sum(self.type_cost(of), own))
+            }
             Expr::From(place) => (self.place(place).may_end, self.place_costs[place.0 as usize]),
             Expr::Nothing | Expr::Choice(_) => (
                 parts().any(|part| part.is_nullable),

@@ -80,3 +80,10 @@ fn many_keys_get_the_memory_that_they_need() {
     let keys = String::from_iter((0..1000).map(key));
     members(&xsd(&format!("<xs:element name='r'><xs:complexType/>{keys}</xs:element>")), 1, 0);
 }
+
+#[test]
+fn a_strict_wildcard_gets_declared_elements() {
+    let schema = xsd("<xs:element name='a'><xs:complexType><xs:sequence>
+        <xs:any minOccurs='0' maxOccurs='9'/></xs:sequence></xs:complexType></xs:element>");
+    assert!(members(&schema, 50, 0).iter().all(|member| !member.contains("other")));
+}

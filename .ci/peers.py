@@ -1,7 +1,7 @@
 """Asks xmllint and jing about the schemas of a manifest, for mutations.py and samples.py.
 
-The manifest is a table with the columns id, schema, document and expect. xmllint is the
-peer for XML Schema and DTD, and jing for RELAX NG.
+The manifest is a table with the columns id, schema, document and expect, and maybe flags.
+xmllint is the peer for XML Schema and DTD, and jing for RELAX NG.
 """
 
 import argparse
@@ -41,6 +41,19 @@ def valid_documents(options: argparse.Namespace) -> dict[Path, list[Path]]:
     return documents
 
 
+def usable_schemas(options: argparse.Namespace) -> dict[Path, list[str]]:
+    """Each chosen schema that compiles, and the flags that it needs."""
+    base = options.manifest.resolve().parent
+    with options.manifest.open(encoding="utf-8") as lines:
+        return {
+            base / row["schema"]: (row.get("flags") or "").split()
+            for row in csv.DictReader(lines, delimiter="\t")
+            if "." in row["schema"]
+            and row["expect"] != "bad-schema"
+            and re.search(options.only, row["schema"])
+        }
+
+
 @contextmanager
 def folder_for(schema: Path, options: argparse.Namespace) -> Iterator[Path]:
     """A folder for the documents that are made for `schema`."""
@@ -50,12 +63,17 @@ def folder_for(schema: Path, options: argparse.Namespace) -> Iterator[Path]:
         yield folder
 
 
+def environment(schema: Path) -> dict[str, str]:
+    """The environment, with the nearest catalog beside or above the schema."""
+    catalogs = (folder / "catalog.xml" for folder in schema.parents)
+    nearest = next((path for path in catalogs if path.exists()), None)
+    return os.environ | ({"XML_CATALOG_FILES": str(nearest)} if nearest else {})
+
+
 def run(schema: Path, *command: str | Path) -> tuple[int, str]:
-    """Runs a command with the catalog beside the schema, and returns what it says."""
-    catalog = schema.parent / "catalog.xml"
-    extra = {"XML_CATALOG_FILES": str(catalog)} if catalog.exists() else {}
+    """Runs a command with the schema's catalog, and returns what it says."""
     done = subprocess.run(
-        command, capture_output=True, check=False, timeout=600, env=os.environ | extra
+        command, capture_output=True, check=False, timeout=600, env=environment(schema)
     )
     return done.returncode, (done.stdout + done.stderr).decode(errors="replace")
 
@@ -67,7 +85,7 @@ def ask_peer(schema: Path, paths: list[Path], jing: Path) -> dict[Path, str] | N
         status, said = run(schema, "java", "-jar", jing, *syntax, schema, *paths)
         has_failed = "fatal:" in said
     else:
-        flag = "--schema" if schema.suffix == ".xsd" else "--dtdvalid"
+        flag = "--dtdvalid" if schema.suffix == ".dtd" else "--schema"
         options = ("--noout", "--nonet", "--noent", flag)
         status, said = run(schema, "xmllint", *options, schema, *paths)
         # xmllint passes anything under a DTD's non-deterministic content model.

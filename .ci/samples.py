@@ -9,13 +9,14 @@ a command has no answer, or if nothing was judged.
 
 import argparse
 import itertools
+import re
 import subprocess
 import sys
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from peers import argument_parser, ask_peer, folder_for, valid_documents
+from peers import argument_parser, ask_peer, environment, folder_for, usable_schemas
 
 
 @dataclass
@@ -27,18 +28,26 @@ class Claim:
     is_valid: bool
 
 
-def treegate(binary: Path, *words: str | Path) -> subprocess.CompletedProcess[bytes]:
-    """Runs one command."""
+def treegate(
+    binary: Path, command: str, schema: Path, *words: str | Path
+) -> subprocess.CompletedProcess[bytes]:
+    """Runs one command, with the catalog of its first schema."""
     return subprocess.run(
-        [binary, *words], capture_output=True, check=False, timeout=600
+        [binary, command, schema, *words],
+        capture_output=True,
+        check=False,
+        timeout=600,
+        env=environment(schema),
     )
 
 
-def sample(schema: Path, claims: list[Claim], options: argparse.Namespace) -> bool:
+def sample(
+    schema: Path, needed: list[str], claims: list[Claim], options: argparse.Namespace
+) -> bool:
     """Adds the samples and the near misses, and tells whether all were made."""
-    for flags in ([], ["--invalid"]):
+    for flags in [[]] if options.quick else [[], ["--invalid"]]:
         numbers = [f"--{it}={getattr(options, it)}" for it in ("seed", "count", "size")]
-        done = treegate(options.treegate, "sample", schema, *numbers, *flags)
+        done = treegate(options.treegate, "sample", schema, *needed, *numbers, *flags)
         if done.returncode != 0:
             print(f"{schema.name} cannot be sampled: {done.stderr.decode()}")
             return False
@@ -87,20 +96,27 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--count", type=int, default=100, help="samples, and as many near misses")
     add("--size", type=int, default=20, help="of a sample, in elements")
+    add("--quick", action="store_true", help="make no near misses and no witnesses")
+    add("--unjudged", help="a regular expression for the schemas to keep from the peer")
     return parser.parse_args()
 
 
 def main() -> int:
     """Makes the documents, and has each schema's judged in one batch."""
     options = parse_arguments()
-    schemas = sorted(valid_documents(options))
+    schemas = dict(sorted(usable_schemas(options).items()))
     claims: dict[Path, list[Claim]] = defaultdict(list)
-    failures = sum(not sample(schema, claims[schema], options) for schema in schemas)
+    failures = sum(
+        not sample(schema, flags, claims[schema], options)
+        for schema, flags in schemas.items()
+    )
     for inner, outer in itertools.permutations(schemas, 2):
-        if inner.parent == outer.parent:
+        if inner.parent == outer.parent and not options.quick:
             failures += not compare(inner, outer, claims, options.treegate)
     total = disputed = 0
     for schema in schemas:
+        if options.unjudged and re.search(options.unjudged, schema.name):
+            continue
         with folder_for(schema, options) as folder:
             judged, differing = judge(schema, claims[schema], folder, options.jing)
         total += judged

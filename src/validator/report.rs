@@ -21,6 +21,7 @@ pub struct Report<'r> {
     position: Position,
     scene: Scene<'r>,
     /// How many of the expected things are looked at.
+    #[cfg(feature = "recovery")]
     most_expected: usize,
     /// With `recovery` a scene cannot cross threads, and a feature must not take a trait away.
     on_one_thread: PhantomData<*const ()>,
@@ -78,13 +79,21 @@ pub(super) enum Scene<'r> {
 
 impl<'r> Report<'r> {
     pub(super) fn new(stop: Stop, position: Position, scene: Scene<'r>) -> Self {
-        Self { stop, position, scene, most_expected: usize::MAX, on_one_thread: PhantomData }
+        Self {
+            stop,
+            position,
+            scene,
+            #[cfg(feature = "recovery")]
+            most_expected: usize::MAX,
+            on_one_thread: PhantomData,
+        }
     }
 
     /// The same report, with only the first `most` of the things that were expected.
     ///
     /// The words of a report and [`expected`](Self::expected) take time in their number. So a
     /// [`Listener`](super::Listener) that goes on after many errors should abridge the later ones.
+    #[cfg(feature = "recovery")]
     #[must_use]
     pub fn abridged(self, most: usize) -> Self {
         Self { most_expected: most.min(self.most_expected), ..self }
@@ -154,7 +163,10 @@ impl<'r> Report<'r> {
     }
 
     pub(super) fn most_expected(&self) -> usize {
-        self.most_expected
+        #[cfg(feature = "recovery")]
+        return self.most_expected;
+        #[cfg(not(feature = "recovery"))]
+        usize::MAX
     }
 
     pub(super) fn scene(&self) -> Scene<'r> {
@@ -171,7 +183,10 @@ impl<'r> Report<'r> {
 
     pub(super) fn walk_expected(&self, each: &mut dyn FnMut(Allowed<'r>)) {
         let Stop::Invalid(violation) = self.stop else { return };
-        let (most, mut count) = (self.most_expected, 0);
+        let most = self.most_expected();
+        #[cfg(feature = "recovery")]
+        let mut count = 0;
+        #[cfg(feature = "recovery")]
         let each = &mut |allowed| {
             count += 1;
             if count <= most {

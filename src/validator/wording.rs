@@ -238,7 +238,8 @@ pub(super) fn expectation(report: &Report<'_>, separator: &str, message: &mut Me
         }
     });
     if count > MOST_LISTED {
-        message.text(if count == report.most_expected() { " or at least " } else { " or " });
+        let is_abridged = cfg!(feature = "recovery") && count == report.most_expected();
+        message.text(if is_abridged { " or at least " } else { " or " });
         message.number((count - MOST_LISTED) as u64).text(" more");
     }
 }

@@ -72,12 +72,20 @@ impl Encoding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(not(feature = "xml"), expect(dead_code, reason = "a term has no version"))]
 pub(super) enum Version {
+    /// The first `>`, which may end a declaration, is yet to come.
+    Unknown,
     /// 1.0, or one that is read as 1.0.
     Xml10,
     /// 1.1, and no character so far has needed it.
     Xml11,
     /// 1.1, and the next character needs it.
     NeedsXml11,
+}
+
+impl Version {
+    pub(super) fn is_1_1(self) -> bool {
+        matches!(self, Self::Xml11 | Self::NeedsXml11)
+    }
 }
 
 /// Whether the character that `utf8` begins with is a line end only in XML 1.1, or a control
@@ -119,10 +127,29 @@ impl Transcoder {
     pub(super) const START: Self =
         Self { encoding: Encoding::Unknown, version: Version::Xml10, held: [0; 4], held_len: 0 };
 
-    /// Whether whole chunks pass in place, with no look at their characters.
+    /// Ends a piece after the first `>`, so that a declaration can change how the rest is read.
+    #[cfg(feature = "xml")]
+    pub(super) const BEFORE_DECLARATION: Self = Self { version: Version::Unknown, ..Self::START };
+
+    /// Whether the input passes in place, whatever characters it has.
     #[inline]
-    pub(super) fn is_transparent(&self) -> bool {
-        self.encoding.is_utf8() && self.version == Version::Xml10
+    fn is_transparent(&self) -> bool {
+        self.encoding.is_utf8() && !self.version.is_1_1()
+    }
+
+    /// How much of `chunk` passes in place, when nothing is held.
+    #[inline(never)]
+    fn len_in_place(&mut self, chunk: &[u8]) -> usize {
+        if !self.is_transparent() {
+            return chunk.iter().take_while(|&&byte| byte < 0x7F).count();
+        }
+        if self.version == Version::Unknown
+            && let Some(at) = chunk.iter().position(|&byte| byte == b'>')
+        {
+            self.version = Version::Xml10;
+            return at + 1;
+        }
+        chunk.len()
     }
 
     /// The number of bytes that have been taken and not yet passed on.
@@ -149,11 +176,7 @@ impl Transcoder {
             }
         }
         if self.held_len == 0 && !self.encoding.is_utf16() {
-            let len = if self.is_transparent() {
-                chunk.len()
-            } else {
-                chunk.iter().take_while(|&&byte| byte < 0x7F).count()
-            };
+            let len = self.len_in_place(chunk);
             if len > 0 || chunk.is_empty() {
                 let piece = span(chunk, 0, len);
                 *chunk = tail(chunk, len);
@@ -213,7 +236,7 @@ impl Transcoder {
                 if filled > 0 {
                     break;
                 }
-                if self.version != Version::Xml10 {
+                if self.version.is_1_1() {
                     self.version = Version::NeedsXml11;
                     break;
                 }
@@ -251,7 +274,7 @@ impl Transcoder {
                 *out = self.held;
                 // These two may begin a character that must be seen whole.
                 let len = match a {
-                    _ if self.version == Version::Xml10 => 1,
+                    _ if self.is_transparent() => 1,
                     0xC2 => 2,
                     0xE2 => 3,
                     _ => 1,

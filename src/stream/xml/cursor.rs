@@ -22,6 +22,7 @@ pub(super) enum Stop {
     /// The token, or what it adds to the stack, does not fit.
     Full,
     Encoding,
+    Version,
     ExternalEntity,
     #[cfg(feature = "doctype")]
     EntityDepth,
@@ -46,6 +47,7 @@ impl Stop {
             Self::Refused => Halt::Refused,
             Self::Full => full.into(),
             Self::Encoding => Limit::Encoding.into(),
+            Self::Version => Limit::Version.into(),
             Self::ExternalEntity => Limit::ExternalEntity.into(),
             #[cfg(feature = "doctype")]
             Self::EntityDepth => Limit::EntityDepth.into(),

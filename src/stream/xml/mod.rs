@@ -64,7 +64,7 @@ impl<'m> XmlDecoder<'m> {
         Self {
             memory: memory.get_mut(..len).unwrap_or_default(),
             layout: Layout::default(),
-            state: State::new(Transcoder::START, LineCounter::START),
+            state: State::new(Transcoder::BEFORE_DECLARATION, LineCounter::START),
             carried: 0,
             framer: Framer::Start,
         }
@@ -97,13 +97,9 @@ impl<'m> XmlDecoder<'m> {
         chunk: Option<&[u8]>,
         sink: &mut impl Sink<'i>,
     ) -> Result<(), Halt> {
-        match (self.decode(chunk, sink), self.state.transcoder.version) {
-            (Ok(()), Version::NeedsXml11)
-            | (
-                Err(Halt::Malformed(Syntax::ControlReference | Syntax::EmptyNamespace)),
-                Version::Xml11 | Version::NeedsXml11,
-            ) => return Err(Limit::Version.into()),
-            (outcome, _) => outcome?,
+        self.decode(chunk, sink)?;
+        if self.state.transcoder.version == Version::NeedsXml11 {
+            return Err(Limit::Version.into());
         }
         if chunk.is_some() {
             return Ok(());
@@ -158,7 +154,7 @@ impl<'m> XmlDecoder<'m> {
         }
         let mut buffer = EMPTY_BUFFER;
         loop {
-            let (whole, State { transcoder, lines, .. }) = (chunk, &mut self.state);
+            let State { transcoder, lines, .. } = &mut self.state;
             let mut text = transcoder.next(&mut chunk, &mut buffer, &mut lines.position.offset)?;
             // A fault in a token that never ends goes before the fault of its not ending.
             let is_last = text.is_empty();
@@ -166,16 +162,10 @@ impl<'m> XmlDecoder<'m> {
             if is_last && (has_more || self.carried == 0) {
                 return Ok(());
             }
-            let was_transparent = transcoder.is_transparent();
             while self.has_input(&mut text) || is_last {
                 self.parse(&mut text, sink)?;
                 if is_last {
                     return Ok(());
-                }
-                if was_transparent && !self.state.transcoder.is_transparent() {
-                    // The XML declaration has changed how the rest of the chunk is read.
-                    chunk = whole.map(|whole| tail(whole, whole.len().wrapping_sub(text.len())));
-                    break;
                 }
             }
         }

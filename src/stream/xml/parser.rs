@@ -159,6 +159,11 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let stop = match (stop, self.cursor.obstacle) {
             (Stop::Malformed(_), Some(utf8::Fault::Cut)) => Stop::Cut,
             (Stop::Malformed(_), Some(_)) => self.state.transcoder.encoding.fault().into(),
+            (Stop::Malformed(Syntax::ControlReference | Syntax::EmptyNamespace), _)
+                if self.state.transcoder.version.is_1_1() =>
+            {
+                Stop::Version
+            }
             _ => stop,
         };
         match stop {

@@ -119,3 +119,12 @@ fn more_alternatives_get_more_memory() {
     run(128).ends(0, "");
     run(4_000_000_000_u64).ends(0, "");
 }
+
+#[test]
+fn the_advice_on_an_unread_entity_heeds_the_flags() {
+    let document = "<!DOCTYPE a [<!ENTITY e SYSTEM 'absent.xml'>]><a>&e;</a>";
+    let folder = Folder::with(&[("a.rnc", "element a { text }"), ("a.xml", document)]);
+    folder.run("validate -s a.rnc a.xml").ends(3, "--allow-read");
+    let allowed = folder.run("validate -s a.rnc --allow-read . a.xml").ends(3, "warning: ");
+    assert!(!allowed.err.contains("--allow-read"), "{allowed:#?}");
+}

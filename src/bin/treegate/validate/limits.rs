@@ -57,13 +57,20 @@ pub fn advice(limit: Limit, options: &Options) -> Option<String> {
         Limit::Amplification => {
             raise("expansion", options.max_expansion) + ", or raise --max-amplification"
         }
-        Limit::ExternalEntity => {
-            "a document's own files are read only without --schema, and within --allow-read".into()
-        }
-        Limit::Version => "only what means the same in XML 1.0 is read; remove this control character, line end or empty namespace".into(),
+        Limit::Version => "write it as XML 1.0 would, or use a parser for XML 1.1".into(),
         Limit::Encoding => "save the document as UTF-8".into(),
         _ => return None,
     })
+}
+
+/// The advice for an entity whose file was not read, by whether the flags let it be tried.
+pub fn on_external_entity(may_read_files: bool) -> &'static str {
+    match may_read_files {
+        true => "the warning about that file tells why it was not read",
+        false => {
+            "with --schema, a document's own files are read only if --allow-read names their folder"
+        }
+    }
 }
 
 /// The advice for a limit that stands at `now`, and has the flag `--max-{flag}`.

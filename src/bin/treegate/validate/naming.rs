@@ -62,7 +62,7 @@ impl Naming {
     pub fn of(prolog: &Prolog, text: &str, group: &str, mut warn: impl FnMut(String)) -> Self {
         let mut naming = Self::of_doctype(prolog, text);
         if prolog.names_catalog {
-            warn("an oasis-xml-catalog instruction is not followed; use --catalog".into());
+            warn("an oasis-xml-catalog instruction is not followed: only --catalog and XML_CATALOG_FILES name catalogs".into());
         }
         for data in &prolog.models {
             match Model::parse(data, group) {

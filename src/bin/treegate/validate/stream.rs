@@ -10,7 +10,7 @@ use super::{
     check::Checker,
     hints::{Hint, HintReader},
     input::Input,
-    limits::Arena,
+    limits::{self, Arena},
     parallel::Emit,
     wording,
 };
@@ -76,6 +76,10 @@ impl Checker<'_> {
         if let (Stop::Limit(Limit::Encoding), Some(name)) = (report.stop(), &input.unknown_encoding)
         {
             finding.message = format!("the encoding `{name}` is not implemented");
+        }
+        if report.stop() == Stop::Limit(Limit::ExternalEntity) {
+            let may_read_files = self.image.is_none() || self.schemas.adds_entities();
+            finding.help.push(limits::on_external_entity(may_read_files).into());
         }
         let is_limit = matches!(report.stop(), Stop::Limit(_));
         let status = if is_limit { Status::NoVerdict } else { Status::No };

@@ -69,7 +69,9 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
     };
     header.needs.add(Needs::SETS, obstacle.is_some() || !hedge.tracks.is_empty());
     header.needs.add(Needs::IDENTITY, has_identity);
-    header.needs.add(Needs::XSI, has_xsi);
+    let is_extended = siblings.has_shared_rows() || has_xsi_edges(&siblings);
+    header.needs.add(Needs::XSI, has_xsi || is_extended);
+    header.set(Flag::ExtendedRows, is_extended);
     header.set(Flag::NoIdentity, !options.identity);
     header.set(Flag::Dtd, grammar.dtd.is_some());
     if let Some(dtd) = grammar.doctype.as_ref().or(grammar.dtd.as_ref()) {
@@ -94,14 +96,20 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
     })
 }
 
+/// Whether a type requires an `xsi:` attribute or fixes its value.
+fn has_xsi_edges(siblings: &Siblings) -> bool {
+    let elements = siblings.elements.iter().filter(|element| element.instance.is_some());
+    elements.flat_map(|element| &element.attributes).any(|edge| {
+        edge.target != Target::Nowhere
+            && matches!(siblings.letter(edge.letter), Letter::Name(name) if name.namespace == XSI_NAMESPACE)
+    })
+}
+
 fn used_values(siblings: &Siblings) -> Pool<ValueId> {
-    let rows = siblings
-        .states
-        .iter()
-        .map(|state| &state.edges)
-        .chain(siblings.elements.iter().map(|of| &of.attributes));
-    let of_edges = rows.flatten().filter_map(|edge| match edge.target {
-        Target::Value(value) | Target::Attribute(value, _) => Some(value),
+    let of_edges = siblings.rows().flatten().filter_map(|edge| match edge.target {
+        Target::Value(value) | Target::Attribute(value, _) | Target::Deferred(_, value, _) => {
+            Some(value)
+        }
         _ => None,
     });
     let of_contents = siblings.elements.iter().filter_map(|element| match element.content {
@@ -164,12 +172,20 @@ impl Tables<'_> {
                 Target::State(next) => (NONE, next.0 as u16),
                 Target::Value(value) => (self.datatype(value), NONE),
                 Target::Attribute(value, need) => (self.datatype(value), need.into()),
+                Target::Children(table, next) => (table.0 as u16, next.0 as u16),
+                Target::Attributes(table, need) => (table.0 as u16, need.into()),
+                Target::Deferred(table, value, _) => (table.0 as u16, self.datatype(value)),
+            };
+            let program = match edge.target {
+                Target::Deferred(.., true) => Edge::FIXED,
+                Target::Deferred(.., false) => Edge::DEFAULT,
+                _ => self.ops.program(edge.program)?,
             };
             Ok::<_, CompileError>(Edge {
                 label: self.label(edge.letter)?,
                 child,
                 next,
-                program: self.ops.program(edge.program)?,
+                program,
                 has_twin: false,
             })
         };
@@ -185,7 +201,7 @@ impl Tables<'_> {
             (Some(known), _) => known,
             (_, Letter::Any) => Label::ANY,
             (_, Letter::Text) => Label::TEXT,
-            (_, Letter::Branch) => Label::BRANCH,
+            (_, Letter::Branch | Letter::Shared) => Label::BRANCH,
             (_, Letter::Namespace(uri)) => self.names.namespace(uri)?,
             (_, Letter::Name(name)) => self.names.name(name)?,
         };

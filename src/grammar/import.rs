@@ -27,9 +27,9 @@ impl Grammar {
         }
         let id = |old: ExprId| ids[old.0 as usize];
         for mut of in other.hedge.types.iter().cloned() {
-            (of.attributes, of.content) = (id(of.attributes), id(of.content));
-            if let Some(instance) = &mut of.instance {
-                instance.substitutes = instance.substitutes.map(id);
+            of.exprs_mut().for_each(|expr| *expr = id(*expr));
+            for deferred in of.instance.iter_mut().flat_map(|instance| &mut instance.deferred) {
+                deferred.value = values[deferred.value.0 as usize];
             }
             of.constraints.iter_mut().for_each(|index| *index += constraints);
             of.defaults.iter_mut().for_each(|it| it.datatype = values[it.datatype.0 as usize]);

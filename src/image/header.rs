@@ -50,11 +50,13 @@ pub(crate) enum Flag {
     DefaultsMatter = 8,
     /// IDs and keys are not checked, on the word of whoever compiled it.
     NoIdentity = 16,
+    /// Rows may refer to other rows, and may have edges that an `xsi:` attribute must take.
+    ExtendedRows = 64,
 }
 
 impl Flag {
     /// The first bit that has no meaning yet.
-    const END: u8 = 2 * Self::NoIdentity as u8;
+    const END: u8 = 2 * Self::ExtendedRows as u8;
 }
 
 /// The number of a section. Past the names, its meaning depends on the [`Layout`].

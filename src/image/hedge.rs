@@ -4,9 +4,14 @@
 //! its next sibling. An element has edges for its attributes, and the state that its content
 //! begins in. State 0 holds the edges to the root.
 
+#[cfg(feature = "xsi")]
+mod shared;
+
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
+#[cfg(feature = "xsi")]
+use super::Flag;
 use super::{
     Image, Section,
     names::{Label, Labels},
@@ -184,19 +189,43 @@ impl Element {
 ///
 /// Here and below, what is called out of line passes only references, and a record is taken apart
 /// where it is used. A struct that crossed a call would need room on a microcontroller's stack.
-pub(crate) struct Twins<'i>(&'i [EdgeBytes]);
+pub(crate) struct Twins<'i> {
+    edges: &'i [EdgeBytes],
+    /// The reference that led to them, if they are in a shared table.
+    #[cfg(feature = "xsi")]
+    reference: Option<&'i EdgeBytes>,
+}
+
+impl<'i> Twins<'i> {
+    #[inline(always)]
+    fn new(edges: &'i [EdgeBytes]) -> Self {
+        Self {
+            edges,
+            #[cfg(feature = "xsi")]
+            reference: None,
+        }
+    }
+
+    #[inline(always)]
+    fn read(&self, edge: &EdgeBytes) -> Edge {
+        let edge = Edge::from_bytes(edge);
+        #[cfg(feature = "xsi")]
+        let edge = edge.through(self.reference);
+        edge
+    }
+}
 
 #[cfg(feature = "fast")]
 impl Twins<'_> {
     #[inline(always)]
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.edges.is_empty()
     }
 
     /// The edge, if there is just one.
     #[inline(always)]
     pub(crate) fn sole(&self) -> Option<Edge> {
-        Some(Edge::from_bytes(self.0.first()?)).filter(|edge| !edge.has_twin)
+        Some(self.read(self.edges.first()?)).filter(|edge| !edge.has_twin)
     }
 }
 
@@ -205,9 +234,9 @@ impl Iterator for Twins<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Edge> {
-        let (first, rest) = self.0.split_first()?;
-        let edge = Edge::from_bytes(first);
-        self.0 = match rest {
+        let (first, rest) = self.edges.split_first()?;
+        let edge = self.read(first);
+        self.edges = match rest {
             _ if !edge.has_twin => &[],
             [next, ..] if cfg!(feature = "fast") && label_of(next) == edge.label => rest,
             _ => find(rest, edge.label, false),
@@ -237,10 +266,17 @@ impl<'i> Image<'i> {
         record(self.section(ELEMENTS), element.into())
     }
 
-    /// All edges of `row`.
+    /// The edges that stand in `row` itself.
     #[inline]
     pub(crate) fn edges(&self, row: Row) -> impl Iterator<Item = Edge> + use<'i> {
         self.edge_bytes(row.first, row.count).iter().map(Edge::from_bytes)
+    }
+
+    /// All edges of `row`. Without `xsi` no row is shared.
+    #[cfg(not(feature = "xsi"))]
+    #[inline]
+    pub(crate) fn all_edges(&self, row: Row) -> impl Iterator<Item = Edge> + use<'i> {
+        self.edges(row)
     }
 
     #[cfg_attr(feature = "fast", inline(always))]
@@ -255,14 +291,19 @@ impl<'i> Image<'i> {
     pub(crate) fn named(&self, row: Row, namespace: Label, text: &[u8]) -> Twins<'i> {
         let mut rest = self.edge_bytes(row.first, row.count);
         if row.has(Row::SORTED) {
-            return Twins(self.search(rest, namespace, text));
+            rest = self.search(rest, namespace, text);
+        } else {
+            while let [first, later @ ..] = rest
+                && !self.spells(label_of(first), namespace, text)
+            {
+                rest = later;
+            }
         }
-        while let [first, later @ ..] = rest
-            && !self.spells(label_of(first), namespace, text)
-        {
-            rest = later;
+        #[cfg(feature = "xsi")]
+        if rest.is_empty() && self.has(Flag::ExtendedRows) {
+            return self.shared_named(row, namespace, text);
         }
-        Twins(rest)
+        Twins::new(rest)
     }
 
     #[cfg(feature = "fast")]
@@ -277,7 +318,11 @@ impl<'i> Image<'i> {
     /// The edges of `row` for the most specific of `labels` that has any.
     #[inline(always)]
     pub(crate) fn matching(&self, row: Row, labels: Labels) -> Twins<'i> {
-        Twins(find_any(self.edge_bytes(row.first, row.count), labels, row.has(Row::SORTED)))
+        #[cfg(feature = "xsi")]
+        if self.has(Flag::ExtendedRows) {
+            return self.shared_matching(row, labels);
+        }
+        Twins::new(find_any(self.edge_bytes(row.first, row.count), labels, row.has(Row::SORTED)))
     }
 }
 

@@ -17,8 +17,8 @@ impl Label {
     pub(crate) const ANY: Self = Self(0xFFFF);
     /// Text that is not just white space.
     pub(crate) const TEXT: Self = Self(0xFFFE);
-    /// A branch of a fork.
-    #[cfg(feature = "alloc")]
+    /// A branch of a fork, or a reference to another row.
+    #[cfg(feature = "xsi")]
     pub(crate) const BRANCH: Self = Self(0xFFFD);
     /// What stands as the namespace of a label that is itself a namespace.
     pub(crate) const URI: Self = Self(0xFFFC);

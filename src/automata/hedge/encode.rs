@@ -1,27 +1,40 @@
 //! From a hedge automaton to its first-child/next-sibling form, for the types that the root reaches.
 
-use alloc::{vec, vec::Vec};
+use alloc::{rc::Rc, vec, vec::Vec};
 
 use hashbrown::HashMap;
 
 use super::{
-    Content, Edge, Effect, Element, ElementId, Expr, ExprId, GuardId, Hedge, Instance, Letter,
-    LetterId, NameSet, Padding, Pool, ProgramId, Siblings, State, StateId, Target, TooLarge,
-    TypeId,
+    Content, Deferred, Edge, Effect, Element, Expr, ExprId, GuardId, Hedge, Instance, Letter,
+    LetterId, Padding, Pool, ProgramId, Siblings, State, StateId, Target, TooLarge, TypeId,
     positions::{Positions, Scope, attribute_bit},
+    rows::{Draft, Linked, Sequel, Table},
     words::Move,
 };
 
 impl Hedge {
     /// The first-child/next-sibling form of a trimmed automaton, made in at most `steps` steps.
+    ///
+    /// Rows that stand alone are quicker to search and need less of the engine. So rows share their
+    /// edges only if those would otherwise far outnumber the parts of the expressions.
     pub(crate) fn encode(&self, steps: usize) -> Result<Siblings, TooLarge> {
+        let size: usize = self.exprs.iter().map(|(_, expr)| 1 + expr.parts().len()).sum();
+        match self.encode_with(false, (400_000 + 8 * size).min(steps / 4)) {
+            Err(TooLarge::Budget) => self.encode_with(true, steps),
+            plain => plain,
+        }
+    }
+
+    fn encode_with(&self, shares: bool, steps: usize) -> Result<Siblings, TooLarge> {
         let mut encoder = Encoder {
             hedge: self,
-            positions: Positions::new(&self.exprs, steps),
+            positions: Positions::new(&self.exprs, shares, steps),
             states: Vec::new(),
             types: Pool::default(),
-            letters: [Letter::Any, Letter::Text, Letter::Branch].into_iter().collect(),
+            letters: Pool::from_iter([Letter::Any, Letter::Text, Letter::Branch, Letter::Shared]),
             spellings: vec![None; self.exprs.iter().len()],
+            tables: HashMap::new(),
+            overlaps: HashMap::new(),
             contents: HashMap::new(),
             first_place: 0,
         };
@@ -42,33 +55,34 @@ impl Hedge {
     }
 }
 
-/// An edge before its names are spelt out.
-type Draft = (ExprId, ProgramId, Target);
-
-struct Encoder<'a> {
-    hedge: &'a Hedge,
-    positions: Positions<'a>,
-    states: Vec<State>,
-    types: Pool<TypeId>,
-    letters: Pool<Letter>,
+pub(super) struct Encoder<'a> {
+    pub hedge: &'a Hedge,
+    pub positions: Positions<'a>,
+    pub states: Vec<State>,
+    pub types: Pool<TypeId>,
+    pub letters: Pool<Letter>,
     /// For each leaf, the letters of the names and namespaces that it mentions.
-    spellings: Vec<Option<Vec<LetterId>>>,
+    pub spellings: Vec<Option<Vec<LetterId>>>,
+    /// By choice, and by whether they hold its elements and not its attributes.
+    pub tables: HashMap<(ExprId, bool), Rc<Table>>,
+    /// Whether a table has a name in common with a wildcard or with a wide choice.
+    pub overlaps: HashMap<(StateId, ExprId), bool>,
     /// The content models without attributes that are done.
     contents: HashMap<(ExprId, Padding), Content>,
     /// The state of the first of [`Hedge::places`].
     first_place: u32,
 }
 
-impl<'a> Encoder<'a> {
+impl Encoder<'_> {
     fn add_places(&mut self) -> Result<(), TooLarge> {
         self.first_place = self.states.len() as u32;
         for (place, own) in self.hedge.places.iter().zip(0..) {
             let steps = place.steps.iter().map(|&(leaf, to)| (leaf, to.0));
             let steps = steps.chain([(ExprId::TEXT, own)]);
             let moves = steps.map(|(leaf, to)| Move { leaf, program: ProgramId::ALWAYS, to });
-            let drafts: Vec<_> = moves.map(|step| self.draft(&step, self.first_place)).collect();
+            let drafts: Vec<_> = moves.map(|step| draft(&step, self.first_place)).collect();
             let exit = if place.may_end { GuardId::TRUE } else { GuardId::FALSE };
-            let edges = self.spell_out(&drafts)?;
+            let edges = self.row(&drafts)?;
             self.states.push(State { edges, exit, padding: Padding::Space });
         }
         Ok(())
@@ -78,30 +92,48 @@ impl<'a> Encoder<'a> {
         let of = &self.hedge.types[of.0 as usize];
         let (_, satisfied) = self.positions.automaton(of.attributes, Scope::default())?;
         let (content, also_satisfied) = self.content(of.content, of.padding)?;
+        let own = self.positions.attributes.len();
+        self.positions.automaton(of.other_attributes, Scope::default())?;
         let mut drafts = Vec::new();
         for attribute in core::mem::take(&mut self.positions.attributes) {
-            let Expr::Attribute(_, value) = self.hedge.exprs[attribute.leaf] else { continue };
             let bit = attribute_bit(attribute.number);
             let program =
                 self.positions.programs.make(attribute.guard, [Effect::Set(bit, bit.mask)]);
-            drafts.push((attribute.leaf, program, Target::Attribute(value, attribute.need as u8)));
+            let sequel =
+                if drafts.len() < own { Sequel::Need(attribute.need as u8) } else { Sequel::Other };
+            drafts.push(Draft { leaf: attribute.leaf, program, sequel });
         }
-        let substitutes = match of.instance.as_ref().and_then(|instance| instance.substitutes) {
-            Some(types) => self.content(types, Padding::Space)?.0,
-            None => Content::Impossible,
-        };
+        let instance = of.instance.as_ref();
         Ok(Element {
-            attributes: self.spell_out(&drafts)?,
+            attributes: self.row(&drafts)?,
             exit: self.positions.programs.and(&[satisfied, also_satisfied]),
             content,
-            substitutes: if let Content::State(state) = substitutes { Some(state) } else { None },
-            instance: of
-                .instance
-                .clone()
-                .map(|instance| Instance { substitutes: None, ..instance }),
+            substitutes: instance.map_or(Ok(None), |instance| self.substitutes(instance))?,
+            instance: instance.map(|it| Instance {
+                substitutes: None,
+                deferred: Vec::new(),
+                ..*it
+            }),
             constraints: of.constraints.clone(),
             defaults: of.defaults.clone(),
         })
+    }
+
+    /// The state with an edge for each type that `xsi:type` may name, if there are any.
+    fn substitutes(&mut self, instance: &Instance) -> Result<Option<StateId>, TooLarge> {
+        let listed = instance.substitutes.unwrap_or(ExprId::NOTHING);
+        if instance.deferred.is_empty() {
+            let (content, _) = self.content(listed, Padding::Space)?;
+            return Ok(if let Content::State(state) = content { Some(state) } else { None });
+        }
+        let (state, _) = self.states_of(listed, Padding::Space)?;
+        for &Deferred { types, value, is_fixed } in &instance.deferred {
+            let table = self.table(types, Sequel::State(state))?;
+            let target = Target::Deferred(table.state, value, is_fixed);
+            let reference = Edge { letter: LetterId::SHARED, program: ProgramId::ALWAYS, target };
+            self.states[state.0 as usize].edges.push(reference);
+        }
+        Ok(Some(state))
     }
 
     fn content(&mut self, expr: ExprId, padding: Padding) -> Result<(Content, GuardId), TooLarge> {
@@ -134,23 +166,16 @@ impl<'a> Encoder<'a> {
         self.positions.field_bits = 0;
         let (words, satisfied) = self.positions.automaton(expr, Scope::default())?;
         let base = self.states.len() as u32;
+        let mut linked = Vec::with_capacity(words.0.len());
         for spot in words.0 {
-            let drafts: Vec<_> = spot.moves.iter().map(|step| self.draft(step, base)).collect();
+            let moves = spot.moves.iter().filter(|step| !step.is_link());
+            let drafts = moves.map(|step| draft(step, base)).collect();
+            linked.push(Linked { drafts, link: spot.link() });
             let exit = self.positions.programs.program(spot.exit).guard;
-            let edges = self.spell_out(&drafts)?;
-            self.states.push(State { edges, exit, padding });
+            self.states.push(State { edges: Vec::new(), exit, padding });
         }
+        self.add_rows(base as usize, &linked)?;
         Ok((StateId(base), satisfied))
-    }
-
-    fn draft(&mut self, step: &Move, base: u32) -> Draft {
-        let next = StateId(base + step.to);
-        let target = match self.hedge.exprs[step.leaf] {
-            Expr::Element(_, of) => Target::Child(ElementId(self.types.intern(of)), next),
-            Expr::Value(value) => Target::Value(value),
-            _ => Target::State(next),
-        };
-        (step.leaf, step.program, target)
     }
 
     /// A value is the whole content, so whether the content is one is chosen before it begins.
@@ -176,62 +201,9 @@ impl<'a> Encoder<'a> {
             }
         }
     }
-
-    /// The edges of one state. A wildcard gets an edge for each letter that the state mentions,
-    /// since a more specific letter hides it.
-    fn spell_out(&mut self, drafts: &[Draft]) -> Result<Vec<Edge>, TooLarge> {
-        let (mut edges, mut wildcards) = (Vec::with_capacity(drafts.len()), Vec::new());
-        for &(leaf, program, target) in drafts {
-            let edge = |letter| Edge { letter, program, target };
-            match &self.hedge.exprs[leaf] {
-                Expr::Element(names, _) | Expr::Attribute(names, _) if names.is_finite() => {
-                    edges.extend(self.spelling(leaf, names).iter().copied().map(edge));
-                }
-                Expr::Element(names, _) | Expr::Attribute(names, _) => {
-                    wildcards.push((leaf, names, program, target))
-                }
-                Expr::Value(_) => edges.push(edge(LetterId::BRANCH)),
-                _ => edges.push(edge(LetterId::TEXT)),
-            }
-        }
-        self.positions.spend(edges.len())?;
-        if wildcards.is_empty() {
-            return Ok(edges);
-        }
-        let mut mentioned: Pool<_> = edges.iter().map(|edge| edge.letter).collect();
-        let named = mentioned.len();
-        for &(leaf, names, ..) in &wildcards {
-            self.spelling(leaf, names).iter().for_each(|&letter| _ = mentioned.intern(letter));
-        }
-        mentioned.intern(LetterId::ANY);
-        self.positions.spend(mentioned.len() * wildcards.len())?;
-        for (index, &letter) in mentioned.iter().enumerate() {
-            let before = edges.len();
-            let holding = wildcards
-                .iter()
-                .filter(|(_, names, ..)| holds(names, &self.letters[letter.0 as usize]));
-            edges.extend(holding.map(|&(_, _, program, target)| Edge { letter, program, target }));
-            if edges.len() == before && index >= named && letter != LetterId::ANY {
-                edges.push(Edge { letter, program: ProgramId::NEVER, target: Target::Nowhere });
-            }
-        }
-        Ok(edges)
-    }
-
-    fn spelling(&mut self, leaf: ExprId, names: &'a NameSet) -> &[LetterId] {
-        self.spellings[leaf.0 as usize].get_or_insert_with(|| {
-            let namespaces = names.odd_namespaces().iter().cloned().map(Letter::Namespace);
-            let letters = names.odd_names().iter().cloned().map(Letter::Name).chain(namespaces);
-            letters.map(|letter| LetterId(self.letters.intern(letter))).collect()
-        })
-    }
 }
 
-fn holds(names: &NameSet, letter: &Letter) -> bool {
-    match letter {
-        Letter::Any => names.holds_others(),
-        Letter::Namespace(namespace) => names.holds_namespace(namespace),
-        Letter::Name(name) => names.contains(name),
-        Letter::Text | Letter::Branch => false,
-    }
+/// The draft of `step`, in a word automaton whose states are numbered from `base` on.
+fn draft(step: &Move, base: u32) -> Draft {
+    Draft { leaf: step.leaf, program: step.program, sequel: Sequel::State(StateId(base + step.to)) }
 }

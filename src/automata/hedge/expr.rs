@@ -11,6 +11,9 @@ use super::{NameSet, PlaceId, Pool, TypeId, ValueId};
 /// The upper bound of a repetition that has none.
 pub(crate) const UNBOUNDED: u64 = u64::MAX;
 
+/// A choice of more elements or attributes than this is kept whole, for its users to share.
+pub(crate) const WIDE: usize = 64;
+
 /// An index into [`Exprs`]. The default is [`ExprId::EMPTY`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ExprId(pub u32);
@@ -139,7 +142,11 @@ impl Exprs {
 
     /// One of `parts`.
     pub(crate) fn choice(&mut self, parts: impl IntoIterator<Item = ExprId>) -> ExprId {
-        let mut flat = self.flatten(parts, |expr| matches!(expr, Expr::Choice(_)));
+        let is_node =
+            |&part: &ExprId| matches!(self[part], Expr::Element(..) | Expr::Attribute(..));
+        let is_wide = |parts: &[ExprId]| parts.len() > WIDE && parts.iter().all(is_node);
+        let mut flat =
+            self.flatten(parts, |expr| matches!(expr, Expr::Choice(parts) if !is_wide(parts)));
         flat.retain(|&part| part != ExprId::NOTHING);
         flat.sort_unstable();
         flat.dedup();
@@ -195,14 +202,14 @@ impl Exprs {
     fn flatten(
         &self,
         parts: impl IntoIterator<Item = ExprId>,
-        is_same: fn(&Expr) -> bool,
+        is_same: impl Fn(&Expr) -> bool,
     ) -> Vec<ExprId> {
         // Shared parts can double a flat list at each level, so long lists stay nested.
         const LONGEST: usize = 1024;
         let mut flat = Vec::new();
         for part in parts {
             let expr = &self[part];
-            if is_same(expr) && expr.parts().len() <= LONGEST {
+            if expr.parts().len() <= LONGEST && is_same(expr) {
                 flat.extend(expr.parts());
             } else {
                 flat.push(part);

@@ -8,7 +8,7 @@
 use alloc::{vec, vec::Vec};
 
 use super::{
-    Bits, Effect, ExprId, GuardId, ProgramId, Register, TooLarge,
+    Bits, Effect, ExprId, GuardId, Pool, ProgramId, Register, TooLarge,
     positions::{Fragment, Positions, Scope},
     words::{Move, Spot, Words},
 };
@@ -55,8 +55,15 @@ impl Positions<'_> {
             return Ok(whole);
         }
         let base = words.0.len() as u32;
+        // A loop must stay in its own state, so a link leads to a copy that has no loops.
+        let linked: Pool<_> = host.0.iter().filter_map(Spot::link).collect();
+        let moved = |step: &Move| match linked.find(&(step.to as usize)).filter(|_| step.is_link())
+        {
+            Some(copy) => Move::link(base + host.0.len() as u32 + copy),
+            None => Move { to: base + step.to, ..*step },
+        };
         let moves = |spot: &Spot, state: u32, loops: &[Move]| -> Vec<Move> {
-            let own = spot.moves.iter().map(|step| Move { to: base + step.to, ..*step });
+            let own = spot.moves.iter().map(moved);
             own.chain(loops.iter().map(|step| Move { to: state, ..*step })).collect()
         };
         whole.first = moves(&host.0[0], base, &guests.first);
@@ -65,6 +72,10 @@ impl Positions<'_> {
             let state = words.add_state();
             words.0[state as usize].moves = moves(spot, state, &guests.loops);
             whole.last.push((state, spot.exit));
+        }
+        for &original in linked.iter() {
+            let copy = words.add_state();
+            words.0[copy as usize].moves = moves(&host.0[original], copy, &[]);
         }
         self.before(&mut whole.last, guests.exit);
         Ok(whole)
@@ -80,9 +91,9 @@ impl Positions<'_> {
         let value = |state: u32| state.checked_shl(field.mask.trailing_zeros()).unwrap_or(0);
         let mut exits = Vec::new();
         for (state, spot) in (0..).zip(&operand.0) {
-            self.spend(spot.moves.len())?;
             let is_here = self.programs.equal(field, value(state));
-            for step in &spot.moves {
+            for step in operand.all_moves(state as usize) {
+                self.spend(1)?;
                 let effect = (step.to != state).then_some(Effect::Set(field, value(step.to)));
                 let advance = self.programs.make(is_here, effect);
                 guests.loops.extend(self.after(advance, &[*step]));

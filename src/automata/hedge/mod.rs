@@ -16,6 +16,7 @@ mod pool;
 mod positions;
 mod refine;
 mod registers;
+mod rows;
 mod siblings;
 mod top_down;
 mod trim;
@@ -23,7 +24,7 @@ mod words;
 
 use alloc::{string::String, vec::Vec};
 
-pub(crate) use expr::{Expr, ExprId, Exprs, UNBOUNDED};
+pub(crate) use expr::{Expr, ExprId, Exprs, UNBOUNDED, WIDE};
 pub(crate) use names::{NameSet, QName};
 pub(crate) use pool::Pool;
 pub(crate) use positions::Usage;
@@ -110,6 +111,9 @@ pub(crate) struct ElementType {
     pub origin: String,
     /// Attributes that are independent of the content. They still count in a nilled element.
     pub attributes: ExprId,
+    /// Any number of further attributes, under names that `attributes` does not have. A large
+    /// wildcard stands here whole, so that types with different attributes can share it.
+    pub other_attributes: ExprId,
     /// The children, and any attributes that are bound up with them.
     pub content: ExprId,
     /// What may stand between the children where the content admits no text.
@@ -120,6 +124,22 @@ pub(crate) struct ElementType {
     pub constraints: Vec<u32>,
     /// Values of absent attributes that may be keys, references or entities.
     pub defaults: Vec<AttributeDefault>,
+    /// Whether a child has this type only if no type without this flag could take its name at that
+    /// point. That is how an XML Schema's wildcard loses to an element that competes with it.
+    pub yields: bool,
+}
+
+impl ElementType {
+    /// Each expression in it.
+    pub(crate) fn exprs_mut(&mut self) -> impl Iterator<Item = &mut ExprId> {
+        let named =
+            self.instance.iter_mut().flat_map(|Instance { substitutes, deferred, .. }| {
+                substitutes.iter_mut().chain(deferred.iter_mut().map(|it| &mut it.types))
+            });
+        [&mut self.attributes, &mut self.other_attributes, &mut self.content]
+            .into_iter()
+            .chain(named)
+    }
 }
 
 /// What is ignored where no text is admitted.
@@ -148,6 +168,21 @@ pub(crate) struct Instance {
     pub substitutes: Option<ExprId>,
     /// Further, `xsi:type` may name this built-in simple type and those derived from it.
     pub builtin: Option<ValueId>,
+    /// Further types that it may name, which get the element's default or fixed value only then.
+    pub deferred: Vec<Deferred>,
+}
+
+/// Types with simple content that an element's default or fixed value is yet to be applied to.
+/// Applied beforehand, each value would take a state for each type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Deferred {
+    /// As in [`Instance::substitutes`].
+    pub types: ExprId,
+    /// A datatype in which empty text stands for the value.
+    pub value: ValueId,
+    /// If so, the type must admit the value, and the text must be one of `value`. Otherwise the
+    /// text must be the type's, and the value stands in where there is none.
+    pub is_fixed: bool,
 }
 
 /// What `xsi:nil` may say.

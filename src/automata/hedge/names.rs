@@ -75,6 +75,12 @@ impl NameSet {
         self.others != self.namespaces.binary_search_by(|odd| odd.as_str().cmp(namespace)).is_ok()
     }
 
+    /// Whether the set holds any name in `namespace`.
+    pub(crate) fn meets_namespace(&self, namespace: &str) -> bool {
+        self.holds_namespace(namespace)
+            || self.names.binary_search_by(|name| name.namespace.as_str().cmp(namespace)).is_ok()
+    }
+
     /// Whether the set holds `name`.
     pub(crate) fn contains(&self, name: &QName) -> bool {
         self.holds_namespace(&name.namespace) != self.names.binary_search(name).is_ok()

@@ -3,18 +3,27 @@
 //! Each leaf is a state. A repetition with bounds gets a counter, and an interleave gets fields
 //! (see [`super::interleave`]). Attributes come first in a document wherever they stand in the
 //! expression, so each leaves a bit behind, and the content is guarded by those bits.
+//!
+//! In `(a?, b?, c?, ...)` each state has the moves of all later ones, which is quadratic. When
+//! sharing is on, many states that are about to get the same moves get a link to one new state
+//! instead, and a wide choice is one move and not one for each element.
 
-use alloc::{vec, vec::Vec};
+use alloc::{collections::BTreeMap, rc::Rc, vec, vec::Vec};
 use core::ops::Range;
+
+use hashbrown::HashMap;
 
 use super::{
     Bits, Counter, Effect, Expr, ExprId, Exprs, GuardId, MOST_REGISTERS, ProgramId, Programs,
-    Register, TooLarge, UNBOUNDED,
+    Register, TooLarge, UNBOUNDED, WIDE,
     words::{Move, Words},
 };
 
 /// Bounds the recursion, well inside a small thread's stack.
 const DEEPEST: usize = 600;
+
+/// When sharing, several states get a link if they would get more moves than this together.
+const MOST_COPIES: usize = 24;
 
 /// A part of the automaton under construction, by its ways in and out.
 pub(super) struct Fragment {
@@ -83,13 +92,26 @@ pub(super) struct Positions<'a> {
     pub attributes: Vec<Attribute>,
     /// The first free bit of the current type's fields.
     pub field_bits: u32,
+    /// Whether links and wide choices may be moves.
+    shares: bool,
+    /// What [`Self::branches`] gave for wide choices.
+    branches: HashMap<(ExprId, bool), Rc<[Vec<ExprId>; 2]>>,
     steps_left: usize,
 }
 
 impl<'a> Positions<'a> {
-    pub(super) fn new(exprs: &'a Exprs, steps: usize) -> Self {
-        let (programs, usage) = Default::default();
-        Self { exprs, programs, usage, attributes: Vec::new(), field_bits: 0, steps_left: steps }
+    pub(super) fn new(exprs: &'a Exprs, shares: bool, steps_left: usize) -> Self {
+        let (programs, usage, branches) = Default::default();
+        Self {
+            exprs,
+            programs,
+            usage,
+            attributes: Vec::new(),
+            field_bits: 0,
+            shares,
+            branches,
+            steps_left,
+        }
     }
 
     /// The automaton of `expr`, and when its attributes are satisfied.
@@ -102,6 +124,12 @@ impl<'a> Positions<'a> {
         let fragment = self.fragment(expr, scope, &mut words)?;
         for (state, exit) in fragment.last {
             words.0[state as usize].exit = exit;
+        }
+        // A link leads to a later state, and its state may end wherever that one may.
+        for state in (0..words.0.len()).rev().filter(|_| self.shares) {
+            if let (Some(link), ProgramId::NEVER) = (words.0[state].link(), words.0[state].exit) {
+                words.0[state].exit = words.0[link].exit;
+            }
         }
         words.0[0].moves = fragment.first;
         words.0[0].exit = self.programs.make(fragment.nullable, []);
@@ -134,15 +162,15 @@ impl<'a> Positions<'a> {
             Expr::Empty => Ok(Fragment::EMPTY),
             Expr::Nothing => Ok(Fragment { nullable: GuardId::FALSE, ..Fragment::EMPTY }),
             Expr::Text => {
-                let text = leaves(&[expr], words);
-                self.link(&text.last, ProgramId::ALWAYS, &text.first, words)?;
+                let mut text = leaves(&[expr], words);
+                self.link(&mut text.last, ProgramId::ALWAYS, &text.first, words)?;
                 Ok(Fragment { nullable: GuardId::TRUE, ..text })
             }
             Expr::Value(_) | Expr::Element(..) => Ok(leaves(&[expr], words)),
             Expr::From(_) => unreachable!("a word automaton is the whole content"),
             Expr::Attribute(..) => Ok(self.attribute(expr, scope, Need::Always)),
             Expr::Sequence(parts) => self.sequence(parts, scope, words),
-            Expr::Choice(parts) => self.choice(parts, scope, words),
+            Expr::Choice(_) => self.choice(expr, scope, words),
             Expr::Interleave(parts) => self.interleave(parts, scope, words),
             &Expr::Repeat { body, min, max } => self.repeat(body, min..max, scope, words),
         }
@@ -174,7 +202,7 @@ impl<'a> Positions<'a> {
         let mut whole = Fragment::EMPTY;
         for &part in parts {
             let part = self.fragment(part, scope, words)?;
-            self.link(&whole.last, ProgramId::ALWAYS, &part.first, words)?;
+            self.link(&mut whole.last, ProgramId::ALWAYS, &part.first, words)?;
             let skip_before = self.programs.make(whole.nullable, []);
             whole.first.extend(self.after(skip_before, &part.first));
             let skip_part = self.programs.make(part.nullable, []);
@@ -186,12 +214,36 @@ impl<'a> Positions<'a> {
         Ok(whole)
     }
 
+    /// The elements of `choice`, and its other parts. When sharing, the choice itself stands for its
+    /// elements if they are many, and likewise for its attributes if it is `repeated`.
+    fn branches(&mut self, choice: ExprId, repeated: bool) -> Rc<[Vec<ExprId>; 2]> {
+        if let Some(known) = self.branches.get(&(choice, repeated)) {
+            return known.clone();
+        }
+        let (exprs, parts) = (self.exprs, self.exprs[choice].parts());
+        let (mut elements, mut others): (Vec<_>, Vec<_>) =
+            parts.iter().partition(|&&part| matches!(exprs[part], Expr::Element(..)));
+        if !self.shares || parts.len() <= WIDE {
+            return Rc::new([elements, others]);
+        }
+        if elements.len() > WIDE {
+            elements = vec![choice];
+        }
+        let is_attribute = |part: &ExprId| matches!(exprs[*part], Expr::Attribute(..));
+        if repeated && others.iter().copied().filter(is_attribute).count() > WIDE {
+            others.retain(|part| !is_attribute(part));
+            others.push(choice);
+        }
+        self.branches.entry((choice, repeated)).or_insert(Rc::new([elements, others])).clone()
+    }
+
     fn choice(
         &mut self,
-        parts: &[ExprId],
+        choice: ExprId,
         scope: Scope,
         words: &mut Words,
     ) -> Result<Fragment, TooLarge> {
+        let parts = self.exprs[choice].parts();
         // The commonest choice by far comes to this.
         if let (&[ExprId::EMPTY, leaf], None) = (parts, scope.repeated)
             && let Expr::Attribute(..) = self.exprs[leaf]
@@ -200,19 +252,22 @@ impl<'a> Positions<'a> {
             return Ok(Fragment::EMPTY);
         }
         // One state serves all plain elements, which keeps a repeated wide choice linear.
-        let (elements, others): (Vec<_>, Vec<_>) =
-            parts.iter().partition(|&&part| matches!(self.exprs[part], Expr::Element(..)));
+        let [elements, others] = &*self.branches(choice, scope.repeated.is_some());
         self.spend(elements.len())?;
         let mut branches = Vec::new();
         let here = |this: &Self| (this.attributes.len(), this.next_attribute());
         let (start, fields) = (here(self), self.field_bits);
         if !elements.is_empty() {
-            branches.push((leaves(&elements, words), start, start));
+            branches.push((leaves(elements, words), start, start));
         }
-        for part in others {
+        for &part in others {
             // Only one branch is active, so all can use the same fields.
             let (from, most) = (here(self), core::mem::replace(&mut self.field_bits, fields));
-            branches.push((self.fragment(part, scope, words)?, from, here(self)));
+            let branch = match part == choice {
+                true => self.attribute(choice, scope, Need::Always),
+                false => self.fragment(part, scope, words)?,
+            };
+            branches.push((branch, from, here(self)));
             self.field_bits = self.field_bits.max(most);
         }
         let is_optional = branches.iter().any(|(branch, ..)| branch.satisfied == GuardId::TRUE);
@@ -292,7 +347,7 @@ impl<'a> Positions<'a> {
             true => self.counter(outer.counter, min, bounds.end),
             false => [ProgramId::ALWAYS; 3],
         };
-        self.link(&whole.last, again, &whole.first, words)?;
+        self.link(&mut whole.last, again, &whole.first, words)?;
         whole.first = self.after(enter, &whole.first);
         self.before(&mut whole.last, leave);
         if min == 0 {
@@ -334,12 +389,15 @@ impl<'a> Positions<'a> {
     /// Lets each of `first` follow each of `last`, with `between` in between.
     fn link(
         &mut self,
-        last: &[(u32, ProgramId)],
+        last: &mut Vec<(u32, ProgramId)>,
         between: ProgramId,
         first: &[Move],
         words: &mut Words,
     ) -> Result<(), TooLarge> {
-        for &(state, exit) in last {
+        if self.shares && last.len() > 1 && last.len() * first.len() > MOST_COPIES {
+            join(last, words);
+        }
+        for &(state, exit) in last.iter() {
             self.spend(first.len() + 1)?;
             let program = self.programs.then(exit, between);
             words.0[state as usize].moves.extend(self.after(program, first));
@@ -361,6 +419,21 @@ impl<'a> Positions<'a> {
             *exit = self.programs.then(*exit, program);
             *exit != ProgramId::NEVER
         });
+    }
+}
+
+/// Links the states of `last` that have the same exit to a new state, which takes their place.
+fn join(last: &mut Vec<(u32, ProgramId)>, words: &mut Words) {
+    let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (state, exit) in last.extract_if(.., |it| words.0[it.0 as usize].link().is_none()) {
+        groups.entry(exit).or_default().push(state);
+    }
+    for (exit, states) in groups {
+        let shared = if let [only] = states[..] { only } else { words.add_state() };
+        for state in states.into_iter().filter(|&state| state != shared) {
+            words.0[state as usize].moves.push(Move::link(shared));
+        }
+        last.push((shared, exit));
     }
 }
 

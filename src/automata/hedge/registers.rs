@@ -184,6 +184,29 @@ impl Programs {
         self.join(parts.iter().copied().filter(|&part| part != GuardId::FALSE).collect(), Guard::Or)
     }
 
+    /// `guard` does not hold.
+    fn not(&mut self, guard: GuardId) -> GuardId {
+        match self.guard(guard).clone() {
+            Guard::Any(bits) => self.equal(bits, 0),
+            Guard::Equal(bits, value) => {
+                let ones = (0..32).map(|bit| value & 1 << bit).filter(|&mask| mask != 0);
+                let mut ways =
+                    Vec::from_iter(ones.map(|mask| self.equal(Bits { mask, ..bits }, 0)));
+                let zeros = Bits { mask: bits.mask & !value, ..bits };
+                ways.extend((zeros.mask != 0).then(|| self.any(zeros)));
+                self.or(&ways)
+            }
+            Guard::And(parts) => {
+                let parts = Vec::from_iter(parts.iter().map(|&part| self.not(part)));
+                self.or(&parts)
+            }
+            Guard::Or(parts) => {
+                let parts = Vec::from_iter(parts.iter().map(|&part| self.not(part)));
+                self.and(&parts)
+            }
+        }
+    }
+
     fn join(&mut self, mut parts: Vec<GuardId>, make: fn(Box<[GuardId]>) -> Guard) -> GuardId {
         self.size += parts.len();
         parts.sort_unstable();
@@ -243,6 +266,14 @@ impl Programs {
         }
     }
 
+    /// `program`, where none of `rivals` holds.
+    pub(super) fn unless(&mut self, rivals: &[GuardId], program: ProgramId) -> ProgramId {
+        let any = self.or(rivals);
+        let none = self.not(any);
+        let guard = self.make(none, []);
+        self.then(guard, program)
+    }
+
     /// The exit that is open where one of `exits` is. An exit's effects only clear, so all can run.
     pub(super) fn either_exit(&mut self, exits: &[ProgramId]) -> ProgramId {
         if let [only] = exits {
@@ -269,7 +300,8 @@ impl Programs {
                 x.register == y.register && (v ^ w) & x.mask & y.mask != 0
             }
             (Guard::Equal(x, 0), Guard::Any(y)) | (Guard::Any(y), Guard::Equal(x, 0)) => {
-                matches!((x.register, y.register), (Register::Need(c), Register::Room(d)) if c == d && c.is_exact)
+                x == y
+                    || matches!((x.register, y.register), (Register::Need(c), Register::Room(d)) if c == d && c.is_exact)
             }
             _ => false,
         };

@@ -5,7 +5,9 @@
 //! letter to the [`Element`] for the left and the [`State`] for the right. Where no two edges of a
 //! state compete, this is a deterministic top-down automaton.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{string::String, vec, vec::Vec};
+
+use hashbrown::HashSet;
 
 use super::{
     AttributeDefault, GuardId, Instance, Padding, Pool, ProgramId, Programs, QName, TypeId, Usage,
@@ -20,6 +22,8 @@ pub(crate) enum Letter {
     Text,
     /// Nothing yet: a branch of a [`Content::Fork`].
     Branch,
+    /// Any name that another state has edges for, and this one has not.
+    Shared,
     Namespace(String),
     Name(QName),
 }
@@ -32,6 +36,7 @@ impl LetterId {
     pub(crate) const ANY: Self = Self(0);
     pub(crate) const TEXT: Self = Self(1);
     pub(crate) const BRANCH: Self = Self(2);
+    pub(crate) const SHARED: Self = Self(3);
 }
 
 /// An index into [`Siblings::states`].
@@ -49,12 +54,19 @@ pub(crate) enum Target {
     Nowhere,
     /// To a child, and then to the state.
     Child(ElementId, StateId),
-    /// Straight to the state.
+    /// Straight to the state. Under [`Letter::Shared`], by way of one of its edges.
     State(StateId),
     /// To the element's whole text as a value.
     Value(ValueId),
     /// To an attribute's value. The number tells how surely the attribute is needed, up to 2.
     Attribute(ValueId, u8),
+    /// To a child that the first state has an edge for, and then to the second state.
+    Children(StateId, StateId),
+    /// To the value of an attribute that the state has an edge for.
+    Attributes(StateId, u8),
+    /// To a type that the state has an edge for, under a [`Deferred`](super::Deferred) value, which
+    /// may be fixed.
+    Deferred(StateId, ValueId, bool),
 }
 
 /// A rule.
@@ -95,7 +107,7 @@ pub(crate) struct Element {
     pub content: Content,
     /// The state whose edges lead from the names of types to what `xsi:type` makes of the element.
     pub substitutes: Option<StateId>,
-    /// As in the type, but for its `substitutes`.
+    /// As in the type, but for its `substitutes` and `deferred`.
     pub instance: Option<Instance>,
     pub constraints: Vec<u32>,
     pub defaults: Vec<AttributeDefault>,
@@ -128,6 +140,43 @@ impl Siblings {
         &self.letters[id.0 as usize]
     }
 
+    /// Whether any row refers to another.
+    pub(crate) fn has_shared_rows(&self) -> bool {
+        self.rows().flatten().any(|edge| edge.letter == LetterId::SHARED)
+    }
+
+    /// The edges of each state, and those for each element's attributes.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &Vec<Edge>> {
+        let states = self.states.iter().map(|state| &state.edges);
+        states.chain(self.elements.iter().map(|element| &element.attributes))
+    }
+
+    /// The edges of a state of a content model, with those that it shares written out.
+    pub(super) fn unshared(&self, id: StateId) -> Vec<Edge> {
+        let (mut edges, mut mentioned) = (Vec::new(), HashSet::new());
+        let mut rows = vec![(id, None)];
+        while let Some((row, reference)) = rows.pop() {
+            let first = edges.len();
+            for &edge in &self.state(row).edges {
+                match (edge.target, reference) {
+                    (Target::State(link), _) if edge.letter == LetterId::SHARED => {
+                        rows.push((link, None));
+                    }
+                    (Target::Children(table, next), _) => {
+                        rows.push((table, Some((edge.program, next))));
+                    }
+                    _ if mentioned.contains(&edge.letter) => {}
+                    (Target::Child(child, _), Some((program, next))) => {
+                        edges.push(Edge { program, target: Target::Child(child, next), ..edge });
+                    }
+                    _ => edges.push(edge),
+                }
+            }
+            mentioned.extend(edges[first..].iter().map(|edge| edge.letter));
+        }
+        edges
+    }
+
     /// `letter`, and then the wildcards that stand in for it where it has no edges.
     pub(crate) fn fallbacks(&self, letter: LetterId) -> impl Iterator<Item = LetterId> + use<> {
         let (namespace, is_name) = match self.letter(letter) {
@@ -147,11 +196,16 @@ impl Edge {
     pub(super) fn renamed(
         self,
         element: impl Fn(ElementId) -> ElementId,
-        state: impl Fn(StateId) -> StateId,
+        mut state: impl FnMut(StateId) -> StateId,
     ) -> Self {
         let target = match self.target {
             Target::Child(child, next) => Target::Child(element(child), state(next)),
             Target::State(next) => Target::State(state(next)),
+            Target::Children(table, next) => Target::Children(state(table), state(next)),
+            Target::Attributes(table, need) => Target::Attributes(state(table), need),
+            Target::Deferred(table, value, is_fixed) => {
+                Target::Deferred(state(table), value, is_fixed)
+            }
             other => other,
         };
         Self { target, ..self }
@@ -166,6 +220,9 @@ impl Element {
             Content::Fork(fork) => Content::Fork(state(fork)),
             other => other,
         };
-        Self { content, substitutes: self.substitutes.map(state), ..self.clone() }
+        let mut renamed =
+            Self { content, substitutes: self.substitutes.map(&mut state), ..self.clone() };
+        renamed.attributes.iter_mut().for_each(|edge| *edge = edge.renamed(|id| id, &mut state));
+        renamed
     }
 }

@@ -41,10 +41,8 @@ impl Siblings {
     /// A deterministic automaton for the same language, made in at most `steps` steps; or this one,
     /// and what stands in the way.
     pub(crate) fn top_down(mut self, mut steps: usize) -> (Self, Option<Obstacle>) {
-        let rows = self.states.iter().map(|state| &state.edges);
-        let mut rows = rows.chain(self.elements.iter().map(|element| &element.attributes));
         let is_fork = |element: &Element| matches!(element.content, Content::Fork(_));
-        if rows.all(|edges| matches!(self.clash_in(edges, &mut steps), Ok(None)))
+        if self.rows().all(|edges| matches!(self.clash_in(edges, &mut steps), Ok(None)))
             && !self.elements.iter().any(is_fork)
         {
             return (self, None);
@@ -70,6 +68,7 @@ impl Siblings {
     /// A letter that two of `edges` may both take.
     fn clash_in(&self, edges: &[Edge], steps: &mut usize) -> Result<Option<LetterId>, Clash> {
         let mut edges = edges.to_vec();
+        edges.retain(|edge| edge.letter != LetterId::SHARED);
         edges.sort_unstable();
         for group in edges.chunk_by(|a, b| a.letter == b.letter).filter(|group| group.len() > 1) {
             if !self.are_exclusive(&Vec::from_iter(group.iter().map(|edge| edge.program)), steps)? {
@@ -135,9 +134,16 @@ impl Subsets {
     ) -> Result<State, Clash> {
         let mut rows: HashMap<(StateId, LetterId), Vec<Edge>> = HashMap::new();
         let mut letters = Pool::default();
+        let mut references = Vec::new();
         for &id in set {
-            for edge in &old.state(id).edges {
-                rows.entry((id, edge.letter)).or_default().push(*edge);
+            // A state that stays alone goes on sharing.
+            for edge in if set.len() == 1 { old.state(id).edges.clone() } else { old.unshared(id) }
+            {
+                if edge.letter == LetterId::SHARED {
+                    references.push(edge.renamed(|id| id, |id| self.state_id(vec![id], within)));
+                    continue;
+                }
+                rows.entry((id, edge.letter)).or_default().push(edge);
                 letters.intern(edge.letter);
             }
         }
@@ -169,6 +175,7 @@ impl Subsets {
                 });
             }
         }
+        edges.extend(references);
         let exits: Vec<_> = set.iter().map(|&id| old.state(id).exit).collect();
         Ok(State { edges, exit: old.programs.or(&exits), padding: old.state(set[0]).padding })
     }
@@ -188,6 +195,7 @@ impl Subsets {
                     nexts.push(next);
                 }
                 Target::State(next) => nexts.push(next),
+                Target::Attribute(..) if group.len() == 1 => return Ok(*target),
                 _ => return Err(Clash::Value),
             }
         }
@@ -235,8 +243,8 @@ impl Subsets {
             Content::State(_) => Content::State(self.state_id(states.collect(), within)),
             other => other,
         };
-        let substitutes = first.substitutes.map(|state| self.state_id(vec![state], within));
-        Ok(Element { content, substitutes, ..first.clone() })
+        let rest = Element { content: Content::Impossible, ..first.clone() };
+        Ok(Element { content, ..rest.renamed(|state| self.state_id(vec![state], within)) })
     }
 }
 

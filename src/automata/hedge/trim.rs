@@ -22,11 +22,7 @@ impl Hedge {
         }
         let mut types = self.types.clone();
         for of in &mut types {
-            let substitutes =
-                of.instance.as_mut().and_then(|instance| instance.substitutes.as_mut());
-            for expr in [&mut of.attributes, &mut of.content].into_iter().chain(substitutes) {
-                *expr = new[expr.0 as usize];
-            }
+            of.exprs_mut().for_each(|expr| *expr = new[expr.0 as usize]);
         }
         let track =
             |old: &Track| Track { rule: old.rule.clone(), start: new[old.start.0 as usize] };

@@ -10,10 +10,22 @@ use super::{ExprId, Pool, ProgramId, Programs, refine::refine};
 /// A transition.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Move {
-    /// An element, text or a value.
+    /// An element, a wide choice of elements, text or a value. See also [`Self::link`].
     pub leaf: ExprId,
     pub program: ProgramId,
     pub to: u32,
+}
+
+impl Move {
+    /// A move that reads nothing: its state has all the moves of the state `to` as well. A state has
+    /// at most one, the first state has none, and they form no cycle.
+    pub(super) fn link(to: u32) -> Self {
+        Self { leaf: ExprId::EMPTY, program: ProgramId::ALWAYS, to }
+    }
+
+    pub(super) fn is_link(&self) -> bool {
+        self.leaf == ExprId::EMPTY
+    }
 }
 
 /// A state.
@@ -23,6 +35,13 @@ pub(super) struct Spot {
     pub moves: Vec<Move>,
     /// What it takes to stop here; its effects clear the registers in use.
     pub exit: ProgramId,
+}
+
+impl Spot {
+    /// The state that its link leads to.
+    pub(super) fn link(&self) -> Option<usize> {
+        self.moves.iter().find(|step| step.is_link()).map(|step| step.to as usize)
+    }
 }
 
 /// A word automaton that starts in its first state.
@@ -40,6 +59,12 @@ impl Words {
     pub(super) fn add_state(&mut self) -> u32 {
         self.0.extend(Self::default().0);
         self.0.len() as u32 - 1
+    }
+
+    /// The moves of `state`, with those that it has by links.
+    pub(super) fn all_moves(&self, state: usize) -> impl Iterator<Item = &Move> {
+        let chain = core::iter::successors(Some(state), |&state| self.0[state].link());
+        chain.flat_map(|state| &self.0[state].moves).filter(|step| !step.is_link())
     }
 
     /// A small automaton for the same words: deterministic, unless that makes it much larger.

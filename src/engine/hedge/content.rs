@@ -100,13 +100,16 @@ impl Run<'_> {
     fn feed_values(&mut self, text: &[u8], last: bool, context: &dyn Context) -> Result<(), Limit> {
         #[cfg(feature = "identity")]
         self.identity.text(&self.image, self.first_datatype(), text)?;
-        if !cfg!(feature = "datatypes") {
-            // Then an element's value is any text at all.
+        // Without datatypes a value is any text at all, and a default stands in for empty text.
+        if !cfg!(feature = "datatypes") || cfg!(feature = "xsi") && text.is_empty() {
             return Ok(());
         }
         if self.stack.is_single() {
             let first = self.stack.thread(self.stack.top);
-            if !first.is(Thread::VALUE) || self.values().accepts_anything(Datatype(first.state)) {
+            if !first.is(Thread::VALUE)
+                || self.values().accepts_anything(Datatype(first.state))
+                    && !has_deferred_default(first)
+            {
                 return Ok(());
             }
             if last && self.text.value == Progress::NoText {
@@ -195,7 +198,7 @@ impl Run<'_> {
             let is_done = if thread.is(Thread::VALUE) {
                 has_value |= thread.track() == 0;
                 index += 1;
-                self.finish_value(Datatype(thread.state), index - 1, context)?
+                self.finish_value(thread, index - 1, context)?
             } else {
                 self.test(at, self.content_row(thread).exit).is_some()
             };
@@ -224,11 +227,19 @@ impl Run<'_> {
 
     fn finish_value(
         &mut self,
-        datatype: Datatype,
+        thread: Thread,
         index: usize,
         context: &dyn Context,
     ) -> Result<bool, Limit> {
-        let values = self.values();
+        let (values, datatype) = (self.values(), Datatype(thread.state));
+        if has_deferred_default(thread) && self.text.value == Progress::NoText {
+            let default = values.or_default(Datatype(thread.awaited), &[]);
+            #[cfg(feature = "identity")]
+            if index == 0 {
+                self.identity.text(&self.image, Some(datatype), default)?;
+            }
+            return self.fits(datatype, default, context);
+        }
         match self.text.value {
             _ if values.accepts_anything(datatype) => Ok(true),
             _ if !cfg!(feature = "datatypes") => Err(Limit::Value),
@@ -275,4 +286,10 @@ impl Run<'_> {
         let _ = (winner, context);
         Ok(())
     }
+}
+
+/// Whether a thread with simple content has a default that its datatype does not know of.
+#[inline(always)]
+fn has_deferred_default(thread: Thread) -> bool {
+    cfg!(feature = "xsi") && thread.awaited != 0
 }

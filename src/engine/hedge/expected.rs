@@ -26,7 +26,7 @@ impl<'a> Run<'a> {
             Violation::Attribute => self.open_labels(&attributes, 0, most, each),
             Violation::MissingAttribute => {
                 let edges = |at| {
-                    let all = self.image.edges(attributes(self.stack.thread(at)));
+                    let all = self.image.all_edges(attributes(self.stack.thread(at)));
                     all.filter(move |edge| self.test(at, edge.program).is_some())
                 };
                 let least = self.main_track().flat_map(edges).fold(1, |n, edge| edge.next.max(n));
@@ -123,7 +123,7 @@ impl<'a> Run<'a> {
             })
         };
         for at in self.main_track() {
-            for edge in self.image.edges(row(self.stack.thread(at))) {
+            for edge in self.image.all_edges(row(self.stack.thread(at))) {
                 if first_with(edge.label) == Some((at, edge)) {
                     let Some(left) = most.checked_sub(1) else { return };
                     most = left;

@@ -323,7 +323,9 @@ impl<'a> Run<'a> {
         }
         #[cfg(feature = "xsi")]
         if self.judge(judge).row.has(Element::NOTES) {
-            self.take_defaults(judge.state, context)?;
+            let element =
+                if judge.is(Thread::VALUE) { judge.awaited.wrapping_sub(1) } else { judge.state };
+            self.take_defaults(element, context)?;
         }
         #[cfg(not(feature = "xsi"))]
         let _ = (judge, context);
@@ -343,7 +345,13 @@ impl<'a> Run<'a> {
             let to = |state, is_value| {
                 let value = if is_nil { Thread::SIMPLE } else { Thread::VALUE };
                 let flags = thread.flags & !Thread::VALUE | if is_value { value } else { 0 };
-                Thread { state, flags, ..thread }
+                let is_fixed = cfg!(feature = "xsi") && thread.is(Thread::VALUE);
+                Thread {
+                    state,
+                    flags,
+                    awaited: if is_fixed { 0 } else { thread.awaited },
+                    ..thread
+                }
             };
             if cfg!(feature = "sets") && row.has(Element::FORK) {
                 for edge in self.image.edges(self.image.state(content)) {
@@ -385,8 +393,11 @@ impl<'a> Run<'a> {
     #[inline]
     fn judge(&self, thread: Thread) -> Element {
         if cfg!(feature = "xsi") && thread.is(Thread::VALUE) {
-            // `xsi:type` has named a built-in type.
-            let row = Row { first: 0, flags: Element::VALUE, count: 0, exit: Program::ALWAYS };
+            // `xsi:type` has named a built-in type, or one whose text a fixed value settles.
+            let row = match thread.awaited.checked_sub(1) {
+                Some(element) => self.image.element(element).row,
+                None => Row { first: 0, flags: Element::VALUE, count: 0, exit: Program::ALWAYS },
+            };
             return Element { row, content: thread.state, substitutes: NONE, builtin: NONE };
         }
         self.image.element(thread.state)

@@ -18,6 +18,10 @@ pub(super) struct Thread {
     /// The element that the parent's edge chose.
     pub element: u16,
     /// While a child is open, the element that the child must turn out to be.
+    ///
+    /// An element with simple content has no child, and keeps here what `xsi:type` left open: the
+    /// datatype with its default; or, among the attributes of a [`Self::VALUE`], one more than the
+    /// element that judges them. Zero is neither.
     pub awaited: u16,
     pub flags: u16,
 }

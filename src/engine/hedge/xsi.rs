@@ -3,12 +3,12 @@
 
 use super::{Run, stack::Thread};
 use crate::{
-    bytes::{tail, u16_at},
+    bytes::{span, tail, u16_at},
     engine::{Fault, Violation},
     event::{Context, Limit, Name, XSD_NAMESPACE},
     image::{
         Flag,
-        hedge::{Element, NONE},
+        hedge::{Edge, Element, NONE},
         names::{Label, Labels},
         notes::Topic,
         program::Program,
@@ -47,7 +47,9 @@ impl Run<'_> {
                     self.branch_on_attribute(at, Some((value, context)))?;
                     None
                 }
-                Violation::XsiType => self.substitute(thread, element, value.trim_ascii(), context),
+                Violation::XsiType => {
+                    self.substitute(thread, element, value.trim_ascii(), context)?
+                }
                 Violation::XsiNil => nil(thread, element, value.trim_ascii()),
                 _ => is_hint.then_some(thread),
             };
@@ -64,6 +66,10 @@ impl Run<'_> {
             self.found.set(name.written, value);
             return Err(violation.into());
         }
+        if self.image.has(Flag::ExtendedRows) && !self.take_xsi_edges(value, context)? {
+            self.found.set(name.written, value);
+            return Err(Violation::AttributeValue.into());
+        }
         #[cfg(feature = "identity")]
         {
             let is_typed = declared(self, self.stack.top).row.has(Element::XSI);
@@ -71,6 +77,25 @@ impl Run<'_> {
             self.show_attribute(self.labels, (datatype, value, context))?;
         }
         Ok(true)
+    }
+
+    /// Takes the edge for the current `xsi:` attribute, in each type that requires or fixes it.
+    fn take_xsi_edges(&mut self, value: &[u8], context: &dyn Context) -> Result<bool, Limit> {
+        for at in self.stack.frame() {
+            let thread = self.stack.thread(at);
+            let row = self.judge(thread).row;
+            let is_own =
+                |edge: Edge| edge.label == self.labels.name && edge.program != Program::NEVER;
+            if row.has(Element::XSI)
+                && self.labels.name != Label::ANY
+                && self.image.edges(row).any(is_own)
+            {
+                self.branch_on_attribute(at, Some((value, context)))?;
+            } else {
+                self.stack.branch(&self.image, Some(at), thread, Program::ALWAYS)?;
+            }
+        }
+        Ok(self.stack.commit())
     }
 
     fn are_uris(&mut self, list: &[u8], context: &dyn Context) -> Result<bool, Limit> {
@@ -126,18 +151,18 @@ impl Run<'_> {
 
     /// The thread that `xsi:type` makes of this one.
     fn substitute(
-        &self,
+        &mut self,
         thread: Thread,
         element: Element,
         name: &[u8],
         context: &dyn Context,
-    ) -> Option<Thread> {
+    ) -> Result<Option<Thread>, Limit> {
         let (prefix, local) = match name.iter().position(|&byte| byte == b':') {
-            Some(0) => return None,
-            Some(colon) => (name.get(..colon)?, tail(name, colon + 1)),
+            Some(0) => return Ok(None),
+            Some(colon) => (span(name, 0, colon), tail(name, colon + 1)),
             None => (&[][..], name),
         };
-        let uri = context.namespace_of(prefix)?;
+        let Some(uri) = context.namespace_of(prefix) else { return Ok(None) };
         let label = self.image.label(self.image.namespace(uri), local);
         if element.substitutes != NONE
             && label != Label::ANY
@@ -146,12 +171,32 @@ impl Run<'_> {
                 .matching(self.image.state(element.substitutes), Labels::only(label))
                 .next()
         {
-            return Some(Thread { state: edge.child, ..thread });
+            return self.follow_to_type(thread, edge, context);
         }
-        let builtin = Values::builtin(local)
-            .filter(|_| element.builtin != NONE && uri == XSD_NAMESPACE.as_bytes())?;
-        let thread = Thread { state: builtin.0, flags: thread.flags | Thread::VALUE, ..thread };
-        Values::derives_from(builtin, Datatype(element.builtin)).then_some(thread)
+        let builtin = Values::builtin(local).filter(|&builtin| {
+            element.builtin != NONE
+                && uri == XSD_NAMESPACE.as_bytes()
+                && Values::derives_from(builtin, Datatype(element.builtin))
+        });
+        Ok(builtin.map(|it| Thread { state: it.0, flags: thread.flags | Thread::VALUE, ..thread }))
+    }
+
+    /// Gives `thread` the type that `edge` leads to, with any value that was deferred until now.
+    fn follow_to_type(
+        &mut self,
+        thread: Thread,
+        Edge { child, next, program, .. }: Edge,
+        context: &dyn Context,
+    ) -> Result<Option<Thread>, Limit> {
+        if program != Edge::FIXED {
+            let awaited = if program == Edge::DEFAULT { next } else { 0 };
+            return Ok(Some(Thread { state: child, awaited, ..thread }));
+        }
+        // Once the type admits the fixed value, the text need only be equal to that.
+        let fixed = self.values().or_default(Datatype(next), &[]);
+        let fits = self.check_value(Datatype(self.image.element(child).content), fixed, context)?;
+        let (awaited, flags) = (child.wrapping_add(1), thread.flags | Thread::VALUE);
+        Ok(fits.then_some(Thread { state: next, awaited, flags, ..thread }))
     }
 }
 

@@ -1,46 +1,65 @@
 //! The attributes of a complex type (cvc-complex-type.3 to 5).
 
-use alloc::{format, vec::Vec};
+use alloc::vec::Vec;
 
 use super::Translator;
+use super::wildcards::{Globals, is_shared};
 use crate::automata::hedge::{AttributeDefault, ExprId, NameSet, QName, UNBOUNDED, ValueId};
 use crate::event::XSI_NAMESPACE;
 use crate::grammar::datatype::Builtin;
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Attribute, Attributes, Components, TypeRef, ValueConstraint};
+use crate::schema::xsd::node::Node;
 use crate::schema::xsd::wildcard::{Process, Wildcard};
 
 /// Text that has no simple type, and so cannot be part of a key: an attribute with no declaration,
 /// or mixed content. Where a declaration says `anySimpleType`, `string` stands for it.
 pub(super) const UNTYPED: ValueId = Builtin::AnySimpleType.id();
 
+/// Past this many declarations in all types together, a wildcard is not copied for each type.
+const MOST_COPIES: usize = 20_000;
+
 impl<'c> Translator<'c> {
-    /// `all` are the attributes of the type `of`.
-    pub(super) fn attributes(&mut self, of: TypeRef, all: &Attributes<'c>) -> Result<ExprId> {
+    /// `all` are the attributes of the type `of`. Gives the `attributes` and the `other_attributes`
+    /// of its [`ElementType`](crate::automata::hedge::ElementType).
+    pub(super) fn attributes(&mut self, of: TypeRef, all: &Attributes<'c>) -> Result<[ExprId; 2]> {
         if let Some(&known) = self.attributes.get(&of) {
             return Ok(known);
         }
-        let mut parts = Vec::new();
+        let (mut parts, mut others) = (Vec::new(), ExprId::EMPTY);
         for (name, used) in &all.uses {
-            // The engine takes these before the automaton sees them, and always admits them.
-            if name.namespace == XSI_NAMESPACE {
-                if used.is_required || used.value.is_some_and(|value| value.is_fixed) {
-                    let message =
-                        format!("to require or fix `xsi:{}` is not implemented", name.local);
-                    return Err(used.node.limit(message));
-                }
-                continue;
+            // The engine admits these of itself, and needs an edge only to ask more of them.
+            let is_fixed = used.value.is_some_and(|value| value.is_fixed);
+            if name.namespace != XSI_NAMESPACE || used.is_required || is_fixed {
+                let attribute = self.attribute(&used.declaration, used.value)?;
+                parts.push(self.hedge.exprs.repeat(attribute, used.is_required.into(), 1));
             }
-            let attribute = self.attribute(&used.declaration, used.value)?;
-            parts.push(self.hedge.exprs.repeat(attribute, used.is_required.into(), 1));
         }
         if let Some(wildcard) = &all.wildcard {
-            self.meter.items(self.components.attributes.len(), self.components[of].node)?;
-            parts.push(self.other_attributes(wildcard, all)?);
+            let names = all.uses.keys().filter(|name| wildcard.names.contains(name));
+            let mut taken: NameSet = names.map(|name| QName::clone(name)).collect();
+            let stays_whole = !taken.is_empty() && self.is_costly_to_copy(wildcard);
+            if stays_whole {
+                taken = NameSet::default();
+            }
+            let [repeatable, mut id] = self.matches(wildcard, &taken, self.components[of].node)?;
+            // An element has at most one ID attribute, and if one is declared, it is that one.
+            if all.uses.values().any(|used| self.components.is_id(used.declaration.of)) {
+                id = ExprId::NOTHING;
+            }
+            let exprs = &mut self.hedge.exprs;
+            let both = [exprs.repeat(repeatable, 0, UNBOUNDED), exprs.optional(id)];
+            if stays_whole { others = exprs.interleave(both) } else { parts.extend(both) }
         }
-        let expr = self.hedge.exprs.interleave(parts);
-        self.attributes.insert(of, expr);
-        Ok(expr)
+        let exprs = [self.hedge.exprs.interleave(parts), others];
+        self.attributes.insert(of, exprs);
+        Ok(exprs)
+    }
+
+    fn is_costly_to_copy(&self, wildcard: &Wildcard) -> bool {
+        let declared: usize =
+            self.global_attributes.matching(wildcard).iter().map(|it| it.1.len()).sum();
+        wildcard.process != Process::Skip && declared * self.wildcard_users > MOST_COPIES
     }
 
     fn attribute(
@@ -69,34 +88,41 @@ impl<'c> Translator<'c> {
         }
     }
 
-    /// What `wildcard` admits beside the uses in `all`.
-    fn other_attributes(&mut self, wildcard: &Wildcard, all: &Attributes<'c>) -> Result<ExprId> {
-        let components = self.components;
-        let mut names =
-            wildcard.names.difference(&all.uses.keys().map(|name| QName::clone(name)).collect());
-        let (mut repeatable, mut ids) = (Vec::new(), Vec::new());
-        if wildcard.process != Process::Skip {
-            let declared =
-                || components.attributes.iter().filter(|global| names.contains(&global.name));
-            for global in declared() {
-                let attribute = self.attribute(global, global.value)?;
-                if components.is_id(global.of) { &mut ids } else { &mut repeatable }
-                    .push(attribute);
+    /// The choices of the attributes that `wildcard` matches and whose names are not `taken`: of
+    /// those that are no IDs, and of those that are.
+    fn matches(&mut self, wildcard: &Wildcard, taken: &NameSet, at: &Node) -> Result<[ExprId; 2]> {
+        if let Some(&known) = self.attribute_wildcards.get(wildcard).filter(|_| taken.is_empty()) {
+            return Ok(known);
+        }
+        let mut others = wildcard.names.difference(taken);
+        let (mut parts, mut declared) = ([Vec::new(), Vec::new()], Vec::new());
+        let globals = self.global_attributes.matching(wildcard);
+        for (namespace, globals) in globals.iter().filter(|_| wildcard.process != Process::Skip) {
+            if is_shared(wildcard, namespace, globals) && !taken.meets_namespace(namespace) {
+                self.meter.items(1 + others.odd_namespaces().len(), at)?;
+                let part = Wildcard { names: NameSet::namespace(namespace), ..*wildcard };
+                let [repeatable, id] = self.matches(&part, &NameSet::default(), at)?;
+                parts[0].push(repeatable);
+                parts[1].push(id);
+                others = others.difference(&part.names);
+                continue;
             }
-            names =
-                names.difference(&declared().map(|global| QName::clone(&global.name)).collect());
+            self.meter.items(globals.len(), at)?;
+            for global in globals.iter().filter(|global| !taken.contains(&global.name)) {
+                let attribute = self.attribute(global, global.value)?;
+                parts[usize::from(self.components.is_id(global.of))].push(attribute);
+                declared.push(QName::clone(&global.name));
+            }
         }
-        // An element has at most one ID attribute, and if one is declared, it is that one.
-        if all.uses.values().any(|used| components.is_id(used.declaration.of)) {
-            ids.clear();
-        }
-        let exprs = &mut self.hedge.exprs;
         if wildcard.process != Process::Strict {
-            repeatable.push(exprs.attribute(names, UNTYPED));
+            let others = others.difference(&declared.into_iter().collect());
+            parts[0].push(self.hedge.exprs.attribute(others, UNTYPED));
         }
-        let (repeatable, id) = (exprs.choice(repeatable), exprs.choice(ids));
-        let parts = [exprs.repeat(repeatable, 0, UNBOUNDED), exprs.optional(id)];
-        Ok(exprs.interleave(parts))
+        let choices = parts.map(|parts| self.hedge.exprs.choice(parts));
+        if taken.is_empty() {
+            self.attribute_wildcards.insert(wildcard.clone(), choices);
+        }
+        Ok(choices)
     }
 
     /// The values that stand in for absent attributes of `all`, where they can change a verdict.
@@ -115,6 +141,18 @@ impl<'c> Translator<'c> {
         }
         Ok(defaults)
     }
+}
+
+/// The declarations that a wildcard can match. The engine knows those of `xsi:` itself.
+pub(super) fn globals<'c>(components: &'c Components<'c>) -> Globals<'c, &'c Attribute<'c>> {
+    let all = components.attributes.iter().map(|global| (&*global.name.namespace, &**global));
+    Globals::new(all.filter(|(namespace, _)| *namespace != XSI_NAMESPACE))
+}
+
+/// How many types have an attribute wildcard.
+pub(super) fn wildcard_users(components: &Components<'_>) -> usize {
+    let complex = components.types.iter().filter_map(|definition| definition.complex());
+    complex.filter(|complex| complex.attributes.wildcard.is_some()).count()
 }
 
 /// The names of the attributes that some identity constraint may take a value from.

@@ -1,15 +1,15 @@
-//! The children of an element: content models, element wildcards, and default and fixed values.
+//! The children of an element: content models, and default and fixed values.
 
 use alloc::{rc::Rc, vec, vec::Vec};
 
-use super::attributes::UNTYPED;
-use super::{Preset, Translator, Variant};
-use crate::automata::hedge::{Expr, ExprId, NameSet, Nil, Padding, TypeId, UNBOUNDED, ValueId};
-use crate::grammar::datatype::{Builtin, DatatypeError};
+use super::{Preset, Translator};
+use crate::automata::hedge::{Expr, ExprId, Padding, UNBOUNDED, ValueId};
+use crate::grammar::datatype::{Builtin, DatatypeError, Nowhere};
 use crate::schema::xsd::Result;
-use crate::schema::xsd::components::{Compositor, Content, Group, Particle, Term, TypeRef};
+use crate::schema::xsd::components::{
+    Compositor, Content, ElementRef, Group, Particle, Term, TypeRef,
+};
 use crate::schema::xsd::node::Node;
-use crate::schema::xsd::wildcard::{Process, Wildcard};
 
 impl<'c> Translator<'c> {
     /// Through `xsi:type`, a `preset` can meet a type that it does not fit. Then the element cannot
@@ -26,10 +26,11 @@ impl<'c> Translator<'c> {
                 return Ok((ExprId::EMPTY, Padding::Markup));
             }
             Some(Content::Elements { particle, is_mixed }) if !is_fixed => {
-                let model = self.particle(particle)?;
+                let yields = self.is_lenient && self.has_rival_wildcard(particle)?;
+                let model = self.particle(particle, yields)?;
                 match (is_mixed, preset) {
                     (true, _) => self.hedge.exprs.interleave([ExprId::TEXT, model]),
-                    (false, Some(_)) => self.without_empty(model, definition.node)?,
+                    (false, Some(_)) => self.nonempty(model, definition.node)?,
                     (false, None) => model,
                 }
             }
@@ -44,6 +45,23 @@ impl<'c> Translator<'c> {
             },
         };
         Ok((content, Padding::Space))
+    }
+
+    /// `model`, where an element with neither children nor white space is invalid.
+    fn nonempty(&mut self, model: ExprId, node: &Node) -> Result<ExprId> {
+        let children = self.without_empty(model, node)?;
+        if children == model {
+            return Ok(model);
+        }
+        let blank = self.datatypes.blank();
+        let spaces = self.without_empty_text(blank).map_err(|error| node.refusal(error))?;
+        let spaces = self.hedge.exprs.value(spaces);
+        Ok(self.hedge.exprs.choice([children, spaces]))
+    }
+
+    fn without_empty_text(&mut self, value: ValueId) -> Result<ValueId, DatatypeError> {
+        let empty = self.datatypes.literal(Builtin::String.id(), "", &Nowhere)?;
+        self.datatypes.except(value, empty)
     }
 
     /// `model` without the empty sequence. It is `model` itself just if that has none.
@@ -78,7 +96,7 @@ impl<'c> Translator<'c> {
     }
 
     /// The texts that are valid for `value` under `preset`, if there are any.
-    fn preset(
+    pub(super) fn preset(
         &mut self,
         value: ValueId,
         preset: Option<Preset<'c>>,
@@ -94,80 +112,45 @@ impl<'c> Translator<'c> {
             Err(error) if error.is_limit => Err(error),
             Err(_) if is_fixed => Ok(None),
             Err(_) if datatypes.refuses(value, "", prefixes) => Ok(Some(value)),
-            Err(_) => {
-                let empty = datatypes.literal(Builtin::String.id(), "", prefixes)?;
-                datatypes.except(value, empty).map(Some)
-            }
+            Err(_) => self.without_empty_text(value).map(Some),
         }
     }
 
-    fn particle(&mut self, particle: &'c Particle<'c>) -> Result<ExprId> {
+    fn particle(&mut self, particle: &'c Particle<'c>, yields: bool) -> Result<ExprId> {
         let term = match &particle.term {
-            Term::Element(head) => {
-                let members = self.components.with_substitutes(*head);
-                let members: Vec<_> = members.map(|member| self.element(member)).collect();
-                self.hedge.exprs.choice(members)
-            }
-            Term::Wildcard(wildcard) => self.wildcard(wildcard, particle.node)?,
-            Term::Group(group) => self.group(group)?,
+            Term::Element(head) => self.head(*head),
+            Term::Wildcard(wildcard) => self.wildcard(wildcard, yields, particle.node)?,
+            Term::Group(group) => self.group(group, yields)?,
         };
         Ok(self.hedge.exprs.repeat(term, particle.min, particle.max))
     }
 
-    fn group(&mut self, group: &'c Rc<Group<'c>>) -> Result<ExprId> {
-        if let Some(&known) = self.groups.get(&Rc::as_ptr(group)) {
+    /// The element `head` or one of its substitutes.
+    fn head(&mut self, head: ElementRef) -> ExprId {
+        if let Some(&known) = self.heads.get(&head) {
+            return known;
+        }
+        let members = self.components.with_substitutes(head);
+        let members: Vec<_> = members.map(|member| self.element(member, false)).collect();
+        let expr = self.hedge.exprs.choice(members);
+        self.heads.insert(head, expr);
+        expr
+    }
+
+    fn group(&mut self, group: &'c Rc<Group<'c>>, yields: bool) -> Result<ExprId> {
+        if let Some(&known) = self.groups.get(&(Rc::as_ptr(group), yields)) {
             return Ok(known);
         }
         let mut parts = Vec::with_capacity(group.particles.len());
         for particle in &group.particles {
-            parts.push(self.particle(particle)?);
+            parts.push(self.particle(particle, yields)?);
         }
         let expr = match group.compositor {
             Compositor::All => self.hedge.exprs.interleave(parts),
             Compositor::Choice => self.hedge.exprs.choice(parts),
             Compositor::Sequence => self.hedge.exprs.sequence(parts),
         };
-        self.groups.insert(Rc::as_ptr(group), expr);
+        self.groups.insert((Rc::as_ptr(group), yields), expr);
         Ok(expr)
-    }
-
-    /// One element that `wildcard` matches.
-    pub(super) fn wildcard(&mut self, wildcard: &Wildcard, at: &Node) -> Result<ExprId> {
-        if wildcard.process == Process::Skip {
-            let skipped = self.skipped();
-            return Ok(self.hedge.exprs.element(wildcard.names.clone(), skipped));
-        }
-        if let Some(&known) = self.wildcards.get(wildcard) {
-            return Ok(known);
-        }
-        let components = self.components;
-        self.meter.items(components.elements.len(), at)?;
-        let declared =
-            || components.globals().filter(|&id| wildcard.names.contains(&components[id].name));
-        let mut parts: Vec<_> = declared().map(|id| self.element(id)).collect();
-        let others =
-            wildcard.names.difference(&declared().map(|id| components[id].name.clone()).collect());
-        let needs_type = wildcard.process == Process::Strict;
-        let undeclared =
-            self.state(Variant { nil: Nil::Ignored, needs_type, ..Variant::plain(TypeRef::ANY) });
-        parts.push(self.hedge.exprs.element(others, undeclared));
-        let expr = self.hedge.exprs.choice(parts);
-        self.wildcards.insert(wildcard.clone(), expr);
-        Ok(expr)
-    }
-
-    /// The state in which anything goes, `xsi:` attributes too.
-    fn skipped(&mut self) -> TypeId {
-        *self.skipped.get_or_insert_with(|| {
-            let state = self.hedge.declare("a skipped element".into());
-            let exprs = &mut self.hedge.exprs;
-            let attribute = exprs.attribute(NameSet::any(), UNTYPED);
-            let child = exprs.element(NameSet::any(), state);
-            let children = exprs.repeat(child, 0, UNBOUNDED);
-            let skipped = &mut self.hedge.types[state.0 as usize];
-            skipped.attributes = exprs.repeat(attribute, 0, UNBOUNDED);
-            skipped.content = exprs.interleave([ExprId::TEXT, children]);
-            state
-        })
     }
 }

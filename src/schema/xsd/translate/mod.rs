@@ -6,13 +6,16 @@
 mod attributes;
 mod content;
 mod substitutes;
+mod wildcards;
 
-use alloc::{format, string::String, vec, vec::Vec};
+use alloc::{format, rc::Rc, string::String, vec, vec::Vec};
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::Result;
-use super::components::{Components, ElementRef, Group, Kind, Methods, TypeRef, ValueConstraint};
+use super::components::{
+    Attribute, Components, ElementRef, Group, Kind, Methods, TypeRef, ValueConstraint,
+};
 use super::node::Prefixes;
 use super::wildcard::{Process, Wildcard};
 use crate::automata::Meter;
@@ -20,7 +23,8 @@ use crate::automata::hedge::{ElementType, ExprId, Hedge, Instance, NameSet, Nil,
 use crate::grammar::Grammar;
 use crate::grammar::datatype::Datatypes;
 use crate::schema::ReadOptions;
-use substitutes::Substitutes;
+use substitutes::{Candidates, Substitutes};
+use wildcards::Globals;
 
 pub(super) fn grammar<'c>(
     components: &'c Components<'c>,
@@ -31,26 +35,40 @@ pub(super) fn grammar<'c>(
     for id in components.type_refs().filter(|&id| id != TypeRef::ANY) {
         derived[components[id].base.0].push(id);
     }
+    let mut presets = vec![0; components.types.len()];
+    for element in components.elements.iter().filter(|element| element.value.is_some()) {
+        presets[element.of.0] += 1;
+    }
+    let namespace = |id: ElementRef| (&*components[id].name.namespace, id);
     let mut translator = Translator {
         components,
         datatypes,
         hedge: Hedge::default(),
         derived,
+        presets,
+        is_lenient: options.lenient,
+        global_elements: Globals::new(components.globals().map(namespace)),
+        global_attributes: attributes::globals(components),
+        wildcard_users: attributes::wildcard_users(components),
         owners: components.elements.iter().rev().map(|e| (e.of, &*e.name.local)).collect(),
         fields: attributes::fields(components),
         states: HashMap::new(),
         pending: Vec::new(),
-        skipped: None,
+        skipped: [None; 2],
         elements: HashMap::new(),
+        heads: HashMap::new(),
+        namespaces: HashMap::new(),
         groups: HashMap::new(),
         wildcards: HashMap::new(),
         attributes: HashMap::new(),
+        attribute_wildcards: HashMap::new(),
         substitutes: HashMap::new(),
+        candidates: HashMap::new(),
         meter: Meter::new("listing what wildcards and `xsi:type` admit", options.budget),
     };
     // The root is assessed as a strict wildcard would assess it (§5.2).
     let root = Wildcard { names: NameSet::any(), process: Process::Strict };
-    translator.hedge.start = translator.wildcard(&root, components[TypeRef::ANY].node)?;
+    translator.hedge.start = translator.wildcard(&root, false, components[TypeRef::ANY].node)?;
     while let Some((state, variant)) = translator.pending.pop() {
         translator.hedge.types[state.0 as usize] = translator.element_type(&variant)?;
     }
@@ -74,12 +92,25 @@ struct Variant<'c> {
     /// Whether the element has no declaration though it needs one, so that it needs `xsi:type`.
     needs_type: bool,
     constraints: &'c [u32],
+    /// Whether a wildcard matches the element, and loses to any element particle that does.
+    yields: bool,
+    /// Whether only `xsi:type` leads here, so that there is no other type left to name.
+    is_named: bool,
 }
 
 impl Variant<'_> {
     fn plain(of: TypeRef) -> Self {
         let (nil, blocks) = (Nil::Forbidden, Methods::NONE);
-        Self { of, value: None, nil, blocks, needs_type: false, constraints: &[] }
+        Self {
+            of,
+            value: None,
+            nil,
+            blocks,
+            needs_type: false,
+            constraints: &[],
+            yields: false,
+            is_named: false,
+        }
     }
 }
 
@@ -103,6 +134,14 @@ struct Translator<'c> {
     hedge: Hedge,
     /// For each type, those whose base it is.
     derived: Vec<Vec<TypeRef>>,
+    /// For each type, how many elements have it with a default or fixed value.
+    presets: Vec<usize>,
+    /// Whether a content model may be ambiguous.
+    is_lenient: bool,
+    global_elements: Globals<'c, ElementRef>,
+    global_attributes: Globals<'c, &'c Attribute<'c>>,
+    /// How many types have an attribute wildcard.
+    wildcard_users: usize,
     /// For each type, the name of an element that has it.
     owners: HashMap<TypeRef, &'c str>,
     /// The attributes that identity constraints may see.
@@ -110,13 +149,17 @@ struct Translator<'c> {
     states: HashMap<Variant<'c>, TypeId>,
     /// The states that have no rule yet.
     pending: Vec<(TypeId, Variant<'c>)>,
-    /// The state of an element that a wildcard skips.
-    skipped: Option<TypeId>,
-    // What is translated already.
-    elements: HashMap<ElementRef, ExprId>,
-    groups: HashMap<*const Group<'c>, ExprId>,
-    wildcards: HashMap<Wildcard, ExprId>,
-    attributes: HashMap<TypeRef, ExprId>,
+    /// The state of an element that a wildcard skips, and of one that a yielding wildcard does.
+    skipped: [Option<TypeId>; 2],
+    // What is translated already. A flag in a key tells whether wildcards yield.
+    elements: HashMap<(ElementRef, bool), ExprId>,
+    heads: HashMap<ElementRef, ExprId>,
+    namespaces: HashMap<ElementRef, HashSet<&'c str>>,
+    groups: HashMap<(*const Group<'c>, bool), ExprId>,
+    wildcards: HashMap<(Wildcard, bool), ExprId>,
+    attributes: HashMap<TypeRef, [ExprId; 2]>,
+    attribute_wildcards: HashMap<Wildcard, [ExprId; 2]>,
+    candidates: HashMap<(TypeRef, Methods, bool), Rc<Candidates>>,
     substitutes: HashMap<(TypeRef, Methods, Option<Preset<'c>>), Substitutes>,
     meter: Meter,
 }
@@ -131,11 +174,11 @@ impl<'c> Translator<'c> {
     }
 
     /// An element that `id` declares. An abstract declaration matches none.
-    fn element(&mut self, id: ElementRef) -> ExprId {
+    fn element(&mut self, id: ElementRef, yields: bool) -> ExprId {
         let element = &self.components[id];
         if element.is_abstract {
             return ExprId::NOTHING;
-        } else if let Some(&known) = self.elements.get(&id) {
+        } else if let Some(&known) = self.elements.get(&(id, yields)) {
             return known;
         }
         let nil = match element.value {
@@ -144,15 +187,15 @@ impl<'c> Translator<'c> {
             _ => Nil::Allowed,
         };
         let state = self.state(Variant {
-            of: element.of,
             value: element.value.map(Preset::from),
             nil,
             blocks: element.blocks.derivations(),
-            needs_type: false,
             constraints: &element.constraints,
+            yields,
+            ..Variant::plain(element.of)
         });
         let expr = self.hedge.exprs.element(NameSet::one(element.name.clone()), state);
-        self.elements.insert(id, expr);
+        self.elements.insert((id, yields), expr);
         expr
     }
 
@@ -162,23 +205,31 @@ impl<'c> Translator<'c> {
         let name = definition.name.as_ref().map_or(0, |it| it.namespace.len() + it.local.len());
         self.meter.items(32 + name / 8, definition.node)?;
         let (content, padding) = self.content(variant.of, variant.value)?;
-        let (attributes, defaults) = match &definition.kind {
-            Kind::Simple(_) => (ExprId::EMPTY, Vec::new()),
+        let ([attributes, other_attributes], defaults) = match &definition.kind {
+            Kind::Simple(_) => ([ExprId::EMPTY; 2], Vec::new()),
             Kind::Complex(complex) => (
                 self.attributes(variant.of, &complex.attributes)?,
                 self.defaults(&complex.attributes)?,
             ),
         };
-        let (substitutes, builtin) = self.substitutes(variant)?;
+        let Substitutes { listed: substitutes, builtin, deferred } = self.substitutes(variant)?;
         let is_abstract = definition.is_abstract || variant.needs_type;
         Ok(ElementType {
             origin: self.origin(variant),
             attributes,
+            other_attributes,
             content,
             padding,
-            instance: Some(Instance { nil: variant.nil, is_abstract, substitutes, builtin }),
+            instance: Some(Instance {
+                nil: variant.nil,
+                is_abstract,
+                substitutes,
+                builtin,
+                deferred,
+            }),
             constraints: variant.constraints.to_vec(),
             defaults,
+            yields: variant.yields,
         })
     }
 

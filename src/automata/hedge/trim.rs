@@ -39,7 +39,8 @@ impl Hedge {
         }
     }
 
-    fn live_types(&self) -> Vec<bool> {
+    /// For each type, whether some finite element has it.
+    pub(crate) fn live_types(&self) -> Vec<bool> {
         let mut clauses = Clauses::new(self.exprs.iter().len() + self.types.len());
         for (id, expr) in self.exprs.iter() {
             let (fact, parts) = (Fact::of(id), expr.parts().iter().map(|&part| Fact::of(part)));

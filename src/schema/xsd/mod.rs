@@ -54,5 +54,5 @@ fn grammar(documents: &Documents, reading: &Reading<'_>) -> Result<Grammar> {
     let symbols = Symbols::collect(documents, reading)?;
     let components = build::components(&symbols, &mut datatypes, reading)?;
     constraints::check(&components, &mut datatypes, reading)?;
-    translate::grammar(&components, datatypes, options)
+    translate::grammar(&components, datatypes, reading)
 }

@@ -162,6 +162,9 @@ impl<'c> Analysis<'c, '_> {
     fn particle(&mut self, particle: &'c Particle<'c>, rounds: u64) -> Result<Part<'c>> {
         let rounds = rounds.saturating_mul(particle.max);
         let mut part = match &particle.term {
+            term if self.leaves.stand_ins(self.components, term).is_some() => {
+                self.leaf(particle)?
+            }
             Term::Group(group) if group.compositor == Compositor::Sequence => {
                 self.sequence(group, rounds)?
             }
@@ -183,15 +186,22 @@ impl<'c> Analysis<'c, '_> {
         let position = self.positions.len();
         self.positions.push(particle);
         let mut part = Part::new(Stretch::NONE);
-        if let Term::Wildcard(wildcard) = &particle.term {
-            part.first.wildcards.push((&wildcard.names, position));
-        } else if let Term::Element(element) = particle.term {
-            for element in self.components.with_substitutes(element) {
-                self.meter.items(self.leaves.wildcard_count(), particle.node)?;
-                let name = &self.components[element].name;
-                if self.leaves.is_contested(name) {
-                    part.first.elements.insert((name, position));
-                }
+        let components = self.components;
+        let elements = match (self.leaves.stand_ins(components, &particle.term), &particle.term) {
+            (Some(stand_ins), _) => stand_ins.to_vec(),
+            (_, Term::Element(head)) => {
+                components.with_substitutes(*head).map(|id| &components[id]).collect()
+            }
+            (_, Term::Wildcard(wildcard)) => {
+                part.first.wildcards.push((&wildcard.names, position));
+                Vec::new()
+            }
+            (_, Term::Group(_)) => Vec::new(),
+        };
+        for element in elements {
+            self.meter.items(self.leaves.wildcard_count(), particle.node)?;
+            if self.leaves.is_contested(&element.name) {
+                part.first.elements.insert((&element.name, position));
             }
         }
         Ok(part)

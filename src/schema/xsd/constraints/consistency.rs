@@ -1,9 +1,10 @@
 //! Element Declarations Consistent (§3.8.6): in one content model, one name has one type.
 
-use alloc::{format, vec, vec::Vec};
+use alloc::{collections::BTreeMap, format, rc::Rc, vec, vec::Vec};
 
 use hashbrown::HashMap;
 
+use super::wide::{TermId, Wide, WideTerms, id_of};
 use crate::automata::Meter;
 use crate::automata::hedge::{NameSet, QName};
 use crate::schema::Warnings;
@@ -21,18 +22,28 @@ pub(super) struct Leaves<'c> {
     heaviest: usize,
     /// The first particle that gives a name another type, and the earlier declaration.
     clash: Option<(&'c Node, &'c Element<'c>)>,
+    /// For each wide term, the declarations that stand for it in this model.
+    stand_ins: HashMap<TermId, Vec<&'c Element<'c>>>,
 }
 
 impl<'c> Leaves<'c> {
+    /// The leaves of `model`. With `wide_terms`, the names of those that meet nothing are left out.
     pub(super) fn of(
         components: &'c Components<'c>,
         model: &'c Particle<'c>,
+        mut wide_terms: Option<&mut WideTerms<'c>>,
         meter: &mut Meter,
     ) -> Result<Self> {
         let mut leaves = Self::default();
-        let mut stack = vec![model];
+        let (mut stack, mut wide) = (vec![model], Vec::new());
         while let Some(particle) = stack.pop() {
             meter.items(1, model.node)?;
+            if let Some(terms) = &mut wide_terms
+                && let Some(term) = terms.get(components, particle, meter)?
+            {
+                wide.push((particle, term));
+                continue;
+            }
             let element = match &particle.term {
                 Term::Element(element) => *element,
                 Term::Wildcard(wildcard) => {
@@ -47,15 +58,60 @@ impl<'c> Leaves<'c> {
                 }
             };
             meter.items(components[element].substitutes.len(), model.node)?;
-            for element in components.with_substitutes(element).map(|id| &components[id]) {
-                let (first, count) = leaves.names.entry(&element.name).or_insert((element, 0));
-                *count += 1;
-                if first.of != element.of {
-                    leaves.clash.get_or_insert((particle.node, first));
-                }
-            }
+            components
+                .with_substitutes(element)
+                .for_each(|id| leaves.add(particle, &components[id]));
+        }
+        if let Some(terms) = wide_terms {
+            leaves.add_wide(&wide, terms, meter)?;
         }
         Ok(leaves)
+    }
+
+    fn add(&mut self, particle: &'c Particle<'c>, element: &'c Element<'c>) {
+        let (first, count) = self.names.entry(&element.name).or_insert((element, 0));
+        *count += 1;
+        if first.of != element.of {
+            self.clash.get_or_insert((particle.node, first));
+        }
+    }
+
+    /// Adds the particles with `wide` terms, once all others are there.
+    fn add_wide(
+        &mut self,
+        wide: &[(&'c Particle<'c>, Rc<Wide<'c>>)],
+        terms: &mut WideTerms<'c>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        let mut stand_ins = HashMap::new();
+        for (particle, term) in wide {
+            if stand_ins.contains_key(&term.id) {
+                continue;
+            }
+            meter.items((self.names.len() + wide.len()) / 4, particle.node)?;
+            let mut names = Vec::from_iter(self.names.keys().copied());
+            names.extend(term.samples.iter().map(|sample| &sample.name));
+            for (_, other) in wide.iter().filter(|(_, other)| other.id != term.id) {
+                names.extend(terms.common_name([term, other], particle, meter)?);
+            }
+            let found = names.into_iter().filter_map(|name| Some((name, *term.by_name.get(name)?)));
+            stand_ins.insert(term.id, Vec::from_iter(BTreeMap::from_iter(found).into_values()));
+        }
+        for (particle, term) in wide {
+            meter.items(stand_ins[&term.id].len(), particle.node)?;
+            stand_ins[&term.id].iter().for_each(|element| self.add(particle, element));
+        }
+        self.stand_ins = stand_ins;
+        Ok(())
+    }
+
+    /// The declarations that stand for `term`, if it is wide.
+    pub(super) fn stand_ins(
+        &self,
+        components: &Components<'_>,
+        term: &Term<'_>,
+    ) -> Option<&[&'c Element<'c>]> {
+        self.stand_ins.get(&id_of(components, term)).map(Vec::as_slice)
     }
 
     /// Reports a name with two types. Each particle can still have its own.

@@ -81,7 +81,7 @@ impl<'c> Restrictions<'c, '_> {
     fn leaves(&mut self, of: &'c Complex<'c>) -> Result<Leaves<'c>> {
         match &of.content {
             Content::Elements { particle, .. } => {
-                Leaves::of(self.components, particle, &mut self.meter)
+                Leaves::of(self.components, particle, None, &mut self.meter)
             }
             _ => Ok(Leaves::default()),
         }

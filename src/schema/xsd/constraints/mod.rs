@@ -6,6 +6,7 @@ mod extension;
 mod particles;
 mod restriction;
 mod shape;
+mod wide;
 
 use hashbrown::HashSet;
 
@@ -16,6 +17,7 @@ use crate::grammar::datatype::Datatypes;
 use crate::schema::Reading;
 use consistency::Leaves;
 use restriction::Restrictions;
+use wide::WideTerms;
 
 pub(super) fn check(
     components: &Components<'_>,
@@ -25,9 +27,10 @@ pub(super) fn check(
     let mut meter = Meter::new("checking the content models", reading.options.budget);
     // A group or a base type brings its ambiguity to each type that uses it.
     let mut reported = HashSet::new();
+    let mut wide = WideTerms::default();
     for complex in components.types.iter().filter_map(|definition| definition.complex()) {
         let Content::Elements { particle, .. } = &complex.content else { continue };
-        let leaves = Leaves::of(components, particle, &mut meter)?;
+        let leaves = Leaves::of(components, particle, Some(&mut wide), &mut meter)?;
         leaves.check(&reading.warnings)?;
         match attribution::check(components, particle, &leaves, &mut meter)? {
             None => {}
@@ -36,7 +39,7 @@ pub(super) fn check(
         }
     }
     for group in &components.groups {
-        Leaves::of(components, group, &mut meter)?.check(&reading.warnings)?;
+        Leaves::of(components, group, Some(&mut wide), &mut meter)?.check(&reading.warnings)?;
     }
 
     let meter = Meter::new("checking the restrictions", reading.options.budget);

@@ -3,6 +3,7 @@
 //! A state stands for a type definition together with what a declaration adds to it: see
 //! [`Variant`]. Declarations that add the same share one state, and one list of `xsi:type` names.
 
+mod abstracts;
 mod attributes;
 mod content;
 mod substitutes;
@@ -22,15 +23,16 @@ use crate::automata::Meter;
 use crate::automata::hedge::{ElementType, ExprId, Hedge, Instance, NameSet, Nil, TypeId};
 use crate::grammar::Grammar;
 use crate::grammar::datatype::Datatypes;
-use crate::schema::ReadOptions;
+use crate::schema::Reading;
 use substitutes::{Candidates, Substitutes};
 use wildcards::Globals;
 
 pub(super) fn grammar<'c>(
     components: &'c Components<'c>,
     datatypes: Datatypes,
-    options: &ReadOptions,
+    reading: &Reading<'_>,
 ) -> Result<Grammar> {
+    let options = reading.options;
     let mut derived = vec![Vec::new(); components.types.len()];
     for id in components.type_refs().filter(|&id| id != TypeRef::ANY) {
         derived[components[id].base.0].push(id);
@@ -72,6 +74,7 @@ pub(super) fn grammar<'c>(
     while let Some((state, variant)) = translator.pending.pop() {
         translator.hedge.types[state.0 as usize] = translator.element_type(&variant)?;
     }
+    translator.warn_of_abstracts(reading);
     let Translator { hedge, datatypes, .. } = translator;
     Ok(Grammar {
         hedge,

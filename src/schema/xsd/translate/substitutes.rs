@@ -214,7 +214,7 @@ impl<'c> Translator<'c> {
     }
 
     /// The types that derive from `base` by none of the `blocked` methods, itself included.
-    fn descendants(&self, base: TypeRef, blocked: Methods) -> BTreeSet<TypeRef> {
+    pub(super) fn descendants(&self, base: TypeRef, blocked: Methods) -> BTreeSet<TypeRef> {
         let mut stack: Vec<_> = self
             .components
             .members(base, blocked)

@@ -69,7 +69,7 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
     };
     header.needs.add(Needs::SETS, obstacle.is_some() || !hedge.tracks.is_empty());
     header.needs.add(Needs::IDENTITY, has_identity);
-    let is_extended = siblings.has_shared_rows() || has_xsi_edges(&siblings);
+    let is_extended = siblings.has_shared_rows() || grammar.constrains_xsi();
     header.needs.add(Needs::XSI, has_xsi || is_extended);
     header.set(Flag::ExtendedRows, is_extended);
     header.set(Flag::NoIdentity, !options.identity);
@@ -93,15 +93,6 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
         header,
         sections,
         obstacle: obstacle.map(|obstacle| explain(obstacle, &siblings, &hedge)),
-    })
-}
-
-/// Whether a type requires an `xsi:` attribute or fixes its value.
-fn has_xsi_edges(siblings: &Siblings) -> bool {
-    let elements = siblings.elements.iter().filter(|element| element.instance.is_some());
-    elements.flat_map(|element| &element.attributes).any(|edge| {
-        edge.target != Target::Nowhere
-            && matches!(siblings.letter(edge.letter), Letter::Name(name) if name.namespace == XSI_NAMESPACE)
     })
 }
 

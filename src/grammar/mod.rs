@@ -5,10 +5,14 @@
 
 pub(crate) mod datatype;
 mod import;
+mod preset;
 
 use alloc::{collections::BTreeMap, string::String, vec::Vec};
 
-use crate::automata::hedge::{Hedge, NameSet};
+use crate::{
+    automata::hedge::{Expr, Hedge, NameSet},
+    event::XSI_NAMESPACE,
+};
 
 /// A schema for XML documents.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +32,14 @@ pub(crate) struct Grammar {
 }
 
 impl Grammar {
+    /// Whether an XML Schema requires an `xsi:` attribute or fixes its value.
+    pub(crate) fn constrains_xsi(&self) -> bool {
+        let is_xsi = |names: &NameSet| names.is_finite() && names.meets_namespace(XSI_NAMESPACE);
+        let mut exprs = self.hedge.exprs.iter();
+        self.hedge.types.iter().any(|of| of.instance.is_some())
+            && exprs.any(|(_, expr)| matches!(expr, Expr::Attribute(names, _) if is_xsi(names)))
+    }
+
     /// This grammar for the documents whose DOCTYPE declares `doctype`.
     pub(crate) fn with_declarations(&self, doctype: &Dtd) -> Self {
         let mut merged = doctype.clone();

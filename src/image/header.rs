@@ -55,8 +55,8 @@ pub(crate) enum Flag {
 }
 
 impl Flag {
-    /// The first bit that has no meaning yet.
-    const END: u8 = 2 * Self::ExtendedRows as u8;
+    /// The bits that have no meaning yet.
+    const UNKNOWN: u8 = 32 | 128;
 }
 
 /// The number of a section. Past the names, its meaning depends on the [`Layout`].
@@ -89,7 +89,7 @@ pub(super) fn check(image: &Image<'_>) -> Result<(), ImageError> {
 /// Whether the image says something that this release cannot understand, and so must not ignore.
 fn is_later(image: &Image<'_>) -> bool {
     u8_at(image.header, LAYOUT) > Layout::Rules as u8
-        || u8_at(image.header, FLAGS) >= Flag::END
+        || u8_at(image.header, FLAGS) & Flag::UNKNOWN != 0
         || image.needs().0 >= Needs::END
 }
 

@@ -51,9 +51,30 @@ impl Forms {
         meter: &mut Meter,
     ) -> Result<ExprId, OverBudget> {
         meter.work(letter.cost())?;
+        let winners;
+        let letter = match letter {
+            Letter::Child(name, types)
+                if self.has_yielding(types) && self.has_rival(expr, name) =>
+            {
+                winners = Vec::from_iter(types.iter().copied().filter(|&of| !self.of(of).yields));
+                Letter::Child(name, &winners)
+            }
+            other => other,
+        };
         let rest = self.derive(expr, letter, &mut Memo::new(), meter)?;
         meter.hold(16 * self.learn())?;
         Ok(rest)
+    }
+
+    fn has_yielding(&self, types: &[TypeId]) -> bool {
+        types.iter().any(|&of| self.of(of).yields)
+    }
+
+    /// Whether `expr` may begin with a child `name` whose type does not yield.
+    fn has_rival(&self, expr: ExprId, name: &QName) -> bool {
+        self.children(&[expr], true)
+            .iter()
+            .any(|&(names, of)| !self.of(of).yields && names.contains(name))
     }
 
     /// `expr` with other names for those of its attributes for which `rename` gives any.

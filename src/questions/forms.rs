@@ -13,8 +13,8 @@ use crate::{
     automata::{
         Meter, OverBudget,
         hedge::{
-            ElementType, Expr, ExprId, NameSet, Nil, Padding, Place, PlaceId, QName, TypeId,
-            ValueId,
+            Deferred, ElementType, Expr, ExprId, NameSet, Nil, Padding, Place, PlaceId, QName,
+            TypeId, ValueId,
         },
     },
     event::XSD_NAMESPACE,
@@ -82,6 +82,8 @@ pub(super) struct Facts {
     pub is_nullable: bool,
     pub has_attributes: bool,
     pub has_elements: bool,
+    /// Whether one of those has a type that yields.
+    pub has_yielding: bool,
     /// The cost of its cheapest match.
     pub cost: u64,
 }
@@ -237,6 +239,8 @@ impl Forms {
             cost,
             has_attributes: matches!(expr, Expr::Attribute(..))
                 || parts().any(|part| part.has_attributes),
+            has_yielding: matches!(*expr, Expr::Element(_, of) if self.of(of).yields)
+                || parts().any(|part| part.has_yielding),
             has_elements: matches!(expr, Expr::Element(..) | Expr::From(_))
                 || parts().any(|part| part.has_elements),
         }
@@ -264,10 +268,11 @@ impl Forms {
         let mut shapes = Vec::new();
         for (tag, source, content) in self.readings(id) {
             meter.work(512)?;
-            let (attributes, padding) = source.map_or((ExprId::EMPTY, Padding::Space), |it| {
-                (self.of(it).attributes, self.of(it).padding)
-            });
             self.learn();
+            let (attributes, padding) = match source {
+                Some(source) => (self.all_attributes(source, meter)?, self.of(source).padding),
+                None => (ExprId::EMPTY, Padding::Space),
+            };
             let ordinary =
                 |names: &NameSet| (!names.is_finite()).then(|| names.difference(&special));
             let attributes = self.rename_attributes(attributes, &ordinary, meter)?;
@@ -297,6 +302,34 @@ impl Forms {
             }
         }
         Ok(shapes)
+    }
+
+    /// The attributes of a type, and its other attributes under the names that those leave free.
+    fn all_attributes(&mut self, id: TypeId, meter: &mut Meter) -> Result<ExprId, OverBudget> {
+        let ElementType { attributes, other_attributes, .. } = *self.of(id);
+        if other_attributes == ExprId::EMPTY {
+            return Ok(attributes);
+        }
+        let own = self.attributes(&[attributes]).into_iter().flat_map(|it| it.0.odd_names());
+        let taken: NameSet = own.cloned().collect();
+        let others = self.attributes(&[other_attributes]);
+        meter.hold(others.iter().map(|it| it.0.bytes()).sum())?;
+        let free = |names: &NameSet| match names.odd_names() {
+            [name] if names.is_finite() => taken.contains(name).then(NameSet::default),
+            _ => Some(names.difference(&taken)),
+        };
+        let others = self.rename_attributes(other_attributes, &free, meter)?;
+        let all = self.grammar.hedge.exprs.interleave([attributes, others]);
+        self.learn();
+        Ok(all)
+    }
+
+    /// The content of a type that `xsi:type` names, under a value that was deferred.
+    fn content_under(&mut self, id: TypeId, deferred: &Deferred) -> ExprId {
+        let Expr::Value(of) = self[self.of(id).content] else { return ExprId::NOTHING };
+        let Grammar { hedge, datatypes, .. } = &mut self.grammar;
+        let value = datatypes.under_preset(of, &deferred.text, deferred.is_fixed, &Nowhere);
+        value.ok().flatten().map_or(ExprId::NOTHING, |value| hedge.exprs.value(value))
     }
 
     /// The idle `xsi:` attributes of an element with content and of a nilled one, and the attribute
@@ -331,10 +364,14 @@ impl Forms {
         let own = (Tag::Absent, Some(id), self.of(id).content);
         let mut readings = if instance.is_abstract { Vec::new() } else { vec![own] };
         let substitutes = instance.substitutes.unwrap_or(ExprId::NOTHING);
-        for substitute in self.grammar.hedge.exprs.alternatives(substitutes) {
-            let Expr::Element(names, of) = &self[substitute] else { continue };
-            let reading = |name: &QName| (Tag::Is(name.clone()), Some(*of), self.of(*of).content);
-            readings.extend(names.odd_names().iter().map(reading));
+        let deferred = instance.deferred.iter().map(|it| (it.types, Some(it)));
+        for (types, deferred) in [(substitutes, None)].into_iter().chain(deferred) {
+            for substitute in self.grammar.hedge.exprs.alternatives(types) {
+                let Expr::Element(names, of) = self[substitute].clone() else { continue };
+                let content = deferred.map_or(self.of(of).content, |it| self.content_under(of, it));
+                let reading = |name: &QName| (Tag::Is(name.clone()), Some(of), content);
+                readings.extend(names.odd_names().iter().map(reading));
+            }
         }
         for builtin in Builtin::ALL.into_iter().filter(|builtin| builtin.stands_alone()) {
             let mut ancestors = core::iter::successors(Some(builtin), |it| it.base());

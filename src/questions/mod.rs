@@ -82,6 +82,10 @@ impl From<OverBudget> for NoAnswer {
 
 fn grammar(schema: &Schema) -> Result<&Grammar, NoAnswer> {
     match &schema.body {
+        Body::Xml(grammar) if grammar.constrains_xsi() => Err(NoAnswer::Undecided(
+            "questions are not implemented for a schema that requires or fixes an `xsi:` attribute"
+                .into(),
+        )),
         Body::Xml(grammar) => Ok(grammar),
         Body::Ranked(_) => Err(NoAnswer::Ranked),
     }

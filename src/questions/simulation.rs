@@ -41,7 +41,7 @@ impl Simulation {
 
     /// Whether every match of `a` is shown to match `b`.
     pub fn proves(&mut self, forms: &Forms, a: ExprId, b: ExprId, meter: &mut Meter) -> Fit {
-        self.prove(forms, meter, |proof| proof.fits(a, b))
+        self.prove(forms, meter, |proof| proof.wholes_fit(a, b))
     }
 
     /// Whether every text of `a` is shown to be one of `b`.
@@ -129,11 +129,44 @@ impl Proof<'_> {
             let theirs = forms.shapes(b).iter();
             let theirs = theirs
                 .filter(|it| it.tag.meets(&ours.tag) && rank(it.padding) >= rank(ours.padding));
-            if self.first_fit(ours.full, theirs.map(|it| it.full).enumerate())?.is_none() {
+            let mut fits = false;
+            for shape in theirs {
+                fits = fits || self.wholes_fit(ours.full, shape.full)?;
+            }
+            if !fits {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// As [`Self::fits`], for all that is left of two elements.
+    fn wholes_fit(&mut self, a: ExprId, b: ExprId) -> Fit {
+        Ok(self.forms.facts(b).has_yielding && self.mirrors(a, b)? || self.fits(a, b)?)
+    }
+
+    /// Whether `a` fits `b` and has the same children in the same places. Then a child that yields
+    /// has the same rivals in both.
+    fn mirrors(&mut self, a: ExprId, b: ExprId) -> Fit {
+        let forms = self.forms;
+        self.meter.work(VISIT)?;
+        let is_alike = match (&forms[a], &forms[b]) {
+            _ if !forms.facts(a).has_elements && !forms.facts(b).has_elements => {
+                return self.fits(a, b);
+            }
+            (Expr::Element(ours, a), Expr::Element(theirs, b)) => {
+                ours == theirs && forms.of(*a).yields == forms.of(*b).yields && self.trust(*a, *b)
+            }
+            (&Expr::Repeat { min, max, .. }, &Expr::Repeat { min: least, max: most, .. }) => {
+                (min, max) == (least, most)
+            }
+            (Expr::Sequence(ours), Expr::Sequence(theirs))
+            | (Expr::Choice(ours), Expr::Choice(theirs))
+            | (Expr::Interleave(ours), Expr::Interleave(theirs)) => ours.len() == theirs.len(),
+            _ => false,
+        };
+        let mut parts = forms[a].parts().iter().zip(forms[b].parts());
+        parts.try_fold(is_alike, |all, (&a, &b)| Ok(all && self.mirrors(a, b)?))
     }
 
     fn first_fit(
@@ -172,7 +205,8 @@ impl Proof<'_> {
             (Expr::Nothing, _) | (Expr::Value(_), Expr::Text) => return Ok(true),
             (Expr::Empty, _) => return Ok(forms.facts(b).is_nullable),
             (Expr::Element(ours, a), Expr::Element(theirs, b)) => {
-                return Ok(is_within(ours, theirs) && self.trust(*a, *b));
+                // What a child that yields can match depends on the rest of its content model.
+                return Ok(!forms.of(*b).yields && is_within(ours, theirs) && self.trust(*a, *b));
             }
             (Expr::Attribute(ours, a), Expr::Attribute(theirs, b)) => {
                 return Ok(is_within(ours, theirs) && self.values_fit(*a, *b)?);

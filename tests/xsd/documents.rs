@@ -1,6 +1,6 @@
 //! What each feature means for documents.
 
-use crate::{Gate, root};
+use crate::{Gate, plain, read, read_with, root};
 
 #[test]
 fn sequences_choices_and_named_groups() {
@@ -297,4 +297,54 @@ fn messages_name_what_is_wrong() {
         let message = gate.complaint(document).unwrap();
         assert!(words.iter().all(|word| message.contains(word)), "{message}");
     }
+}
+
+#[test]
+fn a_type_may_require_or_fix_an_xsi_attribute() {
+    let schema = plain(
+        "<import namespace='http://www.w3.org/2001/XMLSchema-instance'/>
+         <complexType name='t'><attribute ref='xsi:type' use='required'/></complexType>
+         <element name='typed' type='t'/>
+         <element name='r' nillable='true'><complexType>
+           <attribute ref='xsi:noNamespaceSchemaLocation' use='required' fixed='r.xsd'/>
+           <attribute ref='xsi:nil' fixed='false'/>
+         </complexType></element>",
+    );
+    let schema = schema.replacen(' ', " xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' ", 1);
+    Gate::of(&read_with(&schema, &[], false).unwrap())
+        .accepts(&[
+            "<typed xsi:type='t'/>",
+            "<r xsi:noNamespaceSchemaLocation='r.xsd' xsi:nil='0'/>",
+        ])
+        .rejects(&["<typed/>", "<r/>", "<r xsi:noNamespaceSchemaLocation='s.xsd'/>"])
+        .rejects(&["<r xsi:noNamespaceSchemaLocation='r.xsd' xsi:nil='true'/>"]);
+}
+
+#[test]
+fn white_space_keeps_a_default_from_standing_in() {
+    Gate::new(
+        "<element name='r' default='x'/>
+         <complexType name='box'><sequence><element name='a' minOccurs='0'/></sequence></complexType>",
+    )
+    .accepts(&["<r xsi:type='box'> </r>", "<r xsi:type='box'> <a/></r>"])
+    .rejects(&["<r xsi:type='box'/>", "<r xsi:type='box'>x</r>"]);
+}
+
+#[test]
+fn an_abstract_that_rules_an_element_out_is_named() {
+    let warnings = |particle: &str| {
+        let abstracts =
+            "<element name='head' abstract='true'/><complexType name='base' abstract='true'/>";
+        let schema =
+            read(&(root(&format!("<sequence>{particle}</sequence>")) + abstracts)).unwrap();
+        schema.warnings().iter().map(|warning| warning.message.clone()).collect::<String>()
+    };
+    assert!(
+        warnings("<element ref='head'/>")
+            .contains("no `r` can be valid: the element `head` is abstract")
+    );
+    assert!(
+        warnings("<element name='a' type='base'/>").contains("the type `base` of `a` is abstract")
+    );
+    assert_eq!(warnings("<element ref='head' minOccurs='0'/>"), "");
 }

@@ -221,7 +221,9 @@ fn an_ambiguity_names_both_particles_and_is_a_warning_when_lenient() {
     let schema = read_with(&plain(&body), &[], true).unwrap();
     let warning = &schema.warnings()[0].message;
     assert_eq!(error.message, format!("{warning}; `--lenient` makes this a warning"));
-    Gate::of(&schema).accepts(&["<r><a/></r>", "<r><a/><a/></r>"]).rejects(&["<r><b/></r>"]);
+    Gate::of(&schema)
+        .accepts(&["<r><a/></r>", "<r><b/><a/></r>"])
+        .rejects(&["<r><b/></r>", "<r><a/><a/></r>"]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use treegate::schema::{Diagnostic, NoFiles, ReadOptions, Schema, Severity};
 
-use crate::{Gate, plain, read, resource, root};
+use crate::{Gate, plain, read, read_with, resource, root};
 
 /// Reads `body` on a hundredth of the usual budget, which keeps the tests quick.
 fn read_cheaply(body: &str) -> Result<Schema, Diagnostic> {
@@ -103,4 +103,101 @@ fn long_names_and_paths() {
     let paths = "a|".repeat(20_000);
     let key = format!("<key name='k'><selector xpath='{paths}a'/><field xpath='.'/></key>");
     is_refused("reading", &format!("<element name='r'>{key}</element>"));
+}
+
+/// Types of several kinds that `xsi:type` may name for an untyped element.
+const NAMED: &str = "
+    <simpleType name='short'><restriction base='xs:string'><maxLength value='1'/></restriction></simpleType>
+    <simpleType name='word'><restriction base='xs:token'><pattern value='[a-z0-9]+'/></restriction></simpleType>
+    <simpleType name='small'><restriction base='xs:int'><maxInclusive value='9'/></restriction></simpleType>
+    <simpleType name='digit'><restriction base='xs:int'><pattern value='.'/></restriction></simpleType>
+    <simpleType name='list'><list itemType='xs:int'/></simpleType>
+    <complexType name='unit'><simpleContent><extension base='small'>
+      <attribute name='u' type='xs:int' use='required'/></extension></simpleContent></complexType>
+    <complexType name='box'><sequence><element name='x' minOccurs='0'/></sequence></complexType>";
+
+#[test]
+fn a_deferred_value_gives_the_verdicts_of_one_that_is_applied_beforehand() {
+    let elements = "<element name='a' default='7'/><element name='b' default='12'/>
+        <element name='c' fixed='7'/><element name='d' fixed='12'/><element name='e' fixed=' a'/>";
+    let small = Gate::new(&format!("{NAMED}{elements}"));
+    let large = Gate::new(&format!(
+        "{NAMED}{elements}{}",
+        numbered(100, "<element name='nTHIS' default='THIS'/>")
+    ));
+    let types =
+        "short word small digit list unit box xs:string xs:unsignedByte xs:decimal xs:NCName";
+    let mut counts = [0, 0];
+    for element in ["a", "b", "c", "d", "e"] {
+        for (of, attribute) in types.split(' ').flat_map(|of| [(of, ""), (of, " u='1'")]) {
+            for text in ["", " ", "7", "07", " 7", "+7", "7.0", "12", "a", " a", "<!---->", "<x/>"]
+            {
+                let document = format!("<{element} xsi:type='{of}'{attribute}>{text}</{element}>");
+                let is_valid = small.complaint(&document).is_none();
+                assert_eq!(large.complaint(&document).is_none(), is_valid, "{document}");
+                counts[usize::from(is_valid)] += 1;
+            }
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 100), "{counts:?}");
+}
+
+#[test]
+fn a_deferred_default_is_a_key() {
+    let key = "<unique name='k'><selector xpath='*'/><field xpath='.'/></unique>";
+    let elements = numbered(100, "<element name='eTHIS' type='xs:string' default='THIS'/>");
+    let types = numbered(50, &string("tTHIS", "<maxLength value='9THIS'/>"));
+    Gate::new(&format!(
+        "{types}<element name='r'><complexType><choice maxOccurs='9'>{elements}</choice></complexType>{key}</element>"
+    ))
+    .accepts(&["<r><e1 xsi:type='t1'/><e2 xsi:type='t1'/><e1 xsi:type='xs:string'>3</e1></r>"])
+    .rejects(&["<r><e1 xsi:type='t1'/><e2>1</e2></r>", "<r><e1 xsi:type='xs:string'/><e1/></r>"]);
+}
+
+#[test]
+fn images_grow_in_step_with_their_schemas() {
+    let wildcard = "<element name='eTHIS'><complexType><sequence>
+        <any namespace='##local urn:THIS' minOccurs='0'/><element name='pTHIS'/></sequence></complexType></element>";
+    let member = "<element name='eTHIS' substitutionGroup='h'><complexType><sequence>
+        <element ref='h' minOccurs='0'/><element name='pTHIS'/></sequence></complexType></element>";
+    let attribute = "<attribute name='aTHIS' type='xs:int'/><element name='eTHIS'><complexType>
+        <attribute name='aTHIS' type='xs:boolean'/><anyAttribute processContents='lax'/></complexType></element>";
+    let fixed = string("tTHIS", "<maxLength value='9THIS'/>")
+        + "<element name='eTHIS' type='xs:string' fixed='THIS'/>";
+    for (part, valid, invalid) in [
+        (wildcard, "<e1><e2><p2/></e2><p1/></e1>", "<e1><e2><p2/></e2><p2/></e1>"),
+        (member, "<e1><e2><p2/></e2><p1/></e1>", "<e1><e2><p1/></e2><p1/></e1>"),
+        (attribute, "<e1 a1='true' a2='2' b=''/>", "<e1 a1='2'/>"),
+        (attribute, "<e2 a1='2'/>", "<e1 a2='true'/>"),
+        (&fixed, "<e1 xsi:type='t7'>1</e1>", "<e1 xsi:type='t7'>2</e1>"),
+    ] {
+        let schema = plain(&(numbered(700, part) + "<element name='h' abstract='true'/>"));
+        let gate = Gate::of(&read_with(&schema, &[], true).unwrap());
+        gate.accepts(&[valid]).rejects(&[invalid]);
+        assert!(gate.0.image().as_bytes().len() < 700 * 600, "{part}");
+    }
+}
+
+#[test]
+fn a_wide_term_still_competes() {
+    let members = numbered(70, "<element name='mTHIS' substitutionGroup='h'/>");
+    let choice = numbered(70, "<element name='cTHIS'/>");
+    let shared = format!(
+        "{members}<element name='h'/><group name='g'><choice>{choice}<element ref='m9'/></choice></group>"
+    );
+    for (rival, rule) in [
+        ("<element ref='m5'/>", "cos-nonambig"),
+        ("<element ref='h'/>", "cos-nonambig"),
+        ("<group ref='g'/>", "cos-nonambig"),
+        ("<any/>", "cos-nonambig"),
+        ("<element name='x'/><element name='m5' type='xs:int'/>", "cos-element-consistent"),
+        ("<element name='x'/><group ref='g'/>", ""),
+    ] {
+        let model = root(&format!("<sequence><element ref='h' minOccurs='0'/>{rival}</sequence>"));
+        let message = read(&(model + &shared)).err().map(|error| error.message).unwrap_or_default();
+        assert!(
+            message.contains(rule) && message.is_empty() == rule.is_empty(),
+            "{rival}: {message}"
+        );
+    }
 }

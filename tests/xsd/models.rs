@@ -7,6 +7,11 @@ use fastrand::Rng;
 use crate::{Gate, plain, read, read_with, root};
 
 const LETTERS: [char; 3] = ['a', 'b', 'c'];
+/// A lax wildcard; in a document, a name that only it matches.
+const ANY: char = '*';
+/// The head of a large substitution group, and one of its members.
+const HEAD: char = 'H';
+const MEMBER: char = 'M';
 
 #[derive(Clone)]
 enum Term {
@@ -26,10 +31,19 @@ type State = Vec<Pending>;
 struct Model(Vec<(Term, u32, Option<u32>)>);
 
 impl Model {
-    fn random(rng: &mut Rng) -> Self {
+    fn random(rng: &mut Rng, letters: &[char]) -> Self {
         let mut model = Self::default();
-        let parts = vec![model.grow(rng, 3), model.grow(rng, 0)];
+        let parts = vec![model.grow(rng, 3, letters), model.grow(rng, 0, letters)];
         model.add(Term::Sequence(parts), 1, Some(1));
+        model
+    }
+
+    /// Each of `letters` in a part of its own, and nearly all parts optional.
+    fn long(rng: &mut Rng, letters: &[char]) -> Self {
+        let mut model = Self::default();
+        let parts = Vec::from_iter(letters.chunks(1).map(|it| model.grow(rng, 0, it)));
+        parts.iter().filter(|_| rng.u32(..40) > 0).for_each(|&part| model.0[part].1 = 0);
+        model.add(Term::Sequence(parts), 1, [Some(1), Some(1), Some(2), None][rng.usize(..4)]);
         model
     }
 
@@ -38,11 +52,11 @@ impl Model {
         self.0.len() - 1
     }
 
-    fn grow(&mut self, rng: &mut Rng, depth: u32) -> usize {
+    fn grow(&mut self, rng: &mut Rng, depth: u32, letters: &[char]) -> usize {
         let term = if rng.u32(..=depth) == 0 {
-            Term::Letter(LETTERS[rng.usize(..3)])
+            Term::Letter(letters[rng.usize(..letters.len())])
         } else {
-            let parts = (0..rng.usize(1..=2)).map(|_| self.grow(rng, depth - 1)).collect();
+            let parts = (0..rng.usize(1..=2)).map(|_| self.grow(rng, depth - 1, letters)).collect();
             if rng.bool() { Term::Sequence(parts) } else { Term::Choice(parts) }
         };
         // Fixed counts are the subtle case, so they are frequent.
@@ -63,7 +77,13 @@ impl Model {
         let max = max.map_or("unbounded".into(), |max| max.to_string());
         let occurs = format!("minOccurs='{min}' maxOccurs='{max}'");
         let (tag, parts) = match term {
-            Term::Letter(name) => return format!("<element name='{name}' {occurs}/>"),
+            Term::Letter(ANY) => return format!("<any processContents='lax' {occurs}/>"),
+            Term::Letter(name @ (HEAD | MEMBER)) => {
+                return format!("<element ref='{name}' {occurs}/>");
+            }
+            Term::Letter(name) => {
+                return format!("<element name='{name}' type='xs:hexBinary' {occurs}/>");
+            }
             Term::Sequence(parts) => ("sequence", parts),
             Term::Choice(parts) => ("choice", parts),
         };
@@ -131,23 +151,123 @@ impl Model {
     }
 
     /// A document that mostly follows the model, and whether it is valid.
-    fn sample(&self, rng: &mut Rng) -> (String, bool) {
+    fn sample(&self, rng: &mut Rng, root: &str, letters: &[char]) -> (String, bool) {
         let (mut children, mut states) = (String::new(), self.start());
         loop {
             let (can_end, moves) = self.moves(&states);
             let follows = rng.choice(moves.keys()).map(|key| key.0).filter(|_| rng.u32(..30) > 0);
             if rng.u32(..if can_end || follows.is_none() { 2 } else { 30 }) == 0 {
-                return (format!("<r>{children}</r>"), can_end);
+                return (format!("<{root}>{children}</{root}>"), can_end);
             }
-            let letter = follows.unwrap_or(LETTERS[rng.usize(..3)]);
-            children += &format!("<{letter}/>");
+            // Any name will do for a wildcard, unless an element takes it first.
+            let follows = follows.filter(|&letter| letter != ANY);
+            let letter = follows.unwrap_or(letters[rng.usize(..letters.len())]);
+            let names = |own: char| own == letter || (own, letter) == (HEAD, MEMBER);
+            let is_named = letter != ANY && moves.keys().any(|key| names(key.0));
+            // No local element admits this text, so it tells whether one has matched.
+            let has_text = letter.is_lowercase() && rng.u32(..if is_named { 30 } else { 2 }) == 0;
+            let name = if letter == ANY { 'Z' } else { letter };
+            children += &format!("<{name}>{}</{name}>", if has_text { "x" } else { "" });
             states = moves
                 .into_iter()
-                .filter(|(key, _)| key.0 == letter)
+                .filter(|(key, _)| if is_named { names(key.0) && !has_text } else { key.0 == ANY })
                 .flat_map(|(_, next)| next)
                 .collect();
         }
     }
+}
+
+/// Checks documents against `models`, all in one schema with `rest`, and counts each verdict.
+fn compare(models: &[Model], letters: &[char], rest: &str, rng: &mut Rng) -> [usize; 2] {
+    let element = |(index, model): (usize, &Model)| {
+        let content = model.write(model.0.len() - 1);
+        format!(
+            "<element name='r{index}'><complexType mixed='{}'>{content}</complexType></element>",
+            index % 2
+        )
+    };
+    let mut schema: String = models.iter().enumerate().map(element).collect();
+    schema += &format!(
+        "{rest}<element name='{HEAD}'/><element name='{MEMBER}' substitutionGroup='{HEAD}'/>"
+    );
+    schema.extend((0..70).map(|n| format!("<element name='m{n}' substitutionGroup='{HEAD}'/>")));
+    let gate = Gate::of(&read_with(&plain(&schema), &[], true).unwrap());
+    let mut counts = [0, 0];
+    for (index, model) in models.iter().enumerate() {
+        for _ in 0..16 {
+            let (document, is_valid) = model.sample(rng, &format!("r{index}"), letters);
+            let complaint = gate.complaint(&document);
+            assert_eq!(
+                complaint.is_none(),
+                is_valid,
+                "{}\n{document}\n{complaint:?}",
+                model.schema()
+            );
+            counts[usize::from(is_valid)] += 1;
+        }
+    }
+    counts
+}
+
+/// A type with so many edges that its schema's rows are shared.
+fn ballast() -> String {
+    let fields: String =
+        (0..1200).map(|n| format!("<element name='f{n}' minOccurs='0'/>")).collect();
+    root(&format!("<sequence>{fields}</sequence>"))
+}
+
+#[test]
+fn an_element_wins_over_a_wildcard() {
+    let (mut rng, letters) = (Rng::with_seed(3), ['a', 'b', HEAD, ANY]);
+    let models = (0..300).map(|_| Model::random(&mut rng, &letters));
+    let mut models: Vec<_> = models.filter(|model| model.is_ambiguous() == Some(false)).collect();
+    let long = Vec::from_iter(('a'..='z').chain('α'..='ν').chain([HEAD, ANY]));
+    let mut once = || Some(Model::long(&mut rng, &long)).filter(|it| it.0[long.len()].2 == Some(1));
+    models.extend((0..8).filter_map(|_| once()));
+    for rest in [String::new(), ballast()] {
+        let counts = compare(&models, &letters, &rest, &mut rng);
+        assert!(counts.iter().all(|&count| count > 200), "{counts:?}");
+    }
+}
+
+#[test]
+fn shared_rows_give_the_same_verdicts() {
+    let mut rng = Rng::with_seed(4);
+    let (few, mut many) = (['a', HEAD, MEMBER], Vec::from_iter(('a'..='z').chain('α'..='ν')));
+    many.extend(['a', 'b', HEAD, MEMBER]);
+    let mut models = Vec::from_iter((0..60).map(|_| Model::random(&mut rng, &few)));
+    for _ in 0..12 {
+        rng.shuffle(&mut many);
+        models.push(Model::long(&mut rng, &many));
+    }
+    let counts = compare(&models, &many, &ballast(), &mut rng);
+    assert!(counts.iter().all(|&count| count > 200), "{counts:?}");
+}
+
+/// The two branches begin alike, and conflux elimination unites states that share their rows.
+#[test]
+fn shared_rows_survive_conflux_elimination() {
+    let members: String =
+        (0..70).map(|n| format!("<element name='m{n}' substitutionGroup='h'/>")).collect();
+    let fields: String = (0..60).map(|n| format!("<element name='g{n}' minOccurs='0'/>")).collect();
+    let schema = format!(
+        "{}{members}<element name='h'/><element name='e'><complexType><choice>
+           <sequence><element ref='h'/><element ref='h'/><element name='a'/></sequence>
+           <sequence><element ref='m1'/><element name='g'/>{fields}</sequence>
+           <sequence><element ref='m2'/>{fields}<element name='b'/></sequence>
+         </choice></complexType></element>",
+        ballast()
+    );
+    let gate = Gate::of(&read_with(&plain(&schema), &[], true).unwrap());
+    assert_eq!(gate.0.obstacle(), None);
+    gate.accepts(&[
+        "<e><m1/><m9/><a/></e>",
+        "<e><m1/><g/><g3/><g59/></e>",
+        "<e><m2/><g58/><b/></e>",
+    ])
+    .rejects(&["<e><m3/><g/></e>", "<e><m2/><g58/><g2/><b/></e>", "<r><f1100/><f5/></r>"]);
+    let complaint = gate.complaint("<r><f5/><f1/></r>").unwrap();
+    assert!(complaint.contains("`f6`, `f7`") && complaint.contains("or 1183 more"), "{complaint}");
 }
 
 #[test]
@@ -155,7 +275,7 @@ fn ambiguity_is_decided_exactly() {
     let mut rng = Rng::with_seed(1);
     let mut counts = [0, 0];
     for _ in 0..700 {
-        let model = Model::random(&mut rng);
+        let model = Model::random(&mut rng, &LETTERS);
         let Some(is_ambiguous) = model.is_ambiguous() else { continue };
         assert_eq!(read(&model.schema()).is_err(), is_ambiguous, "{}", model.schema());
         counts[usize::from(is_ambiguous)] += 1;
@@ -184,10 +304,10 @@ fn documents_get_the_verdict_of_the_spelled_out_automaton() {
     let mut rng = Rng::with_seed(2);
     let mut counts = [0, 0];
     for _ in 0..120 {
-        let model = Model::random(&mut rng);
+        let model = Model::random(&mut rng, &LETTERS);
         let gate = Gate::of(&read_with(&plain(&model.schema()), &[], true).unwrap());
         for _ in 0..8 {
-            let (document, is_valid) = model.sample(&mut rng);
+            let (document, is_valid) = model.sample(&mut rng, "r", &LETTERS);
             assert_eq!(
                 gate.complaint(&document).is_none(),
                 is_valid,

@@ -127,7 +127,7 @@ impl Encoder<'_> {
             return Ok(if let Content::State(state) = content { Some(state) } else { None });
         }
         let (state, _) = self.states_of(listed, Padding::Space)?;
-        for &Deferred { types, value, is_fixed } in &instance.deferred {
+        for &Deferred { types, value, is_fixed, .. } in &instance.deferred {
             let table = self.table(types, Sequel::State(state))?;
             let target = Target::Deferred(table.state, value, is_fixed);
             let reference = Edge { letter: LetterId::SHARED, program: ProgramId::ALWAYS, target };

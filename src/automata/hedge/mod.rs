@@ -174,12 +174,14 @@ pub(crate) struct Instance {
 
 /// Types with simple content that an element's default or fixed value is yet to be applied to.
 /// Applied beforehand, each value would take a state for each type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Deferred {
     /// As in [`Instance::substitutes`].
     pub types: ExprId,
     /// A datatype in which empty text stands for the value.
     pub value: ValueId,
+    /// The value as it is written.
+    pub text: String,
     /// If so, the type must admit the value, and the text must be one of `value`. Otherwise the
     /// text must be the type's, and the value stands in where there is none.
     pub is_fixed: bool,

@@ -33,7 +33,11 @@ impl<'a> Run<'a> {
                 self.open_labels(&attributes, least, most, each);
             }
             Violation::Abstract if self.is_undeclared() => {
-                // The declarations are those that could be the root.
+                // The root could have had any declaration. What a wildcard below it would have
+                // admitted is no longer known, since the parent has moved on.
+                if self.stack.parent().next() != Some(0) {
+                    return;
+                }
                 self.open_labels(
                     &|_| self.image.state(Thread::default().state),
                     0,
@@ -64,9 +68,13 @@ impl<'a> Run<'a> {
         each: &mut dyn FnMut(Allowed<'a>),
     ) {
         let mut has_text_edge = false;
+        // XML Schema's wildcard root admits no name by itself: it only waits for `xsi:type`.
+        let awaits_type = cfg!(feature = "xsi") && self.stack.top == 0 && self.image.xsi() != 0;
         self.open_labels(&|thread| self.content_row(thread), 0, most, &mut |allowed| {
             has_text_edge |= matches!(allowed, Allowed::Text);
-            each(allowed);
+            if !awaits_type || matches!(allowed, Allowed::Name { .. }) {
+                each(allowed);
+            }
         });
         let row = |at| self.content_row(self.stack.thread(at));
         let takes_text = self.main_track().any(|at| row(at).has(Row::TEXT));

@@ -4,7 +4,7 @@ use alloc::{rc::Rc, vec, vec::Vec};
 
 use super::{Preset, Translator};
 use crate::automata::hedge::{Expr, ExprId, Padding, UNBOUNDED, ValueId};
-use crate::grammar::datatype::{Builtin, DatatypeError, Nowhere};
+use crate::grammar::datatype::DatatypeError;
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{
     Compositor, Content, ElementRef, Group, Particle, Term, TypeRef,
@@ -54,14 +54,10 @@ impl<'c> Translator<'c> {
             return Ok(model);
         }
         let blank = self.datatypes.blank();
-        let spaces = self.without_empty_text(blank).map_err(|error| node.refusal(error))?;
+        let spaces =
+            self.datatypes.without_empty_text(blank).map_err(|error| node.refusal(error))?;
         let spaces = self.hedge.exprs.value(spaces);
         Ok(self.hedge.exprs.choice([children, spaces]))
-    }
-
-    fn without_empty_text(&mut self, value: ValueId) -> Result<ValueId, DatatypeError> {
-        let empty = self.datatypes.literal(Builtin::String.id(), "", &Nowhere)?;
-        self.datatypes.except(value, empty)
     }
 
     /// `model` without the empty sequence. It is `model` itself just if that has none.
@@ -102,18 +98,7 @@ impl<'c> Translator<'c> {
         preset: Option<Preset<'c>>,
     ) -> Result<Option<ValueId>, DatatypeError> {
         let Some(Preset { text, is_fixed, prefixes }) = preset else { return Ok(Some(value)) };
-        let datatypes = &mut self.datatypes;
-        match datatypes.check(value, text, prefixes) {
-            Ok(()) => {
-                let value =
-                    if is_fixed { datatypes.literal(value, text, prefixes)? } else { value };
-                datatypes.or_default(value, text, prefixes).map(Some)
-            }
-            Err(error) if error.is_limit => Err(error),
-            Err(_) if is_fixed => Ok(None),
-            Err(_) if datatypes.refuses(value, "", prefixes) => Ok(Some(value)),
-            Err(_) => self.without_empty_text(value).map(Some),
-        }
+        self.datatypes.under_preset(value, text, is_fixed, prefixes)
     }
 
     fn particle(&mut self, particle: &'c Particle<'c>, yields: bool) -> Result<ExprId> {

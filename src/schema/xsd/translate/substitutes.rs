@@ -87,7 +87,12 @@ impl<'c> Translator<'c> {
         let (mut deferred, is_fixed) = (Vec::new(), preset.is_fixed);
         for &(holder, types) in &candidates.deferred {
             let value = self.preset(holder, Some(preset)).map_err(|error| node.refusal(error))?;
-            deferred.extend(value.map(|value| Deferred { types, value, is_fixed }));
+            deferred.extend(value.map(|value| Deferred {
+                types,
+                value,
+                text: preset.text.into(),
+                is_fixed,
+            }));
         }
         Ok(Substitutes { listed: Some(self.hedge.exprs.choice(listed)), builtin: None, deferred })
     }

@@ -1,0 +1,33 @@
+//! What an element's default or fixed value makes of a datatype (XML Schema's cvc-elt.5).
+
+use super::datatype::{Builtin, DatatypeError, Datatypes, Nowhere};
+use crate::{automata::hedge::ValueId, event::Context};
+
+impl Datatypes {
+    /// The texts that are valid for `of` in an element whose value is `text`, if there are any.
+    /// Through `xsi:type`, a value can meet a datatype that it does not fit.
+    pub(crate) fn under_preset(
+        &mut self,
+        of: ValueId,
+        text: &str,
+        is_fixed: bool,
+        context: &dyn Context,
+    ) -> Result<Option<ValueId>, DatatypeError> {
+        match self.check(of, text, context) {
+            Ok(()) => {
+                let of = if is_fixed { self.literal(of, text, context)? } else { of };
+                self.or_default(of, text, context).map(Some)
+            }
+            Err(error) if error.is_limit => Err(error),
+            Err(_) if is_fixed => Ok(None),
+            Err(_) if self.refuses(of, "", context) => Ok(Some(of)),
+            Err(_) => self.without_empty_text(of).map(Some),
+        }
+    }
+
+    /// The texts of `of` that have at least one character.
+    pub(crate) fn without_empty_text(&mut self, of: ValueId) -> Result<ValueId, DatatypeError> {
+        let empty = self.literal(Builtin::String.id(), "", &Nowhere)?;
+        self.except(of, empty)
+    }
+}

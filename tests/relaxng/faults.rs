@@ -1,6 +1,6 @@
 //! The rules of simplification and the restrictions of section 7.
 
-use crate::{compact, faulty_compact};
+use crate::{Files, Gate, compact, faulty_compact, lenient};
 
 #[test]
 fn rules_of_simplification() {
@@ -23,6 +23,22 @@ fn rules_of_simplification() {
     ] {
         faulty_compact(schema, words);
     }
+}
+
+#[test]
+fn a_lenient_reading_takes_attributes_out_of_a_repeated_group() {
+    let read = |content: &str| {
+        let text = format!("element r {{ {content} }}");
+        Files(&[("s.rnc", &text)]).read_with(&lenient())
+    };
+    faulty_compact("element r { (attribute a {text}, attribute b {text})* }", "`--lenient`");
+    Gate::new(&read("(attribute a {text}, element e {empty})*").unwrap())
+        .accepts(&["<r/>", "<r a=''><e/></r>"])
+        .rejects(&["<r a=''/>", "<r><e/></r>", "<r a=''><e/><e/></r>"]);
+    Gate::new(&read("(attribute a {text}?, element e {empty})+").unwrap())
+        .accepts(&["<r><e/></r>", "<r a=''><e/><e/></r>"])
+        .rejects(&["<r a=''/>"]);
+    assert!(read("(attribute a | b {text}, element e {empty})+").is_err());
 }
 
 #[test]

@@ -76,6 +76,19 @@ impl Graph {
         NodeId(self.nodes.len() - 1)
     }
 
+    /// If `id` is an attribute with one name, perhaps optional: whether it is required.
+    pub(super) fn single_attribute(&self, id: NodeId) -> Option<bool> {
+        let is_single = |id: NodeId| matches!(&self[id].form, Form::Attribute(names, _) if names.is_finite() && names.odd_names().len() == 1);
+        let is_empty = |id: NodeId| matches!(self[id].form, Form::Empty);
+        match &self[id].form {
+            Form::Join(Operator::Choice, parts) => {
+                let is_optional = matches!(parts[..], [a, b] if is_single(a) && is_empty(b) || is_empty(a) && is_single(b));
+                is_optional.then_some(false)
+            }
+            _ => is_single(id).then_some(true),
+        }
+    }
+
     /// The patterns that the start leads to, in the order of their ids.
     pub(super) fn reachable(&self) -> impl Iterator<Item = (NodeId, &Node)> {
         let mut is_reached = vec![false; self.nodes.len()];

@@ -12,7 +12,7 @@ use crate::automata::hedge::{Expr, ExprId, Hedge, UNBOUNDED, ValueId};
 use crate::grammar::datatype::{Builtin, DatatypeError, Datatypes};
 use crate::schema::Diagnostic;
 
-/// Lowers a graph that keeps to section 7. Without `has_ids`, an ID is just a name.
+/// Lowers a graph that has passed the checks of section 7. Without `has_ids`, an ID is just a name.
 pub(super) fn lower(
     graph: &Graph,
     files: &Files,
@@ -20,7 +20,8 @@ pub(super) fn lower(
     has_ids: bool,
 ) -> Result<Hedge, Diagnostic> {
     let lowered = vec![ExprId::NOTHING; graph.nodes.len()];
-    let mut lowering = Lowering { files, datatypes, has_ids, hedge: Hedge::default(), lowered };
+    let mut lowering =
+        Lowering { graph, files, datatypes, has_ids, hedge: Hedge::default(), lowered };
     let mut contents = Vec::new();
     for (id, node) in graph.reachable() {
         let expr = lowering.pattern(&node.form, node.site);
@@ -38,6 +39,7 @@ pub(super) fn lower(
 }
 
 struct Lowering<'a> {
+    graph: &'a Graph,
     files: &'a Files,
     datatypes: &'a mut Datatypes,
     has_ids: bool,
@@ -60,7 +62,7 @@ impl Lowering<'_> {
                 let choice = exprs.choice(parts);
                 self.tidy(choice)?
             }
-            Form::OneOrMore(body) => exprs.repeat(self.lowered[body.0], 1, UNBOUNDED),
+            Form::OneOrMore(body) => self.repetition(body),
             Form::List(body) => {
                 let list = self.datatypes.token_list(exprs, self.lowered[body.0])?;
                 exprs.value(list)
@@ -75,6 +77,25 @@ impl Lowering<'_> {
                 self.hedge.exprs.element(element.names.clone(), element_type)
             }
         })
+    }
+
+    /// `body`, once or more. An attribute occurs only once, so `(@a?, e)+` is `@a?, e+`, and
+    /// `(@a, e)+` is `@a, e`.
+    fn repetition(&mut self, body: NodeId) -> ExprId {
+        let (graph, exprs) = (self.graph, &mut self.hedge.exprs);
+        let parts = match &graph[body].form {
+            Form::Join(Operator::Group, parts) => &parts[..],
+            _ => &[],
+        };
+        let (attributes, rest): (Vec<NodeId>, Vec<NodeId>) =
+            parts.iter().partition(|&&part| graph.single_attribute(part).is_some());
+        if attributes.is_empty() {
+            return exprs.repeat(self.lowered[body.0], 1, UNBOUNDED);
+        }
+        let is_once = attributes.iter().any(|&part| graph.single_attribute(part) == Some(true));
+        let rest = exprs.sequence(rest.iter().map(|part| self.lowered[part.0]));
+        let rest = if is_once { rest } else { exprs.repeat(rest, 1, UNBOUNDED) };
+        exprs.sequence(attributes.iter().map(|part| self.lowered[part.0]).chain([rest]))
     }
 
     fn data(

@@ -56,7 +56,7 @@ fn read(
     let graph =
         scopes::join(&files, &mut datatypes, &reading.warnings, Quota::new(reading.options))?;
     let graph = simplify::simplify(graph, &files)?;
-    restrictions::check(&graph, &files, budget)?;
+    restrictions::check(&graph, &files, reading)?;
     let has_ids = match ids::check(&graph, &files, budget) {
         Ok(()) => true,
         Err(limit) if limit.severity == Severity::Limit => return Err(limit),

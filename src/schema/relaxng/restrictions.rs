@@ -8,9 +8,9 @@ use alloc::{collections::BTreeSet, format, string::String, vec, vec::Vec};
 use super::files::Files;
 use super::graph::{Form, Graph, NodeId};
 use super::syntax::Operator;
+use crate::automata::Meter;
 use crate::automata::hedge::{NameSet, QName};
-use crate::automata::{Budget, Meter};
-use crate::schema::{Diagnostic, Severity};
+use crate::schema::{Diagnostic, Reading, Severity, Warnings};
 
 /// The steps of a budget that a name in a summary costs, with the memory for it.
 const NAME: usize = 50;
@@ -46,9 +46,10 @@ struct Summary {
 }
 
 /// Checks the patterns that the start leads to.
-pub(super) fn check(graph: &Graph, files: &Files, budget: Budget) -> Result {
+pub(super) fn check(graph: &Graph, files: &Files, reading: &Reading<'_>) -> Result {
+    let (budget, warnings) = (reading.options.budget, &reading.warnings);
     let summaries = vec![Summary::default(); graph.nodes.len()];
-    let mut checker = Checker { graph, files, samples: samples(graph), summaries };
+    let mut checker = Checker { graph, files, warnings, samples: samples(graph), summaries };
     let (mut meter, mut contents) = (Meter::new("checking for overlaps", budget), Vec::new());
     for (id, node) in graph.reachable() {
         let summary = checker.summarise(id, &mut meter)?;
@@ -81,6 +82,7 @@ fn samples(graph: &Graph) -> Vec<QName> {
 struct Checker<'a> {
     graph: &'a Graph,
     files: &'a Files,
+    warnings: &'a Warnings,
     samples: Vec<QName>,
     summaries: Vec<Summary>,
 }
@@ -167,9 +169,7 @@ impl Checker<'_> {
                 self.forbid(value, ATTRIBUTE | ELEMENT, "an attribute (section 7.1.1)")?;
                 self.check_content(value)
             }
-            Form::OneOrMore(body) => self.refuse(body, GROUPED_ATTRIBUTE, |what| {
-                format!("{what} that holds an attribute may not be repeated (section 7.1.2)")
-            }),
+            Form::OneOrMore(body) => self.check_repeated(body),
             Form::List(body) => {
                 let kinds = LIST | ELEMENT | ATTRIBUTE | TEXT | INTERLEAVE;
                 self.forbid(body, kinds, "a list (section 7.1.3)")
@@ -184,6 +184,23 @@ impl Checker<'_> {
             }
             _ => Ok(()),
         }
+    }
+
+    /// A lenient reading passes a repeated group if its attributes can be taken out of the repetition.
+    fn check_repeated(&self, body: NodeId) -> Result {
+        let checked = self.refuse(body, GROUPED_ATTRIBUTE, |what| {
+            format!("{what} that holds an attribute may not be repeated (section 7.1.2)")
+        });
+        checked.or_else(|fault| match &self.graph[body].form {
+            Form::Join(Operator::Group, parts)
+                if self
+                    .having(parts, ATTRIBUTE)
+                    .all(|it| self.graph.single_attribute(it).is_some()) =>
+            {
+                self.warnings.tolerate(|| fault)
+            }
+            _ => Err(fault),
+        })
     }
 
     /// The rules for the whole content of an element or an attribute.

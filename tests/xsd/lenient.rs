@@ -122,6 +122,8 @@ fn imports() {
     forgiven_with("defined twice", &plain(&(import("one") + &import("two"))), &files)
         .accepts(&["<b xmlns='urn:b'>5</b>"])
         .rejects(&["<b xmlns='urn:b'>true</b>"]);
+    forgiven_with("src-import.1", &file("urn:b", &import("one")), &files)
+        .accepts(&["<b xmlns='urn:b'>5</b>"]);
     forgiven_with("src-import.3", &plain(&import("other")), &files)
         .accepts(&["<c xmlns='urn:c'/>"]);
 }

@@ -210,7 +210,7 @@ impl Loader<'_, '_> {
         let namespace = link.text("namespace");
         if namespace == at.root.text("targetNamespace") {
             let message = "a schema cannot import its own target namespace; use `include`";
-            return Err(link.fault("src-import.1", message));
+            self.reading.tolerate(|| link.fault("src-import.1", message))?;
         }
         let Some(root) = self.fetch(at, namespace)? else { return Ok(()) };
         let found = root.text("targetNamespace");

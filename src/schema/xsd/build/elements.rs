@@ -46,8 +46,8 @@ impl<'a> Builder<'a, '_> {
             let of = own_types[element.0].or(inherited).unwrap_or(TypeRef::ANY);
             self.out.elements[element.0].of = of;
             self.check_usable(of, self.out[element].node)?;
-            // A default that is not valid stays, and so keeps the element from being empty.
-            self.checked_value(self.out[element].value, of, "e-props-correct")?;
+            self.out.elements[element.0].value =
+                self.checked_value(self.out[element].value, of, "e-props-correct")?;
         }
         all.into_iter().try_for_each(|element| self.affiliate(element))
     }

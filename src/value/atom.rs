@@ -29,7 +29,7 @@ pub(super) fn feed(values: Values, record: Record, state: &mut [u8], mut text: &
             return scan.raise(MALFORMED);
         }
         if !patterns.is_empty() {
-            pattern::feed(values, record, patterns, piece);
+            _ = pattern::feed(values, record, patterns, piece);
         }
     }
     scan.set_byte(SPACING, spacing);

@@ -41,7 +41,7 @@ pub(super) fn feed(
     while let [spacing, 0, ..] = state
         && let Some(piece) = space::next_piece(WhiteSpace::Collapse, spacing, &mut text)
     {
-        pattern::feed(values, record, patterns, piece);
+        _ = pattern::feed(values, record, patterns, piece);
         if piece == b" " {
             end_token(values, record, state, context);
             continue;

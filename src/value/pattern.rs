@@ -140,37 +140,36 @@ fn all_states(values: Values, record: Record) -> usize {
     patterns.fold(0, |sum, facet| sum.saturating_add(state_size(values.entry(facet.data()))))
 }
 
-/// Runs each of `record`'s patterns over one more piece.
-pub(super) fn feed(values: Values, record: Record, mut states: &mut [u8], piece: &[u8]) {
-    let mut facets = record.facets();
-    while !states.is_empty()
-        && let Some(facet) = facets.next()
-    {
-        let entry = values.entry(facet.data());
-        let Some(state) = states.split_off_mut(..state_size(entry)) else { return };
-        if is_state_set(entry) {
-            state_set::feed(values, entry, state, piece);
-        } else if let Some(pattern) = Pattern::new(entry) {
-            let progress = pattern.advance(values, Progress::load(state), piece);
-            put(state, 0, progress.state.to_le_bytes());
-            put(state, 2, progress.characters.to_le_bytes());
-        }
-    }
-}
-
-/// Checks that each of `record`'s patterns has matched.
-pub(super) fn judge(values: Values, record: Record, mut states: &mut [u8]) -> Result<(), Mismatch> {
-    let mut facets = record.facets();
+/// Runs each of `record`'s patterns over one more piece, and checks that all match the text so far.
+pub(super) fn feed(
+    values: Values,
+    record: Record,
+    mut states: &mut [u8],
+    piece: &[u8],
+) -> Result<(), Mismatch> {
+    let (mut facets, mut verdict) = (record.facets(), Ok(()));
     while !states.is_empty()
         && let Some(facet) = facets.next()
     {
         let entry = values.entry(facet.data());
         let state = states.split_off_mut(..state_size(entry)).ok_or(Mismatch::LIMIT)?;
-        let has_matched = match is_state_set(entry) {
-            true => state_set::feed(values, entry, state, &[]),
-            false => Pattern::new(entry).map(|pattern| pattern.accepts(Progress::load(state))),
+        let has_matched = match Pattern::new(entry) {
+            _ if is_state_set(entry) => state_set::feed(values, entry, state, piece),
+            Some(pattern) => {
+                let progress = pattern.advance(values, Progress::load(state), piece);
+                put(state, 0, progress.state.to_le_bytes());
+                put(state, 2, progress.characters.to_le_bytes());
+                Some(pattern.accepts(progress))
+            }
+            None => None,
         };
-        facet.require(has_matched.ok_or(Mismatch::LIMIT)?)?;
+        verdict = verdict.and(has_matched.map_or(Err(Mismatch::LIMIT), |it| facet.require(it)));
     }
-    Ok(())
+    verdict
+}
+
+/// Checks that each of `record`'s patterns has matched.
+#[inline]
+pub(super) fn judge(values: Values, record: Record, states: &mut [u8]) -> Result<(), Mismatch> {
+    if states.is_empty() { Ok(()) } else { feed(values, record, states, &[]) }
 }

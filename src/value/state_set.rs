@@ -1,7 +1,7 @@
 //! Patterns that are too large for a table: a nondeterministic automaton, run on sets of states.
 //!
 //! The automaton is Thompson's, numbered so that a state that reads a character leads to the next
-//! one. A set of states is a mask of 64-bit words, so reading is `(live & matching) << 1`, and the
+//! one. A set of states is a mask of machine words, so reading is `(live & matching) << 1`, and the
 //! moves that read nothing are then followed one by one.
 //!
 //! A large repetition has a counter: the interval of how many more rounds it may take. The states
@@ -15,7 +15,7 @@
 
 use super::Values;
 use crate::{
-    bytes::{array_at, put, span, tail, u8_at, u16_at, u32_at},
+    bytes::{array_at, is_same, put, span, tail, u8_at, u16_at, u32_at},
     chars::next_char,
 };
 
@@ -43,8 +43,10 @@ pub(crate) const HEADER: usize = 10;
 pub(crate) const HEAD: usize = 5;
 /// The bytes of a counter: the fewest and the most further rounds.
 pub(crate) const COUNTER: usize = 8;
-/// The bytes that 64 states take in a row: those that are live, and those still to be followed.
-pub(crate) const WORD: usize = 16;
+/// How many states have their instructions in one block.
+pub(crate) const BLOCK: usize = 64;
+/// The bytes that a block's states take in a row: a bit for being live, and one for being pending.
+pub(crate) const BLOCK_IN_ROW: usize = 2 * BLOCK / 8;
 /// The most rounds of a repetition that has no maximum.
 pub(crate) const UNBOUNDED: u32 = u32::MAX;
 
@@ -54,8 +56,13 @@ const RUNNING: u8 = 1;
 const OVERFLOWED: u8 = 2;
 /// The bytes of rows up to the last that may have a live state.
 const USED: usize = 1;
-/// Where the states that are still to be followed lie in a [`WORD`].
-const PENDING: usize = 8;
+
+/// A bit for each of some states: 64 on a workstation, and 32 where wider words would cost flash.
+type Mask = usize;
+const STATES: usize = Mask::BITS as usize;
+/// A row has a mask of live states, then one of those that are still to be followed, and so on.
+const PENDING: usize = size_of::<Mask>();
+const PAIR: usize = 2 * PENDING;
 
 /// The bytes of scratch that the automaton in `entry` needs.
 #[inline]
@@ -74,7 +81,7 @@ pub(super) fn feed(
     let (head, state) = state.split_first_chunk_mut::<HEAD>()?;
     let (counters, rows) = state.split_at_mut_checked(COUNTER * usize::from(u8_at(entry, 1)))?;
     let last = u32_at(entry, 6) as usize;
-    let stride = counters.len() + WORD * (last / 64 + 1);
+    let stride = counters.len() + BLOCK_IN_ROW * (last / BLOCK + 1);
     let used = (u32_at(head, USED) as usize).min(rows.len());
     let phase = core::mem::replace(&mut head[PHASE], OVERFLOWED);
     if phase == OVERFLOWED || stride > rows.len() {
@@ -111,28 +118,28 @@ impl Run<'_> {
     fn read(&mut self, values: Values, c: u32) {
         let (mut row, end) = (0, core::mem::take(&mut self.used));
         while row < end {
-            let (mut at, mut word, mut carry) = (row + self.counters.len(), 0, 0);
+            let (mut at, mut first, mut carry) = (row + self.counters.len(), 0, 0);
             row += self.stride;
             while at < row {
                 let live = self.mask(at);
-                if live | carry != 0 {
-                    let (mut rest, mut passed) = (live, 0);
-                    while rest != 0 {
-                        let (_, code, test, alike) = self.lowest(word, rest);
-                        if code == op::READ && passes(values, tail(self.entry, test), c) {
-                            passed |= live & alike;
-                        }
-                        rest &= !alike;
+                let (mut rest, mut passed) = (live, 0);
+                while rest != 0 {
+                    let (_, instruction, alike) = self.lowest(first, rest);
+                    let test = tail(self.entry, instruction.operand());
+                    if instruction.code() == op::READ && passes(values, test, c) {
+                        passed |= live & alike;
                     }
+                    rest &= !alike;
+                }
+                if live | carry != 0 {
                     let next = passed << 1 | carry;
-                    carry = passed >> 63;
-                    self.set_mask(at, next);
-                    self.set_mask(at + PENDING, next);
+                    self.change(at, Mask::MAX, next);
+                    carry = passed >> (STATES - 1);
                     if next != 0 {
                         self.used = row;
                     }
                 }
-                (at, word) = (at + WORD, word + 1);
+                (at, first) = (at + PAIR, first + STATES);
             }
         }
     }
@@ -140,22 +147,22 @@ impl Run<'_> {
     /// Follows the moves that read nothing, until no state is pending.
     fn close(&mut self) -> Option<()> {
         // Four visits for each state of each row. It keeps a forged image from counting for ever.
-        let mut fuel = self.rows.len().saturating_mul(4 * 64 / WORD);
+        let mut fuel = self.rows.len().wrapping_mul(4 * BLOCK / BLOCK_IN_ROW);
         let (mut row, mut fuel_before) = (0, fuel);
         while row < self.used {
-            let (mut at, mut word) = (row + self.counters.len() + PENDING, 0);
+            let (mut at, mut first) = (row + self.counters.len() + PENDING, 0);
             while at < row + self.stride {
                 let pending = self.mask(at);
                 if pending == 0 {
-                    (at, word) = (at + WORD, word + 1);
+                    (at, first) = (at + PAIR, first + STATES);
                     continue;
                 }
-                let (state, code, operand, alike) = self.lowest(word, pending);
+                let (state, instruction, alike) = self.lowest(first, pending);
                 self.set_mask(at, pending & !alike);
-                if code > op::READ {
+                if instruction.code() > op::READ {
                     fuel = fuel.checked_sub(1)?;
-                    self.follow(row, code, operand, None)?;
-                    self.follow(row, code, operand, Some(state + 1))?;
+                    self.follow(row, instruction, None)?;
+                    self.follow(row, instruction, Some(state + 1))?;
                 }
             }
             row += self.stride;
@@ -168,15 +175,16 @@ impl Run<'_> {
     }
 
     /// Takes one of an instruction's two ways from `row`: to the `next` state, or to its target.
-    fn follow(&mut self, row: usize, code: u32, operand: usize, next: Option<usize>) -> Option<()> {
+    fn follow(&mut self, row: usize, instruction: Instruction, next: Option<usize>) -> Option<()> {
+        let (code, operand) = (instruction.code(), instruction.operand());
         copy(self.counters, tail(self.rows, row));
         let field = |index: usize| u32_at(self.entry, operand + 4 * index);
         let target = match (code, next) {
             (op::JUMP | op::FORK, None) => operand,
             (op::FORK, Some(next)) => next,
             (op::ENTER | op::REPEAT, _) => {
-                let counter = self.counters.get_mut(field(0) as usize..)?;
-                let (target, rounds) = match (code, next, interval(counter)) {
+                let counter = field(0) as usize;
+                let (target, rounds) = match (code, next, interval(self.counters, counter)) {
                     (op::ENTER, Some(next), _) => (next, (field(1), field(2))),
                     // An idle counter is zero, so that states outside it can share a row.
                     (op::REPEAT, Some(next), (0, _)) => (next, (0, 0)),
@@ -186,7 +194,7 @@ impl Run<'_> {
                     }
                     _ => return Some(()),
                 };
-                set_interval(counter, rounds);
+                set_interval(self.counters, counter, rounds);
                 target
             }
             _ => return Some(()),
@@ -196,20 +204,20 @@ impl Run<'_> {
 
     /// Makes `state` live with [`Self::counters`], if it is not yet. Fails if no row is free.
     fn add(&mut self, state: usize) -> Option<()> {
-        let mut from = 0;
+        let ((at, bit), mut from) = (self.place(state), 0);
         while let Some(row) = self.row_with(state, from) {
             from = row + self.stride;
             match unite(self.counters, tail(self.rows, row)) {
                 Union::Old => return Some(()),
                 Union::New => {
-                    self.mark(row, state, false);
+                    self.change(row + at, bit, 0);
                     from = 0;
                 }
                 Union::Neither => {}
             }
         }
         let row = self.row_for_counters()?;
-        self.mark(row, state, true);
+        self.change(row + at, 0, bit);
         Some(())
     }
 
@@ -217,7 +225,7 @@ impl Run<'_> {
     fn row_for_counters(&mut self) -> Option<usize> {
         let (mut row, len) = (0, self.counters.len());
         while row < self.used {
-            if self.counters.iter().zip(tail(self.rows, row)).all(|(a, b)| a == b) {
+            if is_same(self.counters, span(self.rows, row, len)) {
                 return Some(row);
             }
             row += self.stride;
@@ -235,9 +243,9 @@ impl Run<'_> {
 
     /// The first row, from `row` on, in which `state` is live.
     fn row_with(&self, state: usize, mut row: usize) -> Option<usize> {
-        let (byte, bit) = self.place(state);
+        let (at, bit) = self.place(state);
         while row < self.used {
-            if u8_at(self.rows, row + byte) & bit != 0 {
+            if self.mask(row + at) & bit != 0 {
                 return Some(row);
             }
             row += self.stride;
@@ -245,41 +253,58 @@ impl Run<'_> {
         None
     }
 
-    /// Makes `state` both live and pending in `row`, or neither.
-    fn mark(&mut self, row: usize, state: usize, is_live: bool) {
-        let (byte, bit) = self.place(state);
-        for at in [row + byte, row + byte + PENDING] {
-            if let Some(byte) = self.rows.get_mut(at) {
-                *byte = if is_live { *byte | bit } else { *byte & !bit };
-            }
-        }
+    /// The offset in a row of the mask that says whether `state` is live, and its bit there.
+    fn place(&self, state: usize) -> (usize, Mask) {
+        (self.counters.len() + state / STATES * PAIR, 1 << (state % STATES))
     }
 
-    /// The byte of a row, and the bit of it, that say whether `state` is live.
-    fn place(&self, state: usize) -> (usize, u8) {
-        (self.counters.len() + state / 64 * WORD + state % 64 / 8, 1 << (state % 8))
-    }
-
-    /// The lowest of `states` in the `word`th word, its code and its operand, and the states that
-    /// are dealt with along with it: all of that word that make the same test.
+    /// The lowest of `states`, whose bit 0 is the state `first`, and its instruction. Also the
+    /// states that are dealt with along with it: all in that mask that make the same test.
     #[cfg_attr(feature = "fast", inline(always))]
-    fn lowest(&self, word: usize, states: u64) -> (usize, u32, usize, u64) {
-        let bit = states.trailing_zeros() as usize;
-        let block = u32_at(self.entry, HEADER + 4 * word) as usize;
-        let instruction = u32_at(self.entry, block.wrapping_add(4 * bit));
-        let (code, operand) = (instruction % (1 << op::BITS), (instruction >> op::BITS) as usize);
-        let alike =
-            if code == op::READ { u64::from_le_bytes(array_at(self.entry, operand)) } else { 0 };
-        (64 * word + bit, code, operand, alike | states & states.wrapping_neg())
+    fn lowest(&self, first: usize, states: Mask) -> (usize, Instruction, Mask) {
+        let state = first + states.trailing_zeros() as usize;
+        let block = u32_at(self.entry, HEADER + 4 * (state / BLOCK)) as usize;
+        let instruction = Instruction(u32_at(self.entry, block.wrapping_add(4 * (state % BLOCK))));
+        let mut alike = states & states.wrapping_neg();
+        if instruction.code() == op::READ {
+            alike |= mask_at(self.entry, instruction.operand() + first % BLOCK / 8);
+        }
+        (state, instruction, alike)
     }
 
-    fn mask(&self, at: usize) -> u64 {
-        u64::from_le_bytes(array_at(self.rows, at))
+    /// Clears and then sets bits, both in the mask of live states at `at` and in the pending ones.
+    fn change(&mut self, at: usize, cleared: Mask, set: Mask) {
+        self.set_mask(at, self.mask(at) & !cleared | set);
+        self.set_mask(at + PENDING, self.mask(at + PENDING) & !cleared | set);
     }
 
-    fn set_mask(&mut self, at: usize, mask: u64) {
+    fn mask(&self, at: usize) -> Mask {
+        mask_at(self.rows, at)
+    }
+
+    fn set_mask(&mut self, at: usize, mask: Mask) {
         put(self.rows, at, mask.to_le_bytes());
     }
+}
+
+/// What a state does.
+#[derive(Clone, Copy)]
+struct Instruction(u32);
+
+impl Instruction {
+    fn code(self) -> u32 {
+        self.0 % (1 << op::BITS)
+    }
+
+    /// A state to go to, or the offset in the entry of a test or of a counter's fields.
+    fn operand(self) -> usize {
+        (self.0 >> op::BITS) as usize
+    }
+}
+
+#[inline]
+fn mask_at(bytes: &[u8], at: usize) -> Mask {
+    Mask::from_le_bytes(array_at(bytes, at))
 }
 
 /// Whether `c` is within the range of `test`, and in its set if it has one.
@@ -303,35 +328,37 @@ enum Union {
 /// interval and touch there.
 fn unite(new: &mut [u8], old: &[u8]) -> Union {
     let (mut is_within, mut is_around, mut differences) = (true, true, 0);
-    let (new, old) = (new.as_chunks_mut::<COUNTER>().0, old.as_chunks::<COUNTER>().0);
-    for (new, old) in new.iter().zip(old) {
-        let (new, old) = (interval(new), interval(old));
-        if new.0.max(old.0).saturating_sub(1) > new.1.min(old.1) {
-            return Union::Neither;
+    let (mut at, mut widened) = (0, (0, (0, 0)));
+    while at < new.len() {
+        let (new, old) = (interval(new, at), interval(old, at));
+        if new != old {
+            if new.0.max(old.0).saturating_sub(1) > new.1.min(old.1) {
+                return Union::Neither;
+            }
+            let both = (new.0.min(old.0), new.1.max(old.1));
+            is_within &= both == old;
+            is_around &= both == new;
+            (differences, widened) = (differences + 1, (at, both));
         }
-        is_within &= new.0 >= old.0 && new.1 <= old.1;
-        is_around &= new.0 <= old.0 && new.1 >= old.1;
-        differences += usize::from(new != old);
+        at += COUNTER;
     }
     if is_within {
-        return Union::Old;
-    } else if !is_around && differences > 1 {
-        return Union::Neither;
+        Union::Old
+    } else if is_around || differences == 1 {
+        set_interval(new, widened.0, widened.1);
+        Union::New
+    } else {
+        Union::Neither
     }
-    for (counter, old) in new.iter_mut().zip(old) {
-        let (new, old) = (interval(counter), interval(old));
-        set_interval(counter, (new.0.min(old.0), new.1.max(old.1)));
-    }
-    Union::New
 }
 
-fn interval(counter: &[u8]) -> (u32, u32) {
-    (u32_at(counter, 0), u32_at(counter, 4))
+fn interval(counters: &[u8], at: usize) -> (u32, u32) {
+    let both = u64::from_le_bytes(array_at(counters, at));
+    (both as u32, (both >> 32) as u32)
 }
 
-fn set_interval(counter: &mut [u8], (fewest, most): (u32, u32)) {
-    put(counter, 0, fewest.to_le_bytes());
-    put(counter, 4, most.to_le_bytes());
+fn set_interval(counters: &mut [u8], at: usize, (fewest, most): (u32, u32)) {
+    put(counters, at, (u64::from(most) << 32 | u64::from(fewest)).to_le_bytes());
 }
 
 /// Copies as many bytes as both have.

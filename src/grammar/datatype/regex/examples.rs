@@ -19,19 +19,22 @@ use crate::chars::is_char;
 const ATTEMPTS: u64 = 96;
 /// How many nodes they may visit in all.
 const MOST_VISITS: usize = 1 << 22;
+/// A text of more characters is slow to check, so few are made, and plain ones.
+const LONG: u64 = 10_000;
 
 /// Some matches of `expression`. Most have about `least` characters, or as few more as they can.
 pub(super) fn examples(expression: &Expression, least: u64) -> Vec<String> {
+    let tree = Measured::new(&expression.root);
     let mut writer = Writer {
         characters: expression.sets.iter().map(plainest).collect(),
         random: Rng::with_seed(0),
         text: String::new(),
         spare: 0,
         is_greedy: false,
+        is_monotonous: tree.shortest > LONG,
         visits: MOST_VISITS,
     };
-    let tree = Measured::new(&expression.root);
-    let texts = (0..ATTEMPTS).filter_map(|attempt| {
+    let texts = (0..if tree.shortest > LONG { 2 } else { ATTEMPTS }).filter_map(|attempt| {
         writer.spare = least.saturating_sub(tree.shortest).saturating_add(attempt / 4);
         writer.is_greedy = attempt % 2 == 0;
         writer.text.clear();
@@ -79,6 +82,8 @@ struct Writer {
     spare: u64,
     /// Whether the first repetitions take all that is spare, and not just some of it.
     is_greedy: bool,
+    /// Whether each set always gives the same character, which keeps a check's counts together.
+    is_monotonous: bool,
     visits: usize,
 }
 
@@ -87,6 +92,7 @@ impl Writer {
     fn write(&mut self, tree: &Measured) -> Option<()> {
         self.visits = self.visits.checked_sub(1)?;
         match *tree.node {
+            Node::Set(set) if self.is_monotonous => self.text.push(*self.characters[set].first()?),
             Node::Set(set) => self.text.push(*self.random.choice(&self.characters[set])?),
             Node::Sequence(_) => tree.parts.iter().try_for_each(|part| self.write(part))?,
             Node::Choice(_) => {

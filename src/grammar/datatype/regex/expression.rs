@@ -30,7 +30,7 @@ pub(super) enum Node {
 
 impl Expression {
     /// Keeps the language, and leaves no choice among single characters, no repetition of nothing,
-    /// and no minimum that empty rounds could meet.
+    /// no minimum that empty rounds could meet, and one count where two in a row come to one.
     pub(super) fn simplify(&mut self) {
         self.root.simplify(&mut self.sets, &mut HashMap::new());
     }
@@ -121,7 +121,23 @@ impl Node {
                     ((0, _), _) => *min = 0,
                     _ => {}
                 }
+                self.multiply_counts();
             }
+        }
+    }
+
+    /// Turns `(x{2,3}){4,5}` into `x{8,15}`, if no count in between is missing and they fit 32 bits.
+    fn multiply_counts(&mut self) {
+        let Self::Repeat { body, min, max } = self else { return };
+        let Self::Repeat { min: inner_min, max: inner_max, .. } = &mut **body else { return };
+        // The widest gap is that between the fewest rounds and one more.
+        let end = inner_max.unwrap_or(u64::MAX).saturating_mul(*min).saturating_add(1);
+        let has_gap = *max != Some(*min) && inner_min.saturating_mul(min.saturating_add(1)) > end;
+        let least = inner_min.saturating_mul(*min);
+        let most = inner_max.zip(*max).map(|(inner, outer)| inner.saturating_mul(outer));
+        if !has_gap && most.unwrap_or(least) <= u32::MAX.into() {
+            (*inner_min, *inner_max) = (least, most);
+            *self = core::mem::replace(body, Self::Sequence(Vec::new()));
         }
     }
 

@@ -126,7 +126,7 @@ impl Pattern {
                         format!("the pattern {} counts beyond {}", quoted(&source), u32::MAX);
                     DatatypeError::limit(message).at(0)
                 })?;
-                steps += 4 * program.states + 16 * program.size();
+                steps += 4 * program.states + 2 * program.size();
                 Matcher::StateSets(program)
             }
         };

@@ -16,14 +16,14 @@ use super::{
 };
 use crate::{
     bytes::put,
-    value::state_set::{COUNTER, HEAD, HEADER, UNBOUNDED, WORD, op},
+    value::state_set::{BLOCK, BLOCK_IN_ROW, COUNTER, HEAD, HEADER, UNBOUNDED, op},
 };
 
 /// Up to this many states, any repetition is written out.
 const SMALL: u64 = 64;
 /// Up to this many, so is one that could have more than [`FEW_INTERVALS`] live at a state.
 const LARGE: u64 = 1 << 13;
-/// The same if it has no forks, so that its states move 64 at a time.
+/// The same if it has no forks, so that its states move a word at a time.
 const LARGE_AND_STRAIGHT: u64 = 1 << 17;
 const FEW_INTERVALS: u64 = 4;
 /// Past this many states in all, less is written out.
@@ -59,7 +59,7 @@ impl Program {
         states.push(State::Stop);
 
         let counters = COUNTER * usize::from(whole.levels);
-        let stride = counters + WORD * states.len().div_ceil(64);
+        let stride = counters + BLOCK_IN_ROW * states.len().div_ceil(BLOCK);
         let most_rows = (ROOM / stride as u64).clamp(FEWEST_ROWS, MOST_ROWS);
         // One row serves all the states that are in no counted repetition.
         let rows = whole.counted.united.saturating_add(1).min(most_rows) as usize;
@@ -91,11 +91,11 @@ impl Program {
 
     /// Writes a block of instructions for each 64 states. Equal blocks are written once.
     fn write(&mut self, states: &[State], sets: &[ClassUnicode]) {
-        self.bytes.resize(HEADER + 4 * states.len().div_ceil(64), 0);
+        self.bytes.resize(HEADER + 4 * states.len().div_ceil(BLOCK), 0);
         let (mut blocks, mut places) = (HashMap::new(), vec![Vec::new(); sets.len()]);
-        for (word, block) in states.chunks(64).enumerate() {
+        for (index, block) in states.chunks(BLOCK).enumerate() {
             let at = *blocks.entry(block).or_insert_with(|| self.block(block, sets, &mut places));
-            put(&mut self.bytes, HEADER + 4 * word, at.to_le_bytes());
+            put(&mut self.bytes, HEADER + 4 * index, at.to_le_bytes());
         }
         let used = sets.iter().zip(places).filter(|(_, places)| !places.is_empty());
         self.sets = used.map(|(set, places)| (ranges(set), places)).collect();

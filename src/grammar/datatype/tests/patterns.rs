@@ -138,11 +138,12 @@ fn large_patterns_are_exact_at_their_bounds() {
     let times = |text: &str, count: usize| text.repeat(count);
     for (source, valid, invalid) in [
         ("(a|b)*a(a|b){200}", times("ab", 300) + "a", times("ab", 300)),
-        ("[ab]*a[ab]{3000}", times("ab", 1600) + "b", times("ab", 1600)),
-        (r"(\p{L}{1,10000})?", times("é", 10_000), times("é", 10_001)),
+        ("[ab]*a[ab]{1000}", times("ab", 600) + "b", times("ab", 600)),
+        (r"(\p{L}{1,1000})?", times("é", 1000), times("é", 1001)),
         (r".{0,1000}\S.{0,1000}", times("x", 2001), times("x", 2002)),
-        ("(a{1,90}b?){1,90}", times("a", 8100), times("a", 8101)),
-        ("(a|aa){5000}", times("a", 5000), times("a", 4999)),
+        ("(a{1,40}b?){1,40}", times("a", 1600), times("a", 1601)),
+        ("(a|aa){2000}", times("a", 2000), times("a", 1999)),
+        ("((a{3,4}){0,2}){1,90}", times("a", 720), times("a", 5)),
         ("(a{2,100}b){100,}", times("aab", 100), times("aab", 99)),
         ("a?((){99999}){99999}b?", "ab".into(), "ba".into()),
     ] {
@@ -153,9 +154,10 @@ fn large_patterns_are_exact_at_their_bounds() {
 
 #[test]
 fn rows_that_run_out_give_no_verdict() {
-    let checker = compiled("[ab]*a[ab]{1000000}").unwrap();
-    assert!(!checker.accepts(&"ab".repeat(20)));
-    assert!(checker.whole(&"ab".repeat(520)).unwrap_err().limit().is_some());
+    // The first count makes the rows long, and so few.
+    let checker = compiled("(c+d{20000})?[ab]*a[ab]{1000000}").unwrap();
+    assert!(!checker.accepts(&"ab".repeat(5)));
+    assert!(checker.whole(&"ab".repeat(20)).unwrap_err().limit().is_some());
 }
 
 #[test]

@@ -22,7 +22,8 @@ fn exercise(section: &[u8], datatype: Datatype, text: &[u8], scratch: &mut [u8])
 fn damaged_sections_never_panic() {
     let mut random = Rng::with_seed(6);
     let mut accepted = 0;
-    for (recipe, valid, invalid) in EXAMPLES {
+    let large = ("string / pattern=(a{1,70000}b?){2,70000}|\\d", "aabaab|ab", "b");
+    for (recipe, valid, invalid) in EXAMPLES.iter().chain([&large]) {
         let Checker(lowered) = Checker::of(recipe);
         let texts = Vec::from_iter(valid.split('|').chain(invalid.split('|')));
         for _ in 0..150 {
@@ -35,7 +36,10 @@ fn damaged_sections_never_panic() {
                     bytes[at] = random.choice([any, small, 0, 0xFF]).unwrap();
                 }
             }
-            let mut scratch = Vec::from_iter((0..random.usize(..400)).map(|_| random.u8(..)));
+            let len = random.usize(..400)
+                + Values::new(&lowered.bytes).own_scratch_size() * random.usize(..2);
+            let mut scratch = vec![0; len];
+            random.fill(&mut scratch);
             let datatype = if random.bool() { lowered.ids[0] } else { Datatype(random.u16(..80)) };
             accepted += usize::from(exercise(&section, datatype, &text, &mut scratch));
         }

@@ -62,10 +62,30 @@ def check_examples(board: str) -> None:
         expect(lines, *verdicts)
 
 
+def check_large_pattern() -> None:
+    """A workstation's masks have 64 bits, so only here do they have 32."""
+    print("== a pattern that is too large for a table")
+    schema = BUILD / "large-pattern.xsd"
+    schema.write_text(
+        "<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='a'><simpleType>"
+        "<restriction base='string'><pattern value='[ab]*a[ab]{70}(c{1,3}d){2,40}'/>"
+        "</restriction></simpleType></element></schema>"
+    )
+    texts = ["ab" * 50 + "b" + "ccd" * 40, "ab" * 50 + "cdcd", "a" * 71 + "cd" * 41]
+    documents = [BUILD / f"large-pattern-{index}.xml" for index in range(len(texts))]
+    for document, text in zip(documents, texts, strict=True):
+        document.write_text(f"<a>{text}</a>")
+    lines = run(
+        documents, BOARD=M3, FEATURES="full", SCHEMA=schema, FORMAT="TG_FORMAT_XML"
+    )
+    expect(lines, ": ok$", ": invalid: .*pattern", ": invalid: .*pattern")
+
+
 def main() -> None:
     """Runs every check."""
     check_examples(M3)
     check_examples(M0)
+    check_large_pattern()
 
     print("== a GPX track of six times the micro:bit's RAM")
     schema = real("gpx") / "gpx.xsd"

@@ -76,6 +76,12 @@ def restricted(base: str, facets: str) -> str:
     return f"<element name='a'><simpleType>{restriction}</simpleType></element>"
 
 
+def counts_apart(count: int) -> Files:
+    """A value in which a large count begins at `count` places that are not adjacent."""
+    facet = "<pattern value='[ab]*(a[ab]{1000000})?'/>"
+    return xml(f"<a>{'ab' * count}</a>", xsd=schema(restricted("string", facet)))
+
+
 def pattern(text: str) -> Files:
     """An XML Schema with one pattern."""
     return xsd(restricted("string", f"<pattern value='{text}'/>"))
@@ -244,8 +250,9 @@ CASES = [
          lambda n: {"s.rnc": f"start = element a {{ p0 }} {each('p@ = text, p^ ', n)} p{n} = empty"},
          200, 1001, "1000"),
     Case("pattern nesting", COMPILE, lambda n: pattern(nest("(", "a", ")", n)), 64, 65, "64"),
-    Case("pattern states", COMPILE, lambda n: pattern(f"[ab]*a[ab]{{{n}}}"), 10, 16, "pattern"),
-    Case("pattern nodes", COMPILE, lambda n: pattern(f"((ab?){{{n}}}c){{{n}}}"), 10, 1000, "pattern"),
+    Case("pattern text", COMPILE, lambda n: pattern("a" * n), 300_000, 1_000_000, "1000000"),
+    Case("pattern count", COMPILE, lambda n: pattern(f"a?b{{{n}}}"), 2**32 - 1, 2**32, "4294967295"),
+    Case("pattern rows", "validate d.xml --schema s.xsd", counts_apart, 100, 600, "pattern"),
     Case("unions", COMPILE, unions, 10, 65, "64"),
     Case("enumeration", COMPILE, lambda n: xsd(restricted("string", each("<enumeration value='v@'/>", n))),
          None, 65_532, "65531"),

@@ -58,7 +58,8 @@ pub enum Limit {
     Encoding,
     /// The document has an internal subset, and this build lacks the `doctype` feature.
     InternalSubset,
-    /// A value is too long to be compared, or `xsi:type` names a datatype that was left out.
+    /// A value is too long to be compared, or matches a pattern's counts in too many ways, or
+    /// `xsi:type` names a datatype that was left out.
     Value,
     /// A particle with a bound past 32 bits was repeated more often than can be counted.
     Count,

@@ -82,7 +82,8 @@ pub(super) fn summary(stop: Stop) -> &'static str {
         Stop::Limit(Limit::Encoding) => "the document's encoding is not implemented in this build",
         Stop::Limit(Limit::InternalSubset) => "an internal subset needs the feature `doctype`",
         Stop::Limit(Limit::Value) => {
-            "the limit on values was reached: this one cannot be compared exactly"
+            "the limit on values was reached: this one cannot be compared exactly, or matches \
+             a pattern's counts in too many ways"
         }
         Stop::Limit(Limit::Count) => "the limit on counting was reached: 4,294,967,296 repeats",
         Stop::Limit(Limit::Version) => "this needs XML 1.1, which is not implemented",

@@ -40,9 +40,11 @@ pub(super) fn accepts(values: Values, record: Record, text: &[u8]) -> bool {
     match builtin {
         _ if !builtin.needs().are_built() => false,
         _ if builtin.scanner() == Scanner::Number => is_sure_number(record.sure(), text),
+        Builtin::Boolean => is_plain && text::boolean(text).is_some(),
+        // The others take over a kilobyte of flash.
+        _ if !cfg!(feature = "fast") => false,
         Builtin::DateTime => is_plain && is_date_time(text),
         Builtin::Date => is_plain && after_date(text).is_some_and(is_zone),
-        Builtin::Boolean => is_plain && text::boolean(text).is_some(),
         _ => builtin <= Builtin::IdRef && is_string(values, record, builtin, text),
     }
 }

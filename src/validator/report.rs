@@ -6,6 +6,7 @@ use super::{Stop, Validator, listener::text, wording};
 use crate::{
     engine::{Allowed, Found, Violation},
     event::Position,
+    image::names::Label,
     message::Message,
 };
 
@@ -130,6 +131,12 @@ impl<'r> Report<'r> {
     pub fn namespace(&self) -> &'r str {
         let has_one = matches!(self.stop, Stop::Invalid(Violation::Element | Violation::Attribute));
         self.found().filter(|_| has_one).map_or("", |found| text(found.detail()))
+    }
+
+    /// Whether the schema mentions the namespace `uri`. If not, a schema for it may be missing.
+    #[must_use]
+    pub fn knows_namespace(&self, uri: &str) -> bool {
+        self.run().is_some_and(|run| run.image.namespace(uri.as_bytes()) != Label::ANY)
     }
 
     /// The beginning of the value that was refused. Empty if there is none.

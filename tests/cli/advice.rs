@@ -128,3 +128,21 @@ fn the_advice_on_an_unread_entity_heeds_the_flags() {
     let allowed = folder.run("validate -s a.rnc --allow-read . a.xml").ends(3, "warning: ");
     assert!(!allowed.err.contains("--allow-read"), "{allowed:#?}");
 }
+
+#[test]
+fn a_schema_that_is_not_loaded_is_pointed_out() {
+    let schema = "<schema xmlns='http://www.w3.org/2001/XMLSchema'>
+        <element name='open'><complexType><sequence><any/></sequence></complexType></element>
+        <element name='closed'><complexType><sequence><element name='a'/></sequence></complexType></element>
+      </schema>";
+    let folder = Folder::with(&[("s.xsd", schema)]);
+    let check = |document: &str| folder.pipe("validate -s s.xsd -", document);
+    let strict =
+        check("<open xmlns:e='urn:e'>\n<e:b/></open>").ends(1, "declares this one in `urn:e`");
+    assert!(strict.err.contains("another `--schema`") && !strict.err.contains("expected"));
+    check("<closed><b xmlns='urn:e'/></closed>").ends(1, "no schema is loaded for `urn:e`");
+    check(
+        "<closed xmlns:e='urn:e' xmlns:i='http://www.w3.org/2001/XMLSchema-instance' i:type='e:t'/>",
+    )
+    .ends(1, "no schema is loaded for `urn:e`");
+}

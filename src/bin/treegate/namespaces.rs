@@ -4,16 +4,14 @@
 pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
 /// The namespace of `xsi:type` and `xsi:schemaLocation`.
 pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
+/// The namespace of the built-in types.
+pub const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 /// The namespace of `xi:include`.
 pub const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 
 /// The namespaces that have a meaning of their own to a validator.
-const STANDARD: [&str; 4] = [
-    XSI,
-    "http://www.w3.org/2001/XMLSchema",
-    "http://www.w3.org/2001/XMLSchema-datatypes",
-    "http://relaxng.org/ns/structure/1.0",
-];
+const STANDARD: [&str; 4] =
+    [XSI, XSD, "http://www.w3.org/2001/XMLSchema-datatypes", "http://relaxng.org/ns/structure/1.0"];
 
 /// The advice for a namespace that is nearly a standard one, or one of `expected`.
 pub fn misspelt(found: &str, expected: &[&str]) -> Option<String> {
@@ -36,6 +34,16 @@ pub fn misspelt_in(markup: &str, expected: &[&str]) -> Option<String> {
 /// What looks like a namespace that `markup` declares. The markup may be cut anywhere.
 pub fn declared(markup: &str) -> impl Iterator<Item = &str> {
     markup.split("xmlns").skip(1).filter_map(|rest| rest.split(['"', '\'']).nth(1))
+}
+
+/// What looks like the first namespace that `markup` declares for the prefix of `name`.
+pub fn of_name<'m>(name: &str, markup: &'m str) -> Option<&'m str> {
+    let prefix = name.split_once(':').map(|(prefix, _)| prefix);
+    markup.split("xmlns").skip(1).find_map(|rest| {
+        let (declared, value) = rest.split_once('=')?;
+        (declared.trim_end().strip_prefix(':') == prefix)
+            .then(|| value.split(['"', '\'']).nth(1))?
+    })
 }
 
 /// What is left of a name without the parts that a browser would forgive, and the years of drafts.

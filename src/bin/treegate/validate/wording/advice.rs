@@ -5,11 +5,13 @@ use treegate::{Expected, Report, Violation};
 use super::Input;
 use crate::{
     finding::Finding,
-    namespaces::{self, XINCLUDE, XML, XSI},
+    namespaces::{self, XINCLUDE, XML, XSD, XSI},
 };
 
 const INCLUDE_FIRST: &str =
     "XInclude is not processed; run `xmllint --xinclude` first, and validate its output";
+
+const ADD_SCHEMA: &str = "add its schema with another `--schema`";
 
 /// The advice for `finding`, which is about a malformed document.
 pub fn on_syntax(finding: &Finding) -> Option<String> {
@@ -63,18 +65,49 @@ pub fn on_violation(
         Violation::Element | Violation::Attribute => {
             namespaces::misspelt(report.namespace(), &uris)
                 .or_else(|| did_you_mean(name, report.namespace(), names()))
+                .or_else(|| {
+                    unloaded(report, report.namespace(), "a substitute for what is expected here")
+                        .filter(|_| {
+                            violation == Violation::Element && path.matches('/').count() > 1
+                        })
+                })
         }
         // The report has no namespace for these. The root's tag may have many lines.
         Violation::Abstract if path.matches('/').count() == 1 => {
             namespaces::misspelt_in(&input.head_text(), &uris)
         }
+        Violation::Abstract if finding.message.contains("is not declared") => {
+            let element = path.rsplit('/').next().unwrap_or_default();
+            let place = namespace_of(element, finding, input).map(|uri| format!(" in `{uri}`"));
+            Some(format!(
+                "a strict wildcard admits only declared elements, and no loaded schema declares this \
+                one{}; {ADD_SCHEMA}",
+                place.unwrap_or_default()
+            ))
+        }
         Violation::Abstract => namespaces::misspelt_in(excerpt(finding), &uris),
+        Violation::XsiType => did_you_mean(report.value(), "", names().map(|(_, text)| ("", text)))
+            .or_else(|| {
+                unloaded(report, &namespace_of(report.value(), finding, input)?, "this type")
+            }),
         Violation::Symbol | Violation::UnknownSymbol => did_you_mean(name, "", names()),
-        Violation::AttributeValue | Violation::Value | Violation::XsiType => {
+        Violation::AttributeValue | Violation::Value => {
             did_you_mean(report.value(), "", names().map(|(_, text)| ("", text)))
         }
         _ => None,
     }
+}
+
+/// The advice for a namespace that the schema knows nothing of, and that may define `what`.
+fn unloaded(report: &Report, uri: &str, what: &str) -> Option<String> {
+    (!report.knows_namespace(uri) && uri != XSD)
+        .then(|| format!("no schema is loaded for `{uri}`; if it has {what}, {ADD_SCHEMA}"))
+}
+
+/// The namespace of `name`, if it is declared on the line of `finding` or at the document's start.
+fn namespace_of(name: &str, finding: &Finding, input: &Input) -> Option<String> {
+    let near = namespaces::of_name(name, excerpt(finding)).map(String::from);
+    near.or_else(|| namespaces::of_name(name, &input.head_text()).map(String::from))
 }
 
 /// The line of `finding`, from its place on.

@@ -49,7 +49,8 @@ struct Summary {
 pub(super) fn check(graph: &Graph, files: &Files, reading: &Reading<'_>) -> Result {
     let (budget, warnings) = (reading.options.budget, &reading.warnings);
     let summaries = vec![Summary::default(); graph.nodes.len()];
-    let mut checker = Checker { graph, files, warnings, samples: samples(graph), summaries };
+    let (samples, is_interleaved) = (samples(graph), interleaved(graph));
+    let mut checker = Checker { graph, files, warnings, samples, summaries, is_interleaved };
     let (mut meter, mut contents) = (Meter::new("checking for overlaps", budget), Vec::new());
     for (id, node) in graph.reachable() {
         let summary = checker.summarise(id, &mut meter)?;
@@ -60,6 +61,20 @@ pub(super) fn check(graph: &Graph, files: &Files, reading: &Reading<'_>) -> Resu
     }
     checker.forbid(graph.start, !ELEMENT, "the start of a schema (section 7.1.5)")?;
     contents.into_iter().try_for_each(|content| checker.check_content(content))
+}
+
+/// For each pattern, whether it is an interleave or occurs in one. Only there do the names of
+/// elements matter, and copying them elsewhere would make each user of a large choice pay for it.
+fn interleaved(graph: &Graph) -> Vec<bool> {
+    let mut is_interleaved = vec![false; graph.nodes.len()];
+    // Operands have smaller ids.
+    for (id, node) in graph.nodes.iter().enumerate().rev() {
+        is_interleaved[id] |= matches!(node.form, Form::Join(Operator::Interleave, _));
+        if is_interleaved[id] && matches!(node.form, Form::Join(..) | Form::OneOrMore(_)) {
+            node.form.parts().iter().for_each(|part| is_interleaved[part.0] = true);
+        }
+    }
+    is_interleaved
 }
 
 /// One name from each class of names that the schema cannot tell apart, in order.
@@ -85,6 +100,7 @@ struct Checker<'a> {
     warnings: &'a Warnings,
     samples: Vec<QName>,
     summaries: Vec<Summary>,
+    is_interleaved: Vec<bool>,
 }
 
 impl Checker<'_> {
@@ -105,10 +121,11 @@ impl Checker<'_> {
         }
         for part in self.transparent_parts(id) {
             let part = &self.summaries[part.0];
-            spend(part.attributes.len() + part.elements.len())?;
+            let elements = if self.is_interleaved[id.0] { &part.elements[..] } else { &[] };
+            spend(part.attributes.len() + elements.len())?;
             summary.kinds |= part.kinds;
             summary.attributes.extend(&part.attributes);
-            summary.elements.extend(&part.elements);
+            summary.elements.extend(elements);
         }
         summary.attributes.sort();
         summary.elements.sort();

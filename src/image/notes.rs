@@ -1,5 +1,8 @@
 //! Notes: one sorted table for all that the automaton's hot path never reads.
 
+#[cfg(feature = "identity")]
+use core::ops::Range;
+
 use super::{Image, Section, names::Label};
 use crate::{
     bytes::{u8_at, u16_at, u32_at},
@@ -32,6 +35,11 @@ pub(crate) enum Topic {
     /// its language is to be excluded.
     #[cfg(feature = "sets")]
     Track = 6,
+    /// Key: a declaration's first constraint. Detail: the name in the last step of an alternative of
+    /// one of its selectors. Bytes: see [`Candidate::write`]. In order of that name and the one before
+    /// it, with [`Label::ANY`] for any other step or none. These notes only save time, and may be absent.
+    #[cfg(all(feature = "identity", feature = "fast"))]
+    Selector = 7,
 }
 
 /// The detail of a [`Topic::Entity`].
@@ -106,6 +114,136 @@ impl<'i> Image<'i> {
     }
 }
 
+/// Notes by their positions, which a run can keep, so that it searches for them only once.
+#[cfg(feature = "identity")]
+impl<'i> Image<'i> {
+    #[inline]
+    fn all_notes(&self) -> &'i [[u8; SIZE]] {
+        self.section(NOTES).as_chunks().0
+    }
+
+    /// The positions of the notes on `key`.
+    pub(crate) fn notes(&self, topic: Topic, key: u16) -> Range<usize> {
+        let subject = |note: &[u8; SIZE]| u32::from(note[0]) << 16 | u32::from(u16_at(note, 1));
+        self.narrow(0..self.all_notes().len(), (topic as u32) << 16 | u32::from(key), subject)
+    }
+
+    /// The note at `position`.
+    #[inline]
+    pub(crate) fn note_at(&self, position: usize) -> Note<'i> {
+        let note: &[u8; SIZE] = crate::bytes::record(self.section(NOTES), position);
+        Note { detail: u16_at(note, 3), bytes: self.string(u32_at(note, 5), u32_at(note, 9)) }
+    }
+
+    /// The part of `range`, which is in order of `rank`, in which that is `wanted`.
+    #[inline]
+    fn narrow(
+        &self,
+        range: Range<usize>,
+        wanted: u32,
+        rank: impl Fn(&[u8; SIZE]) -> u32,
+    ) -> Range<usize> {
+        let notes = self.all_notes().get(range.clone()).unwrap_or(&[]);
+        if notes.last().is_none_or(|last| rank(last) < wanted) {
+            return 0..0;
+        }
+        let first = notes.partition_point(|note| rank(note) < wanted);
+        // The part is mostly short, so its end is looked for nearby first.
+        let rest = notes.get(first..).unwrap_or(&[]);
+        let len = match rest.iter().take(6).position(|note| rank(note) != wanted) {
+            Some(len) => len,
+            None => rest.partition_point(|note| rank(note) == wanted),
+        };
+        range.start + first..range.start + first + len
+    }
+
+    /// [`KEY`], [`UNIQUE`], or the constraint that `constraint` refers to.
+    fn kind(&self, constraint: u16) -> u16 {
+        self.note(Topic::Constraint, constraint, 0).map_or(UNIQUE, |note| note.detail)
+    }
+
+    /// The [`Topic::Selector`] notes of the declaration whose first constraint is given.
+    pub(crate) fn selectors(&self, _first: u16) -> Option<Range<usize>> {
+        #[cfg(feature = "fast")]
+        return Some(self.notes(Topic::Selector, _first)).filter(|notes| !notes.is_empty());
+        #[cfg(not(feature = "fast"))]
+        None
+    }
+
+    /// Hands `each` the constraints that may select an element, some perhaps twice. `notes` are a
+    /// declaration's selectors or its scopes, `names` are the element's and its parent's, and the
+    /// [`Topic::Paths`] notes begin at `base`.
+    #[inline]
+    pub(crate) fn each_candidate<E>(
+        &self,
+        notes: Range<usize>,
+        (_names, _base): ([Label; 2], usize),
+        mut each: impl FnMut(Candidate<'i>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        #[cfg(feature = "fast")]
+        if self.all_notes().get(notes.start).is_some_and(|note| note[0] == Topic::Selector as u8) {
+            let last = |note: &[u8; SIZE]| u16_at(note, 3).into();
+            let before = |note: &[u8; SIZE]| u16_at(self.string(u32_at(note, 5), 2), 0).into();
+            for name in [_names[0], Label::ANY] {
+                let named = self.narrow(notes.clone(), name.0.into(), last);
+                if named.is_empty() {
+                    continue;
+                }
+                for parent in [_names[1], Label::ANY] {
+                    for position in self.narrow(named.clone(), parent.0.into(), before) {
+                        each(Candidate::read(
+                            self.note_at(position).bytes,
+                            _base..self.all_notes().len(),
+                        ))?;
+                    }
+                }
+            }
+            return Ok(());
+        }
+        for position in notes {
+            let constraint = self.note_at(position).detail;
+            let (kind, paths) = (self.kind(constraint), self.notes(Topic::Paths, constraint));
+            each(Candidate { constraint, kind, selector: self.note_at(paths.start).bytes, paths })?;
+        }
+        Ok(())
+    }
+}
+
+/// A constraint that may select an element.
+#[cfg(feature = "identity")]
+pub(crate) struct Candidate<'i> {
+    pub constraint: u16,
+    /// [`KEY`], [`UNIQUE`], or the constraint that it refers to.
+    pub kind: u16,
+    /// The positions of its [`Topic::Paths`] notes.
+    pub paths: Range<usize>,
+    /// The [`Paths`] of its selector that may do so.
+    pub selector: &'i [u8],
+}
+
+#[cfg(all(feature = "identity", feature = "fast"))]
+impl<'i> Candidate<'i> {
+    /// The bytes of a [`Topic::Selector`], whose step before the last has the name `parent`.
+    /// Positions count from the first [`Topic::Paths`] note.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn write(&self, parent: Label) -> alloc::vec::Vec<u8> {
+        let numbers = [parent.0, self.constraint, self.kind].map(u16::to_le_bytes);
+        let paths = [self.paths.start, self.paths.end].map(|at| (at as u32).to_le_bytes());
+        [numbers.as_flattened(), paths.as_flattened(), self.selector].concat()
+    }
+
+    #[inline]
+    fn read(bytes: &'i [u8], notes: Range<usize>) -> Self {
+        let position = |at| notes.start.saturating_add(u32_at(bytes, at) as usize).min(notes.end);
+        Self {
+            constraint: u16_at(bytes, 2),
+            kind: u16_at(bytes, 4),
+            paths: position(6)..position(10),
+            selector: crate::bytes::tail(bytes, 14),
+        }
+    }
+}
+
 /// The alternatives of a selector or a field. Each is a 16-bit head, then that many labels.
 #[cfg(feature = "identity")]
 pub(crate) struct Paths<'i>(pub &'i [u8]);
@@ -131,6 +269,7 @@ impl Path<'_> {
 impl<'i> Iterator for Paths<'i> {
     type Item = Path<'i>;
 
+    #[inline]
     fn next(&mut self) -> Option<Path<'i>> {
         let (&head, rest) = self.0.split_first_chunk()?;
         let head = u16::from_le_bytes(head);

@@ -66,6 +66,8 @@ impl<'a> Judge<'a> {
 
     #[cold]
     fn refuse(&mut self, fault: Fault) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        self.run.pause();
         #[cfg(feature = "sets")]
         let fault = self.run.blame(fault);
         if self.is_complement && matches!(fault, Fault::Invalid(_)) {
@@ -201,9 +203,11 @@ impl<'a> Sink<'a> for Hearing<'_, 'a> {
     #[inline(always)]
     fn start(&mut self, name: Name<'_>) -> Result<(), Refused> {
         #[cfg(feature = "fast")]
-        if self.judge.depth < self.judge.most_depth && self.judge.run.quick_start(name).is_some() {
+        if self.judge.depth < self.judge.most_depth
+            && let Some(verdict) = self.judge.run.quick_start(name)
+        {
             self.judge.depth += 1;
-            return Ok(());
+            return verdict.or_else(|fault| self.judge.refuse(fault));
         }
         self.pass_start(lend(&name, &{ name }))
     }
@@ -216,8 +220,8 @@ impl<'a> Sink<'a> for Hearing<'_, 'a> {
         context: &dyn Context,
     ) -> Result<(), Refused> {
         #[cfg(feature = "fast")]
-        if self.judge.run.quick_attribute(name, value, context).is_some() {
-            return Ok(());
+        if let Some(verdict) = self.judge.run.quick_attribute(name, value, context) {
+            return verdict.or_else(|fault| self.judge.refuse(fault));
         }
         self.pass_attribute(lend(&name, &{ name }), value, context)
     }
@@ -249,6 +253,11 @@ impl<'a> Sink<'a> for Hearing<'_, 'a> {
         #[cfg(feature = "fast")]
         if self.quick_end() {
             return Ok(());
+        }
+        #[cfg(all(feature = "fast", feature = "identity"))]
+        if let Some(verdict) = self.judge.run.quick_end_in_scope(context) {
+            self.judge.depth = self.judge.depth.wrapping_sub(1);
+            return verdict.or_else(|fault| self.judge.refuse(fault));
         }
         self.pass_end(lend(&name, &{ name }), context)
     }

@@ -99,7 +99,7 @@ impl Run<'_> {
 
     fn feed_values(&mut self, text: &[u8], last: bool, context: &dyn Context) -> Result<(), Limit> {
         #[cfg(feature = "identity")]
-        self.identity.text(&self.image, self.first_datatype(), text)?;
+        self.identity.text(&self.image, self.first_datatype(), text);
         // Without datatypes a value is any text at all, and a default stands in for empty text.
         if !cfg!(feature = "datatypes") || cfg!(feature = "xsi") && text.is_empty() {
             return Ok(());
@@ -236,7 +236,7 @@ impl Run<'_> {
             let default = values.or_default(Datatype(thread.awaited), &[]);
             #[cfg(feature = "identity")]
             if index == 0 {
-                self.identity.text(&self.image, Some(datatype), default)?;
+                self.identity.text(&self.image, Some(datatype), default);
             }
             return self.fits(datatype, default, context);
         }

@@ -1,8 +1,9 @@
-//! Short cuts for the usual event: one thread, one edge that passes, no key in scope, and no fault.
+//! Short cuts for the usual event: one thread, and one edge that passes.
 //!
 //! A [`Cursor`] holds the sole thread's row ready, and each short cut works in place, where the
 //! general way copies the thread. Where one does not apply it gives `None` and has changed nothing
-//! that matters, so it changes the speed and nothing more.
+//! that matters, so it changes the speed and nothing more. Keys watch the events that pass here as
+//! they do all others, and only they can refuse one: the short cut then gives their fault.
 
 use super::{
     Run, WithEntities,
@@ -12,6 +13,7 @@ use super::{
 use crate::{
     bytes::{array_at, put},
     chars::is_space,
+    engine::Fault,
     event::{Context, Name},
     image::{
         hedge::{Edge, Element, NONE, Row, Twins},
@@ -64,7 +66,9 @@ impl<'a> Run<'a> {
     /// Turns the short cuts on where they apply, after an event has passed the general way.
     pub(crate) fn resume(&mut self, is_in_tag: bool) {
         let thread = self.stack.thread(self.stack.top);
-        if !self.stack.is_single() || thread.is(Thread::NIL) || self.has_scopes() {
+        // Only the general way knows of a default that `xsi:type` has left open.
+        let has_default = thread.awaited != 0 && (is_in_tag || thread.is(Thread::VALUE));
+        if !self.stack.is_single() || thread.is(Thread::NIL) || has_default {
             return;
         }
         match (is_in_tag, thread.is(Thread::VALUE), self.text.value) {
@@ -125,13 +129,13 @@ impl<'a> Run<'a> {
 
     /// See [`Self::start`].
     #[inline(always)]
-    pub(crate) fn quick_start(&mut self, name: Name<'_>) -> Option<()> {
+    pub(crate) fn quick_start(&mut self, name: Name<'_>) -> Option<Result<(), Fault>> {
         let (namespace, text) = self.key(name);
         let edges = self.image.named(self.row_at(Stage::Children)?, namespace, text);
         let edge = edges.sole().or_else(|| self.choose_child(edges, namespace))?;
         let element = self.image.element(edge.child);
         let (at, stride) = (self.stack.end, self.stack.stride);
-        if at + stride + BLOCK > self.stack.ceiling || element.row.has(Element::NOTES) {
+        if at + stride + BLOCK > self.stack.ceiling {
             return None;
         }
         self.run_in_place(edge.program)?;
@@ -147,7 +151,21 @@ impl<'a> Run<'a> {
         (self.stack.top, self.stack.end, self.stack.fresh) = (at, at + stride, at + stride);
         self.text = Text::default();
         self.stand_in_tag(element);
-        Some(())
+        #[cfg(feature = "identity")]
+        if self.identity.has_scopes() || element.row.has(Element::NOTES) {
+            let labels = self.labels_of(edge, name);
+            return Some(self.identity.start(&self.image, labels, edge.child).map_err(Fault::from));
+        }
+        Some(Ok(()))
+    }
+
+    /// The labels of `name`, which has taken `edge`.
+    #[cfg(feature = "identity")]
+    #[inline(always)]
+    fn labels_of(&self, edge: Edge, name: Name<'_>) -> Labels {
+        let namespace = self.key(name).0;
+        let is_wildcard = edge.label == namespace || edge.label == Label::ANY;
+        if is_wildcard { self.look_up(name) } else { Labels { name: edge.label, namespace } }
     }
 
     /// The one edge that is open to a child, given those for its name.
@@ -181,25 +199,39 @@ impl<'a> Run<'a> {
         name: Name<'_>,
         value: &[u8],
         context: &dyn Context,
-    ) -> Option<()> {
+    ) -> Option<Result<(), Fault>> {
         let (namespace, text) = self.key(name);
         if self.is_xsi(name) {
             return None;
         }
         let edges = self.image.named(self.row_at(Stage::Attributes)?, namespace, text);
-        let program = match edges.sole() {
-            Some(Edge { child, program, .. }) => {
-                let datatype = Datatype(child);
+        let edge = match edges.sole() {
+            Some(edge) => {
+                let datatype = Datatype(edge.child);
                 let fits = self.values().accepts_anything(datatype)
                     || self.admits(datatype, value, context)?;
-                fits.then_some(program)?
+                fits.then_some(edge)?
             }
             None => self.choose_attribute(edges, namespace, value, context)?,
         };
-        self.run_in_place(program)
+        self.run_in_place(edge.program)?;
+        #[cfg(feature = "identity")]
+        if self.identity.is_near_target() {
+            let (labels, value) =
+                (self.labels_of(edge, name), (Datatype(edge.child), value, context));
+            let scratch = self.stack.scratch(0, self.scratch_size);
+            return Some(self.identity.attribute(
+                &self.image,
+                labels,
+                scratch,
+                value,
+                &mut self.found,
+            ));
+        }
+        Some(Ok(()))
     }
 
-    /// The program of the one edge that is open to an attribute, given those for its name.
+    /// The one edge that is open to an attribute, given those for its name.
     #[inline(never)]
     fn choose_attribute(
         &mut self,
@@ -207,15 +239,15 @@ impl<'a> Run<'a> {
         namespace: Label,
         value: &[u8],
         context: &dyn Context,
-    ) -> Option<Program> {
+    ) -> Option<Edge> {
         let mut chosen = None;
-        for Edge { child, program, .. } in self.or_wildcard(named, namespace)? {
+        for edge @ Edge { child, program, .. } in self.or_wildcard(named, namespace)? {
             // Twins mostly differ in their values, which are quicker to tell apart than guards.
             let glance = self.values().glance(Datatype(child), value);
             if glance != Some(false)
                 && self.image.test(program, self.stack.registers(self.stack.top)).is_some()
                 && glance.or_else(|| self.admits_in_full(Datatype(child), value, context))?
-                && chosen.replace(program).is_some()
+                && chosen.replace(edge).is_some()
             {
                 return None;
             }
@@ -282,41 +314,64 @@ impl<'a> Run<'a> {
         let Cursor { stage, row, content } = self.cursor;
         match stage {
             Stage::Children => {
-                (row.has(Row::TEXT) || row.has(Row::SPACE) && is_blank(text)).then_some(())
+                return (row.has(Row::TEXT) || row.has(Row::SPACE) && is_blank(text)).then_some(());
             }
-            Stage::Passed => Some(()),
+            Stage::Passed => {}
             Stage::Value if last && self.admits(Datatype(content), text, context)? => {
                 (self.cursor.stage, self.text.value) = (Stage::Passed, Progress::Judged(true));
                 self.mismatches.clear();
-                Some(())
             }
-            _ => None,
+            _ => return None,
         }
+        #[cfg(feature = "identity")]
+        if self.identity.is_near_target() {
+            self.identity.text(&self.image, Some(Datatype(content)), text);
+        }
+        Some(())
     }
 
-    /// See [`Self::end`]. The root's end takes the general way.
+    /// See [`Self::end`], for an element that is nothing to any key.
     #[inline(always)]
     pub(crate) fn quick_end(&mut self) -> Option<()> {
+        let parent = self.parent_if_complete()?;
+        #[cfg(feature = "identity")]
+        if !self.identity.end_if_idle() {
+            return None;
+        }
+        self.return_to(parent);
+        Some(())
+    }
+
+    /// See [`Self::end`], for any other element in the scope of a key.
+    #[cfg(feature = "identity")]
+    #[inline(never)]
+    pub(crate) fn quick_end_in_scope(
+        &mut self,
+        context: &dyn Context,
+    ) -> Option<Result<(), Fault>> {
+        let (parent, child) = (self.parent_if_complete()?, self.stack.thread(self.stack.top));
+        self.return_to(parent);
+        Some(self.ascend(Some(child), context))
+    }
+
+    /// The parent's sole thread, if the innermost element may end. The root's end takes the general way.
+    #[inline(always)]
+    fn parent_if_complete(&self) -> Option<Thread> {
         if self.cursor.stage != Stage::Passed && !self.may_leave(self.row_at(Stage::Children)?.exit)
         {
             return None;
         }
-        let (at, end) = (self.stack.top.wrapping_sub(self.stack.stride), self.stack.top);
+        let at = self.stack.top.wrapping_sub(self.stack.stride);
         let parent = Thread::from_bytes(self.stack.memory.get(at..)?.first_chunk()?);
-        if at == 0 || !parent.is(Thread::FIRST) {
-            return None;
-        }
+        (at != 0 && parent.is(Thread::FIRST)).then_some(parent)
+    }
+
+    #[inline(always)]
+    fn return_to(&mut self, parent: Thread) {
+        let (at, end) = (self.stack.top.wrapping_sub(self.stack.stride), self.stack.top);
         (self.stack.top, self.stack.end, self.stack.fresh) = (at, end, end);
         self.text = Text::default();
         self.stand_at(parent.state);
-        Some(())
-    }
-
-    fn has_scopes(&self) -> bool {
-        #[cfg(feature = "identity")]
-        return self.identity.has_scopes();
-        #[cfg(not(feature = "identity"))]
-        false
     }
 }
 

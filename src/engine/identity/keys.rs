@@ -1,29 +1,35 @@
 //! `xs:unique`, `xs:key` and `xs:keyref`.
 //!
-//! While an element with a constraint is open, it is a *scope* of that constraint. An element that
-//! the selector reaches from some scope is a *target*, whose fields are filled in as they pass. When
-//! a target ends, its values are a tuple for each of those scopes.
+//! While an element with constraints is open, it is their *scope*. An element that a constraint's
+//! selector reaches from some scope is a *target*, whose fields are filled in as they pass. When a
+//! target ends, its values are a tuple for each of those scopes.
 //!
-//! A constraint's scopes and targets hang from its *watch*, innermost first. A search along them
-//! stops where no path can reach any more, so nested scopes cost only where they match. Records
-//! are addressed by their offsets. The stack grows downwards, and each open element has a *level*
-//! in it, with its watches, scopes and targets below.
+//! The open scopes of one declaration hang from its *watch*, innermost first, and so do the open
+//! targets of one constraint. A search along them stops where no path can reach any more, so nesting
+//! costs only where it matches. A constraint with no open target has no record, and the image lists
+//! selectors by their last steps, so an element pays only for the constraints that may select it.
+//!
+//! Records are addressed by their offsets. The stack grows downwards, and each open element has a
+//! *level* in it, with its watches, its scope and its targets below.
+
+use core::ops::Range;
 
 use super::{
-    Tag, gather,
-    index::{Index, excerpt, key, set_word, word},
+    index::{Draft, Index, set_word, set_words, word},
     name,
-    paths::{PARENT, pack, reach},
+    paths::{self, PARENT, pack, reach},
+    references,
     tables::{self, Claims, NO_HEIR},
+    tuples::{self, Field},
 };
 use crate::{
-    bytes::{span, tail},
+    bytes::{put, span, u8_at},
     engine::{Fault, Found, Violation},
     event::Limit,
     image::{
         Image,
         names::Labels,
-        notes::{KEY, Topic, UNIQUE},
+        notes::{Candidate, KEY, Topic, UNIQUE},
     },
 };
 
@@ -31,45 +37,52 @@ use crate::{
 const HOLDER: usize = 8;
 const LEVEL_SIZE: usize = 12;
 
-/// A watch: its constraint, then the next watch, then these.
-const SCOPES: usize = 8;
-const TARGETS: usize = 12;
-const FIELD_COUNT: usize = 16;
+/// A watch: its constraint or its declaration's first, then the next watch, then these.
+const INNERMOST: usize = 8;
+/// The start and the end of some notes: a constraint's paths, or a declaration's selectors if the
+/// image lists them and else its constraints.
+const NOTES: usize = 12;
+/// In a declaration's watch: where the image's [`Topic::Paths`] notes begin.
+const BASE: usize = 20;
+/// In a constraint's watch: its [`Candidate::kind`], and how many levels its fields go down.
+const KIND: usize = 20;
+const FIELD_LENGTH: usize = 24;
 
 /// A scope or a target begins with its depth. In those and in a watch, the next one further out.
 const OUTER: usize = 4;
 /// In a scope, after [`HOLDER`]: its list of references.
 const REFERENCES: usize = 12;
-/// In a target: the entries of the fields' values, or zero, [`NIL`] or [`UNKNOWN`].
-const FIELDS: usize = 8;
-
-const NIL: usize = 1;
-const UNKNOWN: usize = 2;
+/// In a target: the innermost scope that selects it, and its [`Field`]s.
+const SCOPE: usize = 8;
+const FIELDS: usize = 12;
 
 /// What a field has led to.
 #[derive(Clone, Copy)]
 pub(super) enum Filling {
-    Value(usize),
-    /// A value, in an element that might have been nil.
-    Nillable(usize),
-    Nil,
+    Value(Field),
+    /// A value or none, in an element that may be nil.
+    Nillable(Field),
     Complex,
-    /// An element with an error that has been reported.
-    Unknown,
 }
+
+/// The watch of a constraint.
+#[derive(Clone, Copy)]
+pub(super) struct Watch(usize);
 
 /// The top of the stack.
 #[derive(Default)]
 pub(super) struct Keys {
     /// Counted from the outermost scope.
     depth: usize,
+    /// The first depth that no field of an open target can reach.
+    horizon: usize,
     /// Where the stack begins.
     pub floor: usize,
-    /// The innermost level and the latest watch, or zero.
+    /// The innermost level, or zero.
     level: usize,
-    watch: usize,
-    /// How many targets are open.
-    targets: usize,
+    /// The latest watch of a declaration, and that of a constraint, or zero.
+    declarations: usize,
+    constraints: usize,
 }
 
 impl Keys {
@@ -82,38 +95,33 @@ impl Keys {
         self.level != 0
     }
 
+    /// Whether the innermost element is near enough to a target to be or to have one of its fields.
     #[inline]
-    pub(super) fn has_targets(&self) -> bool {
-        self.targets != 0
+    pub(super) fn is_near_target(&self) -> bool {
+        self.depth < self.horizon
     }
 
-    /// Opens the scopes of the element that has just begun, and makes it a target where it is one.
+    /// Opens the element that has just begun. `scopes` are its [`Topic::Scope`] notes.
     pub(super) fn start(
         &mut self,
         image: &Image<'_>,
         memory: &mut [u8],
         index: &mut Index,
         labels: Labels,
-        element: u16,
+        scopes: Range<usize>,
     ) -> Result<(), Limit> {
-        let scope = |number| image.note(Topic::Scope, element, number);
-        if !self.has_scopes() && scope(0).is_none() {
-            return Ok(());
-        }
-        self.level = self.push(memory, index, &[pack(labels), self.level], 1)?;
+        self.level = self.push(memory, index, &[pack(labels), self.level, 0], 0)?;
         self.depth += 1;
-        for note in (0..).map_while(scope) {
-            self.open_scope(image, memory, index, note.detail)?;
+        if !scopes.is_empty() {
+            self.open_scope(image, memory, index, scopes)?;
         }
-        let mut watch = self.watch;
+        let mut watch = self.declarations;
         while watch != 0 {
-            let selector = paths(image, constraint(memory, watch), 0);
-            if self.next_reaching(memory, selector, None, watch + SCOPES).is_some() {
-                let words = [self.depth, word(memory, watch + TARGETS)];
-                let target = self.push(memory, index, &words, word(memory, watch + FIELD_COUNT))?;
-                set_word(memory, watch + TARGETS, target);
-                self.targets += 1;
-            }
+            let parent = paths::labels_at(memory, word(memory, self.level + PARENT));
+            let lookup = ([labels.name, parent.name], word(memory, watch + BASE));
+            image.each_candidate(notes(memory, watch), lookup, |candidate| {
+                self.open_target(image, memory, index, watch, candidate)
+            })?;
             watch = word(memory, watch + OUTER);
         }
         Ok(())
@@ -124,20 +132,54 @@ impl Keys {
         image: &Image<'_>,
         memory: &mut [u8],
         index: &mut Index,
-        number: u16,
+        scopes: Range<usize>,
     ) -> Result<(), Limit> {
-        let (holder, mut watch) = (self.holder(memory, index)?, self.watch);
-        while watch != 0 && constraint(memory, watch) != number {
-            watch = word(memory, watch + OUTER);
-        }
+        let (holder, first) = (self.holder(memory, index)?, image.note_at(scopes.start).detail);
+        let mut watch = find_watch(memory, self.declarations, first);
         if watch == 0 {
-            let fields = (1..).map_while(|field| image.note(Topic::Paths, number, field)).count();
-            watch = self.push(memory, index, &[number.into(), self.watch, 0, 0, fields], 0)?;
-            self.watch = watch;
+            let Range { start, end } = image.selectors(first).unwrap_or(scopes);
+            let base = if cfg!(feature = "fast") { image.notes(Topic::Paths, 0).start } else { 0 };
+            let words = [first.into(), self.declarations, 0, start, end, base];
+            watch = self.push(memory, index, &words, 0)?;
+            self.declarations = watch;
         }
-        let words = [self.depth, word(memory, watch + SCOPES), holder];
-        let scope = self.push(memory, index, &words, 1)?;
-        set_word(memory, watch + SCOPES, scope);
+        let words = [self.depth, word(memory, watch + INNERMOST), holder, 0];
+        let scope = self.push(memory, index, &words, 0)?;
+        set_word(memory, watch + INNERMOST, scope);
+        Ok(())
+    }
+
+    /// Makes the innermost element a target of `candidate`, if that selects it.
+    fn open_target(
+        &mut self,
+        image: &Image<'_>,
+        memory: &mut [u8],
+        index: &Index,
+        declaration: usize,
+        candidate: Candidate<'_>,
+    ) -> Result<(), Limit> {
+        let Candidate { constraint, kind, paths: Range { start, end }, selector } = candidate;
+        let Some(scope) = self.next_reaching(memory, selector, None, declaration + INNERMOST)
+        else {
+            return Ok(());
+        };
+        let mut watch = find_watch(memory, self.constraints, constraint);
+        if watch == 0 {
+            let words = [constraint.into(), self.constraints, 0, start, end, kind.into(), 0];
+            watch = self.push(memory, index, &words, 0)?;
+            self.constraints = watch;
+        }
+        let (outer, fields) = (word(memory, watch + INNERMOST), notes(memory, watch).skip(1));
+        if self.is_innermost(outer) {
+            // Another alternative of the selector has reached the element too.
+            set_word(memory, outer + SCOPE, scope.min(word(memory, outer + SCOPE)));
+            return Ok(());
+        }
+        let target = self.push(memory, index, &[self.depth, outer, scope], fields.len())?;
+        let lengths = fields.map(|field| paths::length(image.note_at(field).bytes));
+        set_word(memory, watch + FIELD_LENGTH, lengths.fold(0, usize::max));
+        set_word(memory, watch + INNERMOST, target);
+        self.horizon = self.horizon.max(horizon(memory, watch));
         Ok(())
     }
 
@@ -155,21 +197,21 @@ impl Keys {
         memory.get_mut(..self.floor).unwrap_or(&mut [])
     }
 
+    /// Pushes some words, and after them as many absent `fields`.
+    #[inline]
     fn push(
         &mut self,
         memory: &mut [u8],
         index: &Index,
         words: &[usize],
-        zeros: usize,
+        fields: usize,
     ) -> Result<usize, Limit> {
-        let len = words.len() + zeros;
-        self.floor = self
-            .floor
-            .checked_sub(4 * len)
-            .filter(|&floor| floor >= index.len)
-            .ok_or(Limit::Table)?;
-        for number in 0..len {
-            set_word(memory, self.floor + 4 * number, words.get(number).copied().unwrap_or(0));
+        let len = Field::SIZE.saturating_mul(fields).saturating_add(4 * words.len());
+        let floor = self.floor.checked_sub(len);
+        self.floor = floor.filter(|&floor| floor >= index.len).ok_or(Limit::Table)?;
+        set_words(memory, self.floor, words);
+        for field in 0..fields {
+            put(memory, self.floor + 4 * words.len() + Field::SIZE * field, [Field::ABSENT]);
         }
         Ok(self.floor)
     }
@@ -198,22 +240,27 @@ impl Keys {
         }
     }
 
-    /// Hands `visit` the constraint and the place of each field that leads to the innermost element
-    /// or its `attribute`, until it gives an answer.
+    /// Hands `visit` the watch and the place of each field that leads to the innermost element
+    /// or its `attribute`, from `watch` outwards, until it gives an answer.
     fn find_in_fields<T>(
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
-        attribute: Option<Labels>,
-        mut visit: impl FnMut(&mut [u8], u16, usize) -> Option<T>,
+        (mut watch, attribute): (usize, Option<Labels>),
+        mut visit: impl FnMut(&mut [u8], usize, usize) -> Option<T>,
     ) -> Option<T> {
-        let mut watch = if self.has_targets() { self.watch } else { 0 };
+        let labels = attribute.unwrap_or_else(|| paths::labels_at(memory, self.level));
         while watch != 0 {
-            let (number, is_idle) = (constraint(memory, watch), word(memory, watch + TARGETS) == 0);
-            for field in 0..if is_idle { 0 } else { word(memory, watch + FIELD_COUNT) } {
-                let (paths, mut link) = (paths(image, number, 1 + field), watch + TARGETS);
+            let is_near = self.depth < horizon(memory, watch);
+            let Range { start, end } = if is_near { notes(memory, watch) } else { 0..0 };
+            for field in 1..end.saturating_sub(start) {
+                let (paths, mut link) = (image.note_at(start + field).bytes, watch + INNERMOST);
+                if cfg!(feature = "fast") && paths::end_elsewhere(paths, labels) {
+                    continue;
+                }
                 while let Some(target) = self.next_reaching(memory, paths, attribute, link) {
-                    if let Some(answer) = visit(memory, number, target + FIELDS + 4 * field) {
+                    let place = target + FIELDS + Field::SIZE * (field - 1);
+                    if let Some(answer) = visit(memory, watch, place) {
                         return Some(answer);
                     }
                     link = target + OUTER;
@@ -224,44 +271,62 @@ impl Keys {
         None
     }
 
-    /// Whether a field leads to the innermost element, or its `attribute`.
-    pub(super) fn is_field(
+    /// The first constraint with a field that leads to the innermost element, or its `attribute`.
+    #[inline]
+    pub(super) fn find_field(
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
         attribute: Option<Labels>,
-    ) -> bool {
-        self.find_in_fields(image, memory, attribute, |_, _, _| Some(())).is_some()
+    ) -> Option<Watch> {
+        let first = self.is_near_target().then_some(self.constraints)?;
+        self.find_in_fields(image, memory, (first, attribute), |_, watch, _| Some(Watch(watch)))
     }
 
-    /// Fills in each field that leads to the innermost element, or its `attribute`.
+    /// Fills in each field that leads to the innermost element, or its `attribute`, from the first on.
     pub(super) fn fill(
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
-        attribute: Option<Labels>,
+        (Watch(first), attribute): (Watch, Option<Labels>),
         filling: Filling,
         found: &mut Found,
     ) -> Result<(), Violation> {
-        let fault = self.find_in_fields(image, memory, attribute, |memory, constraint, place| {
-            let value = match filling {
-                _ if word(memory, place) != 0 => Err("is present more than once"),
-                Filling::Complex => Err("has no simple value"),
-                Filling::Nil | Filling::Nillable(_) if kind(image, constraint) == KEY => {
-                    Err("is a nillable element")
-                }
-                Filling::Value(entry) | Filling::Nillable(entry) => Ok(entry),
-                Filling::Nil => Ok(NIL),
-                Filling::Unknown => Ok(UNKNOWN),
-            };
-            set_word(memory, place, value.unwrap_or(UNKNOWN));
-            found.set(name(image, constraint), value.err()?.as_bytes());
-            Some(Violation::Field)
-        });
+        let fault =
+            self.find_in_fields(image, memory, (first, attribute), |memory, watch, place| {
+                let value = match filling {
+                    _ if u8_at(memory, place) != Field::ABSENT => Err("is present more than once"),
+                    Filling::Complex => Err("has no simple value"),
+                    Filling::Nillable(_) if kind(memory, watch) == KEY => {
+                        Err("is a nillable element")
+                    }
+                    Filling::Value(field) | Filling::Nillable(field) => Ok(field),
+                };
+                put(memory, place, value.unwrap_or(Field::NO_VALUE).0);
+                let why = value.err()?;
+                found.set(name(image, constraint(memory, watch)), why.as_bytes());
+                Some(Violation::Field)
+            });
         fault.map_or(Ok(()), Err)
     }
 
-    /// Closes the targets and the scopes of the innermost element. References that fail join `failed`.
+    /// Closes the innermost element, if that leaves nothing to check.
+    #[cfg(feature = "fast")]
+    #[inline]
+    pub(super) fn end_if_idle(&mut self, memory: &[u8]) -> bool {
+        let is_idle = !self.is_near_target()
+            && self.floor == self.level
+            && word(memory, self.level + HOLDER) == 0;
+        is_idle.then(|| self.pop(memory)).is_some()
+    }
+
+    #[inline]
+    fn pop(&mut self, memory: &[u8]) {
+        (self.floor, self.level) = (self.level + LEVEL_SIZE, word(memory, self.level + PARENT));
+        self.depth -= 1;
+    }
+
+    /// Closes the targets and the scope of the innermost element. References that fail join `failed`.
     pub(super) fn end(
         &mut self,
         image: &Image<'_>,
@@ -273,23 +338,13 @@ impl Keys {
         if !self.has_scopes() {
             return Ok(());
         }
-        let (mut watch, mut verdict) = (self.watch, Ok(()));
-        while watch != 0 {
-            let target = word(memory, watch + TARGETS);
-            if self.is_innermost(target) {
-                verdict =
-                    verdict.and_then(|()| self.close_target(image, memory, index, watch, found));
-                set_word(memory, watch + TARGETS, word(memory, target + OUTER));
-                self.targets -= 1;
-            }
-            watch = word(memory, watch + OUTER);
+        let mut verdict = Ok(());
+        if self.floor != self.level {
+            verdict = self.close_targets(image, memory, index, found);
+            self.close_scope(memory, index, failed);
         }
         let holder = word(memory, self.level + HOLDER);
-        if holder != 0 {
-            self.close_scopes(memory, holder, failed);
-        }
-        (self.floor, self.level) = (self.level + LEVEL_SIZE, word(memory, self.level + PARENT));
-        self.depth -= 1;
+        self.pop(memory);
         if holder != 0 {
             let heir = if self.has_scopes() { self.holder(memory, index) } else { Ok(NO_HEIR) };
             tables::close(memory, holder, heir.unwrap_or(NO_HEIR));
@@ -299,22 +354,48 @@ impl Keys {
         verdict
     }
 
-    fn close_scopes(&mut self, memory: &mut [u8], holder: usize, failed: &mut usize) {
-        let mut watch = self.watch;
+    fn close_targets(
+        &mut self,
+        image: &Image<'_>,
+        memory: &mut [u8],
+        index: &mut Index,
+        found: &mut Found,
+    ) -> Result<(), Fault> {
+        let (mut watch, mut verdict) = (self.constraints, Ok(()));
+        self.horizon = 0;
         while watch != 0 {
-            let scope = word(memory, watch + SCOPES);
-            if self.is_innermost(scope) {
-                let references = word(memory, scope + REFERENCES);
-                *failed = gather(memory, references, *failed, |memory, tuple| {
-                    !tables::has(memory, holder, tuple)
-                });
-                set_word(memory, watch + SCOPES, word(memory, scope + OUTER));
-            } else {
-                watch = word(memory, watch + OUTER);
+            let target = word(memory, watch + INNERMOST);
+            if self.is_innermost(target) {
+                verdict =
+                    verdict.and_then(|()| self.close_target(image, memory, index, watch, found));
+                set_word(memory, watch + INNERMOST, word(memory, target + OUTER));
             }
+            if self.is_innermost(watch) {
+                self.constraints = word(memory, watch + OUTER);
+            } else {
+                self.horizon = self.horizon.max(horizon(memory, watch));
+            }
+            watch = word(memory, watch + OUTER);
         }
-        while self.is_innermost(self.watch) {
-            self.watch = word(memory, self.watch + OUTER);
+        verdict
+    }
+
+    fn close_scope(&mut self, memory: &mut [u8], index: &Index, failed: &mut usize) {
+        let mut watch = self.declarations;
+        while watch != 0 {
+            let scope = word(memory, watch + INNERMOST);
+            if self.is_innermost(scope) {
+                let (holder, list) =
+                    (word(memory, scope + HOLDER), word(memory, scope + REFERENCES));
+                references::gather(memory, index, list, failed, |memory, tuple| {
+                    tables::has(memory, holder, tuple)
+                });
+                set_word(memory, watch + INNERMOST, word(memory, scope + OUTER));
+            }
+            if self.is_innermost(watch) {
+                self.declarations = word(memory, watch + OUTER);
+            }
+            watch = word(memory, watch + OUTER);
         }
     }
 
@@ -327,52 +408,56 @@ impl Keys {
         watch: usize,
         found: &mut Found,
     ) -> Result<(), Fault> {
-        let Some(tuple) = self.tuple(image, memory, index, watch, found)? else { return Ok(()) };
-        let number = constraint(memory, watch);
-        let (selector, mut link) = (paths(image, number, 0), watch + SCOPES);
-        let is_key = matches!(kind(image, number), KEY | UNIQUE);
-        let mut claims = Claims::of(memory, tuple);
-        while let Some(scope) = self.next_reaching(memory, selector, None, link) {
-            let (holder, earlier) =
-                (word(memory, scope + HOLDER), word(memory, scope + REFERENCES));
-            if !is_key {
-                let reference =
-                    index.record(self.below(memory), [tuple, earlier, number.into()])?;
-                set_word(memory, scope + REFERENCES, reference);
-            } else if !claims.add(self.below(memory), index, holder)? {
-                describe(memory, name(image, number), tuple, found);
-                return Err(Violation::DuplicateKey.into());
+        let Some(draft) = self.tuple(image, memory, index, watch, found)? else { return Ok(()) };
+        let (number, is_key) =
+            (constraint(memory, watch), matches!(kind(memory, watch), KEY | UNIQUE));
+        let selector = image.note_at(word(memory, watch + NOTES)).bytes;
+        let mut scope = Some(word(memory, word(memory, watch + INNERMOST) + SCOPE));
+        let tuple = match is_key {
+            true => index.intern(self.below(memory), draft),
+            false => references::referent(self.below(memory), index, draft),
+        };
+        let mut claims = is_key.then(|| Claims::of(memory, tuple));
+        while let Some(at) = scope {
+            let (holder, list) = (word(memory, at + HOLDER), word(memory, at + REFERENCES));
+            if let Some(claims) = &mut claims {
+                if !claims.add(self.below(memory), index, holder)? {
+                    tuples::describe(memory, name(image, number), tuple, found);
+                    return Err(Violation::DuplicateKey.into());
+                }
+            } else if !tables::is_surely_own(memory, holder, tuple) {
+                let list = references::add(self.below(memory), index, list, tuple, number.into())?;
+                set_word(memory, at + REFERENCES, list);
             }
-            link = scope + OUTER;
+            scope = self.next_reaching(memory, selector, None, at + OUTER);
         }
         Ok(())
     }
 
-    /// The entry for the values of the innermost target of `watch`, if it has them all.
+    /// Drafts the values of the innermost target of `watch`, if it has them all.
     fn tuple(
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
-        index: &mut Index,
+        index: &Index,
         watch: usize,
         found: &mut Found,
-    ) -> Result<Option<usize>, Fault> {
-        let (number, count) = (constraint(memory, watch), word(memory, watch + FIELD_COUNT));
-        let (kind, target) = (kind(image, number), word(memory, watch + TARGETS));
+    ) -> Result<Option<Draft>, Fault> {
+        let (number, target) = (constraint(memory, watch), word(memory, watch + INNERMOST));
+        let (kind, count) = (kind(memory, watch), notes(memory, watch).len().saturating_sub(1));
         let (memory, stack) = memory.split_at_mut_checked(self.floor).ok_or(Limit::Table)?;
-        let fields = span(stack, target + FIELDS - self.floor, 4 * count);
-        match (0..count).map(|field| word(fields, 4 * field)).min().unwrap_or(0) {
-            0 if kind == KEY => {
-                found.set(name(image, number), b"is absent");
-                return Err(Violation::Field.into());
-            }
-            ..=UNKNOWN => return Ok(None),
-            _ => {}
+        let fields = span(stack, target + FIELDS - self.floor, Field::SIZE * count).as_chunks().0;
+        let least = fields.iter().fold(u8::MAX, |least, field: &[u8; _]| least.min(field[0]));
+        if least == Field::ABSENT && kind == KEY {
+            found.set(name(image, number), b"is absent");
+            return Err(Violation::Field.into());
+        }
+        if !Field::has_value(least) {
+            return Ok(None);
         }
         // A reference's tuples are those of the constraint that it refers to.
-        let [low, high] = if matches!(kind, KEY | UNIQUE) { number } else { kind }.to_le_bytes();
-        let pieces = [&[Tag::Tuple as u8, low, high], fields];
-        Ok(Some(index.intern(memory, |out| pieces.into_iter().for_each(out))?))
+        let table = if matches!(kind, KEY | UNIQUE) { number } else { kind };
+        Ok(Some(tuples::draft(memory, index, table, fields)?))
     }
 }
 
@@ -380,21 +465,25 @@ fn constraint(memory: &[u8], watch: usize) -> u16 {
     word(memory, watch) as u16
 }
 
-/// [`KEY`], [`UNIQUE`], or the constraint that `constraint` refers to.
-fn kind(image: &Image<'_>, constraint: u16) -> u16 {
-    image.note(Topic::Constraint, constraint, 0).map_or(UNIQUE, |note| note.detail)
+fn kind(memory: &[u8], watch: usize) -> u16 {
+    word(memory, watch + KIND) as u16
 }
 
-/// The selector of `constraint` at 0, and then its fields.
-fn paths<'i>(image: &Image<'i>, constraint: u16, index: usize) -> &'i [u8] {
-    image.note(Topic::Paths, constraint, index).map_or(&[], |note| note.bytes)
+#[inline]
+fn notes(memory: &[u8], watch: usize) -> Range<usize> {
+    word(memory, watch + NOTES)..word(memory, watch + NOTES + 4)
 }
 
-/// Leaves a constraint's name and a tuple's values in `found`.
-pub(super) fn describe(memory: &[u8], name: &[u8], tuple: usize, found: &mut Found) {
-    found.set(name, b"");
-    for (number, value) in tail(key(memory, tuple), 3).as_chunks::<4>().0.iter().enumerate() {
-        found.append(if number == 0 { b"" } else { b", " });
-        found.append(excerpt(memory, word(memory, word(value, 0))));
+/// The first depth that no field of the targets of `watch` can reach.
+#[inline]
+fn horizon(memory: &[u8], watch: usize) -> usize {
+    word(memory, word(memory, watch + INNERMOST)) + word(memory, watch + FIELD_LENGTH) + 1
+}
+
+/// The watch for the constraint `number`, from `watch` outwards, or zero.
+fn find_watch(memory: &[u8], mut watch: usize, number: u16) -> usize {
+    while watch != 0 && constraint(memory, watch) != number {
+        watch = word(memory, watch + OUTER);
     }
+    watch
 }

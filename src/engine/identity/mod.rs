@@ -4,41 +4,40 @@
 //! must last is in an [`Index`] at the bottom, and what lasts as long as an open element is in a
 //! stack at the top. An element's text waits between the two, if it will be needed whole.
 
+#[cfg(feature = "fast")]
+mod buckets;
 mod index;
 mod keys;
 mod paths;
+mod references;
 mod tables;
+mod tuples;
 
 use super::{Fault, Found, Violation, values};
 use crate::{
-    bytes::{put, span, tail, u8_at},
+    bytes::{span, tail},
     event::{Context, Limit},
     image::{Image, hedge::Element, names::Labels, notes::Topic},
     value::{Datatype, IdRole},
 };
-use index::{Index, key, set_word, word, write};
-use keys::{Filling, Keys};
+use index::{Index, key, set_word, shift, word, write};
+use keys::{Filling, Keys, Watch};
+use references::{CONSTRAINT, IDREF, NEXT};
+use tuples::Field;
 
 /// The first byte of a key in the index.
 #[derive(Clone, Copy)]
 enum Tag {
     /// An ID; its data is one of [`DEFINED`] and [`AWAITED`].
     Id,
-    /// A field's canonical value; its data is an excerpt of its text.
+    /// A field's canonical value; its data is an excerpt of its text, or zero for a string.
     Value,
-    /// A constraint and its fields' values; its data is its list of claims (see [`tables`]).
+    /// This plus a constraint's number, then its fields' values; its data is its list of claims (see [`tables`]).
     Tuple,
 }
 
 const DEFINED: usize = 1;
 const AWAITED: usize = 2;
-
-/// A reference is a record of these words: the entry referred to, the next reference in its list,
-/// and its constraint.
-const NEXT: usize = 4;
-const CONSTRAINT: usize = 8;
-/// The constraint of an IDREF.
-const IDREF: usize = 1 << 16;
 
 /// A valid value, with what it takes to understand it.
 pub(super) type Value<'v> = (Datatype, &'v [u8], &'v dyn Context);
@@ -64,6 +63,8 @@ pub(super) struct Identity<'m> {
     keys: Keys,
     /// The bytes of text that wait above the index.
     text_len: usize,
+    /// The first constraint that the waiting text is a field of.
+    text_field: Option<Watch>,
     /// The list of IDREFs that came before their IDs, latest first.
     early: usize,
     /// The list of references that have failed and are yet to be reported.
@@ -84,7 +85,7 @@ impl<'m> Identity<'m> {
     /// Whether a value of `datatype` may be of interest here.
     #[inline]
     pub(super) fn wants(&self, image: &Image<'_>, datatype: Datatype) -> bool {
-        self.keys.has_targets() || self.is_on && values(image).has_ids(datatype)
+        self.keys.is_near_target() || self.is_on && values(image).has_ids(datatype)
     }
 
     /// Whether an element with constraints is open.
@@ -102,8 +103,10 @@ impl<'m> Identity<'m> {
         element: u16,
     ) -> Result<(), Limit> {
         self.text_len = 0;
+        let has_notes = self.is_on && image.element(element).row.has(Element::NOTES);
+        let scopes = if has_notes { image.notes(Topic::Scope, element) } else { 0..0 };
         if !self.has_scopes() {
-            if !image.element(element).row.has(Element::NOTES) || !self.is_on {
+            if scopes.is_empty() {
                 return Ok(());
             }
             // Keys do not outlast their outermost scope.
@@ -111,7 +114,21 @@ impl<'m> Identity<'m> {
                 self.index = Index::new(self.memory);
             }
         }
-        self.keys.start(image, self.memory, &mut self.index, labels, element)
+        self.keys.start(image, self.memory, &mut self.index, labels, scopes)
+    }
+
+    /// Whether the innermost element, or one of its attributes, may be a field.
+    #[cfg(feature = "fast")]
+    #[inline]
+    pub(super) fn is_near_target(&self) -> bool {
+        self.keys.is_near_target()
+    }
+
+    /// The innermost element, which holds no ID, ends. False if that takes [`Self::end`].
+    #[cfg(feature = "fast")]
+    #[inline]
+    pub(super) fn end_if_idle(&mut self) -> bool {
+        !self.has_scopes() || self.keys.end_if_idle(self.memory)
     }
 
     /// An attribute has passed.
@@ -126,36 +143,39 @@ impl<'m> Identity<'m> {
         if !self.wants(image, value.0) {
             return Ok(());
         }
-        let is_field = self.keys.is_field(image, self.memory, Some(labels));
-        let floor = self.keys.floor;
-        let (entry, verdict) =
+        let watch = self.keys.find_field(image, self.memory, Some(labels));
+        let (floor, is_field) = (self.keys.floor, watch.is_some());
+        let (field, verdict) =
             self.store(image, floor, is_field, scratch, (value.0, Some(value.1), value.2), found)?;
-        if is_field {
+        if let Some(watch) = watch {
             let is_typed = value.0 != Datatype::UNTYPED;
-            let filling = if is_typed { Filling::Value(entry) } else { Filling::Complex };
-            self.keys.fill(image, self.memory, Some(labels), filling, found)?;
+            let filling = if is_typed { Filling::Value(field) } else { Filling::Complex };
+            self.keys.fill(image, self.memory, (watch, Some(labels)), filling, found)?;
         }
         verdict
     }
 
     /// A piece of the text of an element whose value has `datatype`.
     #[inline]
-    pub(super) fn text(
-        &mut self,
-        image: &Image<'_>,
-        datatype: Option<Datatype>,
-        text: &[u8],
-    ) -> Result<(), Limit> {
+    pub(super) fn text(&mut self, image: &Image<'_>, datatype: Option<Datatype>, text: &[u8]) {
         let Some(datatype) = datatype.filter(|&datatype| self.wants(image, datatype)) else {
-            return Ok(());
+            return;
         };
-        if values(image).has_ids(datatype) || self.keys.is_field(image, self.memory, None) {
+        self.text_field = self.element_field(image);
+        if self.text_field.is_some() || values(image).has_ids(datatype) {
             // A text that is too long shows at the end tag, however it was cut.
             let room = self.memory.get_mut(..self.keys.floor).unwrap_or(&mut []);
             write(room, self.index.len.saturating_add(self.text_len), text);
             self.text_len = self.text_len.saturating_add(text.len());
         }
-        Ok(())
+    }
+
+    /// The first constraint that the innermost element is a field of.
+    fn element_field(&mut self, image: &Image<'_>) -> Option<Watch> {
+        match self.text_len {
+            0 => self.keys.find_field(image, self.memory, None),
+            _ => self.text_field,
+        }
     }
 
     /// The innermost element has ended; the last one if it `is_root`.
@@ -175,8 +195,8 @@ impl<'m> Identity<'m> {
         self.text_len = 0;
         if is_root {
             let early = core::mem::take(&mut self.early);
-            self.failed = gather(self.memory, early, self.failed, |memory, entry| {
-                word(memory, entry) == AWAITED
+            references::gather(self.memory, &self.index, early, &mut self.failed, |memory, id| {
+                word(memory, id) == DEFINED
             });
         }
         value.and(keys)?;
@@ -192,11 +212,12 @@ impl<'m> Identity<'m> {
         found: &mut Found,
     ) -> Result<(), Fault> {
         let values = values(image);
-        let is_field = self.keys.is_field(image, self.memory, None);
+        let watch = self.element_field(image);
+        let is_field = watch.is_some();
         let (filling, verdict) = match ending {
-            Ending::Nil => (Filling::Nil, Ok(())),
+            Ending::Nil => (Filling::Nillable(Field::NO_VALUE), Ok(())),
             Ending::Complex => (Filling::Complex, Ok(())),
-            Ending::Abandoned => (Filling::Unknown, Ok(())),
+            Ending::Abandoned => (Filling::Value(Field::NO_VALUE), Ok(())),
             Ending::Value(datatype, _) if !self.wants(image, datatype) => return Ok(()),
             Ending::Value(datatype, _) if values.is_mixed(datatype) => (Filling::Complex, Ok(())),
             Ending::Value(datatype, element) => {
@@ -205,20 +226,18 @@ impl<'m> Identity<'m> {
                 let start = start
                     .filter(|&start| self.text_len == 0 || start >= self.index.len)
                     .ok_or(Limit::Table)?;
-                for offset in (0..self.text_len).rev() {
-                    put(self.memory, start + offset, [u8_at(self.memory, self.index.len + offset)]);
-                }
-                let (entry, verdict) =
+                shift(self.memory, self.index.len, start, self.text_len);
+                let (field, verdict) =
                     self.store(image, start, is_field, scratch, (datatype, None, context), found)?;
                 let is_nillable = image.element(element).row.has(Element::NIL_FALSE);
                 (
-                    if is_nillable { Filling::Nillable(entry) } else { Filling::Value(entry) },
+                    if is_nillable { Filling::Nillable(field) } else { Filling::Value(field) },
                     verdict,
                 )
             }
         };
-        if is_field {
-            self.keys.fill(image, self.memory, None, filling, found)?;
+        if let Some(watch) = watch {
+            self.keys.fill(image, self.memory, (watch, None), filling, found)?;
         }
         verdict
     }
@@ -233,7 +252,7 @@ impl<'m> Identity<'m> {
         scratch: &mut [u8],
         (datatype, given, context): (Datatype, Option<&[u8]>, &dyn Context),
         found: &mut Found,
-    ) -> Result<(usize, Result<(), Fault>), Limit> {
+    ) -> Result<(Field, Result<(), Fault>), Limit> {
         let values = values(image);
         let (memory, above) = self.memory.split_at_mut_checked(ceiling).ok_or(Limit::Table)?;
         let text = given.unwrap_or(span(above, 0, self.text_len));
@@ -247,22 +266,18 @@ impl<'m> Identity<'m> {
             });
         }
         if !is_field {
-            return Ok((0, verdict));
+            return Ok((Field::NO_VALUE, verdict));
         }
         let mut is_exact = true;
-        let entry = self.index.intern(memory, |out| {
+        let draft = self.index.draft(memory, |out| {
             out(&[Tag::Value as u8]);
             is_exact = values.canonical(datatype, text, scratch, context, out);
         })?;
         if !is_exact {
             return Err(Limit::Value);
         }
-        if word(memory, entry) == 0 {
-            let shown = values.or_default(datatype, text).trim_ascii();
-            let excerpt = self.index.store_excerpt(memory, shown)?;
-            set_word(memory, entry, excerpt);
-        }
-        Ok((entry, verdict))
+        let text = values.or_default(datatype, text);
+        Ok((Field::new(memory, &mut self.index, draft, text)?, verdict))
     }
 
     /// Takes the next reference that has failed, and leaves its details in `found`.
@@ -279,7 +294,7 @@ impl<'m> Identity<'m> {
             found.set(b"", tail(key(self.memory, entry), 1));
             return Some(Violation::UnknownId);
         }
-        keys::describe(self.memory, name(image, constraint as u16), entry, found);
+        tuples::describe(self.memory, name(image, constraint as u16), entry, found);
         Some(Violation::UnknownKey)
     }
 }
@@ -292,7 +307,8 @@ fn store_id(
     id: &[u8],
     found: &mut Found,
 ) -> Result<(), Fault> {
-    let entry = index.intern(memory, |out| [&[Tag::Id as u8], id].into_iter().for_each(out))?;
+    let draft = index.draft(memory, |out| [&[Tag::Id as u8], id].into_iter().for_each(out))?;
+    let entry = index.intern(memory, draft);
     match (role, word(memory, entry)) {
         (IdRole::Id, DEFINED) => {
             found.set(b"", id);
@@ -300,32 +316,12 @@ fn store_id(
         }
         (IdRole::Id, _) => set_word(memory, entry, DEFINED),
         (IdRole::Reference, 0) => {
-            *early = index.record(memory, [entry, *early, IDREF])?;
+            *early = references::add(memory, index, *early, entry, IDREF)?;
             set_word(memory, entry, AWAITED);
         }
         (IdRole::Reference, _) => {}
     }
     Ok(())
-}
-
-/// Moves the references of `list` whose entries `fail` to the front of `failed`. That turns them
-/// from latest first into the order of the document.
-fn gather(
-    memory: &mut [u8],
-    mut list: usize,
-    mut failed: usize,
-    fail: impl Fn(&mut [u8], usize) -> bool,
-) -> usize {
-    while list != 0 {
-        let next = word(memory, list + NEXT);
-        let entry = word(memory, list);
-        if fail(memory, entry) {
-            set_word(memory, list + NEXT, failed);
-            failed = list;
-        }
-        list = next;
-    }
-    failed
 }
 
 fn name<'i>(image: &Image<'i>, constraint: u16) -> &'i [u8] {

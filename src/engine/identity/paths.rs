@@ -5,12 +5,15 @@ use crate::{
     bytes::u32_at,
     image::{
         names::{Label, Labels},
-        notes::Paths,
+        notes::{Path, Paths},
     },
 };
 
 /// A level, on the stack: an open element's packed labels, then its parent's level.
 pub(super) const PARENT: usize = 4;
+
+/// More levels than a table has room for.
+const UNBOUNDED: usize = 1 << 30;
 
 /// The first word of a level.
 pub(super) fn pack(labels: Labels) -> usize {
@@ -21,8 +24,30 @@ fn unpack(packed: u32) -> Labels {
     Labels { name: Label(packed as u16), namespace: Label((packed >> 16) as u16) }
 }
 
+/// The labels of the element at `level`.
+#[inline]
+pub(super) fn labels_at(memory: &[u8], level: usize) -> Labels {
+    unpack(u32_at(memory, level))
+}
+
+/// The most levels that one of `paths` goes down.
+pub(super) fn length(paths: &[u8]) -> usize {
+    let length = |path: Path<'_>| match path.anywhere {
+        true => UNBOUNDED,
+        false => path.labels.len().saturating_sub(path.to_attribute.into()),
+    };
+    Paths(paths).map(length).fold(0, usize::max)
+}
+
+/// Whether it is plain to see that `paths` do not end in a name with `labels`: most are one step.
+#[inline]
+pub(super) fn end_elsewhere(paths: &[u8], labels: Labels) -> bool {
+    matches!(*paths, [1, _, low, high] if !passes([low, high], labels))
+}
+
 /// Whether one of `paths` leads to the element at `level`, or its `attribute`, from the ancestor
 /// that is `distance` levels up. No answer means no, and neither from any further up.
+#[inline]
 pub(super) fn reach(
     memory: &[u8],
     paths: &[u8],
@@ -48,14 +73,17 @@ pub(super) fn reach(
 }
 
 /// Whether the element at `level` and its ancestors pass `steps`, one each.
+#[inline]
 fn match_up(memory: &[u8], steps: &[[u8; 2]], mut level: usize) -> bool {
     steps.iter().all(|&test| {
-        let labels = unpack(u32_at(memory, level));
+        let labels = labels_at(memory, level);
         level = word(memory, level + PARENT);
         passes(test, labels)
     })
 }
 
+#[inline]
 fn passes(test: [u8; 2], labels: Labels) -> bool {
-    [Label::ANY, labels.name, labels.namespace].contains(&Label(u16::from_le_bytes(test)))
+    let test = Label(u16::from_le_bytes(test));
+    test == labels.name || test == labels.namespace || test == Label::ANY
 }

@@ -1,17 +1,22 @@
 #!/usr/bin/env python3
-"""Shows how time and memory grow with ten times the input, and the instructions for a ranked node.
+"""Shows how time and memory grow with documents, schemas and keys.
 
-Needs valgrind, GNU time, and a release build. Start-up is measured alone and taken off.
+Needs GNU time and a release build. The cases `shapes` and `ranked` need valgrind, and the others
+../shared. The status is 1 if one of those misses its goal.
 """
 
+import argparse
 import random
 import re
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
+import growth
+from growth import Bench
 from run import TREEGATE, Command, heading, row
 
 ANYTHING = "start = e e = element * { attribute * { text }*, (e | text)* }"
@@ -108,28 +113,18 @@ def binary_tree(inner: int) -> bytes:
     return bytes(out)
 
 
-def main(folder: Path) -> None:
-    document = folder / "document"
+def shapes(bench: Bench) -> None:
+    """Ten times the input. Start-up is measured alone and taken off."""
+    schema, document = bench.folder / "schema.rnc", bench.folder / "document"
     heading(
         "Ten times the input", "in", "from", "× instructions", "× time", "resident MB"
     )
     for name, grammar, count, text in SHAPES:
-        (folder / "schema.rnc").write_text(grammar)
+        schema.write_text(grammar)
         results = []
         for size in (1, count, 10 * count):
             document.write_text(text(size))
-            results.append(
-                measure(
-                    [
-                        TREEGATE,
-                        "validate",
-                        "--quiet",
-                        "--schema",
-                        folder / "schema.rnc",
-                        document,
-                    ]
-                )
-            )
+            results.append(measure(bench.validate(schema, document)))
         base, small, large = results
         ratios = [
             f"{(large[part] - base[part]) / (small[part] - base[part]):.1f}"
@@ -142,27 +137,43 @@ def main(folder: Path) -> None:
             f"{small[2] / 1024:.1f} → {large[2] / 1024:.1f}",
         )
 
+
+def ranked(bench: Bench) -> None:
+    """The instructions for a ranked node."""
+    schema, document = bench.folder / "schema.timbuk", bench.folder / "document"
     heading("Binary preorder", "form", "instructions a node")
     for name, automaton in [("DTA", ANY_TREE), ("state sets, Doyen's L₃", COUSINS)]:
-        (folder / "schema.timbuk").write_text(automaton)
+        schema.write_text(automaton)
         counts = []
         for inner in (100_000, 600_000):
             document.write_bytes(binary_tree(inner))
-            counts.append(
-                instructions(
-                    [
-                        TREEGATE,
-                        "validate",
-                        "--quiet",
-                        "--schema",
-                        folder / "schema.timbuk",
-                        document,
-                    ]
-                )
-            )
+            counts.append(instructions(bench.validate(schema, document)))
         row(name, f"{(counts[1] - counts[0]) / 1e6:.1f}")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    tables = {"shapes": shapes, "ranked": ranked}
+    known = [*tables, *growth.CASES]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "cases", nargs="*", default=known, help=f"of {', '.join(known)}; by default all"
+    )
+    parser.add_argument(
+        "--treegate", type=Path, default=TREEGATE, help="the binary to measure"
+    )
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.cases if name not in known]:
+        parser.error(f"there is no case {unknown[0]}")
+    if not arguments.treegate.is_file():
+        parser.error(f"{arguments.treegate} is missing: run cargo build --release")
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        bench = Bench(arguments.treegate.resolve(), Path(scratch))
+        for name in filter(tables.__contains__, arguments.cases):
+            tables[name](bench)
+        names = [name for name in arguments.cases if name in growth.CASES]
+        if names and not growth.measure(bench, names):
+            sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

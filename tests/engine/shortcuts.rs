@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use treegate::{Compiled, Format, Listener, Options, Stop, Validator, write_binary};
 
-use crate::compiled;
+use crate::{compiled, xsd};
 
 /// Goes on after each error, and keeps the reports.
 struct Errors {
@@ -67,6 +67,52 @@ fn twins_and_wildcards_are_chosen_as_in_the_general_way() {
         valid += usize::from(both_ways(&schema, Format::Xml, 4096, document.as_bytes()).is_none());
     }
     assert!((5..500).contains(&valid), "{valid}");
+}
+
+#[test]
+fn keys_are_checked_as_in_the_general_way() {
+    let schema = xsd("<xs:element name='r'>
+          <xs:complexType>
+            <xs:choice minOccurs='0' maxOccurs='unbounded'>
+              <xs:element ref='r'/><xs:element name='s' type='xs:string'/>
+              <xs:element name='n' type='xs:int' default='1'/>
+              <xs:any namespace='##other' processContents='skip'/>
+            </xs:choice>
+            <xs:attribute name='id' type='xs:token'/><xs:anyAttribute processContents='skip'/>
+          </xs:complexType>
+          <xs:unique name='u'><xs:selector xpath='.//r'/><xs:field xpath='@id | @no'/></xs:unique>
+          <xs:key name='k' xmlns:o='urn:o'>
+            <xs:selector xpath='n | o:e'/><xs:field xpath='.'/>
+          </xs:key>
+          <xs:keyref name='f' refer='u'><xs:selector xpath='r'/><xs:field xpath='s'/></xs:keyref>
+        </xs:element>");
+    let starts = ["<r>", "<r id='a'>", "<r id=' b '>", "<r id='a long identifier'>", "<r no=''>"];
+    let leaves = [
+        "<s>a</s>",
+        "<s>b<!---->b</s>",
+        "<s/>",
+        "<n/>",
+        "<n>1</n>",
+        "<n>x</n>",
+        "<o:e/>",
+        "<o:f/>",
+    ];
+    let (mut random, mut valid) = (Rng::with_seed(1), 0);
+    for _ in 0..400 {
+        let (mut document, mut depth) = (String::from("<r xmlns:o='urn:o'>"), 1);
+        for _ in 0..random.usize(..9) {
+            let (piece, step) = match random.u8(..5) {
+                0 | 1 => (random.choice(starts).unwrap(), 1),
+                2 if depth > 1 => ("</r>", -1),
+                _ => (random.choice(leaves).unwrap(), 0),
+            };
+            (document, depth) = (document + piece, depth + step);
+        }
+        document += &format!("{}{:40}", "</r>".repeat(depth as usize), "");
+        valid +=
+            usize::from(both_ways(&schema, Format::Xml, 1 << 14, document.as_bytes()).is_none());
+    }
+    assert!((40..360).contains(&valid), "{valid}");
 }
 
 /// Adds a random tree over `a`, `b`, `g` and `f`, whose arities are 0, 0, 1 and 2.

@@ -157,18 +157,20 @@ impl Transcoder {
         self.held_len.into()
     }
 
-    /// Takes the next piece off `chunk`; an empty one once the chunk is used up. `None` for a chunk
-    /// is the end of the input. A byte-order mark is dropped and counted in `offset`.
-    #[inline]
+    /// Takes the next piece off `input`; an empty one once the chunk is used up. `None` is the end
+    /// of the input, and is left at a character that needs XML 1.1. A byte-order mark is dropped
+    /// and counted in `offset`.
+    #[cfg_attr(feature = "fast", inline)]
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     pub(super) fn next<'a, 'c: 'a>(
         &mut self,
-        chunk: &mut Option<&'c [u8]>,
+        input: &mut Option<&'c [u8]>,
         buffer: &'a mut Buffer,
         offset: &mut u64,
     ) -> Result<&'a [u8], Limit> {
-        let is_end = chunk.is_none();
+        let is_end = input.is_none();
         let mut nothing: &[u8] = &[];
-        let chunk = chunk.as_mut().unwrap_or(&mut nothing);
+        let chunk = input.as_mut().unwrap_or(&mut nothing);
         if self.encoding == Encoding::Unknown {
             *offset = self.begin(chunk, is_end)? as u64;
             if self.encoding == Encoding::Unknown {
@@ -183,7 +185,11 @@ impl Transcoder {
                 return Ok(piece);
             }
         }
-        Ok(self.transcode(chunk, is_end, buffer))
+        let piece = self.transcode(chunk, is_end, buffer);
+        if self.version == Version::NeedsXml11 {
+            *input = None;
+        }
+        Ok(piece)
     }
 
     /// Settles the encoding if there are bytes enough. Returns the length of the mark it dropped.

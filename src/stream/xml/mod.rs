@@ -158,8 +158,7 @@ impl<'m> XmlDecoder<'m> {
             let mut text = transcoder.next(&mut chunk, &mut buffer, &mut lines.position.offset)?;
             // A fault in a token that never ends goes before the fault of its not ending.
             let is_last = text.is_empty();
-            let has_more = chunk.is_some() && transcoder.version != Version::NeedsXml11;
-            if is_last && (has_more || self.carried == 0) {
+            if is_last && (chunk.is_some() || self.carried == 0) {
                 return Ok(());
             }
             while self.has_input(&mut text) || is_last {

@@ -64,20 +64,20 @@ impl<'i> Table<'i> {
             }
             return false;
         }
-        self.search(|member| wanted.iter().cmp(member))
+        self.search(wanted)
     }
 
-    /// Whether this table of members has the one that `compare` compares with each.
-    pub(super) fn search(self, compare: impl Fn(&[u8]) -> Ordering) -> bool {
+    /// Whether this table of members has the one with the bytes `wanted`.
+    pub(super) fn search(self, wanted: impl IntoIterator<Item = &'i u8> + Clone) -> bool {
         let (mut low, mut high) = (0, self.len());
         while high - low > Self::LONGEST_UNSORTED {
             let middle = (low + high) / 2;
-            match compare(self.get(middle)) {
+            match wanted.clone().into_iter().cmp(self.get(middle)) {
                 Ordering::Less => high = middle,
                 Ordering::Equal => return true,
                 Ordering::Greater => low = middle + 1,
             }
         }
-        (low..high).any(|index| compare(self.get(index)).is_eq())
+        (low..high).any(|index| wanted.clone().into_iter().eq(self.get(index)))
     }
 }

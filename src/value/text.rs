@@ -227,7 +227,7 @@ pub(super) fn is_member(
         let local =
             tail(held, (scan.word(PREFIX) as usize).wrapping_add(scan.has(SEPARATED).into()));
         if cfg!(feature = "fast") {
-            return members.search(|member| local.iter().chain(b" ").chain(namespace).cmp(member));
+            return members.search(local.iter().chain(b" ").chain(namespace));
         }
         return members.iter().any(|member| {
             matches!(member.strip_prefix(local), Some([b' ', rest @ ..]) if rest == namespace)

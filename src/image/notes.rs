@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::{Image, Section, names::Label};
 use crate::{
-    bytes::{u8_at, u16_at, u32_at},
+    bytes::{u16_at, u32_at},
     event::Entity,
 };
 
@@ -87,9 +87,10 @@ pub(crate) fn write(
 
 impl<'i> Image<'i> {
     /// The `index`th note on `key`.
+    #[cfg(not(feature = "identity"))]
     pub(crate) fn note(&self, topic: Topic, key: u16, index: usize) -> Option<Note<'i>> {
         let notes = self.section(NOTES).as_chunks::<SIZE>().0;
-        let subject = |note: &[u8; SIZE]| (u8_at(note, 0), u16_at(note, 1));
+        let subject = |note: &[u8; SIZE]| (note[0], u16_at(note, 1));
         let first = notes.partition_point(|note| subject(note) < (topic as u8, key));
         let note = notes
             .get(first.wrapping_add(index))
@@ -122,10 +123,23 @@ impl<'i> Image<'i> {
         self.section(NOTES).as_chunks().0
     }
 
+    /// The `index`th note on `key`.
+    pub(crate) fn note(&self, topic: Topic, key: u16, index: usize) -> Option<Note<'i>> {
+        self.notes(topic, key).nth(index).map(|position| self.note_at(position))
+    }
+
     /// The positions of the notes on `key`.
     pub(crate) fn notes(&self, topic: Topic, key: u16) -> Range<usize> {
         let subject = |note: &[u8; SIZE]| u32::from(note[0]) << 16 | u32::from(u16_at(note, 1));
-        self.narrow(0..self.all_notes().len(), (topic as u32) << 16 | u32::from(key), subject)
+        let wanted = (topic as u32) << 16 | u32::from(key);
+        #[cfg(feature = "fast")]
+        return self.narrow(0..self.all_notes().len(), wanted, subject);
+        #[cfg(not(feature = "fast"))]
+        {
+            let [start, end] = [wanted, wanted + 1]
+                .map(|wanted| self.all_notes().partition_point(|note| subject(note) < wanted));
+            start..end
+        }
     }
 
     /// The note at `position`.
@@ -136,6 +150,7 @@ impl<'i> Image<'i> {
     }
 
     /// The part of `range`, which is in order of `rank`, in which that is `wanted`.
+    #[cfg(feature = "fast")]
     #[inline]
     fn narrow(
         &self,

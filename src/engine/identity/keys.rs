@@ -15,7 +15,7 @@
 use core::ops::Range;
 
 use super::{
-    index::{Draft, Index, set_word, set_words, word},
+    index::{Draft, Index, set_word, set_words, word, write},
     name,
     paths::{self, PARENT, pack, reach},
     references,
@@ -176,8 +176,10 @@ impl Keys {
             return Ok(());
         }
         let target = self.push(memory, index, &[self.depth, outer, scope], fields.len())?;
-        let lengths = fields.map(|field| paths::length(image.note_at(field).bytes));
-        set_word(memory, watch + FIELD_LENGTH, lengths.fold(0, usize::max));
+        if cfg!(feature = "fast") {
+            let lengths = fields.map(|field| paths::length(image.note_at(field).bytes));
+            set_word(memory, watch + FIELD_LENGTH, lengths.fold(0, usize::max));
+        }
         set_word(memory, watch + INNERMOST, target);
         self.horizon = self.horizon.max(horizon(memory, watch));
         Ok(())
@@ -241,17 +243,18 @@ impl Keys {
     }
 
     /// Hands `visit` the watch and the place of each field that leads to the innermost element
-    /// or its `attribute`, from `watch` outwards, until it gives an answer.
-    fn find_in_fields<T>(
+    /// or its `attribute`, from `watch` outwards, and gives the watch at which it says stop.
+    #[cfg_attr(feature = "fast", inline(always))]
+    fn find_in_fields(
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
         (mut watch, attribute): (usize, Option<Labels>),
-        mut visit: impl FnMut(&mut [u8], usize, usize) -> Option<T>,
-    ) -> Option<T> {
+        visit: &mut dyn FnMut(&mut [u8], usize, usize) -> bool,
+    ) -> Option<Watch> {
         let labels = attribute.unwrap_or_else(|| paths::labels_at(memory, self.level));
         while watch != 0 {
-            let is_near = self.depth < horizon(memory, watch);
+            let is_near = !cfg!(feature = "fast") || self.depth < horizon(memory, watch);
             let Range { start, end } = if is_near { notes(memory, watch) } else { 0..0 };
             for field in 1..end.saturating_sub(start) {
                 let (paths, mut link) = (image.note_at(start + field).bytes, watch + INNERMOST);
@@ -260,8 +263,8 @@ impl Keys {
                 }
                 while let Some(target) = self.next_reaching(memory, paths, attribute, link) {
                     let place = target + FIELDS + Field::SIZE * (field - 1);
-                    if let Some(answer) = visit(memory, watch, place) {
-                        return Some(answer);
+                    if visit(memory, watch, place) {
+                        return Some(Watch(watch));
                     }
                     link = target + OUTER;
                 }
@@ -280,7 +283,7 @@ impl Keys {
         attribute: Option<Labels>,
     ) -> Option<Watch> {
         let first = self.is_near_target().then_some(self.constraints)?;
-        self.find_in_fields(image, memory, (first, attribute), |_, watch, _| Some(Watch(watch)))
+        self.find_in_fields(image, memory, (first, attribute), &mut |_, _, _| true)
     }
 
     /// Fills in each field that leads to the innermost element, or its `attribute`, from the first on.
@@ -292,22 +295,22 @@ impl Keys {
         filling: Filling,
         found: &mut Found,
     ) -> Result<(), Violation> {
-        let fault =
-            self.find_in_fields(image, memory, (first, attribute), |memory, watch, place| {
-                let value = match filling {
-                    _ if u8_at(memory, place) != Field::ABSENT => Err("is present more than once"),
-                    Filling::Complex => Err("has no simple value"),
-                    Filling::Nillable(_) if kind(memory, watch) == KEY => {
-                        Err("is a nillable element")
-                    }
-                    Filling::Value(field) | Filling::Nillable(field) => Ok(field),
-                };
-                put(memory, place, value.unwrap_or(Field::NO_VALUE).0);
-                let why = value.err()?;
-                found.set(name(image, constraint(memory, watch)), why.as_bytes());
-                Some(Violation::Field)
-            });
-        fault.map_or(Ok(()), Err)
+        let mut fill_in = |memory: &mut [u8], watch, place| {
+            let why = match &filling {
+                _ if u8_at(memory, place) != Field::ABSENT => "is present more than once",
+                Filling::Complex => "has no simple value",
+                Filling::Nillable(_) if kind(memory, watch) == KEY => "is a nillable element",
+                Filling::Value(field) | Filling::Nillable(field) => {
+                    write(memory, place, &field.0);
+                    return false;
+                }
+            };
+            put(memory, place, [Field::NO_VALUE.0[0]]);
+            found.set(name(image, constraint(memory, watch)), why.as_bytes());
+            true
+        };
+        let fault = self.find_in_fields(image, memory, (first, attribute), &mut fill_in);
+        fault.map_or(Ok(()), |_| Err(Violation::Field))
     }
 
     /// Closes the innermost element, if that leaves nothing to check.
@@ -474,9 +477,12 @@ fn notes(memory: &[u8], watch: usize) -> Range<usize> {
     word(memory, watch + NOTES)..word(memory, watch + NOTES + 4)
 }
 
-/// The first depth that no field of the targets of `watch` can reach.
+/// The first depth that no field of the targets of `watch` can reach. Only `fast` works it out.
 #[inline]
 fn horizon(memory: &[u8], watch: usize) -> usize {
+    if !cfg!(feature = "fast") {
+        return usize::MAX;
+    }
     word(memory, word(memory, watch + INNERMOST)) + word(memory, watch + FIELD_LENGTH) + 1
 }
 

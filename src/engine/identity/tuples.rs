@@ -47,12 +47,15 @@ impl Field {
     ) -> Result<Self, Limit> {
         let canonical = tail(index.drafted(memory, draft), 1);
         let string = as_string(canonical);
-        let short = match string {
-            Some(string) => Self::spelt(STRING, string.len(), 1, string),
-            None => Self::integer(canonical),
+        let mut bytes = [b'0'; Self::SIZE];
+        let spelling = match string {
+            Some(string) => Some((STRING, string.len(), 1, string)),
+            None => as_integer(canonical),
         };
-        if let Some(short) = short {
-            return Ok(short);
+        if let Some((kind, len @ ..Self::SIZE, at, text)) = spelling {
+            (bytes[0], bytes[1]) = (kind | len as u8, if at > 1 { b'-' } else { b'0' });
+            write(&mut bytes, at, text);
+            return Ok(Self(bytes));
         }
         let needs_excerpt = string.is_none();
         let entry = index.intern(memory, draft);
@@ -60,31 +63,9 @@ impl Field {
             let excerpt = index.store_excerpt(memory, text.trim_ascii())?;
             set_word(memory, entry, excerpt);
         }
-        let mut bytes = [ENTRY | 4; Self::SIZE];
+        bytes[0] = ENTRY | 4;
         set_word(&mut bytes, 1, entry);
         Ok(Self(bytes))
-    }
-
-    /// A field of `len` characters, if they fit: `text` at `at`, among minus signs and zeros.
-    fn spelt(kind: u8, len: usize, at: usize, text: &[u8]) -> Option<Self> {
-        (len < Self::SIZE).then(|| {
-            let mut bytes = [b'0'; Self::SIZE];
-            bytes[0] = kind | len as u8;
-            bytes[1] = if at > 1 { b'-' } else { b'0' };
-            write(&mut bytes, at, text);
-            Self(bytes)
-        })
-    }
-
-    fn integer(canonical: &[u8]) -> Option<Self> {
-        let point = Point::from_key(canonical.strip_prefix(&[Builtin::Decimal as u8])?);
-        let (digits, sign) = (point.digits.held, usize::from(point.class == class::NEGATIVE));
-        let places = usize::from(u8::try_from(point.major).ok()?);
-        // In a list, further items follow the digits.
-        if places < digits.len() || !digits.iter().all(u8::is_ascii_digit) {
-            return None;
-        }
-        Self::spelt(INTEGER, sign + places.max(1), 1 + sign, digits)
     }
 
     /// Whether a field that begins with `head` has a value.
@@ -93,9 +74,25 @@ impl Field {
     }
 }
 
+/// How to spell a canonical form, if it is that of one integer: its kind, its length, and the place
+/// and the text of its digits. Before them may be a minus sign, and after them are zeros.
+fn as_integer(canonical: &[u8]) -> Option<(u8, usize, usize, &[u8])> {
+    let point = Point::from_key(of_type(canonical, Builtin::Decimal)?);
+    let (digits, sign) = (point.digits.held, usize::from(point.class == class::NEGATIVE));
+    let places = usize::from(u8::try_from(point.major).ok()?);
+    // In a list, further items follow the digits.
+    let is_integer = digits.len() <= places && digits.iter().all(u8::is_ascii_digit);
+    is_integer.then_some((INTEGER, sign + places.max(1), 1 + sign, digits))
+}
+
+/// The rest of a canonical form, if it begins with `primitive`.
+fn of_type(canonical: &[u8], primitive: Builtin) -> Option<&[u8]> {
+    canonical.split_first().filter(|(first, _)| **first == primitive as u8).map(|(_, rest)| rest)
+}
+
 /// The characters of a canonical form, if it is that of one string.
 fn as_string(canonical: &[u8]) -> Option<&[u8]> {
-    let string = canonical.strip_prefix(&[Builtin::String as u8])?;
+    let string = of_type(canonical, Builtin::String)?;
     string.iter().fold(true, |is_one, &byte| is_one & (byte != 0)).then_some(string)
 }
 

@@ -57,6 +57,11 @@ int main(void) {
     CHECK(image.len == menu_image.len && memcmp(image.bytes, menu_image.bytes, image.len) == 0);
     CHECK(tg_image_free(&image) == TG_OK);
 
+    CHECK(tg_compile_path("menu.dtd", NULL, &image, NULL, 0) == TG_OK);
+    CHECK(image.len == menu_image.len && tg_image_free(&image) == TG_OK);
+    CHECK(tg_compile_path("lost.dtd", NULL, &image, message, sizeof message) == TG_BAD_SCHEMA);
+    CHECK(strstr(message, "lost.dtd") && tg_compile_path(NULL, NULL, &image, NULL, 0) == TG_NULL);
+
     image = menu_image;
     CHECK(tg_image_free(&image) == TG_OK && image.bytes == menu_image.bytes);
     CHECK(tg_image_free(NULL) == TG_NULL && tg_compile(&menu, NULL, NULL, NULL, 0) == TG_NULL);

@@ -42,7 +42,7 @@
 //! | `full` | everything that needs no heap; `docs/firmware.md` lists its parts |
 //! | `alloc` | the compiler and the modules `schema`, `automata` and `questions` |
 //! | `fast` | speed, for more flash, stack and RAM; `alloc` implies it |
-//! | `std` | run-time choice of vector instructions |
+//! | `std` | the module `files`, and the choice of vector instructions at run time |
 //! | `capi` | the C API, which `include/treegate.h` declares |
 //! | `cli` | the command, by default |
 
@@ -74,15 +74,17 @@ mod charset;
 mod compile;
 #[cfg(feature = "capi")]
 mod ffi;
+#[cfg(feature = "std")]
+pub mod files;
 #[cfg(feature = "alloc")]
 mod grammar;
 #[cfg(feature = "alloc")]
 pub mod questions;
 #[cfg(feature = "alloc")]
 pub mod schema;
-
 #[cfg(feature = "alloc")]
-pub use charset::Transcoder;
+mod uri;
+
 #[cfg(feature = "alloc")]
 pub use compile::{CompileError, CompileOptions, Compiled, compile, compile_difference};
 pub use engine::Violation;

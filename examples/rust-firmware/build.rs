@@ -2,16 +2,13 @@
 
 use std::{env, error::Error, fs, path::PathBuf};
 
-use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
-
-const SCHEMA: &str = "../data/menu.dtd";
+use treegate::schema::{ReadOptions, Schema};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let file = Resource::new(SCHEMA, fs::read(SCHEMA)?);
-    let schema = Schema::read(&file, &mut NoFiles, &ReadOptions::default())?;
+    let schema = Schema::from_path("../data/menu.dtd", &ReadOptions::default())?;
     let image = treegate::compile(&schema, &Default::default())?.into_bytes();
     fs::write(PathBuf::from(env::var("OUT_DIR")?).join("menu.tgi"), image)?;
-    println!("cargo::rerun-if-changed={SCHEMA}");
+    schema.files().iter().for_each(|file| println!("cargo::rerun-if-changed={file}"));
 
     // For cortex-m-rt, which looks for memory.x.
     println!("cargo::rustc-link-search={}", env!("CARGO_MANIFEST_DIR"));

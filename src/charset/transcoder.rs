@@ -3,18 +3,23 @@
 //! The validator then sees UTF-8, so its lines and columns are right as they are. Its offsets are
 //! mapped back through a record of the places where the two lengths part.
 
-use alloc::{collections::VecDeque, string::String, vec::Vec};
+#[cfg(any(feature = "std", test))]
+use alloc::string::String;
+use alloc::{collections::VecDeque, vec::Vec};
 use core::fmt;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding};
 
-use super::{Charset, LONGEST_DECLARATION, Signs};
+use super::Charset;
+#[cfg(feature = "std")]
+use super::{LONGEST_DECLARATION, Signs};
 
 /// How many of the latest places are remembered.
 const MOST_SHIFTS: usize = 1 << 17;
 /// No UTF-8 holds this byte, so the validator stops just where the bad bytes were.
 const NOT_UTF_8: u8 = 0xFF;
 /// The names under which the validator decodes a document itself.
+#[cfg(feature = "std")]
 const NATIVE: [&str; 7] =
     ["UTF-8", "UTF8", "UTF-16", "UTF-16LE", "UTF-16BE", "ISO-8859-1", "US-ASCII"];
 
@@ -48,6 +53,7 @@ pub struct Transcoder {
 impl Transcoder {
     /// Whether `head`, the first bytes of a document, is too short for [`Self::for_document`].
     #[must_use]
+    #[cfg(feature = "std")]
     pub fn needs_more(head: &[u8]) -> bool {
         let ascii = head.iter().filter(|byte| (1..0x80).contains(*byte));
         let may_declare = ascii.zip(b"<?xml").all(|(found, wanted)| found == wanted);
@@ -60,6 +66,7 @@ impl Transcoder {
     ///
     /// # Errors
     /// The name of an encoding that is not implemented.
+    #[cfg(feature = "std")]
     pub fn for_document(head: &[u8]) -> Result<Option<Self>, String> {
         let signs = Signs::of(head)?;
         let is_native = |label: &String| NATIVE.iter().any(|it| it.eq_ignore_ascii_case(label));
@@ -94,6 +101,7 @@ impl Transcoder {
 
     /// The offset in the input of `offset` in the UTF-8, unless it is too long ago.
     #[must_use]
+    #[cfg(feature = "std")]
     pub fn original(&self, offset: u64) -> Option<u64> {
         let index = self.shifts.partition_point(|shift| shift.output <= offset).checked_sub(1)?;
         Some(offset.wrapping_sub(self.shifts[index].lead()))

@@ -24,7 +24,7 @@ use super::{
 };
 use crate::{
     CompileOptions,
-    schema::{NoFiles, ReadOptions, Reference, Resolver, Resource, Schema, Severity},
+    schema::{Diagnostic, NoFiles, ReadOptions, Reference, Resolver, Resource, Schema, Severity},
 };
 
 /// A flag of `tg_compile_options`: compile, with a warning, an XML Schema with an ambiguous content
@@ -67,7 +67,7 @@ pub struct tg_compile_options {
     /// Finds a file that the schema includes: fills in `*found` and returns true, or returns false.
     /// `*found` starts as zeros, and what it points to must last until the next call or the end of
     /// `tg_compile`. It must return: no `longjmp`, no exception. By default the schema must stand
-    /// alone: the library itself never opens a file.
+    /// alone; `tg_compile_path` reads from disk.
     pub resolve: Option<
         unsafe extern "C" fn(
             user: *mut c_void,
@@ -108,6 +108,53 @@ pub unsafe extern "C" fn tg_compile(
     message: *mut c_char,
     capacity: usize,
 ) -> tg_status {
+    // SAFETY: the caller's.
+    unsafe {
+        compile_into(image, message, capacity, options, |options, reading| {
+            let schema = resource(arguments::object(schema)?)?;
+            Ok(Schema::read(&schema, &mut Callback(options), reading))
+        })
+    }
+}
+
+/// As `tg_compile`, for the schema in the file at `path`, which is UTF-8. Its includes are read from
+/// disk, and URLs go through the catalogs of `XML_CATALOG_FILES` or the system's. Needs the feature
+/// `std`.
+///
+/// Returns as `tg_compile` does, with `TG_BAD_SCHEMA` for a file that cannot be read, and
+/// `TG_BAD_ARGUMENT` if `options` has a `resolve`.
+///
+/// # Safety
+/// `path` is a C string. The others are as for `tg_compile`.
+#[cfg(feature = "std")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tg_compile_path(
+    path: *const c_char,
+    options: *const tg_compile_options,
+    image: *mut tg_image,
+    message: *mut c_char,
+    capacity: usize,
+) -> tg_status {
+    // SAFETY: the caller's.
+    unsafe {
+        compile_into(image, message, capacity, options, |options, reading| match options.resolve {
+            None => Ok(Schema::from_path(string(path)?, reading)),
+            Some(_) => Err(TG_BAD_ARGUMENT),
+        })
+    }
+}
+
+/// Compiles the schema that `read` gives.
+///
+/// # Safety
+/// As for `tg_compile`.
+unsafe fn compile_into(
+    image: *mut tg_image,
+    message: *mut c_char,
+    capacity: usize,
+    options: *const tg_compile_options,
+    read: impl FnOnce(&tg_compile_options, &ReadOptions) -> Result<Read, tg_status>,
+) -> tg_status {
     // No reference to an output is held while `resolve` runs, since the host may use them there.
     let say = |remark: &str| {
         if !message.is_null() && capacity > 0 {
@@ -122,15 +169,16 @@ pub unsafe extern "C" fn tg_compile(
     status(|| unsafe {
         arguments::output(image)?.write(EMPTY);
         say("")?;
-        let schema = resource(arguments::object(schema)?)?;
         let options = arguments::optional(options)?.copied().unwrap_or_default();
-        let (outcome, remark) = compile(&schema, &read_options(&options)?, &options);
+        let (outcome, remark) = compile(read(&options, &read_options(&options)?)?, &options);
         say(&remark)?;
         let bytes = Box::into_raw(outcome?.into_boxed_slice());
         image.write(tg_image { bytes: bytes.cast(), len: bytes.len(), state: tg_image::OWNED });
         Ok(())
     })
 }
+
+type Read = Result<Schema, Diagnostic>;
 
 /// Releases the bytes of an image from `tg_compile`, and empties it. Any other image is left as it
 /// is. Needs the feature `alloc`.
@@ -156,12 +204,8 @@ pub unsafe extern "C" fn tg_image_free(image: *mut tg_image) -> tg_status {
 const EMPTY: tg_image = tg_image { bytes: ptr::null(), len: 0, state: tg_image::UNCHECKED };
 
 /// The image's bytes, and what there is to say.
-fn compile(
-    schema: &Resource,
-    reading: &ReadOptions,
-    options: &tg_compile_options,
-) -> (Result<Vec<u8>, tg_status>, String) {
-    let schema = match Schema::read(schema, &mut Callback(options), reading) {
+fn compile(schema: Read, options: &tg_compile_options) -> (Result<Vec<u8>, tg_status>, String) {
+    let schema = match schema {
         Ok(schema) => schema,
         Err(error) if error.severity == Severity::Limit => {
             return (Err(TG_LIMIT), error.to_string());

@@ -1,6 +1,7 @@
 //! Reading schemas: text in, automata out.
 //!
 //! Nothing here touches a file or a network. Whatever a schema includes comes from a [`Resolver`].
+//! With the feature `std`, `Schema::from_path` brings one for the file system.
 
 mod diagnostic;
 mod dtd;
@@ -34,8 +35,16 @@ pub(crate) use warnings::Warnings;
 pub struct Schema {
     pub(crate) body: Body,
     warnings: Vec<Diagnostic>,
+    origin: Origin,
+}
+
+/// What a schema was made from.
+#[derive(Clone, Debug, Default)]
+struct Origin {
     /// The target namespaces of an XML Schema's files.
     namespaces: Vec<String>,
+    /// The files on disk.
+    files: Vec<String>,
 }
 
 /// What a schema describes.
@@ -123,7 +132,7 @@ impl Schema {
     }
 
     pub(crate) fn of_grammar(grammar: Grammar, warnings: Vec<Diagnostic>) -> Self {
-        Self { body: Body::Xml(grammar.into()), warnings, namespaces: Vec::new() }
+        Self { body: Body::Xml(grammar.into()), warnings, origin: Origin::default() }
     }
 
     /// This schema for the documents that have `doctype`, and for no others. Its image expands that
@@ -134,13 +143,26 @@ impl Schema {
             Body::Ranked(automaton) => Body::Ranked(automaton.clone()),
             Body::Xml(grammar) => Body::Xml(grammar.with_declarations(&doctype.dtd).into()),
         };
-        Self { body, warnings: self.warnings.clone(), namespaces: self.namespaces.clone() }
+        Self { body, warnings: self.warnings.clone(), origin: self.origin.clone() }
+    }
+
+    /// The files that `from_path` read, catalogs among them: those for a build script to watch.
+    /// Empty for a schema that was read in another way.
+    #[must_use]
+    pub fn files(&self) -> &[String] {
+        &self.origin.files
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn with_files(mut self, files: Vec<String>) -> Self {
+        self.origin.files = files;
+        self
     }
 
     /// Whether this is an XML Schema with a file whose target is `namespace`; empty for none.
     #[must_use]
     pub fn has_namespace(&self, namespace: &str) -> bool {
-        self.namespaces.iter().any(|target| target == namespace)
+        self.origin.namespaces.iter().any(|target| target == namespace)
     }
 
     /// What the reader had to say about a schema that it could use all the same.
@@ -161,7 +183,7 @@ impl Schema {
 
 impl From<Automaton> for Schema {
     fn from(automaton: Automaton) -> Self {
-        Self { body: Body::Ranked(automaton), warnings: Vec::new(), namespaces: Vec::new() }
+        Self { body: Body::Ranked(automaton), warnings: Vec::new(), origin: Origin::default() }
     }
 }
 
@@ -221,7 +243,7 @@ impl<'a> Reading<'a> {
     fn finish(self, mut grammar: Grammar) -> Result<Schema, Diagnostic> {
         roots::restrict(&mut grammar.hedge, &self.options.roots)?;
         let schema = Schema::of_grammar(grammar, self.warnings.into_vec());
-        Ok(Schema { namespaces: self.namespaces, ..schema })
+        Ok(Schema { origin: Origin { namespaces: self.namespaces, files: Vec::new() }, ..schema })
     }
 
     /// See [`Warnings::warn`].

@@ -6,12 +6,11 @@ use std::{
     path::{self, Path, PathBuf},
 };
 
-use treegate::{Format, Image, Memory, Options};
+use treegate::{Format, Image, Memory, Options, files::FileResolver};
 
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
-    files::Files,
     output,
     program::Compiler,
     rules::ANY_RULE,
@@ -64,8 +63,8 @@ impl Compile {
         if output::file(self.output.as_deref()).is_none() {
             refuse_stdout(emit, console)?;
         }
-        let locator = self.compiler.loader.locator()?;
-        let mut files = Files::new(&locator);
+        let catalogs = self.compiler.loader.catalogs()?;
+        let mut files = FileResolver::new(&catalogs);
         let schemas = [self.schema.as_slice(), &self.further].concat();
         let mut program = self.compiler.open(&schemas, self.complement, &mut files, console)?;
         if let Some(excluded) = &self.except {
@@ -74,7 +73,7 @@ impl Compile {
         }
         self.compiler.check_identity(&program)?;
         let image = program.image()?;
-        self.spare_inputs(&files.trail.read)?;
+        self.spare_inputs(files.files())?;
         let name = self
             .name
             .clone()
@@ -85,8 +84,7 @@ impl Compile {
             Emit::Rust => write_rust(out, &image, &name),
         })?;
         if let (Some(depfile), Some(target)) = (&self.depfile, &self.output) {
-            output::stage(Some(depfile), |out| write_rule(out, target, &files.trail.read))?
-                .commit()?;
+            output::stage(Some(depfile), |out| write_rule(out, target, files.files()))?.commit()?;
         }
         result.commit()?;
         Ok(Status::Yes)

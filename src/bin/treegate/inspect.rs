@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use treegate::{Form, Image, Memory};
+use treegate::{Form, Image, Memory, files::FileResolver};
 
 use crate::{
     automata::class::Class,
     compile::memory,
     console::Console,
     failure::{Failure, Outcome, Status},
-    files::Files,
     finding::printable,
     output,
     program::{Compiler, Program},
@@ -36,8 +35,8 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(self, console: &Console) -> Outcome {
-        let locator = self.compiler.loader.locator()?;
-        let mut files = Files::new(&locator);
+        let catalogs = self.compiler.loader.catalogs()?;
+        let mut files = FileResolver::new(&catalogs);
         let schemas = [&[self.schema][..], &self.further].concat();
         let program = self.compiler.open(&schemas, self.complement, &mut files, console)?;
         self.compiler.check_identity(&program)?;

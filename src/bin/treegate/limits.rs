@@ -42,6 +42,7 @@ pub fn advice(message: &str) -> Option<&'static str> {
         ("entities nest", "raise it with --max-entity-depth"),
         ("entities expand", "raise it with --max-expansion"),
         ("files come to", MORE_SCHEMA),
+        ("schema's size", MORE_SCHEMA),
         ("budget", MORE_BUDGET),
     ];
     known.into_iter().find_map(|(words, advice)| message.contains(words).then_some(advice))

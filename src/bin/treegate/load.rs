@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use treegate::{
     Image,
+    files::{Catalogs, FileResolver},
     schema::{ReadOptions, Resource, Schema},
 };
 
 use crate::{
     console::Console,
     failure::Failure,
-    files::{Files, Locator},
     limits::{EntityLimits, SchemaLimits},
 };
 
@@ -47,9 +47,9 @@ impl Loader {
 
     /// Reads the schema at `path` and reports its warnings.
     pub fn schema(&self, path: &Path, console: &Console) -> Result<Schema, Failure> {
-        let locator = self.locator()?;
-        let mut files = Files::new(&locator);
-        let resource = files.open(path)?;
+        let catalogs = self.catalogs()?;
+        let mut files = FileResolver::new(&catalogs);
+        let resource = self.open(path, &mut files)?;
         if is_image(&resource) {
             let name = resource.location;
             let message = format!("`{name}` is an image, for which this is not implemented");
@@ -61,15 +61,24 @@ impl Loader {
     }
 
     /// Reads the schema that `resources` make, and what they include from `files`.
-    pub fn read(&self, resources: &[Resource], files: &mut Files) -> Result<Schema, Failure> {
+    pub fn read(
+        &self,
+        resources: &[Resource],
+        files: &mut FileResolver,
+    ) -> Result<Schema, Failure> {
         let schema = Schema::read_all(resources, files, &self.options());
-        files.within_limit()?;
+        files.check_size()?;
         Ok(schema?)
     }
 
+    /// Reads the whole of a file on the command line.
+    pub fn open(&self, path: &Path, files: &mut FileResolver) -> Result<Resource, Failure> {
+        crate::read::whole(path, files, self.limits.max_schema_size)
+    }
+
     /// The catalogs in force.
-    pub fn locator(&self) -> Result<Locator, Failure> {
-        Locator::new(&self.catalog, self.limits.max_schema_size)
+    pub fn catalogs(&self) -> Result<Catalogs, Failure> {
+        Ok(Catalogs::new(&self.catalog, &self.options())?)
     }
 
     /// The choices that concern the library.

@@ -1,27 +1,21 @@
-//! The `treegate` command: files, catalogs and diagnostics around the library.
+//! The `treegate` command: arguments, streams and diagnostics around the library.
 //!
 //! A command is a struct of arguments with `run(self, &Console) -> Outcome`, in a file of its own.
 
 mod automata;
-mod catalog;
 mod compile;
 mod console;
 mod failure;
-mod files;
 mod finding;
 mod gzip;
 mod inspect;
 mod limits;
 mod load;
-mod markup;
 mod namespaces;
-mod nearby;
 mod output;
 mod program;
-mod reach;
 mod read;
 mod rules;
-mod uri;
 mod validate;
 
 use std::{

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use treegate::{
     CompileOptions, Compiled, Image, compile_difference,
+    files::FileResolver,
     schema::{Resource, Schema},
 };
 
 use crate::{
     console::Console,
     failure::Failure,
-    files::Files,
     load::{Loader, is_image},
     rules::RuleFlags,
 };
@@ -62,12 +62,13 @@ impl Compiler {
         &self,
         paths: &[PathBuf],
         complement: bool,
-        files: &mut Files,
+        files: &mut FileResolver,
         console: &Console,
     ) -> Result<Program, Failure> {
-        let (rules, budget) = (self.rules.gather(files)?, self.loader.limits.budget);
+        let (rules, budget) = (self.rules.gather(&self.loader, files)?, self.loader.limits.budget);
         let has_roots = !self.loader.options().roots.is_empty();
-        let resources: Vec<_> = paths.iter().map(|it| files.open(it)).collect::<Result<_, _>>()?;
+        let resources: Vec<_> =
+            paths.iter().map(|it| self.loader.open(it, files)).collect::<Result<_, _>>()?;
         let schema = match resources.iter().find(|resource| is_image(resource)) {
             Some(image) => {
                 if complement || has_roots || !self.rules.is_empty() || resources.len() > 1 {
@@ -96,10 +97,10 @@ impl Compiler {
         program: Program,
         path: &Path,
         complement: bool,
-        files: &mut Files,
+        files: &mut FileResolver,
         console: &Console,
     ) -> Result<Program, Failure> {
-        let (schema, resource) = match (program, files.open(path)?) {
+        let (schema, resource) = match (program, self.loader.open(path, files)?) {
             (Program::Stored(image), _) => return Err(already_compiled(&image)),
             (_, image) if is_image(&image) => return Err(already_compiled(&image)),
             (Program::Compiled(_, schema), resource) => (schema, resource),

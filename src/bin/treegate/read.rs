@@ -1,11 +1,15 @@
-//! Reading a file whole, within a limit on its size.
+//! The files on the command line: each may be `-` for standard input, and may be gzipped.
 
 use std::{
-    ffi::OsStr,
-    fs::{self, File},
+    fs::File,
     io::{self, Read},
     path::Path,
     sync::atomic::{AtomicBool, Ordering},
+};
+
+use treegate::{
+    files::{self, FileResolver},
+    schema::Resource,
 };
 
 use crate::{
@@ -14,51 +18,9 @@ use crate::{
     limits,
 };
 
-/// Why a file cannot be used.
-#[derive(Clone, Debug)]
-pub struct Unusable {
-    /// The reason, with the file's name.
-    pub message: String,
-    /// Whether a higher limit would help.
-    pub is_too_large: bool,
-}
-
-impl Unusable {
-    /// A reason other than size.
-    pub fn because(message: String) -> Self {
-        Self { message, is_too_large: false }
-    }
-
-    fn of(path: &Path, error: &io::Error) -> Self {
-        Self {
-            message: format!("cannot read `{}`: {error}", name(path)),
-            is_too_large: error.kind() == io::ErrorKind::FileTooLarge,
-        }
-    }
-}
-
-impl From<Unusable> for Failure {
-    fn from(Unusable { message, is_too_large }: Unusable) -> Self {
-        match is_too_large {
-            true => Self::limit(message).help(limits::MORE_SCHEMA),
-            false => Self::trouble(message),
-        }
-    }
-}
-
-/// The name in messages of the input at `path`. Bytes that are not UTF-8 are written as `\xNN`.
+/// The name in messages of the input at `path`.
 pub fn name(path: &Path) -> String {
-    if path == "-" { "<stdin>".into() } else { escape_invalid(path.as_os_str(), "\\x") }
-}
-
-/// `text`, with `prefix` and two hexadecimal digits for each byte that is not UTF-8.
-pub fn escape_invalid(text: &OsStr, prefix: &str) -> String {
-    let mut escaped = String::new();
-    for chunk in text.as_encoded_bytes().utf8_chunks() {
-        escaped += chunk.valid();
-        escaped.extend(chunk.invalid().iter().map(|byte| format!("{prefix}{byte:02X}")));
-    }
-    escaped
+    if path == "-" { "<stdin>".into() } else { files::location(path) }
 }
 
 /// Reserves standard input if `path` is `-`. A second reader would take it for an empty file.
@@ -70,41 +32,30 @@ pub fn claim(path: &Path) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Opens a file that the user named, which may be a pipe, or `-` for standard input.
-pub fn open(path: &Path) -> io::Result<Box<dyn Read>> {
-    Ok(if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
+/// Opens `path` as a stream, which may unpack as far as `limit` allows.
+pub fn stream(path: &Path, limit: Amplification) -> io::Result<Box<dyn Read>> {
+    gzip::unpack(
+        if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) },
+        limit,
+    )
 }
 
-/// Reads what [`open`] opens, if it has at most `most` bytes.
-pub fn any(path: &Path, most: usize) -> Result<Vec<u8>, Unusable> {
-    open(path).and_then(|file| whole(file, 1 << 16, most)).map_err(|it| Unusable::of(path, &it))
-}
-
-/// Reads a file that another file named. Opening a pipe or a device could block, or act.
-pub fn regular(path: &Path, most: usize) -> Result<Vec<u8>, Unusable> {
-    let read = || {
-        let metadata = fs::metadata(path)?;
-        if !metadata.is_file() {
-            return Err(io::Error::other("it is not a regular file"));
-        }
-        if metadata.len() > most as u64 {
-            return Err(too_large());
-        }
-        // The kernel's endless pseudo-files claim to be empty, and are taken at their word.
-        whole(Box::new(File::open(path)?.take(metadata.len())), metadata.len() as usize, most)
+/// Reads all of `path` through `files`, if it unpacks to at most `most` bytes.
+pub fn whole(path: &Path, files: &mut FileResolver, most: usize) -> Result<Resource, Failure> {
+    claim(path)?;
+    let (location, packed): (_, Box<dyn Read>) = if path == "-" {
+        (name(path), Box::new(io::stdin()))
+    } else {
+        let Resource { location, bytes, .. } = files.open(path)?;
+        (location, Box::new(io::Cursor::new(bytes)))
     };
-    read().map_err(|error| Unusable::of(path, &error))
-}
-
-/// All of `file`, unpacked if it is gzip. It likely has `expected` bytes, and may have `most`.
-fn whole(file: Box<dyn Read>, expected: usize, most: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(expected)?;
-    let unpacked = gzip::unpack(file, Amplification::UNLIMITED)?;
-    unpacked.take((most as u64).saturating_add(1)).read_to_end(&mut bytes)?;
-    if bytes.len() > most { Err(too_large()) } else { Ok(bytes) }
-}
-
-fn too_large() -> io::Error {
-    io::Error::new(io::ErrorKind::FileTooLarge, "the limit on a schema's size was reached")
+    gzip::unpack(packed, Amplification::UNLIMITED)
+        .and_then(|reader| reader.take((most as u64).saturating_add(1)).read_to_end(&mut bytes))
+        .map_err(|error| Failure::io("read", &location, &error))?;
+    if bytes.len() > most {
+        let message = format!("cannot read `{location}`: the limit on a schema's size was reached");
+        return Err(Failure::limit(message).help(limits::MORE_SCHEMA));
+    }
+    Ok(Resource::new(location, bytes))
 }

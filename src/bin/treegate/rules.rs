@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use treegate::schema::Rules;
+use treegate::{files::FileResolver, schema::Rules};
 
-use crate::{failure::Failure, files::Files};
+use crate::{failure::Failure, load::Loader};
 
 /// The id of the group of flags that each give a rule.
 pub const ANY_RULE: &str = "rule";
@@ -36,10 +36,10 @@ impl RuleFlags {
     }
 
     /// The rules, with their files read.
-    pub fn gather(&self, files: &mut Files) -> Result<Rules, Failure> {
+    pub fn gather(&self, loader: &Loader, files: &mut FileResolver) -> Result<Rules, Failure> {
         let mut rules = Rules::default();
         for path in &self.rules {
-            rules.file(&files.open(path)?)?;
+            rules.file(&loader.open(path, files)?)?;
         }
         self.forbid.iter().fold(&mut rules, |rules, path| rules.forbid(path));
         self.require.iter().fold(&mut rules, |rules, path| rules.require(path));

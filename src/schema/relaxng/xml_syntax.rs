@@ -285,7 +285,7 @@ impl Parser<'_> {
         let mut target = String::from(href);
         for base in tag.node.ancestors().filter_map(|node| node.attribute(XML_NAMESPACE, "base")) {
             self.count(tag, base.len() + target.len())?;
-            target = uri::join(base, &target);
+            target = crate::uri::join(base, &target);
         }
         self.links.push(Link { offset: tag.offset(), target, namespace: tag.namespace.into() });
         Ok(LinkId(self.links.len() - 1))

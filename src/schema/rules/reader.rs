@@ -54,7 +54,7 @@ impl Reader {
 
     pub fn finish(self) -> Schema {
         let body = self.body.unwrap_or_else(|| Body::Xml(track::anything().into()));
-        Schema { body, warnings: self.warnings, namespaces: Vec::new() }
+        Schema { body, warnings: self.warnings, origin: Default::default() }
     }
 
     /// Reads the declarations that a file begins with.

@@ -25,12 +25,15 @@ pub(super) enum TooLarge {
     Budget,
 }
 
+/// An attribute's name and its default value.
+type AttributeDefault<'d> = (&'d [u8], &'d [u8]);
+
 pub(super) struct Builder<'s, 'd> {
     text: &'s str,
     /// The file's whole DTD, if that was read.
     dtd: Option<&'d Dtd>,
     /// The DTD's defaults, by element.
-    defaults: HashMap<&'d [u8], Vec<(&'d [u8], &'d [u8])>>,
+    defaults: HashMap<&'d [u8], Vec<AttributeDefault<'d>>>,
     pub tree: Tree<'s>,
     /// The innermost open node.
     current: NodeId,

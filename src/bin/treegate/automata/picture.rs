@@ -5,6 +5,7 @@ use std::{fmt::Display, path::PathBuf};
 use serde_json::json;
 use treegate::{
     automata::Tree,
+    files::FileResolver,
     questions::{draw, explain},
 };
 
@@ -12,7 +13,6 @@ use super::{Destination, unreadable};
 use crate::{
     console::Console,
     failure::{Outcome, Status},
-    files::Files,
     load::Loader,
 };
 
@@ -38,7 +38,8 @@ impl Explain {
     pub fn run(self, console: &Console) -> Outcome {
         let budget = self.loader.limits.budget;
         let schema = self.loader.schema(&self.schema, console)?;
-        let document = Files::new(&self.loader.locator()?).open(&self.document)?;
+        let document =
+            self.loader.open(&self.document, &mut FileResolver::new(&self.loader.catalogs()?))?;
         let Some(automaton) = schema.automaton() else {
             let explanation = explain(&schema, &document, budget)?;
             return self.write(explanation.is_accepted(), &explanation, explanation.dot(), console);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use treegate::{
     automata::{Mistyped, Transducer, Tree},
+    files::FileResolver,
     schema::Resource,
 };
 
@@ -12,7 +13,6 @@ use super::{Destination, load, say_no, unreadable};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
-    files::Files,
     limits::SchemaLimits,
     load::Loader,
 };
@@ -127,5 +127,6 @@ impl Typecheck {
 }
 
 fn open(path: &Path, limits: SchemaLimits) -> Result<Resource, Failure> {
-    Files::new(&Loader::within(limits).locator()?).open(path)
+    let loader = Loader::within(limits);
+    loader.open(path, &mut FileResolver::new(&loader.catalogs()?))
 }

@@ -9,11 +9,12 @@ use std::{collections::HashSet, ops::Range, path::Path};
 use memchr::memmem;
 use treegate::{
     Listener, Name, Validator,
+    files::location,
     schema::{Reference, Resource},
 };
 
 use super::input::Input;
-use crate::{files::Files, namespaces::XSI};
+use crate::namespaces::XSI;
 
 /// Where the XML Schema for a namespace is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -57,11 +58,7 @@ impl Hint {
 /// One schema that imports all of `hints`.
 ///
 /// It stands beside `document` and names each file as that does, so the reader finds the same.
-pub fn importing<'h>(
-    hints: impl Iterator<Item = &'h Hint>,
-    document: &Path,
-    files: &mut Files,
-) -> Resource {
+pub fn importing<'h>(hints: impl Iterator<Item = &'h Hint>, document: &Path) -> Resource {
     let escape =
         |text: &str| text.replace('&', "&amp;").replace('<', "&lt;").replace('\'', "&apos;");
     let mut text = String::from(
@@ -74,7 +71,7 @@ pub fn importing<'h>(
         }
         text += &format!("schemaLocation='{}'/>\n", escape(target));
     }
-    let location = files.location(&document.with_file_name("<xsi hints>.xsd"));
+    let location = location(&document.with_file_name("<xsi hints>.xsd"));
     Resource::new(location, text + "</schema>")
 }
 

@@ -8,12 +8,12 @@ use std::{
 };
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use treegate::{Position, Transcoder};
+use treegate::{Position, files::Transcoder};
 
 use crate::{
     failure::{Failure, Status},
     finding::{Finding, Spot},
-    gzip::{self, Amplification},
+    gzip::Amplification,
     read,
 };
 
@@ -48,7 +48,7 @@ impl Input {
     /// Opens `path`, or standard input for `-`, and reads enough to know the encoding.
     pub fn open(path: &Path, limit: Amplification) -> Result<Self, Failure> {
         let name = read::name(path);
-        let reader = read::open(path).and_then(|reader| gzip::unpack(reader, limit));
+        let reader = read::stream(path, limit);
         let mut input = Self {
             reader: reader.map_err(|error| read_failure(&name, &error))?,
             name,

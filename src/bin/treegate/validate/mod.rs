@@ -10,17 +10,18 @@ mod parallel;
 mod progress;
 mod prolog;
 mod stream;
+mod tag;
 mod wording;
 
 use std::{collections::HashSet, num::NonZero, path::PathBuf};
 
 use serde_json::json;
 use treegate::Image;
+use treegate::files::FileResolver;
 
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
-    files::Files,
     finding::{Finding, printable},
     output,
     program::{Compiler, Program},
@@ -96,8 +97,9 @@ enum News {
 impl Validate {
     pub fn run(self, console: &Console) -> Outcome {
         self.documents.iter().try_for_each(|path| read::claim(path))?;
-        let locator = self.compiler.loader.locator()?;
-        let open = || self.compiler.open(&self.schema, false, &mut Files::new(&locator), console);
+        let catalogs = self.compiler.loader.catalogs()?;
+        let open =
+            || self.compiler.open(&self.schema, false, &mut FileResolver::new(&catalogs), console);
         let program =
             (!self.schema.is_empty() || !self.compiler.rules.is_empty()).then(open).transpose()?;
         let image = program.as_ref().map(|program| program.image()).transpose()?;
@@ -110,7 +112,7 @@ impl Validate {
             arguments: &self,
             console,
             image: image.or(self.well_formed.then_some(Image::WELL_FORMED)),
-            schemas: Schemas::new(&self.compiler, &locator, given, &self.allow_read),
+            schemas: Schemas::new(&self.compiler, &catalogs, given, &self.allow_read),
             progress: Progress::new(&self.documents, !console.quiet),
         };
         let workers = match (self.documents.len(), self.jobs) {

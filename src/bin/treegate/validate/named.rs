@@ -8,6 +8,7 @@ use std::{
 
 use treegate::{
     Compiled, Image,
+    files::{Catalogs, Confinement, FileResolver, location},
     schema::{Diagnostic, Doctype, NoFiles, Reference, Resolver, Resource, Schema, Severity},
 };
 
@@ -18,10 +19,8 @@ use super::{
 };
 use crate::{
     failure::{Failure, Status},
-    files::{Files, Locator},
     finding::Finding,
     program::Compiler,
-    reach::Reach,
 };
 
 /// How many compilations are kept. Documents may each bring a DTD of their own.
@@ -38,8 +37,8 @@ pub struct Named {
     xsds: Vec<Xsd>,
     /// An image that accepts any document, and has the entities from the DOCTYPE's files.
     entities: Option<Compiled>,
-    /// The reach under which its files were read, if that mattered.
-    reach: Option<Reach>,
+    /// The confinement under which its files were read, if that mattered.
+    confinement: Option<Confinement>,
 }
 
 /// An XML Schema, with the canonical paths of its files.
@@ -61,7 +60,7 @@ type Slot = Arc<OnceLock<(String, Result<Arc<Named>, Failure>)>>;
 /// Compiles what documents name.
 pub struct Schemas<'a> {
     compiler: &'a Compiler,
-    locator: &'a Locator,
+    catalogs: &'a Catalogs,
     /// The user's schema. A document then names only its entities.
     given: Option<&'a Schema>,
     /// The folders that every document may name files in.
@@ -72,11 +71,11 @@ pub struct Schemas<'a> {
 impl<'a> Schemas<'a> {
     pub fn new(
         compiler: &'a Compiler,
-        locator: &'a Locator,
+        catalogs: &'a Catalogs,
         given: Option<&'a Schema>,
         allowed: &'a [PathBuf],
     ) -> Self {
-        Self { compiler, locator, given, allowed, kept: Mutex::default() }
+        Self { compiler, catalogs, given, allowed, kept: Mutex::default() }
     }
 
     /// Whether the user's schema is compiled again for a document that has entities in files.
@@ -86,14 +85,15 @@ impl<'a> Schemas<'a> {
 
     /// The images for what `input` names.
     pub fn get(&self, naming: &Naming, input: &Input) -> Result<Arc<Named>, Failure> {
-        let reach = self.reach(input);
-        let compile = || self.compile(naming, input, &reach).map(Arc::new);
+        let confinement = self.confinement(input);
+        let compile = || self.compile(naming, input, &confinement).map(Arc::new);
         let slot = self.slot(self.key(naming, &input.path));
         let (first, named) = slot.get_or_init(|| (input.name.clone(), compile()));
         // Findings with places in the document that came first are of no use to another.
         let is_general = named.as_ref().is_ok_and(|named| {
             let mut spots = named.warnings.iter().flat_map(|warning| &warning.spots);
-            spots.all(|spot| spot.file != *first) && named.reach.iter().all(|it| *it == reach)
+            spots.all(|spot| spot.file != *first)
+                && named.confinement.iter().all(|it| *it == confinement)
         });
         if is_general || *first == input.name { named.clone() } else { compile() }
     }
@@ -101,9 +101,9 @@ impl<'a> Schemas<'a> {
     /// Whether `hint` would add to `named`. It does not if its file has been read, nor if it has
     /// none and its namespace is there already: parts of documents often repeat a URL.
     pub fn is_new(&self, hint: &Hint, named: &Named, input: &Input) -> bool {
-        let reach = self.reach(input);
-        let mut files = Files::within(&reach, self.locator);
-        let base = files.location(&input.path);
+        let confinement = self.confinement(input);
+        let mut files = FileResolver::confined(self.catalogs, &confinement);
+        let base = location(&input.path);
         let file = files.locate(hint.reference(&base)).ok().and_then(|it| it.canonicalize().ok());
         !named.xsds.iter().all(|xsd| {
             xsd.schema.has_namespace(&hint.namespace)
@@ -111,17 +111,17 @@ impl<'a> Schemas<'a> {
         })
     }
 
-    fn reach(&self, input: &Input) -> Reach {
+    fn confinement(&self, input: &Input) -> Confinement {
         match self.given {
-            Some(_) => Reach::only(self.allowed),
-            None => Reach::new(&input.path, self.allowed),
+            Some(_) => Confinement::only(self.allowed),
+            None => Confinement::around(&input.path, self.allowed),
         }
     }
 
     /// A text that is the same for two documents only if their schemas are.
     fn key(&self, naming: &Naming, document: &Path) -> String {
-        let mut files = Files::new(self.locator);
-        let base = &files.location(document);
+        let mut files = FileResolver::new(self.catalogs);
+        let base = &location(document);
         let mut locate = |reference| files.locate(reference).ok();
         let doctype = naming.doctype.as_ref().map(|DoctypeText { declaration, markup, .. }| {
             let subset = match markup.split('"').collect::<Vec<_>>()[..] {
@@ -148,11 +148,16 @@ impl<'a> Schemas<'a> {
         kept.entry(key).or_default().clone()
     }
 
-    fn compile(&self, naming: &Naming, input: &Input, reach: &Reach) -> Result<Named, Failure> {
-        let mut files = Files::within(reach, self.locator);
+    fn compile(
+        &self,
+        naming: &Naming,
+        input: &Input,
+        confinement: &Confinement,
+    ) -> Result<Named, Failure> {
+        let files = FileResolver::confined(self.catalogs, confinement);
         let mut compilation = Compilation {
             compiler: self.compiler,
-            base: files.location(&input.path),
+            base: location(&input.path),
             document: &input.path,
             files,
             doctype: None,
@@ -163,8 +168,11 @@ impl<'a> Schemas<'a> {
             None => compilation.all(naming),
         };
         let Compilation { files, named, .. } = compilation;
-        files.within_limit()?;
-        outcome.map(|()| Named { reach: files.depends_on_reach.then(|| reach.clone()), ..named })
+        files.check_size()?;
+        outcome.map(|()| Named {
+            confinement: files.depends_on_confinement().then(|| confinement.clone()),
+            ..named
+        })
     }
 }
 
@@ -174,7 +182,7 @@ struct Compilation<'a> {
     document: &'a Path,
     /// The document's location, for references from it.
     base: String,
-    files: Files<'a>,
+    files: FileResolver<'a>,
     /// The entities and defaults that each image needs.
     doctype: Option<Doctype>,
     named: Named,
@@ -201,7 +209,7 @@ impl Compilation<'_> {
         }
         let inner = &naming.inner_hints;
         for model in &naming.models {
-            let start = self.files.trail.read.len();
+            let start = self.files.files().len();
             let mut resources = vec![self.model(model)?];
             if model.is_xsd && !inner.is_empty() {
                 resources.push(self.importing(inner.iter())?);
@@ -209,7 +217,7 @@ impl Compilation<'_> {
             self.read(format!("the xml-model `{}`", model.href), &resources, model.is_xsd, start)?;
         }
         if !naming.hints.is_empty() {
-            let start = self.files.trail.read.len();
+            let start = self.files.files().len();
             let resource = self.importing(naming.hints.iter().chain(inner))?;
             self.read("the xsi: schema location".into(), &[resource], true, start)?;
         }
@@ -261,7 +269,7 @@ impl Compilation<'_> {
         for hint in hints.clone() {
             self.files.resolve(hint.reference(&self.base)).map_err(Failure::trouble)?;
         }
-        Ok(hints::importing(hints, self.document, &mut self.files))
+        Ok(hints::importing(hints, self.document))
     }
 
     /// Adds the schema of `resources`, whose files are those of the trail from `start` on.
@@ -276,7 +284,7 @@ impl Compilation<'_> {
         self.named.warnings.extend(schema.warnings().iter().map(Finding::from));
         self.add(name, &schema)?;
         if is_xsd {
-            let read = self.files.trail.read[start..].iter();
+            let read = self.files.files()[start..].iter();
             let files = read.filter_map(|path| path.canonicalize().ok()).collect();
             self.named.xsds.push(Xsd { schema, files });
         }

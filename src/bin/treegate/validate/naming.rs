@@ -1,7 +1,6 @@
 //! What the top of a document names: a DOCTYPE, `xml-model` instructions and `xsi:` hints.
 
-use super::{hints::Hint, prolog::Prolog};
-use crate::markup;
+use super::{hints::Hint, prolog::Prolog, tag::Tag};
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema";
 const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
@@ -78,8 +77,8 @@ impl Naming {
             }
         }
         let head = prolog.length.map(|length| &text[..length]);
-        if let Some(root) = head.filter(|head| head.contains(Hint::MARK)).and_then(markup::root) {
-            for (namespace, local, value) in root.attributes() {
+        if let Some(root) = head.filter(|head| head.contains(Hint::MARK)).and_then(Tag::root) {
+            for [namespace, local, value] in &root.attributes {
                 naming.hints.extend(Hint::parse(namespace, local, value, &mut warn));
             }
         }
@@ -107,7 +106,7 @@ impl DoctypeText {
 impl Model {
     /// The instruction with these pseudo-attributes, if it is to be followed.
     fn parse(data: &str, group: &str) -> Result<Self, Skipped> {
-        let tag = markup::root(&format!("<xml-model {data}/>")).ok_or(Skipped::Malformed)?;
+        let tag = Tag::root(&format!("<xml-model {data}/>")).ok_or(Skipped::Malformed)?;
         let own_group = tag.attribute("group").unwrap_or_default();
         if own_group != group {
             return Err(Skipped::Group(own_group.into()));

@@ -1,6 +1,8 @@
 //! A first look at the top of a document, to see which schemas it names.
 //!
 //! This only finds where things begin and end. Whether they are well-formed is the decoder's to say.
+//! It is a scanner of its own because the decoder reports neither instructions nor the extent of a
+//! DOCTYPE, and every firmware would pay for that in flash.
 
 /// The parts of a document up to the end of its root's start tag.
 #[derive(Debug, Default, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::{
 };
 
 /// The file that `path` names on a file system that ignores letter case, as Windows' does.
-pub fn in_other_case(path: &Path) -> Option<PathBuf> {
+pub(super) fn in_other_case(path: &Path) -> Option<PathBuf> {
     let mut found = PathBuf::new();
     for component in path.components() {
         match component {
@@ -18,7 +18,7 @@ pub fn in_other_case(path: &Path) -> Option<PathBuf> {
 }
 
 /// The file beside `base` that has the last name in `target`, be that a URL or any system's path.
-pub fn beside(base: &Path, target: &str) -> Option<PathBuf> {
+pub(super) fn beside(base: &Path, target: &str) -> Option<PathBuf> {
     let name = target.split(['?', '#']).next()?.rsplit(['/', '\\']).next()?;
     entry(base.parent()?, name.as_ref()).filter(|found| found.is_file() && found != base)
 }

@@ -1,17 +1,23 @@
-//! Which files a document may have the command read.
+//! Which files a document may name.
 //!
 //! Messages quote what was read, so a document that could name any file could have it printed.
 
-use std::path::{self, Path, PathBuf};
+use std::{
+    format,
+    path::{Path, PathBuf, absolute},
+    string::String,
+    vec::Vec,
+};
 
-use crate::uri;
+use super::path::without_dots;
 
 /// The files that are taken for parts of a schema, and so for no secret, wherever they are.
 const SCHEMA_EXTENSIONS: [&str; 6] = ["dtd", "ent", "mod", "rnc", "rng", "xsd"];
 
-/// Where files may be read.
+/// Where a [`FileResolver`](super::FileResolver) may read for a document that is not trusted. A
+/// file counts as being where its symbolic links lead.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Reach {
+pub struct Confinement {
     /// Any file in or below these.
     folders: Vec<PathBuf>,
     /// The folder above the document's. Documents share entities as `../common/notice.xml`.
@@ -20,9 +26,12 @@ pub struct Reach {
     has_schemas: bool,
 }
 
-impl Reach {
-    /// The folder of `document`, that of the file it links to, and those that the user `allowed`.
-    pub fn new(document: &Path, allowed: &[PathBuf]) -> Self {
+impl Confinement {
+    /// For a `document` that names its own schema. It may name what is in or below its folder and
+    /// those `allowed`, `.xml` files directly in a folder beside its own, and any file with the
+    /// extension of a schema.
+    #[must_use]
+    pub fn around(document: &Path, allowed: &[PathBuf]) -> Self {
         let names = [spelt(document), real(document)];
         let own = names.iter().filter_map(|name| name.parent());
         let folders: Vec<_> = own.map(PathBuf::from).chain(allowed.iter().cloned()).collect();
@@ -31,18 +40,19 @@ impl Reach {
     }
 
     /// These folders and nothing else, for a document that is not trusted to name its schema.
+    #[must_use]
     pub fn only(folders: &[PathBuf]) -> Self {
         let folders = folders.iter().flat_map(|folder| [spelt(folder), real(folder)]).collect();
         Self { folders, project: None, has_schemas: false }
     }
 
     /// Whether `path` may be read whichever folders are allowed.
-    pub fn always_holds(&self, path: &Path) -> bool {
+    pub(super) fn always_allows(&self, path: &Path) -> bool {
         self.has_schemas && is_schema(path)
     }
 
     /// Why `path` may not be read, and what to do.
-    pub fn refusal(&self, path: &Path) -> String {
+    pub(super) fn refusal(&self, path: &Path) -> String {
         let place = match self.has_schemas {
             true => "the document's folder and not named like a schema",
             false => "the folders that are allowed",
@@ -55,7 +65,7 @@ impl Reach {
     }
 
     /// Whether `path` is in one of the folders, or is XML in a folder beside the document's.
-    pub fn holds(&self, path: &Path) -> bool {
+    pub(super) fn allows(&self, path: &Path) -> bool {
         let path = real(path);
         self.folders.iter().any(|folder| path.starts_with(folder)) || self.is_neighbour(&path)
     }
@@ -85,5 +95,5 @@ fn real(path: &Path) -> PathBuf {
 }
 
 fn spelt(path: &Path) -> PathBuf {
-    uri::without_dots(&path::absolute(path).unwrap_or_else(|_| path.into()))
+    without_dots(&absolute(path).unwrap_or_else(|_| path.into()))
 }

@@ -5,20 +5,23 @@
 use std::{
     cmp::Reverse,
     collections::{HashMap, HashSet},
+    fmt::Display,
+    format,
     path::PathBuf,
+    string::{String, ToString},
     sync::{Arc, Mutex, PoisonError},
+    vec,
+    vec::Vec,
 };
 
-use crate::{
-    markup::{self, Tag},
-    read::{self, Unusable},
-    uri,
+use super::{path, read};
+use crate::schema::{
+    Diagnostic, ReadOptions, Resource, Severity, Source,
+    xml::{Node, Xml},
 };
+use crate::{event::XML_NAMESPACE, uri};
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
-const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
-/// The format has no groups in groups, but a few levels are put up with.
-const MAX_GROUP_DEPTH: usize = 16;
 
 /// What an entry is looked up by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,34 +83,34 @@ struct Catalog {
 
 /// The catalog files that have been asked for, by URI, and why any could not be used.
 #[derive(Debug)]
-pub struct Catalogs {
-    loaded: Mutex<HashMap<String, Result<Arc<Catalog>, Unusable>>>,
+pub(super) struct CatalogFiles {
+    loaded: Mutex<HashMap<String, Result<Arc<Catalog>, Diagnostic>>>,
     /// The most bytes in one file.
     limit: usize,
 }
 
 /// What look-ups came across.
 #[derive(Debug, Default)]
-pub struct Trail {
+pub(super) struct Trail {
     /// The catalog files that were used.
     pub read: Vec<PathBuf>,
     /// Why others were passed over, as section 8 asks.
-    pub faults: Vec<Unusable>,
+    pub faults: Vec<Diagnostic>,
 }
 
-impl Catalogs {
+impl CatalogFiles {
     /// No catalogs yet. Each may have `limit` bytes.
-    pub fn new(limit: usize) -> Self {
+    pub(super) fn new(limit: usize) -> Self {
         Self { loaded: Mutex::default(), limit }
     }
 
-    /// Why the catalog at `location` cannot be used, if it cannot.
-    pub fn fault(&self, location: &str) -> Option<Unusable> {
-        self.load(location).err()
+    /// Fails if the catalog at `location` cannot be used.
+    pub(super) fn check(&self, location: &str) -> Result<(), Diagnostic> {
+        self.load(location).map(drop)
     }
 
     /// Resolves an external identifier (section 7.1) through the catalogs in `list`.
-    pub fn external_id(
+    pub(super) fn external_id(
         &self,
         list: &[String],
         public: Option<&str>,
@@ -126,7 +129,12 @@ impl Catalogs {
     }
 
     /// Resolves a URI reference (section 7.2) through the catalogs in `list`.
-    pub fn uri(&self, list: &[String], reference: &str, trail: &mut Trail) -> Option<String> {
+    pub(super) fn uri(
+        &self,
+        list: &[String],
+        reference: &str,
+        trail: &mut Trail,
+    ) -> Option<String> {
         match unwrap_urn(reference) {
             Some(public) => self.external_id(list, Some(&public), None, trail),
             None => self.search(list, vec![(Key::Uri, normalize(Key::Uri, reference))], trail),
@@ -142,7 +150,7 @@ impl Catalogs {
         let mut pending: Vec<String> = list.iter().rev().cloned().collect();
         let mut seen = HashSet::new();
         while let Some(location) = pending.pop() {
-            let path = uri::to_file(&location);
+            let path = path::from_uri(&location);
             // Links can give a file endless names. After a delegation it is asked something else.
             let real = path.as_ref().and_then(|path| path.canonicalize().ok());
             if real.is_some_and(|real| !seen.insert((real, ids.len()))) {
@@ -175,7 +183,7 @@ impl Catalogs {
         None
     }
 
-    fn load(&self, location: &str) -> Result<Arc<Catalog>, Unusable> {
+    fn load(&self, location: &str) -> Result<Arc<Catalog>, Diagnostic> {
         let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         let read = || Catalog::read(location, self.limit).map(Arc::new);
         loaded.entry(location.into()).or_insert_with(read).clone()
@@ -183,48 +191,50 @@ impl Catalogs {
 }
 
 impl Catalog {
-    fn read(location: &str, limit: usize) -> Result<Self, Unusable> {
-        let fault = |why: &str| {
-            Unusable::because(format!("the catalog `{location}` cannot be used: {why}"))
+    fn read(location: &str, limit: usize) -> Result<Self, Diagnostic> {
+        let fault = |why: &dyn Display| {
+            let message = format!("the catalog `{location}` cannot be used: {why}");
+            Diagnostic::new(Severity::Unreadable, message)
         };
-        let path = uri::to_file(location).ok_or_else(|| fault("it is not a local file"))?;
-        let tags = markup::tags(&read::regular(&path, limit)?).map_err(|why| fault(&why))?;
-        if !tags.first().is_some_and(|root| root.namespace == NAMESPACE && root.local == "catalog")
-        {
+        let path = path::from_uri(location).ok_or_else(|| fault(&"it is not a local file"))?;
+        let resource = Resource::new(location, read::regular(&path, limit)?);
+        let source = Source::decode(&resource).map_err(|why| fault(&why))?;
+        let xml = Xml::parse(&source, None, &ReadOptions::default()).map_err(|why| fault(&why))?;
+        if (xml.root().namespace(), xml.root().name()) != (NAMESPACE, "catalog") {
             return Err(fault(&format!("its root is not `catalog` in the namespace {NAMESPACE}")));
         }
         let mut catalog = Self::default();
-        // The base and the preference inside the root and each open group. No other element adds
-        // any, so all that it holds is ignored.
-        let mut scopes = vec![(location.to_owned(), true)];
-        for tag in &tags {
-            scopes.truncate(tag.depth + 1);
-            let scope = scopes.get(tag.depth).filter(|_| tag.namespace == NAMESPACE);
-            let Some((base, prefers_public)) = scope else { continue };
-            let base = uri::join(base, tag.attribute_in(XML_NAMESPACE, "base").unwrap_or_default());
-            if tag.depth > 0 && tag.local != "group" {
-                catalog.add(tag, &base, *prefers_public);
-            } else if tag.depth > MAX_GROUP_DEPTH {
-                return Err(fault(&format!("groups nest more than {MAX_GROUP_DEPTH} deep")));
-            } else {
-                let prefers_public = match tag.attribute("prefer").map(str::trim_ascii) {
-                    Some("public") => true,
-                    Some("system") => false,
-                    _ => *prefers_public,
-                };
-                scopes.push((base, prefers_public));
-            }
-        }
+        catalog.add_group(xml.root(), location, true);
         Ok(catalog)
     }
 
-    fn add(&mut self, tag: &Tag, base: &str, prefers_public: bool) {
-        let target = |attribute| tag.attribute(attribute).map(|target| uri::join(base, target));
-        if tag.local == "nextCatalog" {
+    /// Adds the entries of the root or a `group`, which inherits `base` and the preference.
+    fn add_group(&mut self, group: Node<'_>, base: &str, prefers_public: bool) {
+        let base_of = |node: Node<'_>, outer: &str| {
+            uri::merge(outer, node.attribute(XML_NAMESPACE, "base").unwrap_or_default())
+        };
+        let base = base_of(group, base);
+        let prefers_public = match group.attribute("", "prefer").map(str::trim_ascii) {
+            Some("public") => true,
+            Some("system") => false,
+            _ => prefers_public,
+        };
+        for child in group.children().filter(|child| child.namespace() == NAMESPACE) {
+            match child.name() {
+                "group" => self.add_group(child, &base, prefers_public),
+                _ => self.add(child, &base_of(child, &base), prefers_public),
+            }
+        }
+    }
+
+    fn add(&mut self, tag: Node<'_>, base: &str, prefers_public: bool) {
+        let target =
+            |attribute| tag.attribute("", attribute).map(|target| uri::merge(base, target));
+        if tag.name() == "nextCatalog" {
             self.next.extend(target("catalog"));
         } else if let Some(&(_, key, rule, from, to)) =
-            ENTRY_TYPES.iter().find(|t| t.0 == tag.local)
-            && let (Some(pattern), Some(target)) = (tag.attribute(from), target(to))
+            ENTRY_TYPES.iter().find(|t| t.0 == tag.name())
+            && let (Some(pattern), Some(target)) = (tag.attribute("", from), target(to))
         {
             let pattern = normalize(key, pattern);
             self.entries.push(Entry { key, rule, pattern, target, prefers_public });

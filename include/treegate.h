@@ -326,7 +326,7 @@ typedef struct tg_compile_options {
   // Finds a file that the schema includes: fills in `*found` and returns true, or returns false.
   // `*found` starts as zeros, and what it points to must last until the next call or the end of
   // `tg_compile`. It must return: no `longjmp`, no exception. By default the schema must stand
-  // alone: the library itself never opens a file.
+  // alone; `tg_compile_path` reads from disk.
   bool (*resolve)(void *user, const struct tg_reference *reference, struct tg_resource *found);
   // Passed to `resolve`.
   void *user;
@@ -577,6 +577,21 @@ tg_status tg_compile(const struct tg_resource *schema,
                      struct tg_image *image,
                      char *message,
                      size_t capacity);
+
+// As `tg_compile`, for the schema in the file at `path`, which is UTF-8. Its includes are read from
+// disk, and URLs go through the catalogs of `XML_CATALOG_FILES` or the system's. Needs the feature
+// `std`.
+//
+// Returns as `tg_compile` does, with `TG_BAD_SCHEMA` for a file that cannot be read, and
+// `TG_BAD_ARGUMENT` if `options` has a `resolve`.
+//
+// # Safety
+// `path` is a C string. The others are as for `tg_compile`.
+tg_status tg_compile_path(const char *path,
+                          const struct tg_compile_options *options,
+                          struct tg_image *image,
+                          char *message,
+                          size_t capacity);
 
 // Releases the bytes of an image from `tg_compile`, and empties it. Any other image is left as it
 // is. Needs the feature `alloc`.

@@ -72,12 +72,16 @@ pub mod automata;
 mod charset;
 #[cfg(feature = "alloc")]
 mod compile;
+#[cfg(feature = "alloc")]
+mod datatype;
 #[cfg(feature = "capi")]
 mod ffi;
 #[cfg(feature = "std")]
 pub mod files;
 #[cfg(feature = "alloc")]
 mod grammar;
+#[cfg(feature = "alloc")]
+mod notation;
 #[cfg(feature = "alloc")]
 pub mod questions;
 #[cfg(feature = "alloc")]

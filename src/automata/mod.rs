@@ -21,80 +21,29 @@
 //! Whatever can explode takes a [`Budget`] and fails with [`OverBudget`]. Nothing recurses on the
 //! depth of a tree, and the same input always gives the same output.
 
+mod base;
 pub(crate) mod hedge;
+pub(crate) mod ranked;
 
-// What automata and trees are.
-mod alphabet;
-mod automaton;
-mod budget;
-mod run;
-mod term;
-mod tree;
-
-// What the constructions are made with.
-mod beside;
-mod bits;
-mod forest;
-mod group;
-mod hitting;
-mod partition;
-mod powerset;
-mod tables;
-mod tiles;
-
-// The constructions.
-mod combine;
-mod complement;
-mod conflux;
-mod cover;
-mod decompose;
-mod determinize;
-mod difference;
-mod epsilon;
-mod exchange;
-mod fooling;
-mod inclusion;
-mod intersection;
-mod minimize;
-mod smallest;
-mod top_down;
-mod trim;
-
-// Other ways to describe a language, and transducers.
-pub(crate) mod alternating;
-mod backtrack;
-mod elimination;
-pub(crate) mod expression;
-pub(crate) mod logic;
-mod preimage;
-pub(crate) mod transducer;
-pub(crate) mod walking;
-
-// Questions about a language or a tree.
-mod census;
-mod dot;
-mod game;
-mod sample;
-mod violations;
-
-pub use alphabet::{Alphabet, AlphabetError, Symbol};
-pub(crate) use alphabet::{ends_name, is_control};
-pub use automaton::{Automaton, Builder, Rule, State};
-pub(crate) use budget::Meter;
-pub use budget::{Budget, OverBudget};
-pub use combine::CombineError;
-pub use decompose::TopDownUnion;
-pub(crate) use dot::{STYLE, escaped};
-pub use exchange::Conflict;
-pub use game::Strategy;
-pub use preimage::Mistyped;
-pub use sample::Sampler;
-pub use term::TermError;
-pub use top_down::TopDown;
-pub use transducer::Transducer;
-pub use tree::Tree;
-pub use violations::{Conflux, Confluxes};
-pub(crate) use {
-    combine::align, complement::complement_bottom_up, intersection::intersection,
+// Terms are read in `notation`. This path is a promise.
+pub use crate::notation::term::TermError;
+pub(crate) use base::budget::Meter;
+pub use base::budget::{Budget, OverBudget};
+pub use ranked::alphabet::{Alphabet, AlphabetError, Symbol};
+pub(crate) use ranked::alphabet::{ends_name, is_control};
+pub use ranked::automaton::{Automaton, Builder, Rule, State};
+pub use ranked::boolean::CombineError;
+pub use ranked::complement::game::Strategy;
+pub use ranked::sample::Sampler;
+pub use ranked::top_down::TopDown;
+pub use ranked::top_down::exchange::Conflict;
+pub use ranked::top_down::union::TopDownUnion;
+pub use ranked::top_down::violations::{Conflux, Confluxes};
+pub use ranked::transducer::Transducer;
+pub use ranked::transducer::preimage::Mistyped;
+pub use ranked::tree::Tree;
+pub(crate) use ranked::{
+    boolean::{align, intersection::intersection},
+    complement::complement_bottom_up,
     minimize::minimize,
 };

@@ -3,7 +3,6 @@
 //! The structure is a hedge automaton. Beside it stands what no tree automaton can say: the
 //! meaning of values, identity constraints, and a DTD's additions to the document.
 
-pub(crate) mod datatype;
 mod import;
 mod preset;
 
@@ -20,7 +19,7 @@ pub(crate) struct Grammar {
     /// The structure.
     pub hedge: Hedge,
     /// What the values in the structure mean.
-    pub datatypes: datatype::Datatypes,
+    pub datatypes: crate::datatype::Datatypes,
     /// The identity constraints, which element types refer to by index.
     pub constraints: Vec<Constraint>,
     /// Present for a DTD, whose names are matched as written and not by namespace.

@@ -1,7 +1,10 @@
 //! What an element's default or fixed value makes of a datatype (XML Schema's cvc-elt.5).
 
-use super::datatype::{Builtin, DatatypeError, Datatypes, Nowhere};
-use crate::{automata::hedge::ValueId, event::Context};
+use crate::{
+    automata::hedge::ValueId,
+    datatype::{Builtin, DatatypeError, Datatypes, Nowhere},
+    event::Context,
+};
 
 impl Datatypes {
     /// The texts that are valid for `of` in an element whose value is `text`, if there are any.

@@ -2,13 +2,14 @@
 
 use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 
-use super::{NoAnswer, derive::VISIT, grammar};
+use super::{NoAnswer, grammar, model::derivatives::VISIT};
 use crate::{
     automata::{
-        Budget, Meter, OverBudget, STYLE, escaped,
+        Budget, Meter, OverBudget,
         hedge::{Expr, ExprId, NameSet, Pool, TypeId, UNBOUNDED, ValueId},
     },
     grammar::Grammar,
+    notation::dot::{STYLE, escaped},
     schema::Schema,
 };
 

@@ -5,26 +5,14 @@
 //! through the validator first.
 
 // What the answers are made with.
-mod derive;
-mod document;
-mod forms;
-mod grow;
-mod judge;
-mod names;
-mod repair;
-mod values;
 
 // The questions.
 mod draw;
 mod explain;
-mod explore;
-mod identity;
 mod inclusion;
+mod model;
 mod sample;
-mod script;
-mod search;
-mod simulation;
-mod spoil;
+mod validation;
 
 // `Tree::read`, for the questions about ranked trees.
 mod tree;

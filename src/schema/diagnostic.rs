@@ -3,7 +3,7 @@
 use alloc::{string::String, vec::Vec};
 use core::fmt;
 
-use crate::{grammar::datatype::DatatypeError, message::Message};
+use crate::{datatype::DatatypeError, message::Message};
 
 /// The kind of a [`Diagnostic`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,14 +4,17 @@
 //! items' keys with a zero byte between them.
 
 use super::{
-    Builtin, Families, Values, atom,
+    Builtin, Families, Values,
+    atom::{
+        self, number,
+        point::class,
+        round::{Format, round},
+        scan::Scan,
+        space, text,
+    },
     builtin::Scanner,
-    number, pattern,
-    point::class,
-    round::{Format, round},
-    scan::Scan,
+    pattern,
     section::Record,
-    space, text,
 };
 use crate::{bytes::tail, chars::is_space, event::Context};
 

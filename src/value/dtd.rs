@@ -2,8 +2,7 @@
 
 use super::{
     Builtin, Mismatch, Values,
-    section::{Record, Rule},
-    table::Table,
+    section::{Record, Rule, table::Table},
 };
 use crate::{
     chars::{fits_name, next_char},

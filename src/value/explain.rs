@@ -2,8 +2,7 @@
 
 use super::{
     Builtin, Families, Values,
-    section::{Record, Rule, Step, tag},
-    table::Table,
+    section::{Record, Rule, Step, table::Table, tag},
 };
 use crate::{event::Limit, message::Message};
 

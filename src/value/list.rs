@@ -4,11 +4,11 @@
 //! edges names the step of the item's choice from which a token must be accepted.
 
 use super::{
-    Mismatch, Values, atom,
+    Mismatch, Values,
+    atom::{self, space},
     choice::{decide, state_at},
     pattern,
     section::{Record, Rule, Step, WhiteSpace},
-    space,
 };
 use crate::{
     bytes::{array_at, put, u8_at, u16_at},

@@ -13,28 +13,17 @@
 //! A check keeps its state in scratch bytes whose number depends on the schema alone. A whole text
 //! is checked as a stream of one piece, unless a shortcut is sure that it is valid.
 
-mod atom;
+pub(crate) mod atom;
 pub(crate) mod builtin;
-mod calendar;
 mod canonical;
 mod choice;
 mod dtd;
-mod duration;
 mod explain;
 mod families;
-pub(crate) mod library;
 pub(crate) mod list;
-pub(crate) mod number;
 pub(crate) mod pattern;
-pub(crate) mod point;
 mod quick;
-pub(crate) mod round;
-pub(crate) mod scan;
 pub(crate) mod section;
-pub(crate) mod space;
-pub(crate) mod state_set;
-pub(crate) mod table;
-mod text;
 
 pub(crate) use builtin::Builtin;
 pub(crate) use explain::Mismatch;
@@ -42,8 +31,7 @@ pub(crate) use families::Families;
 
 use crate::{bytes::u16_at, event::Context};
 use choice::{decide, state_at};
-use section::{Record, Step, tag};
-use table::Table;
+use section::{Record, Step, table::Table, tag};
 
 /// Whether there is more than a DTD needs.
 const HAS_DATATYPES: bool = Families::DATATYPES.are_built();
@@ -87,7 +75,7 @@ impl<'i> Values<'i> {
 
     /// The bytes of scratch that any one check needs. With fewer, its outcome is a limit.
     pub(crate) fn scratch_size(self) -> usize {
-        let for_xsi_type = if cfg!(feature = "xsi") { library::LARGEST_STATE } else { 0 };
+        let for_xsi_type = if cfg!(feature = "xsi") { section::library::LARGEST_STATE } else { 0 };
         self.own_scratch_size().max(for_xsi_type)
     }
 
@@ -225,7 +213,7 @@ impl<'i> Values<'i> {
     ) {
         let mut tokens = |builtin: Option<Builtin>, text: &[u8]| {
             if let Some(role) = builtin.and_then(Builtin::role) {
-                space::words(text).for_each(|token| each(role, token));
+                atom::space::words(text).for_each(|token| each(role, token));
             }
         };
         if !HAS_DATATYPES {
@@ -294,7 +282,7 @@ impl<'i> Values<'i> {
     fn entry(self, number: u16) -> &'i [u8] {
         match number.checked_sub(Datatype::FIRST_ENTRY) {
             Some(index) => self.0.get(index.into()),
-            None if HAS_DATATYPES => library::entry(number),
+            None if HAS_DATATYPES => section::library::entry(number),
             None => &[],
         }
     }
@@ -352,7 +340,7 @@ impl<'i> Values<'i> {
         };
         match member(self.without_default(datatype), text, scratch) {
             Some(list) if list.tag() == tag::LIST => {
-                for token in space::words(text) {
+                for token in atom::space::words(text) {
                     if let Some(atom) = member(list.operand(list::ITEM), token, scratch) {
                         each(atom, token, scratch);
                     }

@@ -3,14 +3,16 @@
 //! Whatever a shortcut is unsure of takes the way of streamed text.
 
 use super::{
-    Builtin, Families, Mismatch, Values, atom,
+    Builtin, Families, Mismatch, Values,
+    atom::{
+        self,
+        calendar::days_in_month,
+        space::{is_normal, split_run},
+        text,
+    },
     builtin::Scanner,
-    calendar::days_in_month,
     pattern,
-    section::{Record, Rule, Sure},
-    space::{is_normal, split_run},
-    table::Table,
-    text,
+    section::{Record, Rule, Sure, table::Table},
 };
 
 /// The verdict of the atom `record`, if it is a string with one enumeration or pattern and `text`

@@ -12,7 +12,6 @@ mod expr;
 mod interleave;
 mod minimize;
 mod names;
-mod pool;
 mod positions;
 mod refine;
 mod registers;
@@ -24,9 +23,9 @@ mod words;
 
 use alloc::{string::String, vec::Vec};
 
+pub(crate) use super::base::pool::Pool;
 pub(crate) use expr::{Expr, ExprId, Exprs, UNBOUNDED, WIDE};
 pub(crate) use names::{NameSet, QName};
-pub(crate) use pool::Pool;
 pub(crate) use positions::Usage;
 pub(crate) use registers::{
     Bits, Counter, Effect, Guard, GuardId, MOST_REGISTERS, ProgramId, Programs, Register,

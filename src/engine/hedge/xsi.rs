@@ -13,7 +13,7 @@ use crate::{
         notes::Topic,
         program::Program,
     },
-    value::{Datatype, Mismatch, Values, space::words},
+    value::{Datatype, Mismatch, Values, atom::space::words},
 };
 
 impl Run<'_> {

@@ -14,7 +14,7 @@ use crate::{
     event::Limit,
     value::{
         Builtin,
-        point::{Point, class},
+        atom::point::{Point, class},
     },
 };
 

@@ -3,7 +3,8 @@
 use alloc::{format, string::String, vec::Vec};
 use core::fmt::{self, Display};
 
-use crate::automata::{STYLE, escaped, is_control};
+use crate::automata::is_control;
+use crate::notation::dot::{STYLE, escaped};
 
 /// A verdict and its reasons. It displays as an indented tree.
 #[derive(Clone, Debug)]

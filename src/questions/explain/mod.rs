@@ -8,11 +8,9 @@ mod spelling;
 use alloc::{format, vec::Vec};
 
 use super::{
-    NoAnswer,
-    forms::Forms,
-    grammar,
-    judge::{Judge, Verdict},
-    names::is_declaration,
+    NoAnswer, grammar,
+    model::{forms::Forms, names::is_declaration},
+    validation::{Judge, Verdict},
 };
 use crate::{
     automata::{Budget, Meter, hedge::Expr},

@@ -13,8 +13,8 @@ use crate::{
         Meter, OverBudget,
         hedge::{ExprId, Padding, QName, TypeId, ValueId},
     },
-    questions::{
-        derive::{Letter, VISIT},
+    questions::model::{
+        derivatives::{Letter, VISIT},
         forms::{Forms, Shape, Tag, rank},
         names::{type_attribute, xsi},
     },

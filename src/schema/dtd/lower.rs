@@ -13,10 +13,8 @@ use super::{
 };
 use crate::{
     automata::hedge::{ExprId, NameSet, Padding, QName, UNBOUNDED, ValueId},
-    grammar::{
-        Dtd, Entity, Grammar,
-        datatype::{Builtin, DatatypeError, Facet, FacetKind, Nowhere},
-    },
+    datatype::{Builtin, DatatypeError, Facet, FacetKind, Nowhere},
+    grammar::{Dtd, Entity, Grammar},
     schema::Diagnostic,
 };
 

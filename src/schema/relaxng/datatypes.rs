@@ -2,12 +2,16 @@
 
 use alloc::{format, string::String, vec::Vec};
 
-use super::files::{Files, Site};
-use super::syntax::{Data, DatatypeName, Value};
-use crate::automata::hedge::ValueId;
-use crate::event::Context;
-use crate::grammar::datatype::{Builtin, DatatypeError, Datatypes, Facet, FacetKind};
-use crate::schema::{Diagnostic, warnings::Warnings};
+use super::{
+    files::{Files, Site},
+    syntax::{Data, DatatypeName, Value},
+};
+use crate::{
+    automata::hedge::ValueId,
+    datatype::{Builtin, DatatypeError, Datatypes, Facet, FacetKind},
+    event::Context,
+    schema::{Diagnostic, warnings::Warnings},
+};
 
 /// The library of XML Schema's datatypes.
 pub(super) const XSD_LIBRARY: &str = "http://www.w3.org/2001/XMLSchema-datatypes";

@@ -3,14 +3,18 @@
 
 use alloc::{format, string::String, vec, vec::Vec};
 
-use super::datatypes::refusal;
-use super::files::{Files, Site};
-use super::graph::{Element, Form, Graph, NodeId};
-use super::names;
-use super::syntax::Operator;
-use crate::automata::hedge::{Expr, ExprId, Hedge, UNBOUNDED, ValueId};
-use crate::grammar::datatype::{Builtin, DatatypeError, Datatypes};
-use crate::schema::Diagnostic;
+use super::{
+    datatypes::refusal,
+    files::{Files, Site},
+    graph::{Element, Form, Graph, NodeId},
+    names,
+    syntax::Operator,
+};
+use crate::{
+    automata::hedge::{Expr, ExprId, Hedge, UNBOUNDED, ValueId},
+    datatype::{Builtin, DatatypeError, Datatypes},
+    schema::Diagnostic,
+};
 
 /// Lowers a graph that has passed the checks of section 7. Without `has_ids`, an ID is just a name.
 pub(super) fn lower(

@@ -25,7 +25,7 @@ mod uri;
 mod xml_syntax;
 
 use super::{Diagnostic, Reading, Severity, Source, quota::Quota};
-use crate::grammar::{Grammar, datatype::Datatypes};
+use crate::{datatype::Datatypes, grammar::Grammar};
 use files::{Files, Notation};
 
 /// Reads a schema in XML syntax.

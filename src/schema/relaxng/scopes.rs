@@ -6,14 +6,18 @@
 
 use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 
-use super::datatypes;
-use super::files::{FileId, Files, Site};
-use super::graph::{Element, Form, Graph, Node, NodeId};
-use super::names::{self, Named};
-use super::syntax::{Component, Data, Definition, Kind, NameClass, Operator, Pattern};
-use crate::automata::hedge::NameSet;
-use crate::grammar::datatype::Datatypes;
-use crate::schema::{Diagnostic, quota::Quota, warnings::Warnings};
+use super::{
+    datatypes,
+    files::{FileId, Files, Site},
+    graph::{Element, Form, Graph, Node, NodeId},
+    names::{self, Named},
+    syntax::{Component, Data, Definition, Kind, NameClass, Operator, Pattern},
+};
+use crate::{
+    automata::hedge::NameSet,
+    datatype::Datatypes,
+    schema::{Diagnostic, quota::Quota, warnings::Warnings},
+};
 
 /// How deep patterns may nest, counted through `externalRef` and `include`.
 const MAX_DEPTH: usize = 400;

@@ -10,7 +10,7 @@ use super::condition::{Comparison, Condition};
 use crate::automata::{
     Alphabet, Meter, OverBudget,
     hedge::{NameSet, Pool, QName},
-    logic::Class,
+    ranked::logic::Class,
 };
 
 /// The decision tree of some conditions, which are its labels.

@@ -11,8 +11,8 @@ use super::cursor::{Cursor, is_word_char};
 use crate::{
     automata::{
         Alphabet, Automaton, Budget, Meter, OverBudget, Symbol,
-        expression::{Expression, ExpressionError, Hole, Part, PartId},
         hedge::Pool,
+        ranked::expression::{Expression, ExpressionError, Hole, Part, PartId},
     },
     schema::Diagnostic,
 };

@@ -14,7 +14,7 @@ use crate::{
     automata::{
         Meter,
         hedge::Pool,
-        logic::{Binary, Label},
+        ranked::logic::{Binary, Label},
     },
     schema::Diagnostic,
 };

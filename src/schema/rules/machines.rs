@@ -6,9 +6,11 @@ use super::cursor::Cursor;
 use crate::{
     automata::{
         Alphabet, Meter, Symbol,
-        alternating::{Alternating, Demand, Junction},
         hedge::Pool,
-        walking::{Direction, View, Walking},
+        ranked::{
+            complement::alternating::{Alternating, Demand, Junction},
+            walking::{Direction, View, Walking},
+        },
     },
     schema::Diagnostic,
 };

@@ -9,7 +9,7 @@ use super::{
     names::literal,
 };
 use crate::{
-    automata::logic::{Formula, Relation, Variable},
+    automata::ranked::logic::{Formula, Relation, Variable},
     schema::Diagnostic,
 };
 

@@ -18,13 +18,11 @@ use crate::{
     automata::{
         Meter, OverBudget, State,
         hedge::{ExprId, NameSet, Place, PlaceId, QName, Track, TypeId, UNBOUNDED, ValueId},
-        logic::Link,
+        ranked::logic::Link,
     },
     chars::is_name_char,
-    grammar::{
-        Grammar,
-        datatype::{Builtin, DatatypeError, Datatypes, Nowhere},
-    },
+    datatype::{Builtin, DatatypeError, Datatypes, Nowhere},
+    grammar::Grammar,
 };
 
 const ANY_VALUE: ValueId = Builtin::String.id();

@@ -9,7 +9,7 @@ use super::cursor::Cursor;
 use crate::{
     automata::{
         Alphabet, Budget, Builder, Meter, State, Transducer,
-        transducer::{Piece, Rewrites, Template},
+        ranked::transducer::{Piece, Rewrites, Template},
     },
     schema::{Diagnostic, Resource, Source},
 };

@@ -11,11 +11,12 @@ use alloc::{
 };
 use core::ops::{BitOr, Index};
 
-use super::node::Node;
-use super::wildcard::Wildcard;
-use crate::automata::hedge::{QName, ValueId};
-use crate::grammar::Constraint;
-use crate::grammar::datatype::Builtin;
+use super::{node::Node, wildcard::Wildcard};
+use crate::{
+    automata::hedge::{QName, ValueId},
+    datatype::Builtin,
+    grammar::Constraint,
+};
 
 /// An index into [`Components::types`]. A type comes after its base, its items and its members.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

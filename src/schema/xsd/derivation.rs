@@ -3,13 +3,17 @@
 use alloc::collections::BTreeSet;
 use core::iter::successors;
 
-use super::Result;
-use super::components::{
-    Components, Content, ElementRef, Kind, Methods, Simple, TypeRef, ValueConstraint,
+use super::{
+    Result,
+    components::{
+        Components, Content, ElementRef, Kind, Methods, Simple, TypeRef, ValueConstraint,
+    },
 };
-use crate::automata::hedge::ValueId;
-use crate::event::Context;
-use crate::grammar::datatype::{Builtin, Datatypes};
+use crate::{
+    automata::hedge::ValueId,
+    datatype::{Builtin, Datatypes},
+    event::Context,
+};
 
 impl Components<'_> {
     /// `of`, its base, and so on up to `anyType`.

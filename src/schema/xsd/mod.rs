@@ -31,8 +31,7 @@ mod xpath;
 use alloc::vec::Vec;
 
 use super::{Diagnostic, Reading, Source};
-use crate::grammar::Grammar;
-use crate::grammar::datatype::Datatypes;
+use crate::{datatype::Datatypes, grammar::Grammar};
 use documents::Documents;
 use symbols::Symbols;
 pub(super) use wsdl::is_wsdl;

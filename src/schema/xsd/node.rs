@@ -3,10 +3,12 @@
 use alloc::{format, rc::Rc, string::String, vec::Vec};
 use core::fmt::Display;
 
-use crate::automata::hedge::UNBOUNDED;
-use crate::grammar::datatype::DatatypeError;
 pub(super) use crate::schema::xml::Prefixes;
-use crate::schema::{Diagnostic, Place, Severity, Source};
+use crate::{
+    automata::hedge::UNBOUNDED,
+    datatype::DatatypeError,
+    schema::{Diagnostic, Place, Severity, Source},
+};
 
 /// The greatest finite occurrence bound.
 pub(super) const HUGE: u64 = UNBOUNDED - 1;

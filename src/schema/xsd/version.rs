@@ -7,14 +7,16 @@
 
 use alloc::format;
 
-use super::Result;
-use super::components::builtins;
-use super::node::RELAXED;
-use crate::chars::is_ncname;
-use crate::event::XSD_NAMESPACE;
-use crate::grammar::datatype::{Builtin, FacetKind};
-use crate::schema::xml::{Attribute, Node as Xml};
-use crate::schema::{Diagnostic, Severity, Source};
+use super::{Result, components::builtins, node::RELAXED};
+use crate::{
+    chars::is_ncname,
+    datatype::{Builtin, FacetKind},
+    event::XSD_NAMESPACE,
+    schema::{
+        Diagnostic, Severity, Source,
+        xml::{Attribute, Node as Xml},
+    },
+};
 
 /// The namespace of the `vc:` attributes.
 pub(super) const VERSIONING: &str = "http://www.w3.org/2007/XMLSchema-versioning";

@@ -9,7 +9,7 @@ use super::Parser;
 use crate::{
     automata::{
         hedge::NameSet,
-        logic::{Move, NodeId, PathId},
+        ranked::logic::{Move, NodeId, PathId},
     },
     schema::rules::condition::{Comparison, Condition},
 };

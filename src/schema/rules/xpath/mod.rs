@@ -15,7 +15,7 @@ use super::{
     names::literal,
 };
 use crate::{
-    automata::logic::{NodeId, Pdl},
+    automata::ranked::logic::{NodeId, Pdl},
     schema::Diagnostic,
 };
 use meaning::{Filter, Selection};

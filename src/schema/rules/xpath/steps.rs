@@ -6,7 +6,7 @@ use super::{Parser, Value, beyond, meaning::Selection};
 use crate::{
     automata::{
         hedge::NameSet,
-        logic::{Move, PathId},
+        ranked::logic::{Move, PathId},
     },
     schema::{
         Diagnostic,

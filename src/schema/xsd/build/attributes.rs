@@ -3,16 +3,18 @@
 use alloc::{collections::BTreeSet, format, rc::Rc};
 
 use super::{Builder, State, reference_of, value_constraint};
-use crate::automata::hedge::QName;
-use crate::event::XSI_NAMESPACE;
-use crate::grammar::datatype::Builtin;
-use crate::schema::xsd::Result;
-use crate::schema::xsd::components::{
-    Attribute, AttributeUse, Attributes, TypeRef, ValueConstraint,
+use crate::{
+    automata::hedge::QName,
+    datatype::Builtin,
+    event::XSI_NAMESPACE,
+    schema::xsd::{
+        Result,
+        components::{Attribute, AttributeUse, Attributes, TypeRef, ValueConstraint},
+        node::{Node, RELAXED, remark_on},
+        symbols::{Site, Space},
+        wildcard::Wildcard,
+    },
 };
-use crate::schema::xsd::node::{Node, RELAXED, remark_on};
-use crate::schema::xsd::symbols::{Site, Space};
-use crate::schema::xsd::wildcard::Wildcard;
 
 impl<'a> Builder<'a, '_> {
     pub(super) fn global_attribute(&mut self, site: Site<'a>) -> Result<Rc<Attribute<'a>>> {

@@ -2,16 +2,18 @@
 
 use alloc::{format, vec, vec::Vec};
 
-use super::Builder;
-use super::particles::group;
-use crate::grammar::datatype::Builtin;
-use crate::schema::xsd::Result;
-
-use crate::schema::xsd::components::{
-    Attributes, Complex, Compositor, Content, Kind, Methods, Particle, Type, TypeRef,
+use super::{Builder, particles::group};
+use crate::{
+    datatype::Builtin,
+    schema::xsd::{
+        Result,
+        components::{
+            Attributes, Complex, Compositor, Content, Kind, Methods, Particle, Type, TypeRef,
+        },
+        node::{Node, RELAXED},
+        symbols::Site,
+    },
 };
-use crate::schema::xsd::node::{Node, RELAXED};
-use crate::schema::xsd::symbols::Site;
 
 impl<'a> Builder<'a, '_> {
     pub(super) fn complex_type(&mut self, site: Site<'a>) -> Result<TypeRef> {

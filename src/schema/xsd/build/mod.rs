@@ -15,17 +15,22 @@ use alloc::{format, rc::Rc, vec::Vec};
 
 use hashbrown::HashMap;
 
-use super::components::{
-    Attribute, Attributes, Components, ElementRef, Group, Particle, Type, TypeRef, ValueConstraint,
+use super::{
+    MAX_DEPTH, Result,
+    components::{
+        Attribute, Attributes, Components, ElementRef, Group, Particle, Type, TypeRef,
+        ValueConstraint,
+    },
+    node::{Node, RELAXED},
+    symbols::{Site, Space, Symbol, Symbols},
+    version::NEWER_TYPES,
 };
-use super::node::{Node, RELAXED};
-use super::symbols::{Site, Space, Symbol, Symbols};
-use super::version::NEWER_TYPES;
-use super::{MAX_DEPTH, Result};
-use crate::automata::Meter;
-use crate::event::XSD_NAMESPACE;
-use crate::grammar::datatype::{Builtin, Datatypes};
-use crate::schema::{Diagnostic, Reading, Warnings};
+use crate::{
+    automata::Meter,
+    datatype::{Builtin, Datatypes},
+    event::XSD_NAMESPACE,
+    schema::{Diagnostic, Reading, Warnings},
+};
 
 /// Builds every definition, used or not.
 pub(super) fn components<'a>(

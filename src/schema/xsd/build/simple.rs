@@ -1,21 +1,25 @@
 //! Simple type definitions (§3.14). What their facets mean is left to [`Datatypes`].
 //!
-//! [`Datatypes`]: crate::grammar::datatype::Datatypes
+//! [`Datatypes`]: crate::datatype::Datatypes
 
 use alloc::{collections::BTreeSet, format, rc::Rc, vec, vec::Vec};
 
 use super::Builder;
-use crate::automata::hedge::{QName, UNBOUNDED, ValueId};
-use crate::event::XSD_NAMESPACE;
-use crate::grammar::datatype::{Builtin, DatatypeError, Facet, FacetKind};
-use crate::schema::xsd::Result;
-use crate::schema::xsd::components::{
-    Attributes, Complex, Compositor, Content, Group, Kind, Methods, Particle, Simple, Term, Type,
-    TypeRef, builtins,
+use crate::{
+    automata::hedge::{QName, UNBOUNDED, ValueId},
+    datatype::{Builtin, DatatypeError, Facet, FacetKind},
+    event::XSD_NAMESPACE,
+    schema::xsd::{
+        Result,
+        components::{
+            Attributes, Complex, Compositor, Content, Group, Kind, Methods, Particle, Simple, Term,
+            Type, TypeRef, builtins,
+        },
+        node::Node,
+        symbols::{Site, Space},
+        wildcard::Wildcard,
+    },
 };
-use crate::schema::xsd::node::Node;
-use crate::schema::xsd::symbols::{Site, Space};
-use crate::schema::xsd::wildcard::Wildcard;
 
 impl<'a> Builder<'a, '_> {
     /// Adds `anyType` (§3.4.7) and then the built-in simple types.

@@ -10,11 +10,11 @@ mod wide;
 
 use hashbrown::HashSet;
 
-use super::Result;
-use super::components::{Components, Content, Methods, TypeRef};
-use crate::automata::Meter;
-use crate::grammar::datatype::Datatypes;
-use crate::schema::Reading;
+use super::{
+    Result,
+    components::{Components, Content, Methods, TypeRef},
+};
+use crate::{automata::Meter, datatype::Datatypes, schema::Reading};
 use consistency::Leaves;
 use restriction::Restrictions;
 use wide::WideTerms;

@@ -2,14 +2,18 @@
 
 use alloc::format;
 
-use crate::automata::Meter;
-use crate::grammar::datatype::Datatypes;
-use crate::schema::Warnings;
-use crate::schema::xsd::Result;
-use crate::schema::xsd::components::{
-    AttributeUse, Attributes, Components, Content, Methods, Type,
+use crate::{
+    automata::Meter,
+    datatype::Datatypes,
+    schema::{
+        Warnings,
+        xsd::{
+            Result,
+            components::{AttributeUse, Attributes, Components, Content, Methods, Type},
+            node::Node,
+        },
+    },
 };
-use crate::schema::xsd::node::Node;
 
 /// Checks that one thing admits no more than another. Where it does, a lenient reading takes it as
 /// it is written.

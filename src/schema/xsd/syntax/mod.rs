@@ -8,15 +8,19 @@ use core::fmt::Display;
 
 use hashbrown::HashSet;
 
-use super::Result;
-use super::node::{Node, Prefixes, newer};
-use super::version::{CONDITIONS, VERSIONING, Version};
-use crate::chars::is_ncname;
-use crate::event::{XML_NAMESPACE, XSD_NAMESPACE};
-use crate::grammar::datatype::{Builtin, FacetKind};
-use crate::schema::{
-    Diagnostic, Source, Warnings,
-    xml::{Attribute, Node as Xml},
+use super::{
+    Result,
+    node::{Node, Prefixes, newer},
+    version::{CONDITIONS, VERSIONING, Version},
+};
+use crate::{
+    chars::is_ncname,
+    datatype::{Builtin, FacetKind},
+    event::{XML_NAMESPACE, XSD_NAMESPACE},
+    schema::{
+        Diagnostic, Source, Warnings,
+        xml::{Attribute, Node as Xml},
+    },
 };
 use rules::{Form, NOTE, Occurs, Rule, SCHEMA, Slot};
 

@@ -2,15 +2,21 @@
 
 use alloc::vec::Vec;
 
-use super::Translator;
-use super::wildcards::{Globals, is_shared};
-use crate::automata::hedge::{AttributeDefault, ExprId, NameSet, QName, UNBOUNDED, ValueId};
-use crate::event::XSI_NAMESPACE;
-use crate::grammar::datatype::Builtin;
-use crate::schema::xsd::Result;
-use crate::schema::xsd::components::{Attribute, Attributes, Components, TypeRef, ValueConstraint};
-use crate::schema::xsd::node::Node;
-use crate::schema::xsd::wildcard::{Process, Wildcard};
+use super::{
+    Translator,
+    wildcards::{Globals, is_shared},
+};
+use crate::{
+    automata::hedge::{AttributeDefault, ExprId, NameSet, QName, UNBOUNDED, ValueId},
+    datatype::Builtin,
+    event::XSI_NAMESPACE,
+    schema::xsd::{
+        Result,
+        components::{Attribute, Attributes, Components, TypeRef, ValueConstraint},
+        node::Node,
+        wildcard::{Process, Wildcard},
+    },
+};
 
 /// Text that has no simple type, and so cannot be part of a key: an attribute with no declaration,
 /// or mixed content. Where a declaration says `anySimpleType`, `string` stands for it.

@@ -3,13 +3,15 @@
 use alloc::{rc::Rc, vec, vec::Vec};
 
 use super::{Preset, Translator};
-use crate::automata::hedge::{Expr, ExprId, Padding, UNBOUNDED, ValueId};
-use crate::grammar::datatype::DatatypeError;
-use crate::schema::xsd::Result;
-use crate::schema::xsd::components::{
-    Compositor, Content, ElementRef, Group, Particle, Term, TypeRef,
+use crate::{
+    automata::hedge::{Expr, ExprId, Padding, UNBOUNDED, ValueId},
+    datatype::DatatypeError,
+    schema::xsd::{
+        Result,
+        components::{Compositor, Content, ElementRef, Group, Particle, Term, TypeRef},
+        node::Node,
+    },
 };
-use crate::schema::xsd::node::Node;
 
 impl<'c> Translator<'c> {
     /// Through `xsi:type`, a `preset` can meet a type that it does not fit. Then the element cannot

@@ -13,17 +13,23 @@ use alloc::{format, rc::Rc, string::String, vec, vec::Vec};
 
 use hashbrown::{HashMap, HashSet};
 
-use super::Result;
-use super::components::{
-    Attribute, Components, ElementRef, Group, Kind, Methods, TypeRef, ValueConstraint,
+use super::{
+    Result,
+    components::{
+        Attribute, Components, ElementRef, Group, Kind, Methods, TypeRef, ValueConstraint,
+    },
+    node::Prefixes,
+    wildcard::{Process, Wildcard},
 };
-use super::node::Prefixes;
-use super::wildcard::{Process, Wildcard};
-use crate::automata::Meter;
-use crate::automata::hedge::{ElementType, ExprId, Hedge, Instance, NameSet, Nil, TypeId};
-use crate::grammar::Grammar;
-use crate::grammar::datatype::Datatypes;
-use crate::schema::Reading;
+use crate::{
+    automata::{
+        Meter,
+        hedge::{ElementType, ExprId, Hedge, Instance, NameSet, Nil, TypeId},
+    },
+    datatype::Datatypes,
+    grammar::Grammar,
+    schema::Reading,
+};
 use substitutes::{Candidates, Substitutes};
 use wildcards::Globals;
 

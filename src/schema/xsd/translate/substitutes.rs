@@ -11,11 +11,15 @@ use alloc::{
 };
 
 use super::{Preset, Translator, Variant};
-use crate::automata::hedge::{Deferred, ExprId, NameSet, ValueId};
-use crate::grammar::datatype::Builtin;
-use crate::schema::xsd::Result;
-use crate::schema::xsd::components::{Content, Methods, TypeRef};
-use crate::schema::xsd::node::Node;
+use crate::{
+    automata::hedge::{Deferred, ExprId, NameSet, ValueId},
+    datatype::Builtin,
+    schema::xsd::{
+        Result,
+        components::{Content, Methods, TypeRef},
+        node::Node,
+    },
+};
 
 /// Past this many pairs of a value and a type, for one declared type, values are deferred.
 const MOST_PAIRS: usize = 4096;

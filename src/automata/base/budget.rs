@@ -1,0 +1,174 @@
+//! Bounds on the time and the memory of constructions that can explode.
+//!
+//! Work is counted, never timed, so an input that fits a budget on one machine fits it on all.
+
+use core::fmt;
+
+use crate::automata::Alphabet;
+
+/// How much one construction may spend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Budget {
+    /// Units of work, each a few nanoseconds on a workstation. What a job costs in them may change
+    /// from one release to the next.
+    pub steps: u64,
+    /// Bytes held at one time in tables, in the result and in witnesses, as estimated.
+    pub bytes: u64,
+}
+
+impl Budget {
+    /// A few seconds and 256 MiB.
+    pub const DEFAULT: Self = Self::new(1_000_000_000, 256 << 20);
+
+    /// A budget of this much work and memory.
+    #[must_use]
+    pub const fn new(steps: u64, bytes: u64) -> Self {
+        Self { steps, bytes }
+    }
+
+    /// A budget `factor` times as large.
+    #[must_use]
+    pub const fn times(self, factor: u64) -> Self {
+        Self { steps: self.steps.saturating_mul(factor), bytes: self.bytes.saturating_mul(factor) }
+    }
+
+    /// One `divisor`th of this budget.
+    ///
+    /// # Panics
+    /// If `divisor` is zero.
+    #[must_use]
+    pub const fn divided_by(self, divisor: u64) -> Self {
+        Self { steps: self.steps / divisor, bytes: self.bytes / divisor }
+    }
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+/// A construction stopped because its budget ran out. The message names it, and what it lacked.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct OverBudget {
+    construction: &'static str,
+    shortage: Shortage,
+}
+
+/// The part of a [`Budget`] that ran out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shortage {
+    /// This many steps.
+    Steps(u64),
+    /// This many bytes.
+    Memory(u64),
+    /// The memory, for a tree of at least this many nodes.
+    Tree(u64),
+}
+
+impl fmt::Display for OverBudget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ", self.construction)?;
+        match self.shortage {
+            Shortage::Steps(steps) => write!(f, "ran out of its budget of {steps} steps"),
+            Shortage::Memory(bytes) if bytes < 1 << 20 => {
+                write!(f, "ran out of its budget of {bytes} bytes of memory")
+            }
+            Shortage::Memory(bytes) => {
+                write!(f, "ran out of its budget of {} MiB of memory", bytes >> 20)
+            }
+            Shortage::Tree(nodes) => {
+                write!(f, "found a tree of at least {nodes} nodes, too large for its memory budget")
+            }
+        }
+    }
+}
+
+impl core::error::Error for OverBudget {}
+
+/// The cost of one look-up in a large hash table, in steps.
+pub(crate) const LOOKUP: usize = 8;
+
+/// What is left of a budget. Constructions pay before they work or allocate.
+#[derive(Debug)]
+pub(crate) struct Meter {
+    construction: &'static str,
+    budget: Budget,
+    left: Budget,
+}
+
+impl Meter {
+    /// More memory than this could outgrow 32-bit indices, whatever the budget.
+    const MAX_BYTES: u64 = 16 << 30;
+
+    /// A meter for `construction`, which begins the message when it runs out.
+    pub fn new(construction: &'static str, mut budget: Budget) -> Self {
+        budget.bytes = budget.bytes.min(Self::MAX_BYTES);
+        Self { construction, budget, left: budget }
+    }
+
+    /// A meter for reading a file. A small budget is meant for the constructions that follow, so
+    /// this has at least the default.
+    pub fn for_reading(Budget { steps, bytes }: Budget) -> Self {
+        let least = Budget::DEFAULT;
+        Self::new("reading the file", Budget::new(steps.max(least.steps), bytes.max(least.bytes)))
+    }
+
+    /// Pays for work.
+    #[inline]
+    pub fn work(&mut self, steps: usize) -> Result<(), OverBudget> {
+        let left = self.left.steps.checked_sub(steps as u64);
+        self.left.steps = left.ok_or_else(|| self.lack(Shortage::Steps(self.budget.steps)))?;
+        Ok(())
+    }
+
+    /// Pays for memory, and for the work of filling it.
+    #[inline]
+    pub fn hold(&mut self, bytes: usize) -> Result<(), OverBudget> {
+        self.reserve(bytes)?;
+        self.work(bytes / 4)
+    }
+
+    /// Pays for memory that is filled already.
+    #[inline]
+    pub fn reserve(&mut self, bytes: usize) -> Result<(), OverBudget> {
+        self.afford(bytes)?;
+        self.left.bytes -= bytes as u64;
+        Ok(())
+    }
+
+    /// Checks that there is memory for something that is soon given back.
+    #[inline]
+    pub fn afford(&self, bytes: usize) -> Result<(), OverBudget> {
+        if bytes as u64 > self.left.bytes {
+            return Err(self.lack(Shortage::Memory(self.budget.bytes)));
+        }
+        Ok(())
+    }
+
+    /// Pays for a tree that is about to be written out in full, and for its text.
+    pub fn hold_tree(&mut self, nodes: u64, alphabet: &Alphabet) -> Result<(), OverBudget> {
+        let longest = alphabet.symbols().map(|it| alphabet.name(it).len()).max().unwrap_or(0);
+        self.work(alphabet.len())?;
+        let bytes = nodes.saturating_mul(24 + 4 * longest as u64);
+        let bytes = usize::try_from(bytes).unwrap_or(usize::MAX);
+        self.afford(bytes).map_err(|_| self.lack(Shortage::Tree(nodes)))?;
+        self.hold(bytes)
+    }
+
+    /// Runs a stage on one `share`th of the steps that are left, and takes its memory back after.
+    /// The caller pays for whatever it keeps of the result.
+    pub fn stage<T>(&mut self, share: u64, run: impl FnOnce(&mut Self) -> T) -> T {
+        let Budget { steps, bytes } = self.left;
+        let kept = steps - steps / share;
+        self.left.steps -= kept;
+        let result = run(self);
+        self.left = Budget { steps: self.left.steps + kept, bytes };
+        result
+    }
+
+    fn lack(&self, shortage: Shortage) -> OverBudget {
+        OverBudget { construction: self.construction, shortage }
+    }
+}

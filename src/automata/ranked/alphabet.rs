@@ -1,0 +1,152 @@
+//! Ranked alphabets: symbols with a name and a fixed number of children.
+
+use alloc::{string::String, vec::Vec};
+use core::fmt;
+
+use hashbrown::HashMap;
+
+/// A symbol of one [`Alphabet`], numbered from 0 in the order of insertion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Symbol(pub(crate) u32);
+
+impl Symbol {
+    /// The symbol's number.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A finite set of named symbols, each with its arity.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Alphabet {
+    entries: Vec<(String, usize)>,
+    by_name: HashMap<String, Symbol>,
+}
+
+impl Alphabet {
+    /// The greatest arity of a symbol.
+    pub const MAX_ARITY: usize = u16::MAX as usize;
+
+    /// The symbol `name`, added if it is new.
+    ///
+    /// # Errors
+    /// If the name has another arity already, or could not be written in a term.
+    pub fn insert(&mut self, name: &str, arity: usize) -> Result<Symbol, AlphabetError> {
+        match self.find(name) {
+            Some(symbol) if self.arity(symbol) == arity => Ok(symbol),
+            Some(symbol) => Err(AlphabetError::ArityClash {
+                name: name.into(),
+                first: self.arity(symbol),
+                second: arity,
+            }),
+            None if name.is_empty() || name.contains(ends_name) || name.contains("->") => {
+                Err(AlphabetError::BadName(name.into()))
+            }
+            None if arity > Self::MAX_ARITY => Err(AlphabetError::TooWide(name.into())),
+            None => Ok(self.push(name, arity)),
+        }
+    }
+
+    /// Adds a symbol that is known to be new and well named.
+    pub(crate) fn push(&mut self, name: &str, arity: usize) -> Symbol {
+        let symbol = Symbol(self.entries.len() as u32);
+        self.entries.push((name.into(), arity));
+        self.by_name.insert(name.into(), symbol);
+        symbol
+    }
+
+    /// The symbol called `name`.
+    pub fn find(&self, name: &str) -> Option<Symbol> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The name of one of this alphabet's symbols.
+    pub fn name(&self, symbol: Symbol) -> &str {
+        &self.entries[symbol.index()].0
+    }
+
+    /// The number of children of one of this alphabet's symbols.
+    pub fn arity(&self, symbol: Symbol) -> usize {
+        self.entries[symbol.index()].1
+    }
+
+    /// The number of symbols.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Whether there is no symbol.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// The symbols, in order.
+    pub fn symbols(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
+        (0..self.entries.len() as u32).map(Symbol)
+    }
+
+    /// The symbol with this number.
+    pub(crate) fn numbered(&self, number: u32) -> Option<Symbol> {
+        ((number as usize) < self.len()).then_some(Symbol(number))
+    }
+
+    /// The bytes that a symbol in a file stands for: any construction begins with several copies.
+    pub(crate) fn room_for(name: &str) -> usize {
+        2048 + 24 * name.len()
+    }
+
+    /// About how many bytes a copy takes.
+    pub(crate) fn bytes(&self) -> usize {
+        self.entries.iter().map(|(name, _)| 128 + 2 * name.len()).sum()
+    }
+}
+
+/// Whether `character` cannot be part of a name.
+pub(crate) fn ends_name(character: char) -> bool {
+    character.is_whitespace()
+        || is_control(character)
+        || matches!(character, '(' | ')' | ',' | '\u{feff}')
+}
+
+/// Whether `character` could steer a terminal, break a line or turn the text after it round.
+pub(crate) fn is_control(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}')
+        || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Why a symbol cannot join an alphabet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AlphabetError {
+    /// One name is used with two arities.
+    #[non_exhaustive]
+    ArityClash {
+        /// The name.
+        name: String,
+        /// The arity that it had.
+        first: usize,
+        /// The arity that it was given next.
+        second: usize,
+    },
+    /// The name is empty, or holds white space, a control character, `(`, `)`, `,` or `->`.
+    BadName(String),
+    /// The symbol's arity is above [`Alphabet::MAX_ARITY`].
+    TooWide(String),
+}
+
+impl fmt::Display for AlphabetError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ArityClash { name, first, second } => {
+                write!(f, "`{name}` has arity {first} in one place and {second} in another")
+            }
+            Self::BadName(name) => write!(f, "{name:?} cannot be the name of a symbol"),
+            Self::TooWide(name) => {
+                write!(f, "`{name}` has more children than the limit of {}", Alphabet::MAX_ARITY)
+            }
+        }
+    }
+}
+
+impl core::error::Error for AlphabetError {}

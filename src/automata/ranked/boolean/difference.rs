@@ -1,0 +1,32 @@
+//! The difference of two automata: the first runs beside the subset automaton of the second.
+
+use alloc::vec;
+
+use super::align;
+use crate::automata::{
+    Automaton, Budget, CombineError, OverBudget, base::budget::Meter,
+    ranked::bottom_up::subset_product::beside,
+};
+
+impl Automaton {
+    /// A trimmed automaton for the trees that this one accepts and `other` does not, over the
+    /// symbols of either.
+    ///
+    /// # Errors
+    /// If they give one symbol two arities, or the budget runs out.
+    pub fn difference(&self, other: &Self, budget: Budget) -> Result<Self, CombineError> {
+        let [first, second] = align(self, other)?;
+        Ok(difference(&first, &second, &mut Meter::new("the difference", budget))?)
+    }
+}
+
+/// [`Automaton::difference`], for automata over one alphabet.
+fn difference(
+    first: &Automaton,
+    second: &Automaton,
+    meter: &mut Meter,
+) -> Result<Automaton, OverBudget> {
+    beside(first, (second, false), meter, |index, below, powerset, meter| {
+        Ok(vec![powerset.step(first.rule(index).symbol, below.iter().copied(), meter)?])
+    })
+}

@@ -1,0 +1,66 @@
+//! From any automaton to its minimal DTA, or to the proof that it has none.
+//!
+//! The cheap ways go first. Conflux elimination on the automaton as it stands settles most cases
+//! with no determinization. Only if it doesn't is the minimal bottom-up automaton built, on which
+//! elimination is decisive; and if the DTA is too large, the polynomial test may still say no.
+
+mod conflux_elimination;
+pub(crate) mod exchange;
+mod group;
+pub(crate) mod union;
+pub(crate) mod violations;
+
+use super::{inclusion::is_subset, minimize::minimize_and_keep};
+use crate::automata::{Automaton, Budget, Conflict, OverBudget, base::budget::Meter};
+use conflux_elimination::Outcome;
+use exchange::find_conflict;
+
+/// Whether a language has a deterministic top-down automaton.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum TopDown {
+    /// It has, and this is the minimal one. It is trimmed, and its final state is the first.
+    Yes(Automaton),
+    /// It has none.
+    No(Conflict),
+}
+
+impl Automaton {
+    /// The minimal DTA for this language, or three trees that show that there is none.
+    ///
+    /// # Errors
+    /// If the budget runs out: the DTA can be exponentially larger, as it can for words.
+    pub fn to_top_down(&self, budget: Budget) -> Result<TopDown, OverBudget> {
+        to_top_down(&self.trim(), &mut Meter::new("conflux elimination", budget))
+    }
+
+    /// The minimal DTA for the path closure: the least language above this one that has a DTA.
+    /// It accepts each tree whose every labelled path is a path of some member.
+    ///
+    /// # Errors
+    /// If the budget runs out: there can be exponentially many states.
+    pub fn path_closure(&self, budget: Budget) -> Result<Self, OverBudget> {
+        conflux_elimination::close(&self.trim(), &mut Meter::new("the path closure", budget))
+    }
+}
+
+/// [`Automaton::to_top_down`], as a stage of something larger.
+pub(crate) fn to_top_down(trimmed: &Automaton, meter: &mut Meter) -> Result<TopDown, OverBudget> {
+    let eliminate = |automaton: &Automaton, meter: &mut Meter| {
+        Ok(match meter.stage(2, |meter| conflux_elimination::eliminate(automaton, meter))? {
+            Outcome::Exact(dta) => Some(TopDown::Yes(dta)),
+            Outcome::Refuted(conflict) => Some(TopDown::No(conflict)),
+            Outcome::Closure(dta) => {
+                let is_exact = meter.stage(2, |meter| is_subset(&dta, automaton, meter))?;
+                is_exact.then_some(TopDown::Yes(dta))
+            }
+        })
+    };
+    if let Ok(Some(answer)) = eliminate(trimmed, meter) {
+        return Ok(answer);
+    }
+    let minimal = minimize_and_keep(trimmed, meter)?;
+    match eliminate(&minimal, meter) {
+        Ok(answer) => Ok(answer.expect("a deterministic automaton rejects the first mix")),
+        Err(error) => find_conflict(&minimal, meter)?.map(TopDown::No).ok_or(error),
+    }
+}

@@ -1,0 +1,117 @@
+//! Confluxes and violations, as Leupold and Maneth define them.
+//!
+//! These are facts about the minimal bottom-up automaton. They do not decide whether the language
+//! has a DTA, nor whether it is a finite union of DTAs.
+
+use alloc::{vec, vec::Vec};
+
+use crate::automata::{
+    Automaton, Budget, OverBudget, State, Symbol, base::budget::Meter, ranked::minimize::minimize,
+};
+
+/// Two or more rules of the minimal bottom-up automaton with one symbol and one target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conflux {
+    /// Their symbol.
+    pub symbol: Symbol,
+    /// Their target.
+    pub target: State,
+    /// How many they are.
+    pub rules: usize,
+    /// Whether some mix of their children has no rule among them.
+    pub is_violation: bool,
+}
+
+/// The confluxes of a language's minimal bottom-up automaton.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Confluxes {
+    /// That automaton.
+    pub minimal: Automaton,
+    /// Its conflux groups, ordered by target and symbol.
+    pub groups: Vec<Conflux>,
+    /// Whether the violation grammar is finite: whether there is a bound on how often one
+    /// accepting run uses rules of violations.
+    pub violations_are_bounded: bool,
+}
+
+impl Automaton {
+    /// The confluxes and violations of this language's minimal bottom-up automaton.
+    ///
+    /// # Errors
+    /// If the budget runs out in minimization.
+    pub fn confluxes(&self, budget: Budget) -> Result<Confluxes, OverBudget> {
+        let meter = &mut Meter::new("minimization", budget);
+        let minimal = minimize(self, meter)?;
+        let mut groups = Vec::new();
+        for target in minimal.states() {
+            for group in minimal.groups(&[target], meter)?.iter().filter(|it| it.rules.len() > 1) {
+                let (symbol, rules) = (group.symbol(), group.rules.len());
+                let is_violation = !group.is_product_of(&group.columns());
+                groups.push(Conflux { symbol, target, rules, is_violation });
+            }
+        }
+        let violations = groups.iter().filter(|group| group.is_violation);
+        let violations: Vec<_> = violations.map(|group| (group.target, group.symbol)).collect();
+        let violations_are_bounded = !can_pump(&minimal, &violations);
+        Ok(Confluxes { minimal, groups, violations_are_bounded })
+    }
+}
+
+/// Whether some cycle of states passes a violation on each round: in one of its own rules, or
+/// under a child beside it.
+fn can_pump(automaton: &Automaton, violations: &[(State, Symbol)]) -> bool {
+    let uses = automaton.uses();
+    let parents =
+        |state: State| uses.get(state.index()).iter().map(|it| automaton.rule(it.rule()).target);
+
+    let mut is_tainted = vec![false; automaton.state_count()];
+    let mut pending: Vec<State> = violations.iter().map(|&(target, _)| target).collect();
+    while let Some(state) = pending.pop() {
+        if !core::mem::replace(&mut is_tainted[state.index()], true) {
+            pending.extend(parents(state));
+        }
+    }
+
+    // Kosaraju's second pass: against the edges, each search fills one strong component.
+    let mut component = vec![None; automaton.state_count()];
+    for root in postorder(automaton).into_iter().rev() {
+        pending.push(root);
+        while let Some(state) = pending.pop() {
+            if component[state.index()].is_none() {
+                component[state.index()] = Some(root);
+                pending.extend(parents(state));
+            }
+        }
+    }
+
+    automaton.rules().any(|rule| {
+        let is_violation = violations.binary_search(&(rule.target, rule.symbol)).is_ok();
+        let tainted = rule.children.iter().filter(|child| is_tainted[child.index()]).count();
+        rule.children.iter().any(|child| {
+            component[child.index()] == component[rule.target.index()]
+                && (is_violation || tainted > usize::from(is_tainted[child.index()]))
+        })
+    })
+}
+
+/// The states, in the order in which a depth-first search from targets to children leaves them.
+fn postorder(automaton: &Automaton) -> Vec<State> {
+    let children = |state| automaton.rules_to(state).flat_map(|rule| rule.children);
+    let mut is_seen = vec![false; automaton.state_count()];
+    let mut is_new = |state: State| !core::mem::replace(&mut is_seen[state.index()], true);
+    let (mut order, mut path) = (Vec::new(), Vec::new());
+    for root in automaton.states() {
+        path.extend(is_new(root).then(|| (root, children(root))));
+        while let Some((state, rest)) = path.last_mut() {
+            if let Some(&child) = rest.find(|&&child| is_new(child)) {
+                path.push((child, children(child)));
+            } else {
+                order.push(*state);
+                path.pop();
+            }
+        }
+    }
+    order
+}

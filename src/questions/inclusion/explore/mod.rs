@@ -1,0 +1,270 @@
+//! Exploring one goal: the elements of the driver, with what the watchers make of each.
+//!
+//! First come the attributes, then the elements that hold only text, and then the children.
+
+mod attributes;
+mod text;
+
+use alloc::{vec, vec::Vec};
+
+use super::{
+    script::{Step, Text},
+    search::{Goal, Search},
+};
+use crate::{
+    automata::{
+        OverBudget,
+        hedge::{ExprId, Pool, TypeId},
+    },
+    questions::{
+        model::{
+            derivatives::{Letter, VISIT},
+            forms::{ANY_TEXT, NEVER, Shape, rank},
+            names::classes,
+        },
+        sample::document::Value,
+    },
+};
+
+type Done<T = ()> = Result<T, OverBudget>;
+
+/// What is left of the driver's shape, and then of each rival's.
+type State = Vec<ExprId>;
+
+/// States, each with the last link of the trail that first led to it.
+#[derive(Default)]
+struct Frontier {
+    states: Pool<State>,
+    links: Vec<Option<usize>>,
+}
+
+impl Frontier {
+    fn get(&self, index: usize) -> Option<(State, Option<usize>)> {
+        Some((self.states.get(index)?.clone(), self.links[index]))
+    }
+}
+
+/// The exploration of one shape of the driver.
+pub(super) struct Exploration<'s, 'a> {
+    search: &'s mut Search<'a>,
+    goal: usize,
+    driver: TypeId,
+    /// The ranks of the paddings, in the order of a [`State`].
+    ranks: Vec<u8>,
+    /// For each rival, which is a shape of a watcher, that watcher.
+    watchers: Vec<TypeId>,
+    /// Steps, each with the link before it.
+    trail: Vec<(Option<usize>, Step)>,
+    is_whole: bool,
+}
+
+impl Exploration<'_, '_> {
+    /// Records the answers to `goal`, and tells whether every state was within reach.
+    pub fn run(search: &mut Search<'_>, goal: usize, (driver, watchers): &Goal) -> Done<bool> {
+        let (mut is_whole, is_plain) = (true, search.forms.is_plain);
+        let rank = |shape: &Shape| {
+            if is_plain { rank(shape.padding).clamp(1, 2) } else { rank(shape.padding) }
+        };
+        for shape in search.forms.shapes(*driver).to_vec() {
+            if search.perfect_answer(goal).is_some() {
+                return Ok(true);
+            }
+            if search.forms.shape_cost(&shape) == NEVER {
+                continue;
+            }
+            let mut state = vec![if is_plain { shape.lean } else { shape.full }];
+            let (mut ranks, mut owners) = (vec![rank(&shape)], Vec::new());
+            for &watcher in watchers {
+                search.meter.work(VISIT + search.forms.shapes(watcher).len())?;
+                for rival in
+                    search.forms.shapes(watcher).iter().filter(|it| it.tag.meets(&shape.tag))
+                {
+                    state.push(rival.full);
+                    ranks.push(rank(rival));
+                    owners.push(watcher);
+                }
+            }
+            let mut exploration = Exploration {
+                search,
+                goal,
+                driver: *driver,
+                ranks,
+                watchers: owners,
+                trail: Vec::new(),
+                is_whole: true,
+            };
+            exploration.element(state)?;
+            is_whole &= exploration.is_whole;
+        }
+        Ok(is_whole)
+    }
+
+    fn element(&mut self, state: State) -> Done {
+        if self.settle(&state, None)? {
+            return Ok(());
+        }
+        let (tags, mut contents) = (self.start_tags(state)?, Frontier::default());
+        for (mut state, link) in (0..).map_while(|index| tags.get(index)) {
+            for expr in &mut state {
+                *expr = self.search.forms.opened(*expr, self.search.meter)?;
+            }
+            self.add(&mut contents, state, link, None)?;
+        }
+        let mut frontier = Frontier::default();
+        for (mut state, mut link) in (0..).map_while(|index| contents.get(index)) {
+            if self.settle(&state, link)? {
+                continue;
+            }
+            self.childless(&state, link)?;
+            // Between children, the most that the driver's padding admits is the hardest to accept.
+            let mut needs_filler = false;
+            for (expr, _) in state.iter_mut().zip(&self.ranks).filter(|it| *it.1 < self.ranks[0]) {
+                needs_filler |= self.search.forms.facts(*expr).has_elements;
+                *expr = ExprId::NOTHING;
+            }
+            if needs_filler {
+                link = self.link(link, Step::Markup(filler(self.ranks[0])));
+            }
+            self.children(&mut frontier, &state, link)?;
+            let (state, link) = self.text(&state, link)?;
+            self.children(&mut frontier, &state, link)?;
+        }
+        self.siblings(frontier)
+    }
+
+    /// Goes on from states that have had a child.
+    fn siblings(&mut self, mut frontier: Frontier) -> Done {
+        let mut done = 0;
+        while let Some((state, link)) = frontier.get(done) {
+            done += 1;
+            if self.search.perfect_answer(self.goal).is_some() {
+                self.is_whole = true;
+                break;
+            }
+            if self.settle(&state, link)? {
+                continue;
+            }
+            let accepts =
+                Vec::from_iter(state.iter().map(|&it| self.search.forms.facts(it).is_nullable));
+            if accepts[0] {
+                self.record(|at| accepts[at], link)?;
+            }
+            self.children(&mut frontier, &state, link)?;
+            let (next, link) = self.text(&state, link)?;
+            self.add(&mut frontier, next, link, None)?;
+        }
+        Ok(())
+    }
+
+    fn text(&mut self, state: &[ExprId], link: Option<usize>) -> Done<(State, Option<usize>)> {
+        let text = Text::Just(Value { text: "text".into(), of: ANY_TEXT });
+        Ok((self.after(state, Letter::Text)?, self.link(link, Step::Text(text))))
+    }
+
+    /// Adds the states that one more child leads to.
+    fn children(&mut self, frontier: &mut Frontier, state: &[ExprId], link: Option<usize>) -> Done {
+        let forms = &*self.search.forms;
+        let (ours, theirs) = (forms.children(&state[..1], true), forms.children(&state[1..], true));
+        self.search.meter.work(VISIT + 4 * ours.len() * (8 + theirs.len()))?;
+        let (mut goals, mut held) = (Pool::default(), 0);
+        for &(own, driver) in ours.iter().filter(|it| forms.type_cost(it.1) != NEVER) {
+            let others = theirs.iter().filter(|_| !own.is_finite()).map(|it| it.0);
+            for (name, _) in
+                classes(others.chain([own])).into_iter().filter(|it| own.contains(&it.0))
+            {
+                let watchers = theirs.iter().filter(|it| it.0.contains(&name)).map(|it| it.1);
+                let goal: Goal = (driver, watchers.collect());
+                let bytes = 256 + 2 * (name.namespace.len() + name.local.len()) + 8 * goal.1.len();
+                held += bytes;
+                self.search.meter.afford(held)?;
+                self.search.meter.work(bytes / 4 + theirs.len())?;
+                goals.intern((name, goal));
+            }
+        }
+        for (name, goal) in goals.iter() {
+            for mut answer in self.search.ask(self.goal, goal.clone())? {
+                answer.accepting.push(goal.0);
+                let next = self.after(state, Letter::Child(name, &answer.accepting))?;
+                let step = Step::Child(name.clone(), goal.0, answer.script);
+                self.add(frontier, next, link, Some(step))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Records an answer if what follows can no longer change any watcher's verdict.
+    fn settle(&mut self, state: &[ExprId], link: Option<usize>) -> Done<bool> {
+        let Search { forms, simulation, meter, .. } = &mut *self.search;
+        let mut is_sure = vec![false; state.len()];
+        for at in (1..state.len()).filter(|&at| self.ranks[at] >= self.ranks[0]) {
+            is_sure[at] = simulation.proves(forms, state[0], state[at], meter)?;
+        }
+        let is_decided = |at: usize| {
+            let mut shapes = self.watchers.iter().zip(&is_sure[1..]);
+            state[at] == ExprId::NOTHING
+                || shapes.any(|(&it, &is_sure)| is_sure && it == self.watchers[at - 1])
+        };
+        if !(1..state.len()).all(is_decided) {
+            return Ok(false);
+        }
+        let link = self.link(link, Step::Rest(state[0]));
+        self.record(|at| is_sure[at], link)?;
+        Ok(true)
+    }
+
+    fn record(&mut self, accepts: impl Fn(usize) -> bool, link: Option<usize>) -> Done {
+        let accepting = self.watchers.iter().zip(1..).filter(|it| accepts(it.1));
+        let mut accepting = Vec::from_iter(accepting.map(|it| *it.0));
+        accepting.dedup();
+        self.search.record(self.goal, accepting, || {
+            let links = core::iter::successors(link, |&at| self.trail[at].0);
+            let mut script = Vec::from_iter(links.map(|at| self.trail[at].1.clone()));
+            script.reverse();
+            script
+        })
+    }
+
+    fn after(&mut self, state: &[ExprId], letter: Letter<'_>) -> Done<State> {
+        state.iter().map(|&expr| self.search.forms.after(expr, letter, self.search.meter)).collect()
+    }
+
+    fn link(&mut self, before: Option<usize>, step: Step) -> Option<usize> {
+        self.trail.push((before, step));
+        Some(self.trail.len() - 1)
+    }
+
+    /// Adds `state` if it is new, alive and within reach, which is longer for one that has no rivals.
+    fn add(
+        &mut self,
+        frontier: &mut Frontier,
+        state: State,
+        link: Option<usize>,
+        step: Option<Step>,
+    ) -> Done {
+        self.search.meter.work(VISIT + state.len())?;
+        if self.search.forms.facts(state[0]).cost == NEVER || frontier.states.find(&state).is_some()
+        {
+            return Ok(());
+        }
+        let has_rivals = state[1..].iter().any(|&it| it != ExprId::NOTHING);
+        if frontier.links.len() >= self.search.reach * if has_rivals { 1 } else { 2 } {
+            self.is_whole = false;
+            return Ok(());
+        }
+        // A frontier does not outlive its exploration, so its memory need only be there.
+        let held = (frontier.links.len() + 1) * (256 + 8 * state.len());
+        self.search.meter.afford(held)?;
+        frontier.states.intern(state);
+        frontier.links.push(step.map_or(link, |step| self.link(link, step)));
+        Ok(())
+    }
+}
+
+/// What a padding of this rank admits, and a lower one does not.
+fn filler(rank: u8) -> &'static str {
+    match rank {
+        ..=1 => "<!---->",
+        2 => " ",
+        _ => "<![CDATA[ ]]>",
+    }
+}

@@ -1,0 +1,254 @@
+//! Whether one schema's IDs and keys follow from another's.
+//!
+//! In general that is undecidable. They do follow if any two types that can judge the same element
+//! read the values that constraints can see in the same way, and each constraint of the second is
+//! implied by one of the first. Names and the order of fields do not matter: a `key` on `.//a` with
+//! the fields `@x`, `@y` implies a `unique` on `a` with `@y`, `@x`.
+
+use alloc::{format, string::String, vec::Vec};
+
+use hashbrown::HashMap;
+
+use crate::{
+    automata::{
+        Meter, OverBudget,
+        hedge::{ExprId, NameSet, Pool, TypeId, ValueId},
+    },
+    datatype::Builtin,
+    grammar::{Constraint, ConstraintKind, Path},
+    questions::model::{
+        derivatives::VISIT,
+        forms::{ANY_TEXT, Forms, NEVER, Shape, Tag},
+        names::{TYPES, type_attribute, xsi},
+        values::{IDS, REFERENCES},
+    },
+};
+
+/// Two grammars' types, of which the second's constraints are in question.
+struct Comparison<'a> {
+    forms: &'a Forms,
+    /// Whether the second has references, which make every ID of the first matter.
+    has_references: bool,
+    /// For each constraint of either, the numbers of the pairs of types that have it.
+    scopes: HashMap<u32, Vec<usize>>,
+    /// The names of the attributes and of the elements that its keys may take values from.
+    fields: [NameSet; 2],
+}
+
+/// A place where the IDs and keys below `theirs` may ask for more than those below `ours`.
+pub(super) fn obstacle(
+    forms: &Forms,
+    ours: TypeId,
+    theirs: TypeId,
+    meter: &mut Meter,
+) -> Result<Option<String>, OverBudget> {
+    let mut comparison = Comparison {
+        forms,
+        has_references: false,
+        scopes: HashMap::new(),
+        fields: Default::default(),
+    };
+    let mut pairs = Pool::from_iter([(ours, theirs)]);
+    let mut done = 0;
+    while let Some(&(a, b)) = pairs.get(done) {
+        done += 1;
+        // This pays for `Comparison::obstacle` too.
+        let [own, other] = [a, b].map(|of| forms.shapes(of).len() + forms.of(of).constraints.len());
+        meter.work((8 * own).saturating_mul(other).saturating_add(VISIT * other))?;
+        let [own, other] = [a, b].map(|of| comparison.constraints(of).map(paths).sum::<usize>());
+        meter.work(own.saturating_mul(other))?;
+        meter.hold(8 * (own + other))?;
+        for &index in [a, b].iter().flat_map(|&of| &forms.of(of).constraints) {
+            comparison.scopes.entry(index).or_default().push(done);
+        }
+        comparison.note(b);
+        for (a, b) in comparison.shapes(a, b) {
+            let (ours, theirs) =
+                (forms.children(&[a.lean], false), forms.children(&[b.lean], false));
+            let [own, other] = [a, b].map(|shape| 1 + forms.attributes(&[shape.full]).len());
+            let leaves = ours.len() + theirs.len() + own + other;
+            meter.work(VISIT * leaves + 2 * (ours.len() * theirs.len() + own * other))?;
+            for (own, a) in ours {
+                theirs
+                    .iter()
+                    .filter(|it| meet(own, it.0))
+                    .for_each(|it| _ = pairs.intern((a, it.1)));
+                meter.afford(64 * pairs.len())?;
+            }
+        }
+    }
+    Ok(pairs.iter().find_map(|&(a, b)| comparison.obstacle(a, b)))
+}
+
+/// The number of paths in `constraint`.
+fn paths(constraint: &Constraint) -> usize {
+    constraint.selector.len() + constraint.fields.iter().map(Vec::len).sum::<usize>()
+}
+
+/// Whether `wide` is sure to reach every node that `narrow` does.
+fn covers(wide: &[Path], narrow: &[Path]) -> bool {
+    let includes = |(wide, narrow): (&NameSet, &NameSet)| narrow.difference(wide).is_empty();
+    let path_covers = |wide: &Path, narrow: &Path| {
+        let fits = match wide.anywhere {
+            true => narrow.steps.len() >= wide.steps.len(),
+            false => narrow.steps.len() == wide.steps.len() && !narrow.anywhere,
+        };
+        fits && wide.attribute == narrow.attribute
+            && wide.steps.iter().rev().zip(narrow.steps.iter().rev()).all(includes)
+    };
+    narrow.iter().all(|narrow| wide.iter().any(|wide| path_covers(wide, narrow)))
+}
+
+/// Whether `a` and `b` are sure to reach the same nodes.
+fn coincide(a: &[Path], b: &[Path]) -> bool {
+    a == b || covers(a, b) && covers(b, a)
+}
+
+/// Whether each field of one constraint matches some field of the other, both ways.
+fn pair_up(counts: [usize; 2], matches: impl Fn(usize, usize) -> bool) -> bool {
+    let [ours, theirs] = counts.map(|count| 0..count);
+    ours.clone().all(|a| theirs.clone().any(|b| matches(a, b)))
+        && theirs.clone().all(|b| ours.clone().any(|a| matches(a, b)))
+}
+
+fn meet(a: &NameSet, b: &NameSet) -> bool {
+    match (a.is_finite(), b.is_finite()) {
+        (true, _) => a.odd_names().iter().any(|name| b.contains(name)),
+        (_, true) => meet(b, a),
+        _ => !a.intersection(b).difference(&NameSet::namespace(TYPES)).is_empty(),
+    }
+}
+
+impl<'a> Comparison<'a> {
+    fn shapes(&self, a: TypeId, b: TypeId) -> Vec<(&'a Shape, &'a Shape)> {
+        let is_in_scope = |shape: &&Shape| self.forms.shape_cost(shape) != NEVER;
+        let mut pairs = Vec::new();
+        for ours in self.forms.shapes(a).iter().filter(is_in_scope) {
+            let is_possible = |it: &&Shape| {
+                it.tag.meets(&ours.tag) && self.admits_xsi(ours, it) && self.admits_xsi(it, ours)
+            };
+            pairs.extend(
+                self.forms.shapes(b).iter().filter(is_possible).map(|theirs| (ours, theirs)),
+            );
+        }
+        pairs
+    }
+
+    /// Whether `shape` admits the `xsi:` attributes that `other` needs.
+    fn admits_xsi(&self, shape: &Shape, other: &Shape) -> bool {
+        let admits =
+            |name| self.forms.attributes(&[shape.full]).iter().any(|it| it.0.contains(&name));
+        match (&shape.tag, &other.tag) {
+            (_, Tag::Open) => true,
+            (Tag::Open, Tag::Is(name)) if !admits(type_attribute(name)) => false,
+            (Tag::Open, _) => !other.is_nilled || admits(xsi("nil")),
+            _ => shape.is_nilled == other.is_nilled,
+        }
+    }
+
+    fn constraints(&self, of: TypeId) -> impl Iterator<Item = &'a Constraint> + use<'a> {
+        let forms = self.forms;
+        forms.of(of).constraints.iter().map(|&index| &forms.grammar.constraints[index as usize])
+    }
+
+    /// Notes the references and the fields of one of the second grammar's types.
+    fn note(&mut self, of: TypeId) {
+        let forms = self.forms;
+        let exprs: Vec<ExprId> = forms.shapes(of).iter().map(|shape| shape.lean).collect();
+        let attributes = forms.attributes(&exprs).into_iter().map(|it| it.1);
+        self.has_references |= attributes
+            .chain(forms.values(&exprs))
+            .any(|value| forms.grammar.datatypes.mentions(value, &REFERENCES));
+        for path in self.constraints(of).flat_map(|it| it.fields.iter().flatten()) {
+            match &path.attribute {
+                Some(names) => self.fields[0] = self.fields[0].union(names),
+                None => self.fields[1] = NameSet::any(),
+            }
+        }
+    }
+
+    fn obstacle(&self, a: TypeId, b: TypeId) -> Option<String> {
+        let (forms, origin) = (self.forms, &self.forms.of(b).origin);
+        let is_shared =
+            |theirs: &&Constraint| self.constraints(a).any(|it| self.implies(it, theirs));
+        if let Some(constraint) = self.constraints(b).find(|it| !is_shared(it)) {
+            let name = &constraint.name;
+            return Some(format!(
+                "in {origin}, the constraint `{name}` follows from none of the other schema"
+            ));
+        }
+        let has_keys = self.fields.iter().any(|names| !names.is_empty());
+        let differs = |(ours, theirs): (&Shape, &Shape)| !self.read_alike(ours, theirs);
+        // A key minds whether its element is declared, and whether it is nillable.
+        let nil = |of| forms.of(of).instance.as_ref().map(|instance| instance.nil);
+        (has_keys && nil(a) != nil(b) || self.shapes(a, b).into_iter().any(differs)).then(|| {
+            format!("in {origin}, the two schemas read an ID, a reference or a key differently")
+        })
+    }
+
+    /// Whether an element that keeps `ours` keeps `theirs`.
+    fn implies(&self, ours: &Constraint, theirs: &Constraint) -> bool {
+        use ConstraintKind::{Key, Reference, Unique};
+        let counts = [ours.fields.len(), theirs.fields.len()];
+        let is_same = |a: usize, b: usize| coincide(&ours.fields[a], &theirs.fields[b]);
+        covers(&ours.selector, &theirs.selector)
+            && match (ours.kind, theirs.kind) {
+                (Key, Key | Unique) | (Unique, Unique) => pair_up(counts, is_same),
+                // A table takes tuples from below and drops those that clash, so a key that has
+                // more scopes or more targets may answer fewer references.
+                (Reference(own), Reference(other)) => {
+                    let [a, b] =
+                        [own, other].map(|it| &self.forms.grammar.constraints[it as usize]);
+                    coincide(&a.selector, &b.selector)
+                        && pair_up(counts, |i, j| {
+                            is_same(i, j) && coincide(&a.fields[i], &b.fields[j])
+                        })
+                        && self.scopes.get(&own) == self.scopes.get(&other)
+                }
+                _ => false,
+            }
+    }
+
+    fn read_alike(&self, a: &Shape, b: &Shape) -> bool {
+        let forms = self.forms;
+        let theirs = forms.attributes(&[b.lean]);
+        let attributes_agree = forms.attributes(&[a.lean]).into_iter().all(|(names, ours)| {
+            let is_field = meet(names, &self.fields[0]);
+            theirs.iter().filter(|it| meet(names, it.0)).all(|it| self.agree(ours, it.1, is_field))
+        });
+        let is_field = !self.fields[1].is_empty();
+        let (ours, theirs) = (forms.values(&[a.lean]), forms.values(&[b.lean]));
+        let values_agree = match (&ours[..], &theirs[..]) {
+            ([], theirs) => theirs.iter().all(|&it| self.agree(ANY_TEXT, it, false) && !is_field),
+            (ours, []) => ours.iter().all(|&it| self.agree(it, ANY_TEXT, false) && !is_field),
+            _ => ours.iter().all(|&a| theirs.iter().all(|&b| self.agree(a, b, is_field))),
+        };
+        let defaults = |shape: &Shape| {
+            let all = shape.source.iter().flat_map(|&of| &forms.of(of).defaults);
+            let matter = all.filter(|it| {
+                self.fields[0].contains(&it.name) || forms.grammar.datatypes.has_ids(it.datatype)
+            });
+            Vec::from_iter(matter)
+        };
+        attributes_agree && values_agree && defaults(a) == defaults(b)
+    }
+
+    /// Whether a text of both datatypes asks no more of the document as `theirs` than as `ours`.
+    fn agree(&self, ours: ValueId, theirs: ValueId, is_field: bool) -> bool {
+        let datatypes = &self.forms.grammar.datatypes;
+        let (a, b) = (datatypes.reading(ours), datatypes.reading(theirs));
+        let is_idle =
+            !(datatypes.has_ids(theirs) || self.has_references && datatypes.mentions(ours, &IDS));
+        let role = |value| {
+            let is_id = datatypes.mentions(value, &IDS) && datatypes.reading(value).is_some();
+            (is_id, REFERENCE_TYPES.map(|it| it.id()).contains(&value))
+        };
+        ours == theirs
+            || a.is_some() && a == b
+            || !is_field && (is_idle || role(ours) == role(theirs) && role(ours) != (false, false))
+    }
+}
+
+/// The built-in types of which every token is a reference.
+const REFERENCE_TYPES: [Builtin; 4] =
+    [Builtin::IdRef, Builtin::IdRefs, Builtin::DtdIdRef, Builtin::DtdIdRefs];

@@ -1,0 +1,176 @@
+//! The `pattern` facet: a deterministic automaton over classes of characters, and a range of lengths.
+//!
+//! A pattern whose table would be too large is left to [`state_set`].
+
+pub(crate) mod state_set;
+
+use super::{
+    Families, Mismatch, Values,
+    section::{Record, Rule},
+};
+use crate::{
+    bytes::{put, u8_at, u16_at, u32_at},
+    chars::next_char,
+};
+
+/// The bytes of a table's state: the automaton's, and the characters so far.
+const STATE: usize = 6;
+/// The bytes of a pattern before its transitions.
+const HEADER: usize = 16 + 128;
+
+/// How far a match has come.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    /// The state, xor the initial one, so that zeros are the start.
+    state: u16,
+    characters: u32,
+}
+
+impl Progress {
+    fn load(bytes: &[u8]) -> Self {
+        Self { state: u16_at(bytes, 0), characters: u32_at(bytes, 2) }
+    }
+}
+
+/// A view of a pattern's entry.
+#[derive(Clone, Copy)]
+struct Pattern<'i> {
+    header: &'i [u8; HEADER],
+    transitions: &'i [u8],
+}
+
+impl<'i> Pattern<'i> {
+    #[inline]
+    fn new(entry: &'i [u8]) -> Option<Self> {
+        let (header, transitions) = entry.split_first_chunk()?;
+        (Families::PATTERNS.are_built() && !is_state_set(entry))
+            .then_some(Self { header, transitions })
+    }
+
+    #[inline]
+    fn advance(self, values: Values, progress: Progress, mut text: &[u8]) -> Progress {
+        let (classes, is_wide) = (usize::from(u8_at(self.header, 0)), u8_at(self.header, 1) != 0);
+        let initial = u16_at(self.header, 4);
+        let mut state = progress.state ^ initial;
+        let mut count = text.len();
+        // The usual case has a loop of its own, which the one below takes over from.
+        while cfg!(feature = "fast")
+            && !is_wide
+            && let [byte @ 0..0x80, rest @ ..] = text
+            && let class = u8_at(self.header, 16 + usize::from(*byte))
+            && let Some(&next) =
+                self.transitions.get(usize::from(state) * classes + usize::from(class))
+        {
+            (state, text) = (next.into(), rest);
+        }
+        while let Some((&byte, rest)) = text.split_first() {
+            let class = if byte.is_ascii() {
+                text = rest;
+                u8_at(self.header, 16 + usize::from(byte))
+            } else {
+                let (c, after) = next_char(text).unwrap_or_default();
+                count = count.wrapping_sub(rest.len().wrapping_sub(after.len()));
+                text = after;
+                class_of(values.entry(u16_at(self.header, 2)), c.into())
+            };
+            let cell = usize::from(state) * classes + usize::from(class);
+            state = match is_wide {
+                true => u16_at(self.transitions, 2 * cell),
+                false => u8_at(self.transitions, cell).into(),
+            };
+        }
+        let characters = progress.characters.saturating_add(count.try_into().unwrap_or(u32::MAX));
+        Progress { state: state ^ initial, characters }
+    }
+
+    #[inline]
+    fn accepts(self, progress: Progress) -> bool {
+        let [initial, first_final] = [u16_at(self.header, 4), u16_at(self.header, 6)];
+        let lengths = u32_at(self.header, 8)..=u32_at(self.header, 12);
+        progress.state ^ initial >= first_final && lengths.contains(&progress.characters)
+    }
+}
+
+/// Each range is its class and then its first character in three bytes.
+pub(super) fn class_of(ranges: &[u8], c: u32) -> u8 {
+    let (mut low, mut high) = (0, ranges.len() / 4);
+    while high - low > 1 {
+        let middle = (low + high) / 2;
+        *if u32_at(ranges, 4 * middle) >> 8 <= c { &mut low } else { &mut high } = middle;
+    }
+    u8_at(ranges, 4 * low)
+}
+
+/// Whether the pattern in `entry` is known to match all of `text`.
+#[inline]
+pub(super) fn matches(values: Values, entry: &[u8], text: &[u8]) -> bool {
+    Pattern::new(entry)
+        .is_some_and(|pattern| pattern.accepts(pattern.advance(values, Progress::default(), text)))
+}
+
+/// Whether `entry` is run on sets of states. A table has at least one class.
+#[inline]
+fn is_state_set(entry: &[u8]) -> bool {
+    Families::LARGE_PATTERNS.are_built() && u8_at(entry, 0) == 0
+}
+
+/// The bytes of scratch that the pattern in `entry` needs.
+#[inline]
+pub(crate) fn state_size(entry: &[u8]) -> usize {
+    if is_state_set(entry) { state_set::state_size(entry) } else { STATE }
+}
+
+/// Splits the states of `record`'s patterns off the front of its own, and cuts that to its size.
+#[inline]
+pub(super) fn split_state<'s>(
+    values: Values,
+    record: Record,
+    state: &'s mut [u8],
+) -> Option<(&'s mut [u8], &'s mut [u8])> {
+    let size = if record.has_large_patterns() {
+        all_states(values, record)
+    } else {
+        STATE * record.patterns()
+    };
+    state.get_mut(..record.state_size())?.split_at_mut_checked(size)
+}
+
+#[cold]
+fn all_states(values: Values, record: Record) -> usize {
+    let patterns = record.facets().take_while(|facet| facet.rule() == Rule::Pattern);
+    patterns.fold(0, |sum, facet| sum.saturating_add(state_size(values.entry(facet.data()))))
+}
+
+/// Runs each of `record`'s patterns over one more piece, and checks that all match the text so far.
+pub(super) fn feed(
+    values: Values,
+    record: Record,
+    mut states: &mut [u8],
+    piece: &[u8],
+) -> Result<(), Mismatch> {
+    let (mut facets, mut verdict) = (record.facets(), Ok(()));
+    while !states.is_empty()
+        && let Some(facet) = facets.next()
+    {
+        let entry = values.entry(facet.data());
+        let state = states.split_off_mut(..state_size(entry)).ok_or(Mismatch::LIMIT)?;
+        let has_matched = match Pattern::new(entry) {
+            _ if is_state_set(entry) => state_set::feed(values, entry, state, piece),
+            Some(pattern) => {
+                let progress = pattern.advance(values, Progress::load(state), piece);
+                put(state, 0, progress.state.to_le_bytes());
+                put(state, 2, progress.characters.to_le_bytes());
+                Some(pattern.accepts(progress))
+            }
+            None => None,
+        };
+        verdict = verdict.and(has_matched.map_or(Err(Mismatch::LIMIT), |it| facet.require(it)));
+    }
+    verdict
+}
+
+/// Checks that each of `record`'s patterns has matched.
+#[inline]
+pub(super) fn judge(values: Values, record: Record, states: &mut [u8]) -> Result<(), Mismatch> {
+    if states.is_empty() { Ok(()) } else { feed(values, record, states, &[]) }
+}

@@ -18,7 +18,7 @@ use crate::automata::{Alphabet, Symbol};
 #[derive(Clone, PartialEq, Eq)]
 pub struct Tree {
     /// The labels in order of first use, so that equal trees are equal values.
-    pub(super) labels: Alphabet,
+    pub(crate) labels: Alphabet,
     pub(crate) nodes: Vec<Symbol>,
 }
 

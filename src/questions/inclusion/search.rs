@@ -29,7 +29,7 @@ pub(super) type Goal = (TypeId, Vec<TypeId>);
 
 /// The watchers that accept an element, and the script that makes it, unless any element will do.
 #[derive(Clone, Debug)]
-pub(super) struct Answer {
+pub(in crate::questions) struct Answer {
     pub accepting: Vec<TypeId>,
     pub script: Option<usize>,
 }

@@ -26,7 +26,7 @@ pub(super) const SPACING: Byte = Byte(0);
 pub(crate) const PHASE: Byte = Byte(1);
 const FLAGS: Byte = Byte(2);
 /// How many bytes were offered to the buffer.
-pub(crate) const COUNT: Word = Word(4);
+pub(super) const COUNT: Word = Word(4);
 /// How many digits there were up to the last that is not zero.
 const SIGNIFICANT: Word = Word(8);
 

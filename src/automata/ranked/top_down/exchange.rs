@@ -34,7 +34,7 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    pub(crate) fn new(
+    pub(super) fn new(
         forest: &Forest,
         trees: [Node; 3],
         alphabet: &Alphabet,

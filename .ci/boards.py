@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
+from shared import unpack
+
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "examples/data"
 FIRMWARE = ROOT / "examples/firmware"
@@ -57,13 +59,9 @@ def run(
     ).splitlines()
 
 
-@cache
 def real(family: str) -> Path:
     """The folder of a real schema and its documents."""
-    BUILD.mkdir(parents=True, exist_ok=True)
-    archive = ROOT.parent / "shared/suites/real.tar.xz"
-    output("tar", "-xf", archive, f"real/{family}", "real/manifest.tsv", cwd=BUILD)
-    return BUILD / "real" / family
+    return unpack("real", BUILD) / family
 
 
 def gpx_track(points: int, last_latitude: str = "59.9", last_day: str = "28") -> Path:

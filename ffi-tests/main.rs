@@ -1,7 +1,8 @@
 //! Builds the static library, and runs the C and C++ programs in this folder against it.
 //!
 //! `CC` and `CXX` name the compilers. `TREEGATE_CFLAGS` adds flags, such as a sanitizer's, and
-//! `TREEGATE_RUNNER` is a command to run each program under, such as `valgrind`.
+//! `TREEGATE_RUNNER` is a command to run each program under, such as `valgrind`. Without a C++
+//! compiler the wrapper's test is skipped, unless `CI` is set.
 
 #![cfg(unix)]
 
@@ -154,6 +155,7 @@ fn a_program_for_the_first_release_still_works() {
 fn the_cxx_wrapper() {
     let compiler = words("CXX", "c++");
     if command(&compiler).arg("--version").output().is_err() {
+        assert!(env::var_os("CI").is_none(), "CI needs a C++ compiler, and {compiler:?} is none");
         // Past the harness, which would hide it.
         let notice = b"notice: there is no C++ compiler, so treegate.hpp is not tested\n";
         return std::io::Write::write_all(&mut std::io::stderr(), notice).unwrap();

@@ -1,0 +1,241 @@
+#!/usr/bin/env python3
+"""Runs the suites through a firmware's configuration of the library, and through the command.
+
+The compiler brings the feature `fast` with it, so the command never runs the code that a firmware
+gets. Both must give each document the same status, offset, line and column. The cases that have no
+image, or that a device cannot read, are counted by their reason.
+"""
+
+import argparse
+import csv
+import gzip
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from shared import unpack
+
+ROOT = Path(__file__).resolve().parent.parent
+TARGET = ROOT / "target/suites"
+SUITES = [
+    "artmc",
+    "faults",
+    "industry",
+    "real",
+    "relaxng",
+    "xml",
+    "xsd",
+    "xsd-datatypes",
+]
+
+
+@dataclass
+class Case:
+    """A document, and what is known of it so far."""
+
+    name: str
+    document: Path
+    is_valid: bool
+    image: Path | None = None
+    expected: str = ""
+    left_out: str = ""
+
+
+def output(*command: str | Path, text: str = "") -> list[str]:
+    """The lines that a command prints. Its failure ends the script."""
+    done = subprocess.run(
+        command, cwd=ROOT, input=text, stdout=subprocess.PIPE, text=True, check=False
+    )
+    if done.returncode != 0:
+        sys.exit(f"{command[0]} ended with status {done.returncode}")
+    return done.stdout.splitlines()
+
+
+def build_driver(name: str, *features: str) -> Path:
+    """Builds a driver by rustc alone, so that the library is the one that the command has built."""
+    messages = output(
+        *["cargo", "build", "--quiet", "--locked", "--lib", "--profile=checked"],
+        *[
+            f"--target-dir={TARGET}",
+            "--message-format=json-render-diagnostics",
+            *features,
+        ],
+    )
+    library = json.loads(messages[-2])["filenames"][0]
+    output(
+        *["rustc", "--edition=2024", "-Dwarnings", "-Copt-level=1", "-Cpanic=abort"],
+        *[f"--extern=treegate={library}", f"-Ldependency={TARGET}/checked/deps"],
+        *[f".ci/drivers/{name}.rs", f"--out-dir={TARGET}"],
+    )
+    return TARGET / name
+
+
+def drive(driver: Path, cases: list[Case]) -> list[str]:
+    """Gives a driver all the cases at once."""
+    return output(
+        driver, text="".join(f"{case.image or ''}\t{case.document}\n" for case in cases)
+    )
+
+
+def outcome(record: dict[str, object]) -> str:
+    """The command's last word on a document, as the driver would write it."""
+    keys = ["status", "offset", "line", "column"]
+    return " ".join(str(record[key]) for key in keys if key in record) or "0"
+
+
+@dataclass
+class Suite:
+    """An unpacked suite, and the programs that judge it."""
+
+    folder: Path
+    treegate: Path
+    doctype_driver: Path
+
+    def groups(self) -> dict[tuple[str, str], list[Case]]:
+        """The cases that have a document, by their schema and flags."""
+        groups = defaultdict(list)
+        with (self.folder / "manifest.tsv").open(encoding="utf-8") as lines:
+            for row in csv.DictReader(lines, delimiter="\t"):
+                if row["document"]:
+                    document = inflated(self.folder / row["document"])
+                    case = Case(row["id"], document, row["expect"] == "valid")
+                    groups[row["schema"], row.get("flags") or ""].append(case)
+        return groups
+
+    def run(
+        self, schema: str, *arguments: str | Path
+    ) -> subprocess.CompletedProcess[bytes]:
+        """Runs the command, with the catalog of the schema's family if it has one."""
+        catalog = self.folder / schema.split("/")[0] / "catalog.xml"
+        variables = {"XML_CATALOG_FILES": str(catalog)} if catalog.exists() else {}
+        return subprocess.run(
+            [self.treegate, *arguments],
+            cwd=self.folder,
+            env=os.environ | variables,
+            capture_output=True,
+            check=False,
+        )
+
+    def prepare(self, number: int, schema: str, flags: str, cases: list[Case]) -> None:
+        """Gives each case of a group its image and the command's outcome, or a reason for none."""
+        image = self.folder / f"{number}.tgi"
+        # The suites' flags are either limits on the document, or all for the compiler.
+        limits, options = (
+            (flags.split(), []) if "--max-" in flags else ([], flags.split())
+        )
+        how = {"well-formed": ["--well-formed"], "doctype": []}.get(
+            schema, ["--schema", str(image)]
+        )
+        if schema == "doctype":
+            self.compile_doctypes(number, cases)
+        elif "--allow-read" in options:
+            leave_out(cases, "entities in files, which only the command reads")
+        elif schema != "well-formed":
+            for case in cases:
+                case.image = image
+            status = self.run(
+                schema, "compile", schema, *options, "-o", image
+            ).returncode
+            if status in (2, 3):
+                leave_out(cases, "a schema that is refused")
+        if cases := [case for case in cases if not (case.left_out or case.expected)]:
+            documents = [case.document for case in cases]
+            done = self.run(
+                schema, "validate", "--json", "--jobs=1", *how, *limits, *documents
+            )
+            records = [
+                it
+                for it in map(json.loads, done.stdout.splitlines())
+                if it["type"] != "warning"
+            ]
+            for case, record in zip(cases, records, strict=True):
+                case.expected = outcome(record)
+
+    def compile_doctypes(self, number: int, cases: list[Case]) -> None:
+        """Makes an image of each document's own DTD. If it has no sound one, checks well-formedness."""
+        for index, case in enumerate(cases):
+            case.image = self.folder / f"{number}-{index}.tgi"
+        drive(self.doctype_driver, cases)
+        without_dtd = []
+        for case in cases:
+            text = case.document.read_bytes()
+            if b"<?xml-model" in text or b"chemaLocation" in text:
+                case.left_out = (
+                    "schemas named by xml-model or xsi:, which only the command follows"
+                )
+            elif case.image and not case.image.exists() and not case.is_valid:
+                case.image = None
+                without_dtd.append(case)
+        self.prepare(number, "well-formed", "", without_dtd)
+
+
+def inflated(document: Path) -> Path:
+    """The document itself, or a copy without its compression."""
+    if document.suffix != ".gz":
+        return document
+    document.with_suffix("").write_bytes(gzip.decompress(document.read_bytes()))
+    return document.with_suffix("")
+
+
+def leave_out(cases: list[Case], reason: str) -> None:
+    """Marks cases that cannot be compared."""
+    for case in cases:
+        case.left_out = reason
+
+
+def compare(suite: Suite, driver: Path) -> bool:
+    """Prints each difference and the totals. Tells whether all is the same."""
+    groups = suite.groups()
+    with ThreadPoolExecutor(2) as pool:
+        jobs = [
+            pool.submit(suite.prepare, number, *key, groups[key])
+            for number, key in enumerate(groups)
+        ]
+    for job in jobs:
+        job.result()
+    cases = [case for group in groups.values() for case in group]
+    ready, same = [case for case in cases if not case.left_out], 0
+    for case, found in zip(ready, drive(driver, ready), strict=True):
+        if found == "encoding":
+            case.left_out = "an encoding that a device does not read"
+        elif found == case.expected:
+            same += 1
+        else:
+            print(
+                f"DIFFERENT {case.name}: the command gives {case.expected}, a firmware {found}"
+            )
+    reasons = Counter(case.left_out for case in cases)
+    compared = reasons.pop("", 0)
+    print(
+        f"{suite.folder.name}: {same} of {compared} are the same in a firmware's configuration"
+    )
+    for reason, count in sorted(reasons.items()):
+        print(f"  {count} left out: {reason}")
+    return 0 < same == compared
+
+
+def main() -> int:
+    """Builds the drivers, and compares each suite."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary", type=Path, help="the treegate command")
+    parser.add_argument("suites", nargs="*", default=SUITES, help="by default, all")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = [unpack(name, Path(scratch)) for name in options.suites]
+        doctype = build_driver("doctype")
+        firmware = build_driver("firmware", "--no-default-features", "--features=full")
+        suites = [
+            Suite(folder, options.binary.resolve(), doctype) for folder in folders
+        ]
+        results = [compare(suite, firmware) for suite in suites]
+    return int(not all(results))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

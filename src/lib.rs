@@ -100,6 +100,6 @@ pub use validator::{
     Expected, Format, Listener, Memory, Name, Options, Report, SetupError, Stop, Validator,
 };
 
-#[cfg(all(doctest, feature = "alloc"))]
+#[cfg(all(doctest, feature = "std"))]
 #[doc = include_str!("../README.md")]
 struct Readme;

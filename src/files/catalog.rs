@@ -89,9 +89,9 @@ pub(super) struct CatalogFiles {
     limit: usize,
 }
 
-/// What look-ups came across.
+/// The files that look-ups have read or refused.
 #[derive(Debug, Default)]
-pub(super) struct Trail {
+pub(super) struct Log {
     /// The catalog files that were used.
     pub read: Vec<PathBuf>,
     /// Why others were passed over, as section 8 asks.
@@ -115,7 +115,7 @@ impl CatalogFiles {
         list: &[String],
         public: Option<&str>,
         system: Option<&str>,
-        trail: &mut Trail,
+        log: &mut Log,
     ) -> Option<String> {
         let public = public.map(|id| unwrap_urn(id.trim_ascii()).unwrap_or_else(|| id.into()));
         // If the two then disagree, the standard's way to recover is to keep the public one.
@@ -125,19 +125,14 @@ impl CatalogFiles {
         };
         let system = system.map(|id| (Key::System, normalize(Key::System, id)));
         let public = public.map(|id| (Key::Public, normalize(Key::Public, &id)));
-        self.search(list, system.into_iter().chain(public).collect(), trail)
+        self.search(list, system.into_iter().chain(public).collect(), log)
     }
 
     /// Resolves a URI reference (section 7.2) through the catalogs in `list`.
-    pub(super) fn uri(
-        &self,
-        list: &[String],
-        reference: &str,
-        trail: &mut Trail,
-    ) -> Option<String> {
+    pub(super) fn uri(&self, list: &[String], reference: &str, log: &mut Log) -> Option<String> {
         match unwrap_urn(reference) {
-            Some(public) => self.external_id(list, Some(&public), None, trail),
-            None => self.search(list, vec![(Key::Uri, normalize(Key::Uri, reference))], trail),
+            Some(public) => self.external_id(list, Some(&public), None, log),
+            None => self.search(list, vec![(Key::Uri, normalize(Key::Uri, reference))], log),
         }
     }
 
@@ -145,7 +140,7 @@ impl CatalogFiles {
         &self,
         list: &[String],
         mut ids: Vec<(Key, String)>,
-        trail: &mut Trail,
+        log: &mut Log,
     ) -> Option<String> {
         let mut pending: Vec<String> = list.iter().rev().cloned().collect();
         let mut seen = HashSet::new();
@@ -156,10 +151,10 @@ impl CatalogFiles {
             if real.is_some_and(|real| !seen.insert((real, ids.len()))) {
                 continue;
             }
-            let Ok(catalog) = self.load(&location).map_err(|fault| trail.faults.push(fault)) else {
+            let Ok(catalog) = self.load(&location).map_err(|fault| log.faults.push(fault)) else {
                 continue;
             };
-            trail.read.extend(path);
+            log.read.extend(path);
             pending.extend(catalog.next.iter().rev().cloned());
             let has_system = ids.len() > 1;
             let Some((index, matches)) = (ids.iter().enumerate())

@@ -8,7 +8,7 @@ use std::{
 };
 
 use super::{
-    catalog::{CatalogFiles, Trail},
+    catalog::{CatalogFiles, Log},
     path,
 };
 use crate::schema::{Diagnostic, ReadOptions, Reference};
@@ -64,28 +64,23 @@ impl Catalogs {
         &self,
         reference: Reference<'_>,
         is_local: impl FnOnce() -> bool,
-        trail: &mut Trail,
+        log: &mut Log,
     ) -> Option<String> {
-        let chosen = self.by_target(&self.chosen, reference, trail);
+        let chosen = self.by_target(&self.chosen, reference, log);
         if chosen.is_some() || is_local() {
             return chosen;
         }
-        (self.by_target(&self.system, reference, trail))
-            .or_else(|| self.files.uri(&self.chosen, reference.public_id?, trail))
-            .or_else(|| self.files.uri(&self.system, reference.public_id?, trail))
+        (self.by_target(&self.system, reference, log))
+            .or_else(|| self.files.uri(&self.chosen, reference.public_id?, log))
+            .or_else(|| self.files.uri(&self.system, reference.public_id?, log))
     }
 
     /// What the catalogs in `list` make of `reference`. Schema languages disagree on what is a
     /// system identifier and what a URI, and so do the authors of catalogs: both are tried.
-    fn by_target(
-        &self,
-        list: &[String],
-        reference: Reference,
-        trail: &mut Trail,
-    ) -> Option<String> {
+    fn by_target(&self, list: &[String], reference: Reference, log: &mut Log) -> Option<String> {
         let Reference { target, public_id, .. } = reference;
         let target = Some(target).filter(|target| !target.is_empty());
-        (self.files.external_id(list, public_id, target, trail))
-            .or_else(|| self.files.uri(list, target?, trail))
+        (self.files.external_id(list, public_id, target, log))
+            .or_else(|| self.files.uri(list, target?, log))
     }
 }

@@ -8,7 +8,7 @@ use std::{
     vec::Vec,
 };
 
-use super::{Catalogs, Confinement, catalog::Trail, location, nearby, path, read};
+use super::{Catalogs, Confinement, catalog::Log, location, nearby, path, read};
 use crate::schema::{Diagnostic, Reference, Resolver, Resource, Severity};
 
 /// A file that is read again counts this many times less. Real schemas import one file from
@@ -25,7 +25,7 @@ pub struct FileResolver<'a> {
     /// The first name of each file, by its canonical path.
     names: HashMap<PathBuf, PathBuf>,
     /// The files read, catalogs among them, and the catalogs and large files that were not.
-    trail: Trail,
+    log: Log,
     /// What is left of the limit.
     room: usize,
     confinement: Option<&'a Confinement>,
@@ -36,8 +36,8 @@ impl<'a> FileResolver<'a> {
     /// A resolver for a schema that is trusted: it reads any regular file.
     #[must_use]
     pub fn new(catalogs: &'a Catalogs) -> Self {
-        let (names, trail, room) = (HashMap::new(), Trail::default(), catalogs.max_schema_size);
-        Self { catalogs, names, trail, room, confinement: None, depends_on_confinement: false }
+        let (names, log, room) = (HashMap::new(), Log::default(), catalogs.max_schema_size);
+        Self { catalogs, names, log, room, confinement: None, depends_on_confinement: false }
     }
 
     /// A resolver for what a document names. Besides the catalogs' files, it reads only those that
@@ -65,7 +65,7 @@ impl<'a> FileResolver<'a> {
     /// The files that were read, catalogs among them, each as often as it was.
     #[must_use]
     pub fn files(&self) -> &[PathBuf] {
-        &self.trail.read
+        &self.log.read
     }
 
     /// Whether another [`Confinement`] could have given other files.
@@ -80,7 +80,7 @@ impl<'a> FileResolver<'a> {
     /// # Errors
     /// If a file was refused for its size.
     pub fn check_size(&self) -> Result<(), Diagnostic> {
-        let refusal = self.trail.faults.iter().find(|fault| fault.severity == Severity::Limit);
+        let refusal = self.log.faults.iter().find(|fault| fault.severity == Severity::Limit);
         refusal.cloned().map_or(Ok(()), Err)
     }
 
@@ -92,7 +92,7 @@ impl<'a> FileResolver<'a> {
         let Reference { base, target, public_id } = reference;
         let local = local_path(&path::from_location(base), target);
         let is_local = || local.as_ref().is_some_and(|path| path.exists());
-        let Some(mapped) = self.catalogs.map(reference, is_local, &mut self.trail) else {
+        let Some(mapped) = self.catalogs.map(reference, is_local, &mut self.log) else {
             let local = local.ok_or_else(|| self.how_to_map(reference))?;
             return self.admit(local);
         };
@@ -121,7 +121,7 @@ impl<'a> FileResolver<'a> {
             Some(copy) => (format!("if `{copy}` is a copy of it,"), copy),
             None => ("save a copy,".into(), "COPY".into()),
         };
-        let fault = self.trail.faults.first().map(|fault| format!(" ({})", fault.message));
+        let fault = self.log.faults.first().map(|fault| format!(" ({})", fault.message));
         let last = match self.catalogs.has_chosen() {
             true => "your catalog",
             false => "an XML catalog, and name that with --catalog or XML_CATALOG_FILES",
@@ -157,7 +157,7 @@ impl<'a> FileResolver<'a> {
     fn resource(&mut self, path: &Path, bytes: Vec<u8>) -> Resource {
         let name = self.names.entry(canonical(path)).or_insert_with(|| path.into()).clone();
         let location = location(&name);
-        self.trail.read.push(name);
+        self.log.read.push(name);
         Resource::new(location, bytes)
     }
 }
@@ -169,7 +169,7 @@ impl Resolver for FileResolver<'_> {
         let bytes = read::regular(&path, self.room.saturating_mul(discount)).map_err(|fault| {
             let remark = (!path.exists()).then(|| self.near_miss(reference, &path));
             let message = fault.message.clone() + &remark.flatten().unwrap_or_default();
-            self.trail.faults.extend((fault.severity == Severity::Limit).then_some(fault));
+            self.log.faults.extend((fault.severity == Severity::Limit).then_some(fault));
             message
         })?;
         self.room -= bytes.len() / discount;

@@ -1,4 +1,4 @@
-//! Talk: findings go to standard error for people, or to standard output as JSON for programs.
+//! Reporting: findings go to standard error for people, or to standard output as JSON for programs.
 
 use std::{
     io::{self, Write},
@@ -16,9 +16,9 @@ use crate::{
 };
 
 /// Whether a write to standard error has failed. That changes no status: the verdict stands.
-static IS_UNHEARD: AtomicBool = AtomicBool::new(false);
+static HAS_WRITE_FAILED: AtomicBool = AtomicBool::new(false);
 
-/// How much is said, and to whom.
+/// The flags that choose how much is reported, and in which form.
 #[derive(clap::Args, Debug, Default)]
 #[command(next_help_heading = "Reporting")]
 pub struct Console {
@@ -42,8 +42,8 @@ impl Console {
     }
 
     /// Whether findings still reach anyone.
-    pub fn is_heard(&self) -> bool {
-        !self.quiet && !IS_UNHEARD.load(Ordering::Relaxed)
+    pub fn has_reader(&self) -> bool {
+        !self.quiet && !HAS_WRITE_FAILED.load(Ordering::Relaxed)
     }
 
     /// Reports a failure and returns its status. Only a plain "no" can be silenced.
@@ -101,6 +101,6 @@ fn print_text(finding: &Finding) {
     // Lines are clipped already.
     let text = finding.to_text(&renderer.term_width(1000)) + "\n";
     if anstream::stderr().write_all(text.as_bytes()).is_err() {
-        IS_UNHEARD.store(true, Ordering::Relaxed);
+        HAS_WRITE_FAILED.store(true, Ordering::Relaxed);
     }
 }

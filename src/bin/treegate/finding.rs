@@ -24,7 +24,7 @@ pub struct Finding {
     /// What is wrong.
     pub message: String,
     /// Where: the main place first.
-    pub spots: Vec<Spot>,
+    pub locations: Vec<Location>,
     /// The open nodes, as `/a/b`.
     pub path: Option<String>,
     /// What would have been allowed, for people.
@@ -39,7 +39,7 @@ pub struct Finding {
 
 /// A place in a file.
 #[derive(Clone, Debug, Default)]
-pub struct Spot {
+pub struct Location {
     /// The file's name.
     pub file: String,
     /// The line, from 1; 0 where there is none.
@@ -65,8 +65,8 @@ impl Finding {
 
     /// Places it in `file`, if it has no place yet.
     pub fn or_in(mut self, file: &str) -> Self {
-        if self.spots.is_empty() {
-            self.spots.push(Spot { file: file.into(), ..Spot::default() });
+        if self.locations.is_empty() {
+            self.locations.push(Location { file: file.into(), ..Location::default() });
         }
         self
     }
@@ -75,8 +75,8 @@ impl Finding {
     pub fn to_text(&self, renderer: &Renderer) -> String {
         let level = if self.is_warning { Level::WARNING } else { Level::ERROR };
         let mut group = Group::with_title(level.primary_title(shorten(&self.message)));
-        for spot in &self.spots {
-            group = spot.add_to(group);
+        for location in &self.locations {
+            group = location.add_to(group);
         }
         let path = self.path.iter().map(|path| format!("in {path}"));
         let notes = path.chain(self.note.clone()).map(|note| Level::NOTE.message(shorten(&note)));
@@ -88,10 +88,10 @@ impl Finding {
 
     /// The form for programs.
     pub fn to_json(&self) -> Value {
-        let mut object = self.spots.first().map_or_else(|| json!({}), Spot::to_json);
+        let mut object = self.locations.first().map_or_else(|| json!({}), Location::to_json);
         object["type"] = json!(if self.is_warning { "warning" } else { "error" });
         object["message"] = json!(self.message);
-        let related: Vec<_> = self.spots.iter().skip(1).map(Spot::to_json).collect();
+        let related: Vec<_> = self.locations.iter().skip(1).map(Location::to_json).collect();
         for (key, value) in [
             ("path", json!(self.path)),
             ("expected", json!(self.expected)),
@@ -107,7 +107,7 @@ impl Finding {
     }
 }
 
-impl Spot {
+impl Location {
     fn add_to<'a>(&self, group: Group<'a>) -> Group<'a> {
         let file = printable(&self.file);
         let place = match (self.line, self.offset) {
@@ -142,7 +142,7 @@ impl Spot {
     }
 }
 
-impl From<&Place> for Spot {
+impl From<&Place> for Location {
     fn from(place: &Place) -> Self {
         let text = &place.line_text;
         let caret = text.char_indices().nth(place.column.saturating_sub(1));
@@ -168,7 +168,7 @@ impl From<&Diagnostic> for Finding {
                 .find_map(|line| namespaces::misspelt_in(line, &[]))
                 .into_iter()
                 .collect(),
-            spots: diagnostic.places.iter().map(Spot::from).collect(),
+            locations: diagnostic.places.iter().map(Location::from).collect(),
             ..Self::error(&diagnostic.message)
         }
     }

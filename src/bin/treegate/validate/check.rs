@@ -5,7 +5,7 @@ use std::{path::Path, sync::Arc};
 use treegate::{BINARY_MAGIC, Format, Image, Options, Stop};
 
 use super::{
-    FormatName, MOST_HINTS, MOST_SCHEMAS, News, Validate,
+    Event, FormatName, MOST_HINTS, MOST_SCHEMAS, Validate,
     hints::{Filter, Hint, HintReader},
     input::Input,
     limits::{self, Arena},
@@ -43,7 +43,7 @@ pub(super) struct Arenas {
 }
 
 impl Checker<'_> {
-    pub(super) fn check(&self, path: &Path, arenas: &mut Arenas, emit: Emit<News>) -> Outcome {
+    pub(super) fn check(&self, path: &Path, arenas: &mut Arenas, emit: Emit<Event>) -> Outcome {
         let mut input = self.open(path)?;
         let is_ranked = self.image.is_some_and(|image| image.is_ranked());
         let is_xml = self.format(&input, is_ranked) == Format::Xml;
@@ -71,7 +71,7 @@ impl Checker<'_> {
         image: Image,
         input: &mut Input,
         arenas: &mut Arenas,
-        emit: Emit<News>,
+        emit: Emit<Event>,
     ) -> Outcome {
         self.stream(&[("", image)], input, &mut arenas.for_schemas, None, emit)
     }
@@ -82,7 +82,7 @@ impl Checker<'_> {
         image: Image,
         input: &mut Input,
         arenas: &mut Arenas,
-        emit: Emit<News>,
+        emit: Emit<Event>,
     ) -> Outcome {
         self.read_prolog(input)?;
         let text = input.head_text();
@@ -91,17 +91,17 @@ impl Checker<'_> {
             return self.under(image, input, arenas, emit);
         }
         let named = self.named(&naming, input, arenas)?;
-        named.warnings.iter().for_each(|warning| _ = emit(News::Finding(warning.clone())));
+        named.warnings.iter().for_each(|warning| _ = emit(Event::Finding(warning.clone())));
         self.under(named.images.first().map_or(image, |it| it.1.image()), input, arenas, emit)
     }
 
     /// Validates under all the schemas that the document names.
-    fn under_its_own(&self, input: &mut Input, arenas: &mut Arenas, emit: Emit<News>) -> Outcome {
+    fn under_its_own(&self, input: &mut Input, arenas: &mut Arenas, emit: Emit<Event>) -> Outcome {
         self.read_prolog(input)?;
         let text = input.head_text();
         let prolog = Prolog::scan(&text);
         let group = self.arguments.group.as_deref().unwrap_or_default();
-        let warn = |why| _ = emit(News::Finding(Finding::warning(why).or_in(&input.name)));
+        let warn = |why| _ = emit(Event::Finding(Finding::warning(why).or_in(&input.name)));
         let mut naming = Naming::of(&prolog, &text, group, warn);
         let filter = Filter::new(input, &text[..prolog.length.unwrap_or(0)]);
         if naming.doctype.is_none() && !naming.has_others() {
@@ -122,7 +122,7 @@ impl Checker<'_> {
                 named = self.named(&naming, input, arenas)?;
             }
         }
-        named.warnings.iter().for_each(|warning| _ = emit(News::Finding(warning.clone())));
+        named.warnings.iter().for_each(|warning| _ = emit(Event::Finding(warning.clone())));
         let is_new = |hint: &Hint, input: &Input| self.schemas.is_new(hint, &named, input);
         let watch = (naming.has_xsd() && !input.is_file())
             .then(|| self.hint_reader(&named, input, filter, &mut arenas.for_hints))

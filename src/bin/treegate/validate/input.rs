@@ -12,7 +12,7 @@ use treegate::{Position, files::Transcoder};
 
 use crate::{
     failure::{Failure, Status},
-    finding::{Finding, Spot},
+    finding::{Finding, Location},
     gzip::Amplification,
     read,
 };
@@ -163,11 +163,11 @@ impl Input {
     }
 
     /// The validator's `position` as a place in the file.
-    pub fn spot(&self, position: Position) -> Spot {
+    pub fn location(&self, position: Position) -> Location {
         let Position { offset, line, column, .. } = position;
         let excerpt = self.excerpt(offset).filter(|_| line > 0);
         let offset = self.transcoder.as_ref().map_or(Some(offset), |t| t.original(offset));
-        Spot { file: self.name.clone(), line, column, offset, excerpt }
+        Location { file: self.name.clone(), line, column, offset, excerpt }
     }
 
     fn excerpt(&self, offset: u64) -> Option<(String, String)> {

@@ -86,9 +86,9 @@ enum FormatName {
     Binary,
 }
 
-/// What there is to tell about a document.
-enum News {
-    /// A warning, or an error that is not the last word.
+/// What a worker reports about a document.
+enum Event {
+    /// A warning, or an error after which validation goes on.
     Finding(Finding),
     /// The document's name, and how it ended.
     End(String, Outcome),
@@ -119,23 +119,23 @@ impl Validate {
             (1, _) => 1,
             (count, jobs) => jobs.map_or_else(parallel::default_workers, usize::from).min(count),
         };
-        let mut teller =
-            Teller { console, arguments: &self, status: Status::Yes, warned: HashSet::new() };
+        let mut printer =
+            Printer { console, arguments: &self, status: Status::Yes, warned: HashSet::new() };
         parallel::in_order(
             &self.documents,
             workers,
             |arenas, path: &PathBuf, emit| {
                 let outcome = checker.check(path, arenas, emit);
-                emit(News::End(read::name(path), outcome));
+                emit(Event::End(read::name(path), outcome));
             },
-            |news| checker.progress.suspend(|| teller.tell(news)),
+            |event| checker.progress.suspend(|| printer.print(event)),
         )?;
-        Ok(teller.status)
+        Ok(printer.status)
     }
 }
 
-/// Prints the news in order, and sums them up.
-struct Teller<'a> {
+/// Prints the events in order, and sums them up.
+struct Printer<'a> {
     console: &'a Console,
     arguments: &'a Validate,
     status: Status,
@@ -143,15 +143,15 @@ struct Teller<'a> {
     warned: HashSet<String>,
 }
 
-impl Teller<'_> {
-    fn tell(&mut self, news: News) -> Result<(), Failure> {
-        match news {
-            News::Finding(finding) => {
+impl Printer<'_> {
+    fn print(&mut self, event: Event) -> Result<(), Failure> {
+        match event {
+            Event::Finding(finding) => {
                 let is_new =
                     !finding.is_warning || self.warned.insert(finding.to_json().to_string());
                 if is_new { self.console.report(&finding) } else { Ok(()) }
             }
-            News::End(name, outcome) => {
+            Event::End(name, outcome) => {
                 let status = outcome.unwrap_or_else(|Failure { status, finding }| {
                     let finding = finding.map(|finding| Box::new(finding.or_in(&name)));
                     self.console.fail(&Failure { status, finding })

@@ -91,8 +91,8 @@ impl<'a> Schemas<'a> {
         let (first, named) = slot.get_or_init(|| (input.name.clone(), compile()));
         // Findings with places in the document that came first are of no use to another.
         let is_general = named.as_ref().is_ok_and(|named| {
-            let mut spots = named.warnings.iter().flat_map(|warning| &warning.spots);
-            spots.all(|spot| spot.file != *first)
+            let mut locations = named.warnings.iter().flat_map(|warning| &warning.locations);
+            locations.all(|location| location.file != *first)
                 && named.confinement.iter().all(|it| *it == confinement)
         });
         if is_general || *first == input.name { named.clone() } else { compile() }
@@ -272,7 +272,7 @@ impl Compilation<'_> {
         Ok(hints::importing(hints, self.document))
     }
 
-    /// Adds the schema of `resources`, whose files are those of the trail from `start` on.
+    /// Adds the schema of `resources`, whose files are the resolver's from number `start` on.
     fn read(
         &mut self,
         name: String,

@@ -6,7 +6,7 @@ use memchr::memmem;
 use treegate::{Image, Limit, Listener, Options, Report, Stop, Validator};
 
 use super::{
-    News,
+    Event,
     check::Checker,
     hints::{Hint, HintReader},
     input::Input,
@@ -44,7 +44,7 @@ impl Checker<'_> {
         input: &mut Input,
         arenas: &mut Vec<Arena>,
         mut watch: Option<Watch>,
-        emit: Emit<News>,
+        emit: Emit<Event>,
     ) -> Outcome {
         arenas.resize_with(images.len().max(arenas.len()), Arena::default);
         let mut runs = Vec::new();
@@ -57,7 +57,7 @@ impl Checker<'_> {
         let mut errors = Errors { emit, keep_going: false, count: 0, path_steps: 0 };
         let is_accepted = 'blocks: loop {
             let block = input.next().map_err(|failure| errors.outweigh(failure))?;
-            errors.keep_going = self.arguments.keep_going && self.console.is_heard();
+            errors.keep_going = self.arguments.keep_going && self.console.has_reader();
             let Some(block) = block else { break errors.feed(&mut runs, None, input) };
             self.progress.add(block.len());
             for piece in pieces(input.head(), block, watch.is_some()) {
@@ -117,7 +117,7 @@ impl Watch<'_> {
 
 /// The errors of one document so far.
 struct Errors<'e> {
-    emit: Emit<'e, News>,
+    emit: Emit<'e, Event>,
     keep_going: bool,
     count: u64,
     path_steps: u64,
@@ -164,11 +164,11 @@ impl Listener for Recovery<'_, '_> {
         report.path(|_| errors.path_steps += 1);
         if errors.path_steps > MAX_PATH_STEPS {
             let message = "the next error is the last: they are too many and too deep to go on";
-            (errors.emit)(News::Finding(Finding::warning(message)));
+            (errors.emit)(Event::Finding(Finding::warning(message)));
             return false;
         }
         let finding = finding(report, errors.count, self.input, self.options, self.name);
-        (errors.emit)(News::Finding(finding))
+        (errors.emit)(Event::Finding(finding))
     }
 
     fn wants_events(&self) -> bool {

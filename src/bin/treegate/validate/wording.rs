@@ -42,7 +42,7 @@ pub fn numbered_finding(report: &Report, number: u64, input: &Input, options: &O
         None => report.message().to_string(),
     };
     let mut finding = Finding::error(message);
-    finding.spots.push(input.spot(position));
+    finding.locations.push(input.location(position));
     finding.path = path;
     finding.note = Some(report.expectation().to_string()).filter(|note| !note.is_empty());
     let (mut expected, mut seen) = (Vec::new(), HashSet::new());

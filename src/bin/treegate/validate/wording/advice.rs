@@ -112,7 +112,7 @@ fn namespace_of(name: &str, finding: &Finding, input: &Input) -> Option<String> 
 
 /// The line of `finding`, from its place on.
 fn excerpt(finding: &Finding) -> &str {
-    let excerpt = finding.spots.first().and_then(|spot| spot.excerpt.as_ref());
+    let excerpt = finding.locations.first().and_then(|location| location.excerpt.as_ref());
     excerpt.map_or("", |(_, after)| after)
 }
 

@@ -90,7 +90,9 @@ pub mod schema;
 mod uri;
 
 #[cfg(feature = "alloc")]
-pub use compile::{CompileError, CompileOptions, Compiled, compile, compile_difference};
+pub use compile::{
+    CompileError, CompileErrorKind, CompileOptions, Compiled, compile, compile_difference,
+};
 pub use engine::Violation;
 pub use event::{Limit, Position};
 pub use image::{Feature, Form, Image, ImageError};

@@ -3,14 +3,9 @@
 //! For XML nothing is complemented: the second schema runs beside the first, as a track whose
 //! acceptance is fatal.
 
-use alloc::string::ToString;
-
 use super::{CompileError, CompileOptions, Compiled, compile, compile_body};
 use crate::{
-    automata::{
-        CombineError,
-        hedge::{Expr, Track},
-    },
+    automata::hedge::{Expr, Track},
     grammar::{Dtd, Entity, Grammar},
     image::Needs,
     schema::{Body, Schema},
@@ -28,22 +23,23 @@ pub fn compile_difference(
     options: &CompileOptions,
 ) -> Result<Compiled, CompileError> {
     let body = match (&schema.body, &excluded.body) {
-        (Body::Ranked(kept), Body::Ranked(other)) => {
-            Body::Ranked(kept.difference(other, options.budget).map_err(|error| CompileError {
-                is_over_budget: matches!(error, CombineError::OverBudget(_)),
-                message: error.to_string(),
-            })?)
-        }
+        (Body::Ranked(kept), Body::Ranked(other)) => Body::Ranked(
+            kept.difference(other, options.budget).map_err(CompileError::of_combination)?,
+        ),
         (Body::Xml(kept), Body::Xml(other)) => {
             if compile(excluded, options)?.image().needs().has(Needs::IDENTITY) {
-                return Err(CompileError::limit(
+                return Err(CompileError::incompatible(
                     "the IDs and keys of an excluded schema cannot be checked; \
                     `--no-identity` leaves them out",
                 ));
             }
-            Body::Xml(without(kept, other).map_err(CompileError::limit)?.into())
+            Body::Xml(without(kept, other).map_err(CompileError::incompatible)?.into())
         }
-        _ => return Err(CompileError::limit("one schema is for XML, and one for ranked trees")),
+        _ => {
+            return Err(CompileError::incompatible(
+                "one schema is for XML, and one for ranked trees",
+            ));
+        }
     };
     compile_body(&body, options)
 }

@@ -1,6 +1,7 @@
 //! From a schema to an image, in the cheapest form that fits.
 
 mod difference;
+mod error;
 mod hedge;
 mod names;
 mod notes;
@@ -8,16 +9,15 @@ mod programs;
 mod ranked;
 mod rows;
 
-use alloc::{format, string::String, vec::Vec};
-use core::fmt;
+use alloc::{string::String, vec::Vec};
 
 use crate::{
     automata::Budget,
     image::{Flag, Header, Image, Sections},
-    message::Message,
     schema::{Body, Schema},
 };
 pub use difference::compile_difference;
+pub use error::{CompileError, CompileErrorKind};
 
 /// How to compile a schema.
 #[derive(Clone, Debug)]
@@ -63,44 +63,6 @@ impl Compiled {
         self.obstacle.as_deref()
     }
 }
-
-/// A schema is past a limit of the compiler or of the image format.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct CompileError {
-    message: String,
-    is_over_budget: bool,
-}
-
-impl CompileError {
-    /// Whether a larger [`CompileOptions::budget`] may help.
-    #[must_use]
-    pub fn is_over_budget(&self) -> bool {
-        self.is_over_budget
-    }
-
-    fn limit(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_over_budget: false }
-    }
-
-    fn budget(what: &str) -> Self {
-        Self { message: format!("{what} ran out of their budget"), is_over_budget: true }
-    }
-
-    fn too_many(what: &str, bound: usize) -> Self {
-        Self::limit(format!(
-            "the schema needs more {what} than the {} that an image can hold",
-            bound - 1
-        ))
-    }
-}
-
-impl fmt::Display for CompileError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Message::display(f, |message| _ = message.foreign(self.message.as_bytes()))
-    }
-}
-
-impl core::error::Error for CompileError {}
 
 /// An image that is yet to be put together.
 struct Draft {

@@ -60,7 +60,10 @@ impl LoweredValues {
         values.check(self.ids[index], text.as_bytes(), &mut scratch, context).map_err(|mismatch| {
             let reason = written(|message| values.explain(mismatch, message));
             let message = format!("{} {reason}", quoted(text));
-            DatatypeError { message, facet: None, is_limit: mismatch.limit().is_some() }
+            match mismatch.limit() {
+                Some(_) => DatatypeError::limit(message),
+                None => DatatypeError::fault(message),
+            }
         })
     }
 }
@@ -79,7 +82,7 @@ impl Datatypes {
 
     /// Whether `text` is surely no value of `of`. Past a limit, nothing is sure.
     pub(crate) fn refuses(&mut self, of: ValueId, text: &str, context: &dyn Context) -> bool {
-        self.check(of, text, context).is_err_and(|error| !error.is_limit)
+        self.check(of, text, context).is_err_and(|error| !error.is_limit())
     }
 
     /// Whether two texts, each in its context, are both values of `of`, and the same one.
@@ -90,7 +93,7 @@ impl Datatypes {
     ) -> Result<bool, DatatypeError> {
         match texts.map(|(text, context)| self.constant(of, text, context)) {
             [Ok(a), Ok(b)] => Ok(a.key == b.key),
-            [Err(error), _] | [_, Err(error)] if error.is_limit => Err(error),
+            [Err(error), _] | [_, Err(error)] if error.is_limit() => Err(error),
             _ => Ok(false),
         }
     }
@@ -120,7 +123,7 @@ impl Datatypes {
                 let mut values =
                     members.iter().map(|member| self.constant(member.guard, text, context));
                 values
-                    .find(|value| value.as_ref().err().is_none_or(|error| error.is_limit))
+                    .find(|value| value.as_ref().err().is_none_or(|error| error.is_limit()))
                     .unwrap_or_else(|| Err(DatatypeError::fault("a union has no members")))
             }
             Definition::Default { value, .. } if text.is_empty() => Ok(value.clone()),

@@ -65,17 +65,37 @@ pub(crate) struct DatatypeError {
     pub message: String,
     /// The index of the facet at fault.
     pub facet: Option<usize>,
-    /// Whether a limit of ours is the cause, and not a fault of the schema.
-    pub is_limit: bool,
+    pub kind: DatatypeErrorKind,
+}
+
+/// What a [`DatatypeError`] is due to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DatatypeErrorKind {
+    /// The definition breaks a rule of the specification, or the text is not a value.
+    Fault,
+    /// A fixed limit was reached, or a feature is not implemented.
+    Limit,
+    /// The budget ran out.
+    OverBudget,
 }
 
 impl DatatypeError {
     fn fault(message: impl Into<String>) -> Self {
-        Self { message: message.into(), facet: None, is_limit: false }
+        Self { message: message.into(), facet: None, kind: DatatypeErrorKind::Fault }
     }
 
     fn limit(message: impl Into<String>) -> Self {
-        Self { is_limit: true, ..Self::fault(message) }
+        Self { kind: DatatypeErrorKind::Limit, ..Self::fault(message) }
+    }
+
+    fn over_budget() -> Self {
+        let message = "the schema's datatypes outgrow the budget";
+        Self { kind: DatatypeErrorKind::OverBudget, ..Self::fault(message) }
+    }
+
+    /// Whether there is no verdict on the definition or the text, as opposed to a negative one.
+    pub(crate) fn is_limit(&self) -> bool {
+        self.kind != DatatypeErrorKind::Fault
     }
 
     fn at(self, facet: usize) -> Self {

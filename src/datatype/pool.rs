@@ -212,7 +212,7 @@ impl Datatypes {
     pub(super) fn spend(&mut self, steps: usize) -> Result<(), DatatypeError> {
         self.steps = self.steps.saturating_sub(steps as u64);
         if self.steps == 0 || self.bytes == 0 {
-            return Err(DatatypeError::limit("the schema's datatypes outgrow the budget"));
+            return Err(DatatypeError::over_budget());
         }
         Ok(())
     }

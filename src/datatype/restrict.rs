@@ -254,7 +254,7 @@ fn fault<T>(message: alloc::string::String) -> Checked<T> {
 
 /// Says which facet's value `error` is about, unless a limit is to blame.
 fn about(kind: FacetKind, error: DatatypeError) -> DatatypeError {
-    if error.is_limit {
+    if error.is_limit() {
         return error;
     }
     DatatypeError { message: format!("the `{}` value {}", kind.name(), error.message), ..error }

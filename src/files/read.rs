@@ -9,7 +9,7 @@ use std::{
 };
 
 use super::location;
-use crate::schema::{Diagnostic, Severity};
+use crate::schema::{Diagnostic, ReadLimit, Severity};
 
 /// Reads a file that the user named, which may be a pipe, if it has at most `most` bytes.
 pub(super) fn any(path: &Path, most: usize) -> Result<Vec<u8>, Diagnostic> {
@@ -45,7 +45,9 @@ fn too_large() -> io::Error {
 }
 
 fn refusal(path: &Path, error: &io::Error) -> Diagnostic {
-    let is_limit = error.kind() == io::ErrorKind::FileTooLarge;
-    let severity = if is_limit { Severity::Limit } else { Severity::Unreadable };
-    Diagnostic::new(severity, format!("cannot read `{}`: {error}", location(path)))
+    let message = format!("cannot read `{}`: {error}", location(path));
+    match error.kind() {
+        io::ErrorKind::FileTooLarge => Diagnostic::past(ReadLimit::SchemaSize, message),
+        _ => Diagnostic::new(Severity::Unreadable, message),
+    }
 }

@@ -21,7 +21,7 @@ impl Datatypes {
                 let of = if is_fixed { self.literal(of, text, context)? } else { of };
                 self.or_default(of, text, context).map(Some)
             }
-            Err(error) if error.is_limit => Err(error),
+            Err(error) if error.is_limit() => Err(error),
             Err(_) if is_fixed => Ok(None),
             Err(_) if self.refuses(of, "", context) => Ok(Some(of)),
             Err(_) => self.without_empty_text(of).map(Some),

@@ -1,9 +1,9 @@
 //! Reading a ranked document whole.
 
-use alloc::{format, string::ToString, vec::Vec};
+use alloc::{format, vec::Vec};
 
 use crate::{
-    automata::{Alphabet, Budget, Meter, OverBudget, TermError, Tree},
+    automata::{Alphabet, Budget, Meter, TermError, Tree},
     schema::{Diagnostic, Resource, Severity, Source},
     stream::binary::{BINARY_MAGIC, BinaryDecoder, BinaryError},
 };
@@ -22,8 +22,9 @@ impl Tree {
         budget: Budget,
     ) -> Result<Self, Diagnostic> {
         let afford = |nodes: usize| {
-            let room = Meter::for_reading(budget).afford(nodes.saturating_mul(NODE));
-            room.map_err(|error: OverBudget| Diagnostic::new(Severity::Limit, error.to_string()))
+            Meter::for_reading(budget)
+                .afford(nodes.saturating_mul(NODE))
+                .map_err(Diagnostic::over_budget)
         };
         if document.bytes.starts_with(&BINARY_MAGIC) {
             afford(document.bytes.len())?;

@@ -1,9 +1,16 @@
 //! What a reader has to say about a schema, and where.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{
+    string::{String, ToString},
+    vec::Vec,
+};
 use core::fmt;
 
-use crate::{datatype::DatatypeError, message::Message};
+use crate::{
+    automata::OverBudget,
+    datatype::{DatatypeError, DatatypeErrorKind},
+    message::Message,
+};
 
 /// The kind of a [`Diagnostic`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +24,32 @@ pub enum Severity {
     Unreadable,
     /// The schema is past a limit, or uses a feature that is not implemented.
     Limit,
+}
+
+/// A limit on reading that the caller can raise. Each is a field of
+/// [`ReadOptions`](super::ReadOptions).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReadLimit {
+    /// `budget`, or the budget that a function was given.
+    Budget,
+    /// `max_entity_depth`.
+    EntityDepth,
+    /// `max_expansion`.
+    Expansion,
+    /// `max_schema_size`.
+    SchemaSize,
+}
+
+/// What a program needs to know about a [`Diagnostic`] beyond its severity, so that none has to
+/// search the message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cause {
+    /// The schema is past a limit that can be raised.
+    Limit(ReadLimit),
+    /// The schema breaks a rule of XML Schema 1.0 that 1.1 has relaxed or replaced.
+    XsdVersion,
+    Other,
 }
 
 /// A place in a schema's text.
@@ -46,17 +79,41 @@ pub struct Diagnostic {
     pub message: String,
     /// Where: the main place first, then any others that are involved.
     pub places: Vec<Place>,
+    pub(super) cause: Cause,
 }
 
 impl Diagnostic {
+    /// The limit that was reached, if it is one that the caller can raise.
+    #[must_use]
+    pub fn limit(&self) -> Option<ReadLimit> {
+        match self.cause {
+            Cause::Limit(limit) => Some(limit),
+            Cause::XsdVersion | Cause::Other => None,
+        }
+    }
+
     /// A diagnostic with no place yet.
     pub(crate) fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), places: Vec::new() }
+        Self { severity, message: message.into(), places: Vec::new(), cause: Cause::Other }
+    }
+
+    /// The schema is past `limit`, with no place yet.
+    pub(crate) fn past(limit: ReadLimit, message: impl Into<String>) -> Self {
+        Self { cause: Cause::Limit(limit), ..Self::new(Severity::Limit, message) }
+    }
+
+    /// The budget has run out, with no place yet.
+    pub(crate) fn over_budget(error: OverBudget) -> Self {
+        Self::past(ReadLimit::Budget, error.to_string())
     }
 
     /// Why a datatype was refused, with no place yet.
     pub(crate) fn of_datatype(error: DatatypeError) -> Self {
-        Self::new(if error.is_limit { Severity::Limit } else { Severity::Faulty }, error.message)
+        match error.kind {
+            DatatypeErrorKind::Fault => Self::new(Severity::Faulty, error.message),
+            DatatypeErrorKind::Limit => Self::new(Severity::Limit, error.message),
+            DatatypeErrorKind::OverBudget => Self::past(ReadLimit::Budget, error.message),
+        }
     }
 
     /// Adds a place.

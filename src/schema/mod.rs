@@ -22,7 +22,7 @@ use crate::{
     automata::{Automaton, Budget},
     grammar::Grammar,
 };
-pub use diagnostic::{Diagnostic, Place, Severity};
+pub use diagnostic::{Diagnostic, Place, ReadLimit, Severity};
 pub use dtd::Doctype;
 use language::Language;
 pub use rules::Rules;

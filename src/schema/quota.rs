@@ -1,9 +1,9 @@
 //! Bounds on the size of a schema, whose files and references can each be used many times over.
 
-use alloc::{format, string::String};
+use alloc::format;
 use core::cell::Cell;
 
-use super::ReadOptions;
+use super::{Diagnostic, ReadLimit, ReadOptions};
 
 /// The bytes of [`ReadOptions::max_schema_size`] that one step of a reader has used.
 #[derive(Debug)]
@@ -21,12 +21,14 @@ impl Quota {
         self.used.get()
     }
 
-    /// Counts `bytes`. Once that has failed, with the message for the user, it always does.
-    pub(super) fn take(&self, bytes: usize) -> Result<(), String> {
+    /// Counts `bytes`. Once a call has failed, every later one does. The caller adds the place.
+    pub(super) fn take(&self, bytes: usize) -> Result<(), Diagnostic> {
         self.used.set(self.used().saturating_add(bytes));
         if self.used() <= self.limit {
             return Ok(());
         }
-        Err(format!("as they are read, the schema's files come to more than {} bytes", self.limit))
+        let message =
+            format!("as they are read, the schema's files come to more than {} bytes", self.limit);
+        Err(Diagnostic::past(ReadLimit::SchemaSize, message))
     }
 }

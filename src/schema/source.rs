@@ -3,7 +3,10 @@
 use alloc::{borrow::ToOwned, format, string::String, vec::Vec};
 
 use super::{Diagnostic, Place, Severity};
-use crate::charset::{Signs, Transcoder};
+use crate::{
+    automata::OverBudget,
+    charset::{Signs, Transcoder},
+};
 
 /// The longest line that a [`Place`] keeps a copy of.
 const LONGEST_QUOTED: usize = 64 << 10;
@@ -144,7 +147,12 @@ impl Source {
         Diagnostic::new(Severity::Faulty, message).at(self.place(offset))
     }
 
-    /// A limit that is passed at `offset`.
+    /// The budget has run out at `offset`.
+    pub(crate) fn over_budget(&self, offset: usize, error: OverBudget) -> Diagnostic {
+        Diagnostic::over_budget(error).at(self.place(offset))
+    }
+
+    /// A fixed limit that is passed at `offset`, or a feature there that is not implemented.
     pub(crate) fn limit(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Limit, message).at(self.place(offset))
     }

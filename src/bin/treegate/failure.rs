@@ -83,7 +83,7 @@ impl From<Diagnostic> for Failure {
         if diagnostic.severity != Severity::Limit {
             return Self::new(Status::Trouble, finding);
         }
-        finding.help.extend(limits::advice(&diagnostic.message).map(String::from));
+        finding.help.extend(diagnostic.limit().and_then(limits::advice).map(String::from));
         Self::new(Status::NoVerdict, finding)
     }
 }

@@ -1,6 +1,6 @@
 //! The flags for the limits that commands share, and the advice that names them.
 
-use treegate::automata::Budget;
+use treegate::{automata::Budget, schema::ReadLimit};
 
 /// The advice for a construction that ran out of its budget.
 pub const MORE_BUDGET: &str = "raise the factor of --budget to allow more work and memory";
@@ -36,16 +36,15 @@ impl EntityLimits {
     pub const USUAL: Self = Self { max_entity_depth: 64, max_expansion: 16 << 20 };
 }
 
-/// The advice for a reader's limit that has a flag. A diagnostic tells which only in its `message`.
-pub fn advice(message: &str) -> Option<&'static str> {
-    let known = [
-        ("entities nest", "raise it with --max-entity-depth"),
-        ("entities expand", "raise it with --max-expansion"),
-        ("files come to", MORE_SCHEMA),
-        ("schema's size", MORE_SCHEMA),
-        ("budget", MORE_BUDGET),
-    ];
-    known.into_iter().find_map(|(words, advice)| message.contains(words).then_some(advice))
+/// The advice for a reader's limit that has a flag.
+pub fn advice(limit: ReadLimit) -> Option<&'static str> {
+    match limit {
+        ReadLimit::Budget => Some(MORE_BUDGET),
+        ReadLimit::EntityDepth => Some("raise it with --max-entity-depth"),
+        ReadLimit::Expansion => Some("raise it with --max-expansion"),
+        ReadLimit::SchemaSize => Some(MORE_SCHEMA),
+        _ => None,
+    }
 }
 
 /// A number of bytes above zero, with an optional `K`, `M` or `G`.

@@ -106,7 +106,7 @@ fn what_cannot_be_held_is_a_limit() {
     assert_eq!(limit("QName", "p".repeat(64) + ":a"), None);
     assert_eq!(limit("ENTITY / or token", "e".repeat(65)), Some(Limit::Value));
     let far = define(&mut Datatypes::default(), "gYear / maxInclusive=999999999999");
-    assert!(far.unwrap_err().is_limit);
+    assert!(far.unwrap_err().is_limit());
 }
 
 #[test]

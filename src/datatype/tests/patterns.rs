@@ -271,7 +271,7 @@ fn escapes_mean_what_xml_schema_says() {
 fn other_dialects_are_refused() {
     let faulty = r"( ) a** a+? (?:a) a{,1} a{2,1} a{1 { ] [] [^] [a [b-a] [a-c-e] [\d-z] [a-\d] [[a]] [a-[b]c] \ \b \1 \$ \p \p{X} \p{Cs} \p{IsKlingon}";
     for source in faulty.split(' ') {
-        assert!(compiled(source).is_err_and(|error| !error.is_limit), "{source}");
+        assert!(compiled(source).is_err_and(|error| !error.is_limit()), "{source}");
     }
 }
 
@@ -294,6 +294,6 @@ fn large_counts_stay_small() {
 #[test]
 fn counts_and_nesting_have_limits() {
     for source in ["a?b{1,99999999999999999999}", &"(".repeat(1000)] {
-        assert!(compiled(source).is_err_and(|error| error.is_limit), "{source}");
+        assert!(compiled(source).is_err_and(|error| error.is_limit()), "{source}");
     }
 }

@@ -29,7 +29,7 @@ fn faulty_restrictions_are_refused_with_the_reason() {
         ("int / default x", "not a valid int"),
     ] {
         let error = define(&mut Datatypes::default(), recipe).unwrap_err();
-        assert!(error.message.contains(reason) && !error.is_limit, "{recipe}: {error:?}");
+        assert!(error.message.contains(reason) && !error.is_limit(), "{recipe}: {error:?}");
     }
 }
 
@@ -65,7 +65,7 @@ fn equal_definitions_have_equal_ids() {
 fn nesting_is_bounded() {
     let mut pool = Datatypes::default();
     let doubled = (0..100).try_fold(Builtin::Int.id(), |id, _| pool.except(id, id));
-    assert!(doubled.unwrap_err().is_limit);
+    assert!(doubled.unwrap_err().is_limit());
 }
 
 #[test]

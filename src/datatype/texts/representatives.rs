@@ -77,7 +77,7 @@ pub(crate) fn representatives(
     let mut judged = Vec::new();
     for text in texts {
         let verdict = |subject: &Subject| match subject.lowered.check(0, &text, context) {
-            Err(error) if error.is_limit => None,
+            Err(error) if error.is_limit() => None,
             verdict => Some(verdict.is_ok()),
         };
         match subjects.iter().map(verdict).collect::<Option<Vec<_>>>() {

@@ -86,7 +86,7 @@ impl Sampler {
         context: &dyn Context,
     ) -> Result<String, NoText> {
         let is_invalid = |text: &String| {
-            self.lowered.check(0, text, context).is_err_and(|error| !error.is_limit)
+            self.lowered.check(0, text, context).is_err_and(|error| !error.is_limit())
         };
         let landmark =
             |random: &mut Rng| self.landmarks_from(random).find(|&text| is_invalid(text)).cloned();

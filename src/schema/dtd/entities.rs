@@ -276,19 +276,17 @@ impl Parser<'_, '_> {
 
     /// The file that `id` names.
     pub(super) fn fetch(&mut self, id: &ExternalId) -> Result<Source, Diagnostic> {
-        let resource =
-            self.resolve(id).map_err(|(severity, why)| id.mark.diagnostic(severity, why))?;
+        let resource = self.resolve(id).map_err(|failure| failure.at(id.mark.place()))?;
         self.decode(&resource)
     }
 
     /// The bytes that `id` names. A failure has no place yet, since finding one takes time.
-    fn resolve(&mut self, id: &ExternalId) -> Result<Resource, (Severity, String)> {
-        let too_much = |why| (Severity::Limit, why);
-        self.fetched.take(0).map_err(too_much)?;
+    fn resolve(&mut self, id: &ExternalId) -> Result<Resource, Diagnostic> {
+        self.fetched.take(0)?;
         let reference = Reference::new(id.mark.location(), &id.system, id.public.as_deref());
         let resource = self.reading.resolver.resolve(reference);
-        let resource = resource.map_err(|why| (Severity::Unreadable, why))?;
-        self.fetched.take(resource.bytes.len()).map_err(too_much)?;
+        let resource = resource.map_err(|why| Diagnostic::new(Severity::Unreadable, why))?;
+        self.fetched.take(resource.bytes.len())?;
         Ok(resource)
     }
 
@@ -312,8 +310,8 @@ impl Parser<'_, '_> {
     pub(super) fn external_entity(&mut self, id: &ExternalId) -> Entity {
         let resource = match self.resolve(id) {
             Ok(resource) => resource,
-            Err((_, why)) => {
-                self.reading.warn(|| id.mark.fault(why));
+            Err(failure) => {
+                self.reading.warn(|| failure.at(id.mark.place()));
                 return Entity::Unread;
             }
         };

@@ -6,7 +6,7 @@ use alloc::{format, rc::Rc, string::String, vec::Vec};
 
 use crate::{
     chars::{is_char, is_name_start, is_ncname, is_space, token_len},
-    schema::{Diagnostic, Place, ReadOptions, Severity, Source},
+    schema::{Diagnostic, Place, ReadLimit, ReadOptions, Severity, Source},
 };
 
 /// The bytes that references may bring in for each byte of the DTD's files, beyond the free ones.
@@ -102,7 +102,7 @@ impl Input {
         }
         if self.below.len() >= self.max_depth {
             let message = format!("entities nest deeper than the limit of {}", self.max_depth);
-            return Err(mark.diagnostic(Severity::Limit, message));
+            return Err(Diagnostic::past(ReadLimit::EntityDepth, message).at(mark.place()));
         }
         let cost = source.text.len() + REFERENCE_COST;
         self.allowance = self.allowance.checked_sub(cost).ok_or_else(|| {
@@ -110,7 +110,7 @@ impl Input {
                 "entities expand past the limit of {} bytes and {AMPLIFICATION} times the DTD's size",
                 self.max_expansion
             );
-            mark.diagnostic(Severity::Limit, message)
+            Diagnostic::past(ReadLimit::Expansion, message).at(mark.place())
         })?;
         self.inclusions += 1;
         let frame = Frame {

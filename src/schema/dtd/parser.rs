@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     chars::is_name_start,
-    schema::{Diagnostic, Reading, Severity, Source, quota::Quota},
+    schema::{Diagnostic, Reading, Source, quota::Quota},
 };
 
 /// What a name or a group in a declaration takes in memory, besides its text.
@@ -238,7 +238,7 @@ impl<'a, 'r> Parser<'a, 'r> {
 
     /// Counts `len` more bytes of an item.
     pub(super) fn keep_text(&self, len: usize) -> Result<(), Diagnostic> {
-        self.kept.take(len).map_err(|why| self.input.mark().diagnostic(Severity::Limit, why))
+        self.kept.take(len).map_err(|limit| limit.at(self.input.mark().place()))
     }
 
     /// A broken validity constraint that leaves the meaning clear, so leniency can forgive it.

@@ -3,7 +3,7 @@
 use alloc::{
     collections::{BTreeMap, btree_map::Entry},
     format,
-    string::{String, ToString},
+    string::String,
     vec::Vec,
 };
 
@@ -114,7 +114,7 @@ impl Files {
         meter: &mut Meter,
         steps: usize,
     ) -> Result<(), Diagnostic> {
-        meter.work(steps).map_err(|over| self.limit(site, over.to_string()))
+        meter.work(steps).map_err(|over| Diagnostic::over_budget(over).at(self.place(site)))
     }
 }
 
@@ -174,7 +174,7 @@ impl Loader<'_, '_> {
         if self.open.contains(&resource.location) {
             return Err(looped(&self.files, &resource.location));
         }
-        self.quota.take(resource.bytes.len()).map_err(|why| self.files.limit(site, why))?;
+        self.quota.take(resource.bytes.len()).map_err(|limit| limit.at(self.files.place(site)))?;
         let key = (resource.location.clone(), link.namespace.clone());
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);

@@ -116,7 +116,7 @@ impl<'f> Joiner<'f> {
 
     /// The pattern of `file`, which the link at `site` leads to.
     fn enter(&self, site: Site, file: FileId) -> Result<&'f Pattern> {
-        self.quota.take(self.files.size(file)).map_err(|why| self.files.limit(site, why))?;
+        self.quota.take(self.files.size(file)).map_err(|limit| limit.at(self.files.place(site)))?;
         Ok(self.files.root(file))
     }
 

@@ -242,7 +242,7 @@ impl Parser<'_> {
 
     /// Counts `bytes` that `tag` comes to.
     fn count(&self, tag: Tag<'_>, bytes: usize) -> Result<()> {
-        self.quota.take(bytes).map_err(|why| self.source.limit(tag.offset(), why))
+        self.quota.take(bytes).map_err(|limit| limit.at(self.source.place(tag.offset())))
     }
 
     fn components(&mut self, parent: Tag<'_>, in_include: bool) -> Result<Vec<Component>> {

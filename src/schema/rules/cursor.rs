@@ -8,7 +8,7 @@ use alloc::{
 use crate::{
     automata::{Alphabet, OverBudget, Symbol},
     chars::{is_name_char, is_name_start},
-    schema::{Diagnostic, Severity, Source},
+    schema::{Diagnostic, Source},
 };
 
 /// Bounds the recursion of the parsers, and of what works on their results.
@@ -171,11 +171,11 @@ impl<'s> Cursor<'s> {
 
     /// `result`, with a spent budget as a limit that was reached here.
     pub fn paid<T>(&self, result: Result<T, OverBudget>) -> Result<T, Diagnostic> {
-        result.map_err(|error| self.limit(error.to_string()))
+        result.map_err(|error| self.source.over_budget(self.offset, error))
     }
 
     pub fn limit(&self, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: Severity::Limit, ..self.fault(message) }
+        self.source.limit(self.offset, message)
     }
 }
 

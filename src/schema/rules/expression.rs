@@ -1,11 +1,6 @@
 //! The syntax of regular tree expressions. Neither reading nor writing recurses.
 
-use alloc::{
-    format,
-    string::{String, ToString},
-    vec,
-    vec::Vec,
-};
+use alloc::{format, string::String, vec, vec::Vec};
 
 use super::cursor::{Cursor, is_word_char};
 use crate::{
@@ -27,7 +22,7 @@ pub(super) fn read(
     let mut parser = Parser { cursor, alphabet, meter, expression, holes, offsets };
     parser.whole()?;
     parser.expression.to_automaton(alphabet, parser.meter).map_err(|error| match error {
-        ExpressionError::OverBudget(error) => start.limit(error.to_string()),
+        ExpressionError::OverBudget(error) => start.source.over_budget(start.offset, error),
         ExpressionError::Unfilled(part) => {
             start.source.fault(parser.offsets[part.0], "no `.` fills this hole")
         }

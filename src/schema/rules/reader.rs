@@ -141,7 +141,8 @@ impl Reader {
             meter.stage(1, |meter| formula::read(cursor, is_mso, naming, wanted, meter))?;
         let warnings = slips::warnings(&language.names, &self.declared, cursor.source, meter);
         self.warnings.extend(start.paid(warnings)?);
-        track::add(grammar, name, &language, meter).map_err(|error| start.limit(error.0))
+        track::add(grammar, name, &language, meter)
+            .map_err(|error| error.0.at(start.source.place(start.offset)))
     }
 }
 

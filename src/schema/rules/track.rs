@@ -1,12 +1,6 @@
 //! A rule for XML, as a further track of a grammar.
 
-use alloc::{
-    collections::BTreeMap,
-    format,
-    string::{String, ToString},
-    vec,
-    vec::Vec,
-};
+use alloc::{collections::BTreeMap, format, string::String, vec, vec::Vec};
 
 use hashbrown::HashMap;
 
@@ -23,22 +17,23 @@ use crate::{
     chars::is_name_char,
     datatype::{Builtin, DatatypeError, Datatypes, Nowhere},
     grammar::Grammar,
+    schema::{Diagnostic, Severity},
 };
 
 const ANY_VALUE: ValueId = Builtin::String.id();
 
 /// The limit that a rule is past.
-pub(super) struct TooLarge(pub String);
+pub(super) struct TooLarge(pub Diagnostic);
 
 impl From<DatatypeError> for TooLarge {
     fn from(error: DatatypeError) -> Self {
-        Self(error.message)
+        Self(Diagnostic { severity: Severity::Limit, ..Diagnostic::of_datatype(error) })
     }
 }
 
 impl From<OverBudget> for TooLarge {
     fn from(error: OverBudget) -> Self {
-        Self(error.to_string())
+        Self(Diagnostic::over_budget(error))
     }
 }
 

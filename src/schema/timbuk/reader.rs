@@ -40,7 +40,7 @@ pub(in crate::schema) fn read(source: &Source, budget: Budget) -> Result<Automat
     }
     let Reader { builder, alphabet, names, epsilons, mut meter, .. } = reader;
     let automaton = builder.build(alphabet).with_epsilons(&epsilons, &mut meter);
-    let limit = |error| Diagnostic::new(Severity::Limit, format!("{error}")).at(source.place(0));
+    let limit = |error| source.over_budget(0, error);
     Ok(automaton.map_err(limit)?.with_names(names))
 }
 
@@ -200,7 +200,7 @@ impl<'a> Reader<'a> {
 
     /// Pays for what `token` adds, and for the copies that any construction begins with.
     fn hold(&mut self, token: Token<'_>, bytes: usize) -> Result<(), Diagnostic> {
-        self.meter.hold(bytes).map_err(|error| self.limit(token, error.to_string()))
+        self.meter.hold(bytes).map_err(|error| self.source.over_budget(token.offset, error))
     }
 
     fn declare(&mut self, at: Token<'_>, name: &str, arity: usize) -> Result<Symbol, Diagnostic> {
@@ -303,6 +303,6 @@ impl<'a> Reader<'a> {
     }
 
     fn limit(&self, token: Token<'_>, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(Severity::Limit, message).at(self.source.place(token.offset))
+        self.source.limit(token.offset, message)
     }
 }

@@ -9,7 +9,7 @@ mod tree;
 
 use alloc::{format, string::String, vec};
 
-use super::{Diagnostic, Doctype, ReadOptions, Reading, Source};
+use super::{Diagnostic, Doctype, ReadLimit, ReadOptions, Reading, Severity, Source};
 use crate::event::Limit;
 use crate::grammar::Dtd;
 use crate::message::Message;
@@ -111,20 +111,29 @@ fn refusal(
             let reason = String::from_utf8_lossy(&reason);
             return source.fault(offset, format!("this file is not well-formed XML: {reason}"));
         }
-        (_, Some(TooLarge::Depth)) => format!("elements nest more than {MAX_DEPTH} deep"),
+        (_, Some(TooLarge::Depth)) => {
+            Diagnostic::new(Severity::Limit, format!("elements nest more than {MAX_DEPTH} deep"))
+        }
         (Halt::Refused | Halt::Limit(Limit::Markup | Limit::Depth), _) => {
-            "this file has more markup than its budget allows".into()
+            Diagnostic::past(ReadLimit::Budget, "this file has more markup than its budget allows")
         }
-        (Halt::Limit(Limit::EntityDepth), _) => format!("entities nest more than {depth} deep"),
+        (Halt::Limit(Limit::EntityDepth), _) => Diagnostic::past(
+            ReadLimit::EntityDepth,
+            format!("entities nest more than {depth} deep"),
+        ),
         (Halt::Limit(Limit::Amplification), _) => {
-            format!("entities expand past the limit of {expansion} bytes")
+            let message = format!("entities expand past the limit of {expansion} bytes");
+            Diagnostic::past(ReadLimit::Expansion, message)
         }
-        (Halt::Limit(Limit::ExternalEntity), _) => "this entity's file could not be read".into(),
-        (Halt::Limit(_), _) => {
-            "this file needs an encoding or a version of XML that is not implemented".into()
+        (Halt::Limit(Limit::ExternalEntity), _) => {
+            Diagnostic::new(Severity::Limit, "this entity's file could not be read")
         }
+        (Halt::Limit(_), _) => Diagnostic::new(
+            Severity::Limit,
+            "this file needs an encoding or a version of XML that is not implemented",
+        ),
     };
-    source.limit(offset, limit)
+    limit.at(source.place(offset))
 }
 
 #[cfg(test)]
@@ -132,7 +141,7 @@ mod tests {
     use alloc::vec::Vec;
 
     use super::*;
-    use crate::{automata::Budget, event::XML_NAMESPACE, schema::Severity};
+    use crate::{automata::Budget, event::XML_NAMESPACE};
 
     fn source(text: &str) -> Source {
         Source { location: "s.xml".into(), text: text.into() }
@@ -182,7 +191,7 @@ mod tests {
         assert_eq!(parse(&with(2)).unwrap().root().attribute("", "b").unwrap().len(), 100_000);
         let options = ReadOptions { max_expansion: 99_999, ..ReadOptions::default() };
         let error = Xml::parse(&with(2), None, &options).unwrap_err();
-        assert!(error.message.contains("entities expand"), "{error}");
+        assert_eq!(error.limit(), Some(ReadLimit::Expansion), "{error}");
     }
 
     #[test]
@@ -192,7 +201,7 @@ mod tests {
             let with = |count| source(&format!("<a>{}</a>", child.repeat(count)));
             assert!(Xml::parse(&with(40), None, &options).is_ok());
             let error = Xml::parse(&with(60), None, &options).unwrap_err();
-            assert!(error.message.contains("budget"), "{error}");
+            assert_eq!(error.limit(), Some(ReadLimit::Budget), "{error}");
         }
     }
 

@@ -92,7 +92,7 @@ impl Documents {
         let meter = Meter::new("reading the schema's files", reading.options.budget);
         let mut loader = Loader { reading, meter, documents, files, known, defined, deferred };
         let loaded = loader.begin(sources).and_then(|()| loader.follow_links());
-        loaded.map_err(|fault| loader.documents.version.excuse(fault))?;
+        loaded.map_err(|fault| loader.documents.version.reclassify(fault))?;
         loader.finish()
     }
 
@@ -164,7 +164,7 @@ impl Loader<'_, '_> {
             Diagnostic::new(Severity::Unreadable, message).at(source.place(link.offset()))
         })?;
         let paid = self.meter.hold(resource.bytes.len());
-        paid.map_err(|over| source.limit(link.offset(), format!("{over}")))?;
+        paid.map_err(|over| source.over_budget(link.offset(), over))?;
         Source::decode(&resource)
     }
 

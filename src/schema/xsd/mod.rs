@@ -44,7 +44,7 @@ const MAX_DEPTH: usize = 256;
 /// Reads the schema that `sources` make together.
 pub(crate) fn read(sources: Vec<Source>, reading: &mut Reading<'_>) -> Result<Grammar> {
     let documents = Documents::load(sources, reading)?;
-    grammar(&documents, reading).map_err(|fault| documents.version.excuse(fault))
+    grammar(&documents, reading).map_err(|fault| documents.version.reclassify(fault))
 }
 
 fn grammar(documents: &Documents, reading: &Reading<'_>) -> Result<Grammar> {

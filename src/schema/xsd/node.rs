@@ -3,6 +3,7 @@
 use alloc::{format, rc::Rc, string::String, vec::Vec};
 use core::fmt::Display;
 
+use super::version::FaultyIn;
 pub(super) use crate::schema::xml::Prefixes;
 use crate::{
     automata::hedge::UNBOUNDED,
@@ -87,7 +88,22 @@ impl Node {
 
     /// This element breaks the specification's `rule`.
     pub(super) fn fault(&self, rule: &str, message: impl Display) -> Diagnostic {
-        self.source.fault(self.offset, format!("{message} [{rule}]"))
+        self.fault_in(FaultyIn::Both, rule, message)
+    }
+
+    /// This element breaks `rule`, which XML Schema 1.1 has relaxed so as to allow it.
+    pub(super) fn fault_in_1_0(&self, rule: &str, message: impl Display) -> Diagnostic {
+        self.fault_in(FaultyIn::Only1_0, rule, message)
+    }
+
+    /// This element breaks `rule` in these `versions`.
+    pub(super) fn fault_in(
+        &self,
+        versions: FaultyIn,
+        rule: &str,
+        message: impl Display,
+    ) -> Diagnostic {
+        versions.fault(rule, message).at(self.place())
     }
 
     /// This element is past a limit.
@@ -102,20 +118,10 @@ impl Node {
 
     /// The datatype that this element defines is faulty or past a limit.
     pub(super) fn refusal(&self, mut error: DatatypeError) -> Diagnostic {
-        error.message += remark_on(self.text("value"));
-        Diagnostic::of_datatype(error).at(self.place())
+        let versions = FaultyIn::of_literal(self.text("value"));
+        error.message += versions.remark();
+        versions.mark(Diagnostic::of_datatype(error)).at(self.place())
     }
-}
-
-/// Ends the message on a fault that XML Schema 1.1 no longer counts as one.
-pub(super) const RELAXED: &str = "; only XML Schema 1.1 allows that";
-
-/// [`RELAXED`], if `literal` is a value that 1.1 added: `+INF`, or one in the year zero.
-pub(super) fn remark_on(literal: &str) -> &'static str {
-    let literal = literal.trim_ascii();
-    let is_year_zero = literal.trim_start_matches('-').split('-').next() == Some("0000");
-    let is_newer = literal == "+INF" || is_year_zero;
-    if is_newer { RELAXED } else { "" }
 }
 
 /// The refusal of `name`, which is XML Schema 1.1's.

@@ -6,14 +6,16 @@
 //! and whatever 1.0 lacks is refused by name.
 
 use alloc::format;
+use core::fmt::Display;
 
-use super::{Result, components::builtins, node::RELAXED};
+use super::{Result, components::builtins};
 use crate::{
     chars::is_ncname,
     datatype::{Builtin, FacetKind},
     event::XSD_NAMESPACE,
     schema::{
         Diagnostic, Severity, Source,
+        diagnostic::Cause,
         xml::{Attribute, Node as Xml},
     },
 };
@@ -106,17 +108,56 @@ impl Version {
     }
 
     /// Turns a `fault` by the rules of 1.0 into a refusal, if this version may allow it.
-    pub(super) fn excuse(self, mut fault: Diagnostic) -> Diagnostic {
-        // 1.1 compares a restriction with its base as languages, not as shapes.
-        let marks = [RELAXED, "[rcase-", "[cos-particle-restrict"];
+    pub(super) fn reclassify(self, mut fault: Diagnostic) -> Diagnostic {
         if self == Self::V1_1
             && fault.severity == Severity::Faulty
-            && marks.iter().any(|mark| fault.message.contains(mark))
+            && fault.cause == Cause::XsdVersion
         {
             fault.severity = Severity::Limit;
             let reason = "this schema is for XML Schema 1.1, which is not implemented: ";
             fault.message.insert_str(0, reason);
         }
         fault
+    }
+}
+
+/// The versions of XML Schema in which something is a fault.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum FaultyIn {
+    Both,
+    /// 1.1 allows it, and the message says so.
+    Only1_0,
+    /// 1.1 has another rule in its place, which is not implemented and may or may not allow it.
+    AtLeast1_0,
+}
+
+impl FaultyIn {
+    pub(super) fn only_1_0_if(is_relaxed: bool) -> Self {
+        if is_relaxed { Self::Only1_0 } else { Self::Both }
+    }
+
+    /// For a `literal` that is not a valid value. 1.1 added `+INF` and the year zero.
+    pub(super) fn of_literal(literal: &str) -> Self {
+        let literal = literal.trim_ascii();
+        let is_year_zero = literal.trim_start_matches('-').split('-').next() == Some("0000");
+        Self::only_1_0_if(literal == "+INF" || is_year_zero)
+    }
+
+    /// What to add to the message.
+    pub(super) fn remark(self) -> &'static str {
+        if self == Self::Only1_0 { "; only XML Schema 1.1 allows that" } else { "" }
+    }
+
+    /// Records the versions in a `fault`, for [`Version::reclassify`].
+    pub(super) fn mark(self, mut fault: Diagnostic) -> Diagnostic {
+        if self != Self::Both && fault.severity == Severity::Faulty {
+            fault.cause = Cause::XsdVersion;
+        }
+        fault
+    }
+
+    /// A breach of the specification's `rule`, with no place yet.
+    pub(super) fn fault(self, rule: &str, message: impl Display) -> Diagnostic {
+        self.mark(Diagnostic::new(Severity::Faulty, format!("{message}{} [{rule}]", self.remark())))
     }
 }

@@ -92,7 +92,7 @@ pub(super) fn tokenize(source: &Source, quota: &Quota) -> Result<Vec<(usize, Tok
             },
         };
         if let Some(token) = token {
-            quota.take(PIECE_SIZE).map_err(|why| source.limit(start, why))?;
+            quota.take(PIECE_SIZE).map_err(|limit| limit.at(source.place(start)))?;
             tokens.push((start, token));
         }
     }

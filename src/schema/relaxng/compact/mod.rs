@@ -35,7 +35,7 @@ pub(super) fn parse(source: &Source, namespace: &str, quota: &Quota) -> Result<T
     parser.preamble()?;
     // Any token may get a copy of a URI.
     let copies = parser.tokens.len().saturating_mul(parser.prefixes.longest_uri());
-    quota.take(copies).map_err(|why| source.limit(parser.offset(), why))?;
+    quota.take(copies).map_err(|limit| limit.at(source.place(parser.offset())))?;
     let root = parser.top_level()?;
     Ok(Tree { root, links: parser.links, schematron: parser.schematron })
 }

@@ -10,8 +10,9 @@ use crate::{
     schema::xsd::{
         Result,
         components::{Attribute, AttributeUse, Attributes, TypeRef, ValueConstraint},
-        node::{Node, RELAXED, remark_on},
+        node::Node,
         symbols::{Site, Space},
+        version::FaultyIn,
         wildcard::Wildcard,
     },
 };
@@ -70,8 +71,8 @@ impl<'a> Builder<'a, '_> {
         let Some(ValueConstraint { node, text, is_fixed }) = value else { return Ok(None) };
         let kind = if is_fixed { "fixed" } else { "default" };
         if self.out.is_id(of) {
-            let message = format!("an ID cannot have a {kind} value{RELAXED}");
-            self.warnings.tolerate(|| node.fault(rule, message))?;
+            let message = format!("an ID cannot have a {kind} value");
+            self.warnings.tolerate(|| node.fault_in_1_0(rule, message))?;
         }
         let Some(datatype) = self.out.text_value(of) else {
             let message = format!("a {kind} value needs content that can be text alone");
@@ -79,11 +80,13 @@ impl<'a> Builder<'a, '_> {
         };
         let why = match self.datatypes.check(datatype, text, &*node.prefixes) {
             Ok(()) => return Ok(value),
-            Err(error) if error.is_limit => return Err(node.refusal(error)),
+            Err(error) if error.is_limit() => return Err(node.refusal(error)),
             Err(error) => error.message,
         };
-        let fault =
-            || node.fault(rule, format!("the {kind} value is not valid: {why}{}", remark_on(text)));
+        let fault = || {
+            let message = format!("the {kind} value is not valid: {why}");
+            node.fault_in(FaultyIn::of_literal(text), rule, message)
+        };
         if is_fixed { Err(fault()) } else { self.warnings.tolerate(fault).map(|()| None) }
     }
 
@@ -118,8 +121,8 @@ impl<'a> Builder<'a, '_> {
             && let Some(builtin) = instance_attribute(&name.local)
         {
             if !site.document.can_see(XSI_NAMESPACE) {
-                let message = format!("`{reference}` needs an `import` of its namespace{RELAXED}");
-                self.warnings.tolerate(|| site.node.fault("src-resolve.4", message))?;
+                let message = format!("`{reference}` needs an `import` of its namespace");
+                self.warnings.tolerate(|| site.node.fault_in_1_0("src-resolve.4", message))?;
             }
             return Ok(Rc::new(Attribute {
                 node: site.node,
@@ -174,10 +177,8 @@ impl<'a> Builder<'a, '_> {
         if let Some(other) = &group.wildcard {
             let common = all.wildcard.as_ref().unwrap_or(other).intersection(other);
             if !common.is_expressible() {
-                let message = format!(
-                    "no wildcard is the intersection of this group's and the others here{RELAXED}"
-                );
-                self.warnings.tolerate(|| node.fault("cos-aw-intersect", message))?;
+                let message = "no wildcard is the intersection of this group's and the others here";
+                self.warnings.tolerate(|| node.fault_in_1_0("cos-aw-intersect", message))?;
             }
             all.wildcard = Some(common);
         }
@@ -188,9 +189,10 @@ impl<'a> Builder<'a, '_> {
         let declarations = all.uses.values().map(|used| &used.declaration);
         let mut ids = declarations.filter(|declaration| self.out.is_id(declaration.of));
         let (Some(first), Some(second)) = (ids.next(), ids.next()) else { return Ok(()) };
-        let message = format!("`{}` and `{}` cannot both be IDs{RELAXED}", first.name, second.name);
-        self.warnings
-            .tolerate(|| at.fault(rule, message).at(first.node.place()).at(second.node.place()))
+        let message = format!("`{}` and `{}` cannot both be IDs", first.name, second.name);
+        self.warnings.tolerate(|| {
+            at.fault_in_1_0(rule, message).at(first.node.place()).at(second.node.place())
+        })
     }
 }
 

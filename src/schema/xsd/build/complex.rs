@@ -10,7 +10,7 @@ use crate::{
         components::{
             Attributes, Complex, Compositor, Content, Kind, Methods, Particle, Type, TypeRef,
         },
-        node::{Node, RELAXED},
+        node::Node,
         symbols::Site,
     },
 };
@@ -141,10 +141,12 @@ impl<'a> Builder<'a, '_> {
         // Mixed content with no particle is an empty sequence, which would follow an `all` group.
         if inherited.is_all() && own.as_ref().map_or(was_mixed, Particle::is_all) {
             let message = match own {
-                Some(_) => format!("an `all` group cannot be extended with another{RELAXED}"),
-                None => format!("mixed content with an `all` group cannot be extended{RELAXED}"),
+                Some(_) => "an `all` group cannot be extended with another",
+                None => "mixed content with an `all` group cannot be extended",
             };
-            return Err(node.fault("cos-all-limited.1.2", message).at(inherited.node.place()));
+            return Err(node
+                .fault_in_1_0("cos-all-limited.1.2", message)
+                .at(inherited.node.place()));
         }
         let mismatch = || {
             node.fault(
@@ -189,9 +191,8 @@ impl<'a> Builder<'a, '_> {
             if let Some(inherited) = inherited.wildcard.as_ref().filter(|_| is_extension) {
                 let union = own.wildcard.as_ref().unwrap_or(inherited).union(inherited);
                 if !union.is_expressible() {
-                    let message =
-                        format!("no wildcard is the union of this type's and its base's{RELAXED}");
-                    self.warnings.tolerate(|| site.node.fault("src-ct.5", message))?;
+                    let message = "no wildcard is the union of this type's and its base's";
+                    self.warnings.tolerate(|| site.node.fault_in_1_0("src-ct.5", message))?;
                 }
                 own.wildcard = Some(union);
             }

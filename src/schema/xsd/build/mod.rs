@@ -21,9 +21,9 @@ use super::{
         Attribute, Attributes, Components, ElementRef, Group, Particle, Type, TypeRef,
         ValueConstraint,
     },
-    node::{Node, RELAXED},
+    node::Node,
     symbols::{Site, Space, Symbol, Symbols},
-    version::NEWER_TYPES,
+    version::{FaultyIn, NEWER_TYPES},
 };
 use crate::{
     automata::Meter,
@@ -234,8 +234,8 @@ fn circular(node: &Node) -> Diagnostic {
         "attributeGroup" => "src-attribute_group.3",
         _ => "e-props-correct.6",
     };
-    let remark = if node.tag == "attributeGroup" { RELAXED } else { "" };
-    node.fault(rule, format!("`{}` is defined in terms of itself{remark}", node.text("name")))
+    let versions = FaultyIn::only_1_0_if(node.tag == "attributeGroup");
+    node.fault_in(versions, rule, format!("`{}` is defined in terms of itself", node.text("name")))
 }
 
 /// The `default` or `fixed` of `node`. By `rule`, there are not both.

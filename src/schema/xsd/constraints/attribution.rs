@@ -19,7 +19,8 @@ use crate::automata::hedge::{NameSet, QName, UNBOUNDED};
 use crate::schema::Diagnostic;
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Components, Compositor, Group, Particle, Term};
-use crate::schema::xsd::node::{Node, RELAXED};
+use crate::schema::xsd::node::Node;
+use crate::schema::xsd::version::FaultyIn;
 
 /// An ambiguity in `model`, if it has one.
 pub(super) fn check<'c>(
@@ -52,11 +53,11 @@ impl Rivals<'_> {
             )
         });
         let is_wildcard = |particle: &Particle<'_>| matches!(particle.term, Term::Wildcard(_));
-        let remark = if is_wildcard(self.0) == is_wildcard(self.1) { "" } else { RELAXED };
+        let versions = FaultyIn::only_1_0_if(is_wildcard(self.0) != is_wildcard(self.1));
         let message = format!(
-            "the content model is ambiguous: one element could match either {one} or {other}{remark}"
+            "the content model is ambiguous: one element could match either {one} or {other}"
         );
-        self.1.node.fault("cos-nonambig", message).at(self.0.node.place())
+        self.1.node.fault_in(versions, "cos-nonambig", message).at(self.0.node.place())
     }
 }
 

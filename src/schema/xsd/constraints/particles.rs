@@ -11,6 +11,7 @@ use super::shape::{Form, Range, Shape, View};
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Compositor, Element, Methods, Particle};
 use crate::schema::xsd::node::{HUGE, Node};
+use crate::schema::xsd::version::FaultyIn;
 use crate::schema::xsd::wildcard::Wildcard;
 
 /// Why one shape does not restrict another. Most are only steps of a search, so it has no text yet.
@@ -57,7 +58,8 @@ impl<'c> Restrictions<'c, '_> {
             return Ok(());
         };
         let Objection { rule, message, new, old } = objection;
-        self.warnings.tolerate(|| new.fault(rule, message).at(old.place()))
+        // 1.1 compares a restriction with its base as languages, not as shapes.
+        self.warnings.tolerate(|| new.fault_in(FaultyIn::AtLeast1_0, rule, message).at(old.place()))
     }
 
     fn objection(

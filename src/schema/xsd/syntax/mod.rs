@@ -11,7 +11,7 @@ use hashbrown::HashSet;
 use super::{
     Result,
     node::{Node, Prefixes, newer},
-    version::{CONDITIONS, VERSIONING, Version},
+    version::{CONDITIONS, FaultyIn, VERSIONING, Version},
 };
 use crate::{
     chars::is_ncname,
@@ -113,9 +113,9 @@ impl Checker<'_> {
         match progress.advance(name) {
             None if newer::ELEMENTS.contains(&name) => Err(self.newer(offset, name)),
             None => {
-                let (expected, remark) = (progress.expected(), newer::on_child(parent, name));
+                let (expected, versions) = (progress.expected(), newer::on_child(parent, name));
                 let message = format!("`{name}` cannot stand here in `{parent}`: {expected}");
-                Err(self.fault(offset, message + remark))
+                Err(self.fault_in(versions, offset, message))
             }
             found => Ok(found),
         }
@@ -152,12 +152,13 @@ impl Checker<'_> {
             }
             ("", _) if newer::ATTRIBUTES.contains(&name) => return Err(self.newer(offset, name)),
             ("" | XSD_NAMESPACE, _) => {
-                let (tag, remark) =
+                let (tag, versions) =
                     (xml.name(), newer::on_attribute(xml, name, value.trim_ascii()));
                 let fault = || {
-                    self.fault(
+                    self.fault_in(
+                        versions,
                         offset,
-                        format!("`{tag}` cannot have the attribute `{written}` here{remark}"),
+                        format!("`{tag}` cannot have the attribute `{written}` here"),
                     )
                 };
                 // Elsewhere, the peers refuse it too: it is likely a slip for one that matters.
@@ -191,11 +192,12 @@ impl Checker<'_> {
         let Attribute { name, value, offset, .. } = attribute;
         let value = if matches!(form, Form::Raw) { value.to_owned() } else { collapse(value) };
         if !conforms(&value, form, xml.prefixes()) {
-            let remark = newer::on_attribute(xml, name, &value);
+            let versions = newer::on_attribute(xml, name, &value);
             let fault = || {
-                self.fault(
+                self.fault_in(
+                    versions,
                     offset,
-                    format!("`{name}` must be {}, not `{value}`{remark}", describe(form)),
+                    format!("`{name}` must be {}, not `{value}`", describe(form)),
                 )
             };
             // No document depends on these, or can name such a notation.
@@ -218,7 +220,11 @@ impl Checker<'_> {
     }
 
     fn fault(&self, offset: usize, message: impl Display) -> Diagnostic {
-        self.source.fault(offset, format!("{message} [schema for schemas]"))
+        self.fault_in(FaultyIn::Both, offset, message)
+    }
+
+    fn fault_in(&self, versions: FaultyIn, offset: usize, message: impl Display) -> Diagnostic {
+        versions.fault("schema for schemas", message).at(self.source.place(offset))
     }
 
     fn newer(&self, offset: usize, name: &str) -> Diagnostic {

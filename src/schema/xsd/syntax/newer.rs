@@ -1,10 +1,11 @@
-//! Tells what is XML Schema 1.1's from what is plainly wrong.
+//! Tells what is XML Schema 1.1's from what is wrong in both versions.
 //!
 //! A name that 1.1 added is not implemented. Where 1.1 only relaxes a rule, the schema is faulty by
-//! the rule of 1.0, and the message adds [`RELAXED`]. That is excused if the schema declares 1.1.
+//! the rule of 1.0, and the message says that 1.1 allows it. If the schema declares that it is for
+//! 1.1, that fault too counts as a feature that is not implemented.
 
 use crate::schema::xml::Node as Xml;
-use crate::schema::xsd::node::RELAXED;
+use crate::schema::xsd::version::FaultyIn;
 
 /// Elements that XML Schema 1.1 added.
 pub(super) const ELEMENTS: &[&str] = &[
@@ -27,16 +28,16 @@ pub(super) const ATTRIBUTES: &[&str] = &[
     "xpathDefaultNamespace",
 ];
 
-/// The remark on a `child` that cannot stand in `parent`.
-pub(super) fn on_child(parent: &str, child: &str) -> &'static str {
-    remark(parent == "all" && matches!(child, "any" | "group"))
+/// The versions in which `child` cannot stand in `parent`.
+pub(super) fn on_child(parent: &str, child: &str) -> FaultyIn {
+    FaultyIn::only_1_0_if(parent == "all" && matches!(child, "any" | "group"))
 }
 
-/// The remark on an attribute that `element` cannot have, or not with this `value`.
-pub(super) fn on_attribute(element: Xml<'_>, name: &str, value: &str) -> &'static str {
+/// The versions in which `element` cannot have the attribute `name`, or not with this `value`.
+pub(super) fn on_attribute(element: Xml<'_>, name: &str, value: &str) -> FaultyIn {
     let parent = element.parent().map_or("", Xml::name);
     let is_count = super::significant_digits(value).is_some();
-    remark(match (element.name(), name) {
+    FaultyIn::only_1_0_if(match (element.name(), name) {
         ("element", "minOccurs") => parent == "all" && is_count,
         ("element", "maxOccurs") => parent == "all" && (is_count || value == "unbounded"),
         ("all", "maxOccurs") => parent != "group" && value == "0",
@@ -48,8 +49,4 @@ pub(super) fn on_attribute(element: Xml<'_>, name: &str, value: &str) -> &'stati
         ("simpleType", "final") => parent == "schema" && value.contains("extension"),
         _ => false,
     })
-}
-
-fn remark(is_relaxed: bool) -> &'static str {
-    if is_relaxed { RELAXED } else { "" }
 }

@@ -24,11 +24,12 @@
 mod base;
 pub(crate) mod hedge;
 pub(crate) mod ranked;
+pub(crate) mod word;
 
 // Terms are read in `notation`. This path is a promise.
 pub use crate::notation::term::TermError;
-pub(crate) use base::budget::Meter;
 pub use base::budget::{Budget, OverBudget};
+pub(crate) use base::{budget::Meter, intern::Pool};
 pub use ranked::alphabet::{Alphabet, AlphabetError, Symbol};
 pub(crate) use ranked::alphabet::{ends_name, is_control};
 pub use ranked::automaton::{Automaton, Builder, Rule, State};

@@ -10,9 +10,13 @@ use super::{
     rows,
 };
 use crate::{
-    automata::hedge::{
-        self, Clash, Content, Hedge, Letter, LetterId, Nil, Obstacle, Padding, Pool, ProgramId,
-        Siblings, StateId, Target, TooLarge, TypeId, ValueId,
+    automata::{
+        Pool,
+        hedge::{
+            self, Clash, Content, Hedge, Letter, LetterId, Nil, Obstacle, Padding, Siblings,
+            StateId, Target, TooLarge, TypeId, ValueId,
+        },
+        word::ProgramId,
     },
     event::XSI_NAMESPACE,
     grammar::Grammar,
@@ -28,19 +32,18 @@ use crate::{
 
 pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft, CompileError> {
     let hedge = grammar.hedge.trimmed();
-    // A step here makes an edge, which is copied a few times on its way to the image.
-    let steps = usize::try_from(options.budget.bytes / 56).unwrap_or(usize::MAX);
-    let siblings = hedge.encode(steps).map_err(|why| match why {
+    let siblings = hedge.encode(options.budget).map_err(|why| match why {
         TooLarge::Budget => CompileError::budget("the content models"),
         TooLarge::Nesting => CompileError::limit("a content model is nested too deeply"),
         TooLarge::Registers => too_many_registers(),
     })?;
-    let (siblings, obstacle) = siblings.minimized().top_down(steps / 4);
+    let (siblings, obstacle) = siblings.minimized().top_down(options.budget);
     fit(siblings.states.len(), NONE.into(), "states")?;
     fit(siblings.elements.len(), NONE.into(), "element types")?;
 
     let used = used_values(&siblings);
-    let values = grammar.datatypes.lower(&used).map_err(|why| CompileError::limit(why.message))?;
+    let values =
+        grammar.datatypes.lower(&used.to_vec()).map_err(|why| CompileError::limit(why.message))?;
     let has_ids = values.ids.iter().any(|&datatype| Values::new(&values.bytes).has_ids(datatype));
     let has_keys = siblings.elements.iter().any(|element| !element.constraints.is_empty());
     let has_xsi = siblings.elements.iter().any(|element| element.instance.is_some());
@@ -98,7 +101,7 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
 
 fn used_values(siblings: &Siblings) -> Pool<ValueId> {
     let of_edges = siblings.rows().flatten().filter_map(|edge| match edge.target {
-        Target::Value(value) | Target::Attribute(value, _) | Target::Deferred(_, value, _) => {
+        Target::Value(value) | Target::Attribute(value, _) | Target::Deferred { value, .. } => {
             Some(value)
         }
         _ => None,
@@ -160,16 +163,16 @@ impl Tables<'_> {
             let (child, next) = match edge.target {
                 Target::Nowhere => (NONE, NONE),
                 Target::Child(child, next) => (child.0 as u16, next.0 as u16),
-                Target::State(next) => (NONE, next.0 as u16),
+                Target::State(next) | Target::Link(next) => (NONE, next.0 as u16),
                 Target::Value(value) => (self.datatype(value), NONE),
-                Target::Attribute(value, need) => (self.datatype(value), need.into()),
-                Target::Children(table, next) => (table.0 as u16, next.0 as u16),
-                Target::Attributes(table, need) => (table.0 as u16, need.into()),
-                Target::Deferred(table, value, _) => (table.0 as u16, self.datatype(value)),
+                Target::Attribute(value, need) => (self.datatype(value), need as u16),
+                Target::Children { table, next } => (table.0 as u16, next.0 as u16),
+                Target::Attributes { table, need } => (table.0 as u16, need as u16),
+                Target::Deferred { table, value, .. } => (table.0 as u16, self.datatype(value)),
             };
             let program = match edge.target {
-                Target::Deferred(.., true) => Edge::FIXED,
-                Target::Deferred(.., false) => Edge::DEFAULT,
+                Target::Deferred { is_fixed: true, .. } => Edge::FIXED,
+                Target::Deferred { is_fixed: false, .. } => Edge::DEFAULT,
                 _ => self.ops.program(edge.program)?,
             };
             Ok::<_, CompileError>(Edge {
@@ -278,7 +281,7 @@ fn explain(obstacle: Obstacle, siblings: &Siblings, hedge: &Hedge) -> String {
     };
     let clash = match obstacle.clash {
         Clash::Attribute(name) => format!("the attribute {} has several patterns", letter(name)),
-        Clash::Place(name) => format!("{} fits several places or counts", letter(name)),
+        Clash::Position(name) => format!("{} fits several places or counts", letter(name)),
         Clash::Types(a, b) if origin(a) == origin(b) => {
             "only later events tell how an element is to be read".into()
         }

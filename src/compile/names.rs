@@ -4,7 +4,7 @@ use alloc::{string::String, vec, vec::Vec};
 
 use super::{CompileError, fit};
 use crate::{
-    automata::hedge::{Pool, QName},
+    automata::{Pool, hedge::QName},
     image::{
         Section, Sections,
         names::{Label, Spelling, hash},

@@ -133,7 +133,7 @@ impl Notes {
 fn last_names(path: &grammar::Path, names: &mut Names) -> Result<[Label; 2], CompileError> {
     let mut last = [Label::ANY; 2];
     for (label, step) in last.iter_mut().zip(path.steps.iter().rev()) {
-        if let [name] = step.odd_names() {
+        if let [name] = step.listed_names() {
             *label = names.name(name)?;
         }
     }
@@ -153,7 +153,7 @@ fn path_bytes(path: &grammar::Path, names: &mut Names) -> Result<Vec<u8>, Compil
 }
 
 fn test_label(test: &NameSet, names: &mut Names) -> Result<Label, CompileError> {
-    match (test.odd_names(), test.odd_namespaces()) {
+    match (test.listed_names(), test.listed_namespaces()) {
         ([name], _) => names.name(name),
         (_, [namespace]) => names.namespace(namespace),
         _ => Ok(Label::ANY),

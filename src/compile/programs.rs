@@ -6,8 +6,10 @@ use hashbrown::HashMap;
 
 use super::{CompileError, fit};
 use crate::{
-    automata::hedge::{
-        Bits, Effect, Guard, GuardId, MOST_REGISTERS, Pool, ProgramId, Programs, Register, Usage,
+    automata::{
+        Pool,
+        hedge::Usage,
+        word::{Bits, Effect, Guard, GuardId, MOST_REGISTERS, ProgramId, Programs, Register},
     },
     image::{
         hedge::Edge,

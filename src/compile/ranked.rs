@@ -4,7 +4,7 @@ use alloc::{collections::BTreeMap, format, vec, vec::Vec};
 
 use super::{CompileError, CompileOptions, Draft, fit, names::Names};
 use crate::{
-    automata::{Automaton, Budget, Rule, TopDown, TopDownUnion, hedge::Pool},
+    automata::{Automaton, Budget, Pool, Rule, TopDown, TopDownUnion},
     image::{
         Header, Layout, Needs, Sections,
         names::Label,

@@ -10,7 +10,7 @@ use super::{
     regex::{Effort, Pattern},
 };
 use crate::{
-    automata::{Budget, hedge::ValueId},
+    automata::{Budget, Meter, Pool, hedge::ValueId},
     value::builtin::Scanner,
 };
 
@@ -74,16 +74,16 @@ impl Entry {
 #[derive(Clone, Debug)]
 pub(crate) struct Datatypes {
     entries: Vec<Entry>,
-    ids: HashMap<Arc<Definition>, ValueId>,
+    /// The definitions of `entries`, to find an id by.
+    ids: Pool<Arc<Definition>>,
     pub(super) patterns: Vec<Arc<Pattern>>,
     pub(super) pattern_indexes: HashMap<Vec<String>, usize>,
     pub(super) effort: Effort,
     /// Datatypes that were lowered alone, to check constants, and their bytes in all.
     cache: HashMap<ValueId, Arc<LoweredValues>>,
     cached: usize,
-    /// The steps and the bytes that are left. A few lines of a schema can copy a long enumeration.
-    steps: u64,
-    bytes: u64,
+    /// Datatypes need a budget because a few lines of a schema can copy a long enumeration.
+    meter: Meter,
 }
 
 impl Default for Datatypes {
@@ -91,14 +91,13 @@ impl Default for Datatypes {
     fn default() -> Self {
         let mut pool = Self {
             entries: Vec::new(),
-            ids: HashMap::new(),
+            ids: Pool::default(),
             patterns: Vec::new(),
             pattern_indexes: HashMap::new(),
             effort: Effort::default(),
             cache: HashMap::new(),
             cached: 0,
-            steps: u64::MAX,
-            bytes: u64::MAX,
+            meter: Meter::unlimited(),
         };
         for builtin in Builtin::ALL {
             pool.intern(Definition::of_builtin(builtin));
@@ -110,7 +109,8 @@ impl Default for Datatypes {
 impl Datatypes {
     /// A pool for a schema that is read within `budget`, of whose bytes it may hold half.
     pub(crate) fn within(budget: Budget) -> Self {
-        Self { steps: budget.steps, bytes: budget.bytes / 2, ..Self::default() }
+        let meter = Meter::new("the datatypes", Budget::new(budget.steps, budget.bytes / 2));
+        Self { meter, ..Self::default() }
     }
 
     /// Whether a value of `of` may hold an ID or a reference to one.
@@ -172,9 +172,9 @@ impl Datatypes {
         if let Some(&known) = self.pattern_indexes.get(&key) {
             return Ok(known);
         }
-        let (pattern, steps) = Pattern::new(sources, &mut self.effort)?;
-        self.hold(pattern.size());
-        self.spend(steps)?;
+        let pattern = Pattern::new(sources, &mut self.effort, &mut self.meter)?;
+        self.meter.charge_memory(pattern.size());
+        self.check_budget()?;
         self.patterns.push(Arc::new(pattern));
         self.pattern_indexes.insert(key, self.patterns.len() - 1);
         Ok(self.patterns.len() - 1)
@@ -189,31 +189,30 @@ impl Datatypes {
                 "a datatype has more than {DEEPEST} levels or {MOST_PARTS} parts"
             )));
         }
-        self.spend(0).map(|()| id)
+        self.check_budget().map(|()| id)
     }
 
     /// The id of `definition`, which has no more levels or parts than one that was added.
     pub(super) fn intern(&mut self, definition: Definition) -> ValueId {
-        let (size, count) = (definition.size(), self.entries.len());
-        let id = *self.ids.entry(Arc::new(definition)).or_insert_with_key(|definition| {
-            self.entries.push(Entry::new(definition.clone(), &self.entries, &self.patterns));
-            ValueId(count as u32)
-        });
-        self.steps = self.steps.saturating_sub(size as u64);
-        self.hold(if self.entries.len() > count { size } else { 0 });
-        id
-    }
-
-    fn hold(&mut self, bytes: usize) {
-        self.bytes = self.bytes.saturating_sub(bytes as u64);
+        let (size, definition) = (definition.size(), Arc::new(definition));
+        let id = self.ids.intern(definition.clone());
+        self.meter.charge(size);
+        if id as usize == self.entries.len() {
+            self.meter.charge_memory(size);
+            self.entries.push(Entry::new(definition, &self.entries, &self.patterns));
+        }
+        ValueId(id)
     }
 
     /// Takes `steps` from the budget, and fails if its steps or its bytes have run out.
     pub(super) fn spend(&mut self, steps: usize) -> Result<(), DatatypeError> {
-        self.steps = self.steps.saturating_sub(steps as u64);
-        if self.steps == 0 || self.bytes == 0 {
-            return Err(DatatypeError::over_budget());
-        }
-        Ok(())
+        self.meter.charge(steps);
+        self.check_budget()
+    }
+
+    fn check_budget(&self) -> Result<(), DatatypeError> {
+        self.meter
+            .check()
+            .map_err(|_| DatatypeError::limit("the schema's datatypes outgrow the budget"))
     }
 }

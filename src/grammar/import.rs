@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{ConstraintKind, Grammar};
-use crate::automata::hedge::{Expr, ExprId, Place, PlaceId, TypeId};
+use crate::automata::hedge::{ContentState, ContentStateId, Expr, ExprId, TypeId};
 
 impl Grammar {
     /// Adds the types of `other`, which must be trimmed if it has places, after passing each of its
@@ -11,7 +11,7 @@ impl Grammar {
     pub(crate) fn import(&mut self, other: &Self, adapt: impl Fn(&Expr) -> Expr) -> Vec<ExprId> {
         let values = self.datatypes.import(&other.datatypes);
         let hedge = &mut self.hedge;
-        let (types, places) = (hedge.types.len() as u32, hedge.places.len() as u32);
+        let (types, places) = (hedge.types.len() as u32, hedge.content_states.len() as u32);
         let constraints = self.constraints.len() as u32;
         let mut ids: Vec<ExprId> = Vec::with_capacity(other.hedge.exprs.iter().len());
         for (_, expr) in other.hedge.exprs.iter() {
@@ -19,7 +19,7 @@ impl Grammar {
             match &mut expr {
                 Expr::Value(value) | Expr::Attribute(_, value) => *value = values[value.0 as usize],
                 Expr::Element(_, of) => *of = TypeId(types + of.0),
-                Expr::From(place) => *place = PlaceId(places + place.0),
+                Expr::From(place) => *place = ContentStateId(places + place.0),
                 _ => {}
             }
             let parts = expr.parts().iter().map(|part| ids[part.0 as usize]).collect();
@@ -35,9 +35,10 @@ impl Grammar {
             of.defaults.iter_mut().for_each(|it| it.datatype = values[it.datatype.0 as usize]);
             hedge.types.push(of);
         }
-        for place in &other.hedge.places {
-            let steps = place.steps.iter().map(|&(child, to)| (id(child), PlaceId(places + to.0)));
-            hedge.places.push(Place { steps: steps.collect(), ..*place });
+        for place in &other.hedge.content_states {
+            let steps =
+                place.steps.iter().map(|&(child, to)| (id(child), ContentStateId(places + to.0)));
+            hedge.content_states.push(ContentState { steps: steps.collect(), ..*place });
         }
         for mut constraint in other.constraints.iter().cloned() {
             if let ConstraintKind::Reference(index) = &mut constraint.kind {

@@ -5,8 +5,8 @@ use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 use super::{NoAnswer, grammar, model::derivatives::VISIT};
 use crate::{
     automata::{
-        Budget, Meter, OverBudget,
-        hedge::{Expr, ExprId, NameSet, Pool, TypeId, UNBOUNDED, ValueId},
+        Budget, Meter, OverBudget, Pool,
+        hedge::{Expr, ExprId, NameSet, TypeId, UNBOUNDED, ValueId},
     },
     grammar::Grammar,
     notation::dot::{STYLE, escaped},
@@ -110,7 +110,7 @@ impl Picture<'_> {
             }
             done[0] += 1;
             while let Some(&place) = places.get(done[1]) {
-                for &(child, to) in &hedge.places[place.0 as usize].steps {
+                for &(child, to) in &hedge.content_states[place.0 as usize].steps {
                     self.meter.work(VISIT)?;
                     exprs.intern(child);
                     places.intern(to);
@@ -192,7 +192,7 @@ impl Picture<'_> {
 
 /// Local names, or `(any)` for a wildcard.
 fn spelt(names: &NameSet) -> String {
-    let locals = Vec::from_iter(names.odd_names().iter().map(|name| &*name.local));
+    let locals = Vec::from_iter(names.listed_names().iter().map(|name| &*name.local));
     match locals[..] {
         _ if !names.is_finite() => "(any)".into(),
         [only] => only.into(),

@@ -37,7 +37,7 @@ fn choose(names: &NameSet, root: &str) -> NameSet {
     let wanted = match root.strip_prefix('{').and_then(|rest| rest.split_once('}')) {
         Some((namespace, local)) => NameSet::one(QName::new(namespace, local)),
         None => names
-            .odd_names()
+            .listed_names()
             .iter()
             .filter(|name| name.local == root)
             .cloned()

@@ -4,8 +4,6 @@
 
 use core::fmt;
 
-use crate::automata::Alphabet;
-
 /// How much one construction may spend.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -91,11 +89,13 @@ impl core::error::Error for OverBudget {}
 pub(crate) const LOOKUP: usize = 8;
 
 /// What is left of a budget. Constructions pay before they work or allocate.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Meter {
     construction: &'static str,
     budget: Budget,
     left: Budget,
+    /// The steps that were [charged](Self::charge) beyond the budget.
+    overdraft: u64,
 }
 
 impl Meter {
@@ -105,7 +105,17 @@ impl Meter {
     /// A meter for `construction`, which begins the message when it runs out.
     pub fn new(construction: &'static str, mut budget: Budget) -> Self {
         budget.bytes = budget.bytes.min(Self::MAX_BYTES);
-        Self { construction, budget, left: budget }
+        Self { construction, budget, left: budget, overdraft: 0 }
+    }
+
+    /// A meter for an attempt that is given up after `steps`, and whose caller then takes another way.
+    pub fn for_attempt(steps: u64) -> Self {
+        Self::new("an attempt", Budget::new(steps, u64::MAX))
+    }
+
+    /// A meter for work that is bounded in some other way.
+    pub fn unlimited() -> Self {
+        Self::for_attempt(u64::MAX)
     }
 
     /// A meter for reading a file. A small budget is meant for the constructions that follow, so
@@ -147,12 +157,34 @@ impl Meter {
         Ok(())
     }
 
-    /// Pays for a tree that is about to be written out in full, and for its text.
-    pub fn hold_tree(&mut self, nodes: u64, alphabet: &Alphabet) -> Result<(), OverBudget> {
-        let longest = alphabet.symbols().map(|it| alphabet.name(it).len()).max().unwrap_or(0);
-        self.work(alphabet.len())?;
-        let bytes = nodes.saturating_mul(24 + 4 * longest as u64);
-        let bytes = usize::try_from(bytes).unwrap_or(usize::MAX);
+    /// Pays for work that is done already, or that cannot stop halfway. [`Self::check`] must follow.
+    #[inline]
+    pub fn charge(&mut self, steps: usize) {
+        self.deduct(steps as u64);
+    }
+
+    /// As [`Self::charge`], for memory.
+    pub fn charge_memory(&mut self, bytes: usize) {
+        self.left.bytes = self.left.bytes.saturating_sub(bytes as u64);
+    }
+
+    /// Fails if more steps were charged than there were, or if no memory is left.
+    #[inline]
+    pub fn check(&self) -> Result<(), OverBudget> {
+        if self.overdraft > 0 {
+            return Err(self.lack(Shortage::Steps(self.budget.steps)));
+        }
+        self.afford(1)
+    }
+
+    /// The steps paid for so far. Not for use within a [stage](Self::stage).
+    pub fn spent(&self) -> u64 {
+        (self.budget.steps - self.left.steps).saturating_add(self.overdraft)
+    }
+
+    /// Pays for a tree that is about to be written out in full. The error tells its size.
+    pub fn hold_tree(&mut self, nodes: u64, bytes_per_node: u64) -> Result<(), OverBudget> {
+        let bytes = usize::try_from(nodes.saturating_mul(bytes_per_node)).unwrap_or(usize::MAX);
         self.afford(bytes).map_err(|_| self.lack(Shortage::Tree(nodes)))?;
         self.hold(bytes)
     }
@@ -165,7 +197,15 @@ impl Meter {
         self.left.steps -= kept;
         let result = run(self);
         self.left = Budget { steps: self.left.steps + kept, bytes };
+        let overdraft = core::mem::take(&mut self.overdraft);
+        self.deduct(overdraft);
         result
+    }
+
+    #[inline]
+    fn deduct(&mut self, steps: u64) {
+        self.overdraft = self.overdraft.saturating_add(steps.saturating_sub(self.left.steps));
+        self.left.steps = self.left.steps.saturating_sub(steps);
     }
 
     fn lack(&self, shortage: Shortage) -> OverBudget {

@@ -6,7 +6,7 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::{budget::Meter, tables::Lists};
+use super::{budget::Meter, lists::Lists};
 use crate::automata::OverBudget;
 
 /// Calls `visit` with each minimal set of vertices, all below `vertices`, that meets every edge.

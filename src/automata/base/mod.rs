@@ -1,8 +1,7 @@
-//! What the constructions are made with: budgets, interning, bit sets and partition refinement.
-
-pub(crate) mod bits;
-pub(crate) mod budget;
-pub(crate) mod hitting_sets;
-pub(crate) mod partition;
-pub(crate) mod pool;
-pub(crate) mod tables;
+pub(super) mod bits;
+pub(super) mod budget;
+pub(super) mod hitting_sets;
+pub(super) mod intern;
+pub(super) mod lists;
+pub(super) mod partition;
+pub(super) mod subsets;

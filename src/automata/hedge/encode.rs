@@ -5,30 +5,34 @@ use alloc::{rc::Rc, vec, vec::Vec};
 use hashbrown::HashMap;
 
 use super::{
-    Content, Deferred, Edge, Effect, Element, Expr, ExprId, GuardId, Hedge, Instance, Letter,
-    LetterId, Padding, Pool, ProgramId, Siblings, State, StateId, Target, TooLarge, TypeId,
-    positions::{Positions, Scope, attribute_bit},
-    rows::{Draft, Linked, Sequel, Table},
-    words::Move,
+    Content, Deferred, Edge, Element, Expr, ExprId, Hedge, Instance, Letter, LetterId, Padding,
+    Siblings, State, StateId, Target, TooLarge, TypeId, encoding_steps,
+    glushkov::{Move, Positions, Scope, attribute_bit},
+    rows::{Continuation, Draft, Linked, Table},
+};
+use crate::automata::{
+    Budget, Meter, Pool,
+    word::{Effect, GuardId, ProgramId},
 };
 
 impl Hedge {
-    /// The first-child/next-sibling form of a trimmed automaton, made in at most `steps` steps.
+    /// The first-child/next-sibling form of a trimmed automaton.
     ///
     /// Rows that stand alone are quicker to search and need less of the engine. So rows share their
     /// edges only if those would otherwise far outnumber the parts of the expressions.
-    pub(crate) fn encode(&self, steps: usize) -> Result<Siblings, TooLarge> {
+    pub(crate) fn encode(&self, budget: Budget) -> Result<Siblings, TooLarge> {
+        let steps = encoding_steps(budget);
         let size: usize = self.exprs.iter().map(|(_, expr)| 1 + expr.parts().len()).sum();
-        match self.encode_with(false, (400_000 + 8 * size).min(steps / 4)) {
+        match self.encode_with(false, (400_000 + 8 * size as u64).min(steps / 4)) {
             Err(TooLarge::Budget) => self.encode_with(true, steps),
             plain => plain,
         }
     }
 
-    fn encode_with(&self, shares: bool, steps: usize) -> Result<Siblings, TooLarge> {
+    fn encode_with(&self, shares: bool, steps: u64) -> Result<Siblings, TooLarge> {
         let mut encoder = Encoder {
             hedge: self,
-            positions: Positions::new(&self.exprs, shares, steps),
+            positions: Positions::new(&self.exprs, shares, Meter::for_attempt(steps)),
             states: Vec::new(),
             types: Pool::default(),
             letters: Pool::from_iter([Letter::Any, Letter::Text, Letter::Branch, Letter::Shared]),
@@ -36,14 +40,14 @@ impl Hedge {
             tables: HashMap::new(),
             overlaps: HashMap::new(),
             contents: HashMap::new(),
-            first_place: 0,
+            first_content_state: 0,
         };
         // The root's states come first, even if there is no root.
         encoder.states_of(self.start, Padding::Space)?;
         let tracks =
             self.tracks.iter().map(|track| Ok(encoder.states_of(track.start, Padding::Space)?.0));
-        let tracks = tracks.collect::<Result<_, _>>()?;
-        encoder.add_places()?;
+        let tracks = tracks.collect::<Result<_, TooLarge>>()?;
+        encoder.add_content_states()?;
         let mut elements = Vec::new();
         while let Some(&of) = encoder.types.get(elements.len()) {
             elements.push(encoder.element(of)?);
@@ -69,19 +73,20 @@ pub(super) struct Encoder<'a> {
     pub overlaps: HashMap<(StateId, ExprId), bool>,
     /// The content models without attributes that are done.
     contents: HashMap<(ExprId, Padding), Content>,
-    /// The state of the first of [`Hedge::places`].
-    first_place: u32,
+    /// The state of the first of [`Hedge::content_states`].
+    first_content_state: u32,
 }
 
 impl Encoder<'_> {
-    fn add_places(&mut self) -> Result<(), TooLarge> {
-        self.first_place = self.states.len() as u32;
-        for (place, own) in self.hedge.places.iter().zip(0..) {
-            let steps = place.steps.iter().map(|&(leaf, to)| (leaf, to.0));
+    fn add_content_states(&mut self) -> Result<(), TooLarge> {
+        self.first_content_state = self.states.len() as u32;
+        for (state, own) in self.hedge.content_states.iter().zip(0..) {
+            let steps = state.steps.iter().map(|&(leaf, to)| (leaf, to.0));
             let steps = steps.chain([(ExprId::TEXT, own)]);
-            let moves = steps.map(|(leaf, to)| Move { leaf, program: ProgramId::ALWAYS, to });
-            let drafts: Vec<_> = moves.map(|step| draft(&step, self.first_place)).collect();
-            let exit = if place.may_end { GuardId::TRUE } else { GuardId::FALSE };
+            let moves =
+                steps.map(|(leaf, to)| Move { letter: leaf, program: ProgramId::ALWAYS, to });
+            let drafts: Vec<_> = moves.map(|step| draft(&step, self.first_content_state)).collect();
+            let exit = if state.may_end { GuardId::TRUE } else { GuardId::FALSE };
             let edges = self.row(&drafts)?;
             self.states.push(State { edges, exit, padding: Padding::Space });
         }
@@ -99,9 +104,12 @@ impl Encoder<'_> {
             let bit = attribute_bit(attribute.number);
             let program =
                 self.positions.programs.make(attribute.guard, [Effect::Set(bit, bit.mask)]);
-            let sequel =
-                if drafts.len() < own { Sequel::Need(attribute.need as u8) } else { Sequel::Other };
-            drafts.push(Draft { leaf: attribute.leaf, program, sequel });
+            let continuation = if drafts.len() < own {
+                Continuation::Need(attribute.need)
+            } else {
+                Continuation::Other
+            };
+            drafts.push(Draft { leaf: attribute.leaf, program, continuation });
         }
         let instance = of.instance.as_ref();
         Ok(Element {
@@ -128,8 +136,8 @@ impl Encoder<'_> {
         }
         let (state, _) = self.states_of(listed, Padding::Space)?;
         for &Deferred { types, value, is_fixed, .. } in &instance.deferred {
-            let table = self.table(types, Sequel::State(state))?;
-            let target = Target::Deferred(table.state, value, is_fixed);
+            let table = self.table(types, Continuation::State(state))?;
+            let target = Target::Deferred { table: table.state, value, is_fixed };
             let reference = Edge { letter: LetterId::SHARED, program: ProgramId::ALWAYS, target };
             self.states[state.0 as usize].edges.push(reference);
         }
@@ -140,8 +148,11 @@ impl Encoder<'_> {
         match self.hedge.exprs[expr] {
             Expr::Nothing => return Ok((Content::Impossible, GuardId::TRUE)),
             Expr::Value(value) => return Ok((Content::Value(value), GuardId::TRUE)),
-            Expr::From(place) => {
-                return Ok((Content::State(StateId(self.first_place + place.0)), GuardId::TRUE));
+            Expr::From(state) => {
+                return Ok((
+                    Content::State(StateId(self.first_content_state + state.0)),
+                    GuardId::TRUE,
+                ));
             }
             _ => {}
         }
@@ -164,14 +175,14 @@ impl Encoder<'_> {
         padding: Padding,
     ) -> Result<(StateId, GuardId), TooLarge> {
         self.positions.field_bits = 0;
-        let (words, satisfied) = self.positions.automaton(expr, Scope::default())?;
+        let (nfa, satisfied) = self.positions.automaton(expr, Scope::default())?;
         let base = self.states.len() as u32;
-        let mut linked = Vec::with_capacity(words.0.len());
-        for spot in words.0 {
-            let moves = spot.moves.iter().filter(|step| !step.is_link());
+        let mut linked = Vec::with_capacity(nfa.states.len());
+        for source in nfa.states {
+            let moves = source.moves.iter().filter(|step| !step.is_link());
             let drafts = moves.map(|step| draft(step, base)).collect();
-            linked.push(Linked { drafts, link: spot.link() });
-            let exit = self.positions.programs.program(spot.exit).guard;
+            linked.push(Linked { drafts, link: source.link() });
+            let exit = self.positions.programs.program(source.exit).guard;
             self.states.push(State { edges: Vec::new(), exit, padding });
         }
         self.add_rows(base as usize, &linked)?;
@@ -205,5 +216,9 @@ impl Encoder<'_> {
 
 /// The draft of `step`, in a word automaton whose states are numbered from `base` on.
 fn draft(step: &Move, base: u32) -> Draft {
-    Draft { leaf: step.leaf, program: step.program, sequel: Sequel::State(StateId(base + step.to)) }
+    Draft {
+        leaf: step.letter,
+        program: step.program,
+        continuation: Continuation::State(StateId(base + step.to)),
+    }
 }

@@ -6,7 +6,8 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::ops::Index;
 
-use super::{NameSet, PlaceId, Pool, TypeId, ValueId};
+use super::{ContentStateId, NameSet, TypeId, ValueId};
+use crate::automata::Pool;
 
 /// The upper bound of a repetition that has none.
 pub(crate) const UNBOUNDED: u64 = u64::MAX;
@@ -43,9 +44,9 @@ pub(crate) enum Expr {
     Attribute(NameSet, ValueId),
     /// One child element.
     Element(NameSet, TypeId),
-    /// Any text, and children that lead from this place to one that may end. It is always the whole
+    /// Any text, and children that lead from this state to one that may end. It is always the whole
     /// content of a type.
-    From(PlaceId),
+    From(ContentStateId),
     /// Each part in turn.
     Sequence(Box<[ExprId]>),
     /// One of the parts.
@@ -125,9 +126,9 @@ impl Exprs {
         if names.is_empty() { ExprId::NOTHING } else { self.intern(Expr::Element(names, of)) }
     }
 
-    /// The content that begins at `place`.
-    pub(crate) fn starting_at(&mut self, place: PlaceId) -> ExprId {
-        self.intern(Expr::From(place))
+    /// The content that begins at `state`.
+    pub(crate) fn starting_at(&mut self, state: ContentStateId) -> ExprId {
+        self.intern(Expr::From(state))
     }
 
     /// `parts` in turn.
@@ -157,7 +158,7 @@ impl Exprs {
         }
     }
 
-    /// `body` or nothing in its place.
+    /// `body` or nothing in its state.
     pub(crate) fn optional(&mut self, body: ExprId) -> ExprId {
         self.choice([ExprId::EMPTY, body])
     }

@@ -8,13 +8,16 @@
 use alloc::{vec, vec::Vec};
 
 use super::{
-    Bits, Effect, ExprId, GuardId, Pool, ProgramId, Register, TooLarge,
-    positions::{Fragment, Positions, Scope},
-    words::{Move, Spot, Words},
+    ExprId, TooLarge,
+    glushkov::{Fragment, Move, Nfa, NfaState, Positions, Scope},
+};
+use crate::automata::{
+    Pool,
+    word::{Bits, Effect, GuardId, ProgramId, Register},
 };
 
 /// The operands that stand in fields, together.
-struct Guests {
+struct InFields {
     /// Their moves, to no particular state.
     loops: Vec<Move>,
     /// Those of their moves that can come first.
@@ -27,7 +30,7 @@ impl Positions<'_> {
         &mut self,
         parts: &[ExprId],
         mut scope: Scope,
-        words: &mut Words,
+        nfa: &mut Nfa,
     ) -> Result<Fragment, TooLarge> {
         let mut whole = Fragment::EMPTY;
         let mut operands = Vec::new();
@@ -37,66 +40,67 @@ impl Positions<'_> {
             let (operand, satisfied) = self.automaton(part, scope)?;
             scope.counter = self.usage.counters;
             self.usage.counters = most.max(scope.counter);
-            let nullable = self.programs.program(operand.0[0].exit).guard;
+            let nullable = self.programs.program(operand.states[0].exit).guard;
             whole.nullable = self.programs.and(&[whole.nullable, nullable]);
             whole.satisfied = self.programs.and(&[whole.satisfied, satisfied]);
             // One that is only attributes asks nothing of the content.
-            if !matches!(&operand.0[..], [Spot { moves, exit: ProgramId::ALWAYS }] if moves.is_empty())
+            if !matches!(&operand.states[..], [NfaState { moves, exit: ProgramId::ALWAYS }] if moves.is_empty())
             {
                 operands.push(operand);
             }
         }
-        let host = take_host(&mut operands);
-        let mut guests = Guests { loops: Vec::new(), first: Vec::new(), exit: ProgramId::ALWAYS };
+        let main = take_main(&mut operands);
+        let mut in_fields =
+            InFields { loops: Vec::new(), first: Vec::new(), exit: ProgramId::ALWAYS };
         for operand in &operands {
-            self.add_guest(operand, scope, &mut guests)?;
+            self.add_in_field(operand, scope, &mut in_fields)?;
         }
-        if guests.loops.is_empty() && host.0[0].moves.is_empty() {
+        if in_fields.loops.is_empty() && main.states[0].moves.is_empty() {
             return Ok(whole);
         }
-        let base = words.0.len() as u32;
+        let base = nfa.states.len() as u32;
         // A loop must stay in its own state, so a link leads to a copy that has no loops.
-        let linked: Pool<_> = host.0.iter().filter_map(Spot::link).collect();
+        let linked: Pool<_> = main.states.iter().filter_map(NfaState::link).collect();
         let moved = |step: &Move| match linked.find(&(step.to as usize)).filter(|_| step.is_link())
         {
-            Some(copy) => Move::link(base + host.0.len() as u32 + copy),
+            Some(copy) => Move::link(base + main.states.len() as u32 + copy),
             None => Move { to: base + step.to, ..*step },
         };
-        let moves = |spot: &Spot, state: u32, loops: &[Move]| -> Vec<Move> {
-            let own = spot.moves.iter().map(moved);
+        let moves = |source: &NfaState, state: u32, loops: &[Move]| -> Vec<Move> {
+            let own = source.moves.iter().map(moved);
             own.chain(loops.iter().map(|step| Move { to: state, ..*step })).collect()
         };
-        whole.first = moves(&host.0[0], base, &guests.first);
-        for spot in &host.0 {
-            self.spend(spot.moves.len() + guests.loops.len())?;
-            let state = words.add_state();
-            words.0[state as usize].moves = moves(spot, state, &guests.loops);
-            whole.last.push((state, spot.exit));
+        whole.first = moves(&main.states[0], base, &in_fields.first);
+        for source in &main.states {
+            self.spend(source.moves.len() + in_fields.loops.len())?;
+            let state = nfa.add_state();
+            nfa.states[state as usize].moves = moves(source, state, &in_fields.loops);
+            whole.last.push((state, source.exit));
         }
         for &original in linked.iter() {
-            let copy = words.add_state();
-            words.0[copy as usize].moves = moves(&host.0[original], copy, &[]);
+            let copy = nfa.add_state();
+            nfa.states[copy as usize].moves = moves(&main.states[original], copy, &[]);
         }
-        self.before(&mut whole.last, guests.exit);
+        self.before(&mut whole.last, in_fields.exit);
         Ok(whole)
     }
 
-    fn add_guest(
+    fn add_in_field(
         &mut self,
-        operand: &Words,
+        operand: &Nfa,
         scope: Scope,
-        guests: &mut Guests,
+        in_fields: &mut InFields,
     ) -> Result<(), TooLarge> {
-        let field = self.field(operand.0.len());
+        let field = self.field(operand.states.len());
         let value = |state: u32| state.checked_shl(field.mask.trailing_zeros()).unwrap_or(0);
         let mut exits = Vec::new();
-        for (state, spot) in (0..).zip(&operand.0) {
+        for (state, source) in (0..).zip(&operand.states) {
             let is_here = self.programs.equal(field, value(state));
             for step in operand.all_moves(state as usize) {
                 self.spend(1)?;
                 let effect = (step.to != state).then_some(Effect::Set(field, value(step.to)));
                 let advance = self.programs.make(is_here, effect);
-                guests.loops.extend(self.after(advance, &[*step]));
+                in_fields.loops.extend(self.after(advance, &[*step]));
                 if state == 0 {
                     // In a repetition the field may be cleared by this very move, so it cannot be
                     // tested. Elsewhere the test is kept, so that equal states can be merged.
@@ -105,18 +109,18 @@ impl Positions<'_> {
                     } else {
                         advance
                     };
-                    guests.first.extend(self.after(enter, &[*step]));
+                    in_fields.first.extend(self.after(enter, &[*step]));
                 }
             }
             let is_here = self.programs.make(is_here, []);
-            exits.push(self.programs.then(is_here, spot.exit));
+            exits.push(self.programs.then(is_here, source.exit));
         }
-        let is_always_done = operand.0.iter().all(|spot| spot.exit == ProgramId::ALWAYS);
+        let is_always_done = operand.states.iter().all(|source| source.exit == ProgramId::ALWAYS);
         let exit =
             if is_always_done { ProgramId::ALWAYS } else { self.programs.either_exit(&exits) };
         let clear = self.programs.make(GuardId::TRUE, [Effect::Set(field, 0)]);
         let exit = self.programs.then(exit, clear);
-        guests.exit = self.programs.then(guests.exit, exit);
+        in_fields.exit = self.programs.then(in_fields.exit, exit);
         Ok(())
     }
 
@@ -134,10 +138,10 @@ impl Positions<'_> {
 }
 
 /// Removes the only operand with several states; failing that, gives the empty word's automaton.
-fn take_host(operands: &mut Vec<Words>) -> Words {
-    let mut large = (0..operands.len()).filter(|&index| operands[index].0.len() > 1);
+fn take_main(operands: &mut Vec<Nfa>) -> Nfa {
+    let mut large = (0..operands.len()).filter(|&index| operands[index].states.len() > 1);
     match (large.next(), large.next()) {
         (Some(only), None) => operands.remove(only),
-        _ => Words(vec![Spot { moves: Vec::new(), exit: ProgramId::ALWAYS }]),
+        _ => Nfa { states: vec![NfaState { moves: Vec::new(), exit: ProgramId::ALWAYS }] },
     }
 }

@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use hashbrown::HashSet;
 
-use super::{Element, ElementId, Siblings, State, StateId, refine::refine};
+use super::{Element, ElementId, Siblings, State, StateId};
+use crate::automata::base::partition::{Partition, bisimulation};
 
 /// The steps after which merging gives up.
 const MOST_STEPS: usize = 4_000_000;
@@ -23,20 +24,21 @@ impl Siblings {
         // Renaming seldom disturbs this order, and then sorting again is one pass.
         let mut sorted: Vec<_> = self.states.iter().map(|state| state.edges.clone()).collect();
         sorted.iter_mut().for_each(|edges| edges.sort());
-        let (classes, firsts) = refine(count + self.elements.len(), MOST_STEPS, |node, classes| {
-            let state = |id: StateId| StateId(classes[id.0 as usize]);
-            let element = |id: ElementId| ElementId(classes[count + id.0 as usize]);
-            if let Some(old) = self.states.get(node) {
-                let mut edges: Vec<_> =
-                    sorted[node].iter().map(|edge| edge.renamed(element, state)).collect();
-                edges.sort_unstable();
-                edges.dedup();
-                (Signature::State(State { edges, ..*old }), old.edges.len())
-            } else {
-                let old = &self.elements[node - count];
-                (Signature::Element(old.renamed(state)), old.attributes.len())
-            }
-        });
+        let Partition { block_of: classes, firsts } =
+            bisimulation(count + self.elements.len(), MOST_STEPS, |node, classes| {
+                let state = |id: StateId| StateId(classes[id.0 as usize]);
+                let element = |id: ElementId| ElementId(classes[count + id.0 as usize]);
+                if let Some(old) = self.states.get(node) {
+                    let mut edges: Vec<_> =
+                        sorted[node].iter().map(|edge| edge.renamed(element, state)).collect();
+                    edges.sort_unstable();
+                    edges.dedup();
+                    (Signature::State(State { edges, ..*old }), old.edges.len())
+                } else {
+                    let old = &self.elements[node - count];
+                    (Signature::Element(old.renamed(state)), old.attributes.len())
+                }
+            });
         let (states, elements) = firsts.split_at(firsts.partition_point(|&node| node < count));
         let state = |id: StateId| StateId(classes[id.0 as usize]);
         let element =

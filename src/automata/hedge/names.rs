@@ -60,7 +60,7 @@ impl NameSet {
         self.is_finite() && self.names.is_empty()
     }
 
-    /// Whether the set is just its [`Self::odd_names`].
+    /// Whether the set is just its [`Self::listed_names`].
     pub(crate) fn is_finite(&self) -> bool {
         !self.others && self.namespaces.is_empty()
     }
@@ -87,12 +87,12 @@ impl NameSet {
     }
 
     /// The namespaces that differ from [`Self::holds_others`], in order.
-    pub(crate) fn odd_namespaces(&self) -> &[String] {
+    pub(crate) fn listed_namespaces(&self) -> &[String] {
         &self.namespaces
     }
 
     /// The names that differ from their namespace, in order.
-    pub(crate) fn odd_names(&self) -> &[QName] {
+    pub(crate) fn listed_names(&self) -> &[QName] {
         &self.names
     }
 

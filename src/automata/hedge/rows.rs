@@ -15,8 +15,12 @@ use alloc::{collections::BTreeSet, rc::Rc, string::String, vec, vec::Vec};
 use hashbrown::HashMap;
 
 use super::{
-    Edge, ElementId, Expr, ExprId, GuardId, Letter, LetterId, NameSet, Padding, Pool, ProgramId,
-    State, StateId, Target, TooLarge, encode::Encoder,
+    Edge, ElementId, Expr, ExprId, Letter, LetterId, NameSet, Need, Padding, State, StateId,
+    Target, TooLarge, encode::Encoder,
+};
+use crate::automata::{
+    Pool,
+    word::{GuardId, ProgramId},
 };
 
 /// An edge before its names are spelt out.
@@ -25,16 +29,16 @@ pub(super) struct Draft {
     /// A leaf, or a wide choice, which stands for the elements or attributes among its parts.
     pub leaf: ExprId,
     pub program: ProgramId,
-    pub sequel: Sequel,
+    pub continuation: Continuation,
 }
 
 /// What an edge says beside its child or its datatype.
 #[derive(Clone, Copy)]
-pub(super) enum Sequel {
+pub(super) enum Continuation {
     /// The state that follows.
     State(StateId),
     /// How surely an attribute is needed.
-    Need(u8),
+    Need(Need),
     /// The attribute is one of [`other_attributes`](super::ElementType::other_attributes).
     Other,
 }
@@ -143,9 +147,11 @@ impl<'a> Encoder<'a> {
         let references = Vec::from_iter(tables.iter().map(|(draft, table)| Edge {
             letter: LetterId::SHARED,
             program: draft.program,
-            target: match draft.sequel {
-                Sequel::State(next) => Target::Children(table.state, next),
-                sequel => Target::Attributes(table.state, sequel.need()),
+            target: match draft.continuation {
+                Continuation::State(next) => Target::Children { table: table.state, next },
+                continuation => {
+                    Target::Attributes { table: table.state, need: continuation.need() }
+                }
             },
         }));
         let mut edges = self.edges(named, &Chain { wildcards, tables, ..Chain::default() })?;
@@ -160,7 +166,7 @@ impl<'a> Encoder<'a> {
         link: StateId,
     ) -> Result<Vec<Edge>, TooLarge> {
         let mut edges = self.edges(own.named.clone(), chain)?;
-        let target = Target::State(link);
+        let target = Target::Link(link);
         edges.push(Edge { letter: LetterId::SHARED, program: ProgramId::ALWAYS, target });
         Ok(edges)
     }
@@ -183,7 +189,7 @@ impl<'a> Encoder<'a> {
         }
         for (draft, table) in &others.tables {
             for &leaf in &table.wildcards {
-                let names = self.names(leaf).odd_names().len();
+                let names = self.names(leaf).listed_names().len();
                 self.spelling(leaf)[names..].iter().for_each(|&it| _ = mentioned.intern(it));
                 wildcards.push(Draft { leaf, ..*draft });
             }
@@ -214,8 +220,8 @@ impl<'a> Encoder<'a> {
         let mut rivals: HashMap<LetterId, Vec<GuardId>> = HashMap::new();
         if drafts.iter().any(|(_, draft)| self.yields(draft)) {
             for (letter, draft) in drafts.iter().filter(|(_, draft)| !self.yields(draft)) {
-                rivals.entry(*letter).or_default().push(match draft.sequel {
-                    Sequel::State(_) => self.positions.programs.program(draft.program).guard,
+                rivals.entry(*letter).or_default().push(match draft.continuation {
+                    Continuation::State(_) => self.positions.programs.program(draft.program).guard,
                     _ => GuardId::TRUE,
                 });
             }
@@ -236,18 +242,18 @@ impl<'a> Encoder<'a> {
     fn yields(&self, draft: &Draft) -> bool {
         match self.hedge.exprs[draft.leaf] {
             Expr::Element(_, of) => self.hedge.types[of.0 as usize].yields,
-            _ => matches!(draft.sequel, Sequel::Other),
+            _ => matches!(draft.continuation, Continuation::Other),
         }
     }
 
-    fn target(&mut self, Draft { leaf, sequel, .. }: Draft) -> Target {
-        match (&self.hedge.exprs[leaf], sequel) {
-            (&Expr::Attribute(_, value), _) => Target::Attribute(value, sequel.need()),
+    fn target(&mut self, Draft { leaf, continuation, .. }: Draft) -> Target {
+        match (&self.hedge.exprs[leaf], continuation) {
+            (&Expr::Attribute(_, value), _) => Target::Attribute(value, continuation.need()),
             (&Expr::Value(value), _) => Target::Value(value),
-            (&Expr::Element(_, of), Sequel::State(next)) => {
+            (&Expr::Element(_, of), Continuation::State(next)) => {
                 Target::Child(ElementId(self.types.intern(of)), next)
             }
-            (_, Sequel::State(next)) => Target::State(next),
+            (_, Continuation::State(next)) => Target::State(next),
             _ => unreachable!("only an attribute has no next state"),
         }
     }
@@ -264,16 +270,20 @@ impl<'a> Encoder<'a> {
                 to.named.extend(self.spelling(draft.leaf).iter().map(|&letter| (letter, draft)));
             }
             Expr::Element(..) | Expr::Attribute(..) => to.wildcards.push(draft),
-            Expr::Choice(_) => to.tables.push((draft, self.table(draft.leaf, draft.sequel)?)),
+            Expr::Choice(_) => to.tables.push((draft, self.table(draft.leaf, draft.continuation)?)),
             Expr::Value(_) => to.named.push((LetterId::BRANCH, draft)),
             _ => to.named.push((LetterId::TEXT, draft)),
         }
         Ok(())
     }
 
-    /// The table of `choice`: of its elements if a state is the `sequel`, else of its attributes.
-    pub(super) fn table(&mut self, choice: ExprId, sequel: Sequel) -> Result<Rc<Table>, TooLarge> {
-        let is_content = matches!(sequel, Sequel::State(_));
+    /// The table of `choice`: of its elements if a state is the `continuation`, else of its attributes.
+    pub(super) fn table(
+        &mut self,
+        choice: ExprId,
+        continuation: Continuation,
+    ) -> Result<Rc<Table>, TooLarge> {
+        let is_content = matches!(continuation, Continuation::State(_));
         if let Some(known) = self.tables.get(&(choice, is_content)) {
             return Ok(known.clone());
         }
@@ -284,9 +294,13 @@ impl<'a> Encoder<'a> {
             Expr::Attribute(..) => !is_content,
             _ => false,
         });
-        // The reference has the program and the sequel.
-        let sequel = if is_content { Sequel::State(StateId(0)) } else { Sequel::Need(0) };
-        let draft = |&leaf: &ExprId| Draft { leaf, program: ProgramId::ALWAYS, sequel };
+        // The reference has the program and the continuation.
+        let continuation = if is_content {
+            Continuation::State(StateId(0))
+        } else {
+            Continuation::Need(Need::Optional)
+        };
+        let draft = |&leaf: &ExprId| Draft { leaf, program: ProgramId::ALWAYS, continuation };
         let mut edges = self.row(&Vec::from_iter(leaves.iter().map(draft)))?;
         edges.retain(|edge| matches!(self.letters[edge.letter.0 as usize], Letter::Name(_)));
         let mut named: HashMap<_, _> = edges.iter().map(|edge| (edge.letter, Vec::new())).collect();
@@ -297,7 +311,7 @@ impl<'a> Encoder<'a> {
         }
         let state = StateId(self.states.len() as u32);
         self.states.push(State { edges, exit: GuardId::FALSE, padding: Padding::Space });
-        let names = leaves.iter().flat_map(|&leaf| self.names(leaf).odd_names());
+        let names = leaves.iter().flat_map(|&leaf| self.names(leaf).listed_names());
         let namespaces = names.map(|name| name.namespace.clone()).collect();
         let table = Rc::new(Table { state, leaves, named, wildcards, namespaces });
         self.tables.insert((choice, is_content), table.clone());
@@ -369,8 +383,8 @@ impl<'a> Encoder<'a> {
     fn spelling(&mut self, leaf: ExprId) -> &[LetterId] {
         let names = self.names(leaf);
         self.spellings[leaf.0 as usize].get_or_insert_with(|| {
-            let namespaces = names.odd_namespaces().iter().cloned().map(Letter::Namespace);
-            let letters = names.odd_names().iter().cloned().map(Letter::Name).chain(namespaces);
+            let namespaces = names.listed_namespaces().iter().cloned().map(Letter::Namespace);
+            let letters = names.listed_names().iter().cloned().map(Letter::Name).chain(namespaces);
             letters.map(|letter| LetterId(self.letters.intern(letter))).collect()
         })
     }
@@ -386,8 +400,8 @@ impl<'a> Encoder<'a> {
     }
 }
 
-impl Sequel {
-    fn need(self) -> u8 {
-        if let Self::Need(need) = self { need } else { 0 }
+impl Continuation {
+    fn need(self) -> Need {
+        if let Self::Need(need) = self { need } else { Need::Optional }
     }
 }

@@ -9,9 +9,10 @@ use alloc::{string::String, vec, vec::Vec};
 
 use hashbrown::HashSet;
 
-use super::{
-    AttributeDefault, GuardId, Instance, Padding, Pool, ProgramId, Programs, QName, TypeId, Usage,
-    ValueId,
+use super::{AttributeDefault, Instance, Padding, QName, TypeId, Usage, ValueId};
+use crate::automata::{
+    Pool,
+    word::{GuardId, ProgramId, Programs},
 };
 
 /// What an edge reads. Of a name, its namespace and [`Self::Any`], the first that has edges counts.
@@ -47,6 +48,16 @@ pub(crate) struct StateId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ElementId(pub u32);
 
+/// How surely an attribute is needed, for telling which are missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Need {
+    Optional = 0,
+    /// It is part of an optional group.
+    WithOthers = 1,
+    /// It is required, or one of a required choice.
+    Always = 2,
+}
+
 /// Where an edge leads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Target {
@@ -54,19 +65,20 @@ pub(crate) enum Target {
     Nowhere,
     /// To a child, and then to the state.
     Child(ElementId, StateId),
-    /// Straight to the state. Under [`Letter::Shared`], by way of one of its edges.
+    /// Straight to the state, over text or by a branch of a [`Content::Fork`].
     State(StateId),
     /// To the element's whole text as a value.
     Value(ValueId),
-    /// To an attribute's value. The number tells how surely the attribute is needed, up to 2.
-    Attribute(ValueId, u8),
-    /// To a child that the first state has an edge for, and then to the second state.
-    Children(StateId, StateId),
-    /// To the value of an attribute that the state has an edge for.
-    Attributes(StateId, u8),
-    /// To a type that the state has an edge for, under a [`Deferred`](super::Deferred) value, which
-    /// may be fixed.
-    Deferred(StateId, ValueId, bool),
+    /// To an attribute's value.
+    Attribute(ValueId, Need),
+    /// Wherever this state's edge for the name leads. This and the rest are for [`Letter::Shared`].
+    Link(StateId),
+    /// To the child that `table` has for the name, and then to `next`.
+    Children { table: StateId, next: StateId },
+    /// To the value that `table` has for the attribute's name.
+    Attributes { table: StateId, need: Need },
+    /// To the type that `table` has for the name, with a [`Deferred`](super::Deferred) value.
+    Deferred { table: StateId, value: ValueId, is_fixed: bool },
 }
 
 /// A rule.
@@ -159,10 +171,8 @@ impl Siblings {
             let first = edges.len();
             for &edge in &self.state(row).edges {
                 match (edge.target, reference) {
-                    (Target::State(link), _) if edge.letter == LetterId::SHARED => {
-                        rows.push((link, None));
-                    }
-                    (Target::Children(table, next), _) => {
+                    (Target::Link(link), _) => rows.push((link, None)),
+                    (Target::Children { table, next }, _) => {
                         rows.push((table, Some((edge.program, next))));
                     }
                     _ if mentioned.contains(&edge.letter) => {}
@@ -201,10 +211,13 @@ impl Edge {
         let target = match self.target {
             Target::Child(child, next) => Target::Child(element(child), state(next)),
             Target::State(next) => Target::State(state(next)),
-            Target::Children(table, next) => Target::Children(state(table), state(next)),
-            Target::Attributes(table, need) => Target::Attributes(state(table), need),
-            Target::Deferred(table, value, is_fixed) => {
-                Target::Deferred(state(table), value, is_fixed)
+            Target::Children { table, next } => {
+                Target::Children { table: state(table), next: state(next) }
+            }
+            Target::Link(link) => Target::Link(state(link)),
+            Target::Attributes { table, need } => Target::Attributes { table: state(table), need },
+            Target::Deferred { table, value, is_fixed } => {
+                Target::Deferred { table: state(table), value, is_fixed }
             }
             other => other,
         };

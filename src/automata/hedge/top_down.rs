@@ -10,9 +10,10 @@ use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
 
 use super::{
-    Content, Edge, Element, ElementId, LetterId, Pool, ProgramId, Siblings, State, StateId, Target,
-    TypeId,
+    Content, Edge, Element, ElementId, LetterId, Siblings, State, StateId, Target, TypeId,
+    encoding_steps,
 };
+use crate::automata::{Budget, Meter, OverBudget, Pool, word::ProgramId};
 
 /// Why the engine must keep several states for an element.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +29,7 @@ pub(crate) enum Clash {
     /// An attribute has several patterns.
     Attribute(LetterId),
     /// A child or text fits several places, or several counts of a repetition.
-    Place(LetterId),
+    Position(LetterId),
     /// Elements of one name have these two types, and what is inside or after them decides.
     Types(TypeId, TypeId),
     /// The content may be a value or something else.
@@ -37,12 +38,19 @@ pub(crate) enum Clash {
     Size,
 }
 
+impl From<OverBudget> for Clash {
+    fn from(_: OverBudget) -> Self {
+        Self::Size
+    }
+}
+
 impl Siblings {
-    /// A deterministic automaton for the same language, made in at most `steps` steps; or this one,
+    /// A deterministic automaton for the same language, made within part of `budget`; or this one,
     /// and what stands in the way.
-    pub(crate) fn top_down(mut self, mut steps: usize) -> (Self, Option<Obstacle>) {
+    pub(crate) fn top_down(mut self, budget: Budget) -> (Self, Option<Obstacle>) {
+        let mut meter = Meter::for_attempt(encoding_steps(budget) / 4);
         let is_fork = |element: &Element| matches!(element.content, Content::Fork(_));
-        if self.rows().all(|edges| matches!(self.clash_in(edges, &mut steps), Ok(None)))
+        if self.rows().all(|edges| matches!(self.clash_in(edges, &mut meter), Ok(None)))
             && !self.elements.iter().any(is_fork)
         {
             return (self, None);
@@ -51,7 +59,7 @@ impl Siblings {
             states: Pool::default(),
             owners: Vec::new(),
             elements: Pool::default(),
-            steps,
+            meter,
         };
         subsets.state_id(vec![StateId(0)], None);
         let tracks = self.tracks.iter().map(|&start| subsets.state_id(vec![start], None)).collect();
@@ -66,23 +74,23 @@ impl Siblings {
     }
 
     /// A letter that two of `edges` may both take.
-    fn clash_in(&self, edges: &[Edge], steps: &mut usize) -> Result<Option<LetterId>, Clash> {
+    fn clash_in(&self, edges: &[Edge], meter: &mut Meter) -> Result<Option<LetterId>, Clash> {
         let mut edges = edges.to_vec();
         edges.retain(|edge| edge.letter != LetterId::SHARED);
         edges.sort_unstable();
         for group in edges.chunk_by(|a, b| a.letter == b.letter).filter(|group| group.len() > 1) {
-            if !self.are_exclusive(&Vec::from_iter(group.iter().map(|edge| edge.program)), steps)? {
+            if !self.are_exclusive(&Vec::from_iter(group.iter().map(|edge| edge.program)), meter)? {
                 return Ok(Some(group[0].letter));
             }
         }
         Ok(None)
     }
 
-    fn are_exclusive(&self, programs: &[ProgramId], steps: &mut usize) -> Result<bool, Clash> {
+    fn are_exclusive(&self, programs: &[ProgramId], meter: &mut Meter) -> Result<bool, Clash> {
         let mut tests = 0;
         for (at, &program) in programs.iter().enumerate() {
             // Comparing two tests is far less than a step.
-            spend(steps, self.programs.tests(program).len().saturating_mul(tests) / 64)?;
+            meter.work(self.programs.tests(program).len().saturating_mul(tests) / 64)?;
             if !programs[..at].iter().all(|&other| self.programs.exclude(program, other)) {
                 return Ok(false);
             }
@@ -97,7 +105,7 @@ struct Subsets {
     /// For each set of states, a type that it belongs to.
     owners: Vec<Option<TypeId>>,
     elements: Pool<Vec<ElementId>>,
-    steps: usize,
+    meter: Meter,
 }
 
 impl Subsets {
@@ -148,7 +156,7 @@ impl Subsets {
             }
         }
         let edges: usize = rows.values().map(Vec::len).sum();
-        spend(&mut self.steps, (letters.len() + 1) * set.len() + edges / 4)?;
+        self.meter.work((letters.len() + 1) * set.len() + edges / 4)?;
         let mut edges = Vec::new();
         for &letter in letters.iter() {
             let rows = set
@@ -156,13 +164,13 @@ impl Subsets {
                 .filter_map(|&id| old.fallbacks(letter).find_map(|letter| rows.get(&(id, letter))));
             let live = rows.flatten().filter(|edge| edge.target != Target::Nowhere);
             let rules = sorted(live.map(|edge| (edge.program, edge.target)).collect());
-            spend(&mut self.steps, rules.len() / 4)?;
+            self.meter.work(rules.len() / 4)?;
             let groups: Vec<_> = rules.chunk_by(|a, b| a.0 == b.0).collect();
             if !old.are_exclusive(
                 &groups.iter().map(|group| group[0].0).collect::<Vec<_>>(),
-                &mut self.steps,
+                &mut self.meter,
             )? {
-                return Err(Clash::Place(letter));
+                return Err(Clash::Position(letter));
             }
             if groups.is_empty() {
                 edges.push(Edge { letter, program: ProgramId::NEVER, target: Target::Nowhere });
@@ -218,8 +226,8 @@ impl Subsets {
         within: Option<TypeId>,
     ) -> Result<Element, Clash> {
         let first = old.element(set[0]);
-        spend(&mut self.steps, set.len() * (1 + first.attributes.len() / 16))?;
-        if let Some(letter) = old.clash_in(&first.attributes, &mut self.steps)? {
+        self.meter.work(set.len() * (1 + first.attributes.len() / 16))?;
+        if let Some(letter) = old.clash_in(&first.attributes, &mut self.meter)? {
             return Err(Clash::Attribute(letter));
         }
         let shape = |element: &Element| match element.content {
@@ -246,11 +254,6 @@ impl Subsets {
         let rest = Element { content: Content::Impossible, ..first.clone() };
         Ok(Element { content, ..rest.renamed(|state| self.state_id(vec![state], within)) })
     }
-}
-
-fn spend(steps: &mut usize, cost: usize) -> Result<(), Clash> {
-    *steps = steps.checked_sub(cost).ok_or(Clash::Size)?;
-    Ok(())
 }
 
 fn types_clash(old: &Siblings, a: ElementId, b: ElementId) -> Clash {

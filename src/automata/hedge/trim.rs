@@ -5,10 +5,10 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::{Expr, ExprId, Exprs, Hedge, Nil, Place, Track, TypeId};
+use super::{ContentState, Expr, ExprId, Exprs, Hedge, Nil, Track, TypeId};
 
 impl Hedge {
-    /// The same language, with [`Expr::Nothing`] in the place of each element that cannot be finished.
+    /// The same language, with [`Expr::Nothing`] in the state of each element that cannot be finished.
     pub(crate) fn trimmed(&self) -> Self {
         let live = self.live_types();
         let mut exprs = Exprs::default();
@@ -26,12 +26,12 @@ impl Hedge {
         }
         let track =
             |old: &Track| Track { rule: old.rule.clone(), start: new[old.start.0 as usize] };
-        let place = |old: &Place| Place {
+        let state = |old: &ContentState| ContentState {
             steps: old.steps.iter().map(|&(child, to)| (new[child.0 as usize], to)).collect(),
             ..*old
         };
         Self {
-            places: self.places.iter().map(place).collect(),
+            content_states: self.content_states.iter().map(state).collect(),
             exprs,
             types,
             start: new[self.start.0 as usize],

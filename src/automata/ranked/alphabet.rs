@@ -1,9 +1,12 @@
 //! Ranked alphabets: symbols with a name and a fixed number of children.
 
-use alloc::{string::String, vec::Vec};
+use alloc::string::String;
 use core::fmt;
 
-use hashbrown::HashMap;
+use hashbrown::DefaultHashBuilder;
+use indexmap::IndexMap;
+
+use crate::automata::{Meter, OverBudget};
 
 /// A symbol of one [`Alphabet`], numbered from 0 in the order of insertion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,10 +20,17 @@ impl Symbol {
 }
 
 /// A finite set of named symbols, each with its arity.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, Eq)]
 pub struct Alphabet {
-    entries: Vec<(String, usize)>,
-    by_name: HashMap<String, Symbol>,
+    /// By name, in the order of the symbols.
+    arities: IndexMap<String, usize, DefaultHashBuilder>,
+}
+
+impl PartialEq for Alphabet {
+    fn eq(&self, other: &Self) -> bool {
+        // The order numbers the symbols, and maps compare equal in any order.
+        self.arities.as_slice() == other.arities.as_slice()
+    }
 }
 
 impl Alphabet {
@@ -49,40 +59,37 @@ impl Alphabet {
 
     /// Adds a symbol that is known to be new and well named.
     pub(crate) fn push(&mut self, name: &str, arity: usize) -> Symbol {
-        let symbol = Symbol(self.entries.len() as u32);
-        self.entries.push((name.into(), arity));
-        self.by_name.insert(name.into(), symbol);
-        symbol
+        Symbol(self.arities.insert_full(name.into(), arity).0 as u32)
     }
 
     /// The symbol called `name`.
     pub fn find(&self, name: &str) -> Option<Symbol> {
-        self.by_name.get(name).copied()
+        self.arities.get_index_of(name).map(|index| Symbol(index as u32))
     }
 
     /// The name of one of this alphabet's symbols.
     pub fn name(&self, symbol: Symbol) -> &str {
-        &self.entries[symbol.index()].0
+        self.arities.get_index(symbol.index()).expect("the symbol is of this alphabet").0
     }
 
     /// The number of children of one of this alphabet's symbols.
     pub fn arity(&self, symbol: Symbol) -> usize {
-        self.entries[symbol.index()].1
+        self.arities[symbol.index()]
     }
 
     /// The number of symbols.
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.arities.len()
     }
 
     /// Whether there is no symbol.
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.arities.is_empty()
     }
 
     /// The symbols, in order.
     pub fn symbols(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
-        (0..self.entries.len() as u32).map(Symbol)
+        (0..self.arities.len() as u32).map(Symbol)
     }
 
     /// The symbol with this number.
@@ -95,9 +102,16 @@ impl Alphabet {
         2048 + 24 * name.len()
     }
 
+    /// Pays for a tree of this many `nodes` that is about to be written out, and for its text.
+    pub(super) fn hold_tree(&self, nodes: u64, meter: &mut Meter) -> Result<(), OverBudget> {
+        meter.work(self.len())?;
+        let longest = self.arities.keys().map(String::len).max().unwrap_or(0);
+        meter.hold_tree(nodes, 24 + 4 * longest as u64)
+    }
+
     /// About how many bytes a copy takes.
     pub(crate) fn bytes(&self) -> usize {
-        self.entries.iter().map(|(name, _)| 128 + 2 * name.len()).sum()
+        self.arities.iter().map(|(name, _)| 128 + 2 * name.len()).sum()
     }
 }
 

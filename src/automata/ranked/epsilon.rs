@@ -6,7 +6,7 @@ use crate::automata::{
     Automaton, Builder, OverBudget, State,
     base::{
         budget::{LOOKUP, Meter},
-        tables::Lists,
+        lists::Lists,
     },
 };
 

@@ -7,7 +7,7 @@ use alloc::{vec, vec::Vec};
 
 use crate::automata::{
     Alphabet, OverBudget, Symbol, Tree,
-    base::{budget::Meter, tables::Interner},
+    base::{budget::Meter, intern::Interner},
 };
 
 /// A tree in a [`Forest`]. Equal trees have equal numbers, above those of their subtrees.
@@ -71,7 +71,7 @@ impl Forest {
         alphabet: &Alphabet,
         meter: &mut Meter,
     ) -> Result<Tree, OverBudget> {
-        meter.hold_tree(self.size(root), alphabet)?;
+        alphabet.hold_tree(self.size(root), meter)?;
         let mut preorder = Vec::new();
         let mut pending = vec![root];
         while let Some(node) = pending.pop() {

@@ -21,7 +21,7 @@ use crate::automata::{
     base::{
         bits,
         budget::{LOOKUP, Meter},
-        tables::for_each_tuple,
+        lists::for_each_tuple,
     },
 };
 

@@ -7,8 +7,9 @@ use crate::automata::{
     Automaton, Budget, Builder, OverBudget, State,
     base::{
         budget::{LOOKUP, Meter},
-        partition::{Arrival, refine},
-        tables::{Interner, Lists},
+        intern::Interner,
+        lists::Lists,
+        partition::{Arrival, Partition, hopcroft},
     },
 };
 
@@ -32,7 +33,7 @@ pub(crate) fn minimize(input: &Automaton, meter: &mut Meter) -> Result<Automaton
     let blocks = meter.stage(1, |meter| {
         let colours: Vec<u32> =
             automaton.states().map(|it| automaton.is_final(it).into()).collect();
-        refine(&colours, &arrivals_by_context(&automaton, meter)?, meter)
+        hopcroft(&colours, &arrivals_by_context(&automaton, meter)?, meter)
     })?;
     quotient(&automaton, &blocks, meter)
 }
@@ -94,19 +95,20 @@ pub(super) fn minimize_dta(dta: &Automaton, meter: &mut Meter) -> Result<Automat
         }
     }
     let arrivals = arrivals.iter().map(|&(child, arrival)| (child.index(), arrival));
-    let blocks = refine(&colours, &Lists::new(dta.state_count(), arrivals), meter)?;
+    let blocks = hopcroft(&colours, &Lists::new(dta.state_count(), arrivals), meter)?;
     quotient(dta, &blocks, meter)
 }
 
 /// The automaton with each state replaced by its block.
 fn quotient(
     automaton: &Automaton,
-    blocks: &[State],
+    partition: &Partition,
     meter: &mut Meter,
 ) -> Result<Automaton, OverBudget> {
     meter.work(2 * LOOKUP * automaton.size())?;
+    let blocks = Vec::from_iter(partition.block_of.iter().copied().map(State));
     let mut builder = Builder::default();
     automaton.final_states().iter().for_each(|state| builder.add_final(blocks[state.index()]));
-    builder.add_renamed(automaton.rules(), blocks);
+    builder.add_renamed(automaton.rules(), &blocks);
     Ok(builder.build(automaton.alphabet().clone()))
 }

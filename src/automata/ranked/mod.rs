@@ -18,4 +18,5 @@ pub(crate) mod top_down;
 pub(crate) mod transducer;
 pub(crate) mod tree;
 mod trim;
+mod uses;
 pub(crate) mod walking;

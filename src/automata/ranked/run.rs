@@ -5,11 +5,12 @@
 use alloc::vec::Vec;
 
 use crate::automata::{
-    Automaton, Budget, OverBudget, State, Tree,
+    Automaton, OverBudget, State, Tree,
     base::{
         budget::{LOOKUP, Meter},
-        tables::{Lists, Use},
+        lists::Lists,
     },
+    ranked::uses::Use,
 };
 
 impl Automaton {
@@ -18,7 +19,7 @@ impl Automaton {
     /// This takes at most one pass over the rules for each node. To check many trees, or large
     /// ones, [`compile`](crate::compile()) the automaton.
     pub fn accepts(&self, tree: &Tree) -> bool {
-        let meter = &mut Meter::new("the run", Budget::new(u64::MAX, u64::MAX));
+        let meter = &mut Meter::unlimited();
         Runner::new(self).accepts(tree, meter).expect("a run fits an unbounded budget")
     }
 }

@@ -4,16 +4,15 @@
 //! a number of spare characters that the repetitions use up as they come: with two to spare,
 //! `a{1,2}b+` gives `aabb`. The cost is about that of the text.
 
-use alloc::{string::String, vec::Vec};
+use alloc::{string::String, vec, vec::Vec};
 
 use fastrand::Rng;
 use regex_syntax::hir::ClassUnicode;
 
-use super::{
-    expression::{Expression, Node},
-    oddness,
+use crate::{
+    automata::word::{Alphabet, Expression, Node},
+    chars::is_char,
 };
-use crate::chars::is_char;
 
 /// How many texts are tried.
 const ATTEMPTS: u64 = 96;
@@ -120,3 +119,35 @@ impl Writer {
         Some(())
     }
 }
+
+impl Alphabet {
+    /// A few characters of each class that a document may hold, the plainest first.
+    pub(crate) fn examples(&self) -> Vec<Vec<char>> {
+        /// Enough for all of ASCII.
+        const FROM_AN_INTERVAL: usize = 128;
+        let mut examples = vec![Vec::new(); self.len()];
+        for (range, class) in self.intervals() {
+            if examples[class].len() < FROM_AN_INTERVAL {
+                let characters = range.filter_map(char::from_u32).filter(|&c| is_char(c));
+                examples[class].extend(characters.take(FROM_AN_INTERVAL));
+            }
+        }
+        examples.iter_mut().for_each(|class| class.sort_by_key(|&c| oddness(c)));
+        examples
+    }
+}
+
+/// How much trouble `c` gives a reader, or another validator: from 0 for `a` to [`ODDEST`].
+pub(crate) fn oddness(c: char) -> u8 {
+    match c {
+        'a'..='z' | '0'..='9' => 0,
+        'A'..='Z' | '-' | '.' | ':' | '=' => 1,
+        '!'..='~' => 2,
+        ' ' => 3,
+        _ if c.is_alphanumeric() => 4,
+        _ => ODDEST,
+    }
+}
+
+/// The greatest [`oddness`].
+pub(crate) const ODDEST: u8 = 5;

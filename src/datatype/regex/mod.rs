@@ -7,24 +7,21 @@
 //! Where the rest of a pattern has a fixed width, the count follows from the length of the text:
 //! `[A-Z].{0,3999}` is `[A-Z].*` on texts of 1 to 4,000 characters.
 
-mod alphabet;
 mod blocks;
 mod class;
-mod dfa;
 mod examples;
-mod expression;
-mod minimize;
-mod nfa;
 mod program;
 mod syntax;
 
 use alloc::{format, string::String, vec::Vec};
 
-pub(super) use alphabet::{Alphabet, ODDEST, oddness};
-pub(super) use dfa::Dfa;
+pub(super) use examples::{ODDEST, oddness};
 
 use super::{DatatypeError, quoted, texts::language::LONGEST_COUNTED};
-use expression::{Expression, Node};
+use crate::automata::{
+    Meter,
+    word::{Dfa, Expression, Node, TooLarge, determinize},
+};
 use program::Program;
 
 /// A repetition up to this count is cheap enough to write out.
@@ -32,35 +29,31 @@ const SMALL_COUNT: u64 = 8;
 /// The number of ASCII characters, whose classes a table lists one by one.
 const ASCII: u32 = 128;
 
-/// An automaton outgrew its budget.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct TooLarge;
-
 /// The automaton of an expression of our own making, with every repetition written out.
 pub(super) fn automaton(source: &str) -> Result<Dfa, TooLarge> {
     let (expression, _) = syntax::parse(&[source]).map_err(|_| TooLarge)?;
-    nfa::determinize(&expression, Effort::FOR_OUR_OWN, &mut 0)
+    determinize(&expression, Effort::FOR_OUR_OWN, &mut Meter::unlimited())
 }
 
 /// The steps that a schema has spent on tables that were large, or too large. The more it has, the
 /// sooner the next is given up, so that no number of such patterns makes compiling slow.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Effort(usize);
+pub(super) struct Effort(u64);
 
 impl Effort {
     /// The allowance of an expression that has no other way to be run.
-    const FOR_OUR_OWN: usize = 200_000_000;
+    const FOR_OUR_OWN: u64 = 200_000_000;
     /// What the large tables of a schema share. Each may take a quarter of what is left.
-    const SHARED: usize = 128_000_000;
+    const SHARED: u64 = 128_000_000;
     /// A table of some thousands of transitions takes less.
-    const SMALL: usize = 300_000;
+    const SMALL: u64 = 300_000;
     /// After this, even such a table is too much.
-    const EXHAUSTED: usize = 2 * Self::SHARED;
+    const EXHAUSTED: u64 = 2 * Self::SHARED;
     /// For tests of state sets on small patterns: no table is made.
     #[cfg(test)]
-    pub(super) const NO_TABLES: Self = Self(usize::MAX);
+    pub(super) const NO_TABLES: Self = Self(u64::MAX);
 
-    fn allowance(self) -> usize {
+    fn allowance(self) -> u64 {
         match self.0 {
             ..Self::EXHAUSTED => (Self::SHARED.saturating_sub(self.0) / 4).max(Self::SMALL),
             spent => Self::SMALL / 16 / (spent / Self::EXHAUSTED),
@@ -101,22 +94,24 @@ pub(super) struct Outline {
 }
 
 impl Pattern {
-    /// The pattern that matches what any of `sources` does, and the steps that it took to make.
+    /// The pattern that matches what any of `sources` does. Its work is charged to `meter`.
     /// The `facet` of an error or a fault indexes them.
     pub(super) fn new(
         sources: &[&str],
         effort: &mut Effort,
-    ) -> Result<(Self, usize), DatatypeError> {
+        meter: &mut Meter,
+    ) -> Result<Self, DatatypeError> {
         let (mut expression, faults) = syntax::parse(sources)?;
-        let (source, mut steps) = (sources.join("|"), 0);
+        let (source, spent_before) = (sources.join("|"), meter.spent());
         let mut freed = expression.clone();
         let (shortest, longest) = count_by_length(&mut freed.root).unwrap_or((0, u32::MAX));
-        let table = nfa::determinize(&freed, effort.allowance(), &mut steps);
+        let table = determinize(&freed, effort.allowance(), meter);
+        let steps = meter.spent() - spent_before;
         let table = table.ok().filter(|dfa| dfa.alphabet.len() <= u8::MAX.into());
         if table.is_none() || steps > Effort::SMALL {
             effort.0 += steps;
         }
-        steps += 64 * expression.pieces;
+        meter.charge(64 * expression.pieces);
         expression.simplify();
         let matcher = match table {
             Some(dfa) => Matcher::Table(dfa),
@@ -126,14 +121,14 @@ impl Pattern {
                         format!("the pattern {} counts beyond {}", quoted(&source), u32::MAX);
                     DatatypeError::limit(message).at(0)
                 })?;
-                steps += 4 * program.states + 2 * program.size();
+                meter.charge(4 * program.states + 2 * program.size());
                 Matcher::StateSets(program)
             }
         };
         let is_walkable =
             matches!(matcher, Matcher::Table(_)) && u64::from(shortest) <= LONGEST_COUNTED;
         let expression = (!is_walkable).then_some(expression);
-        Ok((Self { source, faults, matcher, shortest, longest, expression }, steps))
+        Ok(Self { source, faults, matcher, shortest, longest, expression })
     }
 
     /// Whether it is run on sets of states.
@@ -167,7 +162,7 @@ impl Pattern {
     /// An automaton and lengths that admit all of its matches.
     pub(super) fn outline(&self) -> Outline {
         /// A question has many datatypes, and does without an automaton that is slow to make.
-        const ALLOWANCE: usize = 4_000_000;
+        const ALLOWANCE: u64 = 4_000_000;
         if let Matcher::Table(dfa) = &self.matcher {
             let longest = (self.longest < u32::MAX).then_some(self.longest.into());
             return Outline {
@@ -177,7 +172,7 @@ impl Pattern {
             };
         }
         let wider = self.expression.as_ref().map(Expression::without_counts).ok_or(TooLarge);
-        let dfa = wider.and_then(|wider| nfa::determinize(&wider, ALLOWANCE, &mut 0));
+        let dfa = wider.and_then(|wider| determinize(&wider, ALLOWANCE, &mut Meter::unlimited()));
         Outline { dfa, lengths: (0, None), is_exact: false }
     }
 

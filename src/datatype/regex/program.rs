@@ -10,11 +10,8 @@ use alloc::{boxed::Box, vec, vec::Vec};
 use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicode;
 
-use super::{
-    TooLarge,
-    expression::{Expression, Node},
-};
 use crate::{
+    automata::word::{Expression, Node, TooLarge},
     bytes::put,
     value::pattern::state_set::{BLOCK, BLOCK_IN_ROW, COUNTER, HEAD, HEADER, UNBOUNDED, op},
 };

@@ -8,11 +8,11 @@ use alloc::{boxed::Box, format, vec::Vec};
 use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicode;
 
-use super::{
-    class::{self, negated_if, of_ranges},
-    expression::{Expression, Node},
+use super::class::{self, negated_if, of_ranges};
+use crate::{
+    automata::word::{Expression, Node},
+    datatype::DatatypeError,
 };
-use crate::datatype::DatatypeError;
 
 /// How deeply groups and subtractions may nest.
 const DEEPEST: usize = 64;

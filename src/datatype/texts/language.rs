@@ -7,11 +7,14 @@ use alloc::{string::String, vec, vec::Vec};
 
 use super::lexical::{self, NOTHING};
 use crate::{
-    automata::hedge::ValueId,
+    automata::{
+        hedge::ValueId,
+        word::{Alphabet, Dfa, TooLarge},
+    },
     datatype::{
         Builtin, Datatypes, FacetKind,
         definition::{Constant, Definition, Edge, Facets, List, Member, TokenAutomaton},
-        regex::{Alphabet, Dfa, Outline, TooLarge, automaton},
+        regex::{Outline, automaton},
         restrict::builtin_bounds,
     },
     value::{atom::point::class, builtin::Scanner, section::WhiteSpace},

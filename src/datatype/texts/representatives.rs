@@ -10,11 +10,12 @@ use hashbrown::HashSet;
 
 use super::{boundaries::LONGEST_PROBE, language::Language};
 use crate::{
-    automata::hedge::ValueId,
+    automata::{
+        hedge::ValueId,
+        word::{Alphabet, Dfa},
+    },
     datatype::{
-        Builtin, DatatypeError, Datatypes, LoweredValues,
-        definition::Definition,
-        regex::{Alphabet, Dfa, oddness},
+        Builtin, DatatypeError, Datatypes, LoweredValues, definition::Definition, regex::oddness,
     },
     event::Context,
     value::section::WhiteSpace,

@@ -9,10 +9,10 @@ use fastrand::Rng;
 
 use super::language::Language;
 use crate::{
-    automata::hedge::ValueId,
+    automata::{hedge::ValueId, word::Dfa},
     datatype::{
         Builtin, DatatypeError, Datatypes, LoweredValues,
-        regex::{Dfa, ODDEST, oddness},
+        regex::{ODDEST, oddness},
     },
     event::Context,
     value::builtin::Scanner,

@@ -54,7 +54,7 @@ pub fn explain(
         Expr::Attribute(names, _)
             if grammar.dtd.is_some()
                 && names.is_finite()
-                && names.odd_names().iter().any(is_declaration) =>
+                && names.listed_names().iter().any(is_declaration) =>
         {
             Expr::Empty
         }

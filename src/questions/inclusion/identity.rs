@@ -11,8 +11,8 @@ use hashbrown::HashMap;
 
 use crate::{
     automata::{
-        Meter, OverBudget,
-        hedge::{ExprId, NameSet, Pool, TypeId, ValueId},
+        Meter, OverBudget, Pool,
+        hedge::{ExprId, NameSet, TypeId, ValueId},
     },
     datatype::Builtin,
     grammar::{Constraint, ConstraintKind, Path},
@@ -113,7 +113,7 @@ fn pair_up(counts: [usize; 2], matches: impl Fn(usize, usize) -> bool) -> bool {
 
 fn meet(a: &NameSet, b: &NameSet) -> bool {
     match (a.is_finite(), b.is_finite()) {
-        (true, _) => a.odd_names().iter().any(|name| b.contains(name)),
+        (true, _) => a.listed_names().iter().any(|name| b.contains(name)),
         (_, true) => meet(b, a),
         _ => !a.intersection(b).difference(&NameSet::namespace(TYPES)).is_empty(),
     }

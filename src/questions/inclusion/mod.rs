@@ -279,7 +279,7 @@ fn plain_attribute(names: &NameSet, value: ValueId) -> Expr {
 
 fn attribute_names(grammar: &Grammar) -> impl Iterator<Item = &QName> {
     grammar.hedge.exprs.iter().flat_map(|(_, expr)| match expr {
-        Expr::Attribute(names, _) => names.odd_names(),
+        Expr::Attribute(names, _) => names.listed_names(),
         _ => &[],
     })
 }
@@ -289,7 +289,7 @@ fn dtd_obstacle(ours: &Grammar, theirs: &Grammar, scope: Scope) -> Option<&'stat
     let has_entities = |it: &Grammar| it.dtd.iter().any(|dtd| dtd.unparsed().next().is_some());
     let has_prefixes = |grammar: &Grammar| {
         let elements = grammar.hedge.exprs.iter().flat_map(|(_, expr)| match expr {
-            Expr::Element(names, _) => names.odd_names(),
+            Expr::Element(names, _) => names.listed_names(),
             _ => &[],
         });
         let is_prefixed = |name: &QName| name.local.split_once(':').is_some_and(|it| it.0 != "xml");

@@ -13,10 +13,7 @@ use alloc::{
 
 use super::{explore::Exploration, script::Step, simulation::Simulation};
 use crate::{
-    automata::{
-        Meter, OverBudget,
-        hedge::{Pool, TypeId},
-    },
+    automata::{Meter, OverBudget, Pool, hedge::TypeId},
     questions::model::forms::Forms,
 };
 

@@ -9,8 +9,8 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::{
     automata::{
-        Meter, OverBudget,
-        hedge::{Expr, ExprId, NameSet, Pool, TypeId, UNBOUNDED, ValueId},
+        Meter, OverBudget, Pool,
+        hedge::{Expr, ExprId, NameSet, TypeId, UNBOUNDED, ValueId},
     },
     datatype::{Representatives, representatives},
     questions::model::{
@@ -195,7 +195,7 @@ impl Proof<'_> {
         let forms = self.forms;
         self.meter.work(match &forms[a] {
             Expr::Element(names, _) | Expr::Attribute(names, _) => {
-                4 * names.odd_names().len().max(1)
+                4 * names.listed_names().len().max(1)
             }
             _ => 4,
         })?;
@@ -313,7 +313,7 @@ impl Proof<'_> {
 
 fn is_within(ours: &NameSet, theirs: &NameSet) -> bool {
     match ours.is_finite() {
-        true => ours.odd_names().iter().all(|name| theirs.contains(name)),
+        true => ours.listed_names().iter().all(|name| theirs.contains(name)),
         false => ours.difference(theirs).is_empty(),
     }
 }

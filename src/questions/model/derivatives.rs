@@ -9,7 +9,7 @@ use hashbrown::{HashMap, HashSet};
 use super::forms::Forms;
 use crate::automata::{
     Meter, OverBudget,
-    hedge::{Expr, ExprId, NameSet, PlaceId, QName, TypeId, UNBOUNDED, ValueId},
+    hedge::{ContentStateId, Expr, ExprId, NameSet, QName, TypeId, UNBOUNDED, ValueId},
 };
 
 /// The steps that a visit to one expression costs.
@@ -220,7 +220,7 @@ impl Forms {
 
     fn step(
         &mut self,
-        place: PlaceId,
+        place: ContentStateId,
         letter: Letter<'_>,
         meter: &mut Meter,
     ) -> Result<ExprId, OverBudget> {

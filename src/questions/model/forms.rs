@@ -13,8 +13,8 @@ use crate::{
     automata::{
         Meter, OverBudget,
         hedge::{
-            Deferred, ElementType, Expr, ExprId, NameSet, Nil, Padding, Place, PlaceId, QName,
-            TypeId, ValueId,
+            ContentState, ContentStateId, Deferred, ElementType, Expr, ExprId, NameSet, Nil,
+            Padding, QName, TypeId, ValueId,
         },
     },
     datatype::{Builtin, Nowhere},
@@ -129,7 +129,7 @@ impl Forms {
             let all = Grammar { is_rules_alone: false, ..trimmed };
             tops = self.add(&all, Expr::clone, meter)?;
         }
-        self.place_costs.resize(self.grammar.hedge.places.len(), NEVER);
+        self.place_costs.resize(self.grammar.hedge.content_states.len(), NEVER);
         self.type_costs.resize(self.grammar.hedge.types.len(), NEVER);
         while self.shapes.len() < self.type_costs.len() {
             let shapes = self.shapes_of(TypeId(self.shapes.len() as u32), meter)?;
@@ -148,8 +148,8 @@ impl Forms {
         &self.shapes[id.0 as usize]
     }
 
-    pub fn place(&self, id: PlaceId) -> &Place {
-        &self.grammar.hedge.places[id.0 as usize]
+    pub fn place(&self, id: ContentStateId) -> &ContentState {
+        &self.grammar.hedge.content_states[id.0 as usize]
     }
 
     pub fn facts(&self, id: ExprId) -> Facts {
@@ -167,7 +167,7 @@ impl Forms {
     }
 
     /// The cost of the cheapest way to the end that begins with this step.
-    pub fn step_cost(&self, (child, to): (ExprId, PlaceId)) -> u64 {
+    pub fn step_cost(&self, (child, to): (ExprId, ContentStateId)) -> u64 {
         self.facts(child).cost.saturating_add(self.place_costs[to.0 as usize])
     }
 
@@ -177,12 +177,12 @@ impl Forms {
         self.place_costs.fill(NEVER);
         loop {
             self.facts.clear();
-            let steps = self.grammar.hedge.places.iter().map(|place| place.steps.len());
+            let steps = self.grammar.hedge.content_states.iter().map(|place| place.steps.len());
             let others: usize = steps.chain(self.shapes.iter().map(Vec::len)).sum();
             meter.work(self.learn() + 2 * others)?;
             let cheapest = |shapes: &Vec<Shape>| shapes.iter().map(|it| self.shape_cost(it)).min();
             let types = Vec::from_iter(self.shapes.iter().map(|it| cheapest(it).unwrap_or(NEVER)));
-            let places = Vec::from_iter(self.grammar.hedge.places.iter().map(|place| {
+            let places = Vec::from_iter(self.grammar.hedge.content_states.iter().map(|place| {
                 let steps = place.steps.iter().map(|&step| self.step_cost(step));
                 steps.chain(place.may_end.then_some(0)).min().unwrap_or(NEVER)
             }));
@@ -308,11 +308,11 @@ impl Forms {
         if other_attributes == ExprId::EMPTY {
             return Ok(attributes);
         }
-        let own = self.attributes(&[attributes]).into_iter().flat_map(|it| it.0.odd_names());
+        let own = self.attributes(&[attributes]).into_iter().flat_map(|it| it.0.listed_names());
         let taken: NameSet = own.cloned().collect();
         let others = self.attributes(&[other_attributes]);
         meter.hold(others.iter().map(|it| it.0.bytes()).sum())?;
-        let free = |names: &NameSet| match names.odd_names() {
+        let free = |names: &NameSet| match names.listed_names() {
             [name] if names.is_finite() => taken.contains(name).then(NameSet::default),
             _ => Some(names.difference(&taken)),
         };
@@ -368,7 +368,7 @@ impl Forms {
                 let Expr::Element(names, of) = self[substitute].clone() else { continue };
                 let content = deferred.map_or(self.of(of).content, |it| self.content_under(of, it));
                 let reading = |name: &QName| (Tag::Is(name.clone()), Some(of), content);
-                readings.extend(names.odd_names().iter().map(reading));
+                readings.extend(names.listed_names().iter().map(reading));
             }
         }
         for builtin in Builtin::ALL.into_iter().filter(|builtin| builtin.stands_alone()) {

@@ -52,8 +52,8 @@ pub(crate) fn fresh(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
 pub(crate) fn classes<'a>(sets: impl IntoIterator<Item = &'a NameSet>) -> Vec<(QName, bool)> {
     let (mut names, mut namespaces, mut is_open) = (BTreeSet::new(), BTreeSet::new(), false);
     for set in sets {
-        names.extend(set.odd_names());
-        namespaces.extend(set.odd_namespaces().iter().cloned());
+        names.extend(set.listed_names());
+        namespaces.extend(set.listed_namespaces().iter().cloned());
         is_open |= set.holds_others();
     }
     if is_open {
@@ -87,7 +87,7 @@ impl Bindings {
     /// A DTD's expression with names in namespaces, and without the attributes that declare them.
     pub fn resolve(&self, expr: &Expr) -> Expr {
         match expr {
-            Expr::Attribute(names, _) if names.odd_names().iter().any(is_declaration) => {
+            Expr::Attribute(names, _) if names.listed_names().iter().any(is_declaration) => {
                 Expr::Empty
             }
             Expr::Attribute(names, value) => Expr::Attribute(self.names(names, None), *value),
@@ -105,7 +105,7 @@ impl Bindings {
             None => QName::new(default.map_or("", |uri| uri), &name.local),
         };
         if names.is_finite() {
-            names.odd_names().iter().map(resolve).collect()
+            names.listed_names().iter().map(resolve).collect()
         } else {
             names.clone()
         }

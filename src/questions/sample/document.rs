@@ -4,7 +4,8 @@ use alloc::{format, string::String, vec, vec::Vec};
 
 use crate::{
     automata::{
-        hedge::{Pool, QName, TypeId, ValueId},
+        Pool,
+        hedge::{QName, TypeId, ValueId},
         is_control,
     },
     event::{XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE},

@@ -9,7 +9,7 @@ use super::document::{Attribute, DEEPEST, Document, Item, Value};
 use crate::{
     automata::{
         Meter, OverBudget,
-        hedge::{Expr, ExprId, NameSet, Padding, PlaceId, QName, TypeId, ValueId},
+        hedge::{ContentStateId, Expr, ExprId, NameSet, Padding, QName, TypeId, ValueId},
     },
     event::XSI_NAMESPACE,
     questions::{
@@ -225,7 +225,7 @@ impl<'a> Grower<'a> {
         let has_elements = parts.iter().any(|&part| forms.facts(part).has_elements);
         // A DTD's prefixes must be declared, wherever they turn out to be used.
         let is_needed = matches!(&forms[parts[parts.len() - 1]], Expr::Attribute(names, _)
-            if names.odd_names().iter().any(is_declaration));
+            if names.listed_names().iter().any(is_declaration));
         let is_eager = match has_elements {
             true => plot.allowance > 0,
             false => is_needed || !self.is_frugal && self.texts.random.usize(..plot.odds) == 0,
@@ -329,7 +329,7 @@ impl<'a> Grower<'a> {
     }
 
     /// Follows a rule's word automaton to a place that may end.
-    fn walk(&mut self, mut place: PlaceId, mut plot: Plot) -> Grown {
+    fn walk(&mut self, mut place: ContentStateId, mut plot: Plot) -> Grown {
         let mut items = Vec::new();
         while plot.allowance > 0 || !self.forms.place(place).may_end {
             let steps = &self.forms.place(place).steps;

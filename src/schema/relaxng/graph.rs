@@ -78,7 +78,7 @@ impl Graph {
 
     /// If `id` is an attribute with one name, perhaps optional: whether it is required.
     pub(super) fn single_attribute(&self, id: NodeId) -> Option<bool> {
-        let is_single = |id: NodeId| matches!(&self[id].form, Form::Attribute(names, _) if names.is_finite() && names.odd_names().len() == 1);
+        let is_single = |id: NodeId| matches!(&self[id].form, Form::Attribute(names, _) if names.is_finite() && names.listed_names().len() == 1);
         let is_empty = |id: NodeId| matches!(self[id].form, Form::Empty);
         match &self[id].form {
             Form::Join(Operator::Choice, parts) => {

@@ -75,12 +75,12 @@ impl Search<'_> {
     /// The uses of attributes that have an ID type, or may share a name with one that has.
     fn uses<'g>(&mut self, graph: &'g Graph) -> Result<Vec<Use<'g>>, Diagnostic> {
         let with_id_type = graph.nodes.iter().filter_map(|node| match &node.form {
-            Form::Attribute(names, value) => id_type(&graph[*value]).map(|_| names.odd_names()),
+            Form::Attribute(names, value) => id_type(&graph[*value]).map(|_| names.listed_names()),
             _ => None,
         });
         let contested: NameSet = with_id_type.flatten().cloned().collect();
         let matters = |names: &NameSet| {
-            !names.is_finite() || names.odd_names().iter().any(|name| contested.contains(name))
+            !names.is_finite() || names.listed_names().iter().any(|name| contested.contains(name))
         };
         // One attribute stands for all in a pattern that have its names and ID type.
         let mut classes = HashMap::new();
@@ -115,7 +115,7 @@ impl Search<'_> {
     fn tabulate<'g>(&mut self, uses: &'g [Use<'g>]) -> Result<Table<'g>, Diagnostic> {
         let (files, mut table) = (self.files, Table::new());
         for this in uses.iter().filter(|this| this.id_type.is_some()) {
-            let ([attribute], true) = (this.attributes.odd_names(), this.attributes.is_finite())
+            let ([attribute], true) = (this.attributes.listed_names(), this.attributes.is_finite())
             else {
                 let message =
                     format!("an attribute with an ID type must have a single name {RULE}");
@@ -125,8 +125,8 @@ impl Search<'_> {
                 let message = format!("an element with a wildcard may not have an ID type {RULE}");
                 return Err(files.fault(this.element_site, message).at(files.place(this.site)));
             }
-            self.spend(this.elements.odd_names().len(), this.site)?;
-            for element in this.elements.odd_names() {
+            self.spend(this.elements.listed_names().len(), this.site)?;
+            for element in this.elements.listed_names() {
                 table.entry(attribute).or_default().entry(element).or_insert(this);
             }
         }
@@ -156,8 +156,8 @@ impl Search<'_> {
         site: Site,
     ) -> Result<Vec<(&'g QName, &'m T)>, Diagnostic> {
         if names.is_finite() {
-            self.spend(names.odd_names().len(), site)?;
-            let found = names.odd_names().iter().filter_map(|name| Some((name, map.get(name)?)));
+            self.spend(names.listed_names().len(), site)?;
+            let found = names.listed_names().iter().filter_map(|name| Some((name, map.get(name)?)));
             return Ok(found.collect());
         }
         self.spend(map.len(), site)?;

@@ -98,9 +98,9 @@ pub(super) fn describe(names: &NameSet) -> String {
     if names.holds_others() {
         parts.push("*".into());
     } else {
-        parts.extend(names.odd_namespaces().iter().map(|namespace| format!("{{{namespace}}}*")));
+        parts.extend(names.listed_namespaces().iter().map(|namespace| format!("{{{namespace}}}*")));
     }
-    let named = names.odd_names().iter().filter(|name| names.contains(name));
+    let named = names.listed_names().iter().filter(|name| names.contains(name));
     parts.extend(named.take(SHOWN + 1).map(|name| name.local.clone()));
     if parts.len() > SHOWN {
         parts.truncate(SHOWN);

@@ -88,8 +88,8 @@ fn samples(graph: &Graph) -> Vec<QName> {
             Form::Element(element) => &element.names,
             _ => continue,
         };
-        samples.extend(names.odd_names().iter().map(|name| (&*name.namespace, &*name.local)));
-        samples.extend(names.odd_namespaces().iter().map(|namespace| (&**namespace, "*")));
+        samples.extend(names.listed_names().iter().map(|name| (&*name.namespace, &*name.local)));
+        samples.extend(names.listed_namespaces().iter().map(|namespace| (&**namespace, "*")));
     }
     samples.into_iter().map(|(namespace, local)| QName::new(namespace, local)).collect()
 }
@@ -111,7 +111,7 @@ impl Checker<'_> {
         let mut spend = |names: usize| self.files.pay(node.site, meter, names.saturating_mul(NAME));
         let mut samples_in = |names: &NameSet| {
             let tried =
-                if names.is_finite() { names.odd_names().len() } else { self.samples.len() };
+                if names.is_finite() { names.listed_names().len() } else { self.samples.len() };
             spend(tried).map(|()| self.samples_in(names))
         };
         match &node.form {
@@ -150,7 +150,7 @@ impl Checker<'_> {
     fn samples_in(&self, names: &NameSet) -> Vec<u32> {
         if names.is_finite() {
             let indexes =
-                names.odd_names().iter().flat_map(|name| self.samples.binary_search(name));
+                names.listed_names().iter().flat_map(|name| self.samples.binary_search(name));
             return indexes.map(|index| index as u32).collect();
         }
         let samples = (0..).zip(&self.samples);

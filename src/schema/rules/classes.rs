@@ -8,8 +8,8 @@ use alloc::{collections::BTreeSet, string::String, vec, vec::Vec};
 
 use super::condition::{Comparison, Condition};
 use crate::automata::{
-    Alphabet, Meter, OverBudget,
-    hedge::{NameSet, Pool, QName},
+    Alphabet, Meter, OverBudget, Pool,
+    hedge::{NameSet, QName},
     ranked::logic::Class,
 };
 

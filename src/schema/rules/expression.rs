@@ -5,8 +5,7 @@ use alloc::{format, string::String, vec, vec::Vec};
 use super::cursor::{Cursor, is_word_char};
 use crate::{
     automata::{
-        Alphabet, Automaton, Budget, Meter, OverBudget, Symbol,
-        hedge::Pool,
+        Alphabet, Automaton, Budget, Meter, OverBudget, Pool, Symbol,
         ranked::expression::{Expression, ExpressionError, Hole, Part, PartId},
     },
     schema::Diagnostic,

@@ -12,8 +12,7 @@ use super::{
 };
 use crate::{
     automata::{
-        Meter,
-        hedge::Pool,
+        Meter, Pool,
         ranked::logic::{Binary, Label},
     },
     schema::Diagnostic,
@@ -65,11 +64,11 @@ pub(super) fn read<'n>(
     let mut labels = Labels { names: Names::new(naming), conditions: Pool::default(), size: 0 };
     let (binary, classes) = if is_mso {
         let sentence = mso::read(cursor, &mut labels)?;
-        let classes = start.paid(Classes::new(&labels.conditions, meter))?;
-        (meter.stage(1, |meter| sentence.to_binary(wanted, &classes.all, meter)), classes)
+        let classes = start.paid(Classes::new(&labels.conditions.to_vec(), meter))?;
+        (meter.stage(1, |meter| sentence.to_binary(wanted, &classes.all.to_vec(), meter)), classes)
     } else {
         let (pdl, formula) = xpath::read(cursor, &mut labels)?;
-        let classes = start.paid(Classes::new(&labels.conditions, meter))?;
+        let classes = start.paid(Classes::new(&labels.conditions.to_vec(), meter))?;
         // XPath begins at a document node above the root, which passes no test.
         let is_true =
             |it: &Condition| it.given(&|_| Condition::constant(false)).value() == Some(true);
@@ -82,7 +81,7 @@ pub(super) fn read<'n>(
     // However small, a rule takes several constructions.
     start.paid(meter.hold(2048 + binary.automaton().bytes()).and_then(|()| meter.work(20_000)))?;
     Ok(Language {
-        binary: binary.streamlined(classes.all.len(), meter),
+        binary: binary.with_few_alternatives(classes.all.len(), meter),
         classes,
         names: labels.names,
     })

@@ -5,10 +5,9 @@ use alloc::{format, string::String, vec, vec::Vec};
 use super::cursor::Cursor;
 use crate::{
     automata::{
-        Alphabet, Meter, Symbol,
-        hedge::Pool,
+        Alphabet, Meter, Pool, Symbol,
         ranked::{
-            complement::alternating::{Alternating, Demand, Junction},
+            complement::alternating::{Alternating, FormulaId, Junction},
             walking::{Direction, View, Walking},
         },
     },
@@ -117,7 +116,7 @@ impl Parser<'_, '_> {
         junction: Junction,
         arity: usize,
         automaton: &mut Alternating,
-    ) -> Result<Demand, Diagnostic> {
+    ) -> Result<FormulaId, Diagnostic> {
         let mut parts = Vec::new();
         loop {
             let (part, separator) = match junction {
@@ -131,7 +130,11 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn operand(&mut self, arity: usize, automaton: &mut Alternating) -> Result<Demand, Diagnostic> {
+    fn operand(
+        &mut self,
+        arity: usize,
+        automaton: &mut Alternating,
+    ) -> Result<FormulaId, Diagnostic> {
         self.count(1)?;
         if self.cursor.eat_keyword("true") {
             Ok(automaton.join(Junction::All, Vec::new()))

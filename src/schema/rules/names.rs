@@ -53,7 +53,7 @@ impl<'a> Names<'a> {
             _ => self.test(cursor, "")?,
         };
         check_length(names.longest(), &start)?;
-        for name in names.odd_names() {
+        for name in names.listed_names() {
             if matches!(self.naming, Naming::Ranked(symbols) if symbols.find(&name.local).is_none())
             {
                 return Err(start.unknown_symbol(&name.local));

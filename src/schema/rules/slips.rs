@@ -15,7 +15,7 @@ use crate::{
 /// The elements that a grammar declares by name.
 pub(super) fn declared(grammar: &Grammar) -> NameSet {
     let names = grammar.hedge.exprs.iter().flat_map(|(_, expr)| match expr {
-        Expr::Element(names, _) if names.is_finite() => names.odd_names(),
+        Expr::Element(names, _) if names.is_finite() => names.listed_names(),
         _ => &[],
     });
     names.cloned().collect()
@@ -30,8 +30,8 @@ pub(super) fn warnings(
 ) -> Result<Vec<Diagnostic>, OverBudget> {
     let mut warnings = Vec::new();
     for (name, offset) in names.elements.iter().filter(|(name, _)| !declared.contains(name)) {
-        meter.work(2 * declared.odd_names().len())?;
-        if let Some(like) = declared.odd_names().iter().find(|other| other.local == name.local) {
+        meter.work(2 * declared.listed_names().len())?;
+        if let Some(like) = declared.listed_names().iter().find(|other| other.local == name.local) {
             let message = format!("the schema has no element `{name}`, but it has `{like}`");
             let place = source.place(*offset);
             meter.work(*offset / 4)?;

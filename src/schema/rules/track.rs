@@ -11,7 +11,9 @@ use super::{
 use crate::{
     automata::{
         Meter, OverBudget, State,
-        hedge::{ExprId, NameSet, Place, PlaceId, QName, Track, TypeId, UNBOUNDED, ValueId},
+        hedge::{
+            ContentState, ContentStateId, ExprId, NameSet, QName, Track, TypeId, UNBOUNDED, ValueId,
+        },
         ranked::logic::Link,
     },
     chars::is_name_char,
@@ -65,7 +67,7 @@ pub(super) fn add(
         dtd.defaults_matter |= dtd.defaults.keys().any(is_tested);
     }
     let mut lowering = Lowering {
-        first_place: grammar.hedge.places.len(),
+        first_place: grammar.hedge.content_states.len(),
         grammar,
         classes,
         meter,
@@ -74,9 +76,11 @@ pub(super) fn add(
         types: HashMap::new(),
     };
     for state in binary.automaton().states() {
-        let place =
-            Place { may_end: binary.may_end(state), steps: lowering.steps(binary.links(state))? };
-        lowering.grammar.hedge.places.push(place);
+        let place = ContentState {
+            may_end: binary.may_end(state),
+            steps: lowering.steps(binary.links(state))?,
+        };
+        lowering.grammar.hedge.content_states.push(place);
     }
     let roots = lowering.steps(binary.roots())?;
     let start = grammar.hedge.exprs.choice(roots.into_iter().map(|(root, _)| root));
@@ -101,7 +105,7 @@ impl Lowering<'_> {
     fn steps(
         &mut self,
         links: impl Iterator<Item = Link>,
-    ) -> Result<Vec<(ExprId, PlaceId)>, TooLarge> {
+    ) -> Result<Vec<(ExprId, ContentStateId)>, TooLarge> {
         let mut groups: BTreeMap<(State, State), Vec<usize>> = BTreeMap::new();
         links.for_each(|it| groups.entry((it.children, it.rest)).or_default().push(it.class));
         let mut steps = Vec::new();
@@ -115,8 +119,8 @@ impl Lowering<'_> {
         Ok(steps)
     }
 
-    fn place(&self, state: State) -> PlaceId {
-        PlaceId((self.first_place + state.index()) as u32)
+    fn place(&self, state: State) -> ContentStateId {
+        ContentStateId((self.first_place + state.index()) as u32)
     }
 
     fn element_type(&mut self, attributes: ExprId, children: State) -> TypeId {
@@ -146,7 +150,7 @@ impl Lowering<'_> {
 
     /// The elements in which a DTD strips the spare spaces from the values of `attribute`.
     fn tokenized(&mut self, attribute: &NameSet) -> Result<NameSet, OverBudget> {
-        let (Some(dtd), [name]) = (&self.grammar.dtd, attribute.odd_names()) else {
+        let (Some(dtd), [name]) = (&self.grammar.dtd, attribute.listed_names()) else {
             return Ok(NameSet::default());
         };
         let elements = dtd.tokenized.get(&name.local).into_iter().flatten();

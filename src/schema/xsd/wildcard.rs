@@ -51,7 +51,7 @@ impl Wildcard {
 
     /// The items to pay for a copy of it, or for a comparison.
     pub(super) fn weight(&self) -> usize {
-        1 + self.names.odd_namespaces().iter().map(|uri| 2 + uri.len() / 16).sum::<usize>()
+        1 + self.names.listed_namespaces().iter().map(|uri| 2 + uri.len() / 16).sum::<usize>()
     }
 
     /// Wildcard Subset.
@@ -71,7 +71,7 @@ impl Wildcard {
 
     /// In 1.0, a negation leaves out at most one namespace, and always the names in none.
     pub(super) fn is_expressible(&self) -> bool {
-        match self.names.odd_namespaces() {
+        match self.names.listed_namespaces() {
             [] => true,
             _ if !self.names.holds_others() => true,
             [first] | [first, _] => first.is_empty(),
@@ -81,7 +81,7 @@ impl Wildcard {
 
     /// The wildcard, for messages.
     pub(super) fn describe(&self) -> String {
-        let odd = self.names.odd_namespaces().iter();
+        let odd = self.names.listed_namespaces().iter();
         let odd: Vec<_> = odd.map(|name| if name.is_empty() { "##local" } else { name }).collect();
         match (self.names.holds_others(), odd.join(" ")) {
             (true, list) if list.is_empty() => "the wildcard for any namespace".into(),

@@ -1,11 +1,11 @@
-//! The difference of two automata: the first runs beside the subset automaton of the second.
+//! The difference of two automata: the first runs subset_product the subset automaton of the second.
 
 use alloc::vec;
 
 use super::align;
 use crate::automata::{
     Automaton, Budget, CombineError, OverBudget, base::budget::Meter,
-    ranked::bottom_up::subset_product::beside,
+    ranked::bottom_up::subset_product::subset_product,
 };
 
 impl Automaton {
@@ -26,7 +26,7 @@ fn difference(
     second: &Automaton,
     meter: &mut Meter,
 ) -> Result<Automaton, OverBudget> {
-    beside(first, (second, false), meter, |index, below, powerset, meter| {
+    subset_product(first, (second, false), meter, |index, below, powerset, meter| {
         Ok(vec![powerset.step(first.rule(index).symbol, below.iter().copied(), meter)?])
     })
 }

@@ -7,7 +7,7 @@ use crate::automata::{
     Automaton, Budget, Builder, CombineError, OverBudget, Rule, State,
     base::{
         budget::{LOOKUP, Meter},
-        tables::Interner,
+        intern::Interner,
     },
 };
 

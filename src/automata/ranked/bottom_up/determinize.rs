@@ -13,7 +13,7 @@ use crate::automata::{
     base::{
         bits::{self, Block},
         budget::{LOOKUP, Meter},
-        tables::for_each_tuple,
+        lists::for_each_tuple,
     },
 };
 

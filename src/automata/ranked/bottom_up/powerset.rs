@@ -13,7 +13,8 @@ use crate::automata::{
     base::{
         bits::{self, Block, Gatherer},
         budget::{LOOKUP, Meter},
-        tables::{Interner, Lists},
+        intern::Interner,
+        lists::Lists,
     },
     ranked::forest::{Forest, Node},
 };

@@ -6,14 +6,12 @@
 
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
-use super::tiles::{Duty, tile};
-use crate::automata::{
-    Alphabet, Automaton, OverBudget, State, Symbol, base::budget::Meter, hedge::Pool,
-};
+use super::tiles::{Atom, tile};
+use crate::automata::{Alphabet, Automaton, OverBudget, Pool, State, Symbol, base::budget::Meter};
 
 /// A formula of one [`Alternating`] automaton. Its parts have smaller numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Demand(u32);
+pub(crate) struct FormulaId(u32);
 
 /// How a formula joins its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,8 +31,8 @@ impl Junction {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Formula {
-    Child(Duty),
-    Join(Junction, Vec<Demand>),
+    Child(Atom),
+    Join(Junction, Vec<FormulaId>),
 }
 
 /// An alternating automaton. Its states are numbers, and it starts in 0.
@@ -42,26 +40,26 @@ enum Formula {
 pub(crate) struct Alternating {
     alphabet: Alphabet,
     formulas: Pool<Formula>,
-    transitions: BTreeMap<(State, Symbol), Demand>,
+    transitions: BTreeMap<(State, Symbol), FormulaId>,
     /// The formula where there is no transition.
-    otherwise: Demand,
+    otherwise: FormulaId,
 }
 
 impl Alternating {
     /// The automaton in which every formula is false.
     pub(crate) fn new(alphabet: Alphabet) -> Self {
         let formulas = [Formula::Join(Junction::Any, Vec::new())].into_iter().collect();
-        Self { alphabet, formulas, transitions: BTreeMap::new(), otherwise: Demand(0) }
+        Self { alphabet, formulas, transitions: BTreeMap::new(), otherwise: FormulaId(0) }
     }
 
     /// That the child at `position`, from 0, is accepted from `state`.
-    pub(crate) fn child(&mut self, position: usize, state: u32) -> Demand {
-        Demand(self.formulas.intern(Formula::Child((position, State(state)))))
+    pub(crate) fn child(&mut self, position: usize, state: u32) -> FormulaId {
+        FormulaId(self.formulas.intern(Formula::Child((position, State(state)))))
     }
 
     /// All of `parts`, or any of them. With no parts, that is true, or false.
-    pub(crate) fn join(&mut self, junction: Junction, mut parts: Vec<Demand>) -> Demand {
-        let constant = |part: &Demand| match &self.formulas[part.0 as usize] {
+    pub(crate) fn join(&mut self, junction: Junction, mut parts: Vec<FormulaId>) -> FormulaId {
+        let constant = |part: &FormulaId| match &self.formulas[part.0 as usize] {
             Formula::Join(junction, parts) if parts.is_empty() => Some(*junction),
             _ => None,
         };
@@ -73,19 +71,19 @@ impl Alternating {
         parts.dedup();
         match parts[..] {
             [only] => only,
-            _ => Demand(self.formulas.intern(Formula::Join(junction, parts))),
+            _ => FormulaId(self.formulas.intern(Formula::Join(junction, parts))),
         }
     }
 
-    /// Lets `state` accept a node that has `symbol` and meets `demand`, which must name only
+    /// Lets `state` accept a node that has `symbol` and meets `formula`, which must name only
     /// children that the symbol has.
-    pub(crate) fn allow(&mut self, state: u32, symbol: Symbol, demand: Demand) {
+    pub(crate) fn allow(&mut self, state: u32, symbol: Symbol, formula: FormulaId) {
         let key = (State(state), symbol);
-        let either = self.join(Junction::Any, vec![self.demand(key), demand]);
+        let either = self.join(Junction::Any, vec![self.formula(key), formula]);
         self.transitions.insert(key, either);
     }
 
-    fn demand(&self, key: (State, Symbol)) -> Demand {
+    fn formula(&self, key: (State, Symbol)) -> FormulaId {
         self.transitions.get(&key).copied().unwrap_or(self.otherwise)
     }
 
@@ -100,12 +98,12 @@ impl Alternating {
 
     /// A trimmed nondeterministic automaton for the same language.
     pub(crate) fn to_automaton(&self, meter: &mut Meter) -> Result<Automaton, OverBudget> {
-        let mut forms: Vec<Vec<Vec<Duty>>> = Vec::new();
+        let mut forms: Vec<Vec<Vec<Atom>>> = Vec::new();
         for formula in self.formulas.iter() {
             forms.push(conjunctive(formula, &forms, meter)?);
         }
         tile(&self.alphabet, &[State(0)], meter, |state, symbol, clauses| {
-            let form = &forms[self.demand((state, symbol)).0 as usize];
+            let form = &forms[self.formula((state, symbol)).0 as usize];
             form.iter().for_each(|clause| clauses.push(clause.iter().copied()));
         })
     }
@@ -114,12 +112,12 @@ impl Alternating {
 /// The clauses of `formula`, given those of the formulas before it.
 fn conjunctive(
     formula: &Formula,
-    forms: &[Vec<Vec<Duty>>],
+    forms: &[Vec<Vec<Atom>>],
     meter: &mut Meter,
-) -> Result<Vec<Vec<Duty>>, OverBudget> {
+) -> Result<Vec<Vec<Atom>>, OverBudget> {
     let mut clauses = Vec::new();
     match formula {
-        Formula::Child(duty) => clauses.push(vec![*duty]),
+        Formula::Child(atom) => clauses.push(vec![*atom]),
         Formula::Join(Junction::All, parts) => {
             for clause in parts.iter().flat_map(|part| &forms[part.0 as usize]) {
                 add_clause(&mut clauses, clause.clone(), meter)?;
@@ -141,14 +139,14 @@ fn conjunctive(
 
 /// Adds a clause, and keeps only those that no other implies.
 fn add_clause(
-    clauses: &mut Vec<Vec<Duty>>,
-    mut new: Vec<Duty>,
+    clauses: &mut Vec<Vec<Atom>>,
+    mut new: Vec<Atom>,
     meter: &mut Meter,
 ) -> Result<(), OverBudget> {
     meter.work(4 * (clauses.len() + 4) * (new.len() + 1))?;
     new.sort_unstable();
     new.dedup();
-    let implies = |a: &[Duty], b: &[Duty]| a.iter().all(|duty| b.binary_search(duty).is_ok());
+    let implies = |a: &[Atom], b: &[Atom]| a.iter().all(|atom| b.binary_search(atom).is_ok());
     if !clauses.iter().any(|old| implies(old, &new)) {
         meter.hold(32 + size_of_val(&new[..]))?;
         clauses.retain(|old| !implies(&new, old));

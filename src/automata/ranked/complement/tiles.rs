@@ -12,25 +12,25 @@ use crate::automata::{
     base::{
         budget::{LOOKUP, Meter},
         hitting_sets::for_each_minimal_hitting_set,
-        tables::Interner,
+        intern::Interner,
     },
 };
 
 /// A child's position, and an obligation for it.
-pub(super) type Duty = (usize, State);
+pub(super) type Atom = (usize, State);
 
-/// A conjunction of disjunctions of duties.
+/// A conjunction of disjunctions of atoms.
 #[derive(Debug, Default)]
 pub(crate) struct Clauses {
-    duties: Vec<Duty>,
+    atoms: Vec<Atom>,
     ends: Vec<usize>,
 }
 
 impl Clauses {
-    /// Adds a clause, whose duties are distinct.
-    pub fn push(&mut self, clause: impl IntoIterator<Item = Duty>) {
-        self.duties.extend(clause);
-        self.ends.push(self.duties.len());
+    /// Adds a clause, whose atoms are distinct.
+    pub fn push(&mut self, clause: impl IntoIterator<Item = Atom>) {
+        self.atoms.extend(clause);
+        self.ends.push(self.atoms.len());
     }
 }
 
@@ -54,7 +54,7 @@ pub(super) fn tile(
             let mut clauses = Clauses::default();
             for &state in &set {
                 ask(state, symbol, &mut clauses);
-                meter.afford(96 * (clauses.duties.len() + clauses.ends.len()))?;
+                meter.afford(96 * (clauses.atoms.len() + clauses.ends.len()))?;
             }
             for_each_tile(&clauses, alphabet.arity(symbol), meter, |tile, meter| {
                 children.clear();
@@ -71,17 +71,16 @@ pub(super) fn tile(
 
 /// Calls `visit` with each minimal tile that meets `clauses`: an ordered set for each child.
 fn for_each_tile(
-    Clauses { duties, ends }: &Clauses,
+    Clauses { atoms, ends }: &Clauses,
     arity: usize,
     meter: &mut Meter,
     mut visit: impl FnMut(&[Vec<State>], &mut Meter) -> Result<(), OverBudget>,
 ) -> Result<(), OverBudget> {
-    meter.work(LOOKUP * (2 * (duties.len() + ends.len()) + arity + 1))?;
-    let mut vertices = duties.clone();
+    meter.work(LOOKUP * (2 * (atoms.len() + ends.len()) + arity + 1))?;
+    let mut vertices = atoms.clone();
     vertices.sort_unstable();
     vertices.dedup();
-    let numbers: Vec<usize> =
-        duties.iter().map(|it| vertices.partition_point(|v| v < it)).collect();
+    let numbers: Vec<usize> = atoms.iter().map(|it| vertices.partition_point(|v| v < it)).collect();
     let starts = [0].iter().chain(ends);
     let mut edges: Vec<&[usize]> = starts.zip(ends).map(|(&at, &end)| &numbers[at..end]).collect();
     edges.sort_unstable();

@@ -9,7 +9,7 @@ use crate::automata::{
     Alphabet, Automaton, Builder, OverBudget, Rule, State, Symbol,
     base::{
         budget::{LOOKUP, Meter},
-        tables::Interner,
+        intern::Interner,
     },
     ranked::minimize::minimize_and_keep,
 };
@@ -68,7 +68,7 @@ impl Binary {
 
     /// The accepted lists of one tree whose nodes are all of the first `classes` classes, in a form
     /// that has few alternatives when it is read from the root.
-    pub(crate) fn streamlined(&self, classes: usize, meter: &mut Meter) -> Self {
+    pub(crate) fn with_few_alternatives(&self, classes: usize, meter: &mut Meter) -> Self {
         let mut builder = Builder::default();
         let [top, end] = [0, 1].map(|at| State(self.0.state_count() as u32 + at));
         builder.add_final(top);

@@ -13,10 +13,9 @@ use super::{
     pdl::{Node, Path},
 };
 use crate::automata::{
-    OverBudget,
+    OverBudget, Pool,
     base::budget::{LOOKUP, Meter},
-    hedge::Pool,
-    ranked::complement::alternating::{Alternating, Demand, Junction},
+    ranked::complement::alternating::{Alternating, FormulaId, Junction},
 };
 
 impl Pdl {
@@ -43,8 +42,8 @@ impl Pdl {
             this.automaton.allow(state, Binary::END, at_end);
             for class in 0..classes.len() {
                 this.meter.hold(32)?;
-                let demand = this.holds(formula, Case { class, wanted })?;
-                this.automaton.allow(state, Binary::symbol(class), demand);
+                let transition = this.holds(formula, Case { class, wanted })?;
+                this.automaton.allow(state, Binary::symbol(class), transition);
             }
             state += 1;
         }
@@ -64,17 +63,17 @@ struct Unfolding<'a> {
     classes: &'a [Class],
     automaton: Alternating,
     states: Pool<(NodeId, bool)>,
-    known: HashMap<(NodeId, Case), Demand>,
+    known: HashMap<(NodeId, Case), FormulaId>,
     meter: &'a mut Meter,
 }
 
 impl Unfolding<'_> {
-    fn holds(&mut self, formula: NodeId, case: Case) -> Result<Demand, OverBudget> {
+    fn holds(&mut self, formula: NodeId, case: Case) -> Result<FormulaId, OverBudget> {
         self.meter.work(LOOKUP)?;
         if let Some(&known) = self.known.get(&(formula, case)) {
             return Ok(known);
         }
-        let demand = match self.pdl.node(formula) {
+        let transition = match self.pdl.node(formula) {
             Node::True => self.constant(true, case.wanted),
             Node::Label(label) => {
                 self.constant(self.classes[case.class][label.0 as usize], case.wanted)
@@ -92,12 +91,12 @@ impl Unfolding<'_> {
             }
         };
         self.meter.hold(64)?;
-        self.known.insert((formula, case), demand);
-        Ok(demand)
+        self.known.insert((formula, case), transition);
+        Ok(transition)
     }
 
     /// That `path` can be followed without a move.
-    fn stays(&mut self, path: PathId, case: Case) -> Result<Demand, OverBudget> {
+    fn stays(&mut self, path: PathId, case: Case) -> Result<FormulaId, OverBudget> {
         let (junction, first, second) = match self.pdl.path(path) {
             Path::Move(_) => return Ok(self.constant(false, case.wanted)),
             Path::Star(_) => return Ok(self.constant(true, case.wanted)),
@@ -110,10 +109,10 @@ impl Unfolding<'_> {
     }
 
     /// That `path` leads to `goal` with at least one move.
-    fn moves(&mut self, path: PathId, goal: NodeId, case: Case) -> Result<Demand, OverBudget> {
+    fn moves(&mut self, path: PathId, goal: NodeId, case: Case) -> Result<FormulaId, OverBudget> {
         let ways = match self.pdl.path(path) {
             Path::Test(_) => Vec::new(),
-            Path::Move(step) => vec![self.hand_on(step, goal, case.wanted)],
+            Path::Move(step) => vec![self.send(step, goal, case.wanted)],
             Path::Star(body) => {
                 let rest = self.pdl.can(path, goal);
                 vec![self.moves(body, rest, case)?]
@@ -130,7 +129,7 @@ impl Unfolding<'_> {
         self.join(Junction::Any, ways, case)
     }
 
-    fn hand_on(&mut self, step: Move, goal: NodeId, wanted: bool) -> Demand {
+    fn send(&mut self, step: Move, goal: NodeId, wanted: bool) -> FormulaId {
         let (position, goal) = match step {
             Move::First => (0, goal),
             Move::Right => (1, goal),
@@ -144,16 +143,16 @@ impl Unfolding<'_> {
         self.automaton.child(position, self.states.intern((goal, wanted)))
     }
 
-    fn constant(&mut self, value: bool, wanted: bool) -> Demand {
+    fn constant(&mut self, value: bool, wanted: bool) -> FormulaId {
         self.automaton.join(if value == wanted { Junction::All } else { Junction::Any }, Vec::new())
     }
 
     fn join(
         &mut self,
         junction: Junction,
-        parts: Vec<Demand>,
+        parts: Vec<FormulaId>,
         case: Case,
-    ) -> Result<Demand, OverBudget> {
+    ) -> Result<FormulaId, OverBudget> {
         self.meter.work(8 * LOOKUP)?;
         self.meter.hold(16)?;
         Ok(self.automaton.join(if case.wanted { junction } else { junction.dual() }, parts))

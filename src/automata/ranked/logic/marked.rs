@@ -5,16 +5,15 @@
 //! needs no repair, and that all hopeless markings share one state.
 
 use alloc::{vec, vec::Vec};
-use core::hash::Hash;
 
 use super::{Binary, Class, Label, Relation, Variable};
 use crate::automata::{
-    Builder, OverBudget, State,
+    Builder, OverBudget, Pool, State,
     base::{
         budget::{LOOKUP, Meter},
-        tables::Interner,
+        intern::Interner,
+        partition::{Partition, Signature, moore},
     },
-    hedge::Pool,
 };
 
 /// An automaton whose state 0 is that of the empty tree.
@@ -272,38 +271,27 @@ impl Marked {
         })
     }
 
-    /// Moore's refinement. Blocks are numbered by their first states, so 0 stays 0.
+    /// The minimal automaton. Two states are merged if they have the same verdict, and lead to the
+    /// same blocks as the left or the right child, whatever the other child is.
     fn minimized(self, meter: &mut Meter) -> Result<Self, OverBudget> {
-        let (mut blocks, mut count) = numbered(self.verdicts.iter());
-        loop {
-            let (finer, finer_count) = meter.stage(1, |meter| self.refined(&blocks, meter))?;
-            if finer_count == self.verdicts.len() {
-                return Ok(self);
-            } else if finer_count == count {
-                break;
-            }
-            (blocks, count) = (finer, finer_count);
-        }
-        let mut firsts = vec![0; count];
-        self.states().rev().for_each(|state| firsts[blocks[state as usize] as usize] = state);
-        let pairs = (0..count as u32).flat_map(pairs_with);
-        let rows = pairs.flat_map(|(l, r)| self.row(firsts[l as usize], firsts[r as usize]));
-        let targets = rows.map(|&target| blocks[target as usize]).collect();
-        let verdicts = firsts.iter().map(|&first| self.verdicts[first as usize]).collect();
-        Ok(Self { letters: self.letters, verdicts, targets })
-    }
-
-    fn refined(&self, blocks: &[u32], meter: &mut Meter) -> Result<(Vec<u32>, usize), OverBudget> {
-        let (mut signatures, mut signature, mut finer) = (Interner::new(), Vec::new(), Vec::new());
-        for state in self.states() {
-            signature.clear();
-            signature.push(blocks[state as usize]);
+        let by_verdict = Partition::by_key(self.verdicts.iter());
+        let Partition { block_of, firsts } = moore(by_verdict, meter, |state, block_of| {
+            let state = state as u32;
+            let mut key = Vec::with_capacity(2 * self.verdicts.len() * self.letters.count());
             for row in self.states().flat_map(|it| [self.row(state, it), self.row(it, state)]) {
-                signature.extend(row.iter().map(|&target| blocks[target as usize]));
+                key.extend(row.iter().map(|&target| block_of[target as usize]));
             }
-            finer.push(signatures.intern(&signature, meter)?.0);
+            Signature { steps: LOOKUP + key.len(), bytes: 24 + size_of_val(&key[..]), key }
+        })?;
+        if firsts.len() == self.verdicts.len() {
+            return Ok(self);
         }
-        Ok((finer, signatures.len() as usize))
+        let pairs = (0..firsts.len() as u32).flat_map(pairs_with);
+        let first = |block: u32| firsts[block as usize] as u32;
+        let rows = pairs.flat_map(|(left, right)| self.row(first(left), first(right)));
+        let targets = rows.map(|&target| block_of[target as usize]).collect();
+        let verdicts = firsts.iter().map(|&first| self.verdicts[first]).collect();
+        Ok(Self { letters: self.letters, verdicts, targets })
     }
 
     /// The automaton of the trees with the verdict `wanted`, once no variable is left.
@@ -326,10 +314,4 @@ impl Marked {
         }
         Ok(Binary(builder.build(Binary::alphabet(classes)).trim()))
     }
-}
-
-/// The number of each item among the distinct ones, and how many those are.
-fn numbered<T: Clone + Eq + Hash>(items: impl Iterator<Item = T>) -> (Vec<u32>, usize) {
-    let mut distinct = Pool::default();
-    (items.map(|item| distinct.intern(item)).collect(), distinct.len())
 }

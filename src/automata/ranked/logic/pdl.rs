@@ -1,7 +1,7 @@
 //! Propositional dynamic logic on trees: formulas that hold at a node, and paths between nodes.
 
 use super::{Binary, Class, Label};
-use crate::automata::{Meter, OverBudget, hedge::Pool};
+use crate::automata::{Meter, OverBudget, Pool};
 
 /// A node formula of one [`Pdl`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -44,14 +44,14 @@ struct Row {
 
 /// The number of runs of each size, from the sizes up to some bound.
 #[derive(Debug)]
-pub(super) struct Census {
+pub(super) struct RunCounts {
     /// The states come first, then `Nothing`; the sum of the final states is last.
     parts: Vec<Part>,
     rows: Vec<Row>,
 }
 
-impl Census {
-    /// The census of an automaton's runs.
+impl RunCounts {
+    /// The counts of an automaton's runs.
     pub fn of_runs(automaton: &Automaton, meter: &mut Meter) -> Result<Self, OverBudget> {
         let mut layout = Layout::new(automaton.state_count());
         for rule in automaton.rules() {
@@ -61,7 +61,7 @@ impl Census {
         layout.finish(automaton.final_states().iter().copied(), meter)
     }
 
-    /// The census of a subset automaton's runs, and so of its trees.
+    /// The counts of a subset automaton's runs, and so of its trees.
     pub fn of_subsets(subsets: &Subsets<'_>, meter: &mut Meter) -> Result<Self, OverBudget> {
         let mut layout = Layout::new(subsets.state_count());
         let members = subsets.classes.iter().map(|class| class.members.iter().map(|it| it.index()));
@@ -226,7 +226,7 @@ impl Layout {
         mut self,
         finals: impl Iterator<Item = State>,
         meter: &mut Meter,
-    ) -> Result<Census, OverBudget> {
+    ) -> Result<RunCounts, OverBudget> {
         let mut rules = core::mem::take(&mut self.rules);
         rules.sort_unstable();
         for alike in rules.chunk_by(|a, b| (a.0, a.1, a.2) == (b.0, b.1, b.2)) {
@@ -240,6 +240,6 @@ impl Layout {
             }
         }
         self.parts.push(Part::Sum(finals.map(State::index).collect()));
-        Ok(Census { rows: vec![Row::default(); self.parts.len()], parts: self.parts })
+        Ok(RunCounts { rows: vec![Row::default(); self.parts.len()], parts: self.parts })
     }
 }

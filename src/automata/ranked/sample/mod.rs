@@ -21,7 +21,7 @@ use super::{
 use crate::automata::{
     Alphabet, Automaton, Budget, Builder, OverBudget, Symbol, Tree, base::budget::Meter,
 };
-use counting::Census;
+use counting::RunCounts;
 
 /// How many edits are tried for one near miss.
 const EDITS: usize = 500;
@@ -41,7 +41,7 @@ const EDITS: usize = 500;
 pub struct Sampler {
     trimmed: Automaton,
     /// The counts and the size to draw, unless the language is empty.
-    census: Option<(Census, usize)>,
+    counts: Option<(RunCounts, usize)>,
     is_uniform: bool,
     random: Rng,
     budget: Budget,
@@ -58,37 +58,37 @@ impl Automaton {
         let smallest = Smallest::new(&trimmed, meter)?;
         let least = smallest.among(trimmed.final_states()).map(|it| smallest.forest.size(it));
         let mut is_uniform = true;
-        let mut census = None;
+        let mut counts = None;
         if let Some(least) = least {
             let size = least.max(size as u64);
-            meter.stage(1, |meter| meter.hold_tree(size, self.alphabet()))?;
-            let count = |census, meter: &mut Meter| nearest_size(census, size as usize, meter);
+            meter.stage(1, |meter| self.alphabet().hold_tree(size, meter))?;
+            let count = |counts, meter: &mut Meter| nearest_size(counts, size as usize, meter);
             if !trimmed.is_bottom_up_deterministic() {
                 let of_trees = meter.stage(2, |meter| {
                     let subsets = Subsets::explore(&trimmed, Sink::Omitted, meter)?;
-                    count(Census::of_subsets(&subsets, meter)?, meter)
+                    count(RunCounts::of_subsets(&subsets, meter)?, meter)
                 });
-                (is_uniform, census) = (of_trees.is_ok(), of_trees.ok());
+                (is_uniform, counts) = (of_trees.is_ok(), of_trees.ok());
             }
-            if census.is_none() {
-                census = Some(count(Census::of_runs(&trimmed, meter)?, meter)?);
+            if counts.is_none() {
+                counts = Some(count(RunCounts::of_runs(&trimmed, meter)?, meter)?);
             }
         }
-        Ok(Sampler { trimmed, census, is_uniform, random: Rng::with_seed(seed), budget })
+        Ok(Sampler { trimmed, counts, is_uniform, random: Rng::with_seed(seed), budget })
     }
 }
 
 /// The size nearest to `wanted` that a member has. Some member must be no larger than `wanted`.
 fn nearest_size(
-    mut census: Census,
+    mut counts: RunCounts,
     wanted: usize,
     meter: &mut Meter,
-) -> Result<(Census, usize), OverBudget> {
+) -> Result<(RunCounts, usize), OverBudget> {
     let mut distance = 0;
     loop {
         for size in [wanted - distance, wanted + distance] {
-            if census.has_size(size, meter)? {
-                return Ok((census, size));
+            if counts.has_size(size, meter)? {
+                return Ok((counts, size));
             }
         }
         distance += 1;
@@ -98,7 +98,7 @@ fn nearest_size(
 impl Sampler {
     /// The number of nodes of the members that it draws, or `None` if the language is empty.
     pub fn size(&self) -> Option<usize> {
-        self.census.as_ref().map(|&(_, size)| size)
+        self.counts.as_ref().map(|&(_, size)| size)
     }
 
     /// Whether all members of that size are equally likely. If determinization did not fit the
@@ -109,8 +109,8 @@ impl Sampler {
 
     /// A random member, or `None` if the language is empty.
     pub fn member(&mut self) -> Option<Tree> {
-        let (census, size) = self.census.as_ref()?;
-        Some(Tree::from_preorder(self.trimmed.alphabet(), census.draw(*size, &mut self.random).0))
+        let (counts, size) = self.counts.as_ref()?;
+        Some(Tree::from_preorder(self.trimmed.alphabet(), counts.draw(*size, &mut self.random).0))
     }
 
     /// A rejected tree over the alphabet that is one edit away from a random member. If none turns
@@ -121,10 +121,10 @@ impl Sampler {
     pub fn near_miss(&mut self) -> Result<Option<Tree>, OverBudget> {
         let meter = &mut Meter::new("sampling", self.budget);
         let alphabet = self.trimmed.alphabet();
-        if let Some((census, size)) = &self.census {
+        if let Some((counts, size)) = &self.counts {
             let mut powerset = Powerset::new(&self.trimmed, meter)?;
             for _ in 0..EDITS {
-                let (mut nodes, steps) = census.draw(*size, &mut self.random);
+                let (mut nodes, steps) = counts.draw(*size, &mut self.random);
                 meter.work(steps.saturating_add(32 * nodes.len()))?;
                 edit(&mut nodes, alphabet, &mut self.random);
                 // An edit near the root can drop most of the tree, and that is no near miss.

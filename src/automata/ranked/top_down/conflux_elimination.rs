@@ -14,7 +14,7 @@ use crate::automata::{
     Automaton, Builder, OverBudget, Rule, State, Symbol,
     base::{
         budget::{LOOKUP, Meter},
-        tables::Interner,
+        intern::Interner,
     },
     ranked::{
         bottom_up::powerset::{Powerset, Subset},

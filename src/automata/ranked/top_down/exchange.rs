@@ -12,12 +12,13 @@ use crate::automata::{
     Alphabet, Automaton, Budget, OverBudget, State, Tree,
     base::{
         budget::{LOOKUP, Meter},
-        tables::{Interner, Use},
+        intern::Interner,
     },
     ranked::{
         bottom_up::determinize::determinize,
         forest::{Forest, Node},
         smallest::Smallest,
+        uses::Use,
     },
 };
 

@@ -16,7 +16,7 @@ use crate::automata::{
     Alphabet, Automaton, Budget, Builder, OverBudget, Rule, State, Symbol, Tree,
     base::{
         budget::{LOOKUP, Meter},
-        tables::for_each_tuple,
+        lists::for_each_tuple,
     },
 };
 

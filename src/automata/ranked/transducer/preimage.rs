@@ -9,7 +9,7 @@ use crate::automata::{
     base::budget::Meter,
     ranked::{
         boolean::{align, intersection::intersection},
-        bottom_up::subset_product::beside,
+        bottom_up::subset_product::subset_product,
         run::Runner,
         smallest::smallest_member,
     },
@@ -50,19 +50,19 @@ impl Transducer {
         budget: Budget,
     ) -> Result<Option<Mistyped>, CombineError> {
         let meter = &mut Meter::new("type checking", budget);
-        let [inputs, astray] =
+        let [inputs, mistyped] =
             align(inputs, &meter.stage(1, |it| self.inputs_where(outputs, false, it))?)?;
-        meter.hold(astray.bytes())?;
+        meter.hold(mistyped.bytes())?;
         let input =
-            meter.stage(1, |it| smallest_member(&intersection(&inputs, &astray, it)?, it))?;
+            meter.stage(1, |it| smallest_member(&intersection(&inputs, &mistyped, it)?, it))?;
         Ok(input.map(|input| Mistyped {
-            output: self.stray(&input, outputs, meter).ok().flatten(),
+            output: self.rejected_output(&input, outputs, meter).ok().flatten(),
             input,
         }))
     }
 
     /// An output for `input` that `language` rejects.
-    fn stray(
+    fn rejected_output(
         &self,
         input: &Tree,
         language: &Automaton,
@@ -85,7 +85,7 @@ impl Transducer {
         meter: &mut Meter,
     ) -> Result<Automaton, CombineError> {
         let [_, language] = align(&Builder::default().build(self.output.clone()), language)?;
-        Ok(beside(
+        Ok(subset_product(
             &self.domain,
             (&language, verdict),
             meter,

@@ -7,9 +7,8 @@
 
 use super::{Direction, View, Walking};
 use crate::automata::{
-    OverBudget,
+    OverBudget, Pool,
     base::budget::{LOOKUP, Meter},
-    hedge::Pool,
 };
 
 /// A state of the search. Each holds the old state whose predecessors are being listed.

@@ -17,7 +17,8 @@ use crate::automata::{
     Alphabet, Automaton, Builder, OverBudget, State, Symbol,
     base::{
         budget::{LOOKUP, Meter},
-        tables::{Interner, for_each_tuple},
+        intern::Interner,
+        lists::for_each_tuple,
     },
 };
 

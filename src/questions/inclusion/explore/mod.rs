@@ -13,8 +13,8 @@ use super::{
 };
 use crate::{
     automata::{
-        OverBudget,
-        hedge::{ExprId, Pool, TypeId},
+        OverBudget, Pool,
+        hedge::{ExprId, TypeId},
     },
     questions::{
         model::{

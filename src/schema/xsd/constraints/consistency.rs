@@ -47,7 +47,7 @@ impl<'c> Leaves<'c> {
             let element = match &particle.term {
                 Term::Element(element) => *element,
                 Term::Wildcard(wildcard) => {
-                    meter.items(wildcard.names.odd_namespaces().len(), model.node)?;
+                    meter.items(wildcard.names.listed_namespaces().len(), model.node)?;
                     leaves.wildcards.push(&wildcard.names);
                     leaves.heaviest = leaves.heaviest.max(wildcard.weight());
                     continue;

@@ -105,7 +105,7 @@ impl<'c> Translator<'c> {
         let globals = self.global_attributes.matching(wildcard);
         for (namespace, globals) in globals.iter().filter(|_| wildcard.process != Process::Skip) {
             if is_shared(wildcard, namespace, globals) && !taken.meets_namespace(namespace) {
-                self.meter.items(1 + others.odd_namespaces().len(), at)?;
+                self.meter.items(1 + others.listed_namespaces().len(), at)?;
                 let part = Wildcard { names: NameSet::namespace(namespace), ..*wildcard };
                 let [repeatable, id] = self.matches(&part, &NameSet::default(), at)?;
                 parts[0].push(repeatable);
@@ -166,7 +166,7 @@ pub(super) fn fields(components: &Components<'_>) -> NameSet {
     let paths = components.constraints.iter().flat_map(|it| it.fields.iter().flatten());
     let tests = paths.filter_map(|path| path.attribute.as_ref());
     match tests.clone().all(NameSet::is_finite) {
-        true => tests.flat_map(NameSet::odd_names).cloned().collect(),
+        true => tests.flat_map(NameSet::listed_names).cloned().collect(),
         false => NameSet::any(),
     }
 }

@@ -33,9 +33,11 @@ impl<'c, T> Globals<'c, T> {
             true => {
                 self.0.iter().filter(|(namespace, _)| names.holds_namespace(namespace)).collect()
             }
-            false => {
-                names.odd_namespaces().iter().filter_map(|it| self.0.get_key_value(&**it)).collect()
-            }
+            false => names
+                .listed_namespaces()
+                .iter()
+                .filter_map(|it| self.0.get_key_value(&**it))
+                .collect(),
         };
         entries.into_iter().map(|(&namespace, list)| (namespace, list.clone())).collect()
     }
@@ -66,7 +68,7 @@ impl<'c> Translator<'c> {
             (Vec::new(), Vec::new(), wildcard.names.clone());
         for (namespace, globals) in self.global_elements.matching(wildcard) {
             if is_shared(wildcard, namespace, &globals) {
-                self.meter.items(1 + others.odd_namespaces().len(), at)?;
+                self.meter.items(1 + others.listed_namespaces().len(), at)?;
                 let part = Wildcard { names: NameSet::namespace(namespace), ..*wildcard };
                 parts.push(self.wildcard(&part, yields, at)?);
                 others = others.difference(&part.names);

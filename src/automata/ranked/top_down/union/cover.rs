@@ -13,7 +13,7 @@ use crate::automata::{
     Automaton, Builder, OverBudget, State, Symbol,
     base::{
         budget::{LOOKUP, Meter},
-        tables::Interner,
+        intern::Interner,
     },
     ranked::{minimize::minimize_dta, top_down::group::Group},
 };

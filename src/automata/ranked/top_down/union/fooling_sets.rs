@@ -15,7 +15,8 @@ use crate::automata::{
     base::{
         bits,
         budget::{LOOKUP, Meter},
-        tables::{Interner, for_each_tuple},
+        intern::Interner,
+        lists::for_each_tuple,
     },
     ranked::{
         bottom_up::powerset::{Powerset, Subset},

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicode;
 
 use super::TooLarge;
-use crate::chars::is_char;
+use crate::automata::Pool;
 
 /// One past the last code point.
 const END: u32 = char::MAX as u32 + 1;
@@ -28,17 +28,11 @@ impl Alphabet {
     pub(crate) fn from_labels<L: Clone + Eq + core::hash::Hash>(
         labelled: impl IntoIterator<Item = (u32, L)>,
     ) -> (Self, Vec<L>) {
-        let (mut numbers, mut labels) = (HashMap::new(), Vec::new());
-        let number = |(start, label): (u32, L)| {
-            let class = numbers.entry(label).or_insert_with_key(|label| {
-                labels.push(label.clone());
-                labels.len() - 1
-            });
-            (start, *class)
-        };
+        let mut labels = Pool::default();
+        let number = |(start, label): (u32, L)| (start, labels.intern(label) as usize);
         let mut intervals: Vec<_> = labelled.into_iter().map(number).collect();
         intervals.dedup_by_key(|interval| interval.1);
-        (Self { intervals, classes: labels.len() }, labels)
+        (Self { intervals, classes: labels.len() }, labels.to_vec())
     }
 
     /// The coarsest classes of which each set is a union, and each set's classes.
@@ -106,21 +100,6 @@ impl Alphabet {
         self.intervals[self.intervals.partition_point(|interval| interval.0 <= point) - 1].1
     }
 
-    /// A few characters of each class that a document may hold, the plainest first.
-    pub(crate) fn examples(&self) -> Vec<Vec<char>> {
-        /// Enough for all of ASCII.
-        const FROM_AN_INTERVAL: usize = 128;
-        let mut examples = vec![Vec::new(); self.classes];
-        for (range, class) in self.intervals() {
-            if examples[class].len() < FROM_AN_INTERVAL {
-                let characters = range.filter_map(char::from_u32).filter(|&c| is_char(c));
-                examples[class].extend(characters.take(FROM_AN_INTERVAL));
-            }
-        }
-        examples.iter_mut().for_each(|class| class.sort_by_key(|&c| oddness(c)));
-        examples
-    }
-
     /// Each interval of code points with its class, ascending.
     pub(crate) fn intervals(&self) -> impl Iterator<Item = (Range<u32>, usize)> {
         let ends = self.intervals.iter().skip(1).map(|interval| interval.0).chain([END]);
@@ -134,18 +113,3 @@ fn sorted_starts(points: impl Iterator<Item = u32>) -> Vec<u32> {
     starts.dedup();
     starts
 }
-
-/// How much trouble `c` gives a reader, or another validator: from 0 for `a` to [`ODDEST`].
-pub(crate) fn oddness(c: char) -> u8 {
-    match c {
-        'a'..='z' | '0'..='9' => 0,
-        'A'..='Z' | '-' | '.' | ':' | '=' => 1,
-        '!'..='~' => 2,
-        ' ' => 3,
-        _ if c.is_alphanumeric() => 4,
-        _ => ODDEST,
-    }
-}
-
-/// The greatest [`oddness`].
-pub(crate) const ODDEST: u8 = 5;

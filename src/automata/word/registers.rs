@@ -7,7 +7,7 @@
 use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 
-use super::Pool;
+use crate::automata::Pool;
 
 /// The most registers of an open element: an op names one in a byte.
 pub(crate) const MOST_REGISTERS: usize = 256;
@@ -125,16 +125,16 @@ impl Programs {
         &self.programs[id.0 as usize]
     }
 
-    pub(super) fn equal(&mut self, bits: Bits, value: u32) -> GuardId {
+    pub(crate) fn equal(&mut self, bits: Bits, value: u32) -> GuardId {
         if bits.mask == 0 { GuardId::TRUE } else { self.intern(Guard::Equal(bits, value)) }
     }
 
-    pub(super) fn any(&mut self, bits: Bits) -> GuardId {
+    pub(crate) fn any(&mut self, bits: Bits) -> GuardId {
         self.intern(Guard::Any(bits))
     }
 
     /// None of the attributes with these numbers was seen.
-    pub(super) fn unseen(&mut self, attributes: Range<u32>) -> GuardId {
+    pub(crate) fn unseen(&mut self, attributes: Range<u32>) -> GuardId {
         let below =
             |end: u32, word: u32| ((1u64 << end.saturating_sub(32 * word).min(32)) - 1) as u32;
         let words = attributes.start / 32..attributes.end.div_ceil(32);
@@ -150,7 +150,7 @@ impl Programs {
     }
 
     /// Each of `parts` holds. Tests of one register are joined into one.
-    pub(super) fn and(&mut self, parts: &[GuardId]) -> GuardId {
+    pub(crate) fn and(&mut self, parts: &[GuardId]) -> GuardId {
         let mut telling = parts.iter().filter(|&&part| part != GuardId::TRUE);
         if let (only, None) = (telling.next(), telling.next()) {
             return only.copied().unwrap_or(GuardId::TRUE);
@@ -177,7 +177,7 @@ impl Programs {
     }
 
     /// One of `parts` holds.
-    pub(super) fn or(&mut self, parts: &[GuardId]) -> GuardId {
+    pub(crate) fn or(&mut self, parts: &[GuardId]) -> GuardId {
         if parts.contains(&GuardId::TRUE) {
             return GuardId::TRUE;
         }
@@ -226,7 +226,7 @@ impl Programs {
     }
 
     /// The program of `guard` and `effects`.
-    pub(super) fn make(
+    pub(crate) fn make(
         &mut self,
         guard: GuardId,
         effects: impl IntoIterator<Item = Effect>,
@@ -255,7 +255,7 @@ impl Programs {
     }
 
     /// `first`, then `second`, whose guard must not read what `first` writes.
-    pub(super) fn then(&mut self, first: ProgramId, second: ProgramId) -> ProgramId {
+    pub(crate) fn then(&mut self, first: ProgramId, second: ProgramId) -> ProgramId {
         match (first, second) {
             (ProgramId::ALWAYS, other) | (other, ProgramId::ALWAYS) => other,
             _ => {
@@ -267,7 +267,7 @@ impl Programs {
     }
 
     /// `program`, where none of `rivals` holds.
-    pub(super) fn unless(&mut self, rivals: &[GuardId], program: ProgramId) -> ProgramId {
+    pub(crate) fn unless(&mut self, rivals: &[GuardId], program: ProgramId) -> ProgramId {
         let any = self.or(rivals);
         let none = self.not(any);
         let guard = self.make(none, []);
@@ -275,7 +275,7 @@ impl Programs {
     }
 
     /// The exit that is open where one of `exits` is. An exit's effects only clear, so all can run.
-    pub(super) fn either_exit(&mut self, exits: &[ProgramId]) -> ProgramId {
+    pub(crate) fn either_exit(&mut self, exits: &[ProgramId]) -> ProgramId {
         if let [only] = exits {
             return *only;
         }
@@ -289,12 +289,12 @@ impl Programs {
     }
 
     /// The tests that must all hold for `program` to pass.
-    pub(super) fn tests(&self, program: ProgramId) -> &[GuardId] {
+    pub(crate) fn tests(&self, program: ProgramId) -> &[GuardId] {
         self.conjuncts(&self.program(program).guard)
     }
 
     /// Whether the two programs plainly never pass together.
-    pub(super) fn exclude(&self, a: ProgramId, b: ProgramId) -> bool {
+    pub(crate) fn exclude(&self, a: ProgramId, b: ProgramId) -> bool {
         let clash = |a: &GuardId, b: &GuardId| match (self.guard(*a), self.guard(*b)) {
             (Guard::Equal(x, v), Guard::Equal(y, w)) => {
                 x.register == y.register && (v ^ w) & x.mask & y.mask != 0

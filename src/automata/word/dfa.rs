@@ -5,7 +5,15 @@ use core::hash::Hash;
 
 use hashbrown::HashMap;
 
-use super::{Alphabet, TooLarge, minimize::equivalence};
+use super::{Alphabet, TooLarge};
+use crate::automata::{
+    Meter,
+    base::{
+        lists::Lists,
+        partition::{Arrival, Partition, hopcroft},
+        subsets,
+    },
+};
 
 /// How many states an automaton may have before it is minimised.
 const MOST_STATES: usize = 65_000;
@@ -33,9 +41,9 @@ impl Dfa {
         expand: impl FnMut(&S) -> Result<(bool, Vec<S>), TooLarge>,
     ) -> Result<Self, TooLarge> {
         let large = Self::reachable(alphabet, start, expand)?;
-        let (block_of, members) = equivalence(&large);
+        let Partition { block_of, firsts } = large.equivalent_states()?;
         let column = |class| {
-            members.iter().map(|&state| block_of[large.next(state, class)]).collect::<Vec<_>>()
+            firsts.iter().map(|&state| block_of[large.next(state, class)]).collect::<Vec<_>>()
         };
         let mut columns = HashMap::new();
         let like: Vec<_> = (0..large.alphabet.len())
@@ -45,7 +53,7 @@ impl Dfa {
             large.alphabet.intervals().map(|(range, class)| (range.start, like[class])),
         );
         Self::reachable(alphabet, block_of[0], |&block| {
-            let state = members[block];
+            let state = firsts[block as usize];
             Ok((
                 large.finals[state],
                 kept.iter().map(|&class| block_of[large.next(state, class)]).collect(),
@@ -58,23 +66,29 @@ impl Dfa {
         start: S,
         mut expand: impl FnMut(&S) -> Result<(bool, Vec<S>), TooLarge>,
     ) -> Result<Self, TooLarge> {
-        let mut dfa = Self { alphabet, finals: Vec::new(), transitions: Vec::new() };
-        let mut numbers = HashMap::<S, u32>::from_iter([(start.clone(), 0)]);
-        let mut states = vec![start];
-        while let Some(state) = states.get(dfa.finals.len()) {
+        let mut transitions = Vec::new();
+        let finals = subsets::explore(start, |state, states| {
             let (is_final, successors) = expand(state)?;
-            dfa.finals.push(is_final);
-            for successor in successors {
-                dfa.transitions.push(*numbers.entry(successor).or_insert_with_key(|new| {
-                    states.push(new.clone());
-                    states.len() as u32 - 1
-                }));
-            }
-            if states.len() > MOST_STATES || dfa.transitions.len() > MOST_TRANSITIONS {
+            transitions.extend(successors.into_iter().map(|successor| states.intern(successor)));
+            if states.len() > MOST_STATES || transitions.len() > MOST_TRANSITIONS {
                 return Err(TooLarge);
             }
-        }
-        Ok(dfa)
+            Ok(is_final)
+        })?;
+        Ok(Self { alphabet, finals, transitions })
+    }
+
+    /// The states, in blocks of those that accept the same texts.
+    fn equivalent_states(&self) -> Result<Partition, TooLarge> {
+        let colours = Vec::from_iter(self.finals.iter().map(|&is_final| u32::from(is_final)));
+        let arrivals =
+            self.transitions.chunks(self.alphabet.len()).zip(0..).flat_map(|(row, source)| {
+                row.iter()
+                    .zip(0..)
+                    .map(move |(&to, letter)| (to as usize, Arrival { letter, source }))
+            });
+        // `MOST_TRANSITIONS` bounds this work.
+        Ok(hopcroft(&colours, &Lists::new(self.len(), arrivals), &mut Meter::unlimited())?)
     }
 
     /// The automaton of the texts for which `accepts` holds, given which of `all` accept them.

@@ -6,6 +6,7 @@ use super::{
     Alphabet, Dfa, TooLarge,
     expression::{Expression, Node},
 };
+use crate::automata::Meter;
 
 /// How many nodes an expression may have once its counted repetitions are written out.
 const MOST_NODES: u64 = 200_000;
@@ -36,28 +37,27 @@ struct Nfa {
     counterparts: Vec<[usize; 2]>,
 }
 
-/// The minimal automaton for `expression`, unless its subsets take more than `allowance` steps of a
-/// budget. Adds to `steps` about what was taken in all.
-pub(super) fn determinize(
+/// The minimal automaton for `expression`, unless its subsets take more than `allowance` steps.
+/// Whether or not it succeeds, all of its work is [charged](Meter::charge) to `meter`.
+pub(crate) fn determinize(
     expression: &Expression,
-    allowance: usize,
-    steps: &mut usize,
+    allowance: u64,
+    meter: &mut Meter,
 ) -> Result<Dfa, TooLarge> {
     let nodes = expression.root.written_out();
-    if nodes > MOST_NODES.min((allowance / HEAVY) as u64) {
+    if nodes > MOST_NODES.min(allowance / HEAVY as u64) {
         return Err(TooLarge);
     }
     let mut nfa = Nfa { states: vec![State::Final], counterparts: vec![[FINAL; 2]] };
     let start = nfa.build(&expression.root, FINAL);
-    *steps += HEAVY * nodes as usize + 16 * Alphabet::cost(&expression.sets);
+    meter.charge(HEAVY * nodes as usize + 16 * Alphabet::cost(&expression.sets));
     let (alphabet, classes_of) = Alphabet::separating(&expression.sets)?;
     let mut closure = Closure {
         nfa: &nfa,
         seen: vec![0; nfa.states.len()],
         best: vec![[(0, 0); 2]; nfa.states.len()],
         round: 0,
-        steps: 0,
-        allowance,
+        meter: Meter::for_attempt(allowance),
     };
     let classes = alphabet.len();
     let first = closure.of(vec![start])?;
@@ -76,7 +76,7 @@ pub(super) fn determinize(
             targets.into_iter().map(|states| closure.of(states)).collect::<Result<_, _>>()?;
         Ok((subset.first() == Some(&(FINAL as u32)), successors))
     });
-    *steps += closure.steps;
+    meter.charge(closure.meter.spent() as usize);
     dfa
 }
 
@@ -136,20 +136,19 @@ struct Closure<'a> {
     /// For each counterpart, the round and the latest built state that had it.
     best: Vec<[(usize, usize); 2]>,
     round: usize,
-    steps: usize,
-    allowance: usize,
+    meter: Meter,
 }
 
 impl Closure<'_> {
     /// The states that matter among those that `pending` reach, sorted.
     fn of(&mut self, mut pending: Vec<usize>) -> Result<Rc<[u32]>, TooLarge> {
         self.round += 1;
-        self.steps += HEAVY;
+        let mut steps = HEAVY;
         let mut subset = Vec::new();
         while let Some(state) = pending.pop() {
-            self.steps += VISIT;
+            steps += VISIT;
             if core::mem::replace(&mut self.seen[state], self.round) == self.round
-                || self.is_outdone(state)
+                || self.is_subsumed(state)
             {
                 continue;
             }
@@ -161,15 +160,14 @@ impl Closure<'_> {
                 _ => subset.push(state),
             }
         }
-        subset.retain(|&state| !self.is_outdone(state));
+        subset.retain(|&state| !self.is_subsumed(state));
         subset.sort_unstable();
-        if self.steps > self.allowance {
-            return Err(TooLarge);
-        }
+        self.meter.charge(steps);
+        self.meter.check()?;
         Ok(subset.into_iter().map(|state| state as u32).collect())
     }
 
-    fn is_outdone(&self, state: usize) -> bool {
+    fn is_subsumed(&self, state: usize) -> bool {
         self.nfa.counterparts[state].into_iter().enumerate().any(|(level, counterpart)| {
             counterpart != FINAL && self.best[counterpart][level] > (self.round, state)
         })

@@ -13,11 +13,24 @@ use core::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::{
-    Bits, Counter, Effect, Expr, ExprId, Exprs, GuardId, MOST_REGISTERS, ProgramId, Programs,
-    Register, TooLarge, UNBOUNDED, WIDE,
-    words::{Move, Words},
+use super::{Expr, ExprId, Exprs, Need, TooLarge, UNBOUNDED, WIDE};
+use crate::automata::{
+    Meter,
+    word::{
+        Bits, Counter, Effect, GuardId, MOST_REGISTERS, ProgramId, Programs, Register,
+        register_nfa::{self, RegisterNfa},
+    },
 };
+
+/// The automaton of a content model. Its letters are the leaves of the expression: an element, a
+/// wide choice of elements, text or a value.
+pub(super) type Nfa = RegisterNfa<ExprId>;
+pub(super) type NfaState = register_nfa::NfaState<ExprId>;
+pub(super) type Move = register_nfa::Move<ExprId>;
+
+impl register_nfa::Letter for ExprId {
+    const EPSILON: Self = Self::EMPTY;
+}
 
 /// Bounds the recursion, well inside a small thread's stack.
 const DEEPEST: usize = 600;
@@ -42,16 +55,6 @@ impl Fragment {
         first: Vec::new(),
         last: Vec::new(),
     };
-}
-
-/// How surely an attribute is needed, for telling which are missing.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Need {
-    Optional = 0,
-    /// It is part of an optional group.
-    WithOthers = 1,
-    /// It is required, or one of a required choice.
-    Always = 2,
 }
 
 /// An attribute of the expression.
@@ -96,11 +99,11 @@ pub(super) struct Positions<'a> {
     shares: bool,
     /// What [`Self::branches`] gave for wide choices.
     branches: HashMap<(ExprId, bool), Rc<[Vec<ExprId>; 2]>>,
-    steps_left: usize,
+    meter: Meter,
 }
 
 impl<'a> Positions<'a> {
-    pub(super) fn new(exprs: &'a Exprs, shares: bool, steps_left: usize) -> Self {
+    pub(super) fn new(exprs: &'a Exprs, shares: bool, meter: Meter) -> Self {
         let (programs, usage, branches) = Default::default();
         Self {
             exprs,
@@ -110,7 +113,7 @@ impl<'a> Positions<'a> {
             field_bits: 0,
             shares,
             branches,
-            steps_left,
+            meter,
         }
     }
 
@@ -119,34 +122,35 @@ impl<'a> Positions<'a> {
         &mut self,
         expr: ExprId,
         scope: Scope,
-    ) -> Result<(Words, GuardId), TooLarge> {
-        let mut words = Words::default();
-        let fragment = self.fragment(expr, scope, &mut words)?;
+    ) -> Result<(Nfa, GuardId), TooLarge> {
+        let mut nfa = RegisterNfa::default();
+        let fragment = self.fragment(expr, scope, &mut nfa)?;
         for (state, exit) in fragment.last {
-            words.0[state as usize].exit = exit;
+            nfa.states[state as usize].exit = exit;
         }
         // A link leads to a later state, and its state may end wherever that one may.
-        for state in (0..words.0.len()).rev().filter(|_| self.shares) {
-            if let (Some(link), ProgramId::NEVER) = (words.0[state].link(), words.0[state].exit) {
-                words.0[state].exit = words.0[link].exit;
+        for state in (0..nfa.states.len()).rev().filter(|_| self.shares) {
+            if let (Some(link), ProgramId::NEVER) =
+                (nfa.states[state].link(), nfa.states[state].exit)
+            {
+                nfa.states[state].exit = nfa.states[link].exit;
             }
         }
-        words.0[0].moves = fragment.first;
-        words.0[0].exit = self.programs.make(fragment.nullable, []);
-        Ok((words.reduced(&mut self.programs), fragment.satisfied))
+        nfa.states[0].moves = fragment.first;
+        nfa.states[0].exit = self.programs.make(fragment.nullable, []);
+        Ok((nfa.reduced(&mut self.programs), fragment.satisfied))
     }
 
     pub(super) fn spend(&mut self, steps: usize) -> Result<(), TooLarge> {
         let steps = steps + core::mem::take(&mut self.programs.size);
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or(TooLarge::Budget)?;
-        Ok(())
+        Ok(self.meter.work(steps)?)
     }
 
     fn fragment(
         &mut self,
         expr: ExprId,
         mut scope: Scope,
-        words: &mut Words,
+        nfa: &mut Nfa,
     ) -> Result<Fragment, TooLarge> {
         self.spend(1)?;
         scope.depth += 1;
@@ -162,17 +166,17 @@ impl<'a> Positions<'a> {
             Expr::Empty => Ok(Fragment::EMPTY),
             Expr::Nothing => Ok(Fragment { nullable: GuardId::FALSE, ..Fragment::EMPTY }),
             Expr::Text => {
-                let mut text = leaves(&[expr], words);
-                self.link(&mut text.last, ProgramId::ALWAYS, &text.first, words)?;
+                let mut text = leaves(&[expr], nfa);
+                self.connect(&mut text.last, ProgramId::ALWAYS, &text.first, nfa)?;
                 Ok(Fragment { nullable: GuardId::TRUE, ..text })
             }
-            Expr::Value(_) | Expr::Element(..) => Ok(leaves(&[expr], words)),
+            Expr::Value(_) | Expr::Element(..) => Ok(leaves(&[expr], nfa)),
             Expr::From(_) => unreachable!("a word automaton is the whole content"),
             Expr::Attribute(..) => Ok(self.attribute(expr, scope, Need::Always)),
-            Expr::Sequence(parts) => self.sequence(parts, scope, words),
-            Expr::Choice(_) => self.choice(expr, scope, words),
-            Expr::Interleave(parts) => self.interleave(parts, scope, words),
-            &Expr::Repeat { body, min, max } => self.repeat(body, min..max, scope, words),
+            Expr::Sequence(parts) => self.sequence(parts, scope, nfa),
+            Expr::Choice(_) => self.choice(expr, scope, nfa),
+            Expr::Interleave(parts) => self.interleave(parts, scope, nfa),
+            &Expr::Repeat { body, min, max } => self.repeat(body, min..max, scope, nfa),
         }
     }
 
@@ -197,12 +201,12 @@ impl<'a> Positions<'a> {
         &mut self,
         parts: &[ExprId],
         scope: Scope,
-        words: &mut Words,
+        nfa: &mut Nfa,
     ) -> Result<Fragment, TooLarge> {
         let mut whole = Fragment::EMPTY;
         for &part in parts {
-            let part = self.fragment(part, scope, words)?;
-            self.link(&mut whole.last, ProgramId::ALWAYS, &part.first, words)?;
+            let part = self.fragment(part, scope, nfa)?;
+            self.connect(&mut whole.last, ProgramId::ALWAYS, &part.first, nfa)?;
             let skip_before = self.programs.make(whole.nullable, []);
             whole.first.extend(self.after(skip_before, &part.first));
             let skip_part = self.programs.make(part.nullable, []);
@@ -241,7 +245,7 @@ impl<'a> Positions<'a> {
         &mut self,
         choice: ExprId,
         scope: Scope,
-        words: &mut Words,
+        nfa: &mut Nfa,
     ) -> Result<Fragment, TooLarge> {
         let parts = self.exprs[choice].parts();
         // The commonest choice by far comes to this.
@@ -258,14 +262,14 @@ impl<'a> Positions<'a> {
         let here = |this: &Self| (this.attributes.len(), this.next_attribute());
         let (start, fields) = (here(self), self.field_bits);
         if !elements.is_empty() {
-            branches.push((leaves(elements, words), start, start));
+            branches.push((leaves(elements, nfa), start, start));
         }
         for &part in others {
             // Only one branch is active, so all can use the same fields.
             let (from, most) = (here(self), core::mem::replace(&mut self.field_bits, fields));
             let branch = match part == choice {
                 true => self.attribute(choice, scope, Need::Always),
-                false => self.fragment(part, scope, words)?,
+                false => self.fragment(part, scope, nfa)?,
             };
             branches.push((branch, from, here(self)));
             self.field_bits = self.field_bits.max(most);
@@ -335,19 +339,19 @@ impl<'a> Positions<'a> {
         body: ExprId,
         bounds: Range<u64>,
         outer: Scope,
-        words: &mut Words,
+        nfa: &mut Nfa,
     ) -> Result<Fragment, TooLarge> {
         let attributes = self.attributes.len();
         let is_counted = bounds.start > 1 || bounds.end != UNBOUNDED;
         let repeated = outer.repeated.or(Some(self.next_attribute()));
         let scope = Scope { repeated, counter: outer.counter + u32::from(is_counted), ..outer };
-        let mut whole = self.fragment(body, scope, words)?;
+        let mut whole = self.fragment(body, scope, nfa)?;
         let min = if whole.nullable == GuardId::TRUE { 0 } else { bounds.start };
         let [enter, again, leave] = match is_counted {
             true => self.counter(outer.counter, min, bounds.end),
             false => [ProgramId::ALWAYS; 3],
         };
-        self.link(&mut whole.last, again, &whole.first, words)?;
+        self.connect(&mut whole.last, again, &whole.first, nfa)?;
         whole.first = self.after(enter, &whole.first);
         self.before(&mut whole.last, leave);
         if min == 0 {
@@ -387,20 +391,20 @@ impl<'a> Positions<'a> {
     }
 
     /// Lets each of `first` follow each of `last`, with `between` in between.
-    fn link(
+    fn connect(
         &mut self,
         last: &mut Vec<(u32, ProgramId)>,
         between: ProgramId,
         first: &[Move],
-        words: &mut Words,
+        nfa: &mut Nfa,
     ) -> Result<(), TooLarge> {
         if self.shares && last.len() > 1 && last.len() * first.len() > MOST_COPIES {
-            join(last, words);
+            join(last, nfa);
         }
         for &(state, exit) in last.iter() {
             self.spend(first.len() + 1)?;
             let program = self.programs.then(exit, between);
-            words.0[state as usize].moves.extend(self.after(program, first));
+            nfa.states[state as usize].moves.extend(self.after(program, first));
         }
         Ok(())
     }
@@ -423,26 +427,29 @@ impl<'a> Positions<'a> {
 }
 
 /// Links the states of `last` that have the same exit to a new state, which takes their place.
-fn join(last: &mut Vec<(u32, ProgramId)>, words: &mut Words) {
+fn join(last: &mut Vec<(u32, ProgramId)>, nfa: &mut Nfa) {
     let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (state, exit) in last.extract_if(.., |it| words.0[it.0 as usize].link().is_none()) {
+    for (state, exit) in last.extract_if(.., |it| nfa.states[it.0 as usize].link().is_none()) {
         groups.entry(exit).or_default().push(state);
     }
     for (exit, states) in groups {
-        let shared = if let [only] = states[..] { only } else { words.add_state() };
+        let shared = if let [only] = states[..] { only } else { nfa.add_state() };
         for state in states.into_iter().filter(|&state| state != shared) {
-            words.0[state as usize].moves.push(Move::link(shared));
+            nfa.states[state as usize].moves.push(Move::link(shared));
         }
         last.push((shared, exit));
     }
 }
 
 /// One state, entered by any of `leaves`.
-fn leaves(leaves: &[ExprId], words: &mut Words) -> Fragment {
-    let to = words.add_state();
+fn leaves(leaves: &[ExprId], nfa: &mut Nfa) -> Fragment {
+    let to = nfa.add_state();
     Fragment {
         nullable: GuardId::FALSE,
-        first: leaves.iter().map(|&leaf| Move { leaf, program: ProgramId::ALWAYS, to }).collect(),
+        first: leaves
+            .iter()
+            .map(|&leaf| Move { letter: leaf, program: ProgramId::ALWAYS, to })
+            .collect(),
         last: vec![(to, ProgramId::ALWAYS)],
         ..Fragment::EMPTY
     }

@@ -7,7 +7,7 @@ use regex_syntax::hir::ClassUnicode;
 
 /// A regular expression with the sets that it refers to.
 #[derive(Clone, Debug)]
-pub(super) struct Expression {
+pub(crate) struct Expression {
     pub root: Node,
     pub sets: Vec<ClassUnicode>,
     /// How many branches, characters and ranges were read.
@@ -16,7 +16,7 @@ pub(super) struct Expression {
 
 /// A regular expression.
 #[derive(Clone, Debug)]
-pub(super) enum Node {
+pub(crate) enum Node {
     /// One character from the set with this index.
     Set(usize),
     Sequence(Vec<Node>),
@@ -31,12 +31,12 @@ pub(super) enum Node {
 impl Expression {
     /// Keeps the language, and leaves no choice among single characters, no repetition of nothing,
     /// no minimum that empty rounds could meet, and one count where two in a row come to one.
-    pub(super) fn simplify(&mut self) {
+    pub(crate) fn simplify(&mut self) {
         self.root.simplify(&mut self.sets, &mut HashMap::new());
     }
 
     /// An expression that matches all that this one does, and has `*` or `+` for each count.
-    pub(super) fn without_counts(&self) -> Self {
+    pub(crate) fn without_counts(&self) -> Self {
         let mut wider = self.clone();
         wider.root.drop_counts();
         wider
@@ -45,7 +45,7 @@ impl Expression {
 
 impl Node {
     /// The length of every match, if they all have the same.
-    pub(super) fn width(&self) -> Option<u64> {
+    pub(crate) fn width(&self) -> Option<u64> {
         match self {
             Self::Set(_) => Some(1),
             Self::Sequence(parts) => {
@@ -61,7 +61,7 @@ impl Node {
     }
 
     /// No match is shorter than the first, or longer than the second. Both stop at `u64::MAX`.
-    pub(super) fn lengths(&self) -> (u64, u64) {
+    pub(crate) fn lengths(&self) -> (u64, u64) {
         match self {
             Self::Set(_) => (1, 1),
             Self::Sequence(parts) => parts

@@ -1,0 +1,150 @@
+//! Word automata for content models.
+//!
+//! A letter is a letter of an expression together with a program. Two moves with the same letter do
+//! the same to the registers, so the textbook constructions hold as they are.
+
+use alloc::{vec, vec::Vec};
+use core::hash::Hash;
+
+use super::{ProgramId, Programs};
+use crate::automata::{
+    Meter, OverBudget,
+    base::{
+        partition::{Partition, bisimulation},
+        subsets,
+    },
+};
+
+/// What a [`Move`] reads. The automaton only compares letters.
+pub(crate) trait Letter: Copy + Ord + Hash {
+    /// The letter of a move that reads nothing.
+    const EPSILON: Self;
+}
+
+/// A transition.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Move<L> {
+    /// An element, a wide choice of elements, text or a value. See also [`Self::link`].
+    pub letter: L,
+    pub program: ProgramId,
+    pub to: u32,
+}
+
+impl<L: Letter> Move<L> {
+    /// A move that reads nothing: its state has all the moves of the state `to` as well. A state has
+    /// at most one, the first state has none, and they form no cycle.
+    pub(crate) fn link(to: u32) -> Self {
+        Self { letter: L::EPSILON, program: ProgramId::ALWAYS, to }
+    }
+
+    pub(crate) fn is_link(&self) -> bool {
+        self.letter == L::EPSILON
+    }
+}
+
+/// A state.
+#[derive(Clone)]
+pub(crate) struct NfaState<L> {
+    /// In the order of the content model.
+    pub moves: Vec<Move<L>>,
+    /// What it takes to stop here; its effects clear the registers in use.
+    pub exit: ProgramId,
+}
+
+impl<L: Letter> NfaState<L> {
+    /// The state that its link leads to.
+    pub(crate) fn link(&self) -> Option<usize> {
+        self.moves.iter().find(|step| step.is_link()).map(|step| step.to as usize)
+    }
+}
+
+/// A word automaton that starts in its first state.
+#[derive(Clone)]
+pub(crate) struct RegisterNfa<L> {
+    pub states: Vec<NfaState<L>>,
+}
+
+impl<L> Default for RegisterNfa<L> {
+    fn default() -> Self {
+        Self { states: vec![NfaState { moves: Vec::new(), exit: ProgramId::NEVER }] }
+    }
+}
+
+impl<L: Letter> RegisterNfa<L> {
+    /// Adds a state with no way out yet.
+    pub(crate) fn add_state(&mut self) -> u32 {
+        self.states.extend(Self::default().states);
+        self.states.len() as u32 - 1
+    }
+
+    /// The moves of `state`, with those that it has by links.
+    pub(crate) fn all_moves(&self, state: usize) -> impl Iterator<Item = &Move<L>> {
+        let chain = core::iter::successors(Some(state), |&state| self.states[state].link());
+        chain.flat_map(|state| &self.states[state].moves).filter(|step| !step.is_link())
+    }
+
+    /// A small automaton for the same words: deterministic, unless that makes it much larger.
+    pub(crate) fn reduced(self, programs: &mut Programs) -> Self {
+        if let [NfaState { moves, .. }] = &self.states[..]
+            && moves.is_empty()
+        {
+            return self;
+        }
+        self.determinized(programs).unwrap_or(self).minimized()
+    }
+
+    fn determinized(&self, programs: &mut Programs) -> Result<Self, OverBudget> {
+        let size: usize = self.states.iter().map(|state| state.moves.len()).sum();
+        let mut meter = Meter::for_attempt(4 * size as u64 + 1024);
+        let states = subsets::explore(vec![0_u32], |subset, subsets| {
+            let members = || subset.iter().map(|&member| &self.states[member as usize]);
+            let exit = programs.either_exit(&members().map(|state| state.exit).collect::<Vec<_>>());
+            let mut moves: Vec<_> =
+                members().flat_map(|state| state.moves.iter().copied()).zip(0u32..).collect();
+            meter.work(moves.len())?;
+            moves.sort();
+            let same_letter = |a: &(Move<L>, u32), b: &(Move<L>, u32)| {
+                (a.0.letter, a.0.program) == (b.0.letter, b.0.program)
+            };
+            let mut groups: Vec<_> = moves.chunk_by(same_letter).collect();
+            groups.sort_by_key(|group| group[0].1);
+            let mut targets = Vec::new();
+            let mut latest = 0;
+            let merge = |group: &[(Move<L>, u32)]| {
+                targets.clear();
+                targets.extend(group.iter().map(|(step, _)| step.to));
+                targets.dedup();
+                // The elements of a choice all lead to one state.
+                if subsets[latest as usize] != targets {
+                    latest =
+                        subsets.find(&targets).unwrap_or_else(|| subsets.intern(targets.clone()));
+                }
+                Move { to: latest, ..group[0].0 }
+            };
+            Ok(NfaState { moves: groups.into_iter().map(merge).collect(), exit })
+        })?;
+        Ok(Self { states })
+    }
+
+    fn minimized(self) -> Self {
+        let moves_of = |moves: &[Move<L>], block_of: &[u32]| -> Vec<Move<L>> {
+            moves.iter().map(|step| Move { to: block_of[step.to as usize], ..*step }).collect()
+        };
+        // Renaming seldom disturbs this order, and then sorting again is one pass.
+        let mut sorted: Vec<_> = self.states.iter().map(|state| state.moves.clone()).collect();
+        sorted.iter_mut().for_each(|moves| moves.sort());
+        // Only the size of a content model is paid for, and many can share one long chain.
+        let most_steps = 16 * sorted.iter().map(|moves| 1 + moves.len()).sum::<usize>();
+        let Partition { block_of, firsts } =
+            bisimulation(self.states.len(), most_steps, |state, block_of| {
+                let mut moves = moves_of(&sorted[state], block_of);
+                moves.sort_unstable();
+                ((self.states[state].exit, moves), self.states[state].moves.len())
+            });
+        let merged = |state: usize| NfaState {
+            moves: moves_of(&self.states[state].moves, &block_of),
+            exit: self.states[state].exit,
+        };
+        Self { states: firsts.into_iter().map(merged).collect() }
+    }
+}

@@ -254,7 +254,7 @@ typedef struct tg_name {
   struct tg_string written;
 } tg_name;
 
-// Functions that hear of each event in `tg_feed`'s bytes once the schema has passed it. A later
+// Functions that receive each event in `tg_feed`'s bytes once the schema has passed it. A later
 // event may still be rejected. Any of them may be null. Under `TG_FORMAT_EVENTS` none is called.
 //
 // Each must return: no `longjmp`, no exception. If it calls its own validator it gets `TG_BUSY`.
@@ -264,8 +264,8 @@ typedef struct tg_callbacks {
   void (*start)(void *user, const struct tg_name *name);
   // An attribute of the element that has just begun, or a DTD's default for one.
   void (*attribute)(void *user, const struct tg_name *name, struct tg_string value);
-  // A piece of text. Where it is cut depends on the chunks. As a value, it has been judged by
-  // the time of `end`.
+  // A piece of text. Where it is cut depends on the chunks. If it is part of a typed value, that
+  // value has been checked only when `end` is called.
   void (*text)(void *user, struct tg_string text);
   // An element ends.
   void (*end)(void *user, const struct tg_name *name);
@@ -343,7 +343,7 @@ typedef struct tg_compile_options {
   size_t reserved[8];
 } tg_compile_options;
 
-// As calls from the host's own parser: `tg_start` and its kin, or `tg_symbol`.
+// As calls from the host's own parser: `tg_start` and the other events, or `tg_symbol`.
 #define TG_FORMAT_EVENTS 0
 
 // As the bytes of XML. Needs the feature `xml`.
@@ -428,7 +428,7 @@ tg_status tg_validator_init_with(const struct tg_image *image,
                                  size_t len,
                                  struct tg_validator **validator);
 
-// Makes ready for another document, at any point of the last one. Callbacks stay.
+// Prepares for another document, at any point of the last one. Callbacks stay.
 //
 // Returns `TG_OK`.
 //

@@ -3,6 +3,10 @@
 //! A decoder pushes events into a sink and knows nothing of schemas; the engine receives them and
 //! knows nothing of bytes. All text is UTF-8, normalised as XML asks, and cut only between
 //! characters.
+//!
+//! For `<a x="1">hi</a>` a [`Sink`] gets `start(a)`, `attribute(x, "1")`, `open`, `text("hi")` and
+//! `end(a)`. For the term `f(a, b)` a [`RankedSink`] gets the symbols `f`, `a` and `b`. Events borrow
+//! their strings from the input wherever they can, so passing one copies nothing.
 
 /// The namespace that the prefix `xml` stands for.
 pub(crate) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
@@ -11,7 +15,7 @@ pub(crate) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 pub(crate) const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 /// The namespace of XML Schema's own elements and built-in types.
 pub(crate) const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
-/// The namespace of `xsi:type` and its kin.
+/// The namespace of `xsi:type`, `xsi:nil` and the schema locations.
 #[cfg(feature = "alloc")]
 pub(crate) const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
@@ -98,7 +102,7 @@ pub(crate) trait Context {
     fn is_unparsed_entity(&self, name: &[u8]) -> bool;
 }
 
-/// Markup in an element's content that only a DTD has an opinion on.
+/// Markup in an element's content that is neither a tag nor text. Only a DTD restricts it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Aside {
     /// A comment, a processing instruction or a reference to a declared entity.
@@ -130,7 +134,7 @@ pub(crate) trait Declarations<'i> {
     /// so that an entity that is neither here nor in the internal subset is undeclared.
     fn stand_for_external_subset(&self) -> bool;
 
-    /// Whether these include the document's own internal subset, and so go before it.
+    /// Whether these include the document's own internal subset, and so take precedence over it.
     fn include_internal_subset(&self) -> bool;
 
     /// The general entity `name`.
@@ -143,7 +147,7 @@ pub(crate) trait Declarations<'i> {
     fn attribute_default(&self, element: &[u8], index: usize) -> Option<(&'i [u8], &'i [u8])>;
 }
 
-/// A sink said no to an event. It keeps the reason itself.
+/// A sink refused an event. The sink keeps the reason, so decoders need not know about schemas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Refused;
 
@@ -177,7 +181,7 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
 
     /// A piece of text, never empty. A refusal tells the index of the first byte at fault.
     ///
-    /// `last` may be set if the end tag follows at once. It is a hint that lets a value be judged
+    /// `last` may be set if the end tag follows at once. It is a hint that lets a value be checked
     /// in place, and changes no verdict.
     fn text(&mut self, text: &[u8], last: bool, context: &dyn Context) -> Result<(), usize>;
 
@@ -187,7 +191,7 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
     /// The innermost element ends. Its namespace declarations are still in `context`.
     fn end(&mut self, name: Name<'_>, context: &dyn Context) -> Result<(), Refused>;
 
-    /// Ends the innermost element, if that needs no name and surely passes. Tells whether it did.
+    /// Ends the innermost element, if that needs no name and is certain to pass. Tells whether it did.
     #[cfg(feature = "fast")]
     fn quick_end(&mut self) -> bool {
         false

@@ -34,7 +34,7 @@ pub struct tg_name {
     pub written: tg_string,
 }
 
-/// Functions that hear of each event in `tg_feed`'s bytes once the schema has passed it. A later
+/// Functions that receive each event in `tg_feed`'s bytes once the schema has passed it. A later
 /// event may still be rejected. Any of them may be null. Under `TG_FORMAT_EVENTS` none is called.
 ///
 /// Each must return: no `longjmp`, no exception. If it calls its own validator it gets `TG_BUSY`.
@@ -47,8 +47,8 @@ pub struct tg_callbacks {
     /// An attribute of the element that has just begun, or a DTD's default for one.
     pub attribute:
         Option<unsafe extern "C" fn(user: *mut c_void, name: *const tg_name, value: tg_string)>,
-    /// A piece of text. Where it is cut depends on the chunks. As a value, it has been judged by
-    /// the time of `end`.
+    /// A piece of text. Where it is cut depends on the chunks. If it is part of a typed value, that
+    /// value has been checked only when `end` is called.
     pub text: Option<unsafe extern "C" fn(user: *mut c_void, text: tg_string)>,
     /// An element ends.
     pub end: Option<unsafe extern "C" fn(user: *mut c_void, name: *const tg_name)>,

@@ -9,7 +9,7 @@ use crate::{Format, Options};
 /// How a document arrives: one of the `TG_FORMAT_` numbers.
 pub type tg_format = u32;
 
-/// As calls from the host's own parser: `tg_start` and its kin, or `tg_symbol`.
+/// As calls from the host's own parser: `tg_start` and the other events, or `tg_symbol`.
 pub const TG_FORMAT_EVENTS: tg_format = 0;
 /// As the bytes of XML. Needs the feature `xml`.
 pub const TG_FORMAT_XML: tg_format = 1;

@@ -162,7 +162,8 @@ unsafe fn init(
     })
 }
 
-/// A validator in `memory` that is yet to be reset. Its large frame is off the stack by then.
+/// Builds a validator in `memory`. The caller resets it, so that the stack frames of building and of
+/// resetting do not add up.
 ///
 /// # Safety
 /// As for [`tg_validator_init`].
@@ -183,11 +184,11 @@ unsafe fn build(
     rest.fill(MaybeUninit::new(0));
     // SAFETY: they have just been written.
     let rest = unsafe { rest.assume_init_mut() };
-    let inner = Validator::unready(image, options::format(format)?, options, rest)?;
+    let inner = Validator::without_reset(image, options::format(format)?, options, rest)?;
     Ok(place.write(tg_validator { inner: RefCell::new(inner), hooks: Hooks::default() }))
 }
 
-/// Makes ready for another document, at any point of the last one. Callbacks stay.
+/// Prepares for another document, at any point of the last one. Callbacks stay.
 ///
 /// Returns `TG_OK`.
 ///

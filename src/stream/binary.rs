@@ -1,7 +1,8 @@
 //! Binary preorder: a magic number, then each node's symbol as an unsigned LEB128 number.
 //!
 //! Symbols are numbered as the schema declares them, from 0. Their arities give the tree its
-//! shape, so there are no brackets and no length.
+//! shape, so there are no brackets and no length. If the schema declares `a`, `b` and `f`, then
+//! `f(a, b)` is `89 54 47 42 02 00 01`. Decoding takes constant time for each byte, and no memory.
 
 /// The first bytes of a tree in binary preorder.
 pub const BINARY_MAGIC: [u8; 4] = *b"\x89TGB";

@@ -1,7 +1,10 @@
 //! Tells a document's encoding from its first bytes, and turns it into UTF-8.
 //!
 //! UTF-8, and the ASCII runs of the one-byte encodings, pass in place. What is not a character in
-//! its encoding becomes a byte that is not UTF-8 either, so the parser meets the fault in its turn.
+//! its encoding becomes a byte that is not UTF-8 either, so the parser reports it when it
+//! gets there, after any earlier error. For example, the ISO-8859-1 bytes `61 E9 62` come out as
+//! `a`, in place, and then `é` and `b` through a small buffer. Each byte is looked at a fixed number
+//! of times.
 //!
 //! A document in XML 1.1 is passed on up to the first character that XML 1.0 reads differently, as
 //! if it ended there. So the parser needs to know only XML 1.0.
@@ -24,7 +27,7 @@ pub(super) const EMPTY_BUFFER: Buffer = [0; size_of::<Buffer>()];
 pub(super) enum Encoding {
     /// Too few bytes have come to tell.
     Unknown,
-    /// UTF-8, for want of a sign of anything else.
+    /// UTF-8, by default: nothing has indicated another encoding.
     Utf8,
     /// UTF-8, by a byte-order mark or a declaration.
     DeclaredUtf8,
@@ -192,7 +195,7 @@ impl Transcoder {
         Ok(piece)
     }
 
-    /// Settles the encoding if there are bytes enough. Returns the length of the mark it dropped.
+    /// Detects the encoding if enough bytes have come. Returns the length of the mark it dropped.
     #[inline(never)]
     fn begin(&mut self, chunk: &mut &[u8], is_end: bool) -> Result<usize, Limit> {
         let len = self.look_ahead(chunk);
@@ -207,7 +210,7 @@ impl Transcoder {
         Ok(mark)
     }
 
-    /// Fills `buffer` with as many characters as it is sure to hold.
+    /// Fills `buffer` with as many characters as are certain to fit.
     #[inline(never)]
     fn transcode<'a>(
         &mut self,
@@ -302,7 +305,8 @@ impl Transcoder {
         }
     }
 
-    /// Copies the start of `chunk` behind the held bytes, without taking it. Returns their sum.
+    /// Copies the start of `chunk` behind the held bytes, without taking it. Returns how many
+    /// bytes there are together.
     fn look_ahead(&mut self, chunk: &[u8]) -> usize {
         let mut len = self.held_len();
         for (place, &byte) in self.held.iter_mut().skip(len).zip(chunk) {

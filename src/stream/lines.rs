@@ -1,7 +1,8 @@
 //! Offsets, lines and columns, counted over text that has already been decoded.
 //!
 //! Parsers keep no position. They hand over what they have consumed, in bulk, at the end of a chunk
-//! or at a fault.
+//! or at a fault. That keeps counting out of their inner loops, and lets it use vectors. After
+//! `a\r\né` in UTF-8, the position is offset 5, line 2, column 2.
 
 use super::encoding::Encoding;
 use super::utf8::is_continuation;

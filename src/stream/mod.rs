@@ -1,7 +1,26 @@
 //! Push decoders: bytes in any chunks go in, events come out.
 //!
-//! A decoder works in memory that its caller hands over and keeps nothing of a chunk but the token
-//! that the chunk's end cut. Its events, its verdict and its position do not depend on the cuts.
+//! A device gets a document in pieces, and cannot hold all of it. So a decoder works in memory that
+//! its caller hands over, and keeps nothing of a chunk but the token that the chunk's end cut. Its
+//! events, its verdict and its position do not depend on where the cuts are.
+//!
+//! `xml`, `term` and `binary` are the decoders. The text formats share `encoding` (any input to
+//! UTF-8), `utf8`, `lines` (positions), `scan` (runs of plain text) and `syntax` (error messages).
+//!
+//! # Adding a decoder
+//!
+//! `term.rs` is the shortest complete example.
+//!
+//! 1. Add a feature to `Cargo.toml`, list it under `full`, and declare the module here behind it.
+//! 2. Write a struct over a `&mut [u8]` with `feed`, `reset` and `position`. It pushes into a sink of
+//!    [`crate::event`], stops with a [`Halt`], and uses no heap, recursion, panic or `core::fmt`. Charge
+//!    a token's memory whether or not a chunk cuts it, or the limits would depend on the chunks.
+//! 3. Add the ways in which its input can be malformed to [`Syntax`].
+//! 4. In `validator/options.rs`, add a [`Format`](crate::Format) and its default memory. In
+//!    `validator/pipeline.rs`, add a variant to the sources; the compiler then points at each `match`.
+//! 5. Give the format a number in `ffi/options.rs`, and a name in the command's `validate`.
+//! 6. Test that every chunking gives the same events and position, as `xml/tests/chunking.rs` does.
+//!    Add a fuzz target, a row in `.ci/sizes.py` and a section in `docs/streams.md`.
 
 #[cfg(feature = "binary")]
 pub(crate) mod binary;
@@ -40,7 +59,7 @@ pub(crate) enum Halt {
     Refused,
     /// The input is not in the decoder's format.
     Malformed(Syntax),
-    /// There is no telling.
+    /// A limit was reached, so there is no verdict.
     Limit(Limit),
 }
 

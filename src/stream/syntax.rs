@@ -1,4 +1,7 @@
-//! The ways in which input can be malformed.
+//! The ways in which input can be malformed, each with its message.
+//!
+//! A [`Syntax`] is one byte, so it is cheap to return. The text is linked only into programs that
+//! ask for a description.
 
 /// A rule of its format that the input breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

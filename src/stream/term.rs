@@ -3,6 +3,9 @@
 //! The sink knows each symbol's arity, so a wrong number of children shows at the first comma or
 //! parenthesis that is out of place. Memory holds the open symbols from the front, as in `f(g(`,
 //! then the name being read; and from the back, how many children each open symbol still lacks.
+//!
+//! So in the middle of `f(g(ab`, it holds `f(g(ab`, free bytes, and a 32-bit count for each of `g`
+//! and `f`. Each byte of input takes constant time, and each name one lookup in the alphabet.
 
 use super::encoding::{EMPTY_BUFFER, Encoding, Transcoder};
 use super::lines::LineCounter;

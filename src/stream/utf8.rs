@@ -1,4 +1,7 @@
-//! UTF-8, one character at a time, on input that may be cut anywhere.
+//! Decodes and encodes UTF-8 one character at a time, on input that may be cut anywhere.
+//!
+//! A push decoder must tell a character that is wrong from one that is not whole yet: `C3 28` is an
+//! error, but `C3` at the end of a chunk only has to wait for the next one.
 
 /// Why there is no character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,4 +1,7 @@
-//! Handing the host the events that passed, so that it needs no second parser.
+//! Hands the host the events that passed, so that it needs no second parser.
+//!
+//! Rust users implement [`Listener`], which gets `str`. Inside the crate events go to an
+//! [`Observer`], which gets bytes, so that the C API does not link the check of UTF-8.
 
 use super::Report;
 use crate::event;
@@ -15,10 +18,33 @@ pub struct Name<'a> {
     pub written: &'a str,
 }
 
-/// Hears of each event once the schema has passed it. A later one may still be rejected.
+/// Receives each event once the schema has accepted it. A later one may still be rejected.
 ///
 /// Every method does nothing by default. Each [`Name`] takes time in the length of its namespace,
 /// which [`Options::max_markup`](crate::Options::max_markup) bounds.
+///
+/// ```
+/// use treegate::{Format, Image, Listener, Name, Validator};
+/// # use treegate::schema::{NoFiles, Resource, Schema};
+/// # let dtd = Resource::new("list.dtd", "<!ELEMENT list (item+)> <!ELEMENT item (#PCDATA)>");
+/// # let schema = Schema::read(&dtd, &mut NoFiles, &Default::default())?;
+/// # let bytes = treegate::compile(&schema, &Default::default())?.into_bytes();
+///
+/// struct Items(usize);
+///
+/// impl Listener for Items {
+///     fn start(&mut self, name: Name<'_>) {
+///         self.0 += usize::from(name.local == "item");
+///     }
+/// }
+///
+/// let (mut items, mut memory) = (Items(0), [0; 512]);
+/// let mut validator = Validator::new(Image::open(&bytes)?, Format::Xml, &mut memory)?;
+/// validator.feed_with(b"<list><item>tea</item><item>rice</item></list>", &mut items)?;
+/// validator.finish_with(&mut items)?;
+/// assert_eq!(items.0, 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[expect(unused_variables, reason = "the names document the methods")]
 pub trait Listener {
     /// An element begins.
@@ -27,8 +53,8 @@ pub trait Listener {
     /// An attribute of the element that has just begun, or a DTD's default for one.
     fn attribute(&mut self, name: Name<'_>, value: &str) {}
 
-    /// A piece of text. Where it is cut depends on the chunks. As a value, it is judged by the
-    /// time of [`Self::end`].
+    /// A piece of text. Where it is cut depends on the chunks. If it is part of a typed value, that
+    /// value has been checked only when [`Self::end`] is called.
     fn text(&mut self, text: &str) {}
 
     /// An element ends.
@@ -44,7 +70,7 @@ pub trait Listener {
         false
     }
 
-    /// Whether to hear of more than errors. Saying no is faster.
+    /// Whether to receive events as well as errors. Validation is faster if not.
     fn wants_events(&self) -> bool {
         true
     }
@@ -69,9 +95,10 @@ pub(crate) trait Observer {
     fn error(&mut self, report: &Report<'_>) -> bool;
 }
 
-pub(super) struct Converting<'l>(pub &'l mut dyn Listener);
+/// Makes an [`Observer`] of a [`Listener`].
+pub(super) struct ListenerAdapter<'l>(pub &'l mut dyn Listener);
 
-impl Observer for Converting<'_> {
+impl Observer for ListenerAdapter<'_> {
     fn wants_events(&self) -> bool {
         self.0.wants_events()
     }

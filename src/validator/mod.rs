@@ -1,27 +1,40 @@
-//! The front door: a decoder joined to the engine, in the caller's memory.
+//! The public [`Validator`]: a decoder joined to the engine, in the caller's memory.
+//!
+//! Decoders know nothing of schemas, and the engine knows nothing of bytes. This module connects them
+//! and turns whatever stops either into one [`Stop`] and one [`Report`].
+//!
+//! ```text
+//! feed(bytes) -> decoder --+--> driver --> engine
+//! start(name) -> host -----+       +-----> listener
+//! ```
+//!
+//! | module | job |
+//! |---|---|
+//! | [`options`] | checks the format, and divides the memory |
+//! | [`pipeline`] | picks the decoder and the engine, and dispatches each call to them |
+//! | [`host`] | takes the place of the decoder when the host has its own parser |
+//! | [`driver`], `ranked` | pass events to the engine, and add complements and error recovery |
+//! | [`listener`] | hands accepted events to the host |
+//! | [`report`], [`wording`] | tell where and why a document stopped |
 
-#[cfg(feature = "xml")]
-mod flaw;
+mod driver;
 mod host;
-mod judge;
 mod listener;
-mod machine;
 mod options;
-#[cfg(feature = "fast")]
-mod prefixes;
-mod report;
+mod pipeline;
 #[cfg(feature = "ranked")]
-mod trees;
+mod ranked;
+mod report;
 mod wording;
 
 use core::fmt;
 
 pub(crate) use host::Event;
-use listener::Converting;
+use listener::ListenerAdapter;
 pub(crate) use listener::Observer;
 pub use listener::{Listener, Name};
-use machine::Machine;
 pub use options::{Format, Memory, Options, SetupError};
+use pipeline::Pipeline;
 pub use report::{Expected, Report};
 
 use crate::{
@@ -62,16 +75,16 @@ impl fmt::Display for Stop {
 
 impl core::error::Error for Stop {}
 
-/// A [`Stop`], with what only the message needs.
+/// A [`Stop`] together with the details that are needed only to word its message.
 #[derive(Clone, Copy)]
 enum Cause {
     Stop(Stop),
-    /// Its details have gone to the listener, and the document went on.
+    /// An error that was reported to the listener, which chose to go on.
     Reported(Stop),
     /// The host's events ended before the tree did.
     Unfinished,
     #[cfg(feature = "xml")]
-    Flaw(flaw::Flaw),
+    Event(host::EventError),
     #[cfg(any(feature = "xml", feature = "terms"))]
     Syntax(crate::stream::Syntax),
     #[cfg(feature = "binary")]
@@ -97,10 +110,30 @@ enum Phase {
 /// Checks one document after another against an image, with no heap.
 ///
 /// Give it bytes with [`feed`](Self::feed), in any chunks, or events with [`start`](Self::start)
-/// and its kin; then [`finish`](Self::finish). Once a call has failed, each later one fails in the
-/// same way until [`reset`](Self::reset).
+/// and the methods after it; then call [`finish`](Self::finish). Once a call has failed, each later
+/// one fails in the same way until [`reset`](Self::reset).
+///
+/// ```
+/// use treegate::{Format, Image, Stop, Validator, Violation};
+/// # use treegate::schema::{NoFiles, Resource, Schema};
+/// # let dtd = Resource::new("list.dtd", "<!ELEMENT list (item+)> <!ELEMENT item (#PCDATA)>");
+/// # let schema = Schema::read(&dtd, &mut NoFiles, &Default::default())?;
+/// # let bytes = treegate::compile(&schema, &Default::default())?.into_bytes();
+///
+/// // `bytes` is the image of a schema in which a `list` holds at least one `item`.
+/// let mut memory = [0; 512];
+/// let mut validator = Validator::new(Image::open(&bytes)?, Format::Xml, &mut memory)?;
+/// for chunk in b"<list><item>tea</item></list>".chunks(5) {
+///     validator.feed(chunk)?;
+/// }
+/// validator.finish()?;
+///
+/// validator.reset();
+/// assert_eq!(validator.feed(b"<list></list>"), Err(Stop::Invalid(Violation::Incomplete)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Validator<'a> {
-    machine: Machine<'a>,
+    pipeline: Pipeline<'a>,
     phase: Phase,
     is_transcoded: bool,
 }
@@ -127,26 +160,27 @@ impl<'a> Validator<'a> {
         options: &Options,
         memory: &'a mut [u8],
     ) -> Result<Self, SetupError> {
-        let mut validator = Self::unready(image, format, options, memory)?;
+        let mut validator = Self::without_reset(image, format, options, memory)?;
         validator.reset();
         Ok(validator)
     }
 
-    /// A validator that is yet to be reset. Until then it can be built where it is to stay.
+    /// A validator that must be reset before use. The C API moves it into the caller's memory
+    /// first, so that the stack frames of building and of resetting do not add up.
     #[inline]
-    pub(crate) fn unready(
+    pub(crate) fn without_reset(
         image: Image<'a>,
         format: Format,
         options: &Options,
         memory: &'a mut [u8],
     ) -> Result<Self, SetupError> {
-        let machine = Machine::new(image, format, options, memory)?;
-        Ok(Self { machine, phase: Phase::Reading, is_transcoded: options.transcoded })
+        let pipeline = Pipeline::new(image, format, options, memory)?;
+        Ok(Self { pipeline, phase: Phase::Reading, is_transcoded: options.transcoded })
     }
 
-    /// Makes ready for another document. It takes the same time however large the memory is.
+    /// Prepares for another document. It takes the same time however large the memory is.
     pub fn reset(&mut self) {
-        self.machine.reset(self.is_transcoded);
+        self.pipeline.reset(self.is_transcoded);
         self.phase = Phase::Reading;
     }
 
@@ -163,7 +197,7 @@ impl<'a> Validator<'a> {
     /// # Errors
     /// As soon as the document can no longer be accepted, unless the listener wants to go on.
     pub fn feed_with(&mut self, chunk: &[u8], listener: &mut dyn Listener) -> Result<(), Stop> {
-        self.advance(Some(chunk), Some(&mut Converting(listener)))
+        self.advance(Some(chunk), Some(&mut ListenerAdapter(listener)))
     }
 
     /// Ends the document. Only success here means that it is valid.
@@ -179,7 +213,7 @@ impl<'a> Validator<'a> {
     /// # Errors
     /// If the document is not accepted.
     pub fn finish_with(&mut self, listener: &mut dyn Listener) -> Result<(), Stop> {
-        self.advance(None, Some(&mut Converting(listener)))
+        self.advance(None, Some(&mut ListenerAdapter(listener)))
     }
 
     /// Binds `prefix`, empty for the default, to `uri` for the element that starts next. Only
@@ -197,7 +231,7 @@ impl<'a> Validator<'a> {
     ///
     /// The host has replaced references and normalised line ends and attribute values. With the
     /// feature `xml`, an event that no XML could give is [`Stop::Malformed`]: a bad name, character
-    /// or binding, or an attribute that comes twice. Without it, the host answers for those too.
+    /// or binding, or an attribute that comes twice. Without it, the host must rule those out.
     ///
     /// # Errors
     /// If the document can no longer be accepted, or the format is not [`Format::Events`]. A
@@ -247,8 +281,8 @@ impl<'a> Validator<'a> {
             Phase::Reading | Phase::Accepted | Phase::Stopped(Cause::Reported(_)) => None,
             Phase::Stopped(cause) => Some(Report::new(
                 cause.stop(),
-                self.machine.position(),
-                report::Scene::Stopped(self),
+                self.pipeline.position(),
+                report::Origin::Stopped(self),
             )),
         }
     }
@@ -262,10 +296,10 @@ impl<'a> Validator<'a> {
         if chunk.is_none() && matches!(self.phase, Phase::Accepted) {
             return Ok(());
         }
-        self.step(|machine| machine.feed(chunk, observer.map(|observer| observer as _)))?;
+        self.step(|pipeline| pipeline.feed(chunk, observer.map(|observer| observer as _)))?;
         if chunk.is_none() {
-            self.step(|machine| {
-                machine.passed_error().map_or(Ok(()), |stop| Err(Cause::Reported(stop)))
+            self.step(|pipeline| {
+                pipeline.recovered_error().map_or(Ok(()), |stop| Err(Cause::Reported(stop)))
             })?;
             self.phase = Phase::Accepted;
         }
@@ -273,21 +307,21 @@ impl<'a> Validator<'a> {
     }
 
     pub(crate) fn event(&mut self, event: Event<'_>) -> Result<(), Stop> {
-        self.step(|machine| machine.event(event))
+        self.step(|pipeline| pipeline.event(event))
     }
 
     #[cfg(feature = "ranked")]
     pub(crate) fn symbol_bytes(&mut self, name: &[u8]) -> Result<(), Stop> {
-        self.step(|machine| machine.symbol(name).map_err(Cause::Stop))
+        self.step(|pipeline| pipeline.symbol(name).map_err(Cause::Stop))
     }
 
     #[inline]
     fn step(
         &mut self,
-        step: impl FnOnce(&mut Machine<'a>) -> Result<(), Cause>,
+        step: impl FnOnce(&mut Pipeline<'a>) -> Result<(), Cause>,
     ) -> Result<(), Stop> {
         let cause = match self.phase {
-            Phase::Reading => match step(&mut self.machine) {
+            Phase::Reading => match step(&mut self.pipeline) {
                 Ok(()) => return Ok(()),
                 Err(cause) => cause,
             },
@@ -301,9 +335,9 @@ impl<'a> Validator<'a> {
     fn explain_syntax(&self, message: &mut Message<'_>) {
         match self.phase {
             #[cfg(any(feature = "xml", feature = "terms"))]
-            Phase::Stopped(Cause::Syntax(syntax)) => self.machine.explain(syntax, message),
+            Phase::Stopped(Cause::Syntax(syntax)) => self.pipeline.explain(syntax, message),
             #[cfg(feature = "xml")]
-            Phase::Stopped(Cause::Flaw(flaw)) => _ = message.text(flaw.message()),
+            Phase::Stopped(Cause::Event(error)) => _ = message.text(error.message()),
             #[cfg(feature = "binary")]
             Phase::Stopped(Cause::Binary(error)) => _ = message.text(error.message()),
             _ => _ = message.text("the events end before the tree does"),

@@ -43,8 +43,21 @@ impl Format {
 /// Limits and choices for a [`Validator`](super::Validator).
 ///
 /// ```
-/// let mut options = treegate::Options::default();
-/// options.max_depth = Some(32);
+/// use treegate::{Format, Image, Limit, Options, Stop, Validator};
+/// # use treegate::schema::{NoFiles, Resource, Schema};
+/// # let dtd = Resource::new("box.dtd", "<!ELEMENT box (box?)>");
+/// # let schema = Schema::read(&dtd, &mut NoFiles, &Default::default())?;
+/// # let bytes = treegate::compile(&schema, &Default::default())?.into_bytes();
+///
+/// // `bytes` is the image of a schema in which a `box` may hold another.
+/// let image = Image::open(&bytes)?;
+/// let mut options = Options::default();
+/// options.max_depth = Some(2);
+/// let mut memory = vec![0; options.memory_needed(&image, Format::Xml).for_depth(2)];
+/// let mut validator = Validator::with_options(image, Format::Xml, &options, &mut memory)?;
+/// validator.feed(b"<box><box>")?;
+/// assert_eq!(validator.feed(b"<box>"), Err(Stop::Limit(Limit::Depth)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -167,7 +180,7 @@ impl Options {
         transcoded: false,
     };
 
-    /// The memory that a validator with these options needs. It is the same on every machine, and
+    /// The memory that a validator with these options needs. It is the same on every pipeline, and
     /// no later release asks for more for the same image and options.
     #[must_use]
     pub fn memory_needed(&self, image: &Image<'_>, format: Format) -> Memory {

@@ -1,4 +1,8 @@
-//! Telling where a document stopped, and why.
+//! Tells where a document stopped, and why.
+//!
+//! There is no heap to copy a path or a list of expected names into. So a [`Report`] borrows the
+//! validator, whose stacks a refused event leaves as they were, and reads each detail from them on
+//! demand. A program that never asks for a detail does not link the code for it.
 
 use core::{fmt, marker::PhantomData};
 
@@ -16,15 +20,39 @@ use crate::{
 /// that is worded for people, control codes are escaped. [`path`](Self::path),
 /// [`name`](Self::name), [`value`](Self::value) and [`expected`](Self::expected) are for programs,
 /// and give the text as it is. The words may change from one release to the next.
+///
+/// ```
+/// use treegate::{Format, Image, Validator};
+/// # use treegate::schema::{NoFiles, Resource, Schema};
+/// # let dtd = Resource::new("list.dtd", "<!ELEMENT list (item+)> <!ELEMENT item (#PCDATA)>");
+/// # let schema = Schema::read(&dtd, &mut NoFiles, &Default::default())?;
+/// # let bytes = treegate::compile(&schema, &Default::default())?.into_bytes();
+///
+/// // `bytes` is the image of a schema in which a `list` holds at least one `item`.
+/// let mut memory = [0; 512];
+/// let mut validator = Validator::new(Image::open(&bytes)?, Format::Xml, &mut memory)?;
+/// assert!(validator.feed(b"<list>\n  <iten>").is_err());
+///
+/// let report = validator.report().expect("a report follows each failure");
+/// assert_eq!((report.position().line, report.position().column), (2, 3));
+/// assert_eq!(report.name(), "iten");
+/// assert_eq!(report.expectation().to_string(), "expected `item`");
+///
+/// // Without a heap, the line is cut to the capacity of the string.
+/// let line: heapless::String<16> = report.to_heapless();
+/// assert_eq!(line, "line 2, column 3");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Report<'r> {
     stop: Stop,
     position: Position,
-    scene: Scene<'r>,
+    origin: Origin<'r>,
     /// How many of the expected things are looked at.
     #[cfg(feature = "recovery")]
-    most_expected: usize,
-    /// With `recovery` a scene cannot cross threads, and a feature must not take a trait away.
+    max_expected: usize,
+    /// With `recovery` an [`Origin`] is neither `Send` nor `Sync`. This makes that so in every build,
+    /// since turning a feature on must not break code that compiles without it.
     on_one_thread: PhantomData<*const ()>,
 }
 
@@ -69,9 +97,9 @@ impl<'i> Expected<'i> {
 #[cfg(feature = "recovery")]
 type Walk<'r> = &'r dyn Fn(&mut dyn FnMut(&[u8]));
 
-/// Who can be asked for the details.
+/// Where a report reads its details from.
 #[derive(Clone, Copy)]
-pub(super) enum Scene<'r> {
+pub(super) enum Origin<'r> {
     Stopped(&'r Validator<'r>),
     /// A run that may go on, and a way to walk its path.
     #[cfg(feature = "recovery")]
@@ -79,13 +107,13 @@ pub(super) enum Scene<'r> {
 }
 
 impl<'r> Report<'r> {
-    pub(super) fn new(stop: Stop, position: Position, scene: Scene<'r>) -> Self {
+    pub(super) fn new(stop: Stop, position: Position, origin: Origin<'r>) -> Self {
         Self {
             stop,
             position,
-            scene,
+            origin,
             #[cfg(feature = "recovery")]
-            most_expected: usize::MAX,
+            max_expected: usize::MAX,
             on_one_thread: PhantomData,
         }
     }
@@ -97,7 +125,7 @@ impl<'r> Report<'r> {
     #[cfg(feature = "recovery")]
     #[must_use]
     pub fn abridged(self, most: usize) -> Self {
-        Self { most_expected: most.min(self.most_expected), ..self }
+        Self { max_expected: most.min(self.max_expected), ..self }
     }
 
     /// Why the document was not accepted.
@@ -169,28 +197,39 @@ impl<'r> Report<'r> {
         wording::line(self, &mut Message(&mut out));
     }
 
-    pub(super) fn most_expected(&self) -> usize {
+    /// The one-line description in a string of at most `N` bytes, made without `core::fmt`. A
+    /// longer one is cut between two characters.
+    #[must_use]
+    pub fn to_heapless<const N: usize>(&self) -> heapless::String<N> {
+        let (mut line, mut is_full) = (heapless::String::new(), false);
+        self.describe(|piece| {
+            is_full = is_full || text(piece).chars().any(|c| line.push(c).is_err());
+        });
+        line
+    }
+
+    pub(super) fn max_expected(&self) -> usize {
         #[cfg(feature = "recovery")]
-        return self.most_expected;
+        return self.max_expected;
         #[cfg(not(feature = "recovery"))]
         usize::MAX
     }
 
-    pub(super) fn scene(&self) -> Scene<'r> {
-        self.scene
+    pub(super) fn origin(&self) -> Origin<'r> {
+        self.origin
     }
 
     pub(super) fn walk_path(&self, each: &mut dyn FnMut(&[u8])) {
-        match self.scene {
-            Scene::Stopped(validator) => validator.machine.path(each),
+        match self.origin {
+            Origin::Stopped(validator) => validator.pipeline.path(each),
             #[cfg(feature = "recovery")]
-            Scene::Pending(_, path) => path(each),
+            Origin::Pending(_, path) => path(each),
         }
     }
 
     pub(super) fn walk_expected(&self, each: &mut dyn FnMut(Allowed<'r>)) {
         let Stop::Invalid(violation) = self.stop else { return };
-        let most = self.most_expected();
+        let most = self.max_expected();
         #[cfg(feature = "recovery")]
         let mut count = 0;
         #[cfg(feature = "recovery")]
@@ -200,27 +239,27 @@ impl<'r> Report<'r> {
                 each(allowed);
             }
         };
-        match self.scene {
-            Scene::Stopped(validator) => validator.machine.expected(violation, most, each),
+        match self.origin {
+            Origin::Stopped(validator) => validator.pipeline.expected(violation, most, each),
             #[cfg(feature = "recovery")]
-            Scene::Pending(run, _) => run.expected(violation, most, each),
+            Origin::Pending(run, _) => run.expected(violation, most, each),
         }
     }
 
     pub(super) fn found(&self) -> Option<&'r Found> {
-        let found = match self.scene {
-            Scene::Stopped(validator) => validator.machine.found(),
+        let found = match self.origin {
+            Origin::Stopped(validator) => validator.pipeline.found(),
             #[cfg(feature = "recovery")]
-            Scene::Pending(run, _) => &run.found,
+            Origin::Pending(run, _) => &run.found,
         };
         wording::has_found(self.stop).then_some(found)
     }
 
     pub(super) fn run(&self) -> Option<&'r crate::engine::hedge::Run<'r>> {
-        match self.scene {
-            Scene::Stopped(validator) => validator.machine.hedge_run(),
+        match self.origin {
+            Origin::Stopped(validator) => validator.pipeline.hedge_run(),
             #[cfg(feature = "recovery")]
-            Scene::Pending(run, _) => Some(run),
+            Origin::Pending(run, _) => Some(run),
         }
     }
 }

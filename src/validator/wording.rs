@@ -1,6 +1,10 @@
-//! The words of a report.
+//! The words of a report, written piece by piece and without `core::fmt`.
+//!
+//! Each [`Violation`] has a template, which takes less flash than code for each sentence would. For
+//! `<b>` inside `<a>`, "element %n is not allowed here in %p" becomes "element `b` is not allowed
+//! here in `a`". Paths and lists have no buffer, so they are walked twice: to count, and to write.
 
-use super::{Report, Stop, report::Scene};
+use super::{Report, Stop, report::Origin};
 use crate::{
     engine::{Allowed, Violation},
     event::{Limit, XML_NAMESPACE},
@@ -8,9 +12,9 @@ use crate::{
 };
 
 /// Longer lists end in "and N more".
-const MOST_LISTED: usize = 12;
+const MAX_LISTED: usize = 12;
 /// Longer paths lose their beginning.
-const MOST_STEPS: usize = 16;
+const MAX_PATH_STEPS: usize = 16;
 
 /// Whether the engine has kept a name or a value for `stop`.
 pub(super) fn has_found(stop: Stop) -> bool {
@@ -18,12 +22,12 @@ pub(super) fn has_found(stop: Stop) -> bool {
     matches!(stop, Stop::Invalid(violation) if !matches!(violation, Abstract | Excluded | Incomplete | Markup | MissingAttribute | Text))
 }
 
-/// Whether what it has kept beside the name is a value.
+/// Whether the detail that the engine has kept with the name is a value, and not a namespace.
 pub(super) fn has_value(stop: Stop) -> bool {
     !matches!(stop, Stop::Invalid(Violation::Element | Violation::Attribute | Violation::Field))
 }
 
-/// Everything, on one line.
+/// The position, the error, what was expected and the path, on one line.
 pub(super) fn line(report: &Report<'_>, message: &mut Message<'_>) {
     let position = report.position();
     if position.line != 0 {
@@ -39,11 +43,11 @@ pub(super) fn line(report: &Report<'_>, message: &mut Message<'_>) {
     expectation(report, "; ", message);
     let depth = depth(report);
     if depth > 0 {
-        message.text(if depth > MOST_STEPS { "; at ..." } else { "; at " });
+        message.text(if depth > MAX_PATH_STEPS { "; at ..." } else { "; at " });
         let mut left = depth;
         report.walk_path(&mut |name| {
             left -= 1;
-            if left < MOST_STEPS {
+            if left < MAX_PATH_STEPS {
                 message.text("/").foreign(name);
             }
         });
@@ -51,9 +55,9 @@ pub(super) fn line(report: &Report<'_>, message: &mut Message<'_>) {
 }
 
 pub(super) fn headline(report: &Report<'_>, message: &mut Message<'_>) {
-    match (report.stop(), report.scene()) {
+    match (report.stop(), report.origin()) {
         (Stop::Invalid(violation), _) => explain(report, violation, message),
-        (Stop::Malformed, Scene::Stopped(validator)) => validator.explain_syntax(message),
+        (Stop::Malformed, Origin::Stopped(validator)) => validator.explain_syntax(message),
         (stop, _) => _ = message.text(summary(stop)),
     }
 }
@@ -220,7 +224,7 @@ pub(super) fn expectation(report: &Report<'_>, separator: &str, message: &mut Me
         index += 1;
         match index {
             1 => message.text(separator).text(if is_missing { "missing: " } else { "expected " }),
-            _ if index > MOST_LISTED => return,
+            _ if index > MAX_LISTED => return,
             _ => message.text(if index == count && !is_missing { " or " } else { ", " }),
         };
         match expected {
@@ -238,9 +242,9 @@ pub(super) fn expectation(report: &Report<'_>, separator: &str, message: &mut Me
             Allowed::End => _ = message.text("the end tag"),
         }
     });
-    if count > MOST_LISTED {
-        let is_abridged = cfg!(feature = "recovery") && count == report.most_expected();
+    if count > MAX_LISTED {
+        let is_abridged = cfg!(feature = "recovery") && count == report.max_expected();
         message.text(if is_abridged { " or at least " } else { " or " });
-        message.number((count - MOST_LISTED) as u64).text(" more");
+        message.number((count - MAX_LISTED) as u64).text(" more");
     }
 }

@@ -58,7 +58,7 @@ fn calls_out_of_order_are_never_valid() {
 
 #[test]
 fn events_that_no_xml_could_give_are_malformed() {
-    let flaws: [Calls; 14] = [
+    let malformed_calls: [Calls; 14] = [
         |v| v.text("\0\u{1}\u{2}\u{1b}    "),
         |v| v.text("é\u{FFFE}"),
         |v| v.start("", ""),
@@ -81,13 +81,15 @@ fn events_that_no_xml_could_give_are_malformed() {
     ];
     let mut memory = [0; 4096];
     for image in schemas.iter().map(|schema| schema.image()).chain([Image::WELL_FORMED]) {
-        for (flaw, complement) in flaws.iter().flat_map(|flaw| [(flaw, false), (flaw, true)]) {
+        for (calls, complement) in
+            malformed_calls.iter().flat_map(|calls| [(calls, false), (calls, true)])
+        {
             let mut options = Options::default();
             options.complement = complement;
             let mut validator =
                 Validator::with_options(image, Format::Events, &options, &mut memory).unwrap();
             validator.start("", "a").unwrap();
-            assert_eq!(flaw(&mut validator), Err(Stop::Malformed));
+            assert_eq!(calls(&mut validator), Err(Stop::Malformed));
             assert_eq!(validator.finish(), Err(Stop::Malformed));
         }
     }

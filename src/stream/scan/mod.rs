@@ -1,7 +1,11 @@
-//! Runs of text that need no attention.
+//! Finds the end of a run of plain text: characters that a decoder can pass on unchanged.
 //!
-//! The definition takes a character at a time, and is all that a small build has. With the feature
-//! `fast`, [`vector`] gives the same answers.
+//! Most bytes of a document are in such runs, so this is where decoding spends its time. In
+//! `tea &amp; rice` the first run has 4 bytes. A run also ends at a carriage return, which must be
+//! normalised, and at anything that is not a whole, legal character.
+//!
+//! [`plain_character`] is the definition, and a small build applies it a character at a time. With the
+//! feature `fast`, `vector` gives the same answers for many bytes at a time.
 
 #[cfg(feature = "fast")]
 mod lanes;

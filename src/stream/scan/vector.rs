@@ -1,4 +1,8 @@
-//! Scanning many bytes at a time, written once for vectors of any width.
+//! Scans many bytes at a time, written once for vectors of any width.
+//!
+//! Each search compares all bytes of a vector at once, and takes the first lane that matched. To find
+//! `<` in `tea</ite`, the comparison gives the lanes `00010000`, and so the index 3. That is a few
+//! instructions for each 8, 16 or 32 bytes. [`super::lanes`] has the operations for each processor.
 
 use super::lanes::{Baseline, Job, Lanes, widest};
 use super::{Stops, TEXT_STOPS, plain_character};
@@ -56,7 +60,7 @@ pub(in crate::stream) fn plain_name_len(bytes: &[u8]) -> Option<usize> {
     })
 }
 
-/// How many bytes at the start of `bytes`, in whole vectors, are surely not `byte`.
+/// How many bytes at the start of `bytes`, in whole vectors, are known not to be `byte`.
 #[inline(always)]
 pub(in crate::stream) fn clear_of(bytes: &[u8], byte: u8) -> usize {
     find(bytes, |lanes| lanes.is(byte)).unwrap_or(bytes.len() / Baseline::WIDTH * Baseline::WIDTH)
@@ -145,7 +149,7 @@ impl Job for PlainRun<'_> {
     fn run<L: Lanes>(mut self) -> usize {
         loop {
             self.skip_ascii::<L>();
-            // What the vectors stop at is judged by the definition.
+            // Where the vectors stop, `plain_character` decides.
             match plain_character(tail(self.bytes, self.at), self.stops) {
                 Some(len) => self.at += len,
                 None => return self.at,

@@ -1,7 +1,8 @@
 //! The lexical rules of XML, over a slice that may end in the middle of a token.
 //!
 //! Past its end the slice reads as zeros, which no rule allows. So the rules need no case for a cut
-//! token: they fail, and the cursor remembers the true cause.
+//! token: they fail, and the cursor remembers the true cause. On `<a x`, for example, the rule for
+//! `=` reads a zero and fails, and the parser then sees that the slice had ended and waits for more.
 
 use crate::bytes::{span, tail};
 use crate::chars::{is_char, is_name_char, is_name_start, is_space};
@@ -85,12 +86,12 @@ pub(super) struct Cursor<'a> {
     pub bytes: &'a [u8],
     pub at: usize,
     /// What kept the cursor from reading a character. It is the cause of any fault that follows.
-    pub obstacle: Option<utf8::Fault>,
+    pub read_error: Option<utf8::Fault>,
 }
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, at: 0, obstacle: None }
+        Self { bytes, at: 0, read_error: None }
     }
 
     /// What has not been read.
@@ -110,12 +111,12 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn is_cut(&self) -> bool {
-        self.obstacle == Some(utf8::Fault::Cut)
+        self.read_error == Some(utf8::Fault::Cut)
     }
 
     pub(super) fn peek(&mut self) -> u8 {
         self.bytes.get(self.at).copied().unwrap_or_else(|| {
-            self.obstacle = Some(utf8::Fault::Cut);
+            self.read_error = Some(utf8::Fault::Cut);
             0
         })
     }
@@ -183,7 +184,7 @@ impl<'a> Cursor<'a> {
                 return true;
             }
             Ok(_) => {}
-            Err(fault) => self.obstacle = Some(fault),
+            Err(fault) => self.read_error = Some(fault),
         }
         false
     }

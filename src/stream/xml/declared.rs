@@ -2,6 +2,10 @@
 //!
 //! The parser may be reading an entity's text from here, so it cannot write here. It pushes the
 //! nodes of a declaration on the stack and pauses, and [`commit`] moves and links them.
+//!
+//! `<!ENTITY e "x">` becomes a node with the key `e` in the tree of general entities. An `ATTLIST`
+//! becomes a node for the element, which holds the root of a tree of its attributes and a linked list
+//! of those with defaults, in the order of their declarations.
 
 use super::stack::Layout;
 use super::tree::{Node, Tree};
@@ -33,7 +37,7 @@ pub(super) const ELEMENT_HEAD: usize = 12;
 const NEXT_DEFAULT: usize = 1;
 const DEFAULT: usize = 5;
 
-/// The size of the declarations, and the ways into them.
+/// The size of the declarations, and the roots of their search trees.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Index {
     pub len: usize,
@@ -128,7 +132,7 @@ pub(super) fn commit(memory: &mut [u8], layout: &mut Layout, entity: Node) {
     let new = layout.height - entity.0 as usize;
     let stack = memory.get_mut(end - layout.height..end).unwrap_or_default();
     if let Some((nodes, entities)) = stack.split_at_mut_checked(new).filter(|_| new > 0) {
-        // A rotation. The open entities keep their distance from the stack's end.
+        // Three reversals rotate the two parts in place. The open entities keep their distance from the stack's end.
         reverse(nodes);
         reverse(entities);
         reverse(stack);

@@ -3,6 +3,11 @@
 //! Each entity that is being expanded is a node on the stack, among the open elements. So an
 //! element that begins and ends in different entities shows as a wrong record on top, and an entity
 //! that refers to itself as a key that is in the tree already.
+//!
+//! If `e` is `x&f;y`, then `&e;` pushes a node for `e` and makes its text the input. At `&f;` that node
+//! records that one byte is left, and a node for `f` is pushed. When `f` ends, its node is popped and
+//! the parser resumes at `y`. Every expansion is charged to [`EntityLimits`], which keeps the time
+//! linear in the size of the document.
 
 use super::attributes::Attribute;
 use super::cursor::{Cursor, Parse, Stop};
@@ -207,8 +212,10 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         });
         match entity {
             Some(Entity::Internal(text)) => Ok(Some(text)),
-            Some(Entity::Unparsed) => Err(self.blame(at, Syntax::UnparsedEntity, name)),
-            Some(_) if is_in_value => Err(self.blame(at, Syntax::ExternalEntityInValue, name)),
+            Some(Entity::Unparsed) => Err(self.fault_with_name(at, Syntax::UnparsedEntity, name)),
+            Some(_) if is_in_value => {
+                Err(self.fault_with_name(at, Syntax::ExternalEntityInValue, name))
+            }
             Some(Entity::External(text)) => {
                 let longest = &mut self.state.entities.longest_external;
                 *longest = (text.len() as u32).max(*longest);
@@ -261,7 +268,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let [general, parameter] = self.state.entities.open;
         if !(if is_parameter { parameter } else { general }).find(self.stack.bytes, name).is_none()
         {
-            return Err(self.blame(at, Syntax::RecursiveEntity, name));
+            return Err(self.fault_with_name(at, Syntax::RecursiveEntity, name));
         }
         if self.state.entities.depth == self.state.entities.limits.depth {
             return Err(self.limit_at(at, Stop::EntityDepth));

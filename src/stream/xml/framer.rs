@@ -1,7 +1,8 @@
 //! Tells when a token that a chunk cut may have become whole.
 //!
 //! Parsing the token again for each new byte would take quadratic time. The framer sees each byte
-//! once, never misses a token's end, and calls for a parse only a few times before it.
+//! once, never misses a token's end, and calls for a parse only a few times before it. In
+//! `<a x=">">` it tracks the quotes, and so asks for a parse only at the second `>`.
 
 use super::cursor::is_ascii_name_char;
 use crate::chars::is_space;

@@ -5,7 +5,12 @@
 //! effect until it is whole, so a cut one is simply parsed again. Text, comments, processing
 //! instructions and CDATA are not tokens: they pass in pieces, and may have any length.
 //!
-//! This module chooses the slice. [`stack`] has the plan of the memory.
+//! For the chunks `<a>hi<b x` and `="1"/>`, the parser passes on `<a>` and `hi` from the first chunk
+//! in place, and stops at `<b x`. Those four bytes are *carried*: copied to the start of the memory.
+//! Bytes of the second chunk are appended until the [`framer`] sees the `>`, and then the tag is parsed
+//! from memory. A token is parsed a bounded number of times, so the time is linear in the input.
+//!
+//! This module chooses the slice. [`stack`] has the layout of the memory.
 
 mod attributes;
 mod cursor;
@@ -128,12 +133,12 @@ impl<'m> XmlDecoder<'m> {
         self.state.has_unread_declarations
     }
 
-    /// Words the fault at which decoding halted.
+    /// Writes the message for the error at which decoding halted.
     pub(crate) fn explain(&self, syntax: Syntax, message: &mut Message<'_>) {
         message.text(syntax.message());
-        let culprit = span(self.memory, self.layout.token, self.layout.scratch);
-        if self.state.has_culprit {
-            message.text(" ").quoted(culprit);
+        let offending_name = span(self.memory, self.layout.token, self.layout.scratch);
+        if self.state.has_offending_name {
+            message.text(" ").quoted(offending_name);
         }
         if let (Syntax::MismatchedEndTag | Syntax::UnexpectedEnd, Some(open)) =
             (syntax, self.path().last())
@@ -156,7 +161,8 @@ impl<'m> XmlDecoder<'m> {
         loop {
             let State { transcoder, lines, .. } = &mut self.state;
             let mut text = transcoder.next(&mut chunk, &mut buffer, &mut lines.position.offset)?;
-            // A fault in a token that never ends goes before the fault of its not ending.
+            // At the end of the input a carried token is parsed once more, so that an error inside
+            // it is reported rather than the unexpected end.
             let is_last = text.is_empty();
             if is_last && (chunk.is_some() || self.carried == 0) {
                 return Ok(());

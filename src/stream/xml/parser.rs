@@ -1,5 +1,10 @@
-//! The parser's loop, and all that may have any length: text, comments, processing instructions
-//! and CDATA sections.
+//! The parser's loop, and the constructs that may have any length: text, comments, processing
+//! instructions and CDATA sections.
+//!
+//! The grammar of XML needs no recursion here, since the open elements are on the [`Stack`]. The state
+//! between two tokens is the [`Part`] of the document and the [`Section`] that is open. In
+//! `<!--a-b-->`, the token `<!--` opens a section; `a`, `-` and `b` pass as pieces, with nothing kept;
+//! and `-->` closes it. So these constructs take no memory, however long they are.
 
 use super::cursor::{Cursor, Parse, Reference, Stop};
 use super::stack::{Path, Stack};
@@ -27,7 +32,7 @@ pub(super) enum Part {
     Epilog,
 }
 
-/// Markup whose inside passes in pieces.
+/// Markup whose content passes in pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Section {
     None,
@@ -50,7 +55,7 @@ pub(super) struct State {
     /// The DOCTYPE names an external subset, or refers to a parameter entity that was not read.
     pub has_unread_declarations: bool,
     /// The scratch holds the name that the fault is about.
-    pub has_culprit: bool,
+    pub has_offending_name: bool,
     #[cfg(feature = "doctype")]
     pub entities: super::entity::Entities,
 }
@@ -65,7 +70,7 @@ impl State {
             is_transcoded: false,
             is_standalone: false,
             has_unread_declarations: false,
-            has_culprit: false,
+            has_offending_name: false,
             #[cfg(feature = "doctype")]
             entities: super::entity::Entities::default(),
         }
@@ -97,7 +102,8 @@ pub(super) struct Parser<'a, S> {
     pub rest: &'a [u8],
     /// The input from where the line counter is; empty in an entity.
     uncounted: &'a [u8],
-    /// In the current token. It sees no more of `rest` than memory could hold.
+    /// In the current token. It sees no more of `rest` than memory could hold, so that a token
+    /// that is too long fails in the same way whether or not a chunk cuts it.
     pub cursor: Cursor<'a>,
     pub stack: Stack<'a>,
     pub state: &'a mut State,
@@ -124,7 +130,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         }
         let mut result = self.tokens();
         if let Err(stop) = &mut result {
-            *stop = self.settle(*stop);
+            *stop = self.classify(*stop);
         }
         self.count_lines();
         result
@@ -154,9 +160,10 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         Ok(())
     }
 
-    /// Gives a stop its final name, and moves `rest` to its place.
-    fn settle(&mut self, stop: Stop) -> Stop {
-        let stop = match (stop, self.cursor.obstacle) {
+    /// Replaces a syntax error by its real cause, if that is a cut token or a bad encoding, and
+    /// moves `rest` to the place of the error.
+    fn classify(&mut self, stop: Stop) -> Stop {
+        let stop = match (stop, self.cursor.read_error) {
             (Stop::Malformed(_), Some(utf8::Fault::Cut)) => Stop::Cut,
             (Stop::Malformed(_), Some(_)) => self.state.transcoder.encoding.fault().into(),
             (Stop::Malformed(Syntax::ControlReference | Syntax::EmptyNamespace), _)
@@ -273,7 +280,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 
     pub(super) fn aside(&mut self, aside: Aside) -> Parse {
         let answer = if self.state.part == Part::Content { self.sink.aside(aside) } else { Ok(()) };
-        self.heed(answer, 0)
+        self.handle_answer(answer, 0)
     }
 
     /// Parses a reference in content.
@@ -286,10 +293,10 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
                 c
             }
         };
-        self.stand_in(c)
+        self.emit_character(c)
     }
 
-    /// Parses a piece of text or of a section's inside, or the section's end.
+    /// Parses a piece of text or of a section's content, or the section's end.
     fn characters(&mut self) -> Parse {
         let (stops, end): (_, &[u8]) = match self.state.section {
             Section::None => (TEXT_STOPS, b"]]>"),
@@ -303,7 +310,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
                 // The line feed of a pair is passed on with what follows it.
                 let is_pair = self.cursor.peek() == b'\n';
                 self.wait_if_cut()?;
-                return if is_pair { Ok(()) } else { self.stand_in('\n') };
+                return if is_pair { Ok(()) } else { self.emit_character('\n') };
             }
             if self.cursor.eat_word(end) {
                 return self.end_section();
@@ -352,17 +359,17 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 
     /// Passes on `c` as the text that the current token stands for.
     #[inline(always)]
-    fn stand_in(&mut self, c: char) -> Parse {
+    fn emit_character(&mut self, c: char) -> Parse {
         if !self.is_in_text() {
             return Ok(());
         }
         let answer = self.sink.text(utf8::encode(c, &mut [0; 4]), false, &self.stack);
-        self.heed(answer.map_err(|_| Refused), 0)
+        self.handle_answer(answer.map_err(|_| Refused), 0)
     }
 
     /// Acts on the sink's answer to an event that is at `at` in the current token.
     #[inline]
-    pub(super) fn heed(&mut self, answer: Result<(), Refused>, at: usize) -> Parse {
+    pub(super) fn handle_answer(&mut self, answer: Result<(), Refused>, at: usize) -> Parse {
         answer.or_else(|Refused| self.refused(at))
     }
 
@@ -382,9 +389,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// A fault at `at` in the current token, for which room has been set aside. Keeps the name that
     /// it is about for the message.
     #[cold]
-    pub(super) fn blame(&mut self, at: usize, syntax: Syntax, name: &[u8]) -> Stop {
+    pub(super) fn fault_with_name(&mut self, at: usize, syntax: Syntax, name: &[u8]) -> Stop {
         self.stack.layout.scratch = 0;
-        self.state.has_culprit = self.stack.write(name).is_ok();
+        self.state.has_offending_name = self.stack.write(name).is_ok();
         self.cursor.fault_at(at, syntax)
     }
 
@@ -402,7 +409,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             || !self.state.has_unread_declarations
             || self.sink.stand_for_external_subset()
         {
-            return Err(self.blame(at, Syntax::UndeclaredEntity, name));
+            return Err(self.fault_with_name(at, Syntax::UndeclaredEntity, name));
         }
         self.cursor.at = at;
         Err(Stop::ExternalEntity)

@@ -1,4 +1,7 @@
-//! The XML declaration and the head of the DOCTYPE.
+//! The XML declaration and the head of the DOCTYPE (XML 1.0, section 2.8).
+//!
+//! The declaration can change how the bytes after it are decoded. So the parser pauses after it, and
+//! the transcoder never passes on more than the first `>` until then.
 
 use super::cursor::{Cursor, Parse, Stop};
 use super::parser::{Parser, Part};

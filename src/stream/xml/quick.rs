@@ -1,16 +1,17 @@
-//! A short cut through the content that most documents consist of.
+//! The fast path, for the simple content that most documents consist of.
 //!
 //! It takes text, and tags that have ASCII names, few attributes, no namespace declarations, no
 //! defaults and no value to normalise, and that are clear of the ends of the chunk and the memory.
-//! Anything else, and every fault, it leaves untouched for the parser proper, so it changes the
+//! Anything else, and every fault, it leaves untouched for the general parser, so it changes the
 //! speed and nothing more.
 //!
 //! The names of the elements that it opens stay in the chunk, and go on the stack only if they are
-//! still open when it stops.
+//! still open when it stops. For `<a><b>1</b><c xmlns="u">` it passes on the events of `a` and `b`,
+//! declines `c`, and copies only the name `a`. Each tag is read once, not three times.
 
 use core::num::NonZeroUsize;
 
-use arrayvec::ArrayVec;
+use heapless::Vec;
 
 use super::attributes::prefix_of;
 use super::cursor::Parse;
@@ -26,23 +27,26 @@ use crate::stream::scan::vector::{self, Block, Window};
 
 /// A name as it is written.
 #[derive(Clone, Copy)]
-struct Written<'a> {
+struct QualifiedName<'a> {
     whole: &'a [u8],
     /// Where the local part begins; zero if there is no prefix.
     local: usize,
 }
 
-/// The length of a name, and where its local part begins. Unlike a [`Written`] it comes back from
+/// The length of a name, and where its local part begins. Unlike a [`QualifiedName`] it comes back from
 /// a call in registers.
-type Shape = (NonZeroUsize, usize);
+type NameShape = (NonZeroUsize, usize);
 
 /// A tag's attributes, with their values.
-type Attributes<'a> = ArrayVec<(Written<'a>, &'a [u8]), FEW_ATTRIBUTES>;
+type Attributes<'a> = Vec<(QualifiedName<'a>, &'a [u8]), FEW_ATTRIBUTES>;
+
+/// The most elements that stay open without being on the stack.
+const MAX_PENDING: usize = 32;
 
 /// The open elements that are not on the stack yet.
 struct Pending<'a> {
     /// Each with the first bytes from its start, to compare an end tag with.
-    names: ArrayVec<(Written<'a>, Block), 32>,
+    names: Vec<(QualifiedName<'a>, Block), MAX_PENDING>,
     /// What would be left of the memory if they were.
     room: usize,
 }
@@ -51,7 +55,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Parses content for as long as it is of the simple kind.
     #[inline(never)]
     pub(super) fn quick_content(&mut self) -> Parse {
-        let mut pending = Pending { names: ArrayVec::new(), room: self.stack.top() };
+        let mut pending = Pending { names: Vec::new(), room: self.stack.top() };
         let has_declarations =
             self.stack.declared.has_attribute_lists() || self.sink.has_defaults();
         let mut rest = self.rest;
@@ -111,7 +115,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let Some((whole, [b'>', after @ ..])) = tail(rest, 2).split_at_checked(len) else {
             return Ok(None);
         };
-        let name = Written { whole, local };
+        let name = QualifiedName { whole, local };
         self.quick_end(name, rest, pending)?;
         Ok(Some(after))
     }
@@ -119,7 +123,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// The name on top of the stack, if the end tag that `rest` begins with has it and would fit
     /// in memory, and if the name of the parent is right under it.
     #[inline(never)]
-    fn closing_name(&self, rest: &[u8]) -> Option<Shape> {
+    fn closing_name(&self, rest: &[u8]) -> Option<NameShape> {
         let (len, local) = name_in(rest.get(2..)?)?;
         let [b'>', outer @ ..] = self.stack.records().strip_prefix(span(rest, 2, len.get()))?
         else {
@@ -131,7 +135,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     #[inline(always)]
     fn quick_end(
         &mut self,
-        name: Written<'a>,
+        name: QualifiedName<'a>,
         token: &'a [u8],
         pending: &mut Pending<'a>,
     ) -> Parse {
@@ -147,7 +151,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 
     #[cold]
     #[inline(never)]
-    fn end_by_name(&mut self, name: Written<'a>) -> Result<(), Refused> {
+    fn end_by_name(&mut self, name: QualifiedName<'a>) -> Result<(), Refused> {
         let binding = self.stack.binding(name.prefix()).unwrap_or_default();
         self.sink.end(expand(&self.stack, self.sink, name.whole, binding), &self.stack)
     }
@@ -169,7 +173,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let name_size = element.whole.len() + 1;
         if rest.len() - after.len() + name_size + LEAST_TOKEN > pending.room
             || has_declarations && self.is_affected_by_declarations(element.whole, &attributes)
-            || pending.names.try_push((element, Block::new(tail(window, 1)))).is_err()
+            || pending.names.push((element, Block::new(tail(window, 1)))).is_err()
         {
             return Ok(None);
         }
@@ -203,7 +207,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         rest: &'a [u8],
         window: &'a Window,
         attributes: &mut Attributes<'a>,
-    ) -> Option<(Written<'a>, &'a [u8], bool)> {
+    ) -> Option<(QualifiedName<'a>, &'a [u8], bool)> {
         let (element, mut rest) = name_after_first(rest, window)?;
         loop {
             match rest {
@@ -231,21 +235,21 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         else {
             return None;
         };
-        let is_like = |&(earlier, _): &(Written<'_>, _)| {
+        let is_like = |&(earlier, _): &(QualifiedName<'_>, _)| {
             earlier.whole.last() == name.whole.last() && earlier.local() == name.local()
         };
         if tail(window, 1).starts_with(b"xmlns")
-            || name.local > 0 && !self.may_come(name.whole, attributes.is_empty())
+            || name.local > 0 && !self.can_pass_in_order(name.whole, attributes.is_empty())
             || attributes.iter().any(is_like)
         {
             return None;
         }
-        attributes.try_push((name, value)).ok().map(|()| after)
+        attributes.push((name, value)).ok().map(|()| after)
     }
 
     /// Whether a prefixed attribute can be passed on in the order of the tag.
     #[inline(never)]
-    fn may_come(&self, name: &[u8], is_first: bool) -> bool {
+    fn can_pass_in_order(&self, name: &[u8], is_first: bool) -> bool {
         binding_of(&self.stack, prefix_of(name)).is_some_and(|binding| {
             is_first || !self.sink.goes_first(expand(&self.stack, self.sink, name, binding))
         })
@@ -279,7 +283,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 }
 
-impl<'n> Written<'n> {
+impl<'n> QualifiedName<'n> {
     #[inline(always)]
     fn prefix(self) -> &'n [u8] {
         span(self.whole, 0, self.local.saturating_sub(1))
@@ -325,18 +329,21 @@ fn binding_of(stack: &Stack<'_>, prefix: &[u8]) -> Option<Node> {
 
 /// The name after the first byte of `rest`, which `window` begins, and what follows it.
 #[inline(always)]
-fn name_after_first<'a>(rest: &'a [u8], window: &'a Window) -> Option<(Written<'a>, &'a [u8])> {
+fn name_after_first<'a>(
+    rest: &'a [u8],
+    window: &'a Window,
+) -> Option<(QualifiedName<'a>, &'a [u8])> {
     let (len, local) = match vector::short_name_len(tail(window, 1)) {
         Some(len) if window.get(1 + len) != Some(&b':') => (len, 0),
         _ => name_in(rest.get(1..)?).map(|(len, local)| (len.get(), local))?,
     };
     let (whole, after) = rest.get(1..)?.split_at_checked(len)?;
-    Some((Written { whole, local }, after))
+    Some((QualifiedName { whole, local }, after))
 }
 
 /// The ASCII characters of the name that `bytes` begin with. The caller checks what follows them.
 #[inline(never)]
-fn name_in(bytes: &[u8]) -> Option<Shape> {
+fn name_in(bytes: &[u8]) -> Option<NameShape> {
     let len = vector::name_len(bytes)?;
     let (local, len) = match bytes.get(len..)? {
         [b':', local @ ..] => (len + 1, len + 1 + vector::name_len(local)?),

@@ -8,6 +8,15 @@
 //! memory runs out at the same byte however the input is cut. The scratch holds a value while it is
 //! normalised. The stack holds each open element's name with a `>` after it, and [`Node`]s: the
 //! namespace bindings under their element's name, and the entities that are being expanded.
+//!
+//! Inside `<a xmlns:p="u"><p:b>`, the stack is, from its newest byte:
+//!
+//! ```text
+//! p:b>  a>  [node: p -> u]
+//! ```
+//!
+//! An end tag is checked by comparing it with the first bytes. Popping `a` also pops the nodes that
+//! follow it, which ends their scope. Both take time in the bytes that they cover.
 
 use super::cursor::{Parse, Stop};
 use super::tree::{HEADER, Node, TRAILER, Tree, hash};
@@ -22,14 +31,15 @@ pub(super) const BINDING: u8 = 1;
 /// The kind of any other node. No name begins with either.
 pub(super) const OTHER: u8 = 2;
 
-/// Stand for the bindings that need no declaration. No node is so near the end.
+/// The bindings that need no declaration. No real node can have these numbers, since a node is
+/// longer than two bytes.
 pub(super) const XML: Node = Node(1);
 pub(super) const XMLNS: Node = Node(2);
 
 /// The head of a binding: the sink's number for the URI, and in fast builds its hash.
 const BINDING_HEAD: usize = if cfg!(feature = "fast") { 6 } else { 2 };
 
-/// How memory is divided, and the ways into it.
+/// How the memory is divided, and the roots of the search trees in it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Layout {
     /// The room set aside for the token.

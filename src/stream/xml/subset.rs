@@ -46,7 +46,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         match self.whole_declaration() {
             Ok(()) => Err(self.pause()),
             Err(Stop::Malformed(_)) if self.cursor.is_cut() => {
-                self.cursor.obstacle = None;
+                self.cursor.read_error = None;
                 Err(Syntax::Declaration.into())
             }
             Err(Stop::Malformed(_)) if self.cursor.rest().starts_with(b"%") => {

@@ -1,7 +1,13 @@
 //! Start tags and end tags, with all the rules of namespaces.
 //!
 //! A start tag is gone over three times: for its syntax, for its namespace declarations, which bear
-//! on the names before them too, and for its events.
+//! on the names before them too, and for its events. In `<p:a p:x="1" xmlns:p="u">`, neither `p:a` nor
+//! `p:x` can be resolved until the last attribute has been read. If an attribute has a prefix there is
+//! one more pass, so that `xsi:type` reaches the sink before the attributes that depend on it.
+//!
+//! Repeated attributes are found with a 32-bit Bloom filter of the names so far: only a name whose bit
+//! is set already is compared with the earlier ones. That is quadratic at worst, so with `fast` a tag
+//! with many attributes uses a search tree.
 
 use super::attributes::{Attribute, declared_prefix, local_of, prefix_of};
 use super::cursor::{Parse, Stop};
@@ -64,7 +70,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         self.state.part = Part::Content;
         self.pass_over_attributes(element)?;
         let answer = self.sink.open(&self.stack);
-        self.heed(answer, 0)?;
+        self.handle_answer(answer, 0)?;
         self.cursor.at = self.cursor.bytes.len();
         Ok(is_empty)
     }
@@ -80,7 +86,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             return Err(Syntax::UnbalancedEntity.into());
         }
         self.stack.reserve(self.cursor.at);
-        Err(self.blame(0, Syntax::MismatchedEndTag, element))
+        Err(self.fault_with_name(0, Syntax::MismatchedEndTag, element))
     }
 
     /// Checks the syntax of a start tag after its name. Returns whether it ends with `/>`.
@@ -106,7 +112,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Opens `element` and passes on its start and its attributes.
     ///
     /// The steps that make no event are kept out of line, so that their frames are not on the
-    /// machine's stack together with the sink's.
+    /// call stack together with the sink's.
     fn pass_over_attributes(&mut self, element: &[u8]) -> Parse {
         let (mut pass, mut has_prefix) = (Pass::Namespaces, false);
         let mut _count = 0;
@@ -168,18 +174,18 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     fn start_element(&mut self, element: &[u8]) -> Parse {
         self.stack.push_element(element)?;
         let binding = match self.stack.binding(prefix_of(element)) {
-            None => return Err(self.blame(1, Syntax::UndeclaredPrefix, element)),
+            None => return Err(self.fault_with_name(1, Syntax::UndeclaredPrefix, element)),
             Some(XMLNS) => return Err(self.cursor.fault_at(1, Syntax::ReservedNamespace)),
             Some(binding) => binding,
         };
         let answer = self.sink.start(expand(&self.stack, self.sink, element, binding));
-        self.heed(answer, 0)
+        self.handle_answer(answer, 0)
     }
 
     fn end_element(&mut self, element: &[u8]) -> Parse {
         let binding = self.stack.binding(prefix_of(element)).unwrap_or_default();
         let answer = self.sink.end(expand(&self.stack, self.sink, element, binding), &self.stack);
-        self.heed(answer, 0)?;
+        self.handle_answer(answer, 0)?;
         self.stack.pop_element(element.len());
         if self.stack.layout.height == 0 {
             self.state.part = Part::Epilog;
@@ -191,7 +197,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     #[inline(never)]
     fn pass_of(&mut self, attribute: &Attribute<'a>) -> Parse<Pass> {
         Ok(match self.attribute_binding(attribute.name) {
-            None => return Err(self.blame(attribute.at, Syntax::UndeclaredPrefix, attribute.name)),
+            None => {
+                return Err(self.fault_with_name(
+                    attribute.at,
+                    Syntax::UndeclaredPrefix,
+                    attribute.name,
+                ));
+            }
             Some(Node::NONE | XMLNS) => Pass::Others,
             Some(binding) => {
                 let name = expand(&self.stack, self.sink, attribute.name, binding);
@@ -227,7 +239,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let name = expand(&self.stack, self.sink, attribute.name, binding);
         let answer = self.sink.attribute(name, value, &self.stack);
         self.stack.layout.scratch = 0;
-        self.heed(answer, attribute.at)
+        self.handle_answer(answer, attribute.at)
     }
 
     /// Whether `attribute` is the first of its name. If not, it is a default that has been
@@ -250,14 +262,19 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             if local_of(earlier.name) != local_of(attribute.name) {
                 continue;
             }
-            // A short prefix can stand for a long URI, so no tag that passes may compare them.
+            // A short prefix can stand for a long URI, so comparing URIs in a well-formed tag could
+            // take quadratic time. Their hashes are compared first.
             #[cfg(feature = "fast")]
             if self.fingerprint(earlier.name) != self.fingerprint(attribute.name) {
                 continue;
             }
             let uri = |name| self.stack.uri(self.attribute_binding(name).unwrap_or_default());
             if uri(earlier.name) == uri(attribute.name) {
-                return Err(self.blame(attribute.at, Syntax::DuplicateAttribute, attribute.name));
+                return Err(self.fault_with_name(
+                    attribute.at,
+                    Syntax::DuplicateAttribute,
+                    attribute.name,
+                ));
             }
             if cfg!(feature = "fast") {
                 // The URIs were chosen to share a hash.

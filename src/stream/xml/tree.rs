@@ -1,8 +1,16 @@
 //! Maps from names to bytes, laid out in the caller's memory.
 //!
-//! Each map is a digital search tree: a key's hash, and after that its own bits, choose the way
-//! down. There is no table to size or clear and nothing to rebalance; no choice of keys makes a path
-//! longer than a key has bits; and the newest node comes off without a trace, as scopes need.
+//! Each map is a digital search tree (Knuth, volume 3, section 6.3). Every node holds a key, and at
+//! each level the next bit of the key's hash, and after 32 levels of the key itself, chooses the left
+//! or the right child. There is no table to size or clear and nothing to rebalance, and no choice of
+//! keys makes a path longer than those bits. A search visits about log n nodes.
+//!
+//! If the hashes of `p`, `q` and `r` end in the bits 00, 01 and 11, and they are added in that order,
+//! `p` is the root, `q` its right child, and `r` the right child of `q`. A second `q` takes the place
+//! of the first and links to it as *shadowed*. Removing the newest node restores the tree exactly,
+//! which is what the end of a scope needs.
+//!
+//! A node's fields, with their sizes in bytes:
 //!
 //! ```text
 //! kind:1  left:4  right:4  shadowed:4  key length:4  value length:4  key  value  size:4  0
@@ -10,6 +18,8 @@
 
 use crate::bytes::{put, u8_at, u32_at};
 
+// The offsets of the fields in a node.
+const KIND: usize = 0;
 const LEFT: usize = 1;
 const RIGHT: usize = 5;
 const SHADOWED: usize = 9;
@@ -19,6 +29,9 @@ const VALUE_LEN: usize = 17;
 pub(crate) const HEADER: usize = 21;
 /// The bytes of a node after its value. They let a walk from the far end step over it.
 pub(crate) const TRAILER: usize = 5;
+
+/// The levels at which the hash chooses the child.
+const HASH_BITS: usize = u32::BITS as usize;
 
 /// A node, known by the distance of its first byte from the end of its memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,9 +43,10 @@ impl Node {
     /// Writes the header and the trailer of a node that is in no tree yet.
     pub(crate) fn format(self, memory: &mut [u8], kind: u8, key_len: usize, value_len: usize) {
         let size = HEADER + key_len + value_len + TRAILER;
-        // The two single bytes are written as numbers, and their neighbours over the excess.
-        self.set(memory, 0, kind.into());
-        self.set(memory, size - 4, 0);
+        // To save flash the two single bytes are written as 32-bit numbers too. The three bytes
+        // too many are overwritten afterwards, by the size here and by the left link in `insert`.
+        self.set(memory, KIND, kind.into());
+        self.set(memory, size - size_of::<u32>(), 0);
         self.set(memory, size - TRAILER, size as u32);
         self.set(memory, KEY_LEN, key_len as u32);
         self.set(memory, VALUE_LEN, value_len as u32);
@@ -135,8 +149,8 @@ impl Tree {
             node = Node(u32_at(memory, link));
             bits >>= 1;
             depth += 1;
-            if depth >= 32 && depth % 8 == 0 {
-                bits = u8_at(key, depth / 8 - 4).into();
+            if depth >= HASH_BITS && depth % 8 == 0 {
+                bits = u8_at(key, depth / 8 - HASH_BITS / 8).into();
             }
         }
         (node, link)

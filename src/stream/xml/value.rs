@@ -1,4 +1,7 @@
 //! The normalisation of attribute values (XML 1.0, section 3.3.3), into the scratch.
+//!
+//! References are replaced, and each literal tab or line end becomes a space: `a&#9;b\r\nc` gives
+//! `a\tb c`. Most values need neither, and are passed on in place with no copy.
 
 use super::attributes::Attribute;
 use super::cursor::{Cursor, Parse, Reference};

@@ -1,16 +1,33 @@
 //! XML events from a host's own parser.
 //!
-//! What is kept here is what a decoder would know: the open names for a report, the namespaces for
-//! values such as `xsi:type`, and the attributes of one tag. Under an XML Schema those are held
-//! back, since `xsi:type` must be seen first wherever it stands.
+//! The engine and the reports need some things that a decoder would keep: the open names for a path,
+//! the namespace bindings for values such as that of `xsi:type`, and the attributes of the current
+//! tag. [`Host`] keeps them as a stack of records. Under an XML Schema the attributes are deferred to
+//! the end of their tag, since the engine must see `xsi:type` first, wherever it stands.
+//!
+//! After `start("", "a")`, `start("", "b")` and `attribute("", "x", "1")` the stack is:
+//!
+//! ```text
+//! | Element 1 "a" 0 | Element 1 "b" 10 | Attribute 0 "" links | More 1 "x" | More 1 "1" |
+//! 0                 10                 20 = mark
+//! ```
+//!
+//! The end of the tag cuts the stack back to `mark`. The end of `b` cuts it back to 10, the number
+//! that its record ends with. Both take constant time.
 //!
 //! The feature `xml` brings the checks of well-formedness. Without it the host is trusted.
 
-#[cfg(feature = "xml")]
-use super::flaw::{self, Flaw};
 #[cfg(feature = "fast")]
-use super::prefixes::{Prefixes, Scope};
-use super::{Cause, Stop, judge::Hearing};
+mod prefixes;
+#[cfg(feature = "xml")]
+mod well_formed;
+
+#[cfg(feature = "fast")]
+use prefixes::{Prefixes, Scope};
+#[cfg(feature = "xml")]
+pub(super) use well_formed::EventError;
+
+use super::{Cause, Stop, driver::EngineSink};
 use crate::{
     bytes::{put, span, u8_at, u32_at},
     event::{Limit, Name, Refused, Sink, XML_NAMESPACE},
@@ -31,9 +48,14 @@ pub(crate) enum Event<'e> {
 }
 
 /// A record is its kind, its length in 32 bits, and its bytes.
-const HEAD: usize = 5;
-/// Where an attribute's two children in its tag's search tree begin, or zero.
-const LINKS: usize = if cfg!(feature = "xml") { 8 } else { 0 };
+const HEAD: usize = LENGTH + WORD;
+/// Where in a record its length is.
+const LENGTH: usize = 1;
+/// The size of a length, a link or a mark.
+const WORD: usize = size_of::<u32>();
+/// The size of an attribute's two links in its tag's search tree. A link is the offset of a child's
+/// record, or zero.
+const LINKS: usize = if cfg!(feature = "xml") { 2 * WORD } else { 0 };
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -43,7 +65,7 @@ enum Kind {
     #[cfg(not(feature = "fast"))]
     Prefix,
     /// An attribute's namespace, and [`LINKS`] bytes after it. The next record is its name, and the
-    /// one after that its value, if it is held back.
+    /// one after that its value, if that is deferred.
     Attribute,
     /// Part of what the record before it began.
     More,
@@ -56,7 +78,7 @@ pub(super) struct Host<'m> {
     /// Where the innermost element's record ends.
     mark: usize,
     is_in_tag: bool,
-    /// Each is owned by the mark at which it was bound.
+    /// Each binding records the value of `mark` at the time, which identifies its element.
     #[cfg(feature = "fast")]
     prefixes: Prefixes,
     /// The events that have passed.
@@ -66,7 +88,7 @@ pub(super) struct Host<'m> {
 
 impl<'m> Host<'m> {
     /// The bytes needed at depth 0, and for each level. A DTD has no use for namespaces, and its
-    /// attributes are never held back.
+    /// attributes are never deferred.
     pub(super) fn memory(image: &Image<'_>) -> (usize, usize) {
         (if image.has(Flag::Dtd) { 176 } else { 512 }, 24)
     }
@@ -91,35 +113,36 @@ impl<'m> Host<'m> {
     pub(super) fn event(
         &mut self,
         event: Event<'_>,
-        sink: &mut Hearing<'_, '_>,
+        sink: &mut EngineSink<'_, '_>,
     ) -> Result<(), Cause> {
         let is_in_order = match event {
             Event::Prefix(..) | Event::Start(..) => !self.is_complete,
             Event::Attribute(..) => self.is_in_tag,
             Event::Text(_) | Event::End => {
-                self.is_in_tag || sink.judge.depth > 0 && !self.has_waiting_prefix()
+                self.is_in_tag || sink.driver.depth > 0 && !self.has_waiting_prefix()
             }
         };
         if !is_in_order {
             return Err(Cause::Stop(Stop::OutOfOrder));
         }
         #[cfg(feature = "xml")]
-        let event = self.check(event, sink.judge.run.image.has(Flag::Dtd)).map_err(Cause::Flaw)?;
+        let event =
+            self.check(event, sink.driver.run.image.has(Flag::Dtd)).map_err(Cause::Event)?;
         self.pass(event, sink)
-            .map_err(|limit| Cause::Stop(limit.map_or(sink.judge.fault.into(), Stop::Limit)))?;
+            .map_err(|limit| Cause::Stop(limit.map_or(sink.driver.fault.into(), Stop::Limit)))?;
         self.count += 1;
         Ok(())
     }
 
     /// The event, if it is well-formed, without the namespace that a DTD ignores.
     #[cfg(feature = "xml")]
-    fn check<'e>(&mut self, event: Event<'e>, is_dtd: bool) -> Result<Event<'e>, Flaw> {
+    fn check<'e>(&mut self, event: Event<'e>, is_dtd: bool) -> Result<Event<'e>, EventError> {
         let event = match event {
             Event::Start(_, name) if is_dtd => Event::Start(b"", name),
             Event::Attribute(_, name, value) if is_dtd => Event::Attribute(b"", name, value),
             _ => event,
         };
-        flaw::check(event, is_dtd)?;
+        well_formed::check(event, is_dtd)?;
         if let Event::Attribute(uri, local, _) = event {
             self.link_attribute(uri, local)?;
         }
@@ -127,16 +150,17 @@ impl<'m> Host<'m> {
     }
 
     /// Makes the record that comes next a leaf of the tag's search tree, whose root is its first
-    /// attribute. A name's own bits lead the way down, so no path is longer than a name has bits.
+    /// attribute. The bits of a name choose left or right at each level, so the depth of the tree
+    /// is bounded by the length of the names, whatever their number.
     #[cfg(feature = "xml")]
-    fn link_attribute(&mut self, uri: &[u8], local: &[u8]) -> Result<(), Flaw> {
+    fn link_attribute(&mut self, uri: &[u8], local: &[u8]) -> Result<(), EventError> {
         let key = local.iter().chain(b" ").chain(uri);
         let mut bits = key.flat_map(|&byte| (0..8).map(move |bit| usize::from(byte >> bit & 1)));
         let mut records = Records { at: self.mark, ..self.records() };
         while let Some((_, other_uri)) = records.next() {
-            let link = records.at - LINKS + 4 * bits.next().unwrap_or(0);
+            let link = records.at - LINKS + WORD * bits.next().unwrap_or(0);
             if other_uri == uri && records.next().is_some_and(|(_, other)| other == local) {
-                return Err(Flaw::RepeatedAttribute);
+                return Err(EventError::RepeatedAttribute);
             }
             records.at = u32_at(self.memory, link) as usize;
             if records.at == 0 {
@@ -147,8 +171,13 @@ impl<'m> Host<'m> {
         Ok(())
     }
 
-    /// Fails with a limit of its own, or with none if the sink refuses.
-    fn pass(&mut self, event: Event<'_>, sink: &mut Hearing<'_, '_>) -> Result<(), Option<Limit>> {
+    /// Passes an event on. The error is a limit if this memory is full, and `None` if the sink
+    /// refused the event and holds the reason.
+    fn pass(
+        &mut self,
+        event: Event<'_>,
+        sink: &mut EngineSink<'_, '_>,
+    ) -> Result<(), Option<Limit>> {
         if self.is_in_tag && !matches!(event, Event::Attribute(..)) {
             self.close_tag(sink).map_err(|Refused| None)?;
         }
@@ -161,12 +190,12 @@ impl<'m> Host<'m> {
                 sink.start(name(sink, uri, local))
             }
             Event::Attribute(uri, local, value) => {
-                if cfg!(feature = "xml") || holds_back(sink) {
+                if cfg!(feature = "xml") || defers_attributes(sink) {
                     self.push(Kind::Attribute, uri)?;
                     self.append(&[0; LINKS])?;
                     self.push(Kind::More, local)?;
                 }
-                if holds_back(sink) {
+                if defers_attributes(sink) {
                     return self.push(Kind::More, value).map_err(Some);
                 }
                 sink.attribute(name(sink, uri, local), value, &self.scope())
@@ -175,8 +204,8 @@ impl<'m> Host<'m> {
             Event::Text(text) => sink.text(text, false, &self.scope()).map_err(|_| Refused),
             Event::End => {
                 sink.end(name(sink, b"", b""), &self.scope()).map_err(|Refused| None)?;
-                self.mark = u32_at(self.memory, self.mark.wrapping_sub(4)) as usize;
-                (self.len, self.is_complete) = (self.mark, sink.judge.depth == 0);
+                self.mark = u32_at(self.memory, self.mark.wrapping_sub(WORD)) as usize;
+                (self.len, self.is_complete) = (self.mark, sink.driver.depth == 0);
                 #[cfg(feature = "fast")]
                 self.prefixes.unbind(self.memory, self.mark);
                 Ok(())
@@ -185,9 +214,11 @@ impl<'m> Host<'m> {
         verdict.map_err(|Refused| None)
     }
 
-    fn close_tag(&mut self, sink: &mut Hearing<'_, '_>) -> Result<(), Refused> {
-        let (scope, bytes, is_held) = (self.scope(), self.records().bytes, holds_back(sink));
-        for first in [true, false].into_iter().filter(|_| is_held) {
+    /// Ends the start tag. Deferred attributes are passed on in two rounds, `xsi:type` in the first.
+    fn close_tag(&mut self, sink: &mut EngineSink<'_, '_>) -> Result<(), Refused> {
+        let (scope, bytes, is_deferred) =
+            (self.scope(), self.records().bytes, defers_attributes(sink));
+        for first in [true, false].into_iter().filter(|_| is_deferred) {
             let mut records = Records { bytes, at: self.mark };
             while let (Some((_, uri)), Some((_, local)), Some((_, value))) =
                 (records.next(), records.next(), records.next())
@@ -206,7 +237,7 @@ impl<'m> Host<'m> {
     fn push(&mut self, kind: Kind, bytes: &[u8]) -> Result<(), Limit> {
         let at = self.len;
         self.append(&[kind as u8; HEAD])?;
-        put(self.memory, at + 1, (bytes.len() as u32).to_le_bytes());
+        put(self.memory, at + LENGTH, (bytes.len() as u32).to_le_bytes());
         self.append(bytes)
     }
 
@@ -283,11 +314,11 @@ pub(super) fn implicit_namespace(prefix: &[u8]) -> Option<&'static [u8]> {
 }
 
 /// Whether attributes wait for the end of their tag.
-fn holds_back(sink: &Hearing<'_, '_>) -> bool {
-    cfg!(feature = "xsi") && sink.judge.run.image.xsi() != 0
+fn defers_attributes(sink: &EngineSink<'_, '_>) -> bool {
+    cfg!(feature = "xsi") && sink.driver.run.image.xsi() != 0
 }
 
-fn name<'n>(sink: &Hearing<'_, '_>, uri: &'n [u8], local: &'n [u8]) -> Name<'n> {
+fn name<'n>(sink: &EngineSink<'_, '_>, uri: &'n [u8], local: &'n [u8]) -> Name<'n> {
     Name { written: local, local, uri, namespace: sink.namespace(uri) }
 }
 
@@ -301,11 +332,12 @@ impl<'m> Iterator for Records<'m> {
     type Item = (u8, &'m [u8]);
 
     fn next(&mut self) -> Option<Self::Item> {
-        let (kind, len) = (u8_at(self.bytes, self.at), u32_at(self.bytes, self.at + 1) as usize);
+        let (kind, len) =
+            (u8_at(self.bytes, self.at), u32_at(self.bytes, self.at + LENGTH) as usize);
         let bytes = self.bytes.get(self.at + HEAD..)?.get(..len)?;
         self.at += HEAD + len;
         if kind == Kind::Element as u8 {
-            self.at += 4;
+            self.at += WORD;
         } else if kind == Kind::Attribute as u8 {
             self.at += LINKS;
         }

@@ -1,9 +1,11 @@
-//! A host's prefixes, in a search tree at the end of its memory.
+//! A host's prefixes, in a search tree at the end of its memory. Only `fast` builds have this.
 //!
-//! A small build keeps them among the host's records and walks over all of those for each `QName`,
-//! which would take quadratic time where memory is ample.
+//! A small build keeps each binding among the host's records, and walks over all records to resolve
+//! a prefix. Neither way can replace the other. The walk takes quadratic time on a document with many
+//! bindings, which matters only where memory is ample. The tree takes 20 more bytes for each binding,
+//! and brings code that a firmware without an XML decoder has no other use for.
 
-use super::host::implicit_namespace;
+use super::implicit_namespace;
 use crate::{
     bytes::{tail, u32_at},
     event::{Context, Limit},

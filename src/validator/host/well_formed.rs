@@ -1,9 +1,9 @@
-//! Events that no XML document could give.
+//! Refuses events that no XML document could give, such as an element named `1 2`.
 //!
-//! The engine and the datatypes take well-formedness for granted. A decoder sees to it for bytes,
-//! and this does for a host's events.
+//! The engine and the datatypes assume well-formed input. For bytes the decoder ensures that, and for
+//! a host's events this module does, in time linear in their strings.
 
-use super::host::Event;
+use super::Event;
 use crate::{
     chars::{is_char, is_name_char, is_name_start, is_space},
     event::is_reserved_binding,
@@ -12,7 +12,7 @@ use crate::{
 
 /// What is wrong with an event.
 #[derive(Clone, Copy)]
-pub(super) enum Flaw {
+pub(in crate::validator) enum EventError {
     Encoding,
     Character,
     Name,
@@ -20,8 +20,8 @@ pub(super) enum Flaw {
     RepeatedAttribute,
 }
 
-impl Flaw {
-    pub(super) fn message(self) -> &'static str {
+impl EventError {
+    pub(in crate::validator) fn message(self) -> &'static str {
         match self {
             Self::Encoding => "a string of this event is not UTF-8",
             Self::Character => "this event has a character that XML does not allow",
@@ -32,8 +32,8 @@ impl Flaw {
     }
 }
 
-/// Checks all that one event can tell by itself. Only under a DTD may names have colons.
-pub(super) fn check(event: Event<'_>, is_dtd: bool) -> Result<(), Flaw> {
+/// Checks the rules that concern one event alone. Only under a DTD may names have colons.
+pub(super) fn check(event: Event<'_>, is_dtd: bool) -> Result<(), EventError> {
     match event {
         Event::Prefix(prefix, uri) => check_binding(prefix, uri),
         Event::Start(uri, local) => check_text(uri).and(check_name(local, is_dtd)),
@@ -45,37 +45,41 @@ pub(super) fn check(event: Event<'_>, is_dtd: bool) -> Result<(), Flaw> {
     }
 }
 
-fn check_binding(prefix: &[u8], uri: &[u8]) -> Result<(), Flaw> {
+fn check_binding(prefix: &[u8], uri: &[u8]) -> Result<(), EventError> {
     if !prefix.is_empty() {
         check_name(prefix, false)?;
     }
     if is_reserved_binding(prefix, uri) || uri.is_empty() && !prefix.is_empty() {
-        return Err(Flaw::Binding);
+        return Err(EventError::Binding);
     }
     check_text(uri)
 }
 
-fn check_name(name: &[u8], allows_colon: bool) -> Result<(), Flaw> {
+fn check_name(name: &[u8], allows_colon: bool) -> Result<(), EventError> {
     if !utf8::decode(name).is_ok_and(|(first, _)| is_name_start(first)) {
-        return Err(Flaw::Name);
+        return Err(EventError::Name);
     }
-    check_each(name, |c| is_name_char(c) && (allows_colon || c != ':'), Flaw::Name)
+    check_each(name, |c| is_name_char(c) && (allows_colon || c != ':'), EventError::Name)
 }
 
-fn check_text(text: &[u8]) -> Result<(), Flaw> {
+fn check_text(text: &[u8]) -> Result<(), EventError> {
     // With no early exit, the usual case is checked by vector.
     let is_plain = |byte| (b' '..0x80).contains(&byte) | is_space(byte);
     if text.iter().fold(true, |all, &byte| all & is_plain(byte)) {
         return Ok(());
     }
-    check_each(text, is_char, Flaw::Character)
+    check_each(text, is_char, EventError::Character)
 }
 
-fn check_each(mut text: &[u8], is_allowed: impl Fn(char) -> bool, flaw: Flaw) -> Result<(), Flaw> {
+fn check_each(
+    mut text: &[u8],
+    is_allowed: impl Fn(char) -> bool,
+    error: EventError,
+) -> Result<(), EventError> {
     while !text.is_empty() {
-        let (c, len) = utf8::decode(text).map_err(|_| Flaw::Encoding)?;
+        let (c, len) = utf8::decode(text).map_err(|_| EventError::Encoding)?;
         if !is_allowed(c) {
-            return Err(flaw);
+            return Err(error);
         }
         text = crate::bytes::tail(text, len);
     }

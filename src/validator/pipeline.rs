@@ -1,15 +1,17 @@
-//! Each source of events, joined to the engine that suits the image.
+//! Joins each source of events to the engine that suits the image.
+//!
+//! The format and the image are known only at run time, and there is no heap for trait objects. So
+//! the combinations are the variants of one enum, and each method is a `match` over them. A variant
+//! exists only if its feature is on, so a build with one decoder has no dispatch left.
 
 #[cfg(feature = "ranked")]
-use super::trees;
+use super::ranked;
 use super::{
     Cause, Format, Options, SetupError, Stop,
+    driver::{Driver, EngineSink},
     host::{Event, Host},
-    judge::{Hearing, Judge},
     listener::Observer,
 };
-#[cfg(feature = "ranked")]
-use crate::engine::ranked;
 #[cfg(any(feature = "xml", feature = "terms"))]
 use crate::stream::Halt;
 #[cfg(feature = "terms")]
@@ -24,11 +26,12 @@ use crate::{
     image::{Flag, Image},
 };
 
+/// A source of events, and the driver of the engine that receives them.
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box the larger one in")]
-pub(super) enum Machine<'a> {
-    Xml(XmlSource<'a>, Judge<'a>),
+pub(super) enum Pipeline<'a> {
+    Xml(XmlSource<'a>, Driver<'a>),
     #[cfg(feature = "ranked")]
-    Ranked(RankedSource<'a>, trees::Judge<'a>),
+    Ranked(RankedSource<'a>, ranked::Driver<'a>),
 }
 
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box the larger one in")]
@@ -44,12 +47,12 @@ pub(super) enum RankedSource<'a> {
     Term(TermDecoder<'a>),
     #[cfg(feature = "binary")]
     Binary(BinaryDecoder),
-    /// How many have passed.
+    /// Symbols from the host, with the number of those that have passed.
     Events(u64, core::marker::PhantomData<&'a ()>),
 }
 
-impl<'a> Machine<'a> {
-    /// A machine that is yet to be reset.
+impl<'a> Pipeline<'a> {
+    /// A pipeline that must be reset before use.
     #[inline]
     pub(super) fn new(
         image: Image<'a>,
@@ -72,7 +75,10 @@ impl<'a> Machine<'a> {
             };
             return Ok(Self::Ranked(
                 source,
-                trees::Judge::new(ranked::Run::new(image, shares.engine), is_complement),
+                ranked::Driver::new(
+                    crate::engine::ranked::Run::new(image, shares.engine),
+                    is_complement,
+                ),
             ));
         }
         let source = match format {
@@ -93,13 +99,13 @@ impl<'a> Machine<'a> {
         let run = hedge::Run::new(image, shares.engine, options.max_alternatives);
         #[cfg(feature = "identity")]
         let run = if options.checks_identity(&image) { run.with_table(shares.table) } else { run };
-        Ok(Self::Xml(source, Judge::new(run, shares.depth, is_complement)))
+        Ok(Self::Xml(source, Driver::new(run, shares.depth, is_complement)))
     }
 
     pub(super) fn reset(&mut self, _is_transcoded: bool) {
         match self {
-            Self::Xml(source, judge) => {
-                judge.reset();
+            Self::Xml(source, driver) => {
+                driver.reset();
                 match source {
                     #[cfg(feature = "xml")]
                     XmlSource::Bytes(decoder) => {
@@ -112,8 +118,8 @@ impl<'a> Machine<'a> {
                 }
             }
             #[cfg(feature = "ranked")]
-            Self::Ranked(source, judge) => {
-                judge.reset();
+            Self::Ranked(source, driver) => {
+                driver.reset();
                 match source {
                     #[cfg(feature = "terms")]
                     RankedSource::Term(decoder) => decoder.reset(),
@@ -138,16 +144,16 @@ impl<'a> Machine<'a> {
         };
         match self {
             #[cfg(feature = "xml")]
-            Self::Xml(XmlSource::Bytes(decoder), judge) => {
-                let sink = &mut Hearing::new(judge, _observer);
+            Self::Xml(XmlSource::Bytes(decoder), driver) => {
+                let sink = &mut EngineSink::new(driver, _observer);
                 let outcome = decoder.feed(chunk, sink);
-                outcome.map_err(|halt| cause(halt, sink.judge.fault.into()))
+                outcome.map_err(|halt| cause(halt, sink.driver.fault.into()))
             }
             Self::Xml(XmlSource::Events(host), _) => complete(host.is_complete),
             #[cfg(feature = "terms")]
-            Self::Ranked(RankedSource::Term(decoder), judge) => {
-                let sink = &mut trees::terms::Hearing {
-                    judge,
+            Self::Ranked(RankedSource::Term(decoder), driver) => {
+                let sink = &mut ranked::terms::SymbolSink {
+                    driver,
                     observer: _observer,
                     stop: Stop::Malformed,
                 };
@@ -158,20 +164,20 @@ impl<'a> Machine<'a> {
                 outcome.map_err(|halt| cause(halt, sink.stop))
             }
             #[cfg(feature = "binary")]
-            Self::Ranked(RankedSource::Binary(decoder), judge) => match chunk {
-                Some(chunk) => trees::feed_binary(decoder, judge, chunk, _observer),
-                None if judge.is_complete() => Ok(()),
+            Self::Ranked(RankedSource::Binary(decoder), driver) => match chunk {
+                Some(chunk) => ranked::feed_binary(decoder, driver, chunk, _observer),
+                None if driver.is_complete() => Ok(()),
                 None => Err(Cause::Binary(BinaryError::Truncated)),
             },
             #[cfg(feature = "ranked")]
-            Self::Ranked(RankedSource::Events(..), judge) => complete(judge.is_complete()),
+            Self::Ranked(RankedSource::Events(..), driver) => complete(driver.is_complete()),
         }
     }
 
     pub(super) fn event(&mut self, event: Event<'_>) -> Result<(), Cause> {
         match self {
-            Self::Xml(XmlSource::Events(host), judge) => {
-                host.event(event, &mut Hearing::new(judge, None))
+            Self::Xml(XmlSource::Events(host), driver) => {
+                host.event(event, &mut EngineSink::new(driver, None))
             }
             #[cfg(any(feature = "xml", feature = "ranked"))]
             _ => Err(Cause::Stop(Stop::OutOfOrder)),
@@ -182,9 +188,9 @@ impl<'a> Machine<'a> {
     #[cfg(feature = "ranked")]
     pub(super) fn symbol(&mut self, name: &[u8]) -> Result<(), Stop> {
         match self {
-            Self::Ranked(RankedSource::Events(count, _), judge) if !judge.is_complete() => {
-                let symbol = judge.run.look_up(name)?;
-                judge.symbol(symbol.into(), &mut None)?;
+            Self::Ranked(RankedSource::Events(count, _), driver) if !driver.is_complete() => {
+                let symbol = driver.run.look_up(name)?;
+                driver.symbol(symbol.into(), &mut None)?;
                 *count += 1;
                 Ok(())
             }
@@ -207,13 +213,15 @@ impl<'a> Machine<'a> {
         Position { offset, line: 0, column: 0 }
     }
 
-    /// The last error that the document went on after.
-    pub(super) fn passed_error(&self) -> Option<Stop> {
+    /// The last error after which a listener chose to go on.
+    pub(super) fn recovered_error(&self) -> Option<Stop> {
         match self {
-            Self::Xml(_, judge)
-                if cfg!(feature = "recovery") && judge.has_failed && !judge.has_escaped() =>
+            Self::Xml(_, driver)
+                if cfg!(feature = "recovery")
+                    && driver.has_failed
+                    && !driver.is_in_complement() =>
             {
-                Some(judge.fault.into())
+                Some(driver.fault.into())
             }
             _ => None,
         }
@@ -225,9 +233,9 @@ impl<'a> Machine<'a> {
             Self::Xml(XmlSource::Bytes(decoder), _) => decoder.path().for_each(each),
             Self::Xml(XmlSource::Events(host), _) => host.path().for_each(each),
             #[cfg(feature = "ranked")]
-            Self::Ranked(_, judge) if judge.has_escaped => {}
+            Self::Ranked(_, driver) if driver.is_in_complement => {}
             #[cfg(feature = "ranked")]
-            Self::Ranked(_, judge) => judge.run.path(each),
+            Self::Ranked(_, driver) => driver.run.path(each),
         }
     }
 
@@ -238,25 +246,26 @@ impl<'a> Machine<'a> {
         each: &mut dyn FnMut(Allowed<'a>),
     ) {
         match self {
-            Self::Xml(_, judge) => judge.run.expected(violation, most, each),
+            Self::Xml(_, driver) => driver.run.expected(violation, most, each),
             #[cfg(feature = "ranked")]
-            Self::Ranked(_, judge) if judge.has_escaped || violation == Violation::Excluded => {}
+            Self::Ranked(_, driver)
+                if driver.is_in_complement || violation == Violation::Excluded => {}
             #[cfg(feature = "ranked")]
-            Self::Ranked(_, judge) => judge.run.expected(each),
+            Self::Ranked(_, driver) => driver.run.expected(each),
         }
     }
 
     pub(super) fn found(&self) -> &Found {
         match self {
-            Self::Xml(_, judge) => &judge.run.found,
+            Self::Xml(_, driver) => &driver.run.found,
             #[cfg(feature = "ranked")]
-            Self::Ranked(_, judge) => &judge.run.found,
+            Self::Ranked(_, driver) => &driver.run.found,
         }
     }
 
     pub(super) fn hedge_run(&self) -> Option<&hedge::Run<'a>> {
         match self {
-            Self::Xml(_, judge) => Some(&judge.run),
+            Self::Xml(_, driver) => Some(&driver.run),
             #[cfg(feature = "ranked")]
             Self::Ranked(..) => None,
         }
@@ -271,12 +280,12 @@ impl<'a> Machine<'a> {
     ) {
         match self {
             #[cfg(feature = "xml")]
-            Self::Xml(XmlSource::Bytes(decoder), judge) => {
+            Self::Xml(XmlSource::Bytes(decoder), driver) => {
                 decoder.explain(syntax, message);
                 if syntax == crate::stream::Syntax::UndeclaredPrefix
                     && decoder.has_unread_declarations()
-                    && !judge.run.image.has(Flag::Dtd)
-                    && !judge.run.image.has(Flag::InternalSubset)
+                    && !driver.run.image.has(Flag::Dtd)
+                    && !driver.run.image.has(Flag::InternalSubset)
                 {
                     message.text(", unless by the DTD, which was not read");
                 }

@@ -1,0 +1,353 @@
+//! Passes XML events to the engine, and adds the depth limit, complements, listeners and recovery.
+//!
+//! The engine only says whether an event is allowed. Complements and recovery both need the document
+//! to go on after a refusal, and both get that by skipping events from some depth on.
+//!
+//! Suppose that the schema refuses `b` in `<a><b><c/></b><d/></a>`. With recovery, the error goes to
+//! the listener, events are skipped from depth 2 until `</b>`, and the engine goes on with `d`. For a
+//! complement, events are skipped from depth 0, so the rest only has to be well-formed; and a
+//! document that the engine accepts to its end is the one that is refused.
+//!
+//! Each event costs a few comparisons here. With `fast`, it is first offered to the engine's
+//! `quick_` methods, and takes the general path, the `pass_` methods, only if they decline it.
+
+use super::listener::Observer;
+use crate::{
+    engine::{Fault, Violation, hedge::Run},
+    event::{
+        Aside, Context, Declarations, Entity, Limit, Name, NamespaceId, Position, Refused, Sink,
+    },
+    image::{Flag, Layout, ROOMY, names::Label, notes::Topic},
+};
+
+/// The value of [`Driver::skip_from`] while the engine sees every event.
+const NEVER: usize = usize::MAX;
+
+/// The engine, with the state that depth limits, complements and recovery need on top of it.
+pub(super) struct Driver<'a> {
+    pub run: Run<'a>,
+    pub depth: usize,
+    max_depth: usize,
+    /// Events at this depth or deeper are not passed to the engine.
+    skip_from: usize,
+    is_complement: bool,
+    /// Whether the schema has rejected the document, which has gone on all the same.
+    pub has_failed: bool,
+    /// Why the last event was refused.
+    pub fault: Fault,
+}
+
+impl<'a> Driver<'a> {
+    pub(super) fn new(run: Run<'a>, max_depth: usize, is_complement: bool) -> Self {
+        Self {
+            run,
+            depth: 0,
+            max_depth,
+            skip_from: 0,
+            is_complement,
+            has_failed: false,
+            fault: Limit::Depth.into(),
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.run.reset();
+        (self.depth, self.has_failed) = (0, false);
+        self.skip_from = if self.run.image.layout() == Layout::Empty { 0 } else { NEVER };
+    }
+
+    /// Whether the schema has rejected the document and the complement was asked for.
+    pub(super) fn is_in_complement(&self) -> bool {
+        self.is_complement && self.has_failed
+    }
+
+    /// Passes an event to the engine, unless it is in a part that is being skipped.
+    #[cfg_attr(feature = "fast", inline(always))]
+    fn pass(
+        &mut self,
+        event: impl FnOnce(&mut Run<'a>) -> Result<(), Fault>,
+    ) -> Result<(), Refused> {
+        if self.depth >= self.skip_from {
+            return Ok(());
+        }
+        #[cfg(feature = "fast")]
+        self.run.pause();
+        event(&mut self.run).or_else(|fault| self.refuse(fault))
+    }
+
+    #[cold]
+    fn refuse(&mut self, fault: Fault) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        self.run.pause();
+        #[cfg(feature = "sets")]
+        let fault = self.run.blame(fault);
+        if self.is_complement && matches!(fault, Fault::Invalid(_)) {
+            // Whatever follows is accepted, if it is well-formed.
+            (self.skip_from, self.has_failed) = (0, true);
+            return Ok(());
+        }
+        self.fault = fault;
+        Err(Refused)
+    }
+}
+
+/// The [`Sink`] that a source pushes into. It joins the driver and the caller's listener, and lives
+/// for one call, since the listener is only borrowed for that long.
+pub(super) struct EngineSink<'h, 'a> {
+    pub driver: &'h mut Driver<'a>,
+    observer: Option<&'h mut dyn Observer>,
+    forwards_events: bool,
+}
+
+impl<'h, 'a> EngineSink<'h, 'a> {
+    pub(super) fn new(driver: &'h mut Driver<'a>, observer: Option<&'h mut dyn Observer>) -> Self {
+        let forwards_events = observer.as_ref().is_some_and(|observer| observer.wants_events());
+        #[cfg(feature = "fast")]
+        if forwards_events {
+            driver.run.pause();
+        }
+        Self { driver, observer, forwards_events }
+    }
+
+    #[cfg_attr(feature = "fast", cold, inline(never))]
+    fn pass_start(&mut self, name: &Name<'_>) -> Result<(), Refused> {
+        if self.driver.depth >= self.driver.max_depth {
+            return self.driver.refuse(Limit::Depth.into());
+        }
+        self.driver.depth += 1;
+        self.driver.pass(|run| run.start(name))?;
+        if let Some(observer) = self.after_event(true) {
+            observer.start(name);
+        }
+        Ok(())
+    }
+
+    #[cfg_attr(feature = "fast", cold, inline(never))]
+    fn pass_attribute(
+        &mut self,
+        name: &Name<'_>,
+        value: &[u8],
+        context: &dyn Context,
+    ) -> Result<(), Refused> {
+        self.driver.pass(|run| run.attribute(name, value, context))?;
+        if let Some(observer) = self.after_event(true) {
+            observer.attribute(name, value);
+        }
+        Ok(())
+    }
+
+    #[cfg_attr(feature = "fast", cold, inline(never))]
+    fn pass_open(&mut self, context: &dyn Context) -> Result<(), Refused> {
+        self.driver.pass(|run| run.open(context))?;
+        self.after_event(false);
+        Ok(())
+    }
+
+    #[cfg_attr(feature = "fast", cold, inline(never))]
+    fn pass_text(&mut self, text: &[u8], last: bool, context: &dyn Context) -> Result<(), usize> {
+        let mut index = 0;
+        let event = |run: &mut Run<'a>| {
+            run.text(text, last, context).map_err(|(fault, at)| {
+                index = at;
+                fault
+            })
+        };
+        self.driver.pass(event).map_err(|Refused| index)?;
+        if let Some(observer) = self.after_event(false) {
+            observer.text(text);
+        }
+        Ok(())
+    }
+
+    #[cfg_attr(feature = "fast", cold, inline(never))]
+    fn pass_end(&mut self, name: &Name<'_>, context: &dyn Context) -> Result<(), Refused> {
+        let driver = &mut *self.driver;
+        let verdict = driver.pass(|run| run.end(context));
+        if cfg!(feature = "recovery") && driver.depth == driver.skip_from {
+            driver.skip_from = NEVER;
+        }
+        driver.depth = driver.depth.saturating_sub(1);
+        verdict?;
+        if driver.depth == 0 && driver.is_complement && !driver.has_failed {
+            driver.fault = Violation::Excluded.into();
+            return Err(Refused);
+        }
+        if let Some(observer) = self.after_event(false) {
+            observer.end(name);
+        }
+        Ok(())
+    }
+
+    /// Called when an event has passed. Returns the observer if it is to be notified. If there is
+    /// none, the engine's fast path, which notifies nobody, is enabled for the next event.
+    #[inline(always)]
+    fn after_event(&mut self, _is_in_tag: bool) -> Option<&mut (dyn Observer + 'h)> {
+        if self.forwards_events {
+            // After an error some events are skipped, and which ones can depend on the chunks. So
+            // none are forwarded from then on.
+            let is_whole = self.driver.is_complement || !self.driver.has_failed;
+            return self
+                .observer
+                .as_deref_mut()
+                .filter(|_| is_whole || !cfg!(feature = "recovery"));
+        }
+        #[cfg(feature = "fast")]
+        if self.driver.depth < self.driver.skip_from {
+            self.driver.run.resume(_is_in_tag);
+        }
+        None
+    }
+}
+
+impl<'a> Sink<'a> for EngineSink<'_, 'a> {
+    fn namespace(&self, uri: &[u8]) -> NamespaceId {
+        NamespaceId(self.driver.run.image.namespace(uri).0)
+    }
+
+    fn wants_namespace_declarations(&self) -> bool {
+        self.driver.run.image.has(Flag::Dtd)
+    }
+
+    #[cfg_attr(feature = "fast", inline(always))]
+    fn goes_first(&self, name: Name<'_>) -> bool {
+        self.driver.run.is_xsi(name) && name.local == b"type"
+    }
+
+    #[inline(always)]
+    fn start(&mut self, name: Name<'_>) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        if self.driver.depth < self.driver.max_depth
+            && let Some(verdict) = self.driver.run.quick_start(name)
+        {
+            self.driver.depth += 1;
+            return verdict.or_else(|fault| self.driver.refuse(fault));
+        }
+        self.pass_start(name_reference(&name, &{ name }))
+    }
+
+    #[inline(always)]
+    fn attribute(
+        &mut self,
+        name: Name<'_>,
+        value: &[u8],
+        context: &dyn Context,
+    ) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        if let Some(verdict) = self.driver.run.quick_attribute(name, value, context) {
+            return verdict.or_else(|fault| self.driver.refuse(fault));
+        }
+        self.pass_attribute(name_reference(&name, &{ name }), value, context)
+    }
+
+    #[inline(always)]
+    fn open(&mut self, context: &dyn Context) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        if self.driver.run.quick_open().is_some() {
+            return Ok(());
+        }
+        self.pass_open(context)
+    }
+
+    #[inline(always)]
+    fn text(&mut self, text: &[u8], last: bool, context: &dyn Context) -> Result<(), usize> {
+        #[cfg(feature = "fast")]
+        if self.driver.run.quick_text(text, last, context).is_some() {
+            return Ok(());
+        }
+        self.pass_text(text, last, context)
+    }
+
+    fn aside(&mut self, aside: Aside) -> Result<(), Refused> {
+        self.driver.pass(|run| run.aside(aside))
+    }
+
+    #[inline(always)]
+    fn end(&mut self, name: Name<'_>, context: &dyn Context) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        if self.quick_end() {
+            return Ok(());
+        }
+        #[cfg(all(feature = "fast", feature = "identity"))]
+        if let Some(verdict) = self.driver.run.quick_end_in_scope(context) {
+            self.driver.depth = self.driver.depth.wrapping_sub(1);
+            return verdict.or_else(|fault| self.driver.refuse(fault));
+        }
+        self.pass_end(name_reference(&name, &{ name }), context)
+    }
+
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn quick_end(&mut self) -> bool {
+        let ended = self.driver.run.quick_end();
+        ended.map(|()| self.driver.depth = self.driver.depth.wrapping_sub(1)).is_some()
+    }
+
+    #[cfg(not(feature = "recovery"))]
+    fn recover<'p>(&mut self, _: Position, _: impl Iterator<Item = &'p [u8]> + Clone) -> bool {
+        false
+    }
+
+    #[cfg(feature = "recovery")]
+    #[cold]
+    fn recover<'p>(&mut self, at: Position, path: impl Iterator<Item = &'p [u8]> + Clone) -> bool {
+        use super::{Report, Stop, report::Origin};
+        use crate::engine::hedge::Recovered;
+        let (driver, Some(observer)) = (&mut *self.driver, &mut self.observer) else {
+            return false;
+        };
+        let (Fault::Invalid(first), false) = (driver.fault, driver.is_complement) else {
+            return false;
+        };
+        let mut next = Some(first);
+        while let Some(violation) = next {
+            driver.fault = violation.into();
+            let origin = Origin::Pending(&driver.run, &|each| path.clone().for_each(each));
+            if !observer.error(&Report::new(Stop::Invalid(violation), at, origin)) {
+                return false;
+            }
+            next = driver.run.next_violation();
+        }
+        driver.has_failed = true;
+        if driver.run.recover(first) == Recovered::AfterElement {
+            driver.skip_from = driver.depth;
+        }
+        true
+    }
+}
+
+/// Chooses the reference to pass to the general path. Taking a name's address forces it into memory,
+/// so with `fast` a copy is passed, and the fast path keeps the original in registers. A small build
+/// has no stack to spare for the copy.
+#[inline(always)]
+fn name_reference<'r, 'n>(name: &'r Name<'n>, copy: &'r Name<'n>) -> &'r Name<'n> {
+    if ROOMY { copy } else { name }
+}
+
+impl<'a> Declarations<'a> for EngineSink<'_, 'a> {
+    fn is_validating(&self) -> bool {
+        self.driver.run.image.layout() != Layout::Empty
+    }
+
+    fn stand_for_external_subset(&self) -> bool {
+        self.driver.run.image.has(Flag::Dtd) | self.include_internal_subset()
+    }
+
+    fn include_internal_subset(&self) -> bool {
+        self.driver.run.image.has(Flag::InternalSubset)
+    }
+
+    fn entity(&self, name: &[u8]) -> Option<Entity<'a>> {
+        self.driver.run.image.entity(name)
+    }
+
+    #[cfg_attr(feature = "fast", inline(always))]
+    fn has_defaults(&self) -> bool {
+        self.forwards_events || self.driver.run.image.has(Flag::DefaultsMatter)
+    }
+
+    fn attribute_default(&self, element: &[u8], index: usize) -> Option<(&'a [u8], &'a [u8])> {
+        let image = &self.driver.run.image;
+        let note = image.note_on_name(Topic::DtdDefault, element, index)?;
+        Some((image.spelling(Label(note.detail)).1, note.bytes))
+    }
+}

@@ -1,7 +1,13 @@
 //! One image for what one schema accepts and another does not.
 //!
-//! For XML nothing is complemented: the second schema runs beside the first, as a track whose
-//! acceptance is fatal.
+//! The textbook way is to intersect the first automaton with the complement of the second, and that
+//! is done for ranked trees. A complement can be exponentially large, so for XML none is built. The
+//! second schema becomes a further track, which the engine runs in parallel with the first, and a
+//! document is rejected if that track accepts it.
+//!
+//! With `r (a*)` as the schema and `r (a+)` excluded, both tracks accept `<r><a/></r>`, so it is
+//! rejected at `</r>`. Only the first accepts `<r/>`, so that is valid. The image is as large as
+//! the two schemas together.
 
 use super::{CompileError, CompileOptions, Compiled, compile, compile_body};
 use crate::{
@@ -14,9 +20,9 @@ use crate::{
 /// Compiles an image that accepts what `schema` accepts and `excluded` does not.
 ///
 /// # Errors
-/// As for [`compile`]; and if the two read names differently (a DTD beside another language, XML
-/// beside ranked trees), or are DTDs whose entities or defaults differ, or `excluded` has several
-/// rules, or IDs or keys that are to be checked.
+/// As for [`compile`]; and if the two read names differently (only one is a DTD, or only one is for
+/// ranked trees), or are DTDs whose entities or defaults differ, or `excluded` has several rules,
+/// or IDs or keys that are to be checked.
 pub fn compile_difference(
     schema: &Schema,
     excluded: &Schema,
@@ -44,13 +50,16 @@ pub fn compile_difference(
     compile_body(&body, options)
 }
 
+/// `kept` with `other` as a track that has no name, which is how an excluded schema is marked.
 fn without(kept: &Grammar, other: &Grammar) -> Result<Grammar, &'static str> {
     let mut grammar = kept.clone();
     match (&mut grammar.dtd, &other.dtd) {
         (None, None) => {}
         (Some(ours), Some(theirs)) => {
             check_additions(ours, theirs)?;
-            // Defaults that do not matter are still supplied, and judged, when a listener is there.
+            // For a listener, the engine supplies and validates even the defaults that cannot
+            // change the verdict of their own DTD. They could change that of the other, so only the
+            // common ones stay.
             ours.defaults.retain(|key, value| theirs.defaults.get(key) == Some(value));
         }
         _ => return Err("a DTD reads names as written, and can only be combined with a DTD"),
@@ -61,6 +70,7 @@ fn without(kept: &Grammar, other: &Grammar) -> Result<Grammar, &'static str> {
         [_, rule] if other.is_rules_alone => rule,
         _ => return Err("an excluded schema can be one rule, but cannot have further rules"),
     };
+    // The caller has made sure that the excluded schema has no constraints to check.
     grammar.constraints.truncate(kept.constraints.len());
     for of in &mut grammar.hedge.types[first_type..] {
         of.constraints.clear();
@@ -70,7 +80,7 @@ fn without(kept: &Grammar, other: &Grammar) -> Result<Grammar, &'static str> {
     Ok(grammar)
 }
 
-/// Both DTDs judge the document with the entities and defaults of `ours`, so `theirs` must agree.
+/// Both DTDs see the document with the entities and defaults of `ours`, so `theirs` must agree.
 fn check_additions(ours: &Dtd, theirs: &Dtd) -> Result<(), &'static str> {
     if theirs.defaults_matter && !ours.defaults_matter
         || ours.defaults_matter && ours.defaults != theirs.defaults

@@ -1,4 +1,18 @@
 //! Lowering a grammar for XML: from the first-child/next-sibling form to tables.
+//!
+//! The automaton's edges are enums that refer to letters, types, programs and datatypes. The image
+//! wants records of one size with 16-bit fields. So each of those is given a number, and each kind
+//! of target is packed into the two fields `child` and `next`:
+//!
+//! | the edge reads | `child` | `next` |
+//! |---|---|---|
+//! | an element | its type | the state for the next sibling |
+//! | text | none | the state after it |
+//! | an attribute | its datatype | whether it is required |
+//!
+//! In `list (item+)`, the edge on `item` becomes `{ label: item, child: the type of item, next: s1
+//! }`. A number that does not fit is an error, never a truncation. Lowering is linear in the edges,
+//! but for sorting long rows.
 
 use alloc::{format, string::String, vec, vec::Vec};
 
@@ -59,6 +73,7 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
         notes: Notes::default(),
         datatypes: (used, values.ids),
     };
+    // Label 0 must be the empty namespace, so it is asked for first.
     tables.names.namespace("")?;
     let mut header = Header {
         layout: Layout::Hedge,
@@ -99,6 +114,7 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
     })
 }
 
+/// The datatypes that an edge, a content or a default still refers to. Only these are stored.
 fn used_values(siblings: &Siblings) -> Pool<ValueId> {
     let of_edges = siblings.rows().flatten().filter_map(|edge| match edge.target {
         Target::Value(value) | Target::Attribute(value, _) | Target::Deferred { value, .. } => {
@@ -114,6 +130,7 @@ fn used_values(siblings: &Siblings) -> Pool<ValueId> {
     of_edges.chain(of_contents).chain(defaults.map(|default| default.datatype)).collect()
 }
 
+/// The sections of an image under construction.
 struct Tables<'a> {
     siblings: &'a Siblings,
     is_dtd: bool,
@@ -128,6 +145,7 @@ struct Tables<'a> {
 }
 
 impl Tables<'_> {
+    /// Lays out the rows of states and of elements together, so that any two can share edges.
     fn write(mut self) -> Result<Sections, CompileError> {
         let Siblings { states, elements, .. } = self.siblings;
         let mut edges = Vec::new();
@@ -206,6 +224,7 @@ impl Tables<'_> {
         self.datatypes.0.find(&value).map_or(NONE, |index| self.datatypes.1[index as usize].0)
     }
 
+    /// The flags that say what may stand between the children in `state`.
     fn padding(&self, id: StateId, state: &hedge::State) -> u8 {
         const BLANK: u8 = Row::MARKUP | Row::SPACE | Row::ESCAPES;
         match state.padding {
@@ -272,6 +291,7 @@ fn takes_any_text(id: StateId, state: &hedge::State) -> bool {
     state.edges.iter().filter(|edge| edge.letter == LetterId::TEXT).eq([&stay])
 }
 
+/// `obstacle` as a sentence that names the types of the schema.
 fn explain(obstacle: Obstacle, siblings: &Siblings, hedge: &Hedge) -> String {
     let origin = |of: TypeId| &hedge.types[of.0 as usize].origin;
     let letter = |letter| match siblings.letter(letter) {

@@ -1,4 +1,45 @@
 //! From a schema to an image, in the cheapest form that fits.
+//!
+//! A reader leaves a schema as expressions, which are easy to build and slow to run. The compiler
+//! turns them into tables in which each event takes one look-up. Take this DTD, with `list` as its
+//! root:
+//!
+//! ```text
+//! <!ELEMENT list (item+ | (head, lost))>  <!ELEMENT item EMPTY>  <!ELEMENT head EMPTY>
+//! ```
+//!
+//! 1. **Trim.** `lost` is not declared, so no `head` can be followed by a valid end. That
+//!    alternative is removed, which leaves `item+`. This is why `<list><head/>` is rejected at
+//!    `head`, and not later.
+//! 2. **Encode.** Glushkov's construction makes a word automaton of each content model. An edge
+//!    reads a child's name, and gives the child's type and the state for the next sibling:
+//!
+//! ```text
+//! s0 --item--> (type item, s1)      the content of `list` starts in s0
+//! s1 --item--> (type item, s1)      it may end in s1
+//! ```
+//!
+//! 3. **Minimize.** States that accept the same siblings are merged, across all content models.
+//! 4. **Determinize top-down.** If two edges of a state have the same name, the compiler tries to
+//!    merge them. If it cannot, the engine must run sets of states, and [`Compiled::obstacle`] says
+//!    why. Here no edges compete.
+//! 5. **Lower.** Names become numbers, the edges of each state a row, guards and counters small
+//!    programs, and datatypes records. The header lists the features that these need.
+//!
+//! Steps 1 to 4 are constructions in `automata::hedge`. This module runs them, and does step 5:
+//!
+//! | module | writes |
+//! |---|---|
+//! | `hedge` | states, element types and edges, for XML |
+//! | `ranked` | the tables for ranked trees, which have steps of their own |
+//! | `rows` | the edges, so that rows share their tails |
+//! | `programs` | guards and effects on registers |
+//! | `names` | the strings, and the hash table of names |
+//! | `notes` | entities, defaults, rules and identity constraints |
+//! | `difference` | one image for two schemas |
+//!
+//! `docs/image.md` has the bytes. Nothing that is written may depend on the order of a hash table,
+//! since a schema must give the same image on every machine.
 
 mod difference;
 mod error;
@@ -72,7 +113,7 @@ struct Draft {
 }
 
 impl Draft {
-    /// Leaves the complement to the engine, which runs the automaton and turns the verdict round.
+    /// Leaves the complement to the engine, which runs the automaton and negates its verdict.
     fn complemented(mut self) -> Self {
         self.header.set(Flag::Complement, true);
         self.header.greatest_depth = None;

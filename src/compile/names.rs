@@ -1,4 +1,9 @@
 //! Writing the string pool, the labels and their hash table.
+//!
+//! The engine compares 16-bit labels, not strings. Each namespace has a label, and so has each pair
+//! of a namespace's label and a local name: `{urn:a}item` takes one for `urn:a` and one for `item`.
+//! To find the label of a name in a document, the engine hashes its text and probes linearly. The
+//! table is at most three quarters full, so that takes a few probes.
 
 use alloc::{string::String, vec, vec::Vec};
 

@@ -1,4 +1,10 @@
-//! Writing what stands beside the automaton: a DTD's entities and defaults, and identity constraints.
+//! Writing the parts of a schema that are not in the automaton: a DTD's entities and defaults, the
+//! names of rules, and identity constraints.
+//!
+//! Each is a *note*: a topic, a key, a 16-bit detail and a string. `<!ENTITY e "x">` has the topic
+//! `Entity`, the label of `e` as its key, its kind as the detail, and the string `x`. Notes are
+//! sorted by topic and key, so the engine finds one by binary search. The sort is stable, which
+//! keeps the fields of a constraint in order.
 
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
@@ -70,6 +76,7 @@ impl Notes {
         Ok(())
     }
 
+    /// Adds the constraint with number `index`, its selector and its fields.
     pub(super) fn add_constraint(
         &mut self,
         index: usize,
@@ -140,6 +147,8 @@ fn last_names(path: &grammar::Path, names: &mut Names) -> Result<[Label; 2], Com
     Ok(last)
 }
 
+/// A word with the flags and the number of tests, and then the label of each test. The innermost
+/// comes first, since the engine matches a path from the current node upwards.
 fn path_bytes(path: &grammar::Path, names: &mut Names) -> Result<Vec<u8>, CompileError> {
     let tests = path.attribute.iter().chain(path.steps.iter().rev());
     let flags = u16::from(path.anywhere) * Path::ANYWHERE

@@ -1,4 +1,17 @@
 //! Writing guards and effects as one graph of ops, in which equal tails are shared.
+//!
+//! A guard is a Boolean formula over registers, and the engine must evaluate it with no stack. So
+//! it is compiled as a compiler does `&&` and `||`: each op makes one test, and names the op to go
+//! to if the test passes and the one if it fails. `a || b`, followed by an effect, becomes:
+//!
+//! ```text
+//! 1: test b    passed: 2    failed: 3
+//! 3: test a    passed: 2    failed: NEVER
+//! 2: effect    then: ALWAYS
+//! ```
+//!
+//! Ops are made last first and interned, so equal tails are stored once. A guard takes one op for
+//! each of its tests.
 
 use alloc::vec::Vec;
 
@@ -51,6 +64,8 @@ impl<'a> Ops<'a> {
 
     pub(super) fn program(&mut self, id: ProgramId) -> Result<Program, CompileError> {
         let program = self.programs.program(id);
+        // The commonest program is "this bit is clear; set it", for an attribute that may occur
+        // once. Its number names the bit, so it needs no op.
         if let (&Guard::Equal(tested, 0), &[Effect::Set(bits, value)]) =
             (self.programs.guard(program.guard), &*program.effects)
             && (tested, value, value.count_ones()) == (bits, bits.mask, 1)
@@ -81,6 +96,7 @@ impl<'a> Ops<'a> {
         self.branch(guard, [Program::ALWAYS, Program::NEVER])
     }
 
+    /// The program that goes on with `then` where `guard` holds, and with `otherwise` where not.
     fn branch(
         &mut self,
         guard: GuardId,

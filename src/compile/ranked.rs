@@ -1,4 +1,17 @@
 //! Lowering an automaton on ranked trees.
+//!
+//! A stream gives a node before its children, so a deterministic top-down automaton (DTA) is the
+//! cheapest to run: a state and a symbol give the states of the children, in one look-up. Not every
+//! regular language has one. These forms are tried in turn:
+//!
+//! | form | example | table |
+//! |---|---|---|
+//! | one DTA | `f(a,b)` | states × symbols |
+//! | a union of at most 64 DTAs | `f(a,b)` or `f(b,a)` | the same for each member |
+//! | sets of rules, as bit masks | trees with an `a` somewhere | linear in the rules |
+//!
+//! A DTA for the second example would accept `f(a,a)` too. The searches for the first two forms can
+//! be exponential, so each gets a small share of the budget. If it fails, only speed is lost.
 
 use alloc::{collections::BTreeMap, format, vec, vec::Vec};
 
@@ -23,7 +36,7 @@ pub(super) fn lower(
         return cheapest(automaton, options.budget);
     }
     // Only a complement that has been built can reject before the tree ends.
-    match automaton.complement_bottom_up(brief(options.budget, 4000)) {
+    match automaton.complement_bottom_up(share_of(options.budget, 4000)) {
         Ok(complement) => cheapest(&complement, options.budget),
         Err(_) => Ok(cheapest(automaton, options.budget)?.complemented()),
     }
@@ -32,7 +45,7 @@ pub(super) fn lower(
 fn cheapest(automaton: &Automaton, budget: Budget) -> Result<Draft, CompileError> {
     let automaton = automaton.trim();
     let mut draft = begin(&automaton)?;
-    draft.obstacle = match automaton.to_top_down(brief(budget, 50)) {
+    draft.obstacle = match automaton.to_top_down(share_of(budget, 50)) {
         Ok(TopDown::Yes(dta)) if members(core::slice::from_ref(&dta), &mut draft) => {
             return Ok(draft);
         }
@@ -42,7 +55,7 @@ fn cheapest(automaton: &Automaton, budget: Budget) -> Result<Draft, CompileError
         Ok(TopDown::No(_)) => Some("the language is not top-down deterministic".into()),
         Err(why) => Some(format!("{why}")),
     };
-    match automaton.to_top_down_union(64, brief(budget, 500)) {
+    match automaton.to_top_down_union(64, share_of(budget, 500)) {
         Ok(TopDownUnion::Yes(dtas)) if members(&dtas, &mut draft) => {}
         _ => rules(&automaton, &mut draft)?,
     }
@@ -50,7 +63,7 @@ fn cheapest(automaton: &Automaton, budget: Budget) -> Result<Draft, CompileError
 }
 
 /// One `share`th of the steps, for a search that may fail at no loss but speed.
-fn brief(budget: Budget, share: u64) -> Budget {
+fn share_of(budget: Budget, share: u64) -> Budget {
     Budget { steps: budget.steps / share, ..budget }
 }
 
@@ -85,6 +98,8 @@ fn members(dtas: &[Automaton], draft: &mut Draft) -> bool {
         starts.extend(dta.final_states().iter().map(|state| (base + state.index()) as u16));
         for rule in dta.rules() {
             let mut step = Cell { state: Cell::LEAF, rest: Cell::END };
+            // The states of the children form a linked list, built from its end so that equal tails
+            // are shared.
             for child in rule.children.iter().rev() {
                 let rest =
                     if step.state == Cell::LEAF { Cell::END } else { cells.intern(step) as u16 };
@@ -121,7 +136,8 @@ fn rules(automaton: &Automaton, draft: &mut Draft) -> Result<(), CompileError> {
     let (mut columns, mut entries) = (0u32, 0u32);
     for (symbol, rules) in alphabet.symbols().zip(&by_symbol) {
         sections[SYMBOLS.0].extend(columns.to_le_bytes());
-        // No node is ever opened with a symbol that has no rules, so its targets will do.
+        // Place 0 is the rule's target, and place `n` its `n`th child. No node is ever opened with
+        // a symbol that has no rules, so that needs no columns for its children.
         for place in 0..=if rules.is_empty() { 0 } else { alphabet.arity(symbol) } {
             sections[COLUMNS.0].extend(entries.to_le_bytes());
             for ((word, state), rules) in column(rules, place) {

@@ -1,8 +1,18 @@
 //! Laying out rows of edges so that they share what they can.
 //!
-//! In a sequence of optional elements each state's edges are the tail of the one before. Kept in
-//! the order of the content model they take linear room, and a scan finds the likeliest first.
-//! Other long rows are sorted, for a binary search.
+//! A row is the edges of one state. A sequence of *n* optional elements has *n*² / 2 edges, but
+//! each state's row is a tail of the one before. For `(a?, b?, c?)`:
+//!
+//! ```text
+//! edges:   a b c
+//! state 0: ^^^^^
+//! state 1:   ^^^
+//! state 2:     ^
+//! ```
+//!
+//! So rows are written longest first, and a row that is the tail of an earlier one only points into
+//! it. They then take linear room. Such rows stay in the order of the content model, where a scan
+//! finds the likeliest edge first. Other long rows are sorted, for a binary search.
 
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
@@ -21,7 +31,8 @@ const SHORT: usize = 16;
 /// Writes the edges of `rows` to `out`, and gives each row's place. Its other fields are blank.
 pub(super) fn lay_out(rows: &[Vec<Edge>], out: &mut Vec<u8>) -> Result<Vec<Row>, CompileError> {
     let all: HashSet<&[Edge]> = rows.iter().map(Vec::as_slice).collect();
-    // Hashing each tail of a long row would take quadratic time, so its outline is tried first.
+    // Hashing each tail of a long row would take quadratic time, so a tail is hashed only if some
+    // row has its length and its first edge.
     let outlines: HashSet<_> = rows.iter().map(|row| (row.len(), row.first())).collect();
     let is_row =
         |tail: &[Edge]| outlines.contains(&(tail.len(), tail.first())) && all.contains(tail);
@@ -60,6 +71,7 @@ fn write(mut edges: Vec<Edge>, is_sorted: bool, out: &mut Vec<u8>) {
     if is_sorted {
         edges.sort_by_key(|edge| edge.label);
     }
+    // An edge says whether a later one has the same label, so that the engine can stop searching.
     let mut later = HashSet::with_capacity(edges.len());
     for edge in edges.iter_mut().rev() {
         edge.has_twin = !later.insert(edge.label);

@@ -1,4 +1,9 @@
-//! The values that a schema spells out. The device's own code reads them, so the two agree.
+//! The values that a schema spells out: bounds, members of enumerations, defaults and fixed values.
+//!
+//! They are checked by lowering their datatype and running the engine's own code, so the compiler
+//! and a device cannot disagree. A constant keeps its text, for messages, and a *key*: canonical
+//! bytes that are equal exactly when the values are. As decimals, `1.0` and `01` have one key; as
+//! strings they have two.
 
 use alloc::{format, string::String, vec, vec::Vec};
 
@@ -80,7 +85,7 @@ impl Datatypes {
         self.lowered(of)?.check(0, text, &InSchema(context))
     }
 
-    /// Whether `text` is surely no value of `of`. Past a limit, nothing is sure.
+    /// Whether `text` is known to be no value of `of`. If the check reaches a limit, it is not.
     pub(crate) fn refuses(&mut self, of: ValueId, text: &str, context: &dyn Context) -> bool {
         self.check(of, text, context).is_err_and(|error| !error.is_limit())
     }

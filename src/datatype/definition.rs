@@ -1,4 +1,14 @@
 //! What a datatype is, once its chain of restrictions is folded into one set of facets.
+//!
+//! ```text
+//! byte, maxInclusive 9      Atom(Byte, bounds: [maxInclusive 9])
+//! a list of those           List(item: that atom)
+//! int | boolean, pattern 1  Union([guard: int,     value: int with the pattern],
+//!                                 [guard: boolean, value: boolean with the pattern])
+//! ```
+//!
+//! A member of a union has two datatypes because the specification first picks the member that
+//! admits the text, and only then applies the union's own facets.
 
 use alloc::{string::String, vec::Vec};
 
@@ -107,7 +117,7 @@ pub(super) struct Edge {
 /// A member of a union.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Member {
-    /// The member as it was declared, which tells whether a text is its to judge.
+    /// The member as it was declared. The first whose guard admits a text is the one that applies.
     pub guard: ValueId,
     /// The member with the union's own facets added.
     pub value: ValueId,

@@ -1,4 +1,7 @@
 //! Copying one pool of datatypes into another.
+//!
+//! A definition refers only to earlier ones, so one pass in order can rename its parts and intern
+//! it.
 
 use alloc::{vec, vec::Vec};
 

@@ -1,7 +1,48 @@
-//! Datatypes as a schema defines them, and their lowering to the section that [`crate::value`] runs.
+//! Datatypes as a schema defines them, and their lowering to the section that [`crate::value`]
+//! runs.
 //!
-//! A restriction is folded into its base at once, so no chain of derivation is left to walk. The
-//! facets of a union are pushed down into its members, so only atoms and lists have any.
+//! A schema derives types from one another in long chains, and a device should not walk those. So a
+//! restriction is folded into its base at once: `int` with `minInclusive 0`, restricted again by
+//! `minInclusive 5` and `maxInclusive 9`, is one atom with the bounds 5 and 9. The facets of a
+//! union are pushed down into its members, so only atoms and lists have any. Definitions are
+//! interned, so equal ones have one id and are stored once.
+//!
+//! | module | job |
+//! |---|---|
+//! | `definition`, `facet`, `pool` | what a datatype is, and where they are kept |
+//! | `restrict`, `sequence` | derivation by restriction; automata over the tokens of a list |
+//! | `constant` | the values that a schema spells out |
+//! | `regex` | patterns |
+//! | `lower` | the records of an image |
+//! | `texts` | samples and comparisons, for the questions |
+//!
+//! # Adding a built-in type
+//!
+//! 1. In `value/builtin.rs`, append it to `Builtin`, `Builtin::ALL` and `NAMES`. The numbers are
+//!    part of the image format, and must stay below 64. Give it its base, its scanner and the
+//!    feature that it needs; several of those methods test ranges of numbers.
+//! 2. Teach the scanner in `value/atom/` its lexical space and its canonical form. The compiler
+//!    checks a schema's constants with the same code.
+//! 3. In `restrict.rs`, see that `check_applicable` allows the right facets on it.
+//! 4. In `texts/lexical.rs`, give `of_builtin` its lexical space as a regular expression.
+//! 5. Add valid and invalid texts to `tests/examples.rs`, and a row to `docs/datatypes.md`.
+//!
+//! XML Schema and RELAX NG look types up by [`Builtin::from_name`], so they need no change, unless
+//! the name is in `NEWER_TYPES` of `schema/xsd/version.rs`.
+//!
+//! # Adding a facet
+//!
+//! 1. Name it in `facet.rs`, and in the schema for schemas, `schema/xsd/syntax/rules.rs`.
+//! 2. Give it a field in `Facets`, in `definition.rs`.
+//! 3. In `restrict.rs`, say where it applies (`check_applicable`) and how it narrows its base
+//!    (`narrow`).
+//! 4. Give it a `Rule` in `value/section/`, and write it in `lower/mod.rs`.
+//! 5. Check it in `value/atom/` or `value/list.rs`, and word its failure in `value/explain.rs`.
+//! 6. In `texts/language.rs`, narrow the automaton by it, or set `doubt`. Otherwise `subset` would
+//!    take the automaton for exact.
+//!
+//! An image that uses a new type or facet must have a feature bit that older engines refuse: see
+//! `docs/image.md`.
 
 mod constant;
 mod definition;
@@ -133,6 +174,9 @@ impl Datatypes {
                 _ => flat.extend(is_new(&member).then_some(member)),
             }
         }
+        // Neighbouring enumerations of one type become one, so that a choice of a thousand values
+        // is one search and not a thousand checks. Only neighbours are merged, since the order of
+        // members decides a text's value.
         let runs: Vec<_> = flat.chunk_by(|&a, &b| self.differ_in_members_only(a, b)).collect();
         let merged = runs
             .into_iter()
@@ -333,7 +377,7 @@ fn distinct(constants: impl Iterator<Item = Constant>) -> Vec<Constant> {
         .collect()
 }
 
-/// What `write` says.
+/// The message that `write` makes, as a string.
 fn written(write: impl FnOnce(&mut Message)) -> String {
     let mut bytes = Vec::new();
     write(&mut Message(&mut |piece| bytes.extend(piece)));

@@ -1,4 +1,13 @@
 //! One step of derivation by restriction, under the constraints on facets of XML Schema Part 2.
+//!
+//! Each facet must apply to the base type, must be at least as narrow as the base's own, must leave
+//! a fixed facet as it is, and must agree with the other facets. It then replaces the base's. On a
+//! base with `maxLength 10`, `maxLength 5` is a restriction, `maxLength 20` is a fault, and so is
+//! `minLength 11`.
+//!
+//! Patterns differ: those of one step are alternatives, and those of different steps must all
+//! match. An enumeration is intersected with the base's. A step copies the base's facets, and
+//! checks each of its constants once.
 
 use alloc::{format, vec::Vec};
 
@@ -60,7 +69,7 @@ impl Datatypes {
         let (definition, mut faults) = (self.definition(base).clone(), Vec::new());
         for (index, facet) in facets.iter().enumerate() {
             check_applicable(&definition, facet.kind)
-                .and_then(|()| check_rival(facet.kind, &facets[..index]))
+                .and_then(|()| check_bound_kinds(facet.kind, &facets[..index]))
                 .map_err(|error| error.at(index))?;
         }
         let is_builtin = Builtin::from_number(base.0 as usize).is_some();
@@ -157,7 +166,8 @@ impl Datatypes {
         for (index, facet) in facets.iter().enumerate() {
             check_consistent(base.builtin, &new, facet.kind).map_err(|error| error.at(index))?;
             if let Err(error) = check_lengths(old, &new, facet.kind) {
-                // Beside `length` in one step, no validator takes another length.
+                // Other validators tolerate this across steps, but none does if `length` is in the
+                // same step.
                 if given.contains(&Length) {
                     return Err(error.at(index));
                 }
@@ -209,7 +219,9 @@ impl Datatypes {
         facet: &Facet,
     ) -> Checked<Narrowing> {
         let kind = facet.kind;
-        // A bound is a value, however spelt, and may repeat an exclusive one of the base type.
+        // A bound is checked against the base type without its patterns, since its spelling does
+        // not matter, and without its bounds, since it may equal an exclusive one. Those are
+        // compared below.
         let values = Facets { bounds: Vec::new(), patterns: Vec::new(), ..old.clone() };
         let values = self.intern(Definition::Atom(builtin, values));
         let value = self
@@ -287,8 +299,8 @@ fn check_applicable(definition: &Definition, kind: FacetKind) -> Checked {
 }
 
 /// Checks that no bound on the same side as `kind` is among the `earlier` facets of its step.
-fn check_rival(kind: FacetKind, earlier: &[Facet]) -> Checked {
-    let rival = match kind {
+fn check_bound_kinds(kind: FacetKind, earlier: &[Facet]) -> Checked {
+    let excluded = match kind {
         MinInclusive => MinExclusive,
         MinExclusive => MinInclusive,
         MaxInclusive => MaxExclusive,
@@ -296,9 +308,17 @@ fn check_rival(kind: FacetKind, earlier: &[Facet]) -> Checked {
         _ => return Ok(()),
     };
     // The last facet of the same kind has looked at those before it.
-    if earlier.iter().rev().take_while(|other| other.kind != kind).any(|other| other.kind == rival)
+    if earlier
+        .iter()
+        .rev()
+        .take_while(|other| other.kind != kind)
+        .any(|other| other.kind == excluded)
     {
-        return fault(format!("`{}` and `{}` can't be given together", rival.name(), kind.name()));
+        return fault(format!(
+            "`{}` and `{}` can't be given together",
+            excluded.name(),
+            kind.name()
+        ));
     }
     Ok(())
 }

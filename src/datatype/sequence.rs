@@ -1,4 +1,14 @@
 //! Automata over the tokens of a list: for RELAX NG's `list`, and for an enumeration of lists.
+//!
+//! A list's text is split at white space, and each token is a letter. Glushkov's construction gives
+//! a state for each leaf of the pattern, so `list { int, boolean* }` becomes:
+//!
+//! ```text
+//! 0 --int--> 1     1 --boolean--> 2     2 --boolean--> 2     final: 1, 2
+//! ```
+//!
+//! A token can be a value of several datatypes, so the device runs the automaton on a set of
+//! states. The edges are at most quadratic in the leaves.
 
 use alloc::{format, vec, vec::Vec};
 

@@ -1,4 +1,9 @@
-//! Two grammars in one, so that they can be compared or run side by side.
+//! Two grammars in one, so that they can be compared or run in parallel.
+//!
+//! All ids are indexes, so those of the imported grammar must change. Types, places and constraints
+//! are appended, and their ids shift by a constant. Expressions and datatypes are interned, so
+//! theirs are mapped through a table. An operand has a smaller id than its expression, so one pass
+//! in order is enough.
 
 use alloc::vec::Vec;
 

@@ -1,10 +1,23 @@
 //! What every XML schema language is read into, and what the compiler lowers.
 //!
-//! The structure is a hedge automaton. Beside it stands what no tree automaton can say: the
-//! meaning of values, identity constraints, and a DTD's additions to the document.
+//! The structure is a hedge automaton: a set of element types, each with a regular expression over
+//! its attributes, text and children. The rest of a [`Grammar`] is what no tree automaton can
+//! express: the meaning of values, identity constraints, and the entities and defaults that a DTD
+//! adds to a document.
+//!
+//! ```text
+//! <!ELEMENT list (item+)>  <!ELEMENT item EMPTY>  <!ATTLIST item id ID #REQUIRED>
+//!
+//! start        list:T0 | item:T1
+//! T0           attributes: empty     content: (item:T1)+
+//! T1           attributes: @id:V     content: empty
+//! datatypes    V is the DTD's type ID
+//! ```
+//!
+//! A DTD has one type for each name. XML Schema and RELAX NG may give one name several.
 
 mod import;
-mod preset;
+mod value_constraint;
 
 use alloc::{collections::BTreeMap, string::String, vec::Vec};
 

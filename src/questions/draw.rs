@@ -1,4 +1,9 @@
 //! A schema's content models as a Graphviz picture.
+//!
+//! The types are visited breadth first from the roots. Each becomes a box, and each child in its
+//! content model an arrow. `list (item+)` gives a box `list` that shows `item+`, with an arrow to
+//! the box `item`. A model is cut off after a fixed number of operators, but the arrows can be
+//! quadratic in the types, so they are charged to the budget.
 
 use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 
@@ -19,6 +24,18 @@ const MOST_OPERATORS: usize = 80;
 
 /// The picture in DOT: a box for each type with its attributes and its content model, and an arrow
 /// to the type of each child. A type that has only a value is named in its parent's model.
+///
+/// ```
+/// use treegate::automata::Budget;
+/// use treegate::questions::draw;
+/// use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
+///
+/// let file = Resource::new("list.dtd", "<!ELEMENT list (item+)> <!ELEMENT item EMPTY>");
+/// let schema = Schema::read(&file, &mut NoFiles, &ReadOptions::default())?;
+/// let dot = draw(&schema, Budget::DEFAULT)?;
+/// assert!(dot.starts_with("digraph") && dot.contains("item+"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 /// If the schema is not for XML, or the budget runs out: there can be an arrow for each two types.
@@ -85,6 +102,7 @@ impl Picture<'_> {
 
     fn arrows(&mut self, from: &str, expr: ExprId, is_root: bool) -> Result<(), OverBudget> {
         let mut children = self.children(expr)?;
+        // XML Schema admits an undeclared element if it has `xsi:type`. That is not drawn.
         let is_stray = |of: TypeId| {
             let instance = &self.grammar.hedge.types[of.0 as usize].instance;
             instance.as_ref().is_some_and(|it| it.is_abstract && it.builtin.is_some())
@@ -97,6 +115,7 @@ impl Picture<'_> {
         Ok(())
     }
 
+    /// The names and types of the children that `expr` can match.
     fn children(&mut self, expr: ExprId) -> Result<BTreeSet<(String, TypeId)>, OverBudget> {
         let hedge = &self.grammar.hedge;
         let (mut exprs, mut places) = (Pool::from_iter([expr]), Pool::default());

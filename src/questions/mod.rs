@@ -1,21 +1,24 @@
 //! Questions about schemas for XML: samples, inclusion, explanations and pictures.
 //!
-//! [`Automaton`](crate::automata::Automaton) answers the same questions for ranked trees. Here the
-//! work is done on content models, by derivatives, and each document that is handed out has been
-//! through the validator first.
+//! | question | answered by |
+//! |---|---|
+//! | What does a valid document look like, or a nearly valid one? | [`Sampler`] |
+//! | Does one schema accept all that another does? | [`member_outside`] |
+//! | Why is this document accepted, or rejected? | [`explain()`] |
+//! | How do the types of a schema fit together? | [`draw()`] |
+//!
+//! [`Automaton`](crate::automata::Automaton) answers the same questions for ranked trees. For XML,
+//! a bound such as `maxOccurs="25000"` or a large interleaving makes a plain automaton too large to
+//! build. So the work is done on the content models as they are written, by Brzozowski's
+//! derivatives. Datatypes and keys make some questions undecidable, so each document that is handed
+//! out has been through the validator first, and a question may end in [`NoAnswer`].
 
-// What the answers are made with.
-
-// The questions.
 mod draw;
 mod explain;
 mod inclusion;
 mod model;
 mod sample;
 mod validation;
-
-// `Tree::read`, for the questions about ranked trees.
-mod tree;
 
 use alloc::string::String;
 use core::fmt;

@@ -1,4 +1,8 @@
-//! The validator, which has the last word on every document.
+//! Running the validator on a document that a question has made or was given.
+//!
+//! The questions work on a model of the schema that leaves out keys and approximates some
+//! datatypes. No document is handed out, and no verdict given, until the compiled schema has
+//! confirmed it.
 
 use alloc::{string::String, string::ToString, vec};
 
@@ -23,13 +27,13 @@ pub(super) enum Verdict {
 
 /// A compiled schema. To have one also shows that the content models nest within bounds.
 #[derive(Debug)]
-pub(super) struct Judge {
+pub(super) struct DocumentValidator {
     compiled: Compiled,
     /// The most memory for each of the markup, the table of IDs and keys, and the alternatives.
     room: usize,
 }
 
-impl Judge {
+impl DocumentValidator {
     pub fn new(schema: &Schema, budget: Budget) -> Result<Self, NoAnswer> {
         let options = CompileOptions { budget, ..CompileOptions::default() };
         let compiled = compile(schema, &options).map_err(NoAnswer::Compile)?;

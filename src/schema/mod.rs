@@ -7,6 +7,7 @@ mod diagnostic;
 mod dtd;
 mod language;
 mod quota;
+mod ranked_tree;
 mod relaxng;
 mod roots;
 mod rules;

@@ -2,6 +2,12 @@
 //!
 //! The numbers that round to a `float` or a `double` form an interval. Its ends lie halfway to the
 //! neighbours and have finite decimal expansions.
+//!
+//! For example, `float` has 24 bits, so the neighbours of 1 are 1 − 2⁻²⁴ and 1 + 2⁻²³.
+//! `maxInclusive="1"` thus admits every decimal number up to 1 + 2⁻²⁴, which is
+//! 1.000000059604644775390625. That tie rounds to the even neighbour, 1, so it is admitted too. The
+//! device compares digits with this threshold. Computing one takes time quadratic in the exponent,
+//! which is at most 1,075.
 
 use alloc::{vec, vec::Vec};
 
@@ -15,10 +21,10 @@ use crate::{
 };
 
 /// The digits of a threshold that are kept. No threshold of `float` has more than 113.
-pub(crate) const MOST_DIGITS: usize = 120;
+pub(super) const MOST_DIGITS: usize = 120;
 
 /// The value of a text that is valid for `builtin`.
-pub(crate) fn value(builtin: Builtin, text: &str) -> f64 {
+pub(in crate::datatype) fn value(builtin: Builtin, text: &str) -> f64 {
     match builtin {
         Builtin::Float => text.parse::<f32>().map_or(f64::NAN, f64::from),
         _ => text.parse().unwrap_or(f64::NAN),
@@ -54,7 +60,8 @@ pub(super) fn thresholds(builtin: Builtin, text: &str) -> [Vec<u8>; 2] {
     if value < 0.0 { [outer, inner] } else { [inner, outer] }
 }
 
-/// The *m* and *e* of `magnitude` in `format`. Infinity is the number after the greatest.
+/// The significand *m* and the exponent *e* for which `magnitude` is *m* × 2^*e* in `format`.
+/// Infinity counts as the number after the greatest.
 fn decompose(magnitude: f64, format: Format) -> (u64, i32) {
     if magnitude.is_infinite() {
         return (1 << (format.precision - 1), format.greatest_exponent + 1);

@@ -1,6 +1,21 @@
 //! Writes datatypes as the records of an image's values section.
+//!
+//! A device sees a text once, in pieces, and cannot recurse. So nested unions and exceptions are
+//! flattened into one *choice*: a list of tests that all read the text in parallel. At its end,
+//! each test names the step to go to if it has passed, and the one if it has failed.
+//! `(int | boolean) - "0"` becomes:
+//!
+//! ```text
+//! 0: "0"       passed: excluded    failed: 1
+//! 1: int       passed: accept      failed: 2
+//! 2: boolean   passed: accept      failed: no member
+//! ```
+//!
+//! Each record also gives the bytes of state that its check needs, so the scratch memory is known
+//! when compiling. Equal entries are stored once, and a built-in type takes none.
+//! `docs/datatypes.md` has the bytes.
 
-pub(crate) mod float;
+pub(super) mod float;
 mod valid_range;
 
 use alloc::{format, string::ToString, vec, vec::Vec};
@@ -155,10 +170,10 @@ impl Writer<'_> {
         if !builtin.is_qualified() {
             self.counts(facets, &mut checks)?;
         }
-        let mut sure = valid_range::of_digits(builtin, facets);
+        let mut range = valid_range::of_digits(builtin, facets);
         for (kind, bound) in &facets.bounds {
             let key = bound_key(builtin, *kind, bound);
-            valid_range::narrow(&mut sure, *kind, &Point::from_key(&key));
+            valid_range::narrow(&mut range, *kind, &Point::from_key(&key));
             checks.capacity = checks.capacity.max(key.len() - Point::HEADER);
             self.bound(&mut checks, *kind, &bound.text, key)?;
         }
@@ -179,7 +194,7 @@ impl Writer<'_> {
         let size = checks.pattern_states + scan::HEAD + capacity.max(library::capacity(builtin));
         let has_ids = builtin.role().is_some();
         let header = self.common(tag::ATOM, builtin, facets.white_space, has_ids, &checks, size)?;
-        self.store([&header[..], &sure.to_bytes(), &checks.bytes].concat())
+        self.store([&header[..], &range.to_bytes(), &checks.bytes].concat())
     }
 
     fn list(&mut self, id: ValueId, list: &List) -> Lowered<u16> {
@@ -226,7 +241,8 @@ impl Writer<'_> {
         failed: u16,
         tests: &mut Vec<Test>,
     ) -> Lowered<u16> {
-        // Of several tests that fail, none is more to blame than another.
+        // If every test fails, the message should say that no member fits, and not give the reason
+        // of the last one.
         let blamed_on = |reason| if failed == Step::REJECT { reason } else { failed };
         let (datatype, failed) = match &**self.pool.definition(id) {
             Definition::Atom(..) | Definition::List(_) => (self.datatype(id)?, failed),
@@ -476,6 +492,8 @@ fn bound_key(builtin: Builtin, kind: FacetKind, bound: &Constant) -> Vec<u8> {
         return bound.form().into();
     }
     let [below, above] = float::thresholds(builtin, &bound.text);
+    // `minInclusive` and `maxExclusive` cut below the numbers that round to the bound, and the
+    // other two above.
     if kind.is_lower_bound() == kind.is_inclusive() { below } else { above }
 }
 

@@ -1,4 +1,10 @@
-//! The numbers that an atom surely admits, so that the device can pass them without its facets.
+//! A range of numbers that are all valid for an atom, so that the device can accept most numbers
+//! without going through its facets.
+//!
+//! The range has integer ends and a number of decimal places. It may be too small, but never too
+//! large: a number outside it gets the full check. `decimal` with `minExclusive 0` and
+//! `maxInclusive 99.5` has the range from 1 to 99, so `42.5` is accepted at once, and `0.5` after
+//! the full check.
 
 use crate::{
     datatype::{Builtin, FacetKind, definition::Facets},
@@ -20,19 +26,19 @@ pub(super) fn of_digits(builtin: Builtin, facets: &Facets) -> Sure {
     {
         return Sure::NONE;
     }
-    let mut sure = Record(library::entry(builtin as u16)).sure();
+    let mut range = Record(library::entry(builtin as u16)).sure();
     let total = facets.count(FacetKind::TotalDigits);
     let places = facets.count(FacetKind::FractionDigits).or(total.map(|total| total / 2));
-    sure.places = places.map_or(sure.places, |places| places.min(sure.places.into()) as u8);
-    if let Some(whole @ ..=9) = total.map(|total| total.saturating_sub(sure.places.into())) {
+    range.places = places.map_or(range.places, |places| places.min(range.places.into()) as u8);
+    if let Some(whole @ ..=9) = total.map(|total| total.saturating_sub(range.places.into())) {
         let largest = 10i32.pow(whole as u32) - 1;
-        (sure.low, sure.high) = (sure.low.max(-largest), sure.high.min(largest));
+        (range.low, range.high) = (range.low.max(-largest), range.high.min(largest));
     }
-    sure
+    range
 }
 
-/// Moves an end of `sure` to an integer that keeps the bound.
-pub(crate) fn narrow(sure: &mut Sure, kind: FacetKind, bound: &Point) {
+/// Moves an end of `range` inwards, to an integer that satisfies the bound.
+pub(super) fn narrow(range: &mut Sure, kind: FacetKind, bound: &Point) {
     /// Beyond the nine digits that the shortcut reads.
     const FAR: i32 = i32::MAX - 1;
     let digits = bound.digits.held;
@@ -45,14 +51,14 @@ pub(crate) fn narrow(sure: &mut Sure, kind: FacetKind, bound: &Point) {
     };
     let is_integer = digits.len() as i64 <= bound.major;
     let (floor, ceiling) = match bound.class {
-        class::NOT_A_NUMBER => return *sure = Sure::NONE,
+        class::NOT_A_NUMBER => return *range = Sure::NONE,
         ..class::ZERO => (-whole - i32::from(!is_integer), -whole),
         _ => (whole, whole + i32::from(!is_integer)),
     };
     let admits_itself = kind.is_inclusive() && bound.minor == EXACT;
     if kind.is_lower_bound() {
-        sure.low = sure.low.max(if admits_itself { ceiling } else { floor + 1 });
+        range.low = range.low.max(if admits_itself { ceiling } else { floor + 1 });
     } else {
-        sure.high = sure.high.min(if admits_itself { floor } else { ceiling - 1 });
+        range.high = range.high.min(if admits_itself { floor } else { ceiling - 1 });
     }
 }

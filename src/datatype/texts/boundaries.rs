@@ -1,4 +1,9 @@
-//! Texts at and around a datatype's constants, where its verdict is most likely to change.
+//! Boundary values: texts at and around a datatype's constants, where its verdict is most likely to
+//! change.
+//!
+//! They are tried where an automaton cannot describe the datatype exactly. `maxLength 3` gives
+//! `aa`, `aaa` and `aaaa`. A `float` bound gives itself and its two neighbours. A date gives itself
+//! with each digit one more and one less.
 
 use alloc::{format, string::String, vec::Vec};
 
@@ -24,10 +29,11 @@ impl Datatypes {
     /// Texts worth trying against `of`, valid or not.
     ///
     /// Around each floating-point constant and each length of a string, they fall on both sides.
-    pub(super) fn landmarks(&self, of: ValueId) -> Vec<String> {
+    pub(super) fn boundary_values(&self, of: ValueId) -> Vec<String> {
         let definition = self.definition(of);
-        let mut texts =
-            Vec::from_iter(definition.parts().into_iter().flat_map(|part| self.landmarks(part)));
+        let mut texts = Vec::from_iter(
+            definition.parts().into_iter().flat_map(|part| self.boundary_values(part)),
+        );
         match &**definition {
             Definition::Atom(builtin, facets) => atom(*builtin, facets, &mut texts),
             Definition::List(list) => {

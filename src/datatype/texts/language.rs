@@ -1,7 +1,14 @@
 //! A datatype's texts as one automaton, for questions about all of them at once.
 //!
-//! Most datatypes are regular, ranges of decimal numbers included. Where one is not, or is too
-//! large, the automaton accepts more than the datatype does, and says why.
+//! Most datatypes are regular languages, ranges of decimal numbers included. The automaton starts
+//! as the lexical space of the built-in type, and is intersected with one for each facet. For
+//! `integer` with `maxInclusive 25`, it is `[+\-]?[0-9]+` without the numbers above 25. Facets
+//! apply after white space is normalised, so the last step takes the inverse image under that,
+//! which admits ` 25 ` too.
+//!
+//! Where a facet is not regular, or its automaton is too large, it is left out. The result is then
+//! an over-approximation, and [`Language::doubt`] says why. Each intersection is a product, whose
+//! size is bounded.
 
 use alloc::{string::String, vec, vec::Vec};
 
@@ -21,14 +28,14 @@ use crate::{
 };
 
 /// The greatest length that is counted out in states.
-pub(crate) const LONGEST_COUNTED: u64 = 5000;
+pub(in crate::datatype) const LONGEST_COUNTED: u64 = 5000;
 /// The most digits of a decimal constant that are.
 const MOST_DIGITS: u64 = 200;
 const TOO_LARGE: &str = "a length, a number or a pattern is too large for an automaton";
 
 /// An automaton that accepts every text of a datatype.
 #[derive(Clone, Debug)]
-pub(crate) struct Language {
+pub(in crate::datatype) struct Language {
     pub dfa: Dfa,
     /// Why it may accept others too.
     pub doubt: Option<&'static str>,
@@ -95,7 +102,7 @@ impl Language {
 
 impl Datatypes {
     /// The texts of `of`, as a document has them.
-    pub(crate) fn language(&self, of: ValueId) -> Result<Language, TooLarge> {
+    pub(in crate::datatype) fn language(&self, of: ValueId) -> Result<Language, TooLarge> {
         match &**self.definition(of) {
             Definition::Atom(builtin, facets) => self.atom_language(*builtin, facets),
             Definition::List(list) => self.list_language(list),
@@ -166,9 +173,9 @@ impl Datatypes {
             let guard = member.separate_guard().map(|guard| self.language(guard)).transpose()?;
             let doubt =
                 later.doubt.or(value.doubt).or(guard.as_ref().and_then(|guard| guard.doubt));
-            let sure_guard =
+            let exact_guard =
                 guard.as_ref().filter(|guard| guard.doubt.is_none()).map(|guard| &guard.dfa);
-            let all: Vec<_> = [&value.dfa, &later.dfa].into_iter().chain(sure_guard).collect();
+            let all: Vec<_> = [&value.dfa, &later.dfa].into_iter().chain(exact_guard).collect();
             later = Language {
                 dfa: Dfa::product(&all, |is| is[0] || is[1] && is.get(2) != Some(&true))?,
                 doubt,

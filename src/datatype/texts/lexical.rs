@@ -1,4 +1,8 @@
 //! Lexical spaces and facets as regular expressions over normalised text.
+//!
+//! A bound becomes an expression by cases on the first digit that differs. The numbers above 25 are
+//! those with three or more digits, `[3-9][0-9]`, `2[6-9]`, and 25 with a fraction that is not
+//! zero. That is one alternative for each digit of the bound.
 
 use alloc::{format, string::String, vec::Vec};
 
@@ -22,7 +26,7 @@ const TIME: &str = r"(([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?|24:00:
 const ZONE: &str = r"(Z|[+\-]((0[0-9]|1[0-3]):[0-5][0-9]|14:00))?";
 
 /// The lexical space of an atomic type, or of a DTD's list, with no regard to ranges.
-pub(crate) fn of_builtin(builtin: Builtin) -> String {
+pub(super) fn of_builtin(builtin: Builtin) -> String {
     use Builtin::*;
     match builtin {
         AnySimpleType | String | NormalizedString | Token | DtdCdata => format!("{ANY}*"),
@@ -78,7 +82,7 @@ fn date() -> String {
 }
 
 /// The texts of an unordered type that have from `min` to `max` units of its length.
-pub(crate) fn lengths(builtin: Builtin, min: u64, max: Option<u64>) -> String {
+pub(super) fn lengths(builtin: Builtin, min: u64, max: Option<u64>) -> String {
     let repeated = |unit: &str, scale: fn(u64) -> u64| {
         format!(
             "{unit}{{{},{}}}",
@@ -96,7 +100,7 @@ pub(crate) fn lengths(builtin: Builtin, min: u64, max: Option<u64>) -> String {
 }
 
 /// The lists of `min` to `max` items.
-pub(crate) fn items(min: u64, max: Option<u64>) -> String {
+pub(super) fn items(min: u64, max: Option<u64>) -> String {
     let most_later = match max {
         Some(0) => return String::new(),
         Some(max) => format!("{}", max - 1),
@@ -129,7 +133,7 @@ pub(super) fn spellings(builtin: Builtin, value: &Constant) -> String {
 }
 
 /// The decimal numbers that are further from zero than `value`, on its side; for zero, above it.
-pub(crate) fn beyond(value: &Constant) -> String {
+pub(super) fn beyond(value: &Constant) -> String {
     let (sign, whole, fraction) = decimal(value);
     // Where a number first differs, its digit is the greater.
     let greater = |digits: &str| {

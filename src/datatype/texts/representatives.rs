@@ -1,8 +1,14 @@
 //! One text for each way in which several datatypes can agree and differ: what inclusion needs.
 //!
-//! The product of the datatypes' automata cuts all texts into cells. Where the automata are exact,
-//! a cell is one combination of membership. Where some are not, landmarks look for the combinations
-//! within the cell, and the list is complete only if they can be shown to have found them all.
+//! The product of the datatypes' automata partitions all texts into *cells*, by which of them
+//! accept. A breadth-first search finds a shortest text in each. For `byte` and `unsignedByte`
+//! there are four cells, with texts such as `0` (both), `-1` (the first), `200` (the second) and
+//! `a` (neither).
+//!
+//! Where the automata are exact, a cell is one combination of membership. Where some are
+//! over-approximations, a cell may hold several, and boundary values are tried to find them. The
+//! list then counts as complete only if they can be shown to have found them all. The product can
+//! be exponential in the number of datatypes, so its size is bounded.
 
 use alloc::{collections::BTreeMap, string::String, vec, vec::Vec};
 
@@ -70,30 +76,30 @@ pub(crate) fn representatives(
     let mut texts = Vec::from_iter(cells.values().cloned().chain([String::new()]));
     for (index, subject) in subjects.iter().enumerate() {
         if doubt.is_some() || languages.as_ref().is_some_and(|all| all[index].doubt.is_some()) {
-            texts.extend(subject.pool.landmarks(subject.id));
+            texts.extend(subject.pool.boundary_values(subject.id));
         }
     }
     texts.sort_by_key(String::len);
     // Each text with its verdicts, unless a limit is among them.
-    let mut judged = Vec::new();
+    let mut checked = Vec::new();
     for text in texts {
         let verdict = |subject: &Subject| match subject.lowered.check(0, &text, context) {
             Err(error) if error.is_limit() => None,
             verdict => Some(verdict.is_ok()),
         };
         match subjects.iter().map(verdict).collect::<Option<Vec<_>>>() {
-            Some(verdicts) => judged.push((text, verdicts)),
+            Some(verdicts) => checked.push((text, verdicts)),
             None => doubt = Some("a value is too long to be compared"),
         }
     }
-    let doubt = doubt.or_else(|| remaining_doubt(&subjects, languages.as_ref()?, &cells, &judged));
+    let doubt = doubt.or_else(|| remaining_doubt(&subjects, languages.as_ref()?, &cells, &checked));
 
     let mut seen = HashSet::new();
-    judged.retain(|(_, verdicts)| seen.insert(verdicts.clone()));
+    checked.retain(|(_, verdicts)| seen.insert(verdicts.clone()));
     let spread =
         |verdicts: Vec<bool>| subject_of.iter().map(|&subject| verdicts[subject]).collect();
     Ok(Representatives {
-        texts: judged
+        texts: checked
             .into_iter()
             .map(|(text, verdicts)| Representative { text, is_member: spread(verdicts) })
             .collect(),
@@ -162,12 +168,12 @@ fn cells(dfas: &[&Dfa]) -> (BTreeMap<Vec<bool>, String>, bool) {
     (cells, from == found.len())
 }
 
-/// Why some cell may hold a combination that none of `judged` has.
+/// Why some cell may hold a combination that none of `checked` has.
 fn remaining_doubt(
     subjects: &[Subject],
     languages: &[Language],
     cells: &BTreeMap<Vec<bool>, String>,
-    judged: &[(String, Vec<bool>)],
+    checked: &[(String, Vec<bool>)],
 ) -> Option<&'static str> {
     cells.keys().find_map(|cell| {
         let is_open = |index: usize| cell[index] && languages[index].doubt.is_some();
@@ -176,9 +182,10 @@ fn remaining_doubt(
             (0..cell.len()).all(|index| is_open(index) || verdicts[index] == cell[index])
         };
         let seen =
-            HashSet::<_>::from_iter(judged.iter().map(|(_, verdicts)| verdicts).filter(agrees));
+            HashSet::<_>::from_iter(checked.iter().map(|(_, verdicts)| verdicts).filter(agrees));
         let has_all = open.len() < 16 && seen.len() == 1 << open.len();
-        // The landmarks of one line cover it, if no other datatype cuts the line up.
+        // If the inexact datatypes are all intervals of one ordered set, their boundary values meet
+        // every combination, unless an exact datatype splits that set between cells.
         let line = subjects[*open.first()?].line();
         let is_covered = line.is_some()
             && open.iter().all(|&index| subjects[index].line() == line)
@@ -188,8 +195,8 @@ fn remaining_doubt(
 }
 
 impl Subject<'_> {
-    /// The line along which alone this datatype's verdict changes, if there is one: the values of
-    /// a floating-point type, or the lengths of strings with their white space treated in one way.
+    /// The ordered set that this datatype is made of intervals of, if there is one: the values of a
+    /// floating-point type, or the lengths of strings with their white space treated in one way.
     fn line(&self) -> Option<(Builtin, WhiteSpace)> {
         let mut definition = self.pool.definition(self.id);
         while let Definition::Union(members) = &**definition

@@ -1,7 +1,12 @@
 //! Seeded texts that are values of a datatype, and texts that narrowly are not.
 //!
-//! Texts come from a random walk on the datatype's automaton and from its landmarks. None is handed
-//! out before the device's own check has confirmed it.
+//! A value comes from a random walk on the datatype's automaton. Each state knows its distance to a
+//! final one, and the walk takes only steps from which it can still end in time, so it never
+//! backtracks. On `[a-c]{2}[0-9]` that is two letters and a digit. Boundary values are mixed in. A
+//! near miss is a boundary value, a value with one character changed, or a walk on the complement.
+//!
+//! The automaton may be an over-approximation, so no text is handed out before the engine's own
+//! check has confirmed it.
 
 use alloc::{collections::VecDeque, string::String, vec, vec::Vec};
 
@@ -37,9 +42,10 @@ pub(crate) enum NoText {
 pub(crate) struct Sampler {
     lowered: LoweredValues,
     language: Option<Language>,
-    /// Walks on ever odder characters, from the first that can reach a value.
+    /// Walks on ever larger sets of characters, from plain to unusual. A set that spells no value
+    /// has none.
     walks: Vec<Walk>,
-    landmarks: Vec<String>,
+    boundary_values: Vec<String>,
     slack: usize,
 }
 
@@ -57,7 +63,7 @@ impl Datatypes {
             lowered: self.lower(&[of])?,
             walks: walks.collect(),
             language,
-            landmarks: self.landmarks(of),
+            boundary_values: self.boundary_values(of),
             slack,
         })
     }
@@ -67,13 +73,14 @@ impl Sampler {
     /// A value, as it stands in `context`.
     pub(crate) fn valid(&self, random: &mut Rng, context: &dyn Context) -> Result<String, NoText> {
         let is_valid = |text: &String| self.lowered.check(0, text, context).is_ok();
-        let landmark =
-            |random: &mut Rng| self.landmarks_from(random).find(|&text| is_valid(text)).cloned();
-        let first = (random.u8(..3) == 0).then(|| landmark(random)).flatten();
+        let boundary_value = |random: &mut Rng| {
+            self.boundary_values_from(random).find(|&text| is_valid(text)).cloned()
+        };
+        let first = (random.u8(..3) == 0).then(|| boundary_value(random)).flatten();
         let found = first.or_else(|| {
             (0..ATTEMPTS).filter_map(|attempt| self.walk(attempt, random)).find(is_valid)
         });
-        found.or_else(|| landmark(random)).ok_or(match &self.language {
+        found.or_else(|| boundary_value(random)).ok_or(match &self.language {
             Some(_) if self.walks.is_empty() => NoText::Impossible,
             _ => self.not_found(),
         })
@@ -88,13 +95,14 @@ impl Sampler {
         let is_invalid = |text: &String| {
             self.lowered.check(0, text, context).is_err_and(|error| !error.is_limit())
         };
-        let landmark =
-            |random: &mut Rng| self.landmarks_from(random).find(|&text| is_invalid(text)).cloned();
+        let boundary_value = |random: &mut Rng| {
+            self.boundary_values_from(random).find(|&text| is_invalid(text)).cloned()
+        };
         let valid = self.valid(random, context).unwrap_or_default();
-        let first = random.bool().then(|| landmark(random)).flatten();
+        let first = random.bool().then(|| boundary_value(random)).flatten();
         let found =
             first.or_else(|| (0..ATTEMPTS).map(|_| mutated(&valid, random)).find(is_invalid));
-        if let Some(text) = found.or_else(|| landmark(random)) {
+        if let Some(text) = found.or_else(|| boundary_value(random)) {
             return Ok(text);
         }
         let Some(Language { dfa, doubt }) = &self.language else { return Err(self.not_found()) };
@@ -114,9 +122,10 @@ impl Sampler {
         NoText::NotFound(doubt.unwrap_or("the datatype is too large for an automaton"))
     }
 
-    /// All the landmarks, from a random one on.
-    fn landmarks_from(&self, random: &mut Rng) -> impl Iterator<Item = &String> {
-        let (before, after) = self.landmarks.split_at(random.usize(..self.landmarks.len().max(1)));
+    /// All the boundary values, from a random one on.
+    fn boundary_values_from(&self, random: &mut Rng) -> impl Iterator<Item = &String> {
+        let (before, after) =
+            self.boundary_values.split_at(random.usize(..self.boundary_values.len().max(1)));
         after.iter().chain(before)
     }
 

@@ -25,13 +25,25 @@ pub(super) struct Line {
 }
 
 impl Explanation {
-    /// Whether the schema accepts the document.
+    /// Whether the schema accepts the document. [`explain`](super::explain()) has an example.
     #[must_use]
     pub fn is_accepted(&self) -> bool {
         self.rejection.is_none()
     }
 
     /// Displays the tree in DOT, with a filled box where a reading fails.
+    ///
+    /// ```
+    /// use treegate::automata::Budget;
+    /// use treegate::questions::explain;
+    /// use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
+    ///
+    /// let file = Resource::new("list.rnc", "element list { empty }");
+    /// let schema = Schema::read(&file, &mut NoFiles, &ReadOptions::default())?;
+    /// let explanation = explain(&schema, &Resource::new("a.xml", "<list/>"), Budget::DEFAULT)?;
+    /// assert!(explanation.dot().to_string().contains("label=accepted"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn dot(&self) -> impl Display {
         fmt::from_fn(move |f| {

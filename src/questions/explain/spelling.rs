@@ -1,4 +1,6 @@
-//! A document's names, as the schema reads them and as a person does.
+//! The names of a document's nodes: as the schema matches them, and as an explanation shows them.
+//!
+//! A DTD matches `p:a` as it is written. Every other language matches its namespace and local name.
 
 use alloc::{format, string::String, vec::Vec};
 

@@ -1,28 +1,44 @@
 //! Whether one schema accepts all that another does.
 //!
-//! A "yes" is a search that ended with nothing to doubt. A "no" is a document on which the two
-//! validators differ, however it was found.
+//! The textbook test intersects the first automaton with the complement of the second, which means
+//! determinizing it. Here only the part of that product is explored which a counterexample could
+//! use:
+//!
+//! 1. `simulation` proves inclusion part by part, in polynomial time. It settles whatever two
+//!    versions of a schema have in common.
+//! 2. `search` and `explore` run an antichain algorithm on the rest. It is complete for the
+//!    structure, and exponential at worst.
+//! 3. What the search finds is a `script`, from which a document is generated.
+//! 4. `identity` checks that the IDs and keys of the second schema follow from those of the first.
+//!
+//! Take `r (a*)` and `r (a+)`. The simulation proves that the two `a` agree, but cannot fit `a*`
+//! into `a+`. The search starts from the pair (`a*`, `a+`), in which only the first is nullable. So
+//! its script has no children, and the counterexample is `<r/>`.
+//!
+//! The answer is "yes" only if the search has ended and no step was approximate. It is "no" only
+//! with a document on which the two validators differ. Where neither holds, random documents are
+//! tried.
 
 mod explore;
-pub(crate) mod identity;
-pub(crate) mod script;
-pub(crate) mod search;
-pub(crate) mod simulation;
+pub(super) mod identity;
+pub(super) mod script;
+pub(super) mod search;
+pub(super) mod simulation;
 
 use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 
 use super::{
     NoAnswer, Sampler, grammar,
     model::{
-        forms::{ANY_TEXT, Forms, NEVER},
         names::{Bindings, TYPES, fresh, is_declaration, xsi},
+        normal_form::{ANY_TEXT, Model, NEVER},
         values::{Texts, admits_anything},
     },
     sample::{
         document::{Attribute, Document, Value},
-        grow::{Grower, Stunted},
+        generate::{GenerateError, Generator},
     },
-    validation::{Judge, Verdict},
+    validation::{DocumentValidator, Verdict},
 };
 use crate::{
     automata::{
@@ -33,10 +49,11 @@ use crate::{
     grammar::Grammar,
     schema::Schema,
 };
-use search::Search;
+use search::{Goal, Search};
 use simulation::Simulation;
 
-/// How often a script is played, and how many samples are tried where there is no proof.
+/// How many documents are generated from a script, and how many samples are tried where there is no
+/// proof.
 const ATTEMPTS: usize = 60;
 
 /// The documents that a comparison is about. Their entities are expanded, and they have no DOCTYPE.
@@ -46,13 +63,30 @@ pub enum Scope {
     /// All documents.
     #[default]
     All,
-    /// Those without `xsi:` attributes, comments, CDATA sections, idle namespace declarations and
+    /// Those without `xsi:` attributes, comments, CDATA sections, unused namespace declarations and
     /// escaped white space, on which schema languages differ whatever the schemas say.
     Plain,
 }
 
 /// A small document that `inner` accepts and `outer` does not, or none if it is proved that there
 /// is none. Both validators have confirmed it.
+///
+/// ```
+/// use treegate::automata::Budget;
+/// use treegate::questions::{Scope, member_outside};
+/// use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
+///
+/// let read = |text: &str| {
+///     Schema::read(&Resource::new("list.rnc", text), &mut NoFiles, &ReadOptions::default())
+/// };
+/// let old = read("element list { element item { empty }* }")?;
+/// let new = read("element list { element item { empty }+ }")?;
+///
+/// assert_eq!(member_outside(&new, &old, Scope::All, Budget::DEFAULT)?, None);
+/// let witness = member_outside(&old, &new, Scope::All, Budget::DEFAULT)?;
+/// assert_eq!(witness.as_deref(), Some("<list/>"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 /// If there is neither a proof nor a document. The error names the place, or the budget.
@@ -64,8 +98,11 @@ pub fn member_outside(
 ) -> Result<Option<String>, NoAnswer> {
     let (ours, theirs) = (grammar(inner)?, grammar(outer)?);
     let mut comparison = Comparison {
-        judges: [Judge::new(inner, budget)?, Judge::new(outer, budget)?],
-        forms: Forms::default(),
+        validators: [
+            DocumentValidator::new(inner, budget)?,
+            DocumentValidator::new(outer, budget)?,
+        ],
+        model: Model::default(),
         simulation: Simulation::default(),
         meter: Meter::new("the inclusion check", budget),
         texts: Texts::new(ours, 0),
@@ -80,17 +117,17 @@ pub fn member_outside(
         },
         Err(failure) => failure,
     };
-    comparison.by_chance(inner, scope, budget).map(Some).ok_or(failure)
+    comparison.by_sampling(inner, scope, budget).map(Some).ok_or(failure)
 }
 
 struct Comparison {
-    judges: [Judge; 2],
-    forms: Forms,
+    validators: [DocumentValidator; 2],
+    model: Model,
     simulation: Simulation,
     meter: Meter,
     texts: Texts,
     bindings: Bindings,
-    /// The first thing that stands in the way of a "yes".
+    /// The first reason why finding no counterexample would not be a proof.
     doubt: Option<String>,
 }
 
@@ -102,15 +139,16 @@ impl Comparison {
         scope: Scope,
     ) -> Result<Option<String>, NoAnswer> {
         let inner = self.add(ours, theirs, Some(scope))?;
-        if inner.iter().any(|&top| self.forms.type_cost(top) == NEVER) {
+        if inner.iter().any(|&top| self.model.type_cost(top) == NEVER) {
             return Ok(None);
         }
-        let first_outer = TypeId(self.forms.grammar.hedge.types.len() as u32);
+        let first_outer = TypeId(self.model.grammar.hedge.types.len() as u32);
         let outer = self.add(theirs, ours, None)?;
-        // A difference of substance makes a better witness than one that needs `xsi:` or CDATA.
+        // Plain documents are searched first, since a difference in content makes a clearer witness
+        // than one that needs `xsi:` or CDATA.
         for is_plain in [true, false].into_iter().take(if scope == Scope::Plain { 1 } else { 2 }) {
-            self.forms.is_plain = is_plain;
-            self.forms.weigh(&mut self.meter)?;
+            self.model.is_plain = is_plain;
+            self.model.compute_costs(&mut self.meter)?;
             for &top in &outer {
                 if let Some(witness) = self.search(&inner, top, first_outer)? {
                     return Ok(Some(witness));
@@ -123,15 +161,15 @@ impl Comparison {
             }
         }
         if !theirs.is_rules_alone {
-            let obstacle = identity::obstacle(&self.forms, inner[0], outer[0], &mut self.meter)?;
+            let obstacle = identity::obstacle(&self.model, inner[0], outer[0], &mut self.meter)?;
             self.doubt = self.doubt.take().or(obstacle);
         }
         self.doubt = self.doubt.take().or(dtd_obstacle(ours, theirs, scope).map(String::from));
         Ok(None)
     }
 
-    /// Adds `grammar`, read in the way that it has in common with `other`. The inner one has a
-    /// `scope`, to which it is cut down.
+    /// Adds `grammar`, adapted so that it reads names as `other` does. The inner grammar is given a
+    /// `scope`, and is restricted to the documents in it.
     fn add(
         &mut self,
         grammar: &Grammar,
@@ -150,7 +188,9 @@ impl Comparison {
                 Expr::Attribute(names, value) if scope == Some(Scope::Plain) => {
                     plain_attribute(&names, value)
                 }
-                // If only some values of `xsi:type` are admitted, err on the side of a witness.
+                // `xsi:type` is modelled as a name in `TYPES`, so a datatype on it cannot be
+                // followed. The inner grammar is then widened, and the outer one is not. That can
+                // give a false witness, which the validators refute, but never a false proof.
                 Expr::Attribute(names, value)
                     if names.contains(&xsi("type")) && has_xsi && admits_anything(value) =>
                 {
@@ -167,7 +207,7 @@ impl Comparison {
                 other => other,
             }
         };
-        Ok(self.forms.add(grammar, adapt, &mut self.meter)?)
+        Ok(self.model.add(grammar, adapt, &mut self.meter)?)
     }
 
     /// Looks for a document that all of `inner` accept and `outer` does not.
@@ -177,35 +217,36 @@ impl Comparison {
         outer: TypeId,
         first_outer: TypeId,
     ) -> Result<Option<String>, NoAnswer> {
-        let Self { forms, simulation, meter, .. } = self;
-        let mut search = Search::new(forms, simulation, meter, first_outer);
-        let found = search.run((inner[0], [&inner[1..], &[outer]].concat()))?;
+        let Self { model, simulation, meter, .. } = self;
+        let mut search = Search::new(model, simulation, meter, first_outer);
+        let found =
+            search.run(Goal { left: inner[0], rights: [&inner[1..], &[outer]].concat() })?;
         let Search { scripts, doubt, .. } = search;
         let Some(script) = found else {
             self.doubt = self.doubt.take().or(doubt);
             return Ok(None);
         };
-        let mut complaint = String::new();
+        let mut reason = String::new();
         for attempt in 0..ATTEMPTS {
-            let mut grower =
-                Grower::new(&mut self.forms, &mut self.texts, &mut self.meter, inner[0]);
+            let mut generator =
+                Generator::new(&mut self.model, &mut self.texts, &mut self.meter, inner[0]);
             // References need something to refer to, which the smallest document may lack.
-            grower.is_frugal = attempt < ATTEMPTS / 4;
-            match grower.play(&scripts, script, 0, attempt as u64 / 8) {
-                Ok(()) => grower.repair()?,
-                Err(Stunted::Fatal(error)) => return Err(error),
-                Err(Stunted::Barren(_, lack)) => {
-                    complaint = lack;
+            generator.is_minimal = attempt < ATTEMPTS / 4;
+            match generator.replay(&scripts, script, 0, attempt as u64 / 8) {
+                Ok(()) => generator.repair()?,
+                Err(GenerateError::Fatal(error)) => return Err(error),
+                Err(GenerateError::NoValue(_, lack)) => {
+                    reason = lack;
                     continue;
                 }
             }
-            let document = grower.document;
+            let document = generator.document;
             match self.confirm(&document) {
                 Ok(witness) => return Ok(Some(witness)),
-                Err(report) => complaint = report,
+                Err(report) => reason = report,
             }
         }
-        self.doubt = Some(format!("the content models differ, but {complaint}"));
+        self.doubt = Some(format!("the content models differ, but {reason}"));
         Ok(None)
     }
 
@@ -213,7 +254,7 @@ impl Comparison {
     fn confirm(&self, document: &Document) -> Result<String, String> {
         let attempt = |indented| {
             let text = document.write(&self.bindings, indented);
-            match self.judges.each_ref().map(|judge| judge.verdict(&text)) {
+            match self.validators.each_ref().map(|validator| validator.verdict(&text)) {
                 [Verdict::Valid, Verdict::Invalid(_)] => Ok(text),
                 [Verdict::Valid, Verdict::Valid] => {
                     Err("both accept the document that was to show it".into())
@@ -227,32 +268,34 @@ impl Comparison {
                 }
             }
         };
+        // Indentation is easier to read, but is kept only if it changes neither verdict.
         attempt(false).map(|text| attempt(true).unwrap_or(text))
     }
 
-    /// To a DTD a namespace declaration is an attribute, and to any other schema it is nothing.
+    /// Tries a witness that only adds a namespace declaration. A DTD takes that for an undeclared
+    /// attribute, and every other schema ignores it.
     fn by_declaration(&mut self, ours: &Grammar, theirs: &Grammar, top: TypeId) -> Option<String> {
         if ours.dtd.is_some() || theirs.dtd.is_none() {
             return None;
         }
-        let mut grower = Grower::new(&mut self.forms, &mut self.texts, &mut self.meter, top);
-        grower.fill(0, 0).ok()?;
-        grower.repair().ok()?;
-        let mut document = grower.document;
+        let mut generator = Generator::new(&mut self.model, &mut self.texts, &mut self.meter, top);
+        generator.fill(0, 0).ok()?;
+        generator.repair().ok()?;
+        let mut document = generator.document;
         let is_declared = |local: &str| attribute_names(theirs).any(|name| name.local == local);
         let name = QName::new("", &fresh("xmlns:idle", is_declared));
         let value = Value { text: "urn:example:idle".into(), of: ANY_TEXT };
         let root = document.children(0).next()?;
-        document.nodes[root].attributes.push(Attribute { name, value, is_spare: true });
+        document.nodes[root].attributes.push(Attribute { name, value, is_optional: true });
         self.confirm(&document).ok()
     }
 
     /// Tries samples of `inner`, as they are and with one small change, such as a repeated key.
-    fn by_chance(&mut self, inner: &Schema, scope: Scope, budget: Budget) -> Option<String> {
+    fn by_sampling(&mut self, inner: &Schema, scope: Scope, budget: Budget) -> Option<String> {
         let mut sampler = Sampler::new(inner, 0, 0, budget.divided_by(ATTEMPTS as u64)).ok()?;
         for size in 0..ATTEMPTS {
             let document = sampler.document_of(size as u64, &mut sampler.meter()).ok()??;
-            let changed = (0..8).filter_map(|_| sampler.spoilt(&document));
+            let changed = (0..8).filter_map(|_| sampler.mutant(&document));
             // A DTD supplies its own namespace declarations, and no other schema sees those.
             let mut bare = document.clone();
             bare.nodes
@@ -284,7 +327,8 @@ fn attribute_names(grammar: &Grammar) -> impl Iterator<Item = &QName> {
     })
 }
 
-/// What a DTD does to a document, beside its content models, that the search does not follow.
+/// Why inclusion of the content models is no proof, if a DTD has entities, defaults or prefixes
+/// that the search does not model.
 fn dtd_obstacle(ours: &Grammar, theirs: &Grammar, scope: Scope) -> Option<&'static str> {
     let has_entities = |it: &Grammar| it.dtd.iter().any(|dtd| dtd.unparsed().next().is_some());
     let has_prefixes = |grammar: &Grammar| {

@@ -1,4 +1,9 @@
-//! How the search describes an element: by the steps that matter, with the rest left to chance.
+//! How the search describes an element: by the steps that matter, with the rest left to the
+//! generator.
+//!
+//! The script `[Child(a), Child(a), Rest(b)]` stands for any element with two valid `a` and then a
+//! match of `b`. Values and IDs are left open, so that another attempt can be made if the validator
+//! rejects the document for them.
 
 use alloc::vec::Vec;
 
@@ -6,13 +11,13 @@ use crate::{
     automata::hedge::{ExprId, QName, TypeId, ValueId},
     questions::sample::{
         document::{Item, Value},
-        grow::{Grower, Stunted},
+        generate::{GenerateError, Generator},
     },
 };
 
 /// One step in making an element.
 #[derive(Clone, Debug)]
-pub(crate) enum Step {
+pub(in crate::questions) enum Step {
     Attribute(QName, Text),
     Text(Text),
     Markup(&'static str),
@@ -24,25 +29,27 @@ pub(crate) enum Step {
 
 /// A text in a script.
 #[derive(Clone, Debug)]
-pub(crate) enum Text {
+pub(in crate::questions) enum Text {
     Any(ValueId),
     Just(Value),
 }
 
-impl Grower<'_> {
+impl Generator<'_> {
     /// Makes `node` as the script with this index says.
-    pub fn play(
+    pub fn replay(
         &mut self,
         scripts: &[Vec<Step>],
         script: usize,
         node: usize,
         allowance: u64,
-    ) -> Result<(), Stunted> {
+    ) -> Result<(), GenerateError> {
         let value = |this: &mut Self, text: &Text| match text {
             Text::Any(of) => this.value(node, *of),
-            Text::Just(value) => {
-                this.meter.hold(8 * value.text.len()).map(|()| value.clone()).map_err(Stunted::from)
-            }
+            Text::Just(value) => this
+                .meter
+                .hold(8 * value.text.len())
+                .map(|()| value.clone())
+                .map_err(GenerateError::from),
         };
         self.document.nodes[node].may_indent = true;
         for step in &scripts[script] {
@@ -61,7 +68,7 @@ impl Grower<'_> {
                         name.clone(),
                         *of,
                         |this, child| match script {
-                            Some(script) => this.play(scripts, *script, child, allowance),
+                            Some(script) => this.replay(scripts, *script, child, allowance),
                             None => this.fill(child, allowance),
                         },
                     )?);

@@ -1,9 +1,19 @@
-//! The search for a document that tells languages apart: antichains, from the root down.
+//! The search for a document that tells languages apart: an antichain algorithm, from the root
+//! down.
 //!
-//! A *goal* is one type, the driver, and some others that watch. It asks which watchers can accept
-//! an element that the driver accepts. Some watchers are wanted to accept and the rest to reject,
-//! so only the best answers are kept. A child raises a goal of its own, and a goal is explored
-//! again whenever one that it relies on has a better answer.
+//! A [`Goal`] is one *left* type and a set of *right* types, named after the sides of `A ⊆ B`. It
+//! asks: for an element of the left type, which subsets of the right types can accept it? Each such
+//! subset is an [`Answer`]. These are the states that a subset construction would make, but only
+//! for the types that can meet at one place in a document.
+//!
+//! A counterexample needs the outer schema's types to reject, and the types of the inner schema's
+//! rules to accept. So an answer is better than another if it has fewer of the former and more of
+//! the latter, and only the best ones, an antichain, are kept. If `B` and `C` are both to reject,
+//! `{B}` replaces `{B, C}`, and `{C}` is kept too.
+//!
+//! Exploring a goal raises a goal for each child. Types are recursive, so this is a least fixed
+//! point: a goal starts with no answers, and is explored again whenever one that it depends on gets
+//! a better answer. There can be exponentially many goals and answers.
 
 use alloc::{
     collections::{BTreeSet, VecDeque},
@@ -14,17 +24,23 @@ use alloc::{
 use super::{explore::Exploration, script::Step, simulation::Simulation};
 use crate::{
     automata::{Meter, OverBudget, Pool, hedge::TypeId},
-    questions::model::forms::Forms,
+    questions::model::normal_form::Model,
 };
 
 /// The states that one exploration may have at first. Each pass allows eight times as many, so that
 /// a large interleaving cannot keep the search from a difference that is near.
-const FIRST_REACH: usize = 64;
+const FIRST_MAX_STATES: usize = 64;
 
-/// A driver and its watchers.
-pub(super) type Goal = (TypeId, Vec<TypeId>);
+/// A type that an element has, and the types for which it is asked whether the element has them
+/// too.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(in crate::questions) struct Goal {
+    pub left: TypeId,
+    pub rights: Vec<TypeId>,
+}
 
-/// The watchers that accept an element, and the script that makes it, unless any element will do.
+/// The right types that accept some element of the left type, and the script that makes that
+/// element. There is no script if any element will do.
 #[derive(Clone, Debug)]
 pub(in crate::questions) struct Answer {
     pub accepting: Vec<TypeId>,
@@ -41,14 +57,15 @@ struct Progress {
 }
 
 /// One search.
-pub(crate) struct Search<'a> {
-    pub forms: &'a mut Forms,
+pub(in crate::questions) struct Search<'a> {
+    pub model: &'a mut Model,
     pub simulation: &'a mut Simulation,
     pub meter: &'a mut Meter,
     /// The states that one exploration may have in this pass.
-    pub reach: usize,
+    pub max_states: usize,
     pub scripts: Vec<Vec<Step>>,
-    /// The first place where the search may have missed a text.
+    /// The first place where datatypes could not be compared exactly, so that a text may have been
+    /// missed.
     pub doubt: Option<String>,
     /// The types before this one are wanted to accept.
     first_unwanted: TypeId,
@@ -59,16 +76,16 @@ pub(crate) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(
-        forms: &'a mut Forms,
+        model: &'a mut Model,
         simulation: &'a mut Simulation,
         meter: &'a mut Meter,
         first_unwanted: TypeId,
     ) -> Self {
         Self {
-            forms,
+            model,
             simulation,
             meter,
-            reach: FIRST_REACH,
+            max_states: FIRST_MAX_STATES,
             scripts: Vec::new(),
             doubt: None,
             first_unwanted,
@@ -78,7 +95,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The script of an element that the driver and the wanted watchers accept, and no others.
+    /// The script of an element that the left type and the wanted right types accept, and no
+    /// others.
     pub fn run(&mut self, goal: Goal) -> Result<Option<usize>, OverBudget> {
         let root = self.raise(goal)?;
         loop {
@@ -90,7 +108,8 @@ impl<'a> Search<'a> {
                     return Ok(answer.script);
                 }
             }
-            self.reach = self.reach.saturating_mul(8);
+            // Iterative deepening: the goals that were cut short are explored again, further.
+            self.max_states = self.max_states.saturating_mul(8);
             for index in 0..self.progress.len() {
                 if self.progress[index].is_cut {
                     self.enqueue(index);
@@ -106,20 +125,22 @@ impl<'a> Search<'a> {
     pub fn ask(
         &mut self,
         asker: usize,
-        (driver, watchers): Goal,
+        Goal { left, rights }: Goal,
     ) -> Result<Vec<Answer>, OverBudget> {
-        let (mut sure, mut open) = (Vec::new(), Vec::new());
-        for watcher in watchers {
-            let is_sure = self.simulation.proves_type(self.forms, driver, watcher, self.meter)?;
-            if is_sure { &mut sure } else { &mut open }.push(watcher);
+        // A type that simulates the left one is in every answer, so it need not be part of the
+        // goal.
+        let (mut proved, mut open) = (Vec::new(), Vec::new());
+        for right in rights {
+            let is_proved = self.simulation.proves_type(self.model, left, right, self.meter)?;
+            if is_proved { &mut proved } else { &mut open }.push(right);
         }
         if open.is_empty() {
-            return Ok([Answer { accepting: sure, script: None }].into());
+            return Ok([Answer { accepting: proved, script: None }].into());
         }
-        let index = self.raise((driver, open))?;
+        let index = self.raise(Goal { left, rights: open })?;
         self.progress[index].dependents.insert(asker);
         let mut answers = self.progress[index].answers.clone();
-        answers.iter_mut().for_each(|answer| answer.accepting.extend(&sure));
+        answers.iter_mut().for_each(|answer| answer.accepting.extend(&proved));
         Ok(answers)
     }
 
@@ -149,18 +170,20 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// The answer to `goal` that no other can better, if it has been found.
+    /// The best possible answer to `goal`, if it has been found: all the wanted types, and no
+    /// others.
     pub fn perfect_answer(&self, goal: usize) -> Option<&Answer> {
-        let wanted = self.goals[goal].1.iter().filter(|&&it| it < self.first_unwanted);
+        let wanted = self.goals[goal].rights.iter().filter(|&&it| it < self.first_unwanted);
         self.progress[goal].answers.iter().find(|it| it.accepting.iter().eq(wanted.clone()))
     }
 
+    /// The index of `goal`. A new one is queued.
     fn raise(&mut self, mut goal: Goal) -> Result<usize, OverBudget> {
-        goal.1.sort_unstable();
-        goal.1.dedup();
+        goal.rights.sort_unstable();
+        goal.rights.dedup();
         let index = self.goals.intern(goal) as usize;
         if index == self.progress.len() {
-            self.meter.hold(256 + 8 * self.goals[index].1.len())?;
+            self.meter.hold(256 + 8 * self.goals[index].rights.len())?;
             self.progress.push(Progress::default());
             self.enqueue(index);
         }

@@ -1,7 +1,15 @@
 //! A quick and incomplete proof of inclusion: one expression fits into another, part by part.
 //!
-//! It never unfolds a count or an interleaving, so it settles whatever two versions of a schema
-//! have in common. Types are assumed to fit until they are shown not to: the greatest fixed point.
+//! The rules follow the operators. A choice fits if each alternative does; a repetition fits into
+//! one with wider bounds if its body does; a sequence fits if its parts fit those of the other in
+//! order, and the parts that are skipped are nullable. So `a, b{2,5}` fits into `a, c?, b*`.
+//! Nothing is unfolded, so the bounds cost nothing, but some inclusions are missed: `a, (b | c)`
+//! does not fit into `(a, b) | (a, c)`.
+//!
+//! A child fits if its type does, and types are recursive. So a pair of types is assumed to fit
+//! until it is shown not to, which gives the greatest fixed point: a simulation. An attempt
+//! compares each pair of expressions at most once, and each failed attempt refutes at least one
+//! pair of types.
 
 use alloc::{rc::Rc, vec, vec::Vec};
 
@@ -15,39 +23,40 @@ use crate::{
     datatype::{Representatives, representatives},
     questions::model::{
         derivatives::VISIT,
-        forms::{ANY_TEXT, Forms, rank},
+        normal_form::{ANY_TEXT, Model, rank},
         values::{Within, admits_anything},
     },
 };
 
 type Fit = Result<bool, OverBudget>;
 
-/// What has been found out.
+/// The pairs that have been proved or refuted, kept from one question to the next.
 #[derive(Debug, Default)]
-pub(crate) struct Simulation {
+pub(in crate::questions) struct Simulation {
     types: HashMap<(TypeId, TypeId), bool>,
     exprs: HashMap<(ExprId, ExprId), bool>,
-    /// The pairs of types that the present attempt takes on trust, and what follows from them.
+    /// The pairs of types that the present attempt assumes to fit, and the pairs of expressions
+    /// that fit under those assumptions.
     assumed: Pool<(TypeId, TypeId)>,
     tentative: HashSet<(ExprId, ExprId)>,
-    apart: HashMap<Vec<ValueId>, Rc<Representatives>>,
+    distinguishing: HashMap<Vec<ValueId>, Rc<Representatives>>,
 }
 
 impl Simulation {
     /// Whether every element of type `a` is shown to be one of type `b`.
-    pub fn proves_type(&mut self, forms: &Forms, a: TypeId, b: TypeId, meter: &mut Meter) -> Fit {
-        self.prove(forms, meter, |proof| Ok(proof.trust(a, b)))
+    pub fn proves_type(&mut self, model: &Model, a: TypeId, b: TypeId, meter: &mut Meter) -> Fit {
+        self.prove(model, meter, |proof| Ok(proof.assume(a, b)))
     }
 
     /// Whether every match of `a` is shown to match `b`.
-    pub fn proves(&mut self, forms: &Forms, a: ExprId, b: ExprId, meter: &mut Meter) -> Fit {
-        self.prove(forms, meter, |proof| proof.wholes_fit(a, b))
+    pub fn proves(&mut self, model: &Model, a: ExprId, b: ExprId, meter: &mut Meter) -> Fit {
+        self.prove(model, meter, |proof| proof.wholes_fit(a, b))
     }
 
     /// Whether every text of `a` is shown to be one of `b`.
     pub fn proves_value(
         &mut self,
-        forms: &Forms,
+        model: &Model,
         a: ValueId,
         b: ValueId,
         meter: &mut Meter,
@@ -55,35 +64,37 @@ impl Simulation {
         if a == b || admits_anything(b) {
             return Ok(true);
         }
-        let found = self.texts_apart(forms, vec![a, b], meter)?;
+        let found = self.distinguishing_texts(model, vec![a, b], meter)?;
         let agrees = found.texts.iter().all(|text| text.is_member[1] || !text.is_member[0]);
         Ok(found.twins[1] == 0 || agrees && found.doubt.is_none())
     }
 
     /// A text for each way to be in and out of `values`.
-    pub fn texts_apart(
+    pub fn distinguishing_texts(
         &mut self,
-        forms: &Forms,
+        model: &Model,
         values: Vec<ValueId>,
         meter: &mut Meter,
     ) -> Result<Rc<Representatives>, OverBudget> {
-        if let Some(known) = self.apart.get(&values) {
+        if let Some(known) = self.distinguishing.get(&values) {
             return Ok(known.clone());
         }
         // The datatypes bound their own work; this is its usual order.
         meter.work(50_000 * values.len())?;
-        let subjects = Vec::from_iter(values.iter().map(|&it| (&forms.grammar.datatypes, it)));
+        let subjects = Vec::from_iter(values.iter().map(|&it| (&model.grammar.datatypes, it)));
         let found = representatives(&subjects, &Within("")).unwrap_or_else(|_| Representatives {
             texts: Vec::new(),
             twins: (0..values.len()).collect(),
             doubt: Some("a datatype is past a limit"),
         });
         meter.hold(found.texts.iter().map(|it| 64 + it.text.len() + values.len()).sum())?;
-        Ok(self.apart.entry(values).or_insert(Rc::new(found)).clone())
+        Ok(self.distinguishing.entry(values).or_insert(Rc::new(found)).clone())
     }
 
-    fn prove(&mut self, forms: &Forms, meter: &mut Meter, goal: impl Fn(&mut Proof) -> Fit) -> Fit {
-        let mut proof = Proof { known: self, forms, meter };
+    /// Tries `goal`, and then checks each assumption that it made. If one fails, all that rested on
+    /// it is discarded, and the goal is tried again without it.
+    fn prove(&mut self, model: &Model, meter: &mut Meter, goal: impl Fn(&mut Proof) -> Fit) -> Fit {
+        let mut proof = Proof { known: self, model, meter };
         loop {
             (proof.known.assumed, proof.known.tentative) = Default::default();
             if !goal(&mut proof)? {
@@ -110,12 +121,12 @@ impl Simulation {
 /// One attempt.
 struct Proof<'a> {
     known: &'a mut Simulation,
-    forms: &'a Forms,
+    model: &'a Model,
     meter: &'a mut Meter,
 }
 
 impl Proof<'_> {
-    fn trust(&mut self, a: TypeId, b: TypeId) -> bool {
+    fn assume(&mut self, a: TypeId, b: TypeId) -> bool {
         self.known.types.get(&(a, b)).copied().unwrap_or_else(|| {
             self.known.assumed.intern((a, b));
             true
@@ -123,10 +134,10 @@ impl Proof<'_> {
     }
 
     fn shapes_fit(&mut self, a: TypeId, b: TypeId) -> Fit {
-        let forms = self.forms;
-        self.meter.work(VISIT + forms.shapes(a).len() * forms.shapes(b).len())?;
-        for ours in forms.shapes(a) {
-            let theirs = forms.shapes(b).iter();
+        let model = self.model;
+        self.meter.work(VISIT + model.shapes(a).len() * model.shapes(b).len())?;
+        for ours in model.shapes(a) {
+            let theirs = model.shapes(b).iter();
             let theirs = theirs
                 .filter(|it| it.tag.meets(&ours.tag) && rank(it.padding) >= rank(ours.padding));
             let mut fits = false;
@@ -142,20 +153,20 @@ impl Proof<'_> {
 
     /// As [`Self::fits`], for all that is left of two elements.
     fn wholes_fit(&mut self, a: ExprId, b: ExprId) -> Fit {
-        Ok(self.forms.facts(b).has_yielding && self.mirrors(a, b)? || self.fits(a, b)?)
+        Ok(self.model.facts(b).has_yielding && self.is_isomorphic(a, b)? || self.fits(a, b)?)
     }
 
     /// Whether `a` fits `b` and has the same children in the same places. Then a child that yields
-    /// has the same rivals in both.
-    fn mirrors(&mut self, a: ExprId, b: ExprId) -> Fit {
-        let forms = self.forms;
+    /// competes with the same children in both.
+    fn is_isomorphic(&mut self, a: ExprId, b: ExprId) -> Fit {
+        let model = self.model;
         self.meter.work(VISIT)?;
-        let is_alike = match (&forms[a], &forms[b]) {
-            _ if !forms.facts(a).has_elements && !forms.facts(b).has_elements => {
+        let is_alike = match (&model[a], &model[b]) {
+            _ if !model.facts(a).has_elements && !model.facts(b).has_elements => {
                 return self.fits(a, b);
             }
             (Expr::Element(ours, a), Expr::Element(theirs, b)) => {
-                ours == theirs && forms.of(*a).yields == forms.of(*b).yields && self.trust(*a, *b)
+                ours == theirs && model.of(*a).yields == model.of(*b).yields && self.assume(*a, *b)
             }
             (&Expr::Repeat { min, max, .. }, &Expr::Repeat { min: least, max: most, .. }) => {
                 (min, max) == (least, most)
@@ -165,8 +176,8 @@ impl Proof<'_> {
             | (Expr::Interleave(ours), Expr::Interleave(theirs)) => ours.len() == theirs.len(),
             _ => false,
         };
-        let mut parts = forms[a].parts().iter().zip(forms[b].parts());
-        parts.try_fold(is_alike, |all, (&a, &b)| Ok(all && self.mirrors(a, b)?))
+        let mut parts = model[a].parts().iter().zip(model[b].parts());
+        parts.try_fold(is_alike, |all, (&a, &b)| Ok(all && self.is_isomorphic(a, b)?))
     }
 
     fn first_fit(
@@ -192,21 +203,21 @@ impl Proof<'_> {
     }
 
     fn fits(&mut self, a: ExprId, b: ExprId) -> Fit {
-        let forms = self.forms;
-        self.meter.work(match &forms[a] {
+        let model = self.model;
+        self.meter.work(match &model[a] {
             Expr::Element(names, _) | Expr::Attribute(names, _) => {
                 4 * names.listed_names().len().max(1)
             }
             _ => 4,
         })?;
         self.meter.afford(64 * self.known.assumed.len() + 32 * self.known.tentative.len())?;
-        match (&forms[a], &forms[b]) {
+        match (&model[a], &model[b]) {
             _ if a == b => return Ok(true),
             (Expr::Nothing, _) | (Expr::Value(_), Expr::Text) => return Ok(true),
-            (Expr::Empty, _) => return Ok(forms.facts(b).is_nullable),
+            (Expr::Empty, _) => return Ok(model.facts(b).is_nullable),
             (Expr::Element(ours, a), Expr::Element(theirs, b)) => {
                 // What a child that yields can match depends on the rest of its content model.
-                return Ok(!forms.of(*b).yields && is_within(ours, theirs) && self.trust(*a, *b));
+                return Ok(!model.of(*b).yields && is_within(ours, theirs) && self.assume(*a, *b));
             }
             (Expr::Attribute(ours, a), Expr::Attribute(theirs, b)) => {
                 return Ok(is_within(ours, theirs) && self.values_fit(*a, *b)?);
@@ -227,6 +238,7 @@ impl Proof<'_> {
         }
         let fits = self.operators_fit(a, b)?;
         if fits {
+            // A success may rest on an assumption. A failure stands, since assumptions only help.
             self.known.tentative.insert((a, b));
         } else {
             self.meter.hold(32)?;
@@ -236,12 +248,12 @@ impl Proof<'_> {
     }
 
     fn values_fit(&mut self, a: ValueId, b: ValueId) -> Fit {
-        self.known.proves_value(self.forms, a, b, self.meter)
+        self.known.proves_value(self.model, a, b, self.meter)
     }
 
     fn operators_fit(&mut self, a: ExprId, b: ExprId) -> Fit {
-        let forms = self.forms;
-        let (ours, theirs) = (&forms[a], &forms[b]);
+        let model = self.model;
+        let (ours, theirs) = (&model[a], &model[b]);
         Ok(match (ours, theirs) {
             (Expr::Choice(ours), Expr::Choice(theirs)) => self.choices_fit(ours, theirs, b)?,
             (Expr::Choice(parts), _) => self.all_fit(parts, b)?,
@@ -249,7 +261,9 @@ impl Proof<'_> {
                 self.first_fit(a, parts.iter().copied().enumerate())?.is_some()
             }
             (_, &Expr::Repeat { body, min, max }) => {
-                let min = if forms.facts(body).is_nullable { 0 } else { min };
+                let min = if model.facts(body).is_nullable { 0 } else { min };
+                // `x*` and `x+` are closed under concatenation, so any sequence or repetition of
+                // what fits them fits too.
                 let is_closed = max == UNBOUNDED && min <= 1;
                 match *ours {
                     Expr::Repeat { body: ours, min: least, max: most }
@@ -307,7 +321,7 @@ impl Proof<'_> {
         Ok(slots
             .iter()
             .zip(is_taken)
-            .all(|(&it, is_taken)| is_taken || self.forms.facts(it).is_nullable))
+            .all(|(&it, is_taken)| is_taken || self.model.facts(it).is_nullable))
     }
 }
 

@@ -1,23 +1,35 @@
-//! Derivatives: what is left of an expression once an attribute, a child or text has been read.
+//! Brzozowski's derivatives: what is left of an expression once an attribute, a child or text has
+//! been read.
 //!
-//! Counts and interleavings stay as they are written, so nothing is unfolded before it is needed.
+//! Derivatives are the states of a deterministic automaton, made only when they are needed. A
+//! content matches if the last derivative is nullable.
+//!
+//! ```text
+//! (a, b) | (a, c)   by a   is   b | c
+//! a{2,25000}        by a   is   a{1,24999}
+//! a & b & c         by b   is   a & c
+//! ```
+//!
+//! So counts and interleavings are never unfolded. An attribute may be taken from anywhere in a
+//! sequence, since attributes have no order. A derivative visits each shared subexpression once,
+//! and interning makes equal derivatives one id.
 
 use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::forms::Forms;
+use super::normal_form::Model;
 use crate::automata::{
     Meter, OverBudget,
     hedge::{ContentStateId, Expr, ExprId, NameSet, QName, TypeId, UNBOUNDED, ValueId},
 };
 
 /// The steps that a visit to one expression costs.
-pub(crate) const VISIT: usize = 32;
+pub(in crate::questions) const VISIT: usize = 32;
 
 /// What is read.
 #[derive(Clone, Copy)]
-pub(crate) enum Letter<'a> {
+pub(in crate::questions) enum Letter<'a> {
     /// An attribute, whose value is one of just these datatypes.
     Attribute(&'a QName, &'a [ValueId]),
     /// A child that has just these types.
@@ -42,27 +54,30 @@ impl Letter<'_> {
 type Memo = HashMap<ExprId, ExprId>;
 type Renaming<'a> = &'a dyn Fn(&NameSet) -> Option<NameSet>;
 
-impl Forms {
+impl Model {
     /// What may follow `letter` in `expr`.
-    pub fn after(
+    pub fn derivative(
         &mut self,
         expr: ExprId,
         letter: Letter<'_>,
         meter: &mut Meter,
     ) -> Result<ExprId, OverBudget> {
         meter.work(letter.cost())?;
-        let winners;
+        // A wildcard that yields does not match a child that an element particle here has the name
+        // of.
+        let valid_types;
         let letter = match letter {
             Letter::Child(name, types)
-                if self.has_yielding(types) && self.has_rival(expr, name) =>
+                if self.has_yielding(types) && self.has_competitor(expr, name) =>
             {
-                winners = Vec::from_iter(types.iter().copied().filter(|&of| !self.of(of).yields));
-                Letter::Child(name, &winners)
+                valid_types =
+                    Vec::from_iter(types.iter().copied().filter(|&of| !self.of(of).yields));
+                Letter::Child(name, &valid_types)
             }
             other => other,
         };
         let rest = self.derive(expr, letter, &mut Memo::new(), meter)?;
-        meter.hold(16 * self.learn())?;
+        meter.hold(16 * self.update_facts())?;
         Ok(rest)
     }
 
@@ -71,7 +86,7 @@ impl Forms {
     }
 
     /// Whether `expr` may begin with a child `name` whose type does not yield.
-    fn has_rival(&self, expr: ExprId, name: &QName) -> bool {
+    fn has_competitor(&self, expr: ExprId, name: &QName) -> bool {
         self.children(&[expr], true)
             .iter()
             .any(|&(names, of)| !self.of(of).yields && names.contains(name))
@@ -85,12 +100,12 @@ impl Forms {
         meter: &mut Meter,
     ) -> Result<ExprId, OverBudget> {
         let renamed = self.rename(expr, rename, &mut Memo::new(), meter)?;
-        meter.hold(16 * self.learn())?;
+        meter.hold(16 * self.update_facts())?;
         Ok(renamed)
     }
 
     /// What is left of `expr` when the start tag ends.
-    pub fn opened(&mut self, expr: ExprId, meter: &mut Meter) -> Result<ExprId, OverBudget> {
+    pub fn end_start_tag(&mut self, expr: ExprId, meter: &mut Meter) -> Result<ExprId, OverBudget> {
         self.rename_attributes(expr, &|_| Some(NameSet::default()), meter)
     }
 
@@ -120,6 +135,7 @@ impl Forms {
         self.leaves(exprs, false, |_| true).into_iter().filter_map(value).collect()
     }
 
+    /// The leaves of `exprs`, without entering an expression that is not wanted.
     fn leaves(
         &self,
         exprs: &[ExprId],

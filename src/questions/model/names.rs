@@ -1,4 +1,9 @@
-//! Names that stand for many, and a DTD's names as a reader of namespaces sees them.
+//! Representatives for infinite sets of names, and a DTD's names as a reader of namespaces sees
+//! them.
+//!
+//! A wildcard has infinitely many names, but a schema mentions only a few, and treats the others of
+//! a namespace alike. For the sets `{a}` and "any name", [`classes`] gives `a`, one other name in
+//! no namespace, and one in a namespace that nobody mentions.
 
 use alloc::{
     collections::{BTreeMap, BTreeSet},
@@ -15,30 +20,30 @@ use crate::{
 
 /// `xsi:type="T"` counts as an attribute in this namespace, which no document can spell, with `T`
 /// as its name. So choosing a type needs no datatype and no prefix.
-pub(crate) const TYPES: &str = "\0";
+pub(in crate::questions) const TYPES: &str = "\0";
 
 /// The attribute that stands for `xsi:type` with the value `name`.
-pub(crate) fn type_attribute(name: &QName) -> QName {
+pub(in crate::questions) fn type_attribute(name: &QName) -> QName {
     QName::new(TYPES, &format!("{}\0{}", name.namespace, name.local))
 }
 
 /// The type that `attribute` names, if it is a [`type_attribute`].
-pub(crate) fn named_type(attribute: &QName) -> Option<QName> {
+pub(in crate::questions) fn named_type(attribute: &QName) -> Option<QName> {
     let (namespace, local) = attribute.local.split_once('\0').unwrap_or(("", &attribute.local));
     (attribute.namespace == TYPES).then(|| QName::new(namespace, local))
 }
 
-pub(crate) fn xsi(local: &str) -> QName {
+pub(in crate::questions) fn xsi(local: &str) -> QName {
     QName::new(XSI_NAMESPACE, local)
 }
 
 /// Whether a DTD's attribute declares a namespace.
-pub(crate) fn is_declaration(name: &QName) -> bool {
+pub(in crate::questions) fn is_declaration(name: &QName) -> bool {
     name.local == "xmlns" || name.local.starts_with("xmlns:")
 }
 
 /// The first of `stem`, `stem2`, `stem3` and so on that is not taken.
-pub(crate) fn fresh(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
+pub(in crate::questions) fn fresh(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let mut name = String::from(stem);
     let mut number = 1;
     while is_taken(&name) {
@@ -49,7 +54,9 @@ pub(crate) fn fresh(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
 }
 
 /// A name for each way to be in and out of `sets`, and whether it stands for infinitely many.
-pub(crate) fn classes<'a>(sets: impl IntoIterator<Item = &'a NameSet>) -> Vec<(QName, bool)> {
+pub(in crate::questions) fn classes<'a>(
+    sets: impl IntoIterator<Item = &'a NameSet>,
+) -> Vec<(QName, bool)> {
     let (mut names, mut namespaces, mut is_open) = (BTreeSet::new(), BTreeSet::new(), false);
     for set in sets {
         names.extend(set.listed_names());
@@ -67,7 +74,7 @@ pub(crate) fn classes<'a>(sets: impl IntoIterator<Item = &'a NameSet>) -> Vec<(Q
 
 /// What a DTD's prefixes stand for, by its defaults.
 #[derive(Debug, Default)]
-pub(crate) struct Bindings(BTreeMap<String, String>);
+pub(in crate::questions) struct Bindings(BTreeMap<String, String>);
 
 impl Bindings {
     pub fn of(grammar: &Grammar) -> Self {

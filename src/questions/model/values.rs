@@ -1,4 +1,7 @@
-//! Texts for datatypes. What is costly to build is built once.
+//! Texts for datatypes, as documents need them.
+//!
+//! Strings get readable words, and an `ENTITY` one that the DTD declares. Any other datatype gets a
+//! [`Sampler`], which is costly to build and so is kept.
 
 use alloc::{format, string::String, vec::Vec};
 
@@ -12,20 +15,21 @@ use crate::{
     grammar::Grammar,
 };
 
-pub(crate) const IDS: [Builtin; 2] = [Builtin::Id, Builtin::DtdId];
-pub(crate) const REFERENCES: [Builtin; 3] = [Builtin::IdRef, Builtin::DtdIdRef, Builtin::DtdIdRefs];
+pub(in crate::questions) const IDS: [Builtin; 2] = [Builtin::Id, Builtin::DtdId];
+pub(in crate::questions) const REFERENCES: [Builtin; 3] =
+    [Builtin::IdRef, Builtin::DtdIdRef, Builtin::DtdIdRefs];
 const ENTITIES: [Builtin; 3] = [Builtin::Entity, Builtin::DtdEntity, Builtin::DtdEntities];
 
 const WORDS: [&str; 8] = ["alder", "birch", "cedar", "elm", "fir & pine", "larch", "oak", "tōtara"];
 
 /// Whether `of` is one of the built-in types that admit every text.
-pub(crate) fn admits_anything(of: ValueId) -> bool {
+pub(in crate::questions) fn admits_anything(of: ValueId) -> bool {
     use Builtin::{AnySimpleType, DtdCdata, NormalizedString, String, Token};
     [AnySimpleType, String, NormalizedString, Token, DtdCdata].map(Builtin::id).contains(&of)
 }
 
 /// The context of a value in an element that is in this namespace, and has it as its default.
-pub(crate) struct Within<'a>(pub &'a str);
+pub(in crate::questions) struct Within<'a>(pub &'a str);
 
 impl Context for Within<'_> {
     fn namespace_of(&self, prefix: &[u8]) -> Option<&[u8]> {
@@ -39,7 +43,7 @@ impl Context for Within<'_> {
 
 /// A seeded source of texts.
 #[derive(Debug)]
-pub(crate) struct Texts {
+pub(in crate::questions) struct Texts {
     pub random: Rng,
     samplers: HashMap<ValueId, Option<Sampler>>,
     /// The unparsed entities of the DTD.

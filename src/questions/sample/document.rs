@@ -1,4 +1,8 @@
 //! A document that is being made, and its text.
+//!
+//! The elements are in one vector and refer to each other by index, so that repairs can change any
+//! of them in place. Names have namespaces and no prefixes; the writer makes those up, and declares
+//! them on the root.
 
 use alloc::{format, string::String, vec, vec::Vec};
 
@@ -13,22 +17,22 @@ use crate::{
 };
 
 /// How deep a document that is made may nest.
-pub(crate) const DEEPEST: usize = 200;
+pub(in crate::questions) const DEEPEST: usize = 200;
 
 /// Elements by index. The first stands for the document, and its one child is the root.
 #[derive(Clone, Debug)]
-pub(crate) struct Document {
+pub(in crate::questions) struct Document {
     pub nodes: Vec<Node>,
 }
 
 /// An element.
 #[derive(Clone, Debug)]
-pub(crate) struct Node {
+pub(in crate::questions) struct Node {
     pub name: QName,
     pub of: TypeId,
     pub parent: usize,
     /// Whether the parent can do without it.
-    pub is_spare: bool,
+    pub is_optional: bool,
     /// Whether white space may stand between its children.
     pub may_indent: bool,
     pub attributes: Vec<Attribute>,
@@ -36,23 +40,23 @@ pub(crate) struct Node {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Attribute {
+pub(in crate::questions) struct Attribute {
     pub name: QName,
     pub value: Value,
     /// Whether the element can do without it.
-    pub is_spare: bool,
+    pub is_optional: bool,
 }
 
 /// A text, and the datatype that it was made for.
 #[derive(Clone, Debug)]
-pub(crate) struct Value {
+pub(in crate::questions) struct Value {
     pub text: String,
     pub of: ValueId,
 }
 
 /// A piece of content.
 #[derive(Clone, Debug)]
-pub(crate) enum Item {
+pub(in crate::questions) enum Item {
     Child(usize),
     Text(Value),
     /// A comment or a CDATA section, as it is written.
@@ -73,7 +77,7 @@ impl Document {
     pub fn add(&mut self, parent: usize, name: QName, of: TypeId) -> usize {
         let (attributes, content) = (Vec::new(), Vec::new());
         let node =
-            Node { name, of, parent, is_spare: false, may_indent: false, attributes, content };
+            Node { name, of, parent, is_optional: false, may_indent: false, attributes, content };
         self.nodes.push(node);
         self.nodes.len() - 1
     }

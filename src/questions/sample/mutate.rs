@@ -1,4 +1,8 @@
 //! Small changes that may make a valid document invalid.
+//!
+//! A change drops, repeats or swaps a child, renames an element, adds text or an attribute, drops
+//! an attribute, or replaces a value with one just outside its datatype. The document stays
+//! well-formed. It may stay valid too, so the caller asks the validator.
 
 use alloc::vec::Vec;
 
@@ -7,15 +11,15 @@ use crate::{
     automata::hedge::QName,
     datatype::Datatypes,
     questions::model::{
-        forms::ANY_TEXT,
         names::{TYPES, is_declaration},
+        normal_form::ANY_TEXT,
         values::Texts,
     },
 };
 
 impl Document {
     /// Makes one random change, unless the one that was drawn does not fit the element.
-    pub fn spoil(&mut self, texts: &mut Texts, datatypes: &Datatypes) -> Option<()> {
+    pub fn mutate(&mut self, texts: &mut Texts, datatypes: &Datatypes) -> Option<()> {
         let elements = self.subtree(0).split_off(1);
         let (node, other) = (*texts.random.choice(&elements)?, *texts.random.choice(&elements)?);
         let (word, other_name) =
@@ -35,7 +39,7 @@ impl Document {
             7 if texts.random.bool() => element.name.local.push('Z'),
             7 => {
                 let name = QName::new("", "stray");
-                element.attributes.push(Attribute { name, value: word, is_spare: true });
+                element.attributes.push(Attribute { name, value: word, is_optional: true });
             }
             8 => element.content.insert(child.unwrap_or(0), Item::Text(word)),
             9 | 10 => _ = element.attributes.remove(attribute?),

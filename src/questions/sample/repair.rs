@@ -1,12 +1,19 @@
-//! Making a grown document keep to its IDs and keys, by changing values and dropping spare parts.
+//! Making a generated document satisfy its IDs and keys, by changing values and dropping optional
+//! parts.
 //!
-//! This is a best effort, which compares texts and not values. The validator decides.
+//! A repeated key is drawn again, and a reference is given the value of a random key. With the IDs
+//! `a`, `a` and the reference `x`, one ID gets a number appended, and the reference becomes one of
+//! the two. If no value will do, the attribute or the nearest optional element around it is
+//! dropped.
+//!
+//! This is a best effort, which compares texts and not values. The validator decides. Each round
+//! evaluates every constraint once in each of its scopes.
 
 use alloc::{format, string::String, vec, vec::Vec};
 
 use hashbrown::HashSet;
 
-use super::{document::Slot, grow::Grower};
+use super::{document::Slot, generate::Generator};
 use crate::{
     automata::OverBudget,
     datatype::Builtin,
@@ -26,15 +33,15 @@ type Changed = Result<bool, OverBudget>;
 /// A selected element, and its fields if it has them all.
 type Row = (usize, Option<Vec<Slot>>);
 
-impl Grower<'_> {
+impl Generator<'_> {
     /// Repairs what it can.
     pub fn repair(&mut self) -> Result<(), OverBudget> {
         for _ in 0..ROUNDS {
             self.meter.work(4 * VISIT * self.document.nodes.len())?;
             let mut has_changed = self.separate_ids()?;
             for scope in self.document.subtree(0) {
-                for index in self.forms.of(self.document.nodes[scope].of).constraints.clone() {
-                    let constraint = self.forms.grammar.constraints[index as usize].clone();
+                for index in self.model.of(self.document.nodes[scope].of).constraints.clone() {
+                    let constraint = self.model.grammar.constraints[index as usize].clone();
                     has_changed |= match constraint.kind {
                         ConstraintKind::Reference(key) => self.refer(scope, &constraint, key)?,
                         _ => self.separate(scope, &constraint)?,
@@ -51,7 +58,7 @@ impl Grower<'_> {
     /// The values whose datatypes have a part among `builtins`, last first, so that dropping an
     /// attribute moves none that is yet to come.
     fn slots_of(&self, builtins: &[Builtin]) -> Vec<Slot> {
-        let (document, datatypes) = (&self.document, &self.forms.grammar.datatypes);
+        let (document, datatypes) = (&self.document, &self.model.grammar.datatypes);
         let slots = document.subtree(0).into_iter().flat_map(|node| document.slots(node));
         let is_wanted = |&slot: &Slot| {
             document.value(slot).is_some_and(|value| datatypes.mentions(value.of, builtins))
@@ -68,7 +75,7 @@ impl Grower<'_> {
     }
 
     fn fits(&mut self, slot: Slot, text: &str) -> bool {
-        let datatypes = &mut self.forms.grammar.datatypes;
+        let datatypes = &mut self.model.grammar.datatypes;
         self.document
             .value(slot)
             .is_some_and(|it| datatypes.check(it.of, text, &Within("")).is_ok())
@@ -90,12 +97,12 @@ impl Grower<'_> {
     fn discard(&mut self, (mut node, attribute): Slot) -> Result<(), OverBudget> {
         let attributes = &mut self.document.nodes[node].attributes;
         if let Some(index) =
-            attribute.filter(|&at| attributes.get(at).is_some_and(|it| it.is_spare))
+            attribute.filter(|&at| attributes.get(at).is_some_and(|it| it.is_optional))
         {
             attributes.remove(index);
             return Ok(());
         }
-        while node != 0 && !self.document.nodes[node].is_spare {
+        while node != 0 && !self.document.nodes[node].is_optional {
             node = self.document.nodes[node].parent;
         }
         self.document.remove(node);
@@ -174,8 +181,8 @@ impl Grower<'_> {
         let mut scopes = self.document.subtree(scope);
         self.meter.work(8 * scopes.len())?;
         scopes
-            .retain(|&node| self.forms.of(self.document.nodes[node].of).constraints.contains(&key));
-        let (key, mut targets) = (self.forms.grammar.constraints[key as usize].clone(), Vec::new());
+            .retain(|&node| self.model.of(self.document.nodes[node].of).constraints.contains(&key));
+        let (key, mut targets) = (self.model.grammar.constraints[key as usize].clone(), Vec::new());
         for scope in scopes {
             let rows = self.rows(scope, &key)?.into_iter();
             targets.extend(rows.filter_map(|(_, fields)| Some(self.tuple(&fields?))));
@@ -188,6 +195,7 @@ impl Grower<'_> {
         Ok(has_changed)
     }
 
+    /// The elements that `constraint` selects in `scope`, with their fields.
     fn rows(&mut self, scope: usize, constraint: &Constraint) -> Result<Vec<Row>, OverBudget> {
         let mut selected = self.follow_all(scope, &constraint.selector)?;
         selected.sort_unstable();

@@ -56,7 +56,7 @@ struct Frame {
     /// The reference that opened it, as `%name` or `&name`; empty for the subsets.
     reference: String,
     /// For an internal entity, which has no places of its own: the reference in a file.
-    stand_in: Option<Mark>,
+    reference_mark: Option<Mark>,
     /// Whether it is the external subset or an external entity, or was opened from one.
     is_external: bool,
 }
@@ -79,7 +79,7 @@ impl Input {
         let max_expansion = options.max_expansion as usize;
         let allowance = max_expansion.saturating_add(AMPLIFICATION * source.text.len());
         let (inclusion, reference) = (Inclusion(0), String::new());
-        let top = Frame { source, at: 0, inclusion, reference, stand_in: None, is_external };
+        let top = Frame { source, at: 0, inclusion, reference, reference_mark: None, is_external };
         Self { top, below: Vec::new(), inclusions: 0, max_depth, max_expansion, allowance }
     }
 
@@ -118,7 +118,7 @@ impl Input {
             at: 0,
             inclusion: Inclusion(self.inclusions),
             reference,
-            stand_in: (!is_file).then_some(mark),
+            reference_mark: (!is_file).then_some(mark),
             is_external: is_file || self.top.is_external,
         };
         self.below.push(core::mem::replace(&mut self.top, frame));
@@ -148,7 +148,7 @@ impl Input {
 
     pub(super) fn mark(&self) -> Mark {
         let here = || Mark { file: self.top.source.clone(), offset: self.top.at };
-        self.top.stand_in.clone().unwrap_or_else(here)
+        self.top.reference_mark.clone().unwrap_or_else(here)
     }
 
     /// What is left of the innermost entity.
@@ -180,7 +180,8 @@ impl Input {
             Some(c) if c.is_whitespace() => "white space".into(),
             Some(c) => format!("`{}`", &rest[..token_len(rest).max(c.len_utf8())]),
         };
-        let within = self.top.stand_in.as_ref().map(|_| format!(" in `{};`", self.top.reference));
+        let within =
+            self.top.reference_mark.as_ref().map(|_| format!(" in `{};`", self.top.reference));
         self.mark().fault(format!("expected {wanted}, found {found}{}", within.unwrap_or_default()))
     }
 

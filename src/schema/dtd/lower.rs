@@ -155,16 +155,16 @@ impl Lowering<'_> {
         let mut parts = Vec::new();
         let list = self.declared.attributes.get(element);
         for (name, attribute) in list.into_iter().flat_map(|list| &list.by_name) {
-            let is_disowned = self.is_standalone && attribute.is_external_markup;
+            let must_have_no_effect = self.is_standalone && attribute.is_external_markup;
             let value = self
-                .datatype(attribute, is_disowned)
+                .datatype(attribute, must_have_no_effect)
                 .map_err(|error| Diagnostic::of_datatype(error).at(attribute.mark.place()))?;
             if attribute.kind != Kind::Cdata {
                 self.dtd.tokenized.entry(name.clone()).or_default().push(element.into());
             }
             let default = attribute.presence.default();
             let is_required = matches!(attribute.presence, Presence::Required)
-                || is_disowned && default.is_some();
+                || must_have_no_effect && default.is_some();
             let exprs = &mut self.grammar.hedge.exprs;
             let present = exprs.attribute(only(name), value);
             parts.push(if is_required { present } else { exprs.optional(present) });

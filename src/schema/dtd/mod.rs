@@ -23,7 +23,7 @@ use super::{Diagnostic, Reading, Source};
 use crate::grammar::Grammar;
 
 /// Reads a DTD that stands alone. Any declared element may be the root.
-pub(crate) fn read(source: Source, reading: &mut Reading<'_>) -> Result<Grammar, Diagnostic> {
+pub(super) fn read(source: Source, reading: &mut Reading<'_>) -> Result<Grammar, Diagnostic> {
     prolog::check_characters(&source)?;
     let mut parser = Parser::new(source, true, reading);
     let start = parser.input.mark();
@@ -36,7 +36,7 @@ pub(crate) fn read(source: Source, reading: &mut Reading<'_>) -> Result<Grammar,
 }
 
 /// Reads the DTD of the document that begins with `source`: the internal subset, then the external.
-pub(crate) fn read_doctype(
+pub(super) fn read_doctype(
     source: Source,
     reading: &mut Reading<'_>,
 ) -> Result<Grammar, Diagnostic> {

@@ -3,7 +3,7 @@
 use alloc::{format, string::String, vec::Vec};
 
 use super::{
-    files::{Files, Site},
+    files::{Files, Position},
     syntax::{Data, DatatypeName, Value},
 };
 use crate::{
@@ -57,51 +57,51 @@ impl Context for Binding<'_> {
     }
 }
 
-/// The meaning of the `value` at `site`.
+/// The meaning of the `value` at `position`.
 pub(super) fn value(
     value: &Value,
-    site: Site,
+    position: Position,
     files: &Files,
     datatypes: &mut Datatypes,
 ) -> Result<Typed, Diagnostic> {
-    let builtin = look_up(&value.datatype).map_err(|message| files.fault(site, message))?;
+    let builtin = look_up(&value.datatype).map_err(|message| files.fault(position, message))?;
     let literal =
         datatypes.literal(builtin.id(), &value.text, &Binding(value.namespace.as_deref()));
-    Ok(Typed::new(builtin, literal.map_err(|error| refusal(error, site, files))?))
+    Ok(Typed::new(builtin, literal.map_err(|error| refusal(error, position, files))?))
 }
 
-/// The meaning of the `data` at `site`, with its parameters.
+/// The meaning of the `data` at `position`, with its parameters.
 pub(super) fn data(
     data: &Data,
-    site: Site,
+    position: Position,
     files: &Files,
     datatypes: &mut Datatypes,
     warnings: &Warnings,
 ) -> Result<Typed, Diagnostic> {
-    let builtin = look_up(&data.datatype).map_err(|message| files.fault(site, message))?;
-    let (mut patterns, mut facets, mut sites) = (Vec::new(), Vec::new(), Vec::new());
+    let builtin = look_up(&data.datatype).map_err(|message| files.fault(position, message))?;
+    let (mut patterns, mut facets, mut positions) = (Vec::new(), Vec::new(), Vec::new());
     for param in &data.params {
-        let site = site.file.at(param.offset);
+        let position = position.file.at(param.offset);
         let kind = FacetKind::from_name(&param.name)
             .filter(|kind| !matches!(kind, FacetKind::Enumeration | FacetKind::WhiteSpace))
             .filter(|_| data.datatype.library == XSD_LIBRARY);
         let Some(kind) = kind else {
             let (datatype, param) = (&data.datatype.name, &param.name);
             let message = format!("`{datatype}` has no parameter `{param}` (section 4.16)");
-            return Err(files.fault(site, message));
+            return Err(files.fault(position, message));
         };
         let facet = Facet { kind, value: &param.value, fixed: false, context: &Binding(None) };
         if kind == FacetKind::Pattern {
-            patterns.push((facet, site));
+            patterns.push((facet, position));
         } else {
             facets.push(facet);
-            sites.push(site);
+            positions.push(position);
         }
     }
-    let mut restrict = |base, facets: &[Facet], sites: &[Site]| {
+    let mut restrict = |base, facets: &[Facet], positions: &[Position]| {
         let refusal = |error: DatatypeError| {
-            let site = error.facet.and_then(|facet| sites.get(facet)).unwrap_or(&site);
-            refusal(error, *site, files)
+            let position = error.facet.and_then(|facet| positions.get(facet)).unwrap_or(&position);
+            refusal(error, *position, files)
         };
         let (value, faults) = datatypes.restrict_leniently(base, facets).map_err(refusal)?;
         faults
@@ -109,10 +109,10 @@ pub(super) fn data(
             .try_for_each(|fault| warnings.tolerate(|| refusal(fault)))
             .map(|()| value)
     };
-    let mut value = restrict(builtin.id(), &facets, &sites)?;
+    let mut value = restrict(builtin.id(), &facets, &positions)?;
     // A value must match every pattern, so each is a step of its own.
-    for (pattern, site) in patterns {
-        value = restrict(value, &[pattern], &[site])?;
+    for (pattern, position) in patterns {
+        value = restrict(value, &[pattern], &[position])?;
     }
     Ok(Typed::new(builtin, value))
 }
@@ -134,7 +134,7 @@ fn look_up(DatatypeName { library, name }: &DatatypeName) -> Result<Builtin, Str
     })
 }
 
-/// A datatype's error as a diagnostic at `site`.
-pub(super) fn refusal(error: DatatypeError, site: Site, files: &Files) -> Diagnostic {
-    Diagnostic::of_datatype(error).at(files.place(site))
+/// A datatype's error as a diagnostic at `position`.
+pub(super) fn refusal(error: DatatypeError, position: Position, files: &Files) -> Diagnostic {
+    Diagnostic::of_datatype(error).at(files.place(position))
 }

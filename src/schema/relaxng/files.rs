@@ -30,14 +30,14 @@ impl FileId {
     /// The file that the caller gave.
     pub(super) const MAIN: Self = Self(0);
 
-    pub(super) fn at(self, offset: usize) -> Site {
-        Site { file: self, offset }
+    pub(super) fn at(self, offset: usize) -> Position {
+        Position { file: self, offset }
     }
 }
 
 /// A place that is cheap to keep.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Site {
+pub(super) struct Position {
     pub file: FileId,
     pub offset: usize,
 }
@@ -87,34 +87,34 @@ impl Files {
         self.0.iter().find_map(|file| Some(file.source.place(file.schematron?)))
     }
 
-    /// The location and line of `site`, in logarithmic time.
-    pub(super) fn line(&self, site: Site) -> (&str, usize) {
-        let file = &self.0[site.file.0];
-        (&file.source.location, file.line_ends.partition_point(|&end| end < site.offset) + 1)
+    /// The location and line of `position`, in logarithmic time.
+    pub(super) fn line(&self, position: Position) -> (&str, usize) {
+        let file = &self.0[position.file.0];
+        (&file.source.location, file.line_ends.partition_point(|&end| end < position.offset) + 1)
     }
 
-    pub(super) fn place(&self, site: Site) -> Place {
-        self.0[site.file.0].source.place(site.offset)
+    pub(super) fn place(&self, position: Position) -> Place {
+        self.0[position.file.0].source.place(position.offset)
     }
 
-    /// A rule that is broken at `site`.
-    pub(super) fn fault(&self, site: Site, message: impl Into<String>) -> Diagnostic {
-        self.0[site.file.0].source.fault(site.offset, message)
+    /// A rule that is broken at `position`.
+    pub(super) fn fault(&self, position: Position, message: impl Into<String>) -> Diagnostic {
+        self.0[position.file.0].source.fault(position.offset, message)
     }
 
-    /// A limit that is passed at `site`.
-    pub(super) fn limit(&self, site: Site, message: impl Into<String>) -> Diagnostic {
-        self.0[site.file.0].source.limit(site.offset, message)
+    /// A limit that is passed at `position`.
+    pub(super) fn limit(&self, position: Position, message: impl Into<String>) -> Diagnostic {
+        self.0[position.file.0].source.limit(position.offset, message)
     }
 
-    /// Pays for `steps` of work on the pattern at `site`.
+    /// Pays for `steps` of work on the pattern at `position`.
     pub(super) fn pay(
         &self,
-        site: Site,
+        position: Position,
         meter: &mut Meter,
         steps: usize,
     ) -> Result<(), Diagnostic> {
-        meter.work(steps).map_err(|over| Diagnostic::over_budget(over).at(self.place(site)))
+        meter.work(steps).map_err(|over| Diagnostic::over_budget(over).at(self.place(position)))
     }
 }
 
@@ -159,9 +159,9 @@ impl Loader<'_, '_> {
     }
 
     fn follow(&mut self, from: FileId, link: &Link) -> Result<FileId, Diagnostic> {
-        let site = from.at(link.offset);
+        let position = from.at(link.offset);
         let looped = |files: &Files, location: &str| {
-            files.fault(site, format!("`{location}` includes itself (sections 4.6 and 4.7)"))
+            files.fault(position, format!("`{location}` includes itself (sections 4.6 and 4.7)"))
         };
         let base = &self.files.0[from.0].source.location;
         if link.target.is_empty() {
@@ -169,18 +169,22 @@ impl Loader<'_, '_> {
         }
         let reference = Reference { base, target: &link.target, public_id: None };
         let resource = self.reading.resolver.resolve(reference).map_err(|message| {
-            Diagnostic::new(Severity::Unreadable, message).at(self.files.place(site))
+            Diagnostic::new(Severity::Unreadable, message).at(self.files.place(position))
         })?;
         if self.open.contains(&resource.location) {
             return Err(looped(&self.files, &resource.location));
         }
-        self.quota.take(resource.bytes.len()).map_err(|limit| limit.at(self.files.place(site)))?;
+        self.quota
+            .take(resource.bytes.len())
+            .map_err(|limit| limit.at(self.files.place(position)))?;
         let key = (resource.location.clone(), link.namespace.clone());
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
         if self.open.len() >= MAX_CHAIN {
-            return Err(self.files.limit(site, format!("files nest more than {MAX_CHAIN} deep")));
+            return Err(self
+                .files
+                .limit(position, format!("files nest more than {MAX_CHAIN} deep")));
         }
         let source = Source::decode(&resource)?;
         let is_xml = source.text.trim_start().starts_with('<');

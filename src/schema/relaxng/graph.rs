@@ -4,7 +4,7 @@ use alloc::{string::String, vec, vec::Vec};
 use core::{ops::Index, slice};
 
 use super::datatypes::Typed;
-use super::files::Site;
+use super::files::Position;
 use super::syntax::Operator;
 use crate::automata::hedge::NameSet;
 
@@ -15,7 +15,7 @@ pub(super) struct NodeId(pub usize);
 /// A pattern.
 #[derive(Clone, Debug)]
 pub(super) struct Node {
-    pub site: Site,
+    pub position: Position,
     pub form: Form,
 }
 
@@ -71,8 +71,8 @@ impl Index<NodeId> for Graph {
 }
 
 impl Graph {
-    pub(super) fn add(&mut self, site: Site, form: Form) -> NodeId {
-        self.nodes.push(Node { site, form });
+    pub(super) fn add(&mut self, position: Position, form: Form) -> NodeId {
+        self.nodes.push(Node { position, form });
         NodeId(self.nodes.len() - 1)
     }
 

@@ -8,7 +8,7 @@ use alloc::{collections::BTreeMap, format, vec, vec::Vec};
 use hashbrown::HashMap;
 
 use super::datatypes::IdType;
-use super::files::{Files, Site};
+use super::files::{Files, Position};
 use super::graph::{Form, Graph, Node, NodeId};
 use crate::automata::hedge::{NameSet, QName};
 use crate::automata::{Budget, Meter};
@@ -21,9 +21,9 @@ const ITEM: usize = 500;
 /// An attribute pattern in an element pattern.
 struct Use<'g> {
     elements: &'g NameSet,
-    element_site: Site,
+    element_position: Position,
     attributes: &'g NameSet,
-    site: Site,
+    position: Position,
     id_type: Option<IdType>,
 }
 
@@ -39,7 +39,7 @@ pub(super) fn check(graph: &Graph, files: &Files, budget: Budget) -> Result<(), 
     let mut search = Search { files, meter: Meter::new("checking the ID types", budget) };
     let uses = search.uses(graph)?;
     let table = search.tabulate(&uses)?;
-    uses.iter().try_for_each(|this| search.check_rivals(this, &table))
+    uses.iter().try_for_each(|this| search.check_competitors(this, &table))
 }
 
 fn id_type(node: &Node) -> Option<IdType> {
@@ -57,7 +57,7 @@ fn check_parents(graph: &Graph, files: &Files) -> Result<(), Diagnostic> {
     });
     children.find(|&&child| id_type(&graph[child]).is_some()).map_or(Ok(()), |&child| {
         let message = format!("an ID type must be the whole value of an attribute {RULE}");
-        Err(files.fault(graph[child].site, message))
+        Err(files.fault(graph[child].position, message))
     })
 }
 
@@ -68,8 +68,8 @@ struct Search<'f> {
 }
 
 impl Search<'_> {
-    fn spend(&mut self, items: usize, site: Site) -> Result<(), Diagnostic> {
-        self.files.pay(site, &mut self.meter, items.saturating_mul(ITEM))
+    fn spend(&mut self, items: usize, position: Position) -> Result<(), Diagnostic> {
+        self.files.pay(position, &mut self.meter, items.saturating_mul(ITEM))
     }
 
     /// The uses of attributes that have an ID type, or may share a name with one that has.
@@ -86,7 +86,10 @@ impl Search<'_> {
         let mut classes = HashMap::new();
         let mut within: Vec<Vec<(NodeId, NodeId)>> = vec![Vec::new(); graph.nodes.len()];
         for (id, node) in graph.reachable() {
-            self.spend(node.form.parts().iter().map(|part| within[part.0].len()).sum(), node.site)?;
+            self.spend(
+                node.form.parts().iter().map(|part| within[part.0].len()).sum(),
+                node.position,
+            )?;
             let mut attributes = match &node.form {
                 Form::Attribute(names, value) if matters(names) => {
                     vec![(*classes.entry((names, id_type(&graph[*value]))).or_insert(id), id)]
@@ -100,12 +103,20 @@ impl Search<'_> {
         let mut uses = Vec::new();
         for (_, node) in graph.reachable() {
             let Form::Element(element) = &node.form else { continue };
-            let (elements, element_site) = (&element.names, node.site);
-            self.spend(within[element.content.0].len(), element_site)?;
+            let (elements, element_position) = (&element.names, node.position);
+            self.spend(within[element.content.0].len(), element_position)?;
             for &(_, attribute) in &within[element.content.0] {
-                if let Node { site, form: Form::Attribute(attributes, value) } = &graph[attribute] {
+                if let Node { position, form: Form::Attribute(attributes, value) } =
+                    &graph[attribute]
+                {
                     let id_type = id_type(&graph[*value]);
-                    uses.push(Use { elements, element_site, attributes, site: *site, id_type });
+                    uses.push(Use {
+                        elements,
+                        element_position,
+                        attributes,
+                        position: *position,
+                        id_type,
+                    });
                 }
             }
         }
@@ -119,13 +130,15 @@ impl Search<'_> {
             else {
                 let message =
                     format!("an attribute with an ID type must have a single name {RULE}");
-                return Err(files.fault(this.site, message));
+                return Err(files.fault(this.position, message));
             };
             if !this.elements.is_finite() {
                 let message = format!("an element with a wildcard may not have an ID type {RULE}");
-                return Err(files.fault(this.element_site, message).at(files.place(this.site)));
+                return Err(files
+                    .fault(this.element_position, message)
+                    .at(files.place(this.position)));
             }
-            self.spend(this.elements.listed_names().len(), this.site)?;
+            self.spend(this.elements.listed_names().len(), this.position)?;
             for element in this.elements.listed_names() {
                 table.entry(attribute).or_default().entry(element).or_insert(this);
             }
@@ -134,15 +147,22 @@ impl Search<'_> {
     }
 
     /// Fails if another use gives an attribute and an element that `this` covers another ID type.
-    fn check_rivals<'g>(&mut self, this: &Use<'g>, table: &Table<'g>) -> Result<(), Diagnostic> {
-        for (attribute, elements) in self.entries(table, this.attributes, this.site)? {
-            let others = self.entries(elements, this.elements, this.site)?;
+    fn check_competitors<'g>(
+        &mut self,
+        this: &Use<'g>,
+        table: &Table<'g>,
+    ) -> Result<(), Diagnostic> {
+        for (attribute, elements) in self.entries(table, this.attributes, this.position)? {
+            let others = self.entries(elements, this.elements, this.position)?;
             if let Some((element, other)) =
                 others.iter().find(|(_, other)| other.id_type != this.id_type)
             {
                 let message =
                     format!("the attribute `{attribute}` of `{element}` has two ID types {RULE}");
-                return Err(self.files.fault(this.site, message).at(self.files.place(other.site)));
+                return Err(self
+                    .files
+                    .fault(this.position, message)
+                    .at(self.files.place(other.position)));
             }
         }
         Ok(())
@@ -153,14 +173,14 @@ impl Search<'_> {
         &mut self,
         map: &'m BTreeMap<&'g QName, T>,
         names: &'g NameSet,
-        site: Site,
+        position: Position,
     ) -> Result<Vec<(&'g QName, &'m T)>, Diagnostic> {
         if names.is_finite() {
-            self.spend(names.listed_names().len(), site)?;
+            self.spend(names.listed_names().len(), position)?;
             let found = names.listed_names().iter().filter_map(|name| Some((name, map.get(name)?)));
             return Ok(found.collect());
         }
-        self.spend(map.len(), site)?;
+        self.spend(map.len(), position)?;
         let found = map.iter().filter(|(name, _)| names.contains(name));
         Ok(found.map(|(&name, value)| (name, value)).collect())
     }

@@ -5,7 +5,7 @@ use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{
     datatypes::refusal,
-    files::{Files, Site},
+    files::{Files, Position},
     graph::{Element, Form, Graph, NodeId},
     names,
     syntax::Operator,
@@ -28,8 +28,8 @@ pub(super) fn lower(
         Lowering { graph, files, datatypes, has_ids, hedge: Hedge::default(), lowered };
     let mut contents = Vec::new();
     for (id, node) in graph.reachable() {
-        let expr = lowering.pattern(&node.form, node.site);
-        lowering.lowered[id.0] = expr.map_err(|error| refusal(error, node.site, files))?;
+        let expr = lowering.pattern(&node.form, node.position);
+        lowering.lowered[id.0] = expr.map_err(|error| refusal(error, node.position, files))?;
         if let Form::Element(element) = &node.form {
             contents.push(element.content);
         }
@@ -37,7 +37,7 @@ pub(super) fn lower(
     for (index, content) in contents.into_iter().enumerate() {
         let expr = lowering.content(lowering.lowered[content.0]);
         lowering.hedge.types[index].content =
-            expr.map_err(|error| refusal(error, graph[content].site, files))?;
+            expr.map_err(|error| refusal(error, graph[content].position, files))?;
     }
     Ok(Hedge { start: lowering.lowered[graph.start.0], ..lowering.hedge })
 }
@@ -53,7 +53,7 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
-    fn pattern(&mut self, form: &Form, site: Site) -> Result<ExprId, DatatypeError> {
+    fn pattern(&mut self, form: &Form, position: Position) -> Result<ExprId, DatatypeError> {
         let parts = form.parts().iter().map(|part| self.lowered[part.0]);
         let exprs = &mut self.hedge.exprs;
         Ok(match *form {
@@ -77,7 +77,7 @@ impl Lowering<'_> {
                 self.hedge.exprs.attribute(names.clone(), value)
             }
             Form::Element(ref element) => {
-                let element_type = self.hedge.declare(self.origin(element, site));
+                let element_type = self.hedge.declare(self.origin(element, position));
                 self.hedge.exprs.element(element.names.clone(), element_type)
             }
         })
@@ -179,8 +179,8 @@ impl Lowering<'_> {
         }
     }
 
-    fn origin(&self, element: &Element, site: Site) -> String {
-        let (names, (file, line)) = (names::describe(&element.names), self.files.line(site));
+    fn origin(&self, element: &Element, position: Position) -> String {
+        let (names, (file, line)) = (names::describe(&element.names), self.files.line(position));
         match &element.define {
             Some(define) => format!("element `{names}` in `{define}` ({file}:{line})"),
             None => format!("element `{names}` ({file}:{line})"),

@@ -29,12 +29,12 @@ use crate::{datatype::Datatypes, grammar::Grammar};
 use files::{Files, Notation};
 
 /// Reads a schema in XML syntax.
-pub(crate) fn read_xml(source: Source, reading: &mut Reading<'_>) -> Result<Grammar, Diagnostic> {
+pub(super) fn read_xml(source: Source, reading: &mut Reading<'_>) -> Result<Grammar, Diagnostic> {
     read(source, Notation::Xml, reading)
 }
 
 /// Reads a schema in compact syntax.
-pub(crate) fn read_compact(
+pub(super) fn read_compact(
     source: Source,
     reading: &mut Reading<'_>,
 ) -> Result<Grammar, Diagnostic> {

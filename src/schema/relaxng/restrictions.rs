@@ -108,7 +108,8 @@ impl Checker<'_> {
     fn summarise(&self, id: NodeId, meter: &mut Meter) -> Result<Summary> {
         let node = &self.graph[id];
         let mut summary = Summary::default();
-        let mut spend = |names: usize| self.files.pay(node.site, meter, names.saturating_mul(NAME));
+        let mut spend =
+            |names: usize| self.files.pay(node.position, meter, names.saturating_mul(NAME));
         let mut samples_in = |names: &NameSet| {
             let tried =
                 if names.is_finite() { names.listed_names().len() } else { self.samples.len() };
@@ -275,7 +276,7 @@ impl Checker<'_> {
             Form::Join(Operator::Group, _) => "a group",
             Form::Join(Operator::Interleave, _) => "an interleave",
         };
-        Err(self.files.fault(culprit.site, message(what)))
+        Err(self.files.fault(culprit.position, message(what)))
     }
 
     /// A fault at the second of `parts` that `has` something, and at the first.
@@ -286,9 +287,9 @@ impl Checker<'_> {
         has: impl Fn(&Summary) -> bool,
     ) -> Diagnostic {
         let culprits = parts.iter().filter(|part| has(&self.summaries[part.0])).take(2);
-        let sites = culprits.map(|&part| self.graph[self.innermost(part, &has)].site);
+        let positions = culprits.map(|&part| self.graph[self.innermost(part, &has)].position);
         let mut fault = Diagnostic::new(Severity::Faulty, message);
-        fault.places = sites.map(|site| self.files.place(site)).collect();
+        fault.places = positions.map(|position| self.files.place(position)).collect();
         fault.places.reverse();
         fault
     }

@@ -5,7 +5,7 @@
 
 use alloc::{format, vec, vec::Vec};
 
-use super::files::{Files, Site};
+use super::files::{Files, Position};
 use super::graph::{Form, Graph, NodeId};
 use super::syntax::Operator;
 use crate::schema::Diagnostic;
@@ -57,11 +57,11 @@ impl Walk<'_> {
             State::Unseen if depth < MAX_HEIGHT => self.states[id.0] = State::Open,
             State::Open => {
                 let rule = "this definition refers to itself outside any element (section 4.19)";
-                return Err(self.files.fault(node.site, rule));
+                return Err(self.files.fault(node.position, rule));
             }
             _ => {
                 let message = format!("patterns and references nest more than {MAX_HEIGHT} deep");
-                return Err(self.files.limit(node.site, message));
+                return Err(self.files.limit(node.position, message));
             }
         }
         let (mut parts, mut height) = (Vec::new(), 1);
@@ -70,15 +70,15 @@ impl Walk<'_> {
             parts.push(part);
             height = height.max(below + 1);
         }
-        let simple = self.rebuild(node.site, &node.form, parts);
+        let simple = self.rebuild(node.position, &node.form, parts);
         self.states[id.0] = State::Done { simple, height };
         Ok((simple, height))
     }
 
     /// `form` over `parts`, which are simple.
-    fn rebuild(&mut self, site: Site, form: &Form, parts: Vec<NodeId>) -> NodeId {
+    fn rebuild(&mut self, position: Position, form: &Form, parts: Vec<NodeId>) -> NodeId {
         let form = match (form, &parts[..]) {
-            (Form::Join(operator, _), _) => return self.join(site, *operator, parts),
+            (Form::Join(operator, _), _) => return self.join(position, *operator, parts),
             (Form::Data(typed, _), &[except]) => {
                 Form::Data(*typed, (!self.is_not_allowed(except)).then_some(except))
             }
@@ -89,10 +89,10 @@ impl Walk<'_> {
             (Form::Attribute(names, _), &[part]) => Form::Attribute(names.clone(), part),
             (leaf, _) => leaf.clone(),
         };
-        self.simple.add(site, form)
+        self.simple.add(position, form)
     }
 
-    fn join(&mut self, site: Site, operator: Operator, mut parts: Vec<NodeId>) -> NodeId {
+    fn join(&mut self, position: Position, operator: Operator, mut parts: Vec<NodeId>) -> NodeId {
         let neutral = if operator == Operator::Choice {
             parts.retain(|&part| !self.is_not_allowed(part));
             if parts.iter().all(|&part| self.is_empty(part)) {
@@ -107,9 +107,9 @@ impl Walk<'_> {
             Form::Empty
         };
         match parts[..] {
-            [] => self.simple.add(site, neutral),
+            [] => self.simple.add(position, neutral),
             [only] => only,
-            _ => self.simple.add(site, Form::Join(operator, parts)),
+            _ => self.simple.add(position, Form::Join(operator, parts)),
         }
     }
 

@@ -3,21 +3,14 @@
 //! On XML each rule becomes a track of its own, so that a rejection can name it. On ranked trees
 //! the rules and the schema are intersected.
 
-mod classes;
-mod condition;
 mod cursor;
-mod expression;
 mod formula;
 mod heading;
-mod machines;
-mod mso;
 mod names;
 mod ranked;
 mod reader;
-mod slips;
 mod track;
-mod transducer;
-mod xpath;
+pub(super) mod warnings;
 
 use alloc::{format, vec::Vec};
 

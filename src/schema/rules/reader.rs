@@ -7,7 +7,7 @@ use super::{
     formula,
     heading::{Heading, Notation, heading, sees_heading},
     names::{Naming, Prefixes},
-    ranked, slips, track,
+    ranked, track, warnings,
 };
 use crate::{
     automata::{Alphabet, Budget, Meter, hedge::NameSet},
@@ -38,7 +38,7 @@ impl Reader {
             Some(Body::Ranked(automaton)) => {
                 (Some(automaton.alphabet().clone()), NameSet::default())
             }
-            Some(Body::Xml(grammar)) => (None, slips::declared(grammar)),
+            Some(Body::Xml(grammar)) => (None, warnings::declared(grammar)),
             None => (None, NameSet::default()),
         };
         Self {
@@ -139,7 +139,7 @@ impl Reader {
         let is_mso = notation == Notation::Mso;
         let language =
             meter.stage(1, |meter| formula::read(cursor, is_mso, naming, wanted, meter))?;
-        let warnings = slips::warnings(&language.names, &self.declared, cursor.source, meter);
+        let warnings = warnings::warnings(&language.names, &self.declared, cursor.source, meter);
         self.warnings.extend(start.paid(warnings)?);
         track::add(grammar, name, &language, meter)
             .map_err(|error| error.0.at(start.source.place(start.offset)))

@@ -4,9 +4,9 @@ use alloc::{collections::BTreeMap, format, string::String, vec, vec::Vec};
 
 use hashbrown::HashMap;
 
-use super::{
+use super::formula::{
+    Language,
     classes::{Attributes, Case, Classes},
-    formula::Language,
 };
 use crate::{
     automata::{

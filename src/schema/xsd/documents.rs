@@ -290,7 +290,8 @@ impl Loader<'_, '_> {
                 self.deferred.push_back(Link { has_waited: true, ..at.clone() });
                 return Ok(None);
             }
-            if Version::needed_for(schema, &source)?.is_none() || self.has_rival(schema, namespace)
+            if Version::needed_for(schema, &source)?.is_none()
+                || self.shares_a_definition(schema, namespace)
             {
                 let message =
                     format!("`{}` was not read: its `vc:` attributes hide it", source.location);
@@ -303,7 +304,7 @@ impl Loader<'_, '_> {
     }
 
     /// Whether `namespace` already has one of the definitions in `schema`.
-    fn has_rival(&self, schema: xml::Node<'_>, namespace: &str) -> bool {
+    fn shares_a_definition(&self, schema: xml::Node<'_>, namespace: &str) -> bool {
         let mut names =
             schema.children().filter_map(|it| Some((it.name(), it.attribute("", "name")?)));
         self.defined.get(namespace).is_some_and(|defined| {

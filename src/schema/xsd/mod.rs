@@ -42,7 +42,7 @@ type Result<T, E = Diagnostic> = core::result::Result<T, E>;
 const MAX_DEPTH: usize = 256;
 
 /// Reads the schema that `sources` make together.
-pub(crate) fn read(sources: Vec<Source>, reading: &mut Reading<'_>) -> Result<Grammar> {
+pub(super) fn read(sources: Vec<Source>, reading: &mut Reading<'_>) -> Result<Grammar> {
     let documents = Documents::load(sources, reading)?;
     grammar(&documents, reading).map_err(|fault| documents.version.reclassify(fault))
 }

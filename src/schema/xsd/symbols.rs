@@ -51,12 +51,12 @@ impl Space {
 
 /// An element of a schema file, with the document that gives its names their meaning.
 #[derive(Clone, Copy)]
-pub(super) struct Site<'a> {
+pub(super) struct Representation<'a> {
     pub node: &'a Node,
     pub document: &'a Document,
 }
 
-impl<'a> Site<'a> {
+impl<'a> Representation<'a> {
     /// The children with one of `tags`.
     pub(super) fn all(self, tags: &'a [&str]) -> impl Iterator<Item = Self> {
         self.node.all(tags).map(move |node| Self { node, ..self })
@@ -121,7 +121,7 @@ pub(super) struct Symbol(pub usize);
 
 /// A child of `schema` or `redefine`.
 pub(super) struct Definition<'a> {
-    pub site: Site<'a>,
+    pub repr: Representation<'a>,
     pub space: Space,
     document: DocumentId,
     /// What it redefines.
@@ -159,7 +159,7 @@ impl<'a> Symbols<'a> {
         }
         for (id, document) in documents.all.iter().enumerate() {
             for node in &document.root.children {
-                symbols.define(Site { node, document }, id, &tops)?;
+                symbols.define(Representation { node, document }, id, &tops)?;
             }
         }
         let mut meter = Meter::new("applying the redefinitions", reading.options.budget);
@@ -178,45 +178,60 @@ impl<'a> Symbols<'a> {
         self.names.get(&(space, name)).copied()
     }
 
-    /// The definition that `reference` means at `site`.
-    pub(super) fn resolve(&self, space: Space, site: Site<'_>, reference: &str) -> Result<Symbol> {
-        if let Some(&original) = self.originals.get(&key(site)) {
+    /// The definition that `reference` means at `repr`.
+    pub(super) fn resolve(
+        &self,
+        space: Space,
+        repr: Representation<'_>,
+        reference: &str,
+    ) -> Result<Symbol> {
+        if let Some(&original) = self.originals.get(&key(repr)) {
             return Ok(original);
         }
-        let Some(symbol) = self.get(space, site.expand(reference)) else {
-            site.reference(reference)?;
-            return Err(self.undefined(space, site, reference));
+        let Some(symbol) = self.get(space, repr.expand(reference)) else {
+            repr.reference(reference)?;
+            return Err(self.undefined(space, repr, reference));
         };
-        if let Err(unimported) = site.reference(reference) {
+        if let Err(unimported) = repr.reference(reference) {
             self.warnings.tolerate(|| unimported)?;
         }
         Ok(symbol)
     }
 
     /// `reference` means nothing, perhaps because a file is missing.
-    pub(super) fn undefined(&self, space: Space, site: Site<'_>, reference: &str) -> Diagnostic {
-        let name = site.expand(reference);
+    pub(super) fn undefined(
+        &self,
+        space: Space,
+        repr: Representation<'_>,
+        reference: &str,
+    ) -> Diagnostic {
+        let name = repr.expand(reference);
         let message = format!("there is no {} `{name}`", space.noun());
         let missing = self.documents.missing.iter().find(|file| file.namespace == name.namespace);
-        let Some(file) = missing else { return site.node.fault("src-resolve", message) };
+        let Some(file) = missing else { return repr.node.fault("src-resolve", message) };
         if file.is_hidden {
-            return site.node.limit(format!("{message}, and {}", file.message)).at(file.place());
+            return repr.node.limit(format!("{message}, and {}", file.message)).at(file.place());
         }
         let message = format!(
             "{message}, and {}; map its location or namespace to a local file in an XML catalog",
             file.message
         );
-        Diagnostic::new(Severity::Unreadable, message).at(site.node.place()).at(file.place())
+        Diagnostic::new(Severity::Unreadable, message).at(repr.node.place()).at(file.place())
     }
 
-    fn define(&mut self, site: Site<'a>, document: DocumentId, tops: &[DocumentId]) -> Result<()> {
-        let Some(space) = Space::of(site.node.tag) else { return Ok(()) };
-        let Some(earlier) = self.get(space, site.name()) else {
-            self.push(site, space, document);
+    fn define(
+        &mut self,
+        repr: Representation<'a>,
+        document: DocumentId,
+        tops: &[DocumentId],
+    ) -> Result<()> {
+        let Some(space) = Space::of(repr.node.tag) else { return Ok(()) };
+        let Some(earlier) = self.get(space, repr.name()) else {
+            self.push(repr, space, document);
             return Ok(());
         };
         let earlier = &self.definitions[earlier.0];
-        let fault = || duplicate(space, site, earlier.site.node);
+        let fault = || duplicate(space, repr, earlier.repr.node);
         // The peers read only the first import of a namespace. Of a notation, only the name matters.
         if tops[earlier.document] == tops[document] && space != Space::Notation {
             return Err(fault());
@@ -225,11 +240,16 @@ impl<'a> Symbols<'a> {
     }
 
     /// Adds a definition, and returns the one that had its name.
-    fn push(&mut self, site: Site<'a>, space: Space, document: DocumentId) -> Option<Symbol> {
-        let original = self.names.insert((space, site.name()), Symbol(self.definitions.len()));
+    fn push(
+        &mut self,
+        repr: Representation<'a>,
+        space: Space,
+        document: DocumentId,
+    ) -> Option<Symbol> {
+        let original = self.names.insert((space, repr.name()), Symbol(self.definitions.len()));
         let (uses_original, is_replaced) = (false, false);
         self.definitions.push(Definition {
-            site,
+            repr,
             space,
             document,
             original,
@@ -253,22 +273,22 @@ impl<'a> Symbols<'a> {
             meter.items(1 + self.documents.all[inner].parts.len(), link)?;
         }
         for (node, space) in link.children.iter().filter_map(|n| Some((n, Space::of(n.tag)?))) {
-            let site = Site { node, document };
-            let Some(original) = self.push(site, space, id) else {
-                let message = format!("there is no {} `{}` to redefine", space.noun(), site.name());
+            let repr = Representation { node, document };
+            let Some(original) = self.push(repr, space, id) else {
+                let message = format!("there is no {} `{}` to redefine", space.noun(), repr.name());
                 return Err(node.fault("src-redefine", message));
             };
             let replaced = &mut self.definitions[original.0];
             if !is_in_part[replaced.document] || replaced.document == id {
-                return Err(duplicate(space, site, replaced.site.node));
+                return Err(duplicate(space, repr, replaced.repr.node));
             }
-            if replaced.site.node.tag != node.tag {
-                let old = replaced.site.node;
+            if replaced.repr.node.tag != node.tag {
+                let old = replaced.repr.node;
                 let message = format!("a `{}` cannot redefine a `{}`", node.tag, old.tag);
                 return Err(node.fault("src-redefine", message).at(old.place()));
             }
             replaced.is_replaced = true;
-            if let Some(reference) = self_reference(site, space, self.warnings)? {
+            if let Some(reference) = self_reference(repr, space, self.warnings)? {
                 self.originals.insert(key(reference), original);
                 let last = self.definitions.len() - 1;
                 self.definitions[last].uses_original = true;
@@ -278,36 +298,37 @@ impl<'a> Symbols<'a> {
     }
 }
 
-fn key(site: Site<'_>) -> (*const Document, *const Node) {
-    (site.document, site.node)
+fn key(repr: Representation<'_>) -> (*const Document, *const Node) {
+    (repr.document, repr.node)
 }
 
-/// The name at `site` was taken by `earlier`.
-pub(super) fn duplicate(space: Space, site: Site<'_>, earlier: &Node) -> Diagnostic {
-    let message = format!("the {} `{}` is defined twice", space.noun(), site.name());
-    site.node.fault("sch-props-correct.2", message).at(earlier.place())
+/// The name at `repr` was taken by `earlier`.
+pub(super) fn duplicate(space: Space, repr: Representation<'_>, earlier: &Node) -> Diagnostic {
+    let message = format!("the {} `{}` is defined twice", space.noun(), repr.name());
+    repr.node.fault("sch-props-correct.2", message).at(earlier.place())
 }
 
-/// Where the redefinition at `site` refers to its original (src-redefine.5 to 7).
+/// Where the redefinition at `repr` refers to its original (src-redefine.5 to 7).
 fn self_reference<'a>(
-    site: Site<'a>,
+    repr: Representation<'a>,
     space: Space,
     warnings: &Warnings,
-) -> Result<Option<Site<'a>>> {
-    let name = site.name();
-    let is_own =
-        |at: &Site<'_>, attribute| at.node.get(attribute).is_some_and(|n| at.expand(n) == name);
+) -> Result<Option<Representation<'a>>> {
+    let name = repr.name();
+    let is_own = |at: &Representation<'_>, attribute| {
+        at.node.get(attribute).is_some_and(|n| at.expand(n) == name)
+    };
     if space == Space::Type {
-        let content = site.child(&["simpleContent", "complexContent"]).unwrap_or(site);
+        let content = repr.child(&["simpleContent", "complexContent"]).unwrap_or(repr);
         let derivation =
             content.child(&["restriction", "extension"]).filter(|at| is_own(at, "base"));
         if derivation.is_none() {
             let message = "a redefined type must have itself as its base";
-            warnings.tolerate(|| site.node.fault("src-redefine.5", message))?;
+            warnings.tolerate(|| repr.node.fault("src-redefine.5", message))?;
         }
         return Ok(derivation);
     }
-    let (mut found, mut stack) = (None, vec![site]);
+    let (mut found, mut stack) = (None, vec![repr]);
     while let Some(at) = stack.pop() {
         stack.extend(at.all(&["sequence", "choice", "group", "attributeGroup"]));
         if !is_own(&at, "ref") {

@@ -2,7 +2,7 @@
 
 use alloc::{format, string::String, vec::Vec};
 
-use super::symbols::Site;
+use super::symbols::Representation;
 use crate::automata::hedge::NameSet;
 
 /// What becomes of an item that a wildcard matches, from the weakest to the strongest.
@@ -27,9 +27,9 @@ impl Wildcard {
         Self { names: NameSet::any(), process: Process::Lax }
     }
 
-    pub(super) fn read(site: Site<'_>) -> Self {
-        let target = &*site.document.namespace;
-        let names = match site.node.get("namespace").unwrap_or("##any") {
+    pub(super) fn read(repr: Representation<'_>) -> Self {
+        let target = &*repr.document.namespace;
+        let names = match repr.node.get("namespace").unwrap_or("##any") {
             "##any" => NameSet::any(),
             "##other" => NameSet::any().difference(&namespaces(&[target, ""])),
             list => {
@@ -41,7 +41,7 @@ impl Wildcard {
                 namespaces(&list.collect::<Vec<_>>())
             }
         };
-        let process = match site.node.text("processContents") {
+        let process = match repr.node.text("processContents") {
             "skip" => Process::Skip,
             "lax" => Process::Lax,
             _ => Process::Strict,

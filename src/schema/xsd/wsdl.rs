@@ -9,7 +9,7 @@ const ROOTS: [(&str, &str); 2] = [
 ];
 
 /// Whether `root` is that of a WSDL file.
-pub(crate) fn is_wsdl(root: Node<'_>) -> bool {
+pub(in crate::schema) fn is_wsdl(root: Node<'_>) -> bool {
     ROOTS.contains(&(root.namespace(), root.name()))
 }
 

@@ -1,6 +1,21 @@
-//! Exploring one goal: the elements of the driver, with what the watchers make of each.
+//! Exploring one goal: the elements of the left type, and which of the right types accept each.
 //!
-//! First come the attributes, then the elements that hold only text, and then the children.
+//! This is a breadth-first search of a product of word automata, whose states are derivatives. A
+//! state holds what is left of the left type's expression, and of each right type's. Where the
+//! first is nullable the element can end, and the right types that are nullable there form an
+//! answer.
+//!
+//! ```text
+//! left: a*, b     right: a?, b
+//!
+//! (a*, b | a?, b)  --b-->  (empty | empty)      answer: {right}
+//!                  --a-->  (a*, b | b)  --a-->  (a*, b | nothing)  --b-->  answer: {}
+//! ```
+//!
+//! A letter is a child's name together with the set of types that accept the child. Those sets are
+//! the answers to the child's own goal. The attributes are explored first, then the contents that
+//! are only text, and then the children. The number of states can be exponential in an
+//! interleaving, and linear in a count.
 
 mod attributes;
 mod text;
@@ -19,8 +34,8 @@ use crate::{
     questions::{
         model::{
             derivatives::{Letter, VISIT},
-            forms::{ANY_TEXT, NEVER, Shape, rank},
             names::classes,
+            normal_form::{ANY_TEXT, NEVER, Shape, rank},
         },
         sample::document::Value,
     },
@@ -28,7 +43,7 @@ use crate::{
 
 type Done<T = ()> = Result<T, OverBudget>;
 
-/// What is left of the driver's shape, and then of each rival's.
+/// What is left of one shape of the left type, and then of each shape of the right types.
 type State = Vec<ExprId>;
 
 /// States, each with the last link of the trail that first led to it.
@@ -44,52 +59,52 @@ impl Frontier {
     }
 }
 
-/// The exploration of one shape of the driver.
+/// The exploration of one shape of the left type.
 pub(super) struct Exploration<'s, 'a> {
     search: &'s mut Search<'a>,
     goal: usize,
-    driver: TypeId,
+    left: TypeId,
     /// The ranks of the paddings, in the order of a [`State`].
     ranks: Vec<u8>,
-    /// For each rival, which is a shape of a watcher, that watcher.
-    watchers: Vec<TypeId>,
-    /// Steps, each with the link before it.
+    /// For each expression of a [`State`] after the first, the right type that it is a shape of.
+    rights: Vec<TypeId>,
+    /// A tree of steps, each with the index of the one before it. A *link* is an index into this,
+    /// and the path to it is a script.
     trail: Vec<(Option<usize>, Step)>,
     is_whole: bool,
 }
 
 impl Exploration<'_, '_> {
-    /// Records the answers to `goal`, and tells whether every state was within reach.
-    pub fn run(search: &mut Search<'_>, goal: usize, (driver, watchers): &Goal) -> Done<bool> {
-        let (mut is_whole, is_plain) = (true, search.forms.is_plain);
+    /// Records the answers to `goal`, and tells whether the search was complete.
+    pub fn run(search: &mut Search<'_>, goal: usize, Goal { left, rights }: &Goal) -> Done<bool> {
+        let (mut is_whole, is_plain) = (true, search.model.is_plain);
         let rank = |shape: &Shape| {
             if is_plain { rank(shape.padding).clamp(1, 2) } else { rank(shape.padding) }
         };
-        for shape in search.forms.shapes(*driver).to_vec() {
+        for shape in search.model.shapes(*left).to_vec() {
             if search.perfect_answer(goal).is_some() {
                 return Ok(true);
             }
-            if search.forms.shape_cost(&shape) == NEVER {
+            if search.model.shape_cost(&shape) == NEVER {
                 continue;
             }
             let mut state = vec![if is_plain { shape.lean } else { shape.full }];
             let (mut ranks, mut owners) = (vec![rank(&shape)], Vec::new());
-            for &watcher in watchers {
-                search.meter.work(VISIT + search.forms.shapes(watcher).len())?;
-                for rival in
-                    search.forms.shapes(watcher).iter().filter(|it| it.tag.meets(&shape.tag))
+            for &right in rights {
+                search.meter.work(VISIT + search.model.shapes(right).len())?;
+                for other in search.model.shapes(right).iter().filter(|it| it.tag.meets(&shape.tag))
                 {
-                    state.push(rival.full);
-                    ranks.push(rank(rival));
-                    owners.push(watcher);
+                    state.push(other.full);
+                    ranks.push(rank(other));
+                    owners.push(right);
                 }
             }
             let mut exploration = Exploration {
                 search,
                 goal,
-                driver: *driver,
+                left: *left,
                 ranks,
-                watchers: owners,
+                rights: owners,
                 trail: Vec::new(),
                 is_whole: true,
             };
@@ -106,7 +121,7 @@ impl Exploration<'_, '_> {
         let (tags, mut contents) = (self.start_tags(state)?, Frontier::default());
         for (mut state, link) in (0..).map_while(|index| tags.get(index)) {
             for expr in &mut state {
-                *expr = self.search.forms.opened(*expr, self.search.meter)?;
+                *expr = self.search.model.end_start_tag(*expr, self.search.meter)?;
             }
             self.add(&mut contents, state, link, None)?;
         }
@@ -116,10 +131,11 @@ impl Exploration<'_, '_> {
                 continue;
             }
             self.childless(&state, link)?;
-            // Between children, the most that the driver's padding admits is the hardest to accept.
+            // Between children, put the most that the left type's padding admits. Every right type
+            // that admits less then rejects, which can only make the answer better.
             let mut needs_filler = false;
             for (expr, _) in state.iter_mut().zip(&self.ranks).filter(|it| *it.1 < self.ranks[0]) {
-                needs_filler |= self.search.forms.facts(*expr).has_elements;
+                needs_filler |= self.search.model.facts(*expr).has_elements;
                 *expr = ExprId::NOTHING;
             }
             if needs_filler {
@@ -145,7 +161,7 @@ impl Exploration<'_, '_> {
                 continue;
             }
             let accepts =
-                Vec::from_iter(state.iter().map(|&it| self.search.forms.facts(it).is_nullable));
+                Vec::from_iter(state.iter().map(|&it| self.search.model.facts(it).is_nullable));
             if accepts[0] {
                 self.record(|at| accepts[at], link)?;
             }
@@ -158,23 +174,26 @@ impl Exploration<'_, '_> {
 
     fn text(&mut self, state: &[ExprId], link: Option<usize>) -> Done<(State, Option<usize>)> {
         let text = Text::Just(Value { text: "text".into(), of: ANY_TEXT });
-        Ok((self.after(state, Letter::Text)?, self.link(link, Step::Text(text))))
+        Ok((self.derivative(state, Letter::Text)?, self.link(link, Step::Text(text))))
     }
 
     /// Adds the states that one more child leads to.
     fn children(&mut self, frontier: &mut Frontier, state: &[ExprId], link: Option<usize>) -> Done {
-        let forms = &*self.search.forms;
-        let (ours, theirs) = (forms.children(&state[..1], true), forms.children(&state[1..], true));
+        let model = &*self.search.model;
+        let (ours, theirs) = (model.children(&state[..1], true), model.children(&state[1..], true));
         self.search.meter.work(VISIT + 4 * ours.len() * (8 + theirs.len()))?;
         let (mut goals, mut held) = (Pool::default(), 0);
-        for &(own, driver) in ours.iter().filter(|it| forms.type_cost(it.1) != NEVER) {
+        for &(own, left) in ours.iter().filter(|it| model.type_cost(it.1) != NEVER) {
+            // A wildcard has infinitely many names. One from each class that the right types tell
+            // apart is enough.
             let others = theirs.iter().filter(|_| !own.is_finite()).map(|it| it.0);
             for (name, _) in
                 classes(others.chain([own])).into_iter().filter(|it| own.contains(&it.0))
             {
-                let watchers = theirs.iter().filter(|it| it.0.contains(&name)).map(|it| it.1);
-                let goal: Goal = (driver, watchers.collect());
-                let bytes = 256 + 2 * (name.namespace.len() + name.local.len()) + 8 * goal.1.len();
+                let rights = theirs.iter().filter(|it| it.0.contains(&name)).map(|it| it.1);
+                let goal = Goal { left, rights: rights.collect() };
+                let bytes =
+                    256 + 2 * (name.namespace.len() + name.local.len()) + 8 * goal.rights.len();
                 held += bytes;
                 self.search.meter.afford(held)?;
                 self.search.meter.work(bytes / 4 + theirs.len())?;
@@ -183,37 +202,38 @@ impl Exploration<'_, '_> {
         }
         for (name, goal) in goals.iter() {
             for mut answer in self.search.ask(self.goal, goal.clone())? {
-                answer.accepting.push(goal.0);
-                let next = self.after(state, Letter::Child(name, &answer.accepting))?;
-                let step = Step::Child(name.clone(), goal.0, answer.script);
+                answer.accepting.push(goal.left);
+                let next = self.derivative(state, Letter::Child(name, &answer.accepting))?;
+                let step = Step::Child(name.clone(), goal.left, answer.script);
                 self.add(frontier, next, link, Some(step))?;
             }
         }
         Ok(())
     }
 
-    /// Records an answer if what follows can no longer change any watcher's verdict.
+    /// Records an answer, and returns true, if what follows cannot change the verdict of any right
+    /// type: each has either failed or is proved to accept every continuation.
     fn settle(&mut self, state: &[ExprId], link: Option<usize>) -> Done<bool> {
-        let Search { forms, simulation, meter, .. } = &mut *self.search;
-        let mut is_sure = vec![false; state.len()];
+        let Search { model, simulation, meter, .. } = &mut *self.search;
+        let mut is_proved = vec![false; state.len()];
         for at in (1..state.len()).filter(|&at| self.ranks[at] >= self.ranks[0]) {
-            is_sure[at] = simulation.proves(forms, state[0], state[at], meter)?;
+            is_proved[at] = simulation.proves(model, state[0], state[at], meter)?;
         }
         let is_decided = |at: usize| {
-            let mut shapes = self.watchers.iter().zip(&is_sure[1..]);
+            let mut shapes = self.rights.iter().zip(&is_proved[1..]);
             state[at] == ExprId::NOTHING
-                || shapes.any(|(&it, &is_sure)| is_sure && it == self.watchers[at - 1])
+                || shapes.any(|(&it, &is_proved)| is_proved && it == self.rights[at - 1])
         };
         if !(1..state.len()).all(is_decided) {
             return Ok(false);
         }
         let link = self.link(link, Step::Rest(state[0]));
-        self.record(|at| is_sure[at], link)?;
+        self.record(|at| is_proved[at], link)?;
         Ok(true)
     }
 
     fn record(&mut self, accepts: impl Fn(usize) -> bool, link: Option<usize>) -> Done {
-        let accepting = self.watchers.iter().zip(1..).filter(|it| accepts(it.1));
+        let accepting = self.rights.iter().zip(1..).filter(|it| accepts(it.1));
         let mut accepting = Vec::from_iter(accepting.map(|it| *it.0));
         accepting.dedup();
         self.search.record(self.goal, accepting, || {
@@ -224,8 +244,11 @@ impl Exploration<'_, '_> {
         })
     }
 
-    fn after(&mut self, state: &[ExprId], letter: Letter<'_>) -> Done<State> {
-        state.iter().map(|&expr| self.search.forms.after(expr, letter, self.search.meter)).collect()
+    fn derivative(&mut self, state: &[ExprId], letter: Letter<'_>) -> Done<State> {
+        state
+            .iter()
+            .map(|&expr| self.search.model.derivative(expr, letter, self.search.meter))
+            .collect()
     }
 
     fn link(&mut self, before: Option<usize>, step: Step) -> Option<usize> {
@@ -233,7 +256,9 @@ impl Exploration<'_, '_> {
         Some(self.trail.len() - 1)
     }
 
-    /// Adds `state` if it is new, alive and within reach, which is longer for one that has no rivals.
+    /// Adds `state` if it is new and its left expression can still be matched, unless this pass has
+    /// enough states. One in which all right types have failed is promising, so it gets twice the
+    /// room.
     fn add(
         &mut self,
         frontier: &mut Frontier,
@@ -242,12 +267,12 @@ impl Exploration<'_, '_> {
         step: Option<Step>,
     ) -> Done {
         self.search.meter.work(VISIT + state.len())?;
-        if self.search.forms.facts(state[0]).cost == NEVER || frontier.states.find(&state).is_some()
+        if self.search.model.facts(state[0]).cost == NEVER || frontier.states.find(&state).is_some()
         {
             return Ok(());
         }
-        let has_rivals = state[1..].iter().any(|&it| it != ExprId::NOTHING);
-        if frontier.links.len() >= self.search.reach * if has_rivals { 1 } else { 2 } {
+        let has_rights = state[1..].iter().any(|&it| it != ExprId::NOTHING);
+        if frontier.links.len() >= self.search.max_states * if has_rights { 1 } else { 2 } {
             self.is_whole = false;
             return Ok(());
         }

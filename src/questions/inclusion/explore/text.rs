@@ -1,4 +1,8 @@
 //! The texts that tell datatypes apart, and the elements that hold nothing else.
+//!
+//! There are infinitely many texts, but all that matters of one is which datatypes admit it. So one
+//! text is tried for each combination. With `int` on the left and `byte` on the right, those are
+//! one that both admit, such as `0`, and one that only `int` does, such as `200`.
 
 use alloc::{format, string::String, vec, vec::Vec};
 
@@ -12,7 +16,7 @@ use crate::{
         },
         model::{
             derivatives::Letter,
-            forms::{ANY_TEXT, rank},
+            normal_form::{ANY_TEXT, rank},
             values::Within,
         },
         sample::document::Value,
@@ -20,38 +24,39 @@ use crate::{
 };
 
 impl Exploration<'_, '_> {
-    /// A text of `ours` for each way in which `theirs` can judge it, with the datatypes that it has.
+    /// A text of `ours` for each subset of `theirs` that can admit it, with all the datatypes that
+    /// do.
     pub(super) fn texts(
         &mut self,
         ours: &[ValueId],
         theirs: &[ValueId],
         place: impl Fn() -> String,
     ) -> Done<Vec<(Text, Vec<ValueId>)>> {
-        let Search { forms, simulation, meter, doubt, .. } = &mut *self.search;
+        let Search { model, simulation, meter, doubt, .. } = &mut *self.search;
         let mut found = Vec::new();
         for &own in ours {
             meter.work(8 * theirs.len())?;
-            let (mut sure, mut open) = (vec![own], Vec::new());
+            let (mut proved, mut open) = (vec![own], Vec::new());
             for &other in theirs {
-                let is_sure = simulation.proves_value(forms, own, other, meter)?;
-                if is_sure { &mut sure } else { &mut open }.push(other);
+                let is_proved = simulation.proves_value(model, own, other, meter)?;
+                if is_proved { &mut proved } else { &mut open }.push(other);
             }
             if open.is_empty() {
-                found.push((Text::Any(own), sure));
+                found.push((Text::Any(own), proved));
                 continue;
             }
             open.sort_unstable();
             open.dedup();
             open.insert(0, own);
-            let apart = simulation.texts_apart(forms, open.clone(), meter)?;
-            if let Some(reason) = apart.doubt {
-                let origin = &forms.of(self.driver).origin;
+            let distinguishing = simulation.distinguishing_texts(model, open.clone(), meter)?;
+            if let Some(reason) = distinguishing.doubt {
+                let origin = &model.of(self.left).origin;
                 doubt.get_or_insert_with(|| format!("in {} {origin}, {reason}", place()));
             }
-            for it in apart.texts.iter().filter(|it| it.is_member[0]) {
+            for it in distinguishing.texts.iter().filter(|it| it.is_member[0]) {
                 let members = open.iter().zip(&it.is_member).filter(|it| *it.1).map(|it| it.0);
                 let text = Text::Just(Value { text: it.text.clone(), of: own });
-                found.push((text, members.chain(&sure).copied().collect()));
+                found.push((text, members.chain(&proved).copied().collect()));
             }
         }
         Ok(found)
@@ -59,15 +64,15 @@ impl Exploration<'_, '_> {
 
     /// Records the elements that have no children.
     pub(super) fn childless(&mut self, state: &[ExprId], link: Option<usize>) -> Done {
-        let forms = &mut *self.search.forms;
-        let (mut ours, mut theirs) = (forms.values(&state[..1]), forms.values(&state[1..]));
-        let nullable = Vec::from_iter(state.iter().map(|&it| forms.facts(it).is_nullable));
-        let datatypes = &mut forms.grammar.datatypes;
+        let model = &mut *self.search.model;
+        let (mut ours, mut theirs) = (model.values(&state[..1]), model.values(&state[1..]));
+        let nullable = Vec::from_iter(state.iter().map(|&it| model.facts(it).is_nullable));
+        let datatypes = &mut model.grammar.datatypes;
         let blank = datatypes.blank();
         let empty = datatypes.literal(ANY_TEXT, "", &Within("")).unwrap_or(blank);
-        let with_text = self.after(state, Letter::Text)?;
+        let with_text = self.derivative(state, Letter::Text)?;
         let takes_text =
-            Vec::from_iter(with_text.iter().map(|&it| self.search.forms.facts(it).is_nullable));
+            Vec::from_iter(with_text.iter().map(|&it| self.search.model.facts(it).is_nullable));
         if nullable[0] {
             ours.push(empty);
             ours.extend((self.ranks[0] >= rank(Padding::LiteralSpace)).then_some(blank));
@@ -80,9 +85,9 @@ impl Exploration<'_, '_> {
         for (text, members) in self.texts(&ours, &theirs, || "the text of".into())? {
             let (is_empty, is_blank) = (members.contains(&empty), members.contains(&blank));
             let needed = if is_empty { self.ranks[0].min(1) } else { self.ranks[0].max(2) };
-            let as_value = self.after(state, Letter::Value(&members))?;
+            let as_value = self.derivative(state, Letter::Value(&members))?;
             let accepts = Vec::from_iter((0..state.len()).map(|at| {
-                self.search.forms.facts(as_value[at]).is_nullable
+                self.search.model.facts(as_value[at]).is_nullable
                     || if is_blank {
                         nullable[at] && self.ranks[at] >= needed
                     } else {

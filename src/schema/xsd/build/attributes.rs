@@ -11,21 +11,24 @@ use crate::{
         Result,
         components::{Attribute, AttributeUse, Attributes, TypeRef, ValueConstraint},
         node::Node,
-        symbols::{Site, Space},
+        symbols::{Representation, Space},
         version::FaultyIn,
         wildcard::Wildcard,
     },
 };
 
 impl<'a> Builder<'a, '_> {
-    pub(super) fn global_attribute(&mut self, site: Site<'a>) -> Result<Rc<Attribute<'a>>> {
-        let attribute = self.attribute(site, site.name())?;
+    pub(super) fn global_attribute(
+        &mut self,
+        repr: Representation<'a>,
+    ) -> Result<Rc<Attribute<'a>>> {
+        let attribute = self.attribute(repr, repr.name())?;
         self.out.attributes.push(attribute.clone());
         Ok(attribute)
     }
 
-    fn attribute(&mut self, site: Site<'a>, name: QName) -> Result<Rc<Attribute<'a>>> {
-        let node = site.node;
+    fn attribute(&mut self, repr: Representation<'a>, name: QName) -> Result<Rc<Attribute<'a>>> {
+        let node = repr.node;
         if name.local == "xmlns" {
             return Err(node.fault("no-xmlns", "an attribute cannot be named `xmlns`"));
         }
@@ -38,7 +41,7 @@ impl<'a> Builder<'a, '_> {
             // Schemas that are inferred from documents do this. The built-in meaning holds.
             self.warnings.tolerate(fault)?;
         }
-        let of = self.given_type(site, "type", "src-attribute.4")?.unwrap_or(TypeRef::ANY_SIMPLE);
+        let of = self.given_type(repr, "type", "src-attribute.4")?.unwrap_or(TypeRef::ANY_SIMPLE);
         if self.out[of].simple().is_none() {
             let message =
                 format!("an attribute needs a simple type, not {}", self.out[of].describe());
@@ -90,8 +93,8 @@ impl<'a> Builder<'a, '_> {
         if is_fixed { Err(fault()) } else { self.warnings.tolerate(fault).map(|()| None) }
     }
 
-    fn attribute_use(&mut self, site: Site<'a>) -> Result<AttributeUse<'a>> {
-        let node = site.node;
+    fn attribute_use(&mut self, repr: Representation<'a>) -> Result<AttributeUse<'a>> {
+        let node = repr.node;
         if node.has("default") && node.get("use").is_some_and(|mode| mode != "optional") {
             let message = "an attribute with a default must be optional";
             return Err(node.fault("src-attribute.2", message));
@@ -99,10 +102,10 @@ impl<'a> Builder<'a, '_> {
         let is_required = node.get("use") == Some("required");
         let Some(reference) = reference_of(node, "src-attribute.3", &["name", "type", "form"])?
         else {
-            let declaration = self.attribute(site, site.local_name("attributeFormDefault"))?;
+            let declaration = self.attribute(repr, repr.local_name("attributeFormDefault"))?;
             return Ok(AttributeUse { node, is_required, value: declaration.value, declaration });
         };
-        let declaration = self.attribute_named(site, reference)?;
+        let declaration = self.attribute_named(repr, reference)?;
         let own = value_constraint(node, "src-attribute.1")?;
         let own = self.checked_value(own, declaration.of, "au-props-correct.1")?;
         let mut value = own.or(declaration.value);
@@ -115,43 +118,50 @@ impl<'a> Builder<'a, '_> {
         Ok(AttributeUse { node, declaration, is_required, value })
     }
 
-    fn attribute_named(&mut self, site: Site<'a>, reference: &str) -> Result<Rc<Attribute<'a>>> {
-        let name = site.expand(reference);
+    fn attribute_named(
+        &mut self,
+        repr: Representation<'a>,
+        reference: &str,
+    ) -> Result<Rc<Attribute<'a>>> {
+        let name = repr.expand(reference);
         if name.namespace == XSI_NAMESPACE
             && let Some(builtin) = instance_attribute(&name.local)
         {
-            if !site.document.can_see(XSI_NAMESPACE) {
+            if !repr.document.can_see(XSI_NAMESPACE) {
                 let message = format!("`{reference}` needs an `import` of its namespace");
-                self.warnings.tolerate(|| site.node.fault_in_1_0("src-resolve.4", message))?;
+                self.warnings.tolerate(|| repr.node.fault_in_1_0("src-resolve.4", message))?;
             }
             return Ok(Rc::new(Attribute {
-                node: site.node,
+                node: repr.node,
                 name: name.into(),
                 of: self.builtin(builtin),
                 value: None,
             }));
         }
-        match self.resolve(Space::Attribute, site, reference)? {
+        match self.resolve(Space::Attribute, repr, reference)? {
             State::Attribute(attribute) => Ok(attribute),
-            _ => Err(self.symbols.undefined(Space::Attribute, site, reference)),
+            _ => Err(self.symbols.undefined(Space::Attribute, repr, reference)),
         }
     }
 
-    pub(super) fn attribute_group(&mut self, site: Site<'a>) -> Result<Rc<Attributes<'a>>> {
-        let (attributes, _) = self.attributes(site)?;
-        self.check_one_id(&attributes, site.node, "ag-props-correct.3")?;
+    pub(super) fn attribute_group(
+        &mut self,
+        repr: Representation<'a>,
+    ) -> Result<Rc<Attributes<'a>>> {
+        let (attributes, _) = self.attributes(repr)?;
+        self.check_one_id(&attributes, repr.node, "ag-props-correct.3")?;
         Ok(attributes.into())
     }
 
-    /// The attributes among the children of `site`, and the names that they prohibit.
+    /// The attributes among the children of `repr`, and the names that they prohibit.
     pub(super) fn attributes(
         &mut self,
-        site: Site<'a>,
+        repr: Representation<'a>,
     ) -> Result<(Attributes<'a>, BTreeSet<Rc<QName>>)> {
-        let wildcard = site.child(&["anyAttribute"]).map(Wildcard::read);
+        let wildcard = repr.child(&["anyAttribute"]).map(Wildcard::read);
         let mut all = Attributes { wildcard, ..Attributes::default() };
         let mut prohibited = BTreeSet::new();
-        for child in site.all(&["attribute", "attributeGroup"]) {
+        for child in repr.all(&["attribute", "attributeGroup"]) {
             if child.node.tag == "attributeGroup" {
                 self.include_group(child, &mut all)?;
                 continue;
@@ -165,11 +175,11 @@ impl<'a> Builder<'a, '_> {
         Ok((all, prohibited))
     }
 
-    fn include_group(&mut self, site: Site<'a>, all: &mut Attributes<'a>) -> Result<()> {
-        let (node, reference) = (site.node, site.node.text("ref"));
-        let State::AttributeGroup(group) = self.resolve(Space::AttributeGroup, site, reference)?
+    fn include_group(&mut self, repr: Representation<'a>, all: &mut Attributes<'a>) -> Result<()> {
+        let (node, reference) = (repr.node, repr.node.text("ref"));
+        let State::AttributeGroup(group) = self.resolve(Space::AttributeGroup, repr, reference)?
         else {
-            return Err(self.symbols.undefined(Space::AttributeGroup, site, reference));
+            return Err(self.symbols.undefined(Space::AttributeGroup, repr, reference));
         };
         self.meter
             .items(group.weight() + all.wildcard.as_ref().map_or(0, Wildcard::weight), node)?;

@@ -11,15 +11,15 @@ use crate::{
             Attributes, Complex, Compositor, Content, Kind, Methods, Particle, Type, TypeRef,
         },
         node::Node,
-        symbols::Site,
+        symbols::Representation,
     },
 };
 
 impl<'a> Builder<'a, '_> {
-    pub(super) fn complex_type(&mut self, site: Site<'a>) -> Result<TypeRef> {
-        let wrapper = site.child(&["simpleContent", "complexContent"]);
+    pub(super) fn complex_type(&mut self, repr: Representation<'a>) -> Result<TypeRef> {
+        let wrapper = repr.child(&["simpleContent", "complexContent"]);
         // Without a wrapper, the type itself reads as a restriction of `anyType`.
-        let derivation = wrapper.map_or(site, Site::inner);
+        let derivation = wrapper.map_or(repr, Representation::inner);
         let base = match derivation.node.get("base") {
             Some(reference) => self.type_named(derivation, reference)?,
             None => TypeRef::ANY,
@@ -31,39 +31,44 @@ impl<'a> Builder<'a, '_> {
         let content = if wrapper.is_some_and(|wrapper| wrapper.node.tag == "simpleContent") {
             Content::Simple(self.simple_content(derivation, base)?)
         } else {
-            let mixed = wrapper.and_then(|at| at.node.flag("mixed")).or(site.node.flag("mixed"));
+            let mixed = wrapper.and_then(|at| at.node.flag("mixed")).or(repr.node.flag("mixed"));
             self.complex_content(derivation, base, mixed.unwrap_or(false))?
         };
         let attributes = self.derived_attributes(derivation, base)?;
         let relevant = Methods::EXTENSION | Methods::RESTRICTION;
         self.add_type(Type {
-            node: site.node,
+            node: repr.node,
             name: None,
             base,
             method,
             depth: self.out[base].depth + 1,
-            finals: Methods::parse(site.inherited("final", "finalDefault"), relevant),
-            blocks: Methods::parse(site.inherited("block", "blockDefault"), relevant),
-            is_abstract: site.node.flag("abstract").unwrap_or(false),
+            finals: Methods::parse(repr.inherited("final", "finalDefault"), relevant),
+            blocks: Methods::parse(repr.inherited("block", "blockDefault"), relevant),
+            is_abstract: repr.node.flag("abstract").unwrap_or(false),
             kind: Kind::Complex(Complex { attributes, content }),
         })
     }
 
-    fn check_not_final(&self, site: Site<'a>, base: TypeRef, method: Methods) -> Result<()> {
+    fn check_not_final(
+        &self,
+        repr: Representation<'a>,
+        base: TypeRef,
+        method: Methods,
+    ) -> Result<()> {
         let base = &self.out[base];
         if !base.finals.contains(method) {
             return Ok(());
         }
         let is_extension = method == Methods::EXTENSION;
         let rule = if is_extension { "cos-ct-extends.1.1" } else { "derivation-ok-restriction.1" };
-        let message = format!("{} is final for `{}`", base.describe(), site.node.tag);
-        self.warnings.tolerate(|| site.node.fault(rule, message).at(base.node.place()))
+        let message = format!("{} is final for `{}`", base.describe(), repr.node.tag);
+        self.warnings.tolerate(|| repr.node.fault(rule, message).at(base.node.place()))
     }
 
-    fn simple_content(&mut self, site: Site<'a>, base: TypeRef) -> Result<TypeRef> {
-        let inner = site.child(&["simpleType"]).map(|at| self.type_definition(at)).transpose()?;
+    fn simple_content(&mut self, repr: Representation<'a>, base: TypeRef) -> Result<TypeRef> {
+        let inner = repr.child(&["simpleType"]).map(|at| self.type_definition(at)).transpose()?;
         let content = self.out[base].complex().map(|complex| &complex.content);
-        let unrestricted = match (site.node.tag, content, inner) {
+        let unrestricted = match (repr.node.tag, content, inner) {
             ("extension", None, _) => return Ok(base),
             ("extension", Some(Content::Simple(content)), _) => return Ok(*content),
             ("restriction", Some(Content::Simple(content)), _) => inner.unwrap_or(*content),
@@ -73,7 +78,7 @@ impl<'a> Builder<'a, '_> {
             ("restriction", Some(content), None) if content.is_mixed_and_emptiable() => {
                 let base = self.out[base].describe();
                 let message = format!("{base} has mixed content, so this needs a `simpleType`");
-                self.warnings.tolerate(|| site.node.fault("src-ct.2", message))?;
+                self.warnings.tolerate(|| repr.node.fault("src-ct.2", message))?;
                 self.builtin(Builtin::String)
             }
             (_, content, _) => {
@@ -84,29 +89,29 @@ impl<'a> Builder<'a, '_> {
                     }
                     Some(_) => "does not have simple content",
                 };
-                return Err(site
+                return Err(repr
                     .node
                     .fault("src-ct.2", format!("{} {why}", self.out[base].describe())));
             }
         };
-        let restricted = self.restriction(site, unrestricted)?;
+        let restricted = self.restriction(repr, unrestricted)?;
         self.add_type(restricted)
     }
 
     fn complex_content(
         &mut self,
-        site: Site<'a>,
+        repr: Representation<'a>,
         base: TypeRef,
         is_mixed: bool,
     ) -> Result<Content<'a>> {
-        let node = site.node;
+        let node = repr.node;
         let Some(inherited) = self.out[base].complex().map(|complex| complex.content.clone())
         else {
             let message =
                 format!("{} is a simple type; use `simpleContent`", self.out[base].describe());
             return Err(node.fault("src-ct.1", message));
         };
-        let own = self.explicit_content(site)?;
+        let own = self.explicit_content(repr)?;
         match (node.tag, inherited) {
             ("extension", inherited) if own.is_none() && !is_mixed => return Ok(inherited),
             ("extension", Content::Elements { particle, is_mixed: was_mixed }) => {
@@ -164,9 +169,9 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
-    /// The particle among the children of `site`, unless it is plainly empty.
-    fn explicit_content(&mut self, site: Site<'a>) -> Result<Option<Particle<'a>>> {
-        let Some(model) = site.child(&["group", "all", "choice", "sequence"]) else {
+    /// The particle among the children of `repr`, unless it is plainly empty.
+    fn explicit_content(&mut self, repr: Representation<'a>) -> Result<Option<Particle<'a>>> {
+        let Some(model) = repr.child(&["group", "all", "choice", "sequence"]) else {
             return Ok(None);
         };
         let is_empty = |particle: &Particle<'_>| match model.node.tag {
@@ -177,27 +182,31 @@ impl<'a> Builder<'a, '_> {
         Ok(self.particle(model)?.filter(|particle| !is_empty(particle)))
     }
 
-    /// The attributes that `site` declares, with those that it inherits from `base`.
-    fn derived_attributes(&mut self, site: Site<'a>, base: TypeRef) -> Result<Attributes<'a>> {
-        let (mut own, prohibited) = self.attributes(site)?;
+    /// The attributes that `repr` declares, with those that it inherits from `base`.
+    fn derived_attributes(
+        &mut self,
+        repr: Representation<'a>,
+        base: TypeRef,
+    ) -> Result<Attributes<'a>> {
+        let (mut own, prohibited) = self.attributes(repr)?;
         if let Some(Complex { attributes: inherited, .. }) = self.out[base].complex() {
-            self.meter.items(inherited.weight(), site.node)?;
-            let is_extension = site.node.tag == "extension";
+            self.meter.items(inherited.weight(), repr.node)?;
+            let is_extension = repr.node.tag == "extension";
             for (name, inherited) in &inherited.uses {
                 if is_extension || !own.uses.contains_key(name) && !prohibited.contains(name) {
-                    own.add(inherited, site.node)?;
+                    own.add(inherited, repr.node)?;
                 }
             }
             if let Some(inherited) = inherited.wildcard.as_ref().filter(|_| is_extension) {
                 let union = own.wildcard.as_ref().unwrap_or(inherited).union(inherited);
                 if !union.is_expressible() {
                     let message = "no wildcard is the union of this type's and its base's";
-                    self.warnings.tolerate(|| site.node.fault_in_1_0("src-ct.5", message))?;
+                    self.warnings.tolerate(|| repr.node.fault_in_1_0("src-ct.5", message))?;
                 }
                 own.wildcard = Some(union);
             }
         }
-        self.check_one_id(&own, site.node, "ct-props-correct.5")?;
+        self.check_one_id(&own, repr.node, "ct-props-correct.5")?;
         Ok(own)
     }
 }

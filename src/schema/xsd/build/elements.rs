@@ -5,39 +5,39 @@ use core::iter::successors;
 
 use super::{Builder, State, check_depth, circular, reference_of, value_constraint};
 use crate::schema::xsd::components::{Element, ElementRef, Methods, TypeRef};
-use crate::schema::xsd::symbols::{Site, Space};
+use crate::schema::xsd::symbols::{Representation, Space};
 use crate::schema::xsd::{MAX_DEPTH, Result};
 
 /// What an element with `ref` leaves to the declaration.
 const DECLARING: &[&str] = &["name", "type", "nillable", "default", "fixed", "form", "block"];
 
 impl<'a> Builder<'a, '_> {
-    pub(super) fn enqueue(&mut self, site: Site<'a>, is_global: bool) -> ElementRef {
-        self.queue.push((site, is_global));
+    pub(super) fn enqueue(&mut self, repr: Representation<'a>, is_global: bool) -> ElementRef {
+        self.queue.push((repr, is_global));
         ElementRef(self.queue.len() - 1)
     }
 
     /// The declaration that an `element` in a model group makes or refers to.
-    pub(super) fn local_element(&mut self, site: Site<'a>) -> Result<ElementRef> {
-        match reference_of(site.node, "src-element.2", DECLARING)? {
-            Some(reference) => self.element_named(site, reference),
-            None => Ok(self.enqueue(site, false)),
+    pub(super) fn local_element(&mut self, repr: Representation<'a>) -> Result<ElementRef> {
+        match reference_of(repr.node, "src-element.2", DECLARING)? {
+            Some(reference) => self.element_named(repr, reference),
+            None => Ok(self.enqueue(repr, false)),
         }
     }
 
-    fn element_named(&mut self, site: Site<'a>, reference: &str) -> Result<ElementRef> {
-        match self.resolve(Space::Element, site, reference)? {
+    fn element_named(&mut self, repr: Representation<'a>, reference: &str) -> Result<ElementRef> {
+        match self.resolve(Space::Element, repr, reference)? {
             State::Element(element) => Ok(element),
-            _ => Err(self.symbols.undefined(Space::Element, site, reference)),
+            _ => Err(self.symbols.undefined(Space::Element, repr, reference)),
         }
     }
 
     /// Builds the declarations in the queue, which grows as their anonymous types are built.
     pub(super) fn queued_elements(&mut self) -> Result<()> {
         let mut own_types = Vec::new();
-        while let Some(&(site, is_global)) = self.queue.get(own_types.len()) {
-            own_types.push(self.given_type(site, "type", "src-element.3")?);
-            let element = self.element(site, is_global)?;
+        while let Some(&(repr, is_global)) = self.queue.get(own_types.len()) {
+            own_types.push(self.given_type(repr, "type", "src-element.3")?);
+            let element = self.element(repr, is_global)?;
             self.out.elements.push(element);
         }
         let all = (0..own_types.len()).map(ElementRef);
@@ -52,24 +52,24 @@ impl<'a> Builder<'a, '_> {
         all.into_iter().try_for_each(|element| self.affiliate(element))
     }
 
-    /// The declaration at `site`, but for its type and its substitutes.
-    fn element(&mut self, site: Site<'a>, is_global: bool) -> Result<Element<'a>> {
-        let node = site.node;
-        let head = node.get("substitutionGroup").map(|head| self.element_named(site, head));
+    /// The declaration at `repr`, but for its type and its substitutes.
+    fn element(&mut self, repr: Representation<'a>, is_global: bool) -> Result<Element<'a>> {
+        let node = repr.node;
+        let head = node.get("substitutionGroup").map(|head| self.element_named(repr, head));
         let first = self.identities.len() as u32;
-        self.identities.extend(site.all(&["unique", "key", "keyref"]));
+        self.identities.extend(repr.all(&["unique", "key", "keyref"]));
         let derivations = Methods::EXTENSION | Methods::RESTRICTION;
         let blockable = derivations | Methods::SUBSTITUTION;
         Ok(Element {
             node,
-            name: if is_global { site.name() } else { site.local_name("elementFormDefault") },
+            name: if is_global { repr.name() } else { repr.local_name("elementFormDefault") },
             is_global,
             of: TypeRef::ANY,
             value: value_constraint(node, "src-element.1")?,
             is_nillable: node.flag("nillable").unwrap_or(false),
             is_abstract: node.flag("abstract").unwrap_or(false),
-            blocks: Methods::parse(site.inherited("block", "blockDefault"), blockable),
-            finals: Methods::parse(site.inherited("final", "finalDefault"), derivations),
+            blocks: Methods::parse(repr.inherited("block", "blockDefault"), blockable),
+            finals: Methods::parse(repr.inherited("final", "finalDefault"), derivations),
             head: head.transpose()?,
             substitutes: Vec::new(),
             constraints: (first..self.identities.len() as u32).collect(),

@@ -22,7 +22,7 @@ use super::{
         ValueConstraint,
     },
     node::Node,
-    symbols::{Site, Space, Symbol, Symbols},
+    symbols::{Representation, Space, Symbol, Symbols},
     version::{FaultyIn, NEWER_TYPES},
 };
 use crate::{
@@ -69,9 +69,9 @@ struct Builder<'a, 'b> {
     /// For each symbol.
     states: Vec<State<'a>>,
     /// For each element declaration, built or not: where it is, and whether it is top-level.
-    queue: Vec<(Site<'a>, bool)>,
+    queue: Vec<(Representation<'a>, bool)>,
     /// For each identity constraint.
-    identities: Vec<Site<'a>>,
+    identities: Vec<Representation<'a>>,
     depth: usize,
     meter: Meter,
 }
@@ -92,30 +92,30 @@ enum State<'a> {
 impl<'a> Builder<'a, '_> {
     fn definition(&mut self, symbol: Symbol) -> Result<State<'a>> {
         let definition = &self.symbols.definitions[symbol.0];
-        let site = definition.site;
+        let repr = definition.repr;
         match &self.states[symbol.0] {
             State::Waiting => self.states[symbol.0] = State::UnderWay,
-            State::UnderWay => return Err(circular(site.node)),
+            State::UnderWay => return Err(circular(repr.node)),
             built => return Ok(built.clone()),
         }
-        let built = self.nested(site.node, |this| match definition.space {
-            Space::Type => this.named_type(site, definition.is_replaced).map(State::Type),
-            Space::Element => Ok(State::Element(this.enqueue(site, true))),
-            Space::Attribute => this.global_attribute(site).map(State::Attribute),
-            Space::Group => this.group_definition(site).map(State::Group),
-            Space::AttributeGroup => this.attribute_group(site).map(State::AttributeGroup),
-            Space::Notation | Space::IdentityConstraint => this.notation(site.node),
+        let built = self.nested(repr.node, |this| match definition.space {
+            Space::Type => this.named_type(repr, definition.is_replaced).map(State::Type),
+            Space::Element => Ok(State::Element(this.enqueue(repr, true))),
+            Space::Attribute => this.global_attribute(repr).map(State::Attribute),
+            Space::Group => this.group_definition(repr).map(State::Group),
+            Space::AttributeGroup => this.attribute_group(repr).map(State::AttributeGroup),
+            Space::Notation | Space::IdentityConstraint => this.notation(repr.node),
         })?;
         self.states[symbol.0] = built.clone();
         if let Some(original) = definition.original.filter(|_| !definition.uses_original) {
-            self.must_restrict(site.node, built.clone(), original)?;
+            self.must_restrict(repr.node, built.clone(), original)?;
         }
         Ok(built)
     }
 
     /// Notes that a redefinition must restrict its original, since it does not refer to it.
     fn must_restrict(&mut self, node: &'a Node, built: State<'a>, original: Symbol) -> Result<()> {
-        let original_node = self.symbols.definitions[original.0].site.node;
+        let original_node = self.symbols.definitions[original.0].repr.node;
         match (built, self.definition(original)?) {
             (State::Group(new), State::Group(old)) => {
                 let pair = (Particle::once(node, new), Particle::once(original_node, old));
@@ -129,9 +129,14 @@ impl<'a> Builder<'a, '_> {
         Ok(())
     }
 
-    /// The definition that `reference` means at `site`. It is of the kind that `space` holds.
-    fn resolve(&mut self, space: Space, site: Site<'a>, reference: &str) -> Result<State<'a>> {
-        self.definition(self.symbols.resolve(space, site, reference)?)
+    /// The definition that `reference` means at `repr`. It is of the kind that `space` holds.
+    fn resolve(
+        &mut self,
+        space: Space,
+        repr: Representation<'a>,
+        reference: &str,
+    ) -> Result<State<'a>> {
+        self.definition(self.symbols.resolve(space, repr, reference)?)
     }
 
     /// Runs `build` one level deeper.
@@ -143,58 +148,58 @@ impl<'a> Builder<'a, '_> {
         built
     }
 
-    fn named_type(&mut self, site: Site<'a>, is_replaced: bool) -> Result<TypeRef> {
-        let name = site.name();
+    fn named_type(&mut self, repr: Representation<'a>, is_replaced: bool) -> Result<TypeRef> {
+        let name = repr.name();
         // The schema for schemas spells out the built-in types, which cannot be built that way.
         if let Some(&builtin) = self.builtins.get(&*name.local)
             && name.namespace == XSD_NAMESPACE
         {
             return Ok(builtin);
         }
-        let built = self.type_definition(site)?;
+        let built = self.type_definition(repr)?;
         self.out.types[built.0].name = (!is_replaced).then_some(name);
         Ok(built)
     }
 
-    fn type_definition(&mut self, site: Site<'a>) -> Result<TypeRef> {
-        match site.node.tag {
+    fn type_definition(&mut self, repr: Representation<'a>) -> Result<TypeRef> {
+        match repr.node.tag {
             // A named type has taken its level as a definition.
-            "simpleType" if site.node.has("name") => self.simple_type(site),
-            "simpleType" => self.nested(site.node, |this| this.simple_type(site)),
-            _ => self.complex_type(site),
+            "simpleType" if repr.node.has("name") => self.simple_type(repr),
+            "simpleType" => self.nested(repr.node, |this| this.simple_type(repr)),
+            _ => self.complex_type(repr),
         }
     }
 
-    fn type_named(&mut self, site: Site<'a>, reference: &str) -> Result<TypeRef> {
-        let name = site.expand(reference);
+    fn type_named(&mut self, repr: Representation<'a>, reference: &str) -> Result<TypeRef> {
+        let name = repr.expand(reference);
         if name.namespace == XSD_NAMESPACE {
             if let Some(&builtin) = self.builtins.get(&*name.local) {
                 return Ok(builtin);
             }
             if NEWER_TYPES.contains(&&*name.local) {
-                return Err(site.node.newer(reference));
+                return Err(repr.node.newer(reference));
             }
         }
-        match self.resolve(Space::Type, site, reference)? {
+        match self.resolve(Space::Type, repr, reference)? {
             State::Type(built) => Ok(built),
-            _ => Err(self.symbols.undefined(Space::Type, site, reference)),
+            _ => Err(self.symbols.undefined(Space::Type, repr, reference)),
         }
     }
 
     /// The type that `attribute` names or that a child defines. By `rule`, there are not both.
     fn given_type(
         &mut self,
-        site: Site<'a>,
+        repr: Representation<'a>,
         attribute: &str,
         rule: &str,
     ) -> Result<Option<TypeRef>> {
-        match (site.node.get(attribute), site.child(&["simpleType", "complexType"])) {
+        match (repr.node.get(attribute), repr.child(&["simpleType", "complexType"])) {
             (Some(_), Some(inner)) => {
-                let (outer, inner) = (site.node.tag, inner.node.tag);
+                let (outer, inner) = (repr.node.tag, inner.node.tag);
                 let message = format!("`{outer}` cannot have both `{attribute}` and a `{inner}`");
-                Err(site.node.fault(rule, message))
+                Err(repr.node.fault(rule, message))
             }
-            (Some(reference), None) => self.type_named(site, reference).map(Some),
+            (Some(reference), None) => self.type_named(repr, reference).map(Some),
             (None, Some(inner)) => self.type_definition(inner).map(Some),
             (None, None) => Ok(None),
         }

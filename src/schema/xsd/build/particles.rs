@@ -6,13 +6,13 @@ use super::{Builder, State, check_depth};
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Compositor, Group, Particle, Term};
 use crate::schema::xsd::node::{HUGE, Node};
-use crate::schema::xsd::symbols::{Site, Space};
+use crate::schema::xsd::symbols::{Representation, Space};
 use crate::schema::xsd::wildcard::Wildcard;
 
 impl<'a> Builder<'a, '_> {
-    /// The particle at `site`. There is none if it occurs zero times.
-    pub(super) fn particle(&mut self, site: Site<'a>) -> Result<Option<Particle<'a>>> {
-        let node = site.node;
+    /// The particle at `repr`. There is none if it occurs zero times.
+    pub(super) fn particle(&mut self, repr: Representation<'a>) -> Result<Option<Particle<'a>>> {
+        let node = repr.node;
         let (min, max) = (node.occurs("minOccurs"), node.occurs("maxOccurs"));
         if min > max
             || min == HUGE
@@ -24,10 +24,10 @@ impl<'a> Builder<'a, '_> {
             return Err(node.fault("p-props-correct.2.1", message));
         }
         let term = match node.tag {
-            "element" => Term::Element(self.local_element(site)?),
-            "any" => Term::Wildcard(Wildcard::read(site).into()),
-            "group" => Term::Group(self.group_named(site, node.text("ref"))?),
-            _ => Term::Group(self.nested(node, |this| this.model_group(site))?),
+            "element" => Term::Element(self.local_element(repr)?),
+            "any" => Term::Wildcard(Wildcard::read(repr).into()),
+            "group" => Term::Group(self.group_named(repr, node.text("ref"))?),
+            _ => Term::Group(self.nested(node, |this| this.model_group(repr))?),
         };
         let particle = Particle { node, min, max, term };
         if particle.is_all() && max > 1 {
@@ -36,30 +36,30 @@ impl<'a> Builder<'a, '_> {
         Ok((max > 0).then_some(particle))
     }
 
-    fn group_named(&mut self, site: Site<'a>, reference: &str) -> Result<Rc<Group<'a>>> {
-        match self.resolve(Space::Group, site, reference)? {
+    fn group_named(&mut self, repr: Representation<'a>, reference: &str) -> Result<Rc<Group<'a>>> {
+        match self.resolve(Space::Group, repr, reference)? {
             State::Group(group) => Ok(group),
-            _ => Err(self.symbols.undefined(Space::Group, site, reference)),
+            _ => Err(self.symbols.undefined(Space::Group, repr, reference)),
         }
     }
 
-    pub(super) fn group_definition(&mut self, site: Site<'a>) -> Result<Rc<Group<'a>>> {
-        let group = self.model_group(site.inner())?;
-        self.out.groups.push(Particle::once(site.node, group.clone()));
+    pub(super) fn group_definition(&mut self, repr: Representation<'a>) -> Result<Rc<Group<'a>>> {
+        let group = self.model_group(repr.inner())?;
+        self.out.groups.push(Particle::once(repr.node, group.clone()));
         Ok(group)
     }
 
-    fn model_group(&mut self, site: Site<'a>) -> Result<Rc<Group<'a>>> {
-        let compositor = match site.node.tag {
+    fn model_group(&mut self, repr: Representation<'a>) -> Result<Rc<Group<'a>>> {
+        let compositor = match repr.node.tag {
             "all" => Compositor::All,
             "choice" => Compositor::Choice,
             _ => Compositor::Sequence,
         };
         let mut particles = Vec::new();
-        for node in &site.node.children {
-            particles.extend(self.particle(Site { node, ..site })?);
+        for node in &repr.node.children {
+            particles.extend(self.particle(Representation { node, ..repr })?);
         }
-        group(site.node, compositor, particles)
+        group(repr.node, compositor, particles)
     }
 }
 

@@ -16,7 +16,7 @@ use crate::{
             Type, TypeRef, builtins,
         },
         node::Node,
-        symbols::{Site, Space},
+        symbols::{Representation, Space},
         wildcard::Wildcard,
     },
 };
@@ -37,7 +37,7 @@ impl<'a> Builder<'a, '_> {
         );
         let all = self.symbols.definitions.iter();
         let notations = all.filter(|definition| definition.space == Space::Notation);
-        let notations: Vec<_> = notations.map(|definition| definition.site.name()).collect();
+        let notations: Vec<_> = notations.map(|definition| definition.repr.name()).collect();
         self.out.has_notations = !notations.is_empty();
         for builtin in builtins() {
             let base = builtin.base().map_or(TypeRef::ANY, |base| self.builtin(base));
@@ -56,8 +56,8 @@ impl<'a> Builder<'a, '_> {
         self.out.types.push(Type { name, ..Type::restriction(node, base, 0, kind) });
     }
 
-    pub(super) fn simple_type(&mut self, site: Site<'a>) -> Result<TypeRef> {
-        let inner = site.inner();
+    pub(super) fn simple_type(&mut self, repr: Representation<'a>) -> Result<TypeRef> {
+        let inner = repr.inner();
         let built = match inner.node.tag {
             "restriction" => {
                 let base = self.operand(inner, "base", "src-simple-type.2")?;
@@ -73,17 +73,22 @@ impl<'a> Builder<'a, '_> {
         // `final` cannot name extension here, but `#all` and `finalDefault` forbid it (§3.14.2).
         let relevant = Methods::EXTENSION | Methods::RESTRICTION | Methods::LIST | Methods::UNION;
         // An anonymous type serves only the derivation around it, which peers let pass.
-        let finals = match site.node.has("name") {
-            true => Methods::parse(site.inherited("final", "finalDefault"), relevant),
+        let finals = match repr.node.has("name") {
+            true => Methods::parse(repr.inherited("final", "finalDefault"), relevant),
             false => Methods::NONE,
         };
-        self.add_type(Type { node: site.node, finals, ..built })
+        self.add_type(Type { node: repr.node, finals, ..built })
     }
 
-    fn operand(&mut self, site: Site<'a>, attribute: &str, rule: &str) -> Result<TypeRef> {
+    fn operand(
+        &mut self,
+        repr: Representation<'a>,
+        attribute: &str,
+        rule: &str,
+    ) -> Result<TypeRef> {
         let message =
-            || format!("`{}` needs either `{attribute}` or a `simpleType`", site.node.tag);
-        self.given_type(site, attribute, rule)?.ok_or_else(|| site.node.fault(rule, message()))
+            || format!("`{}` needs either `{attribute}` or a `simpleType`", repr.node.tag);
+        self.given_type(repr, attribute, rule)?.ok_or_else(|| repr.node.fault(rule, message()))
     }
 
     /// `of`, if a simple type may be derived from it by `method`.
@@ -100,12 +105,16 @@ impl<'a> Builder<'a, '_> {
         Ok(simple.clone())
     }
 
-    /// `base`, restricted by the facets among the children of `site`.
-    pub(super) fn restriction(&mut self, site: Site<'a>, base: TypeRef) -> Result<Type<'a>> {
-        let mut simple = self.derivable(base, Methods::RESTRICTION, site.node)?;
-        let is_enumerated = site.child(&["enumeration"]).is_some();
+    /// `base`, restricted by the facets among the children of `repr`.
+    pub(super) fn restriction(
+        &mut self,
+        repr: Representation<'a>,
+        base: TypeRef,
+    ) -> Result<Type<'a>> {
+        let mut simple = self.derivable(base, Methods::RESTRICTION, repr.node)?;
+        let is_enumerated = repr.child(&["enumeration"]).is_some();
         if simple.builtin == Builtin::Notation && is_enumerated {
-            site.all(&["enumeration"]).try_for_each(|member| self.check_notation(member))?;
+            repr.all(&["enumeration"]).try_for_each(|member| self.check_notation(member))?;
             // That check, unlike the base's own, knows of a namespace taken from an includer.
             if base == self.builtin(Builtin::Notation) {
                 simple.value = Builtin::Notation.id();
@@ -113,7 +122,7 @@ impl<'a> Builder<'a, '_> {
         }
         simple.is_enumerated |= is_enumerated;
         let (mut nodes, mut facets) = (Vec::new(), Vec::new());
-        for node in &site.node.children {
+        for node in &repr.node.children {
             let Some(kind) = FacetKind::from_name(node.tag) else { continue };
             let (value, fixed) = (node.text("value"), node.flag("fixed").unwrap_or(false));
             facets.push(Facet { kind, value, fixed, context: &*node.prefixes });
@@ -121,17 +130,17 @@ impl<'a> Builder<'a, '_> {
         }
         if !facets.is_empty() {
             let refusal = |error: DatatypeError| {
-                error.facet.map_or(site.node, |index| nodes[index]).refusal(error)
+                error.facet.map_or(repr.node, |index| nodes[index]).refusal(error)
             };
             let faults;
             (simple.value, faults) =
                 self.datatypes.restrict_leniently(simple.value, &facets).map_err(refusal)?;
             faults.into_iter().try_for_each(|fault| self.warnings.tolerate(|| refusal(fault)))?;
         }
-        Ok(Type::restriction(site.node, base, self.out[base].depth + 1, Kind::Simple(simple)))
+        Ok(Type::restriction(repr.node, base, self.out[base].depth + 1, Kind::Simple(simple)))
     }
 
-    fn check_notation(&self, member: Site<'a>) -> Result<()> {
+    fn check_notation(&self, member: Representation<'a>) -> Result<()> {
         let reference = member.node.text("value").trim_ascii();
         match self.symbols.get(Space::Notation, member.expand(reference)) {
             Some(_) => Ok(()),
@@ -139,51 +148,51 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
-    fn list(&mut self, site: Site<'a>) -> Result<Type<'a>> {
-        let item = self.operand(site, "itemType", "src-simple-type.3")?;
-        let simple = self.derivable(item, Methods::LIST, site.node)?;
+    fn list(&mut self, repr: Representation<'a>) -> Result<Type<'a>> {
+        let item = self.operand(repr, "itemType", "src-simple-type.3")?;
+        let simple = self.derivable(item, Methods::LIST, repr.node)?;
         if self.datatypes.has_list(simple.value) || item == TypeRef::ANY_SIMPLE {
             let message = "the items of a list must be atomic, or a union of atomic types";
-            return Err(site.node.fault("cos-st-restricts.2.1", message));
+            return Err(repr.node.fault("cos-st-restricts.2.1", message));
         }
-        self.check_usable(item, site.node)?;
-        let value = self.datatypes.list(simple.value).map_err(|error| site.node.refusal(error))?;
+        self.check_usable(item, repr.node)?;
+        let value = self.datatypes.list(simple.value).map_err(|error| repr.node.refusal(error))?;
         let list = constructed(value, BTreeSet::new());
         let depth = self.out[item].depth + 1;
-        Ok(Type::restriction(site.node, TypeRef::ANY_SIMPLE, depth, Kind::Simple(list)))
+        Ok(Type::restriction(repr.node, TypeRef::ANY_SIMPLE, depth, Kind::Simple(list)))
     }
 
-    fn union(&mut self, site: Site<'a>) -> Result<Type<'a>> {
+    fn union(&mut self, repr: Representation<'a>) -> Result<Type<'a>> {
         let mut members = Vec::new();
-        for reference in site.node.text("memberTypes").split_ascii_whitespace() {
-            members.push(self.type_named(site, reference)?);
+        for reference in repr.node.text("memberTypes").split_ascii_whitespace() {
+            members.push(self.type_named(repr, reference)?);
         }
-        for inner in site.all(&["simpleType"]) {
+        for inner in repr.all(&["simpleType"]) {
             members.push(self.type_definition(inner)?);
         }
         let Some(deepest) = members.iter().map(|&member| self.out[member].depth).max() else {
-            return Err(site
+            return Err(repr
                 .node
                 .fault("src-union-memberTypes-or-simpleTypes", "a union needs a member"));
         };
         let (mut values, mut all) = (Vec::new(), BTreeSet::new());
         for &member in &members {
-            let simple = self.derivable(member, Methods::UNION, site.node)?;
+            let simple = self.derivable(member, Methods::UNION, repr.node)?;
             if member == TypeRef::ANY_SIMPLE {
                 let message = "`anySimpleType` cannot be a member of a union; use `string`";
-                return Err(site.node.fault("cos-st-restricts.3.1", message));
+                return Err(repr.node.fault("cos-st-restricts.3.1", message));
             }
             // The W3C's test suite has `NOTATION` itself among the members of valid unions.
             if !member.is_builtin_simple() {
-                self.check_usable(member, site.node)?;
+                self.check_usable(member, repr.node)?;
             }
-            self.meter.items(1 + simple.members.len(), site.node)?;
+            self.meter.items(1 + simple.members.len(), repr.node)?;
             values.push(simple.value);
             all.extend(simple.members.iter().chain([&member]));
         }
-        let value = self.datatypes.union(&values).map_err(|error| site.node.refusal(error))?;
+        let value = self.datatypes.union(&values).map_err(|error| repr.node.refusal(error))?;
         let union = constructed(value, all);
-        Ok(Type::restriction(site.node, TypeRef::ANY_SIMPLE, deepest + 1, Kind::Simple(union)))
+        Ok(Type::restriction(repr.node, TypeRef::ANY_SIMPLE, deepest + 1, Kind::Simple(union)))
     }
 }
 

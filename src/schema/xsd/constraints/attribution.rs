@@ -9,7 +9,7 @@
 //! A repetition is *flexible* if after some input it can both go round again and end; only then do
 //! its first particles continue it. `a{2,3}` is flexible and `a{2}` is not. A fixed count is also
 //! flexible if the input does not tell how many rounds have passed, as in `(a{2,4} | b){2}`: see
-//! [`Stretch`].
+//! [`Flexibility`].
 
 use alloc::{collections::BTreeSet, format, vec::Vec};
 
@@ -28,17 +28,19 @@ pub(super) fn check<'c>(
     model: &'c Particle<'c>,
     leaves: &Leaves<'c>,
     meter: &mut Meter,
-) -> Result<Option<Rivals<'c>>> {
-    let mut analysis = Analysis { components, leaves, meter, positions: Vec::new(), rivals: None };
+) -> Result<Option<Competitors<'c>>> {
+    let mut analysis =
+        Analysis { components, leaves, meter, positions: Vec::new(), competitors: None };
     analysis.particle(model, 1)?;
-    let Analysis { positions, rivals, .. } = analysis;
-    Ok(rivals.map(|(one, other)| Rivals(positions[one.min(other)], positions[one.max(other)])))
+    let Analysis { positions, competitors, .. } = analysis;
+    Ok(competitors
+        .map(|(one, other)| Competitors(positions[one.min(other)], positions[one.max(other)])))
 }
 
 /// Two particles that compete for an element, in the order of the model.
-pub(super) struct Rivals<'c>(&'c Particle<'c>, &'c Particle<'c>);
+pub(super) struct Competitors<'c>(&'c Particle<'c>, &'c Particle<'c>);
 
-impl Rivals<'_> {
+impl Competitors<'_> {
     /// What tells these from other rivals.
     pub(super) fn nodes(&self) -> [*const Node; 2] {
         [self.0.node, self.1.node]
@@ -82,7 +84,7 @@ impl<'c> Positions<'c> {
     }
 
     /// Two different positions, one from each set, that match one name.
-    fn rivals(&self, other: &Self) -> Option<(Position, Position)> {
+    fn competitors(&self, other: &Self) -> Option<(Position, Position)> {
         let by_name = other.elements.iter().flat_map(|&(name, theirs)| {
             let elements =
                 self.elements.range((name, 0)..=(name, Position::MAX)).map(|entry| entry.1);
@@ -103,12 +105,12 @@ impl<'c> Positions<'c> {
 /// The greatest ratio between two numbers of rounds of a part that match the same input.
 /// For `a{2,3}` it is 3/2: six elements are three rounds or two.
 #[derive(Clone, Copy)]
-struct Stretch {
+struct Flexibility {
     most: u128,
     fewest: u128,
 }
 
-impl Stretch {
+impl Flexibility {
     const NONE: Self = Self { most: 1, fewest: 1 };
     /// At two, any number of rounds can be taken for one fewer, so no more is kept.
     const FULL: Self = Self { most: 2, fewest: 1 };
@@ -131,7 +133,7 @@ impl Stretch {
     }
 
     /// Whether `rounds` rounds can be taken for one fewer.
-    fn blurs(self, rounds: u64) -> bool {
+    fn is_flexible_for(self, rounds: u64) -> bool {
         (self.most - self.fewest) * u128::from(rounds) >= self.most
     }
 }
@@ -140,12 +142,12 @@ impl Stretch {
 struct Part<'c> {
     first: Positions<'c>,
     continuing: Positions<'c>,
-    stretch: Stretch,
+    flexibility: Flexibility,
 }
 
 impl Part<'_> {
-    fn new(stretch: Stretch) -> Self {
-        Self { first: Positions::default(), continuing: Positions::default(), stretch }
+    fn new(flexibility: Flexibility) -> Self {
+        Self { first: Positions::default(), continuing: Positions::default(), flexibility }
     }
 }
 
@@ -155,7 +157,7 @@ struct Analysis<'c, 'b> {
     meter: &'b mut Meter,
     positions: Vec<&'c Particle<'c>>,
     /// The first two positions found to compete.
-    rivals: Option<(Position, Position)>,
+    competitors: Option<(Position, Position)>,
 }
 
 impl<'c> Analysis<'c, '_> {
@@ -163,7 +165,7 @@ impl<'c> Analysis<'c, '_> {
     fn particle(&mut self, particle: &'c Particle<'c>, rounds: u64) -> Result<Part<'c>> {
         let rounds = rounds.saturating_mul(particle.max);
         let mut part = match &particle.term {
-            term if self.leaves.stand_ins(self.components, term).is_some() => {
+            term if self.leaves.representatives(self.components, term).is_some() => {
                 self.leaf(particle)?
             }
             Term::Group(group) if group.compositor == Compositor::Sequence => {
@@ -174,31 +176,34 @@ impl<'c> Analysis<'c, '_> {
         };
         if particle.max > 1 {
             self.compete(&part.continuing, &part.first, particle)?;
-            if particle.min < particle.max || particle.is_emptiable() || part.stretch.blurs(rounds)
+            if particle.min < particle.max
+                || particle.is_emptiable()
+                || part.flexibility.is_flexible_for(rounds)
             {
                 part.continuing.add(&part.first);
             }
         }
-        part.stretch = part.stretch.repeated(particle.min, particle.max);
+        part.flexibility = part.flexibility.repeated(particle.min, particle.max);
         Ok(part)
     }
 
     fn leaf(&mut self, particle: &'c Particle<'c>) -> Result<Part<'c>> {
         let position = self.positions.len();
         self.positions.push(particle);
-        let mut part = Part::new(Stretch::NONE);
+        let mut part = Part::new(Flexibility::NONE);
         let components = self.components;
-        let elements = match (self.leaves.stand_ins(components, &particle.term), &particle.term) {
-            (Some(stand_ins), _) => stand_ins.to_vec(),
-            (_, Term::Element(head)) => {
-                components.with_substitutes(*head).map(|id| &components[id]).collect()
-            }
-            (_, Term::Wildcard(wildcard)) => {
-                part.first.wildcards.push((&wildcard.names, position));
-                Vec::new()
-            }
-            (_, Term::Group(_)) => Vec::new(),
-        };
+        let elements =
+            match (self.leaves.representatives(components, &particle.term), &particle.term) {
+                (Some(representatives), _) => representatives.to_vec(),
+                (_, Term::Element(head)) => {
+                    components.with_substitutes(*head).map(|id| &components[id]).collect()
+                }
+                (_, Term::Wildcard(wildcard)) => {
+                    part.first.wildcards.push((&wildcard.names, position));
+                    Vec::new()
+                }
+                (_, Term::Group(_)) => Vec::new(),
+            };
         for element in elements {
             self.meter.items(self.leaves.wildcard_count(), particle.node)?;
             if self.leaves.is_contested(&element.name) {
@@ -210,21 +215,22 @@ impl<'c> Analysis<'c, '_> {
 
     /// A choice, or an `all`, which is a whole model and so has nothing to continue.
     fn alternatives(&mut self, group: &'c Group<'c>, rounds: u64) -> Result<Part<'c>> {
-        let mut whole = Part::new(Stretch::NONE);
+        let mut whole = Part::new(Flexibility::NONE);
         for particle in &group.particles {
             let part = self.particle(particle, rounds)?;
             self.compete(&whole.first, &part.first, particle)?;
             self.meter.items(part.continuing.len(), particle.node)?;
             whole.first.add(&part.first);
             whole.continuing.add(&part.continuing);
-            whole.stretch = whole.stretch.max(part.stretch);
+            whole.flexibility = whole.flexibility.max(part.flexibility);
         }
         Ok(whole)
     }
 
     fn sequence(&mut self, group: &'c Group<'c>, rounds: u64) -> Result<Part<'c>> {
         let required = group.particles.iter().filter(|particle| !particle.is_emptiable()).count();
-        let mut whole = Part::new(if required == 0 { Stretch::FULL } else { Stretch::NONE });
+        let mut whole =
+            Part::new(if required == 0 { Flexibility::FULL } else { Flexibility::NONE });
         let mut is_at_start = true;
         for particle in &group.particles {
             let is_required = !particle.is_emptiable();
@@ -243,7 +249,7 @@ impl<'c> Analysis<'c, '_> {
                 whole.continuing.add(&part.continuing);
             }
             if can_be_alone {
-                whole.stretch = whole.stretch.max(part.stretch);
+                whole.flexibility = whole.flexibility.max(part.flexibility);
             }
         }
         Ok(whole)
@@ -259,7 +265,7 @@ impl<'c> Analysis<'c, '_> {
         let by_wildcard = one.elements.len() + one.wildcards.len() * self.leaves.heaviest();
         let steps = other.wildcards.len().saturating_mul(by_wildcard).saturating_add(by_name);
         self.meter.items(steps, at.node)?;
-        self.rivals = self.rivals.or_else(|| one.rivals(other));
+        self.competitors = self.competitors.or_else(|| one.competitors(other));
         Ok(())
     }
 }

@@ -23,7 +23,7 @@ pub(super) struct Leaves<'c> {
     /// The first particle that gives a name another type, and the earlier declaration.
     clash: Option<(&'c Node, &'c Element<'c>)>,
     /// For each wide term, the declarations that stand for it in this model.
-    stand_ins: HashMap<TermId, Vec<&'c Element<'c>>>,
+    representatives: HashMap<TermId, Vec<&'c Element<'c>>>,
 }
 
 impl<'c> Leaves<'c> {
@@ -83,9 +83,9 @@ impl<'c> Leaves<'c> {
         terms: &mut WideTerms<'c>,
         meter: &mut Meter,
     ) -> Result<()> {
-        let mut stand_ins = HashMap::new();
+        let mut representatives = HashMap::new();
         for (particle, term) in wide {
-            if stand_ins.contains_key(&term.id) {
+            if representatives.contains_key(&term.id) {
                 continue;
             }
             meter.items((self.names.len() + wide.len()) / 4, particle.node)?;
@@ -95,23 +95,24 @@ impl<'c> Leaves<'c> {
                 names.extend(terms.common_name([term, other], particle, meter)?);
             }
             let found = names.into_iter().filter_map(|name| Some((name, *term.by_name.get(name)?)));
-            stand_ins.insert(term.id, Vec::from_iter(BTreeMap::from_iter(found).into_values()));
+            representatives
+                .insert(term.id, Vec::from_iter(BTreeMap::from_iter(found).into_values()));
         }
         for (particle, term) in wide {
-            meter.items(stand_ins[&term.id].len(), particle.node)?;
-            stand_ins[&term.id].iter().for_each(|element| self.add(particle, element));
+            meter.items(representatives[&term.id].len(), particle.node)?;
+            representatives[&term.id].iter().for_each(|element| self.add(particle, element));
         }
-        self.stand_ins = stand_ins;
+        self.representatives = representatives;
         Ok(())
     }
 
     /// The declarations that stand for `term`, if it is wide.
-    pub(super) fn stand_ins(
+    pub(super) fn representatives(
         &self,
         components: &Components<'_>,
         term: &Term<'_>,
     ) -> Option<&[&'c Element<'c>]> {
-        self.stand_ins.get(&id_of(components, term)).map(Vec::as_slice)
+        self.representatives.get(&id_of(components, term)).map(Vec::as_slice)
     }
 
     /// Reports a name with two types. Each particle can still have its own.

@@ -13,14 +13,14 @@ use crate::schema::xsd::components::{Complex, Content, Element, Methods, Type, T
 use crate::schema::xsd::node::Node;
 
 /// Something of the `first` ancestor, declared `at`, that comes back in `derived` as it may not.
-pub(super) struct Undoing<'c> {
+pub(super) struct UndoneRestriction<'c> {
     derived: &'c Type<'c>,
     first: &'c Type<'c>,
     what: String,
     at: &'c Node,
 }
 
-impl Undoing<'_> {
+impl UndoneRestriction<'_> {
     pub(super) fn report(&self) -> Diagnostic {
         let message = format!("after a restriction of {}, {}", self.first.describe(), self.what);
         self.derived.node.fault("cos-ct-extends.1.5", message).at(self.at.place())
@@ -28,7 +28,10 @@ impl Undoing<'_> {
 }
 
 impl<'c> Restrictions<'c, '_> {
-    pub(super) fn extension(&mut self, derived: &'c Type<'c>) -> Result<Option<Undoing<'c>>> {
+    pub(super) fn extension(
+        &mut self,
+        derived: &'c Type<'c>,
+    ) -> Result<Option<UndoneRestriction<'c>>> {
         let components = self.components;
         let ancestors = components.ancestry(derived.base).take_while(|&of| of != TypeRef::ANY);
         let (mut first, mut is_restricted) = (derived, false);
@@ -40,23 +43,23 @@ impl<'c> Restrictions<'c, '_> {
         let ([Some(new), Some(base), Some(old)], true) = (all, is_restricted) else {
             return Ok(None);
         };
-        let undoing = |what, at| Ok(Some(Undoing { derived, first, what, at }));
+        let undone = |what, at| Ok(Some(UndoneRestriction { derived, first, what, at }));
         self.meter.items(old.attributes.uses.len(), derived.node)?;
         for (name, old) in &old.attributes.uses {
             if let Some(new) = new.attributes.uses.get(name)
-                && let Some(why) = self.attribute_misfit(new, old)?
+                && let Some(why) = self.attribute_mismatch(new, old)?
             {
-                return undoing(format!("the attribute `{name}` {why}"), old.node);
+                return undone(format!("the attribute `{name}` {why}"), old.node);
             }
         }
         if let Content::Elements { is_mixed: true, .. } = new.content
             && let Content::Elements { is_mixed: false, .. } = old.content
         {
-            return undoing("the content cannot become mixed".into(), first.node);
+            return undone("the content cannot become mixed".into(), first.node);
         }
         let Some(element) = self.retyped([new, base, old], derived.node)? else { return Ok(None) };
         let name = &element.name;
-        undoing(
+        undone(
             format!("the element `{name}` must have a restriction of its old type"),
             element.node,
         )

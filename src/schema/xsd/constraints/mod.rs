@@ -34,8 +34,8 @@ pub(super) fn check(
         leaves.check(&reading.warnings)?;
         match attribution::check(components, particle, &leaves, &mut meter)? {
             None => {}
-            Some(rivals) if !reported.insert(rivals.nodes()) => {}
-            Some(rivals) => reading.tolerate(|| rivals.report(components))?,
+            Some(competitors) if !reported.insert(competitors.nodes()) => {}
+            Some(competitors) => reading.tolerate(|| competitors.report(components))?,
         }
     }
     for group in &components.groups {
@@ -51,8 +51,8 @@ pub(super) fn check(
         }
     }
     for derived in components.types.iter().filter(|of| of.method == Methods::EXTENSION) {
-        if let Some(undoing) = restrictions.extension(derived)? {
-            reading.tolerate(|| undoing.report())?;
+        if let Some(undone) = restrictions.extension(derived)? {
+            reading.tolerate(|| undone.report())?;
         }
     }
     for (new, old) in &components.restricted_groups {

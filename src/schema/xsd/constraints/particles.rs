@@ -15,7 +15,7 @@ use crate::schema::xsd::version::FaultyIn;
 use crate::schema::xsd::wildcard::Wildcard;
 
 /// Why one shape does not restrict another. Most are only steps of a search, so it has no text yet.
-struct Misfit<'s, 'c> {
+struct Mismatch<'s, 'c> {
     new: &'s Shape<'c>,
     old: &'s Shape<'c>,
     rule: &'static str,
@@ -23,22 +23,22 @@ struct Misfit<'s, 'c> {
 }
 
 /// A misfit in words, with the places of both particles.
-struct Objection<'c> {
+struct Violation<'c> {
     rule: &'static str,
     message: String,
     new: &'c Node,
     old: &'c Node,
 }
 
-impl<'c> From<Misfit<'_, 'c>> for Objection<'c> {
-    fn from(Misfit { new, old, rule, why }: Misfit<'_, 'c>) -> Self {
+impl<'c> From<Mismatch<'_, 'c>> for Violation<'c> {
+    fn from(Mismatch { new, old, rule, why }: Mismatch<'_, 'c>) -> Self {
         let message = format!("{} does not restrict {}: {why}", new.describe(), old.describe());
         Self { rule, message, new: new.node, old: old.node }
     }
 }
 
 /// The answer to a comparison that stayed within the budget.
-type Fit<'s, 'c> = Option<Misfit<'s, 'c>>;
+type Fit<'s, 'c> = Option<Mismatch<'s, 'c>>;
 
 /// The group that a comparison sees: a real one, or an element taken as a group of one.
 #[derive(Clone, Copy)]
@@ -51,30 +51,30 @@ struct Parts<'s, 'c> {
 impl<'c> Restrictions<'c, '_> {
     /// Checks that `new` restricts `old` in one of the two normal forms.
     pub(super) fn particle(&mut self, new: &'c Particle<'c>, old: &'c Particle<'c>) -> Result<()> {
-        if self.objection((new, View::Literal), (old, View::Literal))?.is_none() {
+        if self.violation((new, View::Literal), (old, View::Literal))?.is_none() {
             return Ok(());
         }
-        let Some(objection) = self.objection((new, View::Derived), (old, View::Base))? else {
+        let Some(violation) = self.violation((new, View::Derived), (old, View::Base))? else {
             return Ok(());
         };
-        let Objection { rule, message, new, old } = objection;
+        let Violation { rule, message, new, old } = violation;
         // 1.1 compares a restriction with its base as languages, not as shapes.
         self.warnings.tolerate(|| new.fault_in(FaultyIn::AtLeast1_0, rule, message).at(old.place()))
     }
 
-    fn objection(
+    fn violation(
         &mut self,
         (new, new_view): (&'c Particle<'c>, View),
         (old, old_view): (&'c Particle<'c>, View),
-    ) -> Result<Option<Objection<'c>>> {
+    ) -> Result<Option<Violation<'c>>> {
         let why = match (&self.shape(new, new_view)?, &self.shape(old, old_view)?) {
             (None, _) if old.is_emptiable() => return Ok(None),
             (None, _) => "this restriction is empty, and its base is not optional",
             (Some(_), None) => "a restriction cannot add elements to an empty base",
-            (Some(new), Some(old)) => return Ok(self.compare(new, old)?.map(Objection::from)),
+            (Some(new), Some(old)) => return Ok(self.compare(new, old)?.map(Violation::from)),
         };
         let rule = "cos-particle-restrict.2";
-        Ok(Some(Objection { rule, message: why.into(), new: new.node, old: old.node }))
+        Ok(Some(Violation { rule, message: why.into(), new: new.node, old: old.node }))
     }
 
     /// The table of clause 2.
@@ -133,9 +133,12 @@ impl<'c> Restrictions<'c, '_> {
         });
         match member {
             Some(member) => self.name_and_type(new, group.whole, member),
-            None => {
-                Ok(Some(Misfit { new, old: group.whole, rule: NAME_AND_TYPE, why: DIFFERENT_NAME }))
-            }
+            None => Ok(Some(Mismatch {
+                new,
+                old: group.whole,
+                rule: NAME_AND_TYPE,
+                why: DIFFERENT_NAME,
+            })),
         }
     }
 
@@ -157,8 +160,8 @@ impl<'c> Restrictions<'c, '_> {
         let Form::Element(element) = new.form else { return Ok(forbidden(new, old)) };
         let why = if !self.stands_for(element, base) {
             DIFFERENT_NAME
-        } else if let Some(misfit) = occurrence(new, new.range, old, old.range, rule) {
-            return Ok(Some(misfit));
+        } else if let Some(mismatch) = occurrence(new, new.range, old, old.range, rule) {
+            return Ok(Some(mismatch));
         } else if element.name != base.name {
             // An abstract member matches nothing, so the rest cannot matter.
             return Ok(None);
@@ -180,7 +183,7 @@ impl<'c> Restrictions<'c, '_> {
         } else {
             return Ok(None);
         };
-        Ok(Some(Misfit { new, old, rule, why }))
+        Ok(Some(Mismatch { new, old, rule, why }))
     }
 
     /// NSCompat, NSSubset and NSRecurseCheckCardinality.
@@ -194,25 +197,25 @@ impl<'c> Restrictions<'c, '_> {
         let weight =
             if let Form::Wildcard(own) = new.form { own.weight() + wildcard.weight() } else { 1 };
         self.meter.items(weight, new.node)?;
-        let misfit = |rule, why| Ok(Some(Misfit { new, old, rule, why }));
+        let mismatch = |rule, why| Ok(Some(Mismatch { new, old, rule, why }));
         let rule = match &new.form {
             Form::Element(element) if !wildcard.names.contains(&element.name) => {
-                return misfit("rcase-NSCompat", "its namespace is not admitted");
+                return mismatch("rcase-NSCompat", "its namespace is not admitted");
             }
             Form::Element(_) => "rcase-NSCompat",
             Form::Wildcard(own) if !own.is_subset(wildcard) => {
-                return misfit("rcase-NSSubset", "it admits more namespaces");
+                return mismatch("rcase-NSSubset", "it admits more namespaces");
             }
             // The wildcard of `anyType`, which is built in, may be weakened.
             Form::Wildcard(own) if own.process < wildcard.process && old.node.tag == "any" => {
-                return misfit("rcase-NSSubset", "its `processContents` is weaker");
+                return mismatch("rcase-NSSubset", "its `processContents` is weaker");
             }
             Form::Wildcard(_) => "rcase-NSSubset",
             Form::Group(_, parts) => {
                 // The count is checked for the group as a whole.
                 for part in parts {
-                    if let Some(misfit) = self.in_wildcard(part, old, wildcard, Range::ANY)? {
-                        return Ok(Some(misfit));
+                    if let Some(mismatch) = self.in_wildcard(part, old, wildcard, Range::ANY)? {
+                        return Ok(Some(mismatch));
                     }
                 }
                 "rcase-NSRecurseCheckCardinality"
@@ -230,8 +233,8 @@ impl<'c> Restrictions<'c, '_> {
         rule: &'static str,
         is_complete: bool,
     ) -> Result<Fit<'s, 'c>> {
-        if let Some(misfit) = occurrence(new.whole, new.range, old.whole, old.range, rule) {
-            return Ok(Some(misfit));
+        if let Some(mismatch) = occurrence(new.whole, new.range, old.whole, old.range, rule) {
+            return Ok(Some(mismatch));
         }
         self.meter.items(old.parts.len(), new.whole.node)?;
         let is_needed = |base: &Shape<'_>| is_complete && !base.is_emptiable;
@@ -249,20 +252,20 @@ impl<'c> Restrictions<'c, '_> {
             for (mapped, part) in reachable.iter().filter_map(|&n| Some((n, new.parts.get(n)?))) {
                 match self.compare(part, base)? {
                     None => next.push(mapped + 1),
-                    Some(misfit) => failure.note(mapped, misfit),
+                    Some(mismatch) => failure.note(mapped, mismatch),
                 }
             }
             next.sort_unstable();
             next.dedup();
             if next.is_empty() {
                 let mapped = reachable[reachable.len() - 1];
-                let lost = Misfit { new: new.whole, old: base, rule, why: LEFT_OUT };
+                let lost = Mismatch { new: new.whole, old: base, rule, why: LEFT_OUT };
                 return Ok(Some(failure.reason(mapped).unwrap_or(lost)));
             }
             reachable = next;
         }
         let mapped = reachable[reachable.len() - 1];
-        let stray = |new| Misfit { new, old: old.whole, rule, why: NO_COUNTERPART };
+        let stray = |new| Mismatch { new, old: old.whole, rule, why: NO_COUNTERPART };
         Ok(new.parts.get(mapped).map(|part| failure.reason(mapped).unwrap_or(stray(part))))
     }
 
@@ -280,8 +283,8 @@ impl<'c> Restrictions<'c, '_> {
         'parts: for part in new.parts {
             let mut failure = Failure::default();
             for (index, base) in unused.iter().enumerate() {
-                if let Some(misfit) = self.compare(part, base)? {
-                    failure.note(0, misfit);
+                if let Some(mismatch) = self.compare(part, base)? {
+                    failure.note(0, mismatch);
                     continue;
                 }
                 if is_complete {
@@ -289,11 +292,11 @@ impl<'c> Restrictions<'c, '_> {
                 }
                 continue 'parts;
             }
-            let stray = Misfit { new: part, old: old.whole, rule, why: NO_COUNTERPART };
+            let stray = Mismatch { new: part, old: old.whole, rule, why: NO_COUNTERPART };
             return Ok(Some(failure.reason(0).unwrap_or(stray)));
         }
         let lost = unused.into_iter().find(|base| is_complete && !base.is_emptiable);
-        let lost = lost.map(|old| Misfit { new: new.whole, old, rule, why: LEFT_OUT });
+        let lost = lost.map(|old| Mismatch { new: new.whole, old, rule, why: LEFT_OUT });
         Ok(lost.or(occurrence(new.whole, new.range, old.whole, old.range, rule)))
     }
 }
@@ -306,18 +309,18 @@ const LEFT_OUT: &str = "it leaves that out, which is not optional";
 /// The most telling misfit of a search for a mapping: that of the furthest part, with a base part
 /// that was evidently meant.
 #[derive(Default)]
-struct Failure<'s, 'c>(Option<(usize, Misfit<'s, 'c>)>);
+struct Failure<'s, 'c>(Option<(usize, Mismatch<'s, 'c>)>);
 
 impl<'s, 'c> Failure<'s, 'c> {
-    fn note(&mut self, part: usize, misfit: Misfit<'s, 'c>) {
+    fn note(&mut self, part: usize, mismatch: Mismatch<'s, 'c>) {
         let is_further = self.0.as_ref().is_none_or(|(furthest, _)| part > *furthest);
-        if is_further && misfit.why != DIFFERENT_NAME {
-            self.0 = Some((part, misfit));
+        if is_further && mismatch.why != DIFFERENT_NAME {
+            self.0 = Some((part, mismatch));
         }
     }
 
     fn reason(self, part: usize) -> Fit<'s, 'c> {
-        self.0.filter(|(furthest, _)| *furthest == part).map(|(_, misfit)| misfit)
+        self.0.filter(|(furthest, _)| *furthest == part).map(|(_, mismatch)| mismatch)
     }
 }
 
@@ -342,9 +345,9 @@ fn occurrence<'s, 'c>(
     } else {
         return None;
     };
-    Some(Misfit { new, old, rule, why })
+    Some(Mismatch { new, old, rule, why })
 }
 
 fn forbidden<'s, 'c>(new: &'s Shape<'c>, old: &'s Shape<'c>) -> Fit<'s, 'c> {
-    Some(Misfit { new, old, rule: "cos-particle-restrict.2", why: "no particle of its kind can" })
+    Some(Mismatch { new, old, rule: "cos-particle-restrict.2", why: "no particle of its kind can" })
 }

@@ -94,14 +94,14 @@ impl<'c> Restrictions<'c, '_> {
     }
 
     fn attribute(&mut self, new: &AttributeUse<'_>, old: &AttributeUse<'_>) -> Result<()> {
-        let Some(why) = self.attribute_misfit(new, old)? else { return Ok(()) };
+        let Some(why) = self.attribute_mismatch(new, old)? else { return Ok(()) };
         let message = format!("in a restriction, the attribute `{}` {why}", new.declaration.name);
         let rule = "derivation-ok-restriction.2.1";
         self.warnings.tolerate(|| new.node.fault(rule, message).at(old.node.place()))
     }
 
     /// Why `new` does not restrict `old`, if it does not.
-    pub(super) fn attribute_misfit(
+    pub(super) fn attribute_mismatch(
         &mut self,
         new: &AttributeUse<'_>,
         old: &AttributeUse<'_>,

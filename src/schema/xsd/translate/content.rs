@@ -2,7 +2,7 @@
 
 use alloc::{rc::Rc, vec, vec::Vec};
 
-use super::{Preset, Translator};
+use super::{DeclaredValue, Translator};
 use crate::{
     automata::hedge::{Expr, ExprId, Padding, UNBOUNDED, ValueId},
     datatype::DatatypeError,
@@ -14,23 +14,23 @@ use crate::{
 };
 
 impl<'c> Translator<'c> {
-    /// Through `xsi:type`, a `preset` can meet a type that it does not fit. Then the element cannot
+    /// Through `xsi:type`, a `declared_value` can meet a type that it does not fit. Then the element cannot
     /// be empty, since the preset would stand in (cvc-elt.5.1.1).
     pub(super) fn content(
         &mut self,
         of: TypeRef,
-        preset: Option<Preset<'c>>,
+        declared_value: Option<DeclaredValue<'c>>,
     ) -> Result<(ExprId, Padding)> {
         let definition = &self.components[of];
-        let is_fixed = preset.is_some_and(|preset| preset.is_fixed);
+        let is_fixed = declared_value.is_some_and(|declared_value| declared_value.is_fixed);
         let content = match definition.complex().map(|complex| &complex.content) {
-            Some(Content::Empty) if preset.is_none() => {
+            Some(Content::Empty) if declared_value.is_none() => {
                 return Ok((ExprId::EMPTY, Padding::Markup));
             }
             Some(Content::Elements { particle, is_mixed }) if !is_fixed => {
-                let yields = self.is_lenient && self.has_rival_wildcard(particle)?;
+                let yields = self.is_lenient && self.has_competing_wildcard(particle)?;
                 let model = self.particle(particle, yields)?;
-                match (is_mixed, preset) {
+                match (is_mixed, declared_value) {
                     (true, _) => self.hedge.exprs.interleave([ExprId::TEXT, model]),
                     (false, Some(_)) => self.nonempty(model, definition.node)?,
                     (false, None) => model,
@@ -39,7 +39,7 @@ impl<'c> Translator<'c> {
             _ => match self.text(of) {
                 Some(value) => {
                     let value = self
-                        .preset(value, preset)
+                        .declared_value(value, declared_value)
                         .map_err(|error| definition.node.refusal(error))?;
                     value.map_or(ExprId::NOTHING, |value| self.hedge.exprs.value(value))
                 }
@@ -93,14 +93,16 @@ impl<'c> Translator<'c> {
         Ok(exprs.choice(choices))
     }
 
-    /// The texts that are valid for `value` under `preset`, if there are any.
-    pub(super) fn preset(
+    /// The texts that are valid for `value` under `declared_value`, if there are any.
+    pub(super) fn declared_value(
         &mut self,
         value: ValueId,
-        preset: Option<Preset<'c>>,
+        declared_value: Option<DeclaredValue<'c>>,
     ) -> Result<Option<ValueId>, DatatypeError> {
-        let Some(Preset { text, is_fixed, prefixes }) = preset else { return Ok(Some(value)) };
-        self.datatypes.under_preset(value, text, is_fixed, prefixes)
+        let Some(DeclaredValue { text, is_fixed, prefixes }) = declared_value else {
+            return Ok(Some(value));
+        };
+        self.datatypes.under_value_constraint(value, text, is_fixed, prefixes)
     }
 
     fn particle(&mut self, particle: &'c Particle<'c>, yields: bool) -> Result<ExprId> {

@@ -43,9 +43,9 @@ pub(super) fn grammar<'c>(
     for id in components.type_refs().filter(|&id| id != TypeRef::ANY) {
         derived[components[id].base.0].push(id);
     }
-    let mut presets = vec![0; components.types.len()];
+    let mut declared_values = vec![0; components.types.len()];
     for element in components.elements.iter().filter(|element| element.value.is_some()) {
-        presets[element.of.0] += 1;
+        declared_values[element.of.0] += 1;
     }
     let namespace = |id: ElementRef| (&*components[id].name.namespace, id);
     let mut translator = Translator {
@@ -53,7 +53,7 @@ pub(super) fn grammar<'c>(
         datatypes,
         hedge: Hedge::default(),
         derived,
-        presets,
+        declared_values,
         is_lenient: options.lenient,
         global_elements: Globals::new(components.globals().map(namespace)),
         global_attributes: attributes::globals(components),
@@ -94,7 +94,7 @@ pub(super) fn grammar<'c>(
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Variant<'c> {
     of: TypeRef,
-    value: Option<Preset<'c>>,
+    value: Option<DeclaredValue<'c>>,
     nil: Nil,
     /// The derivations that `xsi:type` may not make use of.
     blocks: Methods,
@@ -125,13 +125,13 @@ impl Variant<'_> {
 
 /// A default or fixed value, wherever it was written.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Preset<'c> {
+struct DeclaredValue<'c> {
     text: &'c str,
     is_fixed: bool,
     prefixes: &'c Prefixes,
 }
 
-impl<'c> From<ValueConstraint<'c>> for Preset<'c> {
+impl<'c> From<ValueConstraint<'c>> for DeclaredValue<'c> {
     fn from(ValueConstraint { node, text, is_fixed }: ValueConstraint<'c>) -> Self {
         Self { text, is_fixed, prefixes: &node.prefixes }
     }
@@ -144,7 +144,7 @@ struct Translator<'c> {
     /// For each type, those whose base it is.
     derived: Vec<Vec<TypeRef>>,
     /// For each type, how many elements have it with a default or fixed value.
-    presets: Vec<usize>,
+    declared_values: Vec<usize>,
     /// Whether a content model may be ambiguous.
     is_lenient: bool,
     global_elements: Globals<'c, ElementRef>,
@@ -169,7 +169,7 @@ struct Translator<'c> {
     attributes: HashMap<TypeRef, [ExprId; 2]>,
     attribute_wildcards: HashMap<Wildcard, [ExprId; 2]>,
     candidates: HashMap<(TypeRef, Methods, bool), Rc<Candidates>>,
-    substitutes: HashMap<(TypeRef, Methods, Option<Preset<'c>>), Substitutes>,
+    substitutes: HashMap<(TypeRef, Methods, Option<DeclaredValue<'c>>), Substitutes>,
     meter: Meter,
 }
 
@@ -196,7 +196,7 @@ impl<'c> Translator<'c> {
             _ => Nil::Allowed,
         };
         let state = self.state(Variant {
-            value: element.value.map(Preset::from),
+            value: element.value.map(DeclaredValue::from),
             nil,
             blocks: element.blocks.derivations(),
             constraints: &element.constraints,

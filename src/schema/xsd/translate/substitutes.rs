@@ -10,7 +10,7 @@ use alloc::{
     vec::Vec,
 };
 
-use super::{Preset, Translator, Variant};
+use super::{DeclaredValue, Translator, Variant};
 use crate::{
     automata::hedge::{Deferred, ExprId, NameSet, ValueId},
     datatype::Builtin,
@@ -53,7 +53,7 @@ impl<'c> Translator<'c> {
             return Ok(known.clone());
         }
         let mut found = match variant.value {
-            Some(preset) => self.substitutes_under(preset, of, blocked)?,
+            Some(declared_value) => self.substitutes_under(declared_value, of, blocked)?,
             None => self.plain_substitutes(of, blocked)?,
         };
         found.listed = found.listed.filter(|&listed| listed != ExprId::NOTHING);
@@ -76,25 +76,28 @@ impl<'c> Translator<'c> {
 
     fn substitutes_under(
         &mut self,
-        preset: Preset<'c>,
+        declared_value: DeclaredValue<'c>,
         of: TypeRef,
         blocked: Methods,
     ) -> Result<Substitutes> {
         let node = self.components[of].node;
-        let candidates = self.candidates(of, blocked, preset.is_fixed)?;
+        let candidates = self.candidates(of, blocked, declared_value.is_fixed)?;
         self.meter.items(4 * (candidates.others.len() + candidates.deferred.len()), node)?;
         let mut listed = Vec::from([candidates.indifferent]);
         for &other in &candidates.others {
-            let value = Some(preset).filter(|&preset| !self.is_idle(preset, other));
+            let value =
+                Some(declared_value).filter(|&declared_value| !self.is_idle(declared_value, other));
             listed.push(self.named(other, value));
         }
-        let (mut deferred, is_fixed) = (Vec::new(), preset.is_fixed);
+        let (mut deferred, is_fixed) = (Vec::new(), declared_value.is_fixed);
         for &(holder, types) in &candidates.deferred {
-            let value = self.preset(holder, Some(preset)).map_err(|error| node.refusal(error))?;
+            let value = self
+                .declared_value(holder, Some(declared_value))
+                .map_err(|error| node.refusal(error))?;
             deferred.extend(value.map(|value| Deferred {
                 types,
                 value,
-                text: preset.text.into(),
+                text: declared_value.text.into(),
                 is_fixed,
             }));
         }
@@ -111,10 +114,13 @@ impl<'c> Translator<'c> {
             return Ok(known.clone());
         }
         let types = self.nameable(of, blocked, false)?;
-        let defers =
-            types.len() * self.presets[of.0] > MOST_PAIRS && !self.components[of].is_abstract;
-        let any_default =
-            Preset { text: "", is_fixed, prefixes: &self.components[TypeRef::ANY].node.prefixes };
+        let defers = types.len() * self.declared_values[of.0] > MOST_PAIRS
+            && !self.components[of].is_abstract;
+        let any_default = DeclaredValue {
+            text: "",
+            is_fixed,
+            prefixes: &self.components[TypeRef::ANY].node.prefixes,
+        };
         let (mut indifferent, mut others) = (Vec::new(), Vec::new());
         let mut deferred: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for candidate in types {
@@ -185,7 +191,7 @@ impl<'c> Translator<'c> {
     }
 
     /// The edge for the name of the type `of`, under a declaration's `value`.
-    fn named(&mut self, of: TypeRef, value: Option<Preset<'c>>) -> ExprId {
+    fn named(&mut self, of: TypeRef, value: Option<DeclaredValue<'c>>) -> ExprId {
         let state = self.state(Variant { value, is_named: value.is_some(), ..Variant::plain(of) });
         let name = self.components[of].name.iter().cloned();
         self.hedge.exprs.element(NameSet::from_iter(name), state)
@@ -213,13 +219,13 @@ impl<'c> Translator<'c> {
         Ok(all.into_iter().filter(needs_state).collect())
     }
 
-    /// Whether `preset` is a default that makes no difference to `of`, which admits neither it nor
+    /// Whether `declared_value` is a default that makes no difference to `of`, which admits neither it nor
     /// empty text. Else each default on a `string` would take a state for each of a schema's codes.
-    fn is_idle(&mut self, preset: Preset<'_>, of: TypeRef) -> bool {
-        let Some(value) = self.text(of).filter(|_| !preset.is_fixed) else { return false };
-        [preset.text, ""]
+    fn is_idle(&mut self, declared_value: DeclaredValue<'_>, of: TypeRef) -> bool {
+        let Some(value) = self.text(of).filter(|_| !declared_value.is_fixed) else { return false };
+        [declared_value.text, ""]
             .into_iter()
-            .all(|text| self.datatypes.refuses(value, text, preset.prefixes))
+            .all(|text| self.datatypes.refuses(value, text, declared_value.prefixes))
     }
 
     /// The types that derive from `base` by none of the `blocked` methods, itself included.

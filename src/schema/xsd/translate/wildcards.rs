@@ -113,7 +113,7 @@ impl<'c> Translator<'c> {
     }
 
     /// Whether a wildcard of `model` matches a name that one of its element particles does.
-    pub(super) fn has_rival_wildcard(&mut self, model: &'c Particle<'c>) -> Result<bool> {
+    pub(super) fn has_competing_wildcard(&mut self, model: &'c Particle<'c>) -> Result<bool> {
         let (mut elements, mut wildcards) = (Vec::new(), Vec::new());
         let (mut stack, mut seen) = (vec![model], HashSet::new());
         while let Some(particle) = stack.pop() {

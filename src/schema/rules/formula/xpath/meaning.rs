@@ -11,7 +11,7 @@ use crate::{
         hedge::NameSet,
         ranked::logic::{Move, NodeId, PathId},
     },
-    schema::rules::condition::{Comparison, Condition},
+    schema::rules::formula::condition::{Comparison, Condition},
 };
 
 /// What must hold at a node: something of its start tag, and something more.

@@ -5,13 +5,12 @@ use core::str::FromStr;
 
 use hashbrown::HashMap;
 
-use super::cursor::Cursor;
 use crate::{
     automata::{
         Alphabet, Budget, Builder, Meter, State, Transducer,
         ranked::transducer::{Piece, Rewrites, Template},
     },
-    schema::{Diagnostic, Resource, Source},
+    schema::{Diagnostic, Resource, Source, rules::cursor::Cursor},
 };
 
 impl Transducer {

@@ -1,10 +1,14 @@
 //! Reading a ranked document whole.
+//!
+//! The validator streams a tree, but an explanation or a transducer needs all of it at once. Binary
+//! preorder has no brackets: the reader counts the children that are still missing, and the tree is
+//! complete when there are none.
 
 use alloc::{format, vec::Vec};
 
+use super::{Diagnostic, Resource, Severity, Source};
 use crate::{
     automata::{Alphabet, Budget, Meter, TermError, Tree},
-    schema::{Diagnostic, Resource, Severity, Source},
     stream::binary::{BINARY_MAGIC, BinaryDecoder, BinaryError},
 };
 

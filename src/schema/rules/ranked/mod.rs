@@ -1,8 +1,12 @@
 //! A rule for ranked trees, as an automaton.
 
+pub(super) mod expression;
+mod machines;
+pub(super) mod transducer;
+
 use alloc::vec::Vec;
 
-use super::{cursor::Cursor, expression, formula, heading::Notation, machines, names::Naming};
+use super::{cursor::Cursor, formula, heading::Notation, names::Naming};
 use crate::{
     automata::{
         Alphabet, Automaton, Meter, OverBudget, align, complement_bottom_up, intersection, minimize,

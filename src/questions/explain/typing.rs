@@ -1,4 +1,13 @@
-//! Finding the types that an element can have, and telling which one it has or why each fails.
+//! Finding the types that an element can have, and describing which one it has or why each fails.
+//!
+//! An element has a type if the derivative of the type's expression by the element's attributes and
+//! children is nullable. The derivative by a child needs the set of types which that child has, so
+//! the question recurses. Answers are memoized, and so each pair of an element and a type is
+//! decided once.
+//!
+//! A second pass picks one type for each child. It cannot take just any: in `(v:A, x) | (v:B, y)`,
+//! a `v` that has both types must be shown as `B` if a `y` follows. So where a child has several,
+//! its later siblings are tried with each. That is quadratic in the siblings at worst.
 
 use alloc::{format, string::String, vec, vec::Vec};
 
@@ -15,8 +24,8 @@ use crate::{
     },
     questions::model::{
         derivatives::{Letter, VISIT},
-        forms::{Forms, Shape, Tag, rank},
         names::{type_attribute, xsi},
+        normal_form::{Model, Shape, Tag, rank},
     },
     schema::xml::{Node, NodeId},
 };
@@ -32,8 +41,8 @@ enum Failure {
     Below(NodeId, Vec<TypeId>),
 }
 
-pub(super) struct Reader {
-    forms: Forms,
+pub(super) struct Typing {
+    model: Model,
     meter: Meter,
     spelling: Spelling,
     outcomes: HashMap<(NodeId, TypeId), Outcome>,
@@ -42,9 +51,9 @@ pub(super) struct Reader {
 
 type Read<T> = Result<T, OverBudget>;
 
-impl Reader {
-    pub fn new(forms: Forms, meter: Meter, spelling: Spelling) -> Self {
-        Self { forms, meter, spelling, outcomes: HashMap::new(), lines: Vec::new() }
+impl Typing {
+    pub fn new(model: Model, meter: Meter, spelling: Spelling) -> Self {
+        Self { model, meter, spelling, outcomes: HashMap::new(), lines: Vec::new() }
     }
 
     /// The lines for the first of `languages` that rejects `document`, or else for the first.
@@ -56,10 +65,11 @@ impl Reader {
                 break;
             }
         }
-        self.tell(document, shown, None)?;
+        self.describe(document, shown, None)?;
         Ok(self.lines)
     }
 
+    /// Whether `node` has the type `of`.
     fn outcome(&mut self, node: Node<'_>, of: TypeId) -> Read<Outcome> {
         if let Some(known) = self.outcomes.get(&(node.id(), of)) {
             return Ok(known.clone());
@@ -67,13 +77,13 @@ impl Reader {
         let attributes = self.spelling.attributes(node);
         let text: usize =
             attributes.iter().map(|(name, value)| 64 + name.local.len() + value.len()).sum();
-        self.meter.work(VISIT + text + self.forms.shapes(of).len())?;
+        self.meter.work(VISIT + text + self.model.shapes(of).len())?;
         let named =
             attributes.iter().find(|it| it.0 == xsi("type")).map(|it| type_named(node, &it.1));
         let is_nil =
             |it: &(QName, String)| it.0 == xsi("nil") && matches!(it.1.trim(), "true" | "1");
         let tag = named.map_or(Tag::Absent, Tag::Is);
-        let shapes = self.forms.shapes(of);
+        let shapes = self.model.shapes(of);
         let fitting = |is_nilled| {
             shapes.iter().position(|it| it.tag.meets(&tag) && it.is_nilled == is_nilled)
         };
@@ -101,6 +111,7 @@ impl Reader {
         Ok(outcome)
     }
 
+    /// What is left of `shape` after the attributes of `node`.
     fn start_tag(
         &mut self,
         node: Node<'_>,
@@ -114,21 +125,22 @@ impl Reader {
                 _ => name,
             };
             let known =
-                self.forms.attributes(&[rest]).into_iter().filter(|it| it.0.contains(&name));
-            let (members, complaint) = self.check(known.map(|it| it.1).collect(), &text, node)?;
-            rest = self.forms.after(rest, Letter::Attribute(&name, &members), &mut self.meter)?;
+                self.model.attributes(&[rest]).into_iter().filter(|it| it.0.contains(&name));
+            let (members, reason) = self.check(known.map(|it| it.1).collect(), &text, node)?;
+            rest =
+                self.model.derivative(rest, Letter::Attribute(&name, &members), &mut self.meter)?;
             if rest == ExprId::NOTHING {
-                let complaint = complaint.map_or(" is not allowed".into(), |it| format!(": {it}"));
-                return Ok(Err(Failure::Here(format!("the attribute `{name}`{complaint}"))));
+                let reason = reason.map_or(" is not allowed".into(), |it| format!(": {it}"));
+                return Ok(Err(Failure::Here(format!("the attribute `{name}`{reason}"))));
             }
         }
-        Ok(match self.forms.opened(rest, &mut self.meter)? {
+        Ok(match self.model.end_start_tag(rest, &mut self.meter)? {
             ExprId::NOTHING => Err(Failure::Here("an attribute is missing".into())),
             rest => Ok(rest),
         })
     }
 
-    /// Those of `values` that `text` is one of, and why it is not one of the first that it is not.
+    /// Those of `values` that admit `text`, and the error of the first that does not.
     fn check(
         &mut self,
         mut values: Vec<ValueId>,
@@ -136,30 +148,31 @@ impl Reader {
         node: Node<'_>,
     ) -> Read<(Vec<ValueId>, Option<String>)> {
         self.meter.work((8 * VISIT + 4 * text.len()).saturating_mul(values.len()) + text.len())?;
-        let (datatypes, mut complaint) = (&mut self.forms.grammar.datatypes, None);
+        let (datatypes, mut reason) = (&mut self.model.grammar.datatypes, None);
         values.retain(|&value| {
             let verdict = datatypes.check(value, text, &**node.prefixes());
-            verdict.map_err(|error| _ = complaint.get_or_insert(error.message)).is_ok()
+            verdict.map_err(|error| _ = reason.get_or_insert(error.message)).is_ok()
         });
-        Ok((values, complaint))
+        Ok((values, reason))
     }
 
+    /// Matches the children of `node` against `rest`.
     fn content(
         &mut self,
         node: Node<'_>,
         mut rest: ExprId,
         padding: Padding,
     ) -> Read<Result<(), Failure>> {
-        let mut complaint = None;
+        let mut reason = None;
         if !node.children().any(|child| child.is_element()) {
             let text: String = node.children().filter_map(Node::text).collect();
             let members;
-            (members, complaint) = self.check(self.forms.values(&[rest]), &text, node)?;
+            (members, reason) = self.check(self.model.values(&[rest]), &text, node)?;
             if !members.is_empty() {
                 return Ok(Ok(()));
             }
         }
-        let here = |what: String| Ok(Err(Failure::Here(complaint.unwrap_or(what))));
+        let here = |what: String| Ok(Err(Failure::Here(reason.unwrap_or(what))));
         for child in node.children() {
             let needed =
                 if child.text().is_some() { Padding::LiteralSpace } else { Padding::Markup };
@@ -177,7 +190,7 @@ impl Reader {
             }
             rest = next;
         }
-        if self.forms.facts(rest).is_nullable {
+        if self.model.facts(rest).is_nullable {
             Ok(Ok(()))
         } else {
             here("the content ends too early".into())
@@ -196,38 +209,40 @@ impl Reader {
         if !child.is_element() {
             let is_text = child.has_characters();
             return is_text
-                .then(|| self.forms.after(rest, Letter::Text, &mut self.meter))
+                .then(|| self.model.derivative(rest, Letter::Text, &mut self.meter))
                 .transpose();
         }
         let types = match only {
             Some(of) => vec![of],
-            None => self.winners(rest, child)?,
+            None => self.valid_types(rest, child)?,
         };
         let name = self.spelling.name(child);
-        self.forms.after(rest, Letter::Child(&name, &types), &mut self.meter).map(Some)
+        self.model.derivative(rest, Letter::Child(&name, &types), &mut self.meter).map(Some)
     }
 
+    /// The types that `rest` allows for its next child, if that has the name of `child`.
     fn candidates(&self, rest: ExprId, child: Node<'_>) -> Vec<TypeId> {
         let name = self.spelling.name(child);
-        let firsts = self.forms.children(&[rest], true).into_iter();
+        let firsts = self.model.children(&[rest], true).into_iter();
         firsts.filter(|it| child.is_element() && it.0.contains(&name)).map(|it| it.1).collect()
     }
 
-    fn winners(&mut self, rest: ExprId, child: Node<'_>) -> Read<Vec<TypeId>> {
-        let mut winners = Vec::new();
+    /// Those of the candidates that `child` has.
+    fn valid_types(&mut self, rest: ExprId, child: Node<'_>) -> Read<Vec<TypeId>> {
+        let mut valid_types = Vec::new();
         for of in self.candidates(rest, child) {
             self.meter.work(VISIT)?;
-            winners.extend(self.outcome(child, of)?.is_ok().then_some(of));
+            valid_types.extend(self.outcome(child, of)?.is_ok().then_some(of));
         }
-        Ok(winners)
+        Ok(valid_types)
     }
 
     /// Adds the lines for `node` as an `of`, and for what is below it.
-    fn tell(&mut self, node: Node<'_>, of: TypeId, parent: Option<usize>) -> Read<()> {
+    fn describe(&mut self, node: Node<'_>, of: TypeId, parent: Option<usize>) -> Read<()> {
         let outcome = self.outcome(node, of)?;
-        let mut reading = self.forms.of(of).origin.clone();
+        let mut reading = self.model.of(of).origin.clone();
         if let Ok((index, _)) = outcome
-            && let Tag::Is(name) = &self.forms.shapes(of)[index].tag
+            && let Tag::Is(name) = &self.model.shapes(of)[index].tag
         {
             reading = format!("{} (by `xsi:type`)", name.local);
         }
@@ -244,27 +259,27 @@ impl Reader {
         }
         let own = is_shown.then(|| self.lines.len() - 1);
         match outcome {
-            Ok((_, rest)) => self.tell_children(node, rest, own),
+            Ok((_, rest)) => self.describe_children(node, rest, own),
             Err(Failure::Below(child, types)) => {
                 let child = node.other(child);
-                types.into_iter().try_for_each(|of| self.tell(child, of, own))
+                types.into_iter().try_for_each(|of| self.describe(child, of, own))
             }
             Err(Failure::Here(_)) => Ok(()),
         }
     }
 
-    fn tell_children(
+    fn describe_children(
         &mut self,
         node: Node<'_>,
         mut rest: ExprId,
         parent: Option<usize>,
     ) -> Read<()> {
         for child in node.children() {
-            let (winners, mut chosen) = (self.winners(rest, child)?, None);
-            for (index, &of) in winners.iter().enumerate() {
-                if index + 1 == winners.len() || self.can_finish(rest, child, of)? {
+            let (valid_types, mut chosen) = (self.valid_types(rest, child)?, None);
+            for (index, &of) in valid_types.iter().enumerate() {
+                if index + 1 == valid_types.len() || self.can_finish(rest, child, of)? {
                     chosen = Some(of);
-                    self.tell(child, of, parent)?;
+                    self.describe(child, of, parent)?;
                     break;
                 }
             }
@@ -280,6 +295,6 @@ impl Reader {
                 .step(rest, sibling, (sibling.id() == child.id()).then_some(of))?
                 .unwrap_or(rest);
         }
-        Ok(self.forms.facts(rest).is_nullable)
+        Ok(self.model.facts(rest).is_nullable)
     }
 }

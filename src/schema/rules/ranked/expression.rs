@@ -2,16 +2,18 @@
 
 use alloc::{format, string::String, vec, vec::Vec};
 
-use super::cursor::{Cursor, is_word_char};
 use crate::{
     automata::{
         Alphabet, Automaton, Budget, Meter, OverBudget, Pool, Symbol,
         ranked::expression::{Expression, ExpressionError, Hole, Part, PartId},
     },
-    schema::Diagnostic,
+    schema::{
+        Diagnostic,
+        rules::cursor::{Cursor, is_word_char},
+    },
 };
 
-pub(super) fn read(
+pub(in crate::schema::rules) fn read(
     cursor: &mut Cursor<'_>,
     alphabet: &Alphabet,
     meter: &mut Meter,

@@ -1,14 +1,15 @@
 //! From the text of a path or an MSO sentence to an automaton over classes of start tags.
 
+pub(super) mod classes;
+mod condition;
+pub(super) mod mso;
+pub(super) mod xpath;
+
 use alloc::format;
 
 use super::{
-    classes::Classes,
-    condition::Condition,
     cursor::Cursor,
-    mso,
     names::{Names, Naming},
-    xpath,
 };
 use crate::{
     automata::{
@@ -17,6 +18,8 @@ use crate::{
     },
     schema::Diagnostic,
 };
+use classes::Classes;
+use condition::Condition;
 
 /// The most moves and tests in one rule. It bounds the recursion of the translations.
 const LARGEST: usize = 256;
@@ -29,7 +32,7 @@ pub(super) struct Labels<'n> {
 }
 
 impl Labels<'_> {
-    pub fn label(&mut self, condition: Condition) -> Label {
+    fn label(&mut self, condition: Condition) -> Label {
         Label(self.conditions.intern(condition))
     }
 

@@ -3,20 +3,21 @@
 use alloc::{boxed::Box, format, vec, vec::Vec};
 
 use super::{
+    Labels,
     condition::{Comparison, Condition},
-    cursor::Cursor,
-    formula::Labels,
-    names::literal,
 };
 use crate::{
     automata::ranked::logic::{Formula, Relation, Variable},
-    schema::Diagnostic,
+    schema::{
+        Diagnostic,
+        rules::{cursor::Cursor, names::literal},
+    },
 };
 
 /// The greatest `n` in `child(x, y, n)`, whose definition is as deep.
 const LAST_CHILD: usize = 64;
 
-pub(super) fn read(
+pub(in crate::schema::rules) fn read(
     cursor: &mut Cursor<'_>,
     labels: &mut Labels<'_>,
 ) -> Result<Formula, Diagnostic> {

@@ -14,7 +14,7 @@ use crate::automata::{
 };
 
 /// The decision tree of some conditions, which are its labels.
-pub(super) struct Classes {
+pub(in crate::schema::rules) struct Classes {
     pub all: Pool<Class>,
     by_name: Vec<(NameSet, Split)>,
 }
@@ -27,7 +27,7 @@ enum Split {
 
 /// One answer about an attribute.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) enum Case {
+pub(in crate::schema::rules) enum Case {
     Absent,
     Is(String),
     /// It is there, with a value that is none of these.
@@ -35,10 +35,10 @@ pub(super) enum Case {
 }
 
 /// Attribute names, each with the cases that are allowed. Nothing is asked of other names.
-pub(super) type Attributes = Vec<(NameSet, Vec<Case>)>;
+pub(in crate::schema::rules) type Attributes = Vec<(NameSet, Vec<Case>)>;
 
 impl Classes {
-    pub fn new(conditions: &[Condition], meter: &mut Meter) -> Result<Self, OverBudget> {
+    pub(super) fn new(conditions: &[Condition], meter: &mut Meter) -> Result<Self, OverBudget> {
         let mut this = Self { all: Pool::default(), by_name: Vec::new() };
         let mut blocks = vec![NameSet::any()];
         for test in conditions.iter().flat_map(Condition::tests) {

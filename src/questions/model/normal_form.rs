@@ -1,7 +1,18 @@
-//! Grammars in one pool and in one form, where all that an element may hold is an expression.
+//! One or two grammars in a normal form, where all that an element may hold is an expression.
 //!
-//! What `xsi:type` and `xsi:nil` can make of a type is written out as its [`Shape`]s, in which they
-//! are attributes like any other.
+//! In XML Schema, `xsi:type` and `xsi:nil` change what an element must hold. So that no question
+//! has to know that, each type is written out as a union of [`Shape`]s, in which those two are
+//! attributes like any other. A nillable `T` with the content `a` and a derived type `U` with
+//! `a, b` has:
+//!
+//! ```text
+//! a       @xsi:type=T & a       @xsi:type=U & (a, b)       and each with @xsi:nil=true for its content
+//! ```
+//!
+//! Each expression and type also has a *cost*: the size of its smallest match. It tells what is
+//! empty, and lets the generator finish a recursive type. Costs are found as in the Bellman-Ford
+//! algorithm: all start infinite, and each round lowers them, with at most one round for each type
+//! or place.
 
 use alloc::{vec, vec::Vec};
 use core::ops::Index;
@@ -23,17 +34,17 @@ use crate::{
 };
 
 /// The cost of an element. An attribute costs one.
-pub(crate) const ELEMENT: u64 = 64;
+pub(in crate::questions) const ELEMENT: u64 = 64;
 /// The cost of an undeclared element that a strict wildcard admits for its `xsi:type`. It is a last
 /// resort, since xmllint refuses it.
 const UNDECLARED: u64 = ELEMENT << 24;
 /// The cost of what nothing matches.
-pub(crate) const NEVER: u64 = u64::MAX;
-pub(crate) const ANY_TEXT: ValueId = Builtin::String.id();
+pub(in crate::questions) const NEVER: u64 = u64::MAX;
+pub(in crate::questions) const ANY_TEXT: ValueId = Builtin::String.id();
 
 /// One way for an element to be of its type.
 #[derive(Clone, Debug)]
-pub(crate) struct Shape {
+pub(in crate::questions) struct Shape {
     /// The attributes and the content.
     pub full: ExprId,
     /// The same without the `xsi:` attributes that change nothing.
@@ -49,7 +60,7 @@ pub(crate) struct Shape {
 
 /// What a shape asks of `xsi:type`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Tag {
+pub(in crate::questions) enum Tag {
     /// Whatever its expression says.
     Open,
     Absent,
@@ -64,7 +75,7 @@ impl Tag {
 }
 
 /// How much a padding admits.
-pub(crate) fn rank(padding: Padding) -> u8 {
+pub(in crate::questions) fn rank(padding: Padding) -> u8 {
     match padding {
         Padding::Nothing => 0,
         Padding::Markup => 1,
@@ -75,7 +86,7 @@ pub(crate) fn rank(padding: Padding) -> u8 {
 
 /// What is known of an expression.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Facts {
+pub(in crate::questions) struct Facts {
     /// Whether it matches no attributes and no content. A value never does.
     pub is_nullable: bool,
     pub has_attributes: bool,
@@ -88,10 +99,10 @@ pub(crate) struct Facts {
 
 /// The types of one grammar or of two.
 #[derive(Debug, Default)]
-pub(crate) struct Forms {
+pub(in crate::questions) struct Model {
     pub grammar: Grammar,
     /// The datatypes for which no text can be found.
-    pub barren: HashSet<ValueId>,
+    pub uninhabited: HashSet<ValueId>,
     /// Whether only plain documents count, so that a shape that needs `xsi:` is impossible.
     pub is_plain: bool,
     shapes: Vec<Vec<Shape>>,
@@ -100,7 +111,7 @@ pub(crate) struct Forms {
     place_costs: Vec<u64>,
 }
 
-impl Index<ExprId> for Forms {
+impl Index<ExprId> for Model {
     type Output = Expr;
 
     fn index(&self, id: ExprId) -> &Expr {
@@ -108,7 +119,7 @@ impl Index<ExprId> for Forms {
     }
 }
 
-impl Forms {
+impl Model {
     /// Adds `grammar`. Gives a type for each of its languages, whose one child is the root.
     pub fn add(
         &mut self,
@@ -136,7 +147,7 @@ impl Forms {
             meter.hold(512 * shapes.len())?;
             self.shapes.push(shapes);
         }
-        self.weigh(meter)?;
+        self.compute_costs(meter)?;
         Ok(tops)
     }
 
@@ -171,15 +182,15 @@ impl Forms {
         self.facts(child).cost.saturating_add(self.place_costs[to.0 as usize])
     }
 
-    /// Works out all costs anew, from above, until they stand.
-    pub fn weigh(&mut self, meter: &mut Meter) -> Result<(), OverBudget> {
+    /// Computes all costs anew. They start at [`NEVER`], and fall until a round changes none.
+    pub fn compute_costs(&mut self, meter: &mut Meter) -> Result<(), OverBudget> {
         self.type_costs.fill(NEVER);
         self.place_costs.fill(NEVER);
         loop {
             self.facts.clear();
             let steps = self.grammar.hedge.content_states.iter().map(|place| place.steps.len());
             let others: usize = steps.chain(self.shapes.iter().map(Vec::len)).sum();
-            meter.work(self.learn() + 2 * others)?;
+            meter.work(self.update_facts() + 2 * others)?;
             let cheapest = |shapes: &Vec<Shape>| shapes.iter().map(|it| self.shape_cost(it)).min();
             let types = Vec::from_iter(self.shapes.iter().map(|it| cheapest(it).unwrap_or(NEVER)));
             let places = Vec::from_iter(self.grammar.hedge.content_states.iter().map(|place| {
@@ -194,7 +205,7 @@ impl Forms {
     }
 
     /// Works out the facts of the expressions that are new, and tells how many operands they have.
-    pub fn learn(&mut self) -> usize {
+    pub fn update_facts(&mut self) -> usize {
         let mut operands = 0;
         while self.facts.len() < self.grammar.hedge.exprs.iter().len() {
             let expr = &self[ExprId(self.facts.len() as u32)];
@@ -206,13 +217,13 @@ impl Forms {
 
     fn facts_of(&self, expr: &Expr) -> Facts {
         let parts = || expr.parts().iter().map(|&part| self.facts(part));
-        // A cost that is merely vast must not pass for an impossible one.
+        // A very large cost must not overflow into [`NEVER`].
         let capped = |cost: u64| cost.min(NEVER >> 16);
         let sum = |a: u64, b: u64| if a.max(b) == NEVER { NEVER } else { capped(a + b) };
         let (is_nullable, cost) = match *expr {
             Expr::Empty | Expr::Text | Expr::Repeat { min: 0, .. } => (true, 0),
             Expr::Value(value) | Expr::Attribute(_, value) => {
-                (false, if self.barren.contains(&value) { NEVER } else { 1 })
+                (false, if self.uninhabited.contains(&value) { NEVER } else { 1 })
             }
             Expr::Element(ref names, of) => {
                 let needs_type = self.of(of).instance.as_ref().is_some_and(|it| it.is_abstract);
@@ -266,7 +277,7 @@ impl Forms {
         let mut shapes = Vec::new();
         for (tag, source, content) in self.readings(id) {
             meter.work(512)?;
-            self.learn();
+            self.update_facts();
             let (attributes, padding) = match source {
                 Some(source) => (self.all_attributes(source, meter)?, self.of(source).padding),
                 None => (ExprId::EMPTY, Padding::Space),
@@ -318,7 +329,7 @@ impl Forms {
         };
         let others = self.rename_attributes(other_attributes, &free, meter)?;
         let all = self.grammar.hedge.exprs.interleave([attributes, others]);
-        self.learn();
+        self.update_facts();
         Ok(all)
     }
 
@@ -326,12 +337,13 @@ impl Forms {
     fn content_under(&mut self, id: TypeId, deferred: &Deferred) -> ExprId {
         let Expr::Value(of) = self[self.of(id).content] else { return ExprId::NOTHING };
         let Grammar { hedge, datatypes, .. } = &mut self.grammar;
-        let value = datatypes.under_preset(of, &deferred.text, deferred.is_fixed, &Nowhere);
+        let value =
+            datatypes.under_value_constraint(of, &deferred.text, deferred.is_fixed, &Nowhere);
         value.ok().flatten().map_or(ExprId::NOTHING, |value| hedge.exprs.value(value))
     }
 
-    /// The idle `xsi:` attributes of an element with content and of a nilled one, and the attribute
-    /// that nils it.
+    /// The optional `xsi:` attributes, which change nothing, of an element with content and of a
+    /// nilled one; and the attribute that makes it nil.
     fn xsi_attributes(&mut self, nil: Nil) -> ([ExprId; 2], ExprId) {
         let Grammar { hedge, datatypes, .. } = &mut self.grammar;
         let (boolean, uri) = (Builtin::Boolean.id(), Builtin::AnyUri.id());

@@ -9,19 +9,20 @@ mod steps;
 use alloc::{format, string::String, vec::Vec};
 
 use super::{
+    Labels,
     condition::{Comparison, Condition},
-    cursor::Cursor,
-    formula::Labels,
-    names::literal,
 };
 use crate::{
     automata::ranked::logic::{NodeId, Pdl},
-    schema::Diagnostic,
+    schema::{
+        Diagnostic,
+        rules::{cursor::Cursor, names::literal},
+    },
 };
 use meaning::{Filter, Selection};
 
 /// Reads an expression, as a formula for the document node.
-pub(super) fn read(
+pub(in crate::schema::rules) fn read(
     cursor: &mut Cursor<'_>,
     labels: &mut Labels<'_>,
 ) -> Result<(Pdl, NodeId), Diagnostic> {

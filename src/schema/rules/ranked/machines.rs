@@ -2,7 +2,6 @@
 
 use alloc::{format, string::String, vec, vec::Vec};
 
-use super::cursor::Cursor;
 use crate::{
     automata::{
         Alphabet, Meter, Pool, Symbol,
@@ -11,13 +10,13 @@ use crate::{
             walking::{Direction, View, Walking},
         },
     },
-    schema::Diagnostic,
+    schema::{Diagnostic, rules::cursor::Cursor},
 };
 
 /// The bytes of a transition once its wildcards are spelt out, or of an operand in one.
 const TRANSITION: usize = 384;
 
-pub(super) fn alternating(
+pub(in crate::schema::rules) fn alternating(
     cursor: &mut Cursor<'_>,
     alphabet: &Alphabet,
     meter: &mut Meter,
@@ -36,7 +35,7 @@ pub(super) fn alternating(
     Ok(automaton)
 }
 
-pub(super) fn walking(
+pub(in crate::schema::rules) fn walking(
     cursor: &mut Cursor<'_>,
     alphabet: &Alphabet,
     meter: &mut Meter,

@@ -10,7 +10,7 @@ use crate::{
     },
     schema::{
         Diagnostic,
-        rules::{condition::Condition, cursor::Cursor},
+        rules::{cursor::Cursor, formula::condition::Condition},
     },
 };
 

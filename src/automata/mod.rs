@@ -21,12 +21,21 @@
 //! Whatever can explode takes a [`Budget`] and fails with [`OverBudget`]. Nothing recurses on the
 //! depth of a tree, and the same input always gives the same output.
 
+// | folder    | subject                                                                    |
+// |-----------|----------------------------------------------------------------------------|
+// | `base/`   | budgets, interning, bit sets, partition refinement, subset construction    |
+// | `word/`   | regular expressions and automata on words, for patterns and content models |
+// | `ranked/` | automata on trees whose symbols have fixed arities: all of the public API  |
+// | `hedge/`  | automata on trees with any number of children, which schemas become        |
+//
+// Each uses only those above it. Each `mod.rs` is a map of its folder, and `docs/constructions.md`
+// lists every construction with its cost.
 mod base;
 pub(crate) mod hedge;
 pub(crate) mod ranked;
 pub(crate) mod word;
 
-// Terms are read in `notation`. This path is a promise.
+// Terms are parsed in `notation`, but this is the error's public path.
 pub use crate::notation::term::TermError;
 pub use base::budget::{Budget, OverBudget};
 pub(crate) use base::{budget::Meter, intern::Pool};

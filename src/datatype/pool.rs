@@ -211,8 +211,6 @@ impl Datatypes {
     }
 
     fn check_budget(&self) -> Result<(), DatatypeError> {
-        self.meter
-            .check()
-            .map_err(|_| DatatypeError::limit("the schema's datatypes outgrow the budget"))
+        self.meter.check().map_err(|_| DatatypeError::over_budget())
     }
 }

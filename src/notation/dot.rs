@@ -1,4 +1,8 @@
 //! Automata and strategies as Graphviz pictures.
+//!
+//! A rule has several children, and an arrow has only one head. So `f(p,q) -> r` is drawn as a box
+//! `f`, with a line from `r` and arrows numbered 1 and 2 to `p` and `q`. Names come from the user's
+//! files, so each goes through [`escaped`].
 
 use core::fmt::{self, Display, Write};
 

@@ -1,4 +1,8 @@
 //! Trees as terms: `f(a,g(b))`.
+//!
+//! A term does not declare its symbols, so the parser counts each node's children, and a name with
+//! two different counts is an error. Reading and writing both keep the open nodes on a stack of
+//! their own, so they take linear time at any depth.
 
 use alloc::{
     format,

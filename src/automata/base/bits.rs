@@ -2,6 +2,9 @@
 //!
 //! A set of a few hundred states is a handful of words, and a set of one state among a million is
 //! one word, so the same code serves dense model-checking automata and long thin ones.
+//!
+//! The set {3, 70, 71} is two [`Block`]s: word 0 with bit 3, and word 1 with bits 6 and 7. Blocks
+//! are in order, so intersection and inclusion are one pass over both sets.
 
 use alloc::{vec, vec::Vec};
 use core::{iter, mem};
@@ -71,6 +74,7 @@ impl Gatherer {
         Self { words: vec![0; bound.div_ceil(64)], touched: Vec::new(), set: Vec::new() }
     }
 
+    /// Adds a member, which must be below the bound.
     #[inline]
     pub fn insert(&mut self, member: usize) {
         let word = &mut self.words[member / 64];

@@ -1,6 +1,11 @@
 //! Bounds on the time and the memory of constructions that can explode.
 //!
 //! Work is counted, never timed, so an input that fits a budget on one machine fits it on all.
+//!
+//! A construction makes a [`Meter`] from the caller's [`Budget`], and pays before it works or
+//! allocates. If it has several methods to try, it gives each a [stage](Meter::stage): with 1,000
+//! steps left, `stage(4, ..)` may use 250, and if it uses 100, then 900 are left for what follows.
+//! Work that cannot be priced beforehand is [charged](Meter::charge) afterwards.
 
 use core::fmt;
 

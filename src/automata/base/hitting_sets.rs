@@ -1,8 +1,12 @@
 //! The minimal hitting sets of a hypergraph, each found once and none stored.
 //!
-//! The search takes an edge that is not yet hit and tries each of its vertices. A set is minimal
-//! when each of its vertices is alone in hitting some edge; adding vertices can only lose that,
-//! so a branch ends as soon as it does.
+//! A hitting set has a vertex of every edge. The search takes an edge that is not yet hit, and
+//! tries each of its vertices. A set is minimal when each of its vertices is the only one in some
+//! edge. Adding vertices cannot restore that, so a branch ends as soon as it is lost.
+//!
+//! With the edges {1, 2} and {2, 3}, the search takes 1, and must still hit the second edge. Adding
+//! 2 leaves 1 with no edge of its own, and adding 3 gives {1, 3}. It then takes 2 in place of 1,
+//! which gives {2}. There can be exponentially many sets, but the memory is linear.
 
 use alloc::{vec, vec::Vec};
 
@@ -20,7 +24,8 @@ pub(crate) fn for_each_minimal_hitting_set(
         return visit(&[], meter);
     }
     let mut set = Candidate::new(vertices, edges);
-    // A vertex that has had its turn is barred, at that depth, until its edge is done with.
+    // All sets with a vertex are found in that vertex's branch. So it is barred from the later
+    // branches of the same edge, which would find some of them again.
     let mut barred_at: Vec<Option<usize>> = vec![None; vertices];
     // For each depth, the edge to hit and its vertices not yet tried.
     let mut branches = vec![(0, edges[0].iter())];
@@ -43,6 +48,7 @@ pub(crate) fn for_each_minimal_hitting_set(
         if set.redundant > 0 {
             continue;
         }
+        // The edges before this one were hit already when it was chosen.
         let missed = (edge + 1..edges.len()).find(|&edge| set.hits[edge] == 0);
         meter.work((missed.unwrap_or(edges.len()) - edge) / 2)?;
         match missed {

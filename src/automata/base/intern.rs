@@ -1,3 +1,13 @@
+//! Interning: numbering values from 0, in the order in which they are first seen.
+//!
+//! Interning `b`, `a`, `b` gives 0, 1, 0. This is how a construction names a new state after the
+//! set or the tuple that it stands for, and the numbers that it has not yet visited are its work
+//! list. The numbers do not depend on the hasher, so the same input always gives the same output.
+//!
+//! Use a [`Pool`], unless the values are millions of short slices. In a pool each of those would be
+//! an allocation of its own, so an [`Interner`] keeps them end to end in one array, and pays a
+//! meter for them.
+
 use alloc::{vec, vec::Vec};
 use core::{
     hash::{BuildHasher, Hash},
@@ -61,10 +71,7 @@ impl<T> Deref for Pool<T> {
     }
 }
 
-/// Numbers slices from 0, in the order in which they are first seen.
-///
-/// This is how a construction names a new state after the set or the tuple that it stands for,
-/// and the numbers not yet visited are its work list.
+/// Distinct slices, each with its index, stored end to end.
 #[derive(Debug)]
 pub(crate) struct Interner<T> {
     items: Vec<T>,

@@ -1,4 +1,8 @@
-//! The flat containers that the constructions share.
+//! Adjacency lists in one array, and the tuples of a Cartesian product.
+//!
+//! [`Lists`] is the compressed sparse row format. The entries (1, a), (0, b), (1, c) are stored as
+//! the items `b a c`, in which the list of 0 starts at 0 and that of 1 at 1. Building it is a
+//! counting sort, in linear time.
 
 use alloc::{vec, vec::Vec};
 
@@ -12,7 +16,9 @@ pub(crate) struct Lists<T> {
 impl<T: Copy + Default> Lists<T> {
     /// Sorts `entries` by key, keeping the order within each key.
     pub fn new(keys: usize, entries: impl Iterator<Item = (usize, T)> + Clone) -> Self {
-        // Shifted by one, each start is its list's cursor, and ends as the next list's start.
+        // Each count is stored two places after its key. After the prefix sums, `starts[key + 1]`
+        // is where the list of `key` begins. Filling the list advances it to where the next list
+        // begins, which is its final value.
         let mut starts = vec![0; keys + 2];
         entries.clone().for_each(|(key, _)| starts[key + 2] += 1);
         (2..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
@@ -24,6 +30,7 @@ impl<T: Copy + Default> Lists<T> {
         Self { items, starts }
     }
 
+    /// The list of `key`.
     #[inline]
     pub fn get(&self, key: usize) -> &[T] {
         &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
@@ -47,6 +54,7 @@ pub(crate) fn for_each_tuple<T: Copy, E>(
     let mut digits = vec![0; choices.len()];
     loop {
         visit(&tuple)?;
+        // Count like an odometer: advance the last digit that can, and reset those after it.
         let Some(last) = (0..digits.len()).rfind(|&at| digits[at] + 1 < choices[at].len()) else {
             return Ok(());
         };

@@ -1,3 +1,15 @@
+//! The subset construction on words: a breadth-first search that numbers states as it finds them.
+//!
+//! A state of the deterministic automaton stands for the set of states that a word can reach. If
+//! `a` leads from 0 to 1 and 2, and from 1 to 2, the search starts with {0}, then finds {1, 2},
+//! then {2}. Only the sets that some word reaches are built, but those can be 2^n for n states.
+//! Callers say what a set does on each letter, and they bound the search. A state may be any value,
+//! so products use the same search.
+//!
+//! The bottom-up constructions on trees cannot use it. There a successor depends on a *tuple* of
+//! sets, so a state's row is not finished when it is visited: each later set adds to it. See
+//! `ranked::bottom_up`.
+
 use alloc::vec::Vec;
 use core::hash::Hash;
 

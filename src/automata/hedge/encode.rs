@@ -1,4 +1,13 @@
-//! From a hedge automaton to its first-child/next-sibling form, for the types that the root reaches.
+//! From a hedge automaton to its [first-child/next-sibling form](super::siblings).
+//!
+//! Each type that the root reaches becomes an [`Element`]. Its content model becomes a word
+//! automaton ([`glushkov`](super::glushkov)), and the moves of each state of that become a row of
+//! edges ([`rows`](super::rows)).
+//!
+//! The content `item:Item+` gives two states. Each has one edge, on `item`, to the element of
+//! `Item` and on to the second state. Only in the second may the end tag come. The cost is at worst
+//! quadratic in each content model, and types with the same content model and no attributes in it
+//! share their states.
 
 use alloc::{rc::Rc, vec, vec::Vec};
 
@@ -29,6 +38,7 @@ impl Hedge {
         }
     }
 
+    /// As [`Self::encode`], with shared rows if `shares` is set.
     fn encode_with(&self, shares: bool, steps: u64) -> Result<Siblings, TooLarge> {
         let mut encoder = Encoder {
             hedge: self,
@@ -49,6 +59,7 @@ impl Hedge {
         let tracks = tracks.collect::<Result<_, TooLarge>>()?;
         encoder.add_content_states()?;
         let mut elements = Vec::new();
+        // Making an edge interns its child's type, so `types` is the work list.
         while let Some(&of) = encoder.types.get(elements.len()) {
             elements.push(encoder.element(of)?);
         }
@@ -127,7 +138,7 @@ impl Encoder<'_> {
         })
     }
 
-    /// The state with an edge for each type that `xsi:type` may name, if there are any.
+    /// The state with an edge for each substitute type, if there are any.
     fn substitutes(&mut self, instance: &Instance) -> Result<Option<StateId>, TooLarge> {
         let listed = instance.substitutes.unwrap_or(ExprId::NOTHING);
         if instance.deferred.is_empty() {
@@ -144,6 +155,7 @@ impl Encoder<'_> {
         Ok(Some(state))
     }
 
+    /// How the content `expr` begins, and the guard that its attributes are satisfied.
     fn content(&mut self, expr: ExprId, padding: Padding) -> Result<(Content, GuardId), TooLarge> {
         match self.hedge.exprs[expr] {
             Expr::Nothing => return Ok((Content::Impossible, GuardId::TRUE)),
@@ -162,6 +174,7 @@ impl Encoder<'_> {
         let attributes = self.positions.attributes.len();
         let (first, satisfied) = self.states_of(expr, padding)?;
         let content = self.split_off_values(first);
+        // Attributes are numbered for each type, so content that has any cannot be shared.
         if self.positions.attributes.len() == attributes {
             self.contents.insert((expr, padding), content);
         }
@@ -189,7 +202,8 @@ impl Encoder<'_> {
         Ok((StateId(base), satisfied))
     }
 
-    /// A value is the whole content, so whether the content is one is chosen before it begins.
+    /// How the content that starts in `first` begins. A value must be the whole content, so the
+    /// edges for values are moved to a fork, whose branches are all followed from the start tag on.
     fn split_off_values(&mut self, first: StateId) -> Content {
         let state = &mut self.states[first.0 as usize];
         let mut edges: Vec<_> =

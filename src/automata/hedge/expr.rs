@@ -2,6 +2,10 @@
 //!
 //! Expressions are interned, so equal ones have equal ids and a part always has a smaller id than
 //! its whole. The constructors simplify, so that [`Expr::Nothing`] never occurs inside another.
+//!
+//! For example, the sequence of `a` and a choice of `b` or nothing at all is stored as `(a, b)`.
+//! Since parts come first, one loop over the ids computes a property of every expression, with no
+//! recursion.
 
 use alloc::{boxed::Box, vec::Vec};
 use core::ops::Index;
@@ -28,7 +32,7 @@ impl ExprId {
     pub(crate) const TEXT: Self = Self(2);
 }
 
-/// One operator. RELAX NG's restrictions hold throughout: a value is the whole content, and inside
+/// One operator. The caller must keep to two restrictions: a value is the whole content, and inside
 /// a repetition only choices and repetitions lead to an attribute.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Expr {
@@ -184,6 +188,7 @@ impl Exprs {
         }
     }
 
+    /// A sequence or an interleave: [`Expr::Empty`] is its unit, and [`Expr::Nothing`] its zero.
     fn product(
         &mut self,
         parts: impl IntoIterator<Item = ExprId>,
@@ -200,6 +205,7 @@ impl Exprs {
         }
     }
 
+    /// `parts`, with each that has the same operator replaced by its own operands.
     fn flatten(
         &self,
         parts: impl IntoIterator<Item = ExprId>,

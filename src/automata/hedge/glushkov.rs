@@ -1,12 +1,20 @@
-//! Glushkov's construction, with registers: from an expression to a word automaton.
+//! Glushkov's construction, with registers: from a content model to a word automaton.
 //!
-//! Each leaf is a state. A repetition with bounds gets a counter, and an interleave gets fields
-//! (see [`super::interleave`]). Attributes come first in a document wherever they stand in the
-//! expression, so each leaves a bit behind, and the content is guarded by those bits.
+//! Each leaf of the expression is a state, which means "this leaf was just read". For each part the
+//! construction finds the moves that can come first, the states that can come last, and whether it
+//! can be empty. A sequence connects the last states of one part to the first moves of the next,
+//! and a repetition connects them to its own. In `(a, b?, c)` the start has a move to `a`, `a` has
+//! moves to `b` and `c`, `b` has one to `c`, and the word may end at `c`.
 //!
-//! In `(a?, b?, c?, ...)` each state has the moves of all later ones, which is quadratic. When
-//! sharing is on, many states that are about to get the same moves get a link to one new state
-//! instead, and a wide choice is one move and not one for each element.
+//! A repetition with bounds gets a counter, and an interleave gets fields (see
+//! [`super::interleave`]). Attributes come first in a document wherever they stand in the
+//! expression. So each sets a bit when it is read, and the moves of the content are guarded by
+//! those bits.
+//!
+//! The cost is quadratic at worst: in `(a?, b?, c?, ...)` each state has the moves of all later
+//! ones. When sharing is on, many states that are about to get the same moves get a
+//! [link](Move::link) to one new state instead, and a wide choice is one move and not one for each
+//! element.
 
 use alloc::{collections::BTreeMap, rc::Rc, vec, vec::Vec};
 use core::ops::Range;
@@ -38,13 +46,15 @@ const DEEPEST: usize = 600;
 /// When sharing, several states get a link if they would get more moves than this together.
 const MOST_COPIES: usize = 24;
 
-/// A part of the automaton under construction, by its ways in and out.
+/// What the construction knows about one part of the expression.
 pub(super) struct Fragment {
-    /// When the attributes seen satisfy it.
+    /// The guard that the attributes that were read satisfy it.
     pub satisfied: GuardId,
-    /// When it takes no content, given that it is satisfied.
+    /// The guard that it may match no content, given that it is satisfied.
     pub nullable: GuardId,
+    /// The moves that can begin it.
     pub first: Vec<Move>,
+    /// The states in which it can end, each with the program for leaving it.
     pub last: Vec<(u32, ProgramId)>,
 }
 
@@ -62,7 +72,7 @@ pub(super) struct Attribute {
     pub leaf: ExprId,
     /// Its bit; the attributes under one repetition share one.
     pub number: u32,
-    /// That neither it nor a rival in a choice has been seen.
+    /// That neither it nor an attribute of another branch of a choice has been read.
     pub guard: GuardId,
     pub need: Need,
 }
@@ -141,6 +151,7 @@ impl<'a> Positions<'a> {
         Ok((nfa.reduced(&mut self.programs), fragment.satisfied))
     }
 
+    /// Pays for `steps`, and for the guards and programs that were made since the last call.
     pub(super) fn spend(&mut self, steps: usize) -> Result<(), TooLarge> {
         let steps = steps + core::mem::take(&mut self.programs.size);
         Ok(self.meter.work(steps)?)
@@ -157,7 +168,8 @@ impl<'a> Positions<'a> {
         if scope.depth > DEEPEST {
             return Err(TooLarge::Nesting);
         }
-        // The guards of a choice take time cubic in its attributes, so this cannot wait.
+        // Checked here and not at the end, because the guards of a choice take time cubic in its
+        // attributes.
         if self.usage.attribute_bits as usize > 32 * MOST_REGISTERS {
             return Err(TooLarge::Registers);
         }
@@ -207,6 +219,8 @@ impl<'a> Positions<'a> {
         for &part in parts {
             let part = self.fragment(part, scope, nfa)?;
             self.connect(&mut whole.last, ProgramId::ALWAYS, &part.first, nfa)?;
+            // This part can come first if all before it are empty, and those can come last if it
+            // is.
             let skip_before = self.programs.make(whole.nullable, []);
             whole.first.extend(self.after(skip_before, &part.first));
             let skip_part = self.programs.make(part.nullable, []);
@@ -248,7 +262,7 @@ impl<'a> Positions<'a> {
         nfa: &mut Nfa,
     ) -> Result<Fragment, TooLarge> {
         let parts = self.exprs[choice].parts();
-        // The commonest choice by far comes to this.
+        // A short cut for an optional attribute, which is by far the commonest choice.
         if let (&[ExprId::EMPTY, leaf], None) = (parts, scope.repeated)
             && let Expr::Attribute(..) = self.exprs[leaf]
         {
@@ -277,6 +291,8 @@ impl<'a> Positions<'a> {
         let is_optional = branches.iter().any(|(branch, ..)| branch.satisfied == GuardId::TRUE);
         let mut enabled = Vec::new();
         for (branch, from, to) in &mut branches {
+            // Attributes are numbered in order, so those of the other branches are the two ranges
+            // around this branch's. In a repetition each round may take another branch.
             let rivals = if scope.repeated.is_some() {
                 [0..0, 0..0]
             } else {
@@ -287,8 +303,8 @@ impl<'a> Positions<'a> {
             let is_whole = scope.repeated.is_none() && to.0 - from.0 == 1 && is_optional;
             enabled.push((self.programs.and(&[branch.satisfied, rivals[0], rivals[1]]), is_whole));
         }
-        // Rivals exclude each other, so where each branch is content with any of its attributes,
-        // nothing is left to check. That is the usual optional attribute.
+        // The guards of the attributes already keep the branches apart. So if each branch is
+        // satisfied by any of its attributes, nothing is left to check at the end.
         let is_free = |((branch, ..), (_, is_whole)): (&(Fragment, _, _), &(_, bool))| {
             *is_whole || branch.satisfied == GuardId::TRUE
         };
@@ -303,7 +319,7 @@ impl<'a> Positions<'a> {
         ))
     }
 
-    /// Forbids `attributes` once a rival has been seen.
+    /// Forbids `attributes` once one of another branch has been read: `rivals` say that none has.
     fn restrict(&mut self, attributes: Range<usize>, rivals: [GuardId; 2], is_optional: bool) {
         let need = match attributes.len() {
             _ if !is_optional => Need::Always,
@@ -346,6 +362,7 @@ impl<'a> Positions<'a> {
         let repeated = outer.repeated.or(Some(self.next_attribute()));
         let scope = Scope { repeated, counter: outer.counter + u32::from(is_counted), ..outer };
         let mut whole = self.fragment(body, scope, nfa)?;
+        // If a round can be empty, empty rounds meet any minimum.
         let min = if whole.nullable == GuardId::TRUE { 0 } else { bounds.start };
         let [enter, again, leave] = match is_counted {
             true => self.counter(outer.counter, min, bounds.end),
@@ -380,6 +397,8 @@ impl<'a> Positions<'a> {
             again.push(Effect::Decrement(need.register));
             has_enough = self.programs.equal(need, 0);
         }
+        // A bound past 32 bits cannot be stored. The register then counts as far as it can, and
+        // running out gives no verdict.
         if more_allowed.is_ok() {
             again.push(Effect::Decrement(room.register));
             has_room = self.programs.any(room);

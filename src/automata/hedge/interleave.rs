@@ -1,9 +1,15 @@
 //! Interleaving without listing the orders.
 //!
-//! Each operand is an automaton of its own, and a field of a register tells where it stands: one
-//! bit for an optional element, none for a repeated one. The interleave is then a single state
-//! with a loop for each move of each operand. Where only one operand has several states, as in
-//! mixed content, it needs no field: its states carry the others' loops.
+//! The product automaton of n interleaved elements has 2^n states. Instead, each operand is an
+//! automaton of its own, and a field of a register holds its state: one bit for an optional
+//! element, none for a repeated one. The interleave is then a single state, with a loop for each
+//! move of each operand, so its size is the sum of theirs.
+//!
+//! For `a? & b`, the loop on `a` requires that the first bit is clear, and sets it. The loop on `b`
+//! does the same with the second. Leaving requires the second bit, and clears both.
+//!
+//! If only one operand has several states, as in mixed content, that *main* operand needs no field.
+//! It keeps its states, and each of them gets the loops of the other operands.
 
 use alloc::{vec, vec::Vec};
 
@@ -16,7 +22,7 @@ use crate::automata::{
     word::{Bits, Effect, GuardId, ProgramId, Register},
 };
 
-/// The operands that stand in fields, together.
+/// The operands whose states are kept in fields.
 struct InFields {
     /// Their moves, to no particular state.
     loops: Vec<Move>,
@@ -26,6 +32,7 @@ struct InFields {
 }
 
 impl Positions<'_> {
+    /// The fragment for `parts` in any interleaving.
     pub(super) fn interleave(
         &mut self,
         parts: &[ExprId],
@@ -43,7 +50,7 @@ impl Positions<'_> {
             let nullable = self.programs.program(operand.states[0].exit).guard;
             whole.nullable = self.programs.and(&[whole.nullable, nullable]);
             whole.satisfied = self.programs.and(&[whole.satisfied, satisfied]);
-            // One that is only attributes asks nothing of the content.
+            // An operand that is only attributes adds nothing to the content.
             if !matches!(&operand.states[..], [NfaState { moves, exit: ProgramId::ALWAYS }] if moves.is_empty())
             {
                 operands.push(operand);
@@ -85,6 +92,8 @@ impl Positions<'_> {
         Ok(whole)
     }
 
+    /// Gives `operand` a field, and adds its moves to `in_fields`, each guarded by its source
+    /// state.
     fn add_in_field(
         &mut self,
         operand: &Nfa,

@@ -1,4 +1,9 @@
 //! Merging the states and the elements that behave alike, across all types.
+//!
+//! Each content model was made small on its own, but many end alike: the state before `c` in
+//! `(a, c)` does the same as that in `(b, c)`. States and elements are the nodes of one graph,
+//! since each refers to the other, and Moore's refinement finds the bisimilar ones. That is
+//! quadratic at worst, and is given up after a fixed number of steps.
 
 use alloc::vec::Vec;
 

@@ -1,11 +1,18 @@
 //! Hedge automata: tree automata for nodes with any number of children.
 //!
 //! A state is an [`ElementType`], and its rule is a regular [`Expr`]ession over the attributes,
-//! text and child elements that it admits. DTD, XML Schema and RELAX NG are all read into this
-//! one shape.
+//! text and child elements that it admits. For example, the type `List` may have the rule
+//! `item:Item+`: one or more children that are named `item` and have the type `Item`. Every schema
+//! language for documents is read into this one shape. [`types`], [`expr`] and [`names`] define it.
 //!
-//! The way to something that runs is [`Hedge::trimmed`], [`Hedge::encode`],
-//! [`Siblings::minimized`] and [`Siblings::top_down`].
+//! Four steps lead from there to something that runs on a stream:
+//!
+//! | step | in | result |
+//! |---|---|---|
+//! | [`Hedge::trimmed`] | [`trim`] | every element that can be begun can be finished |
+//! | [`Hedge::encode`] | [`encode`], with [`glushkov`], [`interleave`] and [`rows`] | the first-child/next-sibling form, in [`siblings`] |
+//! | [`Siblings::minimized`] | [`minimize`] | bisimilar states are merged |
+//! | [`Siblings::top_down`] | [`top_down`] | a deterministic automaton, if conflux elimination finds one |
 
 mod encode;
 mod expr;
@@ -81,8 +88,8 @@ pub(crate) struct Hedge {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ContentStateId(pub u32);
 
-/// A state of a word automaton over children, whose expression could be exponentially larger.
-/// Whoever builds these has trimmed them.
+/// A state of a word automaton over children. Content is given this way where an expression for it
+/// could be exponentially larger. The caller must have trimmed the automaton.
 #[derive(Clone, Debug)]
 pub(crate) struct ContentState {
     /// Whether the end tag may come.

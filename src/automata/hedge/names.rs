@@ -1,12 +1,18 @@
 //! Sets of names, closed under union, intersection and difference.
 //!
-//! A set says whether it holds names in general, which namespaces differ from that, and which
-//! names differ from their namespace. That form is unique, so equal sets compare equal.
+//! A wildcard holds infinitely many names, so a set is stored as a default and two levels of
+//! exceptions: whether it holds names in general, which namespaces differ from that, and which
+//! names differ from their namespace. "Any name outside `u`, and also `{u}a`" is the default *yes*,
+//! the namespace `u`, and the name `{u}a`.
+//!
+//! That form is unique, so equal sets compare equal. An operation on two sets looks only at what
+//! either lists, in O(n log n).
 
 use alloc::{collections::BTreeSet, string::String, vec::Vec};
 use core::fmt;
 
-/// A name in a namespace. A DTD's names have no namespace, and keep their prefix in `local`.
+/// A name in a namespace. Where namespaces are not in use, `local` is the whole name, with any
+/// prefix.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct QName {
     /// The namespace; empty for none.
@@ -72,7 +78,8 @@ impl NameSet {
 
     /// Whether the set holds the names in `namespace` that it does not mention.
     pub(crate) fn holds_namespace(&self, namespace: &str) -> bool {
-        self.others != self.namespaces.binary_search_by(|odd| odd.as_str().cmp(namespace)).is_ok()
+        self.others
+            != self.namespaces.binary_search_by(|listed| listed.as_str().cmp(namespace)).is_ok()
     }
 
     /// Whether the set holds any name in `namespace`.
@@ -133,13 +140,13 @@ impl NameSet {
         };
         let namespaces: BTreeSet<_> = self.namespaces.iter().chain(&other.namespaces).collect();
         let names: BTreeSet<_> = self.names.iter().chain(&other.names).collect();
-        let is_odd = |name: &&QName| {
+        let is_exception = |name: &&QName| {
             keep(self.contains(name), other.contains(name)) != holds(&name.namespace)
         };
         Self {
             others,
             namespaces: namespaces.into_iter().filter(|n| holds(n) != others).cloned().collect(),
-            names: names.into_iter().filter(is_odd).cloned().collect(),
+            names: names.into_iter().filter(is_exception).cloned().collect(),
         }
     }
 }

@@ -32,7 +32,7 @@ pub(super) struct Draft {
     pub continuation: Continuation,
 }
 
-/// What an edge says beside its child or its datatype.
+/// What an edge holds apart from its child or its datatype.
 #[derive(Clone, Copy)]
 pub(super) enum Continuation {
     /// The state that follows.
@@ -207,6 +207,8 @@ impl<'a> Encoder<'a> {
             });
             let holding = wildcards.iter().copied().filter(|it| self.holds(it.leaf, letter));
             named.extend(in_chain.chain(in_tables).chain(holding).map(|draft| (letter, draft)));
+            // A name that a wildcard excludes needs an edge that fails. Otherwise the search would
+            // go on to the wildcard's own edge.
             if named.len() == before && exceptions.contains(&index) {
                 refused.push(Edge { letter, program: ProgramId::NEVER, target: Target::Nowhere });
             }
@@ -215,7 +217,8 @@ impl<'a> Encoder<'a> {
         Ok([self.prioritized(&named), refused].concat())
     }
 
-    /// The edges of `drafts`. One that yields is closed wherever another with its letter is open.
+    /// The edges of `drafts`. One whose type [yields](super::ElementType::yields) gets a guard that
+    /// no other edge with its letter passes.
     fn prioritized(&mut self, drafts: &[(LetterId, Draft)]) -> Vec<Edge> {
         let mut rivals: HashMap<LetterId, Vec<GuardId>> = HashMap::new();
         if drafts.iter().any(|(_, draft)| self.yields(draft)) {

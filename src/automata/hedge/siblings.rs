@@ -4,6 +4,10 @@
 //! on the right, and an end tag is a leaf. An [`Edge`] is then a top-down rule: from a state and a
 //! letter to the [`Element`] for the left and the [`State`] for the right. Where no two edges of a
 //! state compete, this is a deterministic top-down automaton.
+//!
+//! With `#` for an end tag, `<r><a/><b/></r>` is the tree `r(a(#, b(#, #)), #)`. A stream meets its
+//! nodes in preorder. At a start tag the engine finds the edge, pushes the state for the right, and
+//! goes on with the element for the left. At an end tag it pops.
 
 use alloc::{string::String, vec, vec::Vec};
 
@@ -15,13 +19,14 @@ use crate::automata::{
     word::{GuardId, ProgramId, Programs},
 };
 
-/// What an edge reads. Of a name, its namespace and [`Self::Any`], the first that has edges counts.
+/// What an edge reads. A name is looked up as itself, then as its namespace, then as [`Self::Any`],
+/// and the first of these that has edges is used.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Letter {
     Any,
     /// Text that is not just white space.
     Text,
-    /// Nothing yet: a branch of a [`Content::Fork`].
+    /// No input: the edge is one branch of a [`Content::Fork`].
     Branch,
     /// Any name that another state has edges for, and this one has not.
     Shared,
@@ -48,7 +53,7 @@ pub(crate) struct StateId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ElementId(pub u32);
 
-/// How surely an attribute is needed, for telling which are missing.
+/// Whether an attribute is required, so that a report can tell which are missing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Need {
     Optional = 0,
@@ -89,7 +94,7 @@ pub(crate) struct Edge {
     pub target: Target,
 }
 
-/// A place between two children.
+/// A position in a content model, between two children.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct State {
     /// In the order of the content model.
@@ -110,14 +115,14 @@ pub(crate) enum Content {
     Fork(StateId),
 }
 
-/// What judges one element.
+/// The rule for one element: its attributes, and where its content starts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Element {
     pub attributes: Vec<Edge>,
     /// When the attributes may end.
     pub exit: GuardId,
     pub content: Content,
-    /// The state whose edges lead from the names of types to what `xsi:type` makes of the element.
+    /// The state whose edges lead from the name of each substitute type to its element.
     pub substitutes: Option<StateId>,
     /// As in the type, but for its `substitutes` and `deferred`.
     pub instance: Option<Instance>,

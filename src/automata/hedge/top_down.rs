@@ -1,9 +1,17 @@
 //! Conflux elimination on the first-child/next-sibling form.
 //!
-//! As on ranked trees, a new state is a set of old ones. The edges that a set has for one letter
-//! are a group, and one edge can replace them if they are the full product of their children and
-//! their next states. The automaton is minimal, which stands in for comparing languages; so a
-//! result is always right, and a refusal can be too cautious.
+//! The engine is quickest when a name picks exactly one edge. As on ranked trees, a new state is a
+//! set of old ones. The edges that a set has for one letter are a group, and one edge can replace
+//! them if they are the full product of their children and their next states.
+//!
+//! In `x:A | x:B`, the two edges for `x` have the same next state, so they become one edge to the
+//! set {A, B}. In `(x:A, b) | (x:B, c)` they are two of the four pairs, and one edge would also
+//! accept `x:A, c`. That is an [`Obstacle`], and the automaton stays as it was.
+//!
+//! States are compared by their numbers after minimization, not by their languages. So a result is
+//! always right, but a refusal can be too cautious. The sets can be exponentially many. This shares
+//! no code with `ranked::top_down`, because these edges also have guards and wildcards, and no
+//! witness is wanted.
 
 use alloc::{vec, vec::Vec};
 
@@ -50,6 +58,7 @@ impl Siblings {
     pub(crate) fn top_down(mut self, budget: Budget) -> (Self, Option<Obstacle>) {
         let mut meter = Meter::for_attempt(encoding_steps(budget) / 4);
         let is_fork = |element: &Element| matches!(element.content, Content::Fork(_));
+        // Most schemas are deterministic as they are.
         if self.rows().all(|edges| matches!(self.clash_in(edges, &mut meter), Ok(None)))
             && !self.elements.iter().any(is_fork)
         {
@@ -100,6 +109,8 @@ impl Siblings {
     }
 }
 
+/// The sets of states and of elements that have been found. Each is numbered as the new one it
+/// becomes.
 struct Subsets {
     states: Pool<Vec<StateId>>,
     /// For each set of states, a type that it belongs to.
@@ -144,7 +155,8 @@ impl Subsets {
         let mut letters = Pool::default();
         let mut references = Vec::new();
         for &id in set {
-            // A state that stays alone goes on sharing.
+            // A set of one state keeps its references to shared rows. Those of a larger set are
+            // written out, so that their edges can be grouped.
             for edge in if set.len() == 1 { old.state(id).edges.clone() } else { old.unshared(id) }
             {
                 if edge.letter == LetterId::SHARED {
@@ -165,6 +177,7 @@ impl Subsets {
             let live = rows.flatten().filter(|edge| edge.target != Target::Nowhere);
             let rules = sorted(live.map(|edge| (edge.program, edge.target)).collect());
             self.meter.work(rules.len() / 4)?;
+            // Edges with different programs can all stay, if at most one of the programs passes.
             let groups: Vec<_> = rules.chunk_by(|a, b| a.0 == b.0).collect();
             if !old.are_exclusive(
                 &groups.iter().map(|group| group[0].0).collect::<Vec<_>>(),
@@ -218,7 +231,7 @@ impl Subsets {
         Ok(Target::Child(ElementId(self.elements.intern(children)), next))
     }
 
-    /// Elements can be united if only their content models differ.
+    /// The one element that stands for `set`. Its members may differ only in their content models.
     fn element(
         &mut self,
         old: &Siblings,

@@ -2,6 +2,11 @@
 //!
 //! This is what makes rejection earliest. Once each child that a content model names can be
 //! finished, whatever the automaton has read so far can be finished too.
+//!
+//! If the type `T` requires a child of type `T`, no finite element has it, and the content
+//! `(a:A | t:T)` becomes `(a:A)`. "Can be finished" is the least solution of Horn clauses: a
+//! sequence can if all its parts can, a choice if one can, and an element if its type can. They are
+//! solved in linear time.
 
 use alloc::{vec, vec::Vec};
 
@@ -73,7 +78,8 @@ impl Hedge {
             Expr::Element(_, of) => vec![self.fact_of(*of)],
             _ => expr.parts().iter().map(|&part| Fact::of(part)).collect(),
         });
-        // Past the types, each expression has a second fact, for when it lists those of `xsi:type`.
+        // After the types, each expression has a second fact, for its use as a list of substitutes.
+        // A substitute replaces the element's type, so it adds no level.
         let types = self.exprs.iter().len()..self.exprs.iter().len() + self.types.len();
         let as_list = |expr: ExprId| Fact(types.end + expr.0 as usize);
         let of_types = self.types.iter().map(|of| {

@@ -1,3 +1,11 @@
+//! The states of a hedge automaton: what an element of each type may hold.
+//!
+//! Regular expressions for its attributes and its content say most of it. Two things more affect
+//! the language. [`Padding`] is what may stand between children without counting as one. An
+//! [`Instance`] lets the element itself choose another rule: that of a substitute type, or empty
+//! content. The rest is carried along for the caller, and only keeps types apart that would
+//! otherwise be merged.
+
 use alloc::{string::String, vec::Vec};
 
 use super::{ExprId, QName, ValueId};
@@ -7,23 +15,23 @@ use super::{ExprId, QName, ValueId};
 pub(crate) struct ElementType {
     /// The type's name or place in the schema, for people.
     pub origin: String,
-    /// Attributes that are independent of the content. They still count in a nilled element.
+    /// Attributes that are independent of the content. They still apply to an element that is nil.
     pub attributes: ExprId,
     /// Any number of further attributes, under names that `attributes` does not have. A large
     /// wildcard stands here whole, so that types with different attributes can share it.
     pub other_attributes: ExprId,
-    /// The children, and any attributes that are bound up with them.
+    /// The children, and any attributes that depend on them or that they depend on.
     pub content: ExprId,
     /// What may stand between the children where the content admits no text.
     pub padding: Padding,
-    /// How `xsi:` attributes act. Without it they are attributes like any other.
+    /// The other rules that the element itself may choose, if this kind of type offers any.
     pub instance: Option<Instance>,
     /// Indexes of the identity constraints whose scope is this element.
     pub constraints: Vec<u32>,
     /// Values of absent attributes that may be keys, references or entities.
     pub defaults: Vec<AttributeDefault>,
     /// Whether a child has this type only if no type without this flag could take its name at that
-    /// point. That is how an XML Schema's wildcard loses to an element that competes with it.
+    /// point. This gives a wildcard a lower priority than the elements that compete with it.
     pub yields: bool,
 }
 
@@ -40,33 +48,35 @@ impl ElementType {
     }
 }
 
-/// What is ignored where no text is admitted.
+/// What may stand between children where no text is admitted. Each level admits less than the last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Padding {
     /// White space, however it is written.
     #[default]
     Space,
-    /// White space, but no CDATA section or character reference: a DTD's element content.
+    /// White space that is written as itself, with no escape or quoting.
     LiteralSpace,
-    /// Comments and processing instructions only: XML Schema's empty content.
+    /// Only markup that is no part of the tree, such as comments.
     Markup,
-    /// Nothing at all: a DTD's `EMPTY`.
+    /// Nothing at all.
     Nothing,
 }
 
-/// The choices that XML Schema leaves to an element in the document.
+/// The ways in which an element may choose another rule than its type's. It may mark itself as
+/// *nil*, and must then be empty. It may name a *substitute* type, whose rule then applies.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Instance {
-    /// What `xsi:nil` may say.
+    /// Whether it may be nil.
     pub nil: Nil,
-    /// Whether the element is invalid unless `xsi:type` names another type.
+    /// Whether it must name a substitute.
     pub is_abstract: bool,
-    /// The types that `xsi:type` may name: a choice of [`Expr::Element`]s, each with a type's name.
-    /// Their `nil` and `constraints` are not used, since those belong to the declaration.
+    /// The substitutes: a choice of [`Expr::Element`](super::Expr::Element)s, each with a type's
+    /// name. Their own `nil` and `constraints` are not used, since those belong to the element.
     pub substitutes: Option<ExprId>,
-    /// Further, `xsi:type` may name this built-in simple type and those derived from it.
+    /// A built-in datatype that it may also name, as it may those derived from that one.
     pub builtin: Option<ValueId>,
-    /// Further types that it may name, which get the element's default or fixed value only then.
+    /// Further substitutes, to which the element's default or fixed value is applied only at run
+    /// time.
     pub deferred: Vec<Deferred>,
 }
 
@@ -85,17 +95,17 @@ pub(crate) struct Deferred {
     pub is_fixed: bool,
 }
 
-/// What `xsi:nil` may say.
+/// Whether an element may carry a nil mark, which is true or false.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Nil {
-    /// It must be absent.
+    /// It may not.
     #[default]
     Forbidden,
-    /// Only `false`: the element is nillable but has a fixed value.
+    /// Only a false one.
     OnlyFalse,
-    /// Either; `true` asks for empty content.
+    /// Either, and a true one requires empty content.
     Allowed,
-    /// Either, to no effect: the element has no declaration.
+    /// Either, with no effect.
     Ignored,
 }
 

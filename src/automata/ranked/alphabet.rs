@@ -1,4 +1,8 @@
 //! Ranked alphabets: symbols with a name and a fixed number of children.
+//!
+//! The tree `f(a,g(a))` is over the alphabet in which `f` has arity 2, `g` has 1 and `a` has 0.
+//! Constructions use only a symbol's number. Names matter when two alphabets are merged, and in
+//! text.
 
 use alloc::string::String;
 use core::fmt;
@@ -97,7 +101,8 @@ impl Alphabet {
         ((number as usize) < self.len()).then_some(Symbol(number))
     }
 
-    /// The bytes that a symbol in a file stands for: any construction begins with several copies.
+    /// The bytes to pay for a symbol that is read from a file. They allow for the copies of the
+    /// alphabet that any construction makes.
     pub(crate) fn room_for(name: &str) -> usize {
         2048 + 24 * name.len()
     }
@@ -122,7 +127,7 @@ pub(crate) fn ends_name(character: char) -> bool {
         || matches!(character, '(' | ')' | ',' | '\u{feff}')
 }
 
-/// Whether `character` could steer a terminal, break a line or turn the text after it round.
+/// Whether `character` is a control character, a line separator or a bidirectional control.
 pub(crate) fn is_control(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}')

@@ -1,4 +1,8 @@
 //! The automaton itself, and how one is put together.
+//!
+//! A [`Builder`] takes rules in any order, and sorts them by target, symbol and children. So the
+//! rules of one state are a range of one array, and those with one symbol are found in it by binary
+//! search. An automaton never changes once it is built.
 
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
 use core::{fmt, ops::Range};

@@ -1,4 +1,7 @@
 //! Removing epsilon rules, which lead from a state to a state without reading a node.
+//!
+//! Each rule is copied to every state that its target reaches by epsilon rules: `a -> p` and
+//! `p -> q` give `a -> q` as well. That can multiply the rules by the number of states.
 
 use alloc::vec;
 

@@ -2,6 +2,9 @@
 //!
 //! The smallest member of a language can have exponentially many nodes. So witnesses are built
 //! here, where a subtree is stored once, and are written out only when their size is paid for.
+//!
+//! Starting from `a` and taking `f(t,t)` of the last tree `t` twenty times gives a tree of two
+//! million nodes, which is 21 entries here.
 
 use alloc::{vec, vec::Vec};
 

@@ -4,6 +4,11 @@
 //! all the states that it reaches in the larger. A final state with a set that has none is a
 //! counterexample. A pair with a smaller set gets there whenever one with a larger set does, so
 //! each state keeps only its minimal sets, and the larger automaton is never determinized.
+//!
+//! Let the smaller have `a -> s` and `b -> s`, with `s` final, and the larger `a -> p`, `a -> q`
+//! and `b -> q`, with `p` final. The leaves give (s, {p, q}) and (s, {q}). The second has the
+//! smaller set and goes first. That set has no final state, so `b` is a counterexample. The worst
+//! case is still exponential in the larger automaton.
 
 use alloc::{collections::BinaryHeap, vec, vec::Vec};
 use core::cmp::Reverse;
@@ -54,7 +59,7 @@ pub(super) fn member_outside(
 ) -> Result<Option<Tree>, OverBudget> {
     let mut run = |share, order| meter.stage(share, |meter| search(smaller, larger, order, meter));
     let Some(first) = run(1, Order::SmallestSet)? else { return Ok(None) };
-    // The verdict is in. A little more of the budget may buy a smaller tree.
+    // The answer is known. A short second search may find a smaller counterexample.
     let found = [Some(first), run(16, Order::SmallestTree).unwrap_or(None)].into_iter().flatten();
     let smallest = found.min_by_key(|(forest, root)| forest.size(*root));
     smallest.map(|(forest, root)| forest.tree(root, smaller.alphabet(), meter)).transpose()
@@ -109,6 +114,7 @@ fn search(
         if smaller.is_final(state) && !frontier.powerset.is_final(reached.subset) {
             return Ok(Some((frontier.forest, reached.tree)));
         }
+        // A smaller set may have been added since this pair was queued.
         let antichain = &mut antichains[state.index()];
         if frontier.is_covered(reached.subset, antichain, meter)? {
             continue;
@@ -141,7 +147,8 @@ struct Frontier<'a> {
 }
 
 impl Frontier<'_> {
-    /// Queues the pair that `rule` makes of `children`, unless it is no news to `antichain`.
+    /// Queues the pair that `rule` makes of `children`, unless a set of `antichain` lies within its
+    /// set.
     fn offer(
         &mut self,
         rule: Rule<'_>,

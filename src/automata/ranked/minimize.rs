@@ -1,4 +1,12 @@
 //! The minimal deterministic automata, bottom-up and top-down.
+//!
+//! Two states of a deterministic automaton can be merged if no context tells them apart (the
+//! Myhill-Nerode theorem). It is enough to look at contexts of one rule, so each is taken as a
+//! letter of a word automaton, and Hopcroft's refinement does the rest.
+//!
+//! With `a -> p`, `b -> q`, `g(p) -> r` and `g(q) -> r`, the only letter is `g(_)`. It leads both
+//! `p` and `q` to `r`, so they are merged. The cost is O(m log m) for a deterministic automaton of
+//! size m.
 
 use alloc::vec::Vec;
 

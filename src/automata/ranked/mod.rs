@@ -1,4 +1,19 @@
-//! Automata on ranked trees, in folders by subject.
+//! Automata on ranked trees, in which each symbol has a fixed number of children.
+//!
+//! | module | subject |
+//! |---|---|
+//! | [`alphabet`], [`tree`], [`automaton`] | the definitions |
+//! | [`run`], [`trim`], [`smallest`], [`epsilon`] | membership, emptiness, a smallest member, epsilon rules |
+//! | [`bottom_up`], [`minimize`] | determinization, and the minimal automata |
+//! | [`boolean`], [`inclusion`] | union, intersection and difference; inclusion by antichains |
+//! | [`top_down`] | deterministic top-down automata (DTAs) and their unions, after Leupold and Maneth |
+//! | [`complement`] | both complements, alternation and the acceptance game, after Doyen |
+//! | [`logic`], [`expression`], [`walking`] | other ways to define a language: PDL and MSO, regular tree expressions, tree-walking automata |
+//! | [`transducer`] | tree transducers and type checking |
+//! | [`sample`] | random members |
+//! | [`uses`], [`forest`] | an index of rules by child; trees with shared subtrees |
+//!
+//! `docs/theory.md` says where these depart from the papers, and why.
 
 pub(crate) mod alphabet;
 pub(crate) mod automaton;

@@ -1,6 +1,10 @@
 //! Running an automaton on a whole tree, by the definition.
 //!
 //! This shares no code with the constructions, so it can confirm their witnesses.
+//!
+//! Each node gets the set of the states that some run gives it. With `a -> p`, `a -> q` and
+//! `f(p,q) -> r`, both leaves of `f(a,a)` get {p, q}, and the root gets {r}. A node costs at most
+//! one pass over the rules.
 
 use alloc::vec::Vec;
 

@@ -1,4 +1,10 @@
 //! A smallest tree for each state, by Knuth's generalisation of Dijkstra's algorithm.
+//!
+//! A rule is ready once all its children have their trees, and the ready rule that makes the
+//! smallest tree goes first. A tree is larger than its subtrees, so no later rule can do better.
+//! With `a -> p`, `f(p,p) -> q` and `g(p) -> q`, first `p` gets `a`. Both other rules are then
+//! ready, with sizes 3 and 2, so `q` gets `g(a)`. The cost is O(m log m) for an automaton of size
+//! m.
 
 use alloc::{collections::BinaryHeap, vec, vec::Vec};
 use core::cmp::Reverse;

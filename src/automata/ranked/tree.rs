@@ -1,4 +1,6 @@
 //! Ranked trees, held flat so that no depth can overflow the stack.
+//!
+//! The arities determine the shape, so the preorder is enough: `f(a,g(b))` is stored as `f a g b`.
 
 use alloc::{vec, vec::Vec};
 use core::fmt;

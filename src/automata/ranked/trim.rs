@@ -1,4 +1,9 @@
 //! Trimming: only the states and rules that some accepting run uses are kept.
+//!
+//! A pass from the leaves up finds the states that some tree reaches. A pass from the final states
+//! down keeps those of them that lead to acceptance. With `a -> p`, `b -> t`, `g(p) -> r` and
+//! `g(s) -> r`, where `r` is final, the first pass drops `s` and the second drops `t`. Both are
+//! linear.
 
 use alloc::{vec, vec::Vec};
 

@@ -1,3 +1,9 @@
+//! An index of an automaton's rules by their children.
+//!
+//! Rules are stored by target, but a search from the leaves up asks the opposite: now that this
+//! state is reached, which rules may apply? The rule `f(p,q) -> r` is a [`Use`] of `p` at position
+//! 0 and of `q` at position 1. The index takes linear time to build.
+
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
@@ -21,8 +27,10 @@ impl Use {
         self.position as usize
     }
 
-    /// The choices for `rule`'s children that have, at this place, the last item of its state's
-    /// list, and have it at no earlier place. Over all its uses, each new tuple comes up once.
+    /// The items to try for each of `rule`'s children, after one was added to the list of the state
+    /// that is used here. This position gets only the new item, and earlier positions do not get
+    /// it. So over all uses of the state, each tuple with the new item comes up exactly once
+    /// (semi-naive evaluation).
     pub fn fresh_choices<'l, T>(self, rule: Rule<'_>, lists: &'l [Vec<T>]) -> Vec<&'l [T]> {
         let state = rule.children[self.position()];
         let choices = rule.children.iter().enumerate().map(|(position, &child)| {

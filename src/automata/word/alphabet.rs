@@ -1,4 +1,10 @@
 //! A partition of the characters into the classes that an automaton tells apart.
+//!
+//! A table with a column for each of a million characters would be too large, and most columns
+//! would be equal. The sets `[a-z]` and `[aeiou]` need only three: the vowels, the other letters,
+//! and everything else. The ends of all ranges cut the code points into intervals, and each set
+//! then splits the classes that it covers in part. That costs at most the number of sets times the
+//! number of intervals.
 
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
@@ -47,7 +53,8 @@ impl Alphabet {
         if sets.iter().flat_map(covered).nth(MOST_COVERED).is_some() {
             return Err(TooLarge);
         }
-        // Each set splits every class that it touches.
+        // Each set splits every class that it touches: the intervals that it covers get a new label
+        // for each old one.
         let (mut labels, mut fresh) = (vec![0usize; starts.len()], 0);
         for set in sets {
             let mut split = HashMap::new();

@@ -1,4 +1,10 @@
 //! Minimal deterministic automata over classes of characters.
+//!
+//! Patterns, products and the languages of datatypes are all built by [`Dfa::explore`]. It finds
+//! the states that can be reached, merges the equivalent ones, and then merges the classes whose
+//! columns are equal. For `ab|cb` that leaves four states (the start, after `a` or `c`, the end,
+//! and a sink) and three classes (`[ac]`, `b`, and the rest). The cost is O(m log n) for the m
+//! transitions and n states that were reached.
 
 use alloc::{vec, vec::Vec};
 use core::hash::Hash;
@@ -42,6 +48,7 @@ impl Dfa {
     ) -> Result<Self, TooLarge> {
         let large = Self::reachable(alphabet, start, expand)?;
         let Partition { block_of, firsts } = large.equivalent_states()?;
+        // Once states are merged, some classes may have equal columns. Merge those as well.
         let column = |class| {
             firsts.iter().map(|&state| block_of[large.next(state, class)]).collect::<Vec<_>>()
         };
@@ -52,6 +59,7 @@ impl Dfa {
         let (alphabet, kept) = Alphabet::from_labels(
             large.alphabet.intervals().map(|(range, class)| (range.start, like[class])),
         );
+        // Explore the quotient again, to number its states breadth first.
         Self::reachable(alphabet, block_of[0], |&block| {
             let state = firsts[block as usize];
             Ok((

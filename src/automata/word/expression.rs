@@ -1,4 +1,9 @@
 //! Regular expressions as trees, whatever syntax they were written in.
+//!
+//! A leaf is the index of a set of characters, so a large set that is used often is stored once.
+//! `(a|b){2,3}` is a [`Node::Repeat`] of a [`Node::Choice`] of two sets, and
+//! [`Expression::simplify`] makes that choice the one set `[ab]`. The functions here recurse, so a
+//! parser must bound the depth.
 
 use alloc::{boxed::Box, vec::Vec};
 

@@ -1,3 +1,21 @@
+//! Regular expressions and automata on words. Their syntax is the caller's business.
+//!
+//! Over characters, for patterns:
+//!
+//! | module | holds |
+//! |---|---|
+//! | [`expression`] | regular expressions with counted repetition |
+//! | [`alphabet`] | the classes of characters that an automaton tells apart |
+//! | [`thompson`] | from an expression to a DFA: Thompson's construction, then subsets |
+//! | [`dfa`] | minimal DFAs, and their products |
+//!
+//! Over any letters, for the content models of [`hedge`](super::hedge) automata:
+//!
+//! | module | holds |
+//! |---|---|
+//! | [`registers`] | counters and flags, with the guards and effects of transitions |
+//! | [`register_nfa`] | automata whose transitions have those, and making them smaller |
+
 mod alphabet;
 mod dfa;
 mod expression;

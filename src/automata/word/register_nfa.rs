@@ -1,7 +1,13 @@
-//! Word automata for content models.
+//! Nondeterministic word automata whose moves test and change [registers](super::registers).
 //!
-//! A letter is a letter of an expression together with a program. Two moves with the same letter do
-//! the same to the registers, so the textbook constructions hold as they are.
+//! A letter together with its program is treated as one symbol. Two moves with the same symbol do
+//! the same to the registers, so the subset construction and the merging of bisimilar states hold
+//! as in the textbooks. Moves with one letter and different programs stay apart, for the engine to
+//! decide.
+//!
+//! Glushkov's automaton for `(a, b) | (a, c)` has five states. The subset construction joins the
+//! two after `a`, and merging joins the two final ones, which leaves three. Each step is given up
+//! past a constant multiple of the automaton's size, so the cost is linear, apart from sorting.
 
 use alloc::{vec, vec::Vec};
 use core::hash::Hash;
@@ -24,15 +30,16 @@ pub(crate) trait Letter: Copy + Ord + Hash {
 /// A transition.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Move<L> {
-    /// An element, a wide choice of elements, text or a value. See also [`Self::link`].
+    /// What it reads, or [`Letter::EPSILON`] for a [link](Self::link).
     pub letter: L,
     pub program: ProgramId,
+    /// The index of the next state.
     pub to: u32,
 }
 
 impl<L: Letter> Move<L> {
-    /// A move that reads nothing: its state has all the moves of the state `to` as well. A state has
-    /// at most one, the first state has none, and they form no cycle.
+    /// A *link*: an epsilon move, by which its state has all the moves of the state `to` as well. A
+    /// state has at most one, the first state has none, and they form no cycle.
     pub(crate) fn link(to: u32) -> Self {
         Self { letter: L::EPSILON, program: ProgramId::ALWAYS, to }
     }
@@ -45,9 +52,9 @@ impl<L: Letter> Move<L> {
 /// A state.
 #[derive(Clone)]
 pub(crate) struct NfaState<L> {
-    /// In the order of the content model.
+    /// In the order of the expression, which is the order in which messages list what was expected.
     pub moves: Vec<Move<L>>,
-    /// What it takes to stop here; its effects clear the registers in use.
+    /// The guard for ending the word here. Its effects clear the registers in use.
     pub exit: ProgramId,
 }
 
@@ -71,7 +78,7 @@ impl<L> Default for RegisterNfa<L> {
 }
 
 impl<L: Letter> RegisterNfa<L> {
-    /// Adds a state with no way out yet.
+    /// Adds a state that has no moves and is not final.
     pub(crate) fn add_state(&mut self) -> u32 {
         self.states.extend(Self::default().states);
         self.states.len() as u32 - 1
@@ -93,6 +100,7 @@ impl<L: Letter> RegisterNfa<L> {
         self.determinized(programs).unwrap_or(self).minimized()
     }
 
+    /// The subset construction, unless it takes more than a few times this automaton's size.
     fn determinized(&self, programs: &mut Programs) -> Result<Self, OverBudget> {
         let size: usize = self.states.iter().map(|state| state.moves.len()).sum();
         let mut meter = Meter::for_attempt(4 * size as u64 + 1024);
@@ -102,11 +110,12 @@ impl<L: Letter> RegisterNfa<L> {
             let mut moves: Vec<_> =
                 members().flat_map(|state| state.moves.iter().copied()).zip(0u32..).collect();
             meter.work(moves.len())?;
+            // Sort to group the moves by symbol, then put the groups back in their first order.
             moves.sort();
-            let same_letter = |a: &(Move<L>, u32), b: &(Move<L>, u32)| {
+            let same_symbol = |a: &(Move<L>, u32), b: &(Move<L>, u32)| {
                 (a.0.letter, a.0.program) == (b.0.letter, b.0.program)
             };
-            let mut groups: Vec<_> = moves.chunk_by(same_letter).collect();
+            let mut groups: Vec<_> = moves.chunk_by(same_symbol).collect();
             groups.sort_by_key(|group| group[0].1);
             let mut targets = Vec::new();
             let mut latest = 0;
@@ -114,7 +123,7 @@ impl<L: Letter> RegisterNfa<L> {
                 targets.clear();
                 targets.extend(group.iter().map(|(step, _)| step.to));
                 targets.dedup();
-                // The elements of a choice all lead to one state.
+                // The letters of a choice all lead to one set, so try the last set before hashing.
                 if subsets[latest as usize] != targets {
                     latest =
                         subsets.find(&targets).unwrap_or_else(|| subsets.intern(targets.clone()));
@@ -126,6 +135,7 @@ impl<L: Letter> RegisterNfa<L> {
         Ok(Self { states })
     }
 
+    /// The automaton with its bisimilar states merged.
     fn minimized(self) -> Self {
         let moves_of = |moves: &[Move<L>], block_of: &[u32]| -> Vec<Move<L>> {
             moves.iter().map(|step| Move { to: block_of[step.to as usize], ..*step }).collect()
@@ -133,7 +143,8 @@ impl<L: Letter> RegisterNfa<L> {
         // Renaming seldom disturbs this order, and then sorting again is one pass.
         let mut sorted: Vec<_> = self.states.iter().map(|state| state.moves.clone()).collect();
         sorted.iter_mut().for_each(|moves| moves.sort());
-        // Only the size of a content model is paid for, and many can share one long chain.
+        // The budget pays only for an automaton's size, and a chain of n states would take n
+        // rounds. So the rounds are bounded by a multiple of that size.
         let most_steps = 16 * sorted.iter().map(|moves| 1 + moves.len()).sum::<usize>();
         let Partition { block_of, firsts } =
             bisimulation(self.states.len(), most_steps, |state, block_of| {

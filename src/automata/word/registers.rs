@@ -1,15 +1,22 @@
 //! Registers, and the guards and effects that transitions have on them.
 //!
-//! A plain table of states explodes on attributes, interleaving and occurrence bounds, so each
-//! open element also has a few 32-bit registers. A register that no active part of the content
-//! model uses is zero: entering a part needs no test, and equal configurations look equal.
+//! A plain table of states explodes on whatever is counted or unordered: n attributes in any order
+//! take 2^n states. So a run also has a few 32-bit registers. A transition has a [`Program`]: a
+//! guard that must hold of the registers, and the effects that then change them.
+//!
+//! For `a{2,5}`, the first `a` sets [`Register::Need`] to 1 and [`Register::Room`] to 4. Each
+//! further `a` requires that `Room` is not zero, and counts both down. Leaving requires that `Need`
+//! is zero, and clears `Room`. The size is the same whatever the bounds are.
+//!
+//! A register that no active part of the expression uses is always zero. So entering a part needs
+//! no test, and equal configurations have equal bytes.
 
 use alloc::{boxed::Box, vec::Vec};
 use core::ops::Range;
 
 use crate::automata::Pool;
 
-/// The most registers of an open element: an op names one in a byte.
+/// The most registers of a run, so that a register's number fits in a byte.
 pub(crate) const MOST_REGISTERS: usize = 256;
 
 /// The counter of one repetition.
@@ -20,7 +27,7 @@ pub(crate) struct Counter {
     pub is_exact: bool,
 }
 
-/// A 32-bit word of an open element.
+/// A 32-bit register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Register {
     /// One bit for each attribute of the type.
@@ -125,10 +132,12 @@ impl Programs {
         &self.programs[id.0 as usize]
     }
 
+    /// That `bits` are as in `value`.
     pub(crate) fn equal(&mut self, bits: Bits, value: u32) -> GuardId {
         if bits.mask == 0 { GuardId::TRUE } else { self.intern(Guard::Equal(bits, value)) }
     }
 
+    /// That one of `bits` is set.
     pub(crate) fn any(&mut self, bits: Bits) -> GuardId {
         self.intern(Guard::Any(bits))
     }
@@ -151,8 +160,8 @@ impl Programs {
 
     /// Each of `parts` holds. Tests of one register are joined into one.
     pub(crate) fn and(&mut self, parts: &[GuardId]) -> GuardId {
-        let mut telling = parts.iter().filter(|&&part| part != GuardId::TRUE);
-        if let (only, None) = (telling.next(), telling.next()) {
+        let mut nontrivial = parts.iter().filter(|&&part| part != GuardId::TRUE);
+        if let (only, None) = (nontrivial.next(), nontrivial.next()) {
             return only.copied().unwrap_or(GuardId::TRUE);
         }
         let mut equalities: Vec<(Bits, u32)> = Vec::new();
@@ -189,6 +198,8 @@ impl Programs {
         match self.guard(guard).clone() {
             Guard::Any(bits) => self.equal(bits, 0),
             Guard::Equal(bits, value) => {
+                // The bits differ if one that should be set is clear, or one that should be clear
+                // is set.
                 let ones = (0..32).map(|bit| value & 1 << bit).filter(|&mask| mask != 0);
                 let mut ways =
                     Vec::from_iter(ones.map(|mask| self.equal(Bits { mask, ..bits }, 0)));
@@ -274,7 +285,8 @@ impl Programs {
         self.then(guard, program)
     }
 
-    /// The exit that is open where one of `exits` is. An exit's effects only clear, so all can run.
+    /// The exit that passes if any of `exits` does. An exit's effects only clear registers, so it
+    /// is safe to run those of all.
     pub(crate) fn either_exit(&mut self, exits: &[ProgramId]) -> ProgramId {
         if let [only] = exits {
             return *only;
@@ -293,13 +305,16 @@ impl Programs {
         self.conjuncts(&self.program(program).guard)
     }
 
-    /// Whether the two programs plainly never pass together.
+    /// Whether some test of one program contradicts a test of the other, so that they never both
+    /// pass. It may say no for programs that exclude each other in a less direct way.
     pub(crate) fn exclude(&self, a: ProgramId, b: ProgramId) -> bool {
         let clash = |a: &GuardId, b: &GuardId| match (self.guard(*a), self.guard(*b)) {
             (Guard::Equal(x, v), Guard::Equal(y, w)) => {
                 x.register == y.register && (v ^ w) & x.mask & y.mask != 0
             }
             (Guard::Equal(x, 0), Guard::Any(y)) | (Guard::Any(y), Guard::Equal(x, 0)) => {
+                // With equal bounds, `Need` and `Room` count down together, so they are zero
+                // together.
                 x == y
                     || matches!((x.register, y.register), (Register::Need(c), Register::Room(d)) if c == d && c.is_exact)
             }

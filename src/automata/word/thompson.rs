@@ -1,4 +1,15 @@
 //! From a regular expression to a deterministic automaton: Thompson's construction, then subsets.
+//!
+//! Each state of the nondeterministic automaton reads one character, or forks without reading, or
+//! is final. Counted repetitions are written out. A state of the result is the set of the reading
+//! and final states that a text can reach.
+//!
+//! For `a*b`, a fork leads to a state that reads `a` and returns to the fork, and to one that reads
+//! `b` and goes on to the final state. The first subset holds the two reading states. On `a` it
+//! leads to itself, and on `b` to the set of the final state.
+//!
+//! The first automaton is linear in the written-out expression. The subsets can be exponentially
+//! many, as for `.*a.{20}`, so the caller gives an allowance of steps.
 
 use alloc::{rc::Rc, vec, vec::Vec};
 
@@ -100,12 +111,15 @@ impl Nfa {
         }
     }
 
+    /// As [`Self::build`], for `body*`.
     fn any_number(&mut self, body: &Node, next: usize) -> usize {
+        // The body leads back to the fork, so the fork needs its number first.
         let fork = self.push(State::Final);
         self.states[fork] = State::Fork(self.build(body, fork), next);
         fork
     }
 
+    /// As [`Self::build`], for `body{0,count}`. The copies are built from the last to the first.
     fn at_most(&mut self, body: &Node, count: u64, next: usize) -> usize {
         let last_copy = self.states.len();
         (0..count).fold(next, |rest, _| {
@@ -129,7 +143,8 @@ impl Nfa {
     }
 }
 
-/// Closes sets of states under forks. Its marks bear the number of a round, so none is ever cleared.
+/// Computes epsilon closures. Each mark holds the number of the call that made it, so marks never
+/// need to be cleared.
 struct Closure<'a> {
     nfa: &'a Nfa,
     seen: Vec<usize>,
@@ -160,6 +175,7 @@ impl Closure<'_> {
                 _ => subset.push(state),
             }
         }
+        // A state may have been taken before the one that subsumes it was found.
         subset.retain(|&state| !self.is_subsumed(state));
         subset.sort_unstable();
         self.meter.charge(steps);
@@ -167,6 +183,7 @@ impl Closure<'_> {
         Ok(subset.into_iter().map(|state| state as u32).collect())
     }
 
+    /// Whether the set has a state with the same counterpart and more copies ahead of it.
     fn is_subsumed(&self, state: usize) -> bool {
         self.nfa.counterparts[state].into_iter().enumerate().any(|(level, counterpart)| {
             counterpart != FINAL && self.best[counterpart][level] > (self.round, state)

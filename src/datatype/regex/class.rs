@@ -1,4 +1,8 @@
 //! The sets of characters that escapes stand for.
+//!
+//! `\d` is the general category `Nd`, `\i` is the characters that can begin an XML name, and a
+//! capital letter gives the complement. The categories come from the tables of `regex-syntax`, and
+//! the blocks from [`super::blocks`].
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 

@@ -6,6 +6,13 @@
 //! For a table, counted repetitions are written out, but for one case that is common in practice.
 //! Where the rest of a pattern has a fixed width, the count follows from the length of the text:
 //! `[A-Z].{0,3999}` is `[A-Z].*` on texts of 1 to 4,000 characters.
+//!
+//! | module | holds |
+//! |---|---|
+//! | [`syntax`], [`class`], [`blocks`] | XML Schema's syntax, and the sets of characters that it names |
+//! | [`crate::automata::word`] | expressions, and their minimal deterministic automata |
+//! | [`program`] | the form for patterns that get no table |
+//! | [`examples`] | texts that match, for samples and counterexamples |
 
 mod blocks;
 mod class;
@@ -32,17 +39,22 @@ const ASCII: u32 = 128;
 /// The automaton of an expression of our own making, with every repetition written out.
 pub(super) fn automaton(source: &str) -> Result<Dfa, TooLarge> {
     let (expression, _) = syntax::parse(&[source]).map_err(|_| TooLarge)?;
-    determinize(&expression, Effort::FOR_OUR_OWN, &mut Meter::unlimited())
+    determinize(&expression, Effort::BUILT_IN, &mut Meter::unlimited())
 }
 
-/// The steps that a schema has spent on tables that were large, or too large. The more it has, the
-/// sooner the next is given up, so that no number of such patterns makes compiling slow.
+/// The steps that a schema has spent on tables that were large, or too large. The more it has
+/// spent, the sooner the next table is given up, so that no number of such patterns makes compiling
+/// slow.
+///
+/// All of this work is charged to the schema's budget, but the allowances do not grow with it. They
+/// refuse no schema: they only choose between a table and state sets, which match the same texts.
+/// With fixed allowances, a pattern has the same form in the image under every budget.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Effort(u64);
 
 impl Effort {
-    /// The allowance of an expression that has no other way to be run.
-    const FOR_OUR_OWN: u64 = 200_000_000;
+    /// The allowance of a built-in expression, which questions need as a table.
+    const BUILT_IN: u64 = 200_000_000;
     /// What the large tables of a schema share. Each may take a quarter of what is left.
     const SHARED: u64 = 128_000_000;
     /// A table of some thousands of transitions takes less.
@@ -53,6 +65,7 @@ impl Effort {
     #[cfg(test)]
     pub(super) const NO_TABLES: Self = Self(u64::MAX);
 
+    /// The steps that the next table may take.
     fn allowance(self) -> u64 {
         match self.0 {
             ..Self::EXHAUSTED => (Self::SHARED.saturating_sub(self.0) / 4).max(Self::SMALL),
@@ -69,7 +82,7 @@ pub(super) struct Pattern {
     /// Its faults that leave the meaning clear.
     pub faults: Vec<DatatypeError>,
     matcher: Matcher,
-    /// The fewest characters of a match, where the matcher does not see to it.
+    /// The fewest characters of a match, where the matcher does not check that itself.
     shortest: u32,
     /// The most, or `u32::MAX` for any number.
     longest: u32,
@@ -103,9 +116,9 @@ impl Pattern {
     ) -> Result<Self, DatatypeError> {
         let (mut expression, faults) = syntax::parse(sources)?;
         let (source, spent_before) = (sources.join("|"), meter.spent());
-        let mut freed = expression.clone();
-        let (shortest, longest) = count_by_length(&mut freed.root).unwrap_or((0, u32::MAX));
-        let table = determinize(&freed, effort.allowance(), meter);
+        let mut uncounted = expression.clone();
+        let (shortest, longest) = count_by_length(&mut uncounted.root).unwrap_or((0, u32::MAX));
+        let table = determinize(&uncounted, effort.allowance(), meter);
         let steps = meter.spent() - spent_before;
         let table = table.ok().filter(|dfa| dfa.alphabet.len() <= u8::MAX.into());
         if table.is_none() || steps > Effort::SMALL {
@@ -193,6 +206,7 @@ impl Pattern {
         }
     }
 
+    /// The entry for a table. Final states are numbered last, so that one comparison tells them.
     fn table(
         &self,
         dfa: &Dfa,
@@ -237,8 +251,8 @@ fn inverse(permutation: &[usize]) -> Vec<u16> {
     inverse
 }
 
-/// Frees the one repetition whose count follows from the length, and gives the lengths that
-/// stand in for the count.
+/// Replaces the one repetition whose count follows from the length of the text by a star, and gives
+/// the least and the greatest length that stand in for the count.
 fn count_by_length(node: &mut Node) -> Option<(u32, u32)> {
     let parts = match node {
         Node::Sequence(parts) => parts.as_mut_slice(),

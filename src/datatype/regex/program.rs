@@ -44,11 +44,11 @@ pub(super) struct Program {
 impl Program {
     /// The automaton for `expression`, which has been simplified. Fails on a count past 32 bits.
     pub(super) fn new(expression: &Expression) -> Result<Self, TooLarge> {
-        let plan = |thrift| Plan::new(&expression.root, true, thrift);
+        let plan = |shrink| Plan::new(&expression.root, true, shrink);
         let mut whole = plan(0)?;
-        for thrift in [4, 8, 32] {
+        for shrink in [4, 8, 32] {
             if whole.states > MANY_STATES {
-                whole = plan(thrift)?;
+                whole = plan(shrink)?;
             }
         }
         let mut states = Vec::new();
@@ -228,21 +228,22 @@ impl Count {
 }
 
 impl Plan {
-    /// The plan for `node`. It `is_in_step` if no two matches of it can be under way at once.
-    /// Each unit of `thrift` halves what is written out.
-    fn new(node: &Node, mut is_in_step: bool, thrift: u32) -> Result<Self, TooLarge> {
+    /// The plan for `node`. It `is_in_step` if it can only start at one offset of the text at a
+    /// time, so that a counter in it has only one value. Each unit of `shrink` halves what may be
+    /// written out.
+    fn new(node: &Node, mut is_in_step: bool, shrink: u32) -> Result<Self, TooLarge> {
         Ok(match node {
             Node::Set(set) => Self { reads: 1, ..Self::of(Shape::Set(*set as u32), 1) },
             Node::Sequence(parts) => {
                 let plans = parts.iter().map(|part| {
-                    let plan = Self::new(part, is_in_step, thrift);
+                    let plan = Self::new(part, is_in_step, shrink);
                     is_in_step = is_in_step && part.width().is_some();
                     plan
                 });
                 Self::of(Shape::Sequence(plans.collect::<Result<_, _>>()?), 0)
             }
             Node::Choice(parts) => {
-                let plans = parts.iter().map(|part| Self::new(part, is_in_step, thrift));
+                let plans = parts.iter().map(|part| Self::new(part, is_in_step, shrink));
                 Self::of(
                     Shape::Choice(plans.collect::<Result<_, _>>()?),
                     2 * (parts.len() as u64 - 1),
@@ -253,12 +254,12 @@ impl Plan {
                 let count = Count::new(*min, *max)?;
                 let intervals =
                     if is_in_step { Rows { united: 1, distinct: 1 } } else { count.intervals() };
-                Self::new(body, is_in_step, thrift)?.repeated(count, intervals, thrift)
+                Self::new(body, is_in_step, shrink)?.repeated(count, intervals, shrink)
             }
         })
     }
 
-    fn repeated(self, count: Count, intervals: Rows, thrift: u32) -> Self {
+    fn repeated(self, count: Count, intervals: Rows, shrink: u32) -> Self {
         let (copies, forks) = count.copies_and_forks();
         let most = match intervals.united {
             ..=FEW_INTERVALS => SMALL,
@@ -266,7 +267,7 @@ impl Plan {
             _ => LARGE,
         };
         if copies == 1
-            || self.states.saturating_mul(copies.into()) + u64::from(forks) <= most >> thrift
+            || self.states.saturating_mul(copies.into()) + u64::from(forks) <= most >> shrink
         {
             return Self::of(Shape::WrittenOut(self.into(), count), forks.into());
         }

@@ -2,6 +2,9 @@
 //!
 //! A fault that leaves the meaning clear, such as `\/`, does not stop it. The first of those in each
 //! pattern is handed back with the expression, for the caller to refuse or to tolerate.
+//!
+//! The parser is a recursive descent, with a bound on the depth. `[a-c]+|x` gives a choice between
+//! a repetition of set 0 and set 1.
 
 use alloc::{boxed::Box, format, vec::Vec};
 

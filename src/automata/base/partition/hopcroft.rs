@@ -1,6 +1,14 @@
-//! Hopcroft's partition refinement, for word automata whose transitions may be missing.
+//! Hopcroft's partition refinement, for deterministic automata whose transitions may be missing.
 //!
-//! Both minimizations come down to it, each with its own idea of a letter.
+//! Take a block as the *splitter*. For each letter, separate the states that enter the splitter on
+//! that letter from the rest of their blocks.
+//!
+//! Let `a` lead from 0 to 1, from 1 to 2, and from 2 and 3 to 3, where 2 and 3 are final. The
+//! blocks are {0, 1} and {2, 3}. Only 0 enters {0, 1}, so it is separated from 1. Both 2 and 3
+//! enter {2, 3}, so they stay together.
+//!
+//! A state is in a splitter again only after its block has been halved. So the cost is O(m log n)
+//! for m transitions and n states, even on the long chains of counted repetitions.
 
 use alloc::{vec, vec::Vec};
 use core::{iter, mem, ops::Range};
@@ -82,9 +90,12 @@ impl SourcesByLetter {
 struct Splittable {
     /// The states, each block's together and its marked ones first.
     states: Vec<u32>,
+    /// Where each state is in `states`.
     index_of: Vec<usize>,
     block_of: Vec<usize>,
+    /// Where each block is in `states`.
     blocks: Vec<Range<usize>>,
+    /// During a split, how many states at the front of each block were chosen.
     marked: Vec<usize>,
 }
 
@@ -112,6 +123,7 @@ impl Splittable {
             if self.marked[block] == 0 {
                 touched.push(block);
             }
+            // Swap the state to the end of the marked front of its block.
             let (from, to) = (self.index_of[state], self.blocks[block].start + self.marked[block]);
             self.index_of.swap(state, self.states[to] as usize);
             self.states.swap(from, to);

@@ -1,3 +1,15 @@
+//! Partition refinement: finding the states that behave alike, so that they can be merged.
+//!
+//! Start from a coarse partition, such as final states and others, and split a block whenever its
+//! states lead into different blocks. What is left when nothing splits is the coarsest stable
+//! partition. There are two algorithms, because neither can do the other's job:
+//!
+//! - [`hopcroft()`] takes O(m log n) for m transitions and n states. It needs a deterministic
+//!   automaton, and an index of its transitions by target.
+//! - [`moore()`] may take n rounds of O(m). It needs no index and only asks each state for a
+//!   signature. So it serves nondeterministic automata, where it gives bisimilarity, and dense
+//!   tables whose index would be several times their size.
+
 mod hopcroft;
 mod moore;
 

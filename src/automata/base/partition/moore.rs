@@ -1,3 +1,12 @@
+//! Moore's partition refinement, by signatures.
+//!
+//! A state's *signature* is its transitions, with each target replaced by its block. Each round
+//! splits the blocks by signature, until a round splits none.
+//!
+//! Let `a` lead from 0 to 1, from 1 to 2, and from 2 and 3 to 3, with the blocks A = {0, 1} and B =
+//! {2, 3}. The signatures are A, B, B and B, so the first round separates 0 from 1. The second
+//! changes nothing. A round is linear, and a chain of n states takes n rounds.
+
 use alloc::vec;
 use core::hash::Hash;
 

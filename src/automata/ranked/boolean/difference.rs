@@ -1,4 +1,10 @@
-//! The difference of two automata: the first runs subset_product the subset automaton of the second.
+//! The difference of two automata: the product of the first with the subset automaton of the
+//! second.
+//!
+//! A tree is rejected by the second exactly when its set of states has no final one. So the final
+//! pairs are those of a final state and such a set. If the first accepts `a` and `b` in `s`, and
+//! the second has only `a -> p` with `p` final, the pairs are (s, {p}) and (s, {}), and only the
+//! one for `b` is final. The cost is at worst exponential in the second.
 
 use alloc::vec;
 

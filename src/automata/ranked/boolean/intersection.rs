@@ -1,4 +1,9 @@
 //! The product of two automata, over the pairs of states that some tree reaches in both.
+//!
+//! Two rules with one symbol make one rule on pairs: `g(p) -> q` and `g(r) -> s` make
+//! `g((p,r)) -> (q,s)`. A pair is final if both its states are. The search starts at the leaves,
+//! and makes a rule only once all its children have been reached. The result is at worst the
+//! product of the sizes.
 
 use alloc::vec::Vec;
 
@@ -65,8 +70,9 @@ pub(crate) fn intersection(
     Ok(builder.build(first.alphabet().clone()).trim())
 }
 
-/// Fills in the children of the product of two rules, and tells whether it is their turn: each
-/// product is made once, for the first place of its newest child.
+/// Fills in the children of the product of two rules, and tells whether to add it now. So that it
+/// is added only once, that is when its highest-numbered child is visited, at the first position
+/// that has that child.
 fn find_children(
     pairs: &Interner<State>,
     [first, second]: [Rule<'_>; 2],

@@ -1,5 +1,9 @@
-//! What operations on two automata share: one alphabet, merged by name. And the union, which
-//! needs nothing more.
+//! Union, [`intersection`] and [`difference`]. The complements have [their own
+//! folder](super::complement).
+//!
+//! Each operation first merges the two alphabets by name ([`align`]). The union needs little more,
+//! since automata may be nondeterministic: it has the states and rules of both, with the second's
+//! states numbered after the first's. Its size is the sum of theirs.
 
 pub(crate) mod difference;
 pub(crate) mod intersection;

@@ -2,6 +2,10 @@
 //!
 //! Sets that enable the same rules at a position behave alike there, so the search combines masks
 //! rather than sets. Only at the end is each step written out for every tuple of sets.
+//!
+//! With `a -> p`, `a -> q` and `f(p,q) -> r`, the leaf reaches {p, q}. That set enables the rule
+//! for `f` at both positions, which gives `f({p,q}, {p,q}) -> {r}`. The set {r} enables nothing, so
+//! the search ends. There can be 2^n sets for n states, and a rule for each tuple of them.
 
 use alloc::{borrow::ToOwned, vec, vec::Vec};
 

@@ -3,6 +3,10 @@
 //! All that matters about a set of states as the i-th child of `f` is which `f`-rules it enables
 //! there. That set of rules is its *mask*. A step intersects one mask for each child and collects
 //! the targets of the rules that are left. Many sets share a mask, so steps are cached by masks.
+//!
+//! Let rule 0 be `f(p,q) -> r` and rule 1 be `f(q,q) -> s`. As the first child, {p} has the mask
+//! {0}. As the second, {q} has {0, 1}. Their intersection is {0}, so `f({p}, {q})` is {r}. A new
+//! step costs at most a pass over the symbol's rules, and a known one a look-up.
 
 use alloc::{borrow::ToOwned, vec, vec::Vec};
 

@@ -1,7 +1,11 @@
-//! One automaton subset_product the subset automaton of another, as far as the first's trees reach.
+//! The product of one automaton with the subset automaton of another.
 //!
-//! A new state is a state of the first and a set of the second. That is often far less than the
-//! second's determinization.
+//! A new state is a state of the first and a set of the second. Only the sets that the first's
+//! trees reach are built, which is often far less than the second's determinization, though at
+//! worst it is all of it.
+//!
+//! Let the first have `a -> s` and `g(s) -> s`, and the second `a -> p` and `g(p) -> q`. The pairs
+//! are (s, {p}) for `a`, (s, {q}) for `g(a)`, and (s, {}) for every taller tree.
 
 use alloc::{vec, vec::Vec};
 

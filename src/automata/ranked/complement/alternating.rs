@@ -3,6 +3,10 @@
 //! A state and a symbol give a positive Boolean formula over "this child is accepted from that
 //! state". Exchanging *and* with *or* complements the language. In conjunctive form the formulas
 //! are the clauses of [`super::tiles`], which gives a nondeterministic automaton.
+//!
+//! Write (i, q) for "child i is accepted from q". The formula "(0,p) and ((0,q) or (1,q))" becomes
+//! two rules, whose children are the sets ({p,q}, {}) and ({p}, {q}). The complement takes linear
+//! time. The conjunctive form and the sets can each be exponential.
 
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 
@@ -124,6 +128,7 @@ fn conjunctive(
             }
         }
         Formula::Join(Junction::Any, parts) => {
+            // Distribute *or* over *and*, starting from the empty clause, which is false.
             clauses.push(Vec::new());
             for part in parts {
                 for old in core::mem::take(&mut clauses) {

@@ -3,6 +3,11 @@
 //! At a node, Automaton picks a rule for its state and the node's label; Pathfinder picks a child,
 //! and play goes on there in that child's state. Whoever cannot move loses. Automaton wins exactly
 //! the accepted trees, and its strategy is a run. Pathfinder's names a child against every rule.
+//!
+//! With `a -> p` and `f(p,p) -> r`, on the tree `f(a,b)`, Automaton must pick the rule for `f`.
+//! Pathfinder picks the second child, where `p` has no rule for `b`, and wins. Automaton wins at a
+//! node in exactly the states that the subtree reaches. So one pass up finds those, and one pass
+//! down reads off the strategy, each at the cost of at most the rules for each node.
 
 use alloc::{vec, vec::Vec};
 use core::fmt;

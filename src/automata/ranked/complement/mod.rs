@@ -1,9 +1,20 @@
-//! The two complements: by determinization, and Doyen's top-down one.
+//! The two complements, and the rest of Doyen's "Top-Down Complementation of Automata on Finite
+//! Trees".
 //!
-//! In the top-down complement a state is a set of old states, and accepts the trees that none of
-//! them accepts. To refute a set on a symbol, each of its rules must fail at some child. So each
-//! rule is a clause of (position, child) pairs, as in the dual alternating automaton, and
-//! [`super::complement::tiles`] does the rest.
+//! The bottom-up complement determinizes, adds a sink, and exchanges the final states with the
+//! others.
+//!
+//! In Doyen's top-down complement a state is a set of old states, and accepts the trees that none
+//! of them accepts. To refute a set on a symbol, each of its rules must fail at some child. If the
+//! only rule is `f(p,q) -> r`, a tree with the root `f` is rejected from `r` when its first child
+//! is rejected from `p`, or its second from `q`. So each rule is a clause of (position, state)
+//! pairs. Both complements can have 2^n states, but the top-down one is linear for a DTA.
+//!
+//! | module | holds |
+//! |---|---|
+//! | [`tiles`] | minimal tiles: from those clauses to the rules of the complement |
+//! | [`alternating`] | alternating automata, their dual, and their nondeterministic form |
+//! | [`game`] | the acceptance game between Automaton and Pathfinder |
 
 pub(crate) mod alternating;
 pub(crate) mod game;

@@ -1,9 +1,14 @@
 //! Doyen's top-down construction, for complements and for alternating automata alike.
 //!
-//! A new state is a set of obligations. On a symbol, each obligation asks for some *clauses*, and
-//! a clause is met by handing one of its obligations to the child that it names. A *tile* says
-//! what each child is handed. Only minimal tiles are needed, and those are the minimal hitting
-//! sets of the clauses.
+//! A new state is a set of obligations, each of which is an old state. On a symbol, each obligation
+//! gives some *clauses*. A clause is a disjunction of atoms, and the atom (i, q) is met by passing
+//! the obligation q to child i. A *tile* says which set each child gets. Fewer obligations are
+//! never harder to meet, so only minimal tiles are needed, and those are the minimal hitting sets
+//! of the clauses.
+//!
+//! To refute both `f(p,q) -> r` and `f(q,p) -> r`, the clauses are "(0,p) or (1,q)" and "(0,q) or
+//! (1,p)". The minimal tiles are ({p,q}, {}), ({p}, {p}), ({q}, {q}) and ({}, {p,q}). Both the sets
+//! and the tiles of one set can be exponentially many.
 
 use alloc::{vec, vec::Vec};
 

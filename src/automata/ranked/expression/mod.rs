@@ -2,6 +2,12 @@
 //!
 //! A *hole* is a leaf that stands for trees yet to be put in. Concatenation fills each occurrence
 //! of a hole, independently of the others, and iteration does so any number of times.
+//!
+//! Iterating `f(X,X)` at the hole `X`, and then filling `X` with `a`, gives all binary trees of `f`
+//! and `a`. The automaton has a state for the whole and for each child of a symbol. A hole is like
+//! an epsilon rule from whatever fills it, so each `X` here gets a rule for `f` and one for `a`. An
+//! expression of size k gives at most k states and k² rules. [`state_elimination`] goes the other
+//! way.
 
 mod state_elimination;
 

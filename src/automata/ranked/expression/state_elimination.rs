@@ -3,6 +3,10 @@
 //! Each state is a hole, and its rules are an equation `X = R | N`, where only `R` mentions `X`.
 //! Its least solution iterates `R` and fills what is left with `N`. That goes into the other
 //! equations, the cheapest state first.
+//!
+//! The rules `a -> q` and `f(q,q) -> q` are the equation `X = f(X,X) | a`. Its solution is `f(X,X)`
+//! iterated at `X`, with `a` in the holes that are left. A solution is copied into each equation
+//! that uses it, so the text can be exponentially long.
 
 use alloc::{collections::BTreeSet, vec::Vec};
 
@@ -77,7 +81,7 @@ fn cheapest(
     let cost = |&index: &usize| {
         let (hole, terms) = &equations[index];
         let bytes = terms.iter().fold(0, |sum, term| term.bytes.saturating_add(sum));
-        // A state that only the whole expression uses comes last.
+        // With no use in another equation the count wraps round, so such a state comes last.
         bytes.saturating_mul(uses[hole.0 as usize].wrapping_sub(1))
     };
     Ok((0..equations.len()).min_by_key(cost))

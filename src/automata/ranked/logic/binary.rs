@@ -2,6 +2,9 @@
 //!
 //! A node's left subtree is the list of its children, and its right one the list of its later
 //! siblings. So a state stands for a set of lists of trees.
+//!
+//! With `end` for the empty list, `f(a,b)` is encoded as `f(a(end, b(end, end)), end)`. The way
+//! back names a new state by two old ones, so n states become at most n².
 
 use alloc::{collections::BTreeMap, format, vec, vec::Vec};
 
@@ -83,7 +86,8 @@ impl Binary {
         if plain.is_top_down_deterministic() {
             return Self(plain);
         }
-        // Only speed is at stake, so a long path, which is exponential bottom-up, is left as it is.
+        // This only makes validation quicker. Determinization can be exponential, as for a long
+        // path, so it gets a much smaller share of the budget.
         let share = if self.0.is_bottom_up_deterministic() { 8 } else { 128 };
         let other =
             meter.stage(share, |meter| unambiguous(&minimize_and_keep(&plain, meter)?, meter));
@@ -166,8 +170,9 @@ fn for_each_chain(
     Ok(())
 }
 
-/// Conflux elimination that never gives up: a group that is not a product is cut into products,
-/// by which later siblings its children allow. The result is a DTA if the language has one.
+/// Conflux elimination that cannot fail. A group that is not a product is split into products, by
+/// the set of later siblings that each list of children allows. The result is a DTA if the language
+/// has one.
 fn unambiguous(minimal: &Automaton, meter: &mut Meter) -> Result<Automaton, OverBudget> {
     let (mut sets, mut builder) = (Interner::new(), Builder::default());
     builder.add_final(State(sets.intern(minimal.final_states(), meter)?.0));

@@ -3,6 +3,10 @@
 //! A state is a formula that must hold at a node, or must not. A path either stays where it is or
 //! makes a first move, and what remains of it is then a state for the first child or the next
 //! sibling. A star only counts rounds that move, so nothing loops in place.
+//!
+//! "Some child is an `a`" is `<down>a`. It sends `<right*>a` to the first child. That state accepts
+//! an `a` at once, and at any other node it sends itself to the next sibling. The number of states
+//! is linear in the formula.
 
 use alloc::{vec, vec::Vec};
 
@@ -129,6 +133,8 @@ impl Unfolding<'_> {
         self.join(Junction::Any, ways, case)
     }
 
+    /// That the node after `step` satisfies `goal`, or fails it. Any child is the first child or
+    /// one of its later siblings.
     fn send(&mut self, step: Move, goal: NodeId, wanted: bool) -> FormulaId {
         let (position, goal) = match step {
             Move::First => (0, goal),

@@ -2,7 +2,14 @@
 //!
 //! A letter is a class and one bit for each variable. A node variable must mark exactly one node,
 //! and a tree where one does not has no verdict. Keeping that apart from "no" means that negation
-//! needs no repair, and that all hopeless markings share one state.
+//! needs no repair, and that all invalid markings share one state.
+//!
+//! The automaton for "x is an `a`" has four states: no node is marked x (no verdict), one is and it
+//! is an `a` (yes), one is and it is not (no), and several are (the sink).
+//!
+//! An automaton is a dense table, with n² · c · 2^v entries for n states, c classes and v
+//! variables. That is why [`Marked::project`] has a subset construction of its own: `bottom_up`
+//! works on lists of rules, and would need a symbol for every marking and a rule for every entry.
 
 use alloc::{vec, vec::Vec};
 
@@ -107,6 +114,7 @@ impl Marked {
         Self { letters: Letters::new(1, Vec::new()), verdicts: vec![Some(true)], targets: vec![0] }
     }
 
+    /// That `x` has `label`.
     pub fn has(
         x: Variable,
         label: Label,
@@ -119,11 +127,13 @@ impl Marked {
         })
     }
 
+    /// That `x` is in `set`.
     pub fn member(x: Variable, set: Variable, meter: &mut Meter) -> Result<Self, OverBudget> {
         let letters = Letters::new(1, vec![x, set]);
         Self::atom(letters, [x, x], meter, |letters, letter, _| letter & letters.bit(set) != 0)
     }
 
+    /// That `x` stands in `relation` to `y`.
     pub fn related(
         relation: Relation,
         x: Variable,
@@ -137,14 +147,15 @@ impl Marked {
         })
     }
 
-    /// The automaton of a statement that `holds` can judge at the node `x`.
+    /// The automaton of an atomic formula. `holds` decides it at the node `x`, from that node's
+    /// letter and what was seen in its children and its later siblings.
     fn atom(
         letters: Letters,
         [x, y]: [Variable; 2],
         meter: &mut Meter,
         holds: impl Fn(&Letters, usize, [Seen; 2]) -> bool,
     ) -> Result<Self, OverBudget> {
-        const HOPELESS: Seen = Seen { xs: 2, ys: 2, is_level: false, holds: false };
+        const INVALID: Seen = Seen { xs: 2, ys: 2, is_level: false, holds: false };
         let mut states: Pool<Seen> = [Seen::default()].into_iter().collect();
         let targets = explore(&letters, meter, |left, right, row, meter| {
             meter.work(LOOKUP * row.len())?;
@@ -157,7 +168,7 @@ impl Marked {
                 let holds =
                     below.holds || after.holds || is_x && holds(&letters, letter, [below, after]);
                 let seen =
-                    if xs > 1 || ys > 1 { HOPELESS } else { Seen { xs, ys, is_level, holds } };
+                    if xs > 1 || ys > 1 { INVALID } else { Seen { xs, ys, is_level, holds } };
                 *target = states.intern(seen);
             }
             Ok(())
@@ -177,6 +188,7 @@ impl Marked {
     /// The target of each letter.
     fn row(&self, left: u32, right: u32) -> &[u32] {
         let (left, right) = (left as usize, right as usize);
+        // The pairs of states below n take the first n² rows: see `pairs_with`.
         let pair = if left >= right { left * left + right } else { right * (right + 1) + 1 + left };
         let width = self.letters.classes << self.letters.variables.len();
         &self.targets[pair * width..][..width]
@@ -228,7 +240,7 @@ impl Marked {
         Self { letters, verdicts: pairs.iter().map(verdict).collect(), targets }.minimized(meter)
     }
 
-    /// The minimal automaton that says yes where some marking with `variable` makes this one.
+    /// The minimal automaton that says yes if this one does for some marking with `variable`.
     pub fn project(self, variable: Variable, meter: &mut Meter) -> Result<Self, OverBudget> {
         let bit = self.letters.bit(variable);
         if bit == 0 {
@@ -258,11 +270,12 @@ impl Marked {
             }
             Ok(())
         })?;
+        // Yes if any state says yes, else no if any says no, else no verdict.
         let verdict = |set| sets.get(set).iter().filter_map(|&it| self.verdicts[it as usize]).max();
         Self { letters, verdicts: (0..sets.len()).map(verdict).collect(), targets }.minimized(meter)
     }
 
-    /// The state of the hopeless markings.
+    /// The state of the markings that no context can make valid, if there is one.
     fn sink(&self) -> Option<u32> {
         self.states().find(|&state| {
             let mut rows = self.states().flat_map(|it| [self.row(state, it), self.row(it, state)]);

@@ -4,6 +4,14 @@
 //! formula becomes a [`Binary`] automaton, which is then read as either. A PDL formula that only
 //! looks down and right is an alternating automaton as it stands ([`forward`]). Any other is
 //! translated ([`standard`]) into MSO, which is compiled bottom-up ([`mso`]).
+//!
+//! | module | holds |
+//! |---|---|
+//! | [`pdl`] | the formulas of PDL, and the choice between the two routes |
+//! | [`forward`] | from forward PDL to an alternating automaton |
+//! | [`standard`] | from PDL to MSO, and from conditional PDL to first-order logic |
+//! | [`mso`], [`marked`] | from MSO to a bottom-up automaton (Thatcher and Wright, Doner) |
+//! | [`binary`] | the encoding, and the way back to ranked trees |
 
 mod binary;
 mod forward;

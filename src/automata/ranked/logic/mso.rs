@@ -3,6 +3,10 @@
 //! A formula becomes an automaton on trees whose nodes are marked with its free variables. *And*
 //! is a product, *not* turns the verdicts round, and *exists* forgets a mark and determinizes.
 //! Each of those can cost an exponential, so every intermediate automaton is minimized.
+//!
+//! For "some node is an `a`", the automaton of "x is an `a`" reads trees in which one node is
+//! marked x. Forgetting the mark leaves an automaton that guesses the node, and its subsets tell
+//! whether an `a` has been seen. [`super::marked`] has the operations.
 
 use alloc::{boxed::Box, vec, vec::Vec};
 

@@ -1,4 +1,9 @@
 //! Propositional dynamic logic on trees: formulas that hold at a node, and paths between nodes.
+//!
+//! `<p>φ` holds at a node if the path `p` leads from it to a node where `φ` holds. Paths are
+//! regular expressions over moves and tests, so `<down*>a` says that the node or a descendant is an
+//! `a`. [`Pdl::into_binary`] takes the cheaper route through an alternating automaton unless a path
+//! goes up or left.
 
 use super::{Binary, Class, Label};
 use crate::automata::{Meter, OverBudget, Pool};

@@ -4,6 +4,9 @@
 //! line of the tree, so it is enough to say that the test holds all the way between its ends, and
 //! the translation is first-order. Any other star takes a set: its end is in each set that holds
 //! its start and is closed under its body.
+//!
+//! At the node x, `<down*>a` becomes "there is a y such that x is above or at y, and y is an `a`".
+//! The sentence is linear in the formula.
 
 use alloc::vec;
 
@@ -17,6 +20,7 @@ impl Pdl {
         Formula::exists(x, Formula::All(vec![Formula::root(x), self.at(formula, x)]))
     }
 
+    /// That `formula` holds at `x`.
     fn at(&self, formula: NodeId, x: Variable) -> Formula {
         match self.node(formula) {
             Node::True => Formula::TRUE,
@@ -30,6 +34,7 @@ impl Pdl {
         }
     }
 
+    /// That `path` leads from `x` to `y`.
     fn between(&self, path: PathId, x: Variable, y: Variable) -> Formula {
         let z = x.fresh(y);
         match self.path(path) {
@@ -54,6 +59,7 @@ impl Pdl {
         }
     }
 
+    /// That `body*` leads from `x` to `y`, in first-order logic, if `body` is a move and a test.
     fn conditional_star(&self, body: PathId, x: Variable, y: Variable) -> Option<Formula> {
         let (step, test) = match self.path(body) {
             Path::Then(step, test) => (step, test),
@@ -80,6 +86,8 @@ impl Pdl {
         Some(Formula::All(vec![leads(x, y), all_the_way]))
     }
 
+    /// That `body*` leads from `x` to `y`: each set that has `x` and is closed under `body` has
+    /// `y`.
     fn closure(&self, body: PathId, x: Variable, y: Variable) -> Formula {
         let (set, u, v) = (Variable::Set(0), Variable::Node(0), Variable::Node(1));
         let outside = Formula::All(vec![self.between(body, u, v), Formula::In(v, set).negated()]);

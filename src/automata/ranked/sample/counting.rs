@@ -2,6 +2,11 @@
 //!
 //! The automaton is laid out as a grammar of sums and products, with a count for each part and
 //! each size. Counts grow exponentially, so their logarithms are kept.
+//!
+//! With `a -> q` and `f(q,q) -> q`, there is one tree of size 1 and one of size 3. For size 5, the
+//! children of the root have the sizes 1 and 3, or 3 and 1, with one tree for each split. So the
+//! count is 2, and a draw takes each split half of the time. This is the recursive method of
+//! Nijenhuis and Wilf. Counting up to size n costs O(n²) for each product.
 
 use alloc::{vec, vec::Vec};
 
@@ -42,7 +47,7 @@ struct Row {
     sizes: Vec<u32>,
 }
 
-/// The number of runs of each size, from the sizes up to some bound.
+/// The number of runs of each size, up to the largest size that was asked for.
 #[derive(Debug)]
 pub(super) struct RunCounts {
     /// The states come first, then `Nothing`; the sum of the final states is last.
@@ -61,7 +66,7 @@ impl RunCounts {
         layout.finish(automaton.final_states().iter().copied(), meter)
     }
 
-    /// The counts of a subset automaton's runs, and so of its trees.
+    /// The counts of a subset automaton's runs. Each tree has one run there, so these count trees.
     pub fn of_subsets(subsets: &Subsets<'_>, meter: &mut Meter) -> Result<Self, OverBudget> {
         let mut layout = Layout::new(subsets.state_count());
         let members = subsets.classes.iter().map(|class| class.members.iter().map(|it| it.index()));
@@ -123,7 +128,7 @@ impl RunCounts {
         let (mut picked, mut left) = (0, random.f64());
         self.for_each_option(part, size, |option, log| {
             *steps += 4;
-            // If rounding leaves a sliver at the end, the last possible option has it.
+            // If rounding leaves some probability over, it goes to the last possible option.
             if left >= 0.0 && log > NONE {
                 picked = option;
                 left -= libm::exp(log - total);
@@ -146,7 +151,8 @@ impl RunCounts {
                 parts.iter().enumerate().for_each(|(at, &part)| visit(at, log(part, size)));
             }
             Part::Product(first, rest) => {
-                // Going by the half with fewer sizes makes lists of bounded items linear.
+                // Loop over the half that has fewer sizes. For a list of items of bounded size,
+                // that makes counting linear.
                 let by_first = self.rows[first].sizes.len() <= self.rows[rest].sizes.len();
                 let sizes = &self.rows[if by_first { first } else { rest }].sizes;
                 for half in sizes.iter().map(|&it| it as usize).take_while(|&it| it <= size) {

@@ -2,6 +2,10 @@
 //!
 //! Drawing a run uniformly draws a tree uniformly only if each tree has one run, so the automaton
 //! is determinized first.
+//!
+//! If that does not fit the budget, runs are drawn instead. [`counting`] does the drawing. A near
+//! miss is a member with one node relabelled, such as `f(a,b)` from `f(a,a)`, and is tried again
+//! until the automaton rejects it.
 
 mod counting;
 

@@ -4,6 +4,14 @@
 //! the set of the group's i-th children. Starting from the set of all final states, this gives a
 //! DTA for the path closure. It keeps the language if each group is the product of its columns;
 //! for a bottom-up deterministic automaton, only then.
+//!
+//! The group `f(p,p) -> r`, `f(p,q) -> r` has the columns {p} and {p, q}. It has both tuples of
+//! their product, so `f({p}, {p,q}) -> {r}` replaces it. The group `f(p,q) -> r`, `f(q,p) -> r` has
+//! only two of four tuples, and a missing one, such as `f(q,q)`, leads to a witness. There can be
+//! 2^n sets for n states.
+//!
+//! The lemma as printed looks at one target at a time. But a new state stands for several old ones,
+//! whose rules together may be a product where none is alone, or the reverse.
 
 use alloc::{vec, vec::Vec};
 

@@ -3,6 +3,11 @@
 //! A language has a DTA exactly when two members with the same labelled path to a node can always
 //! exchange their subtrees there. The test walks up such a path in a bottom-up deterministic
 //! automaton with three states at once: those of the first tree, of the second, and of their mix.
+//!
+//! Take `a -> p`, `b -> q`, `f(p,q) -> r` and `f(q,p) -> r`, with `r` final. The triple (p, q, q)
+//! stands for the subtrees `a`, `b` and `b`. As first children, the two rules take it to (r, r,
+//! sink), because `f(q,q)` has no rule. So `f(a,b)` and `f(b,a)` are members, and their mix
+//! `f(b,b)` is not. There are O(n³) triples for n states.
 
 use alloc::{vec, vec::Vec};
 
@@ -79,7 +84,8 @@ pub(super) fn find_conflict(
         automaton.rules().map(|rule| ((rule.symbol, rule.children), rule.target)).collect();
     let uses = automaton.uses_by_symbol();
 
-    // Once the mix has the first tree's state it shares its fate, so such triples are left out.
+    // If the mix has the first tree's state, it is accepted whenever that tree is. Such triples can
+    // never give a conflict, so they are left out.
     let mut triples = Interner::new();
     for pair in (0..pairs.len()).map(|id| pairs.get(id)).filter(|pair| pair[0] != pair[1]) {
         triples.intern(&[pair[0], pair[1], pair[1]], meter)?;

@@ -2,6 +2,10 @@
 //!
 //! A top-down automaton that is in such a set must send one state to each child, so it cannot
 //! tell a group from the product of its columns.
+//!
+//! A *column* is the set of the children at one position. The group `f(p,q) -> r`, `f(q,p) -> r`
+//! has the column {p, q} twice. Their product has four tuples and the group has two, so counting is
+//! enough to see that they differ.
 
 use alloc::vec::Vec;
 

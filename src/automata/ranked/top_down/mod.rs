@@ -1,8 +1,20 @@
-//! From any automaton to its minimal DTA, or to the proof that it has none.
+//! Deterministic top-down automata (DTAs): which languages have one, and how to build it.
 //!
-//! The cheap ways go first. Conflux elimination on the automaton as it stands settles most cases
-//! with no determinization. Only if it doesn't is the minimal bottom-up automaton built, on which
-//! elimination is decisive; and if the DTA is too large, the polynomial test may still say no.
+//! A DTA must choose the states of a node's children before it has seen any of them. So one that
+//! accepts `f(a,b)` and `f(b,a)` also accepts `f(b,b)`, and the language of just the first two has
+//! no DTA.
+//!
+//! | module | result | source |
+//! |---|---|---|
+//! | [`violations`] | confluxes, violations and the violation grammar | Leupold and Maneth |
+//! | [`conflux_elimination`], [`group`] | the DTA, and the path closure | their Lemma 7, repaired |
+//! | [`exchange`] | the polynomial test | in place of their Theorem 10, which Maneth and Seidl refuted |
+//! | [`union`] | finite unions of DTAs | the idea of their Lemma 14; their Theorem 15 does not hold |
+//!
+//! [`to_top_down`] tries the cheap ways first. Conflux elimination on the automaton as it stands
+//! settles most cases with no determinization. Otherwise the minimal bottom-up automaton is built,
+//! on which elimination always decides. If the DTA is too large, the polynomial test may still say
+//! no.
 
 mod conflux_elimination;
 pub(crate) mod exchange;

@@ -2,6 +2,11 @@
 //!
 //! These are facts about the minimal bottom-up automaton. They do not decide whether the language
 //! has a DTA, nor whether it is a finite union of DTAs.
+//!
+//! A *conflux* is two or more rules with one symbol and one target. It is a *violation* if some mix
+//! of their children has no such rule, as `f(p,q) -> r` and `f(q,p) -> r` lack `f(p,p) -> r`. A run
+//! can use violations without bound if a cycle of states passes one, which the strongly connected
+//! components show. After minimization the cost is nearly linear.
 
 use alloc::{vec, vec::Vec};
 
@@ -59,17 +64,17 @@ impl Automaton {
     }
 }
 
-/// Whether some cycle of states passes a violation on each round: in one of its own rules, or
-/// under a child beside it.
+/// Whether some cycle of states passes a violation on each round: in one of its own rules, or below
+/// another child of one of them.
 fn can_pump(automaton: &Automaton, violations: &[(State, Symbol)]) -> bool {
     let uses = automaton.uses();
     let parents =
         |state: State| uses.get(state.index()).iter().map(|it| automaton.rule(it.rule()).target);
 
-    let mut is_tainted = vec![false; automaton.state_count()];
+    let mut is_above_violation = vec![false; automaton.state_count()];
     let mut pending: Vec<State> = violations.iter().map(|&(target, _)| target).collect();
     while let Some(state) = pending.pop() {
-        if !core::mem::replace(&mut is_tainted[state.index()], true) {
+        if !core::mem::replace(&mut is_above_violation[state.index()], true) {
             pending.extend(parents(state));
         }
     }
@@ -88,10 +93,12 @@ fn can_pump(automaton: &Automaton, violations: &[(State, Symbol)]) -> bool {
 
     automaton.rules().any(|rule| {
         let is_violation = violations.binary_search(&(rule.target, rule.symbol)).is_ok();
-        let tainted = rule.children.iter().filter(|child| is_tainted[child.index()]).count();
+        let above_violations =
+            rule.children.iter().filter(|child| is_above_violation[child.index()]).count();
         rule.children.iter().any(|child| {
             component[child.index()] == component[rule.target.index()]
-                && (is_violation || tainted > usize::from(is_tainted[child.index()]))
+                && (is_violation
+                    || above_violations > usize::from(is_above_violation[child.index()]))
         })
     })
 }

@@ -2,6 +2,11 @@
 //!
 //! A transducer is an automaton whose rules also build a tree, from new symbols and from what the
 //! children have built. A child's output may be used once, several times or not at all.
+//!
+//! [`Transducer`] has an example. A run finds, from the leaves up, each state that a subtree
+//! reaches and its outputs in that state. Outputs share their subtrees until they are written out,
+//! since they can be exponentially many and exponentially large. [`preimage`] has inverse images
+//! and type checking.
 
 pub(crate) mod preimage;
 

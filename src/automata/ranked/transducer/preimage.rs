@@ -3,6 +3,14 @@
 //! The image of a regular language need not be regular, since a rule can copy. The inverse image
 //! is: run the transducer, and keep of each output only the state that it reaches in a
 //! deterministic automaton. That one is the subset automaton, built as far as outputs reach it.
+//!
+//! Take the rule `g(q($x)) -> q(f($x,$x))`. If the child's output reaches the set S, this node's
+//! output reaches the set `f(S,S)`, so the new rule is `g((q,S)) -> (q,f(S,S))`. A single state in
+//! place of S would be wrong, because a nondeterministic run may treat the two copies differently.
+//! The cost is at worst exponential in the language's automaton.
+//!
+//! Type checking intersects the allowed inputs with the inverse image of the rejected outputs, and
+//! looks for a member.
 
 use crate::automata::{
     Automaton, Budget, Builder, CombineError, OverBudget, Transducer, Tree,
@@ -15,7 +23,7 @@ use crate::automata::{
     },
 };
 
-/// The proof that a transducer does not keep to a type.
+/// The proof that a transducer can turn an allowed input into an output that is not allowed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Mistyped {

@@ -4,6 +4,12 @@
 //! configurations that lead to acceptance form a finite tree, in which each has its one successor
 //! as its parent. Another walker can search that tree depth first, with no stack: it accepts if it
 //! gets through without meeting the start.
+//!
+//! A configuration is a node and a state. Suppose that only "go up and accept", from the state `y`
+//! at a first child, leads to acceptance. The search starts at the root, looks at each neighbour,
+//! and finds that transition at the first child. It then lists the predecessors of `y` there. When
+//! they are done, it takes the transition forwards to get back, and goes on with the next state.
+//! For n states and arities up to r, the new walker has O(rn²) states.
 
 use super::{Direction, View, Walking};
 use crate::automata::{

@@ -4,6 +4,12 @@
 //! by being at the root in its accepting state. From outside, a subtree matters only by its
 //! *summary*: in which states a walker that enters it can come out. Summaries are the states of a
 //! deterministic bottom-up automaton.
+//!
+//! Take a walker that goes down to the leftmost leaf in the state `d`, and comes back up in `y` if
+//! that is an `a`. As a first child, a subtree has one of two summaries: "entered in `d`, left in
+//! `y`", or "never left". A node's summary follows from its symbol and its children's summaries, by
+//! a search over the states at that node. With n states and arities up to r, there are at most
+//! 2^(rn²+1) summaries. [`complement`] complements a deterministic walker.
 
 pub(crate) mod complement;
 

@@ -4,6 +4,10 @@
 //! leaves a top-down automaton with a choice among products. A DTA is one way to settle all the
 //! choices in advance; choices on different symbols never meet in one tree, so they share DTAs.
 //! If a choice can recur without bound, there is no end to the ways, and this gives up.
+//!
+//! The group `f(p,p)`, `f(p,q)`, `f(q,p)` is covered by {p,q} × {p} and {p} × {p,q}, which gives
+//! two DTAs. The ways of a choice add up, and those of a product's children multiply, so they can
+//! be exponentially many.
 
 use alloc::{vec, vec::Vec};
 
@@ -87,6 +91,7 @@ fn cover(group: &Group<'_>, meter: &mut Meter) -> Result<Vec<Product>, OverBudge
         inside.iter().for_each(|&index| covered[index] += 1);
         found.push((product, inside));
     }
+    // Drop each product whose rules are all covered by others.
     found.retain(|(_, inside)| {
         let is_needed = inside.iter().any(|&index| covered[index] == 1);
         inside.iter().for_each(|&index| covered[index] -= u32::from(!is_needed));
@@ -106,6 +111,7 @@ fn widen(product: &mut Product, position: usize, group: &Group<'_>) {
     let mut states: Vec<State> = rules.map(|rule| rule.children[position]).collect();
     states.sort_unstable();
     let others = product.iter().map(Vec::len).product::<usize>() / product[position].len();
+    // A state can join if it has a rule with every tuple of the other positions.
     let complete = states.chunk_by(State::eq).filter(|same| same.len() == others);
     product[position] = complete.map(|same| same[0]).collect();
 }

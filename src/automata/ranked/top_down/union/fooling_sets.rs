@@ -5,6 +5,10 @@
 //! for each state some trees that are incompatible as trees of that state, and combines the
 //! children's trees through the rules for as long as that gives more. Only the last step, at the
 //! root, is a proof; the rest just finds good candidates.
+//!
+//! In the language of `f(a,b)` and `f(b,a)`, the two members have the mix `f(a,a)`, so it takes two
+//! DTAs. A fooling set is a clique in the graph of incompatible trees. The search for one is
+//! greedy, so it can miss one that exists.
 
 use alloc::{vec, vec::Vec};
 
@@ -130,7 +134,7 @@ impl Mixer<'_> {
         let mut clique = Vec::new();
         for rule in rules {
             for candidate in self.candidates(rule, trees, wanted, meter)? {
-                if self.clashes_with_all(candidate, &clique, states, meter)? {
+                if self.is_incompatible_with_all(candidate, &clique, states, meter)? {
                     clique.push(candidate);
                 }
                 if clique.len() == wanted {
@@ -166,7 +170,7 @@ impl Mixer<'_> {
     }
 
     /// Whether `tree` has, with each of `others`, a mix that reaches none of `states`.
-    fn clashes_with_all(
+    fn is_incompatible_with_all(
         &mut self,
         tree: Node,
         others: &[Node],

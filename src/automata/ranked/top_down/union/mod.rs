@@ -1,5 +1,12 @@
-//! Is a language a union of a few DTAs? No complete procedure is known, so this answers only what
-//! it has proved: with the DTAs, or with more incompatible members than there may be DTAs.
+//! Whether a language is a union of at most k DTAs.
+//!
+//! No complete procedure is known, so two searches each look for a proof. [`cover`] looks for the
+//! DTAs, which are then merged where possible and checked against the language. [`fooling_sets`]
+//! looks for k + 1 members of which no two fit in one DTA. If neither succeeds, the answer is
+//! unknown.
+//!
+//! For the language of `f(a,b)` and `f(b,a)`, the answer for k = 2 is one DTA for each tree, and
+//! for k = 1 it is the two trees. Each search can be exponential, and has a share of the budget.
 
 mod cover;
 mod fooling_sets;

@@ -193,7 +193,7 @@ impl Siblings {
     }
 
     /// `letter`, and then the wildcards that stand in for it where it has no edges.
-    pub(crate) fn fallbacks(&self, letter: LetterId) -> impl Iterator<Item = LetterId> + use<> {
+    pub(super) fn fallbacks(&self, letter: LetterId) -> impl Iterator<Item = LetterId> + use<> {
         let (namespace, is_name) = match self.letter(letter) {
             Letter::Name(name) => {
                 (self.letters.find(&Letter::Namespace(name.namespace.clone())), true)

@@ -249,7 +249,7 @@ impl Builder {
     }
 
     /// Adds a rule, and pays now for sorting and copying it later.
-    pub(crate) fn add_metered(
+    pub(super) fn add_metered(
         &mut self,
         symbol: Symbol,
         children: &[State],

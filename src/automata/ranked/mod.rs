@@ -15,23 +15,23 @@
 //!
 //! `docs/theory.md` says where these depart from the papers, and why.
 
-pub(crate) mod alphabet;
-pub(crate) mod automaton;
-pub(crate) mod boolean;
+pub(super) mod alphabet;
+pub(super) mod automaton;
+pub(super) mod boolean;
 mod bottom_up;
 pub(crate) mod complement;
 mod epsilon;
 pub(crate) mod expression;
 mod forest;
-pub(crate) mod inclusion;
+mod inclusion;
 pub(crate) mod logic;
-pub(crate) mod minimize;
+pub(super) mod minimize;
 mod run;
-pub(crate) mod sample;
+pub(super) mod sample;
 mod smallest;
-pub(crate) mod top_down;
+pub(super) mod top_down;
 pub(crate) mod transducer;
-pub(crate) mod tree;
+pub(super) mod tree;
 mod trim;
 mod uses;
 pub(crate) mod walking;

@@ -63,7 +63,7 @@ impl Automaton {
     }
 
     /// As [`Self::uses`], with each state's ordered by [`Self::slot`].
-    pub(crate) fn uses_by_symbol(&self) -> Lists<Use> {
+    pub(super) fn uses_by_symbol(&self) -> Lists<Use> {
         let mut uses = self.uses();
         uses.sort_each_by_key(|&place| self.slot(place));
         uses
@@ -75,7 +75,7 @@ impl Automaton {
     }
 
     /// Those of one state's ordered uses that are at `slot`.
-    pub(crate) fn uses_like<'u>(&self, uses: &'u [Use], slot: (Symbol, usize)) -> &'u [Use] {
+    pub(super) fn uses_like<'u>(&self, uses: &'u [Use], slot: (Symbol, usize)) -> &'u [Use] {
         let uses = &uses[uses.partition_point(|&place| self.slot(place) < slot)..];
         &uses[..uses.partition_point(|&place| self.slot(place) == slot)]
     }

@@ -31,7 +31,7 @@ pub(crate) struct Alphabet {
 
 impl Alphabet {
     /// Classes by equal labels, given each interval's start and label. Also gives each class's label.
-    pub(crate) fn from_labels<L: Clone + Eq + core::hash::Hash>(
+    pub(super) fn from_labels<L: Clone + Eq + core::hash::Hash>(
         labelled: impl IntoIterator<Item = (u32, L)>,
     ) -> (Self, Vec<L>) {
         let mut labels = Pool::default();

@@ -10,14 +10,17 @@ use fastrand::Rng;
 use regex_syntax::hir::ClassUnicode;
 
 use crate::{
-    automata::word::{Alphabet, Expression, Node},
+    automata::{
+        Meter,
+        word::{Alphabet, Expression, Node},
+    },
     chars::is_char,
 };
 
 /// How many texts are tried.
 const ATTEMPTS: u64 = 96;
 /// How many nodes they may visit in all.
-const MOST_VISITS: usize = 1 << 22;
+const MOST_VISITS: u64 = 1 << 22;
 /// A text of more characters is slow to check, so few are made, and plain ones.
 const LONG: u64 = 10_000;
 
@@ -31,7 +34,7 @@ pub(super) fn examples(expression: &Expression, least: u64) -> Vec<String> {
         spare: 0,
         is_greedy: false,
         is_monotonous: tree.shortest > LONG,
-        visits: MOST_VISITS,
+        visits: Meter::for_attempt(MOST_VISITS),
     };
     let texts = (0..if tree.shortest > LONG { 2 } else { ATTEMPTS }).filter_map(|attempt| {
         writer.spare = least.saturating_sub(tree.shortest).saturating_add(attempt / 4);
@@ -83,13 +86,13 @@ struct Writer {
     is_greedy: bool,
     /// Whether each set always gives the same character, which keeps a check's counts together.
     is_monotonous: bool,
-    visits: usize,
+    visits: Meter,
 }
 
 impl Writer {
     /// Fails at an empty set, or when the visits are used up.
     fn write(&mut self, tree: &Measured) -> Option<()> {
-        self.visits = self.visits.checked_sub(1)?;
+        self.visits.work(1).ok()?;
         match *tree.node {
             Node::Set(set) if self.is_monotonous => self.text.push(*self.characters[set].first()?),
             Node::Set(set) => self.text.push(*self.random.choice(&self.characters[set])?),

@@ -5,8 +5,8 @@
 //! since automata may be nondeterministic: it has the states and rules of both, with the second's
 //! states numbered after the first's. Its size is the sum of theirs.
 
-pub(crate) mod difference;
-pub(crate) mod intersection;
+mod difference;
+pub(in crate::automata) mod intersection;
 
 use alloc::vec::Vec;
 use core::fmt;

@@ -6,6 +6,6 @@
 //! | [`determinize`] | every set that a tree reaches | determinization, the complement, sampling |
 //! | [`subset_product`] | the sets that the trees of another automaton reach | the difference, inverse images |
 
-pub(crate) mod determinize;
-pub(crate) mod powerset;
-pub(crate) mod subset_product;
+pub(super) mod determinize;
+pub(super) mod powerset;
+pub(super) mod subset_product;

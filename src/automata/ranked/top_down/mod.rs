@@ -17,10 +17,10 @@
 //! no.
 
 mod conflux_elimination;
-pub(crate) mod exchange;
+pub(in crate::automata) mod exchange;
 mod group;
-pub(crate) mod union;
-pub(crate) mod violations;
+pub(in crate::automata) mod union;
+pub(in crate::automata) mod violations;
 
 use super::{inclusion::is_subset, minimize::minimize_and_keep};
 use crate::automata::{Automaton, Budget, Conflict, OverBudget, base::budget::Meter};

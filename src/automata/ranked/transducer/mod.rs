@@ -8,7 +8,7 @@
 //! since they can be exponentially many and exponentially large. [`preimage`] has inverse images
 //! and type checking.
 
-pub(crate) mod preimage;
+pub(in crate::automata) mod preimage;
 
 use alloc::{
     collections::{BTreeMap, BTreeSet},

@@ -11,7 +11,7 @@
 //! a search over the states at that node. With n states and arities up to r, there are at most
 //! 2^(rn²+1) summaries. [`complement`] complements a deterministic walker.
 
-pub(crate) mod complement;
+mod complement;
 
 use alloc::{
     collections::{BTreeMap, BTreeSet},
@@ -64,7 +64,7 @@ impl Walking {
     }
 
     /// Everything that a walker might see in a tree over `alphabet`.
-    pub(crate) fn views(alphabet: &Alphabet) -> impl Iterator<Item = View> + use<> {
+    pub(super) fn views(alphabet: &Alphabet) -> impl Iterator<Item = View> + use<> {
         let widest = alphabet.symbols().map(|it| alphabet.arity(it)).max().unwrap_or(0);
         alphabet
             .symbols()

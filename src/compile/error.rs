@@ -20,7 +20,7 @@ pub enum CompileErrorKind {
     Incompatible,
 }
 
-/// A schema is past a limit of the compiler or of the image format.
+/// Why a schema was not compiled. The schema itself is not faulty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CompileError {
     message: String,
@@ -29,6 +29,20 @@ pub struct CompileError {
 
 impl CompileError {
     /// What kind of error it is.
+    ///
+    /// ```
+    /// use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
+    /// use treegate::{CompileErrorKind, CompileOptions, compile_difference};
+    ///
+    /// let read = |name: &str, text: &str| {
+    ///     Schema::read(&Resource::new(name, text), &mut NoFiles, &ReadOptions::default())
+    /// };
+    /// let dtd = read("a.dtd", "<!ELEMENT a EMPTY>")?;
+    /// let grammar = read("a.rnc", "element a { empty }")?;
+    /// let error = compile_difference(&dtd, &grammar, &CompileOptions::default()).unwrap_err();
+    /// assert_eq!(error.kind(), CompileErrorKind::Incompatible);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn kind(&self) -> CompileErrorKind {
         self.kind

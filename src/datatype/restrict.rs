@@ -264,7 +264,7 @@ fn fault<T>(message: alloc::string::String) -> Checked<T> {
     Err(DatatypeError::fault(message))
 }
 
-/// Says which facet's value `error` is about, unless a limit is to blame.
+/// Says which facet's value `error` is about, unless it is about a limit.
 fn about(kind: FacetKind, error: DatatypeError) -> DatatypeError {
     if error.is_limit() {
         return error;

@@ -17,12 +17,16 @@ use super::{
     definition::{Constant, Definition, Edge, Facets, List, Member, TokenAutomaton},
 };
 use crate::{
-    automata::hedge::{Expr, ExprId, Exprs, UNBOUNDED, ValueId},
+    automata::{
+        Budget, Meter,
+        hedge::{Expr, ExprId, Exprs, UNBOUNDED, ValueId},
+    },
     value::section::WhiteSpace,
 };
 
-/// How many operators and edges a list's pattern may come to.
-const MOST_WORK: usize = 20_000;
+/// How many operators and edges a list's pattern may come to. The budget cannot raise this, since a
+/// device goes through the edges for each token.
+const MOST_WORK: u64 = 20_000;
 /// How deeply a list's pattern may nest.
 const DEEPEST: usize = 128;
 
@@ -43,7 +47,8 @@ impl Datatypes {
             }
             return self.add(Definition::List(List { item, facets, sequence: None }));
         }
-        let mut builder = Builder { datatypes: self, exprs, states: 1, edges: Vec::new(), work: 0 };
+        let meter = Meter::new("a list's pattern", Budget::new(MOST_WORK, 0));
+        let mut builder = Builder { datatypes: self, exprs, states: 1, edges: Vec::new(), meter };
         let ends = builder.follow(pattern, vec![0], 0)?;
         let mut sequence =
             TokenAutomaton { finals: vec![false; builder.states], edges: builder.edges };
@@ -139,7 +144,7 @@ struct Builder<'a> {
     exprs: &'a Exprs,
     states: usize,
     edges: Vec<Edge>,
-    work: usize,
+    meter: Meter,
 }
 
 impl Builder<'_> {
@@ -214,8 +219,7 @@ impl Builder<'_> {
     }
 
     fn spend(&mut self, work: usize, depth: usize) -> Result<(), DatatypeError> {
-        self.work += work;
-        if self.work > MOST_WORK || depth > DEEPEST {
+        if self.meter.work(work).is_err() || depth > DEEPEST {
             return Err(DatatypeError::limit(format!(
                 "a list's pattern has more than {MOST_WORK} transitions or {DEEPEST} levels"
             )));

@@ -1,9 +1,9 @@
 //! Two grammars in one, so that they can be compared or run in parallel.
 //!
-//! All ids are indexes, so those of the imported grammar must change. Types, places and constraints
-//! are appended, and their ids shift by a constant. Expressions and datatypes are interned, so
-//! theirs are mapped through a table. An operand has a smaller id than its expression, so one pass
-//! in order is enough.
+//! All ids are indexes, so those of the imported grammar must change. Types, content states and
+//! constraints are appended, and their ids shift by a constant. Expressions and datatypes are
+//! interned, so theirs are mapped through a table. An operand has a smaller id than its expression,
+//! so one pass in order is enough.
 
 use alloc::vec::Vec;
 
@@ -11,12 +11,13 @@ use super::{ConstraintKind, Grammar};
 use crate::automata::hedge::{ContentState, ContentStateId, Expr, ExprId, TypeId};
 
 impl Grammar {
-    /// Adds the types of `other`, which must be trimmed if it has places, after passing each of its
-    /// expressions through `adapt`. Gives the roots of its main language and then of each track.
+    /// Adds the types of `other`, which must be trimmed if it has content states, after passing
+    /// each of its expressions through `adapt`. Gives the roots of its main language and then of
+    /// each track.
     pub(crate) fn import(&mut self, other: &Self, adapt: impl Fn(&Expr) -> Expr) -> Vec<ExprId> {
         let values = self.datatypes.import(&other.datatypes);
         let hedge = &mut self.hedge;
-        let (types, places) = (hedge.types.len() as u32, hedge.content_states.len() as u32);
+        let (types, states) = (hedge.types.len() as u32, hedge.content_states.len() as u32);
         let constraints = self.constraints.len() as u32;
         let mut ids: Vec<ExprId> = Vec::with_capacity(other.hedge.exprs.iter().len());
         for (_, expr) in other.hedge.exprs.iter() {
@@ -24,7 +25,7 @@ impl Grammar {
             match &mut expr {
                 Expr::Value(value) | Expr::Attribute(_, value) => *value = values[value.0 as usize],
                 Expr::Element(_, of) => *of = TypeId(types + of.0),
-                Expr::From(place) => *place = ContentStateId(places + place.0),
+                Expr::From(state) => *state = ContentStateId(states + state.0),
                 _ => {}
             }
             let parts = expr.parts().iter().map(|part| ids[part.0 as usize]).collect();
@@ -40,10 +41,10 @@ impl Grammar {
             of.defaults.iter_mut().for_each(|it| it.datatype = values[it.datatype.0 as usize]);
             hedge.types.push(of);
         }
-        for place in &other.hedge.content_states {
+        for state in &other.hedge.content_states {
             let steps =
-                place.steps.iter().map(|&(child, to)| (id(child), ContentStateId(places + to.0)));
-            hedge.content_states.push(ContentState { steps: steps.collect(), ..*place });
+                state.steps.iter().map(|&(child, to)| (id(child), ContentStateId(states + to.0)));
+            hedge.content_states.push(ContentState { steps: steps.collect(), ..*state });
         }
         for mut constraint in other.constraints.iter().cloned() {
             if let ConstraintKind::Reference(index) = &mut constraint.kind {

@@ -15,6 +15,17 @@
 //! ```
 //!
 //! A DTD has one type for each name. XML Schema and RELAX NG may give one name several.
+//!
+//! The hedge automaton is worded without XML. This is what its terms stand for:
+//!
+//! | in the automaton | in XML |
+//! |---|---|
+//! | `Instance` | what `xsi:nil` and `xsi:type` may say |
+//! | `Padding::Space` | white space in any form, comments and processing instructions may stand between children |
+//! | `Padding::LiteralSpace` | the same without CDATA sections and character references: a DTD's element content |
+//! | `Padding::Markup` | only comments and processing instructions: XML Schema's empty content |
+//! | `Padding::Nothing` | a DTD's `EMPTY` |
+//! | `yields` | the type comes from a wildcard, which loses to an element that competes with it |
 
 mod import;
 mod value_constraint;
@@ -74,7 +85,8 @@ pub(crate) struct Dtd {
     pub entities: BTreeMap<String, Entity>,
     /// Normalised default values, by element and attribute.
     pub defaults: BTreeMap<(String, String), String>,
-    /// For each attribute, the elements in which it is no `CDATA`, so that it loses spare spaces.
+    /// For each attribute, the elements in which it is not `CDATA`, so that its spaces are
+    /// collapsed.
     pub tokenized: BTreeMap<String, Vec<String>>,
     /// Whether a default can change a verdict: it has a prefix other than `xml`, declares a
     /// namespace, refers to an ID or an entity, or is not a valid value.

@@ -118,21 +118,21 @@ impl Picture<'_> {
     /// The names and types of the children that `expr` can match.
     fn children(&mut self, expr: ExprId) -> Result<BTreeSet<(String, TypeId)>, OverBudget> {
         let hedge = &self.grammar.hedge;
-        let (mut exprs, mut places) = (Pool::from_iter([expr]), Pool::default());
+        let (mut exprs, mut states) = (Pool::from_iter([expr]), Pool::default());
         let (mut children, mut done) = (BTreeSet::new(), [0, 0]);
         while let Some(&expr) = exprs.get(done[0]) {
             self.meter.work(VISIT * (4 + hedge.exprs[expr].parts().len()))?;
             match &hedge.exprs[expr] {
                 Expr::Element(names, of) => _ = children.insert((spelt(names), *of)),
-                Expr::From(place) => _ = places.intern(*place),
+                Expr::From(state) => _ = states.intern(*state),
                 other => other.parts().iter().for_each(|&part| _ = exprs.intern(part)),
             }
             done[0] += 1;
-            while let Some(&place) = places.get(done[1]) {
-                for &(child, to) in &hedge.content_states[place.0 as usize].steps {
+            while let Some(&state) = states.get(done[1]) {
+                for &(child, to) in &hedge.content_states[state.0 as usize].steps {
                     self.meter.work(VISIT)?;
                     exprs.intern(child);
-                    places.intern(to);
+                    states.intern(to);
                 }
                 done[1] += 1;
             }
@@ -163,7 +163,7 @@ impl Picture<'_> {
             Expr::Empty => return "empty".into(),
             Expr::Nothing => return "nothing".into(),
             Expr::Text => return "text".into(),
-            Expr::From(place) => return format!("the children from state {}", place.0),
+            Expr::From(state) => return format!("the children from state {}", state.0),
             Expr::Value(value) => return self.datatype(*value).into(),
             Expr::Attribute(names, _) => return format!("@{}", spelt(names)),
             Expr::Element(names, of) => {

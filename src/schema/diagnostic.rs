@@ -1,4 +1,6 @@
-//! What a reader has to say about a schema, and where.
+//! Errors and warnings about a schema, with their places.
+//!
+//! The message is for people. A program goes by the [`Severity`] and by [`Diagnostic::limit`].
 
 use alloc::{
     string::{String, ToString},
@@ -84,6 +86,16 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     /// The limit that was reached, if it is one that the caller can raise.
+    ///
+    /// ```
+    /// use treegate::schema::{NoFiles, ReadLimit, ReadOptions, Resource, Schema};
+    ///
+    /// let mut options = ReadOptions::default();
+    /// options.max_schema_size = 100;
+    /// let file = Resource::new("list.dtd", "<!ELEMENT list EMPTY>");
+    /// let error = Schema::read(&file, &mut NoFiles, &options).unwrap_err();
+    /// assert_eq!(error.limit(), Some(ReadLimit::SchemaSize));
+    /// ```
     #[must_use]
     pub fn limit(&self) -> Option<ReadLimit> {
         match self.cause {

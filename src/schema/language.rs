@@ -1,4 +1,8 @@
 //! Telling a schema's language: by its name where that is plain, else by how it begins.
+//!
+//! White space, comments and processing instructions are skipped. Then `Ops` means Timbuk,
+//! `<!ELEMENT` a DTD, and a start tag whatever its namespace says. Any other text is a file of
+//! rules if a line begins as a rule does, and else RELAX NG's compact syntax.
 
 use super::{Diagnostic, Reading, Source, rules, timbuk, xml::Xml, xsd};
 use crate::event::XSD_NAMESPACE;

@@ -2,6 +2,27 @@
 //!
 //! Nothing here touches a file or a network. Whatever a schema includes comes from a [`Resolver`].
 //! With the feature `std`, `Schema::from_path` brings one for the file system.
+//!
+//! Each language has a reader, which checks a schema against its specification and translates it.
+//! DTD, XML Schema and RELAX NG all become one kind of grammar, so nothing after this module needs
+//! a case for each. Timbuk becomes an [`Automaton`], and [`Rules`] become either.
+//!
+//! # Adding a schema language
+//!
+//! These steps are for a language that describes XML, inside this crate.
+//!
+//! 1. Make a folder in `src/schema/` with a function `read(Source, &mut Reading) -> Result<Grammar,
+//!    Diagnostic>`. `dtd/` is the simplest model. If the syntax is XML, `xml::Xml` gives it as a
+//!    tree with positions.
+//! 2. Build the grammar as `dtd/lower.rs` does: declare an element type for each kind of element,
+//!    give it expressions for its attributes and its content, and define its values in `Datatypes`.
+//!    The compiler trims and optimizes, so the reader need not.
+//! 3. Get other files from `Reading::resolver`. Report faults with `Source::fault`, and those that
+//!    `--lenient` may pass with `Reading::tolerate`. Bound every recursion, and charge a `Meter`
+//!    for work that can grow faster than the text.
+//! 4. In `language.rs`, add the language with its extension and a way to tell it by content. Call
+//!    the reader from [`Schema::read`].
+//! 5. Add tests in `tests/`, a fuzz target, a page in `docs/`, and any limits to `docs/limits.md`.
 
 mod diagnostic;
 mod dtd;
@@ -116,9 +137,9 @@ impl Schema {
         reading.finish(grammar)
     }
 
-    /// Reads the DTD that a document declares: its internal subset, then its external one. The
-    /// root is the one that the DOCTYPE names, and `standalone="yes"` is held to its word.
-    /// Nothing after the DOCTYPE is needed.
+    /// Reads the DTD that a document declares: its internal subset, then its external one. The root
+    /// is the one that the DOCTYPE names, and `standalone="yes"` is checked. Nothing after the
+    /// DOCTYPE is needed.
     ///
     /// # Errors
     /// As for [`read`](Self::read). Here a [`Severity::Faulty`] means that the document is invalid.
@@ -166,7 +187,7 @@ impl Schema {
         self.origin.namespaces.iter().any(|target| target == namespace)
     }
 
-    /// What the reader had to say about a schema that it could use all the same.
+    /// The warnings about a schema that could be used all the same.
     #[must_use]
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
@@ -229,7 +250,7 @@ pub(crate) struct Reading<'a> {
     pub resolver: &'a mut dyn Resolver,
     /// The caller's choices.
     pub options: &'a ReadOptions,
-    /// What there is to say so far. A stage that needs nothing else borrows just this.
+    /// The warnings so far. A stage that needs nothing else borrows just this.
     pub warnings: Warnings,
     /// The target namespaces of the files that were read.
     namespaces: Vec<String>,

@@ -1,4 +1,13 @@
 //! Bounds on the size of a schema, whose files and references can each be used many times over.
+//!
+//! Ten files that each include the next one twice are read a thousand times, so a file counts each
+//! time that it is used.
+//!
+//! This is not a `Meter`, though both count bytes. A meter enforces the budget, which bounds
+//! constructions and which a caller may make tiny without meaning to refuse files. A quota enforces
+//! `max_schema_size`, which has its own flag and its own message. It also stays exhausted after a
+//! failure, so that a DTD does not go on fetching its other entities, and it is charged through a
+//! shared reference, while the text that it counts is borrowed.
 
 use alloc::format;
 use core::cell::Cell;

@@ -1,4 +1,8 @@
 //! Narrowing a schema to the roots that the user names.
+//!
+//! In a DTD or an XML Schema, any top-level element may be the root, so the start of the grammar is
+//! a wide choice. Keeping only `gpx` of `gpx | wpt` lets the compiler trim every type that `gpx`
+//! cannot reach.
 
 use alloc::{format, string::String, vec::Vec};
 

@@ -123,6 +123,18 @@ impl NameSet {
         self.combine(other, |a, b| a || b)
     }
 
+    /// The union of the sets of `items`. It goes by halves, since one by one would be quadratic.
+    pub(crate) fn union_of<T>(items: &[T], set_of: &impl Fn(&T) -> Self) -> Self {
+        match items {
+            [] => Self::default(),
+            [only] => set_of(only),
+            _ => {
+                let (left, right) = items.split_at(items.len() / 2);
+                Self::union_of(left, set_of).union(&Self::union_of(right, set_of))
+            }
+        }
+    }
+
     /// The names in both sets.
     pub(crate) fn intersection(&self, other: &Self) -> Self {
         self.combine(other, |a, b| a && b)

@@ -243,12 +243,12 @@ impl Writer<'_> {
     ) -> Lowered<u16> {
         // If every test fails, the message should say that no member fits, and not give the reason
         // of the last one.
-        let blamed_on = |reason| if failed == Step::REJECT { reason } else { failed };
+        let failing_with = |reason| if failed == Step::REJECT { reason } else { failed };
         let (datatype, failed) = match &**self.pool.definition(id) {
             Definition::Atom(..) | Definition::List(_) => (self.datatype(id)?, failed),
             Definition::Except { of, excluded } => {
                 let otherwise = self.flatten(*of, passed, failed, tests)?;
-                return self.flatten(*excluded, blamed_on(Step::EXCLUDED), otherwise, tests);
+                return self.flatten(*excluded, failing_with(Step::EXCLUDED), otherwise, tests);
             }
             Definition::Default { of, .. } => {
                 (self.one_of(&[""])?, self.flatten(*of, passed, failed, tests)?)
@@ -262,7 +262,7 @@ impl Writer<'_> {
                 let mut next = self.flatten(
                     last.value,
                     passed,
-                    if is_alone { failed } else { blamed_on(Step::NO_MEMBER) },
+                    if is_alone { failed } else { failing_with(Step::NO_MEMBER) },
                     tests,
                 )?;
                 for member in others.iter().rev() {

@@ -3,7 +3,7 @@
 use super::{examples::EXAMPLES, *};
 
 /// `text` with a few characters replaced by nothing or by some of `parts`.
-fn spoilt(random: &mut Rng, text: &str) -> String {
+fn mutated(random: &mut Rng, text: &str) -> String {
     const PARTS: [&str; 16] =
         ["0", "1", "2", "4", "9", "-", "+", ".", ":", " ", "\t", "a", "Z", "=", "%", "#"];
     let mut characters = Vec::from_iter(text.chars());
@@ -38,9 +38,9 @@ fn automata_samples_and_checks_agree() {
             }
         }
         let language = pool.language(id).unwrap();
-        let spoilt =
-            Vec::from_iter(texts.iter().cycle().take(300).map(|text| spoilt(&mut random, text)));
-        for text in texts.iter().chain(&spoilt) {
+        let mutants =
+            Vec::from_iter(texts.iter().cycle().take(300).map(|text| mutated(&mut random, text)));
+        for text in texts.iter().chain(&mutants) {
             let dfa = &language.dfa;
             let end =
                 text.chars().fold(0, |state, c| dfa.next(state, dfa.alphabet.class_of(c.into())));

@@ -143,12 +143,12 @@ impl Model {
         is_wanted: impl Fn(ExprId) -> bool,
     ) -> Vec<ExprId> {
         let (mut leaves, mut seen) = (Vec::new(), HashSet::new());
-        let (mut places, mut seen_places) = (Vec::new(), HashSet::new());
+        let (mut states, mut seen_states) = (Vec::new(), HashSet::new());
         let mut stack = Vec::from_iter(exprs.iter().rev().copied());
         while let Some(id) = stack.pop() {
             match &self[id] {
                 _ if !is_wanted(id) || !seen.insert(id) => {}
-                Expr::From(place) => places.push(*place),
+                Expr::From(state) => states.push(*state),
                 Expr::Sequence(parts) if only_first => {
                     stack.extend(parts[..self.leading(parts)].iter().rev());
                 }
@@ -156,10 +156,10 @@ impl Model {
                 expr => stack.extend(expr.parts().iter().rev()),
             }
         }
-        while let Some(place) = places.pop() {
-            for &(child, to) in &self.place(place).steps {
+        while let Some(state) = states.pop() {
+            for &(child, to) in &self.state(state).steps {
                 leaves.extend(seen.insert(child).then_some(child));
-                places.extend((!only_first && seen_places.insert(to)).then_some(to));
+                states.extend((!only_first && seen_states.insert(to)).then_some(to));
             }
         }
         leaves
@@ -197,7 +197,7 @@ impl Model {
         match (&self[id], letter) {
             _ if is_attribute && !self.facts(id).has_attributes => return Ok(ExprId::NOTHING),
             (Expr::Text | Expr::From(_), Letter::Text) => return Ok(id),
-            (&Expr::From(place), _) => return self.step(place, letter, meter),
+            (&Expr::From(state), _) => return self.step(state, letter, meter),
             (leaf, _) if leaf.parts().is_empty() => {
                 return Ok(if self.reads(id, letter) { ExprId::EMPTY } else { ExprId::NOTHING });
             }
@@ -236,11 +236,11 @@ impl Model {
 
     fn step(
         &mut self,
-        place: ContentStateId,
+        state: ContentStateId,
         letter: Letter<'_>,
         meter: &mut Meter,
     ) -> Result<ExprId, OverBudget> {
-        let steps = &self.place(place).steps;
+        let steps = &self.state(state).steps;
         meter.work(VISIT + letter.cost() * steps.len())?;
         let targets =
             Vec::from_iter(steps.iter().filter(|it| self.reads(it.0, letter)).map(|it| it.1));

@@ -2,17 +2,19 @@
 //!
 //! In XML Schema, `xsi:type` and `xsi:nil` change what an element must hold. So that no question
 //! has to know that, each type is written out as a union of [`Shape`]s, in which those two are
-//! attributes like any other. A nillable `T` with the content `a` and a derived type `U` with
-//! `a, b` has:
+//! attributes like any other. A type `T` with the content `a`, from which `U` derives with the
+//! content `a, b`, has three:
 //!
 //! ```text
-//! a       @xsi:type=T & a       @xsi:type=U & (a, b)       and each with @xsi:nil=true for its content
+//! a          @xsi:type=T & a          @xsi:type=U & (a, b)
 //! ```
 //!
-//! Each expression and type also has a *cost*: the size of its smallest match. It tells what is
+//! If the element is nillable it has three more, with `@xsi:nil=true` in the place of the content.
+//!
+//! Each expression and type also has a *cost*: the size of its smallest match. It tells which are
 //! empty, and lets the generator finish a recursive type. Costs are found as in the Bellman-Ford
-//! algorithm: all start infinite, and each round lowers them, with at most one round for each type
-//! or place.
+//! algorithm: all start infinite, and each round lowers them. There is at most one round for each
+//! type and content state.
 
 use alloc::{vec, vec::Vec};
 use core::ops::Index;
@@ -108,7 +110,7 @@ pub(in crate::questions) struct Model {
     shapes: Vec<Vec<Shape>>,
     facts: Vec<Facts>,
     type_costs: Vec<u64>,
-    place_costs: Vec<u64>,
+    state_costs: Vec<u64>,
 }
 
 impl Index<ExprId> for Model {
@@ -140,7 +142,7 @@ impl Model {
             let all = Grammar { is_rules_alone: false, ..trimmed };
             tops = self.add(&all, Expr::clone, meter)?;
         }
-        self.place_costs.resize(self.grammar.hedge.content_states.len(), NEVER);
+        self.state_costs.resize(self.grammar.hedge.content_states.len(), NEVER);
         self.type_costs.resize(self.grammar.hedge.types.len(), NEVER);
         while self.shapes.len() < self.type_costs.len() {
             let shapes = self.shapes_of(TypeId(self.shapes.len() as u32), meter)?;
@@ -159,7 +161,7 @@ impl Model {
         &self.shapes[id.0 as usize]
     }
 
-    pub fn place(&self, id: ContentStateId) -> &ContentState {
+    pub fn state(&self, id: ContentStateId) -> &ContentState {
         &self.grammar.hedge.content_states[id.0 as usize]
     }
 
@@ -179,28 +181,28 @@ impl Model {
 
     /// The cost of the cheapest way to the end that begins with this step.
     pub fn step_cost(&self, (child, to): (ExprId, ContentStateId)) -> u64 {
-        self.facts(child).cost.saturating_add(self.place_costs[to.0 as usize])
+        self.facts(child).cost.saturating_add(self.state_costs[to.0 as usize])
     }
 
     /// Computes all costs anew. They start at [`NEVER`], and fall until a round changes none.
     pub fn compute_costs(&mut self, meter: &mut Meter) -> Result<(), OverBudget> {
         self.type_costs.fill(NEVER);
-        self.place_costs.fill(NEVER);
+        self.state_costs.fill(NEVER);
         loop {
             self.facts.clear();
-            let steps = self.grammar.hedge.content_states.iter().map(|place| place.steps.len());
+            let steps = self.grammar.hedge.content_states.iter().map(|state| state.steps.len());
             let others: usize = steps.chain(self.shapes.iter().map(Vec::len)).sum();
             meter.work(self.update_facts() + 2 * others)?;
             let cheapest = |shapes: &Vec<Shape>| shapes.iter().map(|it| self.shape_cost(it)).min();
             let types = Vec::from_iter(self.shapes.iter().map(|it| cheapest(it).unwrap_or(NEVER)));
-            let places = Vec::from_iter(self.grammar.hedge.content_states.iter().map(|place| {
-                let steps = place.steps.iter().map(|&step| self.step_cost(step));
-                steps.chain(place.may_end.then_some(0)).min().unwrap_or(NEVER)
+            let states = Vec::from_iter(self.grammar.hedge.content_states.iter().map(|state| {
+                let steps = state.steps.iter().map(|&step| self.step_cost(step));
+                steps.chain(state.may_end.then_some(0)).min().unwrap_or(NEVER)
             }));
-            if types == self.type_costs && places == self.place_costs {
+            if types == self.type_costs && states == self.state_costs {
                 return Ok(());
             }
-            (self.type_costs, self.place_costs) = (types, places);
+            (self.type_costs, self.state_costs) = (types, states);
         }
     }
 
@@ -230,7 +232,7 @@ impl Model {
                 let own = if needs_type && !names.is_finite() { UNDECLARED } else { ELEMENT };
                 (false, sum(self.type_cost(of), own))
             }
-            Expr::From(place) => (self.place(place).may_end, self.place_costs[place.0 as usize]),
+            Expr::From(state) => (self.state(state).may_end, self.state_costs[state.0 as usize]),
             Expr::Nothing | Expr::Choice(_) => (
                 parts().any(|part| part.is_nullable),
                 parts().map(|part| part.cost).min().unwrap_or(NEVER),

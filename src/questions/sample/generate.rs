@@ -181,7 +181,7 @@ impl<'a> Generator<'a> {
             Expr::Value(of) => self.value(request.node, of).map(|value| vec![Item::Text(value)]),
             Expr::Attribute(names, of) => self.some_attribute(request.node, &names, of),
             Expr::Element(names, of) => self.element(&names, of, request),
-            Expr::From(place) => self.walk(place, request),
+            Expr::From(state) => self.walk(state, request),
             Expr::Choice(parts) => self.choice(&parts, request),
             Expr::Sequence(parts) => self.product(&parts, request).map(|parts| parts.concat()),
             Expr::Interleave(parts) => {
@@ -367,11 +367,11 @@ impl<'a> Generator<'a> {
         Ok(items)
     }
 
-    /// Follows a rule's word automaton to a place that may end.
-    fn walk(&mut self, mut place: ContentStateId, mut request: Request) -> Generated {
+    /// Follows a rule's word automaton to a state that may end.
+    fn walk(&mut self, mut state: ContentStateId, mut request: Request) -> Generated {
         let mut items = Vec::new();
-        while request.allowance > 0 || !self.model.place(place).may_end {
-            let steps = &self.model.place(place).steps;
+        while request.allowance > 0 || !self.model.state(state).may_end {
+            let steps = &self.model.state(state).steps;
             self.meter.work(4 * steps.len())?;
             let costs = steps.iter().map(|&step| self.model.step_cost(step)).collect();
             let Some(index) = pick(self.texts, costs, request.allowance.saturating_mul(ELEMENT))
@@ -379,7 +379,7 @@ impl<'a> Generator<'a> {
                 break;
             };
             let (child, before) = (steps[index].0, self.document.nodes.len());
-            place = steps[index].1;
+            state = steps[index].1;
             let allowance = self.share(request.allowance.saturating_sub(1), 3);
             items.extend(self.generate(child, Request { allowance, ..request })?);
             request.allowance = request.allowance.saturating_sub(self.since(before).max(1));

@@ -93,7 +93,8 @@ impl Generator<'_> {
         }
     }
 
-    /// Drops the attribute at `slot` if it is spare, or else the nearest spare element around it.
+    /// Drops the attribute at `slot` if it is optional, or else the nearest optional element around
+    /// it.
     fn discard(&mut self, (mut node, attribute): Slot) -> Result<(), OverBudget> {
         let attributes = &mut self.document.nodes[node].attributes;
         if let Some(index) =

@@ -1,7 +1,12 @@
 //! Finds where a content model is not deterministic (appendix E).
 //!
 //! A model is deterministic if no two occurrences of one name can both come first, or both follow
-//! the same occurrence. The answer is only for a warning: validation is exact either way.
+//! the same occurrence: the *first* and *follow* sets of Glushkov's construction have no name
+//! twice. `(a, b) | (a, c)` has both `a` in its first set. In `(a?, a)` both can come first too,
+//! and `(a, a?)` is deterministic.
+//!
+//! Only names that occur twice are tracked, so most models take one linear pass. The answer is only
+//! for a warning: validation is exact either way.
 
 use alloc::{
     borrow::Cow,
@@ -98,7 +103,8 @@ impl<'a> Search<'a> {
         Ok((next, can_be_empty || particle.is_optional))
     }
 
-    /// Looks at what can follow each occurrence in `particle`, which `follow` can follow.
+    /// Checks the follow set of each occurrence in `particle`, where `follow` is what can come
+    /// after `particle` as a whole.
     fn check(&self, particle: &'a Particle, follow: &Next<'a>) -> Result<(), Clash<'a>> {
         let mut follow = Cow::Borrowed(follow);
         if particle.repeats {
@@ -107,6 +113,8 @@ impl<'a> Search<'a> {
         match &particle.term {
             Term::Name(..) => Ok(()),
             Term::Choice(parts) => parts.iter().try_for_each(|part| self.check(part, &follow)),
+            // From the right: a part is followed by the start of the next, and if that can be
+            // empty, also by whatever follows that.
             Term::Sequence(parts) => parts.iter().rev().try_for_each(|part| {
                 self.check(part, &follow)?;
                 let (first, can_be_empty) = self.first(part)?;

@@ -1,4 +1,7 @@
 //! Attribute-list declarations.
+//!
+//! Several declarations for one element are merged, and of two definitions of one attribute the
+//! first is binding (section 3.3). Production numbers are those of XML 1.0.
 
 use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 

@@ -51,7 +51,7 @@ impl Doctype {
         self.declares_elements
     }
 
-    /// What the reader had to say, such as which entity's file it could not read.
+    /// The reader's warnings, such as that an entity's file could not be read.
     #[must_use]
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings

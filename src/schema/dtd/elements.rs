@@ -1,4 +1,7 @@
 //! Element type declarations and their content models.
+//!
+//! A content model is read by recursive descent. Each group remembers the entity in which its `(`
+//! stood, since its `)` must stand in the same one.
 
 use alloc::{format, string::String, vec::Vec};
 

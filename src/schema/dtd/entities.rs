@@ -1,4 +1,14 @@
 //! Entities and notations: their declarations, and the expansion of references inside a DTD.
+//!
+//! Which references are expanded depends on where they stand (section 4.4):
+//!
+//! | in | `%p;` | `&g;` | `&#38;` |
+//! |---|---|---|---|
+//! | an entity's value | expanded | kept for later | expanded |
+//! | an attribute's default | plain text | expanded | expanded |
+//!
+//! So `<!ENTITY e "&#38;#60;">` has the replacement text `&#60;`, which becomes `<` where `e` is
+//! used.
 
 use alloc::{format, rc::Rc, string::String};
 
@@ -292,7 +302,8 @@ impl Parser<'_, '_> {
 
     fn decode(&self, resource: &Resource) -> Result<Source, Diagnostic> {
         let source = Source::decode_entity(resource).or_else(|undecodable| {
-            // An encoding that is unknown may not even have a legal name, which is worse.
+            // An unknown encoding gives no verdict. But if its name is not even legal, the file is
+            // malformed, and that is reported instead.
             let text = String::from_utf8_lossy(&resource.bytes).into();
             let source = Rc::new(Source { location: resource.location.clone(), text });
             prolog::text_declaration(

@@ -1,6 +1,8 @@
 //! The text of a DTD: a stack of open entities, and the tokens at its top.
 //!
-//! No token crosses the end of an entity, so everything here looks at the innermost one only.
+//! A reference pushes its entity's text, and nothing is copied. No token crosses the end of an
+//! entity, so everything here looks at the innermost one only. Ten entities that each refer ten
+//! times to the next would expand ten billion times, so each push is charged against an allowance.
 
 use alloc::{format, rc::Rc, string::String, vec::Vec};
 

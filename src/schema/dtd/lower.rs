@@ -1,7 +1,15 @@
 //! From declarations to a grammar: one type for each element name.
 //!
-//! A standalone document promises not to depend on external markup declarations (section 2.9).
-//! Each way to depend on one is taken out of the grammar here, so the engine need not know.
+//! | declaration | expression |
+//! |---|---|
+//! | `(a, b?)` | `a, b?`, with white space allowed between children |
+//! | `(#PCDATA \| a)*` | `text & a*` |
+//! | `ANY` | the same, with every declared element |
+//! | `id ID #REQUIRED n CDATA #IMPLIED` | `@id & @n?` |
+//!
+//! A document with `standalone="yes"` must not depend on external markup declarations (section
+//! 2.9). Each way to depend on one is taken out of the grammar here, so the engine need not know:
+//! an attribute with an external default, for one, becomes required.
 
 use alloc::{format, string::String, vec::Vec};
 

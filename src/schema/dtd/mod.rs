@@ -3,6 +3,30 @@
 //! The parser expands parameter entities as it meets them and collects declarations, checking each
 //! constraint that concerns declarations alone. Lowering turns the rest, which concern the
 //! document, into a grammar. Messages end with the name that the specification gives the rule.
+//!
+//! ```text
+//! <!ENTITY % inline "b | i">
+//! <!ELEMENT p (#PCDATA | %inline;)*>       p has the content  text & (b | i)*
+//! ```
+//!
+//! Reading takes time linear in the text with its entities expanded, and that expansion is bounded.
+//!
+//! | module | job |
+//! |---|---|
+//! | `input` | the stack of open entities, and tokens |
+//! | `parser`, `prolog` | subsets, conditional sections, and XML declarations |
+//! | `elements`, `attributes`, `entities` | the declarations |
+//! | `ambiguity` | the warning for a content model that is not deterministic |
+//! | `lower`, `doctype` | the result: a grammar, or only entities and defaults |
+//!
+//! # The other scanner of declarations
+//!
+//! The decoder reads a document's internal subset too, in `stream/xml/subset.rs`. The two share the
+//! character classes and no more. That one runs on a device with no heap, must be able to pause at
+//! any byte, and drops content models. This one builds trees, fetches files, and keeps a place for
+//! each name. It must also expand a parameter entity between any two tokens of a declaration, which
+//! XML forbids in an internal subset. A common scanner would put that machinery into every
+//! firmware.
 
 mod ambiguity;
 mod attributes;

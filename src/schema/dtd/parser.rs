@@ -194,7 +194,7 @@ impl<'a, 'r> Parser<'a, 'r> {
         Ok(true)
     }
 
-    /// Takes `token`, which `rule` wants in the entity where its partner was.
+    /// Takes the closing `token`, which by `rule` must be in the same entity as the opening one.
     pub(super) fn close(
         &mut self,
         token: &str,

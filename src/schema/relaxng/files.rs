@@ -1,4 +1,8 @@
 //! The files of a schema: fetching and parsing each once, and finding places in them.
+//!
+//! A file inherits a namespace from the one that names it, and that changes the meaning of its
+//! names. So it is parsed once for each namespace that it inherits. A file that is named while it
+//! is still open is a loop.
 
 use alloc::{
     collections::{BTreeMap, btree_map::Entry},
@@ -35,7 +39,8 @@ impl FileId {
     }
 }
 
-/// A place that is cheap to keep.
+/// A byte of a file. It becomes a [`Place`], with a line and a column, only if there is something
+/// to report.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Position {
     pub file: FileId,

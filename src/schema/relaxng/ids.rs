@@ -1,7 +1,14 @@
 //! The rules on ID types, from section 4 of RELAX NG DTD Compatibility.
 //!
-//! They see to it that the names of an element and an attribute tell whether the value is an ID or
-//! a reference, however ambiguous the grammar is otherwise.
+//! A validator must know whether a value is an ID or a reference, even where several patterns match
+//! its element. So the names of the element and the attribute alone must decide it.
+//! `element a { attribute id { xsd:ID } }` thus conflicts with
+//! `element * { attribute * { text }* }`, which *competes* for the `id` of an `a` and gives it no
+//! ID type.
+//!
+//! The attributes with an ID type go into a table by the two names, and every other attribute
+//! pattern is looked up there. That is one look-up for each pair of names, or a pass over the table
+//! for a wildcard.
 
 use alloc::{collections::BTreeMap, format, vec, vec::Vec};
 

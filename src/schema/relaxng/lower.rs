@@ -1,5 +1,9 @@
 //! From the simple syntax to a hedge automaton: a type for each `element` pattern, and a datatype
 //! for whatever describes one string.
+//!
+//! Most operators map one to one, in a single pass with operands first. The exceptions keep the
+//! automaton deterministic. In `element e { "a" | "b" }` a choice of two values would make the
+//! engine follow two alternatives, so it becomes one value, whose datatype is their union.
 
 use alloc::{format, string::String, vec, vec::Vec};
 
@@ -159,7 +163,7 @@ impl Lowering<'_> {
         let Some(index) = parts.iter().position(is_optional_value) else { return Ok(expr) };
         let value = self.strings(parts[index])?;
         parts[index] = self.hedge.exprs.value(value);
-        // Beside a value there are only attributes, so the order does not matter.
+        // The other parts can only be attributes (section 7.2), so their order does not matter.
         Ok(self.hedge.exprs.sequence(parts))
     }
 

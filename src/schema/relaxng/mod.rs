@@ -4,11 +4,21 @@
 //!
 //! 1. [`files`] has each file parsed into a [`syntax`] tree, by [`xml_syntax`] or [`compact`];
 //! 2. [`scopes`] joins the trees into one [`graph`], in which a reference is an edge;
-//! 3. [`simplify`] reduces that to the simple syntax, with parts before wholes;
+//! 3. [`simplify`] reduces that to the simple syntax, with operands before the patterns that have
+//!    them;
 //! 4. [`restrictions`] and [`ids`] check it;
 //! 5. [`lower`] makes an element type of each `element` pattern.
 //!
-//! No step copies a definition to where it is used, so each visits a pattern once.
+//! ```text
+//! start = element list { item* }   item = element item { text }
+//!
+//! parsed       element list { empty | oneOrMore(ref item) }
+//! simplified   element list { empty | oneOrMore(-> the node of `element item`) }
+//! lowered      T0: (item:T1)*      T1: text
+//! ```
+//!
+//! The specification simplifies by copying each definition to where it is used, which can take
+//! exponential room. No step here copies one, so each visits a pattern once.
 
 mod compact;
 mod datatypes;

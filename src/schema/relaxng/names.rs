@@ -1,4 +1,8 @@
 //! Names, and name classes as sets.
+//!
+//! A name class may nest choices and exceptions, but always denotes a finite set of names and
+//! namespaces, or the complement of one. `* - (a:* - a:x)` is every name outside the namespace `a`,
+//! and `a:x`.
 
 use alloc::{format, string::String, vec::Vec};
 
@@ -71,22 +75,10 @@ fn check(class: &NameClass, named: Named, within: Option<Option<&str>>) -> Resul
 fn set_of(class: &NameClass) -> NameSet {
     match &class.kind {
         NameKind::Name(name) => NameSet::one(name.clone()),
-        NameKind::Choice(parts) => union_of(parts),
+        NameKind::Choice(parts) => NameSet::union_of(parts, &set_of),
         NameKind::Wildcard { namespace, except } => {
             let all = namespace.as_deref().map_or_else(NameSet::any, NameSet::namespace);
             except.iter().fold(all, |all, except| all.difference(&set_of(except)))
-        }
-    }
-}
-
-/// Unites by halves, since one by one would be quadratic.
-fn union_of(classes: &[NameClass]) -> NameSet {
-    match classes {
-        [] => NameSet::default(),
-        [only] => set_of(only),
-        _ => {
-            let (left, right) = classes.split_at(classes.len() / 2);
-            union_of(left).union(&union_of(right))
         }
     }
 }

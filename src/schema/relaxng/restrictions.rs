@@ -1,7 +1,12 @@
 //! The restrictions of section 7, in one pass over the simple graph.
 //!
-//! Each pattern gets a [`Summary`] of what occurs in it, made from those of its operands. Only
-//! when a rule is broken is the graph searched for the pattern to blame.
+//! The specification forbids paths such as `attribute//element`, and operands of a group or an
+//! interleave whose names overlap. Searching below each pattern would be quadratic or worse.
+//! Instead each pattern gets a [`Summary`] of what occurs in it, made from those of its operands.
+//!
+//! In `attribute a { text }, attribute * { text }+`, both operands have `a` among their attributes,
+//! so the sorted list of the group has it twice. Only when a rule is broken is the graph searched
+//! for the pattern to report. The cost is the total length of the summaries.
 
 use alloc::{collections::BTreeSet, format, string::String, vec, vec::Vec};
 
@@ -294,7 +299,7 @@ impl Checker<'_> {
         fault
     }
 
-    /// The pattern in `id` that it owes what it `has` to.
+    /// The innermost pattern in `id` whose summary satisfies `has`.
     fn innermost(&self, mut id: NodeId, has: impl Fn(&Summary) -> bool) -> NodeId {
         let has = |part: &&NodeId| has(&self.summaries[part.0]);
         while let Some(&part) = self.transparent_parts(id).iter().find(has) {

@@ -3,6 +3,10 @@
 //!
 //! Each defined name gets one node, a choice or an interleave, when it is first mentioned. Its
 //! definitions become that node's operands, and references point at it.
+//!
+//! With `a = x`, `a |= y` and `b = a, a`, there is one node `x | y`, and both operands of `b` point
+//! at it. Since the node exists before its definitions, forward and recursive references need no
+//! second pass.
 
 use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 

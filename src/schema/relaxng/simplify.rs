@@ -1,5 +1,9 @@
-//! Finds recursion that no element guards, and takes out `notAllowed` and `empty` where they are
-//! idle (sections 4.19 to 4.21).
+//! Finds recursion that does not pass through an element, and removes `notAllowed` and `empty`
+//! where they have no effect (sections 4.19 to 4.21).
+//!
+//! `(a, notAllowed) | (empty, b)` becomes `b`. One depth-first search does both jobs, and visits
+//! each pattern once. It stops at elements and takes their contents later, so to meet a pattern
+//! that is still open is to find a forbidden cycle, as in `x = a, x`.
 //!
 //! In the result each operand has a smaller id than its pattern, so that later steps are loops.
 

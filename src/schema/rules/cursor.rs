@@ -1,4 +1,11 @@
-//! Reading a text a word at a time, for all the small syntaxes.
+//! Reading a text a word at a time, for all the notations of rules and for transducers.
+//!
+//! There is no lexer, because what makes a token depends on the notation: `*` is a name test, a
+//! repetition or a product. The parser asks for what it expects. A cursor is `Copy`, so a copy
+//! serves to look ahead and to remember a place for a message.
+//!
+//! RELAX NG's compact syntax and Timbuk cannot use it. The first has escapes inside its tokens, and
+//! in the second `#` and quotes can be part of a name.
 
 use alloc::{
     format,

@@ -1,7 +1,17 @@
 //! Rules: tree languages written as paths, formulas, expressions or small automata.
 //!
 //! On XML each rule becomes a track of its own, so that a rejection can name it. On ranked trees
-//! the rules and the schema are intersected.
+//! the rules and the schema are intersected. `forbid //a//b`, on XML, goes through these steps:
+//!
+//! 1. `reader` and `heading` find the rule and its notation.
+//! 2. `formula` parses the path. It divides start tags into the classes that the rule can tell
+//!    apart, here `a`, `b` and any other, and has an automaton built over those classes.
+//! 3. `track` writes that automaton as element types of the grammar. In effect there is one for
+//!    "outside any `a`" and one for "inside an `a`", which has no child `b`.
+//!
+//! `ranked` takes the place of the last step for ranked trees, and has the notations that only they
+//! have. The constructions themselves are in `automata::ranked`, and `docs/constructions.md` has
+//! their costs.
 
 mod cursor;
 mod formula;

@@ -1,4 +1,16 @@
 //! A rule for XML, as a further track of a grammar.
+//!
+//! The rule's automaton reads the first-child/next-sibling encoding. A transition has a state, a
+//! class of start tags, a state for the children and one for the later siblings. That is already a
+//! hedge automaton, if each state is taken as a state of a content model:
+//!
+//! ```text
+//! q --class--> (children: p, siblings: r)
+//! q --element(the class's names, a type with its attributes and content that starts in p)--> r
+//! ```
+//!
+//! A class is a union of products of names and attributes, and gives one such step for each. The
+//! content stays an automaton, since an expression for it could be exponentially longer.
 
 use alloc::{collections::BTreeMap, format, string::String, vec, vec::Vec};
 
@@ -67,7 +79,7 @@ pub(super) fn add(
         dtd.defaults_matter |= dtd.defaults.keys().any(is_tested);
     }
     let mut lowering = Lowering {
-        first_place: grammar.hedge.content_states.len(),
+        first_state: grammar.hedge.content_states.len(),
         grammar,
         classes,
         meter,
@@ -76,11 +88,11 @@ pub(super) fn add(
         types: HashMap::new(),
     };
     for state in binary.automaton().states() {
-        let place = ContentState {
+        let content_state = ContentState {
             may_end: binary.may_end(state),
             steps: lowering.steps(binary.links(state))?,
         };
-        lowering.grammar.hedge.content_states.push(place);
+        lowering.grammar.hedge.content_states.push(content_state);
     }
     let roots = lowering.steps(binary.roots())?;
     let start = grammar.hedge.exprs.choice(roots.into_iter().map(|(root, _)| root));
@@ -93,8 +105,8 @@ struct Lowering<'a> {
     classes: &'a Classes,
     meter: &'a mut Meter,
     origin: String,
-    /// The place of the rule's first state.
-    first_place: usize,
+    /// The content state that stands for the rule's first state.
+    first_state: usize,
     /// The names and the attributes of the start tags of some classes.
     tags: HashMap<Vec<usize>, Vec<(NameSet, ExprId)>>,
     /// The type that has these attributes and children.
@@ -113,22 +125,22 @@ impl Lowering<'_> {
             for (names, attributes) in self.tags(classes)? {
                 self.meter.hold(256 + self.origin.len() + 2 * names.bytes())?;
                 let of = self.element_type(attributes, children);
-                steps.push((self.grammar.hedge.exprs.element(names, of), self.place(rest)));
+                steps.push((self.grammar.hedge.exprs.element(names, of), self.content_state(rest)));
             }
         }
         Ok(steps)
     }
 
-    fn place(&self, state: State) -> ContentStateId {
-        ContentStateId((self.first_place + state.index()) as u32)
+    fn content_state(&self, state: State) -> ContentStateId {
+        ContentStateId((self.first_state + state.index()) as u32)
     }
 
     fn element_type(&mut self, attributes: ExprId, children: State) -> TypeId {
-        let (place, hedge) = (self.place(children), &mut self.grammar.hedge);
+        let (content_state, hedge) = (self.content_state(children), &mut self.grammar.hedge);
         *self.types.entry((attributes, children)).or_insert_with(|| {
             let id = hedge.declare(self.origin.clone());
             let of = &mut hedge.types[id.0 as usize];
-            (of.attributes, of.content) = (attributes, hedge.exprs.starting_at(place));
+            (of.attributes, of.content) = (attributes, hedge.exprs.starting_at(content_state));
             id
         })
     }
@@ -148,7 +160,7 @@ impl Lowering<'_> {
         Ok(tags)
     }
 
-    /// The elements in which a DTD strips the spare spaces from the values of `attribute`.
+    /// The elements in which a DTD collapses the spaces in the values of `attribute`.
     fn tokenized(&mut self, attribute: &NameSet) -> Result<NameSet, OverBudget> {
         let (Some(dtd), [name]) = (&self.grammar.dtd, attribute.listed_names()) else {
             return Ok(NameSet::default());
@@ -233,7 +245,7 @@ impl Lowering<'_> {
     }
 }
 
-/// The values that are `text` once their spare spaces are stripped, and that a DTD can allow.
+/// The values that are `text` once their spaces are collapsed, and that a DTD can allow.
 fn tokens(datatypes: &mut Datatypes, text: &str) -> Result<ValueId, DatatypeError> {
     match text.split(' ').all(|token| !token.is_empty() && token.chars().all(is_name_char)) {
         true => datatypes.literal(Builtin::DtdNmtokens.id(), text, &Nowhere),

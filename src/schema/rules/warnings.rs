@@ -1,4 +1,7 @@
 //! Warnings about the names in a rule.
+//!
+//! A rule that forbids a name which no document can have never fires, and nobody notices. The usual
+//! cause is a missing prefix: `//item`, where the schema has `{urn:shop}item`.
 
 use alloc::{format, vec::Vec};
 
@@ -21,7 +24,7 @@ pub(super) fn declared(grammar: &Grammar) -> NameSet {
     names.cloned().collect()
 }
 
-/// Warns of the commonest slip: a name that the schema has only in another namespace.
+/// Warns of each name that the schema has only in another namespace.
 pub(super) fn warnings(
     names: &Names<'_>,
     declared: &NameSet,

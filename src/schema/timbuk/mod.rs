@@ -13,7 +13,7 @@
 //!
 //! The sections before `Transitions` come in any order, and all but `Final States` may be missing.
 //! Where `Ops` or `States` lists nothing, the rules declare what they use; otherwise a name that is
-//! not listed is taken for a slip. `docs/questions.md` has the details.
+//! not listed is an error, since it is likely a typing mistake. `docs/questions.md` has the details.
 
 mod reader;
 mod tokens;

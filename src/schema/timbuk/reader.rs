@@ -1,4 +1,9 @@
 //! Reading the sections and the rules of one automaton.
+//!
+//! One pass with one token of look-ahead is enough. Only the final states wait, since `States` may
+//! come after them. A line `p -> q` is a rule for the leaf `p`, unless `Ops` lists the symbols and
+//! `p` is not among them but is a state: then it is an epsilon rule, and those are eliminated at
+//! the end.
 
 use alloc::{
     format,

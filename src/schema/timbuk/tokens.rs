@@ -3,6 +3,9 @@
 //! A name may hold almost anything, `#` and `*` included, so a comment is known by where it
 //! stands. `(*` opens one only after white space. `#` begins one before white space or at the start
 //! of a line, unless the reader can take it for a symbol.
+//!
+//! That is why the rules' `Cursor`, which skips every `#` comment before its parser sees it, is not
+//! used here.
 
 use crate::automata::ends_name;
 
@@ -17,8 +20,9 @@ pub(super) struct Token<'a> {
 }
 
 impl<'a> Token<'a> {
-    /// The first token of `text` from `offset` on. `is_symbol` judges one that begins with `#`,
-    /// given the text after it. A comment that is never closed is the token `(*`.
+    /// The first token of `text` from `offset` on. For one that begins with `#`, `is_symbol` tells
+    /// from it and the text after it whether it is a symbol or a comment. A comment that is never
+    /// closed is the token `(*`.
     pub fn first(text: &'a str, offset: usize, is_symbol: impl Fn(&str, &str) -> bool) -> Self {
         let mut rest = &text[offset..];
         loop {

@@ -10,13 +10,14 @@ use hashbrown::HashMap;
 
 use super::tree::{AttributeData, Kind, NodeData, NodeId, Tree};
 use super::{MAX_DEPTH, Prefixes};
+use crate::automata::{Budget, Meter};
 use crate::event::{
     Aside, Context, Declarations, Entity, Name, NamespaceId, Position, Refused, Sink,
 };
 use crate::grammar::{self, Dtd};
 
 /// What a node or an attribute counts for in the budget, with the room that its list grows into.
-const ITEM_SIZE: u64 = 90;
+const ITEM_SIZE: usize = 90;
 
 /// Why a tree was not built to the end.
 #[derive(Clone, Copy, Debug)]
@@ -42,13 +43,12 @@ pub(super) struct Builder<'s, 'd> {
     declared: BTreeMap<String, String>,
     /// The last place that is known.
     offset: usize,
-    /// What is left of the budget, in bytes.
-    room: u64,
+    meter: Meter,
     pub refusal: Option<TooLarge>,
 }
 
 impl<'s, 'd> Builder<'s, 'd> {
-    pub(super) fn new(text: &'s str, dtd: Option<&'d Dtd>, room: u64) -> Self {
+    pub(super) fn new(text: &'s str, dtd: Option<&'d Dtd>, budget: Budget) -> Self {
         let mut defaults: HashMap<_, Vec<_>> = HashMap::new();
         for ((element, name), value) in dtd.iter().flat_map(|dtd| &dtd.defaults) {
             let default = (name.as_bytes(), value.as_bytes());
@@ -63,7 +63,7 @@ impl<'s, 'd> Builder<'s, 'd> {
             depth: 0,
             declared: BTreeMap::new(),
             offset: 0,
-            room,
+            meter: Meter::new("reading the file", budget),
             refusal: None,
         };
         builder.push(Kind::Document, Cow::default());
@@ -98,9 +98,7 @@ impl<'s, 'd> Builder<'s, 'd> {
     /// Pays for one more node or attribute. Its text is bounded by the file and by the decoder's
     /// limit on entities.
     fn pay(&mut self) -> Result<(), Refused> {
-        self.room =
-            self.room.checked_sub(ITEM_SIZE).ok_or_else(|| self.refuse(TooLarge::Budget))?;
-        Ok(())
+        self.meter.reserve(ITEM_SIZE).map_err(|_| self.refuse(TooLarge::Budget))
     }
 
     fn refuse(&mut self, why: TooLarge) -> Refused {

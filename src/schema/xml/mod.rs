@@ -64,7 +64,7 @@ impl<'s> Xml<'s> {
             let mut memory = vec![0; size];
             let mut decoder = XmlDecoder::new(&mut memory).with_limits(limits);
             decoder.assume_utf8();
-            let mut builder = Builder::new(&source.text, dtd, options.budget.bytes);
+            let mut builder = Builder::new(&source.text, dtd, options.budget);
             let chunks = [Some(source.text.as_bytes()), None];
             match chunks.into_iter().try_for_each(|chunk| decoder.feed(chunk, &mut builder)) {
                 Ok(()) => return Ok(Self { source, tree: builder.tree }),

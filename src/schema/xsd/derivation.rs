@@ -1,4 +1,8 @@
 //! When one type or element may stand for another (§3.3.6, §3.4.6, §3.14.6).
+//!
+//! Each type has one base, so the question is a walk up the chain of bases, which stops at a step
+//! whose method is blocked. If `C` restricts `B` and `B` extends `A`, then under
+//! `block="extension"` a `C` may stand for a `B`, but not for an `A`.
 
 use alloc::collections::BTreeSet;
 use core::iter::successors;

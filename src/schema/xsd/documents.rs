@@ -1,4 +1,9 @@
 //! Finds the files of a schema by following `include`, `import` and `redefine` (§4.2).
+//!
+//! The search is breadth first, and each file is parsed once, so cycles of includes and imports are
+//! harmless. A file with no target namespace takes that of its includer, a *chameleon include*. If
+//! `a.xsd` and `b.xsd` have different namespaces and both include such a `common.xsd`, it is one
+//! tree of nodes but two [`Document`]s.
 
 use alloc::{
     borrow::ToOwned, collections::VecDeque, format, rc::Rc, string::String, vec, vec::Vec,
@@ -53,6 +58,11 @@ pub(super) struct Missing {
 }
 
 impl Missing {
+    /// Whether it was asked for with a `schemaLocation`.
+    pub(super) fn has_location(&self) -> bool {
+        !self.link.node().text("schemaLocation").is_empty()
+    }
+
     /// Where it was asked for.
     pub(super) fn place(&self) -> Place {
         self.link.node().place()

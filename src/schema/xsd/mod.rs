@@ -12,6 +12,14 @@
 //! | [`translate`] | writes what a valid document is as a [`Grammar`] | §3.*.4 |
 //!
 //! A message gives the specification's name for the rule that was broken.
+//!
+//! For example, take `<element name="a" type="T"/>`, where `T` extends `B` by a child `y`, and `B`
+//! has a child `x`. `symbols` finds `T` by its name. `build` builds `B` first, and gives `T` the
+//! content `(x, y)`. `constraints` checks that this is unambiguous. `translate` makes an element
+//! type with that content, and lists the types that `xsi:type` may name in its place.
+//!
+//! Occurrence bounds are never unfolded. What can grow faster than the text, such as groups that
+//! each refer twice to the next, is charged to the budget in [`work`].
 
 mod build;
 mod components;

@@ -1,4 +1,9 @@
 //! The named definitions of all files, with redefinitions in place (§2.5, §4.2.2).
+//!
+//! A redefinition takes over its name everywhere, also in the file that it redefines. Only its
+//! reference to itself means the original. In `<redefine><complexType name="T"> … <extension
+//! base="T">`, that one `base` is recorded as meaning the old `T`, and every other look-up finds
+//! the new one.
 
 use alloc::{format, vec, vec::Vec};
 
@@ -49,7 +54,8 @@ impl Space {
     }
 }
 
-/// An element of a schema file, with the document that gives its names their meaning.
+/// The XML representation of a component: an element of a schema file, with the document that gives
+/// its names their meaning.
 #[derive(Clone, Copy)]
 pub(super) struct Representation<'a> {
     pub node: &'a Node,
@@ -212,10 +218,13 @@ impl<'a> Symbols<'a> {
         if file.is_hidden {
             return repr.node.limit(format!("{message}, and {}", file.message)).at(file.place());
         }
-        let message = format!(
-            "{message}, and {}; map its location or namespace to a local file in an XML catalog",
-            file.message
-        );
+        // Where a file is named, the resolver has said what is wrong with it.
+        let advice = if file.has_location() {
+            ""
+        } else {
+            "; map its location or namespace to a local file in an XML catalog"
+        };
+        let message = format!("{message}, and {}{advice}", file.message);
         Diagnostic::new(Severity::Unreadable, message).at(repr.node.place()).at(file.place())
     }
 
@@ -232,7 +241,8 @@ impl<'a> Symbols<'a> {
         };
         let earlier = &self.definitions[earlier.0];
         let fault = || duplicate(space, repr, earlier.repr.node);
-        // The peers read only the first import of a namespace. Of a notation, only the name matters.
+        // Other validators read only the first import of a namespace, and so never see a clash
+        // between two imports. Of a notation, only the name matters.
         if tops[earlier.document] == tops[document] && space != Space::Notation {
             return Err(fault());
         }

@@ -107,7 +107,8 @@ impl Version {
         FacetKind::from_name(name).is_some() || self == Self::V1_1 && NEWER_FACETS.contains(&name)
     }
 
-    /// Turns a `fault` by the rules of 1.0 into a refusal, if this version may allow it.
+    /// Turns a `fault` by the rules of 1.0 into "not implemented", if the schema is for 1.1 and
+    /// that version may allow it.
     pub(super) fn reclassify(self, mut fault: Diagnostic) -> Diagnostic {
         if self == Self::V1_1
             && fault.severity == Severity::Faulty

@@ -1,4 +1,8 @@
 //! Wildcards, and the algebra of their namespace constraints (§3.10).
+//!
+//! A constraint is held as a set of names, on which union and intersection are always exact. XML
+//! Schema 1.0 cannot write every result: the intersection of `##other` in two different namespaces
+//! leaves out both. That is a fault, but a lenient reading can go on with the exact set.
 
 use alloc::{format, string::String, vec::Vec};
 
@@ -91,14 +95,7 @@ impl Wildcard {
     }
 }
 
-/// The names in any of `list`. Halving keeps a long list from taking quadratic time.
+/// The names in any of `list`.
 fn namespaces(list: &[&str]) -> NameSet {
-    match list {
-        [] => NameSet::default(),
-        [namespace] => NameSet::namespace(namespace),
-        _ => {
-            let (front, back) = list.split_at(list.len() / 2);
-            namespaces(front).union(&namespaces(back))
-        }
-    }
+    NameSet::union_of(list, &|namespace| NameSet::namespace(namespace))
 }

@@ -1,7 +1,12 @@
 //! The compact syntax, by recursive descent.
 //!
 //! This file has the parser's state and the grammar level; [`preamble`], [`patterns`] and
-//! [`annotations`] have the rest of its methods.
+//! [`annotations`] have the rest of its methods. Two tokens of look-ahead decide every choice, so
+//! parsing is linear.
+//!
+//! The parser works on a list of tokens, and not on the rules' `Cursor`, which compares slices of
+//! the text. Here an escape such as `\x{65}` may stand for any character, even inside a keyword or
+//! a sign, so no slice can be compared until the lexer has decoded it.
 
 mod annotations;
 mod lexer;
@@ -47,7 +52,8 @@ struct Parser<'a> {
     prefixes: Prefixes<'a>,
     links: Vec<Link>,
     schematron: Option<usize>,
-    /// The `>>` that puts an annotation beside the pattern just read, not inside it.
+    /// The offset of a `>>` whose annotation would be a sibling of the pattern just read, and not
+    /// its child.
     sibling: Option<usize>,
     depth: usize,
 }

@@ -1,8 +1,18 @@
 //! From start tags, which are infinitely many, to the few classes that a rule can tell apart.
 //!
 //! A decision tree asks for the name, and then for one attribute after another until every
-//! condition is settled. Its leaves are the classes. Read backwards, it describes the start tags
-//! of any set of classes.
+//! condition is decided. Its leaves are the classes. For the one condition `a[@x = '1']`:
+//!
+//! ```text
+//! name is a      @x is '1'          class 0: the condition holds
+//!                @x is other text   class 1
+//!                @x is absent       class 1
+//! another name                      class 1
+//! ```
+//!
+//! The paths to a set of leaves describe the start tags of those classes, which is how an automaton
+//! over classes becomes a grammar again. The tree can be exponential in the number of attribute
+//! names.
 
 use alloc::{collections::BTreeSet, string::String, vec, vec::Vec};
 
@@ -142,6 +152,7 @@ impl Split {
         };
         let mut all = Vec::new();
         for (cases, mut products) in grouped(branches, classes, meter)? {
+            // If all the branches agree, the attribute does not matter and is not mentioned.
             if cases.len() < branches.len() {
                 let bytes = cases.iter().fold(64 + names.bytes(), |sum, case| sum + case.bytes());
                 meter.hold(bytes.saturating_mul(products.len()))?;

@@ -1,4 +1,13 @@
 //! From the text of a path or an MSO sentence to an automaton over classes of start tags.
+//!
+//! The constructions need a finite alphabet, and XML has infinitely many start tags. So the parser
+//! replaces each test of a start tag with a *label*, and [`Classes`] then finds the combinations of
+//! labels that can occur. These are the alphabet.
+//!
+//! `//a[@x]/b` has the labels "is `a` and has `@x`" and "is `b`". No tag has both, so there are
+//! three classes. The result is an automaton on the first-child/next-sibling encoding of a
+//! document. It can be exponential in a path, and for MSO each alternation of quantifiers can add
+//! an exponential.
 
 pub(super) mod classes;
 mod condition;

@@ -1,4 +1,9 @@
 //! The syntax of MSO sentences. A variable that begins with a capital stands for a set.
+//!
+//! The parser is recursive descent, from the loosest operator to the tightest. The logic has few
+//! primitives, and the other relations are abbreviations: `child(x, y)` is one step of "is above".
+//! A variable is numbered by the depth of its quantifier, so in `(exists x: …) and (exists y: …)`
+//! both have the number 0.
 
 use alloc::{boxed::Box, format, vec, vec::Vec};
 

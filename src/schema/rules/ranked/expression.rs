@@ -1,4 +1,9 @@
 //! The syntax of regular tree expressions. Neither reading nor writing recurses.
+//!
+//! `cons(a, $x)*$x .$x nil` is the lists of `a`: the star puts the tree into its own hole `$x` any
+//! number of times, and `.$x` fills the last hole with `nil`. An expression that is made from an
+//! automaton can nest very deeply, so the parser keeps a stack of open brackets, and the writer one
+//! of pending pieces. Both are linear in the text.
 
 use alloc::{format, string::String, vec, vec::Vec};
 

@@ -1,4 +1,11 @@
 //! The syntax of alternating and of tree-walking automata: a transition a line, in both.
+//!
+//! ```text
+//! s at f -> p@1 or q@2      alternating: the first child is accepted from p, or the second from q
+//! s at f as 1 -> t up       walking: at an f that is a first child, go to the parent in state t
+//! ```
+//!
+//! A `_` for the symbol, or a missing `as`, is written out as one transition for each case.
 
 use alloc::{format, string::String, vec, vec::Vec};
 

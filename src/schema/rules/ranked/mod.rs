@@ -1,4 +1,17 @@
 //! A rule for ranked trees, as an automaton.
+//!
+//! Each notation has its own construction. A forbidden rule needs the complement, which in general
+//! takes a subset construction, so it is taken as early as a notation allows:
+//!
+//! | notation | complemented by |
+//! |---|---|
+//! | a path, MSO | negating the formula |
+//! | an alternating automaton | its dual, which swaps `and` with `or` |
+//! | a deterministic tree-walking automaton | another tree-walking automaton |
+//! | an expression, any other walking automaton | determinizing the result bottom-up |
+//!
+//! The rules are then intersected one by one. That multiplies their states, so each result is
+//! minimized if that is cheap.
 
 pub(super) mod expression;
 mod machines;

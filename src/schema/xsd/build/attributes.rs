@@ -1,4 +1,7 @@
 //! Attribute declarations, uses and groups (§3.2, §3.5, §3.6).
+//!
+//! References to groups are resolved by copying, so a type ends with one flat map of attribute
+//! uses. Its wildcard is the intersection of its own and those of its groups.
 
 use alloc::{collections::BTreeSet, format, rc::Rc};
 
@@ -38,7 +41,8 @@ impl<'a> Builder<'a, '_> {
             if instance_attribute(&name.local).is_none() {
                 return Err(fault());
             }
-            // Schemas that are inferred from documents do this. The built-in meaning holds.
+            // Schemas that are inferred from documents declare these. A lenient reading ignores the
+            // declaration, and the attribute keeps its built-in meaning.
             self.warnings.tolerate(fault)?;
         }
         let of = self.given_type(repr, "type", "src-attribute.4")?.unwrap_or(TypeRef::ANY_SIMPLE);

@@ -1,4 +1,14 @@
 //! Complex type definitions (§3.4.2, §3.4.3), and the constraints on extension (§3.4.6).
+//!
+//! Inheritance is resolved here, so that each type holds all of its content and attributes. With a
+//! base whose content is `x`:
+//!
+//! | derivation with the content `y` | content | attributes | attribute wildcard |
+//! |---|---|---|---|
+//! | extension | `x, y` | the base's and its own | the union of both |
+//! | restriction | `y` | its own, and the base's that it does not replace or prohibit | its own |
+//!
+//! Whether `y` does restrict `x` is checked later, in `constraints`.
 
 use alloc::{format, vec, vec::Vec};
 

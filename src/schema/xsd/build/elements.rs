@@ -1,4 +1,9 @@
 //! Element declarations and their substitution groups (§3.3).
+//!
+//! Substitution is transitive, so each element is listed under every head above it that does not
+//! block it. If `c` names `b` as its head and `b` names `a`, then `a` has the substitutes `b` and
+//! `c`. An element with no type takes that of its head, so types are settled only once all
+//! declarations are built.
 
 use alloc::{format, vec::Vec};
 use core::iter::successors;

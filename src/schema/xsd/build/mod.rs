@@ -1,8 +1,12 @@
 //! Maps the XML of a schema to components, and checks the constraints on its XML representation.
 //!
-//! A definition is built when it is first needed, so meeting one that is under way means a
-//! forbidden cycle. The cycles that are allowed all pass through an element declaration, and those
-//! are only queued when they are met.
+//! Definitions may refer to each other in any order. So each is built when it is first needed,
+//! once, in a depth-first search. To meet one that is under way means a forbidden cycle, as when a
+//! type extends itself.
+//!
+//! The cycles that are allowed all pass through an element declaration, as when a type `T` has a
+//! child of type `T`. So a declaration only gets a number when it is met, and is built from a queue
+//! afterwards, when `T` is complete.
 
 mod attributes;
 mod complex;

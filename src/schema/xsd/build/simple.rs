@@ -115,7 +115,9 @@ impl<'a> Builder<'a, '_> {
         let is_enumerated = repr.child(&["enumeration"]).is_some();
         if simple.builtin == Builtin::Notation && is_enumerated {
             repr.all(&["enumeration"]).try_for_each(|member| self.check_notation(member))?;
-            // That check, unlike the base's own, knows of a namespace taken from an includer.
+            // `check_notation` allows for a namespace that the file took from its includer, and the
+            // enumeration of the built-in type does not. So the base is replaced with one that
+            // admits any name.
             if base == self.builtin(Builtin::Notation) {
                 simple.value = Builtin::Notation.id();
             }

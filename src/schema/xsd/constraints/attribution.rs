@@ -10,6 +10,10 @@
 //! its first particles continue it. `a{2,3}` is flexible and `a{2}` is not. A fixed count is also
 //! flexible if the input does not tell how many rounds have passed, as in `(a{2,4} | b){2}`: see
 //! [`Flexibility`].
+//!
+//! So `(a{2}, a)` passes: nothing continues `a{2}`. In `(a{2,3}, a)` the first `a` continues its
+//! part, and competes with the second for the third child. One pass up the model merges the sets,
+//! which is quadratic in the particles at worst.
 
 use alloc::{collections::BTreeSet, format, vec::Vec};
 
@@ -41,7 +45,7 @@ pub(super) fn check<'c>(
 pub(super) struct Competitors<'c>(&'c Particle<'c>, &'c Particle<'c>);
 
 impl Competitors<'_> {
-    /// What tells these from other rivals.
+    /// The two particles' addresses, so that one ambiguity is reported only once.
     pub(super) fn nodes(&self) -> [*const Node; 2] {
         [self.0.node, self.1.node]
     }
@@ -112,7 +116,8 @@ struct Flexibility {
 
 impl Flexibility {
     const NONE: Self = Self { most: 1, fewest: 1 };
-    /// At two, any number of rounds can be taken for one fewer, so no more is kept.
+    /// With a ratio of two, any repeated part is flexible, so greater ratios need not be told
+    /// apart.
     const FULL: Self = Self { most: 2, fewest: 1 };
 
     fn repeated(self, min: u64, max: u64) -> Self {
@@ -123,7 +128,8 @@ impl Flexibility {
         if max == UNBOUNDED || most / 2 >= fewest {
             return Self::FULL;
         }
-        // Staying within 64 bits takes rounding only where no document is long enough to tell.
+        // The ratio is rounded to 64 bits. That loses precision only for bounds that no document is
+        // long enough to reach.
         let excess = 64_u32.saturating_sub(most.leading_zeros());
         Self { most: most >> excess, fewest: fewest >> excess }
     }
@@ -132,7 +138,7 @@ impl Flexibility {
         if self.most * other.fewest >= other.most * self.fewest { self } else { other }
     }
 
-    /// Whether `rounds` rounds can be taken for one fewer.
+    /// Whether some input matches both `rounds` rounds and one fewer.
     fn is_flexible_for(self, rounds: u64) -> bool {
         (self.most - self.fewest) * u128::from(rounds) >= self.most
     }

@@ -1,4 +1,8 @@
 //! Element Declarations Consistent (§3.8.6): in one content model, one name has one type.
+//!
+//! `(a: int, b, a: string)` breaks it. One walk over the model fills a table of names. The table
+//! also counts the particles for each name, so that the check for ambiguity can ignore every name
+//! that only one particle matches.
 
 use alloc::{collections::BTreeMap, format, rc::Rc, vec, vec::Vec};
 

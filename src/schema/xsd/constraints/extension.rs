@@ -2,6 +2,10 @@
 //!
 //! One extension of the first ancestor, and then one restriction, must be able to give the type. So
 //! what a restriction took away can only come back as a restriction of what it was.
+//!
+//! If `A` has an attribute `n` of type `int`, and its restriction `B` prohibits `n`, then an
+//! extension of `B` may declare `n` again as a `byte`, but not as a `string`. Each extension is
+//! compared with its first ancestor once.
 
 use alloc::{format, string::String};
 

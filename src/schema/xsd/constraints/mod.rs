@@ -1,4 +1,14 @@
 //! The constraints that need all components at hand: on content models, and on derivation.
+//!
+//! | module | the specification's rule |
+//! |---|---|
+//! | `attribution` | Unique Particle Attribution |
+//! | `consistency` | Element Declarations Consistent |
+//! | `restriction` | Derivation Valid (Restriction, Complex) |
+//! | `particles`, `shape` | Particle Valid (Restriction) |
+//! | `extension` | clause 1.5 of Derivation Valid (Extension) |
+//!
+//! `wide` keeps the first two cheap on large substitution groups.
 
 mod attribution;
 mod consistency;

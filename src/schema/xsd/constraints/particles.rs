@@ -1,7 +1,13 @@
 //! Particle Valid (Restriction) (§3.9.6).
 //!
-//! The rule compares shapes, not languages, so it refuses some true restrictions. Both particles
-//! are first put in a [normal form](super::shape).
+//! The rule compares shapes, not languages. Both particles are first put in a [normal
+//! form](super::shape). Then a table says, for each two kinds of particle, how the parts of the
+//! restriction must map to those of the base. `(a, c)` restricts `(a, b?, c)`, since the mapping
+//! keeps the order and leaves out only what is optional. `(b | a)` does not restrict `(a | b)`,
+//! though their languages are equal.
+//!
+//! A greedy mapping can miss one that exists: in `(a?, a)`, a lone `a` must map to the second. So
+//! it is found by dynamic programming, with at most one comparison for each two parts.
 
 use alloc::{format, string::String, vec, vec::Vec};
 use core::iter::successors;
@@ -22,7 +28,7 @@ struct Mismatch<'s, 'c> {
     why: &'static str,
 }
 
-/// A misfit in words, with the places of both particles.
+/// A mismatch in words, with the places of both particles.
 struct Violation<'c> {
     rule: &'static str,
     message: String,
@@ -306,8 +312,8 @@ const DIFFERENT_NAME: &str = "the names differ";
 const NO_COUNTERPART: &str = "nothing at this point of the base matches it";
 const LEFT_OUT: &str = "it leaves that out, which is not optional";
 
-/// The most telling misfit of a search for a mapping: that of the furthest part, with a base part
-/// that was evidently meant.
+/// The mismatch to report when no mapping is found: that of the furthest part, with a base part
+/// that it does not differ from in name.
 #[derive(Default)]
 struct Failure<'s, 'c>(Option<(usize, Mismatch<'s, 'c>)>);
 

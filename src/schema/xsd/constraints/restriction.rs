@@ -1,4 +1,8 @@
 //! Derivation Valid (Restriction, Complex) (§3.4.6).
+//!
+//! Whatever is valid for a restriction must be valid for its base. So it may make an optional
+//! attribute required or narrow its type, but not the reverse, and may add one only where the base
+//! has a wildcard for it. Content models are compared in `particles`.
 
 use alloc::format;
 

@@ -4,6 +4,9 @@
 //! a name that another particle matches too can break a constraint. So in each model a few
 //! declarations stand for the rest: those that its other particles name, one for each other wide
 //! term that overlaps, and one for each namespace, which is all that a wildcard looks at.
+//!
+//! If `h` has a thousand substitutes in one namespace and `m` is among them, then `(h?, m)` is
+//! checked as if `h` matched only `m` and one name for the namespace.
 
 use alloc::{rc::Rc, vec::Vec};
 

@@ -1,4 +1,9 @@
 //! Checks one file against the schema for schemas, and turns it into [`Node`]s.
+//!
+//! `rules` has that schema as a table. Each content model in it is a sequence of slots, so one pass
+//! over an element's children, moving forward through the slots, checks it. `<simpleType>` has the
+//! slots `annotation?` and `restriction | list | union`. Later stages can then rely on required
+//! attributes and children being there.
 
 mod newer;
 mod rules;
@@ -22,7 +27,7 @@ use crate::{
         xml::{Attribute, Node as Xml},
     },
 };
-use rules::{Form, NOTE, Occurs, Rule, SCHEMA, Slot};
+use rules::{NOTE, Occurs, Rule, SCHEMA, Slot, ValueSyntax};
 
 /// How many bytes a name or a namespace may have. Components copy them freely.
 const LONGEST_NAME: usize = 4096;
@@ -148,7 +153,7 @@ impl Checker<'_> {
         match (namespace, known) {
             ("", Some(&known)) => return Ok(Some(known)),
             ("", _) if name == "id" && !core::ptr::eq(rule, &NOTE) => {
-                return Ok(Some(("id", Form::NcName)));
+                return Ok(Some(("id", ValueSyntax::NcName)));
             }
             ("", _) if newer::ATTRIBUTES.contains(&name) => return Err(self.newer(offset, name)),
             ("" | XSD_NAMESPACE, _) => {
@@ -161,7 +166,8 @@ impl Checker<'_> {
                         format!("`{tag}` cannot have the attribute `{written}` here"),
                     )
                 };
-                // Elsewhere, the peers refuse it too: it is likely a slip for one that matters.
+                // On any other element, other validators refuse it too. It is likely a misspelling
+                // of an attribute that matters, so it is never tolerated.
                 if !matches!(tag, "schema" | "notation" | "restriction")
                     && FacetKind::from_name(tag).is_none()
                 {
@@ -187,10 +193,11 @@ impl Checker<'_> {
         &mut self,
         xml: Xml<'_>,
         attribute: Attribute<'_>,
-        form: Form,
+        form: ValueSyntax,
     ) -> Result<Option<String>> {
         let Attribute { name, value, offset, .. } = attribute;
-        let value = if matches!(form, Form::Raw) { value.to_owned() } else { collapse(value) };
+        let value =
+            if matches!(form, ValueSyntax::Raw) { value.to_owned() } else { collapse(value) };
         if !conforms(&value, form, xml.prefixes()) {
             let versions = newer::on_attribute(xml, name, &value);
             let fault = || {
@@ -281,24 +288,26 @@ impl Progress {
     }
 }
 
-fn conforms(value: &str, form: Form, prefixes: &Prefixes) -> bool {
+fn conforms(value: &str, form: ValueSyntax, prefixes: &Prefixes) -> bool {
     let is_qname =
         |name: &str| name.splitn(2, ':').all(is_ncname) && prefixes.expand(name).is_some();
     let mut items = value.split_ascii_whitespace();
     match form {
-        Form::Raw => true,
-        Form::Boolean => matches!(value, "true" | "false" | "1" | "0"),
-        Form::NcName => is_ncname(value),
-        Form::QName => is_qname(value),
-        Form::QNames => items.all(is_qname),
-        Form::Uri => Builtin::AnyUri.admits(value),
-        Form::Count => significant_digits(value).is_some(),
-        Form::CountOrUnbounded => value == "unbounded" || significant_digits(value).is_some(),
-        Form::AtMostOne => matches!(significant_digits(value), Some("" | "1")),
-        Form::JustOne => significant_digits(value) == Some("1"),
-        Form::OneOf(words) => words.contains(&value),
-        Form::Methods(words) => value == "#all" || items.all(|item| words.contains(&item)),
-        Form::Namespaces => {
+        ValueSyntax::Raw => true,
+        ValueSyntax::Boolean => matches!(value, "true" | "false" | "1" | "0"),
+        ValueSyntax::NcName => is_ncname(value),
+        ValueSyntax::QName => is_qname(value),
+        ValueSyntax::QNames => items.all(is_qname),
+        ValueSyntax::Uri => Builtin::AnyUri.admits(value),
+        ValueSyntax::Count => significant_digits(value).is_some(),
+        ValueSyntax::CountOrUnbounded => {
+            value == "unbounded" || significant_digits(value).is_some()
+        }
+        ValueSyntax::AtMostOne => matches!(significant_digits(value), Some("" | "1")),
+        ValueSyntax::JustOne => significant_digits(value) == Some("1"),
+        ValueSyntax::OneOf(words) => words.contains(&value),
+        ValueSyntax::Methods(words) => value == "#all" || items.all(|item| words.contains(&item)),
+        ValueSyntax::Namespaces => {
             matches!(value, "##any" | "##other")
                 || items.all(|item| {
                     matches!(item, "##targetNamespace" | "##local")
@@ -330,23 +339,23 @@ fn significant_digits(value: &str) -> Option<&str> {
     (is_number && (significant.is_empty() || !value.starts_with('-'))).then_some(significant)
 }
 
-fn describe(form: Form) -> String {
+fn describe(form: ValueSyntax) -> String {
     match form {
-        Form::Raw => "text",
-        Form::Boolean => "`true` or `false`",
-        Form::NcName => "a name without a colon",
-        Form::QName => "a qualified name with a declared prefix",
-        Form::QNames => "a list of qualified names with declared prefixes",
-        Form::Uri => "a URI",
-        Form::Count => "a non-negative integer",
-        Form::CountOrUnbounded => "a non-negative integer or `unbounded`",
-        Form::AtMostOne => "0 or 1 for `all` and its elements",
-        Form::JustOne => "1 for `all`",
-        Form::Namespaces => {
+        ValueSyntax::Raw => "text",
+        ValueSyntax::Boolean => "`true` or `false`",
+        ValueSyntax::NcName => "a name without a colon",
+        ValueSyntax::QName => "a qualified name with a declared prefix",
+        ValueSyntax::QNames => "a list of qualified names with declared prefixes",
+        ValueSyntax::Uri => "a URI",
+        ValueSyntax::Count => "a non-negative integer",
+        ValueSyntax::CountOrUnbounded => "a non-negative integer or `unbounded`",
+        ValueSyntax::AtMostOne => "0 or 1 for `all` and its elements",
+        ValueSyntax::JustOne => "1 for `all`",
+        ValueSyntax::Namespaces => {
             "`##any`, `##other`, or a list of URIs, `##targetNamespace` and `##local`"
         }
-        Form::OneOf(words) => return one_of(words),
-        Form::Methods(words) => return format!("`#all` or a list of {}", one_of(words)),
+        ValueSyntax::OneOf(words) => return one_of(words),
+        ValueSyntax::Methods(words) => return format!("`#all` or a list of {}", one_of(words)),
     }
     .into()
 }

@@ -1,6 +1,6 @@
 //! The schema for schemas (appendix A) as a table: what each element may hold, by where it stands.
 
-use Form::{Boolean, Count, CountOrUnbounded, Methods, NcName, OneOf, QName, Raw, Uri};
+use ValueSyntax::{Boolean, Count, CountOrUnbounded, Methods, NcName, OneOf, QName, Raw, Uri};
 
 /// What an element may hold. Besides its `attributes` it may have an `id`, and foreign attributes.
 pub(super) struct Rule {
@@ -12,7 +12,7 @@ pub(super) struct Rule {
     pub children: &'static [Slot],
 }
 
-pub(super) type Attribute = (&'static str, Form);
+pub(super) type Attribute = (&'static str, ValueSyntax);
 
 /// A place among the children, and the elements that can fill it.
 pub(super) type Slot = (Occurs, &'static [&'static Rule]);
@@ -30,7 +30,7 @@ pub(super) enum Occurs {
 
 /// The syntax of an attribute's value.
 #[derive(Clone, Copy)]
-pub(super) enum Form {
+pub(super) enum ValueSyntax {
     /// Any text, kept as it is.
     Raw,
     Boolean,
@@ -51,9 +51,9 @@ pub(super) enum Form {
     Namespaces,
 }
 
-const QUALIFICATION: Form = OneOf(&["qualified", "unqualified"]);
-const BLOCK: Form = Methods(&["extension", "restriction", "substitution"]);
-const DERIVATIONS: Form = Methods(&["extension", "restriction"]);
+const QUALIFICATION: ValueSyntax = OneOf(&["qualified", "unqualified"]);
+const BLOCK: ValueSyntax = Methods(&["extension", "restriction", "substitution"]);
+const DERIVATIONS: ValueSyntax = Methods(&["extension", "restriction"]);
 
 const NAME: &[Attribute] = &[("name", NcName)];
 const REF: &[Attribute] = &[("ref", QName)];
@@ -65,8 +65,10 @@ const LOCAL: &[Attribute] = &[("ref", QName), ("form", QUALIFICATION)];
 const DECLARATION: &[Attribute] =
     &[("name", NcName), ("type", QName), ("default", Raw), ("fixed", Raw)];
 const ELEMENT: &[Attribute] = &[("nillable", Boolean), ("block", BLOCK)];
-const WILDCARD: &[Attribute] =
-    &[("namespace", Form::Namespaces), ("processContents", OneOf(&["skip", "lax", "strict"]))];
+const WILDCARD: &[Attribute] = &[
+    ("namespace", ValueSyntax::Namespaces),
+    ("processContents", OneOf(&["skip", "lax", "strict"])),
+];
 
 static ANNOTATED: Slot = (Occurs::Optional, &[&ANNOTATION]);
 static INNER_TYPE: Slot = (Occurs::Optional, &[&LOCAL_SIMPLE_TYPE]);
@@ -178,7 +180,7 @@ static ELEMENT_IN_ALL: Rule = rule(
         DECLARATION,
         ELEMENT,
         LOCAL,
-        &[("minOccurs", Form::AtMostOne), ("maxOccurs", Form::AtMostOne)],
+        &[("minOccurs", ValueSyntax::AtMostOne), ("maxOccurs", ValueSyntax::AtMostOne)],
     ],
     &[],
     IN_ELEMENT,
@@ -225,8 +227,12 @@ static GROUP: Rule = rule(
     &[ANNOTATED, (Occurs::One, &[&NAMED_ALL, &NAMED_CHOICE_OR_SEQUENCE])],
 );
 static GROUP_REFERENCE: Rule = rule(&["group"], &[REF, OCCURS], &["ref"], ONLY_ANNOTATED);
-static ALL: Rule =
-    rule(&["all"], &[&[("minOccurs", Form::AtMostOne), ("maxOccurs", Form::JustOne)]], &[], IN_ALL);
+static ALL: Rule = rule(
+    &["all"],
+    &[&[("minOccurs", ValueSyntax::AtMostOne), ("maxOccurs", ValueSyntax::JustOne)]],
+    &[],
+    IN_ALL,
+);
 static NAMED_ALL: Rule = rule(&["all"], &[], &[], IN_ALL);
 static CHOICE_OR_SEQUENCE: Rule =
     rule(&["choice", "sequence"], &[OCCURS], &[], IN_CHOICE_OR_SEQUENCE);
@@ -261,7 +267,7 @@ static RESTRICTION: Rule = rule(&["restriction"], &[BASE], &[], &[ANNOTATED, INN
 static LIST: Rule = rule(&["list"], &[&[("itemType", QName)]], &[], &[ANNOTATED, INNER_TYPE]);
 static UNION: Rule = rule(
     &["union"],
-    &[&[("memberTypes", Form::QNames)]],
+    &[&[("memberTypes", ValueSyntax::QNames)]],
     &[],
     &[ANNOTATED, (Occurs::Any, &[&LOCAL_SIMPLE_TYPE])],
 );

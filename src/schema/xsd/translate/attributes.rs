@@ -1,4 +1,9 @@
 //! The attributes of a complex type (cvc-complex-type.3 to 5).
+//!
+//! They become an interleaving. A required `a`, an optional `b` and a wildcard give
+//! `@a & @b? & (@other)*`, where the wildcard loses the names `a` and `b`. Unless it skips, it also
+//! has an alternative for each top-level declaration that it matches, with that declaration's
+//! datatype.
 
 use alloc::vec::Vec;
 
@@ -34,7 +39,8 @@ impl<'c> Translator<'c> {
         }
         let (mut parts, mut others) = (Vec::new(), ExprId::EMPTY);
         for (name, used) in &all.uses {
-            // The engine admits these of itself, and needs an edge only to ask more of them.
+            // The engine admits the `xsi:` attributes everywhere, so one needs an edge only if it
+            // is required or fixed.
             let is_fixed = used.value.is_some_and(|value| value.is_fixed);
             if name.namespace != XSI_NAMESPACE || used.is_required || is_fixed {
                 let attribute = self.attribute(&used.declaration, used.value)?;

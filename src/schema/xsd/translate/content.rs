@@ -1,4 +1,9 @@
 //! The children of an element: content models, and default and fixed values.
+//!
+//! Sequences, choices and `all` groups become sequences, choices and interleavings, and a
+//! particle's bounds stay numbers. A reference to the head of a substitution group becomes the
+//! choice of its members. Mixed content is interleaved with text: a mixed `(h, b{0,5})`, where `m`
+//! can substitute `h`, is `text & ((h | m), b{0,5})`.
 
 use alloc::{rc::Rc, vec, vec::Vec};
 
@@ -14,8 +19,9 @@ use crate::{
 };
 
 impl<'c> Translator<'c> {
-    /// Through `xsi:type`, a `declared_value` can meet a type that it does not fit. Then the element cannot
-    /// be empty, since the preset would stand in (cvc-elt.5.1.1).
+    /// The content of the type `of` in an element with this default or fixed value. Through
+    /// `xsi:type`, the value can meet a type that it does not fit. Then the element cannot be
+    /// empty, since it would be read as holding that value (cvc-elt.5.1.1).
     pub(super) fn content(
         &mut self,
         of: TypeRef,

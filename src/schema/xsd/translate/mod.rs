@@ -1,7 +1,18 @@
 //! Writes the validation rules (§3.3.4, §3.4.4, §3.9.4, §3.10.4) as a hedge automaton.
 //!
-//! A state stands for a type definition together with what a declaration adds to it: see
-//! [`Variant`]. Declarations that add the same share one state, and one list of `xsi:type` names.
+//! How an element is validated depends on its type definition, and also on its declaration, which
+//! can make it nillable, give it a default, or block derivations. So a state stands for a type
+//! definition together with those: a [`Variant`].
+//!
+//! ```text
+//! <element name="a" type="T"/>                    a: state 0
+//! <element name="b" type="T"/>                    b: state 0
+//! <element name="c" type="T" nillable="true"/>    c: state 1
+//! ```
+//!
+//! States are made from a work list that starts at the root, so only those that a document can
+//! reach exist. Each group, wildcard and list of `xsi:type` names is translated once and then
+//! shared.
 
 mod abstracts;
 mod attributes;

@@ -1,8 +1,13 @@
 //! The types that `xsi:type` may name in the place of a declared one (cvc-elt.4).
 //!
-//! A declaration's default or fixed value holds for whichever type is named, so it takes a state for
-//! each of them. Where many values meet many types, the types are listed once without any value, and
-//! the engine applies it when a document names one: see [`Deferred`].
+//! They are listed as a choice of "children" whose names are type names, so the engine finds one as
+//! it finds a child. If `U` extends `T`, the list for `T` is `T | U`, and under `block="extension"`
+//! it is `T`.
+//!
+//! A declaration's default or fixed value holds for whichever type is named, so it takes a state
+//! for each of them. A thousand values and a thousand types would take a million. In such a case
+//! the types are listed once without any value, and the engine applies it when a document names
+//! one: see [`Deferred`].
 
 use alloc::{
     collections::{BTreeMap, BTreeSet},
@@ -149,8 +154,8 @@ impl<'c> Translator<'c> {
     /// The datatype that holds a value which is deferred for `of`, if it can be deferred.
     ///
     /// A fixed value needs one that reads a text as `of` does, so that a text is valid just if it
-    /// equals the value and `of` admits that. A pattern spoils this, except on a string: it can tell
-    /// `1` from `01`.
+    /// equals the value and `of` admits that. This fails for a type with a pattern, unless it is a
+    /// string: a pattern can tell `1` from `01`.
     fn holder(&self, of: TypeRef, is_fixed: bool) -> Option<ValueId> {
         use Builtin::{Entity, Id, IdRef, Notation, QName, UnsignedByte, UnsignedLong};
         let value = self.text(of).filter(|_| self.components.text_type(of).is_some())?;

@@ -1,6 +1,14 @@
 //! Element wildcards (§3.10.4): a choice of the top-level declarations that they match, and a leaf
 //! for the other names.
 //!
+//! If `a` is the only top-level element, a wildcard for any name becomes:
+//!
+//! | `processContents` | expression |
+//! |---|---|
+//! | `skip` | any name, with any content |
+//! | `lax` | `a` as declared, or any other name as `anyType` |
+//! | `strict` | `a` as declared, or any other name if it has `xsi:type` |
+//!
 //! A namespace with many declarations is a choice of its own, which all wildcards share. So a
 //! wildcard costs its namespaces, and not their declarations.
 
@@ -49,7 +57,8 @@ pub(super) fn is_shared<T>(wildcard: &Wildcard, namespace: &str, declarations: &
 }
 
 impl<'c> Translator<'c> {
-    /// One element that `wildcard` matches. It `yields` to the element particles beside it.
+    /// One element that `wildcard` matches. If it `yields`, it loses to any element particle that
+    /// could match the same child.
     pub(super) fn wildcard(
         &mut self,
         wildcard: &Wildcard,

@@ -1,4 +1,10 @@
-//! Path rules: the part of XPath 1.0 that is PDL, with a star and three more axes.
+//! Path rules: the part of XPath 1.0 that is propositional dynamic logic (PDL), with a star and
+//! three more axes.
+//!
+//! PDL has paths, made of moves and tests, and the formula `<path> f`, which holds where the path
+//! leads to a node at which `f` does. An axis is a path of moves, and a predicate is a test. So
+//! `//a[b]` becomes `<down; down*> (a and <down> b)`, which is asked of the document node. The
+//! translation is linear.
 //!
 //! Text nodes are not modelled, so whatever could select one is refused. This file reads the
 //! operators between paths.

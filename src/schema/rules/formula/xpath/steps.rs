@@ -1,4 +1,8 @@
 //! Location paths: steps, axes and predicates.
+//!
+//! `//` abbreviates `/descendant-or-self::node()/`, which selects text nodes too. It is therefore
+//! merged with the step after it, where that makes the text nodes irrelevant: `//a` is read as
+//! `/descendant::a`.
 
 use alloc::{format, vec, vec::Vec};
 

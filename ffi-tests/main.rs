@@ -42,7 +42,7 @@ static BUILD: LazyLock<Build> = LazyLock::new(|| {
     }
     // The default features and the same target directory, so that the dependencies are built once.
     let log = run(Command::new(env!("CARGO"))
-        .args(["rustc", "--lib", "--features=capi", "--crate-type=staticlib"])
+        .args(["rustc", "--lib", "--features=header", "--crate-type=staticlib"])
         .args(["--message-format=json-render-diagnostics", "--target-dir"])
         .arg(Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()));
     let messages: Vec<serde_json::Value> =
@@ -130,6 +130,20 @@ fn misuse_gets_a_status() {
 #[test]
 fn one_image_on_many_threads() {
     run(&mut heap_free("threads.c"));
+}
+
+#[test]
+fn files_that_include_an_image_share_it() {
+    let other = format!("{ROOT}/ffi-tests/one_copy_other.c");
+    run(&mut program(&words("CC", "cc"), &["-std=c99", &other], "one_copy.c"));
+    if cfg!(target_os = "linux") {
+        let program = fs::read(format!("{SCRATCH}/one_copy.c.out")).unwrap();
+        let image = format!("{SCRATCH}/menu.tgi");
+        run(Command::new(env!("CARGO_BIN_EXE_treegate"))
+            .args(["compile", "menu.dtd", "-o", &image]));
+        let image = fs::read(image).unwrap();
+        assert_eq!(program.windows(image.len()).filter(|bytes| **bytes == image).count(), 1);
+    }
 }
 
 #[test]

@@ -27,6 +27,32 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The release that this header belongs to. The first one defines none of these.
+#define TG_VERSION_MAJOR 0
+#define TG_VERSION_MINOR 1
+#define TG_VERSION_PATCH 0
+#define TG_VERSION "0.1.0"
+
+// For the headers that `treegate compile` writes: begins the definition of a constant of which the
+// linker keeps one copy, however many files include it. A firmware needs --gc-sections for that.
+#if defined(_WIN32)
+#define TG_ONE_COPY(name) TG_EXTERN __declspec(selectany)
+#elif defined(__GNUC__) && defined(__linux__)
+#define TG_ONE_COPY(name) \
+    TG_EXTERN __attribute__((weak, visibility("hidden"), section(".gnu.linkonce.r." #name)))
+#elif defined(__GNUC__) && defined(__ELF__)
+#define TG_ONE_COPY(name) TG_EXTERN __attribute__((weak, section(".rodata." #name)))
+#elif defined(__GNUC__)
+#define TG_ONE_COPY(name) TG_EXTERN __attribute__((weak))
+#else
+#define TG_ONE_COPY(name) static
+#endif
+#ifdef __cplusplus
+#define TG_EXTERN extern "C"
+#else
+#define TG_EXTERN
+#endif
+
 // The bytes of its memory that a validator itself takes, at most. On a 32-bit target with no
 // operating system, define TG_FAST if the library has the feature `fast`, which `alloc` implies.
 // Defining TG_LEAN saves RAM if it has none of `doctype`, `sets` and `identity`. A wrong choice can

@@ -2,11 +2,12 @@
 
 use std::{
     collections::HashSet,
+    hash::{DefaultHasher, Hasher},
     io::{self, IsTerminal, Write},
     path::{self, Path, PathBuf},
 };
 
-use treegate::{Format, Image, Memory, Options, files::FileResolver};
+use treegate::{Feature, Format, Image, Memory, Options, files::FileResolver};
 
 use crate::{
     console::Console,
@@ -157,6 +158,10 @@ fn write_c(out: &mut dyn Write, image: &Image, name: &str) -> io::Result<()> {
     let [bytes, events] = memory(image).map(|Memory { fixed, per_level, .. }| {
         format!("(TG_VALIDATOR_SIZE + {fixed}u + {per_level}u * (size_t)(depth))")
     });
+    let decoders = if image.is_ranked() { "terms,binary" } else { "xml" };
+    let features = image.features().map(Feature::name).collect::<Vec<_>>().join(",");
+    // The linker merges by name, so two schemas that are given the same name must still differ.
+    let symbol = format!("{name}_image_{:016x}", fingerprint(image));
     writeln!(
         out,
         "/* Written by `treegate compile`. Do not edit it. */
@@ -166,12 +171,18 @@ fn write_c(out: &mut dyn Write, image: &Image, name: &str) -> io::Result<()> {
 
 #include <treegate.h>
 
+/* The Cargo features that the library needs for this image, and to read its documents as bytes. */
+#define {upper}_FEATURES \"{features}\"
+#define {upper}_DECODERS \"{decoders}\"
+
 /* The bytes that a validator needs for documents of at most `depth` levels. */
 #define {upper}_MEMORY(depth) {bytes}
 /* The same, where the host's own parser gives the events. */
 #define {upper}_EVENT_MEMORY(depth) {events}
 
-static const uint8_t {name}_image_bytes[{}] = {{",
+#define {name}_image_bytes {symbol}
+TG_ONE_COPY({symbol})
+const uint8_t {name}_image_bytes[{}] = {{",
         image.as_bytes().len()
     )?;
     write_bytes(out, image.as_bytes())?;
@@ -186,6 +197,12 @@ static const tg_image {name}_image = {{{name}_image_bytes, sizeof {name}_image_b
 
 #endif"
     )
+}
+
+fn fingerprint(image: &Image) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(image.as_bytes());
+    hasher.finish()
 }
 
 fn write_rust(out: &mut dyn Write, image: &Image, name: &str) -> io::Result<()> {

@@ -21,7 +21,9 @@ mod validate;
 use std::{
     env,
     io::{self, Write},
+    panic,
     process::ExitCode,
+    thread,
 };
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -29,6 +31,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use console::Console;
 use failure::{Failure, Outcome, Status};
 use finding::{is_control, printable};
+
+/// The stack of each thread that may read a schema, which recurses: as much as Linux gives.
+const STACK: usize = 8 << 20;
 
 const STATUSES: &str = "\
 Exit status:
@@ -98,6 +103,16 @@ fn usage(error: &clap::Error) -> Outcome {
 }
 
 fn main() -> ExitCode {
+    // Windows gives the main thread only 1 MB of stack.
+    if cfg!(windows)
+        && let Ok(thread) = thread::Builder::new().stack_size(STACK).spawn(run)
+    {
+        return thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic));
+    }
+    run()
+}
+
+fn run() -> ExitCode {
     output::survive_size_limit();
     let (outcome, console) = match Arguments::try_parse() {
         Ok(Arguments { command, console }) => (command.run(&console), console),

@@ -24,6 +24,7 @@ pub(crate) mod op {
     /// How many bits a code has.
     pub(crate) const BITS: u32 = 3;
     /// Nothing. The final state has it.
+    #[cfg(feature = "alloc")]
     pub(crate) const STOP: u32 = 0;
     /// Reads a character that passes a test.
     pub(crate) const READ: u32 = 1;

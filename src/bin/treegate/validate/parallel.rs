@@ -8,12 +8,12 @@ use std::{
     thread,
 };
 
+use crate::STACK;
+
 /// How many files, and how many reports on each, may wait for their turn. Memory stays bounded
 /// however far a worker could run ahead.
 const FILES_AHEAD: usize = 256;
 const REPORTS_AHEAD: usize = 32;
-/// As much as a main thread has: reading a schema recurses.
-const STACK: usize = 8 << 20;
 /// The address space that a worker may need, with the arena that the allocator reserves for it.
 const ADDRESS_SPACE: u64 = 320 << 20;
 

@@ -1,7 +1,14 @@
-//! Total accessors for little-endian numbers in byte slices.
+//! Accessors for little-endian numbers in byte slices, which need no alignment.
 //!
-//! Images and working memory are plain bytes with no alignment. A read past the end gives zero
-//! and a write past the end does nothing, so no image, however made, has a path to a panic.
+//! A read past the end gives zero and a write past the end does nothing, so a release build has no
+//! path to a panic. There are two sets of accessors, and the choice depends on who computed the offset:
+//!
+//! | the offset | use | out of range |
+//! |---|---|---|
+//! | comes from an image or a document, or is past the end on purpose | this module | is silent in every build |
+//! | was computed by this crate, in working memory | [`strict`] | is a bug, and fails a debug assertion |
+//!
+//! So an offset that a forged image can push out of range must never reach [`strict`].
 
 /// The `N` bytes at `at`, or zeros.
 #[inline]
@@ -76,4 +83,90 @@ pub(crate) fn tail(bytes: &[u8], at: usize) -> &[u8] {
 #[inline]
 pub(crate) fn span(bytes: &[u8], at: usize, len: usize) -> &[u8] {
     bytes.get(at..at.wrapping_add(len)).unwrap_or(&[])
+}
+
+/// The same accessors for working memory. With debug assertions, an access out of range panics.
+/// Without them, each is exactly its namesake in the parent module.
+#[allow(dead_code, reason = "which of them are used depends on the features")]
+pub(crate) mod strict {
+    /// Asserts that the `len` bytes at `at` are in `memory`. An empty range touches nothing.
+    #[inline(always)]
+    #[cfg_attr(debug_assertions, track_caller)]
+    pub(crate) fn check(memory: &[u8], at: usize, len: usize) {
+        debug_assert!(
+            len == 0 || at <= memory.len() && len <= memory.len() - at,
+            "{len} bytes at {at} are outside a working memory of {}",
+            memory.len()
+        );
+    }
+
+    /// The `N` bytes at `at`.
+    #[inline(always)]
+    #[cfg_attr(debug_assertions, track_caller)]
+    pub(crate) fn array_at<const N: usize>(memory: &[u8], at: usize) -> [u8; N] {
+        check(memory, at, N);
+        super::array_at(memory, at)
+    }
+
+    /// The byte at `at`.
+    #[inline(always)]
+    #[cfg_attr(debug_assertions, track_caller)]
+    pub(crate) fn u8_at(memory: &[u8], at: usize) -> u8 {
+        check(memory, at, 1);
+        super::u8_at(memory, at)
+    }
+
+    /// The 16-bit number at `at`.
+    #[inline(always)]
+    #[cfg_attr(debug_assertions, track_caller)]
+    pub(crate) fn u16_at(memory: &[u8], at: usize) -> u16 {
+        check(memory, at, 2);
+        super::u16_at(memory, at)
+    }
+
+    /// The 32-bit number at `at`.
+    #[inline(always)]
+    #[cfg_attr(debug_assertions, track_caller)]
+    pub(crate) fn u32_at(memory: &[u8], at: usize) -> u32 {
+        check(memory, at, 4);
+        super::u32_at(memory, at)
+    }
+
+    /// The `len` bytes at `at`.
+    #[inline(always)]
+    #[cfg_attr(debug_assertions, track_caller)]
+    pub(crate) fn span(memory: &[u8], at: usize, len: usize) -> &[u8] {
+        check(memory, at, len);
+        super::span(memory, at, len)
+    }
+
+    /// Writes `value` at `at`.
+    #[inline(always)]
+    #[cfg_attr(debug_assertions, track_caller)]
+    pub(crate) fn put<const N: usize>(memory: &mut [u8], at: usize, value: [u8; N]) {
+        check(memory, at, N);
+        super::put(memory, at, value);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_access_past_the_end_is_silent() {
+        let mut bytes = [1, 2, 3];
+        put(&mut bytes, 2, [9, 9]);
+        assert_eq!(
+            (bytes, u16_at(&bytes, 2), span(&bytes, 2, usize::MAX)),
+            ([1, 2, 3], 0, &[][..])
+        );
+    }
+
+    #[test]
+    #[cfg(debug_assertions)]
+    #[should_panic(expected = "2 bytes at 2 are outside a working memory of 3")]
+    fn a_strict_access_past_the_end_is_not() {
+        strict::put(&mut [1, 2, 3], 2, [9, 9]);
+    }
 }

@@ -198,7 +198,7 @@ impl Tables<'_> {
                 child,
                 next,
                 program,
-                has_twin: false,
+                has_alternative: false,
             })
         };
         let mut lowered = Vec::with_capacity(edges.size_hint().1.unwrap_or(0));

@@ -74,7 +74,7 @@ fn write(mut edges: Vec<Edge>, is_sorted: bool, out: &mut Vec<u8>) {
     // An edge says whether a later one has the same label, so that the engine can stop searching.
     let mut later = HashSet::with_capacity(edges.len());
     for edge in edges.iter_mut().rev() {
-        edge.has_twin = !later.insert(edge.label);
+        edge.has_alternative = !later.insert(edge.label);
     }
     edges.into_iter().for_each(|edge| edge.write(out));
 }

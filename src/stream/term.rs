@@ -10,7 +10,10 @@
 use super::encoding::{EMPTY_BUFFER, Encoding, Transcoder};
 use super::lines::LineCounter;
 use super::{Halt, Syntax, utf8};
-use crate::bytes::{put, span, tail, u32_at};
+use crate::bytes::{
+    strict::{put, span, u32_at},
+    tail,
+};
 use crate::event::{Limit, Position, RankedSink};
 use crate::message::Message;
 

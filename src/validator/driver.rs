@@ -80,7 +80,7 @@ impl<'a> Driver<'a> {
         #[cfg(feature = "fast")]
         self.run.pause();
         #[cfg(feature = "sets")]
-        let fault = self.run.blame(fault);
+        let fault = self.run.name_broken_rule(fault);
         if self.is_complement && matches!(fault, Fault::Invalid(_)) {
             // Whatever follows is accepted, if it is well-formed.
             (self.skip_from, self.has_failed) = (0, true);

@@ -45,7 +45,7 @@ impl<'a> Driver<'a> {
             self.missing = (self.missing - 1).saturating_add(self.run.image.arity(known).into());
         }
         if !self.is_in_complement {
-            match self.run.judge(known) {
+            match self.run.step(known) {
                 Err(Fault::Invalid(_)) if self.is_complement => self.is_in_complement = true,
                 Ok(()) if self.is_complement && self.run.is_complete => {
                     return Err(Stop::Invalid(Violation::Excluded));

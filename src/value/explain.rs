@@ -32,7 +32,7 @@ impl Mismatch {
     }
 
     /// Makes this the fault of one token of a list.
-    pub(crate) fn blame_item(&mut self) {
+    pub(crate) fn mark_as_item(&mut self) {
         self.is_in_item = true;
     }
 

@@ -123,7 +123,7 @@ impl<'i> Values<'i> {
     /// Whether a whole text is a value of `datatype`, if that is plain to see and it holds no IDs.
     #[cfg(feature = "fast")]
     #[inline(always)]
-    pub(crate) fn glance(self, datatype: Datatype, text: &[u8]) -> Option<bool> {
+    pub(crate) fn quick_verdict(self, datatype: Datatype, text: &[u8]) -> Option<bool> {
         let record = self.record(datatype.0);
         let is_atom =
             HAS_DATATYPES && record.0.len() >= Record::HEADER && record.tag() == tag::ATOM;

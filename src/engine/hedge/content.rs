@@ -3,7 +3,7 @@
 //! A run of text comes in pieces, but is one letter to the automaton: the first piece that is not
 //! white space takes the step. Values see every piece, and are judged at the end tag.
 
-use super::{Run, stack::Thread};
+use super::{Run, thread::Thread};
 use crate::{
     chars::is_space,
     engine::{Fault, Violation},
@@ -31,7 +31,7 @@ pub(super) enum Progress {
     NoText,
     Streaming,
     /// The frame's one thread has judged the whole value.
-    Judged(bool),
+    Checked(bool),
 }
 
 impl Run<'_> {
@@ -88,7 +88,7 @@ impl Run<'_> {
 
     fn take_text(&mut self) -> Result<bool, Limit> {
         for at in self.stack.frame() {
-            let thread = Thread { awaited: 0, ..self.stack.thread(at) };
+            let thread = self.stack.thread(at).cleared();
             if self.content_row(thread).has(Row::TEXT) {
                 self.stack.branch(&self.image, Some(at), thread, Program::ALWAYS)?;
             }
@@ -107,13 +107,13 @@ impl Run<'_> {
         if self.stack.is_single() {
             let first = self.stack.thread(self.stack.top);
             if !first.is(Thread::VALUE)
-                || self.values().accepts_anything(Datatype(first.state))
-                    && !has_deferred_default(first)
+                || self.values().accepts_anything(first.datatype())
+                    && first.deferred_default().is_none()
             {
                 return Ok(());
             }
             if last && self.text.value == Progress::NoText {
-                self.judge_whole(Datatype(first.state), text, context);
+                self.check_whole(first.datatype(), text, context);
                 return Ok(());
             }
         }
@@ -129,13 +129,10 @@ impl Run<'_> {
             if thread.is(Thread::VALUE) {
                 if is_first {
                     self.reserve_scratch(index)?;
-                    values.begin(
-                        Datatype(thread.state),
-                        self.stack.scratch(index, self.scratch_size),
-                    );
+                    values.begin(thread.datatype(), self.stack.scratch(index, self.scratch_size));
                 }
                 values.feed(
-                    Datatype(thread.state),
+                    thread.datatype(),
                     self.stack.scratch(index, self.scratch_size),
                     text,
                     context,
@@ -147,13 +144,13 @@ impl Run<'_> {
     }
 
     /// Judges a value in place. The verdict waits for the end tag, as it does for one in pieces.
-    fn judge_whole(&mut self, datatype: Datatype, text: &[u8], context: &dyn Context) {
+    fn check_whole(&mut self, datatype: Datatype, text: &[u8], context: &dyn Context) {
         self.mismatches.clear();
         let fits = self.fits(datatype, text, context) == Ok(true);
         if !fits {
             self.found.set(b"", text);
         }
-        self.text.value = Progress::Judged(fits);
+        self.text.value = Progress::Checked(fits);
     }
 
     fn reserve_scratch(&mut self, index: usize) -> Result<(), Limit> {
@@ -166,7 +163,7 @@ impl Run<'_> {
     #[cfg(feature = "identity")]
     fn first_datatype(&self) -> Option<Datatype> {
         let mut threads = self.stack.frame().map(|at| self.stack.thread(at));
-        threads.find(|thread| thread.is(Thread::VALUE)).map(|thread| Datatype(thread.state))
+        threads.find(|thread| thread.is(Thread::VALUE)).map(|thread| thread.datatype())
     }
 
     /// Markup that is neither a tag nor text.
@@ -185,7 +182,7 @@ impl Run<'_> {
     /// The innermost element ends.
     pub(crate) fn end(&mut self, context: &dyn Context) -> Result<(), Fault> {
         match self.text.value {
-            Progress::Judged(_) => {}
+            Progress::Checked(_) => {}
             Progress::Streaming => self.mismatches.clear(),
             Progress::NoText => {
                 self.mismatches.clear();
@@ -204,20 +201,15 @@ impl Run<'_> {
             };
             if is_done {
                 // The parent only asks which elements came true.
-                self.stack.branch(
-                    &self.image,
-                    None,
-                    Thread { awaited: 0, ..thread },
-                    Program::ALWAYS,
-                )?;
+                self.stack.branch(&self.image, None, thread.cleared(), Program::ALWAYS)?;
             }
         }
-        if !self.stack.lives_on() {
+        if !self.stack.has_successors() {
             return Err(if has_value { Violation::Value } else { Violation::Incomplete }.into());
         }
-        let winner = self.stack.thread(self.stack.end);
+        let accepted = self.stack.thread(self.stack.end);
         self.stack.pop_finished();
-        self.ascend(Some(winner), context)?;
+        self.ascend(Some(accepted), context)?;
         #[cfg(feature = "sets")]
         if self.is_excluded() {
             return Err(Violation::Excluded.into());
@@ -231,9 +223,11 @@ impl Run<'_> {
         index: usize,
         context: &dyn Context,
     ) -> Result<bool, Limit> {
-        let (values, datatype) = (self.values(), Datatype(thread.state));
-        if has_deferred_default(thread) && self.text.value == Progress::NoText {
-            let default = values.or_default(Datatype(thread.awaited), &[]);
+        let (values, datatype) = (self.values(), thread.datatype());
+        if let Some(deferred) = thread.deferred_default()
+            && self.text.value == Progress::NoText
+        {
+            let default = values.or_default(deferred, &[]);
             #[cfg(feature = "identity")]
             if index == 0 {
                 self.identity.text(&self.image, Some(datatype), default);
@@ -249,33 +243,33 @@ impl Run<'_> {
                     values.finish(datatype, self.stack.scratch(index, self.scratch_size), context);
                 self.record(verdict)
             }
-            Progress::Judged(fits) => {
+            Progress::Checked(fits) => {
                 self.mismatches.first().and_then(|why| why.limit()).map_or(Ok(fits), Err)
             }
         }
     }
 
-    /// What is left to do once a frame is popped. `winner` is its thread that came true.
+    /// What is left to do once a frame is popped. `accepted` is its thread that came true.
     #[inline]
     pub(super) fn ascend(
         &mut self,
-        winner: Option<Thread>,
+        accepted: Option<Thread>,
         context: &dyn Context,
     ) -> Result<(), Fault> {
         self.begin_text();
         #[cfg(feature = "identity")]
         if self.stack.top == 0
             || self.identity.has_scopes()
-            || winner.is_some_and(|thread| {
-                thread.is(Thread::VALUE) && self.identity.wants(&self.image, Datatype(thread.state))
+            || accepted.is_some_and(|thread| {
+                thread.is(Thread::VALUE) && self.identity.wants(&self.image, thread.datatype())
             })
         {
             use crate::engine::identity::Ending;
-            let ending = match winner {
+            let ending = match accepted {
                 None => Ending::Abandoned,
                 Some(thread) if thread.is(Thread::SIMPLE) => Ending::Nil,
                 Some(thread) if thread.is(Thread::VALUE) => {
-                    Ending::Value(Datatype(thread.state), thread.element)
+                    Ending::Value(thread.datatype(), thread.element)
                 }
                 Some(_) => Ending::Complex,
             };
@@ -283,13 +277,7 @@ impl Run<'_> {
             let scratch = self.stack.scratch(0, self.scratch_size);
             return self.identity.end(&self.image, ending, scratch, context, &mut self.found);
         }
-        let _ = (winner, context);
+        let _ = (accepted, context);
         Ok(())
     }
-}
-
-/// Whether a thread with simple content has a default that its datatype does not know of.
-#[inline(always)]
-fn has_deferred_default(thread: Thread) -> bool {
-    cfg!(feature = "xsi") && thread.awaited != 0
 }

@@ -1,10 +1,10 @@
 //! What could have come in the place of a refused event.
 
-use super::{Run, stack::Thread};
+use super::{Run, thread::Thread};
 use crate::{
     engine::{Allowed, Violation},
     image::{
-        hedge::{Element, NONE, Row},
+        hedge::{Element, NONE, Necessity, Row, StateId},
         names::{Label, Labels},
     },
     message::Message,
@@ -18,18 +18,21 @@ impl<'a> Run<'a> {
         most: usize,
         each: &mut dyn FnMut(Allowed<'a>),
     ) {
-        let attributes = |thread| self.judge(thread).row;
+        let attributes = |thread| self.governing(thread).row;
         match violation {
             Violation::Element | Violation::Text | Violation::Markup | Violation::Incomplete => {
                 self.expected_content(violation, most, each);
             }
-            Violation::Attribute => self.open_labels(&attributes, 0, most, each),
+            Violation::Attribute => self.open_labels(&attributes, Necessity::OPTIONAL, most, each),
             Violation::MissingAttribute => {
                 let edges = |at| {
                     let all = self.image.all_edges(attributes(self.stack.thread(at)));
                     all.filter(move |edge| self.test(at, edge.program).is_some())
                 };
-                let least = self.main_track().flat_map(edges).fold(1, |n, edge| edge.next.max(n));
+                let least = self
+                    .main_track()
+                    .flat_map(edges)
+                    .fold(Necessity::CONDITIONAL, |most, edge| edge.necessity().max(most));
                 self.open_labels(&attributes, least, most, each);
             }
             Violation::Abstract if self.is_undeclared() => {
@@ -39,8 +42,8 @@ impl<'a> Run<'a> {
                     return;
                 }
                 self.open_labels(
-                    &|_| self.image.state(Thread::default().state),
-                    0,
+                    &|_| self.image.state(StateId::START),
+                    Necessity::OPTIONAL,
                     most,
                     &mut |root| {
                         if matches!(root, Allowed::Name { .. }) {
@@ -53,7 +56,12 @@ impl<'a> Run<'a> {
                 let substitutes =
                     self.image.element(self.stack.thread(self.stack.top).element).substitutes;
                 if substitutes != NONE {
-                    self.open_labels(&|_| self.image.state(substitutes), 0, most, each);
+                    self.open_labels(
+                        &|_| self.image.state(StateId(substitutes)),
+                        Necessity::OPTIONAL,
+                        most,
+                        each,
+                    );
                 }
             }
             Violation::AttributeValue | Violation::Value => self.expected_members(most, each),
@@ -70,12 +78,17 @@ impl<'a> Run<'a> {
         let mut has_text_edge = false;
         // XML Schema's wildcard root admits no name by itself: it only waits for `xsi:type`.
         let awaits_type = cfg!(feature = "xsi") && self.stack.top == 0 && self.image.xsi() != 0;
-        self.open_labels(&|thread| self.content_row(thread), 0, most, &mut |allowed| {
-            has_text_edge |= matches!(allowed, Allowed::Text);
-            if !awaits_type || matches!(allowed, Allowed::Name { .. }) {
-                each(allowed);
-            }
-        });
+        self.open_labels(
+            &|thread| self.content_row(thread),
+            Necessity::OPTIONAL,
+            most,
+            &mut |allowed| {
+                has_text_edge |= matches!(allowed, Allowed::Text);
+                if !awaits_type || matches!(allowed, Allowed::Name { .. }) {
+                    each(allowed);
+                }
+            },
+        );
         let row = |at| self.content_row(self.stack.thread(at));
         let takes_text = self.main_track().any(|at| row(at).has(Row::TEXT));
         if takes_text && !has_text_edge && violation != Violation::Incomplete {
@@ -114,17 +127,17 @@ impl<'a> Run<'a> {
     fn open_labels(
         &self,
         row: &dyn Fn(Thread) -> Row,
-        least: u16,
+        least: Necessity,
         mut most: usize,
         each: &mut dyn FnMut(Allowed<'a>),
     ) {
         let first_with = |label| {
             self.main_track().find_map(|at| {
-                let mut twins =
+                let mut matches =
                     self.image.matching(row(self.stack.thread(at)), Labels::only(label));
-                let found = twins.find(|edge| {
+                let found = matches.find(|edge| {
                     edge.label == label
-                        && edge.next >= least
+                        && edge.necessity() >= least
                         && self.test(at, edge.program).is_some()
                 });
                 found.map(|edge| (at, edge))

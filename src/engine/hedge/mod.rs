@@ -11,6 +11,7 @@ mod recovery;
 #[cfg(feature = "fast")]
 mod shortcuts;
 mod stack;
+mod thread;
 #[cfg(feature = "sets")]
 mod tracks;
 #[cfg(feature = "xsi")]
@@ -25,7 +26,7 @@ use crate::{
     event::{Context, Entity, Limit, Name},
     image::{
         Flag, Image, ROOMY,
-        hedge::{Edge, Element, NONE, Row},
+        hedge::{Edge, Element, ElementId, NONE, Row, StateId},
         names::{Label, Labels},
         program::Program,
     },
@@ -34,7 +35,8 @@ use crate::{
 use content::Text;
 #[cfg(feature = "recovery")]
 pub(crate) use recovery::Recovered;
-use stack::{Stack, Thread};
+use stack::Stack;
+use thread::Thread;
 
 /// One document's run.
 pub(crate) struct Run<'a> {
@@ -54,7 +56,7 @@ pub(crate) struct Run<'a> {
     mismatches: ArrayVec<Mismatch, { if ROOMY { 24 } else { 1 } }>,
     /// What a broken rule's track made of the event.
     #[cfg(feature = "recovery")]
-    blamed: Violation,
+    rule_violation: Violation,
     #[cfg(feature = "identity")]
     identity: Identity<'a>,
 }
@@ -79,7 +81,7 @@ impl<'a> Run<'a> {
                 memory,
                 stride: stride(&image),
                 #[cfg(feature = "sets")]
-                most: _alternatives.max(1).saturating_mul(1 + tracks::count(&image)),
+                max_threads: _alternatives.max(1).saturating_mul(1 + tracks::count(&image)),
                 ..Stack::default()
             },
             scratch_size: scratch_size(&image),
@@ -91,7 +93,7 @@ impl<'a> Run<'a> {
             found: Found::default(),
             mismatches: ArrayVec::new(),
             #[cfg(feature = "recovery")]
-            blamed: Violation::Rule,
+            rule_violation: Violation::Rule,
             #[cfg(feature = "identity")]
             identity: Identity::default(),
             image,
@@ -108,7 +110,7 @@ impl<'a> Run<'a> {
     pub(crate) fn reset(&mut self) {
         #[cfg(feature = "fast")]
         self.pause();
-        (self.stack.end, self.stack.fresh) = (0, 0);
+        (self.stack.end, self.stack.free) = (0, 0);
         self.begin_text();
         // Too little memory shows at the first event.
         _ = self.stack.branch(&self.image, None, Thread::default(), Program::ALWAYS);
@@ -167,12 +169,7 @@ impl<'a> Run<'a> {
         }
         for at in self.stack.frame() {
             let parent = self.stack.thread(at);
-            let child = Thread {
-                state: parent.awaited,
-                element: parent.awaited,
-                awaited: 0,
-                flags: parent.track(),
-            };
+            let child = Thread::for_child(parent.awaited(), parent.track());
             self.stack.branch(&self.image, None, child, Program::ALWAYS)?;
         }
         self.stack.push();
@@ -187,8 +184,8 @@ impl<'a> Run<'a> {
         let thread = self.stack.thread(at);
         for edge in self.image.matching(self.content_row(thread), labels) {
             if let Some(effects) = self.test(at, edge.program) {
-                let awaited = if labels.name == Label::TEXT { 0 } else { edge.child };
-                let next = Thread { state: edge.next, awaited, ..thread };
+                let child = if labels.name == Label::TEXT { ElementId(0) } else { edge.element() };
+                let next = thread.in_state(edge.next_state()).awaiting(child);
                 self.stack.branch(&self.image, Some(at), next, effects)?;
             }
         }
@@ -244,7 +241,8 @@ impl<'a> Run<'a> {
     ) -> Result<Option<Datatype>, Limit> {
         let (thread, mut taken) = (self.stack.thread(at), None);
         let mismatches = self.mismatches.len();
-        for Edge { child, program, .. } in self.image.matching(self.judge(thread).row, self.labels)
+        for Edge { child, program, .. } in
+            self.image.matching(self.governing(thread).row, self.labels)
         {
             let Some(effects) = self.test(at, program) else { continue };
             if value
@@ -311,7 +309,7 @@ impl<'a> Run<'a> {
 
     /// The attributes are over.
     pub(crate) fn open(&mut self, context: &dyn Context) -> Result<(), Fault> {
-        let judge = self.stack.thread(self.stack.top);
+        let in_tag = self.stack.thread(self.stack.top);
         if !self.begin_content(true)? {
             self.found.clear();
             return Err(if self.is_abstract() {
@@ -322,13 +320,15 @@ impl<'a> Run<'a> {
             .into());
         }
         #[cfg(feature = "xsi")]
-        if self.judge(judge).row.has(Element::NOTES) {
-            let element =
-                if judge.is(Thread::VALUE) { judge.awaited.wrapping_sub(1) } else { judge.state };
+        if self.governing(in_tag).row.has(Element::NOTES) {
+            let element = match in_tag.is(Thread::VALUE) {
+                true => in_tag.fixed_element().unwrap_or(ElementId(NONE)),
+                false => in_tag.actual_element(),
+            };
             self.take_defaults(element, context)?;
         }
         #[cfg(not(feature = "xsi"))]
-        let _ = (judge, context);
+        let _ = (in_tag, context);
         Ok(())
     }
 
@@ -336,25 +336,15 @@ impl<'a> Run<'a> {
     fn begin_content(&mut self, checks_attributes: bool) -> Result<bool, Limit> {
         for at in self.stack.frame() {
             let thread = self.stack.thread(at);
-            let Element { row, content, .. } = self.judge(thread);
+            let Element { row, content, .. } = self.governing(thread);
             let is_nil = thread.is(Thread::NIL);
             let is_complete = !checks_attributes || self.test(at, row.exit).is_some();
             if !is_complete || row.has(Element::ABSTRACT) || content == NONE && !is_nil {
                 continue;
             }
-            let to = |state, is_value| {
-                let value = if is_nil { Thread::SIMPLE } else { Thread::VALUE };
-                let flags = thread.flags & !Thread::VALUE | if is_value { value } else { 0 };
-                let is_fixed = cfg!(feature = "xsi") && thread.is(Thread::VALUE);
-                Thread {
-                    state,
-                    flags,
-                    awaited: if is_fixed { 0 } else { thread.awaited },
-                    ..thread
-                }
-            };
+            let to = |content, is_value| thread.in_content(content, is_value);
             if cfg!(feature = "sets") && row.has(Element::FORK) {
-                for edge in self.image.edges(self.image.state(content)) {
+                for edge in self.image.edges(self.image.state(StateId(content))) {
                     if self.test(at, edge.program).is_some() {
                         let next = if edge.next == NONE {
                             to(edge.child, true)
@@ -379,33 +369,33 @@ impl<'a> Run<'a> {
     /// The effects of `program`, if its guard holds for the thread at `at`.
     #[inline]
     fn test(&self, at: usize, program: Program) -> Option<Program> {
-        let is_lost = || {
+        let is_unguarded = || {
             cfg!(feature = "recovery")
                 && program != Program::NEVER
-                && self.stack.thread(at).is(Thread::LOST)
+                && self.stack.thread(at).is(Thread::UNGUARDED)
         };
         self.image
             .test(program, self.stack.registers(at))
-            .or_else(|| is_lost().then_some(Program::ALWAYS))
+            .or_else(|| is_unguarded().then_some(Program::ALWAYS))
     }
 
-    /// The element that judges a thread's attributes.
+    /// The element that governs a thread's attributes and content, while its start tag is read.
     #[inline]
-    fn judge(&self, thread: Thread) -> Element {
+    fn governing(&self, thread: Thread) -> Element {
         if cfg!(feature = "xsi") && thread.is(Thread::VALUE) {
             // `xsi:type` has named a built-in type, or one whose text a fixed value settles.
-            let row = match thread.awaited.checked_sub(1) {
+            let row = match thread.fixed_element() {
                 Some(element) => self.image.element(element).row,
                 None => Row { first: 0, flags: Element::VALUE, count: 0, exit: Program::ALWAYS },
             };
-            return Element { row, content: thread.state, substitutes: NONE, builtin: NONE };
+            return Element { row, content: thread.datatype().0, substitutes: NONE, builtin: NONE };
         }
-        self.image.element(thread.state)
+        self.image.element(thread.actual_element())
     }
 
     /// Whether the open start tag is hopeless, whatever its attributes.
     fn is_abstract(&self) -> bool {
-        let element = self.judge(self.stack.thread(self.stack.top));
+        let element = self.governing(self.stack.thread(self.stack.top));
         element.row.has(Element::ABSTRACT) || element.content == NONE
     }
 
@@ -413,7 +403,7 @@ impl<'a> Run<'a> {
     #[inline]
     fn content_row(&self, thread: Thread) -> Row {
         if !thread.is(Thread::VALUE | Thread::NIL) {
-            return self.image.state(thread.state);
+            return self.image.state(thread.state());
         }
         let text = if thread.is(Thread::VALUE) { Row::SPACE | Row::TEXT } else { 0 };
         Row { first: 0, flags: Row::MARKUP | Row::ESCAPES | text, count: 0, exit: Program::ALWAYS }

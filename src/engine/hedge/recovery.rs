@@ -4,11 +4,11 @@
 //! belong. So the frame is widened to every state that more elements could have led to. If one of
 //! those takes the element, it is validated; if none does, it is skipped.
 
-use super::{Run, stack::Thread};
+use super::{Run, thread::Thread};
 use crate::{
     engine::Violation,
     event::Context,
-    image::{hedge::NONE, program::Program},
+    image::{hedge::StateId, program::Program},
 };
 
 /// The most edges and threads that are looked at to widen a frame, so that an error takes a bounded
@@ -47,7 +47,7 @@ impl Run<'_> {
                     self.widen();
                 }
                 if self.descend() != Ok(true) {
-                    (self.stack.fresh, self.stack.broken) = (self.stack.end, 0);
+                    (self.stack.free, self.stack.failed_track) = (self.stack.end, 0);
                     return Recovered::AfterElement;
                 }
             }
@@ -62,7 +62,7 @@ impl Run<'_> {
             Violation::Incomplete | Violation::Value => self.abandon(),
             _ => {}
         }
-        (self.stack.fresh, self.stack.broken) = (self.stack.end, 0);
+        (self.stack.free, self.stack.failed_track) = (self.stack.end, 0);
         Recovered::InPlace
     }
 
@@ -85,26 +85,30 @@ impl Run<'_> {
         self.copy_threads(|track| track == 0);
         let (mut at, mut steps) = (self.stack.end, 0);
         // The widened frame needs as much room again for its own successors.
-        while at < self.stack.fresh
-            && self.stack.fresh - self.stack.end < (self.stack.ceiling - self.stack.fresh) / 2
+        while at < self.stack.free
+            && self.stack.free - self.stack.end < (self.stack.ceiling - self.stack.free) / 2
         {
             let thread = self.stack.thread(at);
-            let mut last = NONE;
-            for edge in self.image.edges(self.content_row(thread)).filter(|edge| edge.next != NONE)
+            let mut last = StateId::NONE;
+            for edge in self
+                .image
+                .edges(self.content_row(thread))
+                .filter(|edge| edge.next_state() != StateId::NONE)
             {
                 steps += 1;
                 if steps > WIDENING_STEPS {
                     break;
                 }
                 // The edges of a choice mostly lead to one state.
-                let is_known = core::mem::replace(&mut last, edge.next) == edge.next
+                let is_known = core::mem::replace(&mut last, edge.next_state())
+                    == edge.next_state()
                     || self.stack.successors().any(|other| {
                         steps += 1;
-                        self.stack.thread(other).state == edge.next
+                        self.stack.thread(other).state() == edge.next_state()
                     });
                 if !is_known {
-                    let lost = if edge.program == Program::ALWAYS { 0 } else { Thread::LOST };
-                    let next = Thread { state: edge.next, flags: thread.flags | lost, ..thread };
+                    let flags = if edge.program == Program::ALWAYS { 0 } else { Thread::UNGUARDED };
+                    let next = thread.in_state(edge.next_state()).with(flags);
                     _ = self.stack.branch(&self.image, Some(at), next, Program::ALWAYS);
                 }
             }
@@ -116,15 +120,15 @@ impl Run<'_> {
 
     /// Takes the broken rule out of the top frame, and tells how the event broke it.
     fn drop_broken_track(&mut self) -> Violation {
-        let broken = core::mem::take(&mut self.stack.broken);
-        self.copy_threads(|track| track != broken);
+        let failed = core::mem::take(&mut self.stack.failed_track);
+        self.copy_threads(|track| track != failed);
         self.stack.replace();
-        self.blamed
+        self.rule_violation
     }
 
     fn copy_threads(&mut self, is_wanted: impl Fn(u16) -> bool) {
         for at in self.stack.frame() {
-            let thread = Thread { awaited: 0, ..self.stack.thread(at) };
+            let thread = self.stack.thread(at).cleared();
             if is_wanted(thread.track()) {
                 _ = self.stack.branch(&self.image, Some(at), thread, Program::ALWAYS);
             }

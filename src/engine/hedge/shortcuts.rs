@@ -8,15 +8,15 @@
 use super::{
     Run, WithEntities,
     content::{Progress, Text},
-    stack::Thread,
+    thread::{Thread, field},
 };
 use crate::{
-    bytes::{array_at, put},
+    bytes::{array_at, strict::put},
     chars::is_space,
     engine::Fault,
     event::{Context, Name},
     image::{
-        hedge::{Edge, Element, NONE, Row, Twins},
+        hedge::{Edge, Element, Matches, NONE, Row, StateId},
         names::{Label, Labels},
         program::Program,
     },
@@ -67,30 +67,31 @@ impl<'a> Run<'a> {
     pub(crate) fn resume(&mut self, is_in_tag: bool) {
         let thread = self.stack.thread(self.stack.top);
         // Only the general way knows of a default that `xsi:type` has left open.
-        let has_default = thread.awaited != 0 && (is_in_tag || thread.is(Thread::VALUE));
+        let has_default =
+            thread.deferred_default().is_some() && (is_in_tag || thread.is(Thread::VALUE));
         if !self.stack.is_single() || thread.is(Thread::NIL) || has_default {
             return;
         }
         match (is_in_tag, thread.is(Thread::VALUE), self.text.value) {
-            (true, false, _) => self.stand_in_tag(self.image.element(thread.state)),
-            (false, false, _) => self.stand_at(thread.state),
-            (false, true, Progress::NoText) => self.stand_before(Datatype(thread.state)),
+            (true, false, _) => self.point_at_tag(self.image.element(thread.actual_element())),
+            (false, false, _) => self.point_at_state(thread.state()),
+            (false, true, Progress::NoText) => self.point_at_value(thread.datatype()),
             _ => {}
         }
     }
 
     #[inline(always)]
-    fn stand_in_tag(&mut self, Element { row, content, .. }: Element) {
+    fn point_at_tag(&mut self, Element { row, content, .. }: Element) {
         self.cursor = Cursor { stage: Stage::Attributes, row, content };
     }
 
     #[inline(always)]
-    fn stand_at(&mut self, state: u16) {
+    fn point_at_state(&mut self, state: StateId) {
         (self.cursor.stage, self.cursor.row) = (Stage::Children, self.image.state(state));
     }
 
     #[inline(always)]
-    fn stand_before(&mut self, datatype: Datatype) {
+    fn point_at_value(&mut self, datatype: Datatype) {
         self.cursor.content = datatype.0;
         self.cursor.stage =
             if self.values().accepts_anything(datatype) { Stage::Passed } else { Stage::Value };
@@ -133,28 +134,29 @@ impl<'a> Run<'a> {
         let (namespace, text) = self.key(name);
         let edges = self.image.named(self.row_at(Stage::Children)?, namespace, text);
         let edge = edges.sole().or_else(|| self.choose_child(edges, namespace))?;
-        let element = self.image.element(edge.child);
+        let element = self.image.element(edge.element());
         let (at, stride) = (self.stack.end, self.stack.stride);
         if at + stride + BLOCK > self.stack.ceiling {
             return None;
         }
         self.run_in_place(edge.program)?;
-        put(self.stack.memory, self.stack.top, edge.next.to_le_bytes());
-        let child =
-            Thread { state: edge.child, element: edge.child, awaited: 0, flags: Thread::FIRST };
+        put(self.stack.memory, self.stack.top + field::POSITION, edge.next_state().0.to_le_bytes());
+        let child = Thread::for_child(edge.element(), Thread::FIRST);
         let mut block = [0; BLOCK];
         put(&mut block, 0, child.to_bytes());
         put(self.stack.memory, at, block);
         if stride > BLOCK {
             self.stack.registers_mut(at).fill(0);
         }
-        (self.stack.top, self.stack.end, self.stack.fresh) = (at, at + stride, at + stride);
+        (self.stack.top, self.stack.end, self.stack.free) = (at, at + stride, at + stride);
         self.text = Text::default();
-        self.stand_in_tag(element);
+        self.point_at_tag(element);
         #[cfg(feature = "identity")]
         if self.identity.has_scopes() || element.row.has(Element::NOTES) {
             let labels = self.labels_of(edge, name);
-            return Some(self.identity.start(&self.image, labels, edge.child).map_err(Fault::from));
+            return Some(
+                self.identity.start(&self.image, labels, edge.element()).map_err(Fault::from),
+            );
         }
         Some(Ok(()))
     }
@@ -170,7 +172,7 @@ impl<'a> Run<'a> {
 
     /// The one edge that is open to a child, given those for its name.
     #[inline(never)]
-    fn choose_child(&self, named: Twins<'a>, namespace: Label) -> Option<Edge> {
+    fn choose_child(&self, named: Matches<'a>, namespace: Label) -> Option<Edge> {
         let registers = self.stack.registers(self.stack.top);
         let mut chosen = None;
         for edge in self.or_wildcard(named, namespace)? {
@@ -184,9 +186,9 @@ impl<'a> Run<'a> {
 
     /// The edges for a name, or else for its wildcard. A lost thread would take them all.
     #[inline(always)]
-    fn or_wildcard(&self, named: Twins<'a>, namespace: Label) -> Option<Twins<'a>> {
+    fn or_wildcard(&self, named: Matches<'a>, namespace: Label) -> Option<Matches<'a>> {
         let wildcard = Labels { name: Label::ANY, namespace };
-        (!self.stack.thread(self.stack.top).is(Thread::LOST)).then(|| match named.is_empty() {
+        (!self.stack.thread(self.stack.top).is(Thread::UNGUARDED)).then(|| match named.is_empty() {
             true => self.image.matching(self.cursor.row, wildcard),
             false => named,
         })
@@ -235,18 +237,18 @@ impl<'a> Run<'a> {
     #[inline(never)]
     fn choose_attribute(
         &mut self,
-        named: Twins<'a>,
+        named: Matches<'a>,
         namespace: Label,
         value: &[u8],
         context: &dyn Context,
     ) -> Option<Edge> {
         let mut chosen = None;
         for edge @ Edge { child, program, .. } in self.or_wildcard(named, namespace)? {
-            // Twins mostly differ in their values, which are quicker to tell apart than guards.
-            let glance = self.values().glance(Datatype(child), value);
-            if glance != Some(false)
+            // Matches mostly differ in their values, which are quicker to tell apart than guards.
+            let quick = self.values().quick_verdict(Datatype(child), value);
+            if quick != Some(false)
                 && self.image.test(program, self.stack.registers(self.stack.top)).is_some()
-                && glance.or_else(|| self.admits_in_full(Datatype(child), value, context))?
+                && quick.or_else(|| self.admits_in_full(Datatype(child), value, context))?
                 && chosen.replace(edge).is_some()
             {
                 return None;
@@ -258,9 +260,9 @@ impl<'a> Run<'a> {
     /// Whether `text` is a value of `datatype`, unless it may hold IDs or there is no verdict.
     #[inline(never)]
     fn admits(&mut self, datatype: Datatype, text: &[u8], context: &dyn Context) -> Option<bool> {
-        match self.values().glance(datatype, text) {
+        match self.values().quick_verdict(datatype, text) {
             None => self.admits_in_full(datatype, text, context),
-            sure => sure,
+            verdict => verdict,
         }
     }
 
@@ -294,11 +296,11 @@ impl<'a> Run<'a> {
         let thread = self.stack.memory.get_mut(self.stack.top..)?.first_chunk_mut()?;
         let old = Thread::from_bytes(thread);
         if row.has(Element::VALUE) {
-            *thread = Thread { state: content, flags: old.flags | Thread::VALUE, ..old }.to_bytes();
-            self.stand_before(Datatype(content));
+            *thread = old.with_value(Datatype(content)).to_bytes();
+            self.point_at_value(Datatype(content));
         } else {
-            put(thread, 0, content.to_le_bytes());
-            self.stand_at(content);
+            put(thread, field::POSITION, content.to_le_bytes());
+            self.point_at_state(StateId(content));
         }
         Some(())
     }
@@ -318,7 +320,7 @@ impl<'a> Run<'a> {
             }
             Stage::Passed => {}
             Stage::Value if last && self.admits(Datatype(content), text, context)? => {
-                (self.cursor.stage, self.text.value) = (Stage::Passed, Progress::Judged(true));
+                (self.cursor.stage, self.text.value) = (Stage::Passed, Progress::Checked(true));
                 self.mismatches.clear();
             }
             _ => return None,
@@ -369,9 +371,9 @@ impl<'a> Run<'a> {
     #[inline(always)]
     fn return_to(&mut self, parent: Thread) {
         let (at, end) = (self.stack.top.wrapping_sub(self.stack.stride), self.stack.top);
-        (self.stack.top, self.stack.end, self.stack.fresh) = (at, end, end);
+        (self.stack.top, self.stack.end, self.stack.free) = (at, end, end);
         self.text = Text::default();
-        self.stand_at(parent.state);
+        self.point_at_state(parent.state());
     }
 }
 
@@ -379,10 +381,10 @@ impl<'a> Run<'a> {
 /// `xml`, with which a host's text is checked for them too.
 #[inline(always)]
 fn is_blank(text: &[u8]) -> bool {
-    let solid =
+    let non_space =
         |word: u64| (word.wrapping_add(0x5F5F_5F5F_5F5F_5F5F) | word) & 0x8080_8080_8080_8080;
-    let wide = |word: &[u8; 8]| solid(u64::from_le_bytes(*word));
-    let narrow = |word: &[u8; 4]| solid(u32::from_le_bytes(*word).into());
+    let wide = |word: &[u8; 8]| non_space(u64::from_le_bytes(*word));
+    let narrow = |word: &[u8; 4]| non_space(u32::from_le_bytes(*word).into());
     if text.len() >= 8 {
         wide(&array_at(text, 0)) | wide(&array_at(text, text.len() - 8)) == 0
             && (text.len() <= 16 || text.as_chunks().0.iter().all(|word| wide(word) == 0))

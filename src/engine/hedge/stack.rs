@@ -4,73 +4,19 @@
 //! may be reading the element. In the deterministic form there is just one. An event writes the
 //! successors of the top frame above it, and they replace it only if there are any.
 
+use super::thread::{Thread, field};
 use crate::{
-    bytes::{array_at, put, record, span, tail, u16_at},
+    bytes::{array_at, record, strict, tail},
     event::Limit,
     image::{Image, program::Program},
 };
 
-/// One reading of an open element. In memory its registers follow it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Thread {
-    /// Among the attributes, the element that judges them; then a state. Or see [`Self::VALUE`].
-    pub state: u16,
-    /// The element that the parent's edge chose.
-    pub element: u16,
-    /// While a child is open, the element that the child must turn out to be.
-    ///
-    /// An element with simple content has no child, and keeps here what `xsi:type` left open: the
-    /// datatype with its default; or, among the attributes of a [`Self::VALUE`], one more than the
-    /// element that judges them. Zero is neither.
-    pub awaited: u16,
-    pub flags: u16,
-}
-
-impl Thread {
-    pub(super) const SIZE: usize = 8;
-
-    /// It is the first of its frame.
-    pub(super) const FIRST: u16 = 1;
-    /// `state` is a datatype, which the element's text must have.
-    pub(super) const VALUE: u16 = 2;
-    /// The element is nil, and must be empty.
-    pub(super) const NIL: u16 = 4;
-    /// The element is nil, and would otherwise have a simple value.
-    pub(super) const SIMPLE: u16 = 8;
-    /// After an error its registers mean nothing, so every guard passes.
-    pub(super) const LOST: u16 = 16;
-    /// Its track's language is to be excluded, so the track may die.
-    pub(super) const EXCLUDED: u16 = 32;
-    /// The flags from this one up are the number of its track. Frames are in order of tracks.
-    pub(super) const TRACK: u16 = 64;
-
-    /// The flags that its children inherit: zero on the main track.
-    #[inline]
-    pub(super) fn track(self) -> u16 {
-        if cfg!(feature = "sets") { self.flags & !(Self::EXCLUDED - 1) } else { 0 }
-    }
-
-    #[inline]
-    pub(super) fn is(self, flag: u16) -> bool {
-        self.flags & flag != 0
-    }
-
-    #[inline(always)]
-    pub(super) fn from_bytes(bytes: &[u8; Self::SIZE]) -> Self {
-        Self {
-            state: u16_at(bytes, 0),
-            element: u16_at(bytes, 2),
-            awaited: u16_at(bytes, 4),
-            flags: u16_at(bytes, 6),
-        }
-    }
-
-    #[inline]
-    pub(super) fn to_bytes(self) -> [u8; Self::SIZE] {
-        let pair = |low: u16, high: u16| u64::from(low) | u64::from(high) << 16;
-        (pair(self.state, self.element) | pair(self.awaited, self.flags) << 32).to_le_bytes()
-    }
-}
+/// The bytes of a counter: two registers, with the fewest and the most rounds that may still come.
+#[cfg(feature = "sets")]
+const COUNTER: usize = 8;
+/// The offset of the second of those.
+#[cfg(feature = "sets")]
+const UPPER: usize = 4;
 
 /// Frames grow from the bottom of the memory, and the states of value checks from its top.
 #[derive(Default)]
@@ -83,15 +29,15 @@ pub(super) struct Stack<'m> {
     /// Where it ends, and its successors begin.
     pub end: usize,
     /// Where the successors end.
-    pub fresh: usize,
+    pub free: usize,
     /// Where the states of value checks begin.
     pub ceiling: usize,
     /// The most threads in a frame.
     #[cfg(feature = "sets")]
-    pub most: usize,
+    pub max_threads: usize,
     /// The track that had no successor, if it was not the main one.
     #[cfg(feature = "sets")]
-    pub broken: u16,
+    pub failed_track: u16,
 }
 
 /// The offsets of some threads.
@@ -131,7 +77,7 @@ impl Stack<'_> {
     /// The successors so far.
     #[inline]
     pub(super) fn successors(&self) -> Offsets {
-        Offsets { at: self.end, end: self.fresh, stride: self.stride }
+        Offsets { at: self.end, end: self.free, stride: self.stride }
     }
 
     /// Whether the top frame has one thread.
@@ -142,6 +88,7 @@ impl Stack<'_> {
 
     #[inline(always)]
     pub(super) fn thread(&self, at: usize) -> Thread {
+        strict::check(self.memory, at, Thread::SIZE);
         Thread::from_bytes(self.thread_bytes(at))
     }
 
@@ -152,16 +99,17 @@ impl Stack<'_> {
 
     #[inline]
     pub(super) fn set_thread(&mut self, at: usize, thread: Thread) {
-        put(self.memory, at, thread.to_bytes());
+        strict::put(self.memory, at, thread.to_bytes());
     }
 
     #[inline]
     pub(super) fn registers(&self, at: usize) -> &[u8] {
-        span(self.memory, at + Thread::SIZE, self.stride - Thread::SIZE)
+        strict::span(self.memory, at + Thread::SIZE, self.stride - Thread::SIZE)
     }
 
     #[inline]
     pub(super) fn registers_mut(&mut self, at: usize) -> &mut [u8] {
+        strict::check(self.memory, at, self.stride);
         self.memory.get_mut(at + Thread::SIZE..at + self.stride).unwrap_or(&mut [])
     }
 
@@ -181,31 +129,31 @@ impl Stack<'_> {
         thread: Thread,
         effects: Program,
     ) -> Result<(), Limit> {
-        let at = self.fresh;
+        let at = self.free;
         if at + self.stride > self.ceiling {
             return Err(Limit::Alternatives);
         }
-        // Past the end of the memory there are zeros.
+        // A copy from past the end of the memory gives zeros, which saves the code to fill.
         self.copy(from.unwrap_or(self.memory.len()), at, self.stride);
-        self.set_thread(at, Thread { flags: thread.flags & !Thread::FIRST, ..thread });
+        self.set_thread(at, thread.without(Thread::FIRST));
         if !image.apply(effects, self.registers_mut(at)) {
             return Err(Limit::Count);
         }
         #[cfg(feature = "sets")]
         if at > self.end {
-            if self.successors().any(|earlier| self.absorb(earlier, at, image.counters())) {
+            if self.successors().any(|earlier| self.merge(earlier, at, image.counters())) {
                 return Ok(());
             }
-            if at - self.end >= self.most.saturating_mul(self.stride) {
+            if at - self.end >= self.max_threads.saturating_mul(self.stride) {
                 return Err(Limit::Alternatives);
             }
         }
-        self.fresh += self.stride;
+        self.free += self.stride;
         Ok(())
     }
 
     /// Whether each track that must go on has a successor. If not, the successors are dropped.
-    pub(super) fn lives_on(&mut self) -> bool {
+    pub(super) fn has_successors(&mut self) -> bool {
         #[cfg(feature = "sets")]
         if self.thread(self.end.saturating_sub(self.stride)).track() != 0 {
             let mut alive = self.successors().map(|at| self.thread(at).track()).peekable();
@@ -213,52 +161,55 @@ impl Stack<'_> {
                 .frame()
                 .map(|at| self.thread(at).track())
                 .filter(|track| track & Thread::EXCLUDED == 0);
-            let broken = needed.find(|&track| {
+            let failed_track = needed.find(|&track| {
                 while alive.next_if(|&other| other < track).is_some() {}
                 alive.peek() != Some(&track)
             });
-            if let Some(track) = broken {
-                (self.broken, self.fresh) = (track, self.end);
+            if let Some(track) = failed_track {
+                (self.failed_track, self.free) = (track, self.end);
             }
         }
-        self.fresh > self.end
+        self.free > self.end
     }
 
     /// Puts the successors in the top frame's place, if they are enough.
     pub(super) fn commit(&mut self) -> bool {
-        let lives_on = self.lives_on();
-        if lives_on {
+        let has_successors = self.has_successors();
+        if has_successors {
             self.replace();
         }
-        lives_on
+        has_successors
     }
 
     /// Puts the successors in the top frame's place.
     pub(super) fn replace(&mut self) {
-        let len = self.fresh - self.end;
+        let len = self.free - self.end;
         self.copy(self.end, self.top, len);
         self.enter(self.top, len);
     }
 
     /// Makes the successors a new frame.
     pub(super) fn push(&mut self) {
-        self.enter(self.end, self.fresh - self.end);
+        self.enter(self.end, self.free - self.end);
     }
 
     fn enter(&mut self, top: usize, len: usize) {
-        (self.top, self.end, self.fresh) = (top, top + len, top + len);
-        if let Some(flags) =
-            self.memory.get_mut(top + 6).filter(|_| cfg!(any(feature = "sets", feature = "fast")))
+        (self.top, self.end, self.free) = (top, top + len, top + len);
+        // Without `sets` and `fast` nothing reads the flag. A run with no schema has no memory.
+        if let Some(flags) = self
+            .memory
+            .get_mut(top + field::FLAGS)
+            .filter(|_| cfg!(any(feature = "sets", feature = "fast")))
         {
             *flags |= Thread::FIRST as u8;
         }
     }
 
-    /// Copies `len` bytes, a multiple of four, from the lowest on.
+    /// Copies `len` bytes, a multiple of four, from the lowest on. `from` may be out of range.
     #[inline(always)]
     fn copy(&mut self, from: usize, to: usize, len: usize) {
         for word in 0..len / 4 {
-            put::<4>(self.memory, to + 4 * word, array_at(self.memory, from + 4 * word));
+            strict::put::<4>(self.memory, to + 4 * word, array_at(self.memory, from + 4 * word));
         }
     }
 
@@ -274,7 +225,7 @@ impl Stack<'_> {
     /// Drops the top frame.
     pub(super) fn pop(&mut self) {
         let Offsets { at, end, .. } = self.parent();
-        (self.top, self.end, self.fresh) = (at, end, end);
+        (self.top, self.end, self.free) = (at, end, end);
     }
 
     /// Drops the top frame, and those of the parent's threads that await none of its successors.
@@ -286,8 +237,9 @@ impl Stack<'_> {
         let (top, mut len) = (parent.at, 0);
         for at in parent {
             let thread = self.thread(at);
-            let is_awaited =
-                |child: Thread| (child.element, child.track()) == (thread.awaited, thread.track());
+            let is_awaited = |child: Thread| {
+                (child.element, child.track()) == (thread.awaited(), thread.track())
+            };
             if self.successors().map(|child| self.thread(child)).any(is_awaited) {
                 self.copy(at, top + len, self.stride);
                 len += self.stride;
@@ -301,17 +253,18 @@ impl Stack<'_> {
     /// A counter is the interval of how many more rounds may come. One thread will do if its
     /// intervals contain the other's, or if the two differ in one interval and those touch.
     #[cfg(feature = "sets")]
-    fn absorb(&mut self, kept: usize, other: usize, counters: usize) -> bool {
-        use crate::bytes::u32_at;
-        let plain = self.stride.saturating_sub(8 * counters);
+    fn merge(&mut self, kept: usize, other: usize, counters: usize) -> bool {
+        // The number of counters comes from the image, so these accessors are not the strict ones.
+        use crate::bytes::{put, span, u32_at};
+        let plain = self.stride.saturating_sub(COUNTER * counters);
         if array_at::<{ Thread::SIZE }>(self.memory, kept) != array_at(self.memory, other)
             || span(self.memory, kept, plain) != span(self.memory, other, plain)
         {
             return false;
         }
-        let interval = |memory: &[u8], at: usize| (u32_at(memory, at), u32_at(memory, at + 4));
+        let interval = |memory: &[u8], at: usize| (u32_at(memory, at), u32_at(memory, at + UPPER));
         let (mut contains, mut is_contained, mut touch, mut differences) = (true, true, true, 0);
-        for offset in (plain..self.stride).step_by(8) {
+        for offset in (plain..self.stride).step_by(COUNTER) {
             let (a, b) =
                 (interval(self.memory, kept + offset), interval(self.memory, other + offset));
             contains &= a.0 <= b.0 && b.1 <= a.1;
@@ -322,11 +275,11 @@ impl Stack<'_> {
         if !(contains || is_contained || touch && differences == 1) {
             return false;
         }
-        for offset in (plain..self.stride).step_by(8) {
+        for offset in (plain..self.stride).step_by(COUNTER) {
             let (a, b) =
                 (interval(self.memory, kept + offset), interval(self.memory, other + offset));
             put(self.memory, kept + offset, a.0.min(b.0).to_le_bytes());
-            put(self.memory, kept + offset + 4, a.1.max(b.1).to_le_bytes());
+            put(self.memory, kept + offset + UPPER, a.1.max(b.1).to_le_bytes());
         }
         true
     }

@@ -1,10 +1,11 @@
 //! Rules and excluded languages, as further threads in the same frames.
 
-use super::{Run, stack::Thread};
+use super::{Run, thread::Thread};
 use crate::{
     engine::{Fault, Violation},
     image::{
         Image,
+        hedge::StateId,
         notes::{MOST_TRACKS, Note, Topic},
         program::Program,
     },
@@ -22,7 +23,7 @@ fn track<'i>(image: &Image<'i>, number: usize) -> Option<Note<'i>> {
 impl Run<'_> {
     /// Adds a thread for each further track to the root's frame.
     pub(super) fn begin_tracks(&mut self) {
-        self.stack.broken = 0;
+        self.stack.failed_track = 0;
         for number in 1..MOST_TRACKS {
             let Some(Note { detail: state, bytes: name }) = track(&self.image, number) else {
                 break;
@@ -33,19 +34,19 @@ impl Run<'_> {
             _ = self.stack.branch(
                 &self.image,
                 None,
-                Thread { state, flags, ..Thread::default() },
+                Thread::default().in_state(StateId(state)).with(flags),
                 Program::ALWAYS,
             );
         }
     }
 
     /// Puts `fault` down to a rule, if it was a rule's track that had no way on.
-    pub(crate) fn blame(&mut self, fault: Fault) -> Fault {
-        let rule = track(&self.image, (self.stack.broken / Thread::TRACK).into());
+    pub(crate) fn name_broken_rule(&mut self, fault: Fault) -> Fault {
+        let rule = track(&self.image, (self.stack.failed_track / Thread::TRACK).into());
         let (Fault::Invalid(_violation), Some(rule)) = (fault, rule) else { return fault };
         #[cfg(feature = "recovery")]
         {
-            self.blamed = _violation;
+            self.rule_violation = _violation;
         }
         self.found.set(rule.bytes, b"");
         Violation::Rule.into()

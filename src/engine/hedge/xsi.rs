@@ -1,14 +1,14 @@
 //! The attributes that only XML Schema has: those of the `xsi` namespace, by which a document picks
 //! an element's type or leaves it nil, and the defaults that stand in for absent ones.
 
-use super::{Run, stack::Thread};
+use super::{Run, thread::Thread};
 use crate::{
     bytes::{span, tail, u16_at},
     engine::{Fault, Violation},
     event::{Context, Limit, Name, XSD_NAMESPACE},
     image::{
         Flag,
-        hedge::{Edge, Element, NONE},
+        hedge::{Edge, Element, ElementId, NONE, StateId},
         names::{Label, Labels},
         notes::Topic,
         program::Program,
@@ -55,7 +55,7 @@ impl Run<'_> {
             };
             if let Some(next) = next {
                 // A built-in type is the one way to meet an ID that the image did not announce.
-                let is_id = next.is(Thread::VALUE) && self.values().has_ids(Datatype(next.state));
+                let is_id = next.is(Thread::VALUE) && self.values().has_ids(next.datatype());
                 if !cfg!(feature = "identity") && is_id && !self.image.has(Flag::NoIdentity) {
                     return Err(Limit::Table.into());
                 }
@@ -83,7 +83,7 @@ impl Run<'_> {
     fn take_xsi_edges(&mut self, value: &[u8], context: &dyn Context) -> Result<bool, Limit> {
         for at in self.stack.frame() {
             let thread = self.stack.thread(at);
-            let row = self.judge(thread).row;
+            let row = self.governing(thread).row;
             let is_own =
                 |edge: Edge| edge.label == self.labels.name && edge.program != Program::NEVER;
             if row.has(Element::XSI)
@@ -101,7 +101,7 @@ impl Run<'_> {
     fn are_uris(&mut self, list: &[u8], context: &dyn Context) -> Result<bool, Limit> {
         for uri in words(list) {
             if !self.check_value(Datatype::ANY_URI, uri, context)? {
-                self.mismatches.iter_mut().for_each(Mismatch::blame_item);
+                self.mismatches.iter_mut().for_each(Mismatch::mark_as_item);
                 return Ok(false);
             }
         }
@@ -112,11 +112,11 @@ impl Run<'_> {
     #[inline(never)]
     pub(super) fn take_defaults(
         &mut self,
-        element: u16,
+        element: ElementId,
         context: &dyn Context,
     ) -> Result<(), Fault> {
         let mut index = 0;
-        while let Some(default) = self.image.note(Topic::Default, element, index) {
+        while let Some(default) = self.image.note(Topic::Default, element.0, index) {
             index += 1;
             let (name, datatype) = (Label(default.detail), Datatype(u16_at(default.bytes, 0)));
             let (namespace, local) = self.image.spelling(name);
@@ -168,7 +168,7 @@ impl Run<'_> {
             && label != Label::ANY
             && let Some(edge) = self
                 .image
-                .matching(self.image.state(element.substitutes), Labels::only(label))
+                .matching(self.image.state(StateId(element.substitutes)), Labels::only(label))
                 .next()
         {
             return self.follow_to_type(thread, edge, context);
@@ -178,25 +178,26 @@ impl Run<'_> {
                 && uri == XSD_NAMESPACE.as_bytes()
                 && Values::derives_from(builtin, Datatype(element.builtin))
         });
-        Ok(builtin.map(|it| Thread { state: it.0, flags: thread.flags | Thread::VALUE, ..thread }))
+        Ok(builtin.map(|datatype| thread.with_value(datatype)))
     }
 
     /// Gives `thread` the type that `edge` leads to, with any value that was deferred until now.
     fn follow_to_type(
         &mut self,
         thread: Thread,
-        Edge { child, next, program, .. }: Edge,
+        edge: Edge,
         context: &dyn Context,
     ) -> Result<Option<Thread>, Limit> {
-        if program != Edge::FIXED {
-            let awaited = if program == Edge::DEFAULT { next } else { 0 };
-            return Ok(Some(Thread { state: child, awaited, ..thread }));
+        let (element, deferred) = (edge.element(), Datatype(edge.next));
+        if edge.program != Edge::FIXED {
+            let default = (edge.program == Edge::DEFAULT).then_some(deferred);
+            return Ok(Some(thread.with_type(element, default)));
         }
         // Once the type admits the fixed value, the text need only be equal to that.
-        let fixed = self.values().or_default(Datatype(next), &[]);
-        let fits = self.check_value(Datatype(self.image.element(child).content), fixed, context)?;
-        let (awaited, flags) = (child.wrapping_add(1), thread.flags | Thread::VALUE);
-        Ok(fits.then_some(Thread { state: next, awaited, flags, ..thread }))
+        let fixed = self.values().or_default(deferred, &[]);
+        let fits =
+            self.check_value(Datatype(self.image.element(element).content), fixed, context)?;
+        Ok(fits.then_some(thread.with_fixed(element, deferred)))
     }
 }
 
@@ -208,7 +209,7 @@ fn nil(thread: Thread, element: Element, value: &[u8]) -> Option<Thread> {
         _ => return None,
     };
     match (element.row.has(Element::NIL_FALSE), element.row.has(Element::NIL_TRUE)) {
-        (true, true) if is_nil => Some(Thread { flags: thread.flags | Thread::NIL, ..thread }),
+        (true, true) if is_nil => Some(thread.with(Thread::NIL)),
         (true, _) if !is_nil => Some(thread),
         (false, true) => Some(thread),
         _ => None,

@@ -7,6 +7,10 @@
 //! for each bucket, but only while memory is plentiful.
 
 use super::index::{CHILDREN, INNER, child, insert, set_word, whole_key, word};
+use crate::bytes::u32_at;
+
+/// An offset in an entry that is about where a short key ends.
+const ENTRY_REACH: usize = 20;
 
 /// Fewer keys than this stay in one tree.
 const FEWEST: usize = 32;
@@ -62,7 +66,9 @@ impl Buckets {
         let mut links = keys.map(|key| self.root(key)).map(|root| word(memory, root));
         for _ in 0..3 {
             let touched = links.map(|link| word(memory, link & !INNER));
-            core::hint::black_box((touched, links.map(|link| word(memory, (link & !INNER) + 20))));
+            // An entry may straddle two cache lines. The second read may be out of range.
+            let further = links.map(|link| u32_at(memory, (link & !INNER) + ENTRY_REACH) as usize);
+            core::hint::black_box((touched, further));
             for (link, key) in links.iter_mut().zip(keys).filter(|(link, _)| **link & INNER != 0) {
                 *link = word(memory, child(memory, *link & !INNER, key));
             }

@@ -9,7 +9,11 @@
 #[cfg(feature = "fast")]
 use super::buckets::Buckets;
 use crate::{
-    bytes::{put, span, tail, u8_at, u32_at},
+    bytes::{
+        self, span,
+        strict::{self, put, u32_at},
+        tail, u8_at,
+    },
     event::Limit,
 };
 
@@ -48,7 +52,8 @@ impl Index {
 
     /// An empty set.
     pub(super) fn new(memory: &mut [u8]) -> Self {
-        set_word(memory, ROOT, 0);
+        // A schema with no IDs or keys has an empty table, in which every later request fails.
+        bytes::put(memory, ROOT, [0; 4]);
         Self {
             len: 4,
             #[cfg(feature = "fast")]
@@ -105,7 +110,7 @@ impl Index {
 
     /// The bytes of `draft`.
     pub(super) fn drafted<'m>(&self, memory: &'m [u8], Draft(len): Draft) -> &'m [u8] {
-        span(memory, self.len + DRAFT, len)
+        strict::span(memory, self.len + DRAFT, len)
     }
 
     /// Makes `draft` an entry that is not in the set, so that its first three words are free.
@@ -150,7 +155,7 @@ impl Index {
     pub(super) fn find(&self, memory: &[u8], entry: usize) -> Option<usize> {
         let key = whole_key(memory, entry);
         let nearest = nearest(memory, self.buckets.root(key), key);
-        (nearest != 0 && crate::bytes::is_same(key, whole_key(memory, nearest))).then_some(nearest)
+        (nearest != 0 && bytes::is_same(key, whole_key(memory, nearest))).then_some(nearest)
     }
 }
 
@@ -202,16 +207,17 @@ pub(super) fn child(memory: &[u8], entry: usize, key: &[u8]) -> usize {
 
 #[inline]
 fn is_wide(memory: &[u8], entry: usize) -> bool {
-    u32::from(u8_at(memory, entry + BIT)) & WIDE != 0
+    u32::from(strict::u8_at(memory, entry + BIT)) & WIDE != 0
 }
 
 #[inline]
 fn tested_bit(memory: &[u8], entry: usize) -> u32 {
     let at = entry + BIT;
-    (if is_wide(memory, entry) { u32_at(memory, at) } else { u8_at(memory, at).into() }) >> 1
+    (if is_wide(memory, entry) { u32_at(memory, at) } else { strict::u8_at(memory, at).into() })
+        >> 1
 }
 
-/// The offset of the child that `key` belongs to.
+/// The offset of the child that `key` belongs to. Bits past the end of the key are zero.
 #[inline]
 fn side(key: &[u8], bit: u32) -> usize {
     4 * usize::from(u8_at(key, bit as usize / 8) >> (bit % 8) & 1)
@@ -237,7 +243,7 @@ pub(super) fn whole_key(memory: &[u8], entry: usize) -> &[u8] {
     for (index, &byte) in bytes.iter().enumerate().take(4) {
         len |= usize::from(byte & 0x7F) << (7 * index);
         if byte < 0x80 {
-            return span(bytes, 0, index + 1 + len);
+            return strict::span(bytes, 0, index + 1 + len);
         }
     }
     &[]
@@ -251,10 +257,10 @@ pub(super) fn key(memory: &[u8], entry: usize) -> &[u8] {
 
 /// What [`Index::store_excerpt`] stored at `at`.
 pub(super) fn excerpt(memory: &[u8], at: usize) -> &[u8] {
-    span(memory, at + 1, u8_at(memory, at).into())
+    strict::span(memory, at + 1, strict::u8_at(memory, at).into())
 }
 
-/// Writes `bytes` at `at`, if they fit.
+/// Writes `bytes` at `at`, if they fit. A caller that streams text checks its length afterwards.
 #[inline]
 pub(super) fn write(memory: &mut [u8], at: usize, bytes: &[u8]) {
     match (memory.get_mut(at..at.wrapping_add(bytes.len())), bytes) {
@@ -265,13 +271,14 @@ pub(super) fn write(memory: &mut [u8], at: usize, bytes: &[u8]) {
     }
 }
 
-/// Moves `len` bytes, if both places are in `memory`. They may overlap.
+/// Moves `len` bytes. The two places may overlap.
 #[inline]
 pub(super) fn shift(memory: &mut [u8], from: usize, to: usize, len: usize) {
+    strict::check(memory, from.max(to), len);
     if !cfg!(feature = "fast") {
         for step in 0..len {
             let offset = if to < from { step } else { len - 1 - step };
-            put(memory, to + offset, [u8_at(memory, from + offset)]);
+            put(memory, to + offset, [strict::u8_at(memory, from + offset)]);
         }
     } else if len <= memory.len() && from.max(to) <= memory.len() - len {
         memory.copy_within(from..from + len, to);

@@ -4,13 +4,13 @@
 //! selector reaches from some scope is a *target*, whose fields are filled in as they pass. When a
 //! target ends, its values are a tuple for each of those scopes.
 //!
-//! The open scopes of one declaration hang from its *watch*, innermost first, and so do the open
+//! The open scopes of one declaration hang from its *head*, innermost first, and so do the open
 //! targets of one constraint. A search along them stops where no path can reach any more, so nesting
 //! costs only where it matches. A constraint with no open target has no record, and the image lists
 //! selectors by their last steps, so an element pays only for the constraints that may select it.
 //!
 //! Records are addressed by their offsets. The stack grows downwards, and each open element has a
-//! *level* in it, with its watches, its scope and its targets below.
+//! *level* in it, with its heads, its scope and its targets below.
 
 use core::ops::Range;
 
@@ -19,11 +19,11 @@ use super::{
     name,
     paths::{self, PARENT, pack, reach},
     references,
-    tables::{self, Claims, NO_HEIR},
+    tables::{self, Memberships, NO_PARENT},
     tuples::{self, Field},
 };
 use crate::{
-    bytes::{put, span, u8_at},
+    bytes::strict::{put, span, u8_at},
     engine::{Fault, Found, Violation},
     event::Limit,
     image::{
@@ -33,24 +33,25 @@ use crate::{
     },
 };
 
-/// In a level, after [`PARENT`], and in a scope: the element's holder, or zero.
-const HOLDER: usize = 8;
+/// In a level, after [`PARENT`], and in a scope: the element's table, or zero.
+const TABLE: usize = 8;
 const LEVEL_SIZE: usize = 12;
 
-/// A watch: its constraint or its declaration's first, then the next watch, then these.
+/// A head: its constraint or its declaration's first, then the next head, then these.
 const INNERMOST: usize = 8;
 /// The start and the end of some notes: a constraint's paths, or a declaration's selectors if the
 /// image lists them and else its constraints.
 const NOTES: usize = 12;
-/// In a declaration's watch: where the image's [`Topic::Paths`] notes begin.
+const NOTES_END: usize = 16;
+/// In a declaration's head: where the image's [`Topic::Paths`] notes begin.
 const BASE: usize = 20;
-/// In a constraint's watch: its [`Candidate::kind`], and how many levels its fields go down.
+/// In a constraint's head: its [`Candidate::kind`], and how many levels its fields go down.
 const KIND: usize = 20;
 const FIELD_LENGTH: usize = 24;
 
-/// A scope or a target begins with its depth. In those and in a watch, the next one further out.
+/// A scope or a target begins with its depth. In those and in a head, the next one further out.
 const OUTER: usize = 4;
-/// In a scope, after [`HOLDER`]: its list of references.
+/// In a scope, after [`TABLE`]: its list of references.
 const REFERENCES: usize = 12;
 /// In a target: the innermost scope that selects it, and its [`Field`]s.
 const SCOPE: usize = 8;
@@ -58,16 +59,16 @@ const FIELDS: usize = 12;
 
 /// What a field has led to.
 #[derive(Clone, Copy)]
-pub(super) enum Filling {
+pub(super) enum Selected {
     Value(Field),
     /// A value or none, in an element that may be nil.
     Nillable(Field),
     Complex,
 }
 
-/// The watch of a constraint.
+/// The head of a constraint.
 #[derive(Clone, Copy)]
-pub(super) struct Watch(usize);
+pub(super) struct Head(usize);
 
 /// The top of the stack.
 #[derive(Default)]
@@ -80,7 +81,7 @@ pub(super) struct Keys {
     pub floor: usize,
     /// The innermost level, or zero.
     level: usize,
-    /// The latest watch of a declaration, and that of a constraint, or zero.
+    /// The latest head of a declaration, and that of a constraint, or zero.
     declarations: usize,
     constraints: usize,
 }
@@ -115,14 +116,14 @@ impl Keys {
         if !scopes.is_empty() {
             self.open_scope(image, memory, index, scopes)?;
         }
-        let mut watch = self.declarations;
-        while watch != 0 {
+        let mut head = self.declarations;
+        while head != 0 {
             let parent = paths::labels_at(memory, word(memory, self.level + PARENT));
-            let lookup = ([labels.name, parent.name], word(memory, watch + BASE));
-            image.each_candidate(notes(memory, watch), lookup, |candidate| {
-                self.open_target(image, memory, index, watch, candidate)
+            let lookup = ([labels.name, parent.name], word(memory, head + BASE));
+            image.each_candidate(notes(memory, head), lookup, |candidate| {
+                self.open_target(image, memory, index, head, candidate)
             })?;
-            watch = word(memory, watch + OUTER);
+            head = word(memory, head + OUTER);
         }
         Ok(())
     }
@@ -134,18 +135,18 @@ impl Keys {
         index: &mut Index,
         scopes: Range<usize>,
     ) -> Result<(), Limit> {
-        let (holder, first) = (self.holder(memory, index)?, image.note_at(scopes.start).detail);
-        let mut watch = find_watch(memory, self.declarations, first);
-        if watch == 0 {
+        let (table, first) = (self.table(memory, index)?, image.note_at(scopes.start).detail);
+        let mut head = find_head(memory, self.declarations, first);
+        if head == 0 {
             let Range { start, end } = image.selectors(first).unwrap_or(scopes);
             let base = if cfg!(feature = "fast") { image.notes(Topic::Paths, 0).start } else { 0 };
             let words = [first.into(), self.declarations, 0, start, end, base];
-            watch = self.push(memory, index, &words, 0)?;
-            self.declarations = watch;
+            head = self.push(memory, index, &words, 0)?;
+            self.declarations = head;
         }
-        let words = [self.depth, word(memory, watch + INNERMOST), holder, 0];
+        let words = [self.depth, word(memory, head + INNERMOST), table, 0];
         let scope = self.push(memory, index, &words, 0)?;
-        set_word(memory, watch + INNERMOST, scope);
+        set_word(memory, head + INNERMOST, scope);
         Ok(())
     }
 
@@ -163,13 +164,13 @@ impl Keys {
         else {
             return Ok(());
         };
-        let mut watch = find_watch(memory, self.constraints, constraint);
-        if watch == 0 {
+        let mut head = find_head(memory, self.constraints, constraint);
+        if head == 0 {
             let words = [constraint.into(), self.constraints, 0, start, end, kind.into(), 0];
-            watch = self.push(memory, index, &words, 0)?;
-            self.constraints = watch;
+            head = self.push(memory, index, &words, 0)?;
+            self.constraints = head;
         }
-        let (outer, fields) = (word(memory, watch + INNERMOST), notes(memory, watch).skip(1));
+        let (outer, fields) = (word(memory, head + INNERMOST), notes(memory, head).skip(1));
         if self.is_innermost(outer) {
             // Another alternative of the selector has reached the element too.
             set_word(memory, outer + SCOPE, scope.min(word(memory, outer + SCOPE)));
@@ -178,20 +179,20 @@ impl Keys {
         let target = self.push(memory, index, &[self.depth, outer, scope], fields.len())?;
         if cfg!(feature = "fast") {
             let lengths = fields.map(|field| paths::length(image.note_at(field).bytes));
-            set_word(memory, watch + FIELD_LENGTH, lengths.fold(0, usize::max));
+            set_word(memory, head + FIELD_LENGTH, lengths.fold(0, usize::max));
         }
-        set_word(memory, watch + INNERMOST, target);
-        self.horizon = self.horizon.max(horizon(memory, watch));
+        set_word(memory, head + INNERMOST, target);
+        self.horizon = self.horizon.max(horizon(memory, head));
         Ok(())
     }
 
-    /// The holder of the innermost element, which is made when it is first needed.
-    fn holder(&self, memory: &mut [u8], index: &mut Index) -> Result<usize, Limit> {
-        if word(memory, self.level + HOLDER) == 0 {
-            let holder = tables::open(self.below(memory), index, self.depth)?;
-            set_word(memory, self.level + HOLDER, holder);
+    /// The table of the innermost element, which is made when it is first needed.
+    fn table(&self, memory: &mut [u8], index: &mut Index) -> Result<usize, Limit> {
+        if word(memory, self.level + TABLE) == 0 {
+            let table = tables::open(self.below(memory), index, self.depth)?;
+            set_word(memory, self.level + TABLE, table);
         }
-        Ok(word(memory, self.level + HOLDER))
+        Ok(word(memory, self.level + TABLE))
     }
 
     /// The part of the memory that the index may use.
@@ -242,34 +243,34 @@ impl Keys {
         }
     }
 
-    /// Hands `visit` the watch and the place of each field that leads to the innermost element
-    /// or its `attribute`, from `watch` outwards, and gives the watch at which it says stop.
+    /// Hands `visit` the head and the place of each field that leads to the innermost element
+    /// or its `attribute`, from `head` outwards, and gives the head at which it says stop.
     #[cfg_attr(feature = "fast", inline(always))]
     fn find_in_fields(
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
-        (mut watch, attribute): (usize, Option<Labels>),
+        (mut head, attribute): (usize, Option<Labels>),
         visit: &mut dyn FnMut(&mut [u8], usize, usize) -> bool,
-    ) -> Option<Watch> {
+    ) -> Option<Head> {
         let labels = attribute.unwrap_or_else(|| paths::labels_at(memory, self.level));
-        while watch != 0 {
-            let is_near = !cfg!(feature = "fast") || self.depth < horizon(memory, watch);
-            let Range { start, end } = if is_near { notes(memory, watch) } else { 0..0 };
+        while head != 0 {
+            let is_near = !cfg!(feature = "fast") || self.depth < horizon(memory, head);
+            let Range { start, end } = if is_near { notes(memory, head) } else { 0..0 };
             for field in 1..end.saturating_sub(start) {
-                let (paths, mut link) = (image.note_at(start + field).bytes, watch + INNERMOST);
+                let (paths, mut link) = (image.note_at(start + field).bytes, head + INNERMOST);
                 if cfg!(feature = "fast") && paths::end_elsewhere(paths, labels) {
                     continue;
                 }
                 while let Some(target) = self.next_reaching(memory, paths, attribute, link) {
                     let place = target + FIELDS + Field::SIZE * (field - 1);
-                    if visit(memory, watch, place) {
-                        return Some(Watch(watch));
+                    if visit(memory, head, place) {
+                        return Some(Head(head));
                     }
                     link = target + OUTER;
                 }
             }
-            watch = word(memory, watch + OUTER);
+            head = word(memory, head + OUTER);
         }
         None
     }
@@ -281,7 +282,7 @@ impl Keys {
         image: &Image<'_>,
         memory: &mut [u8],
         attribute: Option<Labels>,
-    ) -> Option<Watch> {
+    ) -> Option<Head> {
         let first = self.is_near_target().then_some(self.constraints)?;
         self.find_in_fields(image, memory, (first, attribute), &mut |_, _, _| true)
     }
@@ -291,22 +292,22 @@ impl Keys {
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
-        (Watch(first), attribute): (Watch, Option<Labels>),
-        filling: Filling,
+        (Head(first), attribute): (Head, Option<Labels>),
+        selected: Selected,
         found: &mut Found,
     ) -> Result<(), Violation> {
-        let mut fill_in = |memory: &mut [u8], watch, place| {
-            let why = match &filling {
+        let mut fill_in = |memory: &mut [u8], head, place| {
+            let why = match &selected {
                 _ if u8_at(memory, place) != Field::ABSENT => "is present more than once",
-                Filling::Complex => "has no simple value",
-                Filling::Nillable(_) if kind(memory, watch) == KEY => "is a nillable element",
-                Filling::Value(field) | Filling::Nillable(field) => {
+                Selected::Complex => "has no simple value",
+                Selected::Nillable(_) if kind(memory, head) == KEY => "is a nillable element",
+                Selected::Value(field) | Selected::Nillable(field) => {
                     write(memory, place, &field.0);
                     return false;
                 }
             };
             put(memory, place, [Field::NO_VALUE.0[0]]);
-            found.set(name(image, constraint(memory, watch)), why.as_bytes());
+            found.set(name(image, constraint(memory, head)), why.as_bytes());
             true
         };
         let fault = self.find_in_fields(image, memory, (first, attribute), &mut fill_in);
@@ -319,7 +320,7 @@ impl Keys {
     pub(super) fn end_if_idle(&mut self, memory: &[u8]) -> bool {
         let is_idle = !self.is_near_target()
             && self.floor == self.level
-            && word(memory, self.level + HOLDER) == 0;
+            && word(memory, self.level + TABLE) == 0;
         is_idle.then(|| self.pop(memory)).is_some()
     }
 
@@ -346,13 +347,13 @@ impl Keys {
             verdict = self.close_targets(image, memory, index, found);
             self.close_scope(memory, index, failed);
         }
-        let holder = word(memory, self.level + HOLDER);
+        let table = word(memory, self.level + TABLE);
         self.pop(memory);
-        if holder != 0 {
-            let heir = if self.has_scopes() { self.holder(memory, index) } else { Ok(NO_HEIR) };
-            tables::close(memory, holder, heir.unwrap_or(NO_HEIR));
+        if table != 0 {
+            let parent = if self.has_scopes() { self.table(memory, index) } else { Ok(NO_PARENT) };
+            tables::close(memory, table, parent.unwrap_or(NO_PARENT));
             verdict?;
-            heir?;
+            parent?;
         }
         verdict
     }
@@ -364,71 +365,70 @@ impl Keys {
         index: &mut Index,
         found: &mut Found,
     ) -> Result<(), Fault> {
-        let (mut watch, mut verdict) = (self.constraints, Ok(()));
+        let (mut head, mut verdict) = (self.constraints, Ok(()));
         self.horizon = 0;
-        while watch != 0 {
-            let target = word(memory, watch + INNERMOST);
+        while head != 0 {
+            let target = word(memory, head + INNERMOST);
             if self.is_innermost(target) {
                 verdict =
-                    verdict.and_then(|()| self.close_target(image, memory, index, watch, found));
-                set_word(memory, watch + INNERMOST, word(memory, target + OUTER));
+                    verdict.and_then(|()| self.close_target(image, memory, index, head, found));
+                set_word(memory, head + INNERMOST, word(memory, target + OUTER));
             }
-            if self.is_innermost(watch) {
-                self.constraints = word(memory, watch + OUTER);
+            if self.is_innermost(head) {
+                self.constraints = word(memory, head + OUTER);
             } else {
-                self.horizon = self.horizon.max(horizon(memory, watch));
+                self.horizon = self.horizon.max(horizon(memory, head));
             }
-            watch = word(memory, watch + OUTER);
+            head = word(memory, head + OUTER);
         }
         verdict
     }
 
     fn close_scope(&mut self, memory: &mut [u8], index: &Index, failed: &mut usize) {
-        let mut watch = self.declarations;
-        while watch != 0 {
-            let scope = word(memory, watch + INNERMOST);
+        let mut head = self.declarations;
+        while head != 0 {
+            let scope = word(memory, head + INNERMOST);
             if self.is_innermost(scope) {
-                let (holder, list) =
-                    (word(memory, scope + HOLDER), word(memory, scope + REFERENCES));
+                let (table, list) = (word(memory, scope + TABLE), word(memory, scope + REFERENCES));
                 references::gather(memory, index, list, failed, |memory, tuple| {
-                    tables::has(memory, holder, tuple)
+                    tables::has(memory, table, tuple)
                 });
-                set_word(memory, watch + INNERMOST, word(memory, scope + OUTER));
+                set_word(memory, head + INNERMOST, word(memory, scope + OUTER));
             }
-            if self.is_innermost(watch) {
-                self.declarations = word(memory, watch + OUTER);
+            if self.is_innermost(head) {
+                self.declarations = word(memory, head + OUTER);
             }
-            watch = word(memory, watch + OUTER);
+            head = word(memory, head + OUTER);
         }
     }
 
-    /// Hands the tuple of the innermost target of `watch` to each scope that selects it.
+    /// Hands the tuple of the innermost target of `head` to each scope that selects it.
     fn close_target(
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
         index: &mut Index,
-        watch: usize,
+        head: usize,
         found: &mut Found,
     ) -> Result<(), Fault> {
-        let Some(draft) = self.tuple(image, memory, index, watch, found)? else { return Ok(()) };
+        let Some(draft) = self.tuple(image, memory, index, head, found)? else { return Ok(()) };
         let (number, is_key) =
-            (constraint(memory, watch), matches!(kind(memory, watch), KEY | UNIQUE));
-        let selector = image.note_at(word(memory, watch + NOTES)).bytes;
-        let mut scope = Some(word(memory, word(memory, watch + INNERMOST) + SCOPE));
+            (constraint(memory, head), matches!(kind(memory, head), KEY | UNIQUE));
+        let selector = image.note_at(word(memory, head + NOTES)).bytes;
+        let mut scope = Some(word(memory, word(memory, head + INNERMOST) + SCOPE));
         let tuple = match is_key {
             true => index.intern(self.below(memory), draft),
             false => references::referent(self.below(memory), index, draft),
         };
-        let mut claims = is_key.then(|| Claims::of(memory, tuple));
+        let mut memberships = is_key.then(|| Memberships::of(memory, tuple));
         while let Some(at) = scope {
-            let (holder, list) = (word(memory, at + HOLDER), word(memory, at + REFERENCES));
-            if let Some(claims) = &mut claims {
-                if !claims.add(self.below(memory), index, holder)? {
+            let (table, list) = (word(memory, at + TABLE), word(memory, at + REFERENCES));
+            if let Some(memberships) = &mut memberships {
+                if !memberships.add(self.below(memory), index, table)? {
                     tuples::describe(memory, name(image, number), tuple, found);
                     return Err(Violation::DuplicateKey.into());
                 }
-            } else if !tables::is_surely_own(memory, holder, tuple) {
+            } else if !tables::is_known_own(memory, table, tuple) {
                 let list = references::add(self.below(memory), index, list, tuple, number.into())?;
                 set_word(memory, at + REFERENCES, list);
             }
@@ -437,17 +437,17 @@ impl Keys {
         Ok(())
     }
 
-    /// Drafts the values of the innermost target of `watch`, if it has them all.
+    /// Drafts the values of the innermost target of `head`, if it has them all.
     fn tuple(
         &self,
         image: &Image<'_>,
         memory: &mut [u8],
         index: &Index,
-        watch: usize,
+        head: usize,
         found: &mut Found,
     ) -> Result<Option<Draft>, Fault> {
-        let (number, target) = (constraint(memory, watch), word(memory, watch + INNERMOST));
-        let (kind, count) = (kind(memory, watch), notes(memory, watch).len().saturating_sub(1));
+        let (number, target) = (constraint(memory, head), word(memory, head + INNERMOST));
+        let (kind, count) = (kind(memory, head), notes(memory, head).len().saturating_sub(1));
         let (memory, stack) = memory.split_at_mut_checked(self.floor).ok_or(Limit::Table)?;
         let fields = span(stack, target + FIELDS - self.floor, Field::SIZE * count).as_chunks().0;
         let least = fields.iter().fold(u8::MAX, |least, field: &[u8; _]| least.min(field[0]));
@@ -459,37 +459,37 @@ impl Keys {
             return Ok(None);
         }
         // A reference's tuples are those of the constraint that it refers to.
-        let table = if matches!(kind, KEY | UNIQUE) { number } else { kind };
-        Ok(Some(tuples::draft(memory, index, table, fields)?))
+        let key = if matches!(kind, KEY | UNIQUE) { number } else { kind };
+        Ok(Some(tuples::draft(memory, index, key, fields)?))
     }
 }
 
-fn constraint(memory: &[u8], watch: usize) -> u16 {
-    word(memory, watch) as u16
+fn constraint(memory: &[u8], head: usize) -> u16 {
+    word(memory, head) as u16
 }
 
-fn kind(memory: &[u8], watch: usize) -> u16 {
-    word(memory, watch + KIND) as u16
+fn kind(memory: &[u8], head: usize) -> u16 {
+    word(memory, head + KIND) as u16
 }
 
 #[inline]
-fn notes(memory: &[u8], watch: usize) -> Range<usize> {
-    word(memory, watch + NOTES)..word(memory, watch + NOTES + 4)
+fn notes(memory: &[u8], head: usize) -> Range<usize> {
+    word(memory, head + NOTES)..word(memory, head + NOTES_END)
 }
 
-/// The first depth that no field of the targets of `watch` can reach. Only `fast` works it out.
+/// The first depth that no field of the targets of `head` can reach. Only `fast` works it out.
 #[inline]
-fn horizon(memory: &[u8], watch: usize) -> usize {
+fn horizon(memory: &[u8], head: usize) -> usize {
     if !cfg!(feature = "fast") {
         return usize::MAX;
     }
-    word(memory, word(memory, watch + INNERMOST)) + word(memory, watch + FIELD_LENGTH) + 1
+    word(memory, word(memory, head + INNERMOST)) + word(memory, head + FIELD_LENGTH) + 1
 }
 
-/// The watch for the constraint `number`, from `watch` outwards, or zero.
-fn find_watch(memory: &[u8], mut watch: usize, number: u16) -> usize {
-    while watch != 0 && constraint(memory, watch) != number {
-        watch = word(memory, watch + OUTER);
+/// The head for the constraint `number`, from `head` outwards, or zero.
+fn find_head(memory: &[u8], mut head: usize, number: u16) -> usize {
+    while head != 0 && constraint(memory, head) != number {
+        head = word(memory, head + OUTER);
     }
-    watch
+    head
 }

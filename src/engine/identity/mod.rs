@@ -1,6 +1,6 @@
 //! IDs and keys: the only checks whose memory grows with the document.
 //!
-//! They watch the events that the automaton has passed. Their table is filled from both ends: what
+//! They head the events that the automaton has passed. Their table is filled from both ends: what
 //! must last is in an [`Index`] at the bottom, and what lasts as long as an open element is in a
 //! stack at the top. An element's text waits between the two, if it will be needed whole.
 
@@ -17,11 +17,16 @@ use super::{Fault, Found, Violation, values};
 use crate::{
     bytes::{span, tail},
     event::{Context, Limit},
-    image::{Image, hedge::Element, names::Labels, notes::Topic},
+    image::{
+        Image,
+        hedge::{Element, ElementId},
+        names::Labels,
+        notes::Topic,
+    },
     value::{Datatype, IdRole},
 };
 use index::{Index, key, set_word, shift, word, write};
-use keys::{Filling, Keys, Watch};
+use keys::{Head, Keys, Selected};
 use references::{CONSTRAINT, IDREF, NEXT};
 use tuples::Field;
 
@@ -32,7 +37,7 @@ enum Tag {
     Id,
     /// A field's canonical value; its data is an excerpt of its text, or zero for a string.
     Value,
-    /// This plus a constraint's number, then its fields' values; its data is its list of claims (see [`tables`]).
+    /// This plus a constraint's number, then its fields' values; its data is its list of memberships (see [`tables`]).
     Tuple,
 }
 
@@ -46,7 +51,7 @@ pub(super) type Value<'v> = (Datatype, &'v [u8], &'v dyn Context);
 #[derive(Clone, Copy)]
 pub(super) enum Ending {
     /// With a value of this datatype; it was declared as this element.
-    Value(Datatype, u16),
+    Value(Datatype, ElementId),
     Nil,
     Complex,
     /// With an error that has been reported.
@@ -64,7 +69,7 @@ pub(super) struct Identity<'m> {
     /// The bytes of text that wait above the index.
     text_len: usize,
     /// The first constraint that the waiting text is a field of.
-    text_field: Option<Watch>,
+    text_field: Option<Head>,
     /// The list of IDREFs that came before their IDs, latest first.
     early: usize,
     /// The list of references that have failed and are yet to be reported.
@@ -100,11 +105,11 @@ impl<'m> Identity<'m> {
         &mut self,
         image: &Image<'_>,
         labels: Labels,
-        element: u16,
+        element: ElementId,
     ) -> Result<(), Limit> {
         self.text_len = 0;
         let has_notes = self.is_on && image.element(element).row.has(Element::NOTES);
-        let scopes = if has_notes { image.notes(Topic::Scope, element) } else { 0..0 };
+        let scopes = if has_notes { image.notes(Topic::Scope, element.0) } else { 0..0 };
         if !self.has_scopes() {
             if scopes.is_empty() {
                 return Ok(());
@@ -143,14 +148,14 @@ impl<'m> Identity<'m> {
         if !self.wants(image, value.0) {
             return Ok(());
         }
-        let watch = self.keys.find_field(image, self.memory, Some(labels));
-        let (floor, is_field) = (self.keys.floor, watch.is_some());
+        let head = self.keys.find_field(image, self.memory, Some(labels));
+        let (floor, is_field) = (self.keys.floor, head.is_some());
         let (field, verdict) =
             self.store(image, floor, is_field, scratch, (value.0, Some(value.1), value.2), found)?;
-        if let Some(watch) = watch {
+        if let Some(head) = head {
             let is_typed = value.0 != Datatype::UNTYPED;
-            let filling = if is_typed { Filling::Value(field) } else { Filling::Complex };
-            self.keys.fill(image, self.memory, (watch, Some(labels)), filling, found)?;
+            let selected = if is_typed { Selected::Value(field) } else { Selected::Complex };
+            self.keys.fill(image, self.memory, (head, Some(labels)), selected, found)?;
         }
         verdict
     }
@@ -171,7 +176,7 @@ impl<'m> Identity<'m> {
     }
 
     /// The first constraint that the innermost element is a field of.
-    fn element_field(&mut self, image: &Image<'_>) -> Option<Watch> {
+    fn element_field(&mut self, image: &Image<'_>) -> Option<Head> {
         match self.text_len {
             0 => self.keys.find_field(image, self.memory, None),
             _ => self.text_field,
@@ -212,14 +217,14 @@ impl<'m> Identity<'m> {
         found: &mut Found,
     ) -> Result<(), Fault> {
         let values = values(image);
-        let watch = self.element_field(image);
-        let is_field = watch.is_some();
-        let (filling, verdict) = match ending {
-            Ending::Nil => (Filling::Nillable(Field::NO_VALUE), Ok(())),
-            Ending::Complex => (Filling::Complex, Ok(())),
-            Ending::Abandoned => (Filling::Value(Field::NO_VALUE), Ok(())),
+        let head = self.element_field(image);
+        let is_field = head.is_some();
+        let (selected, verdict) = match ending {
+            Ending::Nil => (Selected::Nillable(Field::NO_VALUE), Ok(())),
+            Ending::Complex => (Selected::Complex, Ok(())),
+            Ending::Abandoned => (Selected::Value(Field::NO_VALUE), Ok(())),
             Ending::Value(datatype, _) if !self.wants(image, datatype) => return Ok(()),
-            Ending::Value(datatype, _) if values.is_mixed(datatype) => (Filling::Complex, Ok(())),
+            Ending::Value(datatype, _) if values.is_mixed(datatype) => (Selected::Complex, Ok(())),
             Ending::Value(datatype, element) => {
                 // The text moves up against the stack, out of the index's way.
                 let start = self.keys.floor.checked_sub(self.text_len);
@@ -231,13 +236,13 @@ impl<'m> Identity<'m> {
                     self.store(image, start, is_field, scratch, (datatype, None, context), found)?;
                 let is_nillable = image.element(element).row.has(Element::NIL_FALSE);
                 (
-                    if is_nillable { Filling::Nillable(field) } else { Filling::Value(field) },
+                    if is_nillable { Selected::Nillable(field) } else { Selected::Value(field) },
                     verdict,
                 )
             }
         };
-        if let Some(watch) = watch {
-            self.keys.fill(image, self.memory, (watch, None), filling, found)?;
+        if let Some(head) = head {
+            self.keys.fill(image, self.memory, (head, None), selected, found)?;
         }
         verdict
     }

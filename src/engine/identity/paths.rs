@@ -2,7 +2,7 @@
 
 use super::index::word;
 use crate::{
-    bytes::u32_at,
+    bytes::strict::u32_at,
     image::{
         names::{Label, Labels},
         notes::{Path, Paths},

@@ -5,16 +5,22 @@
 
 use super::Run;
 use crate::{
-    bytes::{put, u16_at},
+    bytes::{
+        self,
+        strict::{put, u16_at},
+    },
     image::{
         Image,
         ranked::{Cell, STARTS},
     },
 };
 
+/// In a frame, after the symbol: a cell for each member, in 16 bits.
+const CELLS: usize = 2;
+
 /// A state for each member; then in each frame the symbol, and a cell for each member.
 pub(super) fn memory(image: &Image<'_>) -> (usize, usize) {
-    (2 * image.width(), 2 + 2 * image.width())
+    (2 * image.width(), CELLS + 2 * image.width())
 }
 
 impl Run<'_> {
@@ -24,7 +30,7 @@ impl Run<'_> {
             put(
                 self.memory,
                 2 * member,
-                u16_at(self.image.section(STARTS), 2 * member).to_le_bytes(),
+                bytes::u16_at(self.image.section(STARTS), 2 * member).to_le_bytes(),
             );
             self.alive = self.alive << 1 | 1;
         }
@@ -46,7 +52,7 @@ impl Run<'_> {
         if is_leaf {
             // The members agree on the shape of the tree, so any one tells which nodes are done.
             while self.top > self.base
-                && u16_at(self.memory, self.top - self.stride + 2 + 2 * first) == Cell::END
+                && u16_at(self.memory, self.top - self.stride + CELLS + 2 * first) == Cell::END
             {
                 self.top -= self.stride;
             }
@@ -57,7 +63,7 @@ impl Run<'_> {
             self.top += self.stride;
         }
         for (member, _) in members(alive) {
-            let (state, rest) = (2 * member, self.top - self.stride + 2 + 2 * member);
+            let (state, rest) = (2 * member, self.top - self.stride + CELLS + 2 * member);
             let cell = match is_leaf {
                 true => self.image.cell(u16_at(self.memory, rest)),
                 false => self.image.step(u16_at(self.memory, state), symbol),

@@ -12,7 +12,7 @@ use super::{Allowed, Fault, Found, Violation};
 #[cfg(feature = "sets")]
 use crate::image::Layout;
 use crate::{
-    bytes::{put, u16_at},
+    bytes::strict::{put, u16_at},
     event::Limit,
     image::{Image, names::Label},
 };
@@ -89,7 +89,7 @@ impl<'a> Run<'a> {
     }
 
     /// The next node.
-    pub(crate) fn judge(&mut self, symbol: u16) -> Result<(), Fault> {
+    pub(crate) fn step(&mut self, symbol: u16) -> Result<(), Fault> {
         if self.top + self.stride > self.memory.len() {
             return Err(Limit::Depth.into());
         }

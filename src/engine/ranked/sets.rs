@@ -7,14 +7,18 @@
 
 use super::Run;
 use crate::{
-    bytes::{array_at, put, u8_at, u16_at},
+    bytes::{
+        array_at, put,
+        strict::{self, u16_at},
+        u8_at,
+    },
     image::{Image, ranked::STARTS},
 };
 
 /// In a frame, after the symbol: the number of the current child, from 1.
 const PLACE: usize = 2;
 /// In a frame: the live rules.
-const RULES: usize = 4;
+pub(super) const RULES: usize = 4;
 
 /// The states for the next node, and a spare set of rules; then the frames.
 pub(super) fn memory(image: &Image<'_>) -> (usize, usize) {
@@ -49,14 +53,16 @@ impl Run<'_> {
             self.rules_of_states(symbol, place, spare);
             for offset in (0..self.stride - RULES).step_by(8) {
                 let live = self.word(frame + RULES + offset) & self.word(spare + offset);
-                put(self.memory, frame + RULES + offset, live.to_le_bytes());
+                strict::put(self.memory, frame + RULES + offset, live.to_le_bytes());
             }
         }
-        put(self.memory, frame + PLACE, (place + 1).to_le_bytes());
+        strict::put(self.memory, frame + PLACE, (place + 1).to_le_bytes());
         self.states_of_rules(symbol, place + 1, frame + RULES);
         self.top = frame + self.stride;
         true
     }
+
+    // From here on, the image's entries choose the offsets, so the accessors are not strict.
 
     /// Makes the current set those states that the rules at `rules` have at `place`.
     fn states_of_rules(&mut self, symbol: u16, place: u16, rules: usize) {
@@ -94,6 +100,7 @@ impl Run<'_> {
     }
 
     fn clear(&mut self, at: usize, len: usize) {
+        strict::check(self.memory, at, len);
         self.memory.get_mut(at..at + len).unwrap_or(&mut []).fill(0);
     }
 }

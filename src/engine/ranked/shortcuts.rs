@@ -3,14 +3,19 @@
 //! They take symbols of one byte for as long as those pass, and leave each fault to the general
 //! way, so they change the speed and nothing more.
 
-use super::Run;
+use super::{Run, sets::RULES};
 use crate::{
-    bytes::{array_at, put, u16_at, u32_at},
+    bytes::strict::{array_at, put, u16_at, u32_at},
     image::{
         Image, Layout,
         ranked::{CELLS, Cell, STARTS, STEPS},
     },
 };
+
+/// The bytes of a frame for one DTA: a symbol and a cell.
+const DTA_FRAME: usize = 4;
+/// The bytes of a frame whose live rules take one word.
+const SET_FRAME: usize = RULES + 8;
 
 impl Run<'_> {
     /// Takes symbols from the front of `bytes`, and tells how many.
@@ -26,21 +31,22 @@ impl Run<'_> {
 
     fn quick_dta(&mut self, bytes: &[u8]) -> usize {
         let tables = [STEPS, CELLS].map(|section| self.image.section(section).as_chunks().0);
-        let (symbols, depth) = (self.image.symbol_count(), (self.top - self.base) / 4);
+        let (symbols, depth) = (self.image.symbol_count(), (self.top - self.base) / DTA_FRAME);
         // One frame stays free, so that a leaf need not ask whether it is too deep.
-        let room = self.memory.len().saturating_sub(self.base + 4);
-        if 4 * depth > room {
+        let room = self.memory.len().saturating_sub(self.base + DTA_FRAME);
+        if DTA_FRAME * depth > room {
             return 0;
         }
         let row = usize::from(u16_at(self.memory, 0)) * symbols;
         // The state's place stands for the cell of the root's parent meanwhile.
         put(self.memory, 0, Cell::END.to_le_bytes());
-        let mut place = Place { row, cell: u16_at(self.memory, 4 * depth).into(), depth };
+        let mut cursor = Cursor { row, cell: u16_at(self.memory, DTA_FRAME * depth).into(), depth };
         let slots = self.memory.get_mut(..room).unwrap_or_default().as_chunks_mut().0;
-        let taken = place.walk(bytes, tables, symbols, slots);
-        put(self.memory, 4 * place.depth, (place.cell as u16).to_le_bytes());
-        put(self.memory, 0, (place.row.checked_div(symbols).unwrap_or(0) as u16).to_le_bytes());
-        (self.top, self.is_complete) = (self.base + 4 * place.depth, taken > 0 && place.depth == 0);
+        let taken = cursor.walk(bytes, tables, symbols, slots);
+        put(self.memory, DTA_FRAME * cursor.depth, (cursor.cell as u16).to_le_bytes());
+        put(self.memory, 0, (cursor.row.checked_div(symbols).unwrap_or(0) as u16).to_le_bytes());
+        (self.top, self.is_complete) =
+            (self.base + DTA_FRAME * cursor.depth, taken > 0 && cursor.depth == 0);
         taken
     }
 
@@ -48,10 +54,10 @@ impl Run<'_> {
     #[inline(never)]
     fn quick_sets(&mut self, bytes: &[u8]) -> usize {
         let Some((head, frames)) = self.memory.split_at_mut_checked(self.base) else { return 0 };
-        let frames = frames.as_chunks_mut::<12>().0;
+        let frames = frames.as_chunks_mut::<SET_FRAME>().0;
         let mut cache = [Move::NONE; 256];
         let (mut states, mut depth) =
-            (u64::from_le_bytes(array_at(head, 0)), (self.top - self.base) / 12);
+            (u64::from_le_bytes(array_at(head, 0)), (self.top - self.base) / SET_FRAME);
         let (mut taken, bound) = (0, self.image.symbol_count().min(0x80));
         'nodes: while let Some(&symbol) =
             bytes.get(taken).filter(|&&byte| usize::from(byte) < bound && depth < frames.len())
@@ -67,24 +73,24 @@ impl Run<'_> {
                     break 'nodes;
                 };
                 let from =
-                    (u32_at(parent, 0), u64::from_le_bytes(array_at(parent, 4)), step.states);
+                    (u32_at(parent, 0), u64::from_le_bytes(array_at(parent, RULES)), step.states);
                 (step, depth) = (Move::cached(&mut cache, &self.image, from), depth - 1);
             }
             if let Some(frame) = frames.get_mut(depth) {
                 put(frame, 0, step.next.to_le_bytes());
-                put(frame, 4, step.live.to_le_bytes());
+                put(frame, RULES, step.live.to_le_bytes());
             }
             (states, depth) = (step.states, depth + 1);
         }
         put(head, 0, states.to_le_bytes());
-        self.top = self.base + 12 * depth;
+        self.top = self.base + SET_FRAME * depth;
         taken
     }
 }
 
 /// Where a DTA's run stands.
 #[derive(Clone, Copy)]
-struct Place {
+struct Cursor {
     /// Where the steps of the next node's state begin.
     row: usize,
     /// The cell for the later children of the innermost open node.
@@ -92,7 +98,7 @@ struct Place {
     depth: usize,
 }
 
-impl Place {
+impl Cursor {
     /// Takes symbols from the front of `bytes`, and tells how many. `slots` straddle the frames:
     /// each is the cell of one open node and the symbol of its open child.
     #[inline(never)]
@@ -167,37 +173,37 @@ impl Move {
         let mixed = from.1 ^ from.2.rotate_left(43) ^ u64::from(from.0).rotate_left(20);
         let slot = (mixed.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as usize;
         if cache[slot].from != from {
-            Self::bring(cache, slot, image, from.0, from.1, from.2);
+            Self::load(cache, slot, image, from.0, from.1, from.2);
         }
         &cache[slot]
     }
 
     /// Each slot evicts to its neighbour, so that two moves that share one are both kept.
     #[cold]
-    fn bring(
+    fn load(
         cache: &mut [Self; 256],
         slot: usize,
         image: &Image<'_>,
-        spot: u32,
+        head: u32,
         rules: u64,
         known: u64,
     ) {
         let slot = slot % cache.len();
         cache.swap(slot, slot ^ 1);
-        if cache[slot].from != (spot, rules, known) {
-            cache[slot] = Self::work_out(image, spot, rules, known);
+        if cache[slot].from != (head, rules, known) {
+            cache[slot] = Self::compute(image, head, rules, known);
         }
     }
 
-    fn work_out(image: &Image<'_>, spot: u32, rules: u64, known: u64) -> Self {
-        let (symbol, place) = (spot as u16, (spot >> 16) as u16);
+    fn compute(image: &Image<'_>, head: u32, rules: u64, known: u64) -> Self {
+        let (symbol, place) = (head as u16, (head >> 16) as u16);
         let fitting =
             image.column(symbol, place).filter(|entry| known >> (entry.state % 64) & 1 != 0);
         let live = rules & fitting.fold(0, |rules, entry| rules | entry.rules);
-        let next = if place < image.arity(symbol) { spot + (1 << 16) } else { 0 };
+        let next = if place < image.arity(symbol) { head + (1 << 16) } else { 0 };
         let possible =
             image.column(symbol, (next >> 16) as u16).filter(|entry| live & entry.rules != 0);
         let states = possible.fold(0, |states, entry| states | 1 << (entry.state % 64));
-        Self { from: (spot, rules, known), next, live, states }
+        Self { from: (head, rules, known), next, live, states }
     }
 }

@@ -31,17 +31,40 @@ pub(crate) const VALUES: Section = Section(7);
 /// Stands where there is no state or datatype.
 pub(crate) const NONE: u16 = u16::MAX;
 
-/// One transition.
+/// The number of an [`Element`].
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct ElementId(pub u16);
+
+/// The number of a state, whose edges are a [`Row`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct StateId(pub u16);
+
+impl StateId {
+    /// The state of the document itself, which has the edges to the root.
+    pub(crate) const START: Self = Self(0);
+    /// No state.
+    #[cfg(feature = "recovery")]
+    pub(crate) const NONE: Self = Self(NONE);
+}
+
+/// One transition. What `child` and `next` hold depends on the row that it stands in:
+///
+/// | an edge for | `child` | `next` |
+/// |---|---|---|
+/// | a child | [`Self::element`] | [`Self::next_state`] |
+/// | text | | [`Self::next_state`] |
+/// | an attribute | its datatype | [`Self::necessity`] |
+/// | a branch of a fork | a datatype, if `next` is [`NONE`] | a state |
+/// | a type that `xsi:type` may name | [`Self::element`] | the datatype of a default or fixed value |
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Edge {
     pub label: Label,
-    /// The element for a child, or the datatype of an attribute or a value.
     pub child: u16,
-    /// The state that follows. For an attribute, how surely it is needed: 0, 1 or 2 for always.
     pub next: u16,
+    /// The guard on the registers, and the effects on them.
     pub program: Program,
     /// Whether a later edge of the row has the same label.
-    pub has_twin: bool,
+    pub has_alternative: bool,
 }
 
 /// As one word, since the compiler hashes whole rows.
@@ -54,28 +77,64 @@ impl core::hash::Hash for Edge {
     }
 }
 
+/// How much an attribute is needed: 0 is optional, 1 is needed with others, and 2 is always needed.
+/// Only messages use it. It is the exit guard of the element's row that demands attributes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Necessity(u16);
+
+impl Necessity {
+    /// The least, which every edge of any kind has at least.
+    pub(crate) const OPTIONAL: Self = Self(0);
+    /// Needed in some combinations of attributes.
+    pub(crate) const CONDITIONAL: Self = Self(1);
+}
+
 type EdgeBytes = [u8; 8];
 
 impl Edge {
-    const TWIN: u16 = 1 << 15;
+    const HAS_ALTERNATIVE: u16 = 1 << 15;
     /// Programs are numbered below this.
     #[cfg(feature = "alloc")]
-    pub(crate) const PROGRAMS: usize = Self::TWIN as usize;
+    pub(crate) const PROGRAMS: usize = Self::HAS_ALTERNATIVE as usize;
+
+    // The offsets of the fields.
+    const LABEL: usize = 0;
+    const CHILD: usize = 2;
+    const NEXT: usize = 4;
+    const PROGRAM: usize = 6;
+
+    /// The element that the child must match.
+    #[inline(always)]
+    pub(crate) fn element(self) -> ElementId {
+        ElementId(self.child)
+    }
+
+    /// The state for the child's next sibling, or for what follows the text.
+    #[inline(always)]
+    pub(crate) fn next_state(self) -> StateId {
+        StateId(self.next)
+    }
+
+    /// How much the attribute is needed.
+    #[inline(always)]
+    pub(crate) fn necessity(self) -> Necessity {
+        Necessity(self.next)
+    }
 
     #[inline(always)]
     fn from_bytes(bytes: &EdgeBytes) -> Self {
         Self {
             label: label_of(bytes),
-            child: u16_at(bytes, 2),
-            next: u16_at(bytes, 4),
-            program: Program(u16_at(bytes, 6) & !Self::TWIN),
-            has_twin: u16_at(bytes, 6) & Self::TWIN != 0,
+            child: u16_at(bytes, Self::CHILD),
+            next: u16_at(bytes, Self::NEXT),
+            program: Program(u16_at(bytes, Self::PROGRAM) & !Self::HAS_ALTERNATIVE),
+            has_alternative: u16_at(bytes, Self::PROGRAM) & Self::HAS_ALTERNATIVE != 0,
         }
     }
 
     #[cfg(feature = "alloc")]
     pub(crate) fn write(self, out: &mut Vec<u8>) {
-        let program = self.program.0 | if self.has_twin { Self::TWIN } else { 0 };
+        let program = self.program.0 | if self.has_alternative { Self::HAS_ALTERNATIVE } else { 0 };
         out.extend(
             [self.label.0, self.child, self.next, program].map(u16::to_le_bytes).as_flattened(),
         );
@@ -84,7 +143,7 @@ impl Edge {
 
 #[inline]
 fn label_of(edge: &EdgeBytes) -> Label {
-    Label(u16_at(edge, 0))
+    Label(u16_at(edge, Edge::LABEL))
 }
 
 /// A run of edges, and what it takes to leave: by the end tag, or by the end of the attributes.
@@ -99,6 +158,10 @@ pub(crate) struct Row {
 
 impl Row {
     const SIZE: usize = 8;
+    // The offsets of the fields. The head is the flags in one byte, then `first`.
+    const HEAD: usize = 0;
+    const COUNT: usize = 4;
+    const EXIT: usize = 6;
 
     /// The edges are in order of label. Otherwise they are in the order of the content model.
     pub(crate) const SORTED: u8 = 1;
@@ -114,12 +177,12 @@ impl Row {
 
     #[inline(always)]
     fn from_bytes(bytes: &[u8]) -> Self {
-        let head = u32_at(bytes, 0);
+        let head = u32_at(bytes, Self::HEAD);
         Self {
             first: head >> 8,
             flags: head as u8,
-            count: u16_at(bytes, 4),
-            exit: Program(u16_at(bytes, 6)),
+            count: u16_at(bytes, Self::COUNT),
+            exit: Program(u16_at(bytes, Self::EXIT)),
         }
     }
 
@@ -150,6 +213,10 @@ pub(crate) struct Element {
 
 impl Element {
     const SIZE: usize = 14;
+    // The offsets of the fields, after the row.
+    const CONTENT: usize = Row::SIZE;
+    const SUBSTITUTES: usize = 10;
+    const BUILTIN: usize = 12;
 
     /// `content` is a datatype.
     pub(crate) const VALUE: u8 = 2;
@@ -170,9 +237,9 @@ impl Element {
     fn from_bytes(bytes: &[u8; Self::SIZE]) -> Self {
         Self {
             row: Row::from_bytes(bytes),
-            content: u16_at(bytes, 8),
-            substitutes: u16_at(bytes, 10),
-            builtin: u16_at(bytes, 12),
+            content: u16_at(bytes, Self::CONTENT),
+            substitutes: u16_at(bytes, Self::SUBSTITUTES),
+            builtin: u16_at(bytes, Self::BUILTIN),
         }
     }
 
@@ -189,14 +256,14 @@ impl Element {
 ///
 /// Here and below, what is called out of line passes only references, and a record is taken apart
 /// where it is used. A struct that crossed a call would need room on a microcontroller's stack.
-pub(crate) struct Twins<'i> {
+pub(crate) struct Matches<'i> {
     edges: &'i [EdgeBytes],
     /// The reference that led to them, if they are in a shared table.
     #[cfg(feature = "xsi")]
     reference: Option<&'i EdgeBytes>,
 }
 
-impl<'i> Twins<'i> {
+impl<'i> Matches<'i> {
     #[inline(always)]
     fn new(edges: &'i [EdgeBytes]) -> Self {
         Self {
@@ -216,7 +283,7 @@ impl<'i> Twins<'i> {
 }
 
 #[cfg(feature = "fast")]
-impl Twins<'_> {
+impl Matches<'_> {
     #[inline(always)]
     pub(crate) fn is_empty(&self) -> bool {
         self.edges.is_empty()
@@ -225,11 +292,11 @@ impl Twins<'_> {
     /// The edge, if there is just one.
     #[inline(always)]
     pub(crate) fn sole(&self) -> Option<Edge> {
-        Some(self.read(self.edges.first()?)).filter(|edge| !edge.has_twin)
+        Some(self.read(self.edges.first()?)).filter(|edge| !edge.has_alternative)
     }
 }
 
-impl Iterator for Twins<'_> {
+impl Iterator for Matches<'_> {
     type Item = Edge;
 
     #[inline(always)]
@@ -237,7 +304,7 @@ impl Iterator for Twins<'_> {
         let (first, rest) = self.edges.split_first()?;
         let edge = self.read(first);
         self.edges = match rest {
-            _ if !edge.has_twin => &[],
+            _ if !edge.has_alternative => &[],
             [next, ..] if cfg!(feature = "fast") && label_of(next) == edge.label => rest,
             _ => find(rest, edge.label, false),
         };
@@ -247,8 +314,8 @@ impl Iterator for Twins<'_> {
 
 impl<'i> Image<'i> {
     #[inline(always)]
-    pub(crate) fn state(&self, state: u16) -> Row {
-        Row::from_bytes(self.state_bytes(state))
+    pub(crate) fn state(&self, state: StateId) -> Row {
+        Row::from_bytes(self.state_bytes(state.0))
     }
 
     #[inline]
@@ -257,8 +324,8 @@ impl<'i> Image<'i> {
     }
 
     #[inline(always)]
-    pub(crate) fn element(&self, element: u16) -> Element {
-        Element::from_bytes(self.element_bytes(element))
+    pub(crate) fn element(&self, element: ElementId) -> Element {
+        Element::from_bytes(self.element_bytes(element.0))
     }
 
     #[inline]
@@ -288,7 +355,7 @@ impl<'i> Image<'i> {
     /// the likeliest come first, so comparing is quicker than hashing.
     #[cfg(feature = "fast")]
     #[inline(always)]
-    pub(crate) fn named(&self, row: Row, namespace: Label, text: &[u8]) -> Twins<'i> {
+    pub(crate) fn named(&self, row: Row, namespace: Label, text: &[u8]) -> Matches<'i> {
         let mut rest = self.edge_bytes(row.first, row.count);
         if row.has(Row::SORTED) {
             rest = self.search(rest, namespace, text);
@@ -303,7 +370,7 @@ impl<'i> Image<'i> {
         if rest.is_empty() && self.has(Flag::ExtendedRows) {
             return self.shared_named(row, namespace, text);
         }
-        Twins::new(rest)
+        Matches::new(rest)
     }
 
     #[cfg(feature = "fast")]
@@ -317,12 +384,12 @@ impl<'i> Image<'i> {
 
     /// The edges of `row` for the most specific of `labels` that has any.
     #[inline(always)]
-    pub(crate) fn matching(&self, row: Row, labels: Labels) -> Twins<'i> {
+    pub(crate) fn matching(&self, row: Row, labels: Labels) -> Matches<'i> {
         #[cfg(feature = "xsi")]
         if self.has(Flag::ExtendedRows) {
             return self.shared_matching(row, labels);
         }
-        Twins::new(find_any(self.edge_bytes(row.first, row.count), labels, row.has(Row::SORTED)))
+        Matches::new(find_any(self.edge_bytes(row.first, row.count), labels, row.has(Row::SORTED)))
     }
 }
 

@@ -14,7 +14,8 @@
 use core::iter::{once, successors};
 
 use super::{
-    Edge, EdgeBytes, Image, Label, Labels, NONE, Program, Row, Twins, find, find_any, label_of,
+    Edge, EdgeBytes, Image, Label, Labels, Matches, NONE, Program, Row, StateId, find, find_any,
+    label_of,
 };
 
 impl Edge {
@@ -39,15 +40,15 @@ impl<'i> Image<'i> {
     /// See [`Self::named`].
     #[cfg(feature = "fast")]
     #[inline(never)]
-    pub(super) fn shared_named(&self, row: Row, namespace: Label, text: &[u8]) -> Twins<'i> {
-        self.first_edges(row, self.label(namespace, text)).unwrap_or(Twins::new(&[]))
+    pub(super) fn shared_named(&self, row: Row, namespace: Label, text: &[u8]) -> Matches<'i> {
+        self.first_edges(row, self.label(namespace, text)).unwrap_or(Matches::new(&[]))
     }
 
     /// See [`Self::matching`].
     #[inline(never)]
-    pub(super) fn shared_matching(&self, row: Row, labels: Labels) -> Twins<'i> {
+    pub(super) fn shared_matching(&self, row: Row, labels: Labels) -> Matches<'i> {
         self.first_edges(row, labels.name).unwrap_or_else(|| {
-            Twins::new(find_any(
+            Matches::new(find_any(
                 self.edge_bytes(row.first, row.count),
                 labels,
                 row.has(Row::SORTED),
@@ -74,13 +75,13 @@ impl<'i> Image<'i> {
     }
 
     /// The edges for `name` in the first part of `row` that has any.
-    fn first_edges(&self, row: Row, name: Label) -> Option<Twins<'i>> {
+    fn first_edges(&self, row: Row, name: Label) -> Option<Matches<'i>> {
         if name >= Label::URI {
             return None;
         }
         self.parts(row).find_map(|(part, reference)| {
             let edges = self.labelled(part, name);
-            (!edges.is_empty()).then_some(Twins { edges, reference })
+            (!edges.is_empty()).then_some(Matches { edges, reference })
         })
     }
 
@@ -93,13 +94,13 @@ impl<'i> Image<'i> {
         };
         let linked = move |&row: &Row| {
             let link = references(row).next().map(Edge::from_bytes);
-            link.filter(|link| link.child == NONE).map(|link| self.state(link.next))
+            link.filter(|link| link.child == NONE).map(|link| self.state(link.next_state()))
         };
         // The bound ends a forged cycle.
         successors(Some(row), linked).take(self.state_count()).flat_map(move |row| {
             let tables = references(row).filter_map(|reference| {
                 let table = Edge::from_bytes(reference).child;
-                (table != NONE).then(|| (self.state(table), Some(reference)))
+                (table != NONE).then(|| (self.state(StateId(table)), Some(reference)))
             });
             once((row, None)).chain(tables)
         })

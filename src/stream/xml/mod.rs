@@ -35,7 +35,10 @@ mod value;
 use super::encoding::{EMPTY_BUFFER, Transcoder, Version};
 use super::lines::LineCounter;
 use super::{Halt, Syntax};
-use crate::bytes::{put, span, tail, u8_at};
+use crate::bytes::{
+    strict::{put, span, u8_at},
+    tail,
+};
 use crate::event::{Limit, Position, Sink};
 use crate::message::Message;
 use cursor::Stop;

@@ -20,7 +20,10 @@
 
 use super::cursor::{Parse, Stop};
 use super::tree::{HEADER, Node, TRAILER, Tree, hash};
-use crate::bytes::{put, span, tail, u8_at, u16_at};
+use crate::bytes::{
+    strict::{self, put, span, u8_at},
+    tail, u16_at,
+};
 use crate::event::{Context, NamespaceId, XML_NAMESPACE, XMLNS_NAMESPACE};
 
 /// The least room that is kept for a token: enough to tell `<![CDATA[` or any character.
@@ -284,9 +287,10 @@ impl<'a> Iterator for Path<'a> {
     }
 }
 
-/// Copies as much of `bytes` as fits to `at`.
+/// Copies `bytes` to `at`.
 #[cfg_attr(not(feature = "fast"), inline(never))]
 pub(super) fn copy_to(memory: &mut [u8], at: usize, bytes: &[u8]) {
+    strict::check(memory, at, bytes.len());
     for (place, &byte) in memory.get_mut(at..).unwrap_or_default().iter_mut().zip(bytes) {
         *place = byte;
     }

@@ -12,11 +12,19 @@
 //!
 //! A node's fields, with their sizes in bytes:
 //!
+//! The table of IDs and keys (`engine::identity::index`) is a crit-bit tree instead, because it needs
+//! small entries and never removes one. That tree would not do here. It keeps an inner node in each
+//! entry and splices it into the middle of a path, so it has no removal and no shadowing. Its links
+//! count from the start of the memory, which moves here whenever a token is carried over.
+//!
 //! ```text
 //! kind:1  left:4  right:4  shadowed:4  key length:4  value length:4  key  value  size:4  0
 //! ```
 
-use crate::bytes::{put, u8_at, u32_at};
+use crate::bytes::{
+    strict::{self, put},
+    u8_at, u32_at,
+};
 
 // The offsets of the fields in a node.
 const KIND: usize = 0;
@@ -100,7 +108,10 @@ impl Node {
 
     #[cfg_attr(not(feature = "fast"), inline(never))]
     fn get(self, memory: &[u8], field: usize) -> u32 {
-        u32_at(memory, self.start(memory).wrapping_add(field))
+        let at = self.start(memory).wrapping_add(field);
+        // `NONE` starts at the end of the memory on purpose: all of its fields read as zero.
+        strict::check(memory, at, if self.is_none() { 0 } else { 4 });
+        u32_at(memory, at)
     }
 
     #[inline(never)]
@@ -146,7 +157,7 @@ impl Tree {
         let (mut bits, mut depth) = (hash(key), 0_usize);
         while !node.is_none() && !is_same(node.key(memory), key) {
             link = node.start(memory) + if bits & 1 == 0 { LEFT } else { RIGHT };
-            node = Node(u32_at(memory, link));
+            node = Node(strict::u32_at(memory, link));
             bits >>= 1;
             depth += 1;
             if depth >= HASH_BITS && depth % 8 == 0 {

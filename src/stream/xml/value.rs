@@ -87,9 +87,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let value = self.stack.scratch_mut();
         let (mut len, mut previous) = (0_usize, b' ');
         for index in 0..value.len() {
-            let byte = crate::bytes::u8_at(value, index);
+            let byte = crate::bytes::strict::u8_at(value, index);
             if byte != b' ' || previous != b' ' {
-                crate::bytes::put(value, len, [byte]);
+                crate::bytes::strict::put(value, len, [byte]);
                 len += 1;
             }
             previous = byte;

@@ -29,7 +29,10 @@ pub(super) use well_formed::EventError;
 
 use super::{Cause, Stop, driver::EngineSink};
 use crate::{
-    bytes::{put, span, u8_at, u32_at},
+    bytes::{
+        strict::{put, span},
+        u8_at, u32_at,
+    },
     event::{Limit, Name, Refused, Sink, XML_NAMESPACE},
     image::{Flag, Image},
 };

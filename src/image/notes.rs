@@ -62,6 +62,12 @@ pub(crate) const KEY: u16 = 0xFFFE;
 #[cfg(feature = "sets")]
 pub(crate) const MOST_TRACKS: usize = 1024;
 
+// The offsets of a note's fields. The last two give its bytes in the string pool.
+const TOPIC: usize = 0;
+const SEARCH_KEY: usize = 1;
+const DETAIL: usize = 3;
+const OFFSET: usize = 5;
+const LEN: usize = 9;
 const SIZE: usize = 13;
 
 /// What a note says.
@@ -90,12 +96,15 @@ impl<'i> Image<'i> {
     #[cfg(not(feature = "identity"))]
     pub(crate) fn note(&self, topic: Topic, key: u16, index: usize) -> Option<Note<'i>> {
         let notes = self.section(NOTES).as_chunks::<SIZE>().0;
-        let subject = |note: &[u8; SIZE]| (note[0], u16_at(note, 1));
+        let subject = |note: &[u8; SIZE]| (note[TOPIC], u16_at(note, SEARCH_KEY));
         let first = notes.partition_point(|note| subject(note) < (topic as u8, key));
         let note = notes
             .get(first.wrapping_add(index))
             .filter(|note| subject(note) == (topic as u8, key))?;
-        Some(Note { detail: u16_at(note, 3), bytes: self.string(u32_at(note, 5), u32_at(note, 9)) })
+        Some(Note {
+            detail: u16_at(note, DETAIL),
+            bytes: self.string(u32_at(note, OFFSET), u32_at(note, LEN)),
+        })
     }
 
     /// The general entity `name` of a DTD.
@@ -130,7 +139,8 @@ impl<'i> Image<'i> {
 
     /// The positions of the notes on `key`.
     pub(crate) fn notes(&self, topic: Topic, key: u16) -> Range<usize> {
-        let subject = |note: &[u8; SIZE]| u32::from(note[0]) << 16 | u32::from(u16_at(note, 1));
+        let subject =
+            |note: &[u8; SIZE]| u32::from(note[TOPIC]) << 16 | u32::from(u16_at(note, SEARCH_KEY));
         let wanted = (topic as u32) << 16 | u32::from(key);
         #[cfg(feature = "fast")]
         return self.narrow(0..self.all_notes().len(), wanted, subject);
@@ -146,7 +156,10 @@ impl<'i> Image<'i> {
     #[inline]
     pub(crate) fn note_at(&self, position: usize) -> Note<'i> {
         let note: &[u8; SIZE] = crate::bytes::record(self.section(NOTES), position);
-        Note { detail: u16_at(note, 3), bytes: self.string(u32_at(note, 5), u32_at(note, 9)) }
+        Note {
+            detail: u16_at(note, DETAIL),
+            bytes: self.string(u32_at(note, OFFSET), u32_at(note, LEN)),
+        }
     }
 
     /// The part of `range`, which is in order of `rank`, in which that is `wanted`.
@@ -196,9 +209,13 @@ impl<'i> Image<'i> {
         mut each: impl FnMut(Candidate<'i>) -> Result<(), E>,
     ) -> Result<(), E> {
         #[cfg(feature = "fast")]
-        if self.all_notes().get(notes.start).is_some_and(|note| note[0] == Topic::Selector as u8) {
-            let last = |note: &[u8; SIZE]| u16_at(note, 3).into();
-            let before = |note: &[u8; SIZE]| u16_at(self.string(u32_at(note, 5), 2), 0).into();
+        if self
+            .all_notes()
+            .get(notes.start)
+            .is_some_and(|note| note[TOPIC] == Topic::Selector as u8)
+        {
+            let last = |note: &[u8; SIZE]| u16_at(note, DETAIL).into();
+            let before = |note: &[u8; SIZE]| u16_at(self.string(u32_at(note, OFFSET), 2), 0).into();
             for name in [_names[0], Label::ANY] {
                 let named = self.narrow(notes.clone(), name.0.into(), last);
                 if named.is_empty() {
@@ -238,6 +255,13 @@ pub(crate) struct Candidate<'i> {
 
 #[cfg(all(feature = "identity", feature = "fast"))]
 impl<'i> Candidate<'i> {
+    // The offsets of the fields, after the parent's name.
+    const CONSTRAINT: usize = 2;
+    const KIND: usize = 4;
+    const PATHS_START: usize = 6;
+    const PATHS_END: usize = 10;
+    const SELECTOR: usize = 14;
+
     /// The bytes of a [`Topic::Selector`], whose step before the last has the name `parent`.
     /// Positions count from the first [`Topic::Paths`] note.
     #[cfg(feature = "alloc")]
@@ -251,10 +275,10 @@ impl<'i> Candidate<'i> {
     fn read(bytes: &'i [u8], notes: Range<usize>) -> Self {
         let position = |at| notes.start.saturating_add(u32_at(bytes, at) as usize).min(notes.end);
         Self {
-            constraint: u16_at(bytes, 2),
-            kind: u16_at(bytes, 4),
-            paths: position(6)..position(10),
-            selector: crate::bytes::tail(bytes, 14),
+            constraint: u16_at(bytes, Self::CONSTRAINT),
+            kind: u16_at(bytes, Self::KIND),
+            paths: position(Self::PATHS_START)..position(Self::PATHS_END),
+            selector: crate::bytes::tail(bytes, Self::SELECTOR),
         }
     }
 }

@@ -102,9 +102,9 @@ fn write_point(builtin: Builtin, scan: Scan, text: &[u8], out: &mut dyn FnMut(&[
     let is_finite = matches!(point.class, class::NEGATIVE | class::POSITIVE);
     if Families::FLOATS.are_built() && builtin.is_floating() && is_finite {
         let (sign, power) = (point.class, point.major);
-        let (rounded, is_sure) = round(Format::of(builtin), sign, power, digits, scan.buffer);
+        let (rounded, is_correct) = round(Format::of(builtin), sign, power, digits, scan.buffer);
         rounded.write_header(out);
-        return is_exact && is_sure;
+        return is_exact && is_correct;
     }
     point.write_header(out);
     if is_exact {

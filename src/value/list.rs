@@ -19,10 +19,15 @@ use crate::{
 /// [`COUNT`] the items so far (u64). Two sets of the automaton's states follow, then the items'.
 pub(crate) const HEAD: usize = 13;
 const FAILED: usize = 1;
+const FAILED_RULE: usize = 2;
+const FAILED_ENTRY: usize = 3;
 const COUNT: usize = 5;
 
 /// The bytes of an edge: its source, its target and its first step.
 const EDGE: usize = 6;
+const SOURCE: usize = 0;
+const TARGET: usize = 2;
+const FIRST_STEP: usize = 4;
 
 // The operands of a list's record.
 pub(super) const ITEM: usize = 0;
@@ -79,20 +84,20 @@ fn take_token(
     let set_size = usize::from(record.operand(SET_SIZE));
     let (current, state) = state.split_at_mut_checked(set_size).ok_or(Mismatch::LIMIT)?;
     let (next, items) = state.split_at_mut_checked(set_size).ok_or(Mismatch::LIMIT)?;
-    let mut judge_from = |first| {
+    let mut decide_from = |first| {
         decide(values, record.operand(ITEM), first, |item, offset| {
-            atom::judge(values, item, state_at(items, offset), context)
+            atom::finish(values, item, state_at(items, offset), context)
         })
     };
-    judge_from(0)?;
+    decide_from(0)?;
     if set_size > 0 {
         let automaton = values.entry(record.operand(AUTOMATON));
         for edge in automaton.get(set_size..).unwrap_or_default().as_chunks::<EDGE>().0 {
-            let (from, to) = (usize::from(u16_at(edge, 0)), usize::from(u16_at(edge, 2)));
+            let (from, to) = (usize::from(u16_at(edge, SOURCE)), usize::from(u16_at(edge, TARGET)));
             if if is_first { from != 0 } else { u8_at(current, from / 8) >> (from % 8) & 1 == 0 } {
                 continue;
             }
-            match judge_from(u16_at(edge, 4)) {
+            match decide_from(u16_at(edge, FIRST_STEP)) {
                 Ok(_) => put(next, to / 8, [u8_at(next, to / 8) | 1 << (to % 8)]),
                 Err(mismatch) if mismatch.rule == Rule::Limit => return Err(mismatch),
                 Err(_) => {}
@@ -116,14 +121,14 @@ pub(super) fn finish(
         end_token(values, record, state, context);
     }
     if u8_at(state, FAILED) != 0 {
-        let rule = Rule::from_number(u8_at(state, FAILED + 1));
-        return Err(Mismatch { rule, entry: u16_at(state, FAILED + 2), is_in_item: true });
+        let rule = Rule::from_number(u8_at(state, FAILED_RULE));
+        return Err(Mismatch { rule, entry: u16_at(state, FAILED_ENTRY), is_in_item: true });
     }
     let count = u64::from_le_bytes(array_at(state, COUNT));
     if count == 0 && record.builtin().item().is_some() {
         return Err(Mismatch::malformed(record.builtin()));
     }
-    pattern::judge(values, record, patterns)?;
+    pattern::finish(values, record, patterns)?;
     // The automaton's entry begins with its set of final states.
     let finals = values.entry(record.operand(AUTOMATON));
     let is_final = match count {
@@ -133,6 +138,6 @@ pub(super) fn finish(
     };
     record.facets().try_for_each(|facet| match facet.rule() {
         Rule::Enumeration | Rule::Sequence => facet.require(is_final),
-        _ => atom::judge_count(values, facet, count),
+        _ => atom::check_count(values, facet, count),
     })
 }

@@ -112,7 +112,7 @@ impl<'i> Values<'i> {
         }
         if record.tag() <= tag::LIST {
             self.check_member(record, text, scratch, context)
-        } else if text.is_empty() && record.is_sure_default() {
+        } else if text.is_empty() && record.is_valid_default() {
             Ok(())
         } else {
             let text = self.or_default(datatype, text);
@@ -181,7 +181,7 @@ impl<'i> Values<'i> {
         let record = self.record(datatype.0);
         if record.tag() == tag::DEFAULT {
             match scratch {
-                [0, ..] if record.is_sure_default() => return Ok(()),
+                [0, ..] if record.is_valid_default() => return Ok(()),
                 [0, ..] => self.feed(datatype, scratch, self.or_default(datatype, &[]), context),
                 _ => {}
             }
@@ -392,7 +392,7 @@ impl<'i> Values<'i> {
     ) -> Result<(), Mismatch> {
         match record.tag() {
             tag::LIST => list::finish(self, record, state, context),
-            _ => atom::judge(self, record, state, context),
+            _ => atom::finish(self, record, state, context),
         }
     }
 }

@@ -12,7 +12,7 @@ use super::{
     },
     builtin::Scanner,
     pattern,
-    section::{Record, Rule, Sure, table::Table},
+    section::{Record, Rule, ValidRange, table::Table},
 };
 
 /// The verdict of the atom `record`, if it is a string with one enumeration or pattern and `text`
@@ -41,7 +41,7 @@ pub(super) fn accepts(values: Values, record: Record, text: &[u8]) -> bool {
     let is_plain = record.facets().len() == 0;
     match builtin {
         _ if !builtin.needs().are_built() => false,
-        _ if builtin.scanner() == Scanner::Number => is_sure_number(record.sure(), text),
+        _ if builtin.scanner() == Scanner::Number => is_in_valid_range(record.valid_range(), text),
         Builtin::Boolean => is_plain && text::boolean(text).is_some(),
         // The others take over a kilobyte of flash.
         _ if !cfg!(feature = "fast") => false,
@@ -52,7 +52,7 @@ pub(super) fn accepts(values: Values, record: Record, text: &[u8]) -> bool {
 }
 
 #[inline]
-fn is_sure_number(sure: Sure, text: &[u8]) -> bool {
+fn is_in_valid_range(range: ValidRange, text: &[u8]) -> bool {
     let (is_negative, digits) = match text {
         [b'-', digits @ ..] => (true, digits),
         _ => (false, text),
@@ -68,7 +68,7 @@ fn is_sure_number(sure: Sure, text: &[u8]) -> bool {
     let ceiling = match rest {
         [] => whole,
         [b'.', fraction @ ..]
-            if fraction.len().wrapping_sub(1) < sure.places.into()
+            if fraction.len().wrapping_sub(1) < range.places.into()
                 && fraction.iter().all(u8::is_ascii_digit) =>
         {
             whole.wrapping_add(1)
@@ -77,7 +77,7 @@ fn is_sure_number(sure: Sure, text: &[u8]) -> bool {
     };
     let (low, high) =
         if is_negative { (ceiling.wrapping_neg(), whole.wrapping_neg()) } else { (whole, ceiling) };
-    sure.low <= low && high <= sure.high
+    range.low <= low && high <= range.high
 }
 
 /// Two digits as a number; anything else as one that is above 99.
@@ -145,7 +145,7 @@ fn is_string(values: Values, record: Record, builtin: Builtin, text: &[u8]) -> b
                     && pattern::matches(values, values.entry(facet.data()), text)
             }
             Rule::Enumeration => Table(values.entry(facet.data())).contains(text),
-            _ => atom::judge_count(values, facet, text::characters(text) as u64).is_ok(),
+            _ => atom::check_count(values, facet, text::characters(text) as u64).is_ok(),
         })
 }
 

@@ -1,20 +1,29 @@
 //! Images: the same bytes every time, refused when damaged, and harmless when forged.
 
-use treegate::{Format, Image, ImageError, Listener, Options, Report, SetupError, Validator};
+use treegate::{Format, Image, ImageError, Listener, Options, Report, SetupError, Stop, Validator};
 
-use crate::{compiled, documents::BOOK};
+use crate::{compiled, documents::BOOK, run_with};
 
 const KEYS: &str = "<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='r'><complexType><sequence maxOccurs='3'>
     <element name='a' type='int' nillable='true' maxOccurs='2'/><any namespace='##other' minOccurs='0'/></sequence></complexType>
     <unique name='u'><selector xpath='.//a'/><field xpath='.'/></unique></element></schema>";
 const SWAPS: &str = "Ops a:0 b:0 f:2\nAutomaton A\nStates p q r\nFinal States r\nTransitions\na -> p\nb -> q\nf(p,q) -> r\nf(q,p) -> r";
 
+/// Keys and references in nested scopes, so that a forged note can confuse their records.
+const REFERENCES: &str = "<x:schema xmlns:x='http://www.w3.org/2001/XMLSchema'><x:element name='r'><x:complexType>
+    <x:choice maxOccurs='400'><x:element ref='r' minOccurs='0'/><x:element name='a' type='x:date' maxOccurs='300'/></x:choice>
+    <x:attribute name='k' type='x:string'/><x:attribute name='to' type='x:string'/></x:complexType>
+    <x:key name='k'><x:selector xpath='.//r'/><x:field xpath='@k'/></x:key>
+    <x:keyref name='f' refer='k'><x:selector xpath='r'/><x:field xpath='@to'/></x:keyref>
+    <x:unique name='u'><x:selector xpath='a'/><x:field xpath='.'/></x:unique></x:element></x:schema>";
+
 /// Schemas of each layout, each with a valid document.
-fn samples() -> [(String, Format, &'static str); 6] {
+fn samples() -> [(String, Format, &'static str); 7] {
     [
         (BOOK.into(), Format::Xml, "<book><title/><chapter id='a'>x<ref to='a'/></chapter></book>"),
         (KEYS.into(), Format::Xml, "<r><a>1</a><a>2</a><a>3</a></r>"),
         ("element r { (element a { xsd:int | empty } | element a { attribute b { text } }) & text }".into(), Format::Xml, "<r>x<a>1</a></r>"),
+        (REFERENCES.into(), Format::Xml, "<r><r k='1' to='1'><a>2020-01-01</a></r></r>"),
         (SWAPS.into(), Format::Term, "f(a,b)"),
         (SWAPS.replace("f(q,p)", "f(p,p)"), Format::Term, "f(a,b)"),
         (SWAPS.replace("f(q,p)", "f(r,r)"), Format::Term, "f(f(a,b),f(a,b))"),
@@ -119,5 +128,22 @@ fn the_stated_memory_is_enough_and_no_less_is() {
             Ok(()),
             "{document}"
         );
+    }
+}
+
+/// With debug assertions, this fails on any access that runs past the end of a part of the memory.
+#[test]
+fn a_table_or_a_markup_buffer_of_any_size_gives_the_verdict_or_a_limit() {
+    let declared = "<!DOCTYPE r [<!ENTITY e '<a>1</a>'>]><r xmlns:p='urn:p' xmlns=''>&e;</r>";
+    let more = [(KEYS.into(), Format::Xml, declared)];
+    for (schema, format, document) in samples().into_iter().chain(more) {
+        let schema = compiled(&schema);
+        for (is_table, size) in (0..600).flat_map(|size| [(true, size), (false, size)]) {
+            let mut options = Options::default();
+            options.max_depth = Some(4);
+            *if is_table { &mut options.max_table } else { &mut options.max_markup } = Some(size);
+            let outcome = run_with(schema.image(), format, &options, document.as_bytes());
+            assert!(matches!(outcome, None | Some((Stop::Limit(_), ..))), "{size}: {outcome:?}");
+        }
     }
 }

@@ -14,19 +14,19 @@ use crate::{
             point::{Point, class},
         },
         builtin::Scanner,
-        section::{Record, Sure, library},
+        section::{Record, ValidRange, library},
     },
 };
 
 /// Numbers that keep the built-in type's range and all of `facets` but the bounds.
-pub(super) fn of_digits(builtin: Builtin, facets: &Facets) -> Sure {
+pub(super) fn of_digits(builtin: Builtin, facets: &Facets) -> ValidRange {
     if builtin.scanner() != Scanner::Number
         || facets.members.is_some()
         || !facets.patterns.is_empty()
     {
-        return Sure::NONE;
+        return ValidRange::NONE;
     }
-    let mut range = Record(library::entry(builtin as u16)).sure();
+    let mut range = Record(library::entry(builtin as u16)).valid_range();
     let total = facets.count(FacetKind::TotalDigits);
     let places = facets.count(FacetKind::FractionDigits).or(total.map(|total| total / 2));
     range.places = places.map_or(range.places, |places| places.min(range.places.into()) as u8);
@@ -38,7 +38,7 @@ pub(super) fn of_digits(builtin: Builtin, facets: &Facets) -> Sure {
 }
 
 /// Moves an end of `range` inwards, to an integer that satisfies the bound.
-pub(super) fn narrow(range: &mut Sure, kind: FacetKind, bound: &Point) {
+pub(super) fn narrow(range: &mut ValidRange, kind: FacetKind, bound: &Point) {
     /// Beyond the nine digits that the shortcut reads.
     const FAR: i32 = i32::MAX - 1;
     let digits = bound.digits.held;
@@ -51,7 +51,7 @@ pub(super) fn narrow(range: &mut Sure, kind: FacetKind, bound: &Point) {
     };
     let is_integer = digits.len() as i64 <= bound.major;
     let (floor, ceiling) = match bound.class {
-        class::NOT_A_NUMBER => return *range = Sure::NONE,
+        class::NOT_A_NUMBER => return *range = ValidRange::NONE,
         ..class::ZERO => (-whole - i32::from(!is_integer), -whole),
         _ => (whole, whole + i32::from(!is_integer)),
     };

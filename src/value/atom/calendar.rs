@@ -49,7 +49,7 @@ fn layout(builtin: Builtin) -> &'static [u8] {
 
 /// Reads one more byte. Tells whether it could belong to the lexical form.
 #[inline]
-pub(crate) fn step(builtin: Builtin, scan: &mut Scan, byte: u8) -> bool {
+pub(super) fn step(builtin: Builtin, scan: &mut Scan, byte: u8) -> bool {
     let layout = layout(builtin);
     let mut phase = usize::from(scan.byte(PHASE));
     loop {
@@ -98,7 +98,7 @@ fn year_digit(scan: &mut Scan, digit: u8) -> bool {
 
 /// The days in `month`, from 1 to 12, of `year`.
 #[inline]
-pub(crate) fn days_in_month(year: u32, month: u8) -> u8 {
+pub(in crate::value) fn days_in_month(year: u32, month: u8) -> u8 {
     let is_leap = || year.is_multiple_of(if year.is_multiple_of(25) { 16 } else { 4 });
     match month {
         2 => 28 + u8::from(is_leap()),
@@ -117,7 +117,7 @@ pub(super) fn days_before(year: u32, month: u8) -> i64 {
 }
 
 /// The moment that was read, if the text was one.
-pub(crate) fn point<'s>(builtin: Builtin, scan: &'s Scan) -> Option<Point<'s>> {
+pub(super) fn point<'s>(builtin: Builtin, scan: &'s Scan) -> Option<Point<'s>> {
     let layout = layout(builtin);
     let is_complete = matches!(
         layout.get(scan.byte(PHASE).into()..),
@@ -168,7 +168,7 @@ fn time_of_day(builtin: Builtin, scan: &Scan) -> Option<i32> {
 
 /// Compares two moments. One with a zone and one without are ordered only if every zone agrees.
 pub(super) fn compare(value: &Point, constant: &Point) -> Order {
-    let doubt = if value.class == constant.class { 0 } else { i64::from(WIDEST_ZONE * 60) };
-    let earliest = value.compare_shifted(-doubt, constant);
-    if earliest == value.compare_shifted(doubt, constant) { earliest } else { Order::Neither }
+    let uncertainty = if value.class == constant.class { 0 } else { i64::from(WIDEST_ZONE * 60) };
+    let earliest = value.compare_shifted(-uncertainty, constant);
+    if earliest == value.compare_shifted(uncertainty, constant) { earliest } else { Order::Neither }
 }

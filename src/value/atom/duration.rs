@@ -36,12 +36,12 @@ const MOST_MONTHS: u32 = 1 << 30;
 const MOST_SECONDS: u64 = 1 << 59;
 
 /// Whether `duration` is short enough to be compared with those that are not held exactly.
-pub(crate) fn is_exact(duration: &Point) -> bool {
+pub(super) fn is_exact(duration: &Point) -> bool {
     duration.minor < MOST_MONTHS / 4 && duration.major < 1 << 50
 }
 
 /// Reads one more byte. Tells whether it could belong to the lexical form.
-pub(crate) fn step(scan: &mut Scan, byte: u8) -> bool {
+pub(super) fn step(scan: &mut Scan, byte: u8) -> bool {
     let phase = scan.byte(PHASE);
     scan.lower(COMPLETE);
     match byte {
@@ -96,7 +96,7 @@ fn unit(scan: &mut Scan, letter: u8) -> bool {
 }
 
 /// The duration that was read, if the text was one.
-pub(crate) fn point<'s>(scan: &'s Scan) -> Option<Point<'s>> {
+pub(super) fn point<'s>(scan: &'s Scan) -> Option<Point<'s>> {
     let (major, minor, digits) = (scan.long(SECONDS) as i64, scan.word(MONTHS), scan.digits());
     let class = match scan.has(NEGATIVE) {
         _ if major == 0 && minor == 0 && digits.len == 0 => class::ZERO,

@@ -1,13 +1,13 @@
 //! Atomic types: white space, then the patterns and a scanner side by side, then the other facets.
 
-pub(crate) mod calendar;
+pub(super) mod calendar;
 mod duration;
 pub(crate) mod number;
 pub(crate) mod point;
 pub(crate) mod round;
 pub(crate) mod scan;
 pub(crate) mod space;
-pub(crate) mod text;
+pub(super) mod text;
 
 use core::cmp::Ordering;
 
@@ -69,7 +69,7 @@ pub(super) fn point<'s>(builtin: Builtin, scan: &'s Scan) -> Option<Point<'s>> {
 }
 
 /// The verdict on what was read. The state is left as it is.
-pub(super) fn judge(
+pub(super) fn finish(
     values: Values,
     record: Record,
     state: &mut [u8],
@@ -82,18 +82,18 @@ pub(super) fn judge(
         return Err(Mismatch::LIMIT);
     }
     let verdict = match builtin.scanner() {
-        Scanner::Text => judge_text(values, record, &scan, context),
-        _ => judge_point(values, record, &scan),
+        Scanner::Text => check_text(values, record, &scan, context),
+        _ => check_point(values, record, &scan),
     };
     // A broken pattern is certain where another verdict may be a limit.
     match verdict {
         Err(mismatch) if mismatch.rule != Rule::Limit => verdict,
-        _ => pattern::judge(values, record, patterns).and(verdict),
+        _ => pattern::finish(values, record, patterns).and(verdict),
     }
 }
 
 #[inline(never)]
-fn judge_text(
+fn check_text(
     values: Values,
     record: Record,
     scan: &Scan,
@@ -109,7 +109,7 @@ fn judge_text(
             let members = Table(values.entry(facet.data()));
             facet.require(text::is_member(builtin, scan, namespace, members))?;
         } else {
-            judge_count(values, facet, text::length(builtin, scan))?;
+            check_count(values, facet, text::length(builtin, scan))?;
         }
     }
     Ok(())
@@ -117,7 +117,7 @@ fn judge_text(
 
 /// Checks a length, or a number of digits, if `facet` is about one.
 #[inline]
-pub(super) fn judge_count(values: Values, facet: Facet, count: u64) -> Result<(), Mismatch> {
+pub(super) fn check_count(values: Values, facet: Facet, count: u64) -> Result<(), Mismatch> {
     let bound = u64::from_le_bytes(array_at(values.entry(facet.data()), 0));
     facet.require(match facet.rule() {
         Rule::Length => count == bound,
@@ -128,7 +128,7 @@ pub(super) fn judge_count(values: Values, facet: Facet, count: u64) -> Result<()
 }
 
 #[inline(never)]
-fn judge_point(values: Values, record: Record, scan: &Scan) -> Result<(), Mismatch> {
+fn check_point(values: Values, record: Record, scan: &Scan) -> Result<(), Mismatch> {
     let builtin = record.builtin();
     let Some(value) = &point(builtin, scan) else { return Err(Mismatch::malformed(builtin)) };
     let is_number = Families::NUMBERS.are_built() && builtin.scanner() == Scanner::Number;
@@ -137,16 +137,16 @@ fn judge_point(values: Values, record: Record, scan: &Scan) -> Result<(), Mismat
             return Err(Mismatch::LIMIT);
         }
         match facet.rule() {
-            Rule::TotalDigits => judge_count(values, facet, number::total_and_fraction(value).0)?,
+            Rule::TotalDigits => check_count(values, facet, number::total_and_fraction(value).0)?,
             Rule::FractionDigits => {
-                judge_count(values, facet, number::total_and_fraction(value).1)?
+                check_count(values, facet, number::total_and_fraction(value).1)?
             }
             Rule::Pattern => {}
             Rule::Enumeration => {
                 let members = Table(values.entry(facet.data()));
                 facet.require(is_member(record, value, members).ok_or(Mismatch::LIMIT)?)?;
             }
-            _ => judge_bound(facet, value.compare(builtin.scanner(), values.entry(facet.data())))?,
+            _ => check_bound(facet, value.compare(builtin.scanner(), values.entry(facet.data())))?,
         }
     }
     if is_number && !number::is_in_range(builtin, value) {
@@ -155,7 +155,7 @@ fn judge_point(values: Values, record: Record, scan: &Scan) -> Result<(), Mismat
     Ok(())
 }
 
-fn judge_bound(facet: Facet, order: Order) -> Result<(), Mismatch> {
+fn check_bound(facet: Facet, order: Order) -> Result<(), Mismatch> {
     let rule = facet.rule();
     facet.require(match order {
         Order::Less => matches!(rule, Rule::MaxInclusive | Rule::MaxExclusive),

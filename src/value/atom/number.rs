@@ -41,7 +41,7 @@ pub(crate) const ROUNDS_UP: u32 = 2;
 
 /// Reads one more byte. Tells whether it could belong to the lexical form.
 #[inline]
-pub(crate) fn step(builtin: Builtin, scan: &mut Scan, byte: u8) -> bool {
+pub(super) fn step(builtin: Builtin, scan: &mut Scan, byte: u8) -> bool {
     let phase = match (scan.byte(PHASE), byte) {
         (phase @ (START | WHOLE | FRACTION), b'0'..=b'9') => {
             digit(scan, byte, phase == FRACTION);
@@ -92,12 +92,12 @@ fn digit(scan: &mut Scan, digit: u8, in_fraction: bool) {
 }
 
 /// Whether the number has so many digits that they were not counted.
-pub(crate) fn is_uncounted(scan: &Scan) -> bool {
+pub(in crate::value) fn is_uncounted(scan: &Scan) -> bool {
     (scan.word(PLACE) as i32).unsigned_abs().max(scan.word(COUNT)) >= FURTHEST_PLACE as u32
 }
 
 /// The number that was read, if the text was one.
-pub(crate) fn point<'s>(scan: &'s Scan) -> Option<Point<'s>> {
+pub(super) fn point<'s>(scan: &'s Scan) -> Option<Point<'s>> {
     let (digits, sign) = (scan.digits(), scan.byte(SIGN));
     let class = match (&scan.word(LETTERS).to_be_bytes(), sign) {
         _ if scan.has(MALFORMED) => return None,

@@ -93,14 +93,17 @@ pub(crate) struct Point<'a> {
 impl<'a> Point<'a> {
     /// The bytes of a key before its digits.
     pub(crate) const HEADER: usize = 13;
+    // The offsets in a key, after the class.
+    const MAJOR: usize = 1;
+    const MINOR: usize = 9;
 
     /// The point that `key` stores.
     #[inline]
     pub(crate) fn from_key(key: &'a [u8]) -> Self {
         Self {
             class: u8_at(key, 0),
-            major: i64::from_le_bytes(array_at(key, 1)),
-            minor: u32_at(key, 9),
+            major: i64::from_le_bytes(array_at(key, Self::MAJOR)),
+            minor: u32_at(key, Self::MINOR),
             digits: Digits::whole(tail(key, Self::HEADER)),
         }
     }

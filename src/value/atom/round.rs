@@ -92,22 +92,22 @@ impl Mantissa<'_> {
         let mut e = self.exponent.wrapping_add(8 * rest.len() as i32);
         // What was dropped is worth less than the last bytes, so it can only carry through ones.
         let mut may_carry = self.is_inexact && rest.iter().take(48).all(|&byte| byte == 0xFF);
-        let (mut half, mut is_sure) = (false, true);
+        let (mut half, mut is_correct) = (false, true);
         while m >> format.precision != 0 || e < format.least_exponent {
             below_half |= half;
             (half, m, e) = (m & 1 != 0, m >> 1, e.wrapping_add(1));
-            is_sure = half || !may_carry;
+            is_correct = half || !may_carry;
             may_carry &= half;
         }
         m += u64::from(half && (below_half || m & 1 != 0));
         let overflow = u32::from(m >> format.precision != 0);
-        (m >> overflow, e.wrapping_add_unsigned(overflow), is_sure)
+        (m >> overflow, e.wrapping_add_unsigned(overflow), is_correct)
     }
 }
 
 /// The finite, non-zero number 0.`digits` × 10^`power`, rounded: *m* in `major` and *e* in `minor`.
 /// Tells whether that is sure: it is not for a number that only its later digits tell from a tie.
-pub(crate) fn round(
+pub(in crate::value) fn round(
     format: Format,
     sign: u8,
     power: i64,
@@ -127,12 +127,12 @@ pub(crate) fn round(
         power -= 1;
     }
     mantissa.scale(power);
-    let (m, e, is_sure) = mantissa.round(format);
+    let (m, e, is_correct) = mantissa.round(format);
     let (class, m, e) = match (m, e) {
         (0, _) => (class::ZERO, 0, 0),
         (m, e) if e <= format.greatest_exponent => (sign, m, e),
         _ if sign == class::NEGATIVE => (class::NEGATIVE_INFINITY, 0, 0),
         _ => (class::INFINITY, 0, 0),
     };
-    (Point { class, major: m as i64, minor: e as u32, digits: Digits::whole(&[]) }, is_sure)
+    (Point { class, major: m as i64, minor: e as u32, digits: Digits::whole(&[]) }, is_correct)
 }

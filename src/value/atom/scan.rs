@@ -5,25 +5,25 @@
 //! as the longest constant that the value will be compared with.
 
 use super::point::Digits;
-use crate::bytes::{array_at, put, u8_at, u32_at};
+use crate::bytes::strict::{self, array_at, put, u8_at, u32_at};
 
 /// The size of the head.
 pub(crate) const HEAD: usize = 32;
 
 /// A register of one byte, by its offset in the head.
 #[derive(Clone, Copy)]
-pub(crate) struct Byte(pub usize);
+pub(super) struct Byte(pub usize);
 /// A register of four bytes.
 #[derive(Clone, Copy)]
 pub(super) struct Word(pub usize);
 /// A register of eight bytes.
 #[derive(Clone, Copy)]
-pub(crate) struct Long(pub usize);
+pub(super) struct Long(pub usize);
 
 /// The state of white-space normalisation.
 pub(super) const SPACING: Byte = Byte(0);
 /// Where the scanner stands in the lexical form.
-pub(crate) const PHASE: Byte = Byte(1);
+pub(super) const PHASE: Byte = Byte(1);
 const FLAGS: Byte = Byte(2);
 /// How many bytes were offered to the buffer.
 pub(super) const COUNT: Word = Word(4);
@@ -34,7 +34,7 @@ const SIGNIFICANT: Word = Word(8);
 pub(super) const MALFORMED: u8 = 0x80;
 
 /// A view of a scanner's state.
-pub(crate) struct Scan<'s> {
+pub(in crate::value) struct Scan<'s> {
     head: &'s mut [u8; HEAD],
     pub buffer: &'s mut [u8],
 }
@@ -42,17 +42,18 @@ pub(crate) struct Scan<'s> {
 impl<'s> Scan<'s> {
     /// The state in `bytes`, if there is room for one.
     #[inline]
-    pub(crate) fn new(bytes: &'s mut [u8]) -> Option<Self> {
+    pub(in crate::value) fn new(bytes: &'s mut [u8]) -> Option<Self> {
         bytes.split_first_chunk_mut().map(|(head, buffer)| Self { head, buffer })
     }
 
     #[inline(always)]
-    pub(crate) fn byte(&self, register: Byte) -> u8 {
+    pub(super) fn byte(&self, register: Byte) -> u8 {
         u8_at(self.head, register.0)
     }
 
     #[inline(always)]
     pub(super) fn set_byte(&mut self, register: Byte, value: u8) {
+        strict::check(self.head, register.0, 1);
         if let Some(place) = self.head.get_mut(register.0) {
             *place = value;
         }
@@ -69,7 +70,7 @@ impl<'s> Scan<'s> {
     }
 
     #[inline(always)]
-    pub(crate) fn long(&self, register: Long) -> u64 {
+    pub(super) fn long(&self, register: Long) -> u64 {
         u64::from_le_bytes(array_at(self.head, register.0))
     }
 
@@ -80,7 +81,7 @@ impl<'s> Scan<'s> {
 
     /// Whether any of `flags` is raised.
     #[inline(always)]
-    pub(crate) fn has(&self, flags: u8) -> bool {
+    pub(super) fn has(&self, flags: u8) -> bool {
         self.byte(FLAGS) & flags != 0
     }
 
@@ -95,7 +96,7 @@ impl<'s> Scan<'s> {
     }
 
     /// Appends to the buffer what fits of `bytes`, and gives that part.
-    pub(crate) fn hold(&mut self, bytes: &[u8]) -> &mut [u8] {
+    pub(super) fn hold(&mut self, bytes: &[u8]) -> &mut [u8] {
         let count = self.word(COUNT);
         self.set_word(COUNT, count.saturating_add(bytes.len().try_into().unwrap_or(u32::MAX)));
         let room = self.buffer.get_mut(count as usize..).unwrap_or_default();
@@ -124,7 +125,7 @@ impl<'s> Scan<'s> {
 
     /// The digits so far, without trailing zeros.
     #[inline]
-    pub(crate) fn digits(&self) -> Digits<'_> {
+    pub(super) fn digits(&self) -> Digits<'_> {
         let len = self.word(SIGNIFICANT) as usize;
         Digits { held: self.buffer.get(..len).unwrap_or(self.buffer), len }
     }

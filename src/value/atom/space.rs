@@ -8,7 +8,7 @@ const AFTER_WORD: u8 = 2;
 
 /// The longest prefix of `text` whose bytes all pass `test`, and the rest.
 #[inline]
-pub(crate) fn split_run(text: &[u8], test: impl Fn(u8) -> bool) -> (&[u8], &[u8]) {
+pub(in crate::value) fn split_run(text: &[u8], test: impl Fn(u8) -> bool) -> (&[u8], &[u8]) {
     let mut len = 0;
     // Blocks with no early exit become vector code, where there is any.
     if cfg!(any(target_feature = "sse2", target_feature = "neon")) {
@@ -23,7 +23,7 @@ pub(crate) fn split_run(text: &[u8], test: impl Fn(u8) -> bool) -> (&[u8], &[u8]
 
 /// Takes the next piece of normalised text off `text`: unless white space is preserved, a word or
 /// one space. `state` is zero before a value's first piece.
-pub(crate) fn next_piece<'t>(
+pub(in crate::value) fn next_piece<'t>(
     white_space: WhiteSpace,
     state: &mut u8,
     text: &mut &'t [u8],
@@ -52,7 +52,7 @@ pub(crate) fn next_piece<'t>(
 }
 
 /// Whether a word has been seen.
-pub(crate) fn has_word(state: u8) -> bool {
+pub(in crate::value) fn has_word(state: u8) -> bool {
     state != 0
 }
 

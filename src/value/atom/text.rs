@@ -34,12 +34,12 @@ const IN_PATH: u8 = 4;
 
 /// The number of characters in `text`.
 #[inline]
-pub(crate) fn characters(text: &[u8]) -> usize {
+pub(in crate::value) fn characters(text: &[u8]) -> usize {
     text.iter().filter(|&&byte| byte as i8 >= -0x40).count()
 }
 
 /// Reads one more piece. Tells whether it could belong to the lexical form.
-pub(crate) fn read(builtin: Builtin, scan: &mut Scan, piece: &[u8]) -> bool {
+pub(super) fn read(builtin: Builtin, scan: &mut Scan, piece: &[u8]) -> bool {
     if builtin == Builtin::Base64Binary {
         return read_base64(scan, piece);
     }
@@ -121,7 +121,7 @@ fn uri_step(scan: &mut Scan, byte: u8) -> bool {
 
 /// Whether `byte` is a digit of base64.
 #[inline]
-pub(crate) fn is_base64(byte: u8) -> bool {
+pub(in crate::value) fn is_base64(byte: u8) -> bool {
     ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'/') < 11) | (byte == b'+')
 }
 
@@ -150,7 +150,7 @@ fn read_base64(scan: &mut Scan, mut piece: &[u8]) -> bool {
 
 /// The truth value that `text` spells.
 #[inline]
-pub(crate) fn boolean(text: &[u8]) -> Option<bool> {
+pub(in crate::value) fn boolean(text: &[u8]) -> Option<bool> {
     match text {
         b"true" | b"1" => Some(true),
         b"false" | b"0" => Some(false),
@@ -184,7 +184,7 @@ pub(super) fn is_complete(builtin: Builtin, scan: &Scan) -> bool {
 }
 
 /// The length as the facets count it.
-pub(crate) fn length(builtin: Builtin, scan: &Scan) -> u64 {
+pub(super) fn length(builtin: Builtin, scan: &Scan) -> u64 {
     let length = scan.long(LENGTH);
     match builtin {
         Builtin::HexBinary => length / 2,
@@ -215,7 +215,7 @@ pub(super) fn resolve<'c>(
 }
 
 /// Whether the value is among `members`, which are in the form of [`crate::value::canonical`].
-pub(crate) fn is_member(
+pub(super) fn is_member(
     builtin: Builtin,
     scan: &Scan,
     namespace: Option<&[u8]>,

@@ -15,8 +15,23 @@ use crate::{
 
 /// The bytes of a table's state: the automaton's, and the characters so far.
 const STATE: usize = 6;
+/// The offset of the latter.
+const CHARACTERS: usize = 2;
+
+// The fields of a pattern's header.
+const CLASS_COUNT: usize = 0;
+/// Whether a transition takes two bytes.
+const IS_WIDE: usize = 1;
+/// The entry that gives the classes of the characters outside ASCII.
+const RANGES: usize = 2;
+const INITIAL: usize = 4;
+/// The states from this one on are final.
+const FIRST_FINAL: usize = 6;
+const SHORTEST: usize = 8;
+const LONGEST: usize = 12;
+const ASCII_CLASSES: usize = 16;
 /// The bytes of a pattern before its transitions.
-const HEADER: usize = 16 + 128;
+const HEADER: usize = ASCII_CLASSES + 128;
 
 /// How far a match has come.
 #[derive(Clone, Copy, Default)]
@@ -28,7 +43,7 @@ struct Progress {
 
 impl Progress {
     fn load(bytes: &[u8]) -> Self {
-        Self { state: u16_at(bytes, 0), characters: u32_at(bytes, 2) }
+        Self { state: u16_at(bytes, 0), characters: u32_at(bytes, CHARACTERS) }
     }
 }
 
@@ -49,15 +64,16 @@ impl<'i> Pattern<'i> {
 
     #[inline]
     fn advance(self, values: Values, progress: Progress, mut text: &[u8]) -> Progress {
-        let (classes, is_wide) = (usize::from(u8_at(self.header, 0)), u8_at(self.header, 1) != 0);
-        let initial = u16_at(self.header, 4);
+        let (classes, is_wide) =
+            (usize::from(u8_at(self.header, CLASS_COUNT)), u8_at(self.header, IS_WIDE) != 0);
+        let initial = u16_at(self.header, INITIAL);
         let mut state = progress.state ^ initial;
         let mut count = text.len();
         // The usual case has a loop of its own, which the one below takes over from.
         while cfg!(feature = "fast")
             && !is_wide
             && let [byte @ 0..0x80, rest @ ..] = text
-            && let class = u8_at(self.header, 16 + usize::from(*byte))
+            && let class = u8_at(self.header, ASCII_CLASSES + usize::from(*byte))
             && let Some(&next) =
                 self.transitions.get(usize::from(state) * classes + usize::from(class))
         {
@@ -66,12 +82,12 @@ impl<'i> Pattern<'i> {
         while let Some((&byte, rest)) = text.split_first() {
             let class = if byte.is_ascii() {
                 text = rest;
-                u8_at(self.header, 16 + usize::from(byte))
+                u8_at(self.header, ASCII_CLASSES + usize::from(byte))
             } else {
                 let (c, after) = next_char(text).unwrap_or_default();
                 count = count.wrapping_sub(rest.len().wrapping_sub(after.len()));
                 text = after;
-                class_of(values.entry(u16_at(self.header, 2)), c.into())
+                class_of(values.entry(u16_at(self.header, RANGES)), c.into())
             };
             let cell = usize::from(state) * classes + usize::from(class);
             state = match is_wide {
@@ -85,8 +101,9 @@ impl<'i> Pattern<'i> {
 
     #[inline]
     fn accepts(self, progress: Progress) -> bool {
-        let [initial, first_final] = [u16_at(self.header, 4), u16_at(self.header, 6)];
-        let lengths = u32_at(self.header, 8)..=u32_at(self.header, 12);
+        let [initial, first_final] =
+            [u16_at(self.header, INITIAL), u16_at(self.header, FIRST_FINAL)];
+        let lengths = u32_at(self.header, SHORTEST)..=u32_at(self.header, LONGEST);
         progress.state ^ initial >= first_final && lengths.contains(&progress.characters)
     }
 }
@@ -111,7 +128,7 @@ pub(super) fn matches(values: Values, entry: &[u8], text: &[u8]) -> bool {
 /// Whether `entry` is run on sets of states. A table has at least one class.
 #[inline]
 fn is_state_set(entry: &[u8]) -> bool {
-    Families::LARGE_PATTERNS.are_built() && u8_at(entry, 0) == 0
+    Families::LARGE_PATTERNS.are_built() && u8_at(entry, CLASS_COUNT) == 0
 }
 
 /// The bytes of scratch that the pattern in `entry` needs.
@@ -159,7 +176,7 @@ pub(super) fn feed(
             Some(pattern) => {
                 let progress = pattern.advance(values, Progress::load(state), piece);
                 put(state, 0, progress.state.to_le_bytes());
-                put(state, 2, progress.characters.to_le_bytes());
+                put(state, CHARACTERS, progress.characters.to_le_bytes());
                 Some(pattern.accepts(progress))
             }
             None => None,
@@ -171,6 +188,6 @@ pub(super) fn feed(
 
 /// Checks that each of `record`'s patterns has matched.
 #[inline]
-pub(super) fn judge(values: Values, record: Record, states: &mut [u8]) -> Result<(), Mismatch> {
+pub(super) fn finish(values: Values, record: Record, states: &mut [u8]) -> Result<(), Mismatch> {
     if states.is_empty() { Ok(()) } else { feed(values, record, states, &[]) }
 }

@@ -51,6 +51,16 @@ pub(crate) const BLOCK_IN_ROW: usize = 2 * BLOCK / 8;
 /// The most rounds of a repetition that has no maximum.
 pub(crate) const UNBOUNDED: u32 = u32::MAX;
 
+// In an entry's header, after a zero byte.
+const COUNTER_COUNT: usize = 1;
+const STATE_SIZE: usize = 2;
+const FINAL_STATE: usize = 6;
+
+// In a test, after the mask of the block's states that make it: a range of characters, and a set.
+const TEST_FIRST: usize = 8;
+const TEST_LAST: usize = 12;
+const TEST_SET: usize = 16;
+
 /// Zero before the first character, and then one of the two below.
 const PHASE: usize = 0;
 const RUNNING: u8 = 1;
@@ -67,21 +77,22 @@ const PAIR: usize = 2 * PENDING;
 
 /// The bytes of scratch that the automaton in `entry` needs.
 #[inline]
-pub(crate) fn state_size(entry: &[u8]) -> usize {
-    u32_at(entry, 2) as usize
+pub(super) fn state_size(entry: &[u8]) -> usize {
+    u32_at(entry, STATE_SIZE) as usize
 }
 
 /// Reads one more piece. Tells whether the text so far matches, unless the rows have run out.
 #[inline(never)]
-pub(crate) fn feed(
+pub(super) fn feed(
     values: Values,
     entry: &[u8],
     state: &mut [u8],
     mut text: &[u8],
 ) -> Option<bool> {
     let (head, state) = state.split_first_chunk_mut::<HEAD>()?;
-    let (counters, rows) = state.split_at_mut_checked(COUNTER * usize::from(u8_at(entry, 1)))?;
-    let last = u32_at(entry, 6) as usize;
+    let (counters, rows) =
+        state.split_at_mut_checked(COUNTER * usize::from(u8_at(entry, COUNTER_COUNT)))?;
+    let last = u32_at(entry, FINAL_STATE) as usize;
     let stride = counters.len() + BLOCK_IN_ROW * (last / BLOCK + 1);
     let used = (u32_at(head, USED) as usize).min(rows.len());
     let phase = core::mem::replace(&mut head[PHASE], OVERFLOWED);
@@ -310,8 +321,8 @@ fn mask_at(bytes: &[u8], at: usize) -> Mask {
 
 /// Whether `c` is within the range of `test`, and in its set if it has one.
 fn passes(values: Values, test: &[u8], c: u32) -> bool {
-    let set = u16_at(test, 16);
-    (u32_at(test, 8)..=u32_at(test, 12)).contains(&c)
+    let set = u16_at(test, TEST_SET);
+    (u32_at(test, TEST_FIRST)..=u32_at(test, TEST_LAST)).contains(&c)
         && (set == 0 || super::class_of(values.entry(set), c) != 0)
 }
 

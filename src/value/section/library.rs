@@ -1,12 +1,12 @@
 //! The entries that every image has without storing them: a record for each built-in type.
 
-use super::{Record, Step, Sure, tag};
+use super::{Record, Step, ValidRange, tag};
 use crate::value::{Builtin, atom::scan, list};
 
 /// The longest prefix of a `QName`, and the longest `ENTITY`, that a check can hold.
 pub(crate) const LONGEST_NAME: usize = 64;
 /// The state of the most demanding built-in type, `ENTITIES`.
-pub(crate) const LARGEST_STATE: usize = list::HEAD + scan::HEAD + LONGEST_NAME;
+pub(in crate::value) const LARGEST_STATE: usize = list::HEAD + scan::HEAD + LONGEST_NAME;
 
 /// The item of each built-in list is a choice of one step, numbered after the types.
 const ITEMS: [Builtin; 3] = [Builtin::Nmtoken, Builtin::IdRef, Builtin::Entity];
@@ -46,9 +46,12 @@ pub(crate) const fn capacity(builtin: Builtin) -> usize {
 
 const fn builtin_record(builtin: Builtin) -> Bytes {
     match builtin.item() {
-        None => {
-            record(tag::ATOM, builtin, scan::HEAD + capacity(builtin), sure(builtin).to_bytes())
-        }
+        None => record(
+            tag::ATOM,
+            builtin,
+            scan::HEAD + capacity(builtin),
+            valid_range(builtin).to_bytes(),
+        ),
         Some(item) => {
             let choice = Builtin::ALL.len() as u8 + (builtin as u8 - Builtin::Nmtokens as u8);
             let size = list::HEAD + scan::HEAD + capacity(item);
@@ -69,12 +72,12 @@ const fn record(tag: u8, builtin: Builtin, state_size: usize, rest: [u8; 9]) -> 
     [tag, builtin as u8, flags, 0, state_size as u8, 0, a, b, c, d, e, f, g, h, i]
 }
 
-const fn sure(builtin: Builtin) -> Sure {
+const fn valid_range(builtin: Builtin) -> ValidRange {
     const fn parsed(bound: &str, otherwise: i32) -> i32 {
         if let Ok(bound) = i32::from_str_radix(bound, 10) { bound } else { otherwise }
     }
     let (low, high) = builtin.range();
     let has_point = matches!(builtin, Builtin::Float | Builtin::Double | Builtin::Decimal);
     let places = if has_point { u8::MAX } else { 0 };
-    Sure { low: parsed(low, i32::MIN), high: parsed(high, i32::MAX), places }
+    ValidRange { low: parsed(low, i32::MIN), high: parsed(high, i32::MAX), places }
 }

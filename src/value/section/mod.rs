@@ -83,6 +83,16 @@ impl Rule {
 pub(crate) struct Record<'i>(pub &'i [u8]);
 
 impl<'i> Record<'i> {
+    // The offsets of the fields.
+    const TAG: usize = 0;
+    const BUILTIN: usize = 1;
+    const FLAGS: usize = 2;
+    const PATTERNS: usize = 3;
+    const STATE_SIZE: usize = 4;
+    const LOW: usize = 6;
+    const HIGH: usize = 10;
+    const PLACES: usize = 14;
+
     /// The bytes that all records begin with.
     pub(crate) const COMMON: usize = 6;
     /// The bytes before an atom's or a list's facets.
@@ -99,18 +109,18 @@ impl<'i> Record<'i> {
 
     #[inline]
     pub(super) fn tag(self) -> u8 {
-        u8_at(self.0, 0)
+        u8_at(self.0, Self::TAG)
     }
 
     /// The nearest built-in ancestor.
     #[inline]
     pub(super) fn builtin(self) -> Builtin {
-        Builtin::from_number(u8_at(self.0, 1).into()).unwrap_or(Builtin::AnySimpleType)
+        Builtin::from_number(u8_at(self.0, Self::BUILTIN).into()).unwrap_or(Builtin::AnySimpleType)
     }
 
     #[inline]
     pub(super) fn white_space(self) -> WhiteSpace {
-        match u8_at(self.0, 2) & 3 {
+        match u8_at(self.0, Self::FLAGS) & 3 {
             0 => WhiteSpace::Preserve,
             1 => WhiteSpace::Replace,
             _ => WhiteSpace::Collapse,
@@ -119,44 +129,45 @@ impl<'i> Record<'i> {
 
     #[inline]
     pub(super) fn has_ids(self) -> bool {
-        u8_at(self.0, 2) & Self::HAS_IDS != 0
+        u8_at(self.0, Self::FLAGS) & Self::HAS_IDS != 0
     }
 
     #[inline]
     pub(super) fn is_sorted(self) -> bool {
-        u8_at(self.0, 2) & Self::IS_SORTED != 0
+        u8_at(self.0, Self::FLAGS) & Self::IS_SORTED != 0
     }
 
     #[inline]
     pub(super) fn has_large_patterns(self) -> bool {
-        Families::LARGE_PATTERNS.are_built() && u8_at(self.0, 2) & Self::HAS_LARGE_PATTERNS != 0
+        Families::LARGE_PATTERNS.are_built()
+            && u8_at(self.0, Self::FLAGS) & Self::HAS_LARGE_PATTERNS != 0
     }
 
     /// The bytes that this record means by the size or the offset at `at` in `bytes`.
     #[inline]
     fn scaled(self, bytes: &[u8], at: usize) -> usize {
-        let is_large =
-            Families::LARGE_PATTERNS.are_built() && u8_at(self.0, 2) & Self::HAS_LARGE_STATE != 0;
+        let is_large = Families::LARGE_PATTERNS.are_built()
+            && u8_at(self.0, Self::FLAGS) & Self::HAS_LARGE_STATE != 0;
         usize::from(u16_at(bytes, at)) * if is_large { Self::LARGE_UNIT } else { 1 }
     }
 
     /// Whether this is a default that is valid in every document. One that may name an entity is
     /// marked as an `ENTITY`.
     #[inline]
-    pub(super) fn is_sure_default(self) -> bool {
-        self.tag() == tag::DEFAULT && u8_at(self.0, 1) != Builtin::Entity as u8
+    pub(super) fn is_valid_default(self) -> bool {
+        self.tag() == tag::DEFAULT && u8_at(self.0, Self::BUILTIN) != Builtin::Entity as u8
     }
 
     /// How many of the facets are patterns. They come first.
     #[inline]
     pub(super) fn patterns(self) -> usize {
-        u8_at(self.0, 3).into()
+        u8_at(self.0, Self::PATTERNS).into()
     }
 
     /// The bytes of scratch that a check needs.
     #[inline]
     pub(crate) fn state_size(self) -> usize {
-        self.scaled(self.0, 4)
+        self.scaled(self.0, Self::STATE_SIZE)
     }
 
     /// The `index`th of a list's or a default's three numbers.
@@ -167,12 +178,14 @@ impl<'i> Record<'i> {
 
     /// The numbers that a numeric atom admits without a look at its facets.
     #[inline]
-    pub(crate) fn sure(self) -> Sure {
-        let Some(header) = self.0.first_chunk::<{ Record::HEADER }>() else { return Sure::NONE };
-        Sure {
-            low: u32_at(header, 6) as i32,
-            high: u32_at(header, 10) as i32,
-            places: u8_at(header, 14),
+    pub(crate) fn valid_range(self) -> ValidRange {
+        let Some(header) = self.0.first_chunk::<{ Record::HEADER }>() else {
+            return ValidRange::NONE;
+        };
+        ValidRange {
+            low: u32_at(header, Self::LOW) as i32,
+            high: u32_at(header, Self::HIGH) as i32,
+            places: u8_at(header, Self::PLACES),
         }
     }
 
@@ -197,13 +210,13 @@ impl<'i> Record<'i> {
 
 /// Every number from `low` to `high` that is written with at most `places` digits after the point.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sure {
+pub(crate) struct ValidRange {
     pub low: i32,
     pub high: i32,
     pub places: u8,
 }
 
-impl Sure {
+impl ValidRange {
     /// No number.
     pub(crate) const NONE: Self = Self { low: 1, high: 0, places: 0 };
 
@@ -219,19 +232,24 @@ impl Sure {
 pub(super) struct Facet<'i>(&'i [u8; 5]);
 
 impl Facet<'_> {
+    // The offsets of the fields.
+    const RULE: usize = 0;
+    const SHOWN: usize = 1;
+    const DATA: usize = 3;
+
     #[inline]
     pub(super) fn rule(self) -> Rule {
-        Rule::from_number(u8_at(self.0, 0))
+        Rule::from_number(u8_at(self.0, Self::RULE))
     }
 
     #[inline]
     pub(super) fn shown(self) -> u16 {
-        u16_at(self.0, 1)
+        u16_at(self.0, Self::SHOWN)
     }
 
     #[inline]
     pub(super) fn data(self) -> u16 {
-        u16_at(self.0, 3)
+        u16_at(self.0, Self::DATA)
     }
 
     /// Passes if `holds`, and blames this facet otherwise.
@@ -246,6 +264,12 @@ impl Facet<'_> {
 pub(crate) struct Step<'i>(pub &'i [u8; 8]);
 
 impl Step<'_> {
+    // The offsets of the fields.
+    const DATATYPE: usize = 0;
+    const OFFSET: usize = 2;
+    const IF_PASSED: usize = 4;
+    const IF_FAILED: usize = 6;
+
     pub(crate) const SIZE: usize = 8;
     /// A target: the text is valid, and the step's datatype gives its value.
     pub(crate) const ACCEPT: u16 = 0xFFFF;
@@ -258,19 +282,19 @@ impl Step<'_> {
 
     #[inline]
     pub(super) fn datatype(self) -> u16 {
-        u16_at(self.0, 0)
+        u16_at(self.0, Self::DATATYPE)
     }
 
     /// Where its state begins in that of `choice`.
     #[inline]
     pub(super) fn offset(self, choice: Record) -> usize {
-        choice.scaled(self.0, 2)
+        choice.scaled(self.0, Self::OFFSET)
     }
 
     /// A later step's index, or one of the four targets.
     #[inline]
     pub(super) fn target(self, passed: bool) -> u16 {
-        u16_at(self.0, if passed { 4 } else { 6 })
+        u16_at(self.0, if passed { Self::IF_PASSED } else { Self::IF_FAILED })
     }
 }
 

@@ -9,6 +9,8 @@ use crate::bytes::{u8_at, u16_at, u32_at};
 pub(crate) struct Table<'i>(pub &'i [u8]);
 
 impl<'i> Table<'i> {
+    /// The offset of the flag.
+    const IS_WIDE: usize = 2;
     /// The bytes before the offsets.
     pub(crate) const HEADER: usize = 3;
     /// A table of members that is longer than this is sorted; a shorter one keeps the schema's order.
@@ -31,7 +33,7 @@ impl<'i> Table<'i> {
             let [start, end] = [[a, b], [c, d]].map(|at| usize::from(u16::from_le_bytes(at)));
             return self.0.get(start..end).unwrap_or(&[]);
         }
-        let (start, end) = if u8_at(self.0, 2) == 0 {
+        let (start, end) = if u8_at(self.0, Self::IS_WIDE) == 0 {
             let both = u32_at(self.0, Self::HEADER + 2 * index);
             (both & 0xFFFF, both >> 16)
         } else {
@@ -68,7 +70,7 @@ impl<'i> Table<'i> {
     }
 
     /// Whether this table of members has the one with the bytes `wanted`.
-    pub(crate) fn search(self, wanted: impl IntoIterator<Item = &'i u8> + Clone) -> bool {
+    pub(in crate::value) fn search(self, wanted: impl IntoIterator<Item = &'i u8> + Clone) -> bool {
         let (mut low, mut high) = (0, self.len());
         while high - low > Self::LONGEST_UNSORTED {
             let middle = (low + high) / 2;

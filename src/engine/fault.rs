@@ -1,4 +1,8 @@
 //! Why an event was refused, and what could have come instead.
+//!
+//! A report is worded after the input that it speaks of has gone, and there is no heap to copy that
+//! input to. So [`Found`] keeps the beginning of the offending name and value in a fixed buffer,
+//! and all else is borrowed from the image.
 
 use arrayvec::ArrayVec;
 

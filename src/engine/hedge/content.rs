@@ -1,7 +1,12 @@
 //! Text and the end tag.
 //!
 //! A run of text comes in pieces, but is one letter to the automaton: the first piece that is not
-//! white space takes the step. Values see every piece, and are judged at the end tag.
+//! white space takes the step, and later pieces take none. White space and comments take no step
+//! either. They only remove the threads whose row does not allow them.
+//!
+//! A value is not buffered. Each thread with a datatype has a check of its own in the scratch, which
+//! sees every piece and gives its verdict at the end tag. So `<n>12</n>` may come as `1` and then `2`,
+//! and gets the same verdict at the same place as if it had come whole.
 
 use super::{Run, thread::Thread};
 use crate::{
@@ -30,7 +35,7 @@ pub(super) enum Progress {
     #[default]
     NoText,
     Streaming,
-    /// The frame's one thread has judged the whole value.
+    /// The frame's one thread has checked the whole value, with this result.
     Checked(bool),
 }
 
@@ -72,7 +77,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Keeps the threads whose padding has `flag`, if there are any.
+    /// Keeps the threads whose row has `flag`, if there are any.
     fn retain(&mut self, flag: u8) -> Result<bool, Limit> {
         let passes = |this: &Self, at| this.content_row(this.stack.thread(at)).has(flag);
         if self.stack.frame().all(|at| passes(self, at)) {
@@ -86,6 +91,7 @@ impl Run<'_> {
         Ok(self.stack.commit())
     }
 
+    /// Takes the step for text that is not white space. Mixed content stays in its state.
     fn take_text(&mut self) -> Result<bool, Limit> {
         for at in self.stack.frame() {
             let thread = self.stack.thread(at).cleared();
@@ -143,7 +149,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Judges a value in place. The verdict waits for the end tag, as it does for one in pieces.
+    /// Checks a value that has come whole. The verdict waits for the end tag, as it does for one in pieces.
     fn check_whole(&mut self, datatype: Datatype, text: &[u8], context: &dyn Context) {
         self.mismatches.clear();
         let fits = self.fits(datatype, text, context) == Ok(true);
@@ -153,6 +159,7 @@ impl Run<'_> {
         self.text.value = Progress::Checked(fits);
     }
 
+    /// Lowers the ceiling of the frames, to make room for the `index`th value check.
     fn reserve_scratch(&mut self, index: usize) -> Result<(), Limit> {
         self.stack.ceiling =
             self.stack.memory.len().saturating_sub((index + 1).saturating_mul(self.scratch_size));
@@ -200,7 +207,7 @@ impl Run<'_> {
                 self.test(at, self.content_row(thread).exit).is_some()
             };
             if is_done {
-                // The parent only asks which elements came true.
+                // The parent only asks which elements were matched, so the registers are dropped.
                 self.stack.branch(&self.image, None, thread.cleared(), Program::ALWAYS)?;
             }
         }
@@ -249,7 +256,7 @@ impl Run<'_> {
         }
     }
 
-    /// What is left to do once a frame is popped. `accepted` is its thread that came true.
+    /// What is left to do once a frame is popped. `accepted` is its first thread that could end.
     #[inline]
     pub(super) fn ascend(
         &mut self,

@@ -1,4 +1,8 @@
 //! What could have come in the place of a refused event.
+//!
+//! A refusal leaves the top frame as it was, so the answer is the labels of that frame's edges whose
+//! guards hold. For the content model `(a, b?, c)`, after `a`, they are `b` and `c`. Nothing is
+//! recorded while events pass, and this code runs only when a report is worded.
 
 use super::{Run, thread::Thread};
 use crate::{
@@ -29,6 +33,7 @@ impl<'a> Run<'a> {
                     let all = self.image.all_edges(attributes(self.stack.thread(at)));
                     all.filter(move |edge| self.test(at, edge.program).is_some())
                 };
+                // Optional attributes are not named, nor conditional ones while a required one is missing.
                 let least = self
                     .main_track()
                     .flat_map(edges)
@@ -122,8 +127,9 @@ impl<'a> Run<'a> {
         self.stack.frame().take_while(|&at| self.stack.thread(at).track() == 0)
     }
 
-    /// Tells what the top frame's open edges stand for, if their `next` is at least `least`. With no
-    /// memory to list the labels in, each is looked up, and told at its first such edge.
+    /// Tells the label of each edge of the top frame whose guard holds, and whose necessity is at
+    /// least `least`. There is no memory for a set of the labels told so far. So each edge's label is
+    /// looked up again, and is told only if this edge is the first that the lookup finds.
     fn open_labels(
         &self,
         row: &dyn Fn(Thread) -> Row,

@@ -1,8 +1,62 @@
 //! Running a hedge automaton over the events of an XML document.
 //!
-//! Every event does the same: for each thread of the top frame, it takes each edge that fits, and
-//! the event is refused if there is none. A start tag then pushes one thread for each element that
-//! the edges chose, and an end tag keeps those of the parent's threads whose choice came true.
+//! The [parent module](super) shows a schema in which a name always decides the element. In general
+//! it does not, and a stream cannot be read twice. So all readings of an open element are followed
+//! at once, as in the simulation of an NFA. Each is a [`Thread`], and a frame is a set of them.
+//!
+//! Every event does the same. For each thread of the top frame, it takes each edge that fits and whose
+//! guard holds on the thread's registers, and writes a successor. With no successor, the event is
+//! refused. A start tag then pushes one thread for each element that the edges chose. An end tag
+//! keeps those of the parent's threads whose chosen element the child has matched.
+//!
+//! # A worked case
+//!
+//! ```text
+//! element r { (element a { element x { empty } }, element b { empty })
+//!           | (element a { element y { empty } }, element c { empty }) }
+//! ```
+//!
+//! The content of `r` is state 2, which has two edges for `a`:
+//!
+//! ```text
+//! state 2: a is element 1, then state 3    state 3: b, then state 1    element 1: state 5: x, then state 1
+//!          a is element 2, then state 4    state 4: c, then state 1    element 2: state 6: y, then state 1
+//! ```
+//!
+//! This is `<r><a><x/></a><c/></r>`, without the frames of the document and of `x`:
+//!
+//! ```text
+//! after    the frame of r                                the frame of a
+//! <r>      state 2
+//! <a       state 3 awaits element 1, state 4 awaits 2    element 1, element 2
+//! >        the same                                      state 5 of element 1, state 6 of element 2
+//! <x/>     the same                                      state 1 of element 1
+//! </a>     state 3
+//! <c       refused, and state 3 tells that `b` was expected
+//! ```
+//!
+//! Each thread has its own copy of the registers, which hold the attributes seen, the progress of an
+//! interleave, and counters. Guards and effects are [programs](crate::image::program).
+//!
+//! # Cost
+//!
+//! A thread takes 8 bytes, and 4 for each register. An event searches one row for each thread, and
+//! compares each successor with the earlier ones, so it is quadratic in the number of threads. That
+//! number is one in the deterministic form, and has a limit otherwise. A build without the feature
+//! `sets` has only the deterministic form, and its loops over threads are compiled away.
+//!
+//! # The files
+//!
+//! | module | holds |
+//! |---|---|
+//! | this one | start tags: [`Run::start`], [`Run::attribute`] and [`Run::open`] |
+//! | [`content`] | text and end tags |
+//! | [`thread`], [`stack`] | the bytes of a thread, and the frames |
+//! | [`expected`] | what a refused event could have been |
+//! | `xsi` | `xsi:type`, `xsi:nil` and defaults |
+//! | `tracks` | rules and excluded languages |
+//! | `recovery` | going on after an error |
+//! | `shortcuts` | the same events in place, for a single thread |
 
 mod content;
 mod expected;
@@ -54,7 +108,7 @@ pub(crate) struct Run<'a> {
     pub found: Found,
     /// Why the last value was refused, for each datatype that it might have had.
     mismatches: ArrayVec<Mismatch, { if ROOMY { 24 } else { 1 } }>,
-    /// What a broken rule's track made of the event.
+    /// The violation that a broken rule's track found, which is reported as [`Violation::Rule`].
     #[cfg(feature = "recovery")]
     rule_violation: Violation,
     #[cfg(feature = "identity")]
@@ -65,7 +119,8 @@ impl<'a> Run<'a> {
     /// The bytes needed at depth 0, and for each further level.
     pub(crate) fn memory(image: &Image<'_>) -> (usize, usize) {
         let (stride, scratch) = (stride(image), scratch_size(image));
-        // Beside the levels there is the root's frame, and room for a frame's successors.
+        // Besides the levels there is the document's frame, and room for a frame's successors.
+        // State sets get an allowance of three threads a level, from which any frame may draw.
         #[cfg(feature = "sets")]
         if image.needs().has(crate::image::Needs::SETS) {
             let stride = stride * (1 + tracks::count(image));
@@ -106,7 +161,7 @@ impl<'a> Run<'a> {
         Self { identity: Identity::new(table), ..self }
     }
 
-    /// Makes ready for a document.
+    /// Prepares for a new document.
     pub(crate) fn reset(&mut self) {
         #[cfg(feature = "fast")]
         self.pause();
@@ -167,6 +222,7 @@ impl<'a> Run<'a> {
         if !self.stack.commit() {
             return Ok(false);
         }
+        // Parents that await the same element share one thread of the child: `branch` merges them.
         for at in self.stack.frame() {
             let parent = self.stack.thread(at);
             let child = Thread::for_child(parent.awaited(), parent.track());
@@ -252,6 +308,7 @@ impl<'a> Run<'a> {
                 taken = taken.or(Some(Datatype(child)));
             }
         }
+        // Only the schema's own datatypes are worth a message, and not those of a rule.
         if thread.track() != 0 {
             self.mismatches.truncate(mismatches);
         }
@@ -284,7 +341,7 @@ impl<'a> Run<'a> {
         self.check_value(datatype, value, context)
     }
 
-    /// Apart from its callers, so that its frame is not on the stack while they look names up.
+    /// It is not inlined, so that its frame is not on the stack while they look names up.
     #[inline(never)]
     fn check_value(
         &mut self,
@@ -307,7 +364,7 @@ impl<'a> Run<'a> {
         mismatch.limit().map_or(Ok(false), Err)
     }
 
-    /// The attributes are over.
+    /// The start tag ends, so the required attributes must all have come.
     pub(crate) fn open(&mut self, context: &dyn Context) -> Result<(), Fault> {
         let in_tag = self.stack.thread(self.stack.top);
         if !self.begin_content(true)? {
@@ -344,6 +401,7 @@ impl<'a> Run<'a> {
             }
             let to = |content, is_value| thread.in_content(content, is_value);
             if cfg!(feature = "sets") && row.has(Element::FORK) {
+                // The content may be a value or children, or the attributes decide it.
                 for edge in self.image.edges(self.image.state(StateId(content))) {
                     if self.test(at, edge.program).is_some() {
                         let next = if edge.next == NONE {
@@ -383,7 +441,7 @@ impl<'a> Run<'a> {
     #[inline]
     fn governing(&self, thread: Thread) -> Element {
         if cfg!(feature = "xsi") && thread.is(Thread::VALUE) {
-            // `xsi:type` has named a built-in type, or one whose text a fixed value settles.
+            // `xsi:type` has named a built-in type, or a type for an element with a fixed value.
             let row = match thread.fixed_element() {
                 Some(element) => self.image.element(element).row,
                 None => Row { first: 0, flags: Element::VALUE, count: 0, exit: Program::ALWAYS },
@@ -393,13 +451,14 @@ impl<'a> Run<'a> {
         self.image.element(thread.actual_element())
     }
 
-    /// Whether the open start tag is hopeless, whatever its attributes.
+    /// Whether the open start tag cannot be valid, whatever its attributes.
     fn is_abstract(&self) -> bool {
         let element = self.governing(self.stack.thread(self.stack.top));
         element.row.has(Element::ABSTRACT) || element.content == NONE
     }
 
-    /// The edges and the padding of a thread that is past its attributes.
+    /// The row of a thread that is past its attributes. Simple and nil content have no state in the
+    /// image, so they get a row with no edges.
     #[inline]
     fn content_row(&self, thread: Thread) -> Row {
         if !thread.is(Thread::VALUE | Thread::NIL) {
@@ -433,6 +492,7 @@ fn scratch_size(image: &Image<'_>) -> usize {
     if image.xsi() == 0 { values.own_scratch_size() } else { values.scratch_size() }
 }
 
+/// The bytes of a thread with its registers.
 fn stride(image: &Image<'_>) -> usize {
     Thread::SIZE + 4 * image.width()
 }

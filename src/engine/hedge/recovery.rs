@@ -3,6 +3,9 @@
 //! An unexpected element means that some are missing before it, or that it is misspelt or does not
 //! belong. So the frame is widened to every state that more elements could have led to. If one of
 //! those takes the element, it is validated; if none does, it is skipped.
+//!
+//! For the content model `(a, b, c)`, the children `a c` give one error, at `c`. The frame then also
+//! gets the states after `b` and after `c`. The first of those takes `c`, so the end tag passes.
 
 use super::{Run, thread::Thread};
 use crate::{
@@ -24,7 +27,7 @@ pub(crate) enum Recovered {
     AfterElement,
 }
 
-/// Values are not judged during recovery, so nothing is looked up.
+/// Values are not checked during recovery, so nothing is looked up.
 struct NoContext;
 
 impl Context for NoContext {
@@ -38,7 +41,7 @@ impl Context for NoContext {
 }
 
 impl Run<'_> {
-    /// Gets over the event that was just refused for `violation`.
+    /// Recovers from the event that was just refused for `violation`.
     pub(crate) fn recover(&mut self, violation: Violation) -> Recovered {
         let is_rule = violation == Violation::Rule;
         match if is_rule { self.drop_broken_track() } else { violation } {
@@ -74,7 +77,7 @@ impl Run<'_> {
         None
     }
 
-    /// Leaves the innermost element unjudged.
+    /// Closes the innermost element without checking it.
     fn abandon(&mut self) {
         self.stack.pop();
         _ = self.ascend(None, &NoContext);
@@ -107,6 +110,7 @@ impl Run<'_> {
                         self.stack.thread(other).state() == edge.next_state()
                     });
                 if !is_known {
+                    // The registers cannot be known after an edge that was not really taken.
                     let flags = if edge.program == Program::ALWAYS { 0 } else { Thread::UNGUARDED };
                     let next = thread.in_state(edge.next_state()).with(flags);
                     _ = self.stack.branch(&self.image, Some(at), next, Program::ALWAYS);

@@ -1,9 +1,13 @@
 //! Short cuts for the usual event: one thread, and one edge that passes.
 //!
-//! A [`Cursor`] holds the sole thread's row ready, and each short cut works in place, where the
-//! general way copies the thread. Where one does not apply it gives `None` and has changed nothing
-//! that matters, so it changes the speed and nothing more. Keys watch the events that pass here as
-//! they do all others, and only they can refuse one: the short cut then gives their fault.
+//! The general code copies a thread to its successor and back, and hashes every name. Here a
+//! [`Cursor`] keeps the sole thread's row at hand, a name is compared with the row's few labels
+//! directly, and the thread is changed in place.
+//!
+//! A short cut that does not apply gives `None`, and has changed nothing that matters. The caller
+//! then calls [`Run::pause`], gives the event to the general code, and calls [`Run::resume`]. So every
+//! violation of the automaton is found and described by the general code. Identity constraints see
+//! the events that pass here too, and a short cut hands on their fault if they refuse one.
 
 use super::{
     Run, WithEntities,
@@ -117,7 +121,7 @@ impl<'a> Run<'a> {
     fn run_ops(&mut self, program: Program) -> Option<()> {
         let registers = self.stack.registers_mut(self.stack.top);
         let effects = self.image.test(program, registers)?;
-        // Only a meter can fail, and it comes first.
+        // Only `Code::Meter` can fail. It is the first effect, so nothing has been changed by then.
         self.image.apply(effects, registers).then_some(())
     }
 
@@ -184,7 +188,7 @@ impl<'a> Run<'a> {
         chosen
     }
 
-    /// The edges for a name, or else for its wildcard. A lost thread would take them all.
+    /// The edges for a name, or else for its wildcard. None for an unguarded thread, which would take them all.
     #[inline(always)]
     fn or_wildcard(&self, named: Matches<'a>, namespace: Label) -> Option<Matches<'a>> {
         let wildcard = Labels { name: Label::ANY, namespace };
@@ -332,7 +336,7 @@ impl<'a> Run<'a> {
         Some(())
     }
 
-    /// See [`Self::end`], for an element that is nothing to any key.
+    /// See [`Self::end`], for an element that no identity constraint concerns.
     #[inline(always)]
     pub(crate) fn quick_end(&mut self) -> Option<()> {
         let parent = self.parent_if_complete()?;
@@ -381,6 +385,7 @@ impl<'a> Run<'a> {
 /// `xml`, with which a host's text is checked for them too.
 #[inline(always)]
 fn is_blank(text: &[u8]) -> bool {
+    // Adding 0x5F carries into the top bit of each byte that is above the space.
     let non_space =
         |word: u64| (word.wrapping_add(0x5F5F_5F5F_5F5F_5F5F) | word) & 0x8080_8080_8080_8080;
     let wide = |word: &[u8; 8]| non_space(u64::from_le_bytes(*word));

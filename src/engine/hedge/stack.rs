@@ -1,8 +1,19 @@
 //! The stack of open elements.
 //!
-//! Each open element has a frame, and a frame is a set of threads: the ways in which the schema
-//! may be reading the element. In the deterministic form there is just one. An event writes the
-//! successors of the top frame above it, and they replace it only if there are any.
+//! Each open element has a frame, and a frame is a set of [`Thread`]s: the ways in which the schema
+//! may be reading the element. In the deterministic form there is just one.
+//!
+//! ```text
+//! | outer frames | top frame | successors ->     <- value checks |
+//! 0              top         end          free   ceiling
+//! ```
+//!
+//! An event writes the successors of the top frame above it, with [`Stack::branch`]. Then
+//! [`Stack::commit`] moves them down over that frame, or [`Stack::push`] makes them a child's frame.
+//! If there are none, the frame is untouched, which is what a report needs.
+//!
+//! All threads have the same size, and a thread is known by its offset. Frames have no header: the
+//! first thread of each has the flag [`Thread::FIRST`].
 
 use super::thread::{Thread, field};
 use crate::{
@@ -156,6 +167,7 @@ impl Stack<'_> {
     pub(super) fn has_successors(&mut self) -> bool {
         #[cfg(feature = "sets")]
         if self.thread(self.end.saturating_sub(self.stride)).track() != 0 {
+            // Both lists are in order of tracks, so one pass compares them.
             let mut alive = self.successors().map(|at| self.thread(at).track()).peekable();
             let mut needed = self
                 .frame()
@@ -172,7 +184,7 @@ impl Stack<'_> {
         self.free > self.end
     }
 
-    /// Puts the successors in the top frame's place, if they are enough.
+    /// Puts the successors in the top frame's place, if [`Self::has_successors`].
     pub(super) fn commit(&mut self) -> bool {
         let has_successors = self.has_successors();
         if has_successors {
@@ -229,6 +241,7 @@ impl Stack<'_> {
     }
 
     /// Drops the top frame, and those of the parent's threads that await none of its successors.
+    /// Those successors are the threads that have passed the end tag.
     pub(super) fn pop_finished(&mut self) {
         let parent = self.parent();
         if !cfg!(feature = "sets") || parent.end - parent.at <= self.stride {
@@ -251,7 +264,8 @@ impl Stack<'_> {
     /// Makes the thread at `kept` stand for the one at `other` too, if one thread can.
     ///
     /// A counter is the interval of how many more rounds may come. One thread will do if its
-    /// intervals contain the other's, or if the two differ in one interval and those touch.
+    /// intervals contain the other's, or if the two differ in one interval and those touch. So
+    /// 0 to 2 more rounds and 3 to 4 more become 0 to 4, and nested bounds do not multiply threads.
     #[cfg(feature = "sets")]
     fn merge(&mut self, kept: usize, other: usize, counters: usize) -> bool {
         // The number of counters comes from the image, so these accessors are not the strict ones.

@@ -1,4 +1,16 @@
 //! Rules and excluded languages, as further threads in the same frames.
+//!
+//! A product of the schema with each rule would be exponential in the number of rules, and would not
+//! know which rule failed. So each automaton runs by itself. Its threads are a *track*, and carry its
+//! number in their flags. The schema is track 0, and a frame with one rule might be:
+//!
+//! ```text
+//! [ track 0: state 3 | track 0: state 4 | track 1: state 9 ]
+//! ```
+//!
+//! An event is refused if the schema's track or a rule's has no successor. The track of an excluded
+//! language is the other way round: it may lose its threads, and the document is refused if it
+//! still has one when the root has ended. Time and memory are the sum of those of the tracks.
 
 use super::{Run, thread::Thread};
 use crate::{
@@ -40,7 +52,7 @@ impl Run<'_> {
         }
     }
 
-    /// Puts `fault` down to a rule, if it was a rule's track that had no way on.
+    /// Turns `fault` into [`Violation::Rule`], if it was a rule's track that had no successor.
     pub(crate) fn name_broken_rule(&mut self, fault: Fault) -> Fault {
         let rule = track(&self.image, (self.stack.failed_track / Thread::TRACK).into());
         let (Fault::Invalid(_violation), Some(rule)) = (fault, rule) else { return fault };

@@ -1,5 +1,11 @@
 //! The attributes that only XML Schema has: those of the `xsi` namespace, by which a document picks
 //! an element's type or leaves it nil, and the defaults that stand in for absent ones.
+//!
+//! An element's *substitutes* are a state whose edges are labelled with the names of types. In
+//! `<shape xsi:type="circle" r="1"/>`, the edge for `circle` leads to another element of the image,
+//! and the thread moves there. The source of events hands `xsi:type` over before the other
+//! attributes, so `r` is checked against the new element. Built-in types have no edges: a thread
+//! just takes one as its datatype, if it derives from the declared one.
 
 use super::{Run, thread::Thread};
 use crate::{
@@ -17,7 +23,7 @@ use crate::{
 };
 
 impl Run<'_> {
-    /// Acts on an attribute of the `xsi` namespace. False if it is no special one here.
+    /// Acts on an attribute of the `xsi` namespace. False if it is an ordinary attribute here.
     pub(super) fn xsi_attribute(
         &mut self,
         name: Name<'_>,
@@ -121,7 +127,7 @@ impl Run<'_> {
             let (name, datatype) = (Label(default.detail), Datatype(u16_at(default.bytes, 0)));
             let (namespace, local) = self.image.spelling(name);
             let labels = Labels { name, namespace };
-            // An attribute's edge is open until the attribute has come.
+            // The guard of an attribute's edge holds only while the attribute has not come.
             let edge = self.image.matching(self.image.element(element).row, labels).next();
             if edge.and_then(|edge| self.test(self.stack.top, edge.program)).is_none() {
                 continue;

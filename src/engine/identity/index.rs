@@ -1,10 +1,32 @@
 //! A set of byte strings in the caller's memory, with one word of data for each.
 //!
-//! It is a crit-bit tree: a search tests one bit at each node and compares once, at the leaf. No
-//! choice of keys makes a search take more steps than its key has bits. A tree of *n* keys has
-//! *n* − 1 inner nodes, so each entry has room for one, and a short key costs 14 bytes and its own.
+//! The keys come from the document, so an attacker chooses them, and their number is not known ahead.
+//! The set is therefore a crit-bit (PATRICIA) tree. Each inner node tests the first bit in which the
+//! keys below it differ, and a search compares keys only once, at the leaf. No choice of keys makes
+//! it take more steps than its key has bits.
 //!
-//! With `fast`, a large set is spread over many such trees: see [`super::buckets`].
+//! A key begins with its length, and bits count from the lowest of the first byte. So `a`, `b` and
+//! `c`, which are `01 61`, `01 62` and `01 63`, make this tree:
+//!
+//! ```text
+//! bit 8 --0--> b
+//!       --1--> bit 9 --0--> a
+//!                    --1--> c
+//! ```
+//!
+//! A tree of *n* keys has *n* − 1 inner nodes, so each entry has room for one, and nothing else is
+//! allocated. A short key costs 14 bytes and its own:
+//!
+//! ```text
+//! data:4  children:4+4  bit:1 or 4  length:1 to 4  key
+//! ```
+//!
+//! With `fast`, a large set is spread over many such trees: see `buckets`.
+//!
+//! The XML decoder has a digital search tree for prefixes and entities (`stream::xml::tree`), which
+//! would not do here. Its nodes take 26 bytes besides the key, because they can be shadowed and
+//! removed, and it compares keys at every level. This table may hold millions of keys, never removes
+//! one, and must fit the memory that earlier releases promised.
 
 #[cfg(feature = "fast")]
 use super::buckets::Buckets;
@@ -25,7 +47,8 @@ const BIT: usize = 12;
 const WIDE: u32 = 1;
 /// The longest key whose bits, and those of its length, can be numbered in one byte.
 const LONGEST_NARROW: usize = 15;
-/// The most bytes before a key. It is written there until its length is known.
+/// The most bytes that an entry has before its key. A key comes in pieces, so it is first written at
+/// this offset, and moved down once its length is known.
 const DRAFT: usize = 20;
 
 /// In a link: it leads to the entry's inner node, not to its key.
@@ -168,6 +191,7 @@ pub(super) fn insert(memory: &mut [u8], root: usize, entry: usize) -> usize {
         return entry;
     }
     let Some(bit) = first_difference(key, whole_key(memory, nearest)) else { return nearest };
+    // Tested bits increase along every path, so the new node goes above the first later one.
     let (side, place) = (side(key, bit), descend(memory, root, key, bit));
     if is_wide(memory, entry) {
         put(memory, entry + BIT, (bit << 1 | WIDE).to_le_bytes());
@@ -183,7 +207,8 @@ pub(super) fn insert(memory: &mut [u8], root: usize, entry: usize) -> usize {
 /// An entry that shares the most leading bits with `key`, or zero if the tree is empty.
 #[inline]
 fn nearest(memory: &[u8], root: usize, key: &[u8]) -> usize {
-    // Past the key's own bits all keys are longer, so any will do, as that of the node's entry.
+    // The descent stops at a node that tests a bit past the end of `key`. All keys below that node
+    // agree up to there, so any of them will do, and the node's own entry is one.
     word(memory, descend(memory, root, key, 8 * key.len() as u32)) & !INNER
 }
 

@@ -4,13 +4,34 @@
 //! selector reaches from some scope is a *target*, whose fields are filled in as they pass. When a
 //! target ends, its values are a tuple for each of those scopes.
 //!
-//! The open scopes of one declaration hang from its *head*, innermost first, and so do the open
-//! targets of one constraint. A search along them stops where no path can reach any more, so nesting
-//! costs only where it matches. A constraint with no open target has no record, and the image lists
-//! selectors by their last steps, so an element pays only for the constraints that may select it.
+//! The records are on a stack that grows downwards, and are known by their offsets. Each open element
+//! from the outermost scope inwards has a *level*, which its other records follow. The open scopes of
+//! one declaration are a linked list, innermost first, and so are the open targets of one constraint.
+//! Each list has a *head*, which is pushed with its first member.
 //!
-//! Records are addressed by their offsets. The stack grows downwards, and each open element has a
-//! *level* in it, with its heads, its scope and its targets below.
+//! Let `r` have a key with the selector `a` and the field `@k`. After `<r><a k="1"`, the stack is:
+//!
+//! ```text
+//! <- floor                                                                 end of the memory
+//! | target: "1" | head of the key | level of a | scope | head of r's declaration | level of r |
+//! ```
+//!
+//! At `</a>` the tuple (1) goes into the index and into the node table of `r`, where it must be new,
+//! and the three records of `a` are popped.
+//!
+//! A search along a list stops where no path can reach any more, so nesting costs only where it
+//! matches. A constraint with no open target has no record, and the image lists selectors by their
+//! last steps, so an element pays only for the constraints that may select it.
+//!
+//! The words of the records are:
+//!
+//! | record | 0 | 4 | 8 | 12 | 16 | 20 | 24 |
+//! |---|---|---|---|---|---|---|---|
+//! | level | labels | `PARENT` | `TABLE` | | | | |
+//! | declaration's head | first constraint | `OUTER` | `INNERMOST` | `NOTES` | `NOTES_END` | `BASE` | |
+//! | constraint's head | constraint | `OUTER` | `INNERMOST` | `NOTES` | `NOTES_END` | `KIND` | `FIELD_LENGTH` |
+//! | scope | depth | `OUTER` | `TABLE` | `REFERENCES` | | | |
+//! | target | depth | `OUTER` | `SCOPE` | `FIELDS` … | | | |
 
 use core::ops::Range;
 
@@ -33,11 +54,11 @@ use crate::{
     },
 };
 
-/// In a level, after [`PARENT`], and in a scope: the element's table, or zero.
+/// The element's node table, or zero.
 const TABLE: usize = 8;
 const LEVEL_SIZE: usize = 12;
 
-/// A head: its constraint or its declaration's first, then the next head, then these.
+/// The first member of a head's list.
 const INNERMOST: usize = 8;
 /// The start and the end of some notes: a constraint's paths, or a declaration's selectors if the
 /// image lists them and else its constraints.
@@ -49,7 +70,7 @@ const BASE: usize = 20;
 const KIND: usize = 20;
 const FIELD_LENGTH: usize = 24;
 
-/// A scope or a target begins with its depth. In those and in a head, the next one further out.
+/// The next record of the same kind further out, or zero.
 const OUTER: usize = 4;
 /// In a scope, after [`TABLE`]: its list of references.
 const REFERENCES: usize = 12;
@@ -57,7 +78,7 @@ const REFERENCES: usize = 12;
 const SCOPE: usize = 8;
 const FIELDS: usize = 12;
 
-/// What a field has led to.
+/// The node that a field has selected.
 #[derive(Clone, Copy)]
 pub(super) enum Selected {
     Value(Field),
@@ -66,7 +87,7 @@ pub(super) enum Selected {
     Complex,
 }
 
-/// The head of a constraint.
+/// The head of a constraint's list of targets.
 #[derive(Clone, Copy)]
 pub(super) struct Head(usize);
 
@@ -186,7 +207,7 @@ impl Keys {
         Ok(())
     }
 
-    /// The table of the innermost element, which is made when it is first needed.
+    /// The node table of the innermost element, which is made when it is first needed.
     fn table(&self, memory: &mut [u8], index: &mut Index) -> Result<usize, Limit> {
         if word(memory, self.level + TABLE) == 0 {
             let table = tables::open(self.below(memory), index, self.depth)?;
@@ -450,6 +471,7 @@ impl Keys {
         let (kind, count) = (kind(memory, head), notes(memory, head).len().saturating_sub(1));
         let (memory, stack) = memory.split_at_mut_checked(self.floor).ok_or(Limit::Table)?;
         let fields = span(stack, target + FIELDS - self.floor, Field::SIZE * count).as_chunks().0;
+        // Absent sorts before no value, and that before every value, so the least first byte tells all.
         let least = fields.iter().fold(u8::MAX, |least, field: &[u8; _]| least.min(field[0]));
         if least == Field::ABSENT && kind == KEY {
             found.set(name(image, number), b"is absent");

@@ -1,8 +1,28 @@
 //! IDs and keys: the only checks whose memory grows with the document.
 //!
-//! They head the events that the automaton has passed. Their table is filled from both ends: what
-//! must last is in an [`Index`] at the bottom, and what lasts as long as an open element is in a
-//! stack at the top. An element's text waits between the two, if it will be needed whole.
+//! No tree automaton can tell whether two values are equal. So these checks observe the events that
+//! the automaton has passed, and keep the values in a table in the caller's memory:
+//!
+//! ```text
+//! | index ->  | waiting text ->        <- stack |
+//! ```
+//!
+//! The [`Index`] has what must outlast its element: a set of IDs and key values, and the references
+//! that are not resolved yet. The stack has what lasts only while an element is open. An element's
+//! text waits between the two, if it will be needed whole.
+//!
+//! In `<ref to="x"/><a id="x"/>`, the IDREF enters `x` in the index as [`AWAITED`], and joins a list.
+//! The ID then makes that entry [`DEFINED`]. At the end of the root, each reference in the list
+//! whose entry is not defined is an error. Each value costs one search of the index.
+//!
+//! | module | holds |
+//! |---|---|
+//! | [`index`], `buckets` | the set of byte strings |
+//! | [`keys`] | the stack for `xs:unique`, `xs:key` and `xs:keyref` |
+//! | [`paths`] | matching selectors and fields |
+//! | [`tuples`] | the bytes of a key's values |
+//! | [`tables`] | which elements have a key in their node table |
+//! | [`references`] | the unresolved references |
 
 #[cfg(feature = "fast")]
 mod buckets;
@@ -44,7 +64,7 @@ enum Tag {
 const DEFINED: usize = 1;
 const AWAITED: usize = 2;
 
-/// A valid value, with what it takes to understand it.
+/// A valid value: its datatype, its text, and the context that resolves its prefixes.
 pub(super) type Value<'v> = (Datatype, &'v [u8], &'v dyn Context);
 
 /// How an element ended.
@@ -226,7 +246,7 @@ impl<'m> Identity<'m> {
             Ending::Value(datatype, _) if !self.wants(image, datatype) => return Ok(()),
             Ending::Value(datatype, _) if values.is_mixed(datatype) => (Selected::Complex, Ok(())),
             Ending::Value(datatype, element) => {
-                // The text moves up against the stack, out of the index's way.
+                // The index is about to grow over the text, so the text moves up against the stack.
                 let start = self.keys.floor.checked_sub(self.text_len);
                 let start = start
                     .filter(|&start| self.text_len == 0 || start >= self.index.len)

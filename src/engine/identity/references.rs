@@ -1,4 +1,6 @@
-//! Lists of the references that nothing has answered yet, latest first.
+//! Lists of the references that are not resolved yet, latest first.
+//!
+//! A reference may come before its key, so it is checked only at the end of its scope.
 //!
 //! A reference is a record of three words: the entry referred to, the next reference in its list,
 //! and its constraint.
@@ -62,14 +64,14 @@ pub(super) fn add(
     index.record(memory, 1, &words)
 }
 
-/// Moves the references of `list` to the front of `failed`, unless their entries `answer` them. That
+/// Moves the references of `list` to the front of `failed`, unless `is_resolved` by their entries. That
 /// turns them from latest first into the order of the document.
 pub(super) fn gather(
     memory: &mut [u8],
     _index: &Index,
     mut list: usize,
     failed: &mut usize,
-    answer: impl Fn(&mut [u8], usize) -> bool,
+    is_resolved: impl Fn(&mut [u8], usize) -> bool,
 ) {
     #[cfg(feature = "fast")]
     let mut unfetched = list;
@@ -84,7 +86,7 @@ pub(super) fn gather(
             true => _index.find(memory, at),
             false => Some(at),
         });
-        if !entry.is_some_and(|entry| answer(memory, entry)) {
+        if !entry.is_some_and(|entry| is_resolved(memory, entry)) {
             set_word(memory, list + NEXT, *failed);
             *failed = list;
         }

@@ -1,14 +1,25 @@
 //! Which elements have a tuple in their node table (Structures §3.11.5).
 //!
-//! An element has a tuple if its own constraint selects it, or if exactly one child has it. To hand
-//! whole tables up at each end tag would cost their size times the depth, so it is done for one
-//! tuple at a time, when that is next looked at.
+//! A `keyref` is resolved in the node table of its scope. An element's table has a tuple if its own
+//! constraint selects it, or if the table of exactly one child has it. To copy whole tables upwards at
+//! each end tag would cost their size times the depth. So a tuple is propagated lazily, when it is
+//! next looked at.
 //!
-//! A *table* stands for an element with a scope in it. Once the element has ended, its table
-//! names its parent's as its parent, and the tables are a union-find forest whose roots are open.
-//! Each tuple has a list of *memberships* by tables that lie on one path, innermost first. The list
-//! begins in the tuple's data, and its last membership stands in the place of a link. So a tuple with one
-//! membership, as nearly all are, needs no more memory.
+//! A *table* here is only a small record for an element that has a scope in it. Once the element has
+//! ended, the record links to that of its parent, so the tables are a union-find forest whose roots
+//! are open. The contents are stored with the tuples: each has a list of its *memberships* in tables
+//! that lie on one path, innermost first.
+//!
+//! Let `s` have the key, in `<r><s>…</s><s>…</s></r>`, and let both select the tuple (1):
+//!
+//! | when | the memberships of (1) |
+//! |---|---|
+//! | the first `s` selects it | first `s`: `OWN` |
+//! | the second `s` selects it | second `s`: `OWN`; `r`: `ONE_CHILD` |
+//! | a `keyref` of `r` looks for it | `r`: `CONFLICT`, so the reference fails |
+//!
+//! The list begins in the tuple's data, and its last membership stands in the place of a link. So a
+//! tuple with one membership, as nearly all are, needs no more memory.
 
 use super::index::{Index, set_word, word};
 use crate::event::Limit;
@@ -18,8 +29,9 @@ const PARENT: usize = 4;
 const OPEN: usize = 0;
 pub(super) const NO_PARENT: usize = 1;
 
-/// A membership is a table's offset plus a reason. A list is zero, or one membership, or the offset of a cell
-/// with a membership and then this, the rest of the list. Both offsets leave the bits of the reason clear.
+/// A membership is a table's offset plus a reason. A list is zero, or one membership, or the offset
+/// of a cell. A cell has a membership, and at this offset the rest of the list. Tables and cells are
+/// aligned, so that their offsets leave the bits of the reason clear.
 const REST: usize = 4;
 const ALIGN: usize = 4;
 
@@ -111,6 +123,7 @@ fn propagate(memory: &mut [u8], tuple: usize) {
         if list == 0 || word(memory, (membership & !REASON) + PARENT) == OPEN {
             break membership;
         }
+        // If an ended element had the tuple from one child and now gets it from another, it has lost it.
         let is_inherited =
             membership & REASON == OWN || membership & REASON == ONE_CHILD && inherited.is_none();
         (inherited, list) = (is_inherited.then_some((list, membership & !REASON)), rest);
@@ -129,7 +142,7 @@ fn propagate(memory: &mut [u8], tuple: usize) {
     }
 }
 
-/// The first open table among the ancestors of `table`, or [`NO_PARENT`]. Shortens the way there.
+/// The first open table among the ancestors of `table`, or [`NO_PARENT`]. It compresses the path.
 fn open_ancestor(memory: &mut [u8], mut table: usize) -> usize {
     loop {
         let parent = word(memory, table + PARENT);

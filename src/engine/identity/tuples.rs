@@ -18,7 +18,7 @@ use crate::{
     },
 };
 
-/// What a field has led to: a byte with a kind and a length, and that many bytes.
+/// The value of a field: a byte with a kind and a length, and that many bytes.
 #[derive(Clone, Copy)]
 pub(super) struct Field(pub [u8; Field::SIZE]);
 
@@ -32,7 +32,7 @@ const LATE_CONSTRAINT: u8 = 0xFF;
 
 impl Field {
     pub(super) const SIZE: usize = 12;
-    /// The first byte of a field that has led to nothing so far.
+    /// The first byte of a field that has selected no node so far.
     pub(super) const ABSENT: u8 = 0;
     /// An element that is nil, or has an error that has been reported.
     pub(super) const NO_VALUE: Self = Self([1; Self::SIZE]);

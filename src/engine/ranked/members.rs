@@ -2,6 +2,17 @@
 //!
 //! Each member has a state for the next node, and in each frame the cell of that node's later
 //! children. A member that fails anywhere has failed for good, so one word tells which are alive.
+//!
+//! With the one rule `r -f-> (p, q)`, where `p` accepts the leaf `a` and `q` accepts `b`:
+//!
+//! | after | the next node's state | frames |
+//! |---|---|---|
+//! | | `r` | |
+//! | `f` | `p` | `f`, with the cell of `q` |
+//! | `a` | `q` | `f`, with no more cells |
+//! | `b` | | none: the tree is complete |
+//!
+//! A symbol costs a lookup or two for each live member, and a frame two bytes for each member.
 
 use super::Run;
 use crate::{

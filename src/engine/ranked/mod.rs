@@ -1,6 +1,15 @@
 //! Running an automaton over the symbols of a ranked tree, in preorder.
 //!
-//! A frame for each open node holds its symbol and what the form needs to judge its later children.
+//! Each symbol has a fixed number of children, so `f(a,b)` comes as `f a b`, with no end tags. A node
+//! ends when its last child does. The memory holds what the automaton allows at the next node, and
+//! then a frame for each open node, with its symbol and what is needed for its later children:
+//!
+//! ```text
+//! | the next node's states | frame of the root | … | innermost frame |
+//! 0                        base                                      top
+//! ```
+//!
+//! [`members`] runs deterministic top-down automata, and `sets` runs any other. Each has a worked case.
 
 mod members;
 #[cfg(feature = "sets")]
@@ -59,7 +68,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Makes ready for a tree.
+    /// Prepares for a new tree.
     pub(crate) fn reset(&mut self) {
         (self.top, self.is_complete) = (self.base, false);
         match self.image.layout() {
@@ -88,7 +97,7 @@ impl<'a> Run<'a> {
         Ok(symbol as u16)
     }
 
-    /// The next node.
+    /// Takes the next node.
     pub(crate) fn step(&mut self, symbol: u16) -> Result<(), Fault> {
         if self.top + self.stride > self.memory.len() {
             return Err(Limit::Depth.into());

@@ -4,6 +4,17 @@
 //! and the finished children have their states. Going down, the live rules give the states that
 //! the next child may have; coming up, the child's own live rules give the states that it has. The
 //! automaton is trimmed, so while a rule is live the tree can be completed.
+//!
+//! With `a -> p`, `b -> q`, rule 0 `f(p,q) -> r`, rule 1 `f(q,p) -> r`, and `r` final:
+//!
+//! | after | live rules of `f` | states for the next node |
+//! |---|---|---|
+//! | | | `r` |
+//! | `f` | 0, 1 | `p`, `q` |
+//! | `a`, which has the state `p` | 0 | `q` |
+//! | `a` again | refused, because no rule for `a` has the target `q` | |
+//!
+//! Rules are bit masks, and each move down or up scans one column of the image or two.
 
 use super::Run;
 use crate::{

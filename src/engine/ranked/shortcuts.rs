@@ -23,7 +23,7 @@ impl Run<'_> {
         match (self.image.layout(), self.image.width(), self.image.section(STARTS).len()) {
             _ if self.is_complete => 0,
             (Layout::Members, 1, _) => self.quick_dta(bytes),
-            // Filling the cache must pay.
+            // A short chunk would not repay the time to fill the cache.
             (Layout::Rules, 1, 8) if bytes.len() >= 256 => self.quick_sets(bytes),
             _ => 0,
         }
@@ -38,7 +38,7 @@ impl Run<'_> {
             return 0;
         }
         let row = usize::from(u16_at(self.memory, 0)) * symbols;
-        // The state's place stands for the cell of the root's parent meanwhile.
+        // The state is now in `row`, so its two bytes can serve as the cell above the root.
         put(self.memory, 0, Cell::END.to_le_bytes());
         let mut cursor = Cursor { row, cell: u16_at(self.memory, DTA_FRAME * depth).into(), depth };
         let slots = self.memory.get_mut(..room).unwrap_or_default().as_chunks_mut().0;
@@ -112,7 +112,7 @@ impl Cursor {
         let Self { mut row, mut cell, mut depth } = *self;
         let follow = |to: &[u8; 4]| (usize::from(u16_at(to, 0)) * symbols, u16_at(to, 2).into());
         let mut taken = 0;
-        // With its sign, a byte that continues a number is past every symbol.
+        // A byte from 0x80 on begins a longer number. Extending its sign makes it fail the bound.
         'nodes: while let Some(symbol) = bytes.get(taken).map(|&byte| byte as i8 as usize)
             && symbol < symbols
             && let Some(step) = steps.get(row + symbol)

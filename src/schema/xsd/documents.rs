@@ -58,11 +58,6 @@ pub(super) struct Missing {
 }
 
 impl Missing {
-    /// Whether it was asked for with a `schemaLocation`.
-    pub(super) fn has_location(&self) -> bool {
-        !self.link.node().text("schemaLocation").is_empty()
-    }
-
     /// Where it was asked for.
     pub(super) fn place(&self) -> Place {
         self.link.node().place()

@@ -218,13 +218,10 @@ impl<'a> Symbols<'a> {
         if file.is_hidden {
             return repr.node.limit(format!("{message}, and {}", file.message)).at(file.place());
         }
-        // Where a file is named, the resolver has said what is wrong with it.
-        let advice = if file.has_location() {
-            ""
-        } else {
-            "; map its location or namespace to a local file in an XML catalog"
-        };
-        let message = format!("{message}, and {}{advice}", file.message);
+        let message = format!(
+            "{message}, and {}; map its location or namespace to a local file in an XML catalog",
+            file.message
+        );
         Diagnostic::new(Severity::Unreadable, message).at(repr.node.place()).at(file.place())
     }
 

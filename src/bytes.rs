@@ -1,7 +1,8 @@
 //! Accessors for little-endian numbers in byte slices, which need no alignment.
 //!
 //! A read past the end gives zero and a write past the end does nothing, so a release build has no
-//! path to a panic. There are two sets of accessors, and the choice depends on who computed the offset:
+//! path to a panic. There are two sets of accessors, and the choice depends on who computed the
+//! offset:
 //!
 //! | the offset | use | out of range |
 //! |---|---|---|

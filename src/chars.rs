@@ -1,4 +1,7 @@
 //! The character classes of XML 1.0 (fifth edition), shared by decoders, datatypes and readers.
+//!
+//! Productions are numbered as in the specification. Names are tested against its few ranges, with
+//! no table.
 
 /// Production 3: white space.
 #[inline]

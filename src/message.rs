@@ -1,5 +1,8 @@
 //! Text for people, built without `core::fmt` and without a heap.
 //!
+//! Formatting would cost a firmware kilobytes of flash. So a message is a chain of calls, such as
+//! `message.text("expected ").quoted(name)`, each of which hands its bytes on at once.
+//!
 //! Whatever comes from a document or a schema goes through [`Message::foreign`], which keeps
 //! control codes out of terminals and logs.
 

@@ -2,7 +2,8 @@
 //!
 //! A validator that builds a tree needs memory for the whole document. This one keeps only a stack
 //! with one *frame* for each open node. A frame says where the schema's automaton stands among that
-//! node's children. The tables of the automaton are in the [image](crate::image), which is never written.
+//! node's children. The tables of the automaton are in the [image](crate::image), which is never
+//! written.
 //!
 //! # A worked case
 //!
@@ -11,7 +12,8 @@
 //! ```
 //!
 //! compiles to two *elements*, which have the edges for attributes, and five *states*, which have
-//! the edges for children. An edge for a child names the child's element and the state that follows it.
+//! the edges for children. An edge for a child names the child's element and the state that follows
+//! it.
 //!
 //! | | edges | may end |
 //! |---|---|---|
@@ -39,10 +41,10 @@
 //! end list           [state 1]
 //! ```
 //!
-//! A start tag moves the parent on at once, so an end tag has only to test and pop. Without `id`, the
-//! end of the attributes would be refused. The compiler has removed every state from which no valid
-//! end can be reached, so the first event that has no edge is also the first that dooms the document.
-//! (`docs/architecture.md` lists the exceptions, such as values.)
+//! A start tag moves the parent on at once, so an end tag has only to test and pop. Without `id`,
+//! the end of the attributes would be refused. The compiler has removed every state from which no
+//! valid end can be reached, so the first event that has no edge is also the first that dooms the
+//! document. (`docs/architecture.md` lists the exceptions, such as values.)
 //!
 //! A frame takes 12 bytes here, and an event takes one search among the edges of one row.
 //!

@@ -1,4 +1,12 @@
 //! The header: what an image is, and where its sections lie.
+//!
+//! ```text
+//! magic:4  version:2  layout:1  flags:1  length:4  checksum:4
+//! needs:4  greatest depth:4  states:2  width:2  counters:2  xsi:2  offsets of the sections:4 each
+//! ```
+//!
+//! The first line keeps its meaning in every version. The length and the checksum are tested before
+//! the version, so that a damaged image is not taken for one from a later release.
 
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
@@ -8,6 +16,7 @@ use crate::bytes::{span, tail, u8_at, u16_at, u32_at};
 
 const FORMAT_VERSION: u16 = 1;
 
+// The offsets of the fields.
 const VERSION: usize = 4;
 const LAYOUT: usize = 6;
 const FLAGS: usize = 7;
@@ -48,7 +57,7 @@ pub(crate) enum Flag {
     InternalSubset = 4,
     /// The DTD's attribute defaults can change a verdict.
     DefaultsMatter = 8,
-    /// IDs and keys are not checked, on the word of whoever compiled it.
+    /// IDs and keys are not checked, because whoever compiled it asked for that.
     NoIdentity = 16,
     /// Rows may refer to other rows, and may have edges that an `xsi:` attribute must take.
     ExtendedRows = 64,

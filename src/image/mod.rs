@@ -1,9 +1,21 @@
 //! The byte format of a compiled schema, used in place.
 //!
-//! Opening checks the header and the checksum. After that every view is total: an index out of
-//! range reads as zeros, and every chain of links is bounded. So an image that was made by hand
-//! can give wrong verdicts, but no panic, stray read or endless loop. Each record's writer stands
-//! beside its reader; `docs/image.md` has the bytes.
+//! A device has no memory to load a schema into. So an image has no pointers and needs no
+//! alignment, and the engine reads it where it lies, in flash. It is a header and nine sections,
+//! most of which are arrays of records that refer to each other by index. The DTD in
+//! [`crate::engine`] takes 232 bytes:
+//!
+//! ```text
+//! | header | strings | labels | slots | elements | states | edges | ops | values | notes |
+//!     68       10        32       16       28        40      24     14      0        0
+//! ```
+//!
+//! Opening checks the header and the checksum, in one pass over the bytes. It does not check the
+//! indices, because the code to do so would take flash. Instead every view is total: an index out
+//! of range reads as zeros, and every chain of links is bounded. So an image that was made by hand
+//! can give wrong verdicts, but no panic, stray read or endless loop.
+//!
+//! Each record's writer stands beside its reader; `docs/image.md` has the bytes.
 
 mod checksum;
 mod header;
@@ -33,8 +45,9 @@ pub(crate) const ROOMY: bool = cfg!(feature = "fast");
 #[derive(Clone, Copy)]
 pub struct Image<'i> {
     bytes: &'i [u8],
-    /// Their beginning, or zeros if they are too short. Its fields need no check of bounds.
+    /// Their beginning, or zeros if they are too short. As an array it needs no checks of bounds.
     header: &'i [u8; header::SIZE],
+    /// The sections, where there is memory to keep them. Otherwise each use reads the header.
     sections: [&'i [u8]; if ROOMY { Section::COUNT } else { 0 }],
 }
 
@@ -86,7 +99,7 @@ impl<'i> Image<'i> {
         image.check().map(|()| image)
     }
 
-    /// What [`Self::open`] asks of the bytes.
+    /// The checks that [`Self::open`] makes.
     pub(crate) fn check(&self) -> Result<(), ImageError> {
         header::check(self)?;
         let missing = self.needs().without(Needs::BUILT).first();

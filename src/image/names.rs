@@ -2,6 +2,11 @@
 //!
 //! A namespace's label also serves as the wildcard for all of its names. So a name has up to three
 //! labels to try, from the most specific on: its own, its namespace's, and [`Label::ANY`].
+//!
+//! The name `{urn:x}a` has the spelling `a` in the namespace with the label of `urn:x`, which in
+//! turn has the spelling `urn:x` in the namespace [`Label::URI`]. A lookup hashes the text, and
+//! probes the slots linearly until it finds that spelling or a free slot. Edges then compare 16-bit
+//! numbers.
 
 use super::{Image, Section};
 use crate::bytes::{is_same, record};
@@ -20,7 +25,7 @@ impl Label {
     /// A branch of a fork, or a reference to another row.
     #[cfg(feature = "xsi")]
     pub(crate) const BRANCH: Self = Self(0xFFFD);
-    /// What stands as the namespace of a label that is itself a namespace.
+    /// The namespace in the spelling of a label that is itself a namespace.
     pub(crate) const URI: Self = Self(0xFFFC);
 }
 

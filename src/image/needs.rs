@@ -1,4 +1,7 @@
 //! The Cargo features that an image needs, as a set of bits.
+//!
+//! A build that lacks a feature has no code for it, and would pass over what the image says. So the
+//! compiler records what the image uses, and opening refuses it unless the build has all of that.
 
 use super::Feature;
 

@@ -1,4 +1,14 @@
 //! Notes: one sorted table for all that the automaton's hot path never reads.
+//!
+//! Entities, defaults, identity constraints and rules are rare, so elements have no fields for
+//! them. Each is a note, which is found by a binary search for its [`Topic`] and its key:
+//!
+//! ```text
+//! topic:1  key:2  detail:2  offset:4  length:4
+//! ```
+//!
+//! So `<!ENTITY e "hi">` is a note with the topic [`Topic::Entity`], the label of `e` as its key,
+//! [`EntityKind::Internal`] as its detail, and the place of `hi` in the string pool.
 
 #[cfg(feature = "identity")]
 use core::ops::Range;
@@ -25,7 +35,8 @@ pub(crate) enum Topic {
     /// Key: an element. Detail: a constraint that it is the scope of.
     #[cfg(feature = "identity")]
     Scope = 3,
-    /// Key: a constraint. Detail: [`UNIQUE`], [`KEY`] or the constraint referred to. Bytes: its name.
+    /// Key: a constraint. Detail: [`UNIQUE`], [`KEY`] or the constraint referred to. Bytes: its
+    /// name.
     #[cfg(feature = "identity")]
     Constraint = 4,
     /// Key: a constraint; its selector first, then each field. Bytes: the [`Paths`].
@@ -35,9 +46,10 @@ pub(crate) enum Topic {
     /// its language is to be excluded.
     #[cfg(feature = "sets")]
     Track = 6,
-    /// Key: a declaration's first constraint. Detail: the name in the last step of an alternative of
-    /// one of its selectors. Bytes: see [`Candidate::write`]. In order of that name and the one before
-    /// it, with [`Label::ANY`] for any other step or none. These notes only save time, and may be absent.
+    /// Key: a declaration's first constraint. Detail: the name in the last step of an alternative
+    /// of one of its selectors. Bytes: see [`Candidate::write`]. In order of that name and the one
+    /// before it, with [`Label::ANY`] for any other step or none. These notes only save time, and
+    /// may be absent.
     #[cfg(all(feature = "identity", feature = "fast"))]
     Selector = 7,
 }
@@ -162,7 +174,7 @@ impl<'i> Image<'i> {
         }
     }
 
-    /// The part of `range`, which is in order of `rank`, in which that is `wanted`.
+    /// The part of `range` whose notes have the rank `wanted`. The notes must be sorted by `rank`.
     #[cfg(feature = "fast")]
     #[inline]
     fn narrow(
@@ -249,7 +261,7 @@ pub(crate) struct Candidate<'i> {
     pub kind: u16,
     /// The positions of its [`Topic::Paths`] notes.
     pub paths: Range<usize>,
-    /// The [`Paths`] of its selector that may do so.
+    /// Those [`Paths`] of its selector that may select the element.
     pub selector: &'i [u8],
 }
 

@@ -4,6 +4,17 @@
 //! of an interleave stands, and counters. A program is a node in one shared graph. Its tests
 //! branch until they reach [`Program::NEVER`] or a chain of effects. Links only lead to smaller
 //! numbers, so every walk ends.
+//!
+//! The commonest program needs no op. An attribute that may come once has the number 2, which means
+//! "bit 0 must be clear, and is set". If it is required, the element's exit is the number 512, the
+//! first op: "if register 0, masked with 1, is 1, then `ALWAYS`, else `NEVER`".
+//!
+//! [`Image::test`] only reads the registers and [`Image::apply`] only changes them, so that the
+//! engine can test a thread and apply the effects to its copy. An op takes 14 bytes:
+//!
+//! ```text
+//! code:1  register:1  then:2  otherwise:2  mask:4  value:4
+//! ```
 
 use super::{Image, Section};
 use crate::bytes::{record, u8_at, u16_at, u32_at};
@@ -43,7 +54,7 @@ pub(crate) enum Code {
     /// Counts down, and stays at zero.
     #[cfg(feature = "alloc")]
     Decrement = 2,
-    /// Counts down; at zero there is no verdict.
+    /// Counts down. If the register is zero already, a limit is reached and there is no verdict.
     Meter = 3,
 }
 
@@ -73,28 +84,36 @@ impl Op {
 struct OpView<'i>(&'i [u8; 14]);
 
 impl OpView<'_> {
+    // The offsets of the fields.
+    const CODE: usize = 0;
+    const REGISTER: usize = 1;
+    const THEN: usize = 2;
+    const OTHERWISE: usize = 4;
+    const MASK: usize = 6;
+    const VALUE: usize = 10;
+
     fn is(self, code: Code) -> bool {
-        self.0[0] == code as u8
+        self.0[Self::CODE] == code as u8
     }
 
     fn register(self) -> usize {
-        self.0[1].into()
+        self.0[Self::REGISTER].into()
     }
 
     fn then(self) -> Program {
-        Program(u16_at(self.0, 2))
+        Program(u16_at(self.0, Self::THEN))
     }
 
     fn otherwise(self) -> Program {
-        Program(u16_at(self.0, 4))
+        Program(u16_at(self.0, Self::OTHERWISE))
     }
 
     fn mask(self) -> u32 {
-        u32_at(self.0, 6)
+        u32_at(self.0, Self::MASK)
     }
 
     fn value(self) -> u32 {
-        u32_at(self.0, 10)
+        u32_at(self.0, Self::VALUE)
     }
 }
 
@@ -121,7 +140,7 @@ impl Image<'_> {
         }
     }
 
-    /// Runs what [`Self::test`] gave, and tells whether every meter could still count.
+    /// Runs what [`Self::test`] gave, and tells whether no [`Code::Meter`] has run out.
     #[inline]
     pub(crate) fn apply(&self, mut effects: Program, registers: &mut [u8]) -> bool {
         while let Some(op) = self.op(effects).filter(|op| op.then() < effects)

@@ -3,6 +3,18 @@
 //! Deterministic top-down automata share a dense table of [`Step`]s, and lists of [`Cell`]s for
 //! the later children. Any other automaton numbers its rules by symbol, and has a column of
 //! [`Entry`]s for the targets and one for each child: the rules that have a given state there.
+//!
+//! The deterministic rule `r -f-> (p, q)` is the step `(p, c)` for `r` and `f`, where the cell `c`
+//! is `(q, END)`. A step takes four bytes for each pair of a state and a symbol, and one lookup.
+//!
+//! Rule 0 `f(p,q) -> r` and rule 1 `f(q,p) -> r` make three columns, in which a mask has a bit for
+//! each rule:
+//!
+//! | column | entries |
+//! |---|---|
+//! | targets | `r`: `11` |
+//! | first child | `p`: `01`, `q`: `10` |
+//! | second child | `p`: `10`, `q`: `01` |
 
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
@@ -72,13 +84,16 @@ pub(crate) struct Entry {
 #[cfg(feature = "sets")]
 impl Entry {
     const SIZE: usize = 12;
+    // The offsets of the fields, after the mask.
+    const WORD: usize = 8;
+    const STATE: usize = 10;
 
     #[inline]
     fn from_bytes(bytes: &[u8; Self::SIZE]) -> Self {
         Self {
             rules: u64::from_le_bytes(array_at(bytes, 0)),
-            word: u16_at(bytes, 8),
-            state: u16_at(bytes, 10),
+            word: u16_at(bytes, Self::WORD),
+            state: u16_at(bytes, Self::STATE),
         }
     }
 

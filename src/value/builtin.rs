@@ -1,4 +1,7 @@
 //! The built-in datatypes. They live in the library, so an image only names them.
+//!
+//! The order of [`Builtin`] groups the types by scanner and by lexical space, so that most
+//! questions about one are a comparison of numbers, which takes less flash than a table.
 
 use super::{Families, IdRole, section::WhiteSpace};
 
@@ -12,7 +15,8 @@ pub(crate) enum Builtin {
     String,
     NormalizedString,
     Token,
-    // A DTD's types differ from their namesakes: only U+0020 is white space, and they need no feature.
+    // A DTD's types differ from their namesakes: only U+0020 is white space, and they need no
+    // feature.
     DtdCdata,
     DtdNmtoken,
     DtdNmtokens,
@@ -207,7 +211,7 @@ impl Builtin {
         }
     }
 
-    /// What the type's tokens are to the table of IDs.
+    /// Whether the type's tokens define IDs or refer to them.
     pub(crate) const fn role(self) -> Option<IdRole> {
         match self {
             DtdId | Id => Some(IdRole::Id),

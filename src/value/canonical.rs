@@ -2,6 +2,9 @@
 //!
 //! An atom's key is its primitive type's number and then a form of the value. A list's is its
 //! items' keys with a zero byte between them.
+//!
+//! Identity constraints compare values, and not texts. The `int` `007` and the `decimal` `7.0` have
+//! one key: `decimal`, positive, the exponent 1 and the digit `7`. The `string` `7` has another.
 
 use super::{
     Builtin, Families, Values,

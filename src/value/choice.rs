@@ -2,6 +2,10 @@
 //!
 //! While text passes, every step's datatype reads it in a state of its own. At the end the steps
 //! are followed from one verdict to the next, so nesting in the schema needs no recursion here.
+//!
+//! The union of `int` and `date` has two steps. The first accepts if the text is an `int`, and
+//! otherwise goes to the second, which accepts or says that no member fits. Time and scratch are
+//! the sums of those of the steps.
 
 use super::{
     Mismatch, Values,

@@ -1,4 +1,7 @@
 //! A DTD's attribute types, which every build has. Attribute values always arrive whole.
+//!
+//! So they need no scratch and no scanner: `IDREFS` is checked by splitting `a b` at its spaces and
+//! testing each name. That keeps the build for DTDs small.
 
 use super::{
     Builtin, Mismatch, Values,

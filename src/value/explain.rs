@@ -1,4 +1,7 @@
 //! Why a text is not a value, in words that follow the text: "`91` is above the maximum 90 …".
+//!
+//! A check gives only a [`Mismatch`] of four bytes. The words are here, apart from the checks, so
+//! that a firmware that asks for no message does not link them.
 
 use super::{
     Builtin, Families, Values,
@@ -129,7 +132,8 @@ impl<'i> Values<'i> {
     }
 }
 
-/// What follows a pattern that was not matched. Other languages have anchors, and XML Schema has none.
+/// What follows a pattern that was not matched. Other languages have anchors, and XML Schema has
+/// none.
 fn after_pattern(source: &[u8]) -> &'static str {
     match source {
         [b'^', ..] | [.., b'$'] => {

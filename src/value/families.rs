@@ -1,4 +1,7 @@
 //! The groups of datatypes that a build may leave out.
+//!
+//! Code asks [`Families::are_built`] in an ordinary condition. That is a constant, so the code of a
+//! family that is left out is type-checked in every build, and then dropped by the optimiser.
 
 /// A set of datatype features, with the bits that an image's header gives them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -12,11 +15,11 @@ impl Families {
     /// The `pattern` facet.
     pub(crate) const PATTERNS: Self = Self(2);
     /// `decimal` and the integers.
-    pub(crate) const NUMBERS: Self = Self(4);
+    pub(super) const NUMBERS: Self = Self(4);
     /// `float` and `double`.
-    pub(crate) const FLOATS: Self = Self(8);
+    pub(super) const FLOATS: Self = Self(8);
     /// Dates, times and durations.
-    pub(crate) const CALENDAR: Self = Self(16);
+    pub(super) const CALENDAR: Self = Self(16);
     /// Patterns that are run on sets of states, and values whose state takes more than 64 KiB.
     pub(crate) const LARGE_PATTERNS: Self = Self(1 << 10);
 
@@ -32,7 +35,7 @@ impl Families {
 
     /// Whether this build has all of these.
     #[inline]
-    pub(crate) const fn are_built(self) -> bool {
+    pub(super) const fn are_built(self) -> bool {
         self.0 & !Self::BUILT.0 == 0
     }
 }

@@ -2,6 +2,10 @@
 //!
 //! RELAX NG's `list`, and an enumeration of lists, add an automaton over the tokens. Each of its
 //! edges names the step of the item's choice from which a token must be accepted.
+//!
+//! In a list of `int`, the pieces `1 2` and `3` are the items 1 and 23. The space ends the first
+//! item, which is checked and counted, and its state is cleared for the next. So the scratch is
+//! that of one item, however long the list.
 
 use super::{
     Mismatch, Values,
@@ -73,7 +77,7 @@ fn end_token(values: Values, record: Record, state: &mut [u8], context: &dyn Con
     }
 }
 
-/// Judges the token that the items have read, moves the automaton, and clears the items.
+/// Checks the token that the items have read, moves the automaton, and clears the items.
 fn take_token(
     values: Values,
     record: Record,

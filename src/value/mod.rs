@@ -7,11 +7,33 @@
 //! |---|---|
 //! | default | a datatype, and the value that empty text stands for |
 //! | choice | a decision among lists and atoms: a union or an exception |
-//! | list | tokens, each judged by a choice of atoms |
+//! | list | tokens, each checked by a choice of atoms |
 //! | atom | a built-in type with facets |
 //!
 //! A check keeps its state in scratch bytes whose number depends on the schema alone. A whole text
-//! is checked as a stream of one piece, unless a shortcut is sure that it is valid.
+//! is checked as a stream of one piece, unless a short cut can tell that it is valid.
+//!
+//! Take `decimal` with `maxInclusive 90`, and the pieces ` 09` and `1.5 `. [`Values::begin`] clears
+//! the scratch. Each [`Values::feed`] drops white space and runs the scanner of numbers, which
+//! keeps the sign, the exponent 2 and the first significant digits of `915`. [`Values::finish`]
+//! compares those with the bound, and gives a [`Mismatch`] that names the facet. Time is linear in
+//! the text.
+//!
+//! The image lays the scratch out, so a forged one can point past its end. Accesses to it are
+//! therefore not [strict](crate::bytes::strict), except in the fixed head of a scanner's state.
+//!
+//! # Where a built-in type is added
+//!
+//! 1. [`builtin`] has its number, name, base type, white space, scanner and feature. A new type goes
+//!    at the end, because images hold the numbers. Several methods there test ranges of numbers.
+//! 2. Its scanner in [`atom`] reads its lexical space: [`atom::text`] if it has no order, and
+//!    otherwise one that gives a [`Point`](atom::point::Point).
+//! 3. [`section::library`] makes its record from those, and says how much text its check holds.
+//! 4. [`canonical`] writes its values as keys. [`quick`] may add a short cut.
+//! 5. An earlier release would misread the new number, so an image that uses it must need a new
+//!    feature bit: see [`Families`] and `image/needs.rs`.
+//!
+//! The compiler's part is listed in `datatype/mod.rs`.
 
 pub(crate) mod atom;
 pub(crate) mod builtin;
@@ -55,7 +77,7 @@ impl Datatype {
     pub(crate) const FIRST_ENTRY: u16 = 64;
 }
 
-/// What a token is to the table of IDs.
+/// Whether a token defines an ID or refers to one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum IdRole {
     Id,
@@ -67,7 +89,7 @@ pub(crate) enum IdRole {
 pub(crate) struct Values<'i>(Table<'i>);
 
 impl<'i> Values<'i> {
-    /// Any bytes will do, and none are a section with only the built-in types.
+    /// Any bytes are safe. An empty section has only the built-in types.
     #[inline]
     pub(crate) const fn new(section: &'i [u8]) -> Self {
         Self(Table(section))
@@ -120,7 +142,7 @@ impl<'i> Values<'i> {
         }
     }
 
-    /// Whether a whole text is a value of `datatype`, if that is plain to see and it holds no IDs.
+    /// Whether a whole text is a value of `datatype`, if a short cut can tell and it holds no IDs.
     #[cfg(feature = "fast")]
     #[inline(always)]
     pub(crate) fn quick_verdict(self, datatype: Datatype, text: &[u8]) -> Option<bool> {

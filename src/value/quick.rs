@@ -1,6 +1,9 @@
-//! Shortcuts for the values that documents are full of, when they arrive whole.
+//! Short cuts for the values that documents are full of, when they arrive whole.
 //!
-//! Whatever a shortcut is unsure of takes the way of streamed text.
+//! Each knows only the usual spelling of a valid value. For an `int` from 0 to 100, `42` is parsed
+//! as a machine integer and found in the record's [`ValidRange`]. The texts `+42` and `420` are not
+//! recognised, and go to the scanner, which accepts the first and says what is wrong with the
+//! second.
 
 use super::{
     Builtin, Families, Mismatch, Values,
@@ -16,7 +19,8 @@ use super::{
 };
 
 /// The verdict of the atom `record`, if it is a string with one enumeration or pattern and `text`
-/// needs no normalising. Choices are full of these, and most of them say no.
+/// needs no normalising. Unions are full of these and most of them fail, so a quick refusal
+/// matters.
 #[inline(always)]
 pub(super) fn verdict(values: Values, record: Record, text: &[u8]) -> Option<Result<(), Mismatch>> {
     let only = record.only_facet().filter(|_| record.builtin() <= Builtin::Token)?;
@@ -33,7 +37,7 @@ pub(super) fn verdict(values: Values, record: Record, text: &[u8]) -> Option<Res
     Some(only.require(holds))
 }
 
-/// Whether `text` is surely a value of the atom `record`.
+/// Whether a short cut shows that `text` is a value of the atom `record`. False says nothing.
 #[cfg_attr(feature = "fast", inline(always))]
 #[cfg_attr(not(feature = "fast"), inline)]
 pub(super) fn accepts(values: Values, record: Record, text: &[u8]) -> bool {

@@ -4,9 +4,9 @@
 //! white space takes the step, and later pieces take none. White space and comments take no step
 //! either. They only remove the threads whose row does not allow them.
 //!
-//! A value is not buffered. Each thread with a datatype has a check of its own in the scratch, which
-//! sees every piece and gives its verdict at the end tag. So `<n>12</n>` may come as `1` and then `2`,
-//! and gets the same verdict at the same place as if it had come whole.
+//! A value is not buffered. Each thread with a datatype has a check of its own in the scratch,
+//! which sees every piece and gives its verdict at the end tag. So `<n>12</n>` may come as `1` and
+//! then `2`, and gets the same verdict at the same place as if it had come whole.
 
 use super::{Run, thread::Thread};
 use crate::{
@@ -149,7 +149,8 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Checks a value that has come whole. The verdict waits for the end tag, as it does for one in pieces.
+    /// Checks a value that has come whole. The verdict waits for the end tag, as it does for one in
+    /// pieces.
     fn check_whole(&mut self, datatype: Datatype, text: &[u8], context: &dyn Context) {
         self.mismatches.clear();
         let fits = self.fits(datatype, text, context) == Ok(true);

@@ -1,8 +1,8 @@
 //! What could have come in the place of a refused event.
 //!
-//! A refusal leaves the top frame as it was, so the answer is the labels of that frame's edges whose
-//! guards hold. For the content model `(a, b?, c)`, after `a`, they are `b` and `c`. Nothing is
-//! recorded while events pass, and this code runs only when a report is worded.
+//! A refusal leaves the top frame as it was, so the answer is the labels of that frame's edges
+//! whose guards hold. For the content model `(a, b?, c)`, after `a`, they are `b` and `c`. Nothing
+//! is recorded while events pass, and this code runs only when a report is worded.
 
 use super::{Run, thread::Thread};
 use crate::{
@@ -33,7 +33,8 @@ impl<'a> Run<'a> {
                     let all = self.image.all_edges(attributes(self.stack.thread(at)));
                     all.filter(move |edge| self.test(at, edge.program).is_some())
                 };
-                // Optional attributes are not named, nor conditional ones while a required one is missing.
+                // Optional attributes are not named, nor conditional ones while a required one is
+                // missing.
                 let least = self
                     .main_track()
                     .flat_map(edges)
@@ -128,8 +129,8 @@ impl<'a> Run<'a> {
     }
 
     /// Tells the label of each edge of the top frame whose guard holds, and whose necessity is at
-    /// least `least`. There is no memory for a set of the labels told so far. So each edge's label is
-    /// looked up again, and is told only if this edge is the first that the lookup finds.
+    /// least `least`. There is no memory for a set of the labels told so far. So each edge's label
+    /// is looked up again, and is told only if this edge is the first that the lookup finds.
     fn open_labels(
         &self,
         row: &dyn Fn(Thread) -> Row,

@@ -4,10 +4,10 @@
 //! it does not, and a stream cannot be read twice. So all readings of an open element are followed
 //! at once, as in the simulation of an NFA. Each is a [`Thread`], and a frame is a set of them.
 //!
-//! Every event does the same. For each thread of the top frame, it takes each edge that fits and whose
-//! guard holds on the thread's registers, and writes a successor. With no successor, the event is
-//! refused. A start tag then pushes one thread for each element that the edges chose. An end tag
-//! keeps those of the parent's threads whose chosen element the child has matched.
+//! Every event does the same. For each thread of the top frame, it takes each edge that fits and
+//! whose guard holds on the thread's registers, and writes a successor. With no successor, the
+//! event is refused. A start tag then pushes one thread for each element that the edges chose. An
+//! end tag keeps those of the parent's threads whose chosen element the child has matched.
 //!
 //! # A worked case
 //!
@@ -35,8 +35,8 @@
 //! <c       refused, and state 3 tells that `b` was expected
 //! ```
 //!
-//! Each thread has its own copy of the registers, which hold the attributes seen, the progress of an
-//! interleave, and counters. Guards and effects are [programs](crate::image::program).
+//! Each thread has its own copy of the registers, which hold the attributes seen, the progress of
+//! an interleave, and counters. Guards and effects are [programs](crate::image::program).
 //!
 //! # Cost
 //!

@@ -4,8 +4,9 @@
 //! belong. So the frame is widened to every state that more elements could have led to. If one of
 //! those takes the element, it is validated; if none does, it is skipped.
 //!
-//! For the content model `(a, b, c)`, the children `a c` give one error, at `c`. The frame then also
-//! gets the states after `b` and after `c`. The first of those takes `c`, so the end tag passes.
+//! For the content model `(a, b, c)`, the children `a c` give one error, at `c`. The frame then
+//! also gets the states after `b` and after `c`. The first of those takes `c`, so the end tag
+//! passes.
 
 use super::{Run, thread::Thread};
 use crate::{

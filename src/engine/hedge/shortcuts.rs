@@ -5,9 +5,10 @@
 //! directly, and the thread is changed in place.
 //!
 //! A short cut that does not apply gives `None`, and has changed nothing that matters. The caller
-//! then calls [`Run::pause`], gives the event to the general code, and calls [`Run::resume`]. So every
-//! violation of the automaton is found and described by the general code. Identity constraints see
-//! the events that pass here too, and a short cut hands on their fault if they refuse one.
+//! then calls [`Run::pause`], gives the event to the general code, and calls [`Run::resume`]. So
+//! every violation of the automaton is found and described by the general code. Identity
+//! constraints see the events that pass here too, and a short cut hands on their fault if they
+//! refuse one.
 
 use super::{
     Run, WithEntities,
@@ -188,7 +189,8 @@ impl<'a> Run<'a> {
         chosen
     }
 
-    /// The edges for a name, or else for its wildcard. None for an unguarded thread, which would take them all.
+    /// The edges for a name, or else for its wildcard. None for an unguarded thread, which would
+    /// take them all.
     #[inline(always)]
     fn or_wildcard(&self, named: Matches<'a>, namespace: Label) -> Option<Matches<'a>> {
         let wildcard = Labels { name: Label::ANY, namespace };
@@ -248,7 +250,8 @@ impl<'a> Run<'a> {
     ) -> Option<Edge> {
         let mut chosen = None;
         for edge @ Edge { child, program, .. } in self.or_wildcard(named, namespace)? {
-            // Matches mostly differ in their values, which are quicker to tell apart than guards.
+            // Edges with one label mostly differ in their values, which are quicker to tell apart
+            // than guards.
             let quick = self.values().quick_verdict(Datatype(child), value);
             if quick != Some(false)
                 && self.image.test(program, self.stack.registers(self.stack.top)).is_some()
@@ -360,7 +363,8 @@ impl<'a> Run<'a> {
         Some(self.ascend(Some(child), context))
     }
 
-    /// The parent's sole thread, if the innermost element may end. The root's end takes the general way.
+    /// The parent's sole thread, if the innermost element may end. The root's end takes the general
+    /// way.
     #[inline(always)]
     fn parent_if_complete(&self) -> Option<Thread> {
         if self.cursor.stage != Stage::Passed && !self.may_leave(self.row_at(Stage::Children)?.exit)

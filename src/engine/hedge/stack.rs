@@ -9,8 +9,8 @@
 //! ```
 //!
 //! An event writes the successors of the top frame above it, with [`Stack::branch`]. Then
-//! [`Stack::commit`] moves them down over that frame, or [`Stack::push`] makes them a child's frame.
-//! If there are none, the frame is untouched, which is what a report needs.
+//! [`Stack::commit`] moves them down over that frame, or [`Stack::push`] makes them a child's
+//! frame. If there are none, the frame is untouched, which is what a report needs.
 //!
 //! All threads have the same size, and a thread is known by its offset. Frames have no header: the
 //! first thread of each has the flag [`Thread::FIRST`].

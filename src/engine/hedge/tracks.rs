@@ -1,8 +1,8 @@
 //! Rules and excluded languages, as further threads in the same frames.
 //!
-//! A product of the schema with each rule would be exponential in the number of rules, and would not
-//! know which rule failed. So each automaton runs by itself. Its threads are a *track*, and carry its
-//! number in their flags. The schema is track 0, and a frame with one rule might be:
+//! A product of the schema with each rule would be exponential in the number of rules, and would
+//! not know which rule failed. So each automaton runs by itself. Its threads are a *track*, and
+//! carry its number in their flags. The schema is track 0, and a frame with one rule might be:
 //!
 //! ```text
 //! [ track 0: state 3 | track 0: state 4 | track 1: state 9 ]

@@ -1,9 +1,9 @@
 //! A set of byte strings in the caller's memory, with one word of data for each.
 //!
-//! The keys come from the document, so an attacker chooses them, and their number is not known ahead.
-//! The set is therefore a crit-bit (PATRICIA) tree. Each inner node tests the first bit in which the
-//! keys below it differ, and a search compares keys only once, at the leaf. No choice of keys makes
-//! it take more steps than its key has bits.
+//! The keys come from the document, so an attacker chooses them, and their number is not known
+//! ahead. The set is therefore a crit-bit (PATRICIA) tree. Each inner node tests the first bit in
+//! which the keys below it differ, and a search compares keys only once, at the leaf. No choice of
+//! keys makes it take more steps than its key has bits.
 //!
 //! A key begins with its length, and bits count from the lowest of the first byte. So `a`, `b` and
 //! `c`, which are `01 61`, `01 62` and `01 63`, make this tree:
@@ -25,8 +25,8 @@
 //!
 //! The XML decoder has a digital search tree for prefixes and entities (`stream::xml::tree`), which
 //! would not do here. Its nodes take 26 bytes besides the key, because they can be shadowed and
-//! removed, and it compares keys at every level. This table may hold millions of keys, never removes
-//! one, and must fit the memory that earlier releases promised.
+//! removed, and it compares keys at every level. This table may hold millions of keys, never
+//! removes one, and must fit the memory that earlier releases promised.
 
 #[cfg(feature = "fast")]
 use super::buckets::Buckets;
@@ -47,8 +47,8 @@ const BIT: usize = 12;
 const WIDE: u32 = 1;
 /// The longest key whose bits, and those of its length, can be numbered in one byte.
 const LONGEST_NARROW: usize = 15;
-/// The most bytes that an entry has before its key. A key comes in pieces, so it is first written at
-/// this offset, and moved down once its length is known.
+/// The most bytes that an entry has before its key. A key comes in pieces, so it is first written
+/// at this offset, and moved down once its length is known.
 const DRAFT: usize = 20;
 
 /// In a link: it leads to the entry's inner node, not to its key.
@@ -182,7 +182,8 @@ impl Index {
     }
 }
 
-/// Links `entry` into the tree at `root`, unless it has an equal one. Gives the one that it now has.
+/// Links `entry` into the tree at `root`, unless it has an equal one. Gives the one that it now
+/// has.
 pub(super) fn insert(memory: &mut [u8], root: usize, entry: usize) -> usize {
     let key = whole_key(memory, entry);
     let nearest = nearest(memory, root, key);

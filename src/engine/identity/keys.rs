@@ -4,10 +4,10 @@
 //! selector reaches from some scope is a *target*, whose fields are filled in as they pass. When a
 //! target ends, its values are a tuple for each of those scopes.
 //!
-//! The records are on a stack that grows downwards, and are known by their offsets. Each open element
-//! from the outermost scope inwards has a *level*, which its other records follow. The open scopes of
-//! one declaration are a linked list, innermost first, and so are the open targets of one constraint.
-//! Each list has a *head*, which is pushed with its first member.
+//! The records are on a stack that grows downwards, and are known by their offsets. Each open
+//! element from the outermost scope inwards has a *level*, which its other records follow. The open
+//! scopes of one declaration are a linked list, innermost first, and so are the open targets of one
+//! constraint. Each list has a *head*, which is pushed with its first member.
 //!
 //! Let `r` have a key with the selector `a` and the field `@k`. After `<r><a k="1"`, the stack is:
 //!
@@ -16,8 +16,8 @@
 //! | target: "1" | head of the key | level of a | scope | head of r's declaration | level of r |
 //! ```
 //!
-//! At `</a>` the tuple (1) goes into the index and into the node table of `r`, where it must be new,
-//! and the three records of `a` are popped.
+//! At `</a>` the tuple (1) goes into the index and into the node table of `r`, where it must be
+//! new, and the three records of `a` are popped.
 //!
 //! A search along a list stops where no path can reach any more, so nesting costs only where it
 //! matches. A constraint with no open target has no record, and the image lists selectors by their
@@ -308,7 +308,8 @@ impl Keys {
         self.find_in_fields(image, memory, (first, attribute), &mut |_, _, _| true)
     }
 
-    /// Fills in each field that leads to the innermost element, or its `attribute`, from the first on.
+    /// Fills in each field that leads to the innermost element, or its `attribute`, from the first
+    /// on.
     pub(super) fn fill(
         &self,
         image: &Image<'_>,
@@ -351,7 +352,8 @@ impl Keys {
         self.depth -= 1;
     }
 
-    /// Closes the targets and the scope of the innermost element. References that fail join `failed`.
+    /// Closes the targets and the scope of the innermost element. References that fail join
+    /// `failed`.
     pub(super) fn end(
         &mut self,
         image: &Image<'_>,
@@ -471,7 +473,8 @@ impl Keys {
         let (kind, count) = (kind(memory, head), notes(memory, head).len().saturating_sub(1));
         let (memory, stack) = memory.split_at_mut_checked(self.floor).ok_or(Limit::Table)?;
         let fields = span(stack, target + FIELDS - self.floor, Field::SIZE * count).as_chunks().0;
-        // Absent sorts before no value, and that before every value, so the least first byte tells all.
+        // Absent sorts before no value, and that before every value, so the least first byte tells
+        // all.
         let least = fields.iter().fold(u8::MAX, |least, field: &[u8; _]| least.min(field[0]));
         if least == Field::ABSENT && kind == KEY {
             found.set(name(image, number), b"is absent");

@@ -11,9 +11,9 @@
 //! that are not resolved yet. The stack has what lasts only while an element is open. An element's
 //! text waits between the two, if it will be needed whole.
 //!
-//! In `<ref to="x"/><a id="x"/>`, the IDREF enters `x` in the index as [`AWAITED`], and joins a list.
-//! The ID then makes that entry [`DEFINED`]. At the end of the root, each reference in the list
-//! whose entry is not defined is an error. Each value costs one search of the index.
+//! In `<ref to="x"/><a id="x"/>`, the IDREF enters `x` in the index as [`AWAITED`], and joins a
+//! list. The ID then makes that entry [`DEFINED`]. At the end of the root, each reference in the
+//! list whose entry is not defined is an error. Each value costs one search of the index.
 //!
 //! | module | holds |
 //! |---|---|
@@ -57,7 +57,8 @@ enum Tag {
     Id,
     /// A field's canonical value; its data is an excerpt of its text, or zero for a string.
     Value,
-    /// This plus a constraint's number, then its fields' values; its data is its list of memberships (see [`tables`]).
+    /// This plus a constraint's number, then its fields' values; its data is its list of
+    /// memberships (see [`tables`]).
     Tuple,
 }
 

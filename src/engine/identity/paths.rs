@@ -1,9 +1,10 @@
 //! Selectors and fields, matched from the innermost element outwards.
 //!
-//! A path has only child steps, and perhaps a leading `.//`, so it needs no automaton. The image stores
-//! its steps in reverse, and they are compared with the names of the open elements. The selector
-//! `a/b` is stored as `b`, `a`. It selects an element `b` whose parent is `a`, from a scope exactly two
-//! levels up; `.//a/b` does so from any scope at least that far up. A match costs one test a step.
+//! A path has only child steps, and perhaps a leading `.//`, so it needs no automaton. The image
+//! stores its steps in reverse, and they are compared with the names of the open elements. The
+//! selector `a/b` is stored as `b`, `a`. It selects an element `b` whose parent is `a`, from a
+//! scope exactly two levels up; `.//a/b` does so from any scope at least that far up. A match costs
+//! one test a step.
 
 use super::index::word;
 use crate::{
@@ -44,8 +45,8 @@ pub(super) fn length(paths: &[u8]) -> usize {
     Paths(paths).map(length).fold(0, usize::max)
 }
 
-/// Whether `paths` is a single step to an element, and `labels` do not pass it. This is a quick test
-/// for the commonest field; false says nothing.
+/// Whether `paths` is a single step to an element, and `labels` do not pass it. This is a quick
+/// test for the commonest field; false says nothing.
 #[inline]
 pub(super) fn end_elsewhere(paths: &[u8], labels: Labels) -> bool {
     matches!(*paths, [1, _, low, high] if !passes([low, high], labels))

@@ -6,8 +6,8 @@
 //! and its constraint.
 //!
 //! Once the index has outgrown the cache, `fast` puts off looking a `keyref`'s tuple up. The record
-//! is then the head of an entry that is in no tree, and refers to itself. Such references are looked
-//! up at the end of their scope, many at a time.
+//! is then the head of an entry that is in no tree, and refers to itself. Such references are
+//! looked up at the end of their scope, many at a time.
 
 use super::index::{Draft, Index, set_word, word};
 use crate::event::Limit;
@@ -40,8 +40,8 @@ pub(super) fn referent(memory: &mut [u8], index: &mut Index, draft: Draft) -> us
     index.intern(memory, draft)
 }
 
-/// A reference that is put off has a copy of its tuple. Such copies get only memory that is to spare,
-/// and in proportion to the keys.
+/// A reference that is put off has a copy of its tuple. Such copies get only memory that is to
+/// spare, and in proportion to the keys.
 #[cfg(feature = "fast")]
 fn is_affordable(memory: &[u8], index: &Index) -> bool {
     index.len < memory.len() / 2 && index.len / 64 < index.buckets.count
@@ -64,8 +64,8 @@ pub(super) fn add(
     index.record(memory, 1, &words)
 }
 
-/// Moves the references of `list` to the front of `failed`, unless `is_resolved` by their entries. That
-/// turns them from latest first into the order of the document.
+/// Moves the references of `list` to the front of `failed`, unless `is_resolved` by their entries.
+/// That turns them from latest first into the order of the document.
 pub(super) fn gather(
     memory: &mut [u8],
     _index: &Index,

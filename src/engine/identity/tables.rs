@@ -1,14 +1,14 @@
 //! Which elements have a tuple in their node table (Structures §3.11.5).
 //!
 //! A `keyref` is resolved in the node table of its scope. An element's table has a tuple if its own
-//! constraint selects it, or if the table of exactly one child has it. To copy whole tables upwards at
-//! each end tag would cost their size times the depth. So a tuple is propagated lazily, when it is
-//! next looked at.
+//! constraint selects it, or if the table of exactly one child has it. To copy whole tables upwards
+//! at each end tag would cost their size times the depth. So a tuple is propagated lazily, when it
+//! is next looked at.
 //!
-//! A *table* here is only a small record for an element that has a scope in it. Once the element has
-//! ended, the record links to that of its parent, so the tables are a union-find forest whose roots
-//! are open. The contents are stored with the tuples: each has a list of its *memberships* in tables
-//! that lie on one path, innermost first.
+//! A *table* here is only a small record for an element that has a scope in it. Once the element
+//! has ended, the record links to that of its parent, so the tables are a union-find forest whose
+//! roots are open. The contents are stored with the tuples: each has a list of its *memberships* in
+//! tables that lie on one path, innermost first.
 //!
 //! Let `s` have the key, in `<r><s>…</s><s>…</s></r>`, and let both select the tuple (1):
 //!
@@ -30,8 +30,8 @@ const OPEN: usize = 0;
 pub(super) const NO_PARENT: usize = 1;
 
 /// A membership is a table's offset plus a reason. A list is zero, or one membership, or the offset
-/// of a cell. A cell has a membership, and at this offset the rest of the list. Tables and cells are
-/// aligned, so that their offsets leave the bits of the reason clear.
+/// of a cell. A cell has a membership, and at this offset the rest of the list. Tables and cells
+/// are aligned, so that their offsets leave the bits of the reason clear.
 const REST: usize = 4;
 const ALIGN: usize = 4;
 
@@ -123,7 +123,8 @@ fn propagate(memory: &mut [u8], tuple: usize) {
         if list == 0 || word(memory, (membership & !REASON) + PARENT) == OPEN {
             break membership;
         }
-        // If an ended element had the tuple from one child and now gets it from another, it has lost it.
+        // If an ended element had the tuple from one child and now gets it from another, it has
+        // lost it.
         let is_inherited =
             membership & REASON == OWN || membership & REASON == ONE_CHILD && inherited.is_none();
         (inherited, list) = (is_inherited.then_some((list, membership & !REASON)), rest);

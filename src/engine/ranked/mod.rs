@@ -1,15 +1,16 @@
 //! Running an automaton over the symbols of a ranked tree, in preorder.
 //!
-//! Each symbol has a fixed number of children, so `f(a,b)` comes as `f a b`, with no end tags. A node
-//! ends when its last child does. The memory holds what the automaton allows at the next node, and
-//! then a frame for each open node, with its symbol and what is needed for its later children:
+//! Each symbol has a fixed number of children, so `f(a,b)` comes as `f a b`, with no end tags. A
+//! node ends when its last child does. The memory holds what the automaton allows at the next node,
+//! and then a frame for each open node, with its symbol and what is needed for its later children:
 //!
 //! ```text
 //! | the next node's states | frame of the root | … | innermost frame |
 //! 0                        base                                      top
 //! ```
 //!
-//! [`members`] runs deterministic top-down automata, and `sets` runs any other. Each has a worked case.
+//! [`members`] runs deterministic top-down automata, and `sets` runs any other. Each has a worked
+//! case.
 
 mod members;
 #[cfg(feature = "sets")]

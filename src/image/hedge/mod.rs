@@ -1,8 +1,20 @@
 //! The tables of a hedge automaton in first-child/next-sibling form.
 //!
-//! An [`Edge`] takes a state and a label to the [`Element`] that judges the child and the state for
-//! its next sibling. An element has edges for its attributes, and the state that its content
-//! begins in. State 0 holds the edges to the root.
+//! An [`Edge`] takes a state and a label to the [`Element`] that the child must match, and to the
+//! state for its next sibling. An element has edges for its attributes, and the state that its
+//! content begins in. State 0 holds the edges to the root. [`crate::engine`] shows the tables of a
+//! small DTD.
+//!
+//! ```text
+//! edge     label:2  child:2  next:2  program:2
+//! row      flags:1  first edge:3  number of edges:2  exit program:2      a state is just a row
+//! element  row:8  content:2  substitutes:2  built-in type:2
+//! ```
+//!
+//! The table is sparse, because a state allows few of the schema's names. A short [`Row`] is
+//! searched linearly, and a sorted one by bisection. Several edges of a row may have the same
+//! label, if their guards differ or the schema is ambiguous. A lookup gives them all, as
+//! [`Matches`].
 
 #[cfg(feature = "xsi")]
 mod shared;
@@ -146,7 +158,8 @@ fn label_of(edge: &EdgeBytes) -> Label {
     Label(u16_at(edge, Edge::LABEL))
 }
 
-/// A run of edges, and what it takes to leave: by the end tag, or by the end of the attributes.
+/// The edges of a state or an element, and the guard that must hold at the end tag or at the end
+/// of the attributes.
 #[derive(Clone, Copy)]
 pub(crate) struct Row {
     /// The index of the first edge, in 24 bits. Rows share their tails.
@@ -198,7 +211,7 @@ impl Row {
     }
 }
 
-/// What judges one element.
+/// An element type: its attributes and its content.
 #[derive(Clone, Copy)]
 pub(crate) struct Element {
     /// The attributes.
@@ -228,9 +241,9 @@ impl Element {
     pub(crate) const ABSTRACT: u8 = 16;
     /// The `xsi:` attributes are special.
     pub(crate) const XSI: u8 = 32;
-    /// `xsi:nil` may be false. Alone, it may not be true.
+    /// `xsi:nil` may be false. Without [`Self::NIL_TRUE`] it may not be true.
     pub(crate) const NIL_FALSE: u8 = 64;
-    /// `xsi:nil` may be true. Alone, it may be either and has no effect.
+    /// `xsi:nil` may be true. Without [`Self::NIL_FALSE`] it may be either, and has no effect.
     pub(crate) const NIL_TRUE: u8 = 128;
 
     #[inline(always)]
@@ -252,7 +265,7 @@ impl Element {
     }
 }
 
-/// The edges with one label: the first of these, and its twins among the rest.
+/// The edges with one label: the first of these, and those of the rest that have its label.
 ///
 /// Here and below, what is called out of line passes only references, and a record is taken apart
 /// where it is used. A struct that crossed a call would need room on a microcontroller's stack.
@@ -397,7 +410,8 @@ impl<'i> Image<'i> {
 #[inline]
 fn find_any(edges: &[EdgeBytes], labels: Labels, is_sorted: bool) -> &[EdgeBytes] {
     let wildcard = if labels.name == Label::TEXT { Label::TEXT } else { Label::ANY };
-    // A name that the schema lacks is `ANY`, but its namespace must have the first word.
+    // A name that the schema lacks has the label `ANY`. Searching for that first would let a
+    // wildcard for all names win over one for the name's namespace, so it is left until last.
     let name = if labels.name == Label::ANY { labels.namespace } else { labels.name };
     for &label in &[name, labels.namespace, wildcard] {
         if let found @ [_, ..] = find(edges, label, is_sorted) {

@@ -1,12 +1,15 @@
 //! Rows that share their edges, in an image with [`Flag::ExtendedRows`](super::Flag::ExtendedRows).
 //!
+//! A thousand types that each allow a group of a thousand elements would take a million edges. Here
+//! the group is one row, and each type has one edge that refers to it.
+//!
 //! A name that a row has no edge for is looked for where its *references* lead. These are its edges
 //! with the label [`Label::BRANCH`]:
 //!
 //! | child | the name is looked for in | an edge that is found there |
 //! |---|---|---|
 //! | a state, called a *table* | that state's row | takes the reference's `next` and program |
-//! | [`NONE`], in a *link* | the row of the state `next`, and where its references lead | is as it is |
+//! | [`NONE`], in a *link* | the row of the state `next`, and where its references lead | is taken unchanged |
 //!
 //! Text and wildcards always have their edges in the row itself. A lookup costs one search for each
 //! table and link that it passes.
@@ -24,7 +27,8 @@ impl Edge {
     /// The same for a fixed value.
     pub(crate) const FIXED: Program = Program(3);
 
-    /// What an edge means, given the `reference` to its table. An exception to a wildcard stays one.
+    /// What an edge means, given the `reference` to its table. An edge that never passes keeps its
+    /// program, because it is there to keep a name from a wildcard.
     #[inline(always)]
     pub(super) fn through(self, reference: Option<&EdgeBytes>) -> Self {
         match reference.map(Self::from_bytes) {

@@ -1,4 +1,8 @@
 //! `dateTime` and its seven parts, read against a layout and placed on one line of seconds.
+//!
+//! One scanner serves all eight types, because each has a [`layout`] string that it steps through.
+//! `0001-01-02T00:00:00+01:00` becomes 82,800 seconds after the start of the year 1 in UTC. A
+//! moment without a zone may be 14 hours either way, so the order is partial.
 
 use super::{
     point::{Order, Point},

@@ -1,4 +1,8 @@
 //! `duration`, read as a number of months and a number of seconds.
+//!
+//! `P1Y2M3DT4.5S` is 14 months, 259,204 seconds and the fraction `5`. The two numbers cannot be
+//! added, because months differ in length. So the order is partial: `P1M` is neither above nor
+//! below `P30D`.
 
 use super::{
     calendar::{SECONDS_A_DAY, days_before, days_through},

@@ -1,4 +1,13 @@
 //! Atomic types: white space, then the patterns and a scanner side by side, then the other facets.
+//!
+//! ```text
+//! piece -> space -+-> pattern, pattern, ...                      -+-> finish: the facets
+//!                 +-> text, number, calendar or duration scanner -+
+//! ```
+//!
+//! A scanner is a state machine for one group of lexical spaces. It keeps in a [`Scan`] just what
+//! the facets will ask about: a length, and as much of the value as the longest constant has. The
+//! state of an atom is those of its patterns, followed by that of its scanner.
 
 pub(super) mod calendar;
 mod duration;
@@ -85,7 +94,7 @@ pub(super) fn finish(
         Scanner::Text => check_text(values, record, &scan, context),
         _ => check_point(values, record, &scan),
     };
-    // A broken pattern is certain where another verdict may be a limit.
+    // If the other facets reached a limit, a pattern that fails still gives a definite verdict.
     match verdict {
         Err(mismatch) if mismatch.rule != Rule::Limit => verdict,
         _ => pattern::finish(values, record, patterns).and(verdict),

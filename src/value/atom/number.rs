@@ -2,6 +2,9 @@
 //!
 //! A number is 0.*digits* × 10^*exponent*. Nothing is rounded: for a floating-point bound the
 //! compiler stores the decimal number at which rounding crosses it.
+//!
+//! So `-012.50` is negative, with the digits `125` and the exponent 2. Two numbers compare by sign,
+//! then by exponent, then by digits. That needs no floating-point code, and works at any length.
 
 use super::{
     point::{Digits, Order, Point, class},

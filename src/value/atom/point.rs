@@ -1,4 +1,11 @@
 //! Values of the ordered types, in one shape, and their partial orders.
+//!
+//! The scanners of numbers, moments and durations all give a [`Point`], so bounds and enumerations
+//! are checked by the same code for each. In an image, a constant is stored as a *key*:
+//!
+//! ```text
+//! class:1  major:8  minor:4  digits
+//! ```
 
 use core::cmp::Ordering;
 
@@ -79,7 +86,7 @@ impl<'a> Digits<'a> {
 ///
 /// | | `class` | `major` | `minor` | `digits` |
 /// |---|---|---|---|---|
-/// | number | sign or special value | exponent of ten | who wins a tie | mantissa |
+/// | number | sign or special value | exponent of ten | which way a tie rounds | mantissa |
 /// | moment | 1 with a time zone, else 0 | seconds | | fraction of a second |
 /// | duration | sign | seconds | months | fraction of a second |
 #[derive(Clone, Copy, Debug)]

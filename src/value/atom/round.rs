@@ -2,6 +2,11 @@
 //!
 //! The mantissa is a big-endian number in the scanner's buffer. With 64 bytes it keeps 150 digits,
 //! and remembers whether anything was dropped.
+//!
+//! Two texts are the same key if they round to the same number, so keys cannot do without rounding
+//! as bounds do. For `0.1` as a `float`, the mantissa 1 is shifted up to fill the buffer and
+//! divided by ten. Its first 24 bits, rounded, give 13,421,773 × 2^−27. Each power of ten costs a
+//! pass or two over the buffer.
 
 use super::point::{Digits, Point, class};
 use crate::{
@@ -106,7 +111,8 @@ impl Mantissa<'_> {
 }
 
 /// The finite, non-zero number 0.`digits` × 10^`power`, rounded: *m* in `major` and *e* in `minor`.
-/// Tells whether that is sure: it is not for a number that only its later digits tell from a tie.
+/// Also tells whether the rounding is known to be correct. It is not if the number is so near to a
+/// tie that the digits which were dropped could decide it.
 pub(in crate::value) fn round(
     format: Format,
     sign: u8,

@@ -3,6 +3,10 @@
 //! All zeros is the state before the first character. Each scanner gives the registers of the head
 //! its own meaning. The buffer holds the start of the text, or of its significant digits: as much
 //! as the longest constant that the value will be compared with.
+//!
+//! ```text
+//! spacing:1  phase:1  flags:1  own:1  count:4  significant:4  own:20  buffer
+//! ```
 
 use super::point::Digits;
 use crate::bytes::strict::{self, array_at, put, u8_at, u32_at};

@@ -1,4 +1,8 @@
 //! White-space normalisation of a text that arrives in pieces.
+//!
+//! The result is handed on in slices of the input, so nothing is copied. When collapsing, a space
+//! is held back until the next word shows that it is not trailing: the pieces ` a ` and ` b ` give
+//! `a`, then one space, then `b`.
 
 use crate::{chars::is_space, value::section::WhiteSpace};
 

@@ -1,4 +1,8 @@
 //! The unordered types: strings, names, URIs, booleans and binary data.
+//!
+//! Each has a small state machine for its lexical space. All count their length, and hold the start
+//! of the text for an enumeration. For the `QName` `p:a`, the scanner also notes that the prefix
+//! has one byte, so that it can be resolved when the value ends.
 
 use super::{
     scan::{Byte, COUNT, Long, MALFORMED, PHASE, Scan, Word},

@@ -1,4 +1,10 @@
-//! The `pattern` facet: a deterministic automaton over classes of characters, and a range of lengths.
+//! The `pattern` facet: a deterministic automaton over classes of characters, and a range of
+//! lengths.
+//!
+//! Characters that the pattern does not tell apart are one class, which keeps the table narrow. So
+//! `[a-z]+[0-9]` has three columns: letters, digits and all others. A character costs a lookup of
+//! its class, by bisection outside ASCII, and one of the next state. Six bytes carry a match from
+//! one piece of text to the next.
 //!
 //! A pattern whose table would be too large is left to [`state_set`].
 
@@ -69,7 +75,7 @@ impl<'i> Pattern<'i> {
         let initial = u16_at(self.header, INITIAL);
         let mut state = progress.state ^ initial;
         let mut count = text.len();
-        // The usual case has a loop of its own, which the one below takes over from.
+        // ASCII text with a narrow table has a tighter loop. The general loop takes what it leaves.
         while cfg!(feature = "fast")
             && !is_wide
             && let [byte @ 0..0x80, rest @ ..] = text

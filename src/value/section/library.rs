@@ -1,4 +1,7 @@
 //! The entries that every image has without storing them: a record for each built-in type.
+//!
+//! They are built at compile time from the methods of [`Builtin`], in the same bytes as an image's
+//! records. So the checks need not know whether a datatype is built in.
 
 use super::{Record, Step, ValidRange, tag};
 use crate::value::{Builtin, atom::scan, list};

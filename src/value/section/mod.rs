@@ -1,5 +1,17 @@
 //! Views of the records in the values section. `docs/datatypes.md` gives their bytes.
 //!
+//! The section is a [`Table`](table::Table) of *entries*, which refer to each other by number. An
+//! entry is a datatype's record, or a constant, a pattern or a text that a record uses.
+//!
+//! ```text
+//! every record  tag:1  built-in type:1  flags:1  patterns:1  size of its state:2
+//! an atom       ...  valid range:9  facets
+//! a facet       rule:1  entry that is shown:2  entry that is checked:2
+//! ```
+//!
+//! So `int` with `maxInclusive 90` is an atom with one facet, whose entries are the text `90` for
+//! messages and the number 90 as a point.
+//!
 //! The views are total: whatever the bytes, they give some answer.
 
 pub(crate) mod library;
@@ -94,7 +106,7 @@ impl<'i> Record<'i> {
     const PLACES: usize = 14;
 
     /// The bytes that all records begin with.
-    pub(crate) const COMMON: usize = 6;
+    const COMMON: usize = 6;
     /// The bytes before an atom's or a list's facets.
     pub(crate) const HEADER: usize = 15;
     /// The flag of a datatype that may hold IDs or references to them.
@@ -103,7 +115,8 @@ impl<'i> Record<'i> {
     pub(crate) const IS_SORTED: u8 = 8;
     /// The flag of a datatype whose patterns are not all tables, or are more than 255.
     pub(crate) const HAS_LARGE_PATTERNS: u8 = 16;
-    /// The flag of a record that counts its state, and its steps' offsets, in [`Self::LARGE_UNIT`]s.
+    /// The flag of a record that counts its state, and its steps' offsets, in
+    /// [`Self::LARGE_UNIT`]s.
     pub(crate) const HAS_LARGE_STATE: u8 = 32;
     pub(crate) const LARGE_UNIT: usize = 256;
 
@@ -152,7 +165,7 @@ impl<'i> Record<'i> {
     }
 
     /// Whether this is a default that is valid in every document. One that may name an entity is
-    /// marked as an `ENTITY`.
+    /// not, and has `ENTITY` as its built-in type.
     #[inline]
     pub(super) fn is_valid_default(self) -> bool {
         self.tag() == tag::DEFAULT && u8_at(self.0, Self::BUILTIN) != Builtin::Entity as u8
@@ -252,7 +265,7 @@ impl Facet<'_> {
         u16_at(self.0, Self::DATA)
     }
 
-    /// Passes if `holds`, and blames this facet otherwise.
+    /// Passes if `holds`, and otherwise names this facet as the one that failed.
     #[inline]
     pub(super) fn require(self, holds: bool) -> Result<(), Mismatch> {
         if holds { Ok(()) } else { Err(Mismatch::new(self.rule(), self.shown())) }

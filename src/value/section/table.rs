@@ -1,4 +1,7 @@
 //! An array of byte strings, stored as offsets and then contents.
+//!
+//! The strings `a` and `bc` are `02 00`, `00`, the offsets `09 00 0A 00 0C 00`, and `abc`. A string
+//! ends where the next begins, so any one is found in constant time.
 
 use core::cmp::Ordering;
 
@@ -13,7 +16,8 @@ impl<'i> Table<'i> {
     const IS_WIDE: usize = 2;
     /// The bytes before the offsets.
     pub(crate) const HEADER: usize = 3;
-    /// A table of members that is longer than this is sorted; a shorter one keeps the schema's order.
+    /// A table of members that is longer than this is sorted; a shorter one keeps the schema's
+    /// order.
     pub(crate) const LONGEST_UNSORTED: usize = 8;
 
     /// How many strings there are.

@@ -104,9 +104,9 @@ pub(crate) trait Context {
 
 /// Markup in an element's content that is neither a tag nor text. Only a DTD restricts it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Aside {
+pub(crate) enum OtherMarkup {
     /// A comment, a processing instruction or a reference to a declared entity.
-    Silent,
+    Ignorable,
     /// The start of a CDATA section, or a character reference. Its text follows.
     Escape,
 }
@@ -186,7 +186,7 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
     fn text(&mut self, text: &[u8], last: bool, context: &dyn Context) -> Result<(), usize>;
 
     /// Markup that is neither a tag nor text, inside the root element.
-    fn aside(&mut self, aside: Aside) -> Result<(), Refused>;
+    fn other_markup(&mut self, markup: OtherMarkup) -> Result<(), Refused>;
 
     /// The innermost element ends. Its namespace declarations are still in `context`.
     fn end(&mut self, name: Name<'_>, context: &dyn Context) -> Result<(), Refused>;

@@ -4,7 +4,7 @@
 //! input to. So [`Found`] keeps the beginning of the offending name and value in a fixed buffer,
 //! and all else is borrowed from the image.
 
-use arrayvec::ArrayVec;
+use heapless::Vec;
 
 use crate::{event::Limit, image::ROOMY};
 
@@ -87,7 +87,7 @@ pub(crate) enum Allowed<'i> {
 /// The beginnings of a name and of its value or namespace, kept for a message.
 #[derive(Default)]
 pub(crate) struct Found {
-    bytes: ArrayVec<u8, { if ROOMY { 240 } else { 40 } }>,
+    bytes: Vec<u8, { if ROOMY { 240 } else { 40 } }, u8>,
     name_len: u8,
     is_cut: bool,
 }
@@ -113,8 +113,8 @@ impl Found {
     pub(crate) fn append(&mut self, text: &[u8]) {
         for &byte in text {
             let starts_character = byte & 0xC0 != 0x80;
-            self.is_cut |= starts_character && self.bytes.remaining_capacity() < 4;
-            if self.is_cut || self.bytes.try_push(byte).is_err() {
+            self.is_cut |= starts_character && self.bytes.len() + 4 > self.bytes.capacity();
+            if self.is_cut || self.bytes.push(byte).is_err() {
                 return;
             }
         }

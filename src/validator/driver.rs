@@ -15,7 +15,8 @@ use super::listener::Observer;
 use crate::{
     engine::{Fault, Violation, hedge::Run},
     event::{
-        Aside, Context, Declarations, Entity, Limit, Name, NamespaceId, Position, Refused, Sink,
+        Context, Declarations, Entity, Limit, Name, NamespaceId, OtherMarkup, Position, Refused,
+        Sink,
     },
     image::{Flag, Layout, ROOMY, names::Label, notes::Topic},
 };
@@ -257,8 +258,8 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
         self.pass_text(text, last, context)
     }
 
-    fn aside(&mut self, aside: Aside) -> Result<(), Refused> {
-        self.driver.pass(|run| run.aside(aside))
+    fn other_markup(&mut self, markup: OtherMarkup) -> Result<(), Refused> {
+        self.driver.pass(|run| run.other_markup(markup))
     }
 
     #[inline(always)]

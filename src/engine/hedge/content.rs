@@ -12,7 +12,7 @@ use super::{Run, thread::Thread};
 use crate::{
     chars::is_space,
     engine::{Fault, Violation},
-    event::{Aside, Context, Limit},
+    event::{Context, Limit, OtherMarkup},
     image::{
         hedge::Row,
         names::{Label, Labels},
@@ -175,10 +175,10 @@ impl Run<'_> {
     }
 
     /// Markup that is neither a tag nor text.
-    pub(crate) fn aside(&mut self, aside: Aside) -> Result<(), Fault> {
-        let flag = match aside {
-            Aside::Silent => Row::MARKUP,
-            Aside::Escape => Row::ESCAPES,
+    pub(crate) fn other_markup(&mut self, markup: OtherMarkup) -> Result<(), Fault> {
+        let flag = match markup {
+            OtherMarkup::Ignorable => Row::MARKUP,
+            OtherMarkup::Escape => Row::ESCAPES,
         };
         if self.text.is_settled || self.retain(flag)? {
             Ok(())

@@ -71,7 +71,7 @@ mod tracks;
 #[cfg(feature = "xsi")]
 mod xsi;
 
-use arrayvec::ArrayVec;
+use heapless::Vec;
 
 #[cfg(feature = "identity")]
 use super::identity::Identity;
@@ -107,7 +107,7 @@ pub(crate) struct Run<'a> {
     /// What the last refused event held.
     pub found: Found,
     /// Why the last value was refused, for each datatype that it might have had.
-    mismatches: ArrayVec<Mismatch, { if ROOMY { 24 } else { 1 } }>,
+    mismatches: Vec<Mismatch, { if ROOMY { 24 } else { 1 } }>,
     /// The violation that a broken rule's track found, which is reported as [`Violation::Rule`].
     #[cfg(feature = "recovery")]
     rule_violation: Violation,
@@ -146,7 +146,7 @@ impl<'a> Run<'a> {
             cursor: shortcuts::Cursor::OFF,
             labels: Labels::only(Label::ANY),
             found: Found::default(),
-            mismatches: ArrayVec::new(),
+            mismatches: Vec::new(),
             #[cfg(feature = "recovery")]
             rule_violation: Violation::Rule,
             #[cfg(feature = "identity")]
@@ -360,7 +360,7 @@ impl<'a> Run<'a> {
     #[inline]
     fn record(&mut self, verdict: Result<(), Mismatch>) -> Result<bool, Limit> {
         let Err(mismatch) = verdict else { return Ok(true) };
-        _ = self.mismatches.try_push(mismatch);
+        _ = self.mismatches.push(mismatch);
         mismatch.limit().map_or(Ok(false), Err)
     }
 

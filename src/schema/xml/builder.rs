@@ -12,7 +12,7 @@ use super::tree::{AttributeData, Kind, NodeData, NodeId, Tree};
 use super::{MAX_DEPTH, Prefixes};
 use crate::automata::{Budget, Meter};
 use crate::event::{
-    Aside, Context, Declarations, Entity, Name, NamespaceId, Position, Refused, Sink,
+    Context, Declarations, Entity, Name, NamespaceId, OtherMarkup, Position, Refused, Sink,
 };
 use crate::grammar::{self, Dtd};
 
@@ -170,8 +170,8 @@ impl<'d> Sink<'d> for Builder<'_, 'd> {
         Ok(())
     }
 
-    fn aside(&mut self, aside: Aside) -> Result<(), Refused> {
-        if aside == Aside::Silent {
+    fn other_markup(&mut self, markup: OtherMarkup) -> Result<(), Refused> {
+        if markup == OtherMarkup::Ignorable {
             self.pay()?;
             self.push(Kind::Markup, Cow::default());
         }

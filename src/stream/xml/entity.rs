@@ -15,7 +15,7 @@ use super::parser::{Parser, Part, Section};
 use super::stack::OTHER;
 use super::tree::{Node, Tree};
 use crate::bytes::{span, tail, u8_at, u32_at};
-use crate::event::{Aside, Entity, Position, Sink};
+use crate::event::{Entity, OtherMarkup, Position, Sink};
 use crate::stream::Syntax;
 
 /// What a reference costs on top of its text, so that empty entities count too.
@@ -69,7 +69,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     pub(super) fn entity_in_content(&mut self, name: &[u8]) -> Parse {
         self.stack.reserve(self.cursor.at);
         let text = self.replacement_text(0, name, false)?;
-        self.aside(Aside::Silent)?;
+        self.other_markup(OtherMarkup::Ignorable)?;
         text.map_or(Ok(()), |text| self.switch_to(name, text, false))
     }
 

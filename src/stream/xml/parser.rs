@@ -9,7 +9,7 @@
 use super::cursor::{Cursor, Parse, Reference, Stop};
 use super::stack::{Path, Stack};
 use crate::bytes::{span, tail};
-use crate::event::{Aside, Position, Refused, Sink};
+use crate::event::{OtherMarkup, Position, Refused, Sink};
 use crate::stream::encoding::Transcoder;
 use crate::stream::lines::LineCounter;
 use crate::stream::scan::{TEXT_STOPS, plain_len};
@@ -234,13 +234,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             return self.instruction();
         }
         if self.cursor.eat_word(b"!--") {
-            return self.begin(Section::Comment, Aside::Silent);
+            return self.begin(Section::Comment, OtherMarkup::Ignorable);
         }
         let fault = match (self.state.part, self.cursor.peek()) {
             #[cfg(feature = "doctype")]
             (Part::Subset, b'!') => return self.declaration(),
             (Part::Content, b'!') if self.cursor.eat_word(b"![CDATA[") => {
-                return self.begin(Section::Cdata, Aside::Escape);
+                return self.begin(Section::Cdata, OtherMarkup::Escape);
             }
             (Part::Start | Part::Prolog, b'!') if self.cursor.eat_word(b"!DOCTYPE") => {
                 return self.doctype();
@@ -267,19 +267,20 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             return Err(self.cursor.fault_at(0, fault));
         }
         if self.cursor.eat_word(b"?>") {
-            return self.begin(Section::None, Aside::Silent);
+            return self.begin(Section::None, OtherMarkup::Ignorable);
         }
         self.cursor.expect_spaces()?;
-        self.begin(Section::Instruction, Aside::Silent)
+        self.begin(Section::Instruction, OtherMarkup::Ignorable)
     }
 
-    fn begin(&mut self, section: Section, aside: Aside) -> Parse {
+    fn begin(&mut self, section: Section, markup: OtherMarkup) -> Parse {
         self.state.section = section;
-        self.aside(aside)
+        self.other_markup(markup)
     }
 
-    pub(super) fn aside(&mut self, aside: Aside) -> Parse {
-        let answer = if self.state.part == Part::Content { self.sink.aside(aside) } else { Ok(()) };
+    pub(super) fn other_markup(&mut self, markup: OtherMarkup) -> Parse {
+        let answer =
+            if self.state.part == Part::Content { self.sink.other_markup(markup) } else { Ok(()) };
         self.handle_answer(answer, 0)
     }
 
@@ -289,7 +290,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             Reference::Entity(name) => return self.entity_in_content(name),
             Reference::Predefined(c) => c,
             Reference::Character(c) => {
-                self.aside(Aside::Escape)?;
+                self.other_markup(OtherMarkup::Escape)?;
                 c
             }
         };

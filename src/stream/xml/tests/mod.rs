@@ -8,7 +8,7 @@ use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{EntityLimits, XmlDecoder};
 use crate::event::{
-    Aside, Context, Declarations, Entity, Name, NamespaceId, Position, Refused, Sink,
+    Context, Declarations, Entity, Name, NamespaceId, OtherMarkup, Position, Refused, Sink,
 };
 use crate::message::Message;
 use crate::stream::Halt;
@@ -130,9 +130,9 @@ impl Sink<'static> for Recorder {
         fault.map_or(Ok(()), Err)
     }
 
-    fn aside(&mut self, aside: Aside) -> Result<(), Refused> {
+    fn other_markup(&mut self, markup: OtherMarkup) -> Result<(), Refused> {
         assert!(!self.expects_end);
-        self.log += if aside == Aside::Silent { "~" } else { "^" };
+        self.log += if markup == OtherMarkup::Ignorable { "~" } else { "^" };
         Ok(())
     }
 

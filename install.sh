@@ -9,10 +9,6 @@ case ${1-} in -*)
     sed -n '2,5s/^# \{0,1\}//p' "$0" >&2
     exit 2
 esac
-if [ "$(uname)" = Darwin ]; then
-    echo "install.sh needs an ELF system; docs/c-api.md says how to build the static library" >&2
-    exit 2
-fi
 
 prefix=${DESTDIR-}${1:-/usr/local}
 source=$(dirname "$0")
@@ -21,27 +17,31 @@ profile=${PROFILE:-release}
 target=${CARGO_TARGET_DIR:-$source/target}
 built=$target/$profile
 [ "$profile" != dev ] || built=$target/debug
+# shellcheck source=packaging/common.sh
+. "$source/packaging/common.sh"
 
-# The soname changes when Cargo's rules say that compatibility does.
-version=$(sed -n 's/^version = "\(.*\)"$/\1/p' "$manifest")
-case $version in
-    0.*) abi=${version%.*} ;;
-    *) abi=${version%%.*} ;;
+host=$(rustc --print host-tuple)
+case $host in
+    *-apple-*)
+        shared=libtreegate.dylib soname=libtreegate.$abi.dylib file=libtreegate.$version.dylib
+        naming=-Wl,-install_name,@rpath/$soname,-compatibility_version,$abi,-current_version,$version
+        ;;
+    *)
+        shared=libtreegate.so soname=libtreegate.so.$abi file=libtreegate.so.$version
+        naming=-Wl,-soname,$soname
+        ;;
 esac
 
 cargo build --locked --manifest-path "$manifest" --target-dir "$target" --profile "$profile"
 cargo rustc --locked --manifest-path "$manifest" --target-dir "$target" --profile "$profile" \
-    --lib --features capi --crate-type staticlib,cdylib -- -C "link-arg=-Wl,-soname,libtreegate.so.$abi"
+    --lib --features capi --crate-type staticlib,cdylib -- -C "link-arg=$naming"
 
-install -d "$prefix/bin" "$prefix/include" "$prefix/lib/pkgconfig" "$prefix/lib/cmake/treegate"
-install -m 755 "$built/treegate" "$prefix/bin"
-install -m 644 "$source/include/treegate.h" "$source/include/treegate.hpp" "$prefix/include"
-install -m 644 "$built/libtreegate.a" "$prefix/lib"
-install -m 755 "$built/libtreegate.so" "$prefix/lib/libtreegate.so.$version"
-ln -sf "libtreegate.so.$version" "$prefix/lib/libtreegate.so.$abi"
-ln -sf "libtreegate.so.$abi" "$prefix/lib/libtreegate.so"
-for file in pkgconfig/treegate.pc cmake/treegate/treegate-config.cmake cmake/treegate/treegate-config-version.cmake; do
-    sed "s/@VERSION@/$version/; s/@ABI@/$abi/" "$source/packaging/${file##*/}.in" >"$prefix/lib/$file"
-    chmod 644 "$prefix/lib/$file"
-done
+install_common "$built/treegate"
+"$source/packaging/localize" "$host" "$built/libtreegate.a" "$prefix/lib/libtreegate.a"
+chmod 644 "$prefix/lib/libtreegate.a"
+install -m 755 "$built/$shared" "$prefix/lib/$file"
+ln -sf "$file" "$prefix/lib/$soname"
+ln -sf "$soname" "$prefix/lib/$shared"
+install -d "$prefix/lib/pkgconfig"
+fill_in lib/pkgconfig/treegate.pc
 echo "installed treegate $version under $prefix"

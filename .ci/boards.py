@@ -16,6 +16,7 @@ BUILD = ROOT / "target/cross"
 
 M3 = "mps2-an385"
 M0 = "microbit"
+BOARDS = [M0, M3, "mps2-an386", "mps2-an505", "virt"]
 EVERY_DATATYPE = "xml,patterns,floats,calendar,xsi"
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the example firmware on a Cortex-M3 and a Cortex-M0, and builds the library for RISC-V.
+"""Runs the example firmware on a Cortex-M0, M3, M4F and M33, and on RV32IMC.
 
 The images are made by the 64-bit host's command.
 """
@@ -9,10 +9,10 @@ import sys
 from pathlib import Path
 
 from boards import (
+    BOARDS,
     BUILD,
     DATA,
     EVERY_DATATYPE,
-    FIRMWARE,
     M0,
     M3,
     ROOT,
@@ -83,8 +83,8 @@ def check_large_pattern() -> None:
 
 def main() -> None:
     """Runs every check."""
-    check_examples(M3)
-    check_examples(M0)
+    for board in BOARDS:
+        check_examples(board)
     check_large_pattern()
 
     print("== a GPX track of six times the micro:bit's RAM")
@@ -106,10 +106,6 @@ def main() -> None:
     lines = run([], may_fail=True, FEATURES=EVERY_DATATYPE, SCHEMA=DATA / "log.rnc")
     expect(lines, "not supported by this build: .*`sets`")
 
-    print("== RISC-V")
-    target = "TARGET=riscv32imc-unknown-none-elf"
-    output("make", "library", target, "FEATURES=full", cwd=FIRMWARE)
-
     print("== the Rust firmware")
     arguments = [
         "thumbv7m-none-eabi",
@@ -119,7 +115,7 @@ def main() -> None:
         f"--target-dir={BUILD}",
     ]
     printed = output(
-        FIRMWARE / "cargo-cross", *arguments, cwd=ROOT / "examples/rust-firmware"
+        ROOT / "packaging/cargo-cross", *arguments, cwd=ROOT / "examples/rust-firmware"
     )
     expect(printed.splitlines()[-2:], "^valid$", "^line 5, .*`title`")
 

@@ -12,12 +12,31 @@ TREEGATE = cargo run --quiet --manifest-path $(ROOT)/Cargo.toml --
 ROOT = ../..
 BUILD = $(ROOT)/target/cross
 FIRMWARE = $(BUILD)/firmware.elf
+LIBRARY = $(BUILD)/libtreegate.a
 
-CPU.mps2-an385 = cortex-m3
-TARGET.mps2-an385 = thumbv7m-none-eabi
-CPU.microbit = cortex-m0
+CPU.microbit = -mcpu=cortex-m0
 TARGET.microbit = thumbv6m-none-eabi
+CPU.mps2-an385 = -mcpu=cortex-m3
+TARGET.mps2-an385 = thumbv7m-none-eabi
+CPU.mps2-an386 = -mcpu=cortex-m4 -mfpu=fpv4-sp-d16 -mfloat-abi=hard
+TARGET.mps2-an386 = thumbv7em-none-eabihf
+CPU.mps2-an505 = -mcpu=cortex-m33 -mfpu=fpv5-sp-d16 -mfloat-abi=hard
+TARGET.mps2-an505 = thumbv8m.main-none-eabihf
+ORIGINS.mps2-an505 = -Wl,--defsym=flash=0x10000000,--defsym=ram=0x30000000
+CPU.virt = -march=rv32imc -mabi=ilp32
+TARGET.virt = riscv32imc-unknown-none-elf
+ORIGINS.virt = -Wl,--defsym=flash=0x80000000,--defsym=ram=0x80040000
 TARGET = $(TARGET.$(BOARD))
+
+ifeq ($(BOARD),virt)
+TOOLS = riscv64-unknown-elf-
+PLATFORM = -nostdlib string.c -lgcc
+QEMU = qemu-system-riscv32 -bios none -cpu rv32,a=false,f=false,d=false
+else
+TOOLS = arm-none-eabi-
+PLATFORM = -mthumb -nostartfiles -specs=nano.specs
+QEMU = qemu-system-arm
+endif
 
 # Without these features a validator is smaller, and treegate.h can reserve less for it.
 LEAN = $(if $(strip $(foreach f,doctype sets identity recovery full,$(findstring $f,$(FEATURES)))),,-DTG_LEAN)
@@ -27,17 +46,16 @@ LEAN = $(if $(strip $(foreach f,doctype sets identity recovery full,$(findstring
 
 firmware: library
 	$(TREEGATE) compile $(SCHEMA) $(SCHEMA_FLAGS) --name schema -o $(BUILD)/schema.h
-	arm-none-eabi-gcc -mcpu=$(CPU.$(BOARD)) -mthumb -std=c99 -Os -Wall -Wextra -Werror \
-		-ffreestanding -nostdlib -T board.ld -Wl,--gc-sections,-z,noexecstack \
+	$(TOOLS)gcc $(CPU.$(BOARD)) -std=c99 -Os -Wall -Wextra -Werror -ffreestanding \
+		$(ORIGINS.$(BOARD)) -T board.ld -Wl,--gc-sections,-z,noexecstack \
 		-I . -I $(ROOT)/include -I $(BUILD) -DFORMAT=$(FORMAT) $(LEAN) $(CFLAGS) \
-		$(MAIN) board.c $(BUILD)/$(TARGET)/small/libtreegate.a -o $(FIRMWARE)
+		$(MAIN) board.c $(LIBRARY) $(PLATFORM) -o $(FIRMWARE)
 
 library:
-	./cargo-cross $(TARGET) rustc --quiet --manifest-path $(ROOT)/Cargo.toml --target-dir $(BUILD) \
-		--lib --crate-type staticlib --profile small --no-default-features --features capi,$(FEATURES)
+	AR=$(TOOLS)ar $(ROOT)/packaging/library $(TARGET) "$(FEATURES)" $(LIBRARY)
 
 # -icount makes the board's clock count instructions.
 run: firmware
-	qemu-system-arm -M $(BOARD) -display none -icount shift=0 \
+	$(QEMU) -M $(BOARD) -display none -icount shift=0 \
 		-chardev stdio,id=console -semihosting-config enable=on,chardev=console \
 		-kernel $(FIRMWARE) -append "$(DOCUMENTS)"

@@ -1,4 +1,4 @@
-/* Start-up and semihosting for any Cortex-M. There is no C library, and so no heap. */
+/* Start-up and semihosting for any Cortex-M, and for RV32. There is no heap. */
 
 #include "board.h"
 
@@ -14,10 +14,18 @@ static char *next_argument = arguments;
 static intptr_t document = -1;
 
 static intptr_t ask_host(enum operation operation, const void *block) {
+#ifdef __riscv
+    register intptr_t a0 __asm__("a0") = operation;
+    register const void *a1 __asm__("a1") = block;
+    __asm__ volatile(".balign 16; .option push; .option norvc; slli x0, x0, 31; ebreak; srai x0, x0, 7; .option pop"
+                     : "+r"(a0) : "r"(a1) : "memory");
+    return a0;
+#else
     register intptr_t r0 __asm__("r0") = operation;
     register const void *r1 __asm__("r1") = block;
     __asm__ volatile("bkpt 0xAB" : "+r"(r0) : "r"(r1) : "memory");
     return r0;
+#endif
 }
 
 static void stop(const char *why, int status) {
@@ -54,6 +62,10 @@ size_t board_receive(void *chunk, size_t capacity) {
 void board_print(const char *text) { ask_host(PRINT, text); }
 
 void reset(void) {
+#ifdef __ARM_FP
+    *(volatile uint32_t *)0xE000ED88 |= 0xFu << 20; /* CPACR: turns the floating-point unit on. */
+    __asm__ volatile("dsb; isb");
+#endif
     for (volatile uint32_t *word = data_start; word < bss_end; word++)
         *word = word < data_end ? data_image[word - data_start] : 0;
     if (ask_host(ARGUMENTS, (uintptr_t[]){(uintptr_t)arguments, sizeof arguments}) != 0)
@@ -62,9 +74,14 @@ void reset(void) {
     stop("", main());
 }
 
-static void fault(void) { stop("hard fault\n", 99); }
+__attribute__((aligned(4))) void fault(void) { stop("hard fault\n", 99); }
 
+#ifdef __riscv
+__asm__(".pushsection .vectors, \"ax\"; .option arch, +zicsr;"
+        "la sp, stack_top; la t0, fault; csrw mtvec, t0; j reset; .popsection");
+#else
 __attribute__((section(".vectors"), used)) static const struct {
     uint32_t *stack;
     void (*handlers[3])(void);
 } vectors = {stack_top, {reset, fault, fault}};
+#endif

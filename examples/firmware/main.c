@@ -3,6 +3,10 @@
 #include "board.h"
 #include "schema.h" /* From `treegate compile`. */
 
+#ifndef FORMAT
+#define FORMAT TG_FORMAT_XML
+#endif
+
 static uint8_t memory[SCHEMA_MEMORY(16)];
 static char message[200];
 

@@ -1,5 +1,5 @@
 //! treegate in a `no_std` firmware with no allocator. In this folder, run
-//! `../firmware/cargo-cross thumbv7m-none-eabi run --profile small`.
+//! `../../packaging/cargo-cross thumbv7m-none-eabi run --profile small`.
 
 #![no_std]
 #![no_main]

@@ -29,6 +29,7 @@ pub(super) fn web_label(label: &str) -> &str {
         "euc-cn" => "gb2312",
         "cp949" | "ms949" => "windows-949",
         "cp950" | "ms950" => "big5",
+        "macroman" => "macintosh",
         "cskoi8u" => "koi8-u",
         _ => label,
     }

@@ -28,9 +28,13 @@ pub(crate) struct Charset {
 impl Charset {
     /// The encoding that `label` names.
     pub(crate) fn named(label: &str) -> Option<Self> {
+        let find = |label: &str| {
+            let table = Encoding::for_label_no_replacement(iana::web_label(label).as_bytes())?;
+            Some(iana::charset(label, table))
+        };
         let label = label.trim_ascii().to_ascii_lowercase();
-        let table = Encoding::for_label_no_replacement(iana::web_label(&label).as_bytes())?;
-        Some(iana::charset(&label, table))
+        // Java writes `ISO8859_1` and `EUC_JP`.
+        find(&label).or_else(|| find(&label.replace('_', "-")))
     }
 
     fn unicode(table: &'static Encoding) -> Self {

@@ -57,7 +57,11 @@ impl<'a> FileResolver<'a> {
             self.check_size()?;
             return resource.map_err(|why| Diagnostic::new(Severity::Unreadable, why));
         }
-        let bytes = read::any(path, self.room)?;
+        let bytes = read::any(path, self.room).map_err(|mut fault| {
+            let remark = (!path.exists()).then(|| self.other_case(path));
+            fault.message.extend(remark.flatten());
+            fault
+        })?;
         self.room -= bytes.len();
         Ok(self.resource(path, bytes))
     }
@@ -135,9 +139,8 @@ impl<'a> FileResolver<'a> {
 
     /// What may have been meant by `reference`, which leads to `path`, where no file is.
     fn near_miss(&mut self, reference: Reference, path: &Path) -> Option<String> {
-        if let Some(found) = nearby::in_other_case(path).and_then(|it| self.admit(it).ok()) {
-            let found = location(&found);
-            return Some(format!("; `{found}` differs only in letter case: rename one of the two"));
+        if let Some(remark) = self.other_case(path) {
+            return Some(remark + ": rename one of the two");
         }
         let has_drive = matches!(reference.target.as_bytes(), [_, b':', b'/' | b'\\', ..]);
         let remark = if has_drive && !cfg!(windows) { "; that is a path on Windows" } else { "" };
@@ -147,6 +150,12 @@ impl<'a> FileResolver<'a> {
             None => return None,
         };
         Some(format!("{remark}; {advice} in an XML catalog"))
+    }
+
+    /// The remark on a file that Windows would take for the one at `path`.
+    fn other_case(&mut self, path: &Path) -> Option<String> {
+        let found = self.admit(nearby::in_other_case(path)?).ok()?;
+        Some(format!("; `{}` differs only in letter case", location(&found)))
     }
 
     /// The file of the same name beside the one that holds `reference`.

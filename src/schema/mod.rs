@@ -38,7 +38,8 @@ mod warnings;
 pub(crate) mod xml;
 mod xsd;
 
-use alloc::{boxed::Box, string::String, vec, vec::Vec};
+use alloc::{boxed::Box, collections::BTreeMap, string::String, vec, vec::Vec};
+use core::cell::RefCell;
 
 use crate::{
     automata::{Automaton, Budget},
@@ -67,6 +68,10 @@ struct Origin {
     namespaces: Vec<String>,
     /// The files on disk.
     files: Vec<String>,
+    /// What the files of an XML Schema lack, and the way out.
+    causes: Vec<String>,
+    /// By namespace and name, each top-level element that cannot be valid, and an index in `causes`.
+    impossible: BTreeMap<[String; 2], usize>,
 }
 
 /// What a schema describes.
@@ -187,6 +192,14 @@ impl Schema {
         self.origin.namespaces.iter().any(|target| target == namespace)
     }
 
+    /// Why no document can have this top-level element, if the cause is an abstract element or
+    /// type for which the XML Schemas that were read have no substitute. The text is for people.
+    #[must_use]
+    pub fn why_impossible(&self, namespace: &str, local: &str) -> Option<&str> {
+        let cause = self.origin.impossible.get(&[namespace, local].map(String::from))?;
+        Some(&self.origin.causes[*cause])
+    }
+
     /// The warnings about a schema that could be used all the same.
     #[must_use]
     pub fn warnings(&self) -> &[Diagnostic] {
@@ -252,20 +265,25 @@ pub(crate) struct Reading<'a> {
     pub options: &'a ReadOptions,
     /// The warnings so far. A stage that needs nothing else borrows just this.
     pub warnings: Warnings,
-    /// The target namespaces of the files that were read.
-    namespaces: Vec<String>,
+    /// What is known so far of the files that were read.
+    origin: RefCell<Origin>,
 }
 
 impl<'a> Reading<'a> {
     fn new(resolver: &'a mut dyn Resolver, options: &'a ReadOptions) -> Self {
-        Self { resolver, options, warnings: Warnings::new(options.lenient), namespaces: Vec::new() }
+        Self {
+            resolver,
+            options,
+            warnings: Warnings::new(options.lenient),
+            origin: RefCell::default(),
+        }
     }
 
     /// The schema that `grammar` makes, with the roots that the caller chose.
     fn finish(self, mut grammar: Grammar) -> Result<Schema, Diagnostic> {
         roots::restrict(&mut grammar.hedge, &self.options.roots)?;
         let schema = Schema::of_grammar(grammar, self.warnings.into_vec());
-        Ok(Schema { origin: Origin { namespaces: self.namespaces, files: Vec::new() }, ..schema })
+        Ok(Schema { origin: self.origin.into_inner(), ..schema })
     }
 
     /// See [`Warnings::warn`].

@@ -146,3 +146,44 @@ fn a_schema_that_is_not_loaded_is_pointed_out() {
     )
     .ends(1, "no schema is loaded for `urn:e`");
 }
+
+#[test]
+fn a_root_that_lacks_a_substitute_is_told_why() {
+    let holder = |name, content| {
+        format!(
+            "<xs:element name='{name}'><xs:complexType><xs:sequence>{content}</xs:sequence></xs:complexType></xs:element>"
+        )
+    };
+    let schema = [
+        "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' xmlns='urn:a' targetNamespace='urn:a'>
+        <xs:element name='head' abstract='true'/><xs:element name='other' abstract='true'/>
+        <xs:element name='fine'/><xs:complexType name='base' abstract='true'/>",
+        &holder("near", "<xs:element ref='head'/>"),
+        &holder("far", "<xs:choice><xs:element ref='other'/><xs:element ref='fine'/></xs:choice><xs:element ref='near'/>"),
+        &holder("typed", "<xs:element name='a' type='base'/>"),
+        "</xs:schema>",
+    ];
+    let folder = Folder::with(&[("s.xsd", &schema.concat())]);
+    for (root, cause) in [("near", "head` is abstract"), ("far", "head` is"), ("typed", "base`")] {
+        let hint = format!("{} xsi:schemaLocation='urn:a s.xsd'", named::XSI);
+        for command in ["validate --json -s s.xsd -", "validate --json -k -"] {
+            let run = folder.pipe(command, format!("<p:{root} xmlns:p='urn:a' {hint}/>"));
+            let error = run.objects().into_iter().find(|it| it["type"] == "error").unwrap();
+            let help = error["help"][0].as_str().unwrap_or_default();
+            assert!(help.contains(cause) && help.contains("another `--schema`"), "{error}");
+        }
+    }
+}
+
+#[test]
+fn what_the_bytes_probably_are_is_named() {
+    let folder = Folder::with(&[]);
+    let run = |document: &[u8]| folder.pipe("validate --well-formed -", document);
+    run(b"<?xml version='1.0' encoding='Shift_JIS'?><a>\x87\x40</a>").ends(1, "windows-31J");
+    run(b"<?xml version='1.0' encoding='EUC_JP'?><a>\xA4\xA2</a>").ends(0, "");
+    run(b"PK\x03\x04").ends(1, "ZIP");
+    run(b"\xFD7zXZ\0").ends(1, "xz");
+    if cfg!(target_os = "linux") {
+        folder.run("inspect LIST.dtd").ends(2, "`list.dtd` differs only in letter case");
+    }
+}

@@ -102,3 +102,32 @@ fn the_environment_lists_catalogs_and_a_given_one_must_be_sound() {
     Run::from(listed.unwrap()).ends(0, "");
     folder.run("validate --catalog a.xml a.xml").ends(2, "its root is not `catalog`");
 }
+
+/// The variable is the only way to give `from_path` a catalog, and no thread may set it while
+/// others run. So the test runs itself again, in a process that has it.
+#[test]
+fn from_path_follows_includes_and_catalogs() {
+    use crate::named::xsd;
+    use treegate::schema::Schema;
+
+    if std::env::var_os("XML_CATALOG_FILES").is_some_and(|files| files == "from-path.xml") {
+        let schema = Schema::from_path("a b/s.xsd", &Default::default()).unwrap();
+        let files = schema.files().iter().map(|file| file.replace('\\', "/"));
+        assert_eq!(Vec::from_iter(files), ["a b/s.xsd", "from-path.xml", "n.xsd", "part.xsd"]);
+        assert!(schema.has_namespace("urn:n") && schema.warnings().is_empty());
+        assert!(Schema::from_path("http://t.invalid/n.xsd", &Default::default()).is_ok());
+        assert!(Schema::from_path("lost.xsd", &Default::default()).is_err());
+        return;
+    }
+    let import = "<import namespace='urn:n' schemaLocation='http://t.invalid/n.xsd'/>";
+    let folder = Folder::with(&[
+        ("a b/s.xsd", &xsd("", "<include schemaLocation='../part.xsd'/>")),
+        ("part.xsd", &xsd("", import)),
+        ("n.xsd", &xsd("targetNamespace='urn:n'", "<element name='n'/>")),
+        ("from-path.xml", &catalog("<uri name='http://t.invalid/n.xsd' uri='n.xsd'/>")),
+    ]);
+    let mut again = std::process::Command::new(std::env::current_exe().unwrap());
+    again.arg("from_path_follows").env("XML_CATALOG_FILES", "from-path.xml");
+    let run = Run::from(again.current_dir(folder.path("")).output().unwrap());
+    assert!(run.ends(0, "").out.contains("1 passed"));
+}

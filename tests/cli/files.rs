@@ -135,3 +135,20 @@ fn an_encoding_is_read_by_any_of_its_names_or_refused_by_name() {
     folder.pipe("validate -s list.dtd -", with("ISO-2022-KR")).ends(3, "`ISO-2022-KR`");
     folder.pipe("validate -", b"\0\0\0<\0\0\0a").ends(3, "`UTF-32`");
 }
+
+#[test]
+fn gzip_may_be_padded_and_may_be_named_by_another_file() {
+    let folder = Folder::with(&[("s.xsd", &xsd("", "<include schemaLocation='r.xsd.gz'/>"))]);
+    let padded = [gzip("<list/>"), vec![0; 512]].concat();
+    folder.pipe("validate -s list.dtd -", &padded).ends(0, "");
+    folder.pipe("validate -s list.dtd -", [&padded[..], b"x"].concat()).ends(1, "gzip");
+    folder.write("list.dtd.gz", gzip(crate::DTD));
+    folder.pipe("validate -", "<!DOCTYPE list SYSTEM 'list.dtd.gz'><list/>").ends(0, "");
+    let packed = gzip(&xsd("", &format!("<element name='r'/>{}", " ".repeat(9000))));
+    folder.write("r.xsd.gz", &packed);
+    folder.pipe("validate -s s.xsd -", "<r/>").ends(0, "");
+    folder.pipe("validate -", "<?xml-model href='r.xsd.gz'?><r/>").ends(0, "");
+    folder.run("inspect s.xsd --max-schema-size 4K").ends(3, "--max-schema-size");
+    folder.write("r.xsd.gz", &packed[..packed.len() - 1]);
+    folder.run("inspect s.xsd").ends(2, "gzip");
+}

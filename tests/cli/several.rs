@@ -132,3 +132,86 @@ fn a_hint_that_adds_nothing_passes_through_a_pipe() {
         folder.pipe("validate -", document("x")).ends(1, "not a valid int");
     }
 }
+
+#[test]
+fn a_models_language_is_told_by_its_file() {
+    let folder = folder();
+    folder.write("lax", folder.read("lax.xsd"));
+    folder.write("rules.xml", "<schema xmlns='http://purl.oclc.org/dsdl/schematron'/>");
+    let check = |document: &str| {
+        folder.write("a.xml", document);
+        folder.run("validate a.xml")
+    };
+    let holding = |value| {
+        let content = number("urn:n n.xsd", value);
+        format!("<?xml-model href='lax'?><box xmlns='urn:box' {XSI}>{content}</box>")
+    };
+    check(&holding("1")).ends(0, "");
+    check(&holding("x")).ends(1, "`x`");
+    check("<?xml-model href='any.rnc'?><?xml-model href='rules.xml'?><r/>").ends(0, "Schematron");
+    check("<?xml-model href='rules.xml'?><r/>").ends(3, "Schematron");
+    check("<?xml-model href='any.rnc'?><?xml-model href='a.css' type='text/css'?><r/>")
+        .ends(0, "CSS");
+    check("<?xml-model href='any.rnc'?><?xml-model href='x.rnc' schematypens=''?><r/>").ends(1, "");
+    folder.write("latin.rnc", b"element r { '\xE9' }");
+    check("<?xml-model href='latin.rnc' type='text/plain; charset=latin1'?><r>é</r>").ends(0, "");
+    folder
+        .pipe("validate --group odd -", "<!DOCTYPE list SYSTEM 'list.dtd'><list/>")
+        .ends(0, "`odd`");
+}
+
+#[test]
+fn hints_for_an_inner_vocabulary_leave_the_root_to_another_schema() {
+    let folder = folder();
+    folder
+        .write("open.rnc", "any = element * { (attribute * { text } | text | any)* } start = any");
+    let check = |model, value| {
+        let root = format!("<box xmlns='urn:box' {XSI} xsi:schemaLocation='urn:n n.xsd'>");
+        let document =
+            format!("<?xml-model href='{model}'?>{root}<n xmlns='urn:n'>{value}</n></box>");
+        folder.pipe("validate -", document)
+    };
+    for model in ["strict.xsd", "open.rnc"] {
+        check(model, "1").ends(0, "");
+        check(model, "x").ends(1, "`x`");
+    }
+}
+
+#[test]
+fn a_hint_for_the_xml_namespace_needs_no_file() {
+    let hints = "lax.xsd http://www.w3.org/XML/1998/namespace http://t.invalid/xml.xsd";
+    let check = |content| folder().pipe("validate -", boxed(hints, content));
+    check("<a xml:space='preserve'/>").ends(0, "");
+    check("<a xml:space='odd'/>").ends(1, "`odd`");
+}
+
+#[test]
+fn services_may_each_hold_the_schema_that_they_share() {
+    let folder = folder();
+    let wsdl = |types: String| {
+        format!(
+            "<definitions xmlns='http://schemas.xmlsoap.org/wsdl/'><types>{types}</types></definitions>"
+        )
+    };
+    folder.write("a.wsdl", wsdl(folder.read("n.xsd")));
+    folder.write("b.wsdl", wsdl(folder.read("n.xsd") + &folder.read("strict.xsd")));
+    let check = |document| folder.pipe("validate -s a.wsdl -s b.wsdl -", document);
+    check("<box xmlns='urn:box'><n xmlns='urn:n'>1</n></box>").ends(0, "already defines");
+    check("<s:Envelope xmlns:s='urn:soap'/>").ends(1, "no schema is loaded for `urn:soap`");
+    let data_set = "<element name='d'><complexType><sequence><element ref='schema'/></sequence></complexType></element>";
+    folder.write("c.wsdl", wsdl(xsd("", data_set)));
+    folder.run("inspect c.wsdl").ends(2, "another `--schema`");
+    let open =
+        xsd("targetNamespace='http://www.w3.org/2001/XMLSchema'", "<element name='schema'/>");
+    folder.write("open.xsd", open);
+    folder.run("inspect c.wsdl -s open.xsd").ends(0, "");
+}
+
+#[test]
+fn the_questions_take_further_schemas() {
+    let folder = folder();
+    let sample = folder.run("sample strict.xsd -s n.xsd --root {urn:box}box").ends(0, "");
+    folder.pipe("explain -s strict.xsd -s n.xsd -", &sample.out).ends(0, "");
+    folder.pipe("explain -s strict.xsd -", &sample.out).ends(1, "");
+    assert!(folder.run("draw strict.xsd -s n.xsd").ends(0, "").out.contains("int"));
+}

@@ -2,9 +2,10 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
-const MAGIC: [u8; 2] = [0x1F, 0x8B];
+/// How a gzip stream begins.
+pub const MAGIC: [u8; 2] = [0x1F, 0x8B];
 
 /// How much a stream may unpack to: so many bytes, and so many more for each packed byte so far.
 #[derive(Clone, Copy, Debug)]
@@ -29,20 +30,43 @@ pub fn unpack(mut reader: Box<dyn Read>, limit: Amplification) -> io::Result<Box
     if !is_packed {
         return Ok(Box::new(whole));
     }
-    let decoder = MultiGzDecoder::new(BufReader::new(whole).take(u64::MAX));
+    let packed: Box<dyn BufRead> = Box::new(BufReader::new(whole));
+    let decoder = GzDecoder::new(packed.take(u64::MAX));
     Ok(Box::new(Unpacking { decoder, limit, unpacked: 0 }))
 }
 
-struct Unpacking<R> {
+struct Unpacking {
     /// What is left of the `Take` counts the packed bytes.
-    decoder: MultiGzDecoder<io::Take<R>>,
+    decoder: GzDecoder<io::Take<Box<dyn BufRead>>>,
     limit: Amplification,
     unpacked: u64,
 }
 
-impl<R: BufRead> Read for Unpacking<R> {
+impl Unpacking {
+    /// Reads on from one member of the stream into the next. Zeros after a member are padding, as
+    /// tapes and `dd` leave it.
+    fn read_members(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let length = self.decoder.read(buffer)?;
+            if length > 0 || buffer.is_empty() {
+                return Ok(length);
+            }
+            let packed = self.decoder.get_mut();
+            match packed.fill_buf()?.first() {
+                None => return Ok(0),
+                Some(0) => packed.consume(1),
+                Some(_) => {
+                    let none: Box<dyn BufRead> = Box::new(io::empty());
+                    self.decoder = GzDecoder::new(std::mem::replace(packed, none.take(0)));
+                }
+            }
+        }
+    }
+}
+
+impl Read for Unpacking {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.decoder.read(buffer).map_err(|error| match error.kind() {
+        let length = self.read_members(buffer).map_err(|error| match error.kind() {
             io::ErrorKind::InvalidInput | io::ErrorKind::UnexpectedEof => io::Error::new(
                 io::ErrorKind::InvalidData,
                 format!("the gzip stream is damaged or cut short: {error}"),

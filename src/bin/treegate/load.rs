@@ -12,6 +12,7 @@ use crate::{
     console::Console,
     failure::Failure,
     limits::{EntityLimits, SchemaLimits},
+    read::Unpacker,
 };
 
 /// How to read a schema.
@@ -24,7 +25,7 @@ pub struct Loader {
     /// An element that may be the root, as `local` or `{namespace}local`
     #[arg(long, value_name = "NAME")]
     root: Vec<String>,
-    /// Only warn of an ambiguous XML Schema, a RELAX NG grammar's faulty IDs or a DTD's duplicates
+    /// Only warn of the faults that leave a schema's meaning clear
     #[arg(long)]
     lenient: bool,
     #[command(flatten)]
@@ -47,15 +48,24 @@ impl Loader {
 
     /// Reads the schema at `path` and reports its warnings.
     pub fn schema(&self, path: &Path, console: &Console) -> Result<Schema, Failure> {
+        self.schemas(&[path], console)
+    }
+
+    /// Reads the one schema that the files at `paths` make, and reports its warnings.
+    pub fn schemas(
+        &self,
+        paths: &[impl AsRef<Path>],
+        console: &Console,
+    ) -> Result<Schema, Failure> {
         let catalogs = self.catalogs()?;
         let mut files = FileResolver::new(&catalogs);
-        let resource = self.open(path, &mut files)?;
-        if is_image(&resource) {
-            let name = resource.location;
-            let message = format!("`{name}` is an image, for which this is not implemented");
+        let resources = paths.iter().map(|path| self.open(path.as_ref(), &mut files));
+        let resources: Vec<_> = resources.collect::<Result<_, _>>()?;
+        if let Some(Resource { location, .. }) = resources.iter().find(|it| is_image(it)) {
+            let message = format!("`{location}` is an image, for which this is not implemented");
             return Err(Failure::limit(message).help("give the schema that it was compiled from"));
         }
-        let schema = self.read(&[resource], &mut files)?;
+        let schema = self.read(&resources, &mut files)?;
         console.warn_of(&schema)?;
         Ok(schema)
     }
@@ -66,8 +76,9 @@ impl Loader {
         resources: &[Resource],
         files: &mut FileResolver,
     ) -> Result<Schema, Failure> {
-        let schema = Schema::read_all(resources, files, &self.options());
-        files.check_size()?;
+        let mut files = Unpacker::new(files, self.limits.max_schema_size);
+        let schema = Schema::read_all(resources, &mut files, &self.options());
+        files.finish()?;
         Ok(schema?)
     }
 

@@ -1,6 +1,7 @@
 //! The files on the command line: each may be `-` for standard input, and may be gzipped.
 
 use std::{
+    collections::HashSet,
     fs::File,
     io::{self, Read},
     path::Path,
@@ -9,7 +10,7 @@ use std::{
 
 use treegate::{
     files::{self, FileResolver},
-    schema::Resource,
+    schema::{Reference, Resolver, Resource},
 };
 
 use crate::{
@@ -49,6 +50,10 @@ pub fn whole(path: &Path, files: &mut FileResolver, most: usize) -> Result<Resou
         let Resource { location, bytes, .. } = files.open(path)?;
         (location, Box::new(io::Cursor::new(bytes)))
     };
+    unpack(location, packed, most)
+}
+
+fn unpack(location: String, packed: Box<dyn Read>, most: usize) -> Result<Resource, Failure> {
     let mut bytes = Vec::new();
     gzip::unpack(packed, Amplification::UNLIMITED)
         .and_then(|reader| reader.take((most as u64).saturating_add(1)).read_to_end(&mut bytes))
@@ -58,4 +63,48 @@ pub fn whole(path: &Path, files: &mut FileResolver, most: usize) -> Result<Resou
         return Err(Failure::limit(message).help(limits::MORE_SCHEMA));
     }
     Ok(Resource::new(location, bytes))
+}
+
+/// Unpacks those of the files that a schema names that are gzipped.
+pub struct Unpacker<'r, 'a> {
+    files: &'r mut FileResolver<'a>,
+    /// What the files may still unpack to, together.
+    room: usize,
+    /// The locations that have been charged to `room`.
+    counted: HashSet<String>,
+    most: usize,
+    failure: Option<Failure>,
+}
+
+impl<'r, 'a> Unpacker<'r, 'a> {
+    /// Reads through `files`, and unpacks at most `most` bytes.
+    pub fn new(files: &'r mut FileResolver<'a>, most: usize) -> Self {
+        Self { files, room: most, counted: HashSet::new(), most, failure: None }
+    }
+
+    /// Fails if a file was damaged or too large, since a reader may have gone on without it.
+    pub fn finish(self) -> Result<(), Failure> {
+        self.files.check_size()?;
+        self.failure.map_or(Ok(()), Err)
+    }
+}
+
+impl Resolver for Unpacker<'_, '_> {
+    fn resolve(&mut self, reference: Reference<'_>) -> Result<Resource, String> {
+        let resource = self.files.resolve(reference)?;
+        if !resource.bytes.starts_with(&gzip::MAGIC) {
+            return Ok(resource);
+        }
+        let Resource { location, bytes, .. } = resource;
+        let is_new = self.counted.insert(location.clone());
+        let most = if is_new { self.room } else { self.most };
+        let resource =
+            unpack(location, Box::new(io::Cursor::new(bytes)), most).map_err(|failure| {
+                let message = failure.finding.as_ref().map(|finding| finding.message.clone());
+                self.failure = Some(failure);
+                message.unwrap_or_default()
+            })?;
+        self.room -= if is_new { resource.bytes.len() } else { 0 };
+        Ok(resource)
+    }
 }

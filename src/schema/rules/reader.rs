@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     automata::{Alphabet, Budget, Meter, hedge::NameSet},
-    schema::{Body, Diagnostic, Schema},
+    schema::{Body, Diagnostic, Origin, Schema},
 };
 
 /// A schema that is being given rules.
@@ -25,6 +25,7 @@ pub(super) struct Reader {
     /// The names of the rules in files.
     names: BTreeSet<String>,
     warnings: Vec<Diagnostic>,
+    origin: Origin,
     /// One for all the rules, so that their number cannot multiply the budget.
     meter: Meter,
     /// Pays for the declarations.
@@ -33,7 +34,8 @@ pub(super) struct Reader {
 
 impl Reader {
     pub fn new(schema: Option<Schema>, budget: Budget) -> Self {
-        let (body, warnings) = schema.map(|schema| (schema.body, schema.warnings)).unzip();
+        let (body, rest) = schema.map(|it| (it.body, (it.warnings, it.origin))).unzip();
+        let (warnings, origin) = rest.unwrap_or_default();
         let (alphabet, declared) = match &body {
             Some(Body::Ranked(automaton)) => {
                 (Some(automaton.alphabet().clone()), NameSet::default())
@@ -46,7 +48,8 @@ impl Reader {
             alphabet,
             declared,
             names: BTreeSet::new(),
-            warnings: warnings.unwrap_or_default(),
+            warnings,
+            origin,
             meter: Meter::new("the translation of the rules", budget),
             reading: Meter::for_reading(budget),
         }
@@ -54,7 +57,7 @@ impl Reader {
 
     pub fn finish(self) -> Schema {
         let body = self.body.unwrap_or_else(|| Body::Xml(track::anything().into()));
-        Schema { body, warnings: self.warnings, origin: Default::default() }
+        Schema { body, warnings: self.warnings, origin: self.origin }
     }
 
     /// Reads the declarations that a file begins with.

@@ -149,7 +149,13 @@ impl Loader<'_, '_> {
             }
             for schema in wsdl::schemas(xml.root()) {
                 let root = self.check(schema, &source)?;
-                self.add(&root, root.text("targetNamespace"))?;
+                // The files of several services each hold the schemas that they share.
+                if !self.is_second_copy(&root, root.text("targetNamespace")) {
+                    self.add(&root, root.text("targetNamespace"))?;
+                    continue;
+                }
+                let message = "this schema was not read: another already defines its names";
+                self.reading.warn(|| source.fault(schema.offset(), message));
             }
             for (link, target) in wsdl::links(xml.root()) {
                 pending.push_back(self.follow(&source, link, target)?);
@@ -381,7 +387,7 @@ impl Loader<'_, '_> {
             }
             file.is_hidden || !is_supplied
         });
-        self.reading.namespaces = self.defined.into_keys().collect();
+        self.reading.origin.get_mut().namespaces = self.defined.into_keys().collect();
         Ok(self.documents)
     }
 }

@@ -14,6 +14,7 @@ use super::documents::{Document, DocumentId, Documents};
 use super::node::Node;
 use crate::automata::Meter;
 use crate::automata::hedge::QName;
+use crate::event::XSD_NAMESPACE;
 use crate::schema::{Diagnostic, Reading, Severity, Warnings};
 
 /// A symbol space: names clash only within one.
@@ -213,13 +214,19 @@ impl<'a> Symbols<'a> {
     ) -> Diagnostic {
         let name = repr.expand(reference);
         let message = format!("there is no {} `{name}`", space.noun());
+        // .NET writes this where a message holds a `DataSet`.
+        if name.namespace == XSD_NAMESPACE && name.local == "schema" {
+            let advice = "add a schema that declares it with another `--schema`";
+            let message = format!("{message}: the schema for schemas is not built in; {advice}");
+            return repr.node.fault("src-resolve", message);
+        }
         let missing = self.documents.missing.iter().find(|file| file.namespace == name.namespace);
         let Some(file) = missing else { return repr.node.fault("src-resolve", message) };
         if file.is_hidden {
             return repr.node.limit(format!("{message}, and {}", file.message)).at(file.place());
         }
         let message = format!(
-            "{message}, and {}; map its location or namespace to a local file in an XML catalog",
+            "{message}, and {}; map its location or namespace to a local file in an XML catalog, or add that file with another `--schema`",
             file.message
         );
         Diagnostic::new(Severity::Unreadable, message).at(repr.node.place()).at(file.place())

@@ -19,9 +19,9 @@ use crate::{
 /// The arguments of `explain`.
 #[derive(clap::Args, Debug)]
 pub struct Explain {
-    /// The schema
-    #[arg(long, short)]
-    schema: PathBuf,
+    /// The schema. Several XML Schemas are read as one
+    #[arg(long, short, required = true)]
+    schema: Vec<PathBuf>,
     /// An XML document, a term such as `f(a,g(b))`, binary preorder, or `-` for standard input
     document: PathBuf,
     /// Write a Graphviz picture instead of indented text
@@ -37,7 +37,7 @@ impl Explain {
     /// Writes the winning strategy. The status is the tree's verdict.
     pub fn run(self, console: &Console) -> Outcome {
         let budget = self.loader.limits.budget;
-        let schema = self.loader.schema(&self.schema, console)?;
+        let schema = self.loader.schemas(&self.schema, console)?;
         let document =
             self.loader.open(&self.document, &mut FileResolver::new(&self.loader.catalogs()?))?;
         let Some(automaton) = schema.automaton() else {
@@ -72,6 +72,9 @@ pub struct Draw {
     /// A schema, or `-` for standard input
     #[arg(value_name = "A")]
     schema: PathBuf,
+    /// A further XML Schema or WSDL file, to be read together with the first; may be repeated
+    #[arg(long = "schema", short = 's', value_name = "SCHEMA")]
+    further: Vec<PathBuf>,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
@@ -81,7 +84,8 @@ pub struct Draw {
 impl Draw {
     /// Writes the picture in DOT.
     pub fn run(self, console: &Console) -> Outcome {
-        let schema = self.loader.schema(&self.schema, console)?;
+        let paths = Vec::from_iter([&self.schema].into_iter().chain(&self.further));
+        let schema = self.loader.schemas(&paths, console)?;
         let budget = self.loader.limits.budget;
         match schema.automaton() {
             Some(automaton) => {

@@ -19,6 +19,9 @@ use crate::{
 pub struct Sample {
     /// A schema, or `-` for standard input
     schema: PathBuf,
+    /// A further XML Schema or WSDL file, to be read together with the first; may be repeated
+    #[arg(long = "schema", short = 's', value_name = "SCHEMA")]
+    further: Vec<PathBuf>,
     /// Print near misses: documents that one small change has made invalid
     #[arg(long)]
     invalid: bool,
@@ -38,7 +41,8 @@ pub struct Sample {
 impl Sample {
     /// Prints the documents.
     pub fn run(self, console: &Console) -> Outcome {
-        let schema = self.loader.schema(&self.schema, console)?;
+        let paths = Vec::from_iter([&self.schema].into_iter().chain(&self.further));
+        let schema = self.loader.schemas(&paths, console)?;
         match schema.automaton() {
             Some(automaton) => self.terms(automaton, console),
             None => self.documents(&schema, console),

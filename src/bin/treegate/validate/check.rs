@@ -10,11 +10,11 @@ use super::{
     input::Input,
     limits::{self, Arena},
     named::{Named, Schemas},
-    naming::{Naming, Skipped},
+    naming::{Naming, ONLY_OTHER_LANGUAGES, Skipped},
     parallel::Emit,
     progress::Progress,
     prolog::Prolog,
-    stream::Watch,
+    stream::{Subject, Watch},
     wording,
 };
 use crate::{
@@ -73,7 +73,8 @@ impl Checker<'_> {
         arenas: &mut Arenas,
         emit: Emit<Event>,
     ) -> Outcome {
-        self.stream(&[("", image)], input, &mut arenas.for_schemas, None, emit)
+        let subject = Subject { image, name: None, schema: self.schemas.given };
+        self.stream(&[subject], input, &mut arenas.for_schemas, None, emit)
     }
 
     /// Validates under the user's `image`, compiled again if the document has entities in files.
@@ -92,7 +93,12 @@ impl Checker<'_> {
         }
         let named = self.named(&naming, input, arenas)?;
         named.warnings.iter().for_each(|warning| _ = emit(Event::Finding(warning.clone())));
-        self.under(named.images.first().map_or(image, |it| it.1.image()), input, arenas, emit)
+        self.under(
+            named.images.first().map_or(image, |it| it.compiled.image()),
+            input,
+            arenas,
+            emit,
+        )
     }
 
     /// Validates under all the schemas that the document names.
@@ -116,7 +122,7 @@ impl Checker<'_> {
             return Err(too_many("xml-model instructions", MOST_SCHEMAS));
         }
         let mut named = self.named(&naming, input, arenas)?;
-        if naming.has_xsd() && input.is_file() {
+        if named.has_xsd() && input.is_file() {
             naming.inner_hints = self.inner_hints(&input.path, filter, &named, arenas)?;
             if !naming.inner_hints.is_empty() {
                 named = self.named(&naming, input, arenas)?;
@@ -124,12 +130,16 @@ impl Checker<'_> {
         }
         named.warnings.iter().for_each(|warning| _ = emit(Event::Finding(warning.clone())));
         let is_new = |hint: &Hint, input: &Input| self.schemas.is_new(hint, &named, input);
-        let watch = (naming.has_xsd() && !input.is_file())
+        let watch = (named.has_xsd() && !input.is_file())
             .then(|| self.hint_reader(&named, input, filter, &mut arenas.for_hints))
             .transpose()?
             .map(|reader| Watch { reader, is_new: &is_new });
-        let images: Vec<_> = named.images.iter().map(|(name, it)| (&**name, it.image())).collect();
-        self.stream(&images, input, &mut arenas.for_schemas, watch, emit)
+        let subjects = named.images.iter().map(|it| Subject {
+            image: it.compiled.image(),
+            name: (named.images.len() > 1).then_some(&it.name),
+            schema: it.xsd.as_ref().map(|xsd| &xsd.schema),
+        });
+        self.stream(&Vec::from_iter(subjects), input, &mut arenas.for_schemas, watch, emit)
     }
 
     fn named(
@@ -257,16 +267,12 @@ fn names_nothing(naming: &Naming, text: &str) -> Failure {
     let mut groups = Vec::new();
     for skipped in &naming.skipped {
         match skipped {
-            Skipped::Language(_) => {
-                let message = "the document names only schemas whose language is not implemented";
-                return Failure::limit(message);
-            }
+            Skipped::Language(_) => return Failure::limit(ONLY_OTHER_LANGUAGES),
             Skipped::Group(name) => groups.push(name),
             Skipped::Malformed => {}
         }
     }
-    let advice = match groups.first().map(|name| name.as_str()) {
-        Some("") => Some("no xml-model is in the group that was asked for".into()),
+    let advice = match groups.iter().find(|name| !name.is_empty()) {
         Some(name) => Some(format!("its xml-model is in a group, which `--group {name}` follows")),
         None => namespaces::misspelt_in(text, &[]),
     };

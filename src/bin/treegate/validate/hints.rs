@@ -14,7 +14,7 @@ use treegate::{
 };
 
 use super::input::Input;
-use crate::namespaces::XSI;
+use crate::namespaces::{XML, XSD, XSI};
 
 /// Where the XML Schema for a namespace is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -49,6 +49,11 @@ impl Hint {
         }
     }
 
+    /// Whether the reader knows its namespace without a file.
+    pub fn is_built_in(&self) -> bool {
+        [XML, XSI].contains(&self.namespace.as_str())
+    }
+
     /// The hint as a reference from the document at `base`.
     pub fn reference<'a>(&'a self, base: &'a str) -> Reference<'a> {
         Reference::new(base, &self.target, Some(&*self.namespace).filter(|name| !name.is_empty()))
@@ -59,8 +64,6 @@ impl Hint {
 ///
 /// It stands beside `document` and names each file as that does, so the reader finds the same.
 pub fn importing<'h>(hints: impl Iterator<Item = &'h Hint>, document: &Path) -> Resource {
-    let escape =
-        |text: &str| text.replace('&', "&amp;").replace('<', "&lt;").replace('\'', "&apos;");
     let mut text = String::from(
         "<schema xmlns='http://www.w3.org/2001/XMLSchema' targetNamespace='urn:treegate:hints'>\n",
     );
@@ -73,6 +76,20 @@ pub fn importing<'h>(hints: impl Iterator<Item = &'h Hint>, document: &Path) -> 
     }
     let location = location(&document.with_file_name("<xsi hints>.xsd"));
     Resource::new(location, text + "</schema>")
+}
+
+/// A schema in which the element `root` may hold anything, and what is declared there is checked.
+pub fn lax_root([namespace, local]: &[String; 2]) -> Resource {
+    let target = match namespace.as_str() {
+        "" => String::new(),
+        _ => format!("targetNamespace='{}'", escape(namespace)),
+    };
+    let text = format!("<schema xmlns='{XSD}' {target}><element name='{local}'/></schema>");
+    Resource::new("<root>.xsd", text)
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('\'', "&apos;")
 }
 
 /// Tells, many times faster than a decoder could, that a document has no hints below its root.

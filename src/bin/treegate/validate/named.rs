@@ -15,12 +15,13 @@ use treegate::{
 use super::{
     hints::{self, Hint},
     input::Input,
-    naming::{DoctypeText, Model, Naming},
+    naming::{DoctypeText, Language, Model, Naming, ONLY_OTHER_LANGUAGES, Skipped},
 };
 use crate::{
     failure::{Failure, Status},
     finding::Finding,
     program::Compiler,
+    read::Unpacker,
 };
 
 /// How many compilations are kept. Documents may each bring a DTD of their own.
@@ -30,24 +31,38 @@ const ANY_DOCUMENT: &str = "start = any any = element * { (attribute * { text } 
 /// The schemas of a document. It must be valid under each.
 #[derive(Default)]
 pub struct Named {
-    /// Each image, after the words for how the document names it.
-    pub images: Vec<(String, Compiled)>,
+    pub images: Vec<NamedImage>,
     pub warnings: Vec<Finding>,
-    /// What hints below the root could add to.
-    xsds: Vec<Xsd>,
     /// An image that accepts any document, and has the entities from the DOCTYPE's files.
     entities: Option<Compiled>,
     /// The confinement under which its files were read, if that mattered.
     confinement: Option<Confinement>,
 }
 
+/// One schema of a document.
+pub struct NamedImage {
+    /// The words for how the document names it.
+    pub name: String,
+    pub compiled: Compiled,
+    pub xsd: Option<Xsd>,
+}
+
 /// An XML Schema, with the canonical paths of its files.
-struct Xsd {
-    schema: Schema,
+pub struct Xsd {
+    pub schema: Schema,
     files: HashSet<PathBuf>,
 }
 
 impl Named {
+    /// Whether there is an XML Schema, to which hints below the root could add.
+    pub fn has_xsd(&self) -> bool {
+        self.xsds().next().is_some()
+    }
+
+    fn xsds(&self) -> impl Iterator<Item = &Xsd> {
+        self.images.iter().filter_map(|image| image.xsd.as_ref())
+    }
+
     /// The image under which to search the document for hints.
     pub fn any_document(&self) -> Image<'_> {
         self.entities.as_ref().map_or(Image::WELL_FORMED, Compiled::image)
@@ -62,7 +77,7 @@ pub struct Schemas<'a> {
     compiler: &'a Compiler,
     catalogs: &'a Catalogs,
     /// The user's schema. A document then names only its entities.
-    given: Option<&'a Schema>,
+    pub given: Option<&'a Schema>,
     /// The folders that every document may name files in.
     allowed: &'a [PathBuf],
     kept: Mutex<HashMap<String, Slot>>,
@@ -105,7 +120,7 @@ impl<'a> Schemas<'a> {
         let mut files = FileResolver::confined(self.catalogs, &confinement);
         let base = location(&input.path);
         let file = files.locate(hint.reference(&base)).ok().and_then(|it| it.canonicalize().ok());
-        !named.xsds.iter().all(|xsd| {
+        !named.xsds().all(|xsd| {
             xsd.schema.has_namespace(&hint.namespace)
                 && file.as_ref().is_none_or(|file| xsd.files.contains(file))
         })
@@ -137,7 +152,8 @@ impl<'a> Schemas<'a> {
         let namespaces: Vec<_> = hints.clone().map(|hint| &hint.namespace).collect();
         let references = models.chain(hints.map(|hint| hint.reference(base)));
         let paths: Vec<_> = references.map(locate).collect();
-        format!("{:?}", (doctype, &naming.models, naming.hints.len(), namespaces, paths))
+        let root = (doctype.is_some() || !naming.models.is_empty()).then_some(&naming.root);
+        format!("{:?}", (doctype, &naming.models, root, naming.hints.len(), namespaces, paths))
     }
 
     fn slot(&self, key: String) -> Slot {
@@ -188,13 +204,17 @@ struct Compilation<'a> {
     named: Named,
 }
 
-impl Compilation<'_> {
+impl<'a> Compilation<'a> {
     /// Compiles the user's schema with the document's entities. If their files cannot be had there
     /// is no image, since the document may well do without them.
     fn given(&mut self, schema: &Schema, naming: &Naming) -> Result<(), Failure> {
         let Some(text) = &naming.doctype else { return Ok(()) };
         match self.read_doctype(text) {
-            Ok(_) => self.add("the schema".into(), schema),
+            Ok(_) => {
+                let (name, compiled) = ("the schema".into(), self.compile(schema)?);
+                self.named.images.push(NamedImage { name, compiled, xsd: None });
+                Ok(())
+            }
             Err(fault) if fault.severity == Severity::Unreadable => {
                 self.named.warnings.push(Finding { is_warning: true, ..Finding::from(&fault) });
                 Ok(())
@@ -207,21 +227,19 @@ impl Compilation<'_> {
         if let Some(text) = &naming.doctype {
             self.doctype(text, naming.has_others())?;
         }
-        let inner = &naming.inner_hints;
-        for model in &naming.models {
-            let start = self.files.files().len();
-            let mut resources = vec![self.model(model)?];
-            if model.is_xsd && !inner.is_empty() {
-                resources.push(self.importing(inner.iter())?);
-            }
-            self.read(format!("the xml-model `{}`", model.href), &resources, model.is_xsd, start)?;
+        // Hints for other namespaces than the root's add to an XML Schema that an xml-model names.
+        let covers_root = naming.hints.iter().any(|hint| hint.namespace == naming.root[0]);
+        let added = naming.hints.iter().filter(|_| !covers_root).chain(&naming.inner_hints);
+        let added = Vec::from_iter(added);
+        naming.models.iter().try_for_each(|model| self.add_model(model, &added))?;
+        if covers_root || !naming.hints.is_empty() && !self.named.has_xsd() {
+            self.add_hints(naming)?;
         }
-        if !naming.hints.is_empty() {
-            let start = self.files.files().len();
-            let resource = self.importing(naming.hints.iter().chain(inner))?;
-            self.read("the xsi: schema location".into(), &[resource], true, start)?;
+        if self.named.images.is_empty() {
+            let reasons = self.named.warnings.iter().map(|warning| &warning.message);
+            return Err(reasons.fold(Failure::limit(ONLY_OTHER_LANGUAGES), Failure::help));
         }
-        if self.doctype.is_some() && naming.has_xsd() {
+        if self.doctype.is_some() && self.named.has_xsd() {
             let any = Resource::new("any.rnc", ANY_DOCUMENT);
             let any = Schema::read(&any, &mut NoFiles, &Default::default())?;
             self.named.entities = Some(self.compile(&any)?);
@@ -229,15 +247,51 @@ impl Compilation<'_> {
         Ok(())
     }
 
+    /// Adds the schema of `model`, with those of `hints` if it is an XML Schema.
+    fn add_model(&mut self, model: &Model, hints: &[&Hint]) -> Result<(), Failure> {
+        let start = self.files.files().len();
+        let mut resources = vec![self.model(model)?];
+        let is_xsd = match Language::of(&resources[0].bytes) {
+            Language::NotImplemented(name) => {
+                let warning = Skipped::Language(name.into()).warning();
+                self.named.warnings.extend(warning.map(Finding::warning));
+                return Ok(());
+            }
+            language => model.is_xsd || language == Language::Xsd,
+        };
+        if is_xsd && !hints.is_empty() {
+            resources.push(self.importing(hints.iter().copied())?);
+        }
+        let schema = self.compiler.loader.read(&resources, &mut self.files)?;
+        self.add(format!("the xml-model `{}`", model.href), schema, is_xsd.then_some(start))
+    }
+
+    /// Adds the one schema that all hints make.
+    fn add_hints(&mut self, naming: &Naming) -> Result<(), Failure> {
+        let start = self.files.files().len();
+        let mut resources = vec![self.importing(naming.hints.iter().chain(&naming.inner_hints))?];
+        let mut schema = self.compiler.loader.read(&resources, &mut self.files)?;
+        // The root is another schema's, and the hints are for a vocabulary inside it.
+        if !self.named.images.is_empty() && !schema.has_namespace(&naming.root[0]) {
+            let message = "no xsi: schema location is for the root's namespace, so they check only \
+                           the elements and attributes that they declare";
+            self.named.warnings.push(Finding::warning(message));
+            resources.push(hints::lax_root(&naming.root));
+            schema = self.compiler.loader.read(&resources, &mut self.files)?;
+        }
+        self.add("the xsi: schema location".into(), schema, Some(start))
+    }
+
     /// Beside other schemas, a DOCTYPE is one itself only if it declares an element.
     fn doctype(&mut self, text: &DoctypeText, has_others: bool) -> Result<(), Failure> {
         let may_matter = text.may_name_files() || text.markup.contains("<!ELEMENT");
         if !has_others || may_matter && self.read_doctype(text).map_err(doctype_failure)? {
             let options = self.compiler.loader.options();
-            let dtd = Schema::from_doctype(&self.resource(text), &mut self.files, &options);
+            let dtd = Schema::from_doctype(&self.resource(text), &mut self.unpacker(), &options);
             let dtd = dtd.map_err(doctype_failure)?;
             self.named.warnings.extend(dtd.warnings().iter().map(Finding::from));
-            self.named.images.push(("the DOCTYPE".into(), self.compiler.compile(&dtd, false)?));
+            let (name, compiled) = ("the DOCTYPE".into(), self.compiler.compile(&dtd, false)?);
+            self.named.images.push(NamedImage { name, compiled, xsd: None });
         }
         Ok(())
     }
@@ -245,9 +299,13 @@ impl Compilation<'_> {
     /// Keeps the DOCTYPE's entities and defaults, and tells whether it declares an element.
     fn read_doctype(&mut self, text: &DoctypeText) -> Result<bool, Diagnostic> {
         let options = self.compiler.loader.options();
-        let doctype = Doctype::read(&self.resource(text), &mut self.files, &options)?;
+        let doctype = Doctype::read(&self.resource(text), &mut self.unpacker(), &options)?;
         self.named.warnings.extend(doctype.warnings().iter().map(Finding::from));
         Ok(self.doctype.insert(doctype).declares_elements())
+    }
+
+    fn unpacker(&mut self) -> Unpacker<'_, 'a> {
+        Unpacker::new(&mut self.files, self.compiler.loader.limits.max_schema_size)
     }
 
     fn resource(&self, text: &DoctypeText) -> Resource {
@@ -256,9 +314,10 @@ impl Compilation<'_> {
     }
 
     fn model(&mut self, Model { href, charset, .. }: &Model) -> Result<Resource, Failure> {
-        let reference = Reference::new(&self.base, href, None);
-        let resource = self.files.resolve(reference).map_err(Failure::trouble)?;
-        Ok(charset.iter().fold(resource, Resource::with_encoding))
+        let mut files = Unpacker::new(&mut self.files, self.compiler.loader.limits.max_schema_size);
+        let resource = files.resolve(Reference::new(&self.base, href, None));
+        files.finish()?;
+        Ok(charset.iter().fold(resource.map_err(Failure::trouble)?, Resource::with_encoding))
     }
 
     /// A reader passes over an import that it cannot find, so each is looked for here first.
@@ -266,33 +325,26 @@ impl Compilation<'_> {
         &mut self,
         hints: impl Iterator<Item = &'h Hint> + Clone,
     ) -> Result<Resource, Failure> {
-        for hint in hints.clone() {
+        for hint in hints.clone().filter(|hint| !hint.is_built_in()) {
             self.files.resolve(hint.reference(&self.base)).map_err(Failure::trouble)?;
         }
         Ok(hints::importing(hints, self.document))
     }
 
-    /// Adds the schema of `resources`, whose files are the resolver's from number `start` on.
-    fn read(
+    /// Adds `schema`. If it is an XML Schema, its files are the resolver's from `xsd_start` on.
+    fn add(
         &mut self,
         name: String,
-        resources: &[Resource],
-        is_xsd: bool,
-        start: usize,
+        schema: Schema,
+        xsd_start: Option<usize>,
     ) -> Result<(), Failure> {
-        let schema = self.compiler.loader.read(resources, &mut self.files)?;
         self.named.warnings.extend(schema.warnings().iter().map(Finding::from));
-        self.add(name, &schema)?;
-        if is_xsd {
+        let compiled = self.compile(&schema)?;
+        let xsd = xsd_start.map(|start| {
             let read = self.files.files()[start..].iter();
-            let files = read.filter_map(|path| path.canonicalize().ok()).collect();
-            self.named.xsds.push(Xsd { schema, files });
-        }
-        Ok(())
-    }
-
-    fn add(&mut self, name: String, schema: &Schema) -> Result<(), Failure> {
-        self.named.images.push((name, self.compile(schema)?));
+            Xsd { schema, files: read.filter_map(|path| path.canonicalize().ok()).collect() }
+        });
+        self.named.images.push(NamedImage { name, compiled, xsd });
         Ok(())
     }
 

@@ -1,15 +1,25 @@
 //! What the top of a document names: a DOCTYPE, `xml-model` instructions and `xsi:` hints.
 
 use super::{hints::Hint, prolog::Prolog, tag::Tag};
+use crate::namespaces::XSD;
 
-const XSD: &str = "http://www.w3.org/2001/XMLSchema";
+/// Why there is no verdict if all that a document names is passed over.
+pub const ONLY_OTHER_LANGUAGES: &str =
+    "the document names only schemas whose language is not implemented";
+
 const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
+const WSDL: [&str; 2] = ["http://schemas.xmlsoap.org/wsdl/", "http://www.w3.org/ns/wsdl"];
+const SCHEMATRON: [&str; 2] =
+    ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
+const NVDL: &str = "http://purl.oclc.org/dsdl/nvdl/ns/structure/1.0";
 
 /// All the schemas that a document names.
 #[derive(Debug, Default)]
 pub struct Naming {
     pub doctype: Option<DoctypeText>,
     pub models: Vec<Model>,
+    /// The root's namespace and local name, if it has hints.
+    pub root: [String; 2],
     /// Those on the root.
     pub hints: Vec<Hint>,
     /// Those below it, which add to the XML Schemas that the top names.
@@ -34,7 +44,30 @@ pub struct Model {
     pub href: String,
     /// The encoding of a file that does not tell its own.
     pub charset: Option<String>,
+    /// Whether the instruction shows that the file is an XML Schema.
     pub is_xsd: bool,
+}
+
+/// The language of the file that an `xml-model` names, as far as it matters before that is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Language {
+    Xsd,
+    NotImplemented(&'static str),
+    Other,
+}
+
+impl Language {
+    /// Told by the root of `file`, since an instruction need not say it.
+    pub fn of(file: &[u8]) -> Self {
+        let text = encoding_rs::UTF_8.decode(file).0;
+        let root = Prolog::scan(&text).length.and_then(|length| Tag::root(&text[..length]));
+        match root.unwrap_or_default().name[0].as_str() {
+            uri if uri == XSD || WSDL.contains(&uri) => Self::Xsd,
+            uri if SCHEMATRON.contains(&uri) => Self::NotImplemented("Schematron"),
+            NVDL => Self::NotImplemented("NVDL"),
+            _ => Self::Other,
+        }
+    }
 }
 
 /// Why an `xml-model` instruction is not followed.
@@ -76,11 +109,17 @@ impl Naming {
                 break;
             }
         }
+        let is_in_group = |skipped: &Skipped| matches!(skipped, Skipped::Language(_));
+        if !group.is_empty() && naming.models.is_empty() && !naming.skipped.iter().any(is_in_group)
+        {
+            warn(format!("no xml-model is in the group `{group}`"));
+        }
         let head = prolog.length.map(|length| &text[..length]);
         if let Some(root) = head.filter(|head| head.contains(Hint::MARK)).and_then(Tag::root) {
             for [namespace, local, value] in &root.attributes {
                 naming.hints.extend(Hint::parse(namespace, local, value, &mut warn));
             }
+            naming.root = root.name;
         }
         naming
     }
@@ -88,11 +127,6 @@ impl Naming {
     /// Whether it names a schema other than its DOCTYPE.
     pub fn has_others(&self) -> bool {
         !self.models.is_empty() || !self.hints.is_empty()
-    }
-
-    /// Whether it names an XML Schema, to which hints below the root could add.
-    pub fn has_xsd(&self) -> bool {
-        !self.hints.is_empty() || self.models.iter().any(|model| model.is_xsd)
     }
 }
 
@@ -112,19 +146,26 @@ impl Model {
             return Err(Skipped::Group(own_group.into()));
         }
         let href = tag.attribute("href").ok_or(Skipped::Malformed)?;
-        let is_xsd = match tag.attribute("schematypens") {
+        let attribute = |name| tag.attribute(name).filter(|value| !value.is_empty());
+        let mut media_type = attribute("type").unwrap_or_default().split(';').map(str::trim_ascii);
+        let essence = media_type.next().unwrap_or_default();
+        let is_xsd = match attribute("schematypens") {
+            None if essence == "text/css" => return Err(Skipped::Language("CSS".into())),
             None if href.ends_with(".sch") => return Err(Skipped::Language("Schematron".into())),
             None => href.to_ascii_lowercase().ends_with(".xsd"),
             Some(language @ (XSD | RELAX_NG)) => language == XSD,
             Some(other) => return Err(Skipped::Language(format!("`{other}`"))),
         };
-        let charset = tag.attribute("charset").filter(|name| !name.is_empty()).map(String::from);
+        let charset =
+            attribute("charset").or_else(|| media_type.find_map(|it| it.strip_prefix("charset=")));
+        let charset = charset.map(|name| name.trim_matches('"').into());
         Ok(Self { href: href.into(), charset, is_xsd })
     }
 }
 
 impl Skipped {
-    fn warning(&self) -> Option<String> {
+    /// What to tell the user, unless it was asked for.
+    pub fn warning(&self) -> Option<String> {
         match self {
             Self::Malformed => Some("a malformed xml-model is not followed".into()),
             Self::Language(name) => {

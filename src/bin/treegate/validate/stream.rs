@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use memchr::memmem;
-use treegate::{Image, Limit, Listener, Options, Report, Stop, Validator};
+use treegate::{Image, Limit, Listener, Options, Report, Stop, Validator, schema::Schema};
 
 use super::{
     Event,
@@ -22,12 +22,21 @@ use crate::{
 /// Each error's report walks its path, so this bounds the sum of their depths.
 const MAX_PATH_STEPS: u64 = 50_000_000;
 
+/// An image to validate under, and what its findings need.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub image: Image<'a>,
+    /// How the document names it, if it names several.
+    pub name: Option<&'a str>,
+    /// What it was compiled from, if that is at hand.
+    pub schema: Option<&'a Schema>,
+}
+
 /// A validator, and what its findings need.
 struct Run<'a> {
     validator: Validator<'a>,
     options: Options,
-    /// How the document names this schema, if it names several.
-    name: Option<&'a str>,
+    subject: Subject<'a>,
 }
 
 /// Looks out for a hint in a pipe that would have changed the schema.
@@ -37,22 +46,22 @@ pub struct Watch<'a> {
 }
 
 impl Checker<'_> {
-    /// Runs all `images` over `input`. Each comes with its name.
+    /// Runs all `subjects` over `input`.
     pub(super) fn stream(
         &self,
-        images: &[(&str, Image)],
+        subjects: &[Subject],
         input: &mut Input,
         arenas: &mut Vec<Arena>,
         mut watch: Option<Watch>,
         emit: Emit<Event>,
     ) -> Outcome {
-        arenas.resize_with(images.len().max(arenas.len()), Arena::default);
+        arenas.resize_with(subjects.len().max(arenas.len()), Arena::default);
         let mut runs = Vec::new();
-        for (&(name, image), arena) in images.iter().zip(arenas) {
+        for (&subject @ Subject { image, .. }, arena) in subjects.iter().zip(arenas) {
             let format = self.format(input, image.is_ranked());
             let options = self.options(&image, format, input);
             let validator = arena.validator(image, format, &options)?;
-            runs.push(Run { validator, options, name: (images.len() > 1).then_some(name) });
+            runs.push(Run { validator, options, subject });
         }
         let mut errors = Errors { emit, keep_going: false, count: 0, path_steps: 0 };
         let is_accepted = 'blocks: loop {
@@ -72,7 +81,7 @@ impl Checker<'_> {
         let Some((report, run)) = reports.min_by_key(|(report, _)| report.position().offset) else {
             return Ok(if is_accepted { Status::Yes } else { Status::No });
         };
-        let mut finding = finding(&report, 1, input, &run.options, run.name);
+        let mut finding = finding(&report, 1, input, &run.options, &run.subject);
         if let (Stop::Limit(Limit::Encoding), Some(name)) = (report.stop(), &input.unknown_encoding)
         {
             finding.message = format!("the encoding `{name}` is not implemented");
@@ -127,8 +136,8 @@ impl Errors<'_> {
     /// Gives all `runs` a chunk, or the end. Tells whether all took it.
     fn feed(&mut self, runs: &mut [Run], chunk: Option<&[u8]>, input: &Input) -> bool {
         let mut has_passed = true;
-        for Run { validator, options, name } in runs {
-            let listener = &mut Recovery { errors: self, input, options, name: *name };
+        for Run { validator, options, subject } in runs {
+            let listener = &mut Recovery { errors: self, input, options, subject };
             has_passed &= match chunk {
                 Some(chunk) => validator.feed_with(chunk, listener).is_ok(),
                 None => validator.finish_with(listener).is_ok(),
@@ -151,7 +160,7 @@ struct Recovery<'a, 'e> {
     errors: &'a mut Errors<'e>,
     input: &'a Input,
     options: &'a Options,
-    name: Option<&'a str>,
+    subject: &'a Subject<'a>,
 }
 
 impl Listener for Recovery<'_, '_> {
@@ -167,7 +176,7 @@ impl Listener for Recovery<'_, '_> {
             (errors.emit)(Event::Finding(Finding::warning(message)));
             return false;
         }
-        let finding = finding(report, errors.count, self.input, self.options, self.name);
+        let finding = finding(report, errors.count, self.input, self.options, self.subject);
         (errors.emit)(Event::Finding(finding))
     }
 
@@ -176,16 +185,19 @@ impl Listener for Recovery<'_, '_> {
     }
 }
 
-/// The finding for error `number`, which says whose it is if the schema has a `name`.
+/// The finding for error `number`, which says whose it is if `subject` has a name.
 fn finding(
     report: &Report,
     number: u64,
     input: &Input,
     options: &Options,
-    name: Option<&str>,
+    subject: &Subject,
 ) -> Finding {
     let mut finding = wording::numbered_finding(report, number, input, options);
-    let name = name.filter(|_| matches!(report.stop(), Stop::Invalid(_)));
+    if let Some(cause) = subject.schema.and_then(|schema| wording::why_no_root(report, schema)) {
+        finding.help = vec![cause];
+    }
+    let name = subject.name.filter(|_| matches!(report.stop(), Stop::Invalid(_)));
     finding.help.extend(name.map(|name| format!("this is the verdict of {name}")));
     finding
 }

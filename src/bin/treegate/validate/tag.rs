@@ -1,10 +1,12 @@
-//! The attributes of one start tag, read by the library's own decoder.
+//! The name and the attributes of one start tag, read by the library's own decoder.
 
 use treegate::{Format, Image, Listener, Name, Options, Validator};
 
 /// A start tag.
 #[derive(Debug, Default)]
 pub struct Tag {
+    /// The element's namespace and local name.
+    pub name: [String; 2],
     /// Each attribute's namespace, local name and value.
     pub attributes: Vec<[String; 3]>,
 }
@@ -30,6 +32,10 @@ impl Tag {
 }
 
 impl Listener for Tag {
+    fn start(&mut self, name: Name<'_>) {
+        self.name = [name.uri, name.local].map(String::from);
+    }
+
     fn attribute(&mut self, name: Name<'_>, value: &str) {
         self.attributes.push([name.uri, name.local, value].map(String::from));
     }

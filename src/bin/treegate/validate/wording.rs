@@ -4,7 +4,7 @@ mod advice;
 
 use std::collections::HashSet;
 
-use treegate::{Expected, Limit, Options, Report, Stop};
+use treegate::{Expected, Limit, Options, Report, Stop, Violation, schema::Schema};
 
 use super::{input::Input, limits};
 use crate::finding::Finding;
@@ -55,10 +55,21 @@ pub fn numbered_finding(report: &Report, number: u64, input: &Input, options: &O
     let help = match stop {
         Stop::Limit(limit) => limits::advice(limit, options),
         Stop::Invalid(violation) => advice::on_violation(report, violation, whole, &finding, input),
-        _ => advice::on_syntax(&finding),
+        _ if let Some(encoding) = input.contradicted(position) => advice::on_encoding(encoding),
+        _ => advice::on_syntax(&finding).or_else(|| advice::on_packing(input.head(), position)),
     };
     finding.help.extend(help);
     finding
+}
+
+/// The cause and the way out, if `report` refuses a root for something that `schema` lacks.
+pub fn why_no_root(report: &Report, schema: &Schema) -> Option<String> {
+    if report.stop() != Stop::Invalid(Violation::Element) || path(report).1 > 1 {
+        return None;
+    }
+    let name = report.name();
+    let cause = schema.why_impossible(report.namespace(), name.rsplit(':').next()?)?;
+    Some(format!("no `{name}` can be valid: {cause}"))
 }
 
 /// The end of the path, and the number of steps in the whole.

@@ -6,12 +6,21 @@
 
 use alloc::{collections::VecDeque, format, rc::Rc, string::String, vec, vec::Vec};
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::Translator;
 use crate::automata::hedge::Expr;
-use crate::schema::Reading;
-use crate::schema::xsd::components::{Content, ElementRef, Methods, Particle, Term, TypeRef};
+use crate::schema::xsd::components::{
+    Compositor, Content, ElementRef, Group, Methods, Particle, Term, TypeRef,
+};
+use crate::schema::{Origin, Reading};
+
+/// What a top-level element may be unable to do without.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Part<'a> {
+    Element(ElementRef),
+    Group(*const Group<'a>),
+}
 
 impl Translator<'_> {
     pub(super) fn warn_of_abstracts(&self, reading: &Reading<'_>) {
@@ -21,6 +30,7 @@ impl Translator<'_> {
         if !has_abstracts {
             return;
         }
+        let origin = &mut *reading.origin.borrow_mut();
         let live = self.hedge.live_types();
         let is_possible = |id: ElementRef| {
             let leaf = self.elements.get(&(id, false)).map(|&leaf| &self.hedge.exprs[leaf]);
@@ -31,32 +41,77 @@ impl Translator<'_> {
         // Each element, with the top-level one that it makes impossible.
         let mut queue: VecDeque<_> = blocked.map(|id| (id, id)).collect();
         let (mut seen, mut groups) = (HashSet::new(), HashSet::new());
+        // Which parts need each part, and the elements that are a cause, each with its number.
+        let (mut users, mut causes) = (HashMap::<_, Vec<_>>::new(), VecDeque::new());
         while let Some((id, top)) = queue.pop_front() {
             if !seen.insert(id) || components.with_substitutes(id).any(is_possible) {
                 continue;
             }
-            if let Some(cause) = self.lack(id) {
+            if let Some(lack) = self.lack(id) {
                 let top = &components[top].name.local;
-                let message = format!(
-                    "no `{top}` can be valid: {cause}; add the schema that has one with another `--schema`"
-                );
+                let cause = format!("{lack}; add the schema that has one with another `--schema`");
+                let message = format!("no `{top}` can be valid: {cause}");
                 reading.warn(|| components[id].node.limit(message));
+                causes.push_back((Part::Element(id), origin.causes.len()));
+                origin.causes.push(cause);
+            }
+            for &substitute in &components[id].substitutes {
+                users.entry(Part::Element(substitute)).or_default().push(Part::Element(id));
+                queue.push_back((substitute, top));
             }
             let content = components[components[id].of].complex().map(|complex| &complex.content);
-            let mut stack: Vec<&Particle<'_>> = match content {
-                Some(Content::Elements { particle, .. }) => vec![particle],
+            let mut stack = match content {
+                Some(Content::Elements { particle, .. }) => vec![(particle, Part::Element(id))],
                 _ => Vec::new(),
             };
-            while let Some(particle) = stack.pop() {
-                match &particle.term {
-                    _ if particle.is_emptiable() => {}
-                    Term::Element(child) => queue.push_back((*child, top)),
-                    Term::Group(group) if groups.insert(Rc::as_ptr(group)) => {
-                        stack.extend(&group.particles)
+            let can_occur =
+                |it: &Particle<'_>| matches!(it.term, Term::Element(id) if is_possible(id));
+            while let Some((particle, user)) = stack.pop() {
+                let part = match &particle.term {
+                    _ if particle.is_emptiable() => continue,
+                    Term::Wildcard(_) => continue,
+                    Term::Element(child) => {
+                        queue.push_back((*child, top));
+                        Part::Element(*child)
                     }
-                    _ => {}
-                }
+                    Term::Group(group) => {
+                        let part = Part::Group(Rc::as_ptr(group));
+                        let has_way_round = || {
+                            group.compositor == Compositor::Choice
+                                && group.particles.iter().any(can_occur)
+                        };
+                        if groups.insert(part) && !has_way_round() {
+                            stack.extend(group.particles.iter().map(|inner| (inner, part)));
+                        }
+                        part
+                    }
+                };
+                users.entry(part).or_default().push(user);
             }
+        }
+        self.blame(causes, &users, origin);
+    }
+
+    /// Records for each top-level element the nearest of the causes in `queue` that it needs.
+    fn blame<'a>(
+        &self,
+        mut queue: VecDeque<(Part<'a>, usize)>,
+        users: &HashMap<Part<'a>, Vec<Part<'a>>>,
+        origin: &mut Origin,
+    ) {
+        let mut seen = HashSet::new();
+        while let Some((part, cause)) = queue.pop_front() {
+            if !seen.insert(part) {
+                continue;
+            }
+            if let Part::Element(id) = part
+                && self.components[id].is_global
+            {
+                let name = &self.components[id].name;
+                let name = [String::from(&*name.namespace), String::from(&*name.local)];
+                origin.impossible.insert(name, cause);
+            }
+            queue.extend(users.get(&part).into_iter().flatten().map(|&user| (user, cause)));
         }
     }
 

@@ -1,6 +1,6 @@
 //! The likely cause of a fault in a document, and the way out.
 
-use treegate::{Expected, Report, Violation};
+use treegate::{Expected, Position, Report, Violation};
 
 use super::Input;
 use crate::{
@@ -29,6 +29,34 @@ pub fn on_syntax(finding: &Finding) -> Option<String> {
         return None;
     };
     Some(advice.into())
+}
+
+/// The advice for bytes that are not in the `declared` encoding, if a larger one goes by its name.
+pub fn on_encoding(declared: &str) -> Option<String> {
+    let larger = match declared {
+        "ISO-8859-11" | "TIS-620" => "windows-874",
+        "Shift_JIS" => "windows-31J",
+        "GB2312" | "GBK" => "GB18030",
+        "EUC-KR" => "windows-949",
+        "Big5" => "Big5-HKSCS",
+        _ => return None,
+    };
+    Some(format!("many programs write {larger} under that name; if this one did, declare that"))
+}
+
+/// The advice for a document that begins with `head` and is malformed at `position`, if it is packed.
+pub fn on_packing(head: &[u8], position: Position) -> Option<String> {
+    let format = match head {
+        _ if position.offset > 0 => return None,
+        [b'B', b'Z', b'h', ..] => "bzip2",
+        [0xFD, b'7', b'z', b'X', b'Z', ..] => "xz",
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => "Zstandard",
+        [b'P', b'K', 3, 4, ..] => "ZIP",
+        _ => return None,
+    };
+    Some(format!(
+        "this is a {format} file, and only gzip is unpacked; unpack it into a pipe to `-`"
+    ))
 }
 
 /// The advice for `finding`, which is about the `violation` of `report`.
@@ -74,7 +102,10 @@ pub fn on_violation(
         }
         // The report has no namespace for these. The root's tag may have many lines.
         Violation::Abstract if path.matches('/').count() == 1 => {
-            namespaces::misspelt_in(&input.head_text(), &uris)
+            namespaces::misspelt_in(&input.head_text(), &uris).or_else(|| {
+                let uri = namespace_of(path.trim_start_matches('/'), finding, input)?;
+                unloaded(report, &uri, "this element")
+            })
         }
         Violation::Abstract if finding.message.contains("is not declared") => {
             let element = path.rsplit('/').next().unwrap_or_default();

@@ -246,9 +246,9 @@ typedef struct tg_options {
   // The greatest depth, with the root at 1. By default, what the memory allows.
   size_t max_depth;
   // Bytes for one start tag and for the open names, the namespaces and the declared entities.
-  // By default they grow with the depth, and take whatever memory is left over.
+  // Setting this or `max_table` gives the memory fixed shares. By default it is one pool.
   size_t max_markup;
-  // Bytes for the table of IDs and keys. By default they grow with the depth.
+  // Bytes for the table of IDs and keys. With fixed shares, by default they grow with the depth.
   size_t max_table;
   // The most readings of one element that an ambiguous schema may have at once.
   size_t max_alternatives;
@@ -425,7 +425,7 @@ tg_status tg_memory_needed(const struct tg_image *image,
                            size_t depth,
                            size_t *bytes);
 
-// Sets up a validator in `memory`, as deep as that allows, and points `*validator` to it. It writes
+// Sets up a validator in `memory`, to go as far as that allows, and points `*validator` to it. It writes
 // all of the memory, so `tg_reset` is the cheaper way to the next document.
 //
 // Returns `TG_OK`; or, with `*validator` null, `TG_SHORT`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or
@@ -453,6 +453,17 @@ tg_status tg_validator_init_with(const struct tg_image *image,
                                  void *memory,
                                  size_t len,
                                  struct tg_validator **validator);
+
+// Sets `*bytes` to the most memory that the document has used since the last reset, the validator
+// itself included. Storing a key, or following the readings of an ambiguous schema, takes some
+// more bytes for a moment; `treegate inspect --fit` counts those too.
+//
+// Returns `TG_OK`, or `TG_UNSUPPORTED` where the memory has fixed shares: with `max_markup` or
+// `max_table`, for ranked trees, and for events in a build without `identity`, `sets` and `fast`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`. `bytes` is writable.
+tg_status tg_high_water_mark(const struct tg_validator *validator, size_t *bytes);
 
 // Prepares for another document, at any point of the last one. Callbacks stay.
 //

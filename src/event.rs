@@ -58,7 +58,8 @@ pub enum Limit {
     Amplification,
     /// The document refers to an entity whose text or declaration is in a file that was not read.
     ExternalEntity,
-    /// The document is in an encoding that this build does not decode.
+    /// The document is in an encoding that this build does not decode. In a known superset of
+    /// ASCII, that shows only at the first character that is not ASCII.
     Encoding,
     /// The document has an internal subset, and this build lacks the `doctype` feature.
     InternalSubset,
@@ -69,6 +70,14 @@ pub enum Limit {
     Count,
     /// The document declares XML 1.1, and has something that XML 1.0 reads differently.
     Version,
+}
+
+impl Limit {
+    /// The limit for a markup memory of fixed size in which a token does not fit in `room`, beside
+    /// `nested` bytes of open elements.
+    pub(crate) fn of_markup(room: usize, nested: usize) -> Self {
+        if nested / 3 > room { Self::Depth } else { Self::Markup }
+    }
 }
 
 /// A sink's number for a namespace, so that it compares a URI once for each declaration.
@@ -147,6 +156,35 @@ pub(crate) trait Declarations<'i> {
     fn attribute_default(&self, element: &[u8], index: usize) -> Option<(&'i [u8], &'i [u8])>;
 }
 
+/// Whether a source of events works out how much memory each token takes.
+///
+/// A build without these features saves that code. Its engine needs exactly one frame for each
+/// element, so the source can simply be given all the rest.
+pub(crate) const MEASURES_TOKENS: bool =
+    cfg!(any(feature = "fast", feature = "identity", feature = "sets"));
+
+/// The memory that a source of events needs for its next token, in bytes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Demand {
+    /// What it has now, at the start of its memory and before the part that it keeps at the end.
+    pub room: usize,
+    /// How many of those are in use, and must stay at the start.
+    pub kept: usize,
+    /// The least room with which it can go on. This is no less than `kept`.
+    pub least: usize,
+    /// The room that is certain to be enough, or [`Self::UNKNOWN`].
+    pub wanted: usize,
+    /// The length of the token.
+    pub len: usize,
+    /// Whether the token opens an element.
+    pub opens: bool,
+}
+
+impl Demand {
+    /// Stands for a size that depends on the expansion of an entity.
+    pub(crate) const UNKNOWN: usize = usize::MAX - 1;
+}
+
 /// A sink refused an event. The sink keeps the reason, so decoders need not know about schemas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Refused;
@@ -158,6 +196,41 @@ pub(crate) struct Refused;
 pub(crate) trait Sink<'i>: Declarations<'i> {
     /// Numbers a namespace, when it is declared.
     fn namespace(&self, uri: &[u8]) -> NamespaceId;
+
+    /// The offset and the length of a namespace in [`Self::strings`], if it is there. The decoder
+    /// then keeps no copy of it.
+    fn place_of_namespace(&self, _: NamespaceId) -> Option<(u32, u16)> {
+        None
+    }
+
+    /// Text that lasts as long as the sink's schema.
+    fn strings(&self) -> &'i [u8] {
+        &[]
+    }
+
+    /// Whether the sink's memory and the decoder's are one pool. If not, the next three methods
+    /// are never called.
+    fn is_pooled(&self) -> bool {
+        false
+    }
+
+    /// Whether the token is certain to pass with the pool divided as it is.
+    fn has_room(&mut self, _: &Demand) -> bool {
+        true
+    }
+
+    /// Divides the pool anew. Tells whether the decoder's `memory` now has the least that it needs.
+    fn reshare(&mut self, _memory: &mut &mut [u8], _: &Demand) -> bool {
+        false
+    }
+
+    /// Takes note that the decoder is using this many bytes, for the high-water mark.
+    fn note_use(&mut self, _bytes: usize) {}
+
+    /// The limit to report when a token does not fit in `room`, with `nested` bytes of open elements.
+    fn shortage(&mut self, room: usize, nested: usize) -> Limit {
+        Limit::of_markup(room, nested)
+    }
 
     /// Whether namespace declarations are passed on as attributes, as a DTD needs.
     fn wants_namespace_declarations(&self) -> bool;

@@ -91,7 +91,8 @@ mod uri;
 
 #[cfg(feature = "alloc")]
 pub use compile::{
-    CompileError, CompileErrorKind, CompileOptions, Compiled, compile, compile_difference,
+    CompileError, CompileErrorKind, CompileOptions, Compiled, KeyBounds, compile,
+    compile_difference,
 };
 pub use engine::Violation;
 pub use event::{Limit, Position};
@@ -99,7 +100,8 @@ pub use image::{Feature, Form, Image, ImageError};
 #[cfg(feature = "binary")]
 pub use stream::binary::{BINARY_MAGIC, write_binary};
 pub use validator::{
-    Expected, Format, Listener, Memory, Name, Options, Report, SetupError, Stop, Validator,
+    Expected, Format, Listener, Memory, Name, Options, OwnedValidator, Report, SetupError, Stop,
+    Validator,
 };
 
 #[cfg(all(doctest, feature = "std"))]

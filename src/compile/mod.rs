@@ -37,6 +37,7 @@
 //! | `names` | the strings, and the hash table of names |
 //! | `notes` | entities, defaults, rules and identity constraints |
 //! | `difference` | one image for two schemas |
+//! | `key_bounds` | nothing: it counts the keys that a document can have |
 //!
 //! `docs/image.md` has the bytes. Nothing that is written may depend on the order of a hash table,
 //! since a schema must give the same image on every machine.
@@ -44,6 +45,7 @@
 mod difference;
 mod error;
 mod hedge;
+mod key_bounds;
 mod names;
 mod notes;
 mod programs;
@@ -59,6 +61,7 @@ use crate::{
 };
 pub use difference::compile_difference;
 pub use error::{CompileError, CompileErrorKind};
+pub use key_bounds::KeyBounds;
 
 /// How to compile a schema.
 #[derive(Clone, Debug)]

@@ -34,9 +34,9 @@ pub struct tg_options {
     /// The greatest depth, with the root at 1. By default, what the memory allows.
     pub max_depth: usize,
     /// Bytes for one start tag and for the open names, the namespaces and the declared entities.
-    /// By default they grow with the depth, and take whatever memory is left over.
+    /// Setting this or `max_table` gives the memory fixed shares. By default it is one pool.
     pub max_markup: usize,
-    /// Bytes for the table of IDs and keys. By default they grow with the depth.
+    /// Bytes for the table of IDs and keys. With fixed shares, by default they grow with the depth.
     pub max_table: usize,
     /// The most readings of one element that an ambiguous schema may have at once.
     pub max_alternatives: usize,

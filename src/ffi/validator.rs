@@ -97,7 +97,7 @@ pub unsafe extern "C" fn tg_memory_needed(
     })
 }
 
-/// Sets up a validator in `memory`, as deep as that allows, and points `*validator` to it. It writes
+/// Sets up a validator in `memory`, to go as far as that allows, and points `*validator` to it. It writes
 /// all of the memory, so `tg_reset` is the cheaper way to the next document.
 ///
 /// Returns `TG_OK`; or, with `*validator` null, `TG_SHORT`, `TG_BAD_IMAGE`, `TG_WRONG_FORMAT` or
@@ -186,6 +186,29 @@ unsafe fn build(
     let rest = unsafe { rest.assume_init_mut() };
     let inner = Validator::without_reset(image, options::format(format)?, options, rest)?;
     Ok(place.write(tg_validator { inner: RefCell::new(inner), hooks: Hooks::default() }))
+}
+
+/// Sets `*bytes` to the most memory that the document has used since the last reset, the validator
+/// itself included. Storing a key, or following the readings of an ambiguous schema, takes some
+/// more bytes for a moment; `treegate inspect --fit` counts those too.
+///
+/// Returns `TG_OK`, or `TG_UNSUPPORTED` where the memory has fixed shares: with `max_markup` or
+/// `max_table`, for ranked trees, and for events in a build without `identity`, `sets` and `fast`.
+///
+/// # Safety
+/// `validator` is from `tg_validator_init`. `bytes` is writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tg_high_water_mark(
+    validator: *const tg_validator,
+    bytes: *mut usize,
+) -> tg_status {
+    status(|| {
+        // SAFETY: the caller's.
+        let (bytes, validator) =
+            unsafe { (arguments::output(bytes)?, tg_validator::enter(validator)?) };
+        bytes.write(validator.high_water_mark().ok_or(tg_status::TG_UNSUPPORTED)? + OWN_SIZE);
+        Ok(())
+    })
 }
 
 /// Prepares for another document, at any point of the last one. Callbacks stay.

@@ -92,6 +92,14 @@ impl<'i> Image<'i> {
         (spelling.namespace, self.string(spelling.offset, spelling.len.into()))
     }
 
+    /// The offset and the length of the text of `label` in the string pool, if there is such a label.
+    #[inline]
+    pub(crate) fn place_of(&self, label: Label) -> Option<(u32, u16)> {
+        let spelling = self.section(Section::LABELS).as_chunks().0.get(usize::from(label.0))?;
+        let Spelling { offset, len, .. } = Spelling::from_bytes(*spelling);
+        Some((offset, len))
+    }
+
     /// Whether `label` stands for `text` in `namespace`.
     #[inline(always)]
     pub(super) fn spells(&self, label: Label, namespace: Label, text: &[u8]) -> bool {

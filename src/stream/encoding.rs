@@ -7,7 +7,8 @@
 //! of times.
 //!
 //! A document in XML 1.1 is passed on up to the first character that XML 1.0 reads differently, as
-//! if it ended there. So the parser needs to know only XML 1.0.
+//! if it ended there. So the parser needs to know only XML 1.0. Likewise, a superset of ASCII that is
+//! not decoded here is passed on up to its first character that is not ASCII.
 
 use super::{Syntax, utf8};
 use crate::bytes::{span, tail};
@@ -35,6 +36,11 @@ pub(super) enum Encoding {
     Utf16Be,
     Latin1,
     Ascii,
+    /// An encoding that this build does not decode, but in which ASCII stands for itself.
+    #[cfg_attr(not(feature = "xml"), expect(dead_code, reason = "only XML declares an encoding"))]
+    AsciiSuperset,
+    /// The same, and the next character is not ASCII.
+    BeyondAscii,
 }
 
 impl Encoding {
@@ -137,7 +143,9 @@ impl Transcoder {
     /// Whether the input passes in place, whatever characters it has.
     #[inline]
     fn is_transparent(&self) -> bool {
-        self.encoding.is_utf8() && !self.version.is_1_1()
+        self.encoding.is_utf8()
+            && self.encoding != Encoding::AsciiSuperset
+            && !self.version.is_1_1()
     }
 
     /// How much of `chunk` passes in place, when nothing is held.
@@ -155,13 +163,23 @@ impl Transcoder {
         chunk.len()
     }
 
+    /// Why the input was not passed on beyond some character, if it was not.
+    #[inline]
+    pub(super) fn limit(&self) -> Option<Limit> {
+        match (self.encoding, self.version) {
+            (Encoding::BeyondAscii, _) => Some(Limit::Encoding),
+            (_, Version::NeedsXml11) => Some(Limit::Version),
+            _ => None,
+        }
+    }
+
     /// The number of bytes that have been taken and not yet passed on.
     pub(super) fn held_len(&self) -> usize {
         self.held_len.into()
     }
 
     /// Takes the next piece off `input`; an empty one once the chunk is used up. `None` is the end
-    /// of the input, and is left at a character that needs XML 1.1. A byte-order mark is dropped
+    /// of the input, and is left at a character that is past a [limit](Self::limit). A byte-order mark is dropped
     /// and counted in `offset`.
     #[cfg_attr(feature = "fast", inline)]
     #[cfg_attr(not(feature = "fast"), inline(never))]
@@ -189,7 +207,7 @@ impl Transcoder {
             }
         }
         let piece = self.transcode(chunk, is_end, buffer);
-        if self.version == Version::NeedsXml11 {
+        if self.limit().is_some() {
             *input = None;
         }
         Ok(piece)
@@ -232,6 +250,13 @@ impl Transcoder {
                 continue;
             }
             let len = self.look_ahead(chunk);
+            if self.encoding == Encoding::AsciiSuperset && len > 0 && !self.held[0].is_ascii() {
+                // What is in the buffer is parsed first, since it may have an error.
+                if filled == 0 {
+                    self.encoding = Encoding::BeyondAscii;
+                }
+                break;
+            }
             let (written, used) = match self.character(out) {
                 (written, used) if used <= len => (written, used),
                 _ if is_end && len > 0 => (invalid(out), len),

@@ -38,7 +38,7 @@ enum Expect {
 /// Decodes a term into its symbols, in preorder.
 #[derive(Debug)]
 pub(crate) struct TermDecoder<'m> {
-    memory: &'m mut [u8],
+    pub memory: &'m mut [u8],
     transcoder: Transcoder,
     /// Stays at the start of a name until the sink has taken it.
     lines: LineCounter,

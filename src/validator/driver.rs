@@ -11,14 +11,14 @@
 //! Each event costs a few comparisons here. With `fast`, it is first offered to the engine's
 //! `quick_` methods, and takes the general path, the `pass_` methods, only if they decline it.
 
-use super::listener::Observer;
+use super::{listener::Observer, pool::Pool};
 use crate::{
     engine::{Fault, Violation, hedge::Run},
     event::{
-        Context, Declarations, Entity, Limit, Name, NamespaceId, OtherMarkup, Position, Refused,
-        Sink,
+        Context, Declarations, Demand, Entity, Limit, Name, NamespaceId, OtherMarkup, Position,
+        Refused, Sink,
     },
-    image::{Flag, Layout, ROOMY, names::Label, notes::Topic},
+    image::{Flag, Layout, ROOMY, Section, names::Label, notes::Topic},
 };
 
 /// The value of [`Driver::skip_from`] while the engine sees every event.
@@ -36,10 +36,19 @@ pub(super) struct Driver<'a> {
     pub has_failed: bool,
     /// Why the last event was refused.
     pub fault: Fault,
+    /// Whether the run and its source of events share their memory as a [`Pool`].
+    pub is_pooled: bool,
+    /// The most bytes of a pool that have been in use since the last reset.
+    pub high_water_mark: usize,
 }
 
 impl<'a> Driver<'a> {
-    pub(super) fn new(run: Run<'a>, max_depth: usize, is_complement: bool) -> Self {
+    pub(super) fn new(
+        run: Run<'a>,
+        max_depth: usize,
+        is_complement: bool,
+        is_pooled: bool,
+    ) -> Self {
         Self {
             run,
             depth: 0,
@@ -48,12 +57,14 @@ impl<'a> Driver<'a> {
             is_complement,
             has_failed: false,
             fault: Limit::Depth.into(),
+            is_pooled,
+            high_water_mark: 0,
         }
     }
 
     pub(super) fn reset(&mut self) {
         self.run.reset();
-        (self.depth, self.has_failed) = (0, false);
+        (self.depth, self.has_failed, self.high_water_mark) = (0, false, 0);
         self.skip_from = if self.run.image.layout() == Layout::Empty { 0 } else { NEVER };
     }
 
@@ -108,6 +119,14 @@ impl<'h, 'a> EngineSink<'h, 'a> {
             driver.run.pause();
         }
         Self { driver, observer, forwards_events }
+    }
+
+    #[inline(always)]
+    fn pool(&mut self) -> Pool<'_, 'a> {
+        let Driver { run, has_failed, is_complement, .. } = &mut *self.driver;
+        let recovers = cfg!(feature = "recovery") && !*is_complement;
+        let may_recover = recovers && self.observer.is_some();
+        Pool { run, has_recovered: recovers && *has_failed, may_recover }
     }
 
     #[cfg_attr(feature = "fast", cold, inline(never))]
@@ -203,6 +222,42 @@ impl<'h, 'a> EngineSink<'h, 'a> {
 impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     fn namespace(&self, uri: &[u8]) -> NamespaceId {
         NamespaceId(self.driver.run.image.namespace(uri).0)
+    }
+
+    fn place_of_namespace(&self, id: NamespaceId) -> Option<(u32, u16)> {
+        self.driver.run.image.place_of(Label(id.0))
+    }
+
+    fn strings(&self) -> &'a [u8] {
+        self.driver.run.image.section(Section::STRINGS)
+    }
+
+    #[inline(always)]
+    fn is_pooled(&self) -> bool {
+        self.driver.is_pooled
+    }
+
+    #[cfg_attr(feature = "fast", inline(always))]
+    fn has_room(&mut self, demand: &Demand) -> bool {
+        self.pool().has_room(demand)
+    }
+
+    #[inline(never)]
+    fn reshare(&mut self, memory: &mut &mut [u8], demand: &Demand) -> bool {
+        self.driver.is_pooled && self.pool().reshare(memory, demand)
+    }
+
+    #[cfg_attr(feature = "fast", inline(always))]
+    fn note_use(&mut self, bytes: usize) {
+        let in_use = self.pool().in_use() + bytes;
+        self.driver.high_water_mark = self.driver.high_water_mark.max(in_use);
+    }
+
+    fn shortage(&mut self, room: usize, nested: usize) -> Limit {
+        match self.driver.is_pooled {
+            true => self.pool().shortage(room, nested),
+            false => Limit::of_markup(room, nested),
+        }
     }
 
     fn wants_namespace_declarations(&self) -> bool {

@@ -11,17 +11,22 @@
 //! | module | job |
 //! |---|---|
 //! | [`options`] | checks the format, and divides the memory |
+//! | [`pool`], [`arena`] | move the boundaries in the memory as a document needs them |
+//! | [`owned`] | a validator that holds its own memory |
 //! | [`pipeline`] | picks the decoder and the engine, and dispatches each call to them |
 //! | [`host`] | takes the place of the decoder when the host has its own parser |
 //! | [`driver`], `ranked` | pass events to the engine, and add complements and error recovery |
 //! | [`listener`] | hands accepted events to the host |
 //! | [`report`], [`wording`] | tell where and why a document stopped |
 
+mod arena;
 mod driver;
 mod host;
 mod listener;
 mod options;
+mod owned;
 mod pipeline;
+mod pool;
 #[cfg(feature = "ranked")]
 mod ranked;
 mod report;
@@ -34,6 +39,7 @@ use listener::ListenerAdapter;
 pub(crate) use listener::Observer;
 pub use listener::{Listener, Name};
 pub use options::{Format, Memory, Options, SetupError};
+pub use owned::OwnedValidator;
 use pipeline::Pipeline;
 pub use report::{Expected, Report};
 
@@ -139,7 +145,7 @@ pub struct Validator<'a> {
 }
 
 impl<'a> Validator<'a> {
-    /// A validator that goes as deep as `memory` allows. [`Options::memory_needed`] tells how much a
+    /// A validator that goes as far as `memory` allows. [`Options::memory_needed`] tells how much a
     /// depth takes. The memory needs no alignment, and may hold anything.
     ///
     /// # Errors
@@ -285,6 +291,17 @@ impl<'a> Validator<'a> {
                 report::Origin::Stopped(self),
             )),
         }
+    }
+
+    /// The most bytes of its memory that the document has used since the last reset.
+    ///
+    /// It is taken between events. Storing a key, or following the readings of an ambiguous schema,
+    /// takes some more bytes for a moment; `treegate inspect --fit` counts those too.
+    ///
+    /// There is none where the memory has [fixed shares](Options#memory).
+    #[must_use]
+    pub fn high_water_mark(&self) -> Option<usize> {
+        self.pipeline.high_water_mark()
     }
 
     /// Takes a chunk, or the end of the input.

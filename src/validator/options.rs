@@ -2,9 +2,10 @@
 
 use core::fmt;
 
-use super::host::Host;
+use super::{arena, host::Host, pool::EMPTY_TABLE};
 use crate::{
     engine::hedge,
+    event::MEASURES_TOKENS,
     image::{Flag, Image, Layout, Needs},
     message::Message,
 };
@@ -59,16 +60,23 @@ impl Format {
 /// assert_eq!(validator.feed(b"<box>"), Err(Stop::Limit(Limit::Depth)));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Memory
+///
+/// For XML the memory is one pool: open elements, markup and keys each take what the document
+/// needs. It has fixed shares instead if `max_markup` or `max_table` is set, or if it is 2 GiB or
+/// more. So it has for ranked trees, and for a host's events in a build with none of the features
+/// `identity`, `sets` and `fast`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
     /// The greatest depth, with the root at 1. By default, what the memory allows.
     pub max_depth: Option<usize>,
     /// Bytes for one start tag and for the open names, the namespaces and the declared entities.
-    /// By default they grow with the depth, and take whatever memory is left over.
+    /// By default, what the pool has.
     pub max_markup: Option<usize>,
-    /// Bytes for the table of IDs and keys. By default 256 for each level of depth, if the schema
-    /// has any. An ID takes 21 more than its length.
+    /// Bytes for the table of IDs and keys. By default, what the pool has; with fixed shares,
+    /// 256 for each level of depth, if the schema has any. An ID takes 15 more than its length.
     pub max_table: Option<usize>,
     /// The most readings of one element that an ambiguous schema may have at once. The memory that
     /// is needed holds three for each level. With `max_markup` set, they get what is left over.
@@ -143,7 +151,9 @@ impl SetupError {
             Self::WrongFormat => {
                 message.text("XML needs a schema for XML, and ranked trees a tree automaton")
             }
-            Self::Unsupported => message.text("this build left out the format's decoder"),
+            Self::Unsupported => {
+                message.text("the format needs its feature: `xml`, `terms` or `binary`")
+            }
         };
     }
 }
@@ -156,9 +166,21 @@ impl fmt::Display for SetupError {
 
 impl core::error::Error for SetupError {}
 
+/// The table's links have 31 bits, so a larger memory gets fixed shares.
+const MAX_POOL: usize = i32::MAX as usize;
+
+/// The greatest depth, the bytes of the table and the engine, and the least bytes of the markup.
+struct Sizes {
+    depth: usize,
+    table: usize,
+    engine: usize,
+    markup: usize,
+}
+
 /// The caller's memory, shared out.
 pub(super) struct Shares<'m> {
     pub depth: usize,
+    pub is_pooled: bool,
     pub engine: &'m mut [u8],
     #[cfg(feature = "identity")]
     pub table: &'m mut [u8],
@@ -229,12 +251,45 @@ impl Options {
         memory: &'m mut [u8],
     ) -> Result<Shares<'m>, SetupError> {
         let parts = self.parts(image, format);
-        let total = sum(&parts);
-        let fitting = memory
-            .len()
-            .saturating_sub(total.fixed)
-            .checked_div(total.per_level)
-            .unwrap_or(usize::MAX - 1);
+        let is_pooled = self.is_pooled(image, format, memory.len());
+        // A depth that was asked for must fit, so then a pool begins with the fixed shares.
+        let Sizes { depth, table, engine, markup } = match is_pooled && self.max_depth.is_none() {
+            true => initial_sizes(&parts),
+            false => self.fixed_sizes(&parts, image, memory.len()),
+        };
+        let short = SetupError::Short(table.saturating_add(engine).saturating_add(markup));
+        let [_table, engine, rest] = arena::split(memory, table, engine).ok_or(short)?;
+        if rest.len() < markup {
+            return Err(short);
+        }
+        let len = self.max_markup.unwrap_or(usize::MAX).min(rest.len());
+        Ok(Shares {
+            depth,
+            is_pooled,
+            engine,
+            #[cfg(feature = "identity")]
+            table: _table,
+            markup: rest.get_mut(..len).ok_or(short)?,
+        })
+    }
+
+    /// Whether `len` bytes are to be one [pool](super::pool).
+    #[inline]
+    fn is_pooled(&self, image: &Image<'_>, format: Format, len: usize) -> bool {
+        let can_ask = match format {
+            Format::Xml => cfg!(feature = "xml"),
+            Format::Events => MEASURES_TOKENS && !image.is_ranked(),
+            Format::Term | Format::Binary => false,
+        };
+        can_ask && self.max_markup.is_none() && self.max_table.is_none() && len <= MAX_POOL
+    }
+
+    /// Fixed shares of `len` bytes. They add up to more than that if it is too little.
+    #[inline]
+    fn fixed_sizes(&self, parts: &[Memory; 3], image: &Image<'_>, len: usize) -> Sizes {
+        let total = sum(parts);
+        let fitting =
+            len.saturating_sub(total.fixed).checked_div(total.per_level).unwrap_or(usize::MAX - 1);
         // Levels that no valid document has are better spent on markup. One more lets the schema,
         // and not the limit, refuse a child that is too deep.
         let useful = image
@@ -242,32 +297,32 @@ impl Options {
             .filter(|_| !self.complement)
             .map_or(usize::MAX, |depth| depth.saturating_add(1));
         let depth = self.max_depth.unwrap_or(fitting.min(useful).max(1));
-        let short = SetupError::Short(total.for_depth(depth));
-        if memory.len() < total.for_depth(depth) {
-            return Err(short);
-        }
         // The alternatives and the table keep the share of the levels that were saved.
-        let levels = self.max_depth.unwrap_or(fitting);
+        let levels = self.max_depth.unwrap_or(fitting.max(1));
         let engine =
             parts[0].for_depth(if image.needs().has(Needs::SETS) { levels } else { depth });
         let table = parts[1].for_depth(levels);
         let engine = match self.max_markup {
             Some(markup) if cfg!(feature = "sets") && !image.is_ranked() => {
-                engine.max(memory.len().saturating_sub(table).saturating_sub(markup))
+                engine.max(len.saturating_sub(table).saturating_sub(markup))
             }
             _ => engine,
         };
-        let (engine, rest) = memory.split_at_mut_checked(engine).ok_or(short)?;
-        let (_table, rest) = rest.split_at_mut_checked(table).ok_or(short)?;
-        let len = self.max_markup.unwrap_or(usize::MAX).min(rest.len());
-        let markup = rest.get_mut(..len).ok_or(short)?;
-        Ok(Shares {
-            depth,
-            engine,
-            #[cfg(feature = "identity")]
-            table: _table,
-            markup,
-        })
+        Sizes { depth, table, engine, markup: parts[2].for_depth(depth) }
+    }
+}
+
+/// The sizes that a pool begins with: those of an empty document.
+#[inline]
+fn initial_sizes([engine, table, _]: &[Memory; 3]) -> Sizes {
+    Sizes {
+        depth: usize::MAX - 1,
+        table: if table.per_level > 0 { EMPTY_TABLE } else { 0 },
+        engine: engine.fixed,
+        #[cfg(feature = "xml")]
+        markup: crate::stream::XmlDecoder::LEAST_MEMORY,
+        #[cfg(not(feature = "xml"))]
+        markup: 0,
     }
 }
 

@@ -16,14 +16,17 @@ use super::{
 use crate::stream::Halt;
 #[cfg(feature = "terms")]
 use crate::stream::TermDecoder;
-#[cfg(feature = "xml")]
-use crate::stream::XmlDecoder;
 #[cfg(feature = "binary")]
 use crate::stream::binary::{BinaryDecoder, BinaryError};
 use crate::{
     engine::{Allowed, Found, Violation, hedge},
     event::Position,
     image::{Flag, Image},
+};
+#[cfg(feature = "xml")]
+use crate::{
+    event::{MEASURES_TOKENS, Sink},
+    stream::XmlDecoder,
 };
 
 /// A source of events, and the driver of the engine that receives them.
@@ -99,7 +102,7 @@ impl<'a> Pipeline<'a> {
         let run = hedge::Run::new(image, shares.engine, options.max_alternatives);
         #[cfg(feature = "identity")]
         let run = if options.checks_identity(&image) { run.with_table(shares.table) } else { run };
-        Ok(Self::Xml(source, Driver::new(run, shares.depth, is_complement)))
+        Ok(Self::Xml(source, Driver::new(run, shares.depth, is_complement, shares.is_pooled)))
     }
 
     pub(super) fn reset(&mut self, _is_transcoded: bool) {
@@ -112,6 +115,12 @@ impl<'a> Pipeline<'a> {
                         decoder.reset();
                         if _is_transcoded {
                             decoder.assume_utf8();
+                        }
+                        // Without these features no token of the prolog can run out of memory
+                        // after it has had an effect, so each can ask for itself.
+                        if MEASURES_TOKENS || cfg!(feature = "doctype") {
+                            let demand = decoder.first_demand();
+                            EngineSink::new(driver, None).reshare(&mut decoder.memory, &demand);
                         }
                     }
                     XmlSource::Events(host) => host.reset(),
@@ -211,6 +220,35 @@ impl<'a> Pipeline<'a> {
             Self::Ranked(RankedSource::Events(count, _), _) => *count,
         };
         Position { offset, line: 0, column: 0 }
+    }
+
+    /// The memory of the table, of the engine and of the markup, for those that there are.
+    pub(super) fn areas(&mut self) -> [Option<&mut &'a mut [u8]>; 3] {
+        match self {
+            Self::Xml(source, driver) => {
+                let (table, engine) = driver.run.areas();
+                let markup = match source {
+                    #[cfg(feature = "xml")]
+                    XmlSource::Bytes(decoder) => &mut decoder.memory,
+                    XmlSource::Events(host) => &mut host.memory,
+                };
+                [table, Some(engine), Some(markup)]
+            }
+            #[cfg(feature = "terms")]
+            Self::Ranked(RankedSource::Term(decoder), driver) => {
+                [None, Some(&mut driver.run.memory), Some(&mut decoder.memory)]
+            }
+            #[cfg(feature = "ranked")]
+            Self::Ranked(_, driver) => [None, Some(&mut driver.run.memory), None],
+        }
+    }
+
+    pub(super) fn high_water_mark(&self) -> Option<usize> {
+        match self {
+            Self::Xml(_, driver) => driver.is_pooled.then_some(driver.high_water_mark),
+            #[cfg(feature = "ranked")]
+            Self::Ranked(..) => None,
+        }
     }
 
     /// The last error after which a listener chose to go on.

@@ -75,6 +75,9 @@ pub(super) fn summary(stop: Stop) -> &'static str {
         Stop::Limit(Limit::Alternatives) => {
             "the limit on alternatives was reached: the schema has too many readings of the document"
         }
+        Stop::Limit(Limit::Table) if !cfg!(feature = "identity") => {
+            "an ID needs the feature `identity`"
+        }
         Stop::Limit(Limit::Table) => {
             "the table limit was reached: there is no room for more IDs and keys"
         }
@@ -83,8 +86,18 @@ pub(super) fn summary(stop: Stop) -> &'static str {
         Stop::Limit(Limit::ExternalEntity) => {
             "this entity's text or declaration is in a file that was not read"
         }
+        Stop::Limit(Limit::Encoding) if !cfg!(feature = "encodings") => {
+            "text that is neither ASCII nor UTF-8 needs the feature `encodings`, or transcoding"
+        }
         Stop::Limit(Limit::Encoding) => "the document's encoding is not implemented in this build",
         Stop::Limit(Limit::InternalSubset) => "an internal subset needs the feature `doctype`",
+        Stop::Limit(Limit::Value)
+            if cfg!(feature = "xsi")
+                && !cfg!(all(feature = "patterns", feature = "floats", feature = "calendar")) =>
+        {
+            "the limit on values was reached, or xsi:type needs the feature `patterns`, `numbers`, \
+             `floats` or `calendar`"
+        }
         Stop::Limit(Limit::Value) => {
             "the limit on values was reached: this one cannot be compared exactly, or matches \
              a pattern's counts in too many ways"

@@ -1,13 +1,15 @@
 //! `treegate compile`: an image, as bytes or as source code.
 
+mod emit;
+pub mod memory;
+
 use std::{
     collections::HashSet,
-    hash::{DefaultHasher, Hasher},
     io::{self, IsTerminal, Write},
     path::{self, Path, PathBuf},
 };
 
-use treegate::{Feature, Format, Image, Memory, Options, files::FileResolver};
+use treegate::files::FileResolver;
 
 use crate::{
     console::Console,
@@ -16,6 +18,7 @@ use crate::{
     program::Compiler,
     rules::ANY_RULE,
 };
+use memory::Allowances;
 
 /// Compile a schema to an image, or to C or Rust that holds one
 #[derive(clap::Args)]
@@ -46,6 +49,8 @@ pub struct Compile {
     except: Option<PathBuf>,
     #[command(flatten)]
     compiler: Compiler,
+    #[command(flatten)]
+    allowances: Allowances,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq, Eq)]
@@ -79,10 +84,11 @@ impl Compile {
             .name
             .clone()
             .unwrap_or_else(|| name_after(self.schema.as_deref().unwrap_or("rules".as_ref())));
+        let plan = || self.allowances.plan(&program, &image);
         let result = output::stage(self.output.as_deref(), |out| match emit {
             Emit::Image => out.write_all(image.as_bytes()),
-            Emit::C => write_c(out, &image, &name),
-            Emit::Rust => write_rust(out, &image, &name),
+            Emit::C => emit::write_c(out, &image, &plan(), &name),
+            Emit::Rust => emit::write_rust(out, &image, &plan(), &name),
         })?;
         if let (Some(depfile), Some(target)) = (&self.depfile, &self.output) {
             output::stage(Some(depfile), |out| write_rule(out, target, files.files()))?.commit()?;
@@ -128,12 +134,6 @@ fn refuse_stdout(emit: Emit, console: &Console) -> Result<(), Failure> {
     Err(Failure::trouble(reason).help("name a file with -o"))
 }
 
-/// The memory for documents that come as bytes, and as a host's events.
-pub fn memory(image: &Image) -> [Memory; 2] {
-    let bytes = if image.is_ranked() { Format::Term } else { Format::Xml };
-    [bytes, Format::Events].map(|format| Options::default().memory_needed(image, format))
-}
-
 /// C++ reserves two underscores in a row, and `tg_image` is the header's own.
 fn identifier(text: &str) -> Result<String, &'static str> {
     let is_word = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric());
@@ -151,93 +151,6 @@ fn name_after(schema: &Path) -> String {
     let words = stem.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
     let name = words.collect::<Vec<_>>().join("_");
     identifier(&name).unwrap_or_else(|_| format!("schema_{name}").trim_end_matches('_').into())
-}
-
-fn write_c(out: &mut dyn Write, image: &Image, name: &str) -> io::Result<()> {
-    let upper = name.to_ascii_uppercase();
-    let [bytes, events] = memory(image).map(|Memory { fixed, per_level, .. }| {
-        format!("(TG_VALIDATOR_SIZE + {fixed}u + {per_level}u * (size_t)(depth))")
-    });
-    let decoders = if image.is_ranked() { "terms,binary" } else { "xml" };
-    let features = image.features().map(Feature::name).collect::<Vec<_>>().join(",");
-    // The linker merges by name, so two schemas that are given the same name must still differ.
-    let symbol = format!("{name}_image_{:016x}", fingerprint(image));
-    writeln!(
-        out,
-        "/* Written by `treegate compile`. Do not edit it. */
-
-#ifndef TREEGATE_{upper}_IMAGE_H
-#define TREEGATE_{upper}_IMAGE_H
-
-#include <treegate.h>
-
-/* The Cargo features that the library needs for this image, and to read its documents as bytes. */
-#define {upper}_FEATURES \"{features}\"
-#define {upper}_DECODERS \"{decoders}\"
-
-/* The bytes that a validator needs for documents of at most `depth` levels. */
-#define {upper}_MEMORY(depth) {bytes}
-/* The same, where the host's own parser gives the events. */
-#define {upper}_EVENT_MEMORY(depth) {events}
-
-#define {name}_image_bytes {symbol}
-TG_ONE_COPY({symbol})
-const uint8_t {name}_image_bytes[{}] = {{",
-        image.as_bytes().len()
-    )?;
-    write_bytes(out, image.as_bytes())?;
-    writeln!(
-        out,
-        "}};
-
-#ifdef __GNUC__
-__attribute__((unused))
-#endif
-static const tg_image {name}_image = {{{name}_image_bytes, sizeof {name}_image_bytes, 0}};
-
-#endif"
-    )
-}
-
-fn fingerprint(image: &Image) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    hasher.write(image.as_bytes());
-    hasher.finish()
-}
-
-fn write_rust(out: &mut dyn Write, image: &Image, name: &str) -> io::Result<()> {
-    let (lower, upper) = (name.to_ascii_lowercase(), name.to_ascii_uppercase());
-    let [bytes, events] = memory(image)
-        .map(|Memory { fixed, per_level, .. }| format!("{fixed} + {per_level} * depth"));
-    writeln!(
-        out,
-        "// Written by `treegate compile`. Do not edit it.
-
-/// The bytes that a validator needs for documents of at most `depth` levels.
-pub const fn {lower}_memory(depth: usize) -> usize {{
-    {bytes}
-}}
-
-/// The same, where the host's own parser gives the events.
-pub const fn {lower}_event_memory(depth: usize) -> usize {{
-    {events}
-}}
-
-/// The compiled schema, for `treegate::Image::open`.
-#[rustfmt::skip]
-pub static {upper}_IMAGE: [u8; {}] = [",
-        image.as_bytes().len()
-    )?;
-    write_bytes(out, image.as_bytes())?;
-    writeln!(out, "];")
-}
-
-fn write_bytes(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
-    bytes.chunks(16).try_for_each(|row| {
-        write!(out, "   ")?;
-        row.iter().try_for_each(|byte| write!(out, " {byte:#04x},"))?;
-        writeln!(out)
-    })
 }
 
 /// A rule in the syntax that Make, Ninja and CMake share. The user's own file stays first, since

@@ -3,16 +3,18 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use treegate::{Form, Image, Memory, files::FileResolver};
+use treegate::{Form, Image, files::FileResolver};
 
 use crate::{
     automata::class::Class,
-    compile::memory,
+    compile::memory::{Allowances, Bound, Plan},
     console::Console,
     failure::{Failure, Outcome, Status},
     finding::printable,
     output,
     program::{Compiler, Program},
+    read,
+    validate::{FIRMWARE_VALIDATOR, fit},
 };
 
 /// The depth for which RAM is worked out, where the schema sets no lower one.
@@ -29,18 +31,29 @@ pub struct Inspect {
     /// Show the complement
     #[arg(long)]
     complement: bool,
+    /// Show the least memory in which a 32-bit firmware gives this document its verdict; may be
+    /// repeated
+    #[arg(long, value_name = "DOCUMENT")]
+    fit: Vec<PathBuf>,
     #[command(flatten)]
     compiler: Compiler,
+    #[command(flatten)]
+    allowances: Allowances,
 }
 
 impl Inspect {
     pub fn run(self, console: &Console) -> Outcome {
+        self.fit.iter().try_for_each(|path| read::claim(path))?;
         let catalogs = self.compiler.loader.catalogs()?;
         let mut files = FileResolver::new(&catalogs);
         let schemas = [&[self.schema][..], &self.further].concat();
         let program = self.compiler.open(&schemas, self.complement, &mut files, console)?;
         self.compiler.check_identity(&program)?;
-        let mut facts = Facts::of(program.image()?);
+        let image = program.image()?;
+        let mut facts = Facts::of(image, self.allowances.plan(&program, &image));
+        for document in &self.fit {
+            facts.fit = facts.fit.max(Some(fit(image, document, console)?));
+        }
         if let Program::Compiled(compiled, schema) = &program {
             facts.obstacle = compiled.obstacle();
             let automaton = schema.automaton().filter(|_| !self.complement);
@@ -67,12 +80,14 @@ struct Facts<'a> {
     analysis: Option<Class>,
     form: Names,
     obstacle: Option<&'a str>,
-    memory: Memory,
+    memory: Plan,
+    /// The least memory for the documents that were given, with the validator itself.
+    fit: Option<usize>,
     features: Vec<&'static str>,
 }
 
 impl<'a> Facts<'a> {
-    fn of(image: Image<'a>) -> Self {
+    fn of(image: Image<'a>, memory: Plan) -> Self {
         let (class, form) = match image.form() {
             Form::Deterministic => {
                 (("top-down", "top-down deterministic"), ("deterministic", "deterministic"))
@@ -87,12 +102,14 @@ impl<'a> Facts<'a> {
             form,
             analysis: None,
             obstacle: None,
-            memory: memory(&image)[0],
+            memory,
+            fit: None,
             features: image.features().map(treegate::Feature::name).collect(),
         }
     }
 
     fn to_json(&self) -> Value {
+        let Plan { bytes, bound, .. } = &self.memory;
         let mut object = json!({
             "documents": self.documents.0,
             "class": self.class.0,
@@ -100,7 +117,9 @@ impl<'a> Facts<'a> {
             "obstacle": self.obstacle,
             "states": self.image.state_count(),
             "flash": self.image.as_bytes().len(),
-            "ram": { "fixed": self.memory.fixed, "per_level": self.memory.per_level },
+            "ram": { "fixed": bytes.fixed, "per_level": bytes.per_level },
+            "ram_max": bound.as_ref().map(|bound| bound.bytes),
+            "fit": self.fit,
             "greatest_depth": self.image.greatest_depth(),
             "features": self.features,
         });
@@ -111,7 +130,7 @@ impl<'a> Facts<'a> {
     }
 
     fn print(&self) -> Result<(), Failure> {
-        let Self { image, memory, .. } = self;
+        let Self { image, memory: Plan { bytes: memory, bound, .. }, .. } = self;
         let depth = image.greatest_depth().map_or(USUAL_DEPTH, |depth| depth.min(USUAL_DEPTH));
         let ram = format!(
             "{} bytes + {} a level ({} at depth {depth}), beside the validator itself",
@@ -130,6 +149,15 @@ impl<'a> Facts<'a> {
             ("states", image.state_count().to_string()),
             ("flash", format!("{} bytes", image.as_bytes().len())),
             ("RAM", ram),
+        ]);
+        rows.extend(bound.as_ref().map(|&Bound { keys, bytes, .. }| {
+            let keys = if keys > 0 { format!(", and the keys to {keys}") } else { String::new() };
+            ("RAM at most", format!("{bytes} bytes, since the schema bounds the depth{keys}"))
+        }));
+        rows.extend(self.fit.map(|fit| {
+            ("fit", format!("{fit} bytes, with {FIRMWARE_VALIDATOR} for the validator itself"))
+        }));
+        rows.extend([
             ("depth", greatest),
             ("features", features.unwrap_or("none beside a decoder".into())),
         ]);

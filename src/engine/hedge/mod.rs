@@ -68,6 +68,7 @@ mod stack;
 mod thread;
 #[cfg(feature = "sets")]
 mod tracks;
+mod usage;
 #[cfg(feature = "xsi")]
 mod xsi;
 
@@ -91,6 +92,8 @@ use content::Text;
 pub(crate) use recovery::Recovered;
 use stack::Stack;
 use thread::Thread;
+#[cfg(feature = "identity")]
+pub(super) use usage::Usage;
 
 /// One document's run.
 pub(crate) struct Run<'a> {
@@ -107,7 +110,7 @@ pub(crate) struct Run<'a> {
     /// What the last refused event held.
     pub found: Found,
     /// Why the last value was refused, for each datatype that it might have had.
-    mismatches: Vec<Mismatch, { if ROOMY { 24 } else { 1 } }>,
+    mismatches: Vec<Mismatch, { if ROOMY { 24 } else { 1 } }, u8>,
     /// The violation that a broken rule's track found, which is reported as [`Violation::Rule`].
     #[cfg(feature = "recovery")]
     rule_violation: Violation,

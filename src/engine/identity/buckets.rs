@@ -14,6 +14,9 @@ const ENTRY_REACH: usize = 20;
 
 /// Fewer keys than this stay in one tree.
 const FEWEST: usize = 32;
+/// A smaller memory fits in the cache. It gets no buckets, and so holds just as many keys as it would
+/// in a firmware.
+const LEAST_MEMORY: usize = 256 << 10;
 
 /// Where the roots of the trees are. The default is the index's one root, at offset 0.
 #[derive(Clone, Copy, Default)]
@@ -36,7 +39,8 @@ impl Buckets {
     #[inline]
     pub(super) fn count_one(&mut self, memory: &mut [u8], arena: &mut usize) {
         self.count += 1;
-        if self.count >= FEWEST && self.count / 2 > self.mask && *arena < memory.len() / 4 {
+        let is_plentiful = || memory.len() >= LEAST_MEMORY && *arena < memory.len() / 4;
+        if self.count >= FEWEST && self.count / 2 > self.mask && is_plentiful() {
             self.grow(memory, arena);
         }
     }

@@ -331,7 +331,7 @@ pub(super) fn set_words(memory: &mut [u8], at: usize, words: &[usize]) {
 
 #[test]
 fn it_agrees_with_a_map_until_it_is_full() {
-    let mut memory = std::vec![0xAA; 200_000];
+    let mut memory = std::vec![0xAA; 300_000];
     let mut index = Index::new(&mut memory);
     let mut oracle = std::collections::HashMap::new();
     let mut random = fastrand::Rng::with_seed(1);

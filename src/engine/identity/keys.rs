@@ -91,6 +91,13 @@ pub(super) enum Selected {
 #[derive(Clone, Copy)]
 pub(super) struct Head(usize);
 
+impl Head {
+    /// The same head, after the stack has moved.
+    pub(super) fn moved(self, distance: usize) -> Self {
+        Self(self.0.wrapping_add(distance))
+    }
+}
+
 /// The top of the stack.
 #[derive(Default)]
 pub(super) struct Keys {
@@ -110,6 +117,36 @@ pub(super) struct Keys {
 impl Keys {
     pub(super) fn new(floor: usize) -> Self {
         Self { floor, ..Self::default() }
+    }
+
+    /// Corrects every link into the stack, which has moved by `distance` in wrapping arithmetic.
+    pub(super) fn relocate(&mut self, memory: &mut [u8], distance: usize) {
+        let moved = |at: usize| if at == 0 { 0 } else { at.wrapping_add(distance) };
+        let mut follow = |link: usize| {
+            let record = moved(word(memory, link));
+            set_word(memory, link, record);
+            record
+        };
+        for at in [&mut self.floor, &mut self.level, &mut self.declarations, &mut self.constraints]
+        {
+            *at = moved(*at);
+        }
+        let mut level = self.level;
+        while level != 0 {
+            level = follow(level + PARENT);
+        }
+        for (mut head, has_targets) in [(self.declarations, false), (self.constraints, true)] {
+            while head != 0 {
+                let mut record = follow(head + INNERMOST);
+                while record != 0 {
+                    if has_targets {
+                        follow(record + SCOPE);
+                    }
+                    record = follow(record + OUTER);
+                }
+                head = follow(head + OUTER);
+            }
+        }
     }
 
     #[inline]

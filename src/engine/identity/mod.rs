@@ -33,7 +33,7 @@ mod references;
 mod tables;
 mod tuples;
 
-use super::{Fault, Found, Violation, values};
+use super::{Fault, Found, Violation, hedge::Usage, values};
 use crate::{
     bytes::{span, tail},
     event::{Context, Limit},
@@ -62,6 +62,9 @@ enum Tag {
     Tuple,
 }
 
+/// The length of a waiting text that did not fit.
+const TOO_LONG: usize = usize::MAX;
+
 const DEFINED: usize = 1;
 const AWAITED: usize = 2;
 
@@ -82,12 +85,12 @@ pub(super) enum Ending {
 /// The state of the checks. The default checks nothing.
 #[derive(Default)]
 pub(super) struct Identity<'m> {
-    memory: &'m mut [u8],
+    pub memory: &'m mut [u8],
     is_on: bool,
     has_ids: bool,
     index: Index,
     keys: Keys,
-    /// The bytes of text that wait above the index.
+    /// The bytes of text that wait above the index, or [`TOO_LONG`].
     text_len: usize,
     /// The first constraint that the waiting text is a field of.
     text_field: Option<Head>,
@@ -106,6 +109,24 @@ impl<'m> Identity<'m> {
     pub(super) fn reset(&mut self) {
         (self.index, self.keys) = (Index::new(self.memory), Keys::new(self.memory.len()));
         (self.has_ids, self.text_len, self.early, self.failed) = (false, 0, 0, 0);
+    }
+
+    /// How the table is filled, and how many bytes at its front are waiting text.
+    #[inline]
+    pub(super) fn usage(&self) -> (Usage, usize) {
+        let size = self.memory.len();
+        let text = if self.text_len == TOO_LONG { 0 } else { self.text_len };
+        let (front, back) = ((self.index.len + text).min(size), size - self.keys.floor);
+        (Usage { size, front, back, least: front + back }, text)
+    }
+
+    /// Corrects the offsets of the stack, which has moved with the end of a table of `old` bytes.
+    pub(super) fn resized(&mut self, old: usize) {
+        let distance = self.memory.len().wrapping_sub(old);
+        if distance != 0 {
+            self.keys.relocate(self.memory, distance);
+            self.text_field = self.text_field.map(|head| head.moved(distance));
+        }
     }
 
     /// Whether a value of `datatype` may be of interest here.
@@ -191,8 +212,10 @@ impl<'m> Identity<'m> {
         if self.text_field.is_some() || values(image).has_ids(datatype) {
             // A text that is too long shows at the end tag, however it was cut.
             let room = self.memory.get_mut(..self.keys.floor).unwrap_or(&mut []);
-            write(room, self.index.len.saturating_add(self.text_len), text);
-            self.text_len = self.text_len.saturating_add(text.len());
+            let at = self.index.len.saturating_add(self.text_len);
+            write(room, at, text);
+            let fits = at.saturating_add(text.len()) <= room.len();
+            self.text_len = if fits { self.text_len + text.len() } else { TOO_LONG };
         }
     }
 

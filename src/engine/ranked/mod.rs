@@ -31,7 +31,7 @@ use crate::{
 pub(crate) struct Run<'a> {
     pub image: Image<'a>,
     /// What belongs to the next node, followed by the frames.
-    memory: &'a mut [u8],
+    pub memory: &'a mut [u8],
     /// Where the frames begin.
     base: usize,
     stride: usize,

@@ -19,6 +19,8 @@ pub(super) enum Stop {
     Cut,
     /// The token is done, and has changed where the next one comes from or how memory is divided.
     Pause,
+    /// The token has had no effect, and is to be parsed again once memory has been divided anew.
+    Reshare,
     Refused,
     /// The token, or what it adds to the stack, does not fit.
     Full,
@@ -40,13 +42,12 @@ impl From<Syntax> for Stop {
 }
 
 impl Stop {
-    /// The halt that this is, if any. `full` is what to call a lack of memory.
-    pub(super) fn halt(self, full: Limit) -> Option<Halt> {
-        Some(match self {
-            Self::Cut | Self::Pause => return None,
+    /// The halt for a stop that ends the document. `full` is what to call a lack of memory.
+    pub(super) fn halt(self, full: Limit) -> Halt {
+        match self {
             Self::Malformed(syntax) => syntax.into(),
             Self::Refused => Halt::Refused,
-            Self::Full => full.into(),
+            Self::Full | Self::Cut | Self::Pause | Self::Reshare => full.into(),
             Self::Encoding => Limit::Encoding.into(),
             Self::Version => Limit::Version.into(),
             Self::ExternalEntity => Limit::ExternalEntity.into(),
@@ -56,7 +57,7 @@ impl Stop {
             Self::Amplification => Limit::Amplification.into(),
             #[cfg(not(feature = "doctype"))]
             Self::InternalSubset => Limit::InternalSubset.into(),
-        })
+        }
     }
 }
 

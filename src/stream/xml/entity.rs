@@ -11,9 +11,10 @@
 
 use super::attributes::Attribute;
 use super::cursor::{Cursor, Parse, Stop};
+use super::demand::Request;
 use super::parser::{Parser, Part, Section};
 use super::stack::OTHER;
-use super::tree::{Node, Tree};
+use super::tree::{HEADER, Node, TRAILER, Tree};
 use crate::bytes::{span, tail, u8_at, u32_at};
 use crate::event::{Entity, OtherMarkup, Position, Sink};
 use crate::stream::Syntax;
@@ -26,6 +27,7 @@ const REFERENCE_COST: usize = 16;
 const OUTER: usize = 0;
 const LEFT: usize = 4;
 const IS_PARAMETER: usize = 8;
+const VALUE_SIZE: usize = IS_PARAMETER + 1;
 
 /// How far entities may be expanded. The default allows none.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,6 +69,9 @@ pub(super) struct Entities {
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Acts on the current token, a reference to a general entity.
     pub(super) fn entity_in_content(&mut self, name: &[u8]) -> Parse {
+        if self.must_ask() {
+            self.ask(Request::Other, HEADER + name.len() + VALUE_SIZE + TRAILER)?;
+        }
         self.stack.reserve(self.cursor.at);
         let text = self.replacement_text(0, name, false)?;
         self.other_markup(OtherMarkup::Ignorable)?;
@@ -276,13 +281,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         // The entity around it will be found again by its name.
         let outer = self.state.entities.innermost.key(self.stack.bytes).len();
         self.charge(at, text.len().saturating_add(outer).saturating_add(REFERENCE_COST))?;
-        let node =
-            self.stack.push_node(OTHER, name, &[is_parameter.into(); IS_PARAMETER + 1], 0)?;
+        let node = self.stack.push_node(OTHER, name, &[is_parameter.into(); VALUE_SIZE], 0)?;
         let entities = &mut self.state.entities;
         node.set_in_value(self.stack.bytes, OUTER, entities.innermost.0);
         entities.tree(is_parameter).insert(self.stack.bytes, node);
         entities.innermost = node;
         entities.depth += 1;
+        self.report_use();
         self.save_place(text.len());
         Ok(())
     }
@@ -298,7 +303,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     /// Notes that `left` bytes of the innermost entity's text are still to come.
-    fn save_place(&mut self, left: usize) {
+    pub(super) fn save_place(&mut self, left: usize) {
         self.state.entities.innermost.set_in_value(self.stack.bytes, LEFT, left as u32);
     }
 

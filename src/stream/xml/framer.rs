@@ -6,6 +6,7 @@
 
 use super::cursor::is_ascii_name_char;
 use crate::chars::is_space;
+use crate::event::MEASURES_TOKENS;
 
 /// What has been seen of a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,11 @@ impl Framer {
             (Self::Start, b'&' | b'%') | (Self::Open, b'?') => Self::Name,
             (Self::Open, b'!') => Self::Bang,
             (Self::Start, _) | (Self::Bang, b'-' | b'[') => Self::Short,
+            // A start tag that is not measured asks for memory now, as it would if it were whole.
+            (Self::Open, _) if !MEASURES_TOKENS => {
+                *self = Self::Tag(0);
+                return true;
+            }
             (Self::Open, _) => Self::Tag(0),
             (Self::Bang, _) => Self::Declaration(0),
             // Only the XML declaration goes on after this.

@@ -16,6 +16,7 @@ mod attributes;
 mod cursor;
 #[cfg(feature = "doctype")]
 mod declared;
+mod demand;
 #[cfg(feature = "doctype")]
 mod entity;
 mod framer;
@@ -32,7 +33,7 @@ mod tests;
 pub(crate) mod tree;
 mod value;
 
-use super::encoding::{EMPTY_BUFFER, Transcoder, Version};
+use super::encoding::{EMPTY_BUFFER, Transcoder};
 use super::lines::LineCounter;
 use super::{Halt, Syntax};
 use crate::bytes::{
@@ -51,7 +52,7 @@ use stack::{LEAST_TOKEN, Layout, Path, Stack, copy_to};
 /// Decodes an XML document into events.
 #[derive(Debug)]
 pub(crate) struct XmlDecoder<'m> {
-    memory: &'m mut [u8],
+    pub memory: &'m mut [u8],
     layout: Layout,
     state: State,
     /// The bytes of a cut token at the start of the memory.
@@ -65,6 +66,9 @@ impl<'m> XmlDecoder<'m> {
     pub(crate) const fn memory_for(depth: usize) -> usize {
         depth.saturating_mul(14).saturating_add(336)
     }
+
+    /// The least memory with which any token can be read.
+    pub(crate) const LEAST_MEMORY: usize = LEAST_TOKEN;
 
     pub(crate) fn new(memory: &'m mut [u8]) -> Self {
         // Places in memory are kept in 32 bits.
@@ -93,6 +97,12 @@ impl<'m> XmlDecoder<'m> {
         *self = fresh;
     }
 
+    /// What a decoder that has just been reset asks of a pool: all of it, since what the prolog
+    /// declares may have any size.
+    pub(crate) fn first_demand(&self) -> crate::event::Demand {
+        demand::Request::Everything.demand(&self.layout, self.room(), 0)
+    }
+
     /// Says that the host has turned this document into UTF-8, whatever encoding it declares.
     pub(crate) fn assume_utf8(&mut self) {
         self.state.is_transcoded = true;
@@ -106,8 +116,8 @@ impl<'m> XmlDecoder<'m> {
         sink: &mut impl Sink<'i>,
     ) -> Result<(), Halt> {
         self.decode(chunk, sink)?;
-        if self.state.transcoder.version == Version::NeedsXml11 {
-            return Err(Limit::Version.into());
+        if let Some(limit) = self.state.transcoder.limit() {
+            return Err(limit.into());
         }
         if chunk.is_some() {
             return Ok(());
@@ -171,7 +181,7 @@ impl<'m> XmlDecoder<'m> {
                 return Ok(());
             }
             while self.has_input(&mut text) || is_last {
-                self.parse(&mut text, sink)?;
+                while self.parse(&mut text, sink)? {}
                 if is_last {
                     return Ok(());
                 }
@@ -196,8 +206,9 @@ impl<'m> XmlDecoder<'m> {
     }
 
     /// Parses the innermost entity, or else the carried token, or else `text`, as far as it can.
+    /// Returns whether memory was divided anew, so that the same input is to be parsed again.
     #[inline(always)]
-    fn parse<'i>(&mut self, text: &mut &[u8], sink: &mut impl Sink<'i>) -> Result<(), Halt> {
+    fn parse<'i>(&mut self, text: &mut &[u8], sink: &mut impl Sink<'i>) -> Result<bool, Halt> {
         let is_in_entity = self.state.is_in_entity();
         let end = self.stack_end();
         let (below, _declared) = self.memory.split_at_mut_checked(end).unwrap_or_default();
@@ -208,6 +219,7 @@ impl<'m> XmlDecoder<'m> {
             #[cfg(feature = "doctype")]
             declared: declared::Declared { bytes: _declared, index: self.layout.declared },
             layout: &mut self.layout,
+            strings: sink.strings(),
         };
         let input = if token.is_empty() { *text } else { &*token };
         let mut parser = Parser::new(input, stack, &mut self.state, sink);
@@ -215,28 +227,41 @@ impl<'m> XmlDecoder<'m> {
         let left = parser.rest.len();
 
         let carried = core::mem::take(&mut self.carried);
-        let is_deep = self.layout.height / 3 > self.room();
-        let full = if is_deep { Limit::Depth } else { Limit::Markup };
-        if let Some(halt) = stop.err().and_then(|stop| stop.halt(full)) {
-            return Err(halt);
+        if carried == 0 && !is_in_entity {
+            *text = tail(text, text.len() - left);
+        }
+        match stop {
+            Ok(()) | Err(Stop::Pause | Stop::Reshare | Stop::Cut) => {}
+            Err(stop) => return Err(stop.halt(self.shortage(sink))),
         }
         if carried > 0 {
             for index in 0..left {
                 put(self.memory, index, [u8_at(self.memory, carried - left + index)]);
             }
             self.carry(left);
-        } else if !is_in_entity {
-            *text = tail(text, text.len() - left);
-            if stop == Err(Stop::Cut) {
-                copy_to(self.memory, 0, core::mem::take(text));
-                self.carry(left);
+        } else if stop == Err(Stop::Cut) {
+            copy_to(self.memory, 0, core::mem::take(text));
+            self.carry(left);
+        }
+        if stop == Err(Stop::Reshare) {
+            let demand = self.state.request.demand(&self.layout, self.room(), self.carried);
+            self.layout.scratch = 0;
+            if !sink.reshare(&mut self.memory, &demand) {
+                self.carried = 0;
+                return Err(self.shortage(sink).into());
             }
+            return Ok(true);
         }
         #[cfg(feature = "doctype")]
         if self.state.part == Part::Subset {
             declared::commit(self.memory, &mut self.layout, self.state.entities.innermost);
         }
-        Ok(())
+        Ok(false)
+    }
+
+    /// The limit to report for a lack of memory.
+    fn shortage<'i>(&self, sink: &mut impl Sink<'i>) -> Limit {
+        sink.shortage(self.room(), self.layout.height)
     }
 
     /// Takes the first `len` bytes of memory for the beginning of a token.

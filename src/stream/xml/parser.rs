@@ -7,6 +7,7 @@
 //! and `-->` closes it. So these constructs take no memory, however long they are.
 
 use super::cursor::{Cursor, Parse, Reference, Stop};
+use super::demand::Request;
 use super::stack::{Path, Stack};
 use crate::bytes::{span, tail};
 use crate::event::{OtherMarkup, Position, Refused, Sink};
@@ -49,6 +50,7 @@ pub(super) struct State {
     pub lines: LineCounter,
     pub part: Part,
     pub section: Section,
+    pub request: Request,
     /// The host has transcoded the document, so the declared encoding says nothing.
     pub is_transcoded: bool,
     pub is_standalone: bool,
@@ -67,6 +69,7 @@ impl State {
             lines,
             part: Part::Start,
             section: Section::None,
+            request: Request::None,
             is_transcoded: false,
             is_standalone: false,
             has_unread_declarations: false,
@@ -140,13 +143,21 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     fn tokens(&mut self) -> Parse {
         loop {
             #[cfg(feature = "fast")]
-            if self.state.part == Part::Content && self.state.section == Section::None {
-                self.quick_content()?;
+            if self.state.part == Part::Content
+                && self.state.section == Section::None
+                && self.state.request == Request::None
+            {
+                if self.sink.is_pooled() {
+                    self.quick_content::<true>()?
+                } else {
+                    self.quick_content::<false>()?
+                }
             }
             if self.rest.is_empty() {
                 break;
             }
             self.token()?;
+            self.state.request = Request::None;
             self.rest = tail(self.rest, self.cursor.at);
             if self.state.part == Part::Start {
                 self.state.part = Part::Prolog;
@@ -173,11 +184,24 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             }
             _ => stop,
         };
+        let stop = match stop {
+            Stop::Cut if self.rest.len() < self.stack.room() => stop,
+            Stop::Cut if self.sink.is_pooled() && self.state.request == Request::None => {
+                self.state.request = Request::Everything;
+                Stop::Reshare
+            }
+            Stop::Cut => Stop::Full,
+            _ => stop,
+        };
         match stop {
-            Stop::Cut if self.rest.len() >= self.stack.room() => return Stop::Full,
             Stop::Cut if self.state.is_in_entity() => return Syntax::UnbalancedEntity.into(),
-            Stop::Cut | Stop::Full => {}
-            _ => self.rest = tail(self.rest, self.cursor.at),
+            #[cfg(feature = "doctype")]
+            Stop::Reshare if self.state.is_in_entity() => self.save_place(self.rest.len()),
+            Stop::Cut | Stop::Full | Stop::Reshare => {}
+            _ => {
+                self.rest = tail(self.rest, self.cursor.at);
+                self.state.request = Request::None;
+            }
         }
         stop
     }
@@ -274,13 +298,17 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     fn begin(&mut self, section: Section, markup: OtherMarkup) -> Parse {
+        self.other_markup(markup)?;
         self.state.section = section;
-        self.other_markup(markup)
+        Ok(())
     }
 
     pub(super) fn other_markup(&mut self, markup: OtherMarkup) -> Parse {
-        let answer =
-            if self.state.part == Part::Content { self.sink.other_markup(markup) } else { Ok(()) };
+        if self.state.part != Part::Content {
+            return Ok(());
+        }
+        self.make_room(Request::Other)?;
+        let answer = self.sink.other_markup(markup);
         self.handle_answer(answer, 0)
     }
 
@@ -322,6 +350,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         if !self.is_in_text() {
             return Ok(());
         }
+        self.make_room(Request::Text)?;
         let last = self.state.section == Section::None && self.cursor.rest().starts_with(b"</");
         let text = self.cursor.since(0);
         match self.sink.text(text, last, &self.stack) {
@@ -364,6 +393,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         if !self.is_in_text() {
             return Ok(());
         }
+        self.make_room(Request::Other)?;
         let answer = self.sink.text(utf8::encode(c, &mut [0; 4]), false, &self.stack);
         self.handle_answer(answer.map_err(|_| Refused), 0)
     }
@@ -371,6 +401,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Acts on the sink's answer to an event that is at `at` in the current token.
     #[inline]
     pub(super) fn handle_answer(&mut self, answer: Result<(), Refused>, at: usize) -> Parse {
+        self.report_use();
         answer.or_else(|Refused| self.refused(at))
     }
 
@@ -421,6 +452,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 #[cfg(not(feature = "doctype"))]
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     fn entity_in_content(&mut self, name: &[u8]) -> Parse {
+        if crate::event::MEASURES_TOKENS && self.must_ask() {
+            self.ask(Request::Other, name.len())?;
+        }
         self.stack.reserve(self.cursor.at);
         self.pass_entity(0, name)
     }

@@ -5,6 +5,7 @@
 
 use super::cursor::{Cursor, Parse, Stop};
 use super::parser::{Parser, Part};
+use crate::bytes::span;
 use crate::event::Sink;
 use crate::stream::Syntax;
 use crate::stream::encoding::{Encoding, Version};
@@ -15,6 +16,10 @@ const UTF_16: &[u8] = b"UTF-16 UTF16 UCS-2 ISO-10646-UCS-2";
 const LATIN_1: &[u8] =
     b"ISO-8859-1 ISO_8859-1 ISO8859-1 LATIN1 L1 ISO-IR-100 IBM819 CP819 csISOLatin1";
 const ASCII: &[u8] = b"US-ASCII ASCII ANSI_X3.4-1968";
+/// How the names of the supersets of ASCII begin.
+const ASCII_SUPERSETS: &[u8] =
+    b"ISO-8859 ISO_8859 ISO8859 LATIN L1 ISO-IR-100 IBM8 CP4 CP8 CP125 csISOLatin \
+    US-ASCII ASCII ANSI_X windows- KOI8 TIS-620 macintosh EUC- GB Big5 Shift_JIS";
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Whether this is the start of UTF-16 with no byte-order mark (XML 1.0, section 4.3.3).
@@ -63,6 +68,8 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         self.state.transcoder.version = version;
         self.state.is_standalone = is_standalone;
         self.state.part = Part::Prolog;
+        self.stack.reserve(self.cursor.at);
+        self.report_use();
         Err(Stop::Pause)
     }
 
@@ -84,6 +91,8 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         };
         cursor.at += 1;
         self.state.has_unread_declarations = is_external;
+        self.stack.reserve(self.cursor.at);
+        self.report_use();
         Ok(())
     }
 }
@@ -155,11 +164,16 @@ impl<'a> Cursor<'a> {
     }
 }
 
+/// Whether `name`, or if `by_prefix` its beginning, is one of `names`, in any case.
+fn is_among(name: &[u8], names: &[u8], by_prefix: bool) -> bool {
+    names.split(|&byte| byte == b' ').any(|known| {
+        known.eq_ignore_ascii_case(if by_prefix { span(name, 0, known.len()) } else { name })
+    })
+}
+
 /// The encoding of a document that declares `name` and whose first bytes showed `found`.
 fn declared(name: &[u8], found: Encoding) -> Parse<Encoding> {
-    let is = |names: &[u8]| {
-        names.split(|&byte| byte == b' ').any(|known| known.eq_ignore_ascii_case(name))
-    };
+    let is = |names| is_among(name, names, false);
     let transcodes = cfg!(feature = "encodings");
     match found {
         Encoding::Utf16Le if transcodes && (is(UTF_16) || is(b"UTF-16LE")) => Ok(found),
@@ -167,6 +181,7 @@ fn declared(name: &[u8], found: Encoding) -> Parse<Encoding> {
         Encoding::Utf8 | Encoding::DeclaredUtf8 if is(UTF_8) => Ok(Encoding::DeclaredUtf8),
         Encoding::Utf8 if transcodes && is(LATIN_1) => Ok(Encoding::Latin1),
         Encoding::Utf8 if transcodes && is(ASCII) => Ok(Encoding::Ascii),
+        Encoding::Utf8 if is_among(name, ASCII_SUPERSETS, true) => Ok(Encoding::AsciiSuperset),
         Encoding::Utf8 if !is(UTF_16) && !is(b"UTF-16LE UTF-16BE UTF-32") => Err(Stop::Encoding),
         _ => Err(Syntax::WrongEncoding.into()),
     }

@@ -21,7 +21,7 @@ use super::tag::{FEW_ATTRIBUTES, expand};
 use super::tree::Node;
 use crate::bytes::{span, tail, u8_at};
 use crate::chars::is_space;
-use crate::event::{Name, NamespaceId, Refused, Sink};
+use crate::event::{Demand, Name, NamespaceId, Refused, Sink};
 use crate::stream::scan::TEXT_STOPS;
 use crate::stream::scan::vector::{self, Block, Window};
 
@@ -52,18 +52,21 @@ struct Pending<'a> {
 }
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
-    /// Parses content for as long as it is of the simple kind.
+    /// Parses content for as long as it is of the simple kind. Only the copy for a `POOLED` memory
+    /// pays for asking the sink whether it has room.
     #[inline(never)]
-    pub(super) fn quick_content(&mut self) -> Parse {
+    pub(super) fn quick_content<const POOLED: bool>(&mut self) -> Parse {
         let mut pending = Pending { names: Vec::new(), room: self.stack.top() };
         let has_declarations =
             self.stack.declared.has_attribute_lists() || self.sink.has_defaults();
         let mut rest = self.rest;
         while let Some(window) = rest.first_chunk::<{ size_of::<Window>() }>() {
             let after = match window {
-                [b'<', b'/', ..] => self.quick_end_tag(rest, window, &mut pending)?,
-                [b'<', ..] => self.quick_start_tag(rest, window, &mut pending, has_declarations)?,
-                _ => self.quick_text(rest, window, &mut pending)?,
+                [b'<', b'/', ..] => self.quick_end_tag::<POOLED>(rest, window, &mut pending)?,
+                [b'<', ..] => {
+                    self.quick_start_tag::<POOLED>(rest, window, &mut pending, has_declarations)?
+                }
+                _ => self.quick_text::<POOLED>(rest, window, &mut pending)?,
             };
             let Some(after) = after else { break };
             rest = after;
@@ -74,7 +77,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 
     /// Like the two below, returns what follows the token that `rest` begins with, if it took it.
     #[inline(always)]
-    fn quick_text(
+    fn quick_text<const POOLED: bool>(
         &mut self,
         rest: &'a [u8],
         window: &Window,
@@ -86,6 +89,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             let is_pair = window.starts_with(b"\r\n") && self.has_raw_line_ends();
             return Ok(rest.get(1..).filter(|_| is_pair));
         };
+        if POOLED && !self.sink_has_room(len, false) {
+            return Ok(None);
+        }
         if let Err(index) = self.sink.text(text, after.starts_with(b"</"), &self.stack) {
             self.quick_refused(rest, index.min(text.len()), pending)?;
         }
@@ -93,7 +99,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     #[inline(always)]
-    fn quick_end_tag(
+    fn quick_end_tag<const POOLED: bool>(
         &mut self,
         rest: &'a [u8],
         window: &Window,
@@ -115,6 +121,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let Some((whole, [b'>', after @ ..])) = tail(rest, 2).split_at_checked(len) else {
             return Ok(None);
         };
+        if POOLED && !self.sink_has_room(len, false) {
+            return Ok(None);
+        }
         let name = QualifiedName { whole, local };
         self.quick_end(name, rest, pending)?;
         Ok(Some(after))
@@ -157,7 +166,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     #[inline(always)]
-    fn quick_start_tag(
+    fn quick_start_tag<const POOLED: bool>(
         &mut self,
         rest: &'a [u8],
         window: &'a Window,
@@ -169,9 +178,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         else {
             return Ok(None);
         };
+        let len = rest.len() - after.len();
+        if POOLED && !self.sink_has_room(len, true) {
+            return Ok(None);
+        }
         let Some(name) = element.resolve(&self.stack, self.sink, true) else { return Ok(None) };
         let name_size = element.whole.len() + 1;
-        if rest.len() - after.len() + name_size + LEAST_TOKEN > pending.room
+        if len + name_size + LEAST_TOKEN > pending.room
             || has_declarations && self.is_affected_by_declarations(element.whole, &attributes)
             || pending.names.push((element, Block::new(tail(window, 1)))).is_err()
         {
@@ -194,10 +207,20 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         if let Err(Refused) = self.sink.open(&self.stack) {
             self.quick_refused(rest, 0, pending)?;
         }
+        if POOLED {
+            let names = self.stack.top() - pending.room;
+            self.sink.note_use(self.stack.held() + names + len.max(LEAST_TOKEN));
+        }
         if is_empty {
             self.quick_end(element, rest, pending)?;
         }
         Ok(Some(after))
+    }
+
+    /// Whether the sink's part of a pool has room for the events of a token of `len` bytes.
+    #[inline(always)]
+    fn sink_has_room(&mut self, len: usize, opens: bool) -> bool {
+        self.sink.has_room(&Demand { len, opens, ..Demand::default() })
     }
 
     /// Returns the tag's name, what follows the tag, and whether it ends with `/>`.

@@ -29,7 +29,8 @@ use crate::event::{Context, NamespaceId, XML_NAMESPACE, XMLNS_NAMESPACE};
 /// The least room that is kept for a token: enough to tell `<![CDATA[` or any character.
 pub(super) const LEAST_TOKEN: usize = 12;
 
-/// The kind of node that binds a prefix, its key. Its value is a head and the URI.
+/// The kind of node that binds a prefix, its key. Its value is the sink's number for the namespace,
+/// and then either a [`REFERENCE`] or the URI and its [`HASH`].
 pub(super) const BINDING: u8 = 1;
 /// The kind of any other node. No name begins with either.
 pub(super) const OTHER: u8 = 2;
@@ -39,8 +40,19 @@ pub(super) const OTHER: u8 = 2;
 pub(super) const XML: Node = Node(1);
 pub(super) const XMLNS: Node = Node(2);
 
-/// The head of a binding: the sink's number for the URI, and in fast builds its hash.
-const BINDING_HEAD: usize = if cfg!(feature = "fast") { 6 } else { 2 };
+/// The size of the sink's number for a namespace.
+const NUMBER: usize = size_of::<u16>();
+/// The size of a reference to a URI in the sink's strings: two zeros, which no URI begins with, a
+/// length in 16 bits and an offset in 32.
+pub(super) const REFERENCE: usize = 8;
+/// The size of the hash after a URI, which only fast builds have.
+const HASH: usize = if cfg!(feature = "fast") { size_of::<u32>() } else { 0 };
+
+/// The bytes that a binding takes on the stack.
+pub(super) fn binding_size(prefix: &[u8], uri: &[u8], is_known: bool) -> usize {
+    let text = if is_known { REFERENCE } else { uri.len() + HASH };
+    HEADER + prefix.len() + NUMBER + text + TRAILER
+}
 
 /// How the memory is divided, and the roots of the search trees in it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -54,11 +66,24 @@ pub(super) struct Layout {
     bindings: Tree,
     /// The binding of the empty prefix, which most names need.
     default: Node,
-    /// Its URI, as a distance from the stack's end and a length, and the sink's number for it.
+    /// The sink's number for its namespace.
     #[cfg(feature = "fast")]
-    default_namespace: (usize, usize, u16),
+    default_number: u16,
+    #[cfg(feature = "fast")]
+    default_uri: UriPlace,
     #[cfg(feature = "doctype")]
     pub declared: super::declared::Index,
+}
+
+/// Where the text of a namespace is.
+#[cfg(feature = "fast")]
+#[derive(Clone, Copy, Debug, Default)]
+struct UriPlace {
+    /// Whether it is in the sink's strings, and not on the stack.
+    is_known: bool,
+    /// Its distance from the end of either.
+    distance: usize,
+    len: usize,
 }
 
 /// The memory, while input is being parsed.
@@ -68,6 +93,8 @@ pub(super) struct Stack<'a> {
     /// The length of the carried token.
     pub carried: usize,
     pub layout: &'a mut Layout,
+    /// The sink's strings, which bindings may refer to.
+    pub strings: &'a [u8],
     #[cfg(feature = "doctype")]
     pub declared: super::declared::Declared<'a>,
 }
@@ -83,6 +110,15 @@ impl Stack<'_> {
     #[inline]
     pub(super) fn top(&self) -> usize {
         self.bytes.len().wrapping_sub(self.layout.height)
+    }
+
+    /// The bytes of the stack and of the declarations.
+    #[inline]
+    pub(super) fn held(&self) -> usize {
+        #[cfg(feature = "doctype")]
+        return self.layout.height + self.declared.bytes.len();
+        #[cfg(not(feature = "doctype"))]
+        self.layout.height
     }
 
     /// Sets aside room for a token of `len` bytes, and empties the scratch.
@@ -150,13 +186,22 @@ impl Stack<'_> {
         Ok(node)
     }
 
-    /// Binds `prefix` to the URI in the scratch, for the element that is pushed next.
+    /// Binds `prefix` to the URI in the scratch, for the element that is pushed next. If the URI has a
+    /// place in the sink's strings, only that is kept.
     #[inline(never)]
-    pub(super) fn bind(&mut self, prefix: &[u8], id: NamespaceId) -> Parse {
-        let uri_hash = if cfg!(feature = "fast") { hash(self.scratch()) } else { 0 };
-        let head = (u64::from(uri_hash) << 16 | u64::from(id.0)).to_le_bytes();
-        let head = span(&head, 0, BINDING_HEAD);
-        let node = self.push_node(BINDING, prefix, head, self.layout.scratch)?;
+    pub(super) fn bind(
+        &mut self,
+        prefix: &[u8],
+        id: NamespaceId,
+        known: Option<(u32, u16)>,
+    ) -> Parse {
+        if let Some((offset, len)) = known {
+            self.layout.scratch = 0;
+            self.write(&(u64::from(offset) << 32 | u64::from(len) << 16).to_le_bytes())?;
+        } else if cfg!(feature = "fast") {
+            self.write(&hash(self.scratch()).to_le_bytes())?;
+        }
+        let node = self.push_node(BINDING, prefix, &id.0.to_le_bytes(), self.layout.scratch)?;
         self.layout.bindings.insert(self.bytes, node);
         if prefix.is_empty() {
             self.set_default(node);
@@ -180,7 +225,14 @@ impl Stack<'_> {
         match binding {
             XML => XML_NAMESPACE.as_bytes(),
             XMLNS => XMLNS_NAMESPACE.as_bytes(),
-            _ => tail(binding.value(self.bytes), BINDING_HEAD),
+            _ => match tail(binding.value(self.bytes), NUMBER) {
+                &[0, 0, a, b, c, d, e, f] => {
+                    let (len, offset) =
+                        (u16::from_le_bytes([a, b]), u32::from_le_bytes([c, d, e, f]));
+                    crate::bytes::span(self.strings, offset as usize, len.into())
+                }
+                text => span(text, 0, text.len().saturating_sub(HASH)),
+            },
         }
     }
 
@@ -193,10 +245,18 @@ impl Stack<'_> {
     /// A number that is the same for bindings of the same URI, and seldom otherwise.
     #[cfg(feature = "fast")]
     pub(super) fn fingerprint(&self, binding: Node) -> u32 {
+        let value = binding.value(self.bytes);
         match binding {
             XML | XMLNS => binding.0,
-            _ => crate::bytes::u32_at(binding.value(self.bytes), size_of::<u16>()),
+            _ if self.is_known(binding) => !u32::from(self.namespace(binding).0),
+            _ => crate::bytes::u32_at(value, value.len().wrapping_sub(HASH)),
         }
+    }
+
+    /// Whether a binding that was declared refers to the sink's strings.
+    #[cfg(feature = "fast")]
+    fn is_known(&self, binding: Node) -> bool {
+        matches!(tail(binding.value(self.bytes), NUMBER).as_array::<REFERENCE>(), Some([0, 0, ..]))
     }
 
     pub(super) fn push_element(&mut self, name: &[u8]) -> Parse {
@@ -235,9 +295,11 @@ impl Stack<'_> {
         self.layout.default = binding;
         #[cfg(feature = "fast")]
         {
-            let (uri, id) = (self.uri(binding), self.namespace(binding));
-            let distance = (binding.0 as usize).saturating_sub(HEADER + BINDING_HEAD);
-            self.layout.default_namespace = (distance, uri.len(), id.0);
+            let (uri, is_known) = (self.uri(binding), self.is_known(binding));
+            let end = if is_known { self.strings } else { &*self.bytes }.as_ptr_range().end;
+            let distance = end.addr().wrapping_sub(uri.as_ptr().addr());
+            self.layout.default_uri = UriPlace { is_known, distance, len: uri.len() };
+            self.layout.default_number = self.namespace(binding).0;
         }
     }
 
@@ -245,8 +307,10 @@ impl Stack<'_> {
     #[cfg(feature = "fast")]
     #[inline]
     pub(super) fn default_namespace(&self) -> (&[u8], NamespaceId) {
-        let (distance, len, id) = self.layout.default_namespace;
-        (span(self.bytes, self.bytes.len().wrapping_sub(distance), len), NamespaceId(id))
+        let UriPlace { is_known, distance, len } = self.layout.default_uri;
+        let bytes = if is_known { self.strings } else { &*self.bytes };
+        let uri = crate::bytes::span(bytes, bytes.len().wrapping_sub(distance), len);
+        (uri, NamespaceId(self.layout.default_number))
     }
 }
 

@@ -44,7 +44,10 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         self.stack.reserve(last + 1);
         self.charge_declaration()?;
         match self.whole_declaration() {
-            Ok(()) => Err(self.pause()),
+            Ok(()) => {
+                self.report_use();
+                Err(self.pause())
+            }
             Err(Stop::Malformed(_)) if self.cursor.is_cut() => {
                 self.cursor.read_error = None;
                 Err(Syntax::Declaration.into())

@@ -11,15 +11,19 @@
 
 use super::attributes::{Attribute, declared_prefix, local_of, prefix_of};
 use super::cursor::{Parse, Stop};
+use super::demand::Request;
 use super::parser::{Parser, Part};
-use super::stack::{OTHER, Stack, XML, XMLNS};
+use super::stack::{OTHER, REFERENCE, Stack, XML, XMLNS};
 use super::tree::{Node, hash};
-use crate::event::{Name, NamespaceId, Sink, is_reserved_binding};
+use crate::event::{MEASURES_TOKENS, Name, NamespaceId, Sink, is_reserved_binding};
 use crate::stream::Syntax;
 
 /// With more attributes than this, a fast build spends memory on finding repeated ones.
 #[cfg(feature = "fast")]
 pub(super) const FEW_ATTRIBUTES: usize = 16;
+/// The same where memory is pooled, so that a tag takes no more of it than in a firmware.
+#[cfg(feature = "fast")]
+const FEW_POOLED_ATTRIBUTES: usize = 256;
 /// Each pair of names with one hash costs a walk over the tag. Only names that were chosen for it
 /// make more pairs than this.
 #[cfg(feature = "fast")]
@@ -51,6 +55,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Parses a tag of any kind, after `<`.
     pub(super) fn tag(&mut self) -> Parse {
         let is_end_tag = self.cursor.eat(b'/');
+        if !MEASURES_TOKENS && !is_end_tag && !self.cursor.is_cut() && self.must_ask() {
+            return self.ask(Request::StartTag, 0);
+        }
         let start = self.cursor.at;
         self.cursor.qname()?;
         let element = self.cursor.since(start);
@@ -66,6 +73,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     fn start_tag(&mut self, element: &[u8]) -> Parse<bool> {
         let is_empty = self.rest_of_tag()?;
         self.cursor.bytes = self.cursor.since(0);
+        if MEASURES_TOKENS && self.must_ask() {
+            self.ask(Request::StartTag, self.added_by_tag(element))?;
+        }
         self.stack.reserve(self.cursor.at);
         self.state.part = Part::Content;
         self.pass_over_attributes(element)?;
@@ -78,14 +88,17 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Parses an end tag after its name, which must be the innermost element's.
     fn end_tag(&mut self, element: &[u8]) -> Parse {
         self.cursor.close()?;
-        let open = self.stack.records();
-        if let Some([b'>', ..]) = open.strip_prefix(element) {
-            return Ok(());
-        }
-        if cfg!(feature = "doctype") && open.first() == Some(&OTHER) {
-            return Err(Syntax::UnbalancedEntity.into());
+        let is_match = matches!(self.stack.records().strip_prefix(element), Some([b'>', ..]));
+        if MEASURES_TOKENS && self.must_ask() {
+            self.ask(Request::Other, if is_match { 0 } else { element.len() })?;
         }
         self.stack.reserve(self.cursor.at);
+        if is_match {
+            return Ok(());
+        }
+        if cfg!(feature = "doctype") && self.stack.records().first() == Some(&OTHER) {
+            return Err(Syntax::UnbalancedEntity.into());
+        }
         Err(self.fault_with_name(0, Syntax::MismatchedEndTag, element))
     }
 
@@ -120,7 +133,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             let height = self.stack.layout.height;
             let mut seen = Seen::default();
             #[cfg(feature = "fast")]
-            if _count > FEW_ATTRIBUTES {
+            if self.size_of_seen(_count) > 0 {
                 seen.tree = Some(super::tree::Tree::default());
             }
             let mut attribute = self.attributes(element, None);
@@ -168,7 +181,25 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             (_, []) => Err(Syntax::EmptyNamespace),
             _ => Ok(self.sink.namespace(uri)),
         };
-        self.stack.bind(prefix, id.map_err(|fault| self.cursor.fault_at(attribute.at, fault))?)
+        let id = id.map_err(|fault| self.cursor.fault_at(attribute.at, fault))?;
+        self.stack.bind(prefix, id, self.known_text(id, uri))
+    }
+
+    /// The place of `uri` in the sink's strings, if a reference to that is shorter than a copy.
+    #[inline]
+    pub(super) fn known_text(&self, id: NamespaceId, uri: &[u8]) -> Option<(u32, u16)> {
+        self.sink.place_of_namespace(id).filter(|_| uri.len() > REFERENCE)
+    }
+
+    /// The bytes that it takes to find a repeated one among `_count` attributes.
+    #[inline]
+    pub(super) fn size_of_seen(&self, _count: usize) -> usize {
+        #[cfg(feature = "fast")]
+        if _count > if self.sink.is_pooled() { FEW_POOLED_ATTRIBUTES } else { FEW_ATTRIBUTES } {
+            use super::tree::{HEADER, TRAILER};
+            return _count * (HEADER + size_of::<u64>() + size_of::<u32>() + TRAILER);
+        }
+        0
     }
 
     fn start_element(&mut self, element: &[u8]) -> Parse {
@@ -238,8 +269,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let binding = self.attribute_binding(attribute.name).unwrap_or_default();
         let name = expand(&self.stack, self.sink, attribute.name, binding);
         let answer = self.sink.attribute(name, value, &self.stack);
+        self.handle_answer(answer, attribute.at)?;
         self.stack.layout.scratch = 0;
-        self.handle_answer(answer, attribute.at)
+        Ok(())
     }
 
     /// Whether `attribute` is the first of its name. If not, it is a default that has been

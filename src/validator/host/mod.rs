@@ -23,7 +23,7 @@ mod prefixes;
 mod well_formed;
 
 #[cfg(feature = "fast")]
-use prefixes::{Prefixes, Scope};
+use prefixes::{BINDING, Prefixes, Scope};
 #[cfg(feature = "xml")]
 pub(super) use well_formed::EventError;
 
@@ -33,7 +33,7 @@ use crate::{
         strict::{put, span},
         u8_at, u32_at,
     },
-    event::{Limit, Name, Refused, Sink, XML_NAMESPACE},
+    event::{Demand, Limit, MEASURES_TOKENS, Name, Refused, Sink, XML_NAMESPACE},
     image::{Flag, Image},
 };
 
@@ -60,6 +60,10 @@ const WORD: usize = size_of::<u32>();
 /// record, or zero.
 const LINKS: usize = if cfg!(feature = "xml") { 2 * WORD } else { 0 };
 
+/// The bytes of a binding, beside its prefix and its namespace.
+#[cfg(not(feature = "fast"))]
+const BINDING: usize = 2 * HEAD;
+
 #[derive(Clone, Copy)]
 enum Kind {
     /// An open element's name. Four bytes follow it: the [`Host::mark`] of its parent.
@@ -76,7 +80,7 @@ enum Kind {
 
 /// A stack of records in the caller's memory.
 pub(super) struct Host<'m> {
-    memory: &'m mut [u8],
+    pub memory: &'m mut [u8],
     len: usize,
     /// Where the innermost element's record ends.
     mark: usize,
@@ -131,10 +135,56 @@ impl<'m> Host<'m> {
         #[cfg(feature = "xml")]
         let event =
             self.check(event, sink.driver.run.image.has(Flag::Dtd)).map_err(Cause::Event)?;
+        if MEASURES_TOKENS && sink.is_pooled() {
+            self.make_room(event, sink).map_err(|limit| Cause::Stop(Stop::Limit(limit)))?;
+        }
         self.pass(event, sink)
             .map_err(|limit| Cause::Stop(limit.map_or(sink.driver.fault.into(), Stop::Limit)))?;
         self.count += 1;
+        if MEASURES_TOKENS && sink.is_pooled() {
+            sink.note_use(self.memory.len() - self.room() + self.len);
+        }
         Ok(())
+    }
+
+    /// Gets from a pool the memory that `event` takes.
+    #[inline(never)]
+    fn make_room(&mut self, event: Event<'_>, sink: &mut EngineSink<'_, '_>) -> Result<(), Limit> {
+        let (len, added) = match event {
+            Event::Prefix(prefix, uri) => (0, BINDING + prefix.len() + uri.len()),
+            Event::Start(_, local) => (0, HEAD + local.len() + WORD),
+            Event::Attribute(uri, local, value) if defers_attributes(sink) => {
+                (0, 3 * HEAD + LINKS + uri.len() + local.len() + value.len())
+            }
+            Event::Attribute(uri, local, value) => {
+                (value.len(), 2 * HEAD + LINKS + uri.len() + local.len())
+            }
+            Event::Text(text) => (text.len(), 0),
+            Event::End => (0, 0),
+        };
+        // Any event but an attribute first passes on the tag's attributes, and drops them.
+        let is_closing = self.is_in_tag && !matches!(event, Event::Attribute(..));
+        let base = if is_closing { self.mark } else { self.len };
+        let demand = Demand {
+            room: self.room(),
+            kept: self.len,
+            least: self.len.max(base + added),
+            wanted: self.len.max(base + added),
+            len: len + (self.len - base),
+            opens: matches!(event, Event::Start(..)),
+        };
+        if sink.has_room(&demand) || sink.reshare(&mut self.memory, &demand) {
+            return Ok(());
+        }
+        Err(sink.shortage(self.room() - self.mark, self.mark))
+    }
+
+    /// The bytes that the records may take.
+    fn room(&self) -> usize {
+        #[cfg(feature = "fast")]
+        return self.memory.len() - self.prefixes.size();
+        #[cfg(not(feature = "fast"))]
+        self.memory.len()
     }
 
     /// The event, if it is well-formed, without the namespace that a DTD ignores.
@@ -251,7 +301,7 @@ impl<'m> Host<'m> {
             .filter(|&end| u32::try_from(end).is_ok())
             .ok_or(Limit::Markup)?;
         #[cfg(feature = "fast")]
-        if end > self.memory.len() - self.prefixes.size() {
+        if end > self.room() {
             return Err(Limit::Markup);
         }
         let room = self.memory.get_mut(self.len..end).ok_or(Limit::Markup)?;

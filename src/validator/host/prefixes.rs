@@ -14,6 +14,8 @@ use crate::{
 
 /// A node's key is a prefix. Its value is its owner in this many bytes, and then the namespace.
 const OWNER: usize = 4;
+/// The bytes of a binding, beside its prefix and its namespace.
+pub(super) const BINDING: usize = HEADER + OWNER + TRAILER;
 
 /// The bindings in scope. Each has an *owner*: a number for the element that it was made in.
 #[derive(Clone, Copy, Default)]
@@ -36,9 +38,7 @@ impl Prefixes {
         prefix: &[u8],
         uri: &[u8],
     ) -> Result<(), Limit> {
-        let size = (self.size() + HEADER + OWNER + TRAILER)
-            .saturating_add(prefix.len())
-            .saturating_add(uri.len());
+        let size = (self.size() + BINDING).saturating_add(prefix.len()).saturating_add(uri.len());
         let start = memory.len().checked_sub(size).ok_or(Limit::Markup)?;
         self.newest = Node(size.try_into().map_err(|_| Limit::Markup)?);
         let owner = (owner as u32).to_le_bytes();

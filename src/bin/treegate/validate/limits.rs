@@ -3,9 +3,12 @@
 use std::{fmt::Display, num::NonZero};
 
 use memmap2::MmapMut;
-use treegate::{Form, Format, Image, Limit, Options, Validator};
+use treegate::{Form, Format, Image, Limit, Options, SetupError, Validator};
 
 use crate::{failure::Failure, limits::size};
+
+/// What a validator itself takes of its memory in a 32-bit firmware: `TG_VALIDATOR_SIZE_SMALL`.
+pub const FIRMWARE_VALIDATOR: usize = 512;
 
 const USUAL_DEPTH: usize = 1_000_000;
 /// The usual depth is lowered for a schema whose levels would take more than this.
@@ -13,10 +16,16 @@ const USUAL_STACK: usize = 96 << 20;
 /// What each of --max-alternatives adds, unless fewer levels need less or a single one needs more.
 const PER_ALTERNATIVE: usize = 32 << 10;
 
+const MORE_MEMORY: &str = "raise --memory; `treegate inspect --fit` tells how much it takes";
+
 /// Past each of these comes status 3.
 #[derive(clap::Args, Debug)]
 #[command(next_help_heading = "Limits")]
 pub struct DocumentLimits {
+    /// Run in the memory of a 32-bit firmware that gives tg_validator_init this many bytes
+    #[arg(long, value_name = "SIZE", value_parser = size,
+          conflicts_with_all = ["max_depth", "max_markup", "max_table", "max_alternatives"])]
+    pub memory: Option<usize>,
     /// Levels of nesting [default: 1000000, or what fits in 96M]
     #[arg(long, value_name = "N")]
     max_depth: Option<NonZero<usize>>,
@@ -46,9 +55,29 @@ impl DocumentLimits {
     }
 }
 
+/// `options` with the limits on memory that a firmware has by default: none but the memory itself.
+pub fn as_in_firmware(mut options: Options) -> Options {
+    (options.max_depth, options.max_markup, options.max_table) = (None, None, None);
+    options.max_alternatives = Options::DEFAULT.max_alternatives;
+    options
+}
+
+/// The failure for a `--memory` in which no validator can be set up.
+pub fn too_little(size: usize) -> Failure {
+    Failure::limit(format!(
+        "the memory limit was reached: {size} bytes are too few for a validator"
+    ))
+    .help(MORE_MEMORY)
+}
+
 /// What the user can do about `limit`, which was reached under `options`.
 pub fn advice(limit: Limit, options: &Options) -> Option<String> {
     Some(match limit {
+        Limit::Depth | Limit::Markup | Limit::Alternatives | Limit::Table
+            if options.max_markup.is_none() =>
+        {
+            MORE_MEMORY.into()
+        }
         Limit::Depth => raise("depth", options.max_depth?),
         Limit::Markup => raise("markup", options.max_markup?),
         Limit::Alternatives => raise("alternatives", options.max_alternatives),
@@ -109,6 +138,28 @@ impl Arena {
         })?;
         Validator::with_options(image, format, options, &mut self.0.insert(map)[..length + extra])
             .map_err(|error| Failure::trouble(error.to_string()))
+    }
+
+    /// A validator in what a firmware has left of `size` bytes, unless that is too little for one.
+    pub fn in_firmware<'a>(
+        &'a mut self,
+        image: Image<'a>,
+        format: Format,
+        options: &Options,
+        size: usize,
+    ) -> Result<Option<Validator<'a>>, Failure> {
+        let kept = self.0.take().filter(|map| map.len() >= size);
+        let map = kept.map_or_else(|| map(size), Ok).map_err(|error| {
+            Failure::limit(format!("cannot reserve {} MiB: {error}", size >> 20))
+        })?;
+        let Some(memory) = self.0.insert(map).get_mut(FIRMWARE_VALIDATOR..size) else {
+            return Ok(None);
+        };
+        match Validator::with_options(image, format, options, memory) {
+            Ok(validator) => Ok(Some(validator)),
+            Err(SetupError::Short(_)) => Ok(None),
+            Err(error) => Err(Failure::trouble(error.to_string())),
+        }
     }
 }
 

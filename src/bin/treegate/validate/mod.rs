@@ -1,6 +1,7 @@
 //! `treegate validate`: documents streamed through the library's validator.
 
 mod check;
+mod fit;
 mod hints;
 mod input;
 mod limits;
@@ -29,7 +30,9 @@ use crate::{
     rules::ANY_RULE,
 };
 use check::Checker;
+pub use fit::fit;
 use limits::DocumentLimits;
+pub use limits::FIRMWARE_VALIDATOR;
 use named::Schemas;
 use progress::Progress;
 

@@ -59,8 +59,15 @@ impl Checker<'_> {
         let mut runs = Vec::new();
         for (&subject @ Subject { image, .. }, arena) in subjects.iter().zip(arenas) {
             let format = self.format(input, image.is_ranked());
-            let options = self.options(&image, format, input);
-            let validator = arena.validator(image, format, &options)?;
+            let mut options = self.options(&image, format, input);
+            let validator = match self.arguments.limits.memory {
+                None => arena.validator(image, format, &options)?,
+                Some(size) => {
+                    options = limits::as_in_firmware(options);
+                    let validator = arena.in_firmware(image, format, &options, size)?;
+                    validator.ok_or_else(|| limits::too_little(size))?
+                }
+            };
             runs.push(Run { validator, options, subject });
         }
         let mut errors = Errors { emit, keep_going: false, count: 0, path_steps: 0 };

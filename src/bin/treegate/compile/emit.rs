@@ -1,0 +1,139 @@
+//! An image as a C header or a Rust module, with the memory that its validator needs.
+
+use std::{
+    hash::{DefaultHasher, Hasher},
+    io::{self, Write},
+};
+
+use treegate::{Feature, Image, Memory};
+
+use super::memory::{Bound, Plan};
+
+/// The width of an emitted comment's text.
+const WIDTH: usize = 92;
+
+pub fn write_c(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -> io::Result<()> {
+    let upper = name.to_ascii_uppercase();
+    let [bytes, events] = [plan.bytes, plan.events].map(|Memory { fixed, per_level, .. }| {
+        format!("(TG_VALIDATOR_SIZE + {fixed}u + {per_level}u * (size_t)(depth))")
+    });
+    let comment = describe(plan, " *");
+    let max = plan.bound.as_ref().map_or_else(String::new, |bound| {
+        let (comment, bytes) = (describe_bound(bound), bound.bytes);
+        format!("/* {comment} */\n#define {upper}_MEMORY_MAX (TG_VALIDATOR_SIZE + {bytes}u)\n")
+    });
+    let decoders = if image.is_ranked() { "terms,binary" } else { "xml" };
+    let features = image.features().map(Feature::name).collect::<Vec<_>>().join(",");
+    // The linker merges by name, so two schemas that are given the same name must still differ.
+    let symbol = format!("{name}_image_{:016x}", fingerprint(image));
+    writeln!(
+        out,
+        "/* Written by `treegate compile`. Do not edit it. */
+
+#ifndef TREEGATE_{upper}_IMAGE_H
+#define TREEGATE_{upper}_IMAGE_H
+
+#include <treegate.h>
+
+/* The Cargo features that the library needs for this image, and to read its documents as bytes. */
+#define {upper}_FEATURES \"{features}\"
+#define {upper}_DECODERS \"{decoders}\"
+
+/* {comment} */
+#define {upper}_MEMORY(depth) {bytes}
+/* The same, where the host's own parser gives the events. */
+#define {upper}_EVENT_MEMORY(depth) {events}
+{max}
+#define {name}_image_bytes {symbol}
+TG_ONE_COPY({symbol})
+const uint8_t {name}_image_bytes[{}] = {{",
+        image.as_bytes().len()
+    )?;
+    write_bytes(out, image.as_bytes())?;
+    writeln!(
+        out,
+        "}};
+
+#ifdef __GNUC__
+__attribute__((unused))
+#endif
+static const tg_image {name}_image = {{{name}_image_bytes, sizeof {name}_image_bytes, 0}};
+
+#endif"
+    )
+}
+
+fn fingerprint(image: &Image) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(image.as_bytes());
+    hasher.finish()
+}
+
+pub fn write_rust(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -> io::Result<()> {
+    let (lower, upper) = (name.to_ascii_lowercase(), name.to_ascii_uppercase());
+    let [bytes, events] = [plan.bytes, plan.events]
+        .map(|Memory { fixed, per_level, .. }| format!("{fixed} + {per_level} * depth"));
+    let comment = describe(plan, "///");
+    let max = plan.bound.as_ref().map_or_else(String::new, |bound| {
+        let (comment, bytes) = (describe_bound(bound), bound.bytes);
+        format!(
+            "\n/// {comment}\n#[allow(dead_code)]\npub const {upper}_MEMORY_MAX: usize = {bytes};\n"
+        )
+    });
+    writeln!(
+        out,
+        "// Written by `treegate compile`. Do not edit it.
+
+/// {comment}
+pub const fn {lower}_memory(depth: usize) -> usize {{
+    {bytes}
+}}
+
+/// The same, where the host's own parser gives the events.
+pub const fn {lower}_event_memory(depth: usize) -> usize {{
+    {events}
+}}
+{max}
+/// The compiled schema, for `treegate::Image::open`.
+#[rustfmt::skip]
+pub static {upper}_IMAGE: [u8; {}] = [",
+        image.as_bytes().len()
+    )?;
+    write_bytes(out, image.as_bytes())?;
+    writeln!(out, "];")
+}
+
+fn write_bytes(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
+    bytes.chunks(16).try_for_each(|row| {
+        write!(out, "   ")?;
+        row.iter().try_for_each(|byte| write!(out, " {byte:#04x},"))?;
+        writeln!(out)
+    })
+}
+
+/// The comment on the memory for a depth, with `margin` before each line but the first.
+fn describe(plan: &Plan, margin: &str) -> String {
+    let mut lines = vec![
+        "The bytes that a validator needs for documents of at most `depth` levels, with".into(),
+    ];
+    for item in &plan.allows {
+        let mut line = String::from("-");
+        for word in item.split(' ') {
+            if line.len() + word.len() >= WIDTH {
+                lines.push(std::mem::replace(&mut line, " ".into()));
+            }
+            line.extend([" ", word]);
+        }
+        lines.push(line);
+    }
+    lines.push(String::new());
+    lines.push("`treegate inspect --fit DOCUMENT` tells what a document takes.".into());
+    let lines = lines.iter().map(|line| format!("{margin} {line}").trim_end().to_owned());
+    lines.collect::<Vec<_>>().join("\n")[margin.len() + 1..].into()
+}
+
+/// The comment on the memory for any valid document.
+fn describe_bound(&Bound { depth, keys, .. }: &Bound) -> String {
+    let keys = if keys > 0 { format!(" and {keys} IDs and keys") } else { String::new() };
+    format!("The same for bytes, and for all that the schema allows: {depth} levels{keys}.")
+}

@@ -6,6 +6,7 @@ mod examples;
 mod pictures;
 mod properties;
 mod samples;
+mod xsd;
 
 use treegate::{
     CompileOptions, Compiled, Format, Options, Stop, Validator,

@@ -141,3 +141,62 @@ fn a_fault_that_leaves_the_meaning_open_is_never_forgiven() {
         assert_eq!(error, read_with(&plain(body), &[], false).unwrap_err());
     }
 }
+
+#[test]
+fn an_element_that_cannot_be_valid_still_wins_over_a_wildcard() {
+    let others = "<element name='head' abstract='true'/><element name='m' substitutionGroup='head'/>
+        <element name='lone' abstract='true'/><complexType name='none' abstract='true'/>
+        <complexType name='endless'><sequence><element name='x' type='endless'/></sequence></complexType>";
+    for (element, child) in [
+        ("ref='head'", "<head/>"),
+        ("ref='lone'", "<lone/>"),
+        ("name='x' type='none'", "<x/>"),
+        ("name='x' type='endless'", "<x/>"),
+    ] {
+        let any = "<any processContents='skip' maxOccurs='2'/>";
+        let model = format!("<sequence><element {element} minOccurs='0'/>{any}</sequence>");
+        forgiven("cos-nonambig", &(root(&model) + others))
+            .accepts(&["<r><y/></r>", &format!("<r><y/>{child}</r>")])
+            .rejects(&[&format!("<r>{child}</r>"), &format!("<r>{child}<y/></r>")]);
+        // So does an element that only such a one could follow.
+        let model = format!(
+            "<choice><sequence><element name='a'/><element {element}/></sequence>{any}</choice>"
+        );
+        forgiven("cos-nonambig", &(root(&model) + others))
+            .accepts(&["<r><y/><a/></r>"])
+            .rejects(&["<r><a/></r>", "<r><a/><y/></r>"]);
+    }
+}
+
+#[test]
+fn any_simple_type_as_a_member_or_an_item() {
+    let simple = |body| format!("<element name='r'><simpleType>{body}</simpleType></element>");
+    forgiven("restricts.3.1", &simple("<union memberTypes='xs:int xs:anySimpleType'/>"))
+        .accepts(&["<r>1</r>", "<r>a b</r>", "<r/>"])
+        .rejects(&["<r><a/></r>"]);
+    let pair = "<restriction><simpleType><list itemType='xs:anySimpleType'/></simpleType>
+        <length value='2'/></restriction>";
+    forgiven("restricts.2.1", &simple(pair))
+        .accepts(&["<r> a  1 </r>"])
+        .rejects(&["<r>a</r>", "<r>a b c</r>"]);
+}
+
+#[test]
+fn an_element_wins_over_two_wildcards_that_overlap() {
+    let any = |namespace, process| {
+        format!(
+            "<any namespace='{namespace}' processContents='{process}' minOccurs='0' maxOccurs='unbounded'/>"
+        )
+    };
+    for process in ["lax", "skip"] {
+        for namespaces in
+            [["##any", "##local"], ["##local urn:p", "##any"], ["##local", "##local urn:p"]]
+        {
+            let [first, second] = namespaces.map(|namespace| any(namespace, process));
+            let b = "<element name='b' type='xs:int' minOccurs='0'/>";
+            forgiven("cos-nonambig", &root(&format!("<sequence>{first}{b}{second}</sequence>")))
+                .accepts(&["<r><q/><b>1</b><b>x</b></r>", "<r><q/><q xmlns='urn:p'/></r>"])
+                .rejects(&["<r><b>x</b></r>", "<r><q/><b>x</b></r>"]);
+        }
+    }
+}

@@ -15,8 +15,8 @@ use alloc::{collections::BTreeSet, rc::Rc, string::String, vec, vec::Vec};
 use hashbrown::HashMap;
 
 use super::{
-    Edge, ElementId, Expr, ExprId, Letter, LetterId, NameSet, Need, Padding, State, StateId,
-    Target, TooLarge, encode::Encoder,
+    Edge, ElementId, ElementType, Expr, ExprId, Letter, LetterId, NameSet, Need, Padding, State,
+    StateId, Target, TooLarge, encode::Encoder,
 };
 use crate::automata::{
     Pool,
@@ -207,10 +207,9 @@ impl<'a> Encoder<'a> {
             });
             let holding = wildcards.iter().copied().filter(|it| self.holds(it.leaf, letter));
             named.extend(in_chain.chain(in_tables).chain(holding).map(|draft| (letter, draft)));
-            // A name that a wildcard excludes needs an edge that fails. Otherwise the search would
-            // go on to the wildcard's own edge.
+            // A wildcard excludes this name.
             if named.len() == before && exceptions.contains(&index) {
-                refused.push(Edge { letter, program: ProgramId::NEVER, target: Target::Nowhere });
+                refused.push(refusal(letter));
             }
         }
         self.positions.spend((named.len() - listed) / 2)?;
@@ -218,7 +217,7 @@ impl<'a> Encoder<'a> {
     }
 
     /// The edges of `drafts`. One whose type [yields](super::ElementType::yields) gets a guard that
-    /// no other edge with its letter passes.
+    /// no other edge with its letter passes. One whose type is impossible serves only for that.
     fn prioritized(&mut self, drafts: &[(LetterId, Draft)]) -> Vec<Edge> {
         let mut rivals: HashMap<LetterId, Vec<GuardId>> = HashMap::new();
         if drafts.iter().any(|(_, draft)| self.yields(draft)) {
@@ -229,8 +228,12 @@ impl<'a> Encoder<'a> {
                 });
             }
         }
-        let mut edges = Vec::with_capacity(drafts.len());
+        let (mut edges, mut refused) = (Vec::with_capacity(drafts.len()), BTreeSet::new());
         for &(letter, draft) in drafts {
+            if self.child_type(&draft).is_some_and(ElementType::is_impossible) {
+                refused.insert(letter);
+                continue;
+            }
             let mut program = draft.program;
             if let Some(rivals) = rivals.get(&letter).filter(|_| self.yields(&draft)) {
                 program = self.positions.programs.unless(rivals, program);
@@ -239,13 +242,20 @@ impl<'a> Encoder<'a> {
                 edges.push(Edge { letter, program, target: self.target(draft) });
             }
         }
+        edges.iter().for_each(|edge| _ = refused.remove(&edge.letter));
+        edges.extend(refused.into_iter().map(refusal));
         edges
     }
 
     fn yields(&self, draft: &Draft) -> bool {
+        self.child_type(draft).is_some_and(|of| of.yields)
+            || matches!(draft.continuation, Continuation::Other)
+    }
+
+    fn child_type(&self, draft: &Draft) -> Option<&'a ElementType> {
         match self.hedge.exprs[draft.leaf] {
-            Expr::Element(_, of) => self.hedge.types[of.0 as usize].yields,
-            _ => matches!(draft.continuation, Continuation::Other),
+            Expr::Element(_, of) => Some(&self.hedge.types[of.0 as usize]),
+            _ => None,
         }
     }
 
@@ -401,6 +411,11 @@ impl<'a> Encoder<'a> {
             Letter::Text | Letter::Branch | Letter::Shared => false,
         }
     }
+}
+
+/// An edge that fails. Without it, the search for `letter` would go on to a wildcard's edge.
+fn refusal(letter: LetterId) -> Edge {
+    Edge { letter, program: ProgramId::NEVER, target: Target::Nowhere }
 }
 
 impl Continuation {

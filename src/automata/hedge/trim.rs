@@ -7,27 +7,38 @@
 //! `(a:A | t:T)` becomes `(a:A)`. "Can be finished" is the least solution of Horn clauses: a
 //! sequence can if all its parts can, a choice if one can, and an element if its type can. They are
 //! solved in linear time.
+//!
+//! The exception is a content model with a child that [yields](ElementType::yields). There an
+//! element that cannot be finished still takes its name from the wildcard, so it stays, with an
+//! [impossible](ElementType::is_impossible) type.
 
 use alloc::{vec, vec::Vec};
 
-use super::{ContentState, Expr, ExprId, Exprs, Hedge, Nil, Track, TypeId};
+use super::{ContentState, ElementType, Expr, ExprId, Exprs, Hedge, Nil, Track, TypeId};
 
 impl Hedge {
     /// The same language, with [`Expr::Nothing`] in the state of each element that cannot be finished.
     pub(crate) fn trimmed(&self) -> Self {
         let live = self.live_types();
         let mut exprs = Exprs::default();
-        let mut new: Vec<ExprId> = Vec::with_capacity(self.exprs.iter().len());
-        for (_, expr) in self.exprs.iter() {
-            let parts = expr.parts().iter().map(|part| new[part.0 as usize]).collect();
-            new.push(match expr {
-                Expr::Element(_, of) if !live[of.0 as usize] => ExprId::NOTHING,
-                _ => exprs.rebuilt(expr, parts),
-            });
-        }
+        let new = self.copy_into(&mut exprs, |of| live[of.0 as usize]);
+        let with_rivals = self.types.iter().any(|of| of.yields).then(|| {
+            let is_kept = |of: TypeId| live[of.0 as usize] || !self.types[of.0 as usize].yields;
+            (self.copy_into(&mut exprs, is_kept), self.have_yielding())
+        });
         let mut types = self.types.clone();
-        for of in &mut types {
+        for (of, &is_live) in types.iter_mut().zip(&live) {
+            let content = of.content.0 as usize;
             of.exprs_mut().for_each(|expr| *expr = new[expr.0 as usize]);
+            match &with_rivals {
+                Some(_) if !is_live => *of = ElementType::impossible(of.origin.clone()),
+                Some((kept, has_yielding))
+                    if has_yielding[content] && of.content != ExprId::NOTHING =>
+                {
+                    of.content = kept[content];
+                }
+                _ => {}
+            }
         }
         let track =
             |old: &Track| Track { rule: old.rule.clone(), start: new[old.start.0 as usize] };
@@ -42,6 +53,31 @@ impl Hedge {
             start: new[self.start.0 as usize],
             tracks: self.tracks.iter().map(track).collect(),
         }
+    }
+
+    /// The copy in `exprs` of each expression, with only the elements whose type `is_kept`.
+    fn copy_into(&self, exprs: &mut Exprs, is_kept: impl Fn(TypeId) -> bool) -> Vec<ExprId> {
+        let mut new: Vec<ExprId> = Vec::with_capacity(self.exprs.iter().len());
+        for (_, expr) in self.exprs.iter() {
+            let parts = expr.parts().iter().map(|part| new[part.0 as usize]).collect();
+            new.push(match *expr {
+                Expr::Element(_, of) if !is_kept(of) => ExprId::NOTHING,
+                _ => exprs.rebuilt(expr, parts),
+            });
+        }
+        new
+    }
+
+    /// For each expression, whether it has a child that yields.
+    fn have_yielding(&self) -> Vec<bool> {
+        let mut found = Vec::with_capacity(self.exprs.iter().len());
+        for (_, expr) in self.exprs.iter() {
+            found.push(match expr {
+                Expr::Element(_, of) => self.types[of.0 as usize].yields,
+                _ => expr.parts().iter().any(|part| found[part.0 as usize]),
+            });
+        }
+        found
     }
 
     /// For each type, whether some finite element has it.

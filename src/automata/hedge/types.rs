@@ -36,6 +36,16 @@ pub(crate) struct ElementType {
 }
 
 impl ElementType {
+    /// A type that no element has.
+    pub(crate) fn impossible(origin: String) -> Self {
+        Self { origin, content: ExprId::NOTHING, ..Self::default() }
+    }
+
+    /// Whether it is plain that no element has this type.
+    pub(crate) fn is_impossible(&self) -> bool {
+        self.content == ExprId::NOTHING && self.instance.is_none()
+    }
+
     /// Each expression in it.
     pub(crate) fn exprs_mut(&mut self) -> impl Iterator<Item = &mut ExprId> {
         let named =

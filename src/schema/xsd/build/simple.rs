@@ -152,10 +152,14 @@ impl<'a> Builder<'a, '_> {
 
     fn list(&mut self, repr: Representation<'a>) -> Result<Type<'a>> {
         let item = self.operand(repr, "itemType", "src-simple-type.3")?;
-        let simple = self.derivable(item, Methods::LIST, repr.node)?;
-        if self.datatypes.has_list(simple.value) || item == TypeRef::ANY_SIMPLE {
+        let mut simple = self.derivable(item, Methods::LIST, repr.node)?;
+        if self.datatypes.has_list(simple.value) {
             let message = "the items of a list must be atomic, or a union of atomic types";
             return Err(repr.node.fault("cos-st-restricts.2.1", message));
+        } else if item == TypeRef::ANY_SIMPLE {
+            let message = "`anySimpleType` cannot be the item type of a list; use `string`";
+            self.warnings.tolerate(|| repr.node.fault("cos-st-restricts.2.1", message))?;
+            simple.value = Builtin::String.id();
         }
         self.check_usable(item, repr.node)?;
         let value = self.datatypes.list(simple.value).map_err(|error| repr.node.refusal(error))?;
@@ -182,7 +186,7 @@ impl<'a> Builder<'a, '_> {
             let simple = self.derivable(member, Methods::UNION, repr.node)?;
             if member == TypeRef::ANY_SIMPLE {
                 let message = "`anySimpleType` cannot be a member of a union; use `string`";
-                return Err(repr.node.fault("cos-st-restricts.3.1", message));
+                self.warnings.tolerate(|| repr.node.fault("cos-st-restricts.3.1", message))?;
             }
             // The W3C's test suite has `NOTATION` itself among the members of valid unions.
             if !member.is_builtin_simple() {

@@ -7,9 +7,9 @@
 
 use alloc::{rc::Rc, vec, vec::Vec};
 
-use super::{DeclaredValue, Translator};
+use super::{DeclaredValue, Translator, Variant, Yielding};
 use crate::{
-    automata::hedge::{Expr, ExprId, Padding, UNBOUNDED, ValueId},
+    automata::hedge::{Expr, ExprId, NameSet, Padding, UNBOUNDED, ValueId},
     datatype::DatatypeError,
     schema::xsd::{
         Result,
@@ -34,8 +34,8 @@ impl<'c> Translator<'c> {
                 return Ok((ExprId::EMPTY, Padding::Markup));
             }
             Some(Content::Elements { particle, is_mixed }) if !is_fixed => {
-                let yields = self.is_lenient && self.has_competing_wildcard(particle)?;
-                let model = self.particle(particle, yields)?;
+                let yielding = if self.is_lenient { self.yielding(particle)? } else { None };
+                let model = self.particle(particle, yielding.as_ref())?;
                 match (is_mixed, declared_value) {
                     (true, _) => self.hedge.exprs.interleave([ExprId::TEXT, model]),
                     (false, Some(_)) => self.nonempty(model, definition.node)?,
@@ -111,41 +111,62 @@ impl<'c> Translator<'c> {
         self.datatypes.under_value_constraint(value, text, is_fixed, prefixes)
     }
 
-    fn particle(&mut self, particle: &'c Particle<'c>, yields: bool) -> Result<ExprId> {
+    fn particle(
+        &mut self,
+        particle: &'c Particle<'c>,
+        yielding: Option<&Yielding<'c>>,
+    ) -> Result<ExprId> {
         let term = match &particle.term {
-            Term::Element(head) => self.head(*head),
-            Term::Wildcard(wildcard) => self.wildcard(wildcard, yields, particle.node)?,
-            Term::Group(group) => self.group(group, yields)?,
+            Term::Element(head) => self.head(*head, yielding.is_some()),
+            Term::Wildcard(wildcard) => match yielding {
+                Some(yielding) => self.yielding_wildcard(wildcard, yielding, particle.node)?,
+                None => self.wildcard(wildcard, false, particle.node)?,
+            },
+            Term::Group(group) => self.group(group, yielding)?,
         };
         Ok(self.hedge.exprs.repeat(term, particle.min, particle.max))
     }
 
-    /// The element `head` or one of its substitutes.
-    fn head(&mut self, head: ElementRef) -> ExprId {
-        if let Some(&known) = self.heads.get(&head) {
+    /// The element `head` or one of its substitutes. If wildcards yield, an abstract head stays as
+    /// an element that cannot be valid, since it still takes its name from a wildcard.
+    fn head(&mut self, head: ElementRef, yields: bool) -> ExprId {
+        let keeps_abstract = yields && self.components[head].is_abstract;
+        if let Some(&known) = self.heads.get(&(head, keeps_abstract)) {
             return known;
         }
         let members = self.components.with_substitutes(head);
-        let members: Vec<_> = members.map(|member| self.element(member, false)).collect();
+        let mut members: Vec<_> = members.map(|member| self.element(member, false)).collect();
+        if keeps_abstract {
+            // It needs `xsi:type`, and there is no type to name.
+            let variant = Variant::plain(TypeRef::ANY);
+            let state = self.state(Variant { needs_type: true, is_named: true, ..variant });
+            let name = NameSet::one(self.components[head].name.clone());
+            members.push(self.hedge.exprs.element(name, state));
+        }
         let expr = self.hedge.exprs.choice(members);
-        self.heads.insert(head, expr);
+        self.heads.insert((head, keeps_abstract), expr);
         expr
     }
 
-    fn group(&mut self, group: &'c Rc<Group<'c>>, yields: bool) -> Result<ExprId> {
-        if let Some(&known) = self.groups.get(&(Rc::as_ptr(group), yields)) {
+    fn group(
+        &mut self,
+        group: &'c Rc<Group<'c>>,
+        yielding: Option<&Yielding<'c>>,
+    ) -> Result<ExprId> {
+        let key = (Rc::as_ptr(group), yielding.cloned());
+        if let Some(&known) = self.groups.get(&key) {
             return Ok(known);
         }
         let mut parts = Vec::with_capacity(group.particles.len());
         for particle in &group.particles {
-            parts.push(self.particle(particle, yields)?);
+            parts.push(self.particle(particle, yielding)?);
         }
         let expr = match group.compositor {
             Compositor::All => self.hedge.exprs.interleave(parts),
             Compositor::Choice => self.hedge.exprs.choice(parts),
             Compositor::Sequence => self.hedge.exprs.sequence(parts),
         };
-        self.groups.insert((Rc::as_ptr(group), yields), expr);
+        self.groups.insert(key, expr);
         Ok(expr)
     }
 }

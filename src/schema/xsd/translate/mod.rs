@@ -42,7 +42,7 @@ use crate::{
     schema::Reading,
 };
 use substitutes::{Candidates, Substitutes};
-use wildcards::Globals;
+use wildcards::{Globals, Yielding};
 
 pub(super) fn grammar<'c>(
     components: &'c Components<'c>,
@@ -173,9 +173,9 @@ struct Translator<'c> {
     skipped: [Option<TypeId>; 2],
     // What is translated already. A flag in a key tells whether wildcards yield.
     elements: HashMap<(ElementRef, bool), ExprId>,
-    heads: HashMap<ElementRef, ExprId>,
+    heads: HashMap<(ElementRef, bool), ExprId>,
     namespaces: HashMap<ElementRef, HashSet<&'c str>>,
-    groups: HashMap<(*const Group<'c>, bool), ExprId>,
+    groups: HashMap<(*const Group<'c>, Option<Yielding<'c>>), ExprId>,
     wildcards: HashMap<(Wildcard, bool), ExprId>,
     attributes: HashMap<TypeRef, [ExprId; 2]>,
     attribute_wildcards: HashMap<Wildcard, [ExprId; 2]>,

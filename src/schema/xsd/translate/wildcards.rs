@@ -12,7 +12,12 @@
 //! A namespace with many declarations is a choice of its own, which all wildcards share. So a
 //! wildcard costs its namespaces, and not their declarations.
 
-use alloc::{collections::BTreeMap, rc::Rc, vec, vec::Vec};
+use alloc::{
+    collections::{BTreeMap, BTreeSet},
+    rc::Rc,
+    vec,
+    vec::Vec,
+};
 
 use hashbrown::HashSet;
 
@@ -49,6 +54,17 @@ impl<'c, T> Globals<'c, T> {
         };
         entries.into_iter().map(|(&namespace, list)| (namespace, list.clone())).collect()
     }
+}
+
+/// How the wildcards of a content model are written if they yield to its elements.
+///
+/// An element wins only over the wildcards of its own state. In `(any*, b?, other*)`, a first child
+/// can lead to two states, and that of `other` would let a faulty `b` pass. So wildcards are split
+/// into parts that are equal or disjoint, and the subset construction then makes one state of the two.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Yielding<'c> {
+    /// The namespaces that are parts of their own.
+    namespaces: Rc<BTreeSet<&'c str>>,
 }
 
 /// Whether a wildcard shares the choice for a namespace with these `declarations`.
@@ -101,6 +117,25 @@ impl<'c> Translator<'c> {
         Ok(expr)
     }
 
+    /// One element that `wildcard` matches, unless an element particle does.
+    pub(super) fn yielding_wildcard(
+        &mut self,
+        wildcard: &Wildcard,
+        Yielding { namespaces }: &Yielding<'c>,
+        at: &Node,
+    ) -> Result<ExprId> {
+        self.meter.items(namespaces.len() / 8, at)?;
+        let (mut parts, mut rest) = (Vec::new(), wildcard.clone());
+        for namespace in namespaces.iter().filter(|it| wildcard.names.holds_namespace(it)) {
+            self.meter.items(1 + rest.names.listed_namespaces().len() / 8, at)?;
+            let part = Wildcard { names: NameSet::namespace(namespace), ..*wildcard };
+            parts.push(self.wildcard(&part, true, at)?);
+            rest.names = rest.names.difference(&part.names);
+        }
+        parts.push(self.wildcard(&rest, true, at)?);
+        Ok(self.hedge.exprs.choice(parts))
+    }
+
     /// The state in which anything goes, `xsi:` attributes too.
     fn skipped(&mut self, yields: bool) -> TypeId {
         if let Some(known) = self.skipped[usize::from(yields)] {
@@ -121,8 +156,8 @@ impl<'c> Translator<'c> {
         *self.skipped[usize::from(yields)].insert(state)
     }
 
-    /// Whether a wildcard of `model` matches a name that one of its element particles does.
-    pub(super) fn has_competing_wildcard(&mut self, model: &'c Particle<'c>) -> Result<bool> {
+    /// How the wildcards of `model` yield, if one matches a name that an element particle does.
+    pub(super) fn yielding(&mut self, model: &'c Particle<'c>) -> Result<Option<Yielding<'c>>> {
         let (mut elements, mut wildcards) = (Vec::new(), Vec::new());
         let (mut stack, mut seen) = (vec![model], HashSet::new());
         while let Some(particle) = stack.pop() {
@@ -140,7 +175,15 @@ impl<'c> Translator<'c> {
             namespaces.extend(self.namespaces_of(element).iter().copied());
         }
         self.meter.items(namespaces.len() * wildcards.len(), model.node)?;
-        Ok(namespaces.into_iter().any(|it| wildcards.iter().any(|names| names.holds_namespace(it))))
+        if !namespaces.iter().any(|it| wildcards.iter().any(|names| names.holds_namespace(it))) {
+            return Ok(None);
+        }
+        let are_equal = wildcards.windows(2).all(|pair| pair[0] == pair[1]);
+        let listed =
+            wildcards.into_iter().filter(|_| !are_equal).flat_map(NameSet::listed_namespaces);
+        let listed = Vec::from_iter(listed.map(|namespace| &**namespace));
+        self.meter.items(listed.len(), model.node)?;
+        Ok(Some(Yielding { namespaces: Rc::new(listed.into_iter().collect()) }))
     }
 
     /// The namespaces of `head` and of its substitutes.

@@ -89,3 +89,13 @@ fn a_clash_is_placed_at_both_patterns() {
     let places: Vec<_> = error.places.iter().map(|place| (place.line, place.column)).collect();
     assert_eq!(places, [(3, 15), (2, 7)]);
 }
+
+#[test]
+fn a_lenient_reading_takes_the_facets_that_are_no_parameters() {
+    let text =
+        "element a { xsd:string { whiteSpace='collapse' enumeration='x y' enumeration='z' } }";
+    faulty_compact(text, "`--lenient`");
+    Gate::new(&Files(&[("s.rnc", text)]).read_with(&lenient()).unwrap())
+        .accepts(&["<a> x  y </a>", "<a>z</a>"])
+        .rejects(&["<a>x</a>"]);
+}

@@ -82,14 +82,17 @@ pub(super) fn data(
     let (mut patterns, mut facets, mut positions) = (Vec::new(), Vec::new(), Vec::new());
     for param in &data.params {
         let position = position.file.at(param.offset);
-        let kind = FacetKind::from_name(&param.name)
-            .filter(|kind| !matches!(kind, FacetKind::Enumeration | FacetKind::WhiteSpace))
-            .filter(|_| data.datatype.library == XSD_LIBRARY);
-        let Some(kind) = kind else {
+        let fault = || {
             let (datatype, param) = (&data.datatype.name, &param.name);
-            let message = format!("`{datatype}` has no parameter `{param}` (section 4.16)");
-            return Err(files.fault(position, message));
+            files.fault(position, format!("`{datatype}` has no parameter `{param}` (section 4.16)"))
         };
+        let kind = FacetKind::from_name(&param.name)
+            .filter(|_| data.datatype.library == XSD_LIBRARY)
+            .ok_or_else(fault)?;
+        // RELAX NG leaves these two out, but XML Schema says what they mean.
+        if matches!(kind, FacetKind::Enumeration | FacetKind::WhiteSpace) {
+            warnings.tolerate(fault)?;
+        }
         let facet = Facet { kind, value: &param.value, fixed: false, context: &Binding(None) };
         if kind == FacetKind::Pattern {
             patterns.push((facet, position));

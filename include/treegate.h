@@ -459,7 +459,7 @@ tg_status tg_validator_init_with(const struct tg_image *image,
 // more bytes for a moment; `treegate inspect --fit` counts those too.
 //
 // Returns `TG_OK`, or `TG_UNSUPPORTED` where the memory has fixed shares: with `max_markup` or
-// `max_table`, for ranked trees, and for events in a build without `identity`, `sets` and `fast`.
+// `max_table`, for ranked trees, and for events in a build without `xml`, `identity` and `sets`.
 //
 // # Safety
 // `validator` is from `tg_validator_init`. `bytes` is writable.

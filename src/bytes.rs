@@ -148,6 +148,22 @@ pub(crate) mod strict {
         check(memory, at, N);
         super::put(memory, at, value);
     }
+
+    /// Moves `len` bytes. The two places may overlap.
+    #[cfg_attr(feature = "fast", inline)]
+    #[cfg_attr(not(feature = "fast"), inline(never))]
+    pub(crate) fn shift(memory: &mut [u8], from: usize, to: usize, len: usize) {
+        check(memory, from.max(to), len);
+        if !cfg!(feature = "fast") {
+            // In a small build, `copy_within` would link `memmove` and a panic.
+            for step in 0..len {
+                let offset = if to < from { step } else { len - 1 - step };
+                put(memory, to + offset, [u8_at(memory, from + offset)]);
+            }
+        } else if len <= memory.len() && from.max(to) <= memory.len() - len {
+            memory.copy_within(from..from + len, to);
+        }
+    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,6 @@
 //! The character classes of XML 1.0 (fifth edition), shared by decoders, datatypes and readers.
 //!
-//! Productions are numbered as in the specification. Names are tested against its few ranges, with
-//! no table.
+//! Productions are numbered as in the specification. Names are tested against its few ranges.
 
 /// Production 3: white space.
 #[inline]
@@ -16,12 +15,31 @@ pub(crate) const fn is_char(c: char) -> bool {
 
 /// Production 4: the first character of a name, the colon included.
 pub(crate) const fn is_name_start(c: char) -> bool {
-    matches!(c,
-        ':' | 'A'..='Z' | '_' | 'a'..='z'
-        | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
-        | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}'
-        | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}'
-        | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
+    // A list of ranges takes less flash than a comparison for each.
+    const RANGES: &[(u16, u16)] = &[
+        (0xC0, 0xD6),
+        (0xD8, 0xF6),
+        (0xF8, 0x2FF),
+        (0x370, 0x37D),
+        (0x37F, 0x1FFF),
+        (0x200C, 0x200D),
+        (0x2070, 0x218F),
+        (0x2C00, 0x2FEF),
+        (0x3001, 0xD7FF),
+        (0xF900, 0xFDCF),
+        (0xFDF0, 0xFFFD),
+    ];
+    if c.is_ascii() {
+        return matches!(c, ':' | 'A'..='Z' | '_' | 'a'..='z');
+    }
+    let mut ranges = RANGES;
+    while let [(first, last), later @ ..] = ranges {
+        if c as u32 <= *last as u32 {
+            return c as u32 >= *first as u32;
+        }
+        ranges = later;
+    }
+    matches!(c, '\u{10000}'..='\u{EFFFF}')
 }
 
 /// Production 4a: any later character of a name.

@@ -116,7 +116,7 @@ pub unsafe extern "C" fn tg_validator_init(
     validator: *mut *mut tg_validator,
 ) -> tg_status {
     // SAFETY: the caller's.
-    unsafe { init(image, format, Ok(&Options::DEFAULT), memory, len, validator) }
+    unsafe { init(image, format, Ok(|| &Options::DEFAULT), memory, len, validator) }
 }
 
 /// Like `tg_validator_init`, with limits and choices.
@@ -137,17 +137,24 @@ pub unsafe extern "C" fn tg_validator_init_with(
     // SAFETY: the caller's.
     unsafe {
         let options = options::options(options);
-        init(image, format, options.as_ref().map_err(|&status| status), memory, len, validator)
+        init(
+            image,
+            format,
+            options.as_ref().map(|options| move || options).map_err(|&status| status),
+            memory,
+            len,
+            validator,
+        )
     }
 }
 
 /// # Safety
 /// As for [`tg_validator_init`].
 #[inline(always)]
-unsafe fn init(
+unsafe fn init<'o>(
     image: *const tg_image,
     format: tg_format,
-    options: Result<&Options, tg_status>,
+    options: Result<impl FnOnce() -> &'o Options, tg_status>,
     memory: *mut c_void,
     len: usize,
     validator: *mut *mut tg_validator,
@@ -165,13 +172,16 @@ unsafe fn init(
 /// Builds a validator in `memory`. The caller resets it, so that the stack frames of building and of
 /// resetting do not add up.
 ///
+/// The options come as a function, so that the defaults get a copy of their own in which they are
+/// constants. That leaves the code for fixed shares out of most firmware.
+///
 /// # Safety
 /// As for [`tg_validator_init`].
 #[inline(never)]
-unsafe fn build(
+unsafe fn build<'o>(
     image: *const tg_image,
     format: tg_format,
-    options: &Options,
+    options: impl FnOnce() -> &'o Options,
     memory: &'static mut [MaybeUninit<u8>],
 ) -> Result<&'static mut tg_validator, tg_status> {
     // SAFETY: the caller's.
@@ -184,7 +194,7 @@ unsafe fn build(
     rest.fill(MaybeUninit::new(0));
     // SAFETY: they have just been written.
     let rest = unsafe { rest.assume_init_mut() };
-    let inner = Validator::without_reset(image, options::format(format)?, options, rest)?;
+    let inner = Validator::without_reset(image, options::format(format)?, options(), rest)?;
     Ok(place.write(tg_validator { inner: RefCell::new(inner), hooks: Hooks::default() }))
 }
 
@@ -193,7 +203,7 @@ unsafe fn build(
 /// more bytes for a moment; `treegate inspect --fit` counts those too.
 ///
 /// Returns `TG_OK`, or `TG_UNSUPPORTED` where the memory has fixed shares: with `max_markup` or
-/// `max_table`, for ranked trees, and for events in a build without `identity`, `sets` and `fast`.
+/// `max_table`, for ranked trees, and for events in a build without `xml`, `identity` and `sets`.
 ///
 /// # Safety
 /// `validator` is from `tg_validator_init`. `bytes` is writable.

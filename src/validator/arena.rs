@@ -7,7 +7,7 @@
 
 use core::{mem, ptr, slice};
 
-use crate::bytes::strict::{put, u8_at};
+use crate::bytes::strict::shift;
 
 /// A boundary that is to move, and the bytes on either side of it that move along.
 #[derive(Clone, Copy)]
@@ -70,15 +70,8 @@ pub(super) unsafe fn resplit(
 
 impl Move {
     fn apply(self, memory: &mut [u8]) {
-        let (from, to) = (self.from - self.before, self.to - self.before);
-        let len = if from == to { 0 } else { self.before + self.after };
-        if cfg!(feature = "fast") && from.max(to) + len <= memory.len() {
-            return memory.copy_within(from..from + len, to);
-        }
-        // As `copy_within`, which links a panic and `memmove` in small builds.
-        for step in 0..len {
-            let offset = if to < from { step } else { len - 1 - step };
-            put(memory, to + offset, [u8_at(memory, from + offset)]);
+        if self.from != self.to {
+            shift(memory, self.from - self.before, self.to - self.before, self.before + self.after);
         }
     }
 }

@@ -242,17 +242,18 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
         self.pool().has_room(demand)
     }
 
-    #[inline(never)]
+    #[inline]
     fn reshare(&mut self, memory: &mut &mut [u8], demand: &Demand) -> bool {
         self.driver.is_pooled && self.pool().reshare(memory, demand)
     }
 
-    #[cfg_attr(feature = "fast", inline(always))]
+    #[inline(always)]
     fn note_use(&mut self, bytes: usize) {
         let in_use = self.pool().in_use() + bytes;
         self.driver.high_water_mark = self.driver.high_water_mark.max(in_use);
     }
 
+    #[inline(always)]
     fn shortage(&mut self, room: usize, nested: usize) -> Limit {
         match self.driver.is_pooled {
             true => self.pool().shortage(room, nested),

@@ -173,7 +173,7 @@ impl<'a> Validator<'a> {
 
     /// A validator that must be reset before use. The C API moves it into the caller's memory
     /// first, so that the stack frames of building and of resetting do not add up.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn without_reset(
         image: Image<'a>,
         format: Format,

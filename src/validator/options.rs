@@ -2,10 +2,13 @@
 
 use core::fmt;
 
-use super::{arena, host::Host, pool::EMPTY_TABLE};
+use super::{
+    arena,
+    host::Host,
+    pool::{EMPTY_TABLE, HAS_POOL},
+};
 use crate::{
     engine::hedge,
-    event::MEASURES_TOKENS,
     image::{Flag, Image, Layout, Needs},
     message::Message,
 };
@@ -66,7 +69,7 @@ impl Format {
 /// For XML the memory is one pool: open elements, markup and keys each take what the document
 /// needs. It has fixed shares instead if `max_markup` or `max_table` is set, or if it is 2 GiB or
 /// more. So it has for ranked trees, and for a host's events in a build with none of the features
-/// `identity`, `sets` and `fast`.
+/// `xml`, `identity` and `sets`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
@@ -214,6 +217,7 @@ impl Options {
     }
 
     /// The engine's, the table's and the markup's.
+    #[inline(always)]
     fn parts(&self, image: &Image<'_>, format: Format) -> [Memory; 3] {
         let engine = match image.layout() {
             Layout::Hedge => Memory::of(hedge::Run::memory(image)),
@@ -244,6 +248,7 @@ impl Options {
         [engine, Memory::of(table), self.max_markup.map_or(markup, |bytes| Memory::of((bytes, 0)))]
     }
 
+    #[inline(always)]
     pub(super) fn share<'m>(
         &self,
         image: &Image<'_>,
@@ -274,18 +279,23 @@ impl Options {
     }
 
     /// Whether `len` bytes are to be one [pool](super::pool).
-    #[inline]
+    #[inline(always)]
     fn is_pooled(&self, image: &Image<'_>, format: Format, len: usize) -> bool {
         let can_ask = match format {
-            Format::Xml => cfg!(feature = "xml"),
-            Format::Events => MEASURES_TOKENS && !image.is_ranked(),
-            Format::Term | Format::Binary => false,
+            Format::Xml => true,
+            Format::Events => !(cfg!(feature = "ranked") && image.is_ranked()),
+            // Without `ranked` these have been refused already.
+            Format::Term | Format::Binary => !cfg!(feature = "ranked"),
         };
-        can_ask && self.max_markup.is_none() && self.max_table.is_none() && len <= MAX_POOL
+        HAS_POOL
+            && can_ask
+            && self.max_markup.is_none()
+            && self.max_table.is_none()
+            && len <= MAX_POOL
     }
 
     /// Fixed shares of `len` bytes. They add up to more than that if it is too little.
-    #[inline]
+    #[inline(always)]
     fn fixed_sizes(&self, parts: &[Memory; 3], image: &Image<'_>, len: usize) -> Sizes {
         let total = sum(parts);
         let fitting =
@@ -313,7 +323,7 @@ impl Options {
 }
 
 /// The sizes that a pool begins with: those of an empty document.
-#[inline]
+#[inline(always)]
 fn initial_sizes([engine, table, _]: &[Memory; 3]) -> Sizes {
     Sizes {
         depth: usize::MAX - 1,

@@ -56,7 +56,7 @@ pub(super) enum RankedSource<'a> {
 
 impl<'a> Pipeline<'a> {
     /// A pipeline that must be reset before use.
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(
         image: Image<'a>,
         format: Format,

@@ -31,6 +31,9 @@ use crate::{
     image::Needs,
 };
 
+/// Whether this build can pool its memory. The smallest one for a host's events saves that code.
+pub(super) const HAS_POOL: bool = cfg!(feature = "xml") || MEASURES_TOKENS;
+
 /// An area whose need is not known has room enough with this many free bytes,
 const RESERVE: usize = 16 << 10;
 /// and this many for each byte of the token.
@@ -72,13 +75,14 @@ impl Pool<'_, '_> {
     }
 
     /// The bytes that the run is using.
-    #[inline]
+    #[inline(always)]
     pub(super) fn in_use(&self) -> usize {
         self.run.table_usage().0.least + self.run.stack_usage(false).least
     }
 
     /// Names the part that holds the most, when the markup has only `room` bytes for a token and
     /// `nested` bytes for the open elements.
+    #[inline(always)]
     pub(super) fn shortage(&self, room: usize, nested: usize) -> Limit {
         let nested = nested + self.run.stack_usage(false).front;
         match self.run.table_usage().0.least {

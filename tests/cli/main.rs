@@ -8,6 +8,7 @@ mod compile;
 mod escapes;
 mod files;
 mod limits;
+mod memory;
 mod named;
 mod output;
 mod reach;

@@ -133,6 +133,7 @@ impl<'a> Run<'a> {
     }
 
     /// A run with at most `alternatives` threads in a frame for each track.
+    #[inline(always)]
     pub(crate) fn new(image: Image<'a>, memory: &'a mut [u8], _alternatives: usize) -> Self {
         Self {
             stack: Stack {

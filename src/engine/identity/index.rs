@@ -33,7 +33,7 @@ use super::buckets::Buckets;
 use crate::{
     bytes::{
         self, span,
-        strict::{self, put, u32_at},
+        strict::{self, put, shift, u32_at},
         tail, u8_at,
     },
     event::Limit,
@@ -294,20 +294,6 @@ pub(super) fn write(memory: &mut [u8], at: usize, bytes: &[u8]) {
         (Some(room), _) if cfg!(feature = "fast") => room.copy_from_slice(bytes),
         (Some(room), _) => room.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from),
         (None, _) => {}
-    }
-}
-
-/// Moves `len` bytes. The two places may overlap.
-#[inline]
-pub(super) fn shift(memory: &mut [u8], from: usize, to: usize, len: usize) {
-    strict::check(memory, from.max(to), len);
-    if !cfg!(feature = "fast") {
-        for step in 0..len {
-            let offset = if to < from { step } else { len - 1 - step };
-            put(memory, to + offset, [strict::u8_at(memory, from + offset)]);
-        }
-    } else if len <= memory.len() && from.max(to) <= memory.len() - len {
-        memory.copy_within(from..from + len, to);
     }
 }
 

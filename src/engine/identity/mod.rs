@@ -35,7 +35,7 @@ mod tuples;
 
 use super::{Fault, Found, Violation, hedge::Usage, values};
 use crate::{
-    bytes::{span, tail},
+    bytes::{span, strict::shift, tail},
     event::{Context, Limit},
     image::{
         Image,
@@ -45,7 +45,7 @@ use crate::{
     },
     value::{Datatype, IdRole},
 };
-use index::{Index, key, set_word, shift, word, write};
+use index::{Index, key, set_word, word, write};
 use keys::{Head, Keys, Selected};
 use references::{CONSTRAINT, IDREF, NEXT};
 use tuples::Field;

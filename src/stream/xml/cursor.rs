@@ -6,12 +6,11 @@
 
 use crate::bytes::{span, tail};
 use crate::chars::{is_char, is_name_char, is_name_start, is_space};
-use crate::event::Limit;
 #[cfg(feature = "fast")]
 use crate::stream::scan::vector;
-use crate::stream::{Halt, Syntax, utf8};
+use crate::stream::{Syntax, utf8};
 
-/// Why parsing does not go on. Unlike a [`Halt`] it is one byte, which saves much flash.
+/// Why parsing does not go on. Unlike a [`Halt`](crate::stream::Halt) it is one byte, which saves much flash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stop {
     Malformed(Syntax),
@@ -38,26 +37,6 @@ pub(super) enum Stop {
 impl From<Syntax> for Stop {
     fn from(syntax: Syntax) -> Self {
         Self::Malformed(syntax)
-    }
-}
-
-impl Stop {
-    /// The halt for a stop that ends the document. `full` is what to call a lack of memory.
-    pub(super) fn halt(self, full: Limit) -> Halt {
-        match self {
-            Self::Malformed(syntax) => syntax.into(),
-            Self::Refused => Halt::Refused,
-            Self::Full | Self::Cut | Self::Pause | Self::Reshare => full.into(),
-            Self::Encoding => Limit::Encoding.into(),
-            Self::Version => Limit::Version.into(),
-            Self::ExternalEntity => Limit::ExternalEntity.into(),
-            #[cfg(feature = "doctype")]
-            Self::EntityDepth => Limit::EntityDepth.into(),
-            #[cfg(feature = "doctype")]
-            Self::Amplification => Limit::Amplification.into(),
-            #[cfg(not(feature = "doctype"))]
-            Self::InternalSubset => Limit::InternalSubset.into(),
-        }
     }
 }
 

@@ -31,10 +31,12 @@ impl Request {
     /// The demand that this stands for. `layout` has the token's length, and as its scratch the
     /// bytes that the token will add. `room` is what the decoder has for both.
     #[inline]
-    pub(super) fn demand(self, layout: &Layout, room: usize, carried: usize) -> Demand {
+    pub(super) fn demand(self, layout: &Layout, room: usize) -> Demand {
+        let carried = layout.carried;
         let is_measured = MEASURES_TOKENS && matches!(self, Self::StartTag | Self::Other);
         let least = if is_measured { layout.token } else { LEAST_TOKEN }.max(carried);
         let wanted = match (self, layout.scratch) {
+            _ if !MEASURES_TOKENS => usize::MAX,
             (Self::Everything, _) => usize::MAX,
             (_, Demand::UNKNOWN) => Demand::UNKNOWN,
             (_, added) => least.saturating_add(added),
@@ -65,7 +67,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         }
         self.stack.reserve(self.cursor.at);
         self.stack.layout.scratch = added;
-        let demand = request.demand(self.stack.layout, self.stack.room(), self.stack.carried);
+        let demand = request.demand(self.stack.layout, self.stack.room());
         if !self.sink.has_room(&demand) {
             return Err(Stop::Reshare);
         }
@@ -96,6 +98,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             (scratch, count) = (scratch.max(attribute.name.len()), count + 1);
         }
         peak.max(bindings + element.len() + 1 + scratch + self.size_of_seen(count))
+    }
+
+    /// Sets aside room for the token up to the cursor, which makes no event, and reports it.
+    #[inline(never)]
+    pub(super) fn report_token(&mut self) {
+        self.stack.reserve(self.cursor.at);
+        self.report_use();
     }
 
     /// Tells the sink how much of the decoder's memory is in use.

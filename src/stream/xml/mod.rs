@@ -37,7 +37,7 @@ use super::encoding::{EMPTY_BUFFER, Transcoder};
 use super::lines::LineCounter;
 use super::{Halt, Syntax};
 use crate::bytes::{
-    strict::{put, span, u8_at},
+    strict::{put, shift, span},
     tail,
 };
 use crate::event::{Limit, Position, Sink};
@@ -55,8 +55,6 @@ pub(crate) struct XmlDecoder<'m> {
     pub memory: &'m mut [u8],
     layout: Layout,
     state: State,
-    /// The bytes of a cut token at the start of the memory.
-    carried: usize,
     framer: Framer,
 }
 
@@ -77,7 +75,6 @@ impl<'m> XmlDecoder<'m> {
             memory: memory.get_mut(..len).unwrap_or_default(),
             layout: Layout::default(),
             state: State::new(Transcoder::BEFORE_DECLARATION, LineCounter::START),
-            carried: 0,
             framer: Framer::Start,
         }
     }
@@ -100,7 +97,7 @@ impl<'m> XmlDecoder<'m> {
     /// What a decoder that has just been reset asks of a pool: all of it, since what the prolog
     /// declares may have any size.
     pub(crate) fn first_demand(&self) -> crate::event::Demand {
-        demand::Request::Everything.demand(&self.layout, self.room(), 0)
+        demand::Request::Everything.demand(&self.layout, self.room())
     }
 
     /// Says that the host has turned this document into UTF-8, whatever encoding it declares.
@@ -122,7 +119,7 @@ impl<'m> XmlDecoder<'m> {
         if chunk.is_some() {
             return Ok(());
         }
-        match (self.state.part, self.state.section, self.carried) {
+        match (self.state.part, self.state.section, self.layout.carried) {
             (Part::Epilog, Section::None, 0) => Ok(()),
             (Part::Start | Part::Prolog | Part::AfterDoctype, Section::None, 0) => {
                 Err(Syntax::ExpectedRoot.into())
@@ -133,7 +130,7 @@ impl<'m> XmlDecoder<'m> {
 
     /// The place of the halt, or else of the next character.
     pub(crate) fn position(&self) -> Position {
-        self.state.position_after(span(self.memory, 0, self.carried))
+        self.state.position_after(span(self.memory, 0, self.layout.carried))
     }
 
     /// The names of the open elements as written, outermost first.
@@ -177,11 +174,11 @@ impl<'m> XmlDecoder<'m> {
             // At the end of the input a carried token is parsed once more, so that an error inside
             // it is reported rather than the unexpected end.
             let is_last = text.is_empty();
-            if is_last && (chunk.is_some() || self.carried == 0) {
+            if is_last && (chunk.is_some() || self.layout.carried == 0) {
                 return Ok(());
             }
             while self.has_input(&mut text) || is_last {
-                while self.parse(&mut text, sink)? {}
+                while self.parse(&mut text, sink).map_err(|stop| self.halt(stop, sink))? {}
                 if is_last {
                     return Ok(());
                 }
@@ -191,14 +188,14 @@ impl<'m> XmlDecoder<'m> {
 
     /// Whether there is something to parse. Moves bytes from `text` to a cut token until there is.
     fn has_input(&mut self, text: &mut &[u8]) -> bool {
-        if self.carried == 0 {
+        if self.layout.carried == 0 {
             return self.state.is_in_entity() || !text.is_empty();
         }
         while let Some((&byte, rest)) = text.split_first() {
             *text = rest;
-            put(self.memory, self.carried, [byte]);
-            self.carried += 1;
-            if self.framer.ends_with(byte) || self.carried >= self.room() {
+            put(self.memory, self.layout.carried, [byte]);
+            self.layout.carried += 1;
+            if self.framer.ends_with(byte) || self.layout.carried >= self.room() {
                 return true;
             }
         }
@@ -208,14 +205,13 @@ impl<'m> XmlDecoder<'m> {
     /// Parses the innermost entity, or else the carried token, or else `text`, as far as it can.
     /// Returns whether memory was divided anew, so that the same input is to be parsed again.
     #[inline(always)]
-    fn parse<'i>(&mut self, text: &mut &[u8], sink: &mut impl Sink<'i>) -> Result<bool, Halt> {
+    fn parse<'i>(&mut self, text: &mut &[u8], sink: &mut impl Sink<'i>) -> Result<bool, Stop> {
         let is_in_entity = self.state.is_in_entity();
         let end = self.stack_end();
         let (below, _declared) = self.memory.split_at_mut_checked(end).unwrap_or_default();
-        let (token, bytes) = below.split_at_mut_checked(self.carried).unwrap_or_default();
+        let (token, bytes) = below.split_at_mut_checked(self.layout.carried).unwrap_or_default();
         let stack = Stack {
             bytes,
-            carried: token.len(),
             #[cfg(feature = "doctype")]
             declared: declared::Declared { bytes: _declared, index: self.layout.declared },
             layout: &mut self.layout,
@@ -225,48 +221,75 @@ impl<'m> XmlDecoder<'m> {
         let mut parser = Parser::new(input, stack, &mut self.state, sink);
         let stop = parser.run();
         let left = parser.rest.len();
-
-        let carried = core::mem::take(&mut self.carried);
-        if carried == 0 && !is_in_entity {
+        if self.layout.carried == 0 && !is_in_entity {
             *text = tail(text, text.len() - left);
         }
-        match stop {
-            Ok(()) | Err(Stop::Pause | Stop::Reshare | Stop::Cut) => {}
-            Err(stop) => return Err(stop.halt(self.shortage(sink))),
-        }
-        if carried > 0 {
-            for index in 0..left {
-                put(self.memory, index, [u8_at(self.memory, carried - left + index)]);
-            }
-            self.carry(left);
-        } else if stop == Err(Stop::Cut) {
-            copy_to(self.memory, 0, core::mem::take(text));
-            self.carry(left);
-        }
-        if stop == Err(Stop::Reshare) {
-            let demand = self.state.request.demand(&self.layout, self.room(), self.carried);
-            self.layout.scratch = 0;
-            if !sink.reshare(&mut self.memory, &demand) {
-                self.carried = 0;
-                return Err(self.shortage(sink).into());
-            }
-            return Ok(true);
-        }
-        #[cfg(feature = "doctype")]
-        if self.state.part == Part::Subset {
-            declared::commit(self.memory, &mut self.layout, self.state.entities.innermost);
-        }
-        Ok(false)
+        let stop = stop.err().unwrap_or(Stop::Pause);
+        self.keep_rest(stop, left, text);
+        self.after_parse(stop, sink)
     }
 
-    /// The limit to report for a lack of memory.
-    fn shortage<'i>(&self, sink: &mut impl Sink<'i>) -> Limit {
-        sink.shortage(self.room(), self.layout.height)
+    /// Carries the `left` bytes that a parse did not take, if they cannot stay in `text`.
+    ///
+    /// Like the next two functions, it is out of line so that its frame is not under the parser's.
+    #[inline(never)]
+    fn keep_rest(&mut self, stop: Stop, left: usize, text: &mut &[u8]) {
+        if self.layout.carried > 0 {
+            shift(self.memory, self.layout.carried - left, 0, left);
+        } else if stop == Stop::Cut {
+            copy_to(self.memory, 0, core::mem::take(text));
+        } else {
+            return;
+        }
+        self.carry(left);
+    }
+
+    /// Acts on the `stop` of a parse, and returns what [`Self::parse`] does.
+    #[inline(never)]
+    fn after_parse<'i>(&mut self, stop: Stop, sink: &mut impl Sink<'i>) -> Result<bool, Stop> {
+        match stop {
+            Stop::Reshare => {
+                let demand = self.state.request.demand(&self.layout, self.room());
+                self.layout.scratch = 0;
+                if sink.reshare(&mut self.memory, &demand) { Ok(true) } else { Err(Stop::Full) }
+            }
+            Stop::Pause | Stop::Cut => {
+                #[cfg(feature = "doctype")]
+                if self.state.part == Part::Subset {
+                    declared::commit(self.memory, &mut self.layout, self.state.entities.innermost);
+                }
+                Ok(false)
+            }
+            _ => Err(stop),
+        }
+    }
+
+    /// The halt for a stop that ends the document.
+    #[inline(never)]
+    fn halt<'i>(&mut self, stop: Stop, sink: &mut impl Sink<'i>) -> Halt {
+        // The line counter is at the fault, and nothing after that may count.
+        self.layout.carried = 0;
+        Halt::Limit(match stop {
+            Stop::Malformed(syntax) => return syntax.into(),
+            Stop::Refused => return Halt::Refused,
+            Stop::Full | Stop::Cut | Stop::Pause | Stop::Reshare => {
+                sink.shortage(self.room(), self.layout.height)
+            }
+            Stop::Encoding => Limit::Encoding,
+            Stop::Version => Limit::Version,
+            Stop::ExternalEntity => Limit::ExternalEntity,
+            #[cfg(feature = "doctype")]
+            Stop::EntityDepth => Limit::EntityDepth,
+            #[cfg(feature = "doctype")]
+            Stop::Amplification => Limit::Amplification,
+            #[cfg(not(feature = "doctype"))]
+            Stop::InternalSubset => Limit::InternalSubset,
+        })
     }
 
     /// Takes the first `len` bytes of memory for the beginning of a token.
     fn carry(&mut self, len: usize) {
-        self.carried = len;
+        self.layout.carried = len;
         self.framer = Framer::Start;
         for &byte in span(self.memory, 0, len) {
             self.framer.ends_with(byte);

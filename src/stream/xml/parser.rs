@@ -278,7 +278,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         Err(self.cursor.fault_at(0, fault))
     }
 
-    /// Parses the target of a processing instruction, after `<?`.
+    /// Parses the target of a processing instruction, after `<?`. In line, it would enlarge the
+    /// frame that is under every event.
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     fn instruction(&mut self) -> Parse {
         self.cursor.ncname()?;
         let target = self.cursor.since(2);
@@ -399,7 +401,8 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     /// Acts on the sink's answer to an event that is at `at` in the current token.
-    #[inline]
+    #[cfg_attr(feature = "fast", inline)]
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     pub(super) fn handle_answer(&mut self, answer: Result<(), Refused>, at: usize) -> Parse {
         self.report_use();
         answer.or_else(|Refused| self.refused(at))

@@ -16,10 +16,11 @@ const UTF_16: &[u8] = b"UTF-16 UTF16 UCS-2 ISO-10646-UCS-2";
 const LATIN_1: &[u8] =
     b"ISO-8859-1 ISO_8859-1 ISO8859-1 LATIN1 L1 ISO-IR-100 IBM819 CP819 csISOLatin1";
 const ASCII: &[u8] = b"US-ASCII ASCII ANSI_X3.4-1968";
+/// How the names of the encodings with more than one byte for an ASCII character begin.
+const WIDE: &[u8] = b"UTF-16 UTF16 UTF-32 UCS-2 ISO-10646-UCS-2";
 /// How the names of the supersets of ASCII begin.
-const ASCII_SUPERSETS: &[u8] =
-    b"ISO-8859 ISO_8859 ISO8859 LATIN L1 ISO-IR-100 IBM8 CP4 CP8 CP125 csISOLatin \
-    US-ASCII ASCII ANSI_X windows- KOI8 TIS-620 macintosh EUC- GB Big5 Shift_JIS";
+const ASCII_SUPERSETS: &[u8] = b"ISO-8859 ISO_8859 ISO8859 LATIN US-ASCII ASCII ANSI_X windows- \
+    CP125 CP437 CP85 IBM437 IBM85 KOI8 macintosh EUC- GB Big5 Shift_JIS";
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Whether this is the start of UTF-16 with no byte-order mark (XML 1.0, section 4.3.3).
@@ -68,8 +69,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         self.state.transcoder.version = version;
         self.state.is_standalone = is_standalone;
         self.state.part = Part::Prolog;
-        self.stack.reserve(self.cursor.at);
-        self.report_use();
+        self.report_token();
         Err(Stop::Pause)
     }
 
@@ -91,8 +91,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         };
         cursor.at += 1;
         self.state.has_unread_declarations = is_external;
-        self.stack.reserve(self.cursor.at);
-        self.report_use();
+        self.report_token();
         Ok(())
     }
 }
@@ -182,7 +181,7 @@ fn declared(name: &[u8], found: Encoding) -> Parse<Encoding> {
         Encoding::Utf8 if transcodes && is(LATIN_1) => Ok(Encoding::Latin1),
         Encoding::Utf8 if transcodes && is(ASCII) => Ok(Encoding::Ascii),
         Encoding::Utf8 if is_among(name, ASCII_SUPERSETS, true) => Ok(Encoding::AsciiSuperset),
-        Encoding::Utf8 if !is(UTF_16) && !is(b"UTF-16LE UTF-16BE UTF-32") => Err(Stop::Encoding),
+        Encoding::Utf8 if !is_among(name, WIDE, true) => Err(Stop::Encoding),
         _ => Err(Syntax::WrongEncoding.into()),
     }
 }

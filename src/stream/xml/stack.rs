@@ -21,7 +21,7 @@
 use super::cursor::{Parse, Stop};
 use super::tree::{HEADER, Node, TRAILER, Tree, hash};
 use crate::bytes::{
-    strict::{self, put, span, u8_at},
+    strict::{self, shift, span},
     tail, u16_at,
 };
 use crate::event::{Context, NamespaceId, XML_NAMESPACE, XMLNS_NAMESPACE};
@@ -57,6 +57,8 @@ pub(super) fn binding_size(prefix: &[u8], uri: &[u8], is_known: bool) -> usize {
 /// How the memory is divided, and the roots of the search trees in it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Layout {
+    /// The bytes of a cut token at the start of the memory.
+    pub carried: usize,
     /// The room set aside for the token.
     pub token: usize,
     /// The bytes in the scratch.
@@ -90,8 +92,6 @@ struct UriPlace {
 pub(super) struct Stack<'a> {
     /// From the end of a carried token to the start of the declarations.
     pub bytes: &'a mut [u8],
-    /// The length of the carried token.
-    pub carried: usize,
     pub layout: &'a mut Layout,
     /// The sink's strings, which bindings may refer to.
     pub strings: &'a [u8],
@@ -103,7 +103,7 @@ impl Stack<'_> {
     /// The length of the longest token that memory could hold.
     #[inline]
     pub(super) fn room(&self) -> usize {
-        self.carried + self.top()
+        self.layout.carried + self.top()
     }
 
     /// Where the stack's newest byte is.
@@ -128,7 +128,7 @@ impl Stack<'_> {
     }
 
     fn scratch_start(&self) -> usize {
-        self.layout.token.saturating_sub(self.carried)
+        self.layout.token.saturating_sub(self.layout.carried)
     }
 
     /// Fails unless `len` more bytes fit.
@@ -169,16 +169,7 @@ impl Stack<'_> {
         self.layout.scratch -= moved;
         self.layout.height += before_moved + moved + TRAILER;
         let (from, start) = (self.scratch_start(), self.top());
-        if cfg!(feature = "fast")
-            && let Some((below, above)) = self.bytes.split_at_mut_checked(start + before_moved)
-            && let Some(scratch) = below.get(from..from + moved)
-        {
-            copy_to(above, 0, scratch);
-        } else {
-            for index in (0..moved).rev() {
-                put(self.bytes, start + before_moved + index, [u8_at(self.bytes, from + index)]);
-            }
-        }
+        shift(self.bytes, from, start + before_moved, moved);
         copy_to(self.bytes, start + HEADER, key);
         copy_to(self.bytes, start + HEADER + key.len(), head);
         let node = Node(self.layout.height as u32);
@@ -245,11 +236,10 @@ impl Stack<'_> {
     /// A number that is the same for bindings of the same URI, and seldom otherwise.
     #[cfg(feature = "fast")]
     pub(super) fn fingerprint(&self, binding: Node) -> u32 {
-        let value = binding.value(self.bytes);
         match binding {
             XML | XMLNS => binding.0,
             _ if self.is_known(binding) => !u32::from(self.namespace(binding).0),
-            _ => crate::bytes::u32_at(value, value.len().wrapping_sub(HASH)),
+            _ => binding.value(self.bytes).last_chunk().map_or(0, |&hash| u32::from_le_bytes(hash)),
         }
     }
 

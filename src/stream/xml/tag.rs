@@ -150,7 +150,8 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             }
             if pass == Pass::Namespaces {
                 self.start_element(element)?;
-            } else {
+            } else if cfg!(feature = "fast") {
+                // Drops the tree of the attributes that were seen.
                 self.stack.layout.height = height;
             }
             pass = match pass {
@@ -169,8 +170,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             self.charge_default(attribute)?;
         }
         let Some(prefix) = declared_prefix(attribute.name) else { return Ok(()) };
-        let binding = self.stack.binding(prefix);
-        if attribute.is_default() && binding > Some(outer.max(XMLNS)) {
+        if attribute.is_default() && self.stack.binding(prefix) > Some(outer.max(XMLNS)) {
             return Ok(());
         }
         self.normalize_attribute(attribute)?;

@@ -53,11 +53,12 @@ impl Node {
         let size = HEADER + key_len + value_len + TRAILER;
         // To save flash the two single bytes are written as 32-bit numbers too. The three bytes
         // too many are overwritten afterwards, by the size here and by the left link in `insert`.
-        self.set(memory, KIND, kind.into());
-        self.set(memory, size - size_of::<u32>(), 0);
-        self.set(memory, size - TRAILER, size as u32);
-        self.set(memory, KEY_LEN, key_len as u32);
-        self.set(memory, VALUE_LEN, value_len as u32);
+        let start = self.start(memory);
+        set(memory, start + KIND, kind.into());
+        set(memory, start + size - size_of::<u32>(), 0);
+        set(memory, start + size - TRAILER, size as u32);
+        set(memory, start + KEY_LEN, key_len as u32);
+        set(memory, start + VALUE_LEN, value_len as u32);
     }
 
     /// The size of the node that `bytes` end with.
@@ -98,7 +99,7 @@ impl Node {
     /// Overwrites the number at `at` in the value.
     #[cfg(feature = "doctype")]
     pub(super) fn set_in_value(self, memory: &mut [u8], at: usize, number: u32) {
-        self.set(memory, self.value_offset(memory) + at, number);
+        set(memory, self.start(memory) + self.value_offset(memory) + at, number);
     }
 
     #[inline]
@@ -113,11 +114,12 @@ impl Node {
         strict::check(memory, at, if self.is_none() { 0 } else { 4 });
         u32_at(memory, at)
     }
+}
 
-    #[inline(never)]
-    fn set(self, memory: &mut [u8], field: usize, number: u32) {
-        put(memory, self.start(memory).wrapping_add(field), number.to_le_bytes());
-    }
+/// Writes a field. With one argument less than a method of [`Node`], all fit in registers.
+#[inline(never)]
+fn set(memory: &mut [u8], at: usize, number: u32) {
+    put(memory, at, number.to_le_bytes());
 }
 
 /// A map, known by its root.
@@ -134,10 +136,10 @@ impl Tree {
     /// Adds `node`. It hides any node with the same key until it is removed.
     pub(crate) fn insert(&mut self, memory: &mut [u8], node: Node) {
         let (shadowed, link) = self.search(memory, node.key(memory));
-        for side in [LEFT, RIGHT] {
-            node.set(memory, side, shadowed.get(memory, side));
-        }
-        node.set(memory, SHADOWED, shadowed.0);
+        let start = node.start(memory);
+        set(memory, start + LEFT, shadowed.get(memory, LEFT));
+        set(memory, start + RIGHT, shadowed.get(memory, RIGHT));
+        set(memory, start + SHADOWED, shadowed.0);
         self.relink(memory, link, node);
     }
 
@@ -148,7 +150,7 @@ impl Tree {
     }
 
     fn relink(&mut self, memory: &mut [u8], link: usize, node: Node) {
-        if link == 0 { self.0 = node } else { put(memory, link, node.0.to_le_bytes()) }
+        if link == 0 { self.0 = node } else { set(memory, link, node.0) }
     }
 
     /// The node with this key, and where the link to it is or would be: zero for the root.

@@ -27,13 +27,13 @@ use prefixes::{BINDING, Prefixes, Scope};
 #[cfg(feature = "xml")]
 pub(super) use well_formed::EventError;
 
-use super::{Cause, Stop, driver::EngineSink};
+use super::{Cause, Stop, driver::EngineSink, pool::HAS_POOL};
 use crate::{
     bytes::{
         strict::{put, span},
         u8_at, u32_at,
     },
-    event::{Demand, Limit, MEASURES_TOKENS, Name, Refused, Sink, XML_NAMESPACE},
+    event::{Demand, Limit, Name, Refused, Sink, XML_NAMESPACE},
     image::{Flag, Image},
 };
 
@@ -135,13 +135,13 @@ impl<'m> Host<'m> {
         #[cfg(feature = "xml")]
         let event =
             self.check(event, sink.driver.run.image.has(Flag::Dtd)).map_err(Cause::Event)?;
-        if MEASURES_TOKENS && sink.is_pooled() {
+        if HAS_POOL && sink.is_pooled() {
             self.make_room(event, sink).map_err(|limit| Cause::Stop(Stop::Limit(limit)))?;
         }
         self.pass(event, sink)
             .map_err(|limit| Cause::Stop(limit.map_or(sink.driver.fault.into(), Stop::Limit)))?;
         self.count += 1;
-        if MEASURES_TOKENS && sink.is_pooled() {
+        if HAS_POOL && sink.is_pooled() {
             sink.note_use(self.memory.len() - self.room() + self.len);
         }
         Ok(())
@@ -205,6 +205,9 @@ impl<'m> Host<'m> {
     /// Makes the record that comes next a leaf of the tag's search tree, whose root is its first
     /// attribute. The bits of a name choose left or right at each level, so the depth of the tree
     /// is bounded by the length of the names, whatever their number.
+    ///
+    /// The decoder's tree is not used here. Its nodes take 26 bytes where these links take 8, and
+    /// `memory_needed` may not grow.
     #[cfg(feature = "xml")]
     fn link_attribute(&mut self, uri: &[u8], local: &[u8]) -> Result<(), EventError> {
         let key = local.iter().chain(b" ").chain(uri);

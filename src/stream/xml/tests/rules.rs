@@ -176,7 +176,7 @@ fn bytes_may_contradict_their_encoding() {
         (utf16(" <a/>", u16::to_be_bytes), Syntax::UnmarkedUtf16.into()),
         (utf16("<?xml version='1.0'?><a/>", u16::to_le_bytes), Syntax::UnmarkedUtf16.into()),
         (unpaired, Syntax::NotUtf16.into()),
-        (declaring("Shift_JIS", b"<a/>"), Limit::Encoding.into()),
+        (declaring("UTF-7", b"<a/>"), Limit::Encoding.into()),
         (b"<\0\0\0a\0\0\0".to_vec(), Limit::Encoding.into()),
     ] {
         assert_eq!(decode(&document).result, Err(halt), "{}", document.escape_ascii());
@@ -187,7 +187,7 @@ fn bytes_may_contradict_their_encoding() {
 fn a_host_may_transcode_and_reset() {
     let (mut memory, mut sink) = ([0; 64], Recorder::default());
     let mut decoder = XmlDecoder::new(&mut memory);
-    let document = declaring("Shift_JIS", "<語/>".as_bytes());
+    let document = declaring("UTF-7", "<語/>".as_bytes());
     decoder.assume_utf8();
     assert_eq!(
         (decoder.feed(Some(&document), &mut sink), decoder.feed(None, &mut sink)),

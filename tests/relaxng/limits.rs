@@ -73,7 +73,7 @@ fn the_checks_on_names_have_a_budget() {
     let ids = format!("start = {elements} shared = {ids}");
     let children = format!(
         "start = {} shared = {}",
-        numbered(200, "element e@ { shared+ }", "|"),
+        numbered(200, "element e@ { shared+ & element x { empty } }", "|"),
         numbered(200, "element c@ { empty }", "|")
     );
     // A limit is no fault, so leniency does not forgive it.

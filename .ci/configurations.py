@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Runs the suites through a firmware's configuration of the library, and through the command.
+"""Runs the suites through other builds of the library, and through the command.
 
 The compiler brings the feature `fast` with it, so the command never runs the code that a firmware
-gets. Both must give each document the same status, offset, line and column. The cases that have no
-image, or that a device cannot read, are counted by their reason.
+gets, nor that for other CPUs. Each build must give each document the command's status, offset, line
+and column. The cases that have no image, or that a device cannot read, are counted by their reason.
 """
 
 import argparse
@@ -19,10 +19,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from drivers import Command, aarch64, native, output, wasm32
 from shared import unpack
 
-ROOT = Path(__file__).resolve().parent.parent
-TARGET = ROOT / "target/suites"
 SUITES = [
     "artmc",
     "faults",
@@ -47,39 +46,11 @@ class Case:
     left_out: str = ""
 
 
-def output(*command: str | Path, text: str = "") -> list[str]:
-    """The lines that a command prints. Its failure ends the script."""
-    done = subprocess.run(
-        command, cwd=ROOT, input=text, stdout=subprocess.PIPE, text=True, check=False
-    )
-    if done.returncode != 0:
-        sys.exit(f"{command[0]} ended with status {done.returncode}")
-    return done.stdout.splitlines()
-
-
-def build_driver(name: str, *features: str) -> Path:
-    """Builds a driver by rustc alone, so that the library is the one that the command has built."""
-    messages = output(
-        *["cargo", "build", "--quiet", "--locked", "--lib", "--profile=checked"],
-        *[
-            f"--target-dir={TARGET}",
-            "--message-format=json-render-diagnostics",
-            *features,
-        ],
-    )
-    library = json.loads(messages[-2])["filenames"][0]
-    output(
-        *["rustc", "--edition=2024", "-Dwarnings", "-Copt-level=1", "-Cpanic=abort"],
-        *[f"--extern=treegate={library}", f"-Ldependency={TARGET}/checked/deps"],
-        *[f".ci/drivers/{name}.rs", f"--out-dir={TARGET}"],
-    )
-    return TARGET / name
-
-
-def drive(driver: Path, cases: list[Case]) -> list[str]:
+def drive(driver: Command, cases: list[Case]) -> list[str]:
     """Gives a driver all the cases at once."""
     return output(
-        driver, text="".join(f"{case.image or ''}\t{case.document}\n" for case in cases)
+        *driver,
+        text="".join(f"{case.image or ''}\t{case.document}\n" for case in cases),
     )
 
 
@@ -95,7 +66,7 @@ class Suite:
 
     folder: Path
     treegate: Path
-    doctype_driver: Path
+    doctype_driver: Command
 
     def groups(self) -> dict[tuple[str, str], list[Case]]:
         """The cases that have a document, by their schema and flags."""
@@ -189,8 +160,8 @@ def leave_out(cases: list[Case], reason: str) -> None:
         case.left_out = reason
 
 
-def compare(suite: Suite, driver: Path) -> bool:
-    """Prints each difference and the totals. Tells whether all is the same."""
+def prepared(suite: Suite) -> list[Case]:
+    """All cases of a suite, with their images and the command's outcomes."""
     groups = suite.groups()
     with ThreadPoolExecutor(2) as pool:
         jobs = [
@@ -199,41 +170,50 @@ def compare(suite: Suite, driver: Path) -> bool:
         ]
     for job in jobs:
         job.result()
-    cases = [case for group in groups.values() for case in group]
+    return [case for group in groups.values() for case in group]
+
+
+def compare(title: str, driver: Command, cases: list[Case]) -> bool:
+    """Prints each difference and the totals. Tells whether all is the same."""
     ready, same = [case for case in cases if not case.left_out], 0
+    reasons = Counter(case.left_out for case in cases if case.left_out)
     for case, found in zip(ready, drive(driver, ready), strict=True):
         if found == "encoding":
-            case.left_out = "an encoding that a device does not read"
+            reasons["an encoding that a device does not read"] += 1
         elif found == case.expected:
             same += 1
         else:
             print(
-                f"DIFFERENT {case.name}: the command gives {case.expected}, a firmware {found}"
+                f"DIFFERENT {case.name}: {found}, but the command gives {case.expected}"
             )
-    reasons = Counter(case.left_out for case in cases)
-    compared = reasons.pop("", 0)
-    print(
-        f"{suite.folder.name}: {same} of {compared} are the same in a firmware's configuration"
-    )
+    compared = len(cases) - reasons.total()
+    print(f"{title}: {same} of {compared} are the same as the command's", flush=True)
     for reason, count in sorted(reasons.items()):
         print(f"  {count} left out: {reason}")
     return 0 < same == compared
 
 
 def main() -> int:
-    """Builds the drivers, and compares each suite."""
+    """Builds the drivers, and compares each with the command."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path, help="the treegate command")
     parser.add_argument("suites", nargs="*", default=SUITES, help="by default, all")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folders = [unpack(name, Path(scratch)) for name in options.suites]
-        doctype = build_driver("doctype")
-        firmware = build_driver("firmware", "--no-default-features", "--features=full")
+        doctype = native("doctype")
+        drivers = {
+            "a firmware's configuration": native(
+                "firmware", "--no-default-features", "--features=full"
+            ),
+            "AArch64 with NEON": aarch64(),
+            "wasm32": wasm32(),
+        }
         suites = [
             Suite(folder, options.binary.resolve(), doctype) for folder in folders
         ]
-        results = [compare(suite, firmware) for suite in suites]
+        cases = [case for suite in suites for case in prepared(suite)]
+        results = [compare(title, driver, cases) for title, driver in drivers.items()]
     return int(not all(results))
 
 

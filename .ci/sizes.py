@@ -2,6 +2,7 @@
 """Prints the flash, RAM, stack and instructions that each feature set takes on a Cortex-M.
 
 Fails past a ceiling, or if formatting or a panic is linked in. docs/firmware.md has the method.
+With -v, it also prints the chain of calls behind each bound on the stack.
 """
 
 import re
@@ -22,6 +23,7 @@ from boards import (
     real,
     run,
 )
+from stack import CallGraph
 
 KIB = 1024
 ELF = BUILD / "firmware.elf"
@@ -139,15 +141,32 @@ def builds() -> list[Build]:
     ]
 
 
-def measure(build: Build, describes: bool) -> tuple[Figures, float]:
-    """The figures, and the instructions a byte."""
+def stack_bound(build: Build, ir: Path, painted: int) -> int:
+    """The bound from the call graph of the firmware that has just run."""
+    bound, chain = CallGraph(ELF, ir).bound()
+    if "-v" in sys.argv:
+        names = output("c++filt", *(function.name for function in chain)).splitlines()
+        for function, name in zip(chain, names, strict=True):
+            print(f"{function.frame:6} {name}", file=sys.stderr)
+    if bound < painted:
+        sys.exit(
+            f"{build.name}: {painted} bytes of stack were used, past the bound of {bound}"
+        )
+    return bound
+
+
+def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
+    """The figures, the bound on the stack, and the instructions a byte."""
     schema, allowed, source = build.load
+    # Cargo does not write it again for a build that it has kept, so each build has its own.
+    ir = BUILD / f"{build.board}-{build.features.replace(',', '-')}.ll"
     lines = run(
         list(allowed),
         BOARD=build.board,
         FEATURES=build.features,
         SCHEMA=schema,
         FORMAT="TG_FORMAT_XML" if source == "BYTES" else "TG_FORMAT_EVENTS",
+        RUSTC_FLAGS=f"--emit=llvm-ir={ir}",
         MAIN=ROOT / ".ci/measure.c",
         CFLAGS=f"-D{source}" + (" -DDESCRIBE" if describes else ""),
     )
@@ -163,19 +182,25 @@ def measure(build: Build, describes: bool) -> tuple[Figures, float]:
     sections = output("arm-none-eabi-size", "-A", ELF).split()
     flash = int(sections[sections.index(".treegate") + 1])
     speed = ticks[0] * INSTRUCTIONS_A_TICK[build.board] / lengths[0]
-    return Figures(flash, max(stacks), max(memories)), speed
+    return (
+        Figures(flash, max(stacks), max(memories)),
+        stack_bound(build, ir, max(stacks)),
+        speed,
+    )
 
 
 def main() -> None:
     """Prints the table, as docs/firmware.md has it."""
     faults = []
     print(
-        "| build | core | schema | flash | stack | memory | instructions a byte "
-        "| flash with `tg_describe` | its stack |\n|---|---|---|--:|--:|--:|--:|--:|--:|"
+        "| build | core | schema | flash | stack | painted | memory | instructions a byte "
+        "| flash with `tg_describe` | its stack | painted |\n|---|---|---|--:|--:|--:|--:|--:|--:|--:|--:|"
     )
     for build in builds():
-        (figures, speed), (described, _) = measure(build, False), measure(build, True)
-        numbers = [*figures, round(speed), described.flash, described.stack]
+        figures, bound, speed = measure(build, False)
+        described, described_bound, _ = measure(build, True)
+        numbers = [figures.flash, bound, figures.stack, figures.memory, round(speed)]
+        numbers += [described.flash, described_bound, described.stack]
         core = "M3" if build.board == M3 else "M0"
         cells = [
             build.name,

@@ -52,7 +52,7 @@ firmware: library
 		$(MAIN) board.c $(LIBRARY) $(PLATFORM) -o $(FIRMWARE)
 
 library:
-	AR=$(TOOLS)ar $(ROOT)/packaging/library $(TARGET) "$(FEATURES)" $(LIBRARY)
+	AR=$(TOOLS)ar $(ROOT)/packaging/library $(TARGET) "$(FEATURES)" $(LIBRARY) $(RUSTC_FLAGS)
 
 # -icount makes the board's clock count instructions.
 run: firmware

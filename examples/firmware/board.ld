@@ -9,9 +9,8 @@ stack_top = ORIGIN(RAM) + LENGTH(RAM);
 
 SECTIONS {
     .vectors : { KEEP(*(.vectors)) } > FLASH
-    /* Apart from the rest only so that `size -A` shows what the library costs, with the routines
-       that it takes from the C library and libgcc. */
-    .treegate : { *.a:*(.text .text.* .rodata .rodata.* .srodata*) } > FLASH
+    /* Apart from the rest only so that `size -A` shows what the library costs. */
+    .treegate : { *libtreegate.a:*(.text .text.* .rodata .rodata.* .srodata*) } > FLASH
     .text : { *(.text .text.* .rodata .rodata.* .srodata*) . = ALIGN(4); } > FLASH
     .data : ALIGN(4) { data_start = .; *(.data .data.* .sdata*) . = ALIGN(4); data_end = .; } > RAM AT > FLASH
     .bss : { *(.bss .bss.* .sbss*) . = ALIGN(4); bss_end = .; } > RAM

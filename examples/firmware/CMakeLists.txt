@@ -7,4 +7,4 @@ add_subdirectory(../.. treegate)
 
 add_executable(firmware main.c board.c)
 target_link_libraries(firmware PRIVATE treegate::static)
-treegate_add_schema(firmware ../data/readings.xsd NAME schema)
+treegate_add_schema(firmware ../data/readings.xsd NAME schema OPTIONS --root readings)

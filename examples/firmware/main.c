@@ -7,7 +7,11 @@
 #define FORMAT TG_FORMAT_XML
 #endif
 
+#ifdef SCHEMA_MEMORY_MAX /* The schema bounds the depth and the keys. */
+static uint8_t memory[SCHEMA_MEMORY_MAX];
+#else
 static uint8_t memory[SCHEMA_MEMORY(16)];
+#endif
 static char message[200];
 
 static tg_status check_document(tg_validator *validator) {

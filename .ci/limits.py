@@ -216,7 +216,7 @@ CASES = [
     Case("namespaces", WELL_FORMED, lambda n: xml(each(f"<a xmlns:p@='{'u' * 999}'>", n) + "</a>" * n),
          50_000, 70_000, *MARKUP),
     Case("prolog", "validate", lambda n: xml(f"<!--{'x' * n}"), None, 96 * MIB, *MARKUP),
-    Case("xml-model instructions", "validate", models, 16, 17, "16"),
+    Case("xml-model instructions", "validate --max-depth 9 --max-markup 1M --max-table 1M", models, 16, 17, "16"),
     Case("inner hints", "validate", inner_hints, 1000, 1001, "1000"),
     Case("IDs", "validate -s s.dtd", ids, None, 135_000, "IDs", "--max-table"),
     Case("alternatives", "validate -s s.rnc", readings, 1024, 1025, "alternatives", "--max-alternatives"),

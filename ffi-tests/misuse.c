@@ -64,18 +64,23 @@ static void bad_numbers(void) {
     CHECK(strcmp(tg_status_text(TG_BAD_SCHEMA + 1), "unknown status") == 0);
 }
 
-/* What `tg_memory_needed` says is exact, at any address, and nothing outside it is touched. */
+/* What `tg_memory_needed` says is exact for a `max_depth`, at any address, and nothing outside it is touched. */
 static void short_and_misaligned_memory(void) {
     tg_validator *v;
     size_t least, needed;
+    const tg_options shallow = {.max_depth = 1};
     CHECK(tg_memory_needed(&menu_image, TG_FORMAT_XML, NULL, 1, &least) == TG_OK);
     for (size_t len = 0; len < least; len++)
-        CHECK(tg_validator_init(&menu_image, TG_FORMAT_XML, memory, len, &v) == TG_SHORT && !v);
+        CHECK(tg_validator_init_with(&menu_image, TG_FORMAT_XML, &shallow, memory, len, &v) == TG_SHORT && !v);
 
     CHECK(tg_memory_needed(&menu_image, TG_FORMAT_XML, NULL, 2, &needed) == TG_OK);
     CHECK(needed <= MENU_MEMORY(2));
     CHECK(tg_memory_needed(&menu_image, TG_FORMAT_XML, &(tg_options){.max_depth = 2}, 1, &least) == TG_OK);
     CHECK(least == needed);
+
+    /* This document needs less, and with no keys its high-water mark is just what it needs. */
+    v = init(TG_FORMAT_XML);
+    CHECK(validate(v, document) == TG_OK && tg_high_water_mark(v, &needed) == TG_OK && needed < least);
     for (size_t skew = 1; skew <= 8; skew++) {
         memset(memory, 0xA5, sizeof memory);
         CHECK(tg_validator_init(&menu_image, TG_FORMAT_XML, memory + skew, needed - 1, &v) == TG_OK);

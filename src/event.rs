@@ -185,6 +185,18 @@ impl Demand {
     pub(crate) const UNKNOWN: usize = usize::MAX - 1;
 }
 
+/// The memory of a sink that takes one frame for each open element and nothing else, in bytes.
+#[cfg(feature = "fast")]
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Frames {
+    /// What an element takes.
+    pub size: usize,
+    /// What is in use.
+    pub used: usize,
+    /// The most that may be, with the pool divided as it is.
+    pub most: usize,
+}
+
 /// A sink refused an event. The sink keeps the reason, so decoders need not know about schemas.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Refused;
@@ -208,8 +220,8 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
         &[]
     }
 
-    /// Whether the sink's memory and the decoder's are one pool. If not, the next three methods
-    /// are never called.
+    /// Whether the sink's memory and the decoder's are one pool. If not, the methods up to
+    /// [`Self::shortage`] are never called.
     fn is_pooled(&self) -> bool {
         false
     }
@@ -218,6 +230,16 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
     fn has_room(&mut self, _: &Demand) -> bool {
         true
     }
+
+    /// The sink's frames, if they alone tell whether it [has room](Self::has_room).
+    #[cfg(feature = "fast")]
+    fn frames(&mut self) -> Option<Frames> {
+        None
+    }
+
+    /// Takes note that this many bytes of the pool were in use, the sink's own included.
+    #[cfg(feature = "fast")]
+    fn note_total_use(&mut self, _bytes: usize) {}
 
     /// Divides the pool anew. Tells whether the decoder's `memory` now has the least that it needs.
     fn reshare(&mut self, _memory: &mut &mut [u8], _: &Demand) -> bool {

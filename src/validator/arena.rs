@@ -48,13 +48,12 @@ pub(super) unsafe fn resplit(
     let memory = unsafe { slice::from_raw_parts_mut(start, len) };
     // Neither block may land on the other before that has moved away.
     let has_lower = first.is_some();
-    let is_upper_first = upper.to > upper.from;
-    if has_lower && !is_upper_first {
-        lower.apply(memory);
-    }
-    upper.apply(memory);
-    if has_lower && is_upper_first {
-        lower.apply(memory);
+    if !has_lower {
+        upper.apply(memory);
+    } else {
+        let order = if upper.to > upper.from { [&upper, &lower] } else { [&lower, &upper] };
+        order[0].apply(memory);
+        order[1].apply(memory);
     }
     let end = upper.to.min(len);
     let middle = if has_lower { lower.to.min(end) } else { 0 };
@@ -69,7 +68,7 @@ pub(super) unsafe fn resplit(
 }
 
 impl Move {
-    fn apply(self, memory: &mut [u8]) {
+    fn apply(&self, memory: &mut [u8]) {
         if self.from != self.to {
             shift(memory, self.from - self.before, self.to - self.before, self.before + self.after);
         }

@@ -40,6 +40,8 @@ pub(super) struct Driver<'a> {
     pub is_pooled: bool,
     /// The most bytes of a pool that have been in use since the last reset.
     pub high_water_mark: usize,
+    #[cfg(feature = "fast")]
+    table_reserve: usize,
 }
 
 impl<'a> Driver<'a> {
@@ -50,6 +52,8 @@ impl<'a> Driver<'a> {
         is_pooled: bool,
     ) -> Self {
         Self {
+            #[cfg(feature = "fast")]
+            table_reserve: super::pool::table_reserve(&run.image),
             run,
             depth: 0,
             max_depth,
@@ -123,10 +127,18 @@ impl<'h, 'a> EngineSink<'h, 'a> {
 
     #[inline(always)]
     fn pool(&mut self) -> Pool<'_, 'a> {
+        #[cfg(feature = "fast")]
+        let table_reserve = self.driver.table_reserve;
         let Driver { run, has_failed, is_complement, .. } = &mut *self.driver;
         let recovers = cfg!(feature = "recovery") && !*is_complement;
         let may_recover = recovers && self.observer.is_some();
-        Pool { run, has_recovered: recovers && *has_failed, may_recover }
+        Pool {
+            run,
+            has_recovered: recovers && *has_failed,
+            may_recover,
+            #[cfg(feature = "fast")]
+            table_reserve,
+        }
     }
 
     #[cfg_attr(feature = "fast", cold, inline(never))]
@@ -240,6 +252,16 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     #[cfg_attr(feature = "fast", inline(always))]
     fn has_room(&mut self, demand: &Demand) -> bool {
         self.pool().has_room(demand)
+    }
+
+    #[cfg(feature = "fast")]
+    fn frames(&mut self) -> Option<crate::event::Frames> {
+        self.pool().frames()
+    }
+
+    #[cfg(feature = "fast")]
+    fn note_total_use(&mut self, bytes: usize) {
+        self.driver.high_water_mark = self.driver.high_water_mark.max(bytes);
     }
 
     #[inline]

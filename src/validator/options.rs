@@ -256,7 +256,7 @@ impl Options {
         memory: &'m mut [u8],
     ) -> Result<Shares<'m>, SetupError> {
         let parts = self.parts(image, format);
-        let is_pooled = self.is_pooled(image, format, memory.len());
+        let is_pooled = self.is_pooled(image, memory.len());
         // A depth that was asked for must fit, so then a pool begins with the fixed shares.
         let Sizes { depth, table, engine, markup } = match is_pooled && self.max_depth.is_none() {
             true => initial_sizes(&parts),
@@ -280,18 +280,10 @@ impl Options {
 
     /// Whether `len` bytes are to be one [pool](super::pool).
     #[inline(always)]
-    fn is_pooled(&self, image: &Image<'_>, format: Format, len: usize) -> bool {
-        let can_ask = match format {
-            Format::Xml => true,
-            Format::Events => !(cfg!(feature = "ranked") && image.is_ranked()),
-            // Without `ranked` these have been refused already.
-            Format::Term | Format::Binary => !cfg!(feature = "ranked"),
-        };
-        HAS_POOL
-            && can_ask
-            && self.max_markup.is_none()
-            && self.max_table.is_none()
-            && len <= MAX_POOL
+    fn is_pooled(&self, image: &Image<'_>, len: usize) -> bool {
+        let is_xml = !cfg!(feature = "ranked") || !image.is_ranked();
+        let has_shares = self.max_markup.is_some() || self.max_table.is_some();
+        HAS_POOL && is_xml && !has_shares && len <= MAX_POOL
     }
 
     /// Fixed shares of `len` bytes. They add up to more than that if it is too little.

@@ -38,6 +38,8 @@ pub(super) const HAS_POOL: bool = cfg!(feature = "xml") || MEASURES_TOKENS;
 const RESERVE: usize = 16 << 10;
 /// and this many for each byte of the token.
 const RESERVE_PER_BYTE: usize = 16;
+/// A longer token counts as this long, so that no sum of reserves can overflow.
+const LONGEST: usize = 1 << 24;
 
 /// Recovery from an error uses what the engine has to spare. It gets a part only of what the table
 /// has beyond this, and the bytes for the token.
@@ -45,6 +47,22 @@ const BEFORE_RECOVERY: usize = 512;
 
 /// The least memory of a table that is in use.
 pub(super) const EMPTY_TABLE: usize = 4;
+
+/// The free bytes with which the table of `image` is taken to have room enough, beside those for the
+/// token. A fast build asks for less if there are few constraints, so as to keep to its fast path.
+#[cfg(feature = "fast")]
+pub(super) fn table_reserve(image: &crate::image::Image<'_>) -> usize {
+    const FEW: u16 = 4;
+    let has =
+        |constraint| image.note(crate::image::notes::Topic::Constraint, constraint, 0).is_some();
+    if has(FEW) {
+        RESERVE
+    } else if has(0) {
+        RESERVE / 8
+    } else {
+        RESERVE / 32
+    }
+}
 
 /// Which of a run's areas cannot tell how much the next event will take.
 #[derive(Clone, Copy)]
@@ -60,6 +78,8 @@ pub(super) struct Pool<'p, 'a> {
     pub has_recovered: bool,
     /// Whether there is a listener, which may ask to go on after an error.
     pub may_recover: bool,
+    #[cfg(feature = "fast")]
+    pub table_reserve: usize,
 }
 
 impl Pool<'_, '_> {
@@ -70,8 +90,21 @@ impl Pool<'_, '_> {
         let [for_table, for_engine] = self.reserves(demand);
         let for_engine = for_engine.max(if self.may_recover { BEFORE_RECOVERY } else { 0 });
         demand.wanted <= demand.room
-            && table.size >= table.least.saturating_add(for_table)
-            && engine.size >= engine.least.saturating_add(for_engine)
+            && table.size >= table.least + for_table
+            && engine.size >= engine.least + for_engine
+    }
+
+    /// How the run's memory goes with the depth, if nothing else changes it.
+    #[cfg(feature = "fast")]
+    pub(super) fn frames(&self) -> Option<crate::event::Frames> {
+        let Unpredictable { table, engine } = self.unpredictable();
+        let (now, deeper) = (self.run.stack_usage(false), self.run.stack_usage(true));
+        let reserve = if self.may_recover { BEFORE_RECOVERY } else { 0 };
+        (!table && !engine).then(|| crate::event::Frames {
+            size: deeper.least - now.least,
+            used: now.least,
+            most: now.size.saturating_sub(reserve),
+        })
     }
 
     /// The bytes that the run is using.
@@ -136,14 +169,14 @@ impl Pool<'_, '_> {
             wanted => spare.saturating_sub(wanted.saturating_sub(demand.least)),
         };
         let [for_table, for_engine] = self.reserves(demand);
-        let reserved = for_table.saturating_add(for_engine).saturating_mul(2);
+        let reserved = 2 * (for_table + for_engine);
         let surplus = rest.saturating_sub(reserved) / 4;
         let rest = rest - surplus;
         let for_table = match (table, engine) {
             (false, _) => 0,
             (true, false) if cfg!(feature = "recovery") => {
-                let first = demand.len.saturating_mul(RESERVE_PER_BYTE);
-                rest - rest.saturating_sub(first).saturating_sub(BEFORE_RECOVERY) / 3
+                let first = BEFORE_RECOVERY + RESERVE_PER_BYTE * demand.len.min(LONGEST);
+                rest - rest.saturating_sub(first) / 4
             }
             (true, false) => rest - surplus,
             // Text counts against the table's half, or the half would depend on how text is cut.
@@ -156,8 +189,14 @@ impl Pool<'_, '_> {
     #[inline]
     fn reserves(&self, demand: &Demand) -> [usize; 2] {
         let Unpredictable { table, engine } = self.unpredictable();
-        let reserve = demand.len.saturating_mul(RESERVE_PER_BYTE).saturating_add(RESERVE);
-        [if table { reserve } else { 0 }, if engine { reserve } else { 0 }]
+        #[cfg(feature = "fast")]
+        let for_table = self.table_reserve;
+        #[cfg(not(feature = "fast"))]
+        let for_table = RESERVE;
+        // An end tag stores the text that has been waiting for it.
+        let len = (demand.len + self.run.table_usage().1).min(LONGEST);
+        let reserve = |fixed| fixed + RESERVE_PER_BYTE * len;
+        [if table { reserve(for_table) } else { 0 }, if engine { reserve(RESERVE) } else { 0 }]
     }
 
     #[inline]

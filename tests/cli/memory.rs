@@ -65,7 +65,7 @@ fn the_emitted_memory_holds_what_it_allows_for() {
         let by_depth = number(&facts["ram"]["fixed"]) + 2 * number(&facts["ram"]["per_level"]);
         for (memory, keys) in [(by_depth, keys), (number(&facts["ram_max"]), 100)] {
             let command = format!("validate -s device.xsd - --memory {}", VALIDATOR + memory);
-            folder.pipe(&command, &document(tag, keys, size)).ends(0, "");
+            folder.pipe(&command, document(tag, keys, size)).ends(0, "");
         }
     }
     let header = |flags| folder.run(&format!("compile device.xsd --emit c {flags}")).out;

@@ -127,10 +127,8 @@ impl Keys {
             set_word(memory, link, record);
             record
         };
-        for at in [&mut self.floor, &mut self.level, &mut self.declarations, &mut self.constraints]
-        {
-            *at = moved(*at);
-        }
+        (self.floor, self.level) = (self.floor.wrapping_add(distance), moved(self.level));
+        (self.declarations, self.constraints) = (moved(self.declarations), moved(self.constraints));
         let mut level = self.level;
         while level != 0 {
             level = follow(level + PARENT);

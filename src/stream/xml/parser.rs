@@ -147,11 +147,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
                 && self.state.section == Section::None
                 && self.state.request == Request::None
             {
-                if self.sink.is_pooled() {
-                    self.quick_content::<true>()?
-                } else {
-                    self.quick_content::<false>()?
-                }
+                self.quick_content()?;
             }
             if self.rest.is_empty() {
                 break;

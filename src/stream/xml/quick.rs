@@ -21,7 +21,7 @@ use super::tag::{FEW_ATTRIBUTES, expand};
 use super::tree::Node;
 use crate::bytes::{span, tail, u8_at};
 use crate::chars::is_space;
-use crate::event::{Demand, Name, NamespaceId, Refused, Sink};
+use crate::event::{Demand, Frames, Name, NamespaceId, Refused, Sink};
 use crate::stream::scan::TEXT_STOPS;
 use crate::stream::scan::vector::{self, Block, Window};
 
@@ -40,6 +40,14 @@ type NameShape = (NonZeroUsize, usize);
 /// A tag's attributes, with their values.
 type Attributes<'a> = Vec<(QualifiedName<'a>, &'a [u8]), FEW_ATTRIBUTES>;
 
+// The kinds of memory that the sink may have.
+/// Fixed shares, which the sink checks by itself.
+const FIXED: u8 = 0;
+/// A pool of which the sink takes only [`Frames`], which are counted here.
+const FRAMES: u8 = 1;
+/// Any other pool. The sink is asked before each token.
+const POOLED: u8 = 2;
+
 /// The most elements that stay open without being on the stack.
 const MAX_PENDING: usize = 32;
 
@@ -49,35 +57,56 @@ struct Pending<'a> {
     names: Vec<(QualifiedName<'a>, Block), MAX_PENDING>,
     /// What would be left of the memory if they were.
     room: usize,
+    /// The bytes of the decoder's memory, apart from a carried token.
+    size: usize,
+    frames: Frames,
+    /// The most bytes of the pool that were in use, if the frames are counted here.
+    peak: usize,
 }
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
-    /// Parses content for as long as it is of the simple kind. Only the copy for a `POOLED` memory
-    /// pays for asking the sink whether it has room.
+    /// Parses content for as long as it is of the simple kind.
+    #[inline]
+    pub(super) fn quick_content(&mut self) -> Parse {
+        if !self.sink.is_pooled() {
+            return self.quick_tokens::<FIXED>(Frames::default());
+        }
+        match self.sink.frames() {
+            Some(frames) => self.quick_tokens::<FRAMES>(frames),
+            None => self.quick_tokens::<POOLED>(Frames::default()),
+        }
+    }
+
+    /// The loop, in one copy for each kind of `MEMORY`, so that each pays only for its own checks.
     #[inline(never)]
-    pub(super) fn quick_content<const POOLED: bool>(&mut self) -> Parse {
-        let mut pending = Pending { names: Vec::new(), room: self.stack.top() };
+    fn quick_tokens<const MEMORY: u8>(&mut self, frames: Frames) -> Parse {
+        let (room, peak) = (self.stack.top(), 0);
+        let mut pending =
+            Pending { names: Vec::new(), room, size: room + self.stack.held(), frames, peak };
         let has_declarations =
             self.stack.declared.has_attribute_lists() || self.sink.has_defaults();
         let mut rest = self.rest;
         while let Some(window) = rest.first_chunk::<{ size_of::<Window>() }>() {
             let after = match window {
-                [b'<', b'/', ..] => self.quick_end_tag::<POOLED>(rest, window, &mut pending)?,
+                [b'<', b'/', ..] => self.quick_end_tag::<MEMORY>(rest, window, &mut pending)?,
                 [b'<', ..] => {
-                    self.quick_start_tag::<POOLED>(rest, window, &mut pending, has_declarations)?
+                    self.quick_start_tag::<MEMORY>(rest, window, &mut pending, has_declarations)?
                 }
-                _ => self.quick_text::<POOLED>(rest, window, &mut pending)?,
+                _ => self.quick_text::<MEMORY>(rest, window, &mut pending)?,
             };
             let Some(after) = after else { break };
             rest = after;
         }
         self.rest = rest;
+        if MEMORY == FRAMES {
+            self.sink.note_total_use(pending.peak);
+        }
         self.push_pending(&mut pending)
     }
 
     /// Like the two below, returns what follows the token that `rest` begins with, if it took it.
     #[inline(always)]
-    fn quick_text<const POOLED: bool>(
+    fn quick_text<const MEMORY: u8>(
         &mut self,
         rest: &'a [u8],
         window: &Window,
@@ -89,7 +118,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             let is_pair = window.starts_with(b"\r\n") && self.has_raw_line_ends();
             return Ok(rest.get(1..).filter(|_| is_pair));
         };
-        if POOLED && !self.sink_has_room(len, false) {
+        if MEMORY == POOLED && !self.sink_has_room(len, false) {
             return Ok(None);
         }
         if let Err(index) = self.sink.text(text, after.starts_with(b"</"), &self.stack) {
@@ -99,7 +128,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     #[inline(always)]
-    fn quick_end_tag<const POOLED: bool>(
+    fn quick_end_tag<const MEMORY: u8>(
         &mut self,
         rest: &'a [u8],
         window: &Window,
@@ -121,11 +150,11 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let Some((whole, [b'>', after @ ..])) = tail(rest, 2).split_at_checked(len) else {
             return Ok(None);
         };
-        if POOLED && !self.sink_has_room(len, false) {
+        if MEMORY == POOLED && !self.sink_has_room(len, false) {
             return Ok(None);
         }
         let name = QualifiedName { whole, local };
-        self.quick_end(name, rest, pending)?;
+        self.quick_end::<MEMORY>(name, rest, pending)?;
         Ok(Some(after))
     }
 
@@ -142,7 +171,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     #[inline(always)]
-    fn quick_end(
+    fn quick_end<const MEMORY: u8>(
         &mut self,
         name: QualifiedName<'a>,
         token: &'a [u8],
@@ -152,6 +181,9 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             self.quick_refused(token, 0, pending)?;
         }
         pending.room += name.whole.len() + 1;
+        if MEMORY == FRAMES {
+            pending.frames.used = pending.frames.used.saturating_sub(pending.frames.size);
+        }
         if pending.names.pop().is_none() {
             self.stack.layout.height -= name.whole.len() + 1;
         }
@@ -166,7 +198,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     #[inline(always)]
-    fn quick_start_tag<const POOLED: bool>(
+    fn quick_start_tag<const MEMORY: u8>(
         &mut self,
         rest: &'a [u8],
         window: &'a Window,
@@ -179,7 +211,11 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             return Ok(None);
         };
         let len = rest.len() - after.len();
-        if POOLED && !self.sink_has_room(len, true) {
+        if MEMORY == POOLED && !self.sink_has_room(len, true) {
+            return Ok(None);
+        }
+        let frames = pending.frames.used + pending.frames.size;
+        if MEMORY == FRAMES && frames > pending.frames.most {
             return Ok(None);
         }
         let Some(name) = element.resolve(&self.stack, self.sink, true) else { return Ok(None) };
@@ -191,6 +227,11 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             return Ok(None);
         }
         pending.room -= name_size;
+        if MEMORY == FRAMES {
+            pending.frames.used = frames;
+            let markup = pending.size - pending.room + len;
+            pending.peak = pending.peak.max(frames + markup);
+        }
 
         if let Err(Refused) = self.sink.start(name) {
             self.quick_refused(rest, 0, pending)?;
@@ -207,12 +248,12 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         if let Err(Refused) = self.sink.open(&self.stack) {
             self.quick_refused(rest, 0, pending)?;
         }
-        if POOLED {
+        if MEMORY == POOLED {
             let names = self.stack.top() - pending.room;
             self.sink.note_use(self.stack.held() + names + len.max(LEAST_TOKEN));
         }
         if is_empty {
-            self.quick_end(element, rest, pending)?;
+            self.quick_end::<MEMORY>(element, rest, pending)?;
         }
         Ok(Some(after))
     }
@@ -293,6 +334,11 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// Acts on the refusal of an event that is at `at` in `token`.
     #[cold]
     fn quick_refused(&mut self, token: &'a [u8], at: usize, pending: &mut Pending<'a>) -> Parse {
+        if self.sink.is_pooled() {
+            self.sink.note_total_use(pending.peak);
+        }
+        // Recovery may take more than a frame for each element, so no more are opened here.
+        pending.frames.most = 0;
         self.push_pending(pending)?;
         self.rest = token;
         self.refused(at)

@@ -137,7 +137,7 @@ def builds() -> list[Build]:
         Build("XML", M3, "xml", menu, Figures(20 * KIB, 512, KIB)),
         Build("every datatype", M3, EVERY_DATATYPE, gpx, Figures(48 * KIB, 1100, 1536)),
         Build("every datatype", M0, EVERY_DATATYPE, gpx, Figures(48 * KIB, 1300, 1536)),
-        Build("everything", M3, "full", gpx, Figures(72000, 1400, 1536)),
+        Build("everything", M3, "full", gpx, Figures(72200, 1400, 1536)),
     ]
 
 

@@ -37,7 +37,6 @@ pub(super) enum Encoding {
     Latin1,
     Ascii,
     /// An encoding that this build does not decode, but in which ASCII stands for itself.
-    #[cfg_attr(not(feature = "xml"), expect(dead_code, reason = "only XML declares an encoding"))]
     AsciiSuperset,
     /// The same, and the next character is not ASCII.
     BeyondAscii,

@@ -160,8 +160,14 @@ pub(crate) mod strict {
                 let offset = if to < from { step } else { len - 1 - step };
                 put(memory, to + offset, [u8_at(memory, from + offset)]);
             }
-        } else if len <= memory.len() && from.max(to) <= memory.len() - len {
-            memory.copy_within(from..from + len, to);
+        } else if let Some(end) = from.checked_add(len)
+            && from <= end
+            && end <= memory.len()
+            && to <= memory.len() - (end - from)
+        {
+            // These are the very checks of `copy_within`, so its panic is optimised away. With
+            // `std`, that would link 270 kB for printing a backtrace.
+            memory.copy_within(from..end, to);
         }
     }
 }

@@ -45,7 +45,7 @@ impl tg_image {
         let Self { bytes, len, state } = *unsafe { arguments::object(image) }?;
         // SAFETY: the caller's.
         let image = Image::assume_checked(unsafe { arguments::bytes(bytes, len) }?);
-        // No bytes are ever unsafe to run, so a false `state` can only spoil verdicts.
+        // No bytes are ever unsafe to run, so a false `state` can only give wrong verdicts.
         Ok(match state {
             Self::OPENED => Ok(image),
             #[cfg(feature = "alloc")]

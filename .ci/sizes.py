@@ -167,7 +167,7 @@ def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
         SCHEMA=schema,
         FORMAT="TG_FORMAT_XML" if source == "BYTES" else "TG_FORMAT_EVENTS",
         RUSTC_FLAGS=f"--emit=llvm-ir={ir}",
-        MAIN=ROOT / ".ci/measure.c",
+        MAIN=ROOT / ".ci/drivers/measure.c",
         CFLAGS=f"-D{source}" + (" -DDESCRIBE" if describes else ""),
     )
     rows = ([int(number, 16) for number in line.split()] for line in lines)

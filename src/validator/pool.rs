@@ -50,7 +50,7 @@ pub(super) const EMPTY_TABLE: usize = 4;
 
 /// The free bytes with which the table of `image` is taken to have room enough, beside those for the
 /// token. A fast build asks for less if there are few constraints, so as to keep to its fast path.
-#[cfg(feature = "fast")]
+#[cfg(all(feature = "fast", feature = "identity"))]
 pub(super) fn table_reserve(image: &crate::image::Image<'_>) -> usize {
     const FEW: u16 = 4;
     let has =
@@ -62,6 +62,12 @@ pub(super) fn table_reserve(image: &crate::image::Image<'_>) -> usize {
     } else {
         RESERVE / 32
     }
+}
+
+/// Without `identity` there is no table.
+#[cfg(all(feature = "fast", not(feature = "identity")))]
+pub(super) fn table_reserve(_: &crate::image::Image<'_>) -> usize {
+    0
 }
 
 /// Which of a run's areas cannot tell how much the next event will take.

@@ -44,13 +44,14 @@ pub fn stream(path: &Path, limit: Amplification) -> io::Result<Box<dyn Read>> {
 /// Reads all of `path` through `files`, if it unpacks to at most `most` bytes.
 pub fn whole(path: &Path, files: &mut FileResolver, most: usize) -> Result<Resource, Failure> {
     claim(path)?;
-    let (location, packed): (_, Box<dyn Read>) = if path == "-" {
-        (name(path), Box::new(io::stdin()))
-    } else {
-        let Resource { location, bytes, .. } = files.open(path)?;
-        (location, Box::new(io::Cursor::new(bytes)))
-    };
-    unpack(location, packed, most)
+    if path == "-" {
+        return unpack(name(path), Box::new(io::stdin()), most);
+    }
+    let resource = files.open(path)?;
+    if !resource.bytes.starts_with(&gzip::MAGIC) {
+        return Ok(resource);
+    }
+    unpack(resource.location, Box::new(io::Cursor::new(resource.bytes)), most)
 }
 
 fn unpack(location: String, packed: Box<dyn Read>, most: usize) -> Result<Resource, Failure> {

@@ -64,9 +64,7 @@ impl Hint {
 ///
 /// It stands beside `document` and names each file as that does, so the reader finds the same.
 pub fn importing<'h>(hints: impl Iterator<Item = &'h Hint>, document: &Path) -> Resource {
-    let mut text = String::from(
-        "<schema xmlns='http://www.w3.org/2001/XMLSchema' targetNamespace='urn:treegate:hints'>\n",
-    );
+    let mut text = format!("<schema xmlns='{XSD}' targetNamespace='urn:treegate:hints'>\n");
     for Hint { namespace, target } in hints {
         text += "<import ";
         if !namespace.is_empty() {

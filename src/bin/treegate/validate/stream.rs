@@ -155,9 +155,9 @@ impl Errors<'_> {
 
     /// `failure`, but a document with an error is invalid whatever limit it then reaches.
     fn outweigh(&self, failure: Failure) -> Failure {
-        match self.count > 0 && self.keep_going {
-            true => Failure { status: failure.status.and(Status::No), ..failure },
-            false => failure,
+        match self.count {
+            0 => failure,
+            _ => Failure { status: failure.status.and(Status::No), ..failure },
         }
     }
 }

@@ -61,6 +61,8 @@ mod chars;
 mod engine;
 mod event;
 mod image;
+#[cfg(feature = "items")]
+mod item;
 mod message;
 mod stream;
 mod validator;
@@ -72,6 +74,8 @@ pub mod automata;
 mod charset;
 #[cfg(feature = "alloc")]
 mod compile;
+#[cfg(feature = "alloc")]
+mod constraint;
 #[cfg(feature = "alloc")]
 mod datatype;
 #[cfg(feature = "capi")]

@@ -41,6 +41,15 @@ pub fn compile_difference(
             }
             Body::Xml(without(kept, other).map_err(CompileError::incompatible)?.into())
         }
+        (Body::Items(kept), Body::Items(other)) => {
+            let mut both = kept.clone();
+            let excluded = both.constraints.import(other);
+            both.root = both.constraints.all([both.root, !excluded]);
+            Body::Items(both)
+        }
+        (Body::Items(_), _) | (_, Body::Items(_)) => {
+            return Err(CompileError::incompatible("only one schema is for JSON and CBOR"));
+        }
         _ => {
             return Err(CompileError::incompatible(
                 "one schema is for XML, and one for ranked trees",

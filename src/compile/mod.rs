@@ -137,6 +137,7 @@ fn compile_body(body: &Body, options: &CompileOptions) -> Result<Compiled, Compi
         Body::Ranked(automaton) => ranked::lower(automaton, options)?,
         Body::Xml(grammar) if options.complement => hedge::lower(grammar, options)?.complemented(),
         Body::Xml(grammar) => hedge::lower(grammar, options)?,
+        Body::Items(_) => return Err(CompileError::limit("data items are not implemented")),
     };
     let bytes = draft
         .header

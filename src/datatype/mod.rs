@@ -44,6 +44,7 @@
 //! An image that uses a new type or facet must have a feature bit that older engines refuse: see
 //! `docs/image.md`.
 
+mod check;
 mod constant;
 mod definition;
 mod facet;
@@ -62,6 +63,7 @@ use alloc::{string::String, vec::Vec};
 use hashbrown::HashSet;
 
 pub(crate) use crate::value::Builtin;
+pub(crate) use check::Check;
 pub(crate) use constant::Nowhere;
 pub(crate) use facet::{Facet, FacetKind};
 pub(crate) use lower::LoweredValues;

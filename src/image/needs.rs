@@ -6,11 +6,11 @@
 use super::Feature;
 
 /// A set of [`Feature`]s. The datatype families have the bits that `value` gives them.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Needs(pub u32);
 
 /// By bit: each feature's name, and whether this build has it.
-const FEATURES: [(&str, bool); 11] = [
+const FEATURES: [(&str, bool); 13] = [
     ("datatypes", cfg!(feature = "datatypes")),
     ("patterns", cfg!(feature = "patterns")),
     ("numbers", cfg!(feature = "numbers")),
@@ -23,6 +23,8 @@ const FEATURES: [(&str, bool); 11] = [
     // A host with its own parser applies a DTD's defaults itself.
     ("doctype", cfg!(feature = "doctype") || !cfg!(feature = "xml")),
     ("large-patterns", cfg!(feature = "large-patterns")),
+    ("items", cfg!(feature = "items")),
+    ("unique", cfg!(feature = "unique")),
 ];
 
 impl Needs {
@@ -34,6 +36,10 @@ impl Needs {
     pub(crate) const XSI: Self = Self(1 << 8);
     #[cfg(feature = "alloc")]
     pub(crate) const DOCTYPE: Self = Self(1 << 9);
+    #[cfg(feature = "alloc")]
+    pub(crate) const ITEMS: Self = Self(1 << 11);
+    #[cfg(feature = "items")]
+    pub(crate) const UNIQUE: Self = Self(1 << 12);
 
     /// The first bit that has no meaning yet.
     pub(super) const END: u32 = 1 << FEATURES.len();

@@ -79,5 +79,10 @@ fn grammar(schema: &Schema) -> Result<&Grammar, NoAnswer> {
         )),
         Body::Xml(grammar) => Ok(grammar),
         Body::Ranked(_) => Err(NoAnswer::Ranked),
+        Body::Items(_) => Err(NoAnswer::Undecided(
+            "`subset`, `equal`, `sample`, `explain` and `draw` are not implemented for JSON Schema \
+            and CDDL"
+                .into(),
+        )),
     }
 }

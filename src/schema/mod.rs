@@ -43,6 +43,7 @@ use core::cell::RefCell;
 
 use crate::{
     automata::{Automaton, Budget},
+    constraint::ItemSchema,
     grammar::Grammar,
 };
 pub use diagnostic::{Diagnostic, Place, ReadLimit, Severity};
@@ -79,6 +80,7 @@ struct Origin {
 pub(crate) enum Body {
     Ranked(Automaton),
     Xml(Box<Grammar>),
+    Items(Box<ItemSchema>),
 }
 
 impl Schema {
@@ -169,6 +171,7 @@ impl Schema {
         let body = match &self.body {
             Body::Ranked(automaton) => Body::Ranked(automaton.clone()),
             Body::Xml(grammar) => Body::Xml(grammar.with_declarations(&doctype.dtd).into()),
+            Body::Items(items) => Body::Items(items.clone()),
         };
         Self { body, warnings: self.warnings.clone(), origin: self.origin.clone() }
     }
@@ -211,7 +214,7 @@ impl Schema {
     pub fn automaton(&self) -> Option<&Automaton> {
         match &self.body {
             Body::Ranked(automaton) => Some(automaton),
-            Body::Xml(_) => None,
+            Body::Xml(_) | Body::Items(_) => None,
         }
     }
 }
@@ -242,6 +245,8 @@ pub struct ReadOptions {
     /// The bytes that the files of a DTD or a RELAX NG grammar may have together. It also bounds
     /// what is built from them.
     pub max_schema_size: usize,
+    /// Whether a JSON Schema's formats and content are checked. Otherwise they are annotations.
+    pub assert_format: bool,
 }
 
 impl Default for ReadOptions {
@@ -253,6 +258,7 @@ impl Default for ReadOptions {
             max_entity_depth: 64,
             max_expansion: 16 << 20,
             max_schema_size: 64 << 20,
+            assert_format: false,
         }
     }
 }
@@ -277,6 +283,12 @@ impl<'a> Reading<'a> {
             warnings: Warnings::new(options.lenient),
             origin: RefCell::default(),
         }
+    }
+
+    /// The schema for data items that `items` makes.
+    fn finish_items(self, items: ItemSchema) -> Schema {
+        let (warnings, origin) = (self.warnings.into_vec(), self.origin.into_inner());
+        Schema { body: Body::Items(items.into()), warnings, origin }
     }
 
     /// The schema that `grammar` makes, with the roots that the caller chose.

@@ -38,6 +38,8 @@
 pub(crate) mod atom;
 pub(crate) mod builtin;
 mod canonical;
+#[cfg(feature = "items")]
+pub(crate) mod check;
 mod choice;
 mod dtd;
 mod explain;

@@ -41,7 +41,7 @@ impl Reader {
                 (Some(automaton.alphabet().clone()), NameSet::default())
             }
             Some(Body::Xml(grammar)) => (None, warnings::declared(grammar)),
-            None => (None, NameSet::default()),
+            Some(Body::Items(_)) | None => (None, NameSet::default()),
         };
         Self {
             body,

@@ -1,0 +1,16 @@
+//! Checks on the scalars of JSON and CBOR, each as a record that [`crate::value::check`] runs.
+
+use alloc::sync::Arc;
+
+use crate::image::Needs;
+
+/// A test of a scalar's content, compiled. Its record refers to nothing outside itself.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Check {
+    /// Its bytes in an image.
+    pub record: Arc<[u8]>,
+    /// The bytes of working memory that it needs for content that comes in pieces.
+    pub scratch: usize,
+    /// The features that it needs.
+    pub needs: Needs,
+}

@@ -1,0 +1,134 @@
+//! The data model that JSON and CBOR share, and the events in which a document arrives.
+//!
+//! A document is a *data item*: a scalar, an array of items, or a map from items to items. Each is
+//! `open`, its content, `close`. For `{"a": [1]}` an [`ItemSink`] gets:
+//!
+//! ```text
+//! open(Map)  open(Text) piece("a") close  open(Array) open(Number) piece("1") close close  close
+//! ```
+//!
+//! The sink keeps the stack of open items, so a decoder needs no memory of its own.
+
+use crate::event::Refused;
+
+/// What a data item is, and what its content consists of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Kind {
+    /// No content.
+    Null,
+    /// No content.
+    False,
+    /// No content.
+    True,
+    /// A number of JSON: its text, in pieces.
+    Number,
+    /// UTF-8 without escapes, in pieces that are cut between characters. A lone surrogate of JSON
+    /// is encoded like any other code point.
+    Text,
+    /// Items.
+    Array,
+    /// Keys and values in turn.
+    Map,
+    /// An integer of CBOR: the bytes of [`integer`]. It always comes [whole](ItemSink::scalar).
+    Integer,
+    /// A float of CBOR, widened to 64 bits: those, big-endian. It always comes whole.
+    Float,
+    /// Bytes, in pieces; or also [embedded items](ItemSink::is_embedding).
+    Bytes,
+    /// Like a map with one member: the tag's number as an `Integer`, and its content.
+    Tag,
+    /// Any other simple value of CBOR: its number, as for `Integer`. It always comes whole.
+    Simple,
+}
+
+impl Kind {
+    /// Each kind, at the index of its number.
+    pub(crate) const ALL: [Self; 12] = {
+        use Kind::*;
+        [Null, False, True, Number, Text, Array, Map, Integer, Float, Bytes, Tag, Simple]
+    };
+
+    /// The kind with this number.
+    #[inline]
+    pub(crate) fn of(number: u8) -> Self {
+        Self::ALL.get(usize::from(number)).copied().unwrap_or(Self::Null)
+    }
+
+    /// Whether its content is keys and values.
+    #[inline]
+    pub(crate) fn has_members(self) -> bool {
+        matches!(self, Self::Map | Self::Tag)
+    }
+
+    /// Whether its content is items.
+    #[inline]
+    pub(crate) fn is_container(self) -> bool {
+        matches!(self, Self::Array | Self::Map | Self::Tag)
+    }
+}
+
+/// The content of a [`Kind::Integer`]: `argument`, or −1 − `argument` if it is negative.
+#[inline]
+pub(crate) fn integer(is_negative: bool, argument: u64) -> [u8; 9] {
+    let [a, b, c, d, e, f, g, h] = argument.to_be_bytes();
+    [is_negative.into(), a, b, c, d, e, f, g, h]
+}
+
+/// An open item, as its sink names it. An inner level is greater than an outer one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Level(pub usize);
+
+/// The receiver of a document's data items.
+///
+/// A refusal is placed at the start of a scalar, whichever of its events is refused, and at the
+/// bracket that opens or closes a container.
+pub(crate) trait ItemSink {
+    /// An item begins. `len` is the number of its bytes, items or members, if that is declared.
+    /// The sink keeps `spare` bytes with it, at most 4,096, which start as zeros.
+    fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Result<(), Refused>;
+
+    /// The next bytes of the innermost item, which is a scalar. They are never empty.
+    fn piece(&mut self, bytes: &[u8]) -> Result<(), Refused>;
+
+    /// The innermost item ends.
+    fn close(&mut self) -> Result<(), Refused>;
+
+    /// A scalar with all of its content. It changes no verdict to pass one in this way.
+    fn scalar(&mut self, kind: Kind, content: &[u8]) -> Result<(), Refused> {
+        self.open(kind, None, 0)?;
+        if !content.is_empty() {
+            self.piece(content)?;
+        }
+        self.close()
+    }
+
+    /// The kind of the innermost open item.
+    fn innermost(&self) -> Option<Kind>;
+}
+
+/// What CBOR needs of a sink beyond that: a stack for the decoder, and items inside byte strings.
+#[cfg(feature = "cbor")]
+pub(crate) trait NestingSink: ItemSink {
+    /// The innermost open item.
+    fn level(&self) -> Level;
+
+    /// The item that holds the one at `level`, or the document.
+    fn parent(&self, level: Level) -> Level;
+
+    /// The kind of the item at `level`; none for the document.
+    fn kind(&self, level: Level) -> Option<Kind>;
+
+    /// The last `len` of the spare bytes of the item at `level`.
+    fn spare(&mut self, level: Level, len: usize) -> &mut [u8];
+
+    /// Whether the byte string that has just been opened is also to be decoded. Its items are then
+    /// passed as one array without a length, which is closed before the string is.
+    fn is_embedding(&self) -> bool;
+
+    /// The next bytes of the embedding byte string at `level`, before the events that they make.
+    fn outer_piece(&mut self, level: Level, bytes: &[u8]) -> Result<(), Refused>;
+
+    /// The byte string at `level` holds no well-formed items. All that is open inside it is dropped,
+    /// and its other bytes come as plain pieces.
+    fn abandon(&mut self, level: Level) -> Result<(), Refused>;
+}

@@ -14,12 +14,14 @@
 
 mod import;
 mod positions;
+mod texts;
 
 use alloc::{boxed::Box, collections::BTreeSet, string::String, vec, vec::Vec};
 use core::ops::Not;
 
 use crate::{automata::Pool, datatype::Check, item::Kind};
 pub(crate) use positions::{Position, Positions};
+pub(crate) use texts::Texts;
 
 /// A formula of some [`Constraints`]: the number of a [`Node`], and whether it is negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -13,6 +13,7 @@
 //! Equal formulas are stored once, and negation is a bit of the id, so `!id` costs nothing.
 
 mod import;
+mod numbers;
 mod positions;
 mod texts;
 
@@ -20,6 +21,7 @@ use alloc::{boxed::Box, collections::BTreeSet, string::String, vec, vec::Vec};
 use core::ops::Not;
 
 use crate::{automata::Pool, datatype::Check, item::Kind};
+pub(crate) use numbers::{Interval, Number, NumberError, Precision};
 pub(crate) use positions::{Position, Positions};
 pub(crate) use texts::Texts;
 

@@ -29,6 +29,8 @@ const FEATURES: [(&str, bool); 13] = [
 
 impl Needs {
     #[cfg(feature = "alloc")]
+    pub(crate) const NUMBERS: Self = Self(1 << 2);
+    #[cfg(feature = "alloc")]
     pub(crate) const RANKED: Self = Self(1 << 5);
     pub(crate) const SETS: Self = Self(1 << 6);
     pub(crate) const IDENTITY: Self = Self(1 << 7);

@@ -1,8 +1,13 @@
 //! Checks on the scalars of JSON and CBOR, each as a record that [`crate::value::check`] runs.
 
+mod number;
+mod numeric;
+
 use alloc::sync::Arc;
 
 use crate::image::Needs;
+pub(crate) use number::{Number, NumberError};
+pub(crate) use numeric::Interval;
 
 /// A test of a scalar's content, compiled. Its record refers to nothing outside itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -1,17 +1,44 @@
 //! Tests on the content of a scalar of JSON or CBOR, as it passes.
+//!
+//! A test is a record that refers to nothing outside itself. Its first byte tells which test it is.
+//! Content that comes in pieces is summed up in a scratch, whose size the record's
+//! `datatype::Check` gives.
 
-use crate::{event::Limit, item::Kind};
+pub(crate) mod number;
 
-/// Takes the next piece of the content. `scratch` starts as zeros.
-pub(crate) fn feed(_record: &[u8], _kind: Kind, _scratch: &mut [u8], _piece: &[u8]) {}
+use crate::{bytes::u8_at, event::Limit, item::Kind, message::Message};
+
+/// The first byte of a record for numbers is below this, and that of one for strings is not.
+pub(crate) const FIRST_TEXT_TAG: u8 = 16;
+
+/// Takes the next piece of the content. `scratch` has just the size asked for, and starts as zeros.
+#[inline]
+pub(crate) fn feed(record: &[u8], _kind: Kind, scratch: &mut [u8], piece: &[u8]) {
+    match u8_at(record, 0) {
+        ..FIRST_TEXT_TAG => number::feed(record, scratch, piece),
+        _ => {}
+    }
+}
 
 /// Whether the content passes: `whole`, or else the pieces that were fed. An integer, a float or a
-/// simple value is always whole, and has no scratch.
+/// simple value is always whole. A whole number of any kind needs no scratch.
+#[inline]
 pub(crate) fn holds(
-    _record: &[u8],
-    _kind: Kind,
-    _scratch: &mut [u8],
-    _whole: Option<&[u8]>,
+    record: &[u8],
+    kind: Kind,
+    scratch: &mut [u8],
+    whole: Option<&[u8]>,
 ) -> Result<bool, Limit> {
-    Err(Limit::Value)
+    match u8_at(record, 0) {
+        ..FIRST_TEXT_TAG => number::holds(record, kind, scratch, whole),
+        _ => Err(Limit::Value),
+    }
+}
+
+/// Writes what passes, such as "a number of at most 10".
+pub(crate) fn explain(record: &[u8], message: &mut Message) {
+    match u8_at(record, 0) {
+        ..FIRST_TEXT_TAG => number::explain(record, message),
+        _ => {}
+    }
 }

@@ -25,13 +25,15 @@
 // |-----------|----------------------------------------------------------------------------|
 // | `base/`   | budgets, interning, bit sets, partition refinement, subset construction    |
 // | `word/`   | regular expressions and automata on words, for patterns and content models |
-// | `ranked/` | automata on trees whose symbols have fixed arities: all of the public API  |
+// | `ranked/` | automata on trees whose symbols have fixed arities                         |
 // | `hedge/`  | automata on trees with any number of children, which schemas become        |
+// | `omega/`  | automata on infinite words and trees, and parity games                     |
 //
 // Each uses only those above it. Each `mod.rs` is a map of its folder, and `docs/constructions.md`
 // lists every construction with its cost.
 mod base;
 pub(crate) mod hedge;
+pub mod omega;
 pub(crate) mod ranked;
 pub(crate) mod word;
 

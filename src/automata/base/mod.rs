@@ -6,11 +6,13 @@
 //! | [`intern`] | numbering values in the order in which they are first seen |
 //! | [`subsets`] | the subset construction on words |
 //! | [`partition`] | partition refinement, for every minimization |
+//! | [`components`] | strongly connected components |
 //! | [`hitting_sets`] | minimal hitting sets, for the top-down complement |
 //! | [`bits`], [`lists`] | sparse bit sets; adjacency lists and tuples |
 
 pub(super) mod bits;
 pub(super) mod budget;
+pub(super) mod components;
 pub(super) mod hitting_sets;
 pub(super) mod intern;
 pub(super) mod lists;

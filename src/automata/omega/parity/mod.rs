@@ -1,0 +1,3 @@
+//! Deterministic parity automata.
+
+pub(super) mod safra;

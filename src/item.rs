@@ -9,7 +9,7 @@
 //!
 //! The sink keeps the stack of open items, so a decoder needs no memory of its own.
 
-use crate::event::Refused;
+use crate::event::{Position, Refused};
 
 /// What a data item is, and what its content consists of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -104,6 +104,12 @@ pub(crate) trait ItemSink {
 
     /// The kind of the innermost open item.
     fn innermost(&self) -> Option<Kind>;
+
+    /// Called after each refusal, with its place. On `true` decoding goes on as if the event had
+    /// passed.
+    fn recover(&mut self, _at: Position) -> bool {
+        false
+    }
 }
 
 /// What CBOR needs of a sink beyond that: a stack for the decoder, and items inside byte strings.
@@ -126,7 +132,8 @@ pub(crate) trait NestingSink: ItemSink {
     fn is_embedding(&self) -> bool;
 
     /// The next bytes of the embedding byte string at `level`, before the events that they make.
-    fn outer_piece(&mut self, level: Level, bytes: &[u8]) -> Result<(), Refused>;
+    /// They are judged when it closes, or else the first refusal would depend on the chunks.
+    fn outer_piece(&mut self, level: Level, bytes: &[u8]);
 
     /// The byte string at `level` holds no well-formed items. All that is open inside it is dropped,
     /// and its other bytes come as plain pieces.

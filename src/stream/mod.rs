@@ -24,6 +24,8 @@
 
 #[cfg(feature = "binary")]
 pub(crate) mod binary;
+#[cfg(feature = "cbor")]
+mod cbor;
 #[cfg(any(feature = "xml", feature = "terms"))]
 mod encoding;
 #[cfg(any(feature = "xml", feature = "terms"))]
@@ -33,13 +35,15 @@ mod scan;
 mod syntax;
 #[cfg(feature = "terms")]
 mod term;
-#[cfg(any(feature = "xml", feature = "terms"))]
+#[cfg(any(feature = "xml", feature = "terms", feature = "items"))]
 pub(crate) mod utf8;
 #[cfg(feature = "xml")]
 mod xml;
 
 use crate::event::{Limit, Refused};
 
+#[cfg(feature = "cbor")]
+pub(crate) use cbor::CborDecoder;
 #[cfg(feature = "alloc")]
 pub(crate) use encoding::differs_in_xml_1_1;
 pub(crate) use syntax::Syntax;

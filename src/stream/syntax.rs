@@ -8,6 +8,8 @@
 pub(crate) enum Syntax {
     UnexpectedEnd,
     TrailingInput,
+    #[cfg(feature = "cbor")]
+    Cbor(super::cbor::Malformed),
     NotUtf8,
     NotUtf16,
     NotAscii,
@@ -58,6 +60,8 @@ impl Syntax {
         match self {
             Self::UnexpectedEnd => "the input ends before the document does",
             Self::TrailingInput => "there is more input after the end of the document",
+            #[cfg(feature = "cbor")]
+            Self::Cbor(malformed) => malformed.message(),
             Self::NotUtf8 => "these bytes are not UTF-8, and no other encoding is declared",
             Self::NotUtf16 => {
                 "these bytes are not UTF-16, the encoding that the document begins in"

@@ -26,6 +26,7 @@
 
 mod diagnostic;
 mod dtd;
+mod json_tree;
 mod language;
 mod quota;
 mod ranked_tree;

@@ -78,7 +78,7 @@ impl Encoding {
 
 /// The version of XML that the document declares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(not(feature = "xml"), expect(dead_code, reason = "a term has no version"))]
+#[cfg_attr(not(feature = "xml"), expect(dead_code, reason = "only XML has a version"))]
 pub(super) enum Version {
     /// The first `>`, which may end a declaration, is yet to come.
     Unknown,
@@ -216,8 +216,13 @@ impl Transcoder {
     #[inline(never)]
     fn begin(&mut self, chunk: &mut &[u8], is_end: bool) -> Result<usize, Limit> {
         let len = self.look_ahead(chunk);
-        // A document in UTF-8 that begins with a tag is known at once.
-        if len < 4 && !is_end && !matches!(self.held, [b'<', 1..=0xFF, ..]) {
+        // A document in UTF-8 that begins with a tag or a bracket is known at once.
+        let is_known = match self.held {
+            [b'<', 1..=0xFF, ..] => true,
+            [b'[' | b'{', 1..=0xFF, ..] => cfg!(feature = "json"),
+            _ => false,
+        };
+        if len < 4 && !is_end && !is_known {
             self.hold(chunk, len);
             return Ok(0);
         }

@@ -26,9 +26,11 @@
 pub(crate) mod binary;
 #[cfg(feature = "cbor")]
 mod cbor;
-#[cfg(any(feature = "xml", feature = "terms"))]
+#[cfg(any(feature = "xml", feature = "terms", feature = "json"))]
 mod encoding;
-#[cfg(any(feature = "xml", feature = "terms"))]
+#[cfg(feature = "json")]
+mod json;
+#[cfg(any(feature = "xml", feature = "terms", feature = "json"))]
 mod lines;
 #[cfg(feature = "xml")]
 mod scan;
@@ -46,6 +48,8 @@ use crate::event::{Limit, Refused};
 pub(crate) use cbor::CborDecoder;
 #[cfg(feature = "alloc")]
 pub(crate) use encoding::differs_in_xml_1_1;
+#[cfg(feature = "json")]
+pub(crate) use json::JsonDecoder;
 pub(crate) use syntax::Syntax;
 #[cfg(feature = "terms")]
 pub(crate) use term::TermDecoder;

@@ -52,6 +52,8 @@ pub(crate) enum Syntax {
     Declaration,
     ContentModel,
     ParameterEntityInDeclaration,
+    #[cfg(feature = "json")]
+    Json(super::json::Fault),
 }
 
 impl Syntax {
@@ -118,6 +120,8 @@ impl Syntax {
             Self::ParameterEntityInDeclaration => {
                 "in the internal subset, a parameter entity can be used only between declarations"
             }
+            #[cfg(feature = "json")]
+            Self::Json(fault) => fault.message(),
         }
     }
 }

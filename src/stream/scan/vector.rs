@@ -123,7 +123,32 @@ pub(super) fn plain_len(bytes: &[u8], stops: Stops) -> usize {
 /// As [`plain_len`], for a run that is likely to be long and is plain up to `at`.
 #[inline(never)]
 pub(in crate::stream) fn long_run(bytes: &[u8], at: usize, stops: Stops) -> usize {
-    widest(PlainRun { bytes, at, stops })
+    widest(PlainRun::<true> { bytes, at, stops })
+}
+
+/// As [`plain_len`], in a string of JSON. There a tab or a line feed is not plain either.
+#[cfg(feature = "json")]
+#[inline(always)]
+pub(in crate::stream) fn string_len(bytes: &[u8]) -> usize {
+    const STOPS: Stops = *b"\"\\\\";
+
+    #[inline(never)]
+    fn long_string(bytes: &[u8], at: usize) -> usize {
+        widest(PlainRun::<false> { bytes, at, stops: STOPS })
+    }
+
+    let start = bytes.get(..64).unwrap_or(bytes);
+    match find(start, |lanes| lanes.less(Lanes::splat(b' ')).or(any_of(lanes, STOPS))) {
+        Some(len) if u8_at(bytes, len).is_ascii() => len,
+        found => long_string(bytes, found.unwrap_or(start.len() - start.len() % Baseline::WIDTH)),
+    }
+}
+
+/// How many bytes at the start of `bytes`, within one vector, are known to be blanks.
+#[cfg(feature = "json")]
+#[inline(always)]
+pub(in crate::stream) fn blank_len(bytes: &[u8]) -> usize {
+    Baseline::load(bytes).map_or(0, |lanes| lanes.is(b' ').not().first().unwrap_or(Baseline::WIDTH))
 }
 
 #[inline(always)]
@@ -136,35 +161,44 @@ fn not_plain_ascii<L: Lanes>(lanes: L, stops: Stops) -> L {
     lanes.less(L::splat(b' ')).xor(lanes.within(b'\t', b'\n')).or(any_of(lanes, stops))
 }
 
-/// Finds the end of a run that is known to be plain up to `at`, a character's start.
+/// Finds the end of a run that is known to be plain up to `at`, a character's start. `SPACES`
+/// tells whether tabs and line feeds are plain.
 #[derive(Clone, Copy)]
-struct PlainRun<'a> {
+struct PlainRun<'a, const SPACES: bool> {
     bytes: &'a [u8],
     at: usize,
     stops: Stops,
 }
 
-impl Job for PlainRun<'_> {
+impl<const SPACES: bool> Job for PlainRun<'_, SPACES> {
     #[inline(always)]
     fn run<L: Lanes>(mut self) -> usize {
         loop {
             self.skip_ascii::<L>();
             // Where the vectors stop, `plain_character` decides.
             match plain_character(tail(self.bytes, self.at), self.stops) {
-                Some(len) => self.at += len,
-                None => return self.at,
+                Some(len) if SPACES || u8_at(self.bytes, self.at) >= b' ' => self.at += len,
+                _ => return self.at,
             }
             self.skip_utf8::<L>();
         }
     }
 }
 
-impl PlainRun<'_> {
+impl<const SPACES: bool> PlainRun<'_, SPACES> {
+    #[inline(always)]
+    fn not_plain_ascii<L: Lanes>(&self, lanes: L) -> L {
+        if SPACES {
+            return not_plain_ascii(lanes, self.stops);
+        }
+        lanes.less(L::splat(b' ')).or(any_of(lanes, self.stops))
+    }
+
     #[inline(always)]
     fn skip_ascii<L: Lanes>(&mut self) {
         for block in tail(self.bytes, self.at).chunks_exact(L::WIDTH) {
             if let Some(lanes) = L::load(block)
-                && let Some(index) = not_plain_ascii(lanes, self.stops).first()
+                && let Some(index) = self.not_plain_ascii(lanes).first()
             {
                 self.at += index;
                 return;
@@ -184,7 +218,7 @@ impl PlainRun<'_> {
             let high = lanes.less(L::splat(0));
             let must_continue = last.within(0xC0, 0xFF).or(second_last.within(0xE0, 0xFF));
             let low_half = lanes.less(L::splat(0xA0));
-            let doubtful = (not_plain_ascii(lanes, self.stops).xor(high))
+            let doubtful = (self.not_plain_ascii(lanes).xor(high))
                 .or(must_continue.xor(lanes.less(L::splat(0xC0))))
                 .or(lanes.within(0xC0, 0xC1).or(lanes.within(0xF0, 0xFF)))
                 .or(last.is(0xE0).and(low_half))
@@ -333,7 +367,7 @@ mod tests {
         for _ in 0..5_000 {
             let bytes = &text(&mut random);
             let expected = plain_len_by_character(bytes, TEXT_STOPS);
-            let job = PlainRun { bytes, at: 0, stops: TEXT_STOPS };
+            let job = PlainRun::<true> { bytes, at: 0, stops: TEXT_STOPS };
             let found = [
                 job.run::<u64>(),
                 job.run::<Baseline>(),

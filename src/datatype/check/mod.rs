@@ -1,6 +1,8 @@
 //! Checks on the scalars of JSON and CBOR, each as a record that [`crate::value::check`] runs.
 
 mod number;
+#[cfg(test)]
+mod number_tests;
 mod numeric;
 
 use alloc::sync::Arc;

@@ -1,47 +1,203 @@
-//! Exact checks on the numbers of JSON and CBOR.
+//! Exact checks on the numbers of JSON and CBOR, with no floating point and no division.
+//!
+//! One record judges all kinds of number. After its [`tag`] it has:
+//!
+//! | tag | bytes | see |
+//! |---|---|---|
+//! | `WITHIN_INTEGERS`, `WITHIN` | the ends of a union of intervals | `intervals` |
+//! | `MULTIPLE` | a divisor | `multiple` |
+//! | `INTEGER`, `WRITTEN_AS_INTEGER` | none | |
+//! | `FITS` | a [`Precision`] | `float` |
+//! | `BITS` | a mask of 8 bytes | |
+//!
+//! A number of JSON is first reduced to a `Decimal`, in time linear in its text. Most checks then
+//! need only its `Parts`: for `-0.125e2`, that it is negative, is 12 and has a fraction.
 
-use crate::{event::Limit, item::Kind, message::Message};
+mod decimal;
+mod explain;
+mod float;
+mod intervals;
+mod multiple;
+#[cfg(feature = "fast")]
+mod quick;
+mod shortest;
 
+pub(super) use explain::explain;
+#[cfg(feature = "alloc")]
+pub(crate) use {
+    explain::write_decimal,
+    float::ordinal,
+    intervals::cut,
+    multiple::{LONGEST_DIVISOR, LONGEST_SHORT_DIVISOR},
+};
+
+use crate::{
+    bytes::{array_at, u8_at},
+    event::Limit,
+    item::Kind,
+};
+use decimal::{Decimal, Scan};
+use float::Float;
+
+// A build with one decoder has only that format's numbers.
+const HAS_JSON: bool = cfg!(feature = "json") || !cfg!(feature = "cbor");
+const HAS_CBOR: bool = cfg!(feature = "cbor") || !cfg!(feature = "json");
+
+/// The first byte of each record.
 pub(crate) mod tag {
+    /// In a union of intervals whose ends are integers that a double can hold.
     pub(crate) const WITHIN_INTEGERS: u8 = 0;
+    /// In any union of intervals.
     pub(crate) const WITHIN: u8 = 1;
+    /// A multiple of a divisor.
     pub(crate) const MULTIPLE: u8 = 2;
+    /// With no fraction.
     pub(crate) const INTEGER: u8 = 3;
+    /// With neither a point nor an exponent.
     pub(crate) const WRITTEN_AS_INTEGER: u8 = 4;
+    /// A value of a narrower float.
     pub(crate) const FITS: u8 = 5;
+    /// An unsigned integer within a mask.
     pub(crate) const BITS: u8 = 6;
 }
-pub(crate) mod cut {
-    pub(crate) const SIZE: usize = 29;
-}
+
+/// The bytes of scratch for a number of JSON: a head, and then what the check holds on to.
+#[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "the compiler adds them up"))]
 pub(crate) mod scratch {
+    /// The scanner's counters.
     pub(crate) const HEAD: usize = 33;
+    /// The digits of 64 bits.
     pub(crate) const FLOOR: usize = 20;
+    /// The remainder of a division.
     pub(crate) const REMAINDER: usize = 16;
+    /// More digits than rounding to a double looks at.
     pub(crate) const ROUNDING: usize = 160;
 }
-pub(crate) const LONGEST_DIVISOR: usize = 37;
-pub(crate) const LONGEST_SHORT_DIVISOR: usize = 18;
 
-/// A format of IEEE 754 that is narrower than a double.
+/// A format of IEEE 754 that is narrower than a double, by its bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Precision {
     /// `float16`.
     Half = 16,
     /// `float32`.
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "it is any that is not half"))]
     Single = 32,
 }
 
-pub(crate) fn ordinal(bits: u64) -> i64 {
-    if (bits as i64) < 0 { -(bits as i64 & i64::MAX) } else { bits as i64 }
+/// An integer of CBOR: `argument`, or −1 − `argument`.
+#[derive(Clone, Copy)]
+struct Integer {
+    is_negative: bool,
+    argument: u64,
 }
 
-pub(crate) fn write_decimal(_: &mut Message, _: bool, _: &[u8], _: i32) {}
-
-pub(super) fn feed(_: &[u8], _: &mut [u8], _: &[u8]) {}
-
-pub(super) fn holds(_: &[u8], _: Kind, _: &[u8], _: Option<&[u8]>) -> Result<bool, Limit> {
-    Err(Limit::Value)
+impl Integer {
+    fn parts(self) -> Parts {
+        let whole = self.argument.checked_add(self.is_negative.into());
+        Parts { is_negative: self.is_negative, whole, has_fraction: false }
+    }
 }
 
-pub(super) fn explain(_: &[u8], _: &mut Message) {}
+/// A number, split at its point.
+#[derive(Clone, Copy)]
+struct Parts {
+    is_negative: bool,
+    /// The magnitude before the point, if it fits.
+    whole: Option<u64>,
+    has_fraction: bool,
+}
+
+impl Parts {
+    /// The verdict of one of the records that need no more than this.
+    #[cfg_attr(feature = "fast", inline(always))]
+    fn passes(self, record: &[u8]) -> Result<bool, Limit> {
+        match u8_at(record, 0) {
+            tag::WITHIN_INTEGERS => Ok(intervals::has_parts(record, self)),
+            tag::INTEGER => Ok(!self.has_fraction),
+            tag::BITS => {
+                let mask =
+                    if self.is_negative { 0 } else { u64::from_le_bytes(array_at(record, 1)) };
+                Ok(!self.has_fraction && self.whole.is_some_and(|bits| bits & !mask == 0))
+            }
+            _ => Err(Limit::Value),
+        }
+    }
+}
+
+/// Takes the next piece of a number of JSON.
+pub(super) fn feed(record: &[u8], scratch: &mut [u8], piece: &[u8]) {
+    if HAS_JSON && let Some((head, held)) = scratch.split_first_chunk_mut() {
+        let mut scan = Scan::load(head, held);
+        scan.read(piece, multiple::divisor(record), held);
+        scan.store(head);
+        if u8_at(record, 0) == tag::MULTIPLE {
+            crate::bytes::put(held, 0, scan.remainder.to_le_bytes());
+        }
+    }
+}
+
+/// Whether the number passes: `whole`, or else the pieces that were fed.
+#[inline]
+pub(super) fn holds(
+    record: &[u8],
+    kind: Kind,
+    scratch: &[u8],
+    whole: Option<&[u8]>,
+) -> Result<bool, Limit> {
+    let bits = |content, at| u64::from_be_bytes(array_at(content, at));
+    match (kind, whole) {
+        (Kind::Number, _) if HAS_JSON => {
+            #[cfg(feature = "fast")]
+            if let Some(verdict) = whole.and_then(|text| quick::verdict(record, text)) {
+                return Ok(verdict);
+            }
+            text_holds(record, scratch, whole)
+        }
+        (Kind::Integer | Kind::Simple, Some(content)) if HAS_CBOR => {
+            let is_negative = u8_at(content, 0) != 0;
+            integer_holds(record, Integer { is_negative, argument: bits(content, 1) })
+        }
+        (Kind::Float, Some(content)) if HAS_CBOR => float_holds(record, Float(bits(content, 0))),
+        _ => Err(Limit::Value),
+    }
+}
+
+#[cfg_attr(feature = "fast", inline(never))]
+fn text_holds(record: &[u8], scratch: &[u8], whole: Option<&[u8]>) -> Result<bool, Limit> {
+    let mut scan = Scan::default();
+    let digits = if let Some(text) = whole {
+        scan.read(text, multiple::divisor(record), &mut []);
+        text
+    } else {
+        let (head, held) = scratch.split_first_chunk().ok_or(Limit::Value)?;
+        scan = Scan::load(head, held);
+        held
+    };
+    let number = scan.decimal(digits);
+    match u8_at(record, 0) {
+        tag::WITHIN => Ok(intervals::has_decimal(record, &number)),
+        tag::MULTIPLE => Ok(multiple::has_decimal(record, &number, scan.remainder)),
+        tag::WRITTEN_AS_INTEGER => Ok(scan.is_written_as_integer()),
+        tag::FITS => float::nearest_fits(&number, u8_at(record, 1)),
+        _ => number.parts().passes(record),
+    }
+}
+
+#[cfg_attr(feature = "fast", inline)]
+fn integer_holds(record: &[u8], number: Integer) -> Result<bool, Limit> {
+    match u8_at(record, 0) {
+        tag::WITHIN => Ok(intervals::has_integer(record, number)),
+        tag::MULTIPLE => Ok(multiple::has_integer(record, number)),
+        _ => number.parts().passes(record),
+    }
+}
+
+fn float_holds(record: &[u8], number: Float) -> Result<bool, Limit> {
+    match u8_at(record, 0) {
+        tag::FITS => Ok(number.fits(u8_at(record, 1))),
+        _ if number.is_nan() => Ok(false),
+        tag::WITHIN => Ok(intervals::has_float(record, number)),
+        tag::MULTIPLE => multiple::has_float(record, number),
+        _ => number.parts().passes(record),
+    }
+}

@@ -1,10 +1,10 @@
 //! Telling a schema's language: by its name where that is plain, else by how it begins.
 //!
-//! White space, comments and processing instructions are skipped. Then `Ops` means Timbuk,
-//! `<!ELEMENT` a DTD, and a start tag whatever its namespace says. Any other text is a file of
-//! rules if a line begins as a rule does, and else RELAX NG's compact syntax.
+//! White space, comments and processing instructions are skipped. Then `Ops` means Timbuk, `{`
+//! JSON Schema, `<!ELEMENT` a DTD, and a start tag whatever its namespace says. Any other text is a
+//! file of rules if a line begins as a rule does, and else RELAX NG's compact syntax.
 
-use super::{Diagnostic, Reading, Source, rules, timbuk, xml::Xml, xsd};
+use super::{Diagnostic, Reading, Source, json, rules, timbuk, xml::Xml, xsd};
 use crate::event::XSD_NAMESPACE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub(super) enum Language {
     /// RELAX NG's compact syntax.
     Compact,
     Rules,
+    /// JSON Schema.
+    Json,
 }
 
 impl Language {
@@ -28,6 +30,7 @@ impl Language {
             "rng" => Ok(Self::RelaxNg),
             "rnc" => Ok(Self::Compact),
             "rules" => Ok(Self::Rules),
+            "json" | "yaml" | "yml" => Ok(Self::Json),
             _ => Self::of_content(source, reading),
         }
     }
@@ -41,6 +44,9 @@ impl Language {
         }
         if timbuk::begins(text) {
             return Ok(Self::Timbuk);
+        }
+        if json::begins(text) {
+            return Ok(Self::Json);
         }
         if text.starts_with('%') || text.starts_with("<!") && !text.starts_with("<!DOCTYPE") {
             return Ok(Self::Dtd);
@@ -84,5 +90,7 @@ fn content_tells_the_language() {
     assert_eq!(of("<empty xmlns='http://relaxng.org/ns/structure/1.0'/>"), Some(Language::RelaxNg));
     assert_eq!(of("namespace p = 'urn:p'\nforbid deep: //p:a//p:a"), Some(Language::Rules));
     assert_eq!(of("start = forbid\nforbid = element p:a { empty }"), Some(Language::Compact));
+    assert_eq!(of(" {}"), Some(Language::Json));
+    assert_eq!(of("# YAML\ntype: object"), Some(Language::Json));
     assert_eq!(of("<html/>"), None);
 }

@@ -26,6 +26,7 @@
 
 mod diagnostic;
 mod dtd;
+mod json;
 mod json_tree;
 mod language;
 mod quota;
@@ -86,7 +87,7 @@ pub(crate) enum Body {
 
 impl Schema {
     /// Reads a DTD, an XML Schema, the schemas in a WSDL file, a RELAX NG grammar in either syntax,
-    /// a Timbuk automaton or a file of [`Rules`].
+    /// a JSON Schema, a Timbuk automaton or a file of [`Rules`].
     /// The language is told by the location's extension, or else by the content.
     ///
     /// # Errors
@@ -110,6 +111,10 @@ impl Schema {
             }
             Language::Rules => {
                 return Err(source.fault(0, "rules have no root elements to choose from"));
+            }
+            Language::Json => {
+                let items = json::read(source, &mut reading)?;
+                return Ok(reading.finish_items(items));
             }
             Language::Dtd => dtd::read(source, &mut reading)?,
             Language::Xsd => xsd::read(vec![source], &mut reading)?,
@@ -234,7 +239,7 @@ pub struct ReadOptions {
     /// ambiguous content model, a bad restriction, or a declaration that is repeated.
     pub lenient: bool,
     /// The elements that may be the root, as `local` or `{namespace}local`. If there are none,
-    /// the schema decides.
+    /// the schema decides. For a JSON Schema they are definitions, anchors or JSON Pointers.
     pub roots: Vec<String>,
     /// Bounds the work and the memory of each stage of reading, for all languages but DTDs.
     pub budget: Budget,

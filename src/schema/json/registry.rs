@@ -1,0 +1,333 @@
+//! The schema resources of all files, and what a reference means among them.
+//!
+//! A *resource* is a file's root or a subschema with an `$id`. A file is searched for resources and
+//! anchors when it is loaded, which is when a reference first leads to it.
+//!
+//! A file without a URI has the base `./`, so its references stay relative for the resolver. Such
+//! relative URIs name a resource only within their own file.
+
+use alloc::{format, rc::Rc, string::String, vec, vec::Vec};
+
+use hashbrown::HashMap;
+
+use super::{
+    dialect::Dialect,
+    file::{File, Subschema},
+    loader::Loader,
+    pointer, shape,
+};
+use crate::{
+    schema::{
+        Diagnostic, Reading, Source,
+        json_tree::{Value, ValueId},
+    },
+    uri,
+};
+
+/// The base URI of a file that has none.
+const HERE: &str = "./";
+/// The memory for a resource or a name, without its strings.
+const ENTRY_BYTES: usize = 256;
+/// The dynamic anchor that `"$recursiveAnchor": true` makes. No other anchor is empty.
+pub(super) const RECURSIVE: &[u8] = b"";
+
+/// A resource of a [`Registry`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct ResourceId(u32);
+
+/// A value, with the innermost resource around it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Site {
+    pub resource: ResourceId,
+    pub value: ValueId,
+}
+
+pub(super) struct SchemaResource {
+    pub file: Rc<File>,
+    pub dialect: Dialect,
+    pub dynamic_anchors: HashMap<Vec<u8>, ValueId>,
+    /// The resource at the root of its file.
+    outermost: ResourceId,
+    root: ValueId,
+    base: String,
+    /// What its base would be, relative to its file, if no `$id` were absolute.
+    local_base: String,
+}
+
+/// Where a name is known.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Namespace {
+    /// The anchors of a resource.
+    Anchors(ResourceId),
+    /// The URIs that one file, given by its outermost resource, defines or has referred to.
+    File(ResourceId),
+    /// Absolute URIs. A file that takes its dialect from the one that refers to it is read once
+    /// for each such dialect.
+    Uris(Option<Dialect>),
+    /// The same for the locations of files.
+    Locations(Option<Dialect>),
+}
+
+/// What a name stands for, and any later subschema of the same file that claims it too.
+#[derive(Clone, Copy)]
+struct Binding {
+    site: Site,
+    rival: Option<Site>,
+}
+
+pub(super) struct Registry<'r, 'a> {
+    pub loader: Loader<'r, 'a>,
+    /// The subschemas of the first file, used or not.
+    pub own_subschemas: Vec<Site>,
+    resources: Vec<SchemaResource>,
+    /// The resources inside each file, by its outermost resource and their root.
+    embedded: HashMap<(ResourceId, ValueId), ResourceId>,
+    names: HashMap<(Namespace, Vec<u8>), Binding>,
+}
+
+impl<'r, 'a> Registry<'r, 'a> {
+    /// A registry that holds `source`, and the root of that.
+    pub(super) fn new(
+        source: Source,
+        reading: &'r mut Reading<'a>,
+    ) -> Result<(Self, Site), Diagnostic> {
+        let mut registry = Self {
+            own_subschemas: Vec::new(),
+            resources: Vec::new(),
+            embedded: HashMap::new(),
+            names: HashMap::new(),
+            loader: Loader::new(reading),
+        };
+        let file = registry.loader.parse(source)?;
+        let root = registry.add_file(file, HERE, None)?;
+        Ok((registry, root))
+    }
+
+    /// The number of resources so far.
+    pub(super) fn len(&self) -> usize {
+        self.resources.len()
+    }
+
+    pub(super) fn resource(&self, site: Site) -> &SchemaResource {
+        &self.resources[site.resource.0 as usize]
+    }
+
+    /// The site of `child`, which lies in `parent` with no resource between them.
+    pub(super) fn child(&self, parent: Site, child: ValueId) -> Site {
+        let own = self.embedded.get(&(self.resource(parent).outermost, child));
+        Site { resource: own.copied().unwrap_or(parent.resource), value: child }
+    }
+
+    /// What the reference at `from`, which is a string, leads to.
+    pub(super) fn resolve(&mut self, from: Site) -> Result<Site, Diagnostic> {
+        let file = Rc::clone(&self.resource(from).file);
+        let value = file.json.value(from.value);
+        let reference = value.as_str().unwrap_or_default();
+        self.loader.meter.hold(reference.len()).map_err(|error| file.over_budget(value, error))?;
+        let (path, fragment) = reference.split_once('#').unwrap_or((reference, ""));
+        let root = match path {
+            "" => Site { value: self.resource(from).root, ..from },
+            _ => self.find_resource(from, path)?,
+        };
+        let found = self.find_fragment(root, &pointer::unescape(fragment))?;
+        found.ok_or_else(|| {
+            let place = &self.resource(root).file.source.location;
+            let lacking = if fragment.starts_with('/') { "value at" } else { "anchor" };
+            let message = match self.resource(root) {
+                it if it.outermost == root.resource => {
+                    format!("`{place}` has no {lacking} `#{fragment}`")
+                }
+                it => format!("the subschema `{}` has no {lacking} `#{fragment}`", it.base),
+            };
+            file.fault(value, message)
+        })
+    }
+
+    /// What a JSON Pointer or an anchor leads to from `root`, which is that of a resource.
+    pub(super) fn find_fragment(
+        &self,
+        root: Site,
+        fragment: &[u8],
+    ) -> Result<Option<Site>, Diagnostic> {
+        let Some(tokens) = fragment.strip_prefix(b"/") else {
+            return match fragment {
+                [] => Ok(Some(root)),
+                anchor => self.look_up([Namespace::Anchors(root.resource)], anchor),
+            };
+        };
+        let json = &self.resource(root).file.json;
+        Ok(tokens.split(|&byte| byte == b'/').try_fold(root, |site, token| {
+            Some(self.child(site, pointer::step(json.value(site.value), token)?.id()))
+        }))
+    }
+
+    /// The root of the resource that `path`, a reference without a fragment, names at `from`.
+    fn find_resource(&mut self, from: Site, path: &str) -> Result<Site, Diagnostic> {
+        let SchemaResource { dialect, outermost, ref base, ref file, .. } = *self.resource(from);
+        let (uri, file) = (uri::join(base, path), Rc::clone(file));
+        let value = file.json.value(from.value);
+        self.loader.meter.hold(uri.len()).map_err(|error| file.over_budget(value, error))?;
+        let own = Namespace::File(outermost);
+        let namespaces = [own, Namespace::Uris(None), Namespace::Uris(Some(dialect))];
+        if let Some(known) = self.look_up(namespaces, uri.as_bytes())? {
+            return Ok(known);
+        }
+        let is_relative = uri::scheme(path).is_none() && !path.starts_with('/');
+        let beside = is_relative.then(|| uri::join(&self.resource(from).local_base, path));
+        let resource =
+            self.loader.fetch(&file, value, &uri, beside.filter(|beside| *beside != uri))?;
+        let locations = [None, Some(dialect)].map(Namespace::Locations);
+        let root = match self.look_up(locations, resource.location.as_bytes())? {
+            Some(known) => known,
+            None => {
+                let other = self.loader.parse(Source::decode(&resource)?)?;
+                let base = if uri::scheme(&uri).is_some() { &uri } else { HERE };
+                self.add_file(other, base, Some(dialect))?
+            }
+        };
+        self.bind(own, uri.as_bytes(), root);
+        Ok(root)
+    }
+
+    /// Registers the resources and anchors of `file`, which a schema in the dialect `inherited`
+    /// asked for, and returns its root.
+    fn add_file(
+        &mut self,
+        file: File,
+        base: &str,
+        inherited: Option<Dialect>,
+    ) -> Result<Site, Diagnostic> {
+        let file = Rc::new(file);
+        let value = file.json.root();
+        let declared =
+            self.loader.declared_dialect(&file, value, inherited.unwrap_or(Dialect::DEFAULT))?;
+        let outermost = ResourceId(self.resources.len() as u32);
+        self.resources.push(SchemaResource {
+            file: Rc::clone(&file),
+            dialect: declared.or(inherited).unwrap_or(Dialect::DEFAULT),
+            dynamic_anchors: HashMap::new(),
+            outermost,
+            root: value.id(),
+            base: base.into(),
+            local_base: HERE.into(),
+        });
+        let root = Site { resource: outermost, value: value.id() };
+        let variant = inherited.filter(|_| declared.is_none());
+        self.bind(Namespace::Locations(variant), file.source.location.as_bytes(), root);
+        self.bind_uri(base, root, variant);
+        let mut pending = vec![root];
+        while let Some(site) = pending.pop() {
+            let site = self.identify(&file, site, variant)?;
+            let (value, dialect) = (file.json.value(site.value), self.resource(site).dialect);
+            let schema = Subschema { file: &file, value, dialect };
+            self.add_anchors(schema, site);
+            self.loader.meter.check().map_err(|error| file.over_budget(value, error))?;
+            let children = shape::subschemas(schema).into_iter().rev();
+            pending.extend(children.map(|child| Site { value: child.id(), ..site }));
+            self.own_subschemas.extend(inherited.is_none().then_some(site));
+        }
+        Ok(root)
+    }
+
+    /// Makes a resource of the subschema at `site` if it has an identifier, and returns its site.
+    fn identify(
+        &mut self,
+        file: &Rc<File>,
+        site: Site,
+        variant: Option<Dialect>,
+    ) -> Result<Site, Diagnostic> {
+        let value = file.json.value(site.value);
+        let path_in =
+            |keyword| value.get(keyword)?.as_str()?.split('#').next().filter(|it| !it.is_empty());
+        let SchemaResource { mut dialect, outermost, root, .. } = *self.resource(site);
+        let is_root = root == site.value;
+        if !is_root && path_in("$id").or(path_in("id")).is_some() {
+            dialect = self.loader.declared_dialect(file, value, dialect)?.unwrap_or(dialect);
+        }
+        let Some(path) = path_in(dialect.id_keyword()) else { return Ok(site) };
+        let parent = self.resource(site);
+        let base = uri::join(&parent.base, path);
+        let is_absolute = uri::scheme(path).is_some() || path.starts_with('/');
+        let local_base =
+            if is_absolute { HERE.into() } else { uri::join(&parent.local_base, path) };
+        let is_ignored = Subschema { file, value, dialect }.is_only_reference();
+        if is_root {
+            // Even where a `$ref` keeps it from being the base, people expect it to name the file.
+            self.bind_uri(&base, site, variant);
+            if !is_ignored {
+                self.resources[site.resource.0 as usize].base = base;
+            }
+            return Ok(site);
+        }
+        if is_ignored {
+            return Ok(site);
+        }
+        let site = Site { resource: ResourceId(self.resources.len() as u32), ..site };
+        self.loader.meter.charge_memory(ENTRY_BYTES + base.len() + local_base.len());
+        self.embedded.insert((outermost, site.value), site.resource);
+        self.resources.push(SchemaResource {
+            file: Rc::clone(file),
+            dialect,
+            dynamic_anchors: HashMap::new(),
+            outermost,
+            root: site.value,
+            base: base.clone(),
+            local_base,
+        });
+        self.bind_uri(&base, site, variant);
+        Ok(site)
+    }
+
+    fn add_anchors(&mut self, schema: Subschema<'_>, site: Site) {
+        let id = schema.text(schema.dialect.id_keyword()).filter(|_| !schema.is_only_reference());
+        let in_id = id.and_then(|id| id.split_once('#')).map(|(_, fragment)| fragment);
+        let dynamic = schema.text("$dynamicAnchor").filter(|name| !name.is_empty());
+        for name in [in_id, schema.text("$anchor"), dynamic].into_iter().flatten() {
+            self.bind(Namespace::Anchors(site.resource), &pointer::unescape(name), site);
+        }
+        let resource = &mut self.resources[site.resource.0 as usize];
+        let is_recursive = schema.get("$recursiveAnchor").and_then(Value::as_bool) == Some(true);
+        let recursive = (is_recursive && resource.root == site.value).then_some(RECURSIVE);
+        if let Some(name) = dynamic.map(str::as_bytes).or(recursive) {
+            resource.dynamic_anchors.entry(name.into()).or_insert(site.value);
+        }
+    }
+
+    fn bind_uri(&mut self, uri: &str, site: Site, variant: Option<Dialect>) {
+        self.bind(Namespace::File(self.resource(site).outermost), uri.as_bytes(), site);
+        if uri::scheme(uri).is_some() {
+            self.bind(Namespace::Uris(variant), uri.as_bytes(), site);
+        }
+    }
+
+    fn bind(&mut self, namespace: Namespace, name: &[u8], site: Site) {
+        self.loader.meter.charge_memory(ENTRY_BYTES + name.len());
+        let new = Binding { site, rival: None };
+        let binding = self.names.entry((namespace, name.into())).or_insert(new);
+        if binding.site != site {
+            binding.rival = Some(site);
+        }
+    }
+
+    /// What `name` stands for in the first of `namespaces` that has it.
+    fn look_up(
+        &self,
+        namespaces: impl IntoIterator<Item = Namespace>,
+        name: &[u8],
+    ) -> Result<Option<Site>, Diagnostic> {
+        let binding = namespaces.into_iter().find_map(|it| self.names.get(&(it, name.into())));
+        let Some(&Binding { site, rival }) = binding else { return Ok(None) };
+        if let Some(rival) = rival {
+            let [first, second] = [site, rival].map(|site| {
+                let file = &self.resource(site).file;
+                (file, file.json.value(site.value))
+            });
+            let name = String::from_utf8_lossy(name);
+            let message = format!("a reference leads to `{name}`, which identifies two schemas");
+            self.loader
+                .reading
+                .tolerate(|| first.0.locate(first.1, second.0.fault(second.1, message)))?;
+        }
+        Ok(Some(site))
+    }
+}

@@ -32,6 +32,7 @@
 //! |---|---|
 //! | `hedge` | states, element types and edges, for XML |
 //! | `ranked` | the tables for ranked trees, which have steps of their own |
+//! | `items` | the tables for JSON and CBOR, likewise |
 //! | `rows` | the edges, so that rows share their tails |
 //! | `programs` | guards and effects on registers |
 //! | `names` | the strings, and the hash table of names |
@@ -45,6 +46,7 @@
 mod difference;
 mod error;
 mod hedge;
+mod items;
 mod key_bounds;
 mod names;
 mod notes;
@@ -137,7 +139,8 @@ fn compile_body(body: &Body, options: &CompileOptions) -> Result<Compiled, Compi
         Body::Ranked(automaton) => ranked::lower(automaton, options)?,
         Body::Xml(grammar) if options.complement => hedge::lower(grammar, options)?.complemented(),
         Body::Xml(grammar) => hedge::lower(grammar, options)?,
-        Body::Items(_) => return Err(CompileError::limit("data items are not implemented")),
+        Body::Items(schema) if options.complement => items::lower(schema, options)?.complemented(),
+        Body::Items(schema) => items::lower(schema, options)?,
     };
     let bytes = draft
         .header

@@ -24,9 +24,9 @@ pub enum Violation {
     Text,
     /// A comment, a CDATA section or other markup may not stand here.
     Markup,
-    /// The element ends too soon.
+    /// The element ends too soon; or an array or a map ends, and is not as a whole what it must be.
     Incomplete,
-    /// The element's text is a wrong value.
+    /// The element's text, or a scalar, is a wrong value.
     Value,
     /// The element's type is abstract or has no valid content, or there is no declaration.
     Abstract,
@@ -52,6 +52,22 @@ pub enum Violation {
     Rule,
     /// The document is in a language that was to be excluded, as by a complement.
     Excluded,
+    /// No data item of this kind may stand here.
+    Type,
+    /// The map may not have a member with this key.
+    Member,
+    /// The array or the map may have no further item or member.
+    Item,
+    /// The string is too long, or a declared length is not allowed.
+    Size,
+    /// A key that the schema names occurs twice.
+    DuplicateMember,
+    /// An item equals an earlier one of an array whose items must be unique.
+    DuplicateItem,
+    /// A byte string that must hold CBOR does not.
+    Embedded,
+    /// The item has no counterpart in JSON, and the schema is a JSON Schema.
+    NotJson,
 }
 
 /// Why the engine refused an event.

@@ -54,6 +54,7 @@
 //! |---|---|
 //! | [`hedge`] | schemas for XML, as above. Read it next: it shows frames with several threads |
 //! | `identity` | IDs and keys, which no tree automaton can check. It observes the events that `hedge` has passed |
+//! | `items` | JSON Schema and CDDL, whose choices and negations need an automaton of another kind |
 //! | `ranked` | automata on ranked trees, which have no attributes and no end tags |
 //!
 //! Text is checked against its datatype by [`crate::value`]. When an automaton refuses an event, it
@@ -63,6 +64,8 @@ mod fault;
 pub(crate) mod hedge;
 #[cfg(feature = "identity")]
 mod identity;
+#[cfg(feature = "items")]
+pub(crate) mod items;
 #[cfg(feature = "ranked")]
 pub(crate) mod ranked;
 

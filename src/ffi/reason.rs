@@ -49,6 +49,22 @@ pub enum tg_reason {
     TG_INVALID_RULE = 118,
     /// The document is in a language that was to be excluded, as by a complement.
     TG_INVALID_EXCLUDED = 119,
+    /// No data item of this kind may stand here.
+    TG_INVALID_TYPE = 120,
+    /// The map may not have a member with this key.
+    TG_INVALID_MEMBER = 121,
+    /// The array or the map may have no further item or member.
+    TG_INVALID_ITEM = 122,
+    /// The string is too long, or a declared length is not allowed.
+    TG_INVALID_SIZE = 123,
+    /// A key that the schema names occurs twice.
+    TG_INVALID_DUPLICATE_MEMBER = 124,
+    /// An item equals an earlier one of an array whose items must be unique.
+    TG_INVALID_DUPLICATE_ITEM = 125,
+    /// A byte string that must hold CBOR does not.
+    TG_INVALID_EMBEDDED = 126,
+    /// The item has no counterpart in JSON, and the schema is a JSON Schema.
+    TG_INVALID_NOT_JSON = 127,
     /// The document nests deeper than the memory allows.
     TG_LIMIT_DEPTH = 300,
     /// A tag, with the open names, namespaces and declared entities, outgrew its memory.
@@ -108,6 +124,14 @@ impl From<Violation> for tg_reason {
             Violation::UnknownSymbol => Self::TG_INVALID_UNKNOWN_SYMBOL,
             Violation::Rule => Self::TG_INVALID_RULE,
             Violation::Excluded => Self::TG_INVALID_EXCLUDED,
+            Violation::Type => Self::TG_INVALID_TYPE,
+            Violation::Member => Self::TG_INVALID_MEMBER,
+            Violation::Item => Self::TG_INVALID_ITEM,
+            Violation::Size => Self::TG_INVALID_SIZE,
+            Violation::DuplicateMember => Self::TG_INVALID_DUPLICATE_MEMBER,
+            Violation::DuplicateItem => Self::TG_INVALID_DUPLICATE_ITEM,
+            Violation::Embedded => Self::TG_INVALID_EMBEDDED,
+            Violation::NotJson => Self::TG_INVALID_NOT_JSON,
         }
     }
 }

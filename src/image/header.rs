@@ -15,6 +15,7 @@ use super::{Image, ImageError, Needs, checksum::crc32};
 use crate::bytes::{span, tail, u8_at, u16_at, u32_at};
 
 const FORMAT_VERSION: u16 = 1;
+const LAST_LAYOUT: u8 = 4;
 
 // The offsets of the fields.
 const VERSION: usize = 4;
@@ -44,6 +45,9 @@ pub(crate) enum Layout {
     Members = 2,
     /// The rules of any automaton on ranked trees.
     Rules = 3,
+    /// An alternating automaton on the data items of JSON and CBOR.
+    #[cfg(feature = "items")]
+    Items = 4,
 }
 
 /// A yes-or-no fact about an image.
@@ -97,7 +101,7 @@ pub(super) fn check(image: &Image<'_>) -> Result<(), ImageError> {
 
 /// Whether the image says something that this release cannot understand, and so must not ignore.
 fn is_later(image: &Image<'_>) -> bool {
-    u8_at(image.header, LAYOUT) > Layout::Rules as u8
+    u8_at(image.header, LAYOUT) > LAST_LAYOUT
         || u8_at(image.header, FLAGS) & Flag::UNKNOWN != 0
         || image.needs().0 >= Needs::END
 }
@@ -105,7 +109,7 @@ fn is_later(image: &Image<'_>) -> bool {
 fn is_consistent(image: &Image<'_>) -> bool {
     // A reversed or overlong section reads as empty, and then the lengths do not add up.
     let total = (0..Section::COUNT).fold(SIZE, |sum, i| sum.wrapping_add(section(image, i).len()));
-    total == image.bytes.len() && image.layout() != Layout::Empty
+    total == image.bytes.len() && u8_at(image.header, LAYOUT) != Layout::Empty as u8
 }
 
 fn checksum(bytes: &[u8]) -> u32 {
@@ -141,6 +145,8 @@ impl Image<'_> {
             1 => Layout::Hedge,
             2 => Layout::Members,
             3 => Layout::Rules,
+            #[cfg(feature = "items")]
+            4 => Layout::Items,
             _ => Layout::Empty,
         }
     }

@@ -20,6 +20,8 @@
 mod checksum;
 mod header;
 pub(crate) mod hedge;
+#[cfg(feature = "items")]
+pub(crate) mod items;
 pub(crate) mod names;
 mod needs;
 pub(crate) mod notes;

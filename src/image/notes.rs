@@ -52,6 +52,9 @@ pub(crate) enum Topic {
     /// may be absent.
     #[cfg(all(feature = "identity", feature = "fast"))]
     Selector = 7,
+    /// Key: a state for data items. Detail: a line, or zero. Bytes: the name of the rule there.
+    #[cfg(feature = "items")]
+    Origin = 8,
 }
 
 /// The detail of a [`Topic::Entity`].

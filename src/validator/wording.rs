@@ -142,6 +142,8 @@ fn template(violation: Violation, report: &Report<'_>) -> &'static str {
         Violation::UnknownSymbol => "the alphabet has no symbol with this number",
         Violation::Rule => "the rule %n is broken at %e",
         Violation::Excluded => "the document is in the language that is to be excluded",
+        // Data items have their own words.
+        _ => summary(report.stop()),
     }
 }
 

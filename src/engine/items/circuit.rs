@@ -1,0 +1,203 @@
+//! Runs the programs of states and edges, and carries what they decide towards the root.
+//!
+//! A bit that is set is known to be true. One that is clear is unknown until its item ends, and false
+//! from then on. So the gates need no third value: a negated input simply waits for the end.
+
+use super::{
+    Run,
+    frame::{Frame, NO_EDGE, flag},
+};
+use crate::{
+    bytes::put,
+    engine::{Fault, Violation},
+    event::Limit,
+    image::items::{Code, FRAME_SIZE_FIELD, Op, Program, StateId},
+    value::check,
+};
+
+/// How much is known of an item.
+#[derive(Clone, Copy)]
+pub(super) enum Progress<'c> {
+    Open,
+    /// Its size field holds the size that it will have.
+    Declared,
+    /// It has ended. If its content came whole, the checks have not been fed, and this is it.
+    Ended(Option<&'c [u8]>),
+}
+
+impl Progress<'_> {
+    #[inline]
+    fn has_ended(self) -> bool {
+        matches!(self, Self::Ended(_))
+    }
+}
+
+/// What a program did.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Effects {
+    pub has_changed: bool,
+    pub skips: bool,
+}
+
+impl Run<'_> {
+    /// Works out the outputs of `frame`, and passes them up for as long as they change anything. If
+    /// they make the document invalid, that is `violation`.
+    ///
+    /// A bit is set only once, so all calls together climb no further than there are bits.
+    pub(super) fn settle(
+        &mut self,
+        mut frame: Frame,
+        mut progress: Progress<'_>,
+        violation: Violation,
+    ) -> Result<(), Fault> {
+        while !self.is_in_complement && self.stack.state(frame) != StateId::ANY {
+            let effects = self.execute(self.state_of(frame).program(), frame, frame, progress)?;
+            if self.is_fatal(frame) {
+                return self.reject(violation);
+            }
+            let (parent, index) = (self.stack.parent(frame), self.stack.edge(frame));
+            if index == NO_EDGE {
+                break;
+            }
+            self.stack.set(frame, flag::IS_DECIDED, effects.skips);
+            let leave = self.image.item_edge(self.state_of(parent), index).leave();
+            if !self.execute(leave, parent, frame, progress)?.has_changed {
+                break;
+            }
+            (frame, progress) = (parent, Progress::Open);
+        }
+        Ok(())
+    }
+
+    /// Whether the bits of `frame` say that the document is invalid.
+    #[inline]
+    fn is_fatal(&self, frame: Frame) -> bool {
+        frame == Frame::DOCUMENT && self.stack.bit(frame, 0)
+    }
+
+    /// Runs `program` on `frame`.
+    pub(super) fn execute(
+        &mut self,
+        program: Program,
+        frame: Frame,
+        child: Frame,
+        progress: Progress<'_>,
+    ) -> Result<Effects, Limit> {
+        let (mut effects, mut count, mut is_gate_over) = (Effects::default(), 0, false);
+        for op in self.image.ops(program).iter().map(Op) {
+            let code = op.code();
+            if !code.is_effect() {
+                count =
+                    self.term(op, frame, child, progress)? + if is_gate_over { 0 } else { count };
+            } else if count >= op.threshold() {
+                effects.skips |= code == Code::Skip;
+                effects.has_changed |= self.effect(op, frame);
+            }
+            is_gate_over = code.is_effect();
+            if op.is_last() {
+                break;
+            }
+        }
+        Ok(effects)
+    }
+
+    /// What a term counts.
+    #[inline(always)]
+    fn term(
+        &mut self,
+        op: Op<'_>,
+        frame: Frame,
+        child: Frame,
+        progress: Progress<'_>,
+    ) -> Result<usize, Limit> {
+        Ok(match (op.code(), progress) {
+            (Code::ChildAgain, Progress::Ended(_)) => {
+                let word = self.stack.word(frame, op.at());
+                let outputs = self.stack.word(child, op.threshold()) & op.mask();
+                self.write(frame, op.at(), word | outputs);
+                usize::from(word & outputs != 0)
+            }
+            (Code::Check, Progress::Ended(whole)) => {
+                let kind = self.stack.kind(frame);
+                let scratch = self.stack.bytes(frame.0 + op.at(), op.threshold());
+                check::holds(self.image.check_record(op), kind, scratch, whole)?.into()
+            }
+            _ => self.plain_term(op, frame, child, progress),
+        })
+    }
+
+    /// What a term counts, unless it is one that changes the frame.
+    #[inline(always)]
+    pub(super) fn plain_term(
+        &self,
+        op: Op<'_>,
+        frame: Frame,
+        child: Frame,
+        progress: Progress<'_>,
+    ) -> usize {
+        let code = op.code();
+        let word = self.stack.word(if code == Code::Child { child } else { frame }, op.at());
+        let is_size = op.at() == FRAME_SIZE_FIELD;
+        let is_excused =
+            || cfg!(feature = "recovery") && is_size && self.stack.has(frame, flag::IS_EXCUSED);
+        let is_final = progress.has_ended() || is_size && matches!(progress, Progress::Declared);
+        match code {
+            Code::Set | Code::Child => ones(word & op.mask()),
+            Code::ClearAtEnd if !progress.has_ended() => 0,
+            Code::Clear | Code::ClearAtEnd => ones(!word & op.mask()),
+            Code::Ended => progress.has_ended().into(),
+            Code::AtLeast => (word as u32 >= op.number() && !is_excused()).into(),
+            Code::Below => (is_final && (word as u32) < op.number()).into(),
+            _ => 0,
+        }
+    }
+
+    /// Does what `op` says, and tells whether that changed the frame.
+    #[inline(always)]
+    fn effect(&mut self, op: Op<'_>, frame: Frame) -> bool {
+        let old = self.stack.word(frame, op.at());
+        let new = match op.code() {
+            Code::Raise => old | op.mask(),
+            Code::Lower => old & !op.mask(),
+            Code::Count => (old as u32).saturating_add(1).into(),
+            Code::Step => old >> 32,
+            _ => old,
+        };
+        if new != old {
+            self.write(frame, op.at(), new);
+        }
+        new != old
+    }
+
+    #[inline(always)]
+    fn write(&mut self, frame: Frame, at: usize, word: u64) {
+        #[cfg(feature = "recovery")]
+        self.remember(frame, at);
+        put(self.stack.0, frame.0 + at, word.to_le_bytes());
+    }
+
+    /// Passes a piece of the content to each check of `frame`.
+    pub(super) fn feed_checks(&mut self, frame: Frame, piece: &[u8]) {
+        let kind = self.stack.kind(frame);
+        for op in self.image.ops(self.state_of(frame).program()).iter().map(Op) {
+            if op.code() == Code::Check {
+                let scratch = self.stack.bytes(frame.0 + op.at(), op.threshold());
+                check::feed(self.image.check_record(op), kind, scratch, piece);
+            }
+            if op.is_last() {
+                break;
+            }
+        }
+    }
+}
+
+/// The number of ones. There are usually none or one, and few targets have an instruction for it.
+#[inline(always)]
+fn ones(mut word: u64) -> usize {
+    let mut count = 0;
+    while word != 0 {
+        word &= word - 1;
+        count += 1;
+    }
+    count
+}

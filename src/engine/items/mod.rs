@@ -1,0 +1,247 @@
+//! Runs an alternating automaton over the data items of JSON and CBOR.
+//!
+//! Going down, an edge tells which formulas the parent wants to know of the child. Coming up, the
+//! child's answers are the first bits of its frame, its *outputs*, and they set bits of the parent.
+//! Mostly a bit says that something has *failed*, since that is what can be known early.
+//!
+//! ```text
+//! {"anyOf": [{"properties": {"a": {"type": "string"}}}, {"required": ["b"]}]}
+//! ```
+//!
+//! A map's state has bit 1 for "some `a` is no string", bit 2 for "there is a `b`", and one gate:
+//! its output, bit 0, is bit 1 and not bit 2. The document `{"a": 7}` runs as follows:
+//!
+//! | event | bits of the map | |
+//! |---|---|---|
+//! | `{` | none | |
+//! | `"a"` | none | the edge for `a` asks the value: are you no string? |
+//! | `7` | 1 | the kind decides it. The gate waits, as bit 2 may still come |
+//! | `}` | 1, 0 | bit 2 is now false. The output sets bit 0 of the document: invalid |
+//!
+//! Independent choices take a bit each and never multiply, and a negation costs nothing. An event
+//! takes one search among a state's edges, and at most one pass over the gates of each frame whose
+//! bits it changes.
+//!
+//! | module | job |
+//! |---|---|
+//! | [`frame`] | the layout of the stack |
+//! | [`events`] | what each event does |
+//! | [`circuit`] | the gates |
+//! | [`search`] | finding a key or a constant in pieces |
+//! | [`path`] | where the innermost item is |
+//! | `recovery` | taking an event back, to go on after an error |
+
+mod circuit;
+mod events;
+mod frame;
+mod path;
+#[cfg(feature = "recovery")]
+mod recovery;
+mod search;
+
+use frame::{Frame, NO_EDGE, SEARCH, Stack};
+
+use super::{Fault, Found, Violation};
+use crate::{
+    event::{Limit, Refused},
+    image::{
+        Image,
+        items::{State, StateId, schema_flag},
+    },
+    item::{ItemSink, Kind},
+};
+
+/// The limits and choices of a [`Run`].
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    /// How many arrays, maps and tags may be open at once.
+    pub max_depth: usize,
+    /// How many bytes of a key that the schema does not name are kept for messages.
+    pub max_name: u8,
+    /// Whether to accept the documents that the image rejects, and no others.
+    pub is_complement: bool,
+}
+
+/// An image's run over one document.
+pub(crate) struct Run<'a> {
+    pub image: Image<'a>,
+    pub stack: Stack<'a>,
+    /// Why the last event was refused.
+    pub fault: Fault,
+    /// The beginning of the innermost scalar.
+    pub found: Found,
+    settings: Settings,
+    top: Frame,
+    /// The first free byte.
+    end: usize,
+    depth: usize,
+    high_water_mark: usize,
+    /// The edge that the last key chose for its value.
+    pending: u16,
+    /// Whether the image has rejected the document, and the complement was asked for.
+    is_in_complement: bool,
+    #[cfg(feature = "recovery")]
+    journal: recovery::Journal,
+}
+
+impl<'a> Run<'a> {
+    /// A run that must be reset before use. `memory` has at least the fixed part of
+    /// [`Self::memory`].
+    #[inline(always)]
+    pub(crate) fn new(image: Image<'a>, memory: &'a mut [u8], settings: Settings) -> Self {
+        Self {
+            image,
+            stack: Stack(memory),
+            fault: Limit::Depth.into(),
+            found: Found::default(),
+            settings,
+            top: Frame::DOCUMENT,
+            end: 0,
+            depth: 0,
+            high_water_mark: 0,
+            pending: NO_EDGE,
+            is_in_complement: false,
+            #[cfg(feature = "recovery")]
+            journal: recovery::Journal::default(),
+        }
+    }
+
+    /// The bytes that are needed at depth 0, and for each level, without a decoder's spare bytes.
+    /// A byte string with embedded items takes two levels.
+    pub(crate) fn memory(image: &Image<'_>, max_name: u8) -> (usize, usize) {
+        let keeps_keys = image.has_schema_flag(schema_flag::TESTS_OTHER_MEMBERS) && max_name > 0;
+        let key = if keeps_keys { 1 + usize::from(max_name) } else { 0 };
+        let document = image.item_state(StateId::DOCUMENT).frame_len();
+        (document + image.scalar_frame_len() + SEARCH, image.container_frame_len() + key)
+    }
+
+    /// Prepares for another document.
+    pub(crate) fn reset(&mut self) {
+        (self.top, self.depth, self.is_in_complement) = (Frame::DOCUMENT, 0, false);
+        self.end = self.image.item_state(StateId::DOCUMENT).frame_len();
+        self.high_water_mark = self.end + self.scalar_room();
+        self.stack.bytes(0, self.end).fill(0);
+        self.stack.write_header(self.top, self.top, Kind::Array, 0);
+        self.stack.set_edge(self.top, NO_EDGE);
+        if self.image.is_for_items() {
+            self.stack.set_state(self.top, StateId::DOCUMENT);
+        }
+    }
+
+    /// Whether the document's item has ended.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.top == Frame::DOCUMENT && self.stack.size(self.top) > 0
+    }
+
+    /// Whether the image has rejected the document and the complement was asked for.
+    pub(crate) fn is_in_complement(&self) -> bool {
+        self.is_in_complement
+    }
+
+    /// Whether the next item would be a key.
+    pub(crate) fn is_at_key(&self) -> bool {
+        self.stack.kind(self.top).has_members() && !self.stack.has(self.top, frame::flag::IN_VALUE)
+    }
+
+    /// Whether the schema's proposition with this index holds of the complete document.
+    pub(crate) fn proposition(&self, index: usize) -> bool {
+        self.stack.bit(Frame::DOCUMENT, 1 + index)
+    }
+
+    /// The least memory with which the document would have come this far.
+    pub(crate) fn high_water_mark(&self) -> usize {
+        self.high_water_mark
+    }
+
+    /// The room that is kept free for a scalar, so that it never matters whether one needs a frame.
+    #[inline]
+    fn scalar_room(&self) -> usize {
+        self.image.scalar_frame_len() + SEARCH
+    }
+
+    #[inline]
+    fn state_of(&self, frame: Frame) -> State<'a> {
+        self.image.item_state(self.stack.state(frame))
+    }
+
+    /// Ends the run with `violation`, unless it is the complement that counts.
+    #[cold]
+    fn reject(&mut self, violation: Violation) -> Result<(), Fault> {
+        self.is_in_complement = self.settings.is_complement;
+        if self.is_in_complement { Ok(()) } else { Err(violation.into()) }
+    }
+
+    /// Runs an event, and keeps the reason if it is refused.
+    #[inline(always)]
+    fn pass(&mut self, event: impl FnOnce(&mut Self) -> Result<(), Fault>) -> Result<(), Refused> {
+        #[cfg(feature = "recovery")]
+        self.journal.clear();
+        event(self).map_err(|fault| {
+            self.fault = fault;
+            Refused
+        })
+    }
+}
+
+impl ItemSink for Run<'_> {
+    #[inline]
+    fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Result<(), Refused> {
+        self.pass(|run| run.begin(kind, len, spare))
+    }
+
+    #[inline]
+    fn piece(&mut self, bytes: &[u8]) -> Result<(), Refused> {
+        self.pass(|run| run.content(run.top, bytes, false))
+    }
+
+    #[inline]
+    fn close(&mut self) -> Result<(), Refused> {
+        self.pass(|run| run.finish(None))
+    }
+
+    #[inline]
+    fn scalar(&mut self, kind: Kind, content: &[u8]) -> Result<(), Refused> {
+        self.pass(|run| run.whole(kind, content))
+    }
+
+    #[inline]
+    fn innermost(&self) -> Option<Kind> {
+        (self.top != Frame::DOCUMENT).then(|| self.stack.kind(self.top))
+    }
+}
+
+#[cfg(feature = "cbor")]
+impl crate::item::NestingSink for Run<'_> {
+    #[inline]
+    fn level(&self) -> crate::item::Level {
+        crate::item::Level(self.top.0)
+    }
+
+    #[inline]
+    fn parent(&self, level: crate::item::Level) -> crate::item::Level {
+        crate::item::Level(self.stack.parent(Frame(level.0)).0)
+    }
+
+    #[inline]
+    fn kind(&self, level: crate::item::Level) -> Option<Kind> {
+        (level.0 != 0).then(|| self.stack.kind(Frame(level.0)))
+    }
+
+    #[inline]
+    fn spare(&mut self, level: crate::item::Level, len: usize) -> &mut [u8] {
+        self.stack.bytes(level.0.wrapping_sub(len), len)
+    }
+
+    #[inline]
+    fn is_embedding(&self) -> bool {
+        self.embeds(self.stack.kind(self.top), self.state_of(self.top))
+    }
+
+    fn outer_piece(&mut self, level: crate::item::Level, bytes: &[u8]) -> Result<(), Refused> {
+        self.pass(|run| run.content(Frame(level.0), bytes, false))
+    }
+
+    fn abandon(&mut self, level: crate::item::Level) -> Result<(), Refused> {
+        self.pass(|run| run.drop_embedded(Frame(level.0)))
+    }
+}

@@ -31,6 +31,8 @@ mod links;
 mod program;
 mod rows;
 mod state;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 use alloc::{boxed::Box, collections::BTreeSet, format, vec, vec::Vec};

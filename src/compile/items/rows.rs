@@ -203,7 +203,7 @@ impl Compiler {
     }
 
     fn item_row(&mut self, layout: &mut Layout) -> Result<Row, Failure> {
-        let mut atoms = Vec::new();
+        let (mut atoms, every_kind) = (Vec::new(), self.every_kind);
         for id in layout.events.keys().copied().collect::<Vec<_>>() {
             let link = |formula, action| Link { guard: None, formula, action };
             match self.constraints.node(id) {
@@ -216,7 +216,7 @@ impl Compiler {
                     let links = targets.flat_map(|&target| {
                         classes.iter().map(move |&class| match class {
                             // An output must stand for it, so that it has a bit.
-                            Id::TRUE => link(self.every_kind, Action::Repeat { target }),
+                            Id::TRUE => link(every_kind, Action::Repeat { target }),
                             _ => link(class, Action::Repeat { target }),
                         })
                     });

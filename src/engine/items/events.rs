@@ -145,7 +145,8 @@ impl<'a> Run<'a> {
     /// Counts the item or the key that has just been pushed, and takes its edge.
     #[inline]
     fn count_child(&mut self, parent: Frame, index: u16) -> Result<(), Fault> {
-        let is_over = self.grow(parent, 1)?;
+        self.stack.add(parent, FRAME_SIZE_FIELD, 1);
+        let is_over = self.is_oversized(parent)?;
         let mut has_changed = false;
         if index != NO_EDGE {
             let effects = self.take(parent, index)?;
@@ -172,10 +173,10 @@ impl<'a> Run<'a> {
         self.stack.set_counter(frame, self.state_of(frame).frame_len(), search);
     }
 
-    /// Adds to the size of `frame`, and tells whether a bound may now be exceeded.
+    /// Whether the size of `frame` may exceed a bound.
     #[inline]
-    fn grow(&mut self, frame: Frame, more: usize) -> Result<bool, Limit> {
-        let (size, state) = (self.stack.add(frame, FRAME_SIZE_FIELD, more), self.state_of(frame));
+    fn is_oversized(&self, frame: Frame) -> Result<bool, Limit> {
+        let (size, state) = (self.stack.size(frame), self.state_of(frame));
         if size == u32::MAX && state.has(state_flag::HAS_BOUNDS) {
             return Err(Limit::Count);
         }
@@ -219,23 +220,27 @@ impl<'a> Run<'a> {
         {
             return Err(Violation::NotJson.into());
         }
-        self.content(self.top, content, true)?;
+        self.content(content, true)?;
         self.finish(Some(content))
     }
 
-    /// The next piece of the scalar at `frame`, or all of it.
-    pub(super) fn content(
-        &mut self,
-        frame: Frame,
-        piece: &[u8],
-        is_whole: bool,
-    ) -> Result<(), Fault> {
-        let (state, offset) = (self.state_of(frame), self.stack.size(frame));
-        if frame == self.top {
-            self.keep_found(piece);
+    /// The next piece of the innermost scalar, or all of it.
+    pub(super) fn content(&mut self, piece: &[u8], is_whole: bool) -> Result<(), Fault> {
+        let frame = self.top;
+        self.keep_found(piece);
+        self.absorb(frame, piece, is_whole);
+        if self.is_oversized(frame)? {
+            let violation = Self::violation(self.stack.has(frame, flag::IS_KEY), Violation::Size);
+            self.settle(frame, Progress::Open, violation)?;
         }
+        Ok(())
+    }
+
+    /// Passes a piece to the search, the checks and the counters of `frame`.
+    pub(super) fn absorb(&mut self, frame: Frame, piece: &[u8], is_whole: bool) {
+        let state = self.state_of(frame);
         if !(cfg!(feature = "fast") && is_whole) {
-            self.search(frame, self.constants_of(frame), offset as usize, piece);
+            self.search(frame, self.constants_of(frame), self.stack.size(frame) as usize, piece);
         }
         if state.has(state_flag::HAS_CHECKS) && !is_whole {
             self.feed_checks(frame, piece);
@@ -244,11 +249,7 @@ impl<'a> Run<'a> {
             let characters = piece.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
             self.stack.add(frame, state.register(), characters);
         }
-        if self.grow(frame, piece.len())? {
-            let violation = Self::violation(self.stack.has(frame, flag::IS_KEY), Violation::Size);
-            self.settle(frame, Progress::Open, violation)?;
-        }
-        Ok(())
+        self.stack.add(frame, FRAME_SIZE_FIELD, piece.len());
     }
 
     /// The innermost item ends. `whole` is its content, if that came whole.
@@ -258,6 +259,9 @@ impl<'a> Run<'a> {
         let (frame, parent) = (self.top, self.stack.parent(self.top));
         let (kind, is_key) = (self.stack.kind(frame), self.stack.has(frame, flag::IS_KEY));
         let constants = self.constants_of(frame);
+        if cfg!(feature = "cbor") && kind == Kind::Bytes {
+            self.is_oversized(frame)?;
+        }
         let index = match whole {
             _ if kind.is_container() => constants.named(),
             #[cfg(feature = "fast")]

@@ -119,12 +119,11 @@ impl Stack<'_> {
         put(self.0, frame.0 + at, count.to_le_bytes());
     }
 
-    /// Adds to a counter, which stops at its greatest value, and returns the sum.
+    /// Adds to a counter, which stops at its greatest value.
     #[inline]
-    pub(super) fn add(&mut self, frame: Frame, at: usize, more: usize) -> u32 {
+    pub(super) fn add(&mut self, frame: Frame, at: usize, more: usize) {
         let sum = self.counter(frame, at).saturating_add(more.try_into().unwrap_or(u32::MAX));
         self.set_counter(frame, at, sum);
-        sum
     }
 
     #[inline]

@@ -191,7 +191,7 @@ impl ItemSink for Run<'_> {
 
     #[inline]
     fn piece(&mut self, bytes: &[u8]) -> Result<(), Refused> {
-        self.pass(|run| run.content(run.top, bytes, false))
+        self.pass(|run| run.content(bytes, false))
     }
 
     #[inline]
@@ -237,8 +237,9 @@ impl crate::item::NestingSink for Run<'_> {
         self.embeds(self.stack.kind(self.top), self.state_of(self.top))
     }
 
-    fn outer_piece(&mut self, level: crate::item::Level, bytes: &[u8]) -> Result<(), Refused> {
-        self.pass(|run| run.content(Frame(level.0), bytes, false))
+    fn outer_piece(&mut self, level: crate::item::Level, bytes: &[u8]) {
+        // It is judged at its end. Sooner, it would race with the items inside it.
+        self.absorb(Frame(level.0), bytes, false);
     }
 
     fn abandon(&mut self, level: crate::item::Level) -> Result<(), Refused> {

@@ -1,8 +1,8 @@
 //! Telling a schema's language: by its name where that is plain, else by how it begins.
 //!
 //! White space, comments and processing instructions are skipped. Then `Ops` means Timbuk, `{`
-//! JSON Schema, `<!ELEMENT` a DTD, and a start tag whatever its namespace says. Any other text is a
-//! file of rules if a line begins as a rule does, and else RELAX NG's compact syntax.
+//! JSON Schema, `;` CDDL, `<!ELEMENT` a DTD, and a start tag whatever its namespace says. Any other
+//! text is a file of rules if a line begins as a rule does, and else RELAX NG's compact syntax.
 
 use super::{Diagnostic, Reading, Source, json, rules, timbuk, xml::Xml, xsd};
 use crate::event::XSD_NAMESPACE;
@@ -18,6 +18,7 @@ pub(super) enum Language {
     Rules,
     /// JSON Schema.
     Json,
+    Cddl,
 }
 
 impl Language {
@@ -30,6 +31,7 @@ impl Language {
             "rng" => Ok(Self::RelaxNg),
             "rnc" => Ok(Self::Compact),
             "rules" => Ok(Self::Rules),
+            "cddl" => Ok(Self::Cddl),
             "json" | "yaml" | "yml" => Ok(Self::Json),
             _ => Self::of_content(source, reading),
         }
@@ -50,6 +52,9 @@ impl Language {
         }
         if text.starts_with('%') || text.starts_with("<!") && !text.starts_with("<!DOCTYPE") {
             return Ok(Self::Dtd);
+        }
+        if text.starts_with(';') {
+            return Ok(Self::Cddl);
         }
         if !text.starts_with('<') {
             return Ok(if rules::has_rule(source) { Self::Rules } else { Self::Compact });

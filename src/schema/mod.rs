@@ -24,6 +24,7 @@
 //!    the reader from [`Schema::read`].
 //! 5. Add tests in `tests/`, a fuzz target, a page in `docs/`, and any limits to `docs/limits.md`.
 
+mod cddl;
 mod diagnostic;
 mod dtd;
 mod json;
@@ -35,6 +36,7 @@ mod relaxng;
 mod roots;
 mod rules;
 mod source;
+mod spelling;
 mod timbuk;
 mod warnings;
 pub(crate) mod xml;
@@ -87,7 +89,7 @@ pub(crate) enum Body {
 
 impl Schema {
     /// Reads a DTD, an XML Schema, the schemas in a WSDL file, a RELAX NG grammar in either syntax,
-    /// a JSON Schema, a Timbuk automaton or a file of [`Rules`].
+    /// a JSON Schema, CDDL, a Timbuk automaton or a file of [`Rules`].
     /// The language is told by the location's extension, or else by the content.
     ///
     /// # Errors
@@ -116,6 +118,10 @@ impl Schema {
                 let items = json::read(source, &mut reading)?;
                 return Ok(reading.finish_items(items));
             }
+            Language::Cddl => {
+                let items = cddl::read(vec![source], &reading)?;
+                return Ok(reading.finish_items(items));
+            }
             Language::Dtd => dtd::read(source, &mut reading)?,
             Language::Xsd => xsd::read(vec![source], &mut reading)?,
             Language::RelaxNg => relaxng::read_xml(source, &mut reading)?,
@@ -125,7 +131,8 @@ impl Schema {
     }
 
     /// Reads several XML Schemas or WSDL files as one schema, as if a further one imported them
-    /// all. A single resource may be in any language that [`read`](Self::read) takes.
+    /// all; or several files of CDDL, as if they were joined in this order. A single resource may be
+    /// in any language that [`read`](Self::read) takes.
     ///
     /// # Errors
     /// As for [`read`](Self::read), or if there are none, or one of several is in another language.
@@ -141,10 +148,19 @@ impl Schema {
         }
         let mut reading = Reading::new(resolver, options);
         let sources: Vec<_> = resources.iter().map(Source::decode).collect::<Result<_, _>>()?;
+        let is_cddl = Language::of(&sources[0], &mut reading)? == Language::Cddl;
+        let (language, fault) = match is_cddl {
+            true => (Language::Cddl, "only CDDL can be combined with CDDL, and this is none"),
+            false => (Language::Xsd, "only XML Schemas can be combined, and this is none"),
+        };
         for source in &sources {
-            if Language::of(source, &mut reading)? != Language::Xsd {
-                return Err(source.fault(0, "only XML Schemas can be combined, and this is none"));
+            if Language::of(source, &mut reading)? != language {
+                return Err(source.fault(0, fault));
             }
+        }
+        if is_cddl {
+            let items = cddl::read(sources, &reading)?;
+            return Ok(reading.finish_items(items));
         }
         let grammar = xsd::read(sources, &mut reading)?;
         reading.finish(grammar)
@@ -238,8 +254,8 @@ pub struct ReadOptions {
     /// Whether a fault that leaves the schema's meaning clear is only a warning, such as an
     /// ambiguous content model, a bad restriction, or a declaration that is repeated.
     pub lenient: bool,
-    /// The elements that may be the root, as `local` or `{namespace}local`. If there are none,
-    /// the schema decides. For a JSON Schema they are definitions, anchors or JSON Pointers.
+    /// The elements that may be the root, as `local` or `{namespace}local`; for CDDL, the rules.
+    /// If there are none, the schema decides. For a JSON Schema they are definitions, anchors or JSON Pointers.
     pub roots: Vec<String>,
     /// Bounds the work and the memory of each stage of reading, for all languages but DTDs.
     pub budget: Budget,

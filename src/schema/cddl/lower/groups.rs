@@ -1,0 +1,109 @@
+//! From terms to [`Group`]s.
+
+use alloc::{format, rc::Rc, vec, vec::Vec};
+
+use super::Lowering;
+use crate::{
+    constraint::Id,
+    schema::cddl::{
+        Built, fault,
+        group::{Form, Group},
+        limit,
+        map::Key,
+        syntax::{Control, DEEPEST, Operator, Term, TermId, Value},
+    },
+};
+
+/// Where a group stands, which decides what its keys mean.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Context {
+    /// Keys are only labels, as they also are in an enumeration.
+    Array,
+    Map,
+}
+
+impl Lowering<'_> {
+    pub(super) fn group(&mut self, id: TermId, context: Context) -> Built<Rc<Group>> {
+        let group = self.enter(id, |this, term| match (&term.operator, context) {
+            (operator, _) if operator.is_group() => this.group_of(term, context).map(Some),
+            (Operator::Choice, _) if term.operands.is_empty() => Ok(Some(Group::choice(&[]))),
+            (_, Context::Array) => Ok(Some(Group::entry(None, this.formula_of(term)?))),
+            (_, Context::Map) => Ok(None),
+        })?;
+        group.ok_or_else(|| self.locate(id, fault("an entry of a map needs a key: `key => type`")))
+    }
+
+    fn group_of(&mut self, term: &Term, context: Context) -> Built<Rc<Group>> {
+        if let Some(known) = self.groups.get(&(term.shape, context)) {
+            return Ok(known.clone());
+        }
+        let group = match (&term.operator, &*term.operands) {
+            (&Operator::Member { is_cut }, &[key, value]) => {
+                let key = (context == Context::Map).then(|| self.key(key, is_cut)).transpose()?;
+                Group::entry(key, self.formula(value)?)
+            }
+            (&Operator::Repeat { min, max }, &[group]) => {
+                Group::repeat(min, max, self.group(group, context)?)
+            }
+            (Operator::Sequence, parts) => Group::sequence(&self.groups(parts, context)?),
+            (_, alternatives) => {
+                let choice = Group::choice(&self.groups(alternatives, context)?);
+                // Among single items, the order of the alternatives is of no account.
+                match choice.alternatives().iter().map(|it| it.item()).collect::<Option<Vec<_>>>() {
+                    Some(items) if items.len() > 1 => Group::entry(None, self.types.any(items)),
+                    _ => choice,
+                }
+            }
+        };
+        if group.depth > DEEPEST {
+            return Err(limit(format!("groups are nested past the limit of {DEEPEST} levels")));
+        }
+        self.groups.insert((term.shape, context), group.clone());
+        Ok(group)
+    }
+
+    /// Translates each of `ids`, and pays for a list of all their children.
+    fn groups(&mut self, ids: &[TermId], context: Context) -> Built<Vec<Rc<Group>>> {
+        let groups: Vec<_> = ids.iter().map(|&id| self.group(id, context)).collect::<Built<_>>()?;
+        self.types.hold(groups.iter().map(|group| 128 + 32 * group.children().len()).sum())?;
+        Ok(groups)
+    }
+
+    /// `&group`: any of the values in the group.
+    pub(super) fn enumeration(&mut self, group: TermId) -> Built {
+        let (mut values, mut groups) = (Vec::<Id>::new(), vec![self.group(group, Context::Array)?]);
+        while let Some(group) = groups.pop() {
+            self.types.hold(64 * group.children().len())?;
+            match group.form {
+                Form::Entry(_, value) => values.push(value),
+                _ => groups.extend_from_slice(group.children()),
+            }
+        }
+        Ok(self.types.any(values))
+    }
+
+    fn key(&mut self, id: TermId, is_cut: bool) -> Built<Key> {
+        let (formula, mut named) = (self.formula(id)?, Vec::new());
+        self.name_literals(id, &mut named)?;
+        Ok(Key { formula, named, is_cut })
+    }
+
+    /// Adds the literals that the type `id` is a choice of to `named`.
+    fn name_literals(&mut self, id: TermId, named: &mut Vec<Value>) -> Built<()> {
+        if let Some(value) = self.constant(id)? {
+            named.push(value);
+            return self.types.hold(size_of::<Value>());
+        }
+        self.enter(id, |this, term| {
+            let operands = match term.operator {
+                Operator::Control(Control::And) => &term.operands[..],
+                Operator::Control(_) => &term.operands[..1],
+                Operator::Member { .. } => &term.operands[1..],
+                Operator::Choice | Operator::Enumeration => &term.operands,
+                ref operator if operator.is_group() => &term.operands,
+                _ => &[],
+            };
+            operands.iter().try_for_each(|&operand| this.name_literals(operand, named))
+        })
+    }
+}

@@ -1,0 +1,102 @@
+//! CDDL: RFC 8610 with the grammar of RFC 9682 and the controls of RFC 9165.
+//!
+//! ```text
+//! text --syntax--> terms --lower--> groups --array, map--> formulas
+//!                              \-----------types---------/
+//! ```
+//!
+//! | module | job |
+//! |---|---|
+//! | [`syntax`] | parses the files and the prelude, and checks the names |
+//! | [`lower`] | expands names and generics, and translates scalars and controls |
+//! | [`types`], [`sets`] | build formulas, and tell cheaply which are disjoint |
+//! | [`group`] | what is inside an array or a map |
+//! | [`mod@array`] | matches items in order, as a parsing expression |
+//! | [`map`] | matches members in any order, by counting them |
+
+mod array;
+mod group;
+mod lower;
+mod map;
+mod sets;
+mod syntax;
+mod types;
+
+use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
+
+use super::{Diagnostic, Reading, Severity, Source, quota::Quota};
+use crate::{
+    automata::Meter,
+    constraint::{Id, ItemSchema},
+};
+use lower::Lowering;
+use syntax::Rules;
+use types::Types;
+
+/// A formula, or why there is none. An error without a place gets that of the term around it.
+type Built<T = Id> = Result<T, Diagnostic>;
+
+fn fault(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Severity::Faulty, message)
+}
+
+fn limit(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Severity::Limit, message)
+}
+
+/// Reads `sources` as if they were one file.
+pub(super) fn read(mut sources: Vec<Source>, reading: &Reading<'_>) -> Built<ItemSchema> {
+    let quota = Quota::new(reading.options);
+    for source in &sources {
+        quota.take(source.text.len()).map_err(|error| error.at(source.place(0)))?;
+    }
+    sources
+        .push(Source { location: "the prelude".into(), text: include_str!("prelude.cddl").into() });
+    let mut meter = Meter::for_reading(reading.options.budget);
+    let rules = Rules::read(&sources, &mut meter, &reading.warnings)?;
+    if rules.own().is_empty() {
+        return Err(sources[0].fault(0, "a CDDL schema needs at least one rule"));
+    }
+    let mut lowering = Lowering::new(rules, Types::new(meter));
+    let root = root(&mut lowering, reading)?;
+    let constraints = lowering.types.constraints.clone();
+    check_unused(lowering, reading);
+    let (propositions, unchecked) = (Vec::new(), BTreeSet::new());
+    Ok(ItemSchema { constraints, root, propositions, is_cddl: true, unchecked })
+}
+
+/// The choice among the rules that the caller names, or else the first rule.
+fn root(lowering: &mut Lowering<'_>, reading: &Reading<'_>) -> Built {
+    let no_type =
+        |name: &str| format!("`{name}` is a group or is generic, so it cannot be the root");
+    let mut roots = Vec::new();
+    for name in &reading.options.roots {
+        let rules = &lowering.rules;
+        let unknown =
+            || fault(format!("the schema has no rule `{name}`{}", rules.suggestion(name)));
+        let rule = rules.find(name).ok_or_else(unknown)?;
+        roots.push(lowering.rule(rule)?.ok_or_else(|| fault(no_type(name)))?);
+    }
+    if roots.is_empty() {
+        let first = lowering.rules.own()[0];
+        roots.extend(lowering.rule(first)?);
+        // A file of groups or generics is a sound part of some schema.
+        if roots.is_empty() {
+            let why = no_type(lowering.rules.name(first));
+            let message = format!("no document is valid: {why}; `--root` chooses another rule");
+            reading.warn(|| lowering.rules.fault(lowering.rules.position(first), message));
+        }
+    }
+    Ok(lowering.types.any(roots))
+}
+
+/// Warns of the first fault in the rules that the root does not need.
+fn check_unused(mut lowering: Lowering<'_>, reading: &Reading<'_>) {
+    let rules = lowering.rules.own().to_vec();
+    if let Some(mut error) = rules.into_iter().find_map(|rule| lowering.rule(rule).err())
+        && error.severity == Severity::Faulty
+    {
+        error.message += "; the root does not use this";
+        reading.warn(|| error);
+    }
+}

@@ -21,7 +21,7 @@ pub(crate) fn feed(record: &[u8], _kind: Kind, scratch: &mut [u8], piece: &[u8])
 }
 
 /// Whether the content passes: `whole`, or else the pieces that were fed. An integer, a float or a
-/// simple value is always whole. A whole number of any kind needs no scratch.
+/// simple value is always whole, and needs no scratch. Nor does any whole number with `fast`.
 #[inline]
 pub(crate) fn holds(
     record: &[u8],

@@ -12,9 +12,8 @@ use core::cmp::Ordering;
 use super::{
     Parts,
     multiple::{Word, append_digit},
-    scratch::HEAD,
 };
-use crate::bytes::array_at;
+use crate::bytes::{array_at, put};
 
 const NEGATIVE: u8 = 1;
 const AFTER_POINT: u8 = 2;
@@ -25,54 +24,68 @@ const NEGATIVE_EXPONENT: u8 = 8;
 /// bring it back near a constant's.
 const HUGE_EXPONENT: i64 = 1 << 59;
 
-/// What has been read of a number. It starts as zeros.
-#[derive(Default)]
-pub(super) struct Scan {
-    /// The digits from the first that is not zero.
-    seen: i64,
-    /// The same, up to the last that is not zero.
-    len: i64,
-    /// The power of ten that their place gives them.
-    place: i64,
-    /// The magnitude of the written exponent.
-    exponent: i64,
-    flags: u8,
-    /// Those `len` digits, modulo the divisor if there is one.
-    pub remainder: Word,
-}
+// The counters of a scan, of 8 bytes each.
+/// The digits from the first that is not zero.
+const SEEN: usize = 0;
+/// The same, up to the last that is not zero.
+const LEN: usize = 8;
+/// The power of ten that their place gives them.
+const PLACE: usize = 16;
+/// The magnitude of the written exponent.
+const EXPONENT: usize = 24;
+/// Those `LEN` digits, modulo the divisor if there is one.
+const REMAINDER: usize = 32;
+const FLAGS: usize = REMAINDER + size_of::<Word>();
 
-impl Scan {
-    /// The scan in a scratch. If there is a divisor, its remainder is held in place of digits.
-    #[cfg_attr(not(feature = "fast"), inline(never))]
-    pub(super) fn load(head: &[u8; HEAD], held: &[u8]) -> Self {
-        let [seen, len, place, exponent] =
-            [0, 8, 16, 24].map(|at| i64::from_le_bytes(array_at(head, at)));
-        let remainder = Word::from_le_bytes(array_at(held, 0));
-        Self { seen, len, place, exponent, flags: head[HEAD - 1], remainder }
+/// The bytes of a scan. They start as zeros.
+pub(super) type Head = [u8; FLAGS + 1];
+
+/// What has been read of a number. It is changed in place, since a copy would burden the stack.
+pub(super) struct Scan<'a>(pub &'a mut Head);
+
+impl Scan<'_> {
+    /// The bytes of a scan that has read nothing.
+    pub(super) const START: Head = [0; _];
+
+    #[inline(always)]
+    fn get(&self, counter: usize) -> i64 {
+        i64::from_le_bytes(array_at(self.0, counter))
     }
 
-    pub(super) fn store(&self, head: &mut [u8; HEAD]) {
-        let words = [self.seen, self.len, self.place, self.exponent];
-        for (to, word) in head.as_chunks_mut().0.iter_mut().zip(words) {
-            *to = word.to_le_bytes();
-        }
-        head[HEAD - 1] = self.flags;
+    #[inline(always)]
+    fn set(&mut self, counter: usize, value: i64) {
+        put(self.0, counter, value.to_le_bytes());
     }
 
-    /// Reads more text. With a `divisor` other than zero it keeps the remainder, and otherwise as
-    /// many digits as fit in `held`.
+    #[inline(always)]
+    fn add(&mut self, counter: usize, more: i64) {
+        self.set(counter, self.get(counter).wrapping_add(more));
+    }
+
+    #[inline(always)]
+    fn has(&self, flags: u8) -> bool {
+        self.0[FLAGS] & flags != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn remainder(&self) -> Word {
+        Word::from_le_bytes(array_at(self.0, REMAINDER))
+    }
+
+    /// Reads more text. It keeps as many digits as fit in `held`, and the remainder by `divisor`
+    /// unless that is zero.
     #[cfg_attr(feature = "fast", inline(always))]
     pub(super) fn read(&mut self, text: &[u8], divisor: Word, held: &mut [u8]) {
         for &byte in text {
             match (byte, self.has(AFTER_E)) {
                 (b'0'..=b'9', false) => self.digit(byte, divisor, held),
-                (b'0'..=b'9', true) if (0..HUGE_EXPONENT).contains(&self.exponent) => {
-                    self.exponent = self.exponent * 10 + i64::from(byte & 15);
+                (b'0'..=b'9', true) if !self.has_huge_exponent() => {
+                    self.set(EXPONENT, self.get(EXPONENT) * 10 + i64::from(byte & 15));
                 }
-                (b'-', false) => self.flags |= NEGATIVE,
-                (b'-', true) => self.flags |= NEGATIVE_EXPONENT,
-                (b'.', _) => self.flags |= AFTER_POINT,
-                (b'e' | b'E', _) => self.flags |= AFTER_E,
+                (b'-', false) => self.0[FLAGS] |= NEGATIVE,
+                (b'-', true) => self.0[FLAGS] |= NEGATIVE_EXPONENT,
+                (b'.', _) => self.0[FLAGS] |= AFTER_POINT,
+                (b'e' | b'E', _) => self.0[FLAGS] |= AFTER_E,
                 _ => {}
             }
         }
@@ -80,28 +93,30 @@ impl Scan {
 
     #[inline(always)]
     fn digit(&mut self, digit: u8, divisor: Word, held: &mut [u8]) {
-        if digit == b'0' && self.seen == 0 {
-            self.place = self.place.wrapping_sub(self.has(AFTER_POINT).into());
+        let is_leading_zero = digit == b'0' && self.get(SEEN) == 0;
+        self.add(PLACE, i64::from(!self.has(AFTER_POINT)) - i64::from(is_leading_zero));
+        if is_leading_zero {
             return;
         }
-        if let Some(place) = usize::try_from(self.seen).ok().and_then(|at| held.get_mut(at)) {
+        if let Some(place) = usize::try_from(self.get(SEEN)).ok().and_then(|at| held.get_mut(at)) {
             *place = digit;
         }
-        self.seen = self.seen.wrapping_add(1);
-        self.place = self.place.wrapping_add((!self.has(AFTER_POINT)).into());
-        if digit != b'0' {
-            // The zeros before this digit have turned out to be significant.
-            while divisor != 0 && self.len < self.seen {
-                self.len += 1;
-                let next = if self.len == self.seen { digit & 15 } else { 0 };
-                self.remainder = append_digit(self.remainder, next, divisor);
+        self.add(SEEN, 1);
+        // The zeros before a digit that is not zero turn out to be significant.
+        while digit != b'0' && self.get(LEN) < self.get(SEEN) {
+            self.add(LEN, 1);
+            if divisor != 0 {
+                let next = if self.get(LEN) == self.get(SEEN) { digit & 15 } else { 0 };
+                let remainder = append_digit(self.remainder(), next, divisor);
+                put(self.0, REMAINDER, remainder.to_le_bytes());
             }
-            self.len = self.seen;
         }
     }
 
-    fn has(&self, flags: u8) -> bool {
-        self.flags & flags != 0
+    /// Whether the written exponent may have been too large to keep.
+    #[inline(always)]
+    pub(super) fn has_huge_exponent(&self) -> bool {
+        !(0..HUGE_EXPONENT).contains(&self.get(EXPONENT))
     }
 
     pub(super) fn is_written_as_integer(&self) -> bool {
@@ -109,22 +124,18 @@ impl Scan {
     }
 
     /// The number that was read. `text` is all of it, or the digits that were held.
-    pub(super) fn decimal<'a>(&self, text: &'a [u8]) -> Decimal<'a> {
-        let (sign, exponent) = match self.len {
-            0 => (0, 0),
-            _ => (
-                if self.has(NEGATIVE) { -1 } else { 1 },
-                match self.has(NEGATIVE_EXPONENT) {
-                    true => self.place.wrapping_sub(self.exponent),
-                    false => self.place.wrapping_add(self.exponent),
-                },
-            ),
+    pub(super) fn decimal<'t>(&self, mut text: &'t [u8]) -> Decimal<'t> {
+        let (len, place, written) = (self.get(LEN), self.get(PLACE), self.get(EXPONENT));
+        let sign = if self.has(NEGATIVE) { -1 } else { 1 };
+        let (sign, exponent) = match self.has(NEGATIVE_EXPONENT) {
+            _ if len == 0 => (0, 0),
+            true => (sign, place.wrapping_sub(written)),
+            false => (sign, place.wrapping_add(written)),
         };
-        let mut text = text;
         while let [..=b'0', rest @ ..] = text {
             text = rest;
         }
-        Decimal { sign, exponent, len: self.len, text }
+        Decimal { sign, exponent, len, text }
     }
 }
 

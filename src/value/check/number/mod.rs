@@ -13,6 +13,8 @@
 //! A number of JSON is first reduced to a `Decimal`, in time linear in its text. Most checks then
 //! need only its `Parts`: for `-0.125e2`, that it is negative, is 12 and has a fraction.
 
+#[cfg(feature = "unique")]
+pub(crate) mod canonical;
 mod decimal;
 mod explain;
 mod float;
@@ -64,12 +66,11 @@ pub(crate) mod tag {
 /// The bytes of scratch for a number of JSON: a head, and then what the check holds on to.
 #[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "the compiler adds them up"))]
 pub(crate) mod scratch {
-    /// The scanner's counters.
-    pub(crate) const HEAD: usize = 33;
+    /// The scanner's counters, in any build.
+    pub(crate) const HEAD: usize = 49;
+    const _: () = assert!(HEAD >= size_of::<super::decimal::Head>());
     /// The digits of 64 bits.
     pub(crate) const FLOOR: usize = 20;
-    /// The remainder of a division.
-    pub(crate) const REMAINDER: usize = 16;
     /// More digits than rounding to a double looks at.
     pub(crate) const ROUNDING: usize = 160;
 }
@@ -127,12 +128,7 @@ impl Parts {
 /// Takes the next piece of a number of JSON.
 pub(super) fn feed(record: &[u8], scratch: &mut [u8], piece: &[u8]) {
     if HAS_JSON && let Some((head, held)) = scratch.split_first_chunk_mut() {
-        let mut scan = Scan::load(head, held);
-        scan.read(piece, multiple::divisor(record), held);
-        scan.store(head);
-        if u8_at(record, 0) == tag::MULTIPLE {
-            crate::bytes::put(held, 0, scan.remainder.to_le_bytes());
-        }
+        Scan(head).read(piece, multiple::divisor(record), held);
     }
 }
 
@@ -141,7 +137,7 @@ pub(super) fn feed(record: &[u8], scratch: &mut [u8], piece: &[u8]) {
 pub(super) fn holds(
     record: &[u8],
     kind: Kind,
-    scratch: &[u8],
+    scratch: &mut [u8],
     whole: Option<&[u8]>,
 ) -> Result<bool, Limit> {
     let bits = |content, at| u64::from_be_bytes(array_at(content, at));
@@ -163,20 +159,23 @@ pub(super) fn holds(
 }
 
 #[cfg_attr(feature = "fast", inline(never))]
-fn text_holds(record: &[u8], scratch: &[u8], whole: Option<&[u8]>) -> Result<bool, Limit> {
-    let mut scan = Scan::default();
-    let digits = if let Some(text) = whole {
-        scan.read(text, multiple::divisor(record), &mut []);
-        text
-    } else {
-        let (head, held) = scratch.split_first_chunk().ok_or(Limit::Value)?;
-        scan = Scan::load(head, held);
-        held
+fn text_holds(record: &[u8], scratch: &mut [u8], whole: Option<&[u8]>) -> Result<bool, Limit> {
+    let mut start = Scan::START;
+    let (head, held) = match whole {
+        // Only a build for speed spends the stack on doing without a scratch.
+        Some(_) if cfg!(feature = "fast") => (&mut start, &mut [][..]),
+        _ => scratch.split_first_chunk_mut().ok_or(Limit::Value)?,
     };
+    let mut scan = Scan(head);
+    if let Some(text) = whole {
+        *scan.0 = Scan::START;
+        scan.read(text, multiple::divisor(record), &mut []);
+    }
+    let digits = whole.unwrap_or(held);
     let number = scan.decimal(digits);
     match u8_at(record, 0) {
         tag::WITHIN => Ok(intervals::has_decimal(record, &number)),
-        tag::MULTIPLE => Ok(multiple::has_decimal(record, &number, scan.remainder)),
+        tag::MULTIPLE => Ok(multiple::has_decimal(record, &number, scan.remainder())),
         tag::WRITTEN_AS_INTEGER => Ok(scan.is_written_as_integer()),
         tag::FITS => float::nearest_fits(&number, u8_at(record, 1)),
         _ => number.parts().passes(record),

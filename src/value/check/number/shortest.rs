@@ -8,10 +8,15 @@
 //! These are the steps of Ryū (Adams, 2018), with long multiplication in place of its tables. Each
 //! thirteen powers of two or five cost a pass over at most 28 words.
 
+use core::num::NonZero;
+
 use super::float::{LEAST_EXPONENT, LEAST_NORMAL};
+
+const TEN: NonZero<u64> = NonZero::new(10).unwrap();
 
 /// The *d* and *s* for which *d* × 10^*s* is the shortest decimal of the double `m` × 2^`e`, and the
 /// nearest of that length. `m` is not zero, and *d* does not end in zero.
+#[inline(never)]
 pub(super) fn shortest(m: u64, e: i32) -> (u64, i32) {
     // The fraction is log₁₀ 2.
     let mut s = (((e + 63 - m.leading_zeros() as i32) * 78_913) >> 18) - 17;
@@ -23,12 +28,14 @@ pub(super) fn shortest(m: u64, e: i32) -> (u64, i32) {
     let has_ends = m.is_multiple_of(2);
     let mut first = low + u64::from(!(is_low_exact && has_ends));
     let mut last = high - u64::from(is_high_exact && !has_ends);
-    let mut unit = 1;
+    let mut unit = NonZero::<u64>::MIN;
     while first.div_ceil(10) <= last / 10 {
-        (first, last, unit, s) = (first.div_ceil(10), last / 10, unit * 10, s + 1);
+        (first, last, s) = (first.div_ceil(10), last / 10, s + 1);
+        unit = unit.saturating_mul(TEN);
     }
     let (d, twice_rest) = (value / unit, value % unit * 2);
-    let rounds_up = twice_rest > unit || twice_rest == unit && (!is_exact || d % 2 == 1);
+    let rounds_up =
+        twice_rest > unit.get() || twice_rest == unit.get() && (!is_exact || d % 2 == 1);
     ((d + u64::from(rounds_up)).max(first).min(last), s)
 }
 
@@ -51,7 +58,7 @@ fn scaled(m: u64, twos: i32, fives: i32) -> (u64, bool) {
             (*word, carry) = (carry as u32, carry >> 32);
         }
     }
-    for divisor in factors(-1).filter_map(core::num::NonZero::new) {
+    for divisor in factors(-1).filter_map(NonZero::new) {
         let mut rest = 0;
         for word in words.iter_mut().take(len).rev() {
             rest = rest << 32 | u64::from(*word);

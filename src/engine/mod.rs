@@ -54,6 +54,7 @@
 //! |---|---|
 //! | [`hedge`] | schemas for XML, as above. Read it next: it shows frames with several threads |
 //! | `identity` | IDs and keys, which no tree automaton can check. It observes the events that `hedge` has passed |
+//! | `index` | a set of byte strings in the caller's memory, for IDs, keys and `uniqueItems` |
 //! | `items` | JSON Schema and CDDL, whose choices and negations need an automaton of another kind |
 //! | `ranked` | automata on ranked trees, which have no attributes and no end tags |
 //!
@@ -64,6 +65,9 @@ mod fault;
 pub(crate) mod hedge;
 #[cfg(feature = "identity")]
 mod identity;
+#[cfg(any(feature = "identity", feature = "unique"))]
+#[cfg_attr(not(feature = "identity"), allow(dead_code, reason = "keys use more of it"))]
+mod index;
 #[cfg(feature = "items")]
 pub(crate) mod items;
 #[cfg(feature = "ranked")]

@@ -33,6 +33,8 @@ mod rows;
 mod state;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod unique_tests;
 mod writer;
 
 use alloc::{boxed::Box, collections::BTreeSet, format, vec, vec::Vec};

@@ -17,23 +17,24 @@
 //!
 //! | module | holds |
 //! |---|---|
-//! | [`index`], `buckets` | the set of byte strings |
 //! | [`keys`] | the stack for `xs:unique`, `xs:key` and `xs:keyref` |
 //! | [`paths`] | matching selectors and fields |
 //! | [`tuples`] | the bytes of a key's values |
 //! | [`tables`] | which elements have a key in their node table |
 //! | [`references`] | the unresolved references |
 
-#[cfg(feature = "fast")]
-mod buckets;
-mod index;
 mod keys;
 mod paths;
 mod references;
 mod tables;
 mod tuples;
 
-use super::{Fault, Found, Violation, hedge::Usage, values};
+use super::{
+    Fault, Found, Violation,
+    hedge::Usage,
+    index::{self, Index, key, set_word, word, write},
+    values,
+};
 use crate::{
     bytes::{span, strict::shift, tail},
     event::{Context, Limit},
@@ -45,7 +46,6 @@ use crate::{
     },
     value::{Datatype, IdRole},
 };
-use index::{Index, key, set_word, word, write};
 use keys::{Head, Keys, Selected};
 use references::{CONSTRAINT, IDREF, NEXT};
 use tuples::Field;

@@ -31,11 +31,15 @@ impl<'a> Run<'a> {
         let context = if index == NO_EDGE { ContextId::ANY } else { edge.context() };
         let frame = self.push(kind, self.image.state_in(context, kind), spare, is_key)?;
         self.stack.set_edge(frame, index);
+        #[cfg(feature = "unique")]
+        self.record_item(kind)?;
         #[cfg(feature = "cbor")]
         self.check_model(kind, is_key)?;
         if is_key || self.stack.kind(parent) == Kind::Array {
             self.count_child(parent, index)?;
         }
+        #[cfg(feature = "unique")]
+        self.start_recording(kind)?;
         let state = self.state_of(frame);
         if state.has(state_flag::DECIDES_AT_ONCE) {
             self.settle(frame, Progress::Open, Self::violation(is_key, Violation::Type))?;
@@ -212,7 +216,10 @@ impl<'a> Run<'a> {
     pub(super) fn whole(&mut self, kind: Kind, content: &[u8]) -> Result<(), Fault> {
         #[cfg(feature = "recovery")]
         self.journal.ends_item(true);
-        self.begin(kind, None, 0)?;
+        let begun = self.begin(kind, None, 0);
+        #[cfg(feature = "unique")]
+        let begun = begun.and(self.recorder.piece(content).map_err(Fault::from));
+        begun?;
         // Infinities and NaNs have all bits of the exponent set.
         if let (Kind::Float, [0x7F | 0xFF, 0xF0..=0xFF, ..]) = (kind, content)
             && cfg!(feature = "cbor")
@@ -256,6 +263,8 @@ impl<'a> Run<'a> {
     pub(super) fn finish(&mut self, whole: Option<&[u8]>) -> Result<(), Fault> {
         #[cfg(feature = "recovery")]
         self.journal.ends_item(true);
+        #[cfg(feature = "unique")]
+        let is_repeated = self.recorder.is_recording() && self.recorder.close()?;
         let (frame, parent) = (self.top, self.stack.parent(self.top));
         let (kind, is_key) = (self.stack.kind(frame), self.stack.has(frame, flag::IS_KEY));
         let constants = self.constants_of(frame);
@@ -273,6 +282,10 @@ impl<'a> Run<'a> {
         }
         let violation = if kind.is_container() { Violation::Incomplete } else { Violation::Value };
         self.settle(frame, Progress::Ended(whole), Self::violation(is_key, violation))?;
+        #[cfg(feature = "unique")]
+        if is_repeated {
+            self.count_duplicate(parent)?;
+        }
         if is_key {
             self.choose_member(parent, index)?;
         }
@@ -315,6 +328,9 @@ impl<'a> Run<'a> {
     /// The byte string at `frame` holds no well-formed items.
     #[cfg(feature = "cbor")]
     pub(super) fn drop_embedded(&mut self, frame: Frame) -> Result<(), Fault> {
+        // Nothing outside the string is being recorded, or its items would have been refused.
+        #[cfg(feature = "unique")]
+        self.recorder.stop();
         while self.top.0 > frame.0 {
             self.pop();
         }

@@ -29,15 +29,20 @@
 //! | [`circuit`] | the gates |
 //! | [`search`] | finding a key or a constant in pieces |
 //! | [`path`] | where the innermost item is |
+//! | `unique`, `duplicates` | comparing the items of an array, and counting those that repeat |
 //! | `recovery` | taking an event back, to go on after an error |
 
 mod circuit;
+#[cfg(feature = "unique")]
+mod duplicates;
 mod events;
 mod frame;
 mod path;
 #[cfg(feature = "recovery")]
 mod recovery;
 mod search;
+#[cfg(feature = "unique")]
+mod unique;
 
 use frame::{Frame, NO_EDGE, SEARCH, Stack};
 
@@ -82,6 +87,8 @@ pub(crate) struct Run<'a> {
     is_in_complement: bool,
     #[cfg(feature = "recovery")]
     journal: recovery::Journal,
+    #[cfg(feature = "unique")]
+    recorder: unique::Recorder<'a>,
 }
 
 impl<'a> Run<'a> {
@@ -103,6 +110,8 @@ impl<'a> Run<'a> {
             is_in_complement: false,
             #[cfg(feature = "recovery")]
             journal: recovery::Journal::default(),
+            #[cfg(feature = "unique")]
+            recorder: unique::Recorder::new(&mut []),
         }
     }
 
@@ -118,6 +127,8 @@ impl<'a> Run<'a> {
     /// Prepares for another document.
     pub(crate) fn reset(&mut self) {
         (self.top, self.depth, self.is_in_complement) = (Frame::DOCUMENT, 0, false);
+        #[cfg(feature = "unique")]
+        self.recorder.reset();
         self.end = self.image.item_state(StateId::DOCUMENT).frame_len();
         self.high_water_mark = self.end + self.scalar_room();
         self.stack.bytes(0, self.end).fill(0);
@@ -191,7 +202,11 @@ impl ItemSink for Run<'_> {
 
     #[inline]
     fn piece(&mut self, bytes: &[u8]) -> Result<(), Refused> {
-        self.pass(|run| run.content(bytes, false))
+        self.pass(|run| {
+            #[cfg(feature = "unique")]
+            run.recorder.piece(bytes)?;
+            run.content(bytes, false)
+        })
     }
 
     #[inline]

@@ -93,6 +93,8 @@ impl Run<'_> {
         self.stack.set(self.top, flag::IS_EXCUSED, true);
         self.ignore_top();
         if self.journal.ends_item {
+            #[cfg(feature = "unique")]
+            self.recorder.close_scalar();
             self.pending = NO_EDGE;
             self.pop();
         }

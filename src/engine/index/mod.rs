@@ -29,7 +29,10 @@
 //! removes one, and must fit the memory that earlier releases promised.
 
 #[cfg(feature = "fast")]
-use super::buckets::Buckets;
+mod buckets;
+
+#[cfg(feature = "fast")]
+use self::buckets::Buckets;
 use crate::{
     bytes::{
         self, span,
@@ -68,6 +71,16 @@ pub(super) struct Index {
 /// The length of a key that has been written past the arena, and is not part of it yet.
 #[derive(Clone, Copy)]
 pub(super) struct Draft(usize);
+
+#[cfg(feature = "unique")]
+impl Draft {
+    pub(super) const EMPTY: Self = Self(0);
+
+    /// Its first `len` bytes.
+    pub(super) fn truncated(self, len: usize) -> Self {
+        Self(self.0.min(len))
+    }
+}
 
 impl Index {
     /// The most memory that links can address.
@@ -129,6 +142,29 @@ impl Index {
             return Err(Limit::Table);
         }
         Ok(Draft(end - self.len - DRAFT))
+    }
+
+    /// Writes `piece` at the end of `draft`.
+    #[cfg(feature = "unique")]
+    #[inline]
+    pub(super) fn extend(
+        &self,
+        memory: &mut [u8],
+        Draft(len): Draft,
+        piece: &[u8],
+    ) -> Result<Draft, Limit> {
+        let (at, len) = (self.len + DRAFT + len, len + piece.len());
+        if len > Self::MOST / 8 - DRAFT || at + piece.len() > memory.len() {
+            return Err(Limit::Table);
+        }
+        write(memory, at, piece);
+        Ok(Draft(len))
+    }
+
+    /// The bytes of `draft`, to be changed in place.
+    #[cfg(feature = "unique")]
+    pub(super) fn drafted_mut<'m>(&self, memory: &'m mut [u8], Draft(len): Draft) -> &'m mut [u8] {
+        memory.get_mut(self.len + DRAFT..self.len + DRAFT + len).unwrap_or_default()
     }
 
     /// The bytes of `draft`.

@@ -1,4 +1,4 @@
-//! A hash table in front of the [index](super::index), whose every bucket is a crit-bit tree.
+//! A hash table in front of the [index](super), whose every bucket is a crit-bit tree.
 //!
 //! One large tree costs a cache miss at each of its lower levels. A bucket has a key or two, so a
 //! search costs about two misses. Keys that are chosen to collide only make one large tree again.
@@ -6,7 +6,7 @@
 //! The table is in the arena. It is replaced by one of four times the size whenever it has two keys
 //! for each bucket, but only while memory is plentiful.
 
-use super::index::{CHILDREN, INNER, child, insert, set_word, whole_key, word};
+use super::{CHILDREN, INNER, child, insert, set_word, whole_key, word};
 use crate::bytes::u32_at;
 
 /// An offset in an entry that is about where a short key ends.
@@ -20,7 +20,7 @@ const LEAST_MEMORY: usize = 256 << 10;
 
 /// Where the roots of the trees are. The default is the index's one root, at offset 0.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Buckets {
+pub(in crate::engine) struct Buckets {
     at: usize,
     /// One less than the number of buckets, which is a power of two.
     mask: usize,
@@ -65,7 +65,7 @@ impl Buckets {
 
     /// Reads what searches for the keys of `entries` will read. The searches go level by level and
     /// side by side, so that their cache misses overlap.
-    pub(super) fn prefetch<const N: usize>(&self, memory: &[u8], entries: [usize; N]) {
+    pub(in crate::engine) fn prefetch<const N: usize>(&self, memory: &[u8], entries: [usize; N]) {
         let keys = entries.map(|entry| whole_key(memory, entry));
         let mut links = keys.map(|key| self.root(key)).map(|root| word(memory, root));
         for _ in 0..3 {

@@ -1,7 +1,13 @@
-//! With the feature `header`, writes `treegate.h` to `OUT_DIR`. A test holds `include/` equal to it.
+//! Sets `has_elements` if the engine for XML is built. Only a build for data items can leave it out.
+//!
+//! With the feature `header`, also writes `treegate.h` to `OUT_DIR`. A test holds `include/` equal to it.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rustc-check-cfg=cfg(has_elements)");
+    if cfg!(feature = "elements") || !cfg!(feature = "items") {
+        println!("cargo::rustc-cfg=has_elements");
+    }
     #[cfg(feature = "header")]
     write_header();
 }

@@ -1,4 +1,4 @@
-// treegate: validates streamed XML and trees with no heap, and rejects at the earliest point.
+// treegate: validates streamed XML, JSON, CBOR and trees with no heap, and rejects early.
 // SPDX-License-Identifier: MIT OR Apache-2.0
 //
 // The caller owns all memory, and there are no globals. Beside the statuses in its own comment,
@@ -75,6 +75,10 @@
 // A flag of `tg_options`: the host has turned the XML into UTF-8, whatever it declares.
 #define TG_TRANSCODED 4
 
+// A flag of `tg_options`: CBOR is malformed unless it has the deterministic encoding of RFC 8949,
+// section 4.2.1. Needs the feature `deterministic`.
+#define TG_DETERMINISTIC 16
+
 // The bytes of its memory that a validator itself takes, at most, in any build. A good part is
 // room to grow, and the number is fixed. `TG_VALIDATOR_SIZE` picks this or one of the next two.
 #define TG_VALIDATOR_SIZE_LARGE 1536
@@ -89,6 +93,10 @@
 // A flag of `tg_compile_options`: compile, with a warning, an XML Schema with an ambiguous content
 // model, a RELAX NG grammar that breaks the rules for IDs, or a DTD that repeats itself.
 #define TG_LENIENT 8
+
+// A flag of `tg_compile_options`: a JSON Schema's `format` and content keywords are checked, and are
+// not mere annotations.
+#define TG_ASSERT_FORMAT 32
 
 // The outcome of a call. The numbers are fixed, and later releases may add to them: take
 // one that you do not know for a failure.
@@ -119,7 +127,7 @@ enum tg_status
   TG_BAD_ARGUMENT = 9,
   // The bytes are not an image, or are damaged.
   TG_BAD_IMAGE = 10,
-  // The format is for XML and the image for ranked trees, or the other way round.
+  // The format and the image are not for the same kind of document.
   TG_WRONG_FORMAT = 11,
   // The image or the format needs a feature that this build left out, or a later release.
   TG_UNSUPPORTED = 12,
@@ -183,6 +191,22 @@ enum tg_reason
   TG_INVALID_RULE = 118,
   // The document is in a language that was to be excluded, as by a complement.
   TG_INVALID_EXCLUDED = 119,
+  // No data item of this kind may stand here.
+  TG_INVALID_TYPE = 120,
+  // The map may not have a member with this key.
+  TG_INVALID_MEMBER = 121,
+  // The array or the map may have no further item or member.
+  TG_INVALID_ITEM = 122,
+  // The string is too long, or a declared length is not allowed.
+  TG_INVALID_SIZE = 123,
+  // A key that the schema names occurs twice.
+  TG_INVALID_DUPLICATE_MEMBER = 124,
+  // An item equals an earlier one of an array whose items must be unique.
+  TG_INVALID_DUPLICATE_ITEM = 125,
+  // A byte string that must hold CBOR does not.
+  TG_INVALID_EMBEDDED = 126,
+  // The item has no counterpart in JSON, and the schema is a JSON Schema.
+  TG_INVALID_NOT_JSON = 127,
   // The document nests deeper than the memory allows.
   TG_LIMIT_DEPTH = 300,
   // A tag, with the open names, namespaces and declared entities, outgrew its memory.
@@ -241,9 +265,10 @@ typedef uint32_t tg_format;
 
 // Limits and choices for a validator. Zero is the default of every field.
 typedef struct tg_options {
-  // `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_TRANSCODED`, joined by `|`.
+  // `TG_COMPLEMENT`, `TG_NO_IDENTITY`, `TG_TRANSCODED` and `TG_DETERMINISTIC`, joined by `|`.
   uint32_t flags;
-  // The greatest depth, with the root at 1. By default, what the memory allows.
+  // The greatest depth, with the root at 1. In JSON and CBOR, scalars do not count. By default,
+  // what the memory allows.
   size_t max_depth;
   // Bytes for one start tag and for the open names, the namespaces and the declared entities.
   // Setting this or `max_table` gives the memory fixed shares. By default it is one pool.
@@ -258,13 +283,17 @@ typedef struct tg_options {
   uint32_t max_expansion;
   // The bytes that they may add beyond that for each byte of the document so far.
   uint32_t max_amplification;
+  // In JSON and CBOR, how many bytes of a key that the schema does not name are kept for the path
+  // in a message, up to 255. Each level takes them, if the schema tests the values of such keys.
+  size_t max_name;
   // Must be zero.
-  size_t reserved[8];
+  size_t reserved[7];
 } tg_options;
 
-// UTF-8 with no terminator. It lasts until the callback returns. It will never have more fields.
+// UTF-8 with no terminator, or the bytes of a `TG_ITEM_BYTES`. In a callback it lasts until that
+// returns. It will never have more fields.
 typedef struct tg_string {
-  // The first byte. It is never null, and must not be read if `len` is zero.
+  // The first byte. In a callback it is never null, and must not be read if `len` is zero.
   const char *data;
   // The number of bytes.
   size_t len;
@@ -279,6 +308,27 @@ typedef struct tg_name {
   // The name as the document spells it.
   struct tg_string written;
 } tg_name;
+
+// What a `tg_item` is: one of the `TG_ITEM_` numbers.
+typedef uint32_t tg_item_kind;
+
+// One event of a JSON or CBOR document. A field that its kind does not use is ignored, and in a
+// callback it is zero or empty. It will never have more fields.
+typedef struct tg_item {
+  // What it is.
+  tg_item_kind kind;
+  // Whether `content` is only a part, and the next event has the next one. The last part may be
+  // empty. Text is cut between characters.
+  bool has_more;
+  // In a callback, whether the item is the key of a member.
+  bool is_key;
+  // That of a number of JSON, a string or a byte string.
+  struct tg_string content;
+  // That of an integer, a tag or a simple value.
+  uint64_t argument;
+  // That of a float.
+  double real;
+} tg_item;
 
 // Functions that receive each event in `tg_feed`'s bytes once the schema has passed it. A later
 // event may still be rejected. Any of them may be null. Under `TG_FORMAT_EVENTS` none is called.
@@ -297,13 +347,16 @@ typedef struct tg_callbacks {
   void (*end)(void *user, const struct tg_name *name);
   // The next node of a ranked tree, with its symbol's number and name.
   void (*symbol)(void *user, uint32_t number, struct tg_string name);
-  // An XML document is invalid. Here alone `tg_describe` and `tg_get_report` may be called,
-  // and tell of this error. On true, validation goes on to further errors, but `tg_finish` never
-  // gives `TG_OK`, and no other callback is called again. Needs the feature `recovery`.
-  // A complement has no such errors.
+  // A document in XML, JSON or CBOR is invalid. Here alone `tg_describe` and `tg_get_report` may
+  // be called, and tell of this error. On true, validation goes on to further errors, but
+  // `tg_finish` never gives `TG_OK`, and no other callback is called again. Needs the feature
+  // `recovery`. A complement has no such errors.
   bool (*error)(void *user);
+  // The next event of JSON or CBOR. Where a scalar is cut into parts depends on the chunks, and
+  // it has been checked only at its last.
+  void (*item)(void *user, const struct tg_item *item);
   // Must be zero.
-  size_t reserved[8];
+  size_t reserved[7];
 } tg_callbacks;
 
 // Where and why a document was not accepted.
@@ -347,7 +400,7 @@ typedef struct tg_reference {
 
 // How to compile a schema. Zero is the default of every field.
 typedef struct tg_compile_options {
-  // `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_LENIENT`, joined by `|`.
+  // `TG_COMPLEMENT`, `TG_NO_IDENTITY`, `TG_LENIENT` and `TG_ASSERT_FORMAT`, joined by `|`.
   uint32_t flags;
   // Finds a file that the schema includes: fills in `*found` and returns true, or returns false.
   // `*found` starts as zeros, and what it points to must last until the next call or the end of
@@ -356,8 +409,8 @@ typedef struct tg_compile_options {
   bool (*resolve)(void *user, const struct tg_reference *reference, struct tg_resource *found);
   // Passed to `resolve`.
   void *user;
-  // The elements that may be the root, as `local` or `{namespace}local`: an array of C strings
-  // that ends with null. By default the schema decides.
+  // The elements that may be the root, as `local` or `{namespace}local`, or CDDL's root rule: an
+  // array of C strings that ends with null. By default the schema decides.
   const char *const *roots;
   // The bytes that the files of a schema may have together.
   size_t max_schema_size;
@@ -369,7 +422,8 @@ typedef struct tg_compile_options {
   size_t reserved[8];
 } tg_compile_options;
 
-// As calls from the host's own parser: `tg_start` and the other events, or `tg_symbol`.
+// As calls from the host's own parser: `tg_start` and the other events, `tg_pass_item`, or
+// `tg_symbol`.
 #define TG_FORMAT_EVENTS 0
 
 // As the bytes of XML. Needs the feature `xml`.
@@ -380,6 +434,54 @@ typedef struct tg_compile_options {
 
 // As the bytes of binary preorder. Needs the feature `binary`.
 #define TG_FORMAT_BINARY 3
+
+// As the bytes of JSON. Needs the feature `json`.
+#define TG_FORMAT_JSON 4
+
+// As the bytes of CBOR. Needs the feature `cbor`.
+#define TG_FORMAT_CBOR 5
+
+// `null`.
+#define TG_ITEM_NULL 0
+
+// `false`.
+#define TG_ITEM_FALSE 1
+
+// `true`.
+#define TG_ITEM_TRUE 2
+
+// A number, in `content` as JSON writes it. Needs the feature `json`.
+#define TG_ITEM_NUMBER 3
+
+// A string, in `content` without its escapes. In a callback a lone surrogate has become U+FFFD.
+#define TG_ITEM_TEXT 4
+
+// An array begins. Its items follow, and then `TG_ITEM_END`.
+#define TG_ITEM_ARRAY 5
+
+// A map begins. Its keys and values follow in turn, and then `TG_ITEM_END`.
+#define TG_ITEM_MAP 6
+
+// The integer `argument`. This and the next five, and keys other than text, need the feature `cbor`.
+#define TG_ITEM_UNSIGNED 7
+
+// The float `real`.
+#define TG_ITEM_FLOAT 8
+
+// A byte string, in `content`. Items that are embedded in it make no events.
+#define TG_ITEM_BYTES 9
+
+// The next item has the tag `argument`. There is no `TG_ITEM_END` for it.
+#define TG_ITEM_TAG 10
+
+// The simple value `argument`, other than `false`, `true` and `null`.
+#define TG_ITEM_SIMPLE 11
+
+// The integer -1 - `argument`.
+#define TG_ITEM_NEGATIVE 12
+
+// The innermost array or map ends.
+#define TG_ITEM_END 13
 
 #ifdef __cplusplus
 extern "C" {
@@ -394,7 +496,7 @@ extern "C" {
 // `image` is writable. `bytes` points to `len` bytes, which do not change while they are in use.
 tg_status tg_image_open(struct tg_image *image, const void *bytes, size_t len);
 
-// Sets `*image` to the schema that every well-formed XML document satisfies. It has no bytes.
+// Sets `*image` to the schema that every well-formed document satisfies. It has no bytes.
 //
 // Returns `TG_OK`.
 //
@@ -458,12 +560,13 @@ tg_status tg_validator_init_with(const struct tg_image *image,
 // itself included. Storing a key, or following the readings of an ambiguous schema, takes some
 // more bytes for a moment; `treegate inspect --fit` counts those too.
 //
-// Returns `TG_OK`, or `TG_UNSUPPORTED` where the memory has fixed shares: with `max_markup` or
-// `max_table`, for ranked trees, and for events in a build without `xml`, `identity` and `sets`.
+// Returns `TG_OK`, or `TG_UNSUPPORTED` for ranked trees, and for XML where the memory has fixed
+// shares: with `max_markup` or `max_table`, or events in a build without `xml`, `identity` and `sets`.
 //
 // # Safety
 // `validator` is from `tg_validator_init`. `bytes` is writable.
-tg_status tg_high_water_mark(const struct tg_validator *validator, size_t *bytes);
+tg_status tg_high_water_mark(const struct tg_validator *validator,
+                             size_t *bytes);
 
 // Prepares for another document, at any point of the last one. Callbacks stay.
 //
@@ -482,6 +585,20 @@ tg_status tg_reset(struct tg_validator *validator);
 // # Safety
 // `validator` is from `tg_validator_init`. `chunk` points to `len` bytes, which are not kept.
 tg_status tg_feed(struct tg_validator *validator, const void *chunk, size_t len);
+
+// Like `tg_feed`, for one of several JSON or CBOR documents that follow each other. If the document
+// ends in the chunk, `*taken` is set to how many bytes were its own; else to `SIZE_MAX`. After its
+// end call `tg_finish` and `tg_reset`, and go on with the other bytes. JSON must be UTF-8 without
+// a byte-order mark here, and a number ends at the byte after it.
+//
+// Returns what `tg_feed` does, and `TG_OUT_OF_ORDER` for any other format.
+//
+// # Safety
+// As for `tg_feed`. `taken` is writable.
+tg_status tg_feed_document(struct tg_validator *validator,
+                           const void *chunk,
+                           size_t len,
+                           size_t *taken);
 
 // Ends the document, and gives the verdict. A second call gives it again.
 //
@@ -577,6 +694,16 @@ tg_status tg_end(struct tg_validator *validator);
 // As for `tg_start`.
 tg_status tg_symbol(struct tg_validator *validator, const char *name, size_t len);
 
+// The next event of a JSON or CBOR document, under `TG_FORMAT_EVENTS`. After the last one,
+// `tg_finish` gives the verdict. Needs the feature `json` or `cbor`.
+//
+// Returns what `tg_start` does. Text that is not UTF-8, and a number or a simple value that JSON or
+// CBOR does not have, is `TG_MALFORMED`.
+//
+// # Safety
+// `validator` is from `tg_validator_init`. `item` and its `content` are readable, and are not kept.
+tg_status tg_pass_item(struct tg_validator *validator, const struct tg_item *item);
+
 // Tells where and why the document was not accepted. It links far less code than `tg_describe`.
 //
 // Returns `TG_OK`, or `TG_OUT_OF_ORDER` if nothing has stopped the document. An error that the
@@ -599,8 +726,9 @@ tg_status tg_describe(const struct tg_validator *validator, char *message, size_
 // What a status means, in a few words. The string is static, and never null.
 const char *tg_status_text(uint32_t status);
 
-// Compiles a DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton or rules into `*image`, for
-// `tg_image_free` to release. Needs the feature `alloc`, and aborts if the heap runs out.
+// Compiles a DTD, an XML Schema, a RELAX NG grammar, a JSON Schema, CDDL, a Timbuk automaton or
+// rules into `*image`, for `tg_image_free` to release. Needs the feature `alloc`, and aborts if the
+// heap runs out.
 //
 // Returns `TG_OK`, with any first warning in `message`; `TG_BAD_SCHEMA` or `TG_LIMIT`, with the
 // place and the cause in `message`; or `TG_BAD_ARGUMENT` for a location or a root that is not

@@ -49,6 +49,10 @@ public:
 
     tg_status feed(const void *chunk, std::size_t len) noexcept { return call(tg_feed, chunk, len); }
 
+    tg_status feed_document(std::string_view chunk, std::size_t &taken) noexcept {
+        return call(tg_feed_document, chunk.data(), chunk.size(), &taken);
+    }
+
     [[nodiscard]] tg_status finish() noexcept { return call(tg_finish); }
 
     tg_status bind_prefix(std::string_view prefix, std::string_view uri) noexcept {
@@ -70,6 +74,16 @@ public:
     }
 
     tg_status end() noexcept { return call(tg_end); }
+
+    tg_status item(const tg_item &item) noexcept { return call(tg_pass_item, &item); }
+
+    // For the kinds that need nothing but `content`, if that.
+    tg_status item(tg_item_kind kind, std::string_view content = {}) noexcept {
+        tg_item event{};
+        event.kind = kind;
+        event.content = {content.data(), content.size()};
+        return item(event);
+    }
 
     tg_status symbol(std::string_view name) noexcept {
         return call(tg_symbol, name.data(), name.size());

@@ -35,10 +35,11 @@
 //! # Features
 //!
 //! The crate is always `no_std`. With no features it has the engine for deterministic XML schemas.
+//! `json` and `cbor` replace that engine, unless `xml` or `elements` is on too.
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `xml`, `terms`, `binary` | a decoder |
+//! | `xml`, `json`, `cbor`, `terms`, `binary` | a decoder, with its engine |
 //! | `full` | everything that needs no heap; `docs/firmware.md` lists its parts |
 //! | `alloc` | the compiler and the modules `schema`, `automata` and `questions` |
 //! | `fast` | speed, for more flash, stack and RAM; `alloc` implies it |
@@ -103,6 +104,8 @@ pub use event::{Limit, Position};
 pub use image::{Feature, Form, Image, ImageError};
 #[cfg(feature = "binary")]
 pub use stream::binary::{BINARY_MAGIC, write_binary};
+#[cfg(feature = "items")]
+pub use validator::Item;
 pub use validator::{
     Expected, Format, Listener, Memory, Name, Options, OwnedValidator, Report, SetupError, Stop,
     Validator,

@@ -7,16 +7,18 @@ use core::{
 
 use super::{
     arguments,
+    items::tg_item,
     status::{status, tg_status},
     validator::tg_validator,
 };
 use crate::{event::Name, validator::Observer};
 
-/// UTF-8 with no terminator. It lasts until the callback returns. It will never have more fields.
+/// UTF-8 with no terminator, or the bytes of a `TG_ITEM_BYTES`. In a callback it lasts until that
+/// returns. It will never have more fields.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct tg_string {
-    /// The first byte. It is never null, and must not be read if `len` is zero.
+    /// The first byte. In a callback it is never null, and must not be read if `len` is zero.
     pub data: *const c_char,
     /// The number of bytes.
     pub len: usize,
@@ -54,13 +56,16 @@ pub struct tg_callbacks {
     pub end: Option<unsafe extern "C" fn(user: *mut c_void, name: *const tg_name)>,
     /// The next node of a ranked tree, with its symbol's number and name.
     pub symbol: Option<unsafe extern "C" fn(user: *mut c_void, number: u32, name: tg_string)>,
-    /// An XML document is invalid. Here alone `tg_describe` and `tg_get_report` may be called,
-    /// and tell of this error. On true, validation goes on to further errors, but `tg_finish` never
-    /// gives `TG_OK`, and no other callback is called again. Needs the feature `recovery`.
-    /// A complement has no such errors.
+    /// A document in XML, JSON or CBOR is invalid. Here alone `tg_describe` and `tg_get_report` may
+    /// be called, and tell of this error. On true, validation goes on to further errors, but
+    /// `tg_finish` never gives `TG_OK`, and no other callback is called again. Needs the feature
+    /// `recovery`. A complement has no such errors.
     pub error: Option<unsafe extern "C" fn(user: *mut c_void) -> bool>,
+    /// The next event of JSON or CBOR. Where a scalar is cut into parts depends on the chunks, and
+    /// it has been checked only at its last.
+    pub item: Option<unsafe extern "C" fn(user: *mut c_void, item: *const tg_item)>,
     /// Must be zero.
-    pub reserved: [usize; 8],
+    pub reserved: [usize; 7],
 }
 
 /// Sets the callbacks, or with null removes them. `user` is passed to each.
@@ -117,6 +122,7 @@ impl Observer for &Hooks {
                 || to.text.is_some()
                 || to.end.is_some()
                 || to.symbol.is_some()
+                || cfg!(feature = "items") && to.item.is_some()
         })
     }
 
@@ -153,6 +159,14 @@ impl Observer for &Hooks {
         if let Some(symbol) = self.callbacks.get().and_then(|to| to.symbol) {
             // SAFETY: whoever set the callback answers for it.
             unsafe { symbol(self.user.get(), number, name.into()) }
+        }
+    }
+
+    #[cfg(feature = "items")]
+    fn item(&mut self, event: crate::validator::ItemEvent<'_>, is_key: bool) {
+        if let Some(item) = self.callbacks.get().and_then(|to| to.item) {
+            // SAFETY: whoever set the callback answers for it.
+            unsafe { item(self.user.get(), &tg_item::of(event, is_key)) }
         }
     }
 

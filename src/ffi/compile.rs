@@ -30,6 +30,9 @@ use crate::{
 /// A flag of `tg_compile_options`: compile, with a warning, an XML Schema with an ambiguous content
 /// model, a RELAX NG grammar that breaks the rules for IDs, or a DTD that repeats itself.
 pub const TG_LENIENT: u32 = 8;
+/// A flag of `tg_compile_options`: a JSON Schema's `format` and content keywords are checked, and are
+/// not mere annotations.
+pub const TG_ASSERT_FORMAT: u32 = 32;
 
 /// A schema file.
 #[repr(C)]
@@ -62,7 +65,7 @@ pub struct tg_reference {
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct tg_compile_options {
-    /// `TG_COMPLEMENT`, `TG_NO_IDENTITY` and `TG_LENIENT`, joined by `|`.
+    /// `TG_COMPLEMENT`, `TG_NO_IDENTITY`, `TG_LENIENT` and `TG_ASSERT_FORMAT`, joined by `|`.
     pub flags: u32,
     /// Finds a file that the schema includes: fills in `*found` and returns true, or returns false.
     /// `*found` starts as zeros, and what it points to must last until the next call or the end of
@@ -77,8 +80,8 @@ pub struct tg_compile_options {
     >,
     /// Passed to `resolve`.
     pub user: *mut c_void,
-    /// The elements that may be the root, as `local` or `{namespace}local`: an array of C strings
-    /// that ends with null. By default the schema decides.
+    /// The elements that may be the root, as `local` or `{namespace}local`, or CDDL's root rule: an
+    /// array of C strings that ends with null. By default the schema decides.
     pub roots: *const *const c_char,
     /// The bytes that the files of a schema may have together.
     pub max_schema_size: usize,
@@ -90,8 +93,9 @@ pub struct tg_compile_options {
     pub reserved: [usize; 8],
 }
 
-/// Compiles a DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton or rules into `*image`, for
-/// `tg_image_free` to release. Needs the feature `alloc`, and aborts if the heap runs out.
+/// Compiles a DTD, an XML Schema, a RELAX NG grammar, a JSON Schema, CDDL, a Timbuk automaton or
+/// rules into `*image`, for `tg_image_free` to release. Needs the feature `alloc`, and aborts if the
+/// heap runs out.
 ///
 /// Returns `TG_OK`, with any first warning in `message`; `TG_BAD_SCHEMA` or `TG_LIMIT`, with the
 /// place and the cause in `message`; or `TG_BAD_ARGUMENT` for a location or a root that is not
@@ -228,7 +232,7 @@ fn compile(schema: Read, options: &tg_compile_options) -> (Result<Vec<u8>, tg_st
 /// `options.roots` is as its comment says.
 unsafe fn read_options(options: &tg_compile_options) -> Result<ReadOptions, tg_status> {
     arguments::check_reserved(&options.reserved)?;
-    if options.flags & !(TG_COMPLEMENT | TG_NO_IDENTITY | TG_LENIENT) != 0 {
+    if options.flags & !(TG_COMPLEMENT | TG_NO_IDENTITY | TG_LENIENT | TG_ASSERT_FORMAT) != 0 {
         return Err(TG_BAD_ARGUMENT);
     }
     let mut roots = Vec::new();
@@ -243,6 +247,7 @@ unsafe fn read_options(options: &tg_compile_options) -> Result<ReadOptions, tg_s
     let default = ReadOptions::default();
     Ok(ReadOptions {
         lenient: options.flags & TG_LENIENT != 0,
+        assert_format: options.flags & TG_ASSERT_FORMAT != 0,
         roots,
         max_schema_size: given(options.max_schema_size).unwrap_or(default.max_schema_size),
         max_entity_depth: given(options.max_entity_depth).unwrap_or(default.max_entity_depth),

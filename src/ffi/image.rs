@@ -79,7 +79,7 @@ pub unsafe extern "C" fn tg_image_open(
     })
 }
 
-/// Sets `*image` to the schema that every well-formed XML document satisfies. It has no bytes.
+/// Sets `*image` to the schema that every well-formed document satisfies. It has no bytes.
 ///
 /// Returns `TG_OK`.
 ///

@@ -21,6 +21,7 @@ mod validator;
 
 mod callbacks;
 mod events;
+mod items;
 mod reason;
 mod report;
 mod status;

@@ -31,7 +31,7 @@ pub enum tg_status {
     TG_BAD_ARGUMENT = 9,
     /// The bytes are not an image, or are damaged.
     TG_BAD_IMAGE = 10,
-    /// The format is for XML and the image for ranked trees, or the other way round.
+    /// The format and the image are not for the same kind of document.
     TG_WRONG_FORMAT = 11,
     /// The image or the format needs a feature that this build left out, or a later release.
     TG_UNSUPPORTED = 12,

@@ -202,8 +202,8 @@ unsafe fn build<'o>(
 /// itself included. Storing a key, or following the readings of an ambiguous schema, takes some
 /// more bytes for a moment; `treegate inspect --fit` counts those too.
 ///
-/// Returns `TG_OK`, or `TG_UNSUPPORTED` where the memory has fixed shares: with `max_markup` or
-/// `max_table`, for ranked trees, and for events in a build without `xml`, `identity` and `sets`.
+/// Returns `TG_OK`, or `TG_UNSUPPORTED` for ranked trees, and for XML where the memory has fixed
+/// shares: with `max_markup` or `max_table`, or events in a build without `xml`, `identity` and `sets`.
 ///
 /// # Safety
 /// `validator` is from `tg_validator_init`. `bytes` is writable.
@@ -253,6 +253,34 @@ pub unsafe extern "C" fn tg_feed(
         Ok(chunk) => unsafe { advance(validator, Some(chunk)) },
         Err(status) => status,
     }
+}
+
+/// Like `tg_feed`, for one of several JSON or CBOR documents that follow each other. If the document
+/// ends in the chunk, `*taken` is set to how many bytes were its own; else to `SIZE_MAX`. After its
+/// end call `tg_finish` and `tg_reset`, and go on with the other bytes. JSON must be UTF-8 without
+/// a byte-order mark here, and a number ends at the byte after it.
+///
+/// Returns what `tg_feed` does, and `TG_OUT_OF_ORDER` for any other format.
+///
+/// # Safety
+/// As for `tg_feed`. `taken` is writable.
+#[cfg(feature = "items")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tg_feed_document(
+    validator: *mut tg_validator,
+    chunk: *const c_void,
+    len: usize,
+    taken: *mut usize,
+) -> tg_status {
+    // SAFETY: the caller's. No reference to `taken` is held while a callback runs.
+    status(|| unsafe {
+        let (chunk, mut inner) = (arguments::bytes(chunk, len)?, tg_validator::enter(validator)?);
+        arguments::output(taken)?.write(usize::MAX);
+        let mut hooks = &(*validator).hooks;
+        let end = inner.advance_in_sequence(chunk, hooks.are_set().then_some(&mut hooks))?;
+        taken.write(end.unwrap_or(usize::MAX));
+        Ok(())
+    })
 }
 
 /// Ends the document, and gives the verdict. A second call gives it again.

@@ -89,7 +89,7 @@ impl<'i> Image<'i> {
     /// The first bytes of every image.
     pub const MAGIC: [u8; 4] = *b"\x89TGI";
 
-    /// The schema that every well-formed XML document satisfies. It has no bytes.
+    /// The schema that every well-formed document in XML, JSON or CBOR satisfies. It has no bytes.
     pub const WELL_FORMED: Self = Self { bytes: &[], header: &[0; _], sections: [&[]; _] };
 
     /// Checks `bytes` and borrows them. They need no alignment.

@@ -49,7 +49,7 @@ pub(crate) use cbor::CborDecoder;
 #[cfg(feature = "alloc")]
 pub(crate) use encoding::differs_in_xml_1_1;
 #[cfg(feature = "json")]
-pub(crate) use json::JsonDecoder;
+pub(crate) use json::{Digits, JsonDecoder};
 pub(crate) use syntax::Syntax;
 #[cfg(feature = "terms")]
 pub(crate) use term::TermDecoder;

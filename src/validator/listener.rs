@@ -4,6 +4,8 @@
 //! [`Observer`], which gets bytes, so that the C API does not link the check of UTF-8.
 
 use super::Report;
+#[cfg(feature = "items")]
+use super::{Item, ItemEvent};
 use crate::event;
 
 /// The name of an element or an attribute.
@@ -63,9 +65,14 @@ pub trait Listener {
     /// The next node of a ranked tree, with its symbol's number and name.
     fn symbol(&mut self, number: u32, name: &str) {}
 
-    /// An XML document is invalid. On `true` validation goes on and finds further errors, but the
-    /// document is never accepted, and no other method is called again. Needs the feature
-    /// `recovery`. A complement has no such errors.
+    /// The next event of JSON or CBOR. `is_key` tells whether its item is the key of a member. Where
+    /// a scalar is cut into pieces depends on the chunks, and it has been checked only at its last.
+    #[cfg(feature = "items")]
+    fn item(&mut self, item: Item<'_>, is_key: bool) {}
+
+    /// A document in XML, JSON or CBOR is invalid. On `true` validation goes on and finds further
+    /// errors, but the document is never accepted, and no other method is called again. Needs the
+    /// feature `recovery`. A complement has no such errors.
     fn error(&mut self, report: &Report<'_>) -> bool {
         false
     }
@@ -90,6 +97,9 @@ pub(crate) trait Observer {
 
     #[cfg(feature = "ranked")]
     fn symbol(&mut self, number: u32, name: &[u8]);
+
+    #[cfg(feature = "items")]
+    fn item(&mut self, event: ItemEvent<'_>, is_key: bool);
 
     #[cfg(feature = "recovery")]
     fn error(&mut self, report: &Report<'_>) -> bool;
@@ -124,6 +134,11 @@ impl Observer for ListenerAdapter<'_> {
         self.0.symbol(number, text(name));
     }
 
+    #[cfg(feature = "items")]
+    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) {
+        self.0.item(Item::decode(event), is_key);
+    }
+
     #[cfg(feature = "recovery")]
     fn error(&mut self, report: &Report<'_>) -> bool {
         self.0.error(report)
@@ -134,7 +149,7 @@ fn convert<'n>(name: &event::Name<'n>) -> Name<'n> {
     Name { uri: text(name.uri), local: text(name.local), written: text(name.written) }
 }
 
-/// Decoders only pass UTF-8; an image that was made by hand might not.
+/// Decoders only pass UTF-8, but for a lone surrogate of JSON; an image that was made by hand might not.
 pub(super) fn text(bytes: &[u8]) -> &str {
     str::from_utf8(bytes).unwrap_or("\u{FFFD}")
 }

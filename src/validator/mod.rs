@@ -16,12 +16,15 @@
 //! | [`pipeline`] | picks the decoder and the engine, and dispatches each call to them |
 //! | [`host`] | takes the place of the decoder when the host has its own parser |
 //! | [`driver`], `ranked` | pass events to the engine, and add complements and error recovery |
+//! | `items` | all of the last two rows, for JSON and CBOR |
 //! | [`listener`] | hands accepted events to the host |
 //! | [`report`], [`wording`] | tell where and why a document stopped |
 
 mod arena;
 mod driver;
 mod host;
+#[cfg(feature = "items")]
+mod items;
 mod listener;
 mod options;
 mod owned;
@@ -35,6 +38,10 @@ mod wording;
 use core::fmt;
 
 pub(crate) use host::Event;
+#[cfg(feature = "items")]
+pub use items::Item;
+#[cfg(feature = "items")]
+pub(crate) use items::ItemEvent;
 use listener::ListenerAdapter;
 pub(crate) use listener::Observer;
 pub use listener::{Listener, Name};
@@ -91,13 +98,26 @@ enum Cause {
     Unfinished,
     #[cfg(feature = "xml")]
     Event(host::EventError),
-    #[cfg(any(feature = "xml", feature = "terms"))]
+    #[cfg(feature = "items")]
+    Item(items::ItemError),
+    #[cfg(any(feature = "xml", feature = "terms", feature = "items"))]
     Syntax(crate::stream::Syntax),
     #[cfg(feature = "binary")]
     Binary(crate::stream::binary::BinaryError),
 }
 
 impl Cause {
+    /// Why a decoder has halted. `refusal` is the reason that its sink keeps.
+    #[cfg(any(feature = "xml", feature = "terms", feature = "items"))]
+    fn of(halt: crate::stream::Halt, refusal: Stop) -> Self {
+        use crate::stream::Halt;
+        match halt {
+            Halt::Refused => Self::Stop(refusal),
+            Halt::Malformed(syntax) => Self::Syntax(syntax),
+            Halt::Limit(limit) => Self::Stop(Stop::Limit(limit)),
+        }
+    }
+
     fn stop(self) -> Stop {
         match self {
             Self::Stop(stop) | Self::Reported(stop) => stop,
@@ -206,6 +226,24 @@ impl<'a> Validator<'a> {
         self.advance(Some(chunk), Some(&mut ListenerAdapter(listener)))
     }
 
+    /// Like [`feed`](Self::feed), for one of several JSON or CBOR documents that follow each other.
+    /// If the document ends in `chunk`, it tells how many bytes were its own. Then call
+    /// [`finish`](Self::finish) and [`reset`](Self::reset), and go on with the others.
+    ///
+    /// JSON must be UTF-8 without a byte-order mark here, and a number ends at the byte after it.
+    ///
+    /// # Errors
+    /// As [`feed_with`](Self::feed_with); [`Stop::OutOfOrder`] for any other format.
+    #[cfg(feature = "items")]
+    pub fn feed_document(
+        &mut self,
+        chunk: &[u8],
+        listener: Option<&mut dyn Listener>,
+    ) -> Result<Option<usize>, Stop> {
+        let mut adapter = listener.map(|listener| ListenerAdapter(listener));
+        self.advance_in_sequence(chunk, adapter.as_mut().map(|adapter| adapter as _))
+    }
+
     /// Ends the document. Only success here means that it is valid.
     ///
     /// # Errors
@@ -279,6 +317,38 @@ impl<'a> Validator<'a> {
         self.symbol_bytes(name.as_bytes())
     }
 
+    /// The next event of a JSON or CBOR document.
+    ///
+    /// ```
+    /// use treegate::{Format, Image, Item, Validator};
+    /// # use treegate::schema::{NoFiles, Resource, Schema};
+    /// # let file = Resource::new("pump.json", r#"{"properties": {"rpm": {"maximum": 3000}}}"#);
+    /// # let schema = Schema::read(&file, &mut NoFiles, &Default::default())?;
+    /// # let bytes = treegate::compile(&schema, &Default::default())?.into_bytes();
+    ///
+    /// // `bytes` is the image of a schema in which `rpm` is at most 3000.
+    /// let mut memory = [0; 256];
+    /// let mut validator = Validator::new(Image::open(&bytes)?, Format::Events, &mut memory)?;
+    /// validator.item(Item::Map)?;
+    /// validator.item(Item::Text("rpm"))?;
+    /// assert!(validator.item(Item::Number("3.5e3")).is_err());
+    /// assert_eq!(validator.report().unwrap().pointer().to_string(), "/rpm");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the document can no longer be accepted. An event that no document could give here is
+    /// [`Stop::OutOfOrder`], as is any unless the format is [`Format::Events`] and the image is for
+    /// data items. Content that neither JSON nor CBOR has is [`Stop::Malformed`].
+    #[cfg(feature = "items")]
+    pub fn item(&mut self, item: Item<'_>) -> Result<(), Stop> {
+        match item.encode(&mut [0; _]) {
+            Some(event) => self.item_event(event),
+            None => self
+                .step(|pipeline| pipeline.items().and(Err(Cause::Item(items::ItemError::Range)))),
+        }
+    }
+
     /// Where and why the document was not accepted. There is none while it still may be, nor
     /// after errors that a [`Listener`] chose to go on from.
     #[must_use]
@@ -298,7 +368,8 @@ impl<'a> Validator<'a> {
     /// It is taken between events. Storing a key, or following the readings of an ambiguous schema,
     /// takes some more bytes for a moment; `treegate inspect --fit` counts those too.
     ///
-    /// There is none where the memory has [fixed shares](Options#memory).
+    /// There is none for ranked trees, nor where the memory for XML has
+    /// [fixed shares](Options#memory).
     #[must_use]
     pub fn high_water_mark(&self) -> Option<usize> {
         self.pipeline.high_water_mark()
@@ -323,8 +394,27 @@ impl<'a> Validator<'a> {
         Ok(())
     }
 
+    #[cfg(feature = "items")]
+    pub(crate) fn advance_in_sequence(
+        &mut self,
+        chunk: &[u8],
+        observer: Option<&mut dyn Observer>,
+    ) -> Result<Option<usize>, Stop> {
+        let mut len = None;
+        self.step(|pipeline| {
+            len = pipeline.items()?.feed_document(chunk, observer.map(|observer| observer as _))?;
+            Ok(())
+        })?;
+        Ok(len)
+    }
+
     pub(crate) fn event(&mut self, event: Event<'_>) -> Result<(), Stop> {
         self.step(|pipeline| pipeline.event(event))
+    }
+
+    #[cfg(feature = "items")]
+    pub(crate) fn item_event(&mut self, event: ItemEvent<'_>) -> Result<(), Stop> {
+        self.step(|pipeline| pipeline.items()?.event(event))
     }
 
     #[cfg(feature = "ranked")]
@@ -351,10 +441,12 @@ impl<'a> Validator<'a> {
 
     fn explain_syntax(&self, message: &mut Message<'_>) {
         match self.phase {
-            #[cfg(any(feature = "xml", feature = "terms"))]
+            #[cfg(any(feature = "xml", feature = "terms", feature = "items"))]
             Phase::Stopped(Cause::Syntax(syntax)) => self.pipeline.explain(syntax, message),
             #[cfg(feature = "xml")]
             Phase::Stopped(Cause::Event(error)) => _ = message.text(error.message()),
+            #[cfg(feature = "items")]
+            Phase::Stopped(Cause::Item(error)) => _ = message.text(error.message()),
             #[cfg(feature = "binary")]
             Phase::Stopped(Cause::Binary(error)) => _ = message.text(error.message()),
             _ => _ = message.text("the events end before the tree does"),

@@ -25,6 +25,10 @@ pub enum Format {
     Binary,
     /// As calls from the host's own parser.
     Events,
+    /// As the bytes of JSON. Needs the feature `json`.
+    Json,
+    /// As the bytes of CBOR. Needs the feature `cbor`.
+    Cbor,
 }
 
 impl Format {
@@ -35,12 +39,30 @@ impl Format {
             Self::Xml => (false, cfg!(feature = "xml")),
             Self::Term => (true, cfg!(feature = "terms")),
             Self::Binary => (true, cfg!(feature = "binary")),
-            Self::Events => return Ok(()),
+            Self::Json => (false, cfg!(feature = "json")),
+            Self::Cbor => (false, cfg!(feature = "cbor")),
+            Self::Events if cfg!(has_elements) => return Ok(()),
+            Self::Events => (image.is_ranked(), image.is_ranked() || self.gives_items(image)),
         };
+        #[cfg(feature = "items")]
+        if image.layout() != Layout::Empty && self.gives_items(image) != image.is_for_items() {
+            return Err(SetupError::WrongFormat);
+        }
         if is_ranked != image.is_ranked() {
             return Err(SetupError::WrongFormat);
         }
         if is_built { Ok(()) } else { Err(SetupError::Unsupported) }
+    }
+
+    /// Whether documents for `image` that arrive this way are data items.
+    #[inline]
+    pub(super) fn gives_items(self, _image: &Image<'_>) -> bool {
+        match self {
+            Self::Json | Self::Cbor => true,
+            #[cfg(feature = "items")]
+            Self::Events => _image.is_for_items(),
+            _ => false,
+        }
     }
 }
 
@@ -70,10 +92,14 @@ impl Format {
 /// needs. It has fixed shares instead if `max_markup` or `max_table` is set, or if it is 2 GiB or
 /// more. So it has for ranked trees, and for a host's events in a build with none of the features
 /// `xml`, `identity` and `sets`.
+///
+/// For JSON and CBOR it is all for the open items, unless the schema wants unique items. Then their
+/// table has a fixed share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
-    /// The greatest depth, with the root at 1. By default, what the memory allows.
+    /// The greatest depth, with the root at 1. In JSON and CBOR, scalars do not count. By default,
+    /// what the memory allows.
     pub max_depth: Option<usize>,
     /// Bytes for one start tag and for the open names, the namespaces and the declared entities.
     /// By default, what the pool has.
@@ -96,6 +122,12 @@ pub struct Options {
     pub identity: bool,
     /// Whether the host has turned the XML into UTF-8, whatever encoding it declares.
     pub transcoded: bool,
+    /// Whether CBOR must have the deterministic encoding of RFC 8949, section 4.2.1, or else is
+    /// malformed. Needs the feature `deterministic`.
+    pub deterministic: bool,
+    /// In JSON and CBOR, how many bytes of a key that the schema does not name are kept for a
+    /// report's path. Each level takes them, if the schema tests the values of such keys.
+    pub max_name: u8,
 }
 
 impl Default for Options {
@@ -139,9 +171,9 @@ impl Memory {
 pub enum SetupError {
     /// The memory is shorter than this many bytes.
     Short(usize),
-    /// The format is for XML and the image for ranked trees, or the other way round.
+    /// The format and the image are not for the same kind of document.
     WrongFormat,
-    /// The format's decoder was left out of this build.
+    /// The format's decoder or engine, or an option's feature, was left out of this build.
     Unsupported,
 }
 
@@ -151,6 +183,12 @@ impl SetupError {
             Self::Short(needed) => {
                 message.text("the memory must be at least ").number(needed as u64).text(" bytes")
             }
+            Self::WrongFormat if cfg!(feature = "items") => message.text(
+                "XML needs a schema for XML, JSON and CBOR one for either, and ranked trees a tree automaton",
+            ),
+            Self::Unsupported if cfg!(feature = "items") => message.text(
+                "the format needs its feature: `xml`, `elements`, `json`, `cbor`, `deterministic`, `terms` or `binary`",
+            ),
             Self::WrongFormat => {
                 message.text("XML needs a schema for XML, and ranked trees a tree automaton")
             }
@@ -203,12 +241,18 @@ impl Options {
         complement: false,
         identity: true,
         transcoded: false,
+        deterministic: false,
+        max_name: 31,
     };
 
     /// The memory that a validator with these options needs. It is the same on every pipeline, and
     /// no later release asks for more for the same image and options.
     #[must_use]
     pub fn memory_needed(&self, image: &Image<'_>, format: Format) -> Memory {
+        #[cfg(feature = "items")]
+        if format.gives_items(image) {
+            return super::items::stack_memory(image, format, self);
+        }
         sum(&self.parts(image, format))
     }
 

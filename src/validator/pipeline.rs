@@ -4,16 +4,16 @@
 //! the combinations are the variants of one enum, and each method is a `match` over them. A variant
 //! exists only if its feature is on, so a build with one decoder has no dispatch left.
 
+#[cfg(feature = "items")]
+use super::items;
 #[cfg(feature = "ranked")]
 use super::ranked;
+use super::{Cause, Format, Options, SetupError, Stop, host::Event, listener::Observer};
+#[cfg(has_elements)]
 use super::{
-    Cause, Format, Options, SetupError, Stop,
     driver::{Driver, EngineSink},
-    host::{Event, Host},
-    listener::Observer,
+    host::Host,
 };
-#[cfg(any(feature = "xml", feature = "terms"))]
-use crate::stream::Halt;
 #[cfg(feature = "terms")]
 use crate::stream::TermDecoder;
 #[cfg(feature = "binary")]
@@ -32,11 +32,15 @@ use crate::{
 /// A source of events, and the driver of the engine that receives them.
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box the larger one in")]
 pub(super) enum Pipeline<'a> {
+    #[cfg(has_elements)]
     Xml(XmlSource<'a>, Driver<'a>),
+    #[cfg(feature = "items")]
+    Items(items::Pipeline<'a>),
     #[cfg(feature = "ranked")]
     Ranked(RankedSource<'a>, ranked::Driver<'a>),
 }
 
+#[cfg(has_elements)]
 #[allow(clippy::large_enum_variant, reason = "there is no heap to box the larger one in")]
 pub(super) enum XmlSource<'a> {
     #[cfg(feature = "xml")]
@@ -54,6 +58,10 @@ pub(super) enum RankedSource<'a> {
     Events(u64, core::marker::PhantomData<&'a ()>),
 }
 
+#[cfg_attr(
+    not(has_elements),
+    allow(unused_variables, unreachable_code, reason = "XML alone uses them")
+)]
 impl<'a> Pipeline<'a> {
     /// A pipeline that must be reset before use.
     #[inline(always)]
@@ -64,8 +72,14 @@ impl<'a> Pipeline<'a> {
         memory: &'a mut [u8],
     ) -> Result<Self, SetupError> {
         format.check(&image)?;
-        let shares = options.share(&image, format, memory)?;
         let is_complement = options.complement != image.has(Flag::Complement);
+        #[cfg(feature = "items")]
+        if format.gives_items(&image) {
+            return items::Pipeline::new(image, format, options, memory, is_complement)
+                .map(Self::Items);
+        }
+        #[cfg(any(has_elements, feature = "ranked"))]
+        let shares = options.share(&image, format, memory)?;
         #[cfg(feature = "ranked")]
         if image.is_ranked() {
             let source = match format {
@@ -84,6 +98,21 @@ impl<'a> Pipeline<'a> {
                 ),
             ));
         }
+        #[cfg(has_elements)]
+        return Self::for_xml(image, format, options, shares, is_complement);
+        #[cfg(not(has_elements))]
+        Err(SetupError::Unsupported)
+    }
+
+    #[cfg(has_elements)]
+    #[inline(always)]
+    fn for_xml(
+        image: Image<'a>,
+        format: Format,
+        options: &Options,
+        shares: super::options::Shares<'a>,
+        is_complement: bool,
+    ) -> Result<Self, SetupError> {
         let source = match format {
             #[cfg(feature = "xml")]
             Format::Xml => {
@@ -107,6 +136,9 @@ impl<'a> Pipeline<'a> {
 
     pub(super) fn reset(&mut self, _is_transcoded: bool) {
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(items) => items.reset(),
+            #[cfg(has_elements)]
             Self::Xml(source, driver) => {
                 driver.reset();
                 match source {
@@ -146,18 +178,22 @@ impl<'a> Pipeline<'a> {
         chunk: Option<&[u8]>,
         _observer: Option<&'h mut dyn Observer>,
     ) -> Result<(), Cause> {
+        #[cfg(any(has_elements, feature = "ranked"))]
         let complete = |is_complete| match chunk {
             None if is_complete => Ok(()),
             None => Err(Cause::Unfinished),
             Some(_) => Err(Cause::Stop(Stop::OutOfOrder)),
         };
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(items) => items.feed(chunk, _observer),
             #[cfg(feature = "xml")]
             Self::Xml(XmlSource::Bytes(decoder), driver) => {
                 let sink = &mut EngineSink::new(driver, _observer);
                 let outcome = decoder.feed(chunk, sink);
-                outcome.map_err(|halt| cause(halt, sink.driver.fault.into()))
+                outcome.map_err(|halt| Cause::of(halt, sink.driver.fault.into()))
             }
+            #[cfg(has_elements)]
             Self::Xml(XmlSource::Events(host), _) => complete(host.is_complete),
             #[cfg(feature = "terms")]
             Self::Ranked(RankedSource::Term(decoder), driver) => {
@@ -170,7 +206,7 @@ impl<'a> Pipeline<'a> {
                     Some(chunk) => decoder.feed(chunk, sink),
                     None => decoder.finish(sink),
                 };
-                outcome.map_err(|halt| cause(halt, sink.stop))
+                outcome.map_err(|halt| Cause::of(halt, sink.stop))
             }
             #[cfg(feature = "binary")]
             Self::Ranked(RankedSource::Binary(decoder), driver) => match chunk {
@@ -185,10 +221,21 @@ impl<'a> Pipeline<'a> {
 
     pub(super) fn event(&mut self, event: Event<'_>) -> Result<(), Cause> {
         match self {
+            #[cfg(has_elements)]
             Self::Xml(XmlSource::Events(host), driver) => {
                 host.event(event, &mut EngineSink::new(driver, None))
             }
-            #[cfg(any(feature = "xml", feature = "ranked"))]
+            #[cfg(any(feature = "xml", feature = "ranked", feature = "items"))]
+            _ => Err(Cause::Stop(Stop::OutOfOrder)),
+        }
+    }
+
+    /// The pipeline for data items. A call that needs it is out of order for any other.
+    #[cfg(feature = "items")]
+    pub(super) fn items(&mut self) -> Result<&mut items::Pipeline<'a>, Cause> {
+        match self {
+            Self::Items(items) => Ok(items),
+            #[cfg(any(has_elements, feature = "ranked"))]
             _ => Err(Cause::Stop(Stop::OutOfOrder)),
         }
     }
@@ -209,8 +256,11 @@ impl<'a> Pipeline<'a> {
 
     pub(super) fn position(&self) -> Position {
         let offset = match self {
+            #[cfg(feature = "items")]
+            Self::Items(items) => return items.position(),
             #[cfg(feature = "xml")]
             Self::Xml(XmlSource::Bytes(decoder), _) => return decoder.position(),
+            #[cfg(has_elements)]
             Self::Xml(XmlSource::Events(host), _) => host.count,
             #[cfg(feature = "terms")]
             Self::Ranked(RankedSource::Term(decoder), _) => return decoder.position(),
@@ -225,6 +275,9 @@ impl<'a> Pipeline<'a> {
     /// The memory of the table, of the engine and of the markup, for those that there are.
     pub(super) fn areas(&mut self) -> [Option<&mut &'a mut [u8]>; 3] {
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(items) => [None, Some(&mut items.driver.run.stack.0), None],
+            #[cfg(has_elements)]
             Self::Xml(source, driver) => {
                 let (table, engine) = driver.run.areas();
                 let markup = match source {
@@ -245,6 +298,9 @@ impl<'a> Pipeline<'a> {
 
     pub(super) fn high_water_mark(&self) -> Option<usize> {
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(items) => Some(items.driver.run.high_water_mark()),
+            #[cfg(has_elements)]
             Self::Xml(_, driver) => driver.is_pooled.then_some(driver.high_water_mark),
             #[cfg(feature = "ranked")]
             Self::Ranked(..) => None,
@@ -254,6 +310,11 @@ impl<'a> Pipeline<'a> {
     /// The last error after which a listener chose to go on.
     pub(super) fn recovered_error(&self) -> Option<Stop> {
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(items) if cfg!(feature = "recovery") && items.driver.has_failed => {
+                Some(items.driver.run.fault.into())
+            }
+            #[cfg(has_elements)]
             Self::Xml(_, driver)
                 if cfg!(feature = "recovery")
                     && driver.has_failed
@@ -267,8 +328,11 @@ impl<'a> Pipeline<'a> {
 
     pub(super) fn path(&self, each: &mut dyn FnMut(&[u8])) {
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(items) => items.driver.run.path(each),
             #[cfg(feature = "xml")]
             Self::Xml(XmlSource::Bytes(decoder), _) => decoder.path().for_each(each),
+            #[cfg(has_elements)]
             Self::Xml(XmlSource::Events(host), _) => host.path().for_each(each),
             #[cfg(feature = "ranked")]
             Self::Ranked(_, driver) if driver.is_in_complement => {}
@@ -284,6 +348,9 @@ impl<'a> Pipeline<'a> {
         each: &mut dyn FnMut(Allowed<'a>),
     ) {
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(_) => {}
+            #[cfg(has_elements)]
             Self::Xml(_, driver) => driver.run.expected(violation, most, each),
             #[cfg(feature = "ranked")]
             Self::Ranked(_, driver)
@@ -295,14 +362,29 @@ impl<'a> Pipeline<'a> {
 
     pub(super) fn found(&self) -> &Found {
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(items) => &items.driver.run.found,
+            #[cfg(has_elements)]
             Self::Xml(_, driver) => &driver.run.found,
             #[cfg(feature = "ranked")]
             Self::Ranked(_, driver) => &driver.run.found,
         }
     }
 
+    #[cfg(feature = "items")]
+    pub(super) fn as_items(&self) -> Option<&items::Pipeline<'a>> {
+        match self {
+            Self::Items(items) => Some(items),
+            #[cfg(any(has_elements, feature = "ranked"))]
+            _ => None,
+        }
+    }
+
     pub(super) fn hedge_run(&self) -> Option<&hedge::Run<'a>> {
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(_) => None,
+            #[cfg(has_elements)]
             Self::Xml(_, driver) => Some(&driver.run),
             #[cfg(feature = "ranked")]
             Self::Ranked(..) => None,
@@ -310,13 +392,15 @@ impl<'a> Pipeline<'a> {
     }
 
     /// Says what `syntax` means, with the names that the decoder knows.
-    #[cfg(any(feature = "xml", feature = "terms"))]
+    #[cfg(any(feature = "xml", feature = "terms", feature = "items"))]
     pub(super) fn explain(
         &self,
         syntax: crate::stream::Syntax,
         message: &mut crate::message::Message<'_>,
     ) {
         match self {
+            #[cfg(feature = "items")]
+            Self::Items(_) => _ = message.text(syntax.message()),
             #[cfg(feature = "xml")]
             Self::Xml(XmlSource::Bytes(decoder), driver) => {
                 decoder.explain(syntax, message);
@@ -330,16 +414,8 @@ impl<'a> Pipeline<'a> {
             }
             #[cfg(feature = "terms")]
             Self::Ranked(RankedSource::Term(decoder), _) => decoder.explain(syntax, message),
+            #[cfg(any(has_elements, feature = "ranked"))]
             _ => {}
         }
-    }
-}
-
-#[cfg(any(feature = "xml", feature = "terms"))]
-fn cause(halt: Halt, refusal: Stop) -> Cause {
-    match halt {
-        Halt::Refused => Cause::Stop(refusal),
-        Halt::Malformed(syntax) => Cause::Syntax(syntax),
-        Halt::Limit(limit) => Cause::Stop(Stop::Limit(limit)),
     }
 }

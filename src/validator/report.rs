@@ -104,6 +104,9 @@ pub(super) enum Origin<'r> {
     /// A run that may go on, and a way to walk its path.
     #[cfg(feature = "recovery")]
     Pending(&'r crate::engine::hedge::Run<'r>, Walk<'r>),
+    /// The same for data items.
+    #[cfg(all(feature = "recovery", feature = "items"))]
+    PendingItem(&'r crate::engine::items::Run<'r>),
 }
 
 impl<'r> Report<'r> {
@@ -142,14 +145,31 @@ impl<'r> Report<'r> {
 
     /// Tells the names of the open nodes, outermost first. A refused tag's name is the last.
     /// This, like the words of a report, takes time in the depth.
+    ///
+    /// In JSON and CBOR they are the keys and indices that lead to the item at fault. A key that the
+    /// schema does not name is cut to [`Options::max_name`](crate::Options::max_name) bytes, and is
+    /// `*` if it was not kept.
     pub fn path(&self, mut each: impl FnMut(&str)) {
         self.walk_path(&mut |name| each(text(name)));
     }
 
-    /// The beginning of the name that was refused: an element's, an attribute's, a symbol's or a
-    /// constraint's. Empty if there is none.
+    /// The [path](Self::path) as one text, with `/` before each step. For JSON that is a JSON Pointer.
+    #[must_use]
+    pub fn pointer(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| {
+            Message::display(f, |message| {
+                self.walk_path(&mut |name| wording::step(self, name, message))
+            })
+        })
+    }
+
+    /// The beginning of the name that was refused: an element's, an attribute's, a member's, a
+    /// symbol's or a constraint's. Empty if there is none.
     #[must_use]
     pub fn name(&self) -> &'r str {
+        if let Stop::Invalid(Violation::Member | Violation::DuplicateMember) = self.stop {
+            return self.found().map_or("", |found| text(found.detail()));
+        }
         self.found().map_or("", |found| text(found.name()))
     }
 
@@ -224,6 +244,8 @@ impl<'r> Report<'r> {
             Origin::Stopped(validator) => validator.pipeline.path(each),
             #[cfg(feature = "recovery")]
             Origin::Pending(_, path) => path(each),
+            #[cfg(all(feature = "recovery", feature = "items"))]
+            Origin::PendingItem(run) => run.path(each),
         }
     }
 
@@ -243,6 +265,8 @@ impl<'r> Report<'r> {
             Origin::Stopped(validator) => validator.pipeline.expected(violation, most, each),
             #[cfg(feature = "recovery")]
             Origin::Pending(run, _) => run.expected(violation, most, each),
+            #[cfg(all(feature = "recovery", feature = "items"))]
+            Origin::PendingItem(_) => {}
         }
     }
 
@@ -251,6 +275,8 @@ impl<'r> Report<'r> {
             Origin::Stopped(validator) => validator.pipeline.found(),
             #[cfg(feature = "recovery")]
             Origin::Pending(run, _) => &run.found,
+            #[cfg(all(feature = "recovery", feature = "items"))]
+            Origin::PendingItem(run) => &run.found,
         };
         wording::has_found(self.stop).then_some(found)
     }
@@ -260,6 +286,20 @@ impl<'r> Report<'r> {
             Origin::Stopped(validator) => validator.pipeline.hedge_run(),
             #[cfg(feature = "recovery")]
             Origin::Pending(run, _) => Some(run),
+            #[cfg(all(feature = "recovery", feature = "items"))]
+            Origin::PendingItem(_) => None,
+        }
+    }
+
+    /// The run, if the document is JSON or CBOR.
+    #[cfg(feature = "items")]
+    pub(super) fn item_run(&self) -> Option<&'r crate::engine::items::Run<'r>> {
+        match self.origin {
+            Origin::Stopped(validator) => Some(&validator.pipeline.as_items()?.driver.run),
+            #[cfg(feature = "recovery")]
+            Origin::Pending(..) => None,
+            #[cfg(feature = "recovery")]
+            Origin::PendingItem(run) => Some(run),
         }
     }
 }

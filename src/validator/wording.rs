@@ -24,7 +24,8 @@ pub(super) fn has_found(stop: Stop) -> bool {
 
 /// Whether the detail that the engine has kept with the name is a value, and not a namespace.
 pub(super) fn has_value(stop: Stop) -> bool {
-    !matches!(stop, Stop::Invalid(Violation::Element | Violation::Attribute | Violation::Field))
+    use Violation::{Attribute, DuplicateMember, Element, Field, Member};
+    !matches!(stop, Stop::Invalid(Element | Attribute | Field | Member | DuplicateMember))
 }
 
 /// The position, the error, what was expected and the path, on one line.
@@ -48,13 +49,37 @@ pub(super) fn line(report: &Report<'_>, message: &mut Message<'_>) {
         report.walk_path(&mut |name| {
             left -= 1;
             if left < MAX_PATH_STEPS {
-                message.text("/").foreign(name);
+                step(report, name, message);
             }
         });
     }
 }
 
+/// One step of a path.
+#[inline(always)]
+pub(super) fn step(_report: &Report<'_>, name: &[u8], message: &mut Message<'_>) {
+    message.text("/");
+    #[cfg(feature = "items")]
+    if _report.item_run().is_some() {
+        return super::items::wording::step(name, message);
+    }
+    message.foreign(name);
+}
+
 pub(super) fn headline(report: &Report<'_>, message: &mut Message<'_>) {
+    #[cfg(feature = "items")]
+    match (report.stop(), report.origin(), report.item_run()) {
+        (Stop::Invalid(violation), _, Some(run)) => {
+            return super::items::wording::explain(run, violation, message);
+        }
+        (Stop::Limit(limit), Origin::Stopped(validator), _)
+            if let Some(words) = validator.pipeline.as_items().and_then(|it| it.explain(limit)) =>
+        {
+            message.text(words);
+            return;
+        }
+        _ => {}
+    }
     match (report.stop(), report.origin()) {
         (Stop::Invalid(violation), _) => explain(report, violation, message),
         (Stop::Malformed, Origin::Stopped(validator)) => validator.explain_syntax(message),

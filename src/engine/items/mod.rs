@@ -154,6 +154,11 @@ impl<'a> Run<'a> {
         self.stack.kind(self.top).has_members() && !self.stack.has(self.top, frame::flag::IN_VALUE)
     }
 
+    /// Whether the innermost item is a key.
+    pub(crate) fn is_in_key(&self) -> bool {
+        self.stack.has(self.top, frame::flag::IS_KEY)
+    }
+
     /// Whether the schema's proposition with this index holds of the complete document.
     pub(crate) fn proposition(&self, index: usize) -> bool {
         self.stack.bit(Frame::DOCUMENT, 1 + index)

@@ -97,6 +97,11 @@ impl CborDecoder {
         }
     }
 
+    /// A decoder for items that lie in a container which someone else has opened, and will close.
+    pub(crate) fn in_array() -> Self {
+        Self { progress: Progress { shape: Shape::IndefiniteArray, left: 0 }, ..Self::new() }
+    }
+
     /// Makes any but the deterministic encoding malformed.
     #[cfg(feature = "deterministic")]
     pub(crate) fn demand_deterministic(&mut self) {

@@ -27,6 +27,7 @@ use crate::event::Position;
 use crate::item::ItemSink;
 pub(crate) use fault::Fault;
 use parser::{Expect, Parser};
+pub(crate) use scalars::Digits;
 use scalars::Token;
 
 /// Decodes a JSON document into data items.

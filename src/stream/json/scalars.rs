@@ -32,8 +32,9 @@ pub(super) enum Token {
 
 /// The last part of a number that has been seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Digits {
-    None,
+pub(crate) enum Digits {
+    Start,
+    Minus,
     Zero,
     Integer,
     Point,
@@ -44,21 +45,24 @@ pub(super) enum Digits {
 }
 
 impl Digits {
-    fn after(self, byte: u8) -> Option<Self> {
+    /// The part that `byte` is, if it can come next.
+    pub(crate) fn after(self, byte: u8) -> Option<Self> {
         use Digits::*;
         Some(match (self, byte) {
-            (None, b'0') => Zero,
-            (None | Integer, b'0'..=b'9') => Integer,
+            (Start, b'-') => Minus,
+            (Start | Minus, b'0') => Zero,
+            (Start | Minus | Integer, b'0'..=b'9') => Integer,
             (Zero | Integer, b'.') => Point,
             (Point | Fraction, b'0'..=b'9') => Fraction,
             (Zero | Integer | Fraction, b'e' | b'E') => E,
             (E, b'+' | b'-') => Sign,
             (E | Sign | Exponent, b'0'..=b'9') => Exponent,
-            _ => return Option::None,
+            _ => return None,
         })
     }
 
-    pub(super) fn is_complete(self) -> bool {
+    /// Whether the number may end here.
+    pub(crate) fn is_complete(self) -> bool {
         matches!(self, Self::Zero | Self::Integer | Self::Fraction | Self::Exponent)
     }
 }
@@ -82,7 +86,7 @@ fn word_after(letter: u8) -> Option<Token> {
 impl<S: ItemSink> Parser<'_, S> {
     /// Takes the first byte of a scalar. Tells whether it is one.
     pub(super) fn begin_scalar(&mut self, byte: u8) -> Result<bool, Refused> {
-        match (byte, Digits::None.after(byte), word_after(byte)) {
+        match (byte, Digits::Start.after(byte), word_after(byte)) {
             (b'"', ..) => self.begin_string()?,
             (b'-', ..) => self.state.token = Token::Minus,
             (_, Some(digits), _) => {
@@ -107,7 +111,7 @@ impl<S: ItemSink> Parser<'_, S> {
             Token::None | Token::Text => return self.text_run(byte),
             Token::Number(digits) => return self.digit_run(digits, byte),
             Token::Minus if byte.is_ascii_digit() => {
-                self.state.token = Token::Number(Digits::None);
+                self.state.token = Token::Number(Digits::Minus);
                 self.open(Kind::Number)?;
                 return Ok(self.piece(b"-")?);
             }

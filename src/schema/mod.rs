@@ -30,6 +30,7 @@ mod dtd;
 mod json;
 mod json_tree;
 mod language;
+mod omega;
 mod quota;
 mod ranked_tree;
 mod relaxng;

@@ -1,6 +1,53 @@
-//! Automata on infinite words.
-#![allow(dead_code, unused_imports)]
+//! Automata on infinite words, and the logics that describe them.
+//!
+//! A [`Property`] is a set of infinite words. It is read from LTL, from S1S or from an automaton in
+//! HOA, and its constructions give an [`Automaton`]. A letter says which propositions hold, and an
+//! edge has a set of letters, kept as a decision diagram.
+//!
+//! ```
+//! use treegate::automata::{Budget, omega::Property};
+//! use treegate::schema::Resource;
+//!
+//! let ltl = |text| Property::read(&Resource::new("rule.ltl", text), Budget::DEFAULT);
+//! let (often, finally) = (ltl("G F a")?, ltl("F G a")?);
+//! assert_eq!(finally.member_outside(&often, Budget::DEFAULT)?, None);
+//! let word = often.member_outside(&finally, Budget::DEFAULT)?.expect("they differ");
+//! assert_eq!(word.to_string(), "cycle{!a; a}");
+//! assert!(!finally.classes(Budget::DEFAULT)?.recurrence);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+// | module        | subject                                                             |
+// |---------------|---------------------------------------------------------------------|
+// | `label`       | sets of letters                                                     |
+// | `graph/`      | transition graphs, acceptance conditions, and merging states        |
+// | `buchi/`      | Büchi automata: products, emptiness, the complement by profiles     |
+// | `parity/`     | deterministic parity automata: Safra trees, records, the classes    |
+// | `logic/`      | LTL and S1S to automata                                             |
+// | `alternation` | alternating to nondeterministic automata                            |
+// | `automaton`   | an automaton as a file has it                                       |
+// | `property`    | the questions, and which constructions answer each                  |
+// | `monitor`     | the minimal automaton that judges finite prefixes                   |
+//
+// The readers are in `schema/omega/`, and the writers in `notation/omega/`.
+mod alternation;
+pub(crate) mod automaton;
+mod buchi;
+mod graph;
+pub(crate) mod label;
+pub(crate) mod logic;
+#[allow(dead_code)]
+mod monitor;
 mod parity;
+pub(crate) mod property;
+#[cfg(test)]
+mod tests;
 
+pub use automaton::Automaton;
+pub use buchi::lasso::Lasso;
+pub(crate) use graph::condition::{Condition, Marks};
+#[allow(unused_imports)]
+pub(crate) use monitor::{Branch, Monitor, MonitorState, Test, Verdict};
+pub use parity::classes::Classes;
 pub(crate) use parity::safra::SafraTree;
+pub use property::Property;

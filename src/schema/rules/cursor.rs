@@ -23,18 +23,26 @@ const DEEPEST: usize = 64;
 
 /// A position in a source, always past any white space and comments.
 #[derive(Clone, Copy)]
-pub(super) struct Cursor<'s> {
+pub(in crate::schema) struct Cursor<'s> {
     pub source: &'s Source,
     pub offset: usize,
     has_comments: bool,
+    has_block_comments: bool,
     depth: usize,
 }
 
 impl<'s> Cursor<'s> {
     pub fn new(source: &'s Source, has_comments: bool) -> Self {
-        let mut cursor = Self { source, offset: 0, has_comments, depth: 0 };
+        let mut cursor =
+            Self { source, offset: 0, has_comments, has_block_comments: false, depth: 0 };
         cursor.advance(0);
         cursor
+    }
+
+    /// Says whether `/* */`, which may nest, is a comment from here on.
+    pub fn allow_block_comments(&mut self, is_allowed: bool) {
+        self.has_block_comments = is_allowed;
+        self.advance(0);
     }
 
     pub fn rest(&self) -> &'s str {
@@ -45,11 +53,26 @@ impl<'s> Cursor<'s> {
     pub fn advance(&mut self, length: usize) -> &'s str {
         let (taken, mut rest) = self.rest().split_at(length);
         rest = rest.trim_start();
-        while self.has_comments && rest.starts_with('#') {
-            rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start());
+        while let Some(after) = self.after_comment(rest) {
+            rest = after.trim_start();
         }
         self.offset = self.source.text.len() - rest.len();
         taken
+    }
+
+    /// What follows the comment that `text` begins with, unless that is never closed.
+    fn after_comment(&self, text: &'s str) -> Option<&'s str> {
+        if self.has_comments && text.starts_with('#') {
+            return Some(text.split_once('\n').map_or("", |(_, after)| after));
+        }
+        let (mut rest, mut open) =
+            (text.strip_prefix("/*").filter(|_| self.has_block_comments)?, 1);
+        while open > 0 {
+            let at = rest.as_bytes().windows(2).position(|pair| pair == b"/*" || pair == b"*/")?;
+            open += if rest[at..].starts_with('/') { 1 } else { -1 };
+            rest = &rest[at + 2..];
+        }
+        Some(rest)
     }
 
     pub fn sees(&self, sign: &str) -> bool {

@@ -13,7 +13,7 @@
 //! have. The constructions themselves are in `automata::ranked`, and `docs/constructions.md` has
 //! their costs.
 
-mod cursor;
+pub(super) mod cursor;
 mod formula;
 mod heading;
 mod names;

@@ -65,6 +65,16 @@ def real(family: str) -> Path:
     return unpack("real", BUILD) / family
 
 
+def cases(suite: str, schema: str) -> tuple[Path, dict[Path, bool]]:
+    """A schema of a suite, and whether each of its documents is valid."""
+    root = unpack(suite, BUILD)
+    lines = (root / "manifest.tsv").read_text().splitlines()
+    rows = [line.split("\t") for line in lines]
+    return root / schema, {
+        root / row[2]: row[3] == "valid" for row in rows if row[1] == schema and row[2]
+    }
+
+
 def gpx_track(points: int, last_latitude: str = "59.9", last_day: str = "28") -> Path:
     """A track whose last point is as given."""
     places = [(f"59.{index:05}", "28") for index in range(points)] + [

@@ -48,6 +48,21 @@ static void includes_and_options(void) {
     CHECK(run("\n<!ELEMENT a (b,>", NULL, "") == TG_BAD_SCHEMA && strstr(message, "main.dtd:2:"));
 }
 
+static void formats_on_demand(void) {
+    static uint8_t memory[1 << 14];
+    tg_resource schema = file("day.json", "{\"format\": \"date\"}");
+    for (int asserts = 0; asserts <= 1; asserts++) {
+        tg_compile_options options = {.flags = asserts ? TG_ASSERT_FORMAT : 0};
+        tg_image image;
+        tg_validator *v;
+        CHECK(tg_compile(&schema, &options, &image, message, sizeof message) == TG_OK);
+        CHECK(tg_validator_init(&image, TG_FORMAT_JSON, memory, sizeof memory, &v) == TG_OK);
+        CHECK(validate(v, "\"2024-02-29\"") == TG_OK);
+        CHECK(validate(v, "\"2023-02-29\"") == (asserts ? TG_INVALID : TG_OK));
+        CHECK(tg_image_free(&image) == TG_OK);
+    }
+}
+
 int main(void) {
     static char text[1024];
     load("menu.dtd", text, sizeof text);
@@ -71,5 +86,6 @@ int main(void) {
     menu.reserved[1] = 1;
     CHECK(tg_compile(&menu, NULL, &image, NULL, 0) == TG_BAD_ARGUMENT && image.len == 0);
     includes_and_options();
+    formats_on_demand();
     return 0;
 }

@@ -29,6 +29,8 @@ static BUILD: LazyLock<Build> = LazyLock::new(|| {
         ("menu.dtd", "schema"),
         ("readings.xsd", "readings"),
         ("list.timbuk", "list"),
+        ("items/pump.schema.json", "pump"),
+        ("items/update.cddl", "update"),
         ("--forbid=//comment//script", "no_script"),
     ] {
         run(Command::new(env!("CARGO_BIN_EXE_treegate")).args([
@@ -120,6 +122,11 @@ fn events_and_options() {
 #[test]
 fn callbacks() {
     run(&mut heap_free("callbacks.c"));
+}
+
+#[test]
+fn json_and_cbor() {
+    run(&mut heap_free("items.c"));
 }
 
 #[test]

@@ -6,6 +6,7 @@
 #include "check.h"
 #include "list.h"
 #include "menu.h"
+#include "pump.h"
 
 using Menu = treegate::Validator<MENU_MEMORY(4)>;
 static_assert(!std::is_move_constructible_v<Menu> && std::is_trivially_destructible_v<Menu>);
@@ -32,6 +33,14 @@ int main() {
 
     treegate::Validator<LIST_EVENT_MEMORY(2)> symbols(list_image, TG_FORMAT_EVENTS);
     CHECK(symbols.symbol("nil") == TG_OK && symbols.finish() == TG_OK);
+
+    treegate::Validator<PUMP_EVENT_MEMORY(3)> items(pump_image, TG_FORMAT_EVENTS);
+    CHECK(items.item(TG_ITEM_MAP) == TG_OK && items.item(TG_ITEM_TEXT, "mode") == TG_OK);
+    CHECK(items.item(TG_ITEM_TEXT, "off") == TG_INVALID);
+
+    treegate::Validator<PUMP_MEMORY(3)> json(pump_image, TG_FORMAT_JSON);
+    std::size_t taken = 0;
+    CHECK(json.feed_document(R"({"name":"","schedule":[]} {)", taken) == TG_OK && taken == 25);
 
     treegate::Validator<16> cramped(menu_image);
     CHECK(cramped.setup() == TG_SHORT && cramped.validate("<menu/>") == TG_SHORT);

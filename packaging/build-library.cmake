@@ -4,13 +4,14 @@
 cmake_minimum_required(VERSION 3.20)
 get_filename_component(source "${CMAKE_CURRENT_LIST_DIR}" DIRECTORY)
 
-set(kinds FEATURES)
-if(DECODERS)
-  set(kinds "FEATURES|DECODERS")
-endif()
 foreach(header IN LISTS SCHEMA_HEADERS)
-  file(STRINGS "${header}" lines REGEX "^#define [A-Z0-9_]+_(${kinds}) \"")
+  file(STRINGS "${header}" lines REGEX "^#define [A-Z0-9_]+_(FEATURES|DECODERS) \"")
   list(TRANSFORM lines REPLACE "^.*\"(.*)\"$" "\\1")
+  if(NOT DECODERS)
+    # `json` and `cbor` stay, since a host's events need them too.
+    list(TRANSFORM lines REPLACE "^xml$" "elements")
+    list(FILTER lines EXCLUDE REGEX "^terms,binary$")
+  endif()
   list(APPEND FEATURES ${lines})
 endforeach()
 # Images that come at run time may need anything.

@@ -45,7 +45,8 @@ pub struct tg_options {
     /// Bytes for one start tag and for the open names, the namespaces and the declared entities.
     /// Setting this or `max_table` gives the memory fixed shares. By default it is one pool.
     pub max_markup: usize,
-    /// Bytes for the table of IDs and keys. With fixed shares, by default they grow with the depth.
+    /// Bytes for the table of IDs and keys, or of unique items. With fixed shares, which JSON and
+    /// CBOR always have, by default they grow with the depth.
     pub max_table: usize,
     /// The most readings of one element that an ambiguous schema may have at once.
     pub max_alternatives: usize,

@@ -104,8 +104,9 @@ pub struct Options {
     /// Bytes for one start tag and for the open names, the namespaces and the declared entities.
     /// By default, what the pool has.
     pub max_markup: Option<usize>,
-    /// Bytes for the table of IDs and keys. By default, what the pool has; with fixed shares,
-    /// 256 for each level of depth, if the schema has any. An ID takes 15 more than its length.
+    /// Bytes for the table of IDs and keys, or of unique items. By default, what the pool has; with
+    /// fixed shares, 256 for each level of depth, if the schema has any. An ID takes 15 more than its
+    /// length.
     pub max_table: Option<usize>,
     /// The most readings of one element that an ambiguous schema may have at once. The memory that
     /// is needed holds three for each level. With `max_markup` set, they get what is left over.
@@ -152,6 +153,14 @@ impl Memory {
     #[inline(never)]
     pub const fn for_depth(self, depth: usize) -> usize {
         self.fixed.saturating_add(self.per_level.saturating_mul(depth))
+    }
+
+    #[inline(always)]
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self {
+            fixed: self.fixed.saturating_add(other.fixed),
+            per_level: self.per_level.saturating_add(other.per_level),
+        }
     }
 
     const fn of((fixed, per_level): (usize, usize)) -> Self {
@@ -207,8 +216,11 @@ impl fmt::Display for SetupError {
 
 impl core::error::Error for SetupError {}
 
+/// The bytes that a table gets for each level of depth, unless its size is given.
+pub(super) const TABLE_PER_LEVEL: usize = 256;
+
 /// The table's links have 31 bits, so a larger memory gets fixed shares.
-const MAX_POOL: usize = i32::MAX as usize;
+pub(super) const MAX_POOL: usize = i32::MAX as usize;
 
 /// The greatest depth, the bytes of the table and the engine, and the least bytes of the markup.
 struct Sizes {
@@ -251,7 +263,7 @@ impl Options {
     pub fn memory_needed(&self, image: &Image<'_>, format: Format) -> Memory {
         #[cfg(feature = "items")]
         if format.gives_items(image) {
-            return super::items::stack_memory(image, format, self);
+            return super::items::memory(image, format, self);
         }
         sum(&self.parts(image, format))
     }
@@ -279,7 +291,7 @@ impl Options {
                 (0, 0)
             }
             Some(bytes) => (bytes, 0),
-            None => (0, if image.needs().has(Needs::IDENTITY) { 256 } else { 0 }),
+            None => (0, if image.needs().has(Needs::IDENTITY) { TABLE_PER_LEVEL } else { 0 }),
         };
         let markup = match format {
             #[cfg(feature = "xml")]
@@ -373,8 +385,5 @@ fn initial_sizes([engine, table, _]: &[Memory; 3]) -> Sizes {
 }
 
 fn sum(parts: &[Memory; 3]) -> Memory {
-    parts.iter().fold(Memory::default(), |sum, part| Memory {
-        fixed: sum.fixed.saturating_add(part.fixed),
-        per_level: sum.per_level.saturating_add(part.per_level),
-    })
+    parts.iter().fold(Memory::default(), |sum, &part| sum.plus(part))
 }

@@ -276,7 +276,10 @@ impl<'a> Pipeline<'a> {
     pub(super) fn areas(&mut self) -> [Option<&mut &'a mut [u8]>; 3] {
         match self {
             #[cfg(feature = "items")]
-            Self::Items(items) => [None, Some(&mut items.driver.run.stack.0), None],
+            Self::Items(items) => {
+                let (table, stack) = items.driver.run.areas();
+                [table, Some(stack), None]
+            }
             #[cfg(has_elements)]
             Self::Xml(source, driver) => {
                 let (table, engine) = driver.run.areas();
@@ -299,7 +302,7 @@ impl<'a> Pipeline<'a> {
     pub(super) fn high_water_mark(&self) -> Option<usize> {
         match self {
             #[cfg(feature = "items")]
-            Self::Items(items) => Some(items.driver.run.high_water_mark()),
+            Self::Items(items) => Some(items.high_water_mark()),
             #[cfg(has_elements)]
             Self::Xml(_, driver) => driver.is_pooled.then_some(driver.high_water_mark),
             #[cfg(feature = "ranked")]

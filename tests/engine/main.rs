@@ -3,6 +3,7 @@
 mod documents;
 mod events;
 mod images;
+mod items;
 mod memory;
 mod recovery;
 mod reports;

@@ -139,6 +139,14 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// The memory of the table, if the build has one, and that of the stack.
+    pub(crate) fn areas(&mut self) -> (Option<&mut &'a mut [u8]>, &mut &'a mut [u8]) {
+        #[cfg(feature = "unique")]
+        return (Some(&mut self.recorder.table), &mut self.stack.0);
+        #[cfg(not(feature = "unique"))]
+        (None, &mut self.stack.0)
+    }
+
     /// Whether the document's item has ended.
     pub(crate) fn is_complete(&self) -> bool {
         self.top == Frame::DOCUMENT && self.stack.size(self.top) > 0

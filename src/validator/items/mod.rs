@@ -56,11 +56,15 @@ impl<'a> Pipeline<'a> {
         memory: &'a mut [u8],
         is_complement: bool,
     ) -> Result<Self, SetupError> {
-        let needed =
-            stack_memory(&image, format, options).for_depth(options.max_depth.unwrap_or(1));
+        let (stack, table) = (stack_memory(&image, format, options), table_memory(&image, options));
+        let needed = stack.plus(table).for_depth(options.max_depth.unwrap_or(1));
         if memory.len() < needed {
             return Err(SetupError::Short(needed));
         }
+        #[cfg(feature = "unique")]
+        let (table, memory) = memory
+            .split_at_mut_checked(table_share(stack, table, memory.len()))
+            .ok_or(SetupError::Short(needed))?;
         let source = match format {
             #[cfg(feature = "json")]
             Format::Json => Source::Json(JsonDecoder::START),
@@ -70,7 +74,10 @@ impl<'a> Pipeline<'a> {
         };
         let max_depth = options.max_depth.unwrap_or(usize::MAX);
         let settings = Settings { max_depth, max_name: options.max_name, is_complement };
-        Ok(Self { source, driver: Driver::new(Run::new(image, memory, settings)) })
+        let run = Run::new(image, memory, settings);
+        #[cfg(feature = "unique")]
+        let run = run.with_table(table);
+        Ok(Self { source, driver: Driver::new(run) })
     }
 
     pub(super) fn reset(&mut self) {
@@ -144,6 +151,14 @@ impl<'a> Pipeline<'a> {
         }
     }
 
+    pub(super) fn high_water_mark(&self) -> usize {
+        let run = &self.driver.run;
+        #[cfg(feature = "unique")]
+        return run.high_water_mark() + run.table_high_water_mark();
+        #[cfg(not(feature = "unique"))]
+        run.high_water_mark()
+    }
+
     /// The words for `limit`, where they differ from those for XML.
     pub(super) fn explain(&self, limit: Limit) -> Option<&'static str> {
         match (limit, &self.source) {
@@ -153,6 +168,9 @@ impl<'a> Pipeline<'a> {
             #[cfg(feature = "cbor")]
             (Limit::Value, Source::Cbor(decoder)) if self.driver.run.fault != limit.into() => {
                 decoder.explain_limit()
+            }
+            (Limit::Value, _) if !cfg!(feature = "floats") => {
+                Some("the limit on values was reached, or this number needs the feature `floats`")
             }
             _ => None,
         }
@@ -175,9 +193,35 @@ fn cbor_decoder(options: &Options) -> Result<CborDecoder, SetupError> {
     }
 }
 
+/// All the memory that a pipeline needs.
+pub(super) fn memory(image: &Image<'_>, format: Format, options: &Options) -> Memory {
+    stack_memory(image, format, options).plus(table_memory(image, options))
+}
+
+/// The least memory of the table for unique items.
+#[inline(always)]
+fn table_memory(_image: &Image<'_>, _options: &Options) -> Memory {
+    #[cfg(feature = "unique")]
+    if _image.needs().has(crate::image::Needs::UNIQUE) {
+        return match _options.max_table {
+            Some(bytes) => Memory { fixed: bytes, per_level: 0 },
+            None => Memory { fixed: 0, per_level: super::options::TABLE_PER_LEVEL },
+        };
+    }
+    Memory::default()
+}
+
+/// The table's part of `len` bytes: what it needs at the greatest depth that they allow.
+#[cfg(feature = "unique")]
+fn table_share(stack: Memory, table: Memory, len: usize) -> usize {
+    let total = stack.plus(table);
+    let depth = len.saturating_sub(total.fixed).checked_div(total.per_level).unwrap_or(0);
+    table.for_depth(depth).min(super::options::MAX_POOL)
+}
+
 /// The memory of the engine's stack, with the bytes that a decoder keeps on it.
 #[inline(always)]
-pub(super) fn stack_memory(image: &Image<'_>, _format: Format, options: &Options) -> Memory {
+fn stack_memory(image: &Image<'_>, _format: Format, options: &Options) -> Memory {
     let (fixed, per_level) = Run::memory(image, options.max_name);
     #[cfg(feature = "cbor")]
     if _format != Format::Json {

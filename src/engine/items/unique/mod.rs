@@ -43,7 +43,7 @@ const NO_FRAME: usize = 0;
 ///
 /// It must get the events of each such array and of all that is in it, and ignores any others.
 pub(super) struct Recorder<'a> {
-    table: &'a mut [u8],
+    pub table: &'a mut [u8],
     index: Index,
     /// The lowest byte of the stack.
     top: usize,

@@ -57,6 +57,17 @@ pub(crate) fn fits_name(c: char, at_start: bool) -> bool {
 /// The first character of `text` and what follows. Bytes that are not UTF-8 give some character.
 #[inline]
 pub(crate) fn next_char(text: &[u8]) -> Option<(char, &[u8])> {
+    decode(text, |code| char::from_u32(code).unwrap_or('\0'))
+}
+
+/// As [`next_char`], for a text that may hold surrogates.
+#[inline]
+pub(crate) fn next_code_point(text: &[u8]) -> Option<(u32, &[u8])> {
+    decode(text, |code| code)
+}
+
+#[inline(always)]
+fn decode<C: From<u8>>(text: &[u8], convert: fn(u32) -> C) -> Option<(C, &[u8])> {
     let (&first, mut rest) = text.split_first()?;
     if first.is_ascii() {
         return Some((first.into(), rest));
@@ -66,7 +77,7 @@ pub(crate) fn next_char(text: &[u8]) -> Option<(char, &[u8])> {
         code = code << 6 | u32::from(byte & 0x3F);
         rest = after;
     }
-    Some((char::from_u32(code).unwrap_or('\0'), rest))
+    Some((convert(code), rest))
 }
 
 /// The length of the name characters that `text` begins with.

@@ -3,13 +3,16 @@
 //! Like every atom, each is false of the kinds that it does not speak of. So JSON Schema's
 //! `pattern` is "not a text, or [`Texts::pattern`]".
 
-use alloc::format;
+use alloc::{string::String, vec::Vec};
 use core::ops::RangeInclusive;
 
-use super::{Constraints, Id};
+use hashbrown::HashMap;
+
+use super::{Constraints, Id, Kinds, Node};
 use crate::{
     automata::Meter,
-    datatype::{DatatypeError, DatatypeErrorKind},
+    datatype::{Check, Content, DatatypeError, Format, Formula, TextChecks},
+    item::Kind,
 };
 
 /// A formula, or why there is none: a faulty schema, or a [limit](DatatypeError::is_limit).
@@ -18,46 +21,71 @@ type Built<T = Id> = Result<T, DatatypeError>;
 /// Compiles the tests on texts of one schema. Keep one for each [`Constraints`], since it compiles
 /// a repeated pattern only once.
 #[derive(Debug, Default)]
-pub(crate) struct Texts {}
+pub(crate) struct Texts {
+    checks: TextChecks,
+    known: HashMap<Test, Id>,
+}
+
+/// What a schema asks of a string.
+#[derive(Debug, PartialEq, Eq, Hash)]
+enum Test {
+    Ecma(String),
+    Xsd(String),
+    Abnf { source: String, is_on_bytes: bool },
+    Format(Format),
+    Content(Content),
+}
 
 impl Texts {
     /// The item is a text in which this regular expression of ECMA-262 finds a match.
-    pub(crate) fn pattern(&mut self, _: &mut Constraints, source: &str, _: &mut Meter) -> Built {
-        Err(not_implemented(source))
+    pub(crate) fn pattern(
+        &mut self,
+        into: &mut Constraints,
+        source: &str,
+        meter: &mut Meter,
+    ) -> Built {
+        self.build(into, Test::Ecma(source.into()), meter)
     }
 
     /// The item is a text that matches this regular expression of XML Schema.
     pub(crate) fn xsd_pattern(
         &mut self,
-        _: &mut Constraints,
+        into: &mut Constraints,
         source: &str,
-        _: &mut Meter,
+        meter: &mut Meter,
     ) -> Built {
-        Err(not_implemented(source))
+        self.build(into, Test::Xsd(source.into()), meter)
     }
 
     /// The item is a text in this format. `draft` is 4, 6, 7, 2019 or 2020. Gives none if that
     /// draft has no such format.
     pub(crate) fn format(
         &mut self,
-        _: &mut Constraints,
+        into: &mut Constraints,
         name: &str,
-        _draft: u16,
-        _: &mut Meter,
+        draft: u16,
+        meter: &mut Meter,
     ) -> Built<Option<Id>> {
-        Err(not_implemented(name))
+        let Some(format) = Format::named(name, draft) else { return Ok(None) };
+        let passes = self.build(into, Test::Format(format), meter)?;
+        let too_long = format.longest().map(|longest| Node::Characters { at_least: longest + 1 });
+        let is_too_long = too_long.map_or(Id::FALSE, |node| into.add(node));
+        Ok(Some(into.all([passes, !is_too_long])))
     }
 
     /// The item is a text with this `contentEncoding` and this `contentMediaType`. Also tells, for
     /// each of the two, whether it is given and is not checked.
     pub(crate) fn content(
         &mut self,
-        _: &mut Constraints,
-        _encoding: Option<&str>,
-        _media_type: Option<&str>,
-        _: &mut Meter,
+        into: &mut Constraints,
+        encoding: Option<&str>,
+        media_type: Option<&str>,
+        meter: &mut Meter,
     ) -> Built<(Id, [bool; 2])> {
-        Err(not_implemented("content"))
+        let content = Content::new(encoding, media_type);
+        let unchecked =
+            [encoding.is_some() && !content.is_base64, media_type.is_some() && !content.is_json];
+        Ok((self.build(into, Test::Content(content), meter)?, unchecked))
     }
 
     /// The item is a text or a byte string that matches `source`, the controller of an `.abnf`
@@ -65,22 +93,59 @@ impl Texts {
     /// bytes and not code points.
     pub(crate) fn abnf(
         &mut self,
-        _: &mut Constraints,
-        _source: &str,
-        _is_on_bytes: bool,
-        _: &mut Meter,
+        into: &mut Constraints,
+        source: &str,
+        is_on_bytes: bool,
+        meter: &mut Meter,
     ) -> Built {
-        Err(not_implemented("ABNF"))
+        self.build(into, Test::Abnf { source: source.into(), is_on_bytes }, meter)
     }
 
     /// The item is a byte string in which only bits with the `allowed` numbers are set. The ranges
     /// may overlap, and come in any order.
-    pub(crate) fn bits(&mut self, _: &mut Constraints, _allowed: &[RangeInclusive<u64>]) -> Built {
-        Err(not_implemented(".bits"))
+    pub(crate) fn bits(
+        &mut self,
+        into: &mut Constraints,
+        allowed: &[RangeInclusive<u64>],
+    ) -> Built {
+        Ok(into.add(Node::Check(Kinds::of(&[Kind::Bytes]), Check::bits_of_bytes(allowed))))
+    }
+
+    fn build(&mut self, into: &mut Constraints, test: Test, meter: &mut Meter) -> Built {
+        if let Some(&id) = self.known.get(&test) {
+            return Ok(id);
+        }
+        let formula = match &test {
+            Test::Ecma(source) => self.checks.ecma(source, meter),
+            Test::Xsd(source) => self.checks.xsd(source, meter),
+            Test::Abnf { source, is_on_bytes } => self.checks.abnf(source, *is_on_bytes, meter),
+            Test::Format(format) => format.checks(meter),
+            Test::Content(content) => content.checks(meter),
+        };
+        let kinds: &[Kind] = match test {
+            Test::Abnf { .. } => &[Kind::Text, Kind::Bytes],
+            _ => &[Kind::Text],
+        };
+        let id = add(into, Kinds::of(kinds), formula?);
+        self.known.insert(test, id);
+        Ok(id)
     }
 }
 
-fn not_implemented(what: &str) -> DatatypeError {
-    let message = format!("`{what}` is not implemented");
-    DatatypeError { message, facet: None, kind: DatatypeErrorKind::Limit }
+/// The item has one of `kinds`, and `formula` holds of its content.
+fn add(into: &mut Constraints, kinds: Kinds, formula: Formula<Check>) -> Id {
+    let mut add_each =
+        |operands: Vec<_>| Vec::from_iter(operands.into_iter().map(|it| add(into, kinds, it)));
+    match formula {
+        Formula::Atom(check) => into.add(Node::Check(kinds, check)),
+        Formula::All(operands) if operands.is_empty() => into.add(Node::Kinds(kinds)),
+        Formula::All(operands) => {
+            let operands = add_each(operands);
+            into.all(operands)
+        }
+        Formula::Any(operands) => {
+            let operands = add_each(operands);
+            into.any(operands)
+        }
+    }
 }

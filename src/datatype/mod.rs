@@ -64,7 +64,7 @@ use hashbrown::HashSet;
 
 pub(crate) use crate::value::Builtin;
 pub(crate) use check::Check;
-pub(crate) use check::{Interval, Number, NumberError};
+pub(crate) use check::{Content, Format, Formula, Interval, Number, NumberError, TextChecks};
 pub(crate) use constant::Nowhere;
 pub(crate) use facet::{Facet, FacetKind};
 pub(crate) use lower::LoweredValues;

@@ -10,7 +10,7 @@ use super::Feature;
 pub(crate) struct Needs(pub u32);
 
 /// By bit: each feature's name, and whether this build has it.
-const FEATURES: [(&str, bool); 13] = [
+const FEATURES: [(&str, bool); 14] = [
     ("datatypes", cfg!(feature = "datatypes")),
     ("patterns", cfg!(feature = "patterns")),
     ("numbers", cfg!(feature = "numbers")),
@@ -25,6 +25,7 @@ const FEATURES: [(&str, bool); 13] = [
     ("large-patterns", cfg!(feature = "large-patterns")),
     ("items", cfg!(feature = "items")),
     ("unique", cfg!(feature = "unique")),
+    ("formats", cfg!(feature = "formats")),
 ];
 
 impl Needs {
@@ -42,6 +43,12 @@ impl Needs {
     pub(crate) const ITEMS: Self = Self(1 << 11);
     #[cfg(feature = "items")]
     pub(crate) const UNIQUE: Self = Self(1 << 12);
+    #[cfg(feature = "alloc")]
+    pub(crate) const PATTERNS: Self = Self(1 << 1);
+    #[cfg(feature = "alloc")]
+    pub(crate) const LARGE_PATTERNS: Self = Self(1 << 10);
+    #[cfg(feature = "alloc")]
+    pub(crate) const FORMATS: Self = Self(1 << 13);
 
     /// The first bit that has no meaning yet.
     pub(super) const END: u32 = 1 << FEATURES.len();

@@ -10,9 +10,8 @@ use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 use hashbrown::HashMap;
-use regex_syntax::hir::ClassUnicode;
 
-use super::TooLarge;
+use super::{CharSet, TooLarge};
 use crate::automata::Pool;
 
 /// One past the last code point.
@@ -42,9 +41,9 @@ impl Alphabet {
     }
 
     /// The coarsest classes of which each set is a union, and each set's classes.
-    pub(super) fn separating(sets: &[ClassUnicode]) -> Result<(Self, Vec<Vec<usize>>), TooLarge> {
-        let bounds = |set: &ClassUnicode| -> Vec<_> {
-            set.iter().map(|range| [u32::from(range.start()), u32::from(range.end()) + 1]).collect()
+    pub(super) fn separating(sets: &[CharSet]) -> Result<(Self, Vec<Vec<usize>>), TooLarge> {
+        let bounds = |set: &CharSet| -> Vec<_> {
+            set.ranges().iter().map(|&(first, last)| [first, last + 1]).collect()
         };
         let starts = sorted_starts(sets.iter().flat_map(bounds).flatten());
         let index = |point| starts.partition_point(|&start| start < point);
@@ -78,9 +77,9 @@ impl Alphabet {
     }
 
     /// About how many intervals [`Self::separating`] visits for `sets`.
-    pub(super) fn cost(sets: &[ClassUnicode]) -> usize {
+    pub(super) fn cost(sets: &[CharSet]) -> usize {
         let ranges: usize = sets.iter().map(|set| set.ranges().len()).sum();
-        let is_wide = |set: &&ClassUnicode| set.iter().any(|range| range.len() > 128);
+        let is_wide = |set: &&CharSet| set.ranges().iter().any(|(first, last)| last - first >= 128);
         ranges + sets.iter().filter(is_wide).count().saturating_mul(ranges).min(MOST_COVERED)
     }
 

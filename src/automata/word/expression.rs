@@ -8,19 +8,20 @@
 use alloc::{boxed::Box, vec::Vec};
 
 use hashbrown::HashMap;
-use regex_syntax::hir::ClassUnicode;
+
+use super::CharSet;
 
 /// A regular expression with the sets that it refers to.
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {
     pub root: Node,
-    pub sets: Vec<ClassUnicode>,
+    pub sets: Vec<CharSet>,
     /// How many branches, characters and ranges were read.
     pub pieces: usize,
 }
 
 /// A regular expression.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     /// One character from the set with this index.
     Set(usize),
@@ -31,11 +32,19 @@ pub(crate) enum Node {
         min: u64,
         max: Option<u64>,
     },
+    /// Reads nothing, and asks that `body` match all of the text after this point, or all before it.
+    /// So with an empty body it is an anchor.
+    Look {
+        body: Box<Node>,
+        is_behind: bool,
+        is_negated: bool,
+    },
 }
 
 impl Expression {
     /// Keeps the language, and leaves no choice among single characters, no repetition of nothing,
-    /// no minimum that empty rounds could meet, and one count where two in a row come to one.
+    /// no minimum that empty rounds could meet, and one count where two in a row come to one. It
+    /// must have no look-around.
     pub(crate) fn simplify(&mut self) {
         self.root.simplify(&mut self.sets, &mut HashMap::new());
     }
@@ -49,10 +58,42 @@ impl Expression {
 }
 
 impl Node {
+    /// The sequence of `parts`, with no sequence directly in it. One part stands for itself.
+    pub(crate) fn sequence(parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                Self::Sequence(inner) => flat.extend(inner),
+                part => flat.push(part),
+            }
+        }
+        <[Self; 1]>::try_from(flat).map_or_else(Self::Sequence, |[only]| only)
+    }
+
+    /// The choice among `parts`, of which there is at least one. One part stands for itself.
+    pub(crate) fn choice(parts: Vec<Self>) -> Self {
+        <[Self; 1]>::try_from(parts).map_or_else(Self::Choice, |[only]| only)
+    }
+
+    /// The nodes directly below it.
+    pub(crate) fn parts(&self) -> &[Self] {
+        match self {
+            Self::Set(_) => &[],
+            Self::Sequence(parts) | Self::Choice(parts) => parts,
+            Self::Repeat { body, .. } | Self::Look { body, .. } => core::slice::from_ref(body),
+        }
+    }
+
+    /// Whether there is a look-around in it.
+    pub(crate) fn looks_around(&self) -> bool {
+        matches!(self, Self::Look { .. }) || self.parts().iter().any(Self::looks_around)
+    }
+
     /// The length of every match, if they all have the same.
     pub(crate) fn width(&self) -> Option<u64> {
         match self {
             Self::Set(_) => Some(1),
+            Self::Look { .. } => Some(0),
             Self::Sequence(parts) => {
                 parts.iter().try_fold(0u64, |sum, part| sum.checked_add(part.width()?))
             }
@@ -69,6 +110,7 @@ impl Node {
     pub(crate) fn lengths(&self) -> (u64, u64) {
         match self {
             Self::Set(_) => (1, 1),
+            Self::Look { .. } => (0, 0),
             Self::Sequence(parts) => parts
                 .iter()
                 .map(Self::lengths)
@@ -88,6 +130,7 @@ impl Node {
     pub(super) fn written_out(&self) -> u64 {
         let below = match self {
             Self::Set(_) => 0,
+            Self::Look { body, .. } => body.written_out(),
             Self::Sequence(parts) | Self::Choice(parts) => {
                 parts.iter().map(Self::written_out).fold(0, u64::saturating_add)
             }
@@ -99,11 +142,11 @@ impl Node {
     }
 
     /// `unions` has the index of each set that was made of others.
-    fn simplify(&mut self, sets: &mut Vec<ClassUnicode>, unions: &mut HashMap<Vec<usize>, usize>) {
+    fn simplify(&mut self, sets: &mut Vec<CharSet>, unions: &mut HashMap<Vec<usize>, usize>) {
         /// Uniting more ranges would let a short pattern copy large categories again and again.
         const MOST_RANGES: usize = 8;
         match self {
-            Self::Set(_) => {}
+            Self::Set(_) | Self::Look { .. } => {}
             Self::Sequence(parts) => parts.iter_mut().for_each(|part| part.simplify(sets, unions)),
             Self::Choice(parts) => {
                 parts.iter_mut().for_each(|part| part.simplify(sets, unions));
@@ -114,7 +157,7 @@ impl Node {
                 if let Some(members) = parts.iter().map(small).collect::<Option<Vec<_>>>() {
                     *self = Self::Set(*unions.entry(members).or_insert_with_key(|members| {
                         let ranges = members.iter().flat_map(|&set| sets[set].ranges());
-                        sets.push(ClassUnicode::new(ranges.copied()));
+                        sets.push(CharSet::new(ranges.copied()));
                         sets.len() - 1
                     }));
                 }
@@ -148,7 +191,7 @@ impl Node {
 
     fn drop_counts(&mut self) {
         match self {
-            Self::Set(_) => {}
+            Self::Set(_) | Self::Look { .. } => {}
             Self::Sequence(parts) | Self::Choice(parts) => {
                 parts.iter_mut().for_each(Self::drop_counts)
             }

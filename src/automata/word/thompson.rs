@@ -13,9 +13,12 @@
 
 use alloc::{rc::Rc, vec, vec::Vec};
 
+use hashbrown::HashMap;
+
 use super::{
-    Alphabet, Dfa, TooLarge,
+    Alphabet, CharSet, Dfa, TooLarge,
     expression::{Expression, Node},
+    lookaround,
 };
 use crate::automata::Meter;
 
@@ -29,23 +32,40 @@ const VISIT: usize = 8;
 const MOST_MOVES: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
-enum State {
+pub(super) enum State {
     Final,
-    Read { set: usize, next: usize },
+    /// Accepts whatever follows, so that no other state matters beside it.
+    Everything,
+    Read {
+        set: usize,
+        next: usize,
+    },
     Fork(usize, usize),
+    /// Goes on without reading, if the look-around with this one of [`Nfa::bodies`] allows it.
+    Look {
+        body: usize,
+        is_negated: bool,
+        next: usize,
+    },
 }
 
 /// The final state, which is built first.
-const FINAL: usize = 0;
+pub(super) const FINAL: usize = 0;
+/// The [`State::Everything`] that subsets hold.
+pub(super) const EVERYTHING: usize = 1;
 
-struct Nfa {
-    states: Vec<State>,
+pub(super) struct Nfa<'e> {
+    sets: &'e [CharSet],
+    pub states: Vec<State>,
     /// For each state, its counterpart in the last optional copy of the innermost and of the
     /// outermost counted repetition around it, or else [`FINAL`].
     ///
     /// Of two states with one counterpart, the later built has more copies ahead of it and so
     /// accepts all that the other does. Dropping the other keeps subsets small.
     counterparts: Vec<[usize; 2]>,
+    /// The first state of each look-around's body, and whether it looks behind. Inner ones are first.
+    pub bodies: Vec<(usize, bool)>,
+    body_numbers: HashMap<(&'e Node, bool), usize>,
 }
 
 /// The minimal automaton for `expression`, unless its subsets take more than `allowance` steps.
@@ -59,7 +79,7 @@ pub(crate) fn determinize(
     if nodes > MOST_NODES.min(allowance / HEAVY as u64) {
         return Err(TooLarge);
     }
-    let mut nfa = Nfa { states: vec![State::Final], counterparts: vec![[FINAL; 2]] };
+    let mut nfa = Nfa::new(expression);
     let start = nfa.build(&expression.root, FINAL);
     meter.charge(HEAVY * nodes as usize + 16 * Alphabet::cost(&expression.sets));
     let (alphabet, classes_of) = Alphabet::separating(&expression.sets)?;
@@ -70,36 +90,78 @@ pub(crate) fn determinize(
         round: 0,
         meter: Meter::for_attempt(allowance),
     };
+    let construct = if nfa.bodies.is_empty() { subsets } else { lookaround::determinize };
+    let dfa = construct(&mut closure, start, alphabet, &classes_of);
+    meter.charge(closure.meter.spent() as usize);
+    dfa
+}
+
+/// The automaton of what `start` accepts, given the classes of each set of characters.
+fn subsets(
+    closure: &mut Closure,
+    start: usize,
+    alphabet: Alphabet,
+    classes_of: &[Vec<usize>],
+) -> Result<Dfa, TooLarge> {
     let classes = alphabet.len();
-    let first = closure.of(vec![start])?;
-    let dfa = Dfa::explore(alphabet, first, |subset| {
+    Dfa::explore(alphabet, closure.of(vec![start])?, |subset| {
         let (mut targets, mut moves) = (vec![Vec::new(); classes], 0);
         for &state in subset.iter() {
-            if let State::Read { set, next } = nfa.states[state as usize] {
-                moves += classes_of[set].len();
-                if moves > MOST_MOVES {
-                    return Err(TooLarge);
+            match closure.nfa.states[state as usize] {
+                State::Read { set, next } => {
+                    moves += classes_of[set].len();
+                    if moves > MOST_MOVES {
+                        return Err(TooLarge);
+                    }
+                    classes_of[set].iter().for_each(|&class| targets[class].push(next));
                 }
-                classes_of[set].iter().for_each(|&class| targets[class].push(next));
+                State::Everything => targets.fill(vec![EVERYTHING]),
+                _ => {}
             }
         }
         let successors =
             targets.into_iter().map(|states| closure.of(states)).collect::<Result<_, _>>()?;
         Ok((subset.first() == Some(&(FINAL as u32)), successors))
-    });
-    meter.charge(closure.meter.spent() as usize);
-    dfa
+    })
 }
 
-impl Nfa {
+impl<'e> Nfa<'e> {
+    /// The states that every automaton has, and those of the bodies of the look-arounds.
+    fn new(expression: &'e Expression) -> Self {
+        let mut nfa = Self {
+            sets: &expression.sets,
+            states: vec![State::Final, State::Everything],
+            counterparts: vec![[FINAL; 2]; 2],
+            bodies: Vec::new(),
+            body_numbers: HashMap::new(),
+        };
+        nfa.build_bodies(&expression.root);
+        nfa
+    }
+
+    fn build_bodies(&mut self, node: &'e Node) {
+        node.parts().iter().for_each(|part| self.build_bodies(part));
+        if let Node::Look { body, is_behind, .. } = node
+            && !self.body_numbers.contains_key(&(&**body, *is_behind))
+        {
+            let start = self.build(body, FINAL);
+            self.body_numbers.insert((body, *is_behind), self.bodies.len());
+            self.bodies.push((start, *is_behind));
+        }
+    }
+
     /// Adds states that match `node` and go on at `next`. Gives the first of them.
-    fn build(&mut self, node: &Node, next: usize) -> usize {
+    fn build(&mut self, node: &'e Node, next: usize) -> usize {
         match node {
             Node::Set(set) => self.push(State::Read { set: *set, next }),
             Node::Sequence(parts) => parts.iter().rfold(next, |next, part| self.build(part, next)),
             Node::Choice(parts) => {
                 let entries = Vec::from_iter(parts.iter().map(|part| self.build(part, next)));
                 entries.into_iter().reduce(|a, b| self.push(State::Fork(a, b))).unwrap_or(next)
+            }
+            Node::Look { body, is_behind, is_negated } => {
+                let body = self.body_numbers[&(&**body, *is_behind)];
+                self.push(State::Look { body, is_negated: *is_negated, next })
             }
             Node::Repeat { body, min, max } => {
                 let optional = match max {
@@ -112,15 +174,18 @@ impl Nfa {
     }
 
     /// As [`Self::build`], for `body*`.
-    fn any_number(&mut self, body: &Node, next: usize) -> usize {
+    fn any_number(&mut self, body: &'e Node, next: usize) -> usize {
         // The body leads back to the fork, so the fork needs its number first.
         let fork = self.push(State::Final);
         self.states[fork] = State::Fork(self.build(body, fork), next);
+        if next == FINAL && matches!(*body, Node::Set(set) if self.sets[set].is_all()) {
+            self.states[fork] = State::Everything;
+        }
         fork
     }
 
     /// As [`Self::build`], for `body{0,count}`. The copies are built from the last to the first.
-    fn at_most(&mut self, body: &Node, count: u64, next: usize) -> usize {
+    fn at_most(&mut self, body: &'e Node, count: u64, next: usize) -> usize {
         let last_copy = self.states.len();
         (0..count).fold(next, |rest, _| {
             let copy = self.states.len();
@@ -145,18 +210,23 @@ impl Nfa {
 
 /// Computes epsilon closures. Each mark holds the number of the call that made it, so marks never
 /// need to be cleared.
-struct Closure<'a> {
-    nfa: &'a Nfa,
+pub(super) struct Closure<'a> {
+    pub nfa: &'a Nfa<'a>,
     seen: Vec<usize>,
     /// For each counterpart, the round and the latest built state that had it.
     best: Vec<[(usize, usize); 2]>,
     round: usize,
-    meter: Meter,
+    pub meter: Meter,
 }
 
 impl Closure<'_> {
+    /// The subset that accepts every text.
+    pub(super) fn everything() -> Rc<[u32]> {
+        [FINAL as u32, EVERYTHING as u32].into()
+    }
+
     /// The states that matter among those that `pending` reach, sorted.
-    fn of(&mut self, mut pending: Vec<usize>) -> Result<Rc<[u32]>, TooLarge> {
+    pub(super) fn of(&mut self, mut pending: Vec<usize>) -> Result<Rc<[u32]>, TooLarge> {
         self.round += 1;
         let mut steps = HEAVY;
         let mut subset = Vec::new();
@@ -172,6 +242,10 @@ impl Closure<'_> {
             }
             match self.nfa.states[state] {
                 State::Fork(a, b) => pending.extend([b, a]),
+                State::Everything => {
+                    subset = vec![FINAL, EVERYTHING];
+                    break;
+                }
                 _ => subset.push(state),
             }
         }

@@ -4,12 +4,14 @@ mod number;
 #[cfg(test)]
 mod number_tests;
 mod numeric;
+mod text;
 
 use alloc::sync::Arc;
 
 use crate::image::Needs;
 pub(crate) use number::{Number, NumberError};
 pub(crate) use numeric::Interval;
+pub(crate) use text::{Content, Format, Formula, TextChecks};
 
 /// A test of a scalar's content, compiled. Its record refers to nothing outside itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

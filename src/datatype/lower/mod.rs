@@ -419,7 +419,7 @@ fn unit_for(state_size: usize) -> usize {
 }
 
 /// The bytes that [`Table`] reads.
-fn table(strings: &[Vec<u8>]) -> Lowered<Vec<u8>> {
+pub(super) fn table(strings: &[Vec<u8>]) -> Lowered<Vec<u8>> {
     let total: usize = strings.iter().map(Vec::len).sum();
     let start = |width| Table::HEADER + width * (strings.len() + 1);
     let width = if start(2) + total <= u16::MAX.into() { 2 } else { 4 };

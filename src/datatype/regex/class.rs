@@ -7,6 +7,7 @@
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 
 use super::blocks::{BLOCKS, LATER_BLOCKS};
+use crate::automata::word::CharSet;
 
 /// The general categories that a pattern may name: each letter alone, or with one of the others.
 const CATEGORIES: [(char, &str); 7] = [
@@ -39,6 +40,11 @@ const NAME_LATER: [(char, char); 5] = [
 /// The characters in these inclusive ranges.
 pub(super) fn of_ranges(ranges: impl IntoIterator<Item = (char, char)>) -> ClassUnicode {
     ClassUnicode::new(ranges.into_iter().map(|(first, last)| ClassUnicodeRange::new(first, last)))
+}
+
+/// The code points of `set`. A range that spans the surrogates has them.
+pub(super) fn code_points(set: &ClassUnicode) -> CharSet {
+    CharSet::new(set.iter().map(|range| (range.start().into(), range.end().into())))
 }
 
 /// The complement of `set` if `condition` holds, else `set`.
@@ -95,6 +101,22 @@ fn block(name: &str, blocks: &[(&str, u32, u32)]) -> Option<ClassUnicode> {
     // The blocks of surrogates hold no characters.
     let characters = |&(_, first, last)| char::from_u32(first).zip(char::from_u32(last));
     Some(of_ranges(ranges.filter_map(characters)))
+}
+
+/// The code points with a property of Unicode, such as `Lu`, `Alphabetic` or `Script=Greek`.
+pub(in crate::datatype) fn unicode_property(name: &str) -> Option<CharSet> {
+    const SURROGATES: (u32, u32) = (0xD800, 0xDFFF);
+    let value = ["gc=", "General_Category="].iter().find_map(|key| name.strip_prefix(key));
+    let value = value.unwrap_or(name);
+    if matches!(value, "Cs" | "Surrogate") {
+        return Some(CharSet::new([SURROGATES]));
+    }
+    // The tables know no surrogates, so they are taken out, and put back where they belong.
+    let listed = code_points(&from_tables(&alloc::format!(r"\p{{{name}}}"))?);
+    let has_surrogates = matches!(value, "C" | "Other" | "Any" | "Assigned");
+    let others = listed.negated_if(!has_surrogates);
+    let others = CharSet::new(others.ranges().iter().copied().chain([SURROGATES]));
+    Some(others.negated_if(!has_surrogates))
 }
 
 /// A class in the syntax of the crate that has the Unicode tables.

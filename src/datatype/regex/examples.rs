@@ -7,12 +7,11 @@
 use alloc::{string::String, vec, vec::Vec};
 
 use fastrand::Rng;
-use regex_syntax::hir::ClassUnicode;
 
 use crate::{
     automata::{
         Meter,
-        word::{Alphabet, Expression, Node},
+        word::{Alphabet, CharSet, Expression, Node},
     },
     chars::is_char,
 };
@@ -46,10 +45,9 @@ pub(super) fn examples(expression: &Expression, least: u64) -> Vec<String> {
 }
 
 /// The least odd characters of `set` that a document may hold.
-fn plainest(set: &ClassUnicode) -> Vec<char> {
+fn plainest(set: &CharSet) -> Vec<char> {
     const CONSIDERED: usize = 128;
-    let all = set.iter().flat_map(|range| range.start()..=range.end());
-    let mut characters = Vec::from_iter(all.filter(|&c| is_char(c)).take(CONSIDERED));
+    let mut characters = Vec::from_iter(set.chars().filter(|&c| is_char(c)).take(CONSIDERED));
     let least = characters.iter().copied().map(oddness).min();
     characters.retain(|&c| Some(oddness(c)) == least);
     characters
@@ -65,13 +63,8 @@ struct Measured<'a> {
 
 impl<'a> Measured<'a> {
     fn new(node: &'a Node) -> Self {
-        let parts = match node {
-            Node::Set(_) => &[],
-            Node::Sequence(parts) | Node::Choice(parts) => &parts[..],
-            Node::Repeat { body, .. } => core::slice::from_ref(&**body),
-        };
         let (shortest, longest) = node.lengths();
-        Self { node, parts: parts.iter().map(Self::new).collect(), shortest, longest }
+        Self { node, parts: node.parts().iter().map(Self::new).collect(), shortest, longest }
     }
 }
 
@@ -97,6 +90,7 @@ impl Writer {
             Node::Set(set) if self.is_monotonous => self.text.push(*self.characters[set].first()?),
             Node::Set(set) => self.text.push(*self.random.choice(&self.characters[set])?),
             Node::Sequence(_) => tree.parts.iter().try_for_each(|part| self.write(part))?,
+            Node::Look { .. } => return None,
             Node::Choice(_) => {
                 let aim = tree.shortest.saturating_add(self.spare);
                 let miss = |part: &&Measured| aim.abs_diff(aim.clamp(part.shortest, part.longest));

@@ -1,4 +1,4 @@
-//! The `pattern` facet: from XML Schema's regular expressions to the automata that a device runs.
+//! Patterns: from regular expressions to the automata that a device runs.
 //!
 //! A pattern becomes the table of its minimal deterministic automaton if that is found within an
 //! allowance of steps. Otherwise it becomes a [`Program`], which is run on sets of states.
@@ -10,18 +10,26 @@
 //! | module | holds |
 //! |---|---|
 //! | [`syntax`], [`class`], [`blocks`] | XML Schema's syntax, and the sets of characters that it names |
+//! | [`ecma`], [`search`] | the syntax of ECMA-262, and finding a match anywhere in a text |
+//! | [`abnf`] | grammars without recursion |
+//! | [`builder`] | what the parsers of those two share |
 //! | [`crate::automata::word`] | expressions, and their minimal deterministic automata |
 //! | [`program`] | the form for patterns that get no table |
 //! | [`examples`] | texts that match, for samples and counterexamples |
 
+pub(super) mod abnf;
 mod blocks;
+mod builder;
 mod class;
+pub(super) mod ecma;
 mod examples;
 mod program;
-mod syntax;
+pub(super) mod search;
+pub(super) mod syntax;
 
 use alloc::{format, string::String, vec::Vec};
 
+pub(super) use class::unicode_property;
 pub(super) use examples::{ODDEST, oddness};
 
 use super::{DatatypeError, quoted, texts::language::LONGEST_COUNTED};
@@ -66,7 +74,7 @@ impl Effort {
     pub(super) const NO_TABLES: Self = Self(u64::MAX);
 
     /// The steps that the next table may take.
-    fn allowance(self) -> u64 {
+    pub(super) fn allowance(self) -> u64 {
         match self.0 {
             ..Self::EXHAUSTED => (Self::SHARED.saturating_sub(self.0) / 4).max(Self::SMALL),
             spent => Self::SMALL / 16 / (spent / Self::EXHAUSTED),
@@ -114,20 +122,42 @@ impl Pattern {
         effort: &mut Effort,
         meter: &mut Meter,
     ) -> Result<Self, DatatypeError> {
-        let (mut expression, faults) = syntax::parse(sources)?;
-        let (source, spent_before) = (sources.join("|"), meter.spent());
+        let (expression, faults) = syntax::parse(sources)?;
+        let allowance = effort.allowance();
+        Ok(Self { faults, ..Self::of(expression, sources.join("|"), allowance, effort, meter)? })
+    }
+
+    /// The pattern for an expression. It gets a table if that takes at most `allowance` steps.
+    pub(super) fn of(
+        mut expression: Expression,
+        source: String,
+        allowance: u64,
+        effort: &mut Effort,
+        meter: &mut Meter,
+    ) -> Result<Self, DatatypeError> {
+        let spent_before = meter.spent();
         let mut uncounted = expression.clone();
         let (shortest, longest) = count_by_length(&mut uncounted.root).unwrap_or((0, u32::MAX));
-        let table = determinize(&uncounted, effort.allowance(), meter);
+        let table = determinize(&uncounted, allowance, meter);
         let steps = meter.spent() - spent_before;
         let table = table.ok().filter(|dfa| dfa.alphabet.len() <= u8::MAX.into());
         if table.is_none() || steps > Effort::SMALL {
             effort.0 += steps;
         }
         meter.charge(64 * expression.pieces);
-        expression.simplify();
+        let looks_around = expression.root.looks_around();
+        if !looks_around {
+            expression.simplify();
+        }
         let matcher = match table {
             Some(dfa) => Matcher::Table(dfa),
+            None if looks_around => {
+                let source = quoted(&source);
+                let message = format!(
+                    "the pattern {source} has a look-around or an inner anchor, and is too large for a table"
+                );
+                return Err(DatatypeError::limit(message));
+            }
             None => {
                 let program = Program::new(&expression).map_err(|TooLarge| {
                     let message =
@@ -141,7 +171,7 @@ impl Pattern {
         let is_walkable =
             matches!(matcher, Matcher::Table(_)) && u64::from(shortest) <= LONGEST_COUNTED;
         let expression = (!is_walkable).then_some(expression);
-        Ok(Self { source, faults, matcher, shortest, longest, expression })
+        Ok(Self { source, faults: Vec::new(), matcher, shortest, longest, expression })
     }
 
     /// Whether it is run on sets of states.
@@ -206,7 +236,15 @@ impl Pattern {
         }
     }
 
-    /// The entry for a table. Final states are numbered last, so that one comparison tells them.
+    /// The states of its table that no character leaves, by their numbers in the entry. A minimal
+    /// automaton has at most two: one that rejects, and one that accepts.
+    pub(super) fn sinks(&self) -> Vec<u16> {
+        let Matcher::Table(dfa) = &self.matcher else { return Vec::new() };
+        let is_sink = |state| (0..dfa.alphabet.len()).all(|class| dfa.next(state, class) == state);
+        rows(dfa).into_iter().zip(0..).filter(|row| is_sink(row.0)).map(|row| row.1).collect()
+    }
+
+    /// The entry for a table.
     fn table(
         &self,
         dfa: &Dfa,
@@ -219,8 +257,7 @@ impl Pattern {
                 classes.push(class);
             }
         }
-        let mut states = Vec::from_iter(0..dfa.len());
-        states.sort_by_key(|&state| dfa.finals[state]);
+        let states = rows(dfa);
         let (column_of, row_of) = (inverse(&classes), inverse(&states));
 
         let ranges = beyond().flat_map(|(range, class)| {
@@ -243,6 +280,13 @@ impl Pattern {
         }
         Ok(bytes)
     }
+}
+
+/// The states in the order of their rows. Final ones are last, so that one comparison tells them.
+fn rows(dfa: &Dfa) -> Vec<usize> {
+    let mut states = Vec::from_iter(0..dfa.len());
+    states.sort_by_key(|&state| dfa.finals[state]);
+    states
 }
 
 fn inverse(permutation: &[usize]) -> Vec<u16> {

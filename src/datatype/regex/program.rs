@@ -8,10 +8,9 @@
 use alloc::{boxed::Box, vec, vec::Vec};
 
 use hashbrown::HashMap;
-use regex_syntax::hir::ClassUnicode;
 
 use crate::{
-    automata::word::{Expression, Node, TooLarge},
+    automata::word::{CharSet, Expression, Node, TooLarge},
     bytes::put,
     value::pattern::state_set::{BLOCK, BLOCK_IN_ROW, COUNTER, HEAD, HEADER, UNBOUNDED, op},
 };
@@ -42,7 +41,8 @@ pub(super) struct Program {
 }
 
 impl Program {
-    /// The automaton for `expression`, which has been simplified. Fails on a count past 32 bits.
+    /// The automaton for `expression`, which has been simplified. Fails on a count past 32 bits, and
+    /// on a look-around.
     pub(super) fn new(expression: &Expression) -> Result<Self, TooLarge> {
         let plan = |shrink| Plan::new(&expression.root, true, shrink);
         let mut whole = plan(0)?;
@@ -87,7 +87,7 @@ impl Program {
     }
 
     /// Writes a block of instructions for each 64 states. Equal blocks are written once.
-    fn write(&mut self, states: &[State], sets: &[ClassUnicode]) {
+    fn write(&mut self, states: &[State], sets: &[CharSet]) {
         self.bytes.resize(HEADER + 4 * states.len().div_ceil(BLOCK), 0);
         let (mut blocks, mut places) = (HashMap::new(), vec![Vec::new(); sets.len()]);
         for (index, block) in states.chunks(BLOCK).enumerate() {
@@ -99,7 +99,7 @@ impl Program {
     }
 
     /// Writes what the instructions of `block` refer to, and then them. Gives their offset.
-    fn block(&mut self, block: &[State], sets: &[ClassUnicode], places: &mut [Vec<usize>]) -> u32 {
+    fn block(&mut self, block: &[State], sets: &[CharSet], places: &mut [Vec<usize>]) -> u32 {
         let mut instructions: Vec<u32> = Vec::new();
         for (index, &state) in block.iter().enumerate() {
             if let Some(twin) = block[..index].iter().position(|&other| other == state) {
@@ -128,9 +128,9 @@ impl Program {
     }
 
     /// Writes the test that the states `alike` make. Gives its offset.
-    fn test(&mut self, alike: u64, set: &ClassUnicode, places: &mut Vec<usize>) -> u32 {
-        let first = set.ranges().first().map_or(1, |range| range.start().into());
-        let last = set.ranges().last().map_or(0, |range| range.end().into());
+    fn test(&mut self, alike: u64, set: &CharSet, places: &mut Vec<usize>) -> u32 {
+        let first = set.ranges().first().map_or(1, |range| range.0);
+        let last = set.ranges().last().map_or(0, |range| range.1);
         let at = self.append(&[alike as u32, (alike >> 32) as u32, first, last]);
         places.extend((set.ranges().len() > 1).then_some(self.bytes.len()));
         self.bytes.extend([0, 0]);
@@ -145,9 +145,8 @@ impl Program {
 }
 
 /// The entry of ranges in which the characters of `set` have the class 1, and the others 0.
-fn ranges(set: &ClassUnicode) -> Vec<u8> {
-    let starts =
-        set.iter().map(|it| [u32::from(it.start()) << 8 | 1, (u32::from(it.end()) + 1) << 8]);
+fn ranges(set: &CharSet) -> Vec<u8> {
+    let starts = set.ranges().iter().map(|&(first, last)| [first << 8 | 1, (last + 1) << 8]);
     starts.flatten().flat_map(u32::to_le_bytes).collect()
 }
 
@@ -234,6 +233,7 @@ impl Plan {
     fn new(node: &Node, mut is_in_step: bool, shrink: u32) -> Result<Self, TooLarge> {
         Ok(match node {
             Node::Set(set) => Self { reads: 1, ..Self::of(Shape::Set(*set as u32), 1) },
+            Node::Look { .. } => return Err(TooLarge),
             Node::Sequence(parts) => {
                 let plans = parts.iter().map(|part| {
                     let plan = Self::new(part, is_in_step, shrink);

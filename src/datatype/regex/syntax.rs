@@ -13,19 +13,19 @@ use regex_syntax::hir::ClassUnicode;
 
 use super::class::{self, negated_if, of_ranges};
 use crate::{
-    automata::word::{Expression, Node},
+    automata::word::{CharSet, Expression, Node},
     datatype::DatatypeError,
 };
 
 /// How deeply groups and subtractions may nest.
-const DEEPEST: usize = 64;
+pub(super) const DEEPEST: usize = 64;
 /// How many branches, characters and ranges of distinct classes a pattern may have in all.
-const MOST_PIECES: usize = 1_000_000;
+pub(super) const MOST_PIECES: usize = 1_000_000;
 /// How many ranges count as one piece when they are only copied.
 const RANGES_A_PIECE: usize = 32;
 
 /// Parses `sources` as alternatives. Also gives the faults that leave their meaning clear.
-pub(super) fn parse(sources: &[&str]) -> Parsed<(Expression, Vec<DatatypeError>)> {
+pub(in crate::datatype) fn parse(sources: &[&str]) -> Parsed<(Expression, Vec<DatatypeError>)> {
     let mut parser = Parser::default();
     let (mut alternatives, mut faults) = (Vec::new(), Vec::new());
     for (index, source) in sources.iter().enumerate() {
@@ -34,11 +34,7 @@ pub(super) fn parse(sources: &[&str]) -> Parsed<(Expression, Vec<DatatypeError>)
         faults.extend(parser.tolerated.take().map(|fault| fault.at(index)));
     }
     let Parser { sets, pieces, .. } = parser;
-    Ok((Expression { root: single_or(alternatives, Node::Choice), sets, pieces }, faults))
-}
-
-fn single_or(parts: Vec<Node>, join: fn(Vec<Node>) -> Node) -> Node {
-    <[Node; 1]>::try_from(parts).map_or_else(join, |[only]| only)
+    Ok((Expression { root: Node::choice(alternatives), sets, pieces }, faults))
 }
 
 /// What a backslash begins.
@@ -52,7 +48,7 @@ struct Parser<'a> {
     source: &'a str,
     rest: &'a str,
     depth: usize,
-    sets: Vec<ClassUnicode>,
+    sets: Vec<CharSet>,
     /// The index of each set, by its spelling.
     known: HashMap<&'a str, usize>,
     /// What each escape stands for, since looking up a category is slow.
@@ -79,9 +75,9 @@ impl<'a> Parser<'a> {
                 let atom = self.atom()?;
                 pieces.push(self.quantified(atom)?);
             }
-            branches.push(single_or(pieces, Node::Sequence));
+            branches.push(<[Node; 1]>::try_from(pieces).map_or_else(Node::Sequence, |[only]| only));
             if !self.eat("|") {
-                return Ok(single_or(branches, Node::Choice));
+                return Ok(Node::choice(branches));
             }
         }
     }
@@ -117,7 +113,7 @@ impl<'a> Parser<'a> {
         let index = *self.known.entry(spelling).or_insert(self.sets.len());
         self.count(if index == self.sets.len() { set.ranges().len().max(1) } else { 1 })?;
         if index == self.sets.len() {
-            self.sets.push(set);
+            self.sets.push(class::code_points(&set));
         }
         Ok(Node::Set(index))
     }

@@ -5,6 +5,7 @@
 //! `datatype::Check` gives.
 
 pub(crate) mod number;
+pub(crate) mod text;
 
 use crate::{bytes::u8_at, event::Limit, item::Kind, message::Message};
 
@@ -16,7 +17,7 @@ pub(crate) const FIRST_TEXT_TAG: u8 = 16;
 pub(crate) fn feed(record: &[u8], _kind: Kind, scratch: &mut [u8], piece: &[u8]) {
     match u8_at(record, 0) {
         ..FIRST_TEXT_TAG => number::feed(record, scratch, piece),
-        _ => {}
+        _ => text::feed(record, scratch, piece),
     }
 }
 
@@ -31,7 +32,7 @@ pub(crate) fn holds(
 ) -> Result<bool, Limit> {
     match u8_at(record, 0) {
         ..FIRST_TEXT_TAG => number::holds(record, kind, scratch, whole),
-        _ => Err(Limit::Value),
+        _ => text::holds(record, scratch, whole),
     }
 }
 
@@ -39,6 +40,6 @@ pub(crate) fn holds(
 pub(crate) fn explain(record: &[u8], message: &mut Message) {
     match u8_at(record, 0) {
         ..FIRST_TEXT_TAG => number::explain(record, message),
-        _ => {}
+        _ => text::explain(record, message),
     }
 }

@@ -8,7 +8,11 @@
 //!
 //! A pattern whose table would be too large is left to [`state_set`].
 
+#[cfg(feature = "items")]
+pub(super) mod search;
 pub(crate) mod state_set;
+#[cfg(feature = "items")]
+pub(crate) mod token;
 
 use super::{
     Families, Mismatch, Values,
@@ -133,7 +137,7 @@ pub(super) fn matches(values: Values, entry: &[u8], text: &[u8]) -> bool {
 
 /// Whether `entry` is run on sets of states. A table has at least one class.
 #[inline]
-fn is_state_set(entry: &[u8]) -> bool {
+pub(super) fn is_state_set(entry: &[u8]) -> bool {
     Families::LARGE_PATTERNS.are_built() && u8_at(entry, CLASS_COUNT) == 0
 }
 

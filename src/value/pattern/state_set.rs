@@ -15,7 +15,7 @@
 
 use crate::{
     bytes::{array_at, is_same, put, span, tail, u8_at, u16_at, u32_at},
-    chars::next_char,
+    chars::next_code_point,
     value::Values,
 };
 
@@ -83,7 +83,7 @@ pub(super) fn state_size(entry: &[u8]) -> usize {
 
 /// Reads one more piece. Tells whether the text so far matches, unless the rows have run out.
 #[inline(never)]
-pub(super) fn feed(
+pub(in crate::value) fn feed(
     values: Values,
     entry: &[u8],
     state: &mut [u8],
@@ -105,8 +105,8 @@ pub(super) fn feed(
     }
     loop {
         run.close()?;
-        let Some((c, rest)) = next_char(text).filter(|_| run.used > 0) else { break };
-        run.read(values, c.into());
+        let Some((c, rest)) = next_code_point(text).filter(|_| run.used > 0) else { break };
+        run.read(values, c);
         text = rest;
     }
     head[PHASE] = RUNNING;

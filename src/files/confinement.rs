@@ -28,8 +28,8 @@ pub struct Confinement {
 
 impl Confinement {
     /// For a `document` that names its own schema. It may name what is in or below its folder and
-    /// those `allowed`, `.xml` files directly in a folder beside its own, and any file with the
-    /// extension of a schema.
+    /// those `allowed`, `.xml` files directly in a folder beside its own, and any file that is
+    /// named like a schema.
     #[must_use]
     pub fn around(document: &Path, allowed: &[PathBuf]) -> Self {
         let names = [spelt(document), real(document)];
@@ -86,7 +86,16 @@ fn is_schema(path: &Path) -> bool {
     let is_known = |found: &std::ffi::OsStr| {
         SCHEMA_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known))
     };
-    real(path).extension().is_some_and(is_known)
+    let path = real(path);
+    path.extension().is_some_and(is_known) || is_json_schema(&path)
+}
+
+/// Any file of settings may end in `.json`, so here the name or the folder must say "schema".
+fn is_json_schema(path: &Path) -> bool {
+    let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_among_schemas =
+        path.parent().is_some_and(|it| matches!(&*name(it), "schema" | "schemas"));
+    name(path).ends_with(if is_among_schemas { ".json" } else { "schema.json" })
 }
 
 /// Where `path` leads. A missing file gets a place too, so that a refusal does not tell what exists.

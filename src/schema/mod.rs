@@ -226,6 +226,19 @@ impl Schema {
         Some(&self.origin.causes[*cause])
     }
 
+    /// Whether this is CDDL.
+    #[must_use]
+    pub fn is_cddl(&self) -> bool {
+        matches!(&self.body, Body::Items(items) if items.is_cddl)
+    }
+
+    /// The annotations of a JSON Schema that decide no verdict, such as formats. The texts are for
+    /// people.
+    pub fn unchecked(&self) -> impl Iterator<Item = &str> {
+        let items = if let Body::Items(items) = &self.body { Some(items) } else { None };
+        items.into_iter().flat_map(|items| &items.unchecked).map(String::as_str)
+    }
+
     /// The warnings about a schema that could be used all the same.
     #[must_use]
     pub fn warnings(&self) -> &[Diagnostic] {

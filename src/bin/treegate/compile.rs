@@ -23,10 +23,11 @@ use memory::Allowances;
 /// Compile a schema to an image, or to C or Rust that holds one
 #[derive(clap::Args)]
 pub struct Compile {
-    /// A DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton, rules or an image
+    /// A DTD, an XML Schema, a RELAX NG grammar, a JSON Schema, CDDL, a Timbuk automaton, rules or
+    /// an image
     #[arg(required_unless_present = ANY_RULE)]
     schema: Option<PathBuf>,
-    /// A further XML Schema or WSDL file, to be read together with the first; may be repeated
+    /// A further XML Schema, WSDL or CDDL file, to be read with the first; may be repeated
     #[arg(long = "schema", short = 's', value_name = "SCHEMA", requires = "schema")]
     further: Vec<PathBuf>,
     /// Write the result to this file instead of standard output

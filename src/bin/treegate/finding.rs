@@ -25,8 +25,12 @@ pub struct Finding {
     pub message: String,
     /// Where: the main place first.
     pub locations: Vec<Location>,
-    /// The open nodes, as `/a/b`.
+    /// The number of the message, from 1, in a stream of many.
+    pub index: Option<u64>,
+    /// The open nodes, as `/a/b`; or a JSON Pointer.
     pub path: Option<String>,
+    /// What is at fault, in a format that is not text.
+    pub bytes: Option<Bytes>,
     /// What would have been allowed, for people.
     pub note: Option<String>,
     /// The same for programs.
@@ -35,6 +39,14 @@ pub struct Finding {
     pub expects_more: bool,
     /// Advice.
     pub help: Vec<String>,
+}
+
+/// An item of CBOR, or its beginning.
+#[derive(Clone, Debug)]
+pub struct Bytes {
+    pub hex: String,
+    /// Its diagnostic notation; empty if it has none.
+    pub notation: String,
 }
 
 /// A place in a file.
@@ -78,12 +90,21 @@ impl Finding {
         for location in &self.locations {
             group = location.add_to(group);
         }
-        let path = self.path.iter().map(|path| format!("in {path}"));
-        let notes = path.chain(self.note.clone()).map(|note| Level::NOTE.message(shorten(&note)));
+        let notes = self.notes().map(|note| Level::NOTE.message(shorten(&note)));
         let help = self.help.iter().map(|help| Level::HELP.message(shorten(help)));
         let text = renderer.render(&[group.elements(notes.chain(help))]);
         let is_miscounted = |c: char| c == ':' || c.is_ascii_digit();
         text.split(END_OF_PLACE).map(|piece| piece.trim_start_matches(is_miscounted)).collect()
+    }
+
+    fn notes(&self) -> impl Iterator<Item = String> {
+        let bytes = self.bytes.as_ref().map(|Bytes { hex, notation }| match notation.as_str() {
+            "" => format!("the bytes are {hex}"),
+            _ => format!("the bytes are {hex}, which is {notation}"),
+        });
+        let message = self.index.map(|index| format!("in message {index}"));
+        let path = self.path.as_ref().filter(|it| !it.is_empty()).map(|it| format!("in {it}"));
+        [bytes, message, path, self.note.clone()].into_iter().flatten()
     }
 
     /// The form for programs.
@@ -93,7 +114,13 @@ impl Finding {
         object["message"] = json!(self.message);
         let related: Vec<_> = self.locations.iter().skip(1).map(Location::to_json).collect();
         for (key, value) in [
+            ("index", json!(self.index)),
             ("path", json!(self.path)),
+            ("bytes", json!(self.bytes.as_ref().map(|bytes| &bytes.hex))),
+            (
+                "notation",
+                json!(self.bytes.as_ref().map(|it| &it.notation).filter(|it| !it.is_empty())),
+            ),
             ("expected", json!(self.expected)),
             ("expects_more", json!(self.expects_more.then_some(true))),
             ("help", json!(self.help)),
@@ -204,8 +231,13 @@ fn clip(text: &str, most: usize) -> String {
     }
 }
 
-/// The length of what to underline: a name with any `<` or `</` before it, else one character.
+/// The length of what to underline: a string of JSON, a name with any `<` or `</` before it, or else
+/// one character.
 fn word_len(text: &str) -> usize {
+    let mut strings = serde_json::Deserializer::from_str(text).into_iter::<String>();
+    if text.starts_with('"') && strings.next().is_some_and(|string| string.is_ok()) {
+        return strings.byte_offset();
+    }
     let name = ["</", "<"].iter().find_map(|open| text.strip_prefix(open)).unwrap_or(text);
     let rest = name.trim_start_matches(|c: char| c.is_alphanumeric() || "_-.:".contains(c));
     (text.len() - rest.len()).max(text.chars().next().map_or(0, char::len_utf8))

@@ -23,9 +23,10 @@ const USUAL_DEPTH: usize = 16;
 /// Show a schema's class, form, states, flash and RAM
 #[derive(clap::Args)]
 pub struct Inspect {
-    /// A DTD, an XML Schema, a RELAX NG grammar, a Timbuk automaton, rules or an image
+    /// A DTD, an XML Schema, a RELAX NG grammar, a JSON Schema, CDDL, a Timbuk automaton, rules or
+    /// an image
     schema: PathBuf,
-    /// A further XML Schema or WSDL file, to be read together with the first; may be repeated
+    /// A further XML Schema, WSDL or CDDL file, to be read with the first; may be repeated
     #[arg(long = "schema", short = 's', value_name = "SCHEMA", requires = "schema")]
     further: Vec<PathBuf>,
     /// Show the complement
@@ -56,6 +57,7 @@ impl Inspect {
         }
         if let Program::Compiled(compiled, schema) = &program {
             facts.obstacle = compiled.obstacle();
+            facts.unchecked = schema.unchecked().collect();
             let automaton = schema.automaton().filter(|_| !self.complement);
             facts.analysis = automaton.map(|it| Class::of(it, self.compiler.loader.limits.budget));
         }
@@ -84,6 +86,8 @@ struct Facts<'a> {
     /// The least memory for the documents that were given, with the validator itself.
     fit: Option<usize>,
     features: Vec<&'static str>,
+    /// The annotations that are not checked.
+    unchecked: Vec<&'a str>,
 }
 
 impl<'a> Facts<'a> {
@@ -93,11 +97,18 @@ impl<'a> Facts<'a> {
                 (("top-down", "top-down deterministic"), ("deterministic", "deterministic"))
             }
             Form::Union => (("union", "a union of DTAs"), ("union", "union")),
+            _ if image.is_for_items() => (("regular", "regular"), ("alternating", "alternating")),
             _ => (("regular", "regular"), ("state-sets", "state sets")),
+        };
+        let documents = match image.is_ranked() {
+            true => ("ranked", "ranked trees"),
+            false if image.is_for_items() => ("items", "JSON and CBOR"),
+            false => ("xml", "XML"),
         };
         Self {
             image,
-            documents: if image.is_ranked() { ("ranked", "ranked trees") } else { ("xml", "XML") },
+            documents,
+            unchecked: Vec::new(),
             class,
             form,
             analysis: None,
@@ -123,6 +134,9 @@ impl<'a> Facts<'a> {
             "greatest_depth": self.image.greatest_depth(),
             "features": self.features,
         });
+        if self.image.is_for_items() {
+            object["unchecked"] = json!(self.unchecked);
+        }
         if let Some(Value::Object(analysis)) = self.analysis.as_ref().map(Class::to_json) {
             analysis.into_iter().for_each(|(key, value)| object[key] = value);
         }
@@ -161,6 +175,7 @@ impl<'a> Facts<'a> {
             ("depth", greatest),
             ("features", features.unwrap_or("none beside a decoder".into())),
         ]);
+        rows.extend(self.unchecked.iter().map(|&annotation| ("not checked", annotation.into())));
         let lines = rows.iter().map(|(key, value)| format!("{key:11} {}\n", printable(value)));
         output::write(None, lines.collect::<String>().as_bytes())
     }

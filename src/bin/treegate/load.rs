@@ -22,12 +22,15 @@ pub struct Loader {
     /// An OASIS XML catalog that maps URLs and public identifiers to files
     #[arg(long, value_name = "FILE")]
     catalog: Vec<PathBuf>,
-    /// An element that may be the root, as `local` or `{namespace}local`
+    /// An element that may be the root, as `local` or `{namespace}local`; or the rule of CDDL to use
     #[arg(long, value_name = "NAME")]
     root: Vec<String>,
     /// Only warn of the faults that leave a schema's meaning clear
     #[arg(long)]
     lenient: bool,
+    /// Check the formats and the content that a JSON Schema names, which are otherwise annotations
+    #[arg(long)]
+    assert_format: bool,
     #[command(flatten)]
     pub limits: SchemaLimits,
     #[command(flatten)]
@@ -41,6 +44,7 @@ impl Loader {
             catalog: Vec::new(),
             root: Vec::new(),
             lenient: false,
+            assert_format: false,
             limits,
             entities: EntityLimits::USUAL,
         }
@@ -100,6 +104,7 @@ impl Loader {
         options.max_entity_depth = self.entities.max_entity_depth;
         options.max_expansion = self.entities.max_expansion;
         options.lenient = self.lenient;
+        options.assert_format = self.assert_format;
         options.roots.clone_from(&self.root);
         options
     }

@@ -42,7 +42,7 @@ Exit status:
   2  wrong usage, unreadable file, faulty schema or image, failed write
   3  no verdict: a limit was reached, or a feature is not implemented";
 
-/// Validates streamed XML and trees, and compiles schemas for programs without a heap
+/// Validates streamed XML, JSON, CBOR and trees, and compiles schemas for programs without a heap
 #[derive(Parser)]
 #[command(name = "treegate", bin_name = "treegate", version, after_help = STATUSES)]
 struct Arguments {

@@ -66,12 +66,14 @@ impl Compiler {
         console: &Console,
     ) -> Result<Program, Failure> {
         let (rules, budget) = (self.rules.gather(&self.loader, files)?, self.loader.limits.budget);
-        let has_roots = !self.loader.options().roots.is_empty();
+        let options = self.loader.options();
+        let has_roots = !options.roots.is_empty();
         let resources: Vec<_> =
             paths.iter().map(|it| self.loader.open(it, files)).collect::<Result<_, _>>()?;
         let schema = match resources.iter().find(|resource| is_image(resource)) {
             Some(image) => {
-                if complement || has_roots || !self.rules.is_empty() || resources.len() > 1 {
+                let is_changed = complement || has_roots || options.assert_format;
+                if is_changed || !self.rules.is_empty() || resources.len() > 1 {
                     return Err(already_compiled(image));
                 }
                 return Ok(Program::Stored(image.clone()));

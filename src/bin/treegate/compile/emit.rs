@@ -22,7 +22,7 @@ pub fn write_c(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -> i
         let (comment, bytes) = (describe_bound(bound), bound.bytes);
         format!("/* {comment} */\n#define {upper}_MEMORY_MAX (TG_VALIDATOR_SIZE + {bytes}u)\n")
     });
-    let decoders = if image.is_ranked() { "terms,binary" } else { "xml" };
+    let decoders = plan.decoders;
     let features = image.features().map(Feature::name).collect::<Vec<_>>().join(",");
     // The linker merges by name, so two schemas that are given the same name must still differ.
     let symbol = format!("{name}_image_{:016x}", fingerprint(image));

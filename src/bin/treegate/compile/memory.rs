@@ -3,7 +3,7 @@
 //! The schema fixes what the engine takes for each level. The rest depends on the documents, so it
 //! is a sum of allowances, which the emitted comment states and the flags change.
 
-use treegate::{Form, Format, Image, KeyBounds, Memory, Options};
+use treegate::{Form, Format, Image, KeyBounds, Memory, Options, schema::Schema};
 
 use crate::{limits::size, program::Program};
 
@@ -41,10 +41,22 @@ pub struct Allowances {
     /// The longest ID or key
     #[arg(long, value_name = "SIZE", default_value = "8", value_parser = size)]
     key_size: usize,
+    /// The documents' format under a JSON Schema or CDDL [default: json and cbor, respectively]
+    #[arg(long)]
+    format: Option<ItemFormat>,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+enum ItemFormat {
+    Json,
+    Cbor,
+    Both,
 }
 
 /// The memory for a schema's documents, beside the validator itself.
 pub struct Plan {
+    /// The features that read the documents' bytes.
+    pub decoders: &'static str,
     /// For documents that come as bytes.
     pub bytes: Memory,
     /// For documents that come as a host's events.
@@ -65,10 +77,14 @@ impl Allowances {
     /// The memory for the documents of `image`, which is that of `program`.
     pub fn plan(&self, program: &Program, image: &Image) -> Plan {
         let needed = |format| Options::default().memory_needed(image, format);
+        if image.is_for_items() {
+            return self.plan_for_items(program, image);
+        }
         if image.is_ranked() {
             let bytes = needed(Format::Term);
             let bound = |depth| Bound { depth, keys: 0, bytes: bytes.for_depth(depth) };
             return Plan {
+                decoders: "terms,binary",
                 bytes,
                 events: needed(Format::Events),
                 allows: vec!["a symbol of 128 bytes, and open ones of 11 on average".into()],
@@ -118,7 +134,39 @@ impl Allowances {
             // A bound that no 32-bit device could meet is of no use, and would overflow in C.
             i32::try_from(bytes).is_ok().then_some(Bound { depth, keys, bytes })
         });
-        Plan { bytes: add(bytes, table), events: add(events, table), allows, bound }
+        Plan {
+            decoders: "xml",
+            bytes: add(bytes, table),
+            events: add(events, table),
+            allows,
+            bound,
+        }
+    }
+
+    /// Strings and numbers take no memory in JSON and CBOR, so there is little to allow for.
+    fn plan_for_items(&self, program: &Program, image: &Image) -> Plan {
+        let needed = |format| Options::default().memory_needed(image, format);
+        let format = self.format.unwrap_or(match program.schema().map(Schema::is_cddl) {
+            Some(true) => ItemFormat::Cbor,
+            Some(false) => ItemFormat::Json,
+            None => ItemFormat::Both,
+        });
+        // CBOR takes what JSON does, and its counts.
+        let (decoders, words, bytes) = match format {
+            ItemFormat::Json => ("json", "JSON", needed(Format::Json)),
+            ItemFormat::Cbor => ("cbor", "CBOR", needed(Format::Cbor)),
+            ItemFormat::Both => ("json,cbor", "JSON or CBOR", needed(Format::Cbor)),
+        };
+        let mut allows = vec![format!("strings and numbers of any length, in {words}")];
+        if !matches!(format, ItemFormat::Json) {
+            allows.push("a tag as a level, and a byte string with items inside it as two".into());
+        }
+        let bound = image.greatest_depth().map(|depth| Bound {
+            depth,
+            keys: 0,
+            bytes: bytes.for_depth(depth + 1),
+        });
+        Plan { decoders, bytes, events: needed(Format::Events), allows, bound }
     }
 
     /// The table's bytes at depth 0 and for each level, and what they allow for.

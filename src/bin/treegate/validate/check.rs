@@ -2,18 +2,22 @@
 
 use std::{path::Path, sync::Arc};
 
-use treegate::{BINARY_MAGIC, Format, Image, Options, Stop};
+use treegate::{Format, Image, Options, Stop};
 
 use super::{
-    Event, FormatName, MOST_HINTS, MOST_SCHEMAS, Validate,
-    hints::{Filter, Hint, HintReader},
+    Event, MOST_HINTS, MOST_SCHEMAS, Validate,
+    format::FormatName,
     input::Input,
     limits::{self, Arena},
-    named::{Named, Schemas},
-    naming::{Naming, ONLY_OTHER_LANGUAGES, Skipped},
+    named::{
+        Named, Schemas,
+        hints::{Filter, Hint, HintReader},
+        json,
+        naming::{Naming, ONLY_OTHER_LANGUAGES, Skipped},
+        prolog::Prolog,
+    },
     parallel::Emit,
     progress::Progress,
-    prolog::Prolog,
     stream::{Subject, Watch},
     wording,
 };
@@ -24,6 +28,8 @@ use crate::{
     gzip::Amplification,
     namespaces,
 };
+
+const GIVE_SCHEMA: &str = "give one with --schema, or check less with --well-formed";
 
 /// What the workers share.
 pub(super) struct Checker<'a> {
@@ -45,14 +51,26 @@ pub(super) struct Arenas {
 impl Checker<'_> {
     pub(super) fn check(&self, path: &Path, arenas: &mut Arenas, emit: Emit<Event>) -> Outcome {
         let mut input = self.open(path)?;
-        let is_ranked = self.image.is_some_and(|image| image.is_ranked());
-        let is_xml = self.format(&input, is_ranked) == Format::Xml;
+        let told = || FormatName::of(&mut input, self.image.as_ref());
+        input.format = self.arguments.format.map_or_else(told, Ok)?;
+        if self.arguments.deterministic && input.format.format() != Format::Cbor {
+            let message = format!("--deterministic is for CBOR, and `{}` is none", input.name);
+            return Err(Failure::trouble(message).help("if it is, pass `--format cbor`"));
+        }
+        let is_xml = input.format == FormatName::Xml;
         match self.image {
-            Some(image) if is_xml && !is_ranked && self.schemas.adds_entities() => {
+            Some(image) if is_xml && !image.is_ranked() && self.schemas.adds_entities() => {
                 self.with_entities(image, &mut input, arenas, emit)
             }
             Some(image) => self.under(image, &mut input, arenas, emit),
             None if is_xml => self.under_its_own(&mut input, arenas, emit),
+            None if input.format == FormatName::Json => {
+                self.under_its_json_schema(&mut input, arenas, emit)
+            }
+            None if input.format.is_items() => {
+                let message = format!("`{}` is in a format that names no schema", input.name);
+                Err(Failure::trouble(message).help(GIVE_SCHEMA))
+            }
             None => {
                 let message = format!("`{}` is a ranked tree, and names no schema", input.name);
                 Err(Failure::trouble(message).help("give its automaton with --schema"))
@@ -142,6 +160,28 @@ impl Checker<'_> {
         self.stream(&Vec::from_iter(subjects), input, &mut arenas.for_schemas, watch, emit)
     }
 
+    /// Validates JSON under the schema that its `$schema` names.
+    fn under_its_json_schema(
+        &self,
+        input: &mut Input,
+        arenas: &mut Arenas,
+        emit: Emit<Event>,
+    ) -> Outcome {
+        let json_schema = match input.is_file() {
+            true => json::in_copy(self.open(&input.path)?)?,
+            false => json::in_head(input, self.arguments.limits.max_markup)?,
+        };
+        if json_schema.is_none() {
+            // A fault can hide the member, and is then the better thing to report.
+            self.under(Image::WELL_FORMED, input, arenas, emit)?;
+            let finding = Finding::error("the document has no `$schema` that names a schema");
+            return Err(Failure::new(Status::No, finding).help(GIVE_SCHEMA));
+        }
+        let named = self.named(&Naming { json_schema, ..Naming::default() }, input, arenas)?;
+        named.warnings.iter().for_each(|warning| _ = emit(Event::Finding(warning.clone())));
+        self.under(named.images[0].compiled.image(), input, arenas, emit)
+    }
+
     fn named(
         &self,
         naming: &Naming,
@@ -228,32 +268,26 @@ impl Checker<'_> {
 
     /// The fault in what has been read of `input`, if that is malformed already.
     fn malformed_head(&self, input: &Input, arena: &mut Arena) -> Option<Failure> {
-        let options = self.options(&Image::WELL_FORMED, Format::Xml, input);
-        let mut validator = arena.validator(Image::WELL_FORMED, Format::Xml, &options).ok()?;
+        let format = input.format.format();
+        let options = self.options(&Image::WELL_FORMED, format, input);
+        let mut validator = arena.validator(Image::WELL_FORMED, format, &options).ok()?;
         _ = validator.feed(input.head());
         let report = validator.report().filter(|report| report.stop() == Stop::Malformed)?;
         Some(Failure::new(Status::No, wording::finding(&report, input, &options)))
     }
 
-    pub(super) fn format(&self, input: &Input, expects_ranked: bool) -> Format {
-        let name = input.name.strip_suffix(".gz").unwrap_or(&input.name);
-        match self.arguments.format {
-            Some(FormatName::Xml) => Format::Xml,
-            Some(FormatName::Term) => Format::Term,
-            Some(FormatName::Binary) => Format::Binary,
-            None if input.head().starts_with(&BINARY_MAGIC) => Format::Binary,
-            None if name.ends_with(".term") => Format::Term,
-            None if name.ends_with(".xml") || input.head().starts_with(b"<?xml") => Format::Xml,
-            None if expects_ranked => Format::Term,
-            None => Format::Xml,
-        }
+    /// Whether to go on after an error.
+    pub(super) fn keeps_going(&self) -> bool {
+        self.arguments.keep_going && self.console.has_reader()
     }
 
     pub(super) fn options(&self, image: &Image, format: Format, input: &Input) -> Options {
         let mut options = Options::default();
         options.complement = self.arguments.complement;
         options.identity = !self.arguments.compiler.no_identity;
-        options.transcoded = input.is_transcoded();
+        options.deterministic = self.arguments.deterministic;
+        // No line of JSON Lines has an encoding of its own.
+        options.transcoded = input.is_transcoded() || input.format == FormatName::Jsonl;
         let entities = self.arguments.compiler.loader.entities;
         options.max_entity_depth = entities.max_entity_depth;
         options.max_expansion = entities.max_expansion;
@@ -279,7 +313,7 @@ fn names_nothing(naming: &Naming, text: &str) -> Failure {
     let message = "the document has no DOCTYPE, and names no other schema";
     let failure = Failure::new(Status::No, Finding::error(message));
     let failure = advice.into_iter().fold(failure, Failure::help);
-    failure.help("give one with --schema, or check less with --well-formed")
+    failure.help(GIVE_SCHEMA)
 }
 
 fn too_many(what: &str, most: usize) -> Failure {

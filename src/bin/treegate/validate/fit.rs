@@ -5,9 +5,10 @@
 
 use std::path::Path;
 
-use treegate::{BINARY_MAGIC, Format, Image, Limit, Options, Stop};
+use treegate::{Image, Limit, Options, Stop};
 
 use super::{
+    format::FormatName,
     input::Input,
     limits::{Arena, FIRMWARE_VALIDATOR},
 };
@@ -26,21 +27,21 @@ pub fn fit(image: Image, path: &Path, console: &Console) -> Result<usize, Failur
     let mut options = Options::default();
     let (allowance, factor) = (options.max_expansion.into(), options.max_amplification.into());
     let mut input = Input::open(path, Amplification { allowance, factor })?;
+    let format = FormatName::of(&mut input, Some(&image))?;
+    if format.framing().is_some() {
+        let message = format!("`{}` holds several messages, and --fit takes one", input.name);
+        return Err(Failure::limit(message).help("try a size with `validate --memory`"));
+    }
     let mut document = Vec::new();
     while let Some(block) = input.next()? {
         document.extend_from_slice(&input.head()[block]);
     }
     options.transcoded = input.is_transcoded();
-    let format = match image.is_ranked() {
-        true if document.starts_with(&BINARY_MAGIC) => Format::Binary,
-        true => Format::Term,
-        false => Format::Xml,
-    };
 
     let mut arena = Arena::default();
     // Gives the stop and its description, or none for a valid document.
     let mut run = |size| -> Result<Option<(Stop, String)>, Failure> {
-        let Some(mut validator) = arena.in_firmware(image, format, &options, size)? else {
+        let Some(mut validator) = arena.in_firmware(image, format.format(), &options, size)? else {
             return Ok(Some((Stop::Limit(Limit::Markup), String::new())));
         };
         _ = validator.feed(&document).and_then(|()| validator.finish());

@@ -10,6 +10,7 @@ use std::{
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use treegate::{Position, files::Transcoder};
 
+use super::format::FormatName;
 use crate::{
     failure::{Failure, Status},
     finding::{Finding, Location},
@@ -24,11 +25,25 @@ const HISTORY: usize = 16 << 10;
 /// What is quoted on each side of a place. Even, for UTF-16.
 const QUOTED: usize = 512;
 
+/// Where a message starts in a stream of many.
+#[derive(Clone, Copy)]
+pub struct Message {
+    /// From 1.
+    pub number: u64,
+    pub offset: u64,
+    /// From 1; 0 where there are no lines.
+    pub line: u64,
+}
+
 /// A document that is being read.
 pub struct Input {
     /// Its name in messages.
     pub name: String,
     pub path: PathBuf,
+    /// XML, until it is known.
+    pub format: FormatName,
+    /// The message that the validator has, and counts its places from.
+    pub message: Option<Message>,
     reader: Box<dyn Read>,
     /// Room for what the validator is to see, with some of what it has seen.
     window: Vec<u8>,
@@ -53,6 +68,8 @@ impl Input {
             reader: reader.map_err(|error| read_failure(&name, &error))?,
             name,
             path: path.into(),
+            format: FormatName::Xml,
+            message: None,
             window: vec![0; 2 * BLOCK],
             base: 0,
             handed_out: 0,
@@ -96,7 +113,19 @@ impl Input {
         self.text(self.head())
     }
 
-    fn text<'b>(&self, bytes: &'b [u8]) -> Cow<'b, str> {
+    /// A function that gives the window's next bytes as UTF-8, wherever they are cut.
+    pub fn text_decoder(&self) -> impl FnMut(&[u8]) -> Cow<[u8]> + use<> {
+        let mut decoder = (self.encoding != UTF_8).then(|| self.encoding.new_decoder());
+        move |bytes| {
+            let Some(decoder) = &mut decoder else { return bytes.into() };
+            let mut text = String::with_capacity(3 * bytes.len() + 8);
+            _ = decoder.decode_to_string(bytes, &mut text, false);
+            text.into_bytes().into()
+        }
+    }
+
+    /// Some of the window as text, without a byte-order mark.
+    pub fn text<'b>(&self, bytes: &'b [u8]) -> Cow<'b, str> {
         // The real windows-1252 has been transcoded, so here it stands for ISO-8859-1.
         if self.encoding == WINDOWS_1252 {
             return encoding_rs::mem::decode_latin1(bytes);
@@ -162,9 +191,23 @@ impl Input {
         (transcoder.fault()? <= position.offset).then(|| transcoder.name())
     }
 
+    /// The offset in the stream of an index in [`Self::head`].
+    pub fn offset_of(&self, index: usize) -> u64 {
+        self.base + index as u64
+    }
+
+    /// What has been read from the validator's `offset` on, if that is still kept.
+    pub fn document_from(&self, offset: u64) -> Option<&[u8]> {
+        let offset = offset + self.message.map_or(0, |message| message.offset);
+        self.head().get(usize::try_from(offset.checked_sub(self.base)?).ok()?..)
+    }
+
     /// The validator's `position` as a place in the file.
     pub fn location(&self, position: Position) -> Location {
-        let Position { offset, line, column, .. } = position;
+        let Position { mut offset, mut line, column, .. } = position;
+        if let Some(message) = self.message {
+            (offset, line) = (message.offset + offset, message.line);
+        }
         let excerpt = self.excerpt(offset).filter(|_| line > 0);
         let offset = self.transcoder.as_ref().map_or(Some(offset), |t| t.original(offset));
         Location { file: self.name.clone(), line, column, offset, excerpt }

@@ -15,6 +15,8 @@ const USUAL_DEPTH: usize = 1_000_000;
 const USUAL_STACK: usize = 96 << 20;
 /// What each of --max-alternatives adds, unless fewer levels need less or a single one needs more.
 const PER_ALTERNATIVE: usize = 32 << 10;
+/// What a path shows of a key that the schema does not name.
+const LONGEST_KEY: u8 = 200;
 
 const MORE_MEMORY: &str = "raise --memory; `treegate inspect --fit` tells how much it takes";
 
@@ -32,7 +34,7 @@ pub struct DocumentLimits {
     /// Memory for one tag, with the open names, namespaces and internal entities
     #[arg(long, value_name = "SIZE", default_value = "64M", value_parser = size)]
     pub max_markup: usize,
-    /// Memory for IDs and keys
+    /// Memory for IDs and keys, or for the items of arrays that must be unique
     #[arg(long, value_name = "SIZE", default_value = "128M", value_parser = size)]
     max_table: usize,
     /// Readings of one element that an ambiguous schema may have at once
@@ -48,6 +50,7 @@ impl DocumentLimits {
     pub fn apply(&self, options: &mut Options, image: &Image, format: Format) {
         options.max_markup = Some(self.max_markup);
         options.max_table = Some(self.max_table);
+        options.max_name = LONGEST_KEY;
         options.max_alternatives = self.max_alternatives.get();
         options.max_amplification = self.max_amplification;
         let fitting = USUAL_STACK / options.memory_needed(image, format).per_level.max(1);
@@ -58,6 +61,7 @@ impl DocumentLimits {
 /// `options` with the limits on memory that a firmware has by default: none but the memory itself.
 pub fn as_in_firmware(mut options: Options) -> Options {
     (options.max_depth, options.max_markup, options.max_table) = (None, None, None);
+    options.max_name = Options::DEFAULT.max_name;
     options.max_alternatives = Options::DEFAULT.max_alternatives;
     options
 }
@@ -71,7 +75,7 @@ pub fn too_little(size: usize) -> Failure {
 }
 
 /// What the user can do about `limit`, which was reached under `options`.
-pub fn advice(limit: Limit, options: &Options) -> Option<String> {
+pub fn advice(limit: Limit, options: &Options, is_items: bool) -> Option<String> {
     Some(match limit {
         Limit::Depth | Limit::Markup | Limit::Alternatives | Limit::Table
             if options.max_markup.is_none() =>
@@ -81,6 +85,7 @@ pub fn advice(limit: Limit, options: &Options) -> Option<String> {
         Limit::Depth => raise("depth", options.max_depth?),
         Limit::Markup => raise("markup", options.max_markup?),
         Limit::Alternatives => raise("alternatives", options.max_alternatives),
+        Limit::Table if is_items => raise("table", options.max_table?),
         Limit::Table => raise("table", options.max_table?) + ", or pass --no-identity",
         Limit::EntityDepth => raise("entity-depth", options.max_entity_depth),
         Limit::Amplification => {
@@ -165,7 +170,7 @@ impl Arena {
 
 /// The memory that `max_alternatives` buys, beyond the few readings that the library provides for.
 fn for_alternatives(image: &Image, format: Format, options: &Options) -> usize {
-    if image.is_ranked() || image.form() == Form::Deterministic {
+    if image.is_ranked() || image.is_for_items() || image.form() == Form::Deterministic {
         return 0;
     }
     let mut engine_alone = *options;

@@ -2,16 +2,14 @@
 
 mod check;
 mod fit;
-mod hints;
+mod format;
 mod input;
 mod limits;
 mod named;
-mod naming;
 mod parallel;
 mod progress;
-mod prolog;
+mod sequence;
 mod stream;
-mod tag;
 mod wording;
 
 use std::{collections::HashSet, num::NonZero, path::PathBuf};
@@ -31,6 +29,7 @@ use crate::{
 };
 use check::Checker;
 pub use fit::fit;
+use format::FormatName;
 use limits::DocumentLimits;
 pub use limits::FIRMWARE_VALIDATOR;
 use named::Schemas;
@@ -45,20 +44,23 @@ const MOST_HINTS: usize = 1000;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("language").multiple(true).args(["schema", "forbid", "require", "rules"]))]
 pub struct Validate {
-    /// XML, terms or binary preorder, gzipped or not; `-` is standard input
+    /// XML, JSON, JSON Lines, CBOR, a CBOR sequence, terms or binary preorder, gzipped or not; `-` is standard input
     #[arg(required = true, value_name = "DOCUMENT")]
     documents: Vec<PathBuf>,
-    /// A DTD, an XML Schema, WSDL, a RELAX NG grammar, a Timbuk automaton, rules or an image.
-    /// Several XML Schemas are read as one
+    /// A DTD, an XML Schema, WSDL, a RELAX NG grammar, a JSON Schema, CDDL, a Timbuk automaton,
+    /// rules or an image. Several XML Schemas, or several files of CDDL, are read as one
     #[arg(long, short)]
     schema: Vec<PathBuf>,
-    /// Check only that the XML is well-formed
+    /// Check only that the XML, JSON or CBOR is well-formed
     #[arg(long, conflicts_with_all = ["schema", "root", ANY_RULE])]
     well_formed: bool,
     /// Accept the well-formed documents that the schema rejects, and no others
     #[arg(long, requires = "language")]
     complement: bool,
-    /// Go on after an error in XML, and report the others too
+    /// Demand the deterministic encoding of CBOR (RFC 8949, section 4.2.1)
+    #[arg(long)]
+    deterministic: bool,
+    /// Go on after an error, and report the others too
     #[arg(long, short)]
     keep_going: bool,
     /// Let documents name any file in this folder; with --schema, the files of their entities
@@ -82,17 +84,12 @@ pub struct Validate {
     limits: DocumentLimits,
 }
 
-#[derive(clap::ValueEnum, Clone, Copy)]
-enum FormatName {
-    Xml,
-    Term,
-    Binary,
-}
-
 /// What a worker reports about a document.
 enum Event {
     /// A warning, or an error after which validation goes on.
     Finding(Finding),
+    /// The end of a message, after which the stream goes on.
+    Failure(Failure),
     /// The document's name, and how it ended.
     End(String, Outcome),
 }
@@ -153,6 +150,10 @@ impl Printer<'_> {
                 let is_new =
                     !finding.is_warning || self.warned.insert(finding.to_json().to_string());
                 if is_new { self.console.report(&finding) } else { Ok(()) }
+            }
+            Event::Failure(failure) => {
+                self.console.fail(&failure);
+                Ok(())
             }
             Event::End(name, outcome) => {
                 let status = outcome.unwrap_or_else(|Failure { status, finding }| {

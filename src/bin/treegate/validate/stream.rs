@@ -8,9 +8,9 @@ use treegate::{Image, Limit, Listener, Options, Report, Stop, Validator, schema:
 use super::{
     Event,
     check::Checker,
-    hints::{Hint, HintReader},
     input::Input,
     limits::{self, Arena},
+    named::hints::{Hint, HintReader},
     parallel::Emit,
     wording,
 };
@@ -33,8 +33,8 @@ pub struct Subject<'a> {
 }
 
 /// A validator, and what its findings need.
-struct Run<'a> {
-    validator: Validator<'a>,
+pub struct Run<'a> {
+    pub validator: Validator<'a>,
     options: Options,
     subject: Subject<'a>,
 }
@@ -56,39 +56,58 @@ impl Checker<'_> {
         emit: Emit<Event>,
     ) -> Outcome {
         arenas.resize_with(subjects.len().max(arenas.len()), Arena::default);
-        let mut runs = Vec::new();
-        for (&subject @ Subject { image, .. }, arena) in subjects.iter().zip(arenas) {
-            let format = self.format(input, image.is_ranked());
-            let mut options = self.options(&image, format, input);
-            let validator = match self.arguments.limits.memory {
-                None => arena.validator(image, format, &options)?,
-                Some(size) => {
-                    options = limits::as_in_firmware(options);
-                    let validator = arena.in_firmware(image, format, &options, size)?;
-                    validator.ok_or_else(|| limits::too_little(size))?
-                }
-            };
-            runs.push(Run { validator, options, subject });
-        }
+        let runs = subjects.iter().zip(arenas).map(|(&it, arena)| self.run(it, input, arena));
+        let mut runs: Vec<_> = runs.collect::<Result<_, _>>()?;
         let mut errors = Errors { emit, keep_going: false, count: 0, path_steps: 0 };
+        if let Some(framing) = input.format.framing() {
+            return self.sequence(framing, runs.swap_remove(0), errors, input);
+        }
         let is_accepted = 'blocks: loop {
             let block = input.next().map_err(|failure| errors.outweigh(failure))?;
-            errors.keep_going = self.arguments.keep_going && self.console.has_reader();
-            let Some(block) = block else { break errors.feed(&mut runs, None, input) };
+            errors.keep_going = self.keeps_going();
+            let Some(block) = block else { break errors.feed_all(&mut runs, None, input) };
             self.progress.add(block.len());
             for piece in pieces(input.head(), block, watch.is_some()) {
                 watch.iter_mut().try_for_each(|watch| watch.check(input, piece.clone()))?;
                 let mut chunks = input.head()[piece].chunks(self.arguments.chunk_size);
-                if !chunks.all(|chunk| errors.feed(&mut runs, Some(chunk), input)) {
+                if !chunks.all(|chunk| errors.feed_all(&mut runs, Some(chunk), input)) {
                     break 'blocks false;
                 }
             }
         };
-        let reports = runs.iter().filter_map(|run| Some((run.validator.report()?, run)));
-        let Some((report, run)) = reports.min_by_key(|(report, _)| report.position().offset) else {
-            return Ok(if is_accepted { Status::Yes } else { Status::No });
+        let stopped = runs.iter().filter_map(|run| Some((run.validator.report()?.position(), run)));
+        let first = stopped.min_by_key(|(position, _)| position.offset);
+        match first.and_then(|(_, run)| self.failure(run, &errors, input)) {
+            Some(failure) => Err(errors.outweigh(failure)),
+            None => Ok(if is_accepted { Status::Yes } else { Status::No }),
+        }
+    }
+
+    fn run<'r>(
+        &self,
+        subject: Subject<'r>,
+        input: &Input,
+        arena: &'r mut Arena,
+    ) -> Result<Run<'r>, Failure> {
+        let (image, format) = (subject.image, input.format.format());
+        let mut options = self.options(&image, format, input);
+        let validator = match self.arguments.limits.memory {
+            None => arena.validator(image, format, &options)?,
+            Some(size) => {
+                options = limits::as_in_firmware(options);
+                let validator = arena.in_firmware(image, format, &options, size)?;
+                validator.ok_or_else(|| limits::too_little(size))?
+            }
         };
-        let mut finding = finding(&report, 1, input, &run.options, &run.subject);
+        Ok(Run { validator, options, subject })
+    }
+
+    /// Why `run` has stopped, unless that has been reported.
+    pub(super) fn failure(&self, run: &Run, errors: &Errors, input: &Input) -> Option<Failure> {
+        let report = run.validator.report()?;
+        // The error that ends a whole document gets the full list of what was expected.
+        let number = if input.message.is_some() { errors.count + 1 } else { 1 };
+        let mut finding = finding(&report, number, input, &run.options, &run.subject);
         if let (Stop::Limit(Limit::Encoding), Some(name)) = (report.stop(), &input.unknown_encoding)
         {
             finding.message = format!("the encoding `{name}` is not implemented");
@@ -98,8 +117,7 @@ impl Checker<'_> {
             finding.help.push(limits::on_external_entity(may_read_files).into());
         }
         let is_limit = matches!(report.stop(), Stop::Limit(_));
-        let status = if is_limit { Status::NoVerdict } else { Status::No };
-        Err(errors.outweigh(Failure::new(status, finding)))
+        Some(Failure::new(if is_limit { Status::NoVerdict } else { Status::No }, finding))
     }
 }
 
@@ -131,30 +149,54 @@ impl Watch<'_> {
     }
 }
 
-/// The errors of one document so far.
-struct Errors<'e> {
+/// The errors of one document or stream so far.
+pub struct Errors<'e> {
     emit: Emit<'e, Event>,
-    keep_going: bool,
+    pub keep_going: bool,
     count: u64,
     path_steps: u64,
 }
 
 impl Errors<'_> {
     /// Gives all `runs` a chunk, or the end. Tells whether all took it.
-    fn feed(&mut self, runs: &mut [Run], chunk: Option<&[u8]>, input: &Input) -> bool {
-        let mut has_passed = true;
-        for Run { validator, options, subject } in runs {
-            let listener = &mut Recovery { errors: self, input, options, subject };
-            has_passed &= match chunk {
-                Some(chunk) => validator.feed_with(chunk, listener).is_ok(),
-                None => validator.finish_with(listener).is_ok(),
-            };
+    fn feed_all(&mut self, runs: &mut [Run], chunk: Option<&[u8]>, input: &Input) -> bool {
+        runs.iter_mut().fold(true, |has_passed, run| has_passed & self.feed(run, chunk, input))
+    }
+
+    /// Gives `run` a chunk, or the end. Tells whether it took it.
+    pub fn feed(&mut self, run: &mut Run, chunk: Option<&[u8]>, input: &Input) -> bool {
+        let Run { validator, options, subject } = run;
+        let listener = &mut Recovery { errors: self, input, options, subject };
+        match chunk {
+            Some(chunk) => validator.feed_with(chunk, listener).is_ok(),
+            None => validator.finish_with(listener).is_ok(),
         }
-        has_passed
+    }
+
+    /// Gives `run` a chunk. If a message ends in that, tells where.
+    pub fn feed_message(
+        &mut self,
+        Run { validator, options, subject }: &mut Run,
+        chunk: &[u8],
+        input: &Input,
+    ) -> Result<Option<usize>, Stop> {
+        validator
+            .feed_document(chunk, Some(&mut Recovery { errors: self, input, options, subject }))
+    }
+
+    /// Reports the failure of a message. Fails in turn if nobody is listening.
+    pub fn pass_on(&mut self, failure: Failure) -> Result<(), Failure> {
+        let status = failure.status;
+        self.count += u64::from(status == Status::No);
+        if (self.emit)(Event::Failure(failure)) {
+            Ok(())
+        } else {
+            Err(Failure { status, finding: None })
+        }
     }
 
     /// `failure`, but a document with an error is invalid whatever limit it then reaches.
-    fn outweigh(&self, failure: Failure) -> Failure {
+    pub fn outweigh(&self, failure: Failure) -> Failure {
         match self.count {
             0 => failure,
             _ => Failure { status: failure.status.and(Status::No), ..failure },

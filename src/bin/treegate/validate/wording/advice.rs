@@ -156,8 +156,26 @@ fn name_or_value<'a>(expected: &Expected<'a>) -> Option<(&'a str, &'a str)> {
     }
 }
 
-/// Suggests the name that `found`, which is in `namespace`, is a misspelling of: one edit in three
-/// characters, with case for free.
+/// The edits between two texts, if they are few enough for a slip: one in three characters, with
+/// case for free.
+fn misspelling(found: &str, meant: &str) -> Option<usize> {
+    let lengths = [found, meant].map(|text| text.chars().count());
+    let most = lengths[0].max(lengths[1]) / 3;
+    if lengths[0].abs_diff(lengths[1]) > most {
+        return None;
+    }
+    Some(strsim::osa_distance(&found.to_lowercase(), &meant.to_lowercase()))
+        .filter(|&it| it <= most)
+}
+
+/// Suggests the key or the value that `found` is a misspelling of.
+pub fn nearest(found: &str, expected: &[Expected]) -> Option<String> {
+    let texts = expected.iter().filter_map(name_or_value).map(|(_, text)| text);
+    let (_, meant) = texts.filter_map(|text| Some((misspelling(found, text)?, text))).min()?;
+    (meant != found).then(|| format!("did you mean `{meant}`?"))
+}
+
+/// Suggests the name that `found`, which is in `namespace`, is a misspelling of.
 fn did_you_mean<'a>(
     found: &str,
     namespace: &str,
@@ -167,13 +185,7 @@ fn did_you_mean<'a>(
     let edits = |(uri, name): (&'a str, &'a str)| {
         // A DTD's names keep their prefixes, and other schemas' have none.
         let found = if name.contains(':') { found } else { local };
-        let lengths = [found, name].map(|text| text.chars().count());
-        let most = lengths[0].max(lengths[1]) / 3;
-        if lengths[0].abs_diff(lengths[1]) > most {
-            return None;
-        }
-        let edits = strsim::osa_distance(&found.to_lowercase(), &name.to_lowercase());
-        (edits <= most).then_some((found != name, edits, name, uri))
+        Some((found != name, misspelling(found, name)?, name, uri))
     };
     let (is_other, _, name, uri) = names.filter_map(edits).min()?;
     let prefix = match uri {

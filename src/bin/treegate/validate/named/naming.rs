@@ -26,6 +26,8 @@ pub struct Naming {
     pub inner_hints: Vec<Hint>,
     /// Why some `xml-model` instructions are not followed.
     pub skipped: Vec<Skipped>,
+    /// The `$schema` of a document in JSON, which names nothing else.
+    pub json_schema: Option<String>,
 }
 
 /// A DOCTYPE, as it is written.
@@ -105,7 +107,7 @@ impl Naming {
                     naming.skipped.push(skipped);
                 }
             }
-            if naming.models.len() > super::MOST_SCHEMAS {
+            if naming.models.len() > crate::validate::MOST_SCHEMAS {
                 break;
             }
         }

@@ -13,8 +13,10 @@ use treegate::{
     schema::{Reference, Resource},
 };
 
-use super::input::Input;
-use crate::namespaces::{XML, XSD, XSI};
+use crate::{
+    namespaces::{XML, XSD, XSI},
+    validate::input::Input,
+};
 
 /// Where the XML Schema for a namespace is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -147,7 +149,7 @@ struct Collector {
 impl Listener for Collector {
     fn attribute(&mut self, name: Name<'_>, value: &str) {
         // An endless stream may name endless files, and must not fill the memory with them.
-        if self.seen.len() > super::MOST_HINTS {
+        if self.seen.len() > crate::validate::MOST_HINTS {
             self.seen.clear();
         }
         let hints = Hint::parse(name.uri, name.local, value, drop);

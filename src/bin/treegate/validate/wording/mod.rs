@@ -1,10 +1,12 @@
 //! From a validator's report to a finding.
 
 mod advice;
+mod cbor;
+mod items;
 
 use std::collections::HashSet;
 
-use treegate::{Expected, Limit, Options, Report, Stop, Violation, schema::Schema};
+use treegate::{Expected, Format, Limit, Options, Report, Stop, Violation, schema::Schema};
 
 use super::{input::Input, limits};
 use crate::finding::Finding;
@@ -30,10 +32,13 @@ pub fn numbered_finding(report: &Report, number: u64, input: &Input, options: &O
     };
     let report = &report.abridged(most_searched);
     let position = report.position();
-    let (path, depth) = path(report);
+    let is_items = input.format.is_items();
+    let (path, depth) = path(report, is_items);
     // The open names can fill their memory before the levels run out.
     let stop = match report.stop() {
-        Stop::Limit(Limit::Depth) if options.max_depth > Some(depth) => Stop::Limit(Limit::Markup),
+        Stop::Limit(Limit::Depth) if !is_items && options.max_depth > Some(depth) => {
+            Stop::Limit(Limit::Markup)
+        }
         stop => stop,
     };
     let message = match input.contradicted(position) {
@@ -44,6 +49,10 @@ pub fn numbered_finding(report: &Report, number: u64, input: &Input, options: &O
     let mut finding = Finding::error(message);
     finding.locations.push(input.location(position));
     finding.path = path;
+    finding.index = input.message.map(|message| message.number);
+    if input.format.format() == Format::Cbor {
+        finding.bytes = items::bytes(report, number, depth, input);
+    }
     finding.note = Some(report.expectation().to_string()).filter(|note| !note.is_empty());
     let (mut expected, mut seen) = (Vec::new(), HashSet::new());
     report.expected(|it| expected.push(it));
@@ -53,7 +62,8 @@ pub fn numbered_finding(report: &Report, number: u64, input: &Input, options: &O
     // The nearest of a part of the list may be far from what was meant.
     let whole = if expected.len() < most_searched { &expected[..] } else { &[] };
     let help = match stop {
-        Stop::Limit(limit) => limits::advice(limit, options),
+        Stop::Limit(limit) => limits::advice(limit, options, is_items),
+        _ if is_items => items::advice(report, whole, input),
         Stop::Invalid(violation) => advice::on_violation(report, violation, whole, &finding, input),
         _ if let Some(encoding) = input.contradicted(position) => advice::on_encoding(encoding),
         _ => advice::on_syntax(&finding).or_else(|| advice::on_packing(input.head(), position)),
@@ -64,7 +74,7 @@ pub fn numbered_finding(report: &Report, number: u64, input: &Input, options: &O
 
 /// The cause and the way out, if `report` refuses a root for something that `schema` lacks.
 pub fn why_no_root(report: &Report, schema: &Schema) -> Option<String> {
-    if report.stop() != Stop::Invalid(Violation::Element) || path(report).1 > 1 {
+    if report.stop() != Stop::Invalid(Violation::Element) || path(report, false).1 > 1 {
         return None;
     }
     let name = report.name();
@@ -72,18 +82,18 @@ pub fn why_no_root(report: &Report, schema: &Schema) -> Option<String> {
     Some(format!("no `{name}` can be valid: {cause}"))
 }
 
-/// The end of the path, and the number of steps in the whole.
-fn path(report: &Report) -> (Option<String>, usize) {
+/// The end of the path, and the number of steps in the whole. A JSON Pointer is empty at the root.
+fn path(report: &Report, is_pointer: bool) -> (Option<String>, usize) {
     let mut depth: usize = 0;
     report.path(|_| depth += 1);
     let (mut path, mut left) = (String::from(if depth > MOST_STEPS { "..." } else { "" }), depth);
     report.path(|step| {
         if left <= MOST_STEPS {
-            path.extend(["/", step]);
+            path.extend(["/".into(), if is_pointer { items::step(step) } else { step.into() }]);
         }
         left -= 1;
     });
-    ((depth > 0).then_some(path), depth)
+    ((depth > 0 || is_pointer).then_some(path), depth)
 }
 
 /// For programs: a name as `local` or `{namespace}local`, and the rest in forms that no name has.

@@ -1,5 +1,11 @@
 //! The images for what documents name, compiled once for all that name the same.
 
+pub mod hints;
+pub mod json;
+pub mod naming;
+pub mod prolog;
+mod tag;
+
 use std::{
     collections::{HashMap, HashSet},
     path::{Path, PathBuf},
@@ -12,17 +18,15 @@ use treegate::{
     schema::{Diagnostic, Doctype, NoFiles, Reference, Resolver, Resource, Schema, Severity},
 };
 
-use super::{
-    hints::{self, Hint},
-    input::Input,
-    naming::{DoctypeText, Language, Model, Naming, ONLY_OTHER_LANGUAGES, Skipped},
-};
+use super::input::Input;
 use crate::{
     failure::{Failure, Status},
     finding::Finding,
     program::Compiler,
     read::Unpacker,
 };
+use hints::Hint;
+use naming::{DoctypeText, Language, Model, Naming, ONLY_OTHER_LANGUAGES, Skipped};
 
 /// How many compilations are kept. Documents may each bring a DTD of their own.
 const MOST_KEPT: usize = 32;
@@ -135,6 +139,9 @@ impl<'a> Schemas<'a> {
 
     /// A text that is the same for two documents only if their schemas are.
     fn key(&self, naming: &Naming, document: &Path) -> String {
+        if let Some(uri) = &naming.json_schema {
+            return format!("{:?}", (uri, document.parent().filter(|_| !uri.contains("://"))));
+        }
         let mut files = FileResolver::new(self.catalogs);
         let base = &location(document);
         let mut locate = |reference| files.locate(reference).ok();
@@ -224,6 +231,9 @@ impl<'a> Compilation<'a> {
     }
 
     fn all(&mut self, naming: &Naming) -> Result<(), Failure> {
+        if let Some(uri) = &naming.json_schema {
+            return self.add_json_schema(uri);
+        }
         if let Some(text) = &naming.doctype {
             self.doctype(text, naming.has_others())?;
         }
@@ -245,6 +255,17 @@ impl<'a> Compilation<'a> {
             self.named.entities = Some(self.compile(&any)?);
         }
         Ok(())
+    }
+
+    fn add_json_schema(&mut self, uri: &str) -> Result<(), Failure> {
+        let resources = [json::referring(uri, self.document)];
+        let schema = self.compiler.loader.read(&resources, &mut self.files).map_err(|mut it| {
+            // The user has never seen that file.
+            let places = it.finding.iter_mut().map(|finding| &mut finding.locations);
+            places.for_each(|places| places.retain(|place| place.file != resources[0].location));
+            it
+        })?;
+        self.add("the `$schema`".into(), schema, None)
     }
 
     /// Adds the schema of `model`, with those of `hints` if it is an XML Schema.

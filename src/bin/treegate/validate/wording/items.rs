@@ -1,0 +1,62 @@
+//! What a finding about JSON or CBOR has of its own: a JSON Pointer, the bytes at fault, advice.
+
+use treegate::{Expected, Format, Report, Stop, Violation};
+
+use super::{Input, advice, cbor};
+use crate::finding::Bytes;
+
+/// To find an item takes a walk from the document's start, so only the first errors get one.
+const MOST_WALKS: u64 = 100;
+
+/// A key or an index as a step of a JSON Pointer.
+pub fn step(key: &str) -> String {
+    key.replace('~', "~0").replace('/', "~1")
+}
+
+/// The item of CBOR that error `number` is about, whose path has `steps`.
+pub fn bytes(report: &Report, number: u64, steps: usize, input: &Input) -> Option<Bytes> {
+    let offset = report.position().offset;
+    let is_at_end = report.stop() == Stop::Invalid(Violation::Incomplete);
+    let is_in_sequence = input.message.is_some();
+    let start = match input.document_from(0) {
+        Some(document) if number <= MOST_WALKS || is_in_sequence && offset < 1000 => {
+            let offset = usize::try_from(offset).ok()?;
+            cbor::start_of_item(document, offset, is_at_end.then_some(steps)) as u64
+        }
+        _ if is_at_end => return None,
+        _ => offset,
+    };
+    cbor::show(input.document_from(start)?)
+}
+
+/// The likely cause of `report`, and the way out.
+pub fn advice(report: &Report, expected: &[Expected], input: &Input) -> Option<String> {
+    let format = input.format.format();
+    let is_trailing = report.message().to_string().starts_with("there is more input after");
+    let advice = match report.stop() {
+        _ if input.document_from(0).is_some_and(|start| is_hex(start, format)) => {
+            "this looks like hex text, and CBOR is binary; `xxd -r -p` turns it into that"
+        }
+        Stop::Invalid(Violation::Member | Violation::Value) => {
+            let found = [report.name(), report.value()].into_iter().find(|it| !it.is_empty())?;
+            return advice::nearest(found, expected);
+        }
+        Stop::Malformed if is_trailing && input.message.is_none() => match format {
+            Format::Json => "for a document on each line, pass `--format jsonl`",
+            _ => "for several items in a row, pass `--format cborseq`",
+        },
+        Stop::Malformed => return advice::on_packing(input.head(), report.position()),
+        _ => return None,
+    };
+    Some(advice.into())
+}
+
+/// Whether `document` starts with hex digits, as tools and specifications print CBOR.
+fn is_hex(document: &[u8], format: Format) -> bool {
+    let start = String::from_utf8_lossy(&document[..document.len().min(64)]);
+    let text = start.split('#').next().unwrap_or_default().replace("0x", "");
+    let digits = text.trim_start_matches("h'").replace([' ', '\t', '\r', '\n', ',', '\''], "");
+    // A number of JSON is more likely to be just that.
+    let is_number = format == Format::Json && digits.parse::<f64>().is_ok();
+    digits.len() >= 2 && digits.bytes().all(|byte| byte.is_ascii_hexdigit()) && !is_number
+}

@@ -30,6 +30,8 @@
 
 #[cfg(feature = "fast")]
 mod buckets;
+#[cfg(all(feature = "fast", feature = "unique"))]
+mod few;
 
 #[cfg(feature = "fast")]
 use self::buckets::Buckets;

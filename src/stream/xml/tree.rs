@@ -12,7 +12,7 @@
 //!
 //! A node's fields, with their sizes in bytes:
 //!
-//! The table of IDs and keys (`engine::identity::index`) is a crit-bit tree instead, because it needs
+//! The table of IDs and keys (`engine::index`) is a crit-bit tree instead, because it needs
 //! small entries and never removes one. That tree would not do here. It keeps an inner node in each
 //! entry and splices it into the middle of a path, so it has no removal and no shadowing. Its links
 //! count from the start of the memory, which moves here whenever a token is carried over.

@@ -147,6 +147,9 @@ impl<'a> Recorder<'a> {
             }
             None => self.pop_container()?,
         };
+        #[cfg(feature = "fast")]
+        let entry = self.index.intern_few(split(self.table, self.top).0, form);
+        #[cfg(not(feature = "fast"))]
         let entry = self.index.intern(split(self.table, self.top).0, form);
         let is_repeated = self.add_child(entry)?;
         self.high_water_mark = self.high_water_mark.max(self.in_use());

@@ -17,7 +17,7 @@
 use core::cmp::Ordering;
 
 use super::{Decimal, Float, Integer, Parts, float::ordinal};
-use crate::bytes::{array_at, span, u8_at, u16_at, u32_at};
+use crate::bytes::{array_at, span, tail, u8_at, u16_at, u32_at};
 
 const HEADER: usize = 4;
 
@@ -95,6 +95,23 @@ impl<'a> Cuts<'a> {
         low
     }
 
+    /// The same for a position.
+    #[inline(always)]
+    fn rank_of_position(self, position: i64) -> usize {
+        let is_below = |cut: i64| usize::from(cut <= position);
+        let wide = |high, low| is_below(i16::from_be_bytes([high, low]).into());
+        match (self.width, self.count, tail(self.record, HEADER)) {
+            _ if !cfg!(feature = "fast") => {}
+            // A bound or a range at small numbers.
+            (1, 1, &[a, ..]) => return is_below((a as i8).into()),
+            (1, 2, &[a, b, ..]) => return is_below((a as i8).into()) + is_below((b as i8).into()),
+            (2, 1, &[a, b, ..]) => return wide(a, b),
+            (2, 2, &[a, b, c, d, ..]) => return wide(a, b) + wide(c, d),
+            _ => {}
+        }
+        self.rank(|index| self.position(index) <= position)
+    }
+
     /// The same for an integer, among cuts at any numbers.
     #[cfg_attr(feature = "fast", inline)]
     pub(super) fn rank_of_integer(self, Integer { is_negative, argument }: Integer) -> usize {
@@ -121,7 +138,7 @@ pub(super) fn has_parts(record: &[u8], number: Parts) -> bool {
     let distance = distance + i64::from(number.has_fraction);
     let position = if number.is_negative { -distance } else { distance };
     let cuts = Cuts::of(record);
-    cuts.is_inside(cuts.rank(|index| cuts.position(index) <= position))
+    cuts.is_inside(cuts.rank_of_position(position))
 }
 
 pub(super) fn has_decimal(record: &[u8], number: &Decimal) -> bool {

@@ -182,7 +182,7 @@ fn text_holds(record: &[u8], scratch: &mut [u8], whole: Option<&[u8]>) -> Result
     }
 }
 
-#[cfg_attr(feature = "fast", inline)]
+#[cfg_attr(feature = "fast", inline(never))]
 fn integer_holds(record: &[u8], number: Integer) -> Result<bool, Limit> {
     match u8_at(record, 0) {
         tag::WITHIN => Ok(intervals::has_integer(record, number)),
@@ -191,6 +191,7 @@ fn integer_holds(record: &[u8], number: Integer) -> Result<bool, Limit> {
     }
 }
 
+#[cfg_attr(feature = "fast", inline(never))]
 fn float_holds(record: &[u8], number: Float) -> Result<bool, Limit> {
     match u8_at(record, 0) {
         tag::FITS => Ok(number.fits(u8_at(record, 1))),

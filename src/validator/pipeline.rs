@@ -352,7 +352,7 @@ impl<'a> Pipeline<'a> {
     ) {
         match self {
             #[cfg(feature = "items")]
-            Self::Items(_) => {}
+            Self::Items(items) => items::wording::expected(&items.driver.run, violation, each),
             #[cfg(has_elements)]
             Self::Xml(_, driver) => driver.run.expected(violation, most, each),
             #[cfg(feature = "ranked")]
@@ -376,6 +376,15 @@ impl<'a> Pipeline<'a> {
 
     #[cfg(feature = "items")]
     pub(super) fn as_items(&self) -> Option<&items::Pipeline<'a>> {
+        match self {
+            Self::Items(items) => Some(items),
+            #[cfg(any(has_elements, feature = "ranked"))]
+            _ => None,
+        }
+    }
+
+    #[cfg(all(feature = "items", feature = "recovery"))]
+    pub(super) fn as_items_mut(&mut self) -> Option<&mut items::Pipeline<'a>> {
         match self {
             Self::Items(items) => Some(items),
             #[cfg(any(has_elements, feature = "ranked"))]

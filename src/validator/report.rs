@@ -266,7 +266,7 @@ impl<'r> Report<'r> {
             #[cfg(feature = "recovery")]
             Origin::Pending(run, _) => run.expected(violation, most, each),
             #[cfg(all(feature = "recovery", feature = "items"))]
-            Origin::PendingItem(_) => {}
+            Origin::PendingItem(run) => super::items::wording::expected(run, violation, each),
         }
     }
 

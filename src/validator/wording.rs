@@ -256,6 +256,10 @@ fn namespace(uri: &[u8], message: &mut Message<'_>) {
 
 /// Lists what was expected, after `separator`, if there is anything.
 pub(super) fn expectation(report: &Report<'_>, separator: &str, message: &mut Message<'_>) {
+    #[cfg(feature = "items")]
+    if let (Stop::Invalid(violation), Some(run)) = (report.stop(), report.item_run()) {
+        return super::items::wording::expectation(run, violation, separator, message);
+    }
     let (mut count, mut index) = (0, 0);
     report.walk_expected(&mut |_| count += 1);
     let is_missing = report.stop() == Stop::Invalid(Violation::MissingAttribute);

@@ -47,7 +47,7 @@ use crate::{
     constraint::{Constraints, Id, ItemSchema, Node},
     image::{
         Header, Layout, Needs,
-        items::{CONTEXTS, Code, ContextId, StateId, schema_flag, state_flag},
+        items::{CONTEXTS, ContextId, StateId, schema_flag, state_flag},
         notes::{self, NOTES, Topic},
     },
     item::Kind,
@@ -187,9 +187,9 @@ impl Compiler {
         let mut layout = self.lay_out(kind, &outputs)?;
         let row = self.row(&mut layout)?;
         let edges = || row.named.iter().map(|(_, edge)| edge).chain(row.others.first());
-        if kind.is_container() && !row.others.is_empty() && !edges().any(|edge| edge.is_once) {
-            layout.program.term(Code::Set, (0..layout.outputs).map(Wire));
-            layout.program.push(Code::Skip, 0, layout.outputs, 0);
+        // A key that comes twice must be seen even then.
+        if kind.is_container() && !edges().any(|edge| edge.is_once) {
+            layout.flags |= state_flag::MAY_STOP;
         }
         self.writer.state(&layout, &row, &mut self.meter)?;
         self.note_origin(index, &layout);

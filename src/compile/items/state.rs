@@ -32,7 +32,9 @@ pub(super) struct Layout {
     pub program: Ops,
     /// The offset of the counter of characters or of duplicates.
     pub register: usize,
+    /// The greatest and the least size that break no bound.
     pub safe_size: Option<u32>,
+    pub least_size: u32,
     /// The literals that edges make true, each with the wires that it raises.
     pub events: BTreeMap<Id, Vec<Wire>>,
     /// The wires that are just one such literal.
@@ -88,7 +90,9 @@ impl Layout {
         // A size that reaches the greatest count has no verdict.
         let bound = u32::try_from(bound).unwrap_or(u32::MAX);
         self.flags |= state_flag::HAS_BOUNDS;
-        if !is_below {
+        if is_below {
+            self.least_size = self.least_size.max(bound);
+        } else {
             self.safe_size = Some(self.safe_size.unwrap_or(u32::MAX).min(bound - 1));
         }
         terms.others.push(if is_below { Code::Below } else { Code::AtLeast }, at, 0, bound.into());
@@ -106,6 +110,7 @@ impl Compiler {
             program: Ops::default(),
             register: 0,
             safe_size: None,
+            least_size: 0,
             events: BTreeMap::new(),
             own: HashMap::new(),
             watched: BTreeSet::new(),

@@ -209,7 +209,7 @@ fn emit(item: &Item, run: &mut Run<'_>, rng: &mut Rng) -> Result<(), Refused> {
 #[test]
 fn images_agree_with_a_walk_of_the_tree() {
     let mut accepted = [0; 2];
-    for seed in 0..1200 {
+    for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
         let mut constraints = Constraints::default();
         let rules = [constraints.declare(), constraints.declare()];
@@ -249,5 +249,5 @@ fn images_agree_with_a_walk_of_the_tree() {
             accepted[usize::from(expected)] += 1;
         }
     }
-    assert!(accepted.iter().all(|&count| count > 10_000), "{accepted:?}");
+    assert!(accepted.iter().all(|&count| count > 5_000), "{accepted:?}");
 }

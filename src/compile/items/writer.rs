@@ -13,10 +13,9 @@ use crate::{
     image::{
         Needs, Section, Sections,
         items::{
-            CHECKS, EDGES, EdgeFields, OPS, Op, Program, STATES, StateFields, edge_flag,
+            CHECKS, EDGES, EdgeFields, OPS, Op, Program, STATES, StateFields, edge_flag, hash,
             slot_count, state_flag,
         },
-        names::hash,
     },
 };
 
@@ -81,6 +80,8 @@ impl Writer {
             program: self.program(&layout.program, meter)?,
             safe_size: layout.safe_size,
             first_slot: self.slots(row),
+            least_size: layout.least_size,
+            outputs: layout.outputs,
         };
         fields.write(&mut self.sections[STATES.0]);
         self.needs.add(Needs::UNIQUE, layout.flags & state_flag::COUNTS_DUPLICATES != 0);

@@ -11,7 +11,7 @@ use crate::{
     bytes::put,
     engine::{Fault, Violation},
     event::Limit,
-    image::items::{Code, FRAME_SIZE_FIELD, Op, Program, StateId},
+    image::items::{Code, FRAME_HEADER, FRAME_SIZE_FIELD, Op, Program, StateId, state_flag},
     value::check,
 };
 
@@ -37,6 +37,8 @@ impl Progress<'_> {
 pub(super) struct Effects {
     pub has_changed: bool,
     pub skips: bool,
+    /// Whether the child was like an earlier one.
+    pub repeats: bool,
 }
 
 impl Run<'_> {
@@ -48,10 +50,11 @@ impl Run<'_> {
         &mut self,
         mut frame: Frame,
         mut progress: Progress<'_>,
-        violation: Violation,
+        mut violation: Violation,
     ) -> Result<(), Fault> {
         while !self.is_in_complement && self.stack.state(frame) != StateId::ANY {
-            let effects = self.execute(self.state_of(frame).program(), frame, frame, progress)?;
+            let state = self.state_of(frame);
+            self.execute(state.program(), frame, frame, progress)?;
             if self.is_fatal(frame) {
                 return self.reject(violation);
             }
@@ -59,10 +62,17 @@ impl Run<'_> {
             if index == NO_EDGE {
                 break;
             }
-            self.stack.set(frame, flag::IS_DECIDED, effects.skips);
+            let is_all_set = |outputs| !self.stack.word(frame, FRAME_HEADER) & outputs == 0;
+            if state.has(state_flag::MAY_STOP) && state.output_mask().is_some_and(is_all_set) {
+                self.stack.set(frame, flag::IS_DECIDED, true);
+            }
             let leave = self.image.item_edge(self.state_of(parent), index).leave();
-            if !self.execute(leave, parent, frame, progress)?.has_changed {
+            let effects = self.execute(leave, parent, frame, progress)?;
+            if !effects.has_changed {
                 break;
+            }
+            if effects.repeats {
+                violation = Violation::DuplicateItem;
             }
             (frame, progress) = (parent, Progress::Open);
         }
@@ -72,6 +82,10 @@ impl Run<'_> {
     /// Whether the bits of `frame` say that the document is invalid.
     #[inline]
     fn is_fatal(&self, frame: Frame) -> bool {
+        #[cfg(feature = "recovery")]
+        if self.is_focus_raised(frame) {
+            return true;
+        }
         frame == Frame::DOCUMENT && self.stack.bit(frame, 0)
     }
 
@@ -84,7 +98,7 @@ impl Run<'_> {
         progress: Progress<'_>,
     ) -> Result<Effects, Limit> {
         let (mut effects, mut count, mut is_gate_over) = (Effects::default(), 0, false);
-        for op in self.image.ops(program).iter().map(Op) {
+        for op in self.image.program(program) {
             let code = op.code();
             if !code.is_effect() {
                 count =
@@ -93,10 +107,8 @@ impl Run<'_> {
                 effects.skips |= code == Code::Skip;
                 effects.has_changed |= self.effect(op, frame);
             }
+            effects.repeats |= code == Code::ChildAgain && count > 0;
             is_gate_over = code.is_effect();
-            if op.is_last() {
-                break;
-            }
         }
         Ok(effects)
     }
@@ -179,13 +191,10 @@ impl Run<'_> {
     /// Passes a piece of the content to each check of `frame`.
     pub(super) fn feed_checks(&mut self, frame: Frame, piece: &[u8]) {
         let kind = self.stack.kind(frame);
-        for op in self.image.ops(self.state_of(frame).program()).iter().map(Op) {
+        for op in self.image.program(self.state_of(frame).program()) {
             if op.code() == Code::Check {
                 let scratch = self.stack.bytes(frame.0 + op.at(), op.threshold());
                 check::feed(self.image.check_record(op), kind, scratch, piece);
-            }
-            if op.is_last() {
-                break;
             }
         }
     }
@@ -193,7 +202,7 @@ impl Run<'_> {
 
 /// The number of ones. There are usually none or one, and few targets have an instruction for it.
 #[inline(always)]
-fn ones(mut word: u64) -> usize {
+pub(super) fn ones(mut word: u64) -> usize {
     let mut count = 0;
     while word != 0 {
         word &= word - 1;

@@ -31,6 +31,7 @@ impl<'a> Run<'a> {
         let context = if index == NO_EDGE { ContextId::ANY } else { edge.context() };
         let frame = self.push(kind, self.image.state_in(context, kind), spare, is_key)?;
         self.stack.set_edge(frame, index);
+        self.pending = NO_EDGE;
         #[cfg(feature = "unique")]
         self.record_item(kind)?;
         #[cfg(feature = "cbor")]
@@ -305,12 +306,18 @@ impl<'a> Run<'a> {
         if is_excused || !self.has_live_children(map, state) {
             return Ok(());
         }
+        self.pending = index;
         let effects = self.take(map, index)?;
         if effects.has_changed {
             self.settle(map, Progress::Open, Violation::Member)?;
         }
-        if !effects.skips && self.image.item_edge(state, index).context() != ContextId::ANY {
-            self.pending = index;
+        let context = self.image.item_edge(state, index).context();
+        if effects.skips || context == ContextId::ANY {
+            self.pending = NO_EDGE;
+        }
+        #[cfg(feature = "fast")]
+        {
+            self.pending_context = context;
         }
         Ok(())
     }

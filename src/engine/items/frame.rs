@@ -49,8 +49,62 @@ impl Frame {
     pub(super) const DOCUMENT: Self = Self(0);
 }
 
+/// A copy of a frame's header, which the short cuts read in one go.
+#[cfg(feature = "fast")]
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    pub state: StateId,
+    pub kind: u8,
+    pub flags: u8,
+    pub edge: u16,
+    pub size: u32,
+}
+
+#[cfg(feature = "fast")]
+impl Header {
+    #[inline(always)]
+    pub(super) fn has(self, flag: u8) -> bool {
+        self.flags & flag != 0
+    }
+
+    /// Whether the next child of this array, map or tag is a key.
+    #[inline(always)]
+    pub(super) fn is_at_key(self) -> bool {
+        self.kind != Kind::Array as u8 && !self.has(flag::IN_VALUE)
+    }
+}
+
 /// The memory of the frames. An image gives the offsets within one, so all access is total.
 pub(crate) struct Stack<'a>(pub &'a mut [u8]);
+
+#[cfg(feature = "fast")]
+impl Stack<'_> {
+    #[inline(always)]
+    pub(super) fn header(&self, frame: Frame) -> Option<Header> {
+        let bytes: &[u8; FRAME_HEADER] = self.0.get(frame.0..)?.first_chunk()?;
+        Some(Header {
+            state: StateId(u16_at(bytes, STATE)),
+            kind: bytes[KIND],
+            flags: bytes[FLAGS],
+            edge: u16_at(bytes, EDGE),
+            size: u32_at(bytes, FRAME_SIZE_FIELD),
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn set_flags(&mut self, frame: Frame, flags: u8) {
+        put(self.0, frame.0 + FLAGS, [flags]);
+    }
+
+    /// Zeroes the bytes from `start` to `end`, which is the end of the stack.
+    #[inline(always)]
+    pub(super) fn clear(&mut self, start: usize, end: usize) {
+        match self.0.get_mut(start..).and_then(<[u8]>::first_chunk_mut::<32>) {
+            Some(block) if end - start <= block.len() => *block = [0; _],
+            _ => self.bytes(start, end - start).fill(0),
+        }
+    }
+}
 
 impl Stack<'_> {
     /// Fills in a header, over zeros.

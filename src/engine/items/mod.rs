@@ -30,20 +30,31 @@
 //! | [`search`] | finding a key or a constant in pieces |
 //! | [`path`] | where the innermost item is |
 //! | `unique`, `duplicates` | comparing the items of an array, and counting those that repeat |
+//! | [`blame`], [`expected`], `focus` | why an event was refused, and what would have been right |
+//! | `shortcuts` | the events that decide nothing, quickly |
 //! | `recovery` | taking an event back, to go on after an error |
 
+mod blame;
 mod circuit;
 #[cfg(feature = "unique")]
 mod duplicates;
 mod events;
+mod expected;
+#[cfg(feature = "recovery")]
+mod focus;
 mod frame;
 mod path;
 #[cfg(feature = "recovery")]
 mod recovery;
 mod search;
+#[cfg(feature = "fast")]
+mod shortcuts;
 #[cfg(feature = "unique")]
 mod unique;
 
+pub(crate) use expected::{Problem, Unit, Wanted};
+#[cfg(feature = "recovery")]
+pub(crate) use focus::Focus;
 use frame::{Frame, NO_EDGE, SEARCH, Stack};
 
 use super::{Fault, Found, Violation};
@@ -83,6 +94,13 @@ pub(crate) struct Run<'a> {
     high_water_mark: usize,
     /// The edge that the last key chose for its value.
     pending: u16,
+    /// That edge's context.
+    #[cfg(feature = "fast")]
+    pending_context: crate::image::items::ContextId,
+    #[cfg(feature = "fast")]
+    is_json_model: bool,
+    #[cfg(feature = "recovery")]
+    focus: Option<Focus>,
     /// Whether the image has rejected the document, and the complement was asked for.
     is_in_complement: bool,
     #[cfg(feature = "recovery")]
@@ -107,6 +125,12 @@ impl<'a> Run<'a> {
             depth: 0,
             high_water_mark: 0,
             pending: NO_EDGE,
+            #[cfg(feature = "fast")]
+            pending_context: Default::default(),
+            #[cfg(feature = "fast")]
+            is_json_model: image.has_schema_flag(schema_flag::JSON_MODEL),
+            #[cfg(feature = "recovery")]
+            focus: None,
             is_in_complement: false,
             #[cfg(feature = "recovery")]
             journal: recovery::Journal::default(),
@@ -129,6 +153,8 @@ impl<'a> Run<'a> {
         (self.top, self.depth, self.is_in_complement) = (Frame::DOCUMENT, 0, false);
         #[cfg(feature = "unique")]
         self.recorder.reset();
+        #[cfg(feature = "recovery")]
+        self.set_focus(None);
         self.end = self.image.item_state(StateId::DOCUMENT).frame_len();
         self.high_water_mark = self.end + self.scalar_room();
         self.stack.bytes(0, self.end).fill(0);
@@ -167,6 +193,21 @@ impl<'a> Run<'a> {
         self.stack.has(self.top, frame::flag::IS_KEY)
     }
 
+    /// Whether the innermost item is the number of a tag.
+    pub(crate) fn is_tag_number(&self) -> bool {
+        self.stack.has(self.top, frame::flag::IS_KEY)
+            && self.stack.kind(self.stack.parent(self.top)) == Kind::Tag
+    }
+
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn has_focus(&self) -> bool {
+        #[cfg(feature = "recovery")]
+        return self.focus.is_some();
+        #[cfg(not(feature = "recovery"))]
+        false
+    }
+
     /// Whether the schema's proposition with this index holds of the complete document.
     pub(crate) fn proposition(&self, index: usize) -> bool {
         self.stack.bit(Frame::DOCUMENT, 1 + index)
@@ -196,7 +237,8 @@ impl<'a> Run<'a> {
     }
 
     /// Runs an event, and keeps the reason if it is refused.
-    #[inline(always)]
+    #[cfg_attr(feature = "fast", inline(never))]
+    #[cfg_attr(not(feature = "fast"), inline(always))]
     fn pass(&mut self, event: impl FnOnce(&mut Self) -> Result<(), Fault>) -> Result<(), Refused> {
         #[cfg(feature = "recovery")]
         self.journal.clear();
@@ -208,8 +250,12 @@ impl<'a> Run<'a> {
 }
 
 impl ItemSink for Run<'_> {
-    #[inline]
+    #[cfg_attr(feature = "fast", inline(always))]
     fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        if self.quick_open(kind, len, spare).is_some() {
+            return Ok(());
+        }
         self.pass(|run| run.begin(kind, len, spare))
     }
 
@@ -222,13 +268,21 @@ impl ItemSink for Run<'_> {
         })
     }
 
-    #[inline]
+    #[cfg_attr(feature = "fast", inline(always))]
     fn close(&mut self) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        if self.quick_close().is_some() {
+            return Ok(());
+        }
         self.pass(|run| run.finish(None))
     }
 
-    #[inline]
+    #[cfg_attr(feature = "fast", inline(always))]
     fn scalar(&mut self, kind: Kind, content: &[u8]) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        if self.quick_scalar(kind, content).is_some() {
+            return Ok(());
+        }
         self.pass(|run| run.whole(kind, content))
     }
 

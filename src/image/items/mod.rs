@@ -65,6 +65,8 @@ pub(crate) mod state_flag {
     pub(crate) const DECIDES_AT_ONCE: u8 = 32;
     /// Its program compares a size.
     pub(crate) const HAS_BOUNDS: u8 = 64;
+    /// Once all its outputs are true, its further children need no look.
+    pub(crate) const MAY_STOP: u8 = 128;
 }
 
 /// The bits of [`Edge::flags`]. The upper four are the [`Kind`] of its constant.
@@ -85,7 +87,7 @@ pub(crate) mod schema_flag {
 #[derive(Clone, Copy)]
 pub(crate) struct State<'i>(&'i [u8; STATE]);
 
-const STATE: usize = 23;
+const STATE: usize = 28;
 
 impl State<'_> {
     #[inline]
@@ -128,6 +130,22 @@ impl State<'_> {
         !u32_at(self.0, 15)
     }
 
+    /// Whether an item of this size breaks no bound.
+    #[cfg(feature = "fast")]
+    #[inline]
+    pub(crate) fn is_safe_size(self, size: u64) -> bool {
+        (u32_at(self.0, 23).into()..=self.safe_size().min(u32::MAX - 1).into()).contains(&size)
+    }
+
+    /// Its outputs, if they all lie in the first word.
+    #[inline]
+    pub(crate) fn output_mask(self) -> Option<u64> {
+        match u8_at(self.0, 27) {
+            64 => Some(u64::MAX),
+            count => 1u64.checked_shl(count.into()).map(|bit| bit - 1),
+        }
+    }
+
     #[cfg(feature = "fast")]
     #[inline]
     fn first_slot(self) -> usize {
@@ -147,6 +165,9 @@ pub(crate) struct StateFields {
     pub program: Program,
     pub safe_size: Option<u32>,
     pub first_slot: u32,
+    /// The least size at which no lower bound is broken.
+    pub least_size: u32,
+    pub outputs: usize,
 }
 
 #[cfg(feature = "alloc")]
@@ -157,8 +178,9 @@ impl StateFields {
             [self.word_bytes, self.named, self.register].map(u16::to_le_bytes).as_flattened(),
         );
         let safe_size = !self.safe_size.unwrap_or(u32::MAX);
-        let fields = [self.first_edge, self.program.0, safe_size, self.first_slot];
+        let fields = [self.first_edge, self.program.0, safe_size, self.first_slot, self.least_size];
         out.extend(fields.map(u32::to_le_bytes).as_flattened());
+        out.push(self.outputs.try_into().unwrap_or(u8::MAX));
     }
 }
 
@@ -235,6 +257,29 @@ pub(crate) fn slot_count(named: u16) -> usize {
     (2 * usize::from(named)).next_power_of_two()
 }
 
+/// Where the search for a constant begins, before masking with the table's size.
+#[cfg(feature = "fast")]
+#[inline(always)]
+pub(crate) fn hash(content: &[u8]) -> usize {
+    let mix =
+        |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let len = content.len() as u64;
+    let hash = if let (Some(&first), Some(&last)) = (content.first_chunk(), content.last_chunk()) {
+        // Most names have at most 16 bytes, and so take no loop.
+        let middle = content.get(8..content.len() - 1).unwrap_or(&[]).as_chunks().0.iter();
+        let start = mix(len, u64::from_le_bytes(first));
+        mix(
+            middle.fold(start, |hash, &word| mix(hash, u64::from_le_bytes(word))),
+            u64::from_le_bytes(last),
+        )
+    } else if let (Some(&first), Some(&last)) = (content.first_chunk(), content.last_chunk()) {
+        mix(len, u64::from(u32::from_le_bytes(first)) << 32 | u64::from(u32::from_le_bytes(last)))
+    } else {
+        mix(len, content.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)))
+    };
+    (hash >> 47) as usize
+}
+
 impl<'i> Image<'i> {
     /// Whether the documents are data items, which come as JSON or CBOR.
     #[must_use]
@@ -286,6 +331,17 @@ impl<'i> Image<'i> {
         tail(self.section(OPS), start).as_chunks().0
     }
 
+    /// The ops of `program`.
+    #[inline(always)]
+    pub(crate) fn program(&self, program: Program) -> impl Iterator<Item = Op<'i>> + use<'i> {
+        let mut rest = tail(self.section(OPS), (program.0 as usize).wrapping_sub(1));
+        core::iter::from_fn(move || {
+            let (op, after) = rest.split_first_chunk()?;
+            rest = if Op(op).is_last() { &[] } else { after };
+            Some(Op(op))
+        })
+    }
+
     /// The record of the check that `op` runs.
     #[inline]
     pub(crate) fn check_record(&self, op: Op<'_>) -> &'i [u8] {
@@ -294,12 +350,13 @@ impl<'i> Image<'i> {
 
     /// The index of the edge of `state` for this constant, or else of that for all others.
     #[cfg(feature = "fast")]
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find_constant(&self, state: State<'_>, kind: Kind, content: &[u8]) -> u16 {
-        let (named, start) = (state.named(), super::names::hash(content));
+        let named = state.named();
         if named == 0 {
             return 0;
         }
+        let start = hash(content);
         let (slots, count) = (self.section(Section::SLOTS), slot_count(named));
         for probe in start..start + count {
             let slot = state.first_slot().wrapping_add(probe & (count - 1));

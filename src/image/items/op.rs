@@ -51,7 +51,7 @@ pub(crate) enum Code {
     Count,
     /// Moves the upper half of the word to the lower: from the next positions to the current.
     Step,
-    /// Says that the child can change nothing; in a state's program, that no further child can.
+    /// Says that the child can change nothing.
     Skip,
 }
 

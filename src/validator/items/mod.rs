@@ -7,11 +7,14 @@
 //! |---|---|
 //! | [`event`] | the events as a host sees them |
 //! | [`host`] | checks a host's events, and passes them on |
+//! | `refine` | reads a rejected document again, for a better report |
 //! | [`sink`] | passes a decoder's events to the engine, and adds listeners and recovery |
 //! | [`wording`] | says why a document is invalid |
 
 mod event;
 mod host;
+#[cfg(feature = "recovery")]
+mod refine;
 mod sink;
 pub(super) mod wording;
 

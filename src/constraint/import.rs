@@ -27,6 +27,9 @@ impl Constraints {
                 self.define(copy, copy_of(&copies, definition));
             }
         }
+        for (&id, &consequence) in &source.consequences {
+            self.consequences.insert(copy_of(&copies, id), copy_of(&copies, consequence));
+        }
         copy_of(&copies, other.root)
     }
 }

@@ -17,7 +17,13 @@ mod numbers;
 mod positions;
 mod texts;
 
-use alloc::{boxed::Box, collections::BTreeSet, string::String, vec, vec::Vec};
+use alloc::{
+    boxed::Box,
+    collections::{BTreeMap, BTreeSet},
+    string::String,
+    vec,
+    vec::Vec,
+};
 use core::ops::Not;
 
 use crate::{automata::Pool, datatype::Check, item::Kind};
@@ -152,6 +158,8 @@ pub(crate) struct Constraints {
     /// For each node, the index of the origin that was current when it was first made.
     node_origins: Vec<u32>,
     origin: u32,
+    /// The consequence of each formula that was made as an implication.
+    consequences: BTreeMap<Id, Id>,
 }
 
 impl Default for Constraints {
@@ -162,6 +170,7 @@ impl Default for Constraints {
             origins: [Origin::default()].into_iter().collect(),
             node_origins: vec![0],
             origin: 0,
+            consequences: BTreeMap::new(),
         }
     }
 }
@@ -213,6 +222,20 @@ impl Constraints {
     /// All of `operands` hold.
     pub(crate) fn all(&mut self, operands: impl IntoIterator<Item = Id>) -> Id {
         !self.any(operands.into_iter().map(Id::not))
+    }
+
+    /// If `premise` holds, so does `consequence`. A message then blames the latter alone.
+    pub(crate) fn when(&mut self, premise: Id, consequence: Id) -> Id {
+        let implication = self.any([!premise, consequence]);
+        if premise > Id::TRUE && consequence > Id::TRUE && implication != Id::TRUE {
+            self.consequences.insert(implication, consequence);
+        }
+        implication
+    }
+
+    /// The consequence, if `id` came from [`Self::when`].
+    pub(crate) fn consequence(&self, id: Id) -> Option<Id> {
+        self.consequences.get(&id).copied()
     }
 
     /// Exactly one of `operands` holds.

@@ -50,6 +50,8 @@ pub(super) struct Circuits {
     made: HashMap<(Id, Kind), GateId>,
     /// The atoms that are right only if the keys that they name do not come twice.
     pub need_unique_keys: HashSet<Id>,
+    /// For a gate that says that an implication fails: the gate that says so of its consequence.
+    consequences: HashMap<GateId, GateId>,
 }
 
 impl Default for Circuits {
@@ -59,6 +61,7 @@ impl Default for Circuits {
             is_early: [false, true].into(),
             made: HashMap::new(),
             need_unique_keys: HashSet::new(),
+            consequences: HashMap::new(),
         }
     }
 }
@@ -70,6 +73,16 @@ impl Circuits {
 
     fn is_early(&self, id: GateId) -> bool {
         self.is_early[id.0 as usize]
+    }
+
+    /// Whether `input` of `gate` comes from the premise of an implication, and so is no fault.
+    pub(super) fn is_premise(&self, gate: GateId, input: GateId) -> bool {
+        self.consequences.get(&gate).is_some_and(|&fault| match self.gate(fault) {
+            _ if fault == input => false,
+            // A conjunction is opened up in the one that it becomes a part of.
+            Gate::AtLeast(2.., inputs) => !inputs.contains(&input),
+            _ => true,
+        })
     }
 
     fn add(&mut self, gate: Gate, is_early: bool) -> GateId {
@@ -113,7 +126,12 @@ impl Compiler {
             (Node::Any(_), false) => inputs(self, false).and_then(|it| self.at_least(1, it))?,
             (Node::Any(_), true) => {
                 let all = inputs(self, true).and_then(|it| self.all(it))?;
-                self.cheapest(all, !id, kind, nesting)?
+                let gate = self.cheapest(all, !id, kind, nesting)?;
+                if let Some(consequence) = self.constraints.consequence(!id) {
+                    let fault = self.nested(!consequence, kind, nesting + 1)?;
+                    self.circuits.consequences.entry(gate).or_insert(fault);
+                }
+                gate
             }
             (Node::One(_), is_negated) => {
                 let (hold, fail) = (inputs(self, false)?, inputs(self, true)?);
@@ -171,8 +189,25 @@ impl Compiler {
         {
             return self.all(inputs);
         }
+        // A message can say what is missing only from gates that say that something fails.
+        let is_implication = self.constraints.consequence(dual).is_some();
+        if is_implication || !inputs.iter().any(|&input| self.is_universal(input)) {
+            return Ok(gate);
+        }
         let dual = self.nested(dual, kind, nesting + 1)?;
         Ok(self.circuits.add(Gate::Not(dual), false))
+    }
+
+    /// Whether `gate` says that no child has some fault.
+    fn is_universal(&self, gate: GateId) -> bool {
+        let &Gate::Literal(id) = self.circuits.gate(gate) else { return false };
+        id.is_negated()
+            && match *self.constraints.node(id) {
+                Node::Members { key, value, .. } => {
+                    value != Id::TRUE || keys::listed(&self.constraints, key).is_none()
+                }
+                ref node => matches!(node, Node::Items { .. }),
+            }
     }
 
     /// Early forms of `inputs`, if they test a few members. "No `mode` is other than `dc`" is known

@@ -14,7 +14,7 @@ use hashbrown::HashMap;
 use super::{
     Compiler, Failure,
     circuit::{Gate, GateId, is_event},
-    program::{Ops, Wire, Words},
+    program::{Op, Ops, Wire, Words},
 };
 use crate::{
     constraint::{Id, Node},
@@ -65,15 +65,18 @@ struct Terms {
 }
 
 impl Layout {
-    fn finish_gate(&mut self, terms: Terms, least: usize, target: Wire) {
-        if least > 0 && terms.set.len() + terms.clear_at_end.len() + terms.others.0.len() == 0 {
-            return;
+    /// Writes a gate, with its plain terms and those that are premises.
+    fn finish_gate(&mut self, terms: [Terms; 2], least: usize, target: Wire) {
+        let len = self.program.0.len();
+        for (tag, Terms { set, clear_at_end, others }) in terms.into_iter().enumerate() {
+            self.watched.extend(&set);
+            self.program.on_wires(Code::Set, tag, set);
+            self.program.on_wires(Code::ClearAtEnd, tag, clear_at_end);
+            self.program.0.extend(others.0.into_iter().map(|op| Op { threshold: tag, ..op }));
         }
-        self.watched.extend(&terms.set);
-        self.program.term(Code::Set, terms.set);
-        self.program.term(Code::ClearAtEnd, terms.clear_at_end);
-        self.program.0.extend(terms.others.0);
-        self.program.raise(least, [target]);
+        if self.program.0.len() > len {
+            self.program.raise(least, [target]);
+        }
     }
 
     /// The offset of the register, which `flag` has the engine count in.
@@ -129,7 +132,9 @@ impl Compiler {
         for (&gate, wire) in others {
             match layout.wires.get(&gate) {
                 Some(&same) => {
-                    layout.finish_gate(Terms { set: [same].into(), ..Terms::default() }, 1, wire);
+                    layout.program.term(Code::Set, [same]);
+                    layout.program.raise(1, [wire]);
+                    layout.watched.insert(same);
                 }
                 None => self.drive(&mut layout, gate, wire)?,
             }
@@ -144,18 +149,20 @@ impl Compiler {
             _ => (1, [gate].into()),
         };
         self.meter.work(32 * (1 + inputs.len()))?;
-        let mut terms = Terms::default();
+        let mut all_terms = [Terms::default(), Terms::default()];
         for input in inputs {
+            let is_premise = least > 1 && self.circuits.is_premise(gate, input);
+            let terms = &mut all_terms[usize::from(is_premise)];
             match *self.circuits.gate(input) {
                 Gate::Literal(id) if least == 1 && self.is_raised_by_edges(id) => {
                     layout.events.entry(id).or_default().push(wire);
                 }
-                Gate::Literal(id) => self.literal_term(layout, id, &mut terms)?,
+                Gate::Literal(id) => self.literal_term(layout, id, terms)?,
                 Gate::Not(dual) => terms.clear_at_end.push(self.wire_of(layout, dual)?),
                 Gate::AtLeast(..) => terms.set.push(self.wire_of(layout, input)?),
             }
         }
-        layout.finish_gate(terms, least, wire);
+        layout.finish_gate(all_terms, least, wire);
         layout.wires.insert(gate, wire);
         Ok(())
     }

@@ -19,6 +19,9 @@ use crate::{
     item::Kind,
 };
 
+/// How many branches that fail together are compared.
+const MAX_COMPARED: usize = 256;
+
 /// One bit of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Bit {
@@ -51,6 +54,17 @@ pub(super) struct Gate<'i>(&'i [[u8; Op::SIZE]]);
 impl<'i> Gate<'i> {
     pub(super) fn ops(self, code: Code) -> impl Iterator<Item = Op<'i>> {
         self.0.iter().map(Op).filter(move |op| op.code() == code)
+    }
+
+    /// Its terms with this code, without the premises if it has anything else.
+    fn faults(self, code: Code) -> impl Iterator<Item = Op<'i>> {
+        let has_others = self.0.first().is_some_and(|op| !Op(op).is_premise());
+        self.ops(code).filter(move |op| !(has_others && op.is_premise()))
+    }
+
+    /// Whether it takes several faults to fire it.
+    fn is_choice(self, threshold: usize) -> bool {
+        threshold > 1 && self.faults(Code::ClearAtEnd).any(|op| !op.mask().is_power_of_two())
     }
 
     /// The effect that changes `bit`, if there is one.
@@ -211,30 +225,34 @@ impl<'a> Run<'a> {
     fn follow_gate(&self, blame: &mut Blame<'a>, gate: Gate<'a>, threshold: usize) -> bool {
         let frame = blame.frame;
         let inputs = |was_set: bool| {
-            gate.ops(Code::Set).flat_map(move |op| {
+            gate.faults(Code::Set).flat_map(move |op| {
                 let before = self.word_before(frame, op.at());
                 let set = op.mask() & self.stack.word(frame, op.at());
                 Bit::each(op.at(), set & if was_set { before } else { !before })
             })
         };
         let counts = |op: &Op<'a>| self.plain_term(*op, frame, frame, self.progress(frame)) > 0;
-        let bound = gate.ops(Code::AtLeast).chain(gate.ops(Code::Below)).find(counts);
-        let lacks = gate.ops(Code::ClearAtEnd).any(|op| counts(&op));
-        let (new, old) = (inputs(false).next(), inputs(true).last());
-        // In "if and not then", the condition is no fault, though it may be the last to be known.
-        let is_condition = |bit| self.is_condition(frame, bit);
-        let mut unset = self.unset(frame, gate);
-        if old.is_some()
-            && threshold > 1
-            && new.map_or_else(|| unset.all(is_condition), is_condition)
-        {
-            blame.earlier = blame.earlier.or(old.map(|bit| (frame, bit)));
-        }
-        blame.cause = match (new, bound, old) {
+        let bound = gate.faults(Code::AtLeast).chain(gate.faults(Code::Below)).find(counts);
+        let lacks = gate.faults(Code::ClearAtEnd).any(|op| counts(&op));
+        // Of branches that fail at one event, the document came closest to the one that lacks least.
+        let lacking = |&bit: &Bit| -> usize {
+            let gates = self.gates(self.state_of(frame).program());
+            let gates = gates.filter(|gate| gate.effect(Code::Raise, bit).is_some());
+            gates.map(|gate| self.unset(frame, gate).count()).sum()
+        };
+        blame.cause = match (
+            inputs(false).take(MAX_COMPARED).min_by_key(lacking),
+            bound,
+            inputs(true).last(),
+        ) {
             (Some(bit), ..) => Cause::Set(bit),
             (None, Some(op), _) => Cause::Bound(op),
-            _ if lacks => Cause::Lacks { gate, any_would_do: threshold > 1 },
-            (_, _, Some(bit)) => Cause::Set(bit),
+            _ if lacks => Cause::Lacks { gate, any_would_do: gate.is_choice(threshold) },
+            (_, _, Some(bit)) => {
+                // Only the premise is new. What it makes a fault has passed.
+                blame.earlier = blame.earlier.or(Some((frame, bit)));
+                Cause::Set(bit)
+            }
             _ => Cause::Kind,
         };
         if let Cause::Set(bit) = blame.cause {
@@ -243,30 +261,11 @@ impl<'a> Run<'a> {
         matches!(blame.cause, Cause::Set(_))
     }
 
-    /// Whether `bit` stands for a condition that holds, and not for something that is wrong: it is
-    /// the absence of a failure, or is raised through one.
-    fn is_condition(&self, frame: Frame, bit: Bit) -> bool {
-        let state = self.state_of(frame);
-        let is_presence = |bit| {
-            (0..state.named()).any(|index| self.enters(self.image.item_edge(state, index), bit))
-        };
-        if !self.is_set(frame, bit) {
-            return !is_presence(bit);
-        }
-        let mut gates =
-            self.gates(state.program()).filter(|gate| gate.effect(Code::Raise, bit).is_some());
-        let waits = |gate: Gate<'a>| {
-            gate.ops(Code::ClearAtEnd)
-                .any(|op| Bit::each(op.at(), op.mask()).any(|bit| !is_presence(bit)))
-        };
-        gates.any(waits) || is_presence(bit) && self.fault == Violation::Member.into()
-    }
-
     /// The bits that `gate` wants, and that are clear.
     pub(super) fn unset(&self, frame: Frame, gate: Gate<'a>) -> impl Iterator<Item = Bit> {
         let clear =
             move |op: Op<'a>| Bit::each(op.at(), op.mask() & !self.stack.word(frame, op.at()));
-        gate.ops(Code::ClearAtEnd).flat_map(clear)
+        gate.faults(Code::ClearAtEnd).flat_map(clear)
     }
 
     /// Whether taking `edge` can set `bit`.

@@ -237,9 +237,11 @@ impl<'a> Run<'a> {
         let frame = self.top;
         self.keep_found(piece);
         self.absorb(frame, piece, is_whole);
-        if self.is_oversized(frame)? {
-            let violation = Self::violation(self.stack.has(frame, flag::IS_KEY), Violation::Size);
-            self.settle(frame, Progress::Open, violation)?;
+        // A key is judged at its end, so that a message can name it.
+        if self.is_oversized(frame)? && !self.stack.has(frame, flag::IS_KEY) {
+            // How much of the content has come depends on the chunks, so a report gets none.
+            self.settle(frame, Progress::Open, Violation::Size)
+                .inspect_err(|_| self.found.clear())?;
         }
         Ok(())
     }

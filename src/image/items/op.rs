@@ -100,6 +100,13 @@ impl Op<'_> {
         u16_at(self.0, 3).into()
     }
 
+    /// Whether this term of a state's gate is the premise of an implication, as its threshold tells.
+    /// Only messages care.
+    #[inline]
+    pub(crate) fn is_premise(self) -> bool {
+        self.threshold() != 0
+    }
+
     #[inline]
     pub(crate) fn mask(self) -> u64 {
         u64::from_le_bytes(array_at(self.0, 5))

@@ -277,7 +277,7 @@ impl<'a> Assertions<'a> {
         let mut parts = Vec::new();
         for (name, others) in dependencies.members().filter(|(_, it)| it.kind() == Kind::Array) {
             let (present, all) = (self.has(name)?, self.has_all(others)?);
-            parts.push(self.out.implies(present, all));
+            parts.push(self.out.constraints.when(present, all));
         }
         Ok(self.out.constraints.all(parts))
     }

@@ -83,13 +83,13 @@ impl<'a> Lowering<'a> {
             Clause::If { condition, then, otherwise } => {
                 let [condition, then, otherwise] = [Some(condition), then, otherwise]
                     .map(|schema| schema.map_or(Id::TRUE, |schema| self.formula(schema)));
-                let cases =
-                    [self.out.implies(condition, then), self.out.implies(!condition, otherwise)];
+                let cases = [(condition, then), (!condition, otherwise)]
+                    .map(|(premise, consequence)| self.out.constraints.when(premise, consequence));
                 self.out.constraints.all(cases)
             }
             Clause::Dependent { present, schema } => {
                 let schema = self.formula(schema);
-                self.out.implies(present, schema)
+                self.out.constraints.when(present, schema)
             }
             Clause::Members { ref keys, value } => self.members(keys, value),
             Clause::Names(name) => {

@@ -84,7 +84,8 @@ fn problem<'m, 'o>(
 /// Names the item that was refused, with its beginning if it has a spelling.
 fn subject<'m, 'o>(run: &Run<'_>, message: &'m mut Message<'o>) -> &'m mut Message<'o> {
     let (kind, found) = (run.refused_kind(), run.found.detail());
-    let has_spelling = kind == Kind::Text || !kind.is_container() && !found.is_empty();
+    let has_spelling = !found.is_empty() && !kind.is_container()
+        || kind == Kind::Text && run.fault != Violation::Size.into();
     match kind {
         _ if run.is_tag_number() => message.text("the tag"),
         _ if run.is_in_key() => message.text("the member"),

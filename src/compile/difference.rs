@@ -47,6 +47,7 @@ pub fn compile_difference(
             both.root = both.constraints.all([both.root, !excluded]);
             Body::Items(both)
         }
+        (Body::Parity(_), _) | (_, Body::Parity(_)) => return Err(CompileError::infinite()),
         (Body::Items(_), _) | (_, Body::Items(_)) => {
             return Err(CompileError::incompatible("only one schema is for JSON and CBOR"));
         }

@@ -70,6 +70,10 @@ impl CompileError {
         Self { message: message.into(), kind: CompileErrorKind::TooLarge }
     }
 
+    pub(super) fn infinite() -> Self {
+        Self::limit("an image of an automaton on infinite trees is not implemented")
+    }
+
     pub(super) fn budget(what: &str) -> Self {
         Self {
             message: format!("{what} ran out of their budget"),

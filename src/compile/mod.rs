@@ -137,6 +137,7 @@ pub fn compile(schema: &Schema, options: &CompileOptions) -> Result<Compiled, Co
 fn compile_body(body: &Body, options: &CompileOptions) -> Result<Compiled, CompileError> {
     let draft = match body {
         Body::Ranked(automaton) => ranked::lower(automaton, options)?,
+        Body::Parity(_) => return Err(CompileError::infinite()),
         Body::Xml(grammar) if options.complement => hedge::lower(grammar, options)?.complemented(),
         Body::Xml(grammar) => hedge::lower(grammar, options)?,
         Body::Items(schema) if options.complement => items::lower(schema, options)?.complemented(),

@@ -13,7 +13,7 @@ pub(crate) const STYLE: &str = "  node [fontname=Helvetica, fontsize=12];
   edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];";
 
 /// A round's box lists no more rules than this.
-const MOST_MOVES: usize = 12;
+pub(super) const MOST_MOVES: usize = 12;
 
 impl Automaton {
     /// Displays the automaton in DOT, to be read from the root down.
@@ -57,15 +57,7 @@ impl Strategy<'_> {
     /// Displays the strategy in DOT: a box for each node that play can reach, filled where it ends.
     pub fn dot(&self) -> impl Display {
         fmt::from_fn(move |f| {
-            let (title, colour) = match self.is_accepted {
-                true => ("accepted: Automaton's run", "palegreen"),
-                false => ("rejected: Pathfinder's strategy", "mistyrose"),
-            };
-            writeln!(f, "digraph strategy {{\n{STYLE}\n  node [shape=box, fillcolor={colour}];")?;
-            writeln!(
-                f,
-                "  graph [label=\"{title}\", labelloc=t, fontname=Helvetica, ordering=out];"
-            )?;
+            open_strategy(f, self.is_accepted)?;
             for (index, round) in self.rounds.iter().enumerate() {
                 write!(f, "  n{index} [label=\"{}\\n", escaped(self.heading(round)))?;
                 for &(rule, answer) in round.moves.iter().take(MOST_MOVES) {
@@ -86,6 +78,16 @@ impl Strategy<'_> {
             f.write_str("}\n")
         })
     }
+}
+
+/// Begins the picture of Automaton's strategy, or of Pathfinder's.
+pub(super) fn open_strategy(f: &mut fmt::Formatter<'_>, is_accepted: bool) -> fmt::Result {
+    let (title, colour) = match is_accepted {
+        true => ("accepted: Automaton's run", "palegreen"),
+        false => ("rejected: Pathfinder's strategy", "mistyrose"),
+    };
+    writeln!(f, "digraph strategy {{\n{STYLE}\n  node [shape=box, fillcolor={colour}];")?;
+    writeln!(f, "  graph [label=\"{title}\", labelloc=t, fontname=Helvetica, ordering=out];")
 }
 
 /// Displays `text` so that it stays text between the quotes of a DOT label.

@@ -78,7 +78,7 @@ fn grammar(schema: &Schema) -> Result<&Grammar, NoAnswer> {
                 .into(),
         )),
         Body::Xml(grammar) => Ok(grammar),
-        Body::Ranked(_) => Err(NoAnswer::Ranked),
+        Body::Ranked(_) | Body::Parity(_) => Err(NoAnswer::Ranked),
         Body::Items(_) => Err(NoAnswer::Undecided(
             "`subset`, `equal`, `sample`, `explain` and `draw` are not implemented for JSON Schema \
             and CDDL"

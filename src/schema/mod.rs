@@ -47,7 +47,7 @@ use alloc::{boxed::Box, collections::BTreeMap, string::String, vec, vec::Vec};
 use core::cell::RefCell;
 
 use crate::{
-    automata::{Automaton, Budget},
+    automata::{Automaton, Budget, omega::TreeAutomaton},
     constraint::ItemSchema,
     grammar::Grammar,
 };
@@ -84,6 +84,8 @@ struct Origin {
 #[derive(Debug)]
 pub(crate) enum Body {
     Ranked(Automaton),
+    /// Infinite trees.
+    Parity(TreeAutomaton),
     Xml(Box<Grammar>),
     Items(Box<ItemSchema>),
 }
@@ -104,7 +106,8 @@ impl Schema {
         let mut reading = Reading::new(resolver, options);
         let grammar = match Language::of(&source, &mut reading)? {
             Language::Timbuk if options.roots.is_empty() => {
-                return timbuk::read(&source, options.budget).map(Self::from);
+                let body = timbuk::read_body(&source, options.budget)?;
+                return Ok(Self { body, warnings: Vec::new(), origin: Origin::default() });
             }
             Language::Timbuk => {
                 return Err(source.fault(0, "a tree automaton has no root elements to choose from"));
@@ -193,6 +196,7 @@ impl Schema {
     pub fn with_doctype(&self, doctype: &Doctype) -> Self {
         let body = match &self.body {
             Body::Ranked(automaton) => Body::Ranked(automaton.clone()),
+            Body::Parity(automaton) => Body::Parity(automaton.clone()),
             Body::Xml(grammar) => Body::Xml(grammar.with_declarations(&doctype.dtd).into()),
             Body::Items(items) => Body::Items(items.clone()),
         };
@@ -245,12 +249,21 @@ impl Schema {
         &self.warnings
     }
 
-    /// The automaton, if this is a schema for ranked trees.
+    /// The automaton, if this is a schema for finite ranked trees.
     #[must_use]
     pub fn automaton(&self) -> Option<&Automaton> {
         match &self.body {
             Body::Ranked(automaton) => Some(automaton),
-            Body::Xml(_) | Body::Items(_) => None,
+            _ => None,
+        }
+    }
+
+    /// The automaton, if this is Timbuk with priorities. It is for infinite trees, and has no image.
+    #[must_use]
+    pub fn parity_automaton(&self) -> Option<&TreeAutomaton> {
+        match &self.body {
+            Body::Parity(automaton) => Some(automaton),
+            _ => None,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Automata on infinite words, and the logics that describe them.
+//! Automata on infinite words and trees, the logics of such words, and parity games.
 //!
 //! A [`Property`] is a set of infinite words. It is read from LTL, from S1S or from an automaton in
 //! HOA, and its constructions give an [`Automaton`]. A letter says which propositions hold, and an
@@ -16,6 +16,9 @@
 //! assert!(!finally.classes(Budget::DEFAULT)?.recurrence);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A [`TreeAutomaton`] accepts infinite trees, of which a [`RegularTree`] can be written down. Its
+//! questions are decided by solving a [`Game`].
 
 // | module        | subject                                                             |
 // |---------------|---------------------------------------------------------------------|
@@ -28,11 +31,14 @@
 // | `automaton`   | an automaton as a file has it                                       |
 // | `property`    | the questions, and which constructions answer each                  |
 // | `monitor`     | the minimal automaton that judges finite prefixes                   |
+// | `game/`       | parity games                                                        |
+// | `tree/`       | parity automata on infinite trees                                   |
 //
 // The readers are in `schema/omega/`, and the writers in `notation/omega/`.
 mod alternation;
 pub(crate) mod automaton;
 mod buchi;
+pub(crate) mod game;
 mod graph;
 pub(crate) mod label;
 pub(crate) mod logic;
@@ -42,12 +48,15 @@ mod parity;
 pub(crate) mod property;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tree;
 
 pub use automaton::Automaton;
 pub use buchi::lasso::Lasso;
+pub use game::{Game, Player, Solution};
 pub(crate) use graph::condition::{Condition, Marks};
 #[allow(unused_imports)]
 pub(crate) use monitor::{Branch, Monitor, MonitorState, Test, Verdict};
 pub use parity::classes::Classes;
 pub(crate) use parity::safra::SafraTree;
 pub use property::Property;
+pub use tree::{RegularTree, TreeAutomaton, membership::TreeStrategy};

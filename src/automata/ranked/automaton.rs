@@ -161,7 +161,7 @@ impl Automaton {
     }
 
     /// The indices of the rules whose target is `state`.
-    pub(super) fn indices_to(&self, state: State) -> Range<usize> {
+    pub(in crate::automata) fn indices_to(&self, state: State) -> Range<usize> {
         self.starts[state.index()] as usize..self.starts[state.index() + 1] as usize
     }
 
@@ -249,7 +249,7 @@ impl Builder {
     }
 
     /// Adds a rule, and pays now for sorting and copying it later.
-    pub(super) fn add_metered(
+    pub(in crate::automata) fn add_metered(
         &mut self,
         symbol: Symbol,
         children: &[State],

@@ -35,13 +35,15 @@ pub enum Program {
     Compiled(Compiled, Box<Schema>),
     /// Read from a file.
     Stored(Resource),
+    /// An automaton on infinite trees, which no image can hold.
+    Parity(Box<Schema>),
 }
 
 impl Program {
     /// The schema, unless there is only its image.
     pub fn schema(&self) -> Option<&Schema> {
         match self {
-            Self::Compiled(_, schema) => Some(schema),
+            Self::Compiled(_, schema) | Self::Parity(schema) => Some(schema),
             Self::Stored(_) => None,
         }
     }
@@ -52,6 +54,7 @@ impl Program {
             Self::Compiled(compiled, _) => Ok(compiled.image()),
             Self::Stored(Resource { location, bytes, .. }) => Image::open(bytes)
                 .map_err(|error| Failure::trouble(format!("cannot use `{location}`: {error}"))),
+            Self::Parity(_) => Err(Failure::limit("this is not implemented for infinite trees")),
         }
     }
 }
@@ -85,6 +88,9 @@ impl Compiler {
             None => rules.to_schema(budget)?,
         };
         console.warn_of(&schema)?;
+        if schema.parity_automaton().is_some() {
+            return Ok(Program::Parity(Box::new(schema)));
+        }
         Ok(Program::Compiled(self.compile(&schema, complement)?, Box::new(schema)))
     }
 
@@ -105,7 +111,9 @@ impl Compiler {
         let (schema, resource) = match (program, self.loader.open(path, files)?) {
             (Program::Stored(image), _) => return Err(already_compiled(&image)),
             (_, image) if is_image(&image) => return Err(already_compiled(&image)),
-            (Program::Compiled(_, schema), resource) => (schema, resource),
+            (Program::Compiled(_, schema) | Program::Parity(schema), resource) => {
+                (schema, resource)
+            }
         };
         let excluded = self.loader.read(&[resource], files)?;
         console.warn_of(&excluded)?;

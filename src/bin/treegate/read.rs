@@ -44,6 +44,15 @@ pub fn stream(path: &Path, limit: Amplification) -> io::Result<Box<dyn Read>> {
 /// Reads all of `path` through `files`, if it unpacks to at most `most` bytes.
 pub fn whole(path: &Path, files: &mut FileResolver, most: usize) -> Result<Resource, Failure> {
     claim(path)?;
+    whole_claimed(path, files, most)
+}
+
+/// As [`whole`], for a path that has been through [`claim`].
+pub fn whole_claimed(
+    path: &Path,
+    files: &mut FileResolver,
+    most: usize,
+) -> Result<Resource, Failure> {
     if path == "-" {
         return unpack(name(path), Box::new(io::stdin()), most);
     }

@@ -1,11 +1,14 @@
 //! Automata on infinite words as text: HOA, Graphviz and S1S; and lassos.
 //!
 //! All three write their labels through [`formulas`]. The readers are in `schema::omega`.
+//! [`pgsolver`] writes the solutions of parity games, and [`tree`] what concerns infinite trees.
 
 mod dot;
 mod formulas;
 mod hoa;
+mod pgsolver;
 mod s1s;
+mod tree;
 
 use core::fmt::{self, Display, Write};
 

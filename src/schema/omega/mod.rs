@@ -2,9 +2,13 @@
 //!
 //! Each reader takes a [`Cursor`] and stops where its notation ends, so a property can be a file or
 //! a part of one. `docs/omega.md` has the three grammars.
+//!
+//! Parity games ([`pgsolver`]) and infinite trees ([`regular_tree`]) are read here too.
 
 mod hoa;
 mod ltl;
+mod pgsolver;
+mod regular_tree;
 mod s1s;
 
 use alloc::{format, string::String};

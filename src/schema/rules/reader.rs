@@ -41,7 +41,7 @@ impl Reader {
                 (Some(automaton.alphabet().clone()), NameSet::default())
             }
             Some(Body::Xml(grammar)) => (None, warnings::declared(grammar)),
-            Some(Body::Items(_)) | None => (None, NameSet::default()),
+            Some(Body::Items(_) | Body::Parity(_)) | None => (None, NameSet::default()),
         };
         Self {
             body,
@@ -118,6 +118,9 @@ impl Reader {
         prefixes: &Prefixes,
     ) -> Result<(), Diagnostic> {
         let (start, meter) = (*cursor, &mut self.meter);
+        if matches!(self.body, Some(Body::Parity(_))) {
+            return Err(start.limit("rules are not implemented for infinite trees"));
+        }
         if let Some(alphabet) = &self.alphabet {
             let before = match &self.body {
                 Some(Body::Ranked(before)) => Some(before),

@@ -8,6 +8,7 @@
 use alloc::{
     format,
     string::{String, ToString},
+    vec,
     vec::Vec,
 };
 
@@ -24,8 +25,11 @@ use crate::{
 const OTHER_SECTIONS: [&str; 8] =
     ["Const", "Vars", "TRS", "Set", "Regexp", "SRegexp", "Patterns", "Equations"];
 
-/// Reads the one automaton in `source`.
-pub(in crate::schema) fn read(source: &Source, budget: Budget) -> Result<Automaton, Diagnostic> {
+/// Reads the one automaton in `source`, and the priority of each state if it has that section.
+pub(super) fn read(
+    source: &Source,
+    budget: Budget,
+) -> Result<(Automaton, Option<Vec<u32>>), Diagnostic> {
     let mut reader = Reader {
         source,
         offset: 0,
@@ -35,6 +39,7 @@ pub(in crate::schema) fn read(source: &Source, budget: Budget) -> Result<Automat
         names: Vec::new(),
         builder: Builder::default(),
         epsilons: Vec::new(),
+        priorities: None,
         lists_symbols: false,
         lists_states: false,
         is_in_rules: false,
@@ -43,10 +48,11 @@ pub(in crate::schema) fn read(source: &Source, budget: Budget) -> Result<Automat
     while !reader.peek().text.is_empty() {
         reader.rule()?;
     }
+    let priorities = reader.priorities_by_state()?;
     let Reader { builder, alphabet, names, epsilons, mut meter, .. } = reader;
     let automaton = builder.build(alphabet).with_epsilons(&epsilons, &mut meter);
     let limit = |error| source.over_budget(0, error);
-    Ok(automaton.map_err(limit)?.with_names(names))
+    Ok((automaton.map_err(limit)?.with_names(names), priorities))
 }
 
 struct Reader<'a> {
@@ -59,9 +65,17 @@ struct Reader<'a> {
     builder: Builder,
     /// The rules from a state to a state.
     epsilons: Vec<[State; 2]>,
+    priorities: Option<Priorities<'a>>,
     lists_symbols: bool,
     lists_states: bool,
     is_in_rules: bool,
+}
+
+/// The section `Priorities`, which waits for the rules since they may declare the states.
+struct Priorities<'a> {
+    keyword: Token<'a>,
+    /// Where each entry is, with its state's name and its number.
+    entries: Vec<(Token<'a>, String, u32)>,
 }
 
 impl<'a> Reader<'a> {
@@ -86,6 +100,7 @@ impl<'a> Reader<'a> {
                         finals.push(token);
                     }
                 }
+                "Priorities" => self.priorities(keyword)?,
                 "Transitions" => break keyword,
                 _ => {
                     let sections = "`Ops`, `Automaton`, `States`, `Final States` or `Transitions`";
@@ -106,14 +121,7 @@ impl<'a> Reader<'a> {
 
     fn symbols(&mut self) -> Result<(), Diagnostic> {
         while let Some(token) = self.item() {
-            let mut joined = String::from(token.text);
-            // There may be white space on either side of the colon.
-            for _ in 0..2 {
-                let is_split = joined.ends_with(':') || self.peek().text.starts_with(':');
-                if is_split && ranked(&joined).is_none() && self.peek().is_name() {
-                    joined.push_str(self.next().text);
-                }
-            }
+            let joined = self.joined(token);
             let Some((name, digits)) = ranked(&joined) else {
                 self.refuse_other_section(token)?;
                 return Err(self.unexpected(token, "a symbol with its arity, as in `f:2`"));
@@ -122,6 +130,51 @@ impl<'a> Reader<'a> {
             self.lists_symbols = true;
         }
         Ok(())
+    }
+
+    /// The `name:number` that begins with `token`. There may be white space around the colon.
+    fn joined(&mut self, token: Token<'_>) -> String {
+        let mut joined = String::from(token.text);
+        for _ in 0..2 {
+            let is_split = joined.ends_with(':') || self.peek().text.starts_with(':');
+            if is_split && ranked(&joined).is_none() && self.peek().is_name() {
+                joined.push_str(self.next().text);
+            }
+        }
+        joined
+    }
+
+    fn priorities(&mut self, keyword: Token<'a>) -> Result<(), Diagnostic> {
+        let mut entries = Vec::new();
+        while let Some(token) = self.item() {
+            let joined = self.joined(token);
+            let (name, digits) = ranked(&joined)
+                .ok_or_else(|| self.unexpected(token, "a state with its priority, as in `q:2`"))?;
+            let too_high = |_| self.limit(token, format!("a priority is at most {}", u32::MAX));
+            entries.push((token, name.into(), digits.parse().map_err(too_high)?));
+            self.hold(token, 128 + name.len())?;
+        }
+        self.priorities = Some(Priorities { keyword, entries });
+        Ok(())
+    }
+
+    fn priorities_by_state(&self) -> Result<Option<Vec<u32>>, Diagnostic> {
+        let Some(Priorities { keyword, entries }) = &self.priorities else { return Ok(None) };
+        if !self.epsilons.is_empty() {
+            return Err(self.limit(*keyword, "priorities are not implemented with epsilon rules"));
+        }
+        let mut found = vec![None; self.names.len()];
+        for (token, name, priority) in entries {
+            let unknown = || self.fault(*token, format!("there is no state `{name}`"));
+            let state = self.states.get(name.as_str()).ok_or_else(unknown)?;
+            if found[state.index()].replace(*priority).is_some() {
+                return Err(self.fault(*token, format!("`{name}` has a priority already")));
+            }
+        }
+        let missing = |name| self.fault(*keyword, format!("the state `{name}` has no priority"));
+        let all =
+            found.into_iter().zip(&self.names).map(|(it, name)| it.ok_or_else(|| missing(name)));
+        all.collect::<Result<_, _>>().map(Some)
     }
 
     fn listed_states(&mut self) -> Result<(), Diagnostic> {
@@ -140,6 +193,9 @@ impl<'a> Reader<'a> {
         }
         if !matches!(self.peek().text, "(" | "->") {
             self.refuse_other_section(head)?;
+            if head.text == "Priorities" {
+                return Err(self.fault(head, "`Priorities` must come before `Transitions`"));
+            }
             if head.is_keyword() {
                 let message =
                     format!("`{}` after the rules: a file holds one automaton", head.text);
@@ -253,7 +309,14 @@ impl<'a> Reader<'a> {
     fn item(&mut self) -> Option<Token<'a>> {
         self.eat(",");
         let token = self.peek();
-        (token.is_name() && !token.is_keyword()).then(|| self.next())
+        (token.is_name() && !token.is_keyword() && !self.sees_priorities()).then(|| self.next())
+    }
+
+    /// Whether the section `Priorities` comes next. Timbuk itself lets a state have that name.
+    fn sees_priorities(&self) -> bool {
+        let Token { text, offset } = self.peek();
+        let next = || Token::first(&self.source.text, offset + text.len(), |_, _| false);
+        text == "Priorities" && (self.starts_line() || ranked(next().text).is_some())
     }
 
     /// Whether the next token is on a later line.

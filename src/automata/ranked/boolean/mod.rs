@@ -62,22 +62,31 @@ pub(crate) fn align(
     first: &Automaton,
     second: &Automaton,
 ) -> Result<[Automaton; 2], AlphabetError> {
+    Ok(over_one_alphabet(first, second)?.map(|automaton| automaton.trim()))
+}
+
+/// As [`align`], but with all their states.
+pub(in crate::automata) fn over_one_alphabet(
+    first: &Automaton,
+    second: &Automaton,
+) -> Result<[Automaton; 2], AlphabetError> {
     let (mut merged, added) = (first.alphabet().clone(), second.alphabet());
     let renamed = added.symbols().map(|it| merged.insert(added.name(it), added.arity(it)));
     let renamed: Vec<Symbol> = renamed.collect::<Result<_, _>>()?;
     let relabel = |automaton: &Automaton, rename: &dyn Fn(Symbol) -> Symbol| {
         let mut builder = Builder::default();
+        automaton.states().for_each(|_| _ = builder.add_state());
         automaton.final_states().iter().for_each(|&state| builder.add_final(state));
         automaton
             .rules()
             .for_each(|it| builder.add_rule(rename(it.symbol), it.children, it.target));
-        builder.build(merged.clone()).trim()
+        builder.build(merged.clone())
     };
     Ok([relabel(first, &|symbol| symbol), relabel(second, &|symbol| renamed[symbol.index()])])
 }
 
 /// The union of automata that are all over `alphabet`.
-pub(super) fn side_by_side<'a>(
+pub(in crate::automata) fn side_by_side<'a>(
     alphabet: &Alphabet,
     parts: impl IntoIterator<Item = &'a Automaton>,
 ) -> Automaton {

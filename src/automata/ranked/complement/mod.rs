@@ -18,7 +18,7 @@
 
 pub(crate) mod alternating;
 pub(in crate::automata) mod game;
-mod tiles;
+pub(in crate::automata) mod tiles;
 
 use super::{
     bottom_up::determinize::{Sink, Subsets},

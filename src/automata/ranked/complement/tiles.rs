@@ -75,7 +75,7 @@ pub(super) fn tile(
 }
 
 /// Calls `visit` with each minimal tile that meets `clauses`: an ordered set for each child.
-fn for_each_tile(
+pub(in crate::automata) fn for_each_tile(
     Clauses { atoms, ends }: &Clauses,
     arity: usize,
     meter: &mut Meter,

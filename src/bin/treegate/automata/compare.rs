@@ -8,7 +8,7 @@ use treegate::{
     schema::Schema,
 };
 
-use super::say_no;
+use super::{infinite, say_no};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -84,6 +84,10 @@ impl Compare {
     /// A document that `inner` accepts and `outer` does not, confirmed by running both.
     fn witness(&self, inner: &Side<'_>, outer: &Side<'_>) -> Result<Option<String>, Failure> {
         let (inner, outer) = (&inner.schema, &outer.schema);
+        if let Some([inner, outer]) = infinite::pair([inner, outer])? {
+            let tree = inner.member_outside(&outer, self.loader.limits.budget)?;
+            return Ok(tree.map(|tree| tree.to_string()));
+        }
         let (Some(inner), Some(outer)) = (inner.automaton(), outer.automaton()) else {
             let scope = if self.plain { Scope::Plain } else { Scope::All };
             return Ok(member_outside(inner, outer, scope, self.loader.limits.budget)?);

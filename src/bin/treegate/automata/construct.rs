@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use serde_json::json;
 use treegate::automata::{Automaton, Budget, CombineError, OverBudget};
 
-use super::{Destination, load};
+use super::{Destination, infinite, load, ranked};
 use crate::{
     console::Console,
     failure::{Failure, Outcome},
     limits::SchemaLimits,
+    load::Loader,
 };
 
 /// The arguments of a construction on one automaton.
@@ -67,7 +68,13 @@ impl Complement {
                 "`validate --complement` and `compile --complement` run it without building it",
             )
         };
-        self.unary.run(|automaton, budget| construct(automaton, budget).map_err(advise), console)
+        let Unary { input, destination, limits } = self.unary;
+        let (schema, budget) = (Loader::within(limits).schema(&input, console)?, limits.budget);
+        if let Some(automaton) = schema.parity_automaton().filter(|_| !self.bottom_up) {
+            return infinite::write(&automaton.complement(budget)?, &destination, budget, console);
+        }
+        let result = construct(ranked(&schema, &input)?, budget).map_err(advise)?;
+        destination.write_automaton(&result, "", json!({}), budget, console)
     }
 }
 
@@ -91,15 +98,18 @@ impl Binary {
     pub fn run(
         self,
         construct: fn(&Automaton, &Automaton, Budget) -> Result<Automaton, CombineError>,
+        on_infinite_trees: infinite::Combine,
         console: &Console,
     ) -> Outcome {
-        let (first, second) = (&self.first, &self.second);
-        let budget = self.limits.budget;
-        let result = construct(
-            &load(first, self.limits, console)?,
-            &load(second, self.limits, console)?,
-            budget,
-        )?;
+        let (loader, budget) = (Loader::within(self.limits), self.limits.budget);
+        let first = loader.schema(&self.first, console)?;
+        let second = loader.schema(&self.second, console)?;
+        if let Some([first, second]) = infinite::pair([&first, &second])? {
+            let result = on_infinite_trees(&first, &second, budget)?;
+            return infinite::write(&result, &self.destination, budget, console);
+        }
+        let result =
+            construct(ranked(&first, &self.first)?, ranked(&second, &self.second)?, budget)?;
         self.destination.write_automaton(&result, "", json!({}), budget, console)
     }
 }

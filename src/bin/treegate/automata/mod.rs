@@ -4,6 +4,7 @@ pub mod class;
 mod compare;
 mod construct;
 mod destination;
+mod infinite;
 mod picture;
 mod sample;
 mod top_down;
@@ -13,7 +14,7 @@ use std::{fmt::Display, path::Path};
 
 use serde_json::Value;
 use treegate::{
-    automata::{Automaton, CombineError},
+    automata::{Automaton, CombineError, omega::TreeAutomaton},
     questions::NoAnswer,
     schema::{Diagnostic, Schema, Severity},
 };
@@ -63,6 +64,8 @@ pub enum Command {
     Preimage(transducers::Preimage),
     /// Tell whether a transducer takes every A to a B; if not, print an input that shows it
     Typecheck(transducers::Typecheck),
+    /// Find who wins each node of a parity game, and how
+    Solve(infinite::Solve),
 }
 
 impl Command {
@@ -73,9 +76,15 @@ impl Command {
             Self::Complement(command) => command.run(console),
             Self::Determinize(command) => command.run(Automaton::determinize, console),
             Self::Minimize(command) => command.run(Automaton::minimize, console),
-            Self::Union(command) => command.run(|a, b, _| Ok(a.union(b)?), console),
-            Self::Intersect(command) => command.run(Automaton::intersection, console),
-            Self::Difference(command) => command.run(Automaton::difference, console),
+            Self::Union(command) => {
+                command.run(|a, b, _| Ok(a.union(b)?), |a, b, _| Ok(a.union(b)?), console)
+            }
+            Self::Intersect(command) => {
+                command.run(Automaton::intersection, TreeAutomaton::intersection, console)
+            }
+            Self::Difference(command) => {
+                command.run(Automaton::difference, TreeAutomaton::difference, console)
+            }
             Self::Subset(command) => command.subset(console),
             Self::Equal(command) => command.equal(console),
             Self::Sample(command) => command.run(console),
@@ -85,6 +94,7 @@ impl Command {
             Self::Transform(command) => command.run(console),
             Self::Preimage(command) => command.run(console),
             Self::Typecheck(command) => command.run(console),
+            Self::Solve(command) => command.run(console),
         }
     }
 }
@@ -111,7 +121,7 @@ impl From<CombineError> for Failure {
 }
 
 /// A document that cannot be read is invalid, unless it is past a limit.
-fn unreadable(fault: Diagnostic) -> Failure {
+pub fn unreadable(fault: Diagnostic) -> Failure {
     match fault.severity {
         Severity::Limit => fault.into(),
         _ => Failure::new(Status::No, Finding::from(&fault)),
@@ -123,6 +133,11 @@ fn unreadable(fault: Diagnostic) -> Failure {
 fn ranked<'s>(schema: &'s Schema, path: &Path) -> Result<&'s Automaton, Failure> {
     schema.automaton().ok_or_else(|| {
         let path = path.display();
+        if schema.parity_automaton().is_some() {
+            let message =
+                format!("`{path}` is for infinite trees, for which this is not implemented");
+            return Failure::limit(message);
+        }
         Failure::limit(format!("`{path}` is a schema for XML, for which this is not implemented"))
             .help("this command takes tree automata in Timbuk, and rules with an alphabet")
             .help("for XML, `compile --complement` and `compile A --except B` write images")

@@ -4,7 +4,7 @@ use std::{fmt::Display, path::PathBuf};
 
 use serde_json::json;
 use treegate::{
-    automata::Tree,
+    automata::{Tree, omega::RegularTree},
     files::FileResolver,
     questions::{draw, explain},
 };
@@ -22,7 +22,7 @@ pub struct Explain {
     /// The schema. Several XML Schemas are read as one
     #[arg(long, short, required = true)]
     schema: Vec<PathBuf>,
-    /// An XML document, a term such as `f(a,g(b))`, binary preorder, or `-` for standard input
+    /// An XML document, a term such as `f(a,g(b))`, equations, binary preorder, or `-` for standard input
     document: PathBuf,
     /// Write a Graphviz picture instead of indented text
     #[arg(long)]
@@ -40,6 +40,11 @@ impl Explain {
         let schema = self.loader.schemas(&self.schema, console)?;
         let document =
             self.loader.open(&self.document, &mut FileResolver::new(&self.loader.catalogs()?))?;
+        if let Some(automaton) = schema.parity_automaton() {
+            let tree = RegularTree::read(&document, budget).map_err(unreadable)?;
+            let strategy = automaton.explain(&tree, budget)?;
+            return self.write(strategy.is_accepted(), &strategy, strategy.dot(), console);
+        }
         let Some(automaton) = schema.automaton() else {
             let explanation = explain(&schema, &document, budget)?;
             return self.write(explanation.is_accepted(), &explanation, explanation.dot(), console);
@@ -87,6 +92,9 @@ impl Draw {
         let paths = Vec::from_iter([&self.schema].into_iter().chain(&self.further));
         let schema = self.loader.schemas(&paths, console)?;
         let budget = self.loader.limits.budget;
+        if let Some(automaton) = schema.parity_automaton() {
+            return self.destination.write("dot", automaton.dot(), json!({}), budget, console);
+        }
         match schema.automaton() {
             Some(automaton) => {
                 self.destination.write("dot", automaton.dot(), json!({}), budget, console)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 use treegate::{automata::Automaton, questions::Sampler, schema::Schema};
 
-use super::counted;
+use super::{counted, infinite};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -43,6 +43,10 @@ impl Sample {
     pub fn run(self, console: &Console) -> Outcome {
         let paths = Vec::from_iter([&self.schema].into_iter().chain(&self.further));
         let schema = self.loader.schemas(&paths, console)?;
+        if let Some(automaton) = schema.parity_automaton() {
+            let budget = self.loader.limits.budget;
+            return infinite::sample(automaton, self.invalid, self.count, budget, console);
+        }
         match schema.automaton() {
             Some(automaton) => self.terms(automaton, console),
             None => self.documents(&schema, console),

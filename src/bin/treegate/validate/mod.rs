@@ -8,6 +8,7 @@ mod limits;
 mod named;
 mod parallel;
 mod progress;
+mod regular;
 mod sequence;
 mod stream;
 mod wording;
@@ -102,6 +103,9 @@ impl Validate {
             || self.compiler.open(&self.schema, false, &mut FileResolver::new(&catalogs), console);
         let program =
             (!self.schema.is_empty() || !self.compiler.rules.is_empty()).then(open).transpose()?;
+        if let Some(automaton) = program.as_ref().and_then(|it| it.schema()?.parity_automaton()) {
+            return self.regular_trees(automaton, console);
+        }
         let image = program.as_ref().map(|program| program.image()).transpose()?;
         let given = program.as_ref().and_then(Program::schema);
         if program.is_some() && given.is_none() && !self.allow_read.is_empty() {

@@ -1,0 +1,112 @@
+//! `solve`, and what the other commands do with parity automata on infinite trees.
+
+use std::{borrow::Cow, path::PathBuf};
+
+use serde_json::json;
+use treegate::{
+    automata::{
+        Budget, CombineError,
+        omega::{Game, Player, TreeAutomaton},
+    },
+    files::FileResolver,
+    schema::Schema,
+};
+
+use super::{
+    Destination, counted,
+    destination::{JSON_COPIES, afford},
+};
+use crate::{
+    console::Console,
+    failure::{Failure, Outcome, Status},
+    finding::Finding,
+    limits::SchemaLimits,
+    load::Loader,
+    output,
+};
+
+/// The arguments of `solve`.
+#[derive(clap::Args, Debug)]
+pub struct Solve {
+    /// A parity game in PGSolver's format, gzipped or not, or `-` for standard input
+    game: PathBuf,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    limits: SchemaLimits,
+}
+
+impl Solve {
+    /// Writes the winners and their strategies.
+    pub fn run(self, console: &Console) -> Outcome {
+        let (loader, budget) = (Loader::within(self.limits), self.limits.budget);
+        let catalogs = loader.catalogs()?;
+        let game =
+            Game::read(&loader.open(&self.game, &mut FileResolver::new(&catalogs))?, budget)?;
+        let solution = game.solve(budget)?;
+        let [even, odd] = [Player::Even, Player::Odd].map(|player| solution.won_by(player));
+        let facts = json!({ "nodes": even + odd, "won_by_even": even, "won_by_odd": odd });
+        let status = self.destination.write("solution", &solution, facts, budget, console)?;
+        console.say(&format!("Even wins {}, and Odd {odd}", counted(even, "node")));
+        Ok(status)
+    }
+}
+
+/// A construction on two parity automata.
+pub type Combine =
+    fn(&TreeAutomaton, &TreeAutomaton, Budget) -> Result<TreeAutomaton, CombineError>;
+
+/// Both schemas as parity automata, if either is one. The other may be for finite ranked trees.
+pub fn pair(schemas: [&Schema; 2]) -> Result<Option<[Cow<'_, TreeAutomaton>; 2]>, Failure> {
+    if schemas.iter().all(|schema| schema.parity_automaton().is_none()) {
+        return Ok(None);
+    }
+    let automata = schemas.map(|schema| {
+        let finite = || Some(Cow::Owned(schema.automaton()?.clone().into()));
+        schema.parity_automaton().map(Cow::Borrowed).or_else(finite)
+    });
+    match automata {
+        [Some(first), Some(second)] => Ok(Some([first, second])),
+        _ => Err(Failure::trouble("only one schema is for ranked trees")),
+    }
+}
+
+/// Writes `automaton` as Timbuk, and tells its size.
+pub fn write(
+    automaton: &TreeAutomaton,
+    destination: &Destination,
+    budget: Budget,
+    console: &Console,
+) -> Outcome {
+    let (states, rules) = (automaton.state_count(), automaton.rule_count());
+    let facts = json!({ "states": states, "rules": rules });
+    let status = destination.write("automaton", automaton, facts, budget, console)?;
+    console.say(&format!("{}, {}", counted(states, "state"), counted(rules, "rule")));
+    Ok(status)
+}
+
+/// Prints a regular tree that `automaton` accepts, or one that it rejects.
+pub fn sample(
+    automaton: &TreeAutomaton,
+    is_rejected: bool,
+    count: u64,
+    budget: Budget,
+    console: &Console,
+) -> Outcome {
+    if count != 1 {
+        return Err(Failure::limit("--count is not implemented for infinite trees"));
+    }
+    let (tree, lack) = match is_rejected {
+        true => (automaton.complement(budget)?.member(budget)?, "every tree over its symbols"),
+        false => (automaton.member(budget)?, "no tree"),
+    };
+    let lack = || Failure::new(Status::No, Finding::error(format!("the automaton accepts {lack}")));
+    let tree = tree.ok_or_else(lack)?;
+    afford(&tree, JSON_COPIES, budget)?;
+    if console.json {
+        console.object(&json!({ "document": tree.to_string() }))?;
+    } else {
+        output::write(None, format!("{tree}\n").as_bytes())?;
+    }
+    Ok(Status::Yes)
+}

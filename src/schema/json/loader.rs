@@ -24,8 +24,8 @@ pub(super) struct Loader<'r, 'a> {
     /// Pays for the files, and for the names in them.
     pub meter: Meter,
     quota: Quota,
-    /// The dialects that have been named, by URI.
-    dialects: HashMap<String, Dialect>,
+    /// The dialects that have been named, by the file and the URI.
+    dialects: HashMap<(String, String), Option<Dialect>>,
 }
 
 impl<'r, 'a> Loader<'r, 'a> {
@@ -67,23 +67,23 @@ impl<'r, 'a> Loader<'r, 'a> {
         schema: Value<'_>,
         outer: Dialect,
     ) -> Result<Option<Dialect>, Diagnostic> {
-        let Some((value, uri)) = meta_schema_of(schema) else { return Ok(None) };
-        if let Some(&known) = self.dialects.get(uri) {
-            return Ok(Some(known));
+        let Some((_, uri)) = meta_schema_of(schema) else { return Ok(None) };
+        let key = (file.source.location.clone(), String::from(uri));
+        if let Some(&known) = self.dialects.get(&key) {
+            return Ok(known);
         }
-        match self.dialect_of(file, schema, outer, 0) {
-            Ok(dialect) => {
-                self.dialects.insert(uri.into(), dialect);
-                Ok(Some(dialect))
+        let dialect = match self.dialect_of(file, schema, outer, 0) {
+            Err(mut fault) if fault.severity == Severity::Unreadable => {
+                fault.message = format!("`{uri}` is not a draft of JSON Schema; {}", fault.message);
+                // Finding its place took a pass over the file.
+                self.meter.charge(file.source.text.len());
+                self.reading.tolerate(|| fault)?;
+                None
             }
-            Err(fault) if fault.severity == Severity::Unreadable => {
-                let message = format!("`{uri}` is not a draft of JSON Schema; {}", fault.message);
-                self.reading
-                    .tolerate(|| file.locate(value, Diagnostic::new(fault.severity, message)))?;
-                Ok(None)
-            }
-            Err(fault) => Err(fault),
-        }
+            result => Some(result?),
+        };
+        self.dialects.insert(key, dialect);
+        Ok(dialect)
     }
 
     /// The dialect of `schema`, which is the `depth`th meta-schema in a chain.

@@ -304,7 +304,8 @@ impl<'r, 'a> Registry<'r, 'a> {
         self.loader.meter.charge_memory(ENTRY_BYTES + name.len());
         let new = Binding { site, rival: None };
         let binding = self.names.entry((namespace, name.into())).or_insert(new);
-        if binding.site != site {
+        // Files are often copied with their `$id`, so between files the first simply wins.
+        if binding.site != site && !matches!(namespace, Namespace::Uris(_)) {
             binding.rival = Some(site);
         }
     }

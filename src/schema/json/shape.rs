@@ -16,6 +16,9 @@ use crate::{
     schema::{Diagnostic, Warnings, json_tree::Value},
 };
 
+/// The most unknown keywords whose spelling is looked at, since that is slow.
+const MOST_SPELT: usize = 10_000;
+
 /// The values that the keywords of `schema` hold as schemas.
 pub(super) fn subschemas(schema: Subschema<'_>) -> Vec<Value<'_>> {
     let members = schema.value.members();
@@ -261,6 +264,7 @@ pub(super) fn warn_of_ignored(
                 )
             }
             Some(_) => continue,
+            None if seen.len() > MOST_SPELT => continue,
             None => match nearest_keyword(name, draft) {
                 Some(meant) => {
                     format!("the unknown keyword `{name}` is ignored; did you mean `{meant}`?")

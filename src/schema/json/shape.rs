@@ -13,7 +13,7 @@ use super::{
 use crate::{
     datatype,
     item::Kind,
-    schema::{Diagnostic, Warnings, json_tree::Value},
+    schema::{Diagnostic, Warnings, json_tree::Value, spelling::distance},
 };
 
 /// The most unknown keywords whose spelling is looked at, since that is slow.
@@ -285,21 +285,4 @@ fn nearest_keyword(name: &str, draft: Draft) -> Option<&'static str> {
     };
     let known = KEYWORDS.iter().filter(|it| it.drafts.contains(&draft));
     known.filter_map(|it| edits(it.name)).min().map(|(_, known)| known)
-}
-
-/// The fewest insertions, deletions, changes and swaps of bytes between two names, whatever their
-/// letter case. The crates for this need `std`.
-fn distance(a: &str, b: &str) -> usize {
-    let [a, b] = [a, b].map(|name| name.as_bytes().to_ascii_lowercase());
-    let mut rows: Vec<Vec<usize>> = (0..=a.len()).map(|i| (i..=i + b.len()).collect()).collect();
-    for i in 0..a.len() {
-        for j in 0..b.len() {
-            let changed = rows[i][j] + usize::from(a[i] != b[j]);
-            let is_swap = i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j];
-            let swapped = if is_swap { rows[i - 1][j - 1] + 1 } else { changed };
-            rows[i + 1][j + 1] =
-                changed.min(swapped).min(rows[i][j + 1] + 1).min(rows[i + 1][j] + 1);
-        }
-    }
-    rows[a.len()][b.len()]
 }

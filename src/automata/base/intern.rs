@@ -45,6 +45,11 @@ impl<T: Eq + Hash> Pool<T> {
         self.0.get_index(index)
     }
 
+    /// Forgets all but the first `count` values.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.0.truncate(count);
+    }
+
     /// The values, in the order of their indexes.
     pub(crate) fn to_vec(&self) -> Vec<T>
     where

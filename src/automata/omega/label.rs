@@ -72,6 +72,7 @@ pub(crate) struct Context {
 
 impl Context {
     const MOST_CACHED: usize = 1 << 19;
+    const NODE_BYTES: usize = 64;
 
     pub fn new(meter: Meter) -> Self {
         let constant = |label| Node { variable: Node::CONSTANT, branches: [label; 2] };
@@ -80,11 +81,13 @@ impl Context {
     }
 
     /// Tries work that only makes a result smaller, on one `share`th of the steps that are left.
+    /// If that fails, the labels that it made are taken back.
     pub(super) fn attempt<T>(
         &mut self,
         share: u64,
         run: impl FnOnce(&mut Self) -> Result<T, OverBudget>,
     ) -> Option<T> {
+        let count = self.labels.0.len();
         let mut meter = mem::replace(&mut self.meter, Meter::unlimited());
         let result = meter.stage(share, |stage| {
             mem::swap(stage, &mut self.meter);
@@ -93,6 +96,11 @@ impl Context {
             result
         });
         self.meter = meter;
+        if result.is_err() && self.labels.0.len() > count {
+            self.labels.0.truncate(count);
+            self.cache.fill([0; 4]);
+        }
+        self.meter.charge_memory(Self::NODE_BYTES * (self.labels.0.len() - count));
         result.ok()
     }
 
@@ -188,7 +196,7 @@ impl Context {
         let mut bytes = 0;
         // In the order of the variables, so a class has all its letters before it is divided.
         while let Some(((variable, rests), letters)) = open.pop_first() {
-            self.meter.work(8 * LOOKUP + 4 * rests.len())?;
+            self.meter.work(24 * LOOKUP + 8 * rests.len())?;
             if variable == end {
                 classes.push((letters, rests));
                 continue;
@@ -213,7 +221,7 @@ impl Context {
         }
         let count = self.labels.0.len();
         let index = self.labels.0.intern(Node { variable, branches });
-        self.meter.hold(if index as usize == count { 48 } else { 0 })?;
+        self.meter.hold(if index as usize == count { Self::NODE_BYTES } else { 0 })?;
         Ok(Label(index))
     }
 
@@ -228,7 +236,7 @@ impl Context {
         if known == key {
             return Ok(Label(result));
         }
-        self.meter.work(LOOKUP)?;
+        self.meter.work(3 * LOOKUP)?;
         self.misses += 1;
         if self.misses > self.cache.len() && self.cache.len() < Self::MOST_CACHED {
             // Each entry is then at both of the places that its hash could now give.

@@ -62,10 +62,10 @@ impl<C: Clone + Ord + Hash> Graph<C> {
             let mut merged = BTreeMap::new();
             for Edge { label, colour, target } in edges_of(state, cx)? {
                 let (count, bytes) = (states.len(), weight(&target));
-                cx.meter.work(2 * LOOKUP + bytes / 2)?;
+                cx.meter.work(6 * LOOKUP + bytes / 2)?;
                 if label != Label::FALSE {
                     let target = states.intern(target) as usize;
-                    cx.meter.hold(if target == count { 64 + 2 * bytes } else { 0 })?;
+                    cx.meter.hold(if target == count { 160 + 2 * bytes } else { 0 })?;
                     let known = merged.entry((target, colour)).or_insert(Label::FALSE);
                     *known = cx.or(*known, label)?;
                 }

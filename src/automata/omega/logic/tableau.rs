@@ -121,6 +121,7 @@ fn least_models(
     let label::Node { variable, branches: [without, with] } = cx.labels.node(label);
     let mut models = least_models(without, known, cx)?;
     for mut model in least_models(with, known, cx)? {
+        cx.meter.work(16 + model.len() * model.len() / 2)?;
         if !cx.labels.contains(without, |other| model.contains(&other)) {
             model.push(variable);
             models.push(model);

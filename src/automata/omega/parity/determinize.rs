@@ -53,7 +53,8 @@ impl Buchi {
                     Entry::Vacant(new) => {
                         let letters = self.letters(new.key(), cx)?;
                         cx.meter.hold(letters.iter().map(|it| 32 + size_of_val(&*it.1)).sum())?;
-                        new.insert(letters)
+                        cx.meter.hold(128 + size_of_val(&**new.key()))?;
+                    new.insert(letters)
                     }
                 };
             let mut edges = Vec::new();

@@ -10,6 +10,7 @@ mod files;
 mod limits;
 mod memory;
 mod named;
+mod omega;
 mod output;
 mod reach;
 mod several;

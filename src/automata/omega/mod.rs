@@ -12,7 +12,7 @@
 //! let (often, finally) = (ltl("G F a")?, ltl("F G a")?);
 //! assert_eq!(finally.member_outside(&often, Budget::DEFAULT)?, None);
 //! let word = often.member_outside(&finally, Budget::DEFAULT)?.expect("they differ");
-//! assert_eq!(word.to_string(), "cycle{!a; a}");
+//! assert_eq!(word.to_string(), "cycle{a; !a}");
 //! assert!(!finally.classes(Budget::DEFAULT)?.recurrence);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use treegate::{Form, Image, files::FileResolver};
 
 use crate::{
-    automata::class::Class,
+    automata::{class::Class, omega},
     compile::memory::{Allowances, Bound, Plan},
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -24,7 +24,7 @@ const USUAL_DEPTH: usize = 16;
 #[derive(clap::Args)]
 pub struct Inspect {
     /// A DTD, an XML Schema, a RELAX NG grammar, a JSON Schema, CDDL, a Timbuk automaton, rules or
-    /// an image
+    /// an image; or a file of LTL, S1S or HOA
     schema: PathBuf,
     /// A further XML Schema, WSDL or CDDL file, to be read with the first; may be repeated
     #[arg(long = "schema", short = 's', value_name = "SCHEMA", requires = "schema")]
@@ -48,6 +48,11 @@ impl Inspect {
         let catalogs = self.compiler.loader.catalogs()?;
         let mut files = FileResolver::new(&catalogs);
         let schemas = [&[self.schema][..], &self.further].concat();
+        if omega::is_property(&schemas[0]) {
+            let (paths, limits) = ([schemas, self.fit].concat(), self.compiler.loader.limits);
+            let property = omega::load_alone(&paths, self.complement, limits)?;
+            return omega::inspect(&property, limits.budget, console);
+        }
         let program = self.compiler.open(&schemas, self.complement, &mut files, console)?;
         self.compiler.check_identity(&program)?;
         let image = program.image()?;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use treegate::{
     Image,
+    automata::omega::Property,
     files::{Catalogs, FileResolver},
     schema::{ReadOptions, Resource, Schema},
 };
@@ -83,7 +84,12 @@ impl Loader {
         let mut files = Unpacker::new(files, self.limits.max_schema_size);
         let schema = Schema::read_all(resources, &mut files, &self.options());
         files.finish()?;
-        Ok(schema?)
+        schema.map_err(|fault| match resources.iter().find(|it| Property::is_named(&it.location)) {
+            Some(Resource { location, .. }) => Failure::trouble(format!(
+                "`{location}` is a property of infinite words, and a schema is needed here"
+            )),
+            None => fault.into(),
+        })
     }
 
     /// Reads the whole of a file on the command line.

@@ -54,7 +54,7 @@ impl Buchi {
                         let letters = self.letters(new.key(), cx)?;
                         cx.meter.hold(letters.iter().map(|it| 32 + size_of_val(&*it.1)).sum())?;
                         cx.meter.hold(128 + size_of_val(&**new.key()))?;
-                    new.insert(letters)
+                        new.insert(letters)
                     }
                 };
             let mut edges = Vec::new();

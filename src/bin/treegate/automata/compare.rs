@@ -1,6 +1,6 @@
 //! `subset` and `equal`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::json;
 use treegate::{
@@ -8,7 +8,7 @@ use treegate::{
     schema::Schema,
 };
 
-use super::{infinite, say_no};
+use super::{infinite, omega, say_no};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -18,7 +18,7 @@ use crate::{
 /// The arguments of a comparison.
 #[derive(clap::Args, Debug)]
 pub struct Compare {
-    /// A schema, or `-` for standard input
+    /// A schema, a file of LTL, S1S or HOA, or `-` for standard input
     #[arg(value_name = "A")]
     first: PathBuf,
     /// Another
@@ -31,39 +31,51 @@ pub struct Compare {
     loader: Loader,
 }
 
-/// One of the two schemas.
-struct Side<'a> {
-    path: &'a Path,
-    schema: Schema,
-}
+/// The indexes of two inputs, of which the first should lie within the second.
+type Inclusion = [usize; 2];
 
 impl Compare {
     /// Tells whether the first language lies within the second.
     pub fn subset(self, console: &Console) -> Outcome {
-        let [first, second] = self.load(console)?;
-        self.answer(&[[&first, &second]], "the second accepts all that the first does", console)
+        self.run(&[[0, 1]], "the second accepts all that the first does", console)
     }
 
     /// Tells whether the languages are the same.
     pub fn equal(self, console: &Console) -> Outcome {
-        let [first, second] = self.load(console)?;
-        self.answer(&[[&first, &second], [&second, &first]], "they accept the same", console)
+        self.run(&[[0, 1], [1, 0]], "they accept the same", console)
     }
 
-    fn load(&self, console: &Console) -> Result<[Side<'_>; 2], Failure> {
-        let side = |path| self.loader.schema(path, console).map(|schema| Side { path, schema });
-        Ok([side(&self.first)?, side(&self.second)?])
+    fn run(&self, inclusions: &[Inclusion], yes: &str, console: &Console) -> Outcome {
+        let (first, second, limits) = (&self.first, &self.second, self.loader.limits);
+        if omega::is_property(first) || omega::is_property(second) {
+            let both = [omega::load(first, limits)?, omega::load(second, limits)?];
+            return self.answer(inclusions, yes, console, |[inner, outer]| {
+                let lasso = both[inner].member_outside(&both[outer], limits.budget)?;
+                Ok(lasso.map(|lasso| lasso.to_string()))
+            });
+        }
+        let both = [self.loader.schema(first, console)?, self.loader.schema(second, console)?];
+        self.answer(inclusions, yes, console, |[inner, outer]| {
+            self.witness(&both[inner], &both[outer])
+        })
     }
 
     /// Says `yes` if each of `inclusions` holds. One that fails is an answer even if another has
     /// no verdict.
-    fn answer(&self, inclusions: &[[&Side<'_>; 2]], yes: &str, console: &Console) -> Outcome {
+    fn answer(
+        &self,
+        inclusions: &[Inclusion],
+        yes: &str,
+        console: &Console,
+        witness: impl Fn(Inclusion) -> Result<Option<String>, Failure>,
+    ) -> Outcome {
         let mut undecided = None;
-        for &[inner, outer] in inclusions {
-            match self.witness(inner, outer) {
+        for &inclusion in inclusions {
+            match witness(inclusion) {
                 Ok(None) => {}
                 Ok(Some(witness)) => {
-                    let [inner, outer] = [inner, outer].map(|side| side.path.display().to_string());
+                    let [inner, outer] = inclusion
+                        .map(|side| [&self.first, &self.second][side].display().to_string());
                     let reason = format!("`{inner}` accepts this, and `{outer}` does not");
                     let facts =
                         json!({ "verdict": "no", "witness": witness, "accepted_by": inner });
@@ -82,8 +94,7 @@ impl Compare {
     }
 
     /// A document that `inner` accepts and `outer` does not, confirmed by running both.
-    fn witness(&self, inner: &Side<'_>, outer: &Side<'_>) -> Result<Option<String>, Failure> {
-        let (inner, outer) = (&inner.schema, &outer.schema);
+    fn witness(&self, inner: &Schema, outer: &Schema) -> Result<Option<String>, Failure> {
         if let Some([inner, outer]) = infinite::pair([inner, outer])? {
             let tree = inner.member_outside(&outer, self.loader.limits.budget)?;
             return Ok(tree.map(|tree| tree.to_string()));

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use treegate::automata::{Automaton, Budget, CombineError, OverBudget};
+use treegate::automata::{Automaton, Budget, CombineError, OverBudget, omega::Property};
 
-use super::{Destination, infinite, load, ranked};
+use super::{Destination, infinite, load, omega, ranked};
 use crate::{
     console::Console,
     failure::{Failure, Outcome},
@@ -16,7 +16,7 @@ use crate::{
 /// The arguments of a construction on one automaton.
 #[derive(clap::Args, Debug)]
 pub struct Unary {
-    /// An automaton in Timbuk, or `-` for standard input
+    /// An automaton in Timbuk, a file of LTL, S1S or HOA, or `-` for standard input
     #[arg(value_name = "A")]
     input: PathBuf,
     #[command(flatten)]
@@ -38,6 +38,17 @@ impl Unary {
         self.destination.write_automaton(&result, "", json!({}), budget, console)
     }
 
+    /// Whether the input is a property of infinite words.
+    pub fn is_on_words(&self) -> bool {
+        omega::is_property(&self.input)
+    }
+
+    /// Writes what `construct` makes of that property.
+    pub fn on_words(self, construct: omega::Construct, console: &Console) -> Outcome {
+        let result = construct(&omega::load(&self.input, self.limits)?, self.limits.budget)?;
+        omega::write(&result, &self.destination, self.limits.budget, console)
+    }
+
     /// Writes the input as a file of rules that holds one expression.
     pub fn expression(self, console: &Console) -> Outcome {
         let budget = self.limits.budget;
@@ -52,6 +63,9 @@ pub struct Complement {
     /// Determinize and swap the final states, instead of building from the root down
     #[arg(long)]
     bottom_up: bool,
+    /// For infinite words: build a Büchi automaton from transition profiles, and do not determinize
+    #[arg(long, conflicts_with = "bottom_up")]
+    ramsey: bool,
     #[command(flatten)]
     unary: Unary,
 }
@@ -59,6 +73,11 @@ pub struct Complement {
 impl Complement {
     /// Writes the complement.
     pub fn run(self, console: &Console) -> Outcome {
+        if self.ramsey {
+            return self.unary.on_words(Property::complement_ramsey, console);
+        } else if !self.bottom_up && self.unary.is_on_words() {
+            return self.unary.on_words(Property::complement, console);
+        }
         let (construct, other): (fn(&_, _) -> _, _) = match self.bottom_up {
             true => (Automaton::complement_bottom_up, "without `--bottom-up` it may be smaller"),
             false => (Automaton::complement_top_down, "with `--bottom-up` it may be smaller"),
@@ -81,10 +100,10 @@ impl Complement {
 /// The arguments of a construction on two automata.
 #[derive(clap::Args, Debug)]
 pub struct Binary {
-    /// An automaton in Timbuk, or `-` for standard input
+    /// An automaton in Timbuk, a file of LTL, S1S or HOA, or `-` for standard input
     #[arg(value_name = "A")]
     first: PathBuf,
-    /// Another; symbols are matched by name
+    /// Another; symbols and propositions are matched by name
     #[arg(value_name = "B")]
     second: PathBuf,
     #[command(flatten)]
@@ -94,6 +113,19 @@ pub struct Binary {
 }
 
 impl Binary {
+    /// Whether an input is a property of infinite words.
+    pub fn is_on_words(&self) -> bool {
+        omega::is_property(&self.first) || omega::is_property(&self.second)
+    }
+
+    /// Writes what `construct` makes of two such properties.
+    pub fn on_words(self, construct: omega::Combine, console: &Console) -> Outcome {
+        let first = omega::load(&self.first, self.limits)?;
+        let result =
+            construct(&first, &omega::load(&self.second, self.limits)?, self.limits.budget)?;
+        omega::write(&result, &self.destination, self.limits.budget, console)
+    }
+
     /// Writes what `construct` makes of the inputs.
     pub fn run(
         self,

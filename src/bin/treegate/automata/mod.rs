@@ -5,6 +5,7 @@ mod compare;
 mod construct;
 mod destination;
 mod infinite;
+pub mod omega;
 mod picture;
 mod sample;
 mod top_down;
@@ -14,7 +15,7 @@ use std::{fmt::Display, path::Path};
 
 use serde_json::Value;
 use treegate::{
-    automata::{Automaton, CombineError, omega::TreeAutomaton},
+    automata::{Automaton, CombineError, omega::{Property, TreeAutomaton}},
     questions::NoAnswer,
     schema::{Diagnostic, Schema, Severity},
 };
@@ -34,9 +35,11 @@ use destination::Destination;
 pub enum Command {
     /// Build the minimal deterministic top-down automaton (DTA), or show that there is none
     TopDown(top_down::TopDown),
-    /// Build an automaton for the trees over the same symbols that are rejected
+    /// Build a Büchi automaton for a property of infinite words: LTL, S1S or HOA
+    Buchi(omega::Buchi),
+    /// Build an automaton for the trees over the same symbols, or the words, that are rejected
     Complement(construct::Complement),
-    /// Build a deterministic bottom-up automaton
+    /// Build a deterministic bottom-up automaton, or for infinite words a parity automaton
     Determinize(construct::Unary),
     /// Build the minimal deterministic bottom-up automaton
     Minimize(construct::Unary),
@@ -72,6 +75,13 @@ impl Command {
     /// Runs the command.
     pub fn run(self, console: &Console) -> Outcome {
         match self {
+            Self::Buchi(command) => command.run(console),
+            Self::Determinize(it) if it.is_on_words() => {
+                it.on_words(Property::determinize, console)
+            }
+            Self::Union(it) if it.is_on_words() => it.on_words(Property::union, console),
+            Self::Intersect(it) if it.is_on_words() => it.on_words(Property::intersection, console),
+            Self::Difference(it) if it.is_on_words() => it.on_words(Property::difference, console),
             Self::TopDown(command) => command.run(console),
             Self::Complement(command) => command.run(console),
             Self::Determinize(command) => command.run(Automaton::determinize, console),

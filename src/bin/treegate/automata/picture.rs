@@ -9,7 +9,7 @@ use treegate::{
     questions::{draw, explain},
 };
 
-use super::{Destination, unreadable};
+use super::{Destination, omega, unreadable};
 use crate::{
     console::Console,
     failure::{Outcome, Status},
@@ -74,7 +74,7 @@ impl Explain {
 /// The arguments of `draw`.
 #[derive(clap::Args, Debug)]
 pub struct Draw {
-    /// A schema, or `-` for standard input
+    /// A schema, a file of LTL, S1S or HOA, or `-` for standard input
     #[arg(value_name = "A")]
     schema: PathBuf,
     /// A further XML Schema or WSDL file, to be read together with the first; may be repeated
@@ -90,6 +90,10 @@ impl Draw {
     /// Writes the picture in DOT.
     pub fn run(self, console: &Console) -> Outcome {
         let paths = Vec::from_iter([&self.schema].into_iter().chain(&self.further));
+        if omega::is_property(&self.schema) {
+            let property = omega::load_alone(&paths, false, self.loader.limits)?;
+            return omega::draw(&property, &self.destination, self.loader.limits.budget, console);
+        }
         let schema = self.loader.schemas(&paths, console)?;
         let budget = self.loader.limits.budget;
         if let Some(automaton) = schema.parity_automaton() {

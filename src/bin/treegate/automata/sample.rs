@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 use treegate::{automata::Automaton, questions::Sampler, schema::Schema};
 
-use super::{counted, infinite};
+use super::{counted, infinite, omega};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -17,7 +17,7 @@ use crate::{
 /// The arguments of `sample`.
 #[derive(clap::Args, Debug)]
 pub struct Sample {
-    /// A schema, or `-` for standard input
+    /// A schema, a file of LTL, S1S or HOA, or `-` for standard input
     schema: PathBuf,
     /// A further XML Schema or WSDL file, to be read together with the first; may be repeated
     #[arg(long = "schema", short = 's', value_name = "SCHEMA")]
@@ -42,6 +42,12 @@ impl Sample {
     /// Prints the documents.
     pub fn run(self, console: &Console) -> Outcome {
         let paths = Vec::from_iter([&self.schema].into_iter().chain(&self.further));
+        if omega::is_property(&self.schema) {
+            let limits = self.loader.limits;
+            let property = omega::load_alone(&paths, self.invalid, limits)?;
+            let lassos = property.members(self.size, self.seed, limits.budget)?;
+            return omega::sample(lassos, self.count, console);
+        }
         let schema = self.loader.schemas(&paths, console)?;
         if let Some(automaton) = schema.parity_automaton() {
             let budget = self.loader.limits.budget;

@@ -64,21 +64,6 @@ impl Acceptance {
 }
 
 impl Automaton {
-    pub(super) fn new<C>(
-        graph: &Graph<C>,
-        marks: impl Fn(&C) -> Marks,
-        acceptance: Acceptance,
-        (propositions, labels): (Vec<String>, Labels),
-    ) -> Self {
-        let transition = |edge: &Edge<C>| Transition {
-            label: edge.label,
-            marks: marks(&edge.colour),
-            targets: vec![edge.target],
-        };
-        let states = graph.rows.iter().map(|row| row.iter().map(transition).collect()).collect();
-        Self { propositions, labels, starts: vec![vec![0]], states, acceptance }
-    }
-
     /// The number of states.
     #[must_use]
     pub fn state_count(&self) -> usize {

@@ -3,13 +3,13 @@
 //! Each question gets a [`Job`], with labels and a budget of its own. A property is translated only
 //! as far as the question needs: a formula's complement is its negation, and needs no determinization.
 
-use alloc::{boxed::Box, string::String, vec::Vec};
+use alloc::{boxed::Box, string::String, vec, vec::Vec};
 
 use super::{
     Automaton, Classes, Lasso,
-    automaton::Acceptance,
+    automaton::{Acceptance, Transition},
     buchi::Buchi,
-    graph::condition::Marks,
+    graph::{Edge, Graph, condition::Marks},
     label::Context,
     logic::{View, ltl::Ltl, s1s::S1s},
     parity::Parity,
@@ -68,10 +68,10 @@ impl Property {
         let mut job = Job::new("the translation to a Büchi automaton", budget);
         let Definition::Ltl(_, ltl) = &self.0 else {
             let buchi = job.buchi(self, true)?;
-            return Ok(job.export_buchi(&buchi));
+            return job.export_buchi(&buchi);
         };
         let (graph, sets) = job.view(self, |view, cx| ltl.to_generalized_buchi(view, true, cx))?;
-        Ok(Automaton::new(&graph, Marks::clone, Acceptance::Buchi(sets), job.into_alphabet()))
+        job.export(&graph, Marks::clone, Acceptance::Buchi(sets))
     }
 
     /// A deterministic Büchi automaton with accepting states, if the language is a
@@ -82,21 +82,21 @@ impl Property {
             return Ok(None);
         };
         let buchi = buchi.with_accepting_states(&mut job.cx)?;
-        Ok(Some(job.export_buchi(&buchi)))
+        job.export_buchi(&buchi).map(Some)
     }
 
     /// A small deterministic parity automaton.
     pub fn determinize(&self, budget: Budget) -> Result<Automaton, OverBudget> {
         let mut job = Job::new("determinization", budget);
         let parity = job.parity(self)?;
-        Ok(job.export_parity(&parity))
+        job.export_parity(&parity)
     }
 
     /// A deterministic parity automaton for all other words.
     pub fn complement(&self, budget: Budget) -> Result<Automaton, OverBudget> {
         let mut job = Job::new("the complement", budget);
         let parity = job.parity(self)?.complement(&mut job.cx)?.merge_bisimilar(&mut job.cx)?;
-        Ok(job.export_parity(&parity))
+        job.export_parity(&parity)
     }
 
     /// A Büchi automaton for all other words, by transition profiles. It is usually far larger.
@@ -104,7 +104,7 @@ impl Property {
         let mut job = Job::new("the complement by transition profiles", budget);
         let buchi = job.buchi(self, true)?.complement_by_profiles(&mut job.cx)?;
         let buchi = buchi.simplify(&mut job.cx)?.with_accepting_states(&mut job.cx)?;
-        Ok(job.export_buchi(&buchi))
+        job.export_buchi(&buchi)
     }
 
     /// A Büchi automaton for the words of either.
@@ -231,7 +231,8 @@ impl Job {
         let buchi = buchi.trim(&true, &false, &mut self.cx)?;
         let letter = self.propositions.iter().fold(64, |bytes, name| bytes + 48 + name.len());
         self.cx.meter.afford(detour.saturating_mul(letter))?;
-        let ((names, labels), mut random) = (self.into_alphabet(), fastrand::Rng::with_seed(seed));
+        let (names, labels) = (self.propositions.to_vec(), self.cx.labels);
+        let mut random = fastrand::Rng::with_seed(seed);
         Ok(core::iter::from_fn(move || {
             buchi.lasso((&labels, &names), random.usize(..=detour), &mut random)
         }))
@@ -244,20 +245,36 @@ impl Job {
         let other = self
             .cx
             .attempt(32, |cx| buchi.determinize(cx)?.to_buchi(cx)?.with_accepting_states(cx));
-        Ok(self.export_buchi(&other.filter(|other| other.len() <= direct.len()).unwrap_or(direct)))
+        self.export_buchi(&other.filter(|other| other.len() <= direct.len()).unwrap_or(direct))
     }
 
-    fn export_buchi(self, buchi: &Buchi) -> Automaton {
-        let marks = |&accepts: &bool| Marks::from_iter(accepts.then_some(0));
-        Automaton::new(buchi, marks, Acceptance::Buchi(1), self.into_alphabet())
+    fn export_buchi(self, buchi: &Buchi) -> Result<Automaton, OverBudget> {
+        self.export(buchi, |&accepts| Marks::from_iter(accepts.then_some(0)), Acceptance::Buchi(1))
     }
 
-    fn export_parity(self, parity: &Parity) -> Automaton {
+    fn export_parity(self, parity: &Parity) -> Result<Automaton, OverBudget> {
         let acceptance = Acceptance::Parity(parity.greatest_priority());
-        Automaton::new(parity, |&priority| [priority].into(), acceptance, self.into_alphabet())
+        self.export(parity, |&priority| [priority].into(), acceptance)
     }
 
-    fn into_alphabet(self) -> (Vec<String>, super::label::Labels) {
-        (self.propositions.to_vec(), self.cx.labels)
+    fn export<C>(
+        mut self,
+        graph: &Graph<C>,
+        marks: impl Fn(&C) -> Marks,
+        acceptance: Acceptance,
+    ) -> Result<Automaton, OverBudget> {
+        self.cx.meter.hold(160 * graph.edges().count())?;
+        let transition = |edge: &Edge<C>| Transition {
+            label: edge.label,
+            marks: marks(&edge.colour),
+            targets: vec![edge.target],
+        };
+        Ok(Automaton {
+            propositions: self.propositions.to_vec(),
+            labels: self.cx.labels,
+            starts: vec![vec![0]],
+            states: graph.rows.iter().map(|row| row.iter().map(transition).collect()).collect(),
+            acceptance,
+        })
     }
 }

@@ -230,3 +230,24 @@ fn the_three_notations_judge_the_end_of_a_stream_alike() {
         }
     }
 }
+
+#[test]
+fn damaged_text_is_refused_or_translated() {
+    let random = &mut Rng::with_seed(0);
+    let mut refused = 0;
+    for formula in formulas(300, 5) {
+        let s1s = format!("exists x0: {}", formula.s1s(0));
+        for text in [formula.ltl(), s1s, random_hoa(2, 2, 4, random)] {
+            let mut characters = Vec::from_iter(text.chars());
+            let at = random.usize(..characters.len());
+            let removed = at..characters.len().min(at + random.usize(..3));
+            characters.splice(removed, random.choice(Vec::from_iter("\"\\é9/*@[]!&{:F ".chars())));
+            let resource = Resource::new("", alloc::string::String::from_iter(characters));
+            match Property::read(&resource, BUDGET) {
+                Ok(property) => _ = property.to_buchi(BUDGET.divided_by(50_000)),
+                Err(_) => refused += 1,
+            }
+        }
+    }
+    assert!((450..900).contains(&refused), "{refused}");
+}

@@ -15,7 +15,10 @@ use std::{fmt::Display, path::Path};
 
 use serde_json::Value;
 use treegate::{
-    automata::{Automaton, CombineError, omega::{Property, TreeAutomaton}},
+    automata::{
+        Automaton, CombineError,
+        omega::{Property, TreeAutomaton},
+    },
     questions::NoAnswer,
     schema::{Diagnostic, Schema, Severity},
 };

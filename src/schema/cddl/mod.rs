@@ -52,12 +52,13 @@ pub(super) fn read(mut sources: Vec<Source>, reading: &Reading<'_>) -> Built<Ite
     }
     sources
         .push(Source { location: "the prelude".into(), text: include_str!("prelude.cddl").into() });
-    let mut meter = Meter::for_reading(reading.options.budget);
-    let rules = Rules::read(&sources, &mut meter, &reading.warnings)?;
+    let budget = reading.options.budget;
+    let rules = Rules::read(&sources, &mut Meter::for_reading(budget), &reading.warnings)?;
     if rules.own().is_empty() {
         return Err(sources[0].fault(0, "a CDDL schema needs at least one rule"));
     }
-    let mut lowering = Lowering::new(rules, Types::new(meter));
+    let mut lowering =
+        Lowering::new(rules, Types::new(Meter::new("translating the rules", budget)));
     let root = root(&mut lowering, reading)?;
     let constraints = lowering.types.constraints.clone();
     check_unused(lowering, reading);
@@ -67,27 +68,31 @@ pub(super) fn read(mut sources: Vec<Source>, reading: &Reading<'_>) -> Built<Ite
 
 /// The choice among the rules that the caller names, or else the first rule.
 fn root(lowering: &mut Lowering<'_>, reading: &Reading<'_>) -> Built {
-    let no_type =
-        |name: &str| format!("`{name}` is a group or is generic, so it cannot be the root");
-    let mut roots = Vec::new();
-    for name in &reading.options.roots {
-        let rules = &lowering.rules;
-        let unknown =
-            || fault(format!("the schema has no rule `{name}`{}", rules.suggestion(name)));
-        let rule = rules.find(name).ok_or_else(unknown)?;
-        roots.push(lowering.rule(rule)?.ok_or_else(|| fault(no_type(name)))?);
+    let (rules, names) = (&lowering.rules, &reading.options.roots);
+    let find = |name: &String| {
+        let unknown = || format!("the schema has no rule `{name}`{}", rules.suggestion(name));
+        rules.find(name).ok_or_else(|| fault(unknown()))
+    };
+    let mut roots: Vec<_> = names.iter().map(find).collect::<Built<_>>()?;
+    roots.extend(rules.own().first().filter(|_| names.is_empty()));
+    lowering.types.has_json = roots.iter().any(|&rule| lowering.admits_json(rule));
+    let mut formulas = Vec::new();
+    for rule in roots {
+        let Some(formula) = lowering.rule(rule)? else {
+            let rules = &lowering.rules;
+            let why = format!("`{}` is a group or is generic", rules.name(rule));
+            let at = rules.position(rule);
+            if !names.is_empty() {
+                return Err(rules.fault(at, format!("{why}, so it cannot be the root")));
+            }
+            // A file of groups or generics is a sound part of some schema.
+            let message = format!("{why}, so no document is valid; `--root` chooses another rule");
+            reading.warn(|| rules.fault(at, message));
+            continue;
+        };
+        formulas.push(formula);
     }
-    if roots.is_empty() {
-        let first = lowering.rules.own()[0];
-        roots.extend(lowering.rule(first)?);
-        // A file of groups or generics is a sound part of some schema.
-        if roots.is_empty() {
-            let why = no_type(lowering.rules.name(first));
-            let message = format!("no document is valid: {why}; `--root` chooses another rule");
-            reading.warn(|| lowering.rules.fault(lowering.rules.position(first), message));
-        }
-    }
-    Ok(lowering.types.any(roots))
+    Ok(lowering.types.any(formulas))
 }
 
 /// Warns of the first fault in the rules that the root does not need.

@@ -44,6 +44,8 @@ impl Bounds {
 pub(super) struct Types {
     pub constraints: Constraints,
     pub meter: Meter,
+    /// Whether a document can be JSON. If not, the formulas may say anything of its numbers.
+    pub has_json: bool,
     bounds: HashMap<Id, Rc<Bounds>>,
     unknown: Rc<Bounds>,
     /// The nodes that have been paid for.
@@ -56,6 +58,7 @@ impl Types {
         Self {
             constraints: Constraints::default(),
             meter,
+            has_json: true,
             bounds: [(Id::FALSE, exact(Set::default())), (Id::TRUE, exact(Set::all()))].into(),
             unknown: Rc::new(Bounds { may: Set::all(), must: Set::default() }),
             paid: 0,
@@ -192,7 +195,7 @@ impl Types {
         for (kind, is_whole) in whole_kinds {
             match kind {
                 _ if is_whole => kinds.push(kind),
-                Kind::Number => parts.push(self.json_numbers(&set)),
+                Kind::Number if self.has_json => parts.push(self.json_numbers(&set)),
                 Kind::Integer => parts.push(self.integers(kind, &set.integers)),
                 Kind::Simple => parts.push(self.integers(kind, &set.simple)),
                 Kind::Tag if !set.tags.is_empty() => parts.push(self.tag(&set.tags, Id::TRUE)),
@@ -204,6 +207,11 @@ impl Types {
         parts.push(self.constraints.kinds(&kinds));
         let id = self.constraints.any(parts);
         self.record(id, Bounds { may: set.clone(), must: set })
+    }
+
+    /// These kinds of CBOR's numbers, and that of JSON's if it is needed.
+    pub fn numeric(&self, kinds: &[Kind]) -> Vec<Kind> {
+        kinds.iter().copied().chain(self.has_json.then_some(Kind::Number)).collect()
     }
 
     /// A tag with one of `numbers` and such a content. Each is tested as soon as it comes.

@@ -28,19 +28,24 @@ use crate::{
 /// A greater count is worth a counter, in place of that many positions of an automaton.
 const MOST_UNROLLED: u64 = 4;
 
+/// Each index of a tuple takes an edge in the image, so beyond this a counter is smaller.
+const LONGEST_TUPLE: u32 = 64;
+
 /// The item is an array that matches `group`.
 pub(super) fn formula(types: &mut Types, group: &Rc<Group>) -> Built {
+    let mut parts = Vec::new();
+    let uncounted = count_apart(types, group, &mut parts)?;
     let alternatives = group.alternatives();
     if let Some(tuples) = alternatives.iter().map(runs).collect::<Option<Vec<_>>>()
         && (tuples.len() == 1 || start_differently(types, &tuples)?)
+        && (parts.is_empty() || last_run_start(&tuples[0]) <= LONGEST_TUPLE)
     {
         let formulas = alternatives.iter().zip(&tuples).map(|(it, runs)| tuple(types, it, runs));
         let formulas: Vec<_> = formulas.collect();
         return Ok(types.constraints.any(formulas));
     }
-    let mut parts = vec![types.size(Kind::Array, group.shortest, group.longest)];
-    let group = count_apart(types, group, &mut parts)?;
-    parts.push(word::formula(types, &group)?);
+    parts.push(types.size(Kind::Array, group.shortest, group.longest));
+    parts.push(word::formula(types, &uncounted)?);
     Ok(types.constraints.all(parts))
 }
 
@@ -68,6 +73,10 @@ fn runs(group: &Rc<Group>) -> Option<Vec<Run>> {
     let runs: Vec<_> = group.parts().iter().map(|part| Run::of(part)).collect::<Option<_>>()?;
     let is_fixed = runs.iter().rev().skip(1).all(|run| run.max == Some(run.min));
     (is_fixed && group.shortest <= u32::MAX.into()).then_some(runs)
+}
+
+fn last_run_start(runs: &[Run]) -> u32 {
+    runs.iter().rev().skip(1).map(|run| run.min).sum()
 }
 
 /// Whether the first item tells which of `tuples` is meant, so that their order is of no account.
@@ -104,6 +113,7 @@ fn tuple(types: &mut Types, group: &Group, runs: &[Run]) -> Id {
 /// That is the same if no other entry can match such an item.
 fn count_apart(types: &mut Types, group: &Rc<Group>, counts: &mut Vec<Id>) -> Built<Rc<Group>> {
     let mut parts = group.parts().to_vec();
+    types.work(parts.len())?;
     for index in 0..parts.len() {
         let Some(Run { min, max, item }) = Run::of(&parts[index]) else { continue };
         if u64::from(max.unwrap_or(min)) <= MOST_UNROLLED {

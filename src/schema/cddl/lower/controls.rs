@@ -87,7 +87,8 @@ impl Lowering<'_> {
         let mut tests = vec![if mask & mask.wrapping_add(1) == 0 {
             self.types.exactly(Set::of_integers(0..i128::from(mask) + 1))
         } else {
-            let test = self.types.constraints.only_bits(&[Kind::Integer, Kind::Number], mask);
+            let test =
+                self.types.constraints.only_bits(&self.types.numeric(&[Kind::Integer]), mask);
             self.types.bounded(test, Set::of_integers(0..i128::from(mask) + 1))
         }];
         if !may.bytes.is_empty() {
@@ -143,7 +144,7 @@ impl Lowering<'_> {
         if may.classes & (class::FLOAT | class::OTHER_NUMBER) == 0 {
             return Ok(Some(self.types.exactly(Set::of_integers(integers))));
         }
-        let kinds = [Kind::Integer, Kind::Float, Kind::Number];
+        let kinds = self.types.numeric(&[Kind::Integer, Kind::Float]);
         let test = self.types.constraints.within(&kinds, [interval]);
         Ok(Some(self.types.bounded(test, Set::floats().union(&Set::of_integers(integers)))))
     }

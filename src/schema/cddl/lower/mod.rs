@@ -7,9 +7,15 @@
 mod constants;
 mod controls;
 mod groups;
+mod json;
 mod scalars;
 
-use alloc::{collections::VecDeque, format, rc::Rc, vec::Vec};
+use alloc::{
+    collections::{BTreeMap, VecDeque},
+    format,
+    rc::Rc,
+    vec::Vec,
+};
 
 use hashbrown::{HashMap, HashSet};
 
@@ -24,6 +30,7 @@ use super::{
 use crate::{
     constraint::{Id, Node, Texts},
     item::Kind,
+    schema::Diagnostic,
 };
 use groups::Context;
 
@@ -99,7 +106,7 @@ impl<'s> Lowering<'s> {
         }
     }
 
-    fn locate(&self, id: TermId, error: super::Diagnostic) -> super::Diagnostic {
+    fn locate(&self, id: TermId, error: Diagnostic) -> Diagnostic {
         self.rules.locate(self.rules.terms[id].position, error)
     }
 
@@ -155,7 +162,7 @@ impl<'s> Lowering<'s> {
         Ok(())
     }
 
-    fn cycle(&self, name: Option<RuleId>, term: &Term) -> super::Diagnostic {
+    fn cycle(&self, name: Option<RuleId>, term: &Term) -> Diagnostic {
         let name = name.map_or("this".into(), |rule| format!("`{}`", self.rules.name(rule)));
         if term.operator.is_group() {
             return limit(format!("{name} is a group within itself, which is not implemented"));
@@ -219,7 +226,7 @@ impl<'s> Lowering<'s> {
     fn choice(&mut self, alternatives: &[TermId]) -> Built {
         // Tags that differ only in their numbers are tested as one.
         let mut merged = Vec::new();
-        let mut tags = alloc::collections::BTreeMap::<_, (Vec<_>, _)>::new();
+        let mut tags = BTreeMap::<_, (Vec<_>, _)>::new();
         for &id in alternatives {
             match (&self.rules.terms[id].operator, &*self.rules.terms[id].operands) {
                 (Operator::Tag, &[number, content]) => {
@@ -243,7 +250,7 @@ impl<'s> Lowering<'s> {
         let tags = self.integers(numbers)?.within(UNSIGNED);
         let mut numbers = Vec::new();
         // In JSON a bignum is a plain number (RFC 8610, appendix E).
-        if self.rules.terms[content].operator == Operator::Major(2, None) {
+        if self.types.has_json && self.rules.terms[content].operator == Operator::Major(2, None) {
             numbers.extend(
                 [2, 3].into_iter().filter(|&tag| tags.has(tag)).map(|tag| self.bignum(tag == 3)),
             );

@@ -17,9 +17,6 @@ use crate::{
     },
 };
 
-/// The kinds of item that a float type can match.
-const FLOATS: &[Kind] = &[Kind::Float, Kind::Number];
-
 impl Lowering<'_> {
     pub(super) fn literal(&mut self, value: &Value) -> Built {
         match value {
@@ -53,7 +50,8 @@ impl Lowering<'_> {
 
     /// A float of CBOR, or any number of JSON, in `interval`.
     fn floats(&mut self, interval: Interval) -> Id {
-        let formula = self.types.constraints.within(FLOATS, [interval]);
+        let formula =
+            self.types.constraints.within(&self.types.numeric(&[Kind::Float]), [interval]);
         self.types.bounded(formula, Set::floats())
     }
 
@@ -101,7 +99,8 @@ impl Lowering<'_> {
         let mut parts: Vec<_> = sets.into_iter().map(|set| self.types.exactly(set)).collect();
         let narrower = [(26, Precision::Single), (25, Precision::Half)];
         if let Some((_, precision)) = narrower.into_iter().find(|it| numbers.has(it.0)) {
-            let formula = self.types.constraints.fits_float(FLOATS, precision);
+            let formula =
+                self.types.constraints.fits_float(&self.types.numeric(&[Kind::Float]), precision);
             parts.push(self.types.bounded(formula, Set::floats()));
         }
         Ok(self.types.any(parts))

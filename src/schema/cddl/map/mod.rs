@@ -18,7 +18,7 @@ mod parts;
 
 use alloc::{
     collections::{BTreeMap, BTreeSet},
-    format,
+    format, vec,
     vec::Vec,
 };
 
@@ -29,7 +29,7 @@ use super::{
     syntax::{DEEPEST, UNBOUNDED},
     types::Types,
 };
-use crate::{constraint::Id, item::Kind};
+use crate::{constraint::Id, item::Kind, schema::Diagnostic};
 use counts::Counts;
 pub(super) use keys::Key;
 use keys::{Class, Classes, Keys};
@@ -76,10 +76,7 @@ impl Solver<'_> {
         }
         self.types.work(weight(&list) / 8 + domain.len())?;
         // Each level holds a list of about this size.
-        self.types
-            .meter
-            .afford(weight(&list) * (depth + 1))
-            .map_err(super::Diagnostic::over_budget)?;
+        self.types.meter.afford(weight(&list) * (depth + 1)).map_err(Diagnostic::over_budget)?;
         self.simplify(&mut list);
         let (mut conditions, mut counted) = (BTreeSet::new(), Vec::new());
         for component in components(&list) {
@@ -188,7 +185,7 @@ fn restricted(part: &Part, classes: &Classes) -> Option<Entry> {
 
 /// The components of all parts that are not [`unconditional`].
 fn components(list: &[Part]) -> Vec<Component> {
-    let mut mentioned = alloc::vec![Vec::new(); list.len()];
+    let mut mentioned = vec![Vec::new(); list.len()];
     let mut users = BTreeMap::<_, Vec<_>>::new();
     let mut waiting = BTreeSet::new();
     for (index, part) in list.iter().enumerate().filter(|(_, part)| unconditional(part).is_none()) {
@@ -198,7 +195,7 @@ fn components(list: &[Part]) -> Vec<Component> {
     }
     let mut components = Vec::new();
     while let Some(first) = waiting.pop_first() {
-        let (mut component, mut reached) = (Component::default(), alloc::vec![first]);
+        let (mut component, mut reached) = (Component::default(), vec![first]);
         while let Some(index) = reached.pop() {
             component.parts.push(index);
             component.classes.extend(&mentioned[index]);

@@ -224,7 +224,7 @@ impl<'b> Builder<'b> {
     }
 
     /// The parts for any number of rounds of a list that is no choice.
-    fn star(&mut self, mut list: Vec<Part>, rounds: Rounds) -> Built<Vec<Part>> {
+    fn star(&mut self, list: Vec<Part>, rounds: Rounds) -> Built<Vec<Part>> {
         if only_entry(&list).is_some_and(|entry| entry.min <= 1) {
             return self.rounds(list, rounds);
         }

@@ -19,7 +19,7 @@ SAMPLES = FUZZ.parent / "tests/compatibility"
 XML = ["host", "manual", "not-short", "page", "shop", "values"]
 RANKED = ["find", "list", "not-find", "swap"]
 SYMBOLS = [b"nil", b"a", b"b", b"g", b"f"]
-READERS = ["dtd", "xsd", "rng", "rnc", "timbuk", "rules"]
+READERS = ["dtd", "xsd", "rng", "rnc", "cddl", "timbuk", "rules"]
 LONGEST = 4096
 
 Seed = tuple[str, list[bytes]]
@@ -83,6 +83,13 @@ def manual_seeds() -> Iterator[Seed]:
         yield "rules", [b"forbid r: " + path.replace(b"\\|", b"|"), b"<a><b/></a>"]
 
 
+def cddl_seeds() -> Iterator[Seed]:
+    """The schemas that the tests of CDDL spell out."""
+    for path in (FUZZ.parent / "tests/cddl").glob("*.rs"):
+        for schema in re.findall(rb'"(a = [^"]*)"', path.read_bytes()):
+            yield "cddl", [schema.replace(b"\\n", b"\n"), b"\x82\x01\xa1\x01\x02"]
+
+
 def listed_seeds(manifest: Path) -> Iterator[Seed]:
     for row in manifest.read_text().splitlines()[1:]:
         paths = [manifest.parent / name for name in row.split("\t")[1:3]]
@@ -98,6 +105,7 @@ def listed_seeds(manifest: Path) -> Iterator[Seed]:
 def main() -> None:
     seeds = [seed for name in XML + RANKED for seed in sample_seeds(name)]
     seeds += manual_seeds()
+    seeds += cddl_seeds()
     seeds += (seed for path in sys.argv[1:] for seed in listed_seeds(Path(path)))
     for target, parts in seeds:
         seed = b"\n~~\n".join(parts)

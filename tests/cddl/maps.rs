@@ -99,3 +99,12 @@ fn independent_choices_do_not_multiply() {
     };
     assert!(size(40) < 5 * size(10));
 }
+
+#[test]
+fn the_plugs_of_a_socket_do_not_multiply() {
+    let plugs: String = (0..30).map(|n| format!("$$x //= ({n}: 0, -1{n}: 0)\n")).collect();
+    for occurrence in ["*", "+"] {
+        let cddl = format!("a = {{{occurrence} $$x, * int => any}}\n{plugs}");
+        check(&cddl, "{29: 0, -13: 0, 3: 0, -129: 0, 99: 1}", "{3: 0, -13: 0, 4: 0}");
+    }
+}

@@ -11,7 +11,7 @@
 //! | [`lower`] | expands names and generics, and translates scalars and controls |
 //! | [`types`], [`sets`] | build formulas, and tell cheaply which are disjoint |
 //! | [`group`] | what is inside an array or a map |
-//! | [`mod@array`] | matches items in order, as a parsing expression |
+//! | [`array`](mod@array) | matches items in order, as a parsing expression |
 //! | [`map`] | matches members in any order, by counting them |
 
 mod array;

@@ -110,6 +110,9 @@ impl Solver<'_> {
             cut.extend(&*classes);
             false
         });
+        // A cut that keeps nothing from anyone would still link its choice to others.
+        let mut later = Classes::new();
+        list.iter_mut().rev().for_each(|part| part.trim_cuts(&mut later));
         let mut owners = BTreeMap::new();
         for (index, part) in list.iter().enumerate() {
             if let Part::Entry(Entry { members, min: 1.., .. }) = part

@@ -66,6 +66,17 @@ impl Part {
         }
     }
 
+    /// Keeps in its cuts only the keys of later entries, and adds its own entries' keys to `later`.
+    pub fn trim_cuts(&mut self, later: &mut Classes) {
+        match self {
+            Self::Entry(entry) => later.extend(entry.members.keys()),
+            Self::Cut(cut) => cut.retain(|class| later.contains(class)),
+            Self::Choice(lists) => {
+                lists.iter_mut().flatten().rev().for_each(|it| it.trim_cuts(later))
+            }
+        }
+    }
+
     /// Adds the keys of all its cuts to `classes`.
     fn gather_cuts(&self, classes: &mut Classes) {
         match self {

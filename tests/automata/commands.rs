@@ -9,15 +9,15 @@ use treegate::automata::Automaton;
 use crate::languages::{automaton, finite, is_equivalent, nth_from_leaf, nth_from_root, spine};
 
 /// A folder with some automata in it.
-struct Folder(TempDir);
+pub struct Folder(TempDir);
 
-struct Ran {
-    out: String,
-    talk: String,
+pub struct Ran {
+    pub out: String,
+    pub talk: String,
 }
 
 impl Folder {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let folder = Self(TempDir::new().unwrap());
         folder.put("swap", &finite("f(a,b) f(b,a)"));
         folder.put("square", &finite("f(a,a) f(a,b) f(b,a) f(b,b)"));
@@ -29,7 +29,7 @@ impl Folder {
         self.write(name, &automaton.to_string());
     }
 
-    fn write(&self, name: &str, text: &str) {
+    pub fn write(&self, name: &str, text: &str) {
         fs::write(self.0.path().join(name), text).unwrap();
     }
 
@@ -39,7 +39,7 @@ impl Folder {
 
     /// Runs a command that should end with `status`.
     #[track_caller]
-    fn run(&self, line: &str, status: i32) -> Ran {
+    pub fn run(&self, line: &str, status: i32) -> Ran {
         let mut command = Command::new(env!("CARGO_BIN_EXE_treegate"));
         let output = command.args(line.split(' ')).current_dir(&self.0).output().unwrap();
         let [out, talk] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
@@ -53,7 +53,7 @@ impl Ran {
         self.out.parse::<Automaton>().unwrap()
     }
 
-    fn json(&self) -> Value {
+    pub fn json(&self) -> Value {
         serde_json::from_str(&self.out).unwrap()
     }
 

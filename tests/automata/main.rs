@@ -7,6 +7,8 @@ mod budgets;
 mod commands;
 mod compiling;
 mod examples;
+#[cfg(feature = "cli")]
+mod infinite;
 mod languages;
 mod oracle;
 mod properties;

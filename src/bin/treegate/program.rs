@@ -54,7 +54,8 @@ impl Program {
             Self::Compiled(compiled, _) => Ok(compiled.image()),
             Self::Stored(Resource { location, bytes, .. }) => Image::open(bytes)
                 .map_err(|error| Failure::trouble(format!("cannot use `{location}`: {error}"))),
-            Self::Parity(_) => Err(Failure::limit("this is not implemented for infinite trees")),
+            Self::Parity(_) => Err(Failure::limit("images are not implemented for infinite trees")
+                .help("`validate`, `explain` and `draw` take the automaton as it is")),
         }
     }
 }

@@ -27,6 +27,8 @@ use crate::{
 
 /// The arguments of `solve`.
 #[derive(clap::Args, Debug)]
+// A game of a million nodes can be longer than any schema.
+#[command(mut_arg("max_schema_size", |flag| flag.default_value("256M")))]
 pub struct Solve {
     /// A parity game in PGSolver's format, gzipped or not, or `-` for standard input
     game: PathBuf,

@@ -1,10 +1,10 @@
-//! The constructions on ranked automata, on generated inputs.
+//! The constructions on ranked automata, and the solver of parity games, on generated inputs.
 
 use std::fmt::Write;
 
-use criterion::Criterion;
+use criterion::{Criterion, SamplingMode};
 use fastrand::Rng;
-use treegate::automata::{Automaton, Budget};
+use treegate::automata::{Automaton, Budget, omega::Game};
 
 const BUDGET: Budget = Budget::DEFAULT;
 
@@ -94,9 +94,35 @@ fn timbuk(criterion: &mut Criterion) {
     group.bench_function("write", |b| b.iter(|| input.to_string()));
 }
 
+/// A game in which each node has a random priority, a random owner and 2 to 5 random successors.
+fn random_game(nodes: u32, seed: u64) -> String {
+    let (mut random, mut text) = (Rng::with_seed(seed), String::new());
+    for node in 0..nodes {
+        _ = write!(
+            text,
+            "{node} {} {} {}",
+            random.u32(..nodes),
+            random.u8(..2),
+            random.u32(..nodes)
+        );
+        (0..random.u8(1..5)).for_each(|_| _ = write!(text, ",{}", random.u32(..nodes)));
+        text.push_str(";\n");
+    }
+    text
+}
+
+fn games(criterion: &mut Criterion) {
+    let text = random_game(1_000_000, 0);
+    let game: Game = text.parse().expect("a generated game");
+    let mut group = criterion.benchmark_group("games");
+    group.sample_size(10).sampling_mode(SamplingMode::Flat);
+    group.bench_function("read a million nodes", |b| b.iter(|| text.parse::<Game>().unwrap()));
+    group.bench_function("solve a million nodes", |b| b.iter(|| game.solve(BUDGET).unwrap()));
+}
+
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
-    for group in [bottom_up, top_down, pairs, sampling, timbuk] {
+    for group in [bottom_up, top_down, pairs, sampling, timbuk, games] {
         group(&mut criterion);
     }
     criterion.final_summary();

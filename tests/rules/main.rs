@@ -2,6 +2,7 @@
 
 #![cfg(feature = "alloc")]
 
+mod alternating_words;
 #[cfg(feature = "cli")]
 mod command;
 mod errors;

@@ -7,6 +7,7 @@ mod catalogs;
 mod compile;
 mod escapes;
 mod files;
+mod items;
 mod limits;
 mod memory;
 mod named;

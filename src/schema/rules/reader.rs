@@ -121,6 +121,9 @@ impl Reader {
         if matches!(self.body, Some(Body::Parity(_))) {
             return Err(start.limit("rules are not implemented for infinite trees"));
         }
+        if matches!(self.body, Some(Body::Items(_))) {
+            return Err(start.limit("rules are not implemented for JSON Schema and CDDL"));
+        }
         if let Some(alphabet) = &self.alphabet {
             let before = match &self.body {
                 Some(Body::Ranked(before)) => Some(before),

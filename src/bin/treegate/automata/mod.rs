@@ -151,9 +151,11 @@ fn ranked<'s>(schema: &'s Schema, path: &Path) -> Result<&'s Automaton, Failure>
                 format!("`{path}` is for infinite trees, for which this is not implemented");
             return Failure::limit(message);
         }
-        Failure::limit(format!("`{path}` is a schema for XML, for which this is not implemented"))
-            .help("this command takes tree automata in Timbuk, and rules with an alphabet")
-            .help("for XML, `compile --complement` and `compile A --except B` write images")
+        Failure::limit(format!(
+            "`{path}` is a schema for XML, JSON or CBOR, for which this is not implemented"
+        ))
+        .help("this command takes tree automata in Timbuk, and rules with an alphabet")
+        .help("for those, `compile --complement` and `compile A --except B` write images")
     })
 }
 

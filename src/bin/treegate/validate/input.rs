@@ -22,6 +22,8 @@ use crate::{
 const BLOCK: usize = 128 << 10;
 /// What is kept of the bytes that have been handed out.
 const HISTORY: usize = 16 << 10;
+/// A document of JSON or CBOR is kept from its start while it is shorter than this.
+const KEPT_WHOLE: usize = 1 << 20;
 /// What is quoted on each side of a place. Even, for UTF-16.
 const QUOTED: usize = 512;
 
@@ -144,7 +146,7 @@ impl Input {
             return Ok(false);
         }
         if self.window.len() - self.filled < BLOCK {
-            let dropped = self.handed_out.saturating_sub(HISTORY);
+            let dropped = self.handed_out.saturating_sub(self.history());
             self.window.copy_within(dropped..self.filled, 0);
             self.base += dropped as u64;
             self.handed_out -= dropped;
@@ -160,6 +162,12 @@ impl Input {
         self.is_at_end = length == 0;
         self.accept(length);
         Ok(!self.is_at_end)
+    }
+
+    /// How many of the bytes that have been handed out are to be kept.
+    fn history(&self) -> usize {
+        let whole = self.document_from(0).filter(|_| self.format.is_items()).map(<[u8]>::len);
+        whole.filter(|&len| len < KEPT_WHOLE).unwrap_or(0).max(HISTORY)
     }
 
     /// Takes in the `length` raw bytes that lie just past the filled part.

@@ -133,7 +133,7 @@ impl Sequence<'_, '_> {
     /// can be found and is wanted.
     fn fail(&mut self, input: &Input, has_next: bool) -> Result<(), Failure> {
         self.state = State::Failed;
-        match self.checker.failure(&self.run, &self.errors, input) {
+        match self.checker.failure(&mut self.run, &self.errors, input) {
             Some(failure) if has_next && self.errors.keep_going => {
                 self.status = self.status.and(failure.status);
                 self.errors.pass_on(failure)

@@ -75,7 +75,8 @@ impl Checker<'_> {
                 }
             }
         };
-        let stopped = runs.iter().filter_map(|run| Some((run.validator.report()?.position(), run)));
+        let stopped =
+            runs.iter_mut().filter_map(|run| Some((run.validator.report()?.position(), run)));
         let first = stopped.min_by_key(|(position, _)| position.offset);
         match first.and_then(|(_, run)| self.failure(run, &errors, input)) {
             Some(failure) => Err(errors.outweigh(failure)),
@@ -103,7 +104,10 @@ impl Checker<'_> {
     }
 
     /// Why `run` has stopped, unless that has been reported.
-    pub(super) fn failure(&self, run: &Run, errors: &Errors, input: &Input) -> Option<Failure> {
+    pub(super) fn failure(&self, run: &mut Run, errors: &Errors, input: &Input) -> Option<Failure> {
+        if let Some(document) = input.document_from(0).filter(|_| !errors.keep_going) {
+            run.validator.refine_report(document);
+        }
         let report = run.validator.report()?;
         // The error that ends a whole document gets the full list of what was expected.
         let number = if input.message.is_some() { errors.count + 1 } else { 1 };

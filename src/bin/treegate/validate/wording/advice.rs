@@ -23,6 +23,8 @@ pub fn on_syntax(finding: &Finding) -> Option<String> {
         "a second document begins here, and a file can hold only one; split the file"
     } else if has_tag && is_after_root {
         "a second document or root element begins here; split the file, or put one element around all"
+    } else if finding.message == "expected the root element" && after.starts_with(['{', '[']) {
+        "this looks like JSON, and is read as XML; JSON needs a JSON Schema or CDDL"
     } else if finding.message.ends_with("the DTD, which was not read") {
         "declare the prefix in the document, or validate against the DTD, whose defaults then count"
     } else {

@@ -4,7 +4,7 @@ mod advice;
 mod cbor;
 mod items;
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 
 use treegate::{Expected, Format, Limit, Options, Report, Stop, Violation, schema::Schema};
 
@@ -84,15 +84,17 @@ pub fn why_no_root(report: &Report, schema: &Schema) -> Option<String> {
 
 /// The end of the path, and the number of steps in the whole. A JSON Pointer is empty at the root.
 fn path(report: &Report, is_pointer: bool) -> (Option<String>, usize) {
-    let mut depth: usize = 0;
-    report.path(|_| depth += 1);
-    let (mut path, mut left) = (String::from(if depth > MOST_STEPS { "..." } else { "" }), depth);
+    let (mut steps, mut depth) = (VecDeque::new(), 0);
     report.path(|step| {
-        if left <= MOST_STEPS {
-            path.extend(["/".into(), if is_pointer { items::step(step) } else { step.into() }]);
-        }
-        left -= 1;
+        let mut slot = steps.pop_front_if(|_| depth >= MOST_STEPS).unwrap_or_default();
+        step.clone_into(&mut slot);
+        steps.push_back(slot);
+        depth += 1;
     });
+    let mut path = String::from(if depth > MOST_STEPS { "..." } else { "" });
+    for step in steps {
+        path.extend(["/".into(), if is_pointer { items::step(&step) } else { step }]);
+    }
     ((depth > 0 || is_pointer).then_some(path), depth)
 }
 

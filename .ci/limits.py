@@ -24,7 +24,10 @@ MIB = 1 << 20
 RNG = "xmlns='http://relaxng.org/ns/structure/1.0'"
 
 Files = dict[str, str]
-"""Texts by name. The first is the one that the command is given."""
+"""Texts by name. The first is the one that the command is given.
+
+A byte that is not UTF-8, such as 0x81, is written as U+DC81.
+"""
 
 
 class Case(NamedTuple):
@@ -196,6 +199,12 @@ def prefixed(length: int) -> Files:
     return xml(f"<a xmlns:{prefix}='u'>{prefix}:b</a>", xsd=qname)
 
 
+def agreeing_keys(count: int) -> Files:
+    """A map of CBOR whose two keys of 259 bytes, heads included, agree in `count`."""
+    keys = ["y\x01\x00" + ("a" * (count - 3)).ljust(256, last) for last in "bc"]
+    return {"d.cbor": "\udca2" + "".join(key + "\x00" for key in keys)}
+
+
 WELL_FORMED, COMPILE = "validate --well-formed", "compile -o out.tgi"
 EMPTY = "=''"
 MARKUP = ("markup limit", "--max-markup")
@@ -208,6 +217,11 @@ CASES = [
     Case("depth of a term", "validate -s s.timbuk",
          lambda n: {"d.term": nest("a(", "e", ")", n - 1)} | nth_from_root(1),
          10**6, 10**6 + 1, "depth limit", "--max-depth"),
+    Case("depth of JSON", WELL_FORMED, lambda n: {"d.json": nest("[", "", "]", n)},
+         10**6, 10**6 + 1, "depth limit", "--max-depth"),
+    Case("depth of CBOR", WELL_FORMED, lambda n: {"d.cbor": "\udc81" * n + "\x00"},
+         10**6, 10**6 + 1, "depth limit", "--max-depth"),
+    Case("keys of CBOR", f"{WELL_FORMED} --deterministic", agreeing_keys, 255, 256, "256"),
     Case("name", WELL_FORMED, lambda n: xml(f"<{'a' * n}/>"), None, 64 * MIB + 1, *MARKUP),
     Case("attribute value", WELL_FORMED, lambda n: xml(f"<a b='{'x' * n}'/>"),
          63 * MIB, 64 * MIB, *MARKUP),
@@ -277,7 +291,7 @@ def fault(case: Case, size: int, status: int, *words: str) -> str | None:
     files = case.make(size)
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
-            Path(folder, name).write_text(text, encoding="utf-8")
+            Path(folder, name).write_text(text, "utf-8", "surrogateescape")
         try:
             done = subprocess.run(
                 [treegate(), *case.command.split(), next(iter(files))],

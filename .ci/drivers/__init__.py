@@ -29,7 +29,7 @@ def output(*command: str | Path, text: str = "") -> list[str]:
     return done.stdout.splitlines()
 
 
-def native(name: str, *features: str) -> Command:
+def native(name: str, *features: str, program: str = "") -> Command:
     """A Rust driver. It is built by rustc alone, so that it can share the command's library."""
     messages = output(
         *["cargo", "build", "--quiet", "--locked", "--lib", "--profile=checked"],
@@ -39,13 +39,14 @@ def native(name: str, *features: str) -> Command:
             *features,
         ],
     )
+    path = TARGET / (program or name)
     library = json.loads(messages[-2])["filenames"][0]
     output(
         *["rustc", "--edition=2024", "-Dwarnings", "-Copt-level=1", "-Cpanic=abort"],
         *[f"--extern=treegate={library}", f"-Ldependency={TARGET}/checked/deps"],
-        *[f".ci/drivers/{name}.rs", f"--out-dir={TARGET}"],
+        *[f".ci/drivers/{name}.rs", "-o", str(path)],
     )
-    return [TARGET / name]
+    return [path]
 
 
 def aarch64() -> Command:

@@ -1,4 +1,5 @@
-//! Validates documents with the library as a firmware has it: `full`, without `fast`.
+//! Validates documents in several chunkings, with the library as a firmware has it: `full`, without
+//! `fast`. It is also built with the command's own library.
 //!
 //! Each line of input is an image's path, empty for well-formedness, a tab and a document's path.
 //! Each line of output is the command's exit status for it, and the offset, line and column of
@@ -22,12 +23,22 @@ fn main() -> Result<(), Box<dyn Error>> {
         let (image, document) = line.split_once('\t').ok_or("a line has no tab")?;
         let bytes = (!image.is_empty()).then(|| fs::read(image)).transpose()?;
         let image = bytes.as_deref().map_or(Ok(Image::WELL_FORMED), Image::open)?;
-        let format = if image.is_ranked() { Format::Term } else { Format::Xml };
+        let format = match document.rsplit('.').next() {
+            _ if image.is_ranked() => Format::Term,
+            Some("json") => Format::Json,
+            Some("cbor") => Format::Cbor,
+            _ => Format::Xml,
+        };
+        // The suites of XML are too large to go byte by byte.
+        let sizes =
+            &[SMALL_CHUNK, 1][..if matches!(format, Format::Json | Format::Cbor) { 2 } else { 1 }];
         let mut validator = Validator::with_options(image, format, &options, &mut memory)?;
         let document = fs::read(document)?;
-        match [usize::MAX, SMALL_CHUNK].map(|size| outcome(&mut validator, &document, size)) {
-            [whole, cut] if whole == cut => println!("{whole}"),
-            [whole, cut] => println!("{whole} as a whole, but {cut} in chunks"),
+        let whole = outcome(&mut validator, &document, usize::MAX);
+        let mut cuts = sizes.iter().map(|&size| outcome(&mut validator, &document, size));
+        match cuts.find(|cut| *cut != whole) {
+            None => println!("{whole}"),
+            Some(cut) => println!("{whole} as a whole, but {cut} in chunks"),
         }
     }
     Ok(())

@@ -27,6 +27,13 @@ static uint8_t *read_file(const char *path, size_t *len) {
     return bytes;
 }
 
+static tg_format format_of(const char *path) {
+    const char *extension = strrchr(path, '.');
+    if (extension != NULL && strcmp(extension, ".json") == 0) return TG_FORMAT_JSON;
+    if (extension != NULL && strcmp(extension, ".cbor") == 0) return TG_FORMAT_CBOR;
+    return strstr(path, ".term") ? TG_FORMAT_TERM : TG_FORMAT_XML;
+}
+
 static void print_outcome(tg_validator *validator) {
     tg_report report;
     if (tg_finish(validator) == TG_OK) {
@@ -56,7 +63,7 @@ int main(void) {
         tg_validator *validator = NULL;
         uint8_t *bytes = *line ? read_file(line, &len) : NULL;
         require((bytes ? tg_image_open(&image, bytes, len) : tg_image_well_formed(&image)) == TG_OK, line);
-        tg_format format = strstr(path, ".term") ? TG_FORMAT_TERM : TG_FORMAT_XML;
+        tg_format format = format_of(path);
         uint8_t *document = read_file(path, &len);
         for (size_t size = LEAST_MEMORY; size <= MOST_MEMORY; size *= 16) {
             if (tg_validator_init_with(&image, format, &options, memory, size, &validator) != TG_OK) continue;

@@ -2,7 +2,9 @@
 
 const fs = require("fs");
 
-const [TG_OK, TG_LIMIT, TG_LIMIT_ENCODING, TG_FORMAT_XML, TG_FORMAT_TERM] = [0, 3, 307, 1, 2];
+const [TG_OK, TG_LIMIT, TG_LIMIT_ENCODING] = [0, 3, 307];
+// The values of `tg_format`, by extension.
+const FORMATS = { xml: 1, term: 2, json: 4, cbor: 5 };
 const MAX_ALTERNATIVES_OFFSET = 16;
 const [PAGE, MIB, MOST_MEMORY] = [1 << 16, 1 << 20, 1 << 28];
 
@@ -27,7 +29,7 @@ function open(path) {
 }
 
 function validate(path, size) {
-  const format = path.endsWith(".term") ? TG_FORMAT_TERM : TG_FORMAT_XML;
+  const format = FORMATS[path.split(".").pop()] ?? FORMATS.xml;
   if (tg.tg_validator_init_with(image, format, options, memory, size, result) !== TG_OK) return TG_LIMIT;
   const [validator, document] = [view.getUint32(result, true), fs.readFileSync(path)];
   for (let at = 0; at < document.length; at += MIB) {

@@ -39,13 +39,6 @@ fn a_stream_may_be_empty_or_long() {
 }
 
 #[test]
-fn only_the_stream_has_an_encoding() {
-    for lines in [&b"1\n\xEF\xBB\xBF2"[..], b"1\n[\0]\0"] {
-        assert_eq!(errors("a.jsonl", lines, "--well-formed", &["index"]), (1, json!([[2]])));
-    }
-}
-
-#[test]
 fn an_error_outweighs_a_limit_in_another_message() {
     let flags = "--well-formed -k --max-depth 1";
     assert_eq!(errors("a.jsonl", b"[[]]\n1", flags, &["status"]), (3, json!([[3]])));

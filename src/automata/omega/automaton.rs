@@ -9,6 +9,7 @@ use super::{
     graph::{
         Edge, Graph,
         condition::{Condition, Marks},
+        weight,
     },
     label::{Context, Label, Labels},
     logic::{ALIVE, View},
@@ -129,10 +130,11 @@ impl Automaton {
         cx: &mut Context,
     ) -> Result<Vec<Vec<Transition>>, OverBudget> {
         let (alive, state_marks, sink) = (cx.variable(ALIVE)?, self.state_marks(), 2 * rows.len());
-        let mut copies = Vec::new();
+        let (mut copies, cost) = (Vec::new(), weight(condition));
         for (state, row) in rows.iter().enumerate() {
             let mut copy = Vec::new();
             for Transition { label, marks, targets } in row {
+                cx.meter.work(targets.len() * cost)?;
                 let copy_of = |&target: &usize| {
                     let last = state_marks.as_ref().map_or(marks, |all| all[target - 1]);
                     2 * target + usize::from(condition.holds(&|mark| last.contains(&mark)))

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import textwrap
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -18,6 +19,13 @@ M3 = "mps2-an385"
 M0 = "microbit"
 BOARDS = [M0, M3, "mps2-an386", "mps2-an505", "virt"]
 EVERY_DATATYPE = "xml,patterns,floats,calendar,xsi"
+# The firmware has room for 2,048 bytes, with its own name.
+LONGEST_COMMAND_LINE = 1900
+
+# Schemas in the suites.
+BOOT_NOTIFICATION = ("json-real", "ocpp/v16-BootNotification.json")
+CHARGING_PROFILE = ("json-real", "ocpp/v201-SetChargingProfileRequest.json")
+SUIT = ("cddl", "suit/manifest.cddl")
 
 
 def output(*command: str | Path, cwd: Path = ROOT, may_fail: bool = False) -> str:
@@ -50,14 +58,16 @@ def run(
     documents: Sequence[Path], may_fail: bool = False, **variables: str | Path
 ) -> list[str]:
     """The lines that the firmware prints, built with these variables of its Makefile."""
-    variables["DOCUMENTS"] = " ".join(
-        os.path.relpath(path, FIRMWARE) for path in documents
-    )
     variables["TREEGATE"] = treegate()
-    settings = [f"{name}={value}" for name, value in variables.items()]
-    return output(
-        "make", "-s", "run", *settings, cwd=FIRMWARE, may_fail=may_fail
-    ).splitlines()
+    make = ["make", "-s", "run", *(f"{name}={it}" for name, it in variables.items())]
+    names = " ".join(os.path.relpath(path, FIRMWARE) for path in documents)
+    batches = textwrap.wrap(names, LONGEST_COMMAND_LINE, break_on_hyphens=False)
+    lines = []
+    for batch in batches or [""]:
+        printed = output(*make, f"DOCUMENTS={batch}", cwd=FIRMWARE, may_fail=may_fail)
+        lines += printed.splitlines()
+        make.append("--assume-old=firmware")
+    return lines
 
 
 def real(family: str) -> Path:

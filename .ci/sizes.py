@@ -2,7 +2,7 @@
 """Prints the flash, RAM, stack and instructions that each feature set takes on a Cortex-M.
 
 Fails past a ceiling, or if formatting or a panic is linked in. docs/firmware.md has the method.
-With -v, it also prints the chain of calls behind each bound on the stack.
+Any argument picks the builds of that name. With -v, it also prints the chain of calls behind each bound on the stack.
 """
 
 import re
@@ -12,12 +12,16 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from boards import (
+    BOOT_NOTIFICATION,
     BUILD,
+    CHARGING_PROFILE,
     DATA,
     EVERY_DATATYPE,
     M0,
     M3,
     ROOT,
+    SUIT,
+    cases,
     gpx_track,
     output,
     real,
@@ -34,6 +38,7 @@ FORBIDDEN = re.compile(
 # QEMU runs one instruction a nanosecond.
 INSTRUCTIONS_A_TICK = {M3: 1e9 / 25e6, M0: 1e9 / 16e6}
 OK, INVALID, LIMIT = 0, 1, 3
+ALL_BUT_ITEMS = "doctype,encodings,terms,binary,identity,xsi,recovery,large-patterns,floats,calendar"
 
 
 class Figures(NamedTuple):
@@ -50,6 +55,8 @@ class Load(NamedTuple):
     schema: Path
     statuses: dict[Path, set[int]]
     source: str = "BYTES"
+    form: str = "XML"
+    memory: int | None = None
 
 
 class Build(NamedTuple):
@@ -111,6 +118,14 @@ def suite(family: str) -> dict[Path, set[int]]:
     }
 
 
+def items(place: tuple[str, str], form: str, memory: int) -> Load:
+    """A schema of a suite and its documents, which must do with `memory`."""
+    schema, documents = cases(*place)
+    valid_first = sorted(documents.items(), key=lambda case: not case[1])
+    statuses = {path: {OK if is_valid else INVALID} for path, is_valid in valid_first}
+    return Load(schema, statuses, form=form, memory=memory)
+
+
 def builds() -> list[Build]:
     """The rows. A ceiling in hundreds is no goal: it only keeps a figure from growing."""
     folder = real("wayland")
@@ -128,8 +143,11 @@ def builds() -> list[Build]:
     # Some real files have a root tag that is longer than all of the memory.
     tracks = {path: statuses | {LIMIT} for path, statuses in suite("gpx").items()}
     gpx = Load(real("gpx") / "gpx.xsd", {gpx_track(1100): {OK}} | tracks)
-    trees = Load(DATA / "list.timbuk", lists, "SYMBOLS")
-    parsed = Load(wayland.schema, events, "EVENTS")
+    trees = Load(DATA / "list.timbuk", lists, "SYMBOLS", "EVENTS")
+    parsed = Load(wayland.schema, events, "EVENTS", "EVENTS")
+    boot = items(BOOT_NOTIFICATION, "JSON", 512)
+    profile = items(CHARGING_PROFILE, "JSON", 512)
+    suit = items(SUIT, "CBOR", KIB)
     return [
         Build("ranked events", M3, "ranked", trees, Figures(6 * KIB, 512, KIB)),
         Build("XML events", M3, "", parsed, Figures(9000, 512, KIB)),
@@ -137,7 +155,11 @@ def builds() -> list[Build]:
         Build("XML", M3, "xml", menu, Figures(20 * KIB, 512, KIB)),
         Build("every datatype", M3, EVERY_DATATYPE, gpx, Figures(48 * KIB, 1100, 1536)),
         Build("every datatype", M0, EVERY_DATATYPE, gpx, Figures(48 * KIB, 1300, 1536)),
-        Build("everything", M3, "full", gpx, Figures(72200, 1400, 1536)),
+        Build("JSON", M3, "json", boot, Figures(16 * KIB, 512, 512)),
+        Build("JSON", M3, "json", profile, Figures(16 * KIB, 512, 512)),
+        Build("CBOR", M3, "cbor", suit, Figures(14 * KIB, 512, KIB)),
+        Build("all but JSON and CBOR", M3, ALL_BUT_ITEMS, gpx, Figures(72200, 1400, 1536)),
+        Build("everything", M3, "full", gpx, Figures(172200, 1400, 1536)),
     ]
 
 
@@ -157,7 +179,10 @@ def stack_bound(build: Build, ir: Path, painted: int) -> int:
 
 def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
     """The figures, the bound on the stack, and the instructions a byte."""
-    schema, allowed, source = build.load
+    schema, allowed, source, form, memory = build.load
+    flags = [f"-D{source}"]
+    flags += ["-DDESCRIBE"] if describes else []
+    flags += [f"-DMEMORY={memory}"] if memory else []
     # Cargo does not write it again for a build that it has kept, so each build has its own.
     ir = BUILD / f"{build.board}-{build.features.replace(',', '-')}.ll"
     lines = run(
@@ -165,10 +190,10 @@ def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
         BOARD=build.board,
         FEATURES=build.features,
         SCHEMA=schema,
-        FORMAT="TG_FORMAT_XML" if source == "BYTES" else "TG_FORMAT_EVENTS",
+        FORMAT=f"TG_FORMAT_{form}",
         RUSTC_FLAGS=f"--emit=llvm-ir={ir}",
         MAIN=ROOT / ".ci/drivers/measure.c",
-        CFLAGS=f"-D{source}" + (" -DDESCRIBE" if describes else ""),
+        CFLAGS=" ".join(flags),
     )
     rows = ([int(number, 16) for number in line.split()] for line in lines)
     statuses, lengths, ticks, memories, stacks = zip(*rows, strict=True)
@@ -196,7 +221,10 @@ def main() -> None:
         "| build | core | schema | flash | stack | painted | memory | instructions a byte "
         "| flash with `tg_describe` | its stack | painted |\n|---|---|---|--:|--:|--:|--:|--:|--:|--:|--:|"
     )
+    names = [name for name in sys.argv[1:] if name != "-v"]
     for build in builds():
+        if names and build.name not in names:
+            continue
         figures, bound, speed = measure(build, False)
         described, described_bound, _ = measure(build, True)
         numbers = [figures.flash, bound, figures.stack, figures.memory, round(speed)]

@@ -1,8 +1,8 @@
 /* A firmware that measures the library on the board: sizes.py builds it in place of main.c.
  *
  * With EVENTS or SYMBOLS, a document is a list of events from sizes.py. With DESCRIBE, tg_describe
- * is called too. Each document gives one line: its status, and the bytes, clock ticks, validator
- * memory and peak stack. */
+ * is called too. MEMORY gives the validator that many bytes, and not those for 16 levels. Each
+ * document gives one line: its status, and the bytes, clock ticks, validator memory and peak stack. */
 
 #include "board.h"
 #include "schema.h"
@@ -50,7 +50,10 @@ INLINE void pass_document(tg_validator *v) {
     }
 }
 #else
-static uint8_t memory[SCHEMA_MEMORY(DEPTH)];
+#ifndef MEMORY
+#define MEMORY SCHEMA_MEMORY(DEPTH)
+#endif
+static uint8_t memory[MEMORY];
 
 INLINE void pass_document(tg_validator *v) {
     for (size_t len; (len = board_receive(input, 64)) > 0; bytes += len) TIMED(tg_feed(v, input, len));

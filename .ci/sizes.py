@@ -157,7 +157,7 @@ def builds() -> list[Build]:
         Build("every datatype", M0, EVERY_DATATYPE, gpx, Figures(48 * KIB, 1300, 1536)),
         Build("JSON", M3, "json", boot, Figures(16 * KIB, 512, 512)),
         Build("JSON", M3, "json", profile, Figures(16 * KIB, 512, 512)),
-        Build("CBOR", M3, "cbor", suit, Figures(14 * KIB, 512, KIB)),
+        Build("CBOR", M3, "cbor,patterns", suit, Figures(14 * KIB, 512, KIB)),
         Build("all but JSON and CBOR", M3, ALL_BUT_ITEMS, gpx, Figures(72200, 1400, 1536)),
         Build("everything", M3, "full", gpx, Figures(172200, 1400, 1536)),
     ]

@@ -94,6 +94,8 @@ pub unsafe extern "C" fn tg_set_callbacks(
         }
         hooks.callbacks.set(callbacks);
         hooks.user.set(user);
+        #[cfg(not(has_elements))]
+        hooks.as_observer.set(callbacks.and(Some(|hooks| hooks)));
         Ok(())
     })
 }
@@ -103,14 +105,26 @@ pub unsafe extern "C" fn tg_set_callbacks(
 pub(super) struct Hooks {
     callbacks: Cell<Option<&'static tg_callbacks>>,
     user: Cell<*mut c_void>,
+    /// Set with the callbacks. A program that sets none thus links none of the code that calls them.
+    /// A validator for XML has no room for it.
+    #[cfg(not(has_elements))]
+    as_observer: Cell<Option<AsObserver>>,
     /// The error, for as long as the `error` callback runs.
     #[cfg(feature = "recovery")]
     pub pending: Cell<*const crate::Report<'static>>,
 }
 
+#[cfg(not(has_elements))]
+type AsObserver = for<'h> fn(&'h mut &'h Hooks) -> &'h mut dyn Observer;
+
 impl Hooks {
-    pub(super) fn are_set(&self) -> bool {
-        self.callbacks.get().is_some()
+    /// The observer that calls the callbacks, if there are any.
+    #[inline(always)]
+    pub(super) fn observer<'h>(hooks: &'h mut &'h Self) -> Option<&'h mut dyn Observer> {
+        #[cfg(has_elements)]
+        return hooks.callbacks.get().is_some().then_some(hooks);
+        #[cfg(not(has_elements))]
+        hooks.as_observer.get().map(|convert| convert(hooks))
     }
 }
 
@@ -162,14 +176,6 @@ impl Observer for &Hooks {
         }
     }
 
-    #[cfg(feature = "items")]
-    fn item(&mut self, event: crate::validator::ItemEvent<'_>, is_key: bool) {
-        if let Some(item) = self.callbacks.get().and_then(|to| to.item) {
-            // SAFETY: whoever set the callback answers for it.
-            unsafe { item(self.user.get(), &tg_item::of(event, is_key)) }
-        }
-    }
-
     #[cfg(feature = "recovery")]
     fn error(&mut self, report: &crate::Report<'_>) -> bool {
         let Some(error) = self.callbacks.get().and_then(|to| to.error) else { return false };
@@ -178,6 +184,16 @@ impl Observer for &Hooks {
         let goes_on = unsafe { error(self.user.get()) };
         self.pending.set(core::ptr::null());
         goes_on
+    }
+}
+
+#[cfg(feature = "items")]
+impl crate::validator::ItemObserver for &Hooks {
+    fn item(&mut self, event: crate::validator::ItemEvent<'_>, is_key: bool) {
+        if let Some(item) = self.callbacks.get().and_then(|to| to.item) {
+            // SAFETY: whoever set the callback answers for it.
+            unsafe { item(self.user.get(), &tg_item::of(event, is_key)) }
+        }
     }
 }
 

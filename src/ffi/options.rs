@@ -18,7 +18,8 @@ pub const TG_FORMAT_XML: tg_format = 1;
 pub const TG_FORMAT_TERM: tg_format = 2;
 /// As the bytes of binary preorder. Needs the feature `binary`.
 pub const TG_FORMAT_BINARY: tg_format = 3;
-/// As the bytes of JSON. Needs the feature `json`.
+/// As the bytes of JSON. Needs the feature `json`. A build with neither that nor `cbor` does not know
+/// this number or the next.
 pub const TG_FORMAT_JSON: tg_format = 4;
 /// As the bytes of CBOR. Needs the feature `cbor`.
 pub const TG_FORMAT_CBOR: tg_format = 5;
@@ -27,7 +28,8 @@ pub const TG_FORMAT_CBOR: tg_format = 5;
 pub const TG_COMPLEMENT: u32 = 1;
 /// A flag: do not check IDs and keys.
 pub const TG_NO_IDENTITY: u32 = 2;
-/// A flag of `tg_options`: the host has turned the XML into UTF-8, whatever it declares.
+/// A flag of `tg_options`: the host has turned the XML into UTF-8, whatever it declares. JSON is
+/// then taken to be UTF-8 without a byte-order mark.
 pub const TG_TRANSCODED: u32 = 4;
 /// A flag of `tg_options`: CBOR is malformed unless it has the deterministic encoding of RFC 8949,
 /// section 4.2.1. Needs the feature `deterministic`.
@@ -69,8 +71,8 @@ pub(super) fn format(format: tg_format) -> Result<Format, tg_status> {
         TG_FORMAT_XML => Ok(Format::Xml),
         TG_FORMAT_TERM => Ok(Format::Term),
         TG_FORMAT_BINARY => Ok(Format::Binary),
-        TG_FORMAT_JSON => Ok(Format::Json),
-        TG_FORMAT_CBOR => Ok(Format::Cbor),
+        TG_FORMAT_JSON if cfg!(feature = "items") => Ok(Format::Json),
+        TG_FORMAT_CBOR if cfg!(feature = "items") => Ok(Format::Cbor),
         _ => Err(TG_BAD_ARGUMENT),
     }
 }

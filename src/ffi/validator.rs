@@ -277,7 +277,7 @@ pub unsafe extern "C" fn tg_feed_document(
         let (chunk, mut inner) = (arguments::bytes(chunk, len)?, tg_validator::enter(validator)?);
         arguments::output(taken)?.write(usize::MAX);
         let mut hooks = &(*validator).hooks;
-        let end = inner.advance_in_sequence(chunk, hooks.are_set().then_some(&mut hooks))?;
+        let end = inner.advance_in_sequence(chunk, Hooks::observer(&mut hooks))?;
         taken.write(end.unwrap_or(usize::MAX));
         Ok(())
     })
@@ -303,6 +303,6 @@ unsafe fn advance(validator: *const tg_validator, chunk: Option<&[u8]>) -> tg_st
         // SAFETY: the caller's.
         let (mut inner, mut hooks) =
             unsafe { (tg_validator::enter(validator)?, &(*validator).hooks) };
-        Ok(inner.advance(chunk, hooks.are_set().then_some(&mut hooks))?)
+        Ok(inner.advance(chunk, Hooks::observer(&mut hooks))?)
     })
 }

@@ -32,6 +32,8 @@ impl Needs {
     #[cfg(feature = "alloc")]
     pub(crate) const NUMBERS: Self = Self(1 << 2);
     #[cfg(feature = "alloc")]
+    pub(crate) const FLOATS: Self = Self(1 << 3);
+    #[cfg(feature = "alloc")]
     pub(crate) const RANKED: Self = Self(1 << 5);
     pub(crate) const SETS: Self = Self(1 << 6);
     pub(crate) const IDENTITY: Self = Self(1 << 7);

@@ -92,7 +92,7 @@ pub(super) enum Version {
 
 impl Version {
     pub(super) fn is_1_1(self) -> bool {
-        matches!(self, Self::Xml11 | Self::NeedsXml11)
+        cfg!(feature = "xml") && matches!(self, Self::Xml11 | Self::NeedsXml11)
     }
 }
 

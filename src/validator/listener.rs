@@ -5,7 +5,7 @@
 
 use super::Report;
 #[cfg(feature = "items")]
-use super::{Item, ItemEvent};
+use super::{Item, ItemEvent, ItemObserver};
 use crate::event;
 
 /// The name of an element or an attribute.
@@ -84,7 +84,7 @@ pub trait Listener {
 }
 
 /// A [`Listener`] in bytes, so that a C host pays for no conversion to `str`.
-pub(crate) trait Observer {
+pub(crate) trait Observer: ItemObserver {
     fn wants_events(&self) -> bool;
 
     fn start(&mut self, name: &event::Name<'_>);
@@ -98,12 +98,15 @@ pub(crate) trait Observer {
     #[cfg(feature = "ranked")]
     fn symbol(&mut self, number: u32, name: &[u8]);
 
-    #[cfg(feature = "items")]
-    fn item(&mut self, event: ItemEvent<'_>, is_key: bool);
-
     #[cfg(feature = "recovery")]
     fn error(&mut self, report: &Report<'_>) -> bool;
 }
+
+/// A build without data items asks nothing of an observer for them.
+#[cfg(not(feature = "items"))]
+pub(crate) trait ItemObserver {}
+#[cfg(not(feature = "items"))]
+impl<T> ItemObserver for T {}
 
 /// Makes an [`Observer`] of a [`Listener`].
 pub(super) struct ListenerAdapter<'l>(pub &'l mut dyn Listener);
@@ -134,14 +137,16 @@ impl Observer for ListenerAdapter<'_> {
         self.0.symbol(number, text(name));
     }
 
-    #[cfg(feature = "items")]
-    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) {
-        self.0.item(Item::decode(event), is_key);
-    }
-
     #[cfg(feature = "recovery")]
     fn error(&mut self, report: &Report<'_>) -> bool {
         self.0.error(report)
+    }
+}
+
+#[cfg(feature = "items")]
+impl ItemObserver for ListenerAdapter<'_> {
+    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) {
+        self.0.item(Item::decode(event), is_key);
     }
 }
 

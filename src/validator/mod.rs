@@ -41,7 +41,7 @@ pub(crate) use host::Event;
 #[cfg(feature = "items")]
 pub use items::Item;
 #[cfg(feature = "items")]
-pub(crate) use items::ItemEvent;
+pub(crate) use items::{ItemEvent, ItemObserver};
 use listener::ListenerAdapter;
 pub(crate) use listener::Observer;
 pub use listener::{Listener, Name};

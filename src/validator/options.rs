@@ -121,7 +121,8 @@ pub struct Options {
     pub complement: bool,
     /// Whether to check IDs and keys.
     pub identity: bool,
-    /// Whether the host has turned the XML into UTF-8, whatever encoding it declares.
+    /// Whether the host has turned the XML into UTF-8, whatever encoding it declares. JSON is then
+    /// taken to be UTF-8 without a byte-order mark.
     pub transcoded: bool,
     /// Whether CBOR must have the deterministic encoding of RFC 8949, section 4.2.1, or else is
     /// malformed. Needs the feature `deterministic`.

@@ -137,7 +137,7 @@ impl<'a> Pipeline<'a> {
     pub(super) fn reset(&mut self, _is_transcoded: bool) {
         match self {
             #[cfg(feature = "items")]
-            Self::Items(items) => items.reset(),
+            Self::Items(items) => items.reset(_is_transcoded),
             #[cfg(has_elements)]
             Self::Xml(source, driver) => {
                 driver.reset();

@@ -123,6 +123,10 @@ pub(super) fn summary(stop: Stop) -> &'static str {
             "the limit on values was reached, or xsi:type needs the feature `patterns`, `numbers`, \
              `floats` or `calendar`"
         }
+        Stop::Limit(Limit::Value) if cfg!(feature = "formats") => {
+            "the limit on values was reached: this one cannot be compared exactly, matches \
+             a pattern's counts in too many ways, or is more than the check of its format can decide"
+        }
         Stop::Limit(Limit::Value) => {
             "the limit on values was reached: this one cannot be compared exactly, or matches \
              a pattern's counts in too many ways"

@@ -232,6 +232,10 @@ impl Compiler {
                 let at = layout.words.whole(scratch.div_ceil(8)).at();
                 let place = self.writer.check(check, &mut self.meter)?;
                 layout.flags |= state_flag::HAS_CHECKS;
+                // A JSON Schema is mostly used on JSON, which has no floats, so it leaves that to the user.
+                self.writer
+                    .needs
+                    .add(crate::image::Needs::FLOATS, self.is_cddl && layout.kind == Kind::Float);
                 layout.program.push(Code::Check, at, scratch, place);
                 layout.program.raise(1, [wire]);
             }

@@ -284,10 +284,10 @@ impl<'a> Run<'a> {
     }
 
     /// How much was known of `frame` when the event was refused.
-    fn progress(&self, frame: Frame) -> Progress<'static> {
+    fn progress(&self, frame: Frame) -> Progress {
         match self.fault {
             _ if frame != self.top => Progress::Open,
-            Fault::Invalid(Violation::Value | Violation::Incomplete) => Progress::Ended(None),
+            Fault::Invalid(Violation::Value | Violation::Incomplete) => Progress::Ended,
             Fault::Invalid(Violation::Size) => Progress::Declared,
             _ => Progress::Open,
         }

@@ -10,25 +10,24 @@ use super::{
 use crate::{
     bytes::put,
     engine::{Fault, Violation},
-    event::Limit,
+    event::Refused,
     image::items::{Code, FRAME_HEADER, FRAME_SIZE_FIELD, Op, Program, StateId, state_flag},
     value::check,
 };
 
 /// How much is known of an item.
 #[derive(Clone, Copy)]
-pub(super) enum Progress<'c> {
+pub(super) enum Progress {
     Open,
     /// Its size field holds the size that it will have.
     Declared,
-    /// It has ended. If its content came whole, the checks have not been fed, and this is it.
-    Ended(Option<&'c [u8]>),
+    Ended,
 }
 
-impl Progress<'_> {
+impl Progress {
     #[inline]
     fn has_ended(self) -> bool {
-        matches!(self, Self::Ended(_))
+        matches!(self, Self::Ended)
     }
 }
 
@@ -49,12 +48,12 @@ impl Run<'_> {
     pub(super) fn settle(
         &mut self,
         mut frame: Frame,
-        mut progress: Progress<'_>,
+        mut progress: Progress,
         mut violation: Violation,
     ) -> Result<(), Fault> {
         while !self.is_in_complement && self.stack.state(frame) != StateId::ANY {
             let state = self.state_of(frame);
-            self.execute(state.program(), frame, frame, progress)?;
+            self.execute(state.program(), frame, frame, progress);
             if self.is_fatal(frame) {
                 return self.reject(violation);
             }
@@ -67,7 +66,7 @@ impl Run<'_> {
                 self.stack.set(frame, flag::IS_DECIDED, true);
             }
             let leave = self.image.item_edge(self.state_of(parent), index).leave();
-            let effects = self.execute(leave, parent, frame, progress)?;
+            let effects = self.execute(leave, parent, frame, progress);
             if !effects.has_changed {
                 break;
             }
@@ -95,14 +94,14 @@ impl Run<'_> {
         program: Program,
         frame: Frame,
         child: Frame,
-        progress: Progress<'_>,
-    ) -> Result<Effects, Limit> {
+        progress: Progress,
+    ) -> Effects {
         let (mut effects, mut count, mut is_gate_over) = (Effects::default(), 0, false);
         for op in self.image.program(program) {
             let code = op.code();
             if !code.is_effect() {
                 count =
-                    self.term(op, frame, child, progress)? + if is_gate_over { 0 } else { count };
+                    self.term(op, frame, child, progress) + if is_gate_over { 0 } else { count };
             } else if count >= op.threshold() {
                 effects.skips |= code == Code::Skip;
                 effects.has_changed |= self.effect(op, frame);
@@ -110,42 +109,30 @@ impl Run<'_> {
             effects.repeats |= code == Code::ChildAgain && count > 0;
             is_gate_over = code.is_effect();
         }
-        Ok(effects)
+        effects
     }
 
     /// What a term counts.
     #[inline(always)]
-    fn term(
-        &mut self,
-        op: Op<'_>,
-        frame: Frame,
-        child: Frame,
-        progress: Progress<'_>,
-    ) -> Result<usize, Limit> {
-        Ok(match (op.code(), progress) {
-            (Code::ChildAgain, Progress::Ended(_)) => {
-                let word = self.stack.word(frame, op.at());
-                let outputs = self.stack.word(child, op.threshold()) & op.mask();
-                self.write(frame, op.at(), word | outputs);
-                usize::from(word & outputs != 0)
-            }
-            (Code::Check, Progress::Ended(whole)) => {
-                let kind = self.stack.kind(frame);
-                let scratch = self.stack.bytes(frame.0 + op.at(), op.threshold());
-                check::holds(self.image.check_record(op), kind, scratch, whole)?.into()
-            }
-            _ => self.plain_term(op, frame, child, progress),
-        })
+    fn term(&mut self, op: Op<'_>, frame: Frame, child: Frame, progress: Progress) -> usize {
+        if op.code() != Code::ChildAgain || !progress.has_ended() {
+            return self.plain_term(op, frame, child, progress);
+        }
+        let word = self.stack.word(frame, op.at());
+        let outputs = self.stack.word(child, op.threshold()) & op.mask();
+        self.write(frame, op.at(), word | outputs);
+        usize::from(word & outputs != 0)
     }
 
-    /// What a term counts, unless it is one that changes the frame.
+    /// What a term counts, unless it is one that changes the frame. A check counts nothing here, since
+    /// [`Self::end_checks`] has raised its bit.
     #[inline(always)]
     pub(super) fn plain_term(
         &self,
         op: Op<'_>,
         frame: Frame,
         child: Frame,
-        progress: Progress<'_>,
+        progress: Progress,
     ) -> usize {
         let code = op.code();
         let word = self.stack.word(if code == Code::Child { child } else { frame }, op.at());
@@ -186,6 +173,30 @@ impl Run<'_> {
         #[cfg(feature = "recovery")]
         self.remember(frame, at);
         put(self.stack.0, frame.0 + at, word.to_le_bytes());
+    }
+
+    /// Raises the bit of each check of the innermost item that holds. If the content came `whole`, the checks
+    /// have not been fed.
+    ///
+    /// It is a pass of its own, so that the stack of a check does not add to that of the gates.
+    #[inline(never)]
+    pub(super) fn end_checks(&mut self, whole: Option<&[u8]>) -> Result<(), Refused> {
+        let (frame, mut holds) = (self.top, false);
+        if !self.state_of(frame).has(state_flag::HAS_CHECKS) || self.is_in_complement {
+            return Ok(());
+        }
+        for op in self.image.program(self.state_of(frame).program()) {
+            // The op after a check raises its bit.
+            if core::mem::take(&mut holds) {
+                self.write(frame, op.at(), self.stack.word(frame, op.at()) | op.mask());
+            } else if op.code() == Code::Check {
+                let kind = self.stack.kind(frame);
+                let scratch = self.stack.bytes(frame.0 + op.at(), op.threshold());
+                let verdict = check::holds(self.image.check_record(op), kind, scratch, whole);
+                holds = verdict.map_err(|limit| self.refuse(limit.into()))?;
+            }
+        }
+        Ok(())
     }
 
     /// Passes a piece of the content to each check of `frame`.

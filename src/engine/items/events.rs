@@ -82,7 +82,8 @@ impl<'a> Run<'a> {
         cfg!(feature = "cbor") && kind == Kind::Bytes && state.has(state_flag::HAS_CHILDREN)
     }
 
-    #[inline]
+    #[cfg_attr(feature = "fast", inline)]
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     fn push(
         &mut self,
         kind: Kind,
@@ -198,7 +199,7 @@ impl<'a> Run<'a> {
             }
             self.stack.set_bit(frame, mark);
         }
-        Ok(self.execute(edge.enter(), frame, frame, Progress::Open)?)
+        Ok(self.execute(edge.enter(), frame, frame, Progress::Open))
     }
 
     /// Judges a length that the item declares at its head.
@@ -212,7 +213,7 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    /// A scalar with all of its content.
+    /// A scalar begins, with all of its content. It is yet to be [finished](Self::finish).
     #[inline]
     pub(super) fn whole(&mut self, kind: Kind, content: &[u8]) -> Result<(), Fault> {
         #[cfg(feature = "recovery")]
@@ -228,8 +229,7 @@ impl<'a> Run<'a> {
         {
             return Err(Violation::NotJson.into());
         }
-        self.content(content, true)?;
-        self.finish(Some(content))
+        self.content(content, true)
     }
 
     /// The next piece of the innermost scalar, or all of it.
@@ -262,7 +262,9 @@ impl<'a> Run<'a> {
         self.stack.add(frame, FRAME_SIZE_FIELD, piece.len());
     }
 
-    /// The innermost item ends. `whole` is its content, if that came whole.
+    /// The innermost item ends. Its checks have been [ended](Self::end_checks). `whole` is its content,
+    /// if that came whole.
+    #[inline(always)]
     pub(super) fn finish(&mut self, whole: Option<&[u8]>) -> Result<(), Fault> {
         #[cfg(feature = "recovery")]
         self.journal.ends_item(true);
@@ -284,7 +286,7 @@ impl<'a> Run<'a> {
             self.take(frame, index)?;
         }
         let violation = if kind.is_container() { Violation::Incomplete } else { Violation::Value };
-        self.settle(frame, Progress::Ended(whole), Self::violation(is_key, violation))?;
+        self.settle(frame, Progress::Ended, Self::violation(is_key, violation))?;
         #[cfg(feature = "unique")]
         if is_repeated {
             self.count_duplicate(parent)?;

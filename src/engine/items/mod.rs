@@ -242,21 +242,37 @@ impl<'a> Run<'a> {
     fn pass(&mut self, event: impl FnOnce(&mut Self) -> Result<(), Fault>) -> Result<(), Refused> {
         #[cfg(feature = "recovery")]
         self.journal.clear();
-        event(self).map_err(|fault| {
-            self.fault = fault;
-            Refused
-        })
+        event(self).map_err(|fault| self.refuse(fault))
+    }
+
+    /// The last part of an event that ends an item. As a tail call, it saves the stack of the rest.
+    #[inline(never)]
+    fn end_item(&mut self, whole: Option<&[u8]>) -> Result<(), Refused> {
+        self.finish(whole).map_err(|fault| self.refuse(fault))
+    }
+
+    #[inline(always)]
+    fn refuse(&mut self, fault: Fault) -> Refused {
+        self.fault = fault;
+        Refused
     }
 }
 
 impl ItemSink for Run<'_> {
-    #[cfg_attr(feature = "fast", inline(always))]
+    #[inline(always)]
     fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Result<(), Refused> {
         #[cfg(feature = "fast")]
         if self.quick_open(kind, len, spare).is_some() {
             return Ok(());
         }
-        self.pass(|run| run.begin(kind, len, spare))
+        #[cfg(feature = "fast")]
+        return self.pass(|run| run.begin(kind, len, spare));
+        #[cfg(not(feature = "fast"))]
+        {
+            #[cfg(feature = "recovery")]
+            self.journal.clear();
+            self.begin(kind, len, spare).map_err(|fault| self.refuse(fault))
+        }
     }
 
     #[inline]
@@ -274,7 +290,10 @@ impl ItemSink for Run<'_> {
         if self.quick_close().is_some() {
             return Ok(());
         }
-        self.pass(|run| run.finish(None))
+        #[cfg(feature = "recovery")]
+        self.journal.clear();
+        self.end_checks(None)?;
+        self.end_item(None)
     }
 
     #[cfg_attr(feature = "fast", inline(always))]
@@ -283,7 +302,9 @@ impl ItemSink for Run<'_> {
         if self.quick_scalar(kind, content).is_some() {
             return Ok(());
         }
-        self.pass(|run| run.whole(kind, content))
+        self.pass(|run| run.whole(kind, content))?;
+        self.end_checks(Some(content))?;
+        self.end_item(Some(content))
     }
 
     #[inline]

@@ -8,14 +8,27 @@ use super::{
     frame::{Frame, NO_EDGE, flag},
 };
 use crate::{
-    bytes::{array_at, span, u8_at},
+    bytes::{array_at, span, tail, u8_at},
     event::Limit,
     item::Kind,
-    message::Message,
 };
 
-/// The most bytes of a step that is a number.
-type Digits = heapless::Vec<u8, 21, u8>;
+/// The bytes of −2⁶⁴ in decimal.
+const MOST_DIGITS: usize = 21;
+
+/// An integer in decimal.
+pub(super) struct Digits {
+    bytes: [u8; MOST_DIGITS],
+    start: usize,
+}
+
+impl core::ops::Deref for Digits {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        tail(&self.bytes, self.start)
+    }
+}
 
 impl Run<'_> {
     /// Keeps the beginning of the innermost scalar, if it has a spelling.
@@ -111,13 +124,39 @@ impl Run<'_> {
 
 /// The content of a [`Kind::Integer`], in decimal.
 pub(super) fn decimal(content: &[u8]) -> Digits {
-    let mut digits = Digits::new();
-    let out = &mut |piece: &[u8]| piece.iter().for_each(|&byte| _ = digits.push(byte));
-    let argument = u64::from_be_bytes(array_at(content, 1));
-    match (u8_at(content, 0), argument.checked_add(1)) {
-        (0, _) => _ = Message(out).number(argument),
-        (_, Some(magnitude)) => _ = Message(out).text("-").number(magnitude),
-        (_, None) => out(b"-18446744073709551616"),
+    // The magnitude in 72 bits, big-endian. Dividing it by bytes needs no 64-bit division.
+    let mut number: [u8; 9] = array_at(content, 0);
+    let is_negative = core::mem::take(&mut number[0]) != 0;
+    let mut carry = is_negative;
+    for byte in number.iter_mut().rev() {
+        (*byte, carry) = byte.overflowing_add(carry.into());
     }
+    let mut digits = Digits { bytes: [b'-'; _], start: MOST_DIGITS };
+    for place in digits.bytes.iter_mut().rev() {
+        let (mut remainder, mut rest) = (0, 0);
+        for byte in &mut number {
+            let part = remainder << 8 | u32::from(*byte);
+            // This is `part / 10`, also where the processor cannot divide.
+            *byte = ((part * 6554) >> 16) as u8;
+            (remainder, rest) = (part - 10 * u32::from(*byte), rest | *byte);
+        }
+        (*place, digits.start) = (b'0' + remainder as u8, digits.start - 1);
+        if rest == 0 {
+            break;
+        }
+    }
+    digits.start = digits.start.wrapping_sub(is_negative.into());
     digits
+}
+
+#[test]
+fn integers_are_written_in_decimal() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let others = (0..2_000).map(|_| random.u64(..) >> random.u32(..64));
+    for argument in [0, 9, 255, u64::MAX].into_iter().chain(others) {
+        for (is_negative, number) in [(false, argument.into()), (true, -1 - i128::from(argument))] {
+            let digits = decimal(&crate::item::integer(is_negative, argument));
+            assert_eq!(*digits, *alloc::format!("{number}").as_bytes());
+        }
+    }
 }

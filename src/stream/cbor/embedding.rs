@@ -62,6 +62,7 @@ impl Embedding {
 
     /// Looks at this string and those around it. Gives the outermost for which the next byte is no
     /// content, or else how many bytes are content for all, up to `most`.
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     fn room(mut self, mut most: usize, sink: &mut impl NestingSink) -> Result<usize, Self> {
         let mut interrupting = Self::NONE;
         while self != Self::NONE {
@@ -76,6 +77,7 @@ impl Embedding {
     }
 
     /// Passes content to this string and those around it.
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     fn pass(mut self, content: &[u8], sink: &mut impl NestingSink) {
         while self != Self::NONE {
             let mut record = self.load(sink);
@@ -89,9 +91,10 @@ impl Embedding {
 
 impl CborDecoder {
     /// Starts to decode the content of the byte string that has just been opened.
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     pub(super) fn embed(&mut self, sink: &mut impl NestingSink) -> Result<(), Halt> {
-        let progress = Progress { shape: Shape::Embedded, left: 0 };
-        self.open(Kind::Array, None, RECORD_LEN, progress, sink)?;
+        self.open(sink, Kind::Array, RECORD_LEN, None)?;
+        self.progress = Progress { shape: Shape::Embedded, left: 0 };
         let outer = self.embedding;
         self.embedding = Embedding(sink.level().0.try_into().map_err(|_| Limit::Depth)?);
         self.embedding.store(&Record { count: self.argument, outer }, sink);
@@ -100,26 +103,23 @@ impl CborDecoder {
     }
 
     /// Decodes a few bytes of `input`, and tells how many.
+    #[cfg_attr(not(feature = "fast"), inline(always))]
     pub(super) fn step(
         &mut self,
         input: &[u8],
         sink: &mut impl NestingSink,
     ) -> Result<usize, Halt> {
         let room = self.embedding.room(input.len(), sink);
-        let len = room.map_or(1, |room| self.step_len(input.get(..room).unwrap_or_default()));
-        let bytes = input.get(..len).unwrap_or_default();
         // The byte belongs to the content of `holder`, so a fault in it is one of that content.
-        let holder = room.map_or_else(|string| string.load(sink).outer, |_| self.embedding);
+        let (len, holder) = match room {
+            Ok(room) => (self.step_len(input.get(..room).unwrap_or_default()), self.embedding),
+            Err(string) => (1, string.load(sink).outer),
+        };
+        let bytes = input.get(..len).unwrap_or_default();
         holder.pass(bytes, sink);
         let result = match room {
             Ok(_) => self.take(bytes, sink),
-            Err(string) => {
-                let mut record = string.load(sink);
-                self.offset += 1;
-                let result = record.count.push_between_chunks(u8_at(bytes, 0), major::BYTES);
-                string.store(&record, sink);
-                result.map_err(|fault| self.fault_in_last_byte(fault))
-            }
+            Err(string) => self.take_between_chunks(string, u8_at(bytes, 0), sink),
         };
         match result {
             Err(Halt::Malformed(_)) if holder != Embedding::NONE => self.abandon(holder, sink)?,
@@ -127,6 +127,21 @@ impl CborDecoder {
         }
         self.end_embeddings(sink)?;
         Ok(len)
+    }
+
+    /// Takes a byte of the head of a chunk of `string`, or its break.
+    #[inline(never)]
+    fn take_between_chunks(
+        &mut self,
+        string: Embedding,
+        byte: u8,
+        sink: &mut impl NestingSink,
+    ) -> Result<(), Halt> {
+        let mut record = string.load(sink);
+        self.offset += 1;
+        let result = record.count.push_between_chunks(byte, major::BYTES);
+        string.store(&record, sink);
+        result.map_err(|fault| self.fault_in_last_byte(fault))
     }
 
     /// Closes the embedding strings whose bytes are over, innermost first.

@@ -145,6 +145,7 @@ impl CborDecoder {
     }
 
     /// Decodes the next bytes of a document.
+    #[cfg_attr(not(feature = "fast"), inline(always))]
     pub(crate) fn feed(&mut self, chunk: &[u8], sink: &mut impl NestingSink) -> Result<(), Halt> {
         if self.feed_item(chunk, sink)? < chunk.len() {
             self.place = self.offset;
@@ -154,6 +155,7 @@ impl CborDecoder {
     }
 
     /// Decodes up to the end of the item or of the chunk, and tells how many bytes that took.
+    #[cfg_attr(not(feature = "fast"), inline(always))]
     pub(crate) fn feed_item(
         &mut self,
         chunk: &[u8],
@@ -205,6 +207,10 @@ impl CborDecoder {
     }
 
     /// Decodes the bytes of one step.
+    ///
+    /// In a small build, the functions from here to the sink are kept apart and end in tail calls,
+    /// so that their frames do not add up.
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     fn take(&mut self, bytes: &[u8], sink: &mut impl NestingSink) -> Result<(), Halt> {
         let byte = u8_at(bytes, 0);
         self.offset += bytes.len() as u64;
@@ -245,10 +251,11 @@ impl CborDecoder {
         if self.is_strict() {
             self.check_head(initial, argument)?;
         }
-        self.item(initial, argument, sink)
+        self.item(sink, argument)
     }
 
     /// Passes on a run of bytes or of whole characters, or takes one byte of a character.
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     fn take_content(&mut self, bytes: &[u8], sink: &mut impl NestingSink) -> Result<(), Halt> {
         self.argument.value = self.argument.value.wrapping_sub(bytes.len() as u64);
         let mut piece = bytes;
@@ -270,21 +277,23 @@ impl CborDecoder {
         self.passed(result, sink)
     }
 
-    /// Begins the item with this head.
+    /// Begins the item whose head has [`Self::initial`] and `argument`.
+    #[inline(always)]
+    fn item(&mut self, sink: &mut impl NestingSink, argument: u64) -> Result<(), Halt> {
+        match self.initial.major() {
+            major::BYTES | major::TEXT => self.string(sink, argument),
+            major::ARRAY | major::MAP | major::TAG => self.container(sink, argument),
+            _ => self.number_or_simple(sink, argument),
+        }
+    }
+
     #[cfg_attr(feature = "fast", inline(always))]
-    fn item(
-        &mut self,
-        initial: Initial,
-        argument: u64,
-        sink: &mut impl NestingSink,
-    ) -> Result<(), Halt> {
+    #[cfg_attr(not(feature = "fast"), inline(never))]
+    fn number_or_simple(&mut self, sink: &mut impl NestingSink, argument: u64) -> Result<(), Halt> {
+        let initial = self.initial;
         let mut number = item::integer(initial.major() == major::NEGATIVE, argument);
         let (kind, len) = match (initial.major(), initial) {
             (major::UNSIGNED | major::NEGATIVE, _) => (Kind::Integer, 9),
-            (major::BYTES | major::TEXT, _) => return self.string(initial, argument, sink),
-            (major::ARRAY | major::MAP | major::TAG, _) => {
-                return self.container(initial, argument, sink);
-            }
             (_, Initial::FALSE) => (Kind::False, 0),
             (_, Initial::TRUE) => (Kind::True, 0),
             (_, Initial::NULL) => (Kind::Null, 0),
@@ -310,12 +319,9 @@ impl CborDecoder {
         self.end_item(sink)
     }
 
-    fn string(
-        &mut self,
-        initial: Initial,
-        len: u64,
-        sink: &mut impl NestingSink,
-    ) -> Result<(), Halt> {
+    #[cfg_attr(not(feature = "fast"), inline(never))]
+    fn string(&mut self, sink: &mut impl NestingSink, len: u64) -> Result<(), Halt> {
+        let initial = self.initial;
         let is_chunked = initial.is_indefinite();
         let is_text = initial.major() == major::TEXT;
         let kind = if is_text { Kind::Text } else { Kind::Bytes };
@@ -329,12 +335,9 @@ impl CborDecoder {
         self.end_string_if_over(sink)
     }
 
-    fn container(
-        &mut self,
-        initial: Initial,
-        argument: u64,
-        sink: &mut impl NestingSink,
-    ) -> Result<(), Halt> {
+    #[cfg_attr(not(feature = "fast"), inline(never))]
+    fn container(&mut self, sink: &mut impl NestingSink, argument: u64) -> Result<(), Halt> {
+        let initial = self.initial;
         let (kind, len, left, indefinite) = match initial.major() {
             major::ARRAY => (Kind::Array, argument, argument, Shape::IndefiniteArray),
             // No input is long enough to tell 2⁶³ members from more.
@@ -350,7 +353,8 @@ impl CborDecoder {
             Kind::Map if self.encoding.is_demanded => deterministic::KEYS_LEN,
             _ => 0,
         };
-        self.open(kind, len, extra, Progress { shape, left }, sink)?;
+        self.open(sink, kind, extra, len)?;
+        self.progress = Progress { shape, left };
         if kind == Kind::Tag {
             let result = sink.scalar(Kind::Integer, &item::integer(false, argument));
             self.passed(result, sink)?;
@@ -361,20 +365,18 @@ impl CborDecoder {
         Ok(())
     }
 
-    /// Opens a container with `extra` spare bytes.
+    /// Opens a container with `extra` spare bytes, and saves the progress of its parent.
     #[inline]
     fn open(
         &mut self,
-        kind: Kind,
-        len: Option<u64>,
-        extra: usize,
-        progress: Progress,
         sink: &mut impl NestingSink,
+        kind: Kind,
+        extra: usize,
+        len: Option<u64>,
     ) -> Result<(), Halt> {
         let result = sink.open(kind, len, extra + self.progress.saved_len());
         self.passed(result, sink)?;
         self.progress.save(sink);
-        self.progress = progress;
         Ok(())
     }
 

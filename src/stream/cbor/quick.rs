@@ -39,7 +39,8 @@ impl CborDecoder {
             }
             self.offset += (input.len() - rest.len()) as u64;
             input = rest;
-            self.item(initial, argument, sink)?;
+            self.initial = initial;
+            self.item(sink, argument)?;
             if self.token == Token::Bytes
                 && let Some((content, rest)) = split(input, argument)
             {

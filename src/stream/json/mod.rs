@@ -67,6 +67,11 @@ impl JsonDecoder {
         },
     };
 
+    /// Says that the input is UTF-8 without a byte-order mark, whatever its first bytes look like.
+    pub(crate) fn assume_utf8(&mut self) {
+        self.transcoder.encoding = Encoding::Utf8;
+    }
+
     /// Decodes the next bytes; `None` ends the input.
     #[inline]
     pub(crate) fn feed(
@@ -78,19 +83,25 @@ impl JsonDecoder {
         loop {
             let offset = &mut self.state.lines.position.offset;
             let mut text = self.transcoder.next(&mut chunk, &mut buffer, offset)?;
-            if text.is_empty() {
-                break;
+            let is_over = text.is_empty();
+            if is_over && chunk.is_none() && self.state.is_in_outermost_number() {
+                // A blank ends the number and the document, and is not taken.
+                text = b" ";
             }
             while !text.is_empty() {
-                text = tail(text, self.feed_document(text, sink)?);
+                let len = self.feed_document(text, sink)?;
+                text = if is_over { &[] } else { tail(text, len) };
+            }
+            if is_over {
+                let is_cut = chunk.is_none() && !self.is_complete();
+                return if is_cut { Err(Syntax::UnexpectedEnd.into()) } else { Ok(()) };
             }
         }
-        if chunk.is_some() { Ok(()) } else { self.finish(sink) }
     }
 
     /// Decodes `text`, which is UTF-8 and has no byte-order mark, and stops early if the document
     /// ends in it. Returns how many bytes it took. A number ends only at the byte after it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn feed_document(
         &mut self,
         text: &[u8],
@@ -108,23 +119,18 @@ impl JsonDecoder {
     pub(crate) fn position(&self) -> Position {
         self.state.lines.position
     }
-
-    fn finish(&mut self, sink: &mut impl ItemSink) -> Result<(), Halt> {
-        // Inside brackets the number may be cut short, so its value means nothing.
-        if let (Token::Number(digits), Expect::End) = (self.state.token, self.state.expect)
-            && digits.is_complete()
-        {
-            // A blank ends the number and the document, and is not taken.
-            self.feed_document(b" ", sink)?;
-        }
-        if self.is_complete() { Ok(()) } else { Err(Syntax::UnexpectedEnd.into()) }
-    }
 }
 
 impl State {
     #[inline]
     fn is_complete(&self) -> bool {
         self.expect == Expect::End && matches!(self.token, Token::None)
+    }
+
+    /// Whether the input may end here, in a number. One inside brackets may have been cut short, so
+    /// its value means nothing.
+    fn is_in_outermost_number(&self) -> bool {
+        matches!((self.token, self.expect), (Token::Number(digits), Expect::End) if digits.is_complete())
     }
 
     /// Moves back to the start of the character of which `len` bytes have been counted.

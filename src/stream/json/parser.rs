@@ -81,7 +81,7 @@ impl<'a, S: ItemSink> Parser<'a, S> {
     }
 
     /// Parses up to the end of the piece or of the document, and returns how far that is.
-    #[inline]
+    #[cfg_attr(not(feature = "fast"), inline(always))]
     pub(super) fn run(&mut self) -> Result<usize, Halt> {
         let result = self.parse();
         self.count_lines();

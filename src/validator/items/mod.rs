@@ -33,6 +33,7 @@ use crate::{
     image::Image,
 };
 use host::Host;
+pub(crate) use sink::ItemObserver;
 use sink::{Driver, ObservedSink};
 
 /// A source of data items, and the engine that receives them.
@@ -83,11 +84,16 @@ impl<'a> Pipeline<'a> {
         Ok(Self { source, driver: Driver::new(run) })
     }
 
-    pub(super) fn reset(&mut self) {
+    pub(super) fn reset(&mut self, _is_transcoded: bool) {
         self.driver.reset();
         match &mut self.source {
             #[cfg(feature = "json")]
-            Source::Json(decoder) => *decoder = JsonDecoder::START,
+            Source::Json(decoder) => {
+                *decoder = JsonDecoder::START;
+                if _is_transcoded {
+                    decoder.assume_utf8();
+                }
+            }
             #[cfg(feature = "cbor")]
             Source::Cbor(decoder) => decoder.reset(),
             Source::Events(host) => *host = Host::new(),

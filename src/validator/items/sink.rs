@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// The engine, with the state that listeners need on top of it.
-pub(in crate::validator) struct Driver<'a> {
+pub(crate) struct Driver<'a> {
     pub run: Run<'a>,
     /// Whether the schema has rejected the document, and a listener chose to go on.
     pub has_failed: bool,
@@ -44,103 +44,157 @@ impl<'a> Driver<'a> {
     }
 }
 
-/// What the engine has just passed.
+/// A call that the engine has passed.
 #[derive(Clone, Copy)]
-enum Passed<'e> {
+enum Call<'e> {
     Open(Kind),
     Piece(&'e [u8]),
     Close(Kind),
     Scalar(Kind, &'e [u8]),
 }
 
-/// The sink that a decoder pushes into. It lives for one call, as the listener is borrowed for that.
-pub(super) struct ObservedSink<'h, 'a> {
-    pub driver: &'h mut Driver<'a>,
-    observer: Option<&'h mut dyn Observer>,
-    forwards_events: bool,
+/// A listener to data items. The other methods make a decoder's call on the engine, and tell the
+/// listener if it passes. As its methods, they are linked only into a program that has a listener.
+pub(crate) trait ItemObserver {
+    fn item(&mut self, event: ItemEvent<'_>, is_key: bool);
+
+    fn open(
+        &mut self,
+        driver: &mut Driver<'_>,
+        kind: Kind,
+        len: Option<u64>,
+        spare: usize,
+    ) -> Result<(), Refused> {
+        driver.run.open(kind, len, spare).map(|()| driver.tell(Call::Open(kind), self))
+    }
+
+    fn piece(&mut self, driver: &mut Driver<'_>, bytes: &[u8]) -> Result<(), Refused> {
+        driver.run.piece(bytes).map(|()| driver.tell(Call::Piece(bytes), self))
+    }
+
+    fn close(&mut self, driver: &mut Driver<'_>) -> Result<(), Refused> {
+        let kind = driver.run.innermost().unwrap_or(Kind::Null);
+        driver.run.close().map(|()| driver.tell(Call::Close(kind), self))
+    }
+
+    fn scalar(
+        &mut self,
+        driver: &mut Driver<'_>,
+        kind: Kind,
+        content: &[u8],
+    ) -> Result<(), Refused> {
+        driver.run.scalar(kind, content).map(|()| driver.tell(Call::Scalar(kind, content), self))
+    }
+
+    #[cfg(feature = "cbor")]
+    fn outer_piece(&mut self, driver: &mut Driver<'_>, level: Level, bytes: &[u8]) {
+        driver.run.outer_piece(level, bytes);
+        if let Some((_, is_key)) = driver.embedding.filter(|&(string, _)| string == level) {
+            self.item(ItemEvent::Piece(Kind::Bytes, bytes), is_key);
+        }
+    }
 }
 
-impl<'h, 'a> ObservedSink<'h, 'a> {
-    #[inline]
-    pub(super) fn new(driver: &'h mut Driver<'a>, observer: Option<&'h mut dyn Observer>) -> Self {
-        let forwards_events =
-            !driver.has_failed && observer.as_ref().is_some_and(|observer| observer.wants_events());
-        Self { driver, observer, forwards_events }
-    }
-
-    #[inline(always)]
-    fn after(&mut self, passed: Passed<'_>) -> Result<(), Refused> {
-        if self.forwards_events {
-            self.forward(passed);
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn forward(&mut self, passed: Passed<'_>) {
+impl Driver<'_> {
+    fn tell(&mut self, call: Call<'_>, observer: &mut (impl ItemObserver + ?Sized)) {
         #[cfg(feature = "cbor")]
-        if self.is_embedded(passed) {
+        if self.is_embedded(call) {
             return;
         }
-        let run = &self.driver.run;
-        let innermost = run.innermost().unwrap_or(Kind::Null);
-        let has_ended_key = innermost.has_members() && !run.is_at_key();
-        let (event, is_key) = match passed {
-            Passed::Open(kind @ (Kind::Array | Kind::Map)) => {
-                (ItemEvent::Whole(kind, &[]), run.is_in_key())
-            }
-            Passed::Open(_) | Passed::Close(Kind::Tag) => return,
-            Passed::Piece(piece) => (ItemEvent::Piece(innermost, piece), run.is_in_key()),
-            Passed::Close(Kind::Array | Kind::Map) => (ItemEvent::End, has_ended_key),
-            Passed::Close(kind) => (ItemEvent::Whole(kind, &[]), has_ended_key),
-            Passed::Scalar(_, number) if innermost == Kind::Tag && has_ended_key => {
-                (ItemEvent::Whole(Kind::Tag, number), run.is_in_key())
-            }
-            Passed::Scalar(kind, content) => (ItemEvent::Whole(kind, content), has_ended_key),
-        };
-        if let Some(observer) = &mut self.observer {
+        if let Some((event, is_key)) = self.event(call) {
             observer.item(event, is_key);
         }
     }
 
-    /// Whether `passed` is an event of the items inside a byte string.
+    /// Any event that a listener gets for `call`, and whether it is of a key.
+    fn event<'e>(&self, call: Call<'e>) -> Option<(ItemEvent<'e>, bool)> {
+        let innermost = self.run.innermost().unwrap_or(Kind::Null);
+        let has_ended_key = innermost.has_members() && !self.run.is_at_key();
+        Some(match call {
+            Call::Open(kind @ (Kind::Array | Kind::Map)) => {
+                (ItemEvent::Whole(kind, &[]), self.run.is_in_key())
+            }
+            Call::Open(_) | Call::Close(Kind::Tag) => return None,
+            Call::Piece(piece) => (ItemEvent::Piece(innermost, piece), self.run.is_in_key()),
+            Call::Close(Kind::Array | Kind::Map) => (ItemEvent::End, has_ended_key),
+            Call::Close(kind) => (ItemEvent::Whole(kind, &[]), has_ended_key),
+            Call::Scalar(_, number) if innermost == Kind::Tag && has_ended_key => {
+                (ItemEvent::Whole(Kind::Tag, number), self.run.is_in_key())
+            }
+            Call::Scalar(kind, content) => (ItemEvent::Whole(kind, content), has_ended_key),
+        })
+    }
+
+    /// Whether `call` is for the items inside a byte string.
     #[cfg(feature = "cbor")]
-    fn is_embedded(&mut self, passed: Passed<'_>) -> bool {
-        let Driver { run, embedding, .. } = &mut *self.driver;
+    fn is_embedded(&mut self, call: Call<'_>) -> bool {
+        let Self { run, embedding, .. } = self;
         embedding.take_if(|(string, _)| run.level() < *string);
-        if matches!(passed, Passed::Open(Kind::Bytes)) && run.is_embedding() {
+        if matches!(call, Call::Open(Kind::Bytes)) && run.is_embedding() {
             embedding.get_or_insert((run.level(), run.is_in_key()));
         }
         // Once its items have been abandoned, the string's own bytes come as plain pieces.
-        embedding
-            .is_some_and(|(string, _)| run.level() > string || !matches!(passed, Passed::Piece(_)))
+        embedding.is_some_and(|(string, _)| run.level() > string || !matches!(call, Call::Piece(_)))
+    }
+}
+
+/// The sink that a decoder pushes into. It lives for one call, as the listener is borrowed for that.
+pub(super) struct ObservedSink<'h, 'a> {
+    pub driver: &'h mut Driver<'a>,
+    /// The listener, while it gets events.
+    of_events: Option<&'h mut dyn Observer>,
+    /// The listener, while it gets only errors.
+    #[cfg(feature = "recovery")]
+    of_errors: Option<&'h mut dyn Observer>,
+}
+
+impl<'h, 'a> ObservedSink<'h, 'a> {
+    #[inline(always)]
+    pub(super) fn new(
+        driver: &'h mut Driver<'a>,
+        mut observer: Option<&'h mut dyn Observer>,
+    ) -> Self {
+        let has_failed = cfg!(feature = "recovery") && driver.has_failed;
+        Self {
+            driver,
+            of_events: observer.take_if(|observer| !has_failed && observer.wants_events()),
+            #[cfg(feature = "recovery")]
+            of_errors: observer,
+        }
     }
 }
 
 impl ItemSink for ObservedSink<'_, '_> {
-    #[cfg_attr(feature = "fast", inline(always))]
+    #[inline(always)]
     fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Result<(), Refused> {
-        self.driver.run.open(kind, len, spare)?;
-        self.after(Passed::Open(kind))
+        match &mut self.of_events {
+            Some(observer) => observer.open(self.driver, kind, len, spare),
+            None => self.driver.run.open(kind, len, spare),
+        }
     }
 
     #[cfg_attr(feature = "fast", inline(always))]
     fn piece(&mut self, bytes: &[u8]) -> Result<(), Refused> {
-        self.driver.run.piece(bytes)?;
-        self.after(Passed::Piece(bytes))
+        match &mut self.of_events {
+            Some(observer) => observer.piece(self.driver, bytes),
+            None => self.driver.run.piece(bytes),
+        }
     }
 
     #[cfg_attr(feature = "fast", inline(always))]
     fn close(&mut self) -> Result<(), Refused> {
-        let kind = if self.forwards_events { self.innermost() } else { None };
-        self.driver.run.close()?;
-        kind.map_or(Ok(()), |kind| self.after(Passed::Close(kind)))
+        match &mut self.of_events {
+            Some(observer) => observer.close(self.driver),
+            None => self.driver.run.close(),
+        }
     }
 
     #[cfg_attr(feature = "fast", inline(always))]
     fn scalar(&mut self, kind: Kind, content: &[u8]) -> Result<(), Refused> {
-        self.driver.run.scalar(kind, content)?;
-        self.after(Passed::Scalar(kind, content))
+        match &mut self.of_events {
+            Some(observer) => observer.scalar(self.driver, kind, content),
+            None => self.driver.run.scalar(kind, content),
+        }
     }
 
     #[inline(always)]
@@ -152,14 +206,16 @@ impl ItemSink for ObservedSink<'_, '_> {
     #[cold]
     fn recover(&mut self, at: crate::event::Position) -> bool {
         use crate::validator::{Report, report::Origin};
+        // After an error some items are skipped, so no more events are passed on.
+        self.of_errors = self.of_errors.take().or(self.of_events.take());
         let run = &mut self.driver.run;
         let goes_on = run.can_recover()
-            && self.observer.as_mut().is_some_and(|observer| {
+            && self.of_errors.as_mut().is_some_and(|observer| {
                 observer.error(&Report::new(run.fault.into(), at, Origin::PendingItem(run)))
             });
         if goes_on {
             run.recover();
-            (self.driver.has_failed, self.forwards_events) = (true, false);
+            self.driver.has_failed = true;
         }
         goes_on
     }
@@ -193,13 +249,9 @@ impl NestingSink for ObservedSink<'_, '_> {
     }
 
     fn outer_piece(&mut self, level: Level, bytes: &[u8]) {
-        self.driver.run.outer_piece(level, bytes);
-        if self.forwards_events
-            && let Some((string, is_key)) = self.driver.embedding
-            && string == level
-            && let Some(observer) = &mut self.observer
-        {
-            observer.item(ItemEvent::Piece(Kind::Bytes, bytes), is_key);
+        match &mut self.of_events {
+            Some(observer) => observer.outer_piece(self.driver, level, bytes),
+            None => self.driver.run.outer_piece(level, bytes),
         }
     }
 

@@ -140,7 +140,7 @@ impl Check {
     pub(crate) fn bits_of_bytes(allowed: &[RangeInclusive<u64>]) -> Self {
         let ends = allowed.iter().flat_map(|range| [*range.start(), *range.end()]);
         let bytes = ends.flat_map(u64::to_le_bytes).collect();
-        Body { bytes, scratch: bits::SCRATCH, needs: Needs::PATTERNS }
+        Body { bytes, scratch: bits::SCRATCH, needs: Needs::FORMATS }
             .into_check(tag::BITS, "a byte string with only the named bits set")
     }
 }

@@ -141,6 +141,7 @@ pub(super) fn has_parts(record: &[u8], number: Parts) -> bool {
     cuts.is_inside(cuts.rank_of_position(position))
 }
 
+#[cfg_attr(not(feature = "fast"), inline(never))]
 pub(super) fn has_decimal(record: &[u8], number: &Decimal) -> bool {
     let cuts = Cuts::of(record);
     cuts.is_inside(cuts.rank(|index| {
@@ -152,6 +153,7 @@ pub(super) fn has_decimal(record: &[u8], number: &Decimal) -> bool {
     }))
 }
 
+#[cfg_attr(not(feature = "fast"), inline(never))]
 pub(super) fn has_integer(record: &[u8], number: Integer) -> bool {
     let cuts = Cuts::of(record);
     cuts.is_inside(cuts.rank_of_integer(number))

@@ -44,6 +44,8 @@ use float::Float;
 // A build with one decoder has only that format's numbers.
 const HAS_JSON: bool = cfg!(feature = "json") || !cfg!(feature = "cbor");
 const HAS_CBOR: bool = cfg!(feature = "cbor") || !cfg!(feature = "json");
+/// Whether a float of CBOR can be checked, and an integer against a divisor. Few devices need either.
+const HAS_FLOATS: bool = cfg!(feature = "floats");
 
 /// The first byte of each record.
 pub(crate) mod tag {
@@ -153,7 +155,9 @@ pub(super) fn holds(
             let is_negative = u8_at(content, 0) != 0;
             integer_holds(record, Integer { is_negative, argument: bits(content, 1) })
         }
-        (Kind::Float, Some(content)) if HAS_CBOR => float_holds(record, Float(bits(content, 0))),
+        (Kind::Float, Some(content)) if HAS_CBOR && HAS_FLOATS => {
+            float_holds(record, Float(bits(content, 0)))
+        }
         _ => Err(Limit::Value),
     }
 }
@@ -186,7 +190,7 @@ fn text_holds(record: &[u8], scratch: &mut [u8], whole: Option<&[u8]>) -> Result
 fn integer_holds(record: &[u8], number: Integer) -> Result<bool, Limit> {
     match u8_at(record, 0) {
         tag::WITHIN => Ok(intervals::has_integer(record, number)),
-        tag::MULTIPLE => Ok(multiple::has_integer(record, number)),
+        tag::MULTIPLE if HAS_FLOATS => Ok(multiple::has_integer(record, number)),
         _ => number.parts().passes(record),
     }
 }

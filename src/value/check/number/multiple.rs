@@ -67,6 +67,7 @@ pub(super) fn append_digit(remainder: Word, digit: u8, divisor: Word) -> Word {
 }
 
 /// The verdict on `number`, whose digits leave `remainder`.
+#[cfg_attr(not(feature = "fast"), inline(never))]
 pub(super) fn has_decimal(record: &[u8], number: &Decimal, remainder: Word) -> bool {
     number.sign == 0 || divides(record, remainder, number.exponent.wrapping_sub(number.len))
 }
@@ -109,7 +110,6 @@ pub(super) fn has_float(record: &[u8], number: Float) -> Result<bool, Limit> {
     match number.magnitude() {
         None => Ok(false),
         Some((0, _)) => Ok(true),
-        _ if !cfg!(feature = "floats") => Err(Limit::Value),
         Some((m, e)) => {
             let (d, s) = super::shortest::shortest(m, e);
             let remainder = Word::from(d).checked_rem(divisor(record));

@@ -6,7 +6,7 @@
 //! | feature | module | checks |
 //! |---|---|---|
 //! | `patterns` | [`pattern`] | whatever is regular: patterns, ABNF and most formats |
-//! | `patterns` | [`bits`] | CDDL's `.bits` |
+//! | `formats` | [`bits`] | CDDL's `.bits` |
 //! | `formats` | [`leap_second`] | that second 60 comes at 23:59 in UTC |
 //! | `formats` | [`host`], [`label`], [`punycode`] | internationalized host names |
 //! | `formats` | [`regex`] | that a text is a regular expression |
@@ -99,7 +99,7 @@ fn read(record: &[u8], scratch: &mut [u8], piece: &[u8], is_last: bool) -> Resul
     let body = body(record);
     match u8_at(record, 0) {
         tag::PATTERN if HAS_PATTERNS => pattern::read(body, scratch, piece),
-        tag::BITS if HAS_PATTERNS => bits::read(body, scratch, piece),
+        tag::BITS if HAS_FORMATS => bits::read(body, scratch, piece),
         tag::LEAP_SECOND if HAS_FORMATS => leap_second::read(body, scratch, piece),
         tag::HOST if HAS_FORMATS => host::read(body, scratch, piece, is_last),
         tag::REGEX if HAS_FORMATS => regex::read(body, scratch, piece, is_last),

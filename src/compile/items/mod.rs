@@ -203,6 +203,9 @@ impl Compiler {
         if !kind.is_container() {
             header.counters = header.counters.max(word_bytes);
         }
+        if !kind.is_container() && kind != Kind::Number {
+            header.xsi = header.xsi.max(header.xsi & !schema_flag::CBOR_WORDS | word_bytes);
+        }
         if kind.has_members() && row.others.first().is_some_and(|it| it.context != ContextId::ANY) {
             header.xsi |= schema_flag::TESTS_OTHER_MEMBERS;
         }

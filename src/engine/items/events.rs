@@ -97,7 +97,7 @@ impl<'a> Run<'a> {
         if kind.is_container() && self.depth >= self.settings.max_depth {
             return Err(Limit::Depth);
         }
-        self.reserve(end + if has_children { self.scalar_room() } else { 0 })?;
+        self.reserve(end + if has_children { self.scalar_room } else { 0 })?;
         self.stack.bytes(self.end, end - self.end).fill(0);
         self.stack.write_header(frame, self.top, kind, if is_key { flag::IS_KEY } else { 0 });
         self.stack.set_state(frame, id);

@@ -92,6 +92,8 @@ pub(crate) struct Run<'a> {
     end: usize,
     depth: usize,
     high_water_mark: usize,
+    /// The room that is kept free for a scalar, so that it never matters whether one needs a frame.
+    scalar_room: usize,
     /// The edge that the last key chose for its value.
     pending: u16,
     /// That edge's context.
@@ -124,6 +126,7 @@ impl<'a> Run<'a> {
             end: 0,
             depth: 0,
             high_water_mark: 0,
+            scalar_room: image.scalar_frame_len() + SEARCH,
             pending: NO_EDGE,
             #[cfg(feature = "fast")]
             pending_context: Default::default(),
@@ -137,6 +140,13 @@ impl<'a> Run<'a> {
             #[cfg(feature = "unique")]
             recorder: unique::Recorder::new(&mut []),
         }
+    }
+
+    /// Promises that no [`Kind::Number`] will come. That takes [`Image::number_surplus`] less memory.
+    #[cfg(feature = "cbor")]
+    #[inline(always)]
+    pub(crate) fn without_numbers(self) -> Self {
+        Self { scalar_room: self.scalar_room - self.image.number_surplus(), ..self }
     }
 
     /// The bytes that are needed at depth 0, and for each level, without a decoder's spare bytes.
@@ -156,7 +166,7 @@ impl<'a> Run<'a> {
         #[cfg(feature = "recovery")]
         self.set_focus(None);
         self.end = self.image.item_state(StateId::DOCUMENT).frame_len();
-        self.high_water_mark = self.end + self.scalar_room();
+        self.high_water_mark = self.end + self.scalar_room;
         self.stack.bytes(0, self.end).fill(0);
         self.stack.write_header(self.top, self.top, Kind::Array, 0);
         self.stack.set_edge(self.top, NO_EDGE);
@@ -216,12 +226,6 @@ impl<'a> Run<'a> {
     /// The least memory with which the document would have come this far.
     pub(crate) fn high_water_mark(&self) -> usize {
         self.high_water_mark
-    }
-
-    /// The room that is kept free for a scalar, so that it never matters whether one needs a frame.
-    #[inline]
-    fn scalar_room(&self) -> usize {
-        self.image.scalar_frame_len() + SEARCH
     }
 
     #[inline]

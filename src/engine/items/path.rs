@@ -48,7 +48,7 @@ impl Run<'_> {
             return Ok(());
         }
         // The room does not depend on the build, though how much of a key was found does.
-        self.reserve(self.end + 1 + most + self.scalar_room())?;
+        self.reserve(self.end + 1 + most + self.scalar_room)?;
         let key = self.found.detail();
         let mut len = key.len().min(most);
         while u8_at(key, len) & 0xC0 == 0x80 && len > 0 {

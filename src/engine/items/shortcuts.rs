@@ -169,7 +169,7 @@ impl<'a> Run<'a> {
         if kind != Kind::Text || key.len() > most.min(MAX_KEPT) {
             return None;
         }
-        self.reserve(self.end + 1 + most + self.scalar_room()).ok()?;
+        self.reserve(self.end + 1 + most + self.scalar_room).ok()?;
         let (len, bytes) = self.stack.bytes(self.end, 1 + key.len()).split_first_mut()?;
         *len = key.len() as u8;
         bytes.get_mut(..key.len())?.copy_from_slice(key);
@@ -307,7 +307,7 @@ impl<'a> Run<'a> {
         }
         let frame = Frame(self.end + spare);
         let end = frame.0 + state.frame_len();
-        self.reserve(end + self.scalar_room()).ok()?;
+        self.reserve(end + self.scalar_room).ok()?;
         if parent.kind == Kind::Array as u8 {
             self.end_child(parent);
         }

@@ -81,6 +81,8 @@ pub(crate) mod schema_flag {
     pub(crate) const JSON_MODEL: u16 = 1;
     /// The values of some members that it does not name are tested.
     pub(crate) const TESTS_OTHER_MEMBERS: u16 = 2;
+    /// These bits are no flags. They give the bytes of words in the largest frame of a scalar of CBOR.
+    pub(crate) const CBOR_WORDS: u16 = !7;
 }
 
 /// A view of a state's record.
@@ -299,6 +301,12 @@ impl<'i> Image<'i> {
     /// The bytes of the largest frame of any other item.
     pub(crate) fn scalar_frame_len(&self) -> usize {
         FRAME_HEADER + self.counters()
+    }
+
+    /// By how much that is less without the numbers of JSON, whose checks need a scratch.
+    #[cfg(feature = "cbor")]
+    pub(crate) fn number_surplus(&self) -> usize {
+        self.counters().saturating_sub((self.xsi() & schema_flag::CBOR_WORDS).into())
     }
 
     /// The state of an item of this kind.

@@ -81,6 +81,8 @@ impl<'a> Pipeline<'a> {
         let run = Run::new(image, memory, settings);
         #[cfg(feature = "unique")]
         let run = run.with_table(table);
+        #[cfg(feature = "cbor")]
+        let run = if format == Format::Cbor { run.without_numbers() } else { run };
         Ok(Self { source, driver: Driver::new(run) })
     }
 
@@ -237,7 +239,8 @@ fn stack_memory(image: &Image<'_>, _format: Format, options: &Options) -> Memory
         // A byte string and the array of its items are two levels, and only the array has spare bytes.
         let embedding = (CborDecoder::spare(false) + CborDecoder::EMBEDDING_SPARE).div_ceil(2);
         let spare = CborDecoder::spare(options.deterministic).max(embedding);
-        return Memory { fixed, per_level: per_level + spare };
+        let saved = if _format == Format::Cbor { image.number_surplus() } else { 0 };
+        return Memory { fixed: fixed - saved, per_level: per_level + spare };
     }
     Memory { fixed, per_level }
 }

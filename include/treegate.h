@@ -72,7 +72,8 @@
 // A flag: do not check IDs and keys.
 #define TG_NO_IDENTITY 2
 
-// A flag of `tg_options`: the host has turned the XML into UTF-8, whatever it declares.
+// A flag of `tg_options`: the host has turned the XML into UTF-8, whatever it declares. JSON is
+// then taken to be UTF-8 without a byte-order mark.
 #define TG_TRANSCODED 4
 
 // A flag of `tg_options`: CBOR is malformed unless it has the deterministic encoding of RFC 8949,
@@ -273,7 +274,8 @@ typedef struct tg_options {
   // Bytes for one start tag and for the open names, the namespaces and the declared entities.
   // Setting this or `max_table` gives the memory fixed shares. By default it is one pool.
   size_t max_markup;
-  // Bytes for the table of IDs and keys. With fixed shares, by default they grow with the depth.
+  // Bytes for the table of IDs and keys, or of unique items. With fixed shares, which JSON and
+  // CBOR always have, by default they grow with the depth.
   size_t max_table;
   // The most readings of one element that an ambiguous schema may have at once.
   size_t max_alternatives;
@@ -435,7 +437,8 @@ typedef struct tg_compile_options {
 // As the bytes of binary preorder. Needs the feature `binary`.
 #define TG_FORMAT_BINARY 3
 
-// As the bytes of JSON. Needs the feature `json`.
+// As the bytes of JSON. Needs the feature `json`. A build with neither that nor `cbor` does not know
+// this number or the next.
 #define TG_FORMAT_JSON 4
 
 // As the bytes of CBOR. Needs the feature `cbor`.

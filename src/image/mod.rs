@@ -124,7 +124,8 @@ impl<'i> Image<'i> {
     /// Whether the documents are ranked trees, and not XML.
     #[must_use]
     pub fn is_ranked(&self) -> bool {
-        matches!(self.layout(), Layout::Members | Layout::Rules)
+        // No other build opens such an image.
+        cfg!(feature = "ranked") && matches!(self.layout(), Layout::Members | Layout::Rules)
     }
 
     /// The form that the compiler chose.

@@ -41,8 +41,10 @@ impl Format {
             Self::Binary => (true, cfg!(feature = "binary")),
             Self::Json => (false, cfg!(feature = "json")),
             Self::Cbor => (false, cfg!(feature = "cbor")),
-            Self::Events if cfg!(has_elements) => return Ok(()),
-            Self::Events => (image.is_ranked(), image.is_ranked() || self.gives_items(image)),
+            Self::Events if cfg!(has_elements) || image.is_ranked() || self.gives_items(image) => {
+                return Ok(());
+            }
+            Self::Events => return Err(SetupError::Unsupported),
         };
         #[cfg(feature = "items")]
         if image.layout() != Layout::Empty && self.gives_items(image) != image.is_for_items() {
@@ -55,7 +57,7 @@ impl Format {
     }
 
     /// Whether documents for `image` that arrive this way are data items.
-    #[inline]
+    #[inline(always)]
     pub(super) fn gives_items(self, _image: &Image<'_>) -> bool {
         match self {
             Self::Json | Self::Cbor => true,

@@ -33,7 +33,6 @@ pub(crate) struct Json {
 struct Node {
     kind: Kind,
     offset: u32,
-    parent: Option<ValueId>,
     /// In `children` for a container, else in `bytes`.
     content: Range<u32>,
 }
@@ -66,11 +65,6 @@ impl Json {
         Value { json: self, id }
     }
 
-    /// The number of values and keys.
-    pub(crate) fn len(&self) -> usize {
-        self.nodes.len()
-    }
-
     /// The keys that a later, equal key overrides.
     pub(crate) fn repeated_keys(&self) -> impl Iterator<Item = Value<'_>> {
         self.repeated_keys.iter().map(|&id| self.value(id))
@@ -96,17 +90,6 @@ impl<'a> Value<'a> {
     /// Where it begins in the file's text.
     pub(crate) fn offset(self) -> usize {
         self.node().offset as usize
-    }
-
-    /// The array or map that holds it.
-    pub(crate) fn parent(self) -> Option<Self> {
-        self.node().parent.map(|id| self.json.value(id))
-    }
-
-    /// The key of a member's value.
-    pub(crate) fn key(self) -> Option<Self> {
-        let is_member = self.parent()?.kind() == Kind::Map;
-        is_member.then(|| self.json.value(ValueId(self.id.0 - 1)))
     }
 
     pub(crate) fn as_bool(self) -> Option<bool> {
@@ -246,9 +229,8 @@ impl ItemSink for Builder<'_> {
     fn open(&mut self, kind: Kind, _: Option<u64>, _: usize) -> Result<(), Refused> {
         self.skip_separators();
         let id = ValueId(self.json.nodes.len() as u32);
-        let parent = self.open.last().map(|&(parent, _)| parent);
         let start = self.json.bytes.len() as u32;
-        self.json.nodes.push(Node { kind, offset: self.at as u32, parent, content: start..start });
+        self.json.nodes.push(Node { kind, offset: self.at as u32, content: start..start });
         self.at += usize::from(kind.is_container());
         self.pending.push(id);
         self.open.push((id, self.pending.len()));
@@ -303,7 +285,6 @@ mod tests {
         assert_eq!(json.repeated_keys().map(Value::offset).collect::<Vec<_>>(), [2]);
 
         let array = root.get("b\"").unwrap();
-        assert_eq!(array.key().map(Value::offset), text.find("\"b"));
         let [number, truth, string] = [0, 1, 2].map(|index| array.item(index).unwrap());
         assert_eq!((number.as_number(), truth.as_bool()), (Some("1.50e1"), Some(true)));
         assert_eq!(string.as_str(), Some("\u{FFFD}é"));
@@ -315,7 +296,7 @@ mod tests {
     #[test]
     fn depth_is_no_limit() {
         let json = parse(&["[".repeat(100_000), "]".repeat(100_000)].concat()).unwrap();
-        assert_eq!(json.len(), 100_000);
+        assert_eq!(json.nodes.len(), 100_000);
     }
 
     #[test]

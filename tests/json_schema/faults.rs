@@ -72,10 +72,46 @@ fn a_fault_in_another_file_is_placed_there_if_it_is_used() {
 }
 
 #[test]
-fn a_cycle_must_step_into_the_document() {
-    let schema =
-        "{'$ref': '#/$defs/a', '$defs': {'a': {'anyOf': [\n{'$ref': '#'}, {'type': 'null'}]}}}";
-    assert_eq!(place(&refused(schema, Severity::Faulty, "without end")), (2, 1));
+fn a_harmless_fault_is_a_warning_where_the_meta_schema_does_not_look() {
+    let own = in_draft(
+        DRAFT_7,
+        "{'allOf': [{'$ref': '#/$defs/a'}, {'$ref': 'o.json'}], '$defs': {'a': {'examples': 1}}}",
+    );
+    let files = Files(&[("s.json", &own), ("o.json", "{'required': ['a', 'a']}")]);
+    let schema = files.read_with(&ReadOptions::default()).unwrap();
+    assert_eq!(schema.warnings().len(), 2);
+    Gate::new(&schema).judges("{'a': 1}", "{}");
+}
+
+#[test]
+fn a_cycle_that_says_nothing_is_refused() {
+    let schema = "{'$ref': '#/$defs/a', '$defs': {'a': {'allOf': [\n{'$ref': '#'}]}}}";
+    assert_eq!(place(&refused(schema, Severity::Faulty, "refers to itself")), (2, 1));
+    refused("{'not': {'$ref': '#'}}", Severity::Faulty, "refers to itself");
+}
+
+#[test]
+fn the_reference_that_closes_a_cycle_adds_nothing() {
+    let judges = |schema: &str, valid, invalid| {
+        let schema = read(schema, |_| {}).unwrap();
+        assert!(matches!(schema.warnings(), [only] if only.message.contains("closes the cycle")));
+        Gate::new(&schema).judges(valid, invalid);
+    };
+    judges("{'allOf': [{'$ref': '#'}, {'const': 1}]}", "1", "2");
+    judges("{'anyOf': [{'$ref': '#'}, {'const': 1}]}", "1", "2");
+    // Each way into the cycle gets all of it.
+    judges(
+        "{'prefixItems': [{'$ref': '#/$defs/a'}, {'$ref': '#/$defs/b'}], '$defs': {
+            'a': {'$ref': '#/$defs/b', 'minimum': 1}, 'b': {'$ref': '#/$defs/a', 'maximum': 2}}}",
+        "[1, 2]",
+        "[0, 1]|[3, 1]|[1, 0]|[1, 3]",
+    );
+    // A base that lists its subtypes, each of which extends it.
+    judges(
+        "{'required': ['id'], 'oneOf': [{'$ref': '#', 'required': ['a']}, {'$ref': '#', 'required': ['b']}]}",
+        "{'id': 0, 'a': 0}|{'id': 0, 'b': 0}",
+        "{'a': 0}|{'id': 0}|{'id': 0, 'a': 0, 'b': 0}",
+    );
 }
 
 #[test]

@@ -3,10 +3,10 @@
 //! Drafts, URIs and dynamic scopes are gone by now. What speaks of the item alone is a formula
 //! already, and the rest waits until the formulas of the subschemas are known.
 
-use alloc::{vec, vec::Vec};
+use alloc::{collections::BTreeMap, vec, vec::Vec};
 use core::ops::Index;
 
-use crate::constraint::Id;
+use crate::{automata::components, constraint::Id};
 
 /// The most values that [`Clause::Values`] lists.
 pub(super) const FEW: usize = 64;
@@ -22,7 +22,7 @@ impl SubschemaId {
 }
 
 /// The members that a keyword applies to.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Keys {
     /// Those with this name.
     Name(Vec<u8>),
@@ -33,7 +33,7 @@ pub(super) enum Keys {
 }
 
 /// One of the things that a subschema demands.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Clause {
     /// This formula holds.
     Formula(Id),
@@ -95,12 +95,24 @@ impl Clause {
     }
 
     /// The subschemas that it applies to the item itself.
-    fn in_place(&self) -> Vec<SubschemaId> {
+    pub(super) fn in_place(&self) -> Vec<SubschemaId> {
         match *self {
             Self::Also(schema) | Self::Not(schema) | Self::Dependent { schema, .. } => vec![schema],
             Self::AnyOf(ref branches) | Self::OneOf(ref branches) => branches.clone(),
             Self::If { condition, then, otherwise } => {
                 [Some(condition), then, otherwise].into_iter().flatten().collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// As [`Self::in_place`], to replace them.
+    pub(super) fn in_place_mut(&mut self) -> Vec<&mut SubschemaId> {
+        match self {
+            Self::Also(schema) | Self::Not(schema) | Self::Dependent { schema, .. } => vec![schema],
+            Self::AnyOf(branches) | Self::OneOf(branches) => branches.iter_mut().collect(),
+            Self::If { condition, then, otherwise } => {
+                [Some(condition), then.as_mut(), otherwise.as_mut()].into_iter().flatten().collect()
             }
             _ => Vec::new(),
         }
@@ -121,63 +133,74 @@ impl Clause {
     }
 }
 
-/// The clauses of each subschema, with their lines.
+/// Subschemas that refer to each other.
 #[derive(Debug, Default)]
-pub(super) struct Graph(pub Vec<Vec<(Clause, u32)>>);
+pub(super) struct Graph {
+    /// The clauses of each, with their lines.
+    pub clauses: Vec<Vec<(Clause, u32)>>,
+    /// The subschema that each copy was made of.
+    originals: BTreeMap<SubschemaId, SubschemaId>,
+}
 
 impl Index<SubschemaId> for Graph {
     type Output = [(Clause, u32)];
 
     fn index(&self, id: SubschemaId) -> &Self::Output {
-        &self.0[id.index()]
+        &self.clauses[id.index()]
     }
 }
 
 impl Graph {
-    /// The subschemas, each after those that it applies to the same item.
-    ///
-    /// # Errors
-    /// One that is applied to the same item without end.
-    pub(super) fn in_place_order(&self) -> Result<Vec<SubschemaId>, SubschemaId> {
-        let (order, on_cycle) = self.postorder(Clause::in_place);
-        on_cycle.map_or(Ok(order), Err)
+    pub(super) fn ids(&self) -> impl Iterator<Item = SubschemaId> + use<> {
+        (0..self.clauses.len() as u32).map(SubschemaId)
+    }
+
+    /// Adds a subschema that has the place of `original` in messages.
+    pub(super) fn add_copy(
+        &mut self,
+        original: SubschemaId,
+        clauses: Vec<(Clause, u32)>,
+    ) -> SubschemaId {
+        let copy = SubschemaId(self.clauses.len() as u32);
+        self.clauses.push(clauses);
+        self.originals.insert(copy, original);
+        copy
+    }
+
+    /// The subschema that `id` is a copy of, or else itself.
+    pub(super) fn original(&self, id: SubschemaId) -> SubschemaId {
+        self.originals.get(&id).copied().unwrap_or(id)
+    }
+
+    /// The subschemas that `id` applies to the item itself.
+    pub(super) fn in_place(&self, id: SubschemaId) -> impl Iterator<Item = SubschemaId> {
+        self[id].iter().flat_map(|(clause, _)| clause.in_place())
+    }
+
+    /// Each subschema's strongly connected component under [`Self::in_place`]. No edge leads to a
+    /// higher one.
+    pub(super) fn in_place_components(&self) -> Vec<u32> {
+        let successors = |index| self.in_place(SubschemaId(index as u32)).map(SubschemaId::index);
+        components(self.clauses.len(), successors)
     }
 
     /// The subschemas, each after those that it uses, as far as cycles allow.
-    pub(super) fn order_of_use(&self) -> Vec<SubschemaId> {
-        self.postorder(|clause| clause.in_place().into_iter().chain(clause.below()).collect()).0
-    }
-
-    /// Searches depth first. Also returns the source of an edge that closes a cycle.
-    fn postorder(
-        &self,
-        edges: impl Fn(&Clause) -> Vec<SubschemaId>,
-    ) -> (Vec<SubschemaId>, Option<SubschemaId>) {
-        #[derive(Clone, Copy)]
-        enum Visit {
-            New,
-            Open,
-            Done,
-        }
-        let successors = |id| self[id].iter().flat_map(|(clause, _)| edges(clause));
-        let mut visits = vec![Visit::New; self.0.len()];
-        let (mut order, mut on_cycle, mut path) = (Vec::new(), None, Vec::new());
-        let mut starts = (0..self.0.len() as u32).map(SubschemaId);
+    pub(super) fn postorder(&self) -> Vec<SubschemaId> {
+        let successors =
+            |id| self.in_place(id).chain(self[id].iter().filter_map(|(it, _)| it.below()));
+        let mut is_seen = vec![false; self.clauses.len()];
+        let (mut order, mut path, mut starts) = (Vec::new(), Vec::new(), self.ids());
         loop {
-            let next =
-                path.last_mut().map_or_else(|| starts.next(), |(_, rest)| Iterator::next(rest));
-            match next.map(|id| (id, visits[id.index()])) {
-                Some((id, Visit::New)) => {
-                    visits[id.index()] = Visit::Open;
+            match path.last_mut().map_or_else(|| starts.next(), |(_, rest)| Iterator::next(rest)) {
+                Some(id) if is_seen[id.index()] => {}
+                Some(id) => {
+                    is_seen[id.index()] = true;
                     path.push((id, successors(id)));
                 }
-                Some((_, Visit::Open)) => on_cycle = on_cycle.or(path.last().map(|&(id, _)| id)),
-                Some((_, Visit::Done)) => {}
-                None => {
-                    let Some((id, _)) = path.pop() else { return (order, on_cycle) };
-                    visits[id.index()] = Visit::Done;
-                    order.push(id);
-                }
+                None => match path.pop() {
+                    Some((id, _)) => order.push(id),
+                    None => return order,
+                },
             }
         }
     }

@@ -28,20 +28,21 @@ pub(super) struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    /// Makes all formulas. `in_place_order` is the graph's.
+    /// Makes all formulas. The graph must have no [cycles](super::cycles) on one item.
     pub(super) fn run(
         graph: &'a Graph,
-        in_place_order: &[SubschemaId],
         out: &'a mut Formulas,
     ) -> Result<Self, (SubschemaId, OverBudget)> {
-        let count = in_place_order.len();
-        let (ranks, formulas, values) = (vec![0; count], vec![None; count], vec![None; count]);
+        let count = graph.clauses.len();
+        let ranks = graph.in_place_components();
+        let mut by_rank: Vec<_> = graph.ids().collect();
+        by_rank.sort_unstable_by_key(|id| ranks[id.index()]);
+        let (formulas, values) = (vec![None; count], vec![None; count]);
         let mut lowering = Self { graph, out, ranks, formulas, values };
-        for (rank, &id) in (0..).zip(in_place_order) {
-            lowering.ranks[id.index()] = rank;
+        for id in by_rank {
             lowering.values[id.index()] = lowering.few_values(id);
         }
-        for id in graph.order_of_use() {
+        for id in graph.postorder() {
             lowering.define(id).map_err(|error| (id, error))?;
         }
         Ok(lowering)

@@ -5,12 +5,13 @@
 //! | find | [`loader`], [`registry`], [`pointer`](mod@pointer) | loads files, and tells what a reference means |
 //! | check | [`shape`] | holds each subschema to the table in [`keyword`], as its [`dialect`] has it |
 //! | read | [`reader`], [`assertions`] | makes a [`graph`] of the subschemas that are used |
-//! | lower | [`lower`], [`unevaluated`] | makes a formula of each |
+//! | lower | [`cycles`], [`lower`], [`unevaluated`] | makes a formula of each |
 //!
 //! Every step has a list of work in place of recursion, so depth and chains of references have no
 //! limit but the budget.
 
 mod assertions;
+mod cycles;
 mod dialect;
 mod file;
 mod graph;
@@ -32,6 +33,7 @@ use crate::{
     constraint::{Constraints, Id, ItemSchema, Origin, Texts},
     item::Kind,
 };
+use cycles::Obstacle;
 use lower::Lowering;
 use reader::Reader;
 use registry::{Registry, Site};
@@ -60,17 +62,32 @@ pub(super) fn read(source: Source, reading: &mut Reading<'_>) -> Result<ItemSche
     let mut out = Formulas::new(Meter::for_reading(options.budget));
     let mut reader = Reader::new(registry);
     let roots = reader.read(&roots, &mut out)?;
-    let order = reader.graph.in_place_order().map_err(|id| {
-        let message =
-            "this schema refers to itself without end, with no step into a member or an item";
-        reader.locate(id, Diagnostic::new(Severity::Faulty, message))
-    })?;
-    let mut lowering = Lowering::run(&reader.graph, &order, &mut out)
+    remove_cycles(&mut reader, &mut out.meter)?;
+    let mut lowering = Lowering::run(&reader.graph, &mut out)
         .map_err(|(id, error)| reader.locate(id, Diagnostic::over_budget(error)))?;
     let roots: Vec<_> = roots.into_iter().map(|root| lowering.formula(root)).collect();
     let Formulas { mut constraints, unchecked, .. } = out;
     let root = constraints.any(roots);
     Ok(ItemSchema { constraints, root, propositions: Vec::new(), is_cddl: false, unchecked })
+}
+
+fn remove_cycles(reader: &mut Reader<'_, '_>, meter: &mut Meter) -> Result<(), Diagnostic> {
+    let cycle = |rest| {
+        let message =
+            format!("this schema refers to itself with no step into a member or an item{rest}");
+        Diagnostic::new(Severity::Faulty, message)
+    };
+    let cyclic =
+        cycles::unroll(&mut reader.graph, meter).map_err(|(id, obstacle)| match obstacle {
+            Obstacle::Empty => reader.locate(id, cycle(", and says nothing else")),
+            Obstacle::OverBudget(error) => reader.locate(id, Diagnostic::over_budget(error)),
+        })?;
+    for id in cyclic {
+        let warning =
+            || reader.locate(id, cycle("; the reference that closes the cycle is ignored"));
+        reader.registry.loader.reading.warn(warning);
+    }
+    Ok(())
 }
 
 /// The subschema that the user means by `name`: a definition, an anchor or a JSON Pointer.

@@ -18,7 +18,7 @@ use super::{
     graph::{Clause, Graph, Keys, SubschemaId},
     pointer,
     registry::{RECURSIVE, Registry, ResourceId, Site},
-    shape,
+    shape::{self, Role},
 };
 use crate::{
     automata::{Meter, Pool},
@@ -80,7 +80,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         let mut waiting = Vec::new();
         let mut resources = self.registry.len();
         loop {
-            if self.graph.0.len() < self.subschemas.len() {
+            if self.graph.clauses.len() < self.subschemas.len() {
                 self.read_next(out)?;
             } else if let Some(link) = self.links.pop() {
                 match self.follow(link, &mut out.meter) {
@@ -105,7 +105,7 @@ impl<'r, 'a> Reader<'r, 'a> {
 
     /// Gives `diagnostic` the place of a subschema.
     pub(super) fn locate(&self, id: SubschemaId, diagnostic: Diagnostic) -> Diagnostic {
-        let (site, _) = self.subschemas[id.index()];
+        let (site, _) = self.subschemas[self.graph.original(id).index()];
         let file = &self.registry.resource(site).file;
         file.locate(file.json.value(site.value), diagnostic)
     }
@@ -117,7 +117,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             let resource = self.registry.resource(site);
             let (file, dialect) = (&*resource.file, resource.dialect);
             let schema = Subschema { file, value: file.json.value(site.value), dialect };
-            shape::check(schema, false, &self.registry.loader.reading.warnings)
+            shape::check(schema, Role::Unused, &self.registry.loader.reading.warnings)
         })
     }
 
@@ -163,13 +163,13 @@ impl<'r, 'a> Reader<'r, 'a> {
         }
         let line = file.line(reference);
         let target = self.reach(target, scope, meter);
-        self.graph.0[owner.index()].push((Clause::Also(target), line));
+        self.graph.clauses[owner.index()].push((Clause::Also(target), line));
         Ok(())
     }
 
     /// Adds the first subschema that the graph lacks.
     fn read_next(&mut self, out: &mut Formulas) -> Result<(), Diagnostic> {
-        let owner = SubschemaId(self.graph.0.len() as u32);
+        let owner = SubschemaId(self.graph.clauses.len() as u32);
         let (site, scope) = self.subschemas[owner.index()];
         let resource = self.registry.resource(site);
         let (file, dialect) = (Rc::clone(&resource.file), resource.dialect);
@@ -177,7 +177,9 @@ impl<'r, 'a> Reader<'r, 'a> {
         let reading = &self.registry.loader.reading;
         let assert_format = reading.options.assert_format;
         if self.checked.insert(site) {
-            shape::check(schema, true, &reading.warnings)?;
+            let is_own = self.registry.own_subschemas.find(&site).is_some();
+            let role = if is_own { Role::Used } else { Role::Borrowed };
+            shape::check(schema, role, &reading.warnings)?;
             shape::warn_of_ignored(schema, &mut self.ignored_keywords, &reading.warnings);
         }
         for keyword in ["$ref", "$recursiveRef", "$dynamicRef"] {
@@ -194,7 +196,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         let Assertions { clauses, out, .. } = own;
         let bytes = clauses.iter().map(|(clause, _)| clause.size()).sum::<usize>();
         let paid = out.meter.hold(ENTRY_BYTES + bytes);
-        self.graph.0.push(clauses);
+        self.graph.clauses.push(clauses);
         paid.map_err(|error| file.over_budget(schema.value, error))
     }
 }

@@ -17,6 +17,7 @@ use super::{
     pointer, shape,
 };
 use crate::{
+    automata::Pool,
     schema::{
         Diagnostic, Reading, Source,
         json_tree::{Value, ValueId},
@@ -78,7 +79,7 @@ struct Binding {
 pub(super) struct Registry<'r, 'a> {
     pub loader: Loader<'r, 'a>,
     /// The subschemas of the first file, used or not.
-    pub own_subschemas: Vec<Site>,
+    pub own_subschemas: Pool<Site>,
     resources: Vec<SchemaResource>,
     /// The resources inside each file, by its outermost resource and their root.
     embedded: HashMap<(ResourceId, ValueId), ResourceId>,
@@ -92,7 +93,7 @@ impl<'r, 'a> Registry<'r, 'a> {
         reading: &'r mut Reading<'a>,
     ) -> Result<(Self, Site), Diagnostic> {
         let mut registry = Self {
-            own_subschemas: Vec::new(),
+            own_subschemas: Pool::default(),
             resources: Vec::new(),
             embedded: HashMap::new(),
             names: HashMap::new(),
@@ -224,7 +225,9 @@ impl<'r, 'a> Registry<'r, 'a> {
             self.loader.meter.check().map_err(|error| file.over_budget(value, error))?;
             let children = shape::subschemas(schema).into_iter().rev();
             pending.extend(children.map(|child| Site { value: child.id(), ..site }));
-            self.own_subschemas.extend(inherited.is_none().then_some(site));
+            if inherited.is_none() {
+                self.own_subschemas.intern(site);
+            }
         }
         Ok(root)
     }

@@ -41,14 +41,26 @@ fn held<'a>(keyword: &Keyword, value: Value<'a>) -> Vec<Value<'a>> {
     }
 }
 
-/// Checks the keywords of `schema`, but not its subschemas. If it `is_used`, a lenient reading
-/// passes only the faults that leave its meaning clear.
+/// How strictly a subschema is checked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// A lenient reading passes the faults that leave its meaning clear.
+    Used,
+    /// A lenient reading passes all of its faults.
+    Unused,
+    /// It is used, and lies where the meta-schema of the first file does not look: in another file,
+    /// or under an unknown keyword. A fault that leaves its meaning clear is only a warning.
+    Borrowed,
+}
+
+/// Checks the keywords of `schema`, but not its subschemas.
 pub(super) fn check(
     schema: Subschema<'_>,
-    is_used: bool,
+    role: Role,
     warnings: &Warnings,
 ) -> Result<(), Diagnostic> {
-    let mut checker = Checker { schema, warnings, name: "", is_used };
+    let is_used = role != Role::Unused;
+    let mut checker = Checker { schema, warnings, role, name: "", is_used };
     if !matches!(schema.value.kind(), Kind::Map | Kind::True | Kind::False) {
         let found = article(schema.value);
         return checker.fault(
@@ -73,6 +85,7 @@ pub(super) fn check(
 struct Checker<'a> {
     schema: Subschema<'a>,
     warnings: &'a Warnings,
+    role: Role,
     name: &'static str,
     /// Whether a verdict can depend on it.
     is_used: bool,
@@ -187,7 +200,12 @@ impl Checker<'_> {
     }
 
     fn harmless(&self, value: Value<'_>, message: String) -> Result<(), Diagnostic> {
-        self.warnings.tolerate(|| self.schema.file.fault(value, message))
+        let fault = || self.schema.file.fault(value, message);
+        if self.role == Role::Borrowed {
+            self.warnings.warn(fault);
+            return Ok(());
+        }
+        self.warnings.tolerate(fault)
     }
 }
 

@@ -83,6 +83,13 @@ def manual_seeds() -> Iterator[Seed]:
         yield "rules", [b"forbid r: " + path.replace(b"\\|", b"|"), b"<a><b/></a>"]
 
 
+def json_schema_seeds() -> Iterator[Seed]:
+    """The schemas that the tests of JSON Schema spell out."""
+    for path in (FUZZ.parent / "tests/json_schema").glob("*.rs"):
+        for schema in re.findall(rb'"(\{\'[^"]*)"', path.read_bytes()):
+            yield "json_schema", [schema.replace(b"'", b'"'), b'{"a": [1, "b", 1.0]}']
+
+
 def cddl_seeds() -> Iterator[Seed]:
     """The schemas that the tests of CDDL spell out."""
     for path in (FUZZ.parent / "tests/cddl").glob("*.rs"):
@@ -97,6 +104,8 @@ def listed_seeds(manifest: Path) -> Iterator[Seed]:
         if not schema:
             yield "xml", [document]
             yield "dtd", [document]
+        elif paths[0].suffix == ".json":
+            yield "json_schema", [schema, document]
         elif paths[0].suffix[1:] in READERS:
             yield paths[0].suffix[1:], [schema, document]
             yield "questions", [schema, document, schema]
@@ -105,6 +114,7 @@ def listed_seeds(manifest: Path) -> Iterator[Seed]:
 def main() -> None:
     seeds = [seed for name in XML + RANKED for seed in sample_seeds(name)]
     seeds += manual_seeds()
+    seeds += json_schema_seeds()
     seeds += cddl_seeds()
     seeds += (seed for path in sys.argv[1:] for seed in listed_seeds(Path(path)))
     for target, parts in seeds:

@@ -26,6 +26,7 @@ pub fn read(extension: &str, texts: [&[u8]; 3]) -> Option<Schema> {
     let mut options = ReadOptions::default();
     (options.budget, options.max_schema_size, options.max_expansion) = (BUDGET, 1 << 20, 1 << 16);
     options.lenient = texts[0].ends_with(b" ");
+    options.assert_format = texts[0].starts_with(b" ");
     let reader = if extension == "xml" { Schema::from_doctype } else { Schema::read };
     let schema = reader(&files[0].clone(), &mut Files(files), &options);
     schema.map_err(|diagnostic| assert_printable(&diagnostic.to_string())).ok()

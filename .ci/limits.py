@@ -205,6 +205,33 @@ def agreeing_keys(count: int) -> Files:
     return {"d.cbor": "\udca2" + "".join(key + "\x00" for key in keys)}
 
 
+def meta_schemas(count: int) -> Files:
+    """A JSON Schema, and a chain of meta-schemas."""
+    chain = {f"{n}.json": f'{{"$schema": "{n + 1}.json"}}' for n in range(count)}
+    return chain | {f"{count}.json": "{}"}
+
+
+def dynamic_scopes(levels: int) -> Files:
+    """A JSON Schema in which each level binds a dynamic anchor in one of two ways."""
+    branch = '{"$id": "%s@", "$dynamicAnchor": "n@", "$ref": "top#/$defs/d^"}'
+    level = f'"d@": {{"anyOf": [{branch % "a"}, {branch % "b"}]}}, '
+    definitions = f'{{{each(level, levels)} "d{levels}": true}}'
+    return {"s.json": f'{{"$id": "top", "$ref": "#/$defs/d0", "$defs": {definitions}}}'}
+
+
+def conditional_patterns(count: int) -> Files:
+    """A JSON Schema whose branches each evaluate the members of another pattern."""
+    branches = each('{"patternProperties": {"a@b": {"const": @}}}', count, ",")
+    return {"s.json": f'{{"anyOf": [{branches}], "unevaluatedProperties": false}}'}
+
+
+def reference_clique(count: int) -> Files:
+    """A JSON Schema whose definitions all apply each other to the same item."""
+    parts = each('{"$ref": "#/$defs/d@"}', count, ",")
+    definitions = each(f'"d@": {{"minimum": @, "allOf": [{parts}]}}', count, ",")
+    return {"s.json": f'{{"$ref": "#/$defs/d0", "$defs": {{{definitions}}}}}'}
+
+
 WELL_FORMED, COMPILE = "validate --well-formed", "compile -o out.tgi"
 EMPTY = "=''"
 MARKUP = ("markup limit", "--max-markup")
@@ -271,6 +298,12 @@ CASES = [
     Case("enumeration", COMPILE, lambda n: xsd(restricted("string", each("<enumeration value='v@'/>", n))),
          None, 65_532, "65531"),
     Case("names in an image", COMPILE, lambda n: {"s.dtd": each("<!ELEMENT e@ EMPTY>", n)}, None, 65_536, "image"),
+    Case("meta-schemas", COMPILE, meta_schemas, 16, 17, "16 meta-schemas"),
+    Case("contains", COMPILE, lambda n: {"s.json": f'{{"contains": true, "maxContains": {n}}}'},
+         2**32 - 2, 2**32 - 1, "4294967294"),
+    Case("dynamic scopes", COMPILE, dynamic_scopes, 6, 30, "budget", "--budget"),
+    Case("unevaluated", COMPILE, conditional_patterns, 5, 30, "budget", "--budget"),
+    Case("reference cycles", COMPILE, reference_clique, 4, 15, "budget", "--budget"),
     Case("rule nesting", COMPILE, lambda n: {"s.rules": f"forbid r: //a[{nest('(', 'b', ')', n)}]"}, 30, 65, "64"),
     Case("rule steps", COMPILE, lambda n: {"s.rules": f"forbid r: {'/a' * n}"}, 20, 257, "256"),
     Case("arity", COMPILE,

@@ -105,10 +105,74 @@ pub(crate) trait ItemSink {
     /// The kind of the innermost open item.
     fn innermost(&self) -> Option<Kind>;
 
+    /// A quicker way in for whole tokens, if there is one at this point.
+    #[cfg(feature = "fast")]
+    fn skim(&mut self) -> Option<impl Skim> {
+        None::<core::convert::Infallible>
+    }
+
     /// Called after each refusal, with its place. On `true` decoding goes on as if the event had
     /// passed.
     fn recover(&mut self, _at: Position) -> bool {
         false
+    }
+}
+
+/// Takes the events of an [`ItemSink`] for as long as they are ordinary. A method that gives `None`
+/// has declined: this must then be dropped, and the event goes to the sink itself.
+///
+/// The caller says where each scalar stands, which it knows anyway. All that it passes fits JSON's
+/// data model.
+#[cfg(feature = "fast")]
+pub(crate) trait Skim {
+    /// A whole scalar that is a key.
+    fn key(&mut self, kind: Kind, content: &[u8]) -> Option<()>;
+
+    /// A whole scalar that follows a key.
+    fn value(&mut self, kind: Kind, content: &[u8]) -> Option<()>;
+
+    /// A whole scalar that is an array's item, or the document.
+    fn item(&mut self, kind: Kind, content: &[u8]) -> Option<()>;
+
+    /// Whether, if the next value or item is a text, any bytes may stand for its content.
+    fn ignores_text(&self) -> bool {
+        false
+    }
+
+    /// See [`ItemSink::open`]. It is an array, a map or a tag.
+    fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Option<()>;
+
+    /// See [`ItemSink::close`].
+    fn close(&mut self) -> Option<()>;
+
+    /// See [`ItemSink::innermost`].
+    fn innermost(&self) -> Option<Kind>;
+}
+
+#[cfg(feature = "fast")]
+impl Skim for core::convert::Infallible {
+    fn key(&mut self, _: Kind, _: &[u8]) -> Option<()> {
+        None
+    }
+
+    fn value(&mut self, _: Kind, _: &[u8]) -> Option<()> {
+        None
+    }
+
+    fn item(&mut self, _: Kind, _: &[u8]) -> Option<()> {
+        None
+    }
+
+    fn open(&mut self, _: Kind, _: Option<u64>, _: usize) -> Option<()> {
+        None
+    }
+
+    fn close(&mut self) -> Option<()> {
+        None
+    }
+
+    fn innermost(&self) -> Option<Kind> {
+        None
     }
 }
 
@@ -130,6 +194,13 @@ pub(crate) trait NestingSink: ItemSink {
     /// Whether the byte string that has just been opened is also to be decoded. Its items are then
     /// passed as one array without a length, which is closed before the string is.
     fn is_embedding(&self) -> bool;
+
+    /// Offers a byte string with all of its content, and tells whether that was taken. One with
+    /// embedded items is not.
+    #[cfg(feature = "fast")]
+    fn whole_bytes(&mut self, _content: &[u8]) -> bool {
+        false
+    }
 
     /// The next bytes of the embedding byte string at `level`, before the events that they make.
     /// They are judged when it closes, or else the first refusal would depend on the chunks.

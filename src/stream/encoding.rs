@@ -147,6 +147,18 @@ impl Transcoder {
             && !self.version.is_1_1()
     }
 
+    /// Whether all of `chunk`, which is JSON, passes as it is. That is quicker to tell than to take it.
+    #[cfg(all(feature = "fast", feature = "json"))]
+    #[inline]
+    pub(super) fn passes_json(&mut self, chunk: &[u8]) -> bool {
+        if let (Encoding::Unknown, 0, [b'[' | b'{', 1..=0xFF, ..]) =
+            (self.encoding, self.held_len, chunk)
+        {
+            self.encoding = Encoding::Utf8;
+        }
+        self.held_len == 0 && matches!(self.encoding, Encoding::Utf8 | Encoding::DeclaredUtf8)
+    }
+
     /// How much of `chunk` passes in place, when nothing is held.
     #[inline(never)]
     fn len_in_place(&mut self, chunk: &[u8]) -> usize {

@@ -34,6 +34,15 @@ impl LineCounter {
         }
     }
 
+    /// Moves past `len` bytes of UTF-8 that are ASCII and end no line.
+    #[cfg(all(feature = "fast", feature = "json"))]
+    #[inline]
+    pub(super) fn advance_columns(&mut self, len: usize) {
+        self.position.offset += len as u64;
+        self.position.column += len as u64;
+        self.after_return &= len == 0;
+    }
+
     /// Moves past all of `text` but its first byte, many bytes at a time.
     #[cfg(feature = "fast")]
     fn advance_after_first(&mut self, text: &[u8], encoding: Encoding) {

@@ -35,6 +35,11 @@ impl Words {
         Wire(self.next_bit - 1)
     }
 
+    /// Puts the next wire in a new word.
+    pub(super) fn close_word(&mut self) {
+        self.next_bit = 0;
+    }
+
     /// The first bit of `count` words in a row.
     pub(super) fn whole(&mut self, count: usize) -> Wire {
         self.count += count;

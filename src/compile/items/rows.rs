@@ -25,6 +25,9 @@ use crate::{
 /// item is asked only about the positions that it could take.
 const MAX_UNROLLED: usize = 24;
 
+/// The most ops of a state and of one of its edges that count as short.
+const MAX_SHORT: usize = 5;
+
 /// The edges of a state, in order.
 #[derive(Default)]
 pub(super) struct Row {
@@ -32,6 +35,15 @@ pub(super) struct Row {
     pub named: Vec<(Option<Constant>, Edge)>,
     /// That for all other children, and then that for keys.
     pub others: Vec<Edge>,
+}
+
+impl Row {
+    /// Whether running the programs takes longer than looking up their results.
+    pub(super) fn is_long(&self, layout: &Layout) -> bool {
+        let edges = self.named.iter().map(|(_, edge)| edge).chain(&self.others);
+        let longest = edges.map(|edge| edge.enter.0.len().max(edge.leave.0.len())).max();
+        layout.program.0.len() + longest.unwrap_or(0) > MAX_SHORT
+    }
 }
 
 /// An atom that counts members.
@@ -67,7 +79,7 @@ impl Layout {
 impl Compiler {
     /// The edges that make the events of `layout` happen.
     pub(super) fn row(&mut self, layout: &mut Layout) -> Result<Row, Failure> {
-        let row = match layout.kind {
+        let mut row = match layout.kind {
             _ if layout.events.is_empty() && layout.automata.is_empty() => Row::default(),
             Kind::Map | Kind::Tag => self.member_row(layout)?,
             Kind::Array => self.item_row(layout)?,
@@ -75,6 +87,15 @@ impl Compiler {
         };
         if !row.others.is_empty() {
             layout.flags |= state_flag::HAS_CHILDREN;
+        }
+        layout.add_scratch();
+        if row.is_long(layout) && !self.is_cddl {
+            // What is remembered of the programs must not depend on which keys have come. In
+            // CDDL every key has a mark, and a device's memory counts for more.
+            layout.words.close_word();
+        }
+        for (_, edge) in row.named.iter_mut().filter(|(_, edge)| edge.is_once) {
+            edge.mark.get_or_insert_with(|| layout.words.wire());
         }
         Ok(row)
     }
@@ -169,9 +190,9 @@ impl Compiler {
         Ok(by_key)
     }
 
-    fn named_edge(&mut self, layout: &mut Layout, atoms: &[&Members]) -> Result<Edge, Failure> {
+    fn named_edge(&mut self, layout: &Layout, atoms: &[&Members]) -> Result<Edge, Failure> {
         // The bit for a required member is read only at the end, so setting it needs no program.
-        let mut mark = atoms.iter().find_map(|atom| {
+        let mark = atoms.iter().find_map(|atom| {
             let wire = *layout.own.get(&atom.id)?;
             let is_presence = atom.value == Id::TRUE && atom.actions.contains(&Action::Raise(wire));
             let is_single = || keys::single(&self.constraints, atom.key).is_some();
@@ -184,9 +205,6 @@ impl Compiler {
             self.helpful.contains(&atom.id) || self.circuits.need_unique_keys.contains(&atom.id)
         };
         let is_once = layout.kind == Kind::Map && (self.is_cddl || atoms.iter().any(matters));
-        if is_once && mark.is_none() {
-            mark = Some(layout.words.wire());
-        }
         Ok(Edge { mark, is_once, ..self.plain_edge(&links, Ops::default())? })
     }
 

@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     constraint::{Id, Node},
-    image::items::{Code, FRAME_SIZE_FIELD, state_flag},
+    image::items::{Code, FRAME_HEADER, FRAME_SIZE_FIELD, state_flag},
     item::Kind,
 };
 
@@ -27,6 +27,8 @@ pub(super) struct Layout {
     pub kind: Kind,
     pub outputs: usize,
     pub words: Words,
+    /// How many of those programs use. The others are scratch, and marks of keys.
+    pub used_words: usize,
     pub flags: u8,
     /// The gates.
     pub program: Ops,
@@ -79,6 +81,30 @@ impl Layout {
         }
     }
 
+    /// Gives each check its scratch, after all words that programs use.
+    pub(super) fn add_scratch(&mut self) {
+        self.used_words = self.words.count;
+        for op in self.program.0.iter_mut().filter(|op| op.code == Code::Check) {
+            op.at = self.words.whole(op.threshold.div_ceil(8)).at();
+        }
+    }
+
+    /// Some bits of the first word, and values for them with which no term counts and no output is set.
+    pub(super) fn usual_end(&self) -> Option<[u32; 2]> {
+        let (mut clear, mut set) = (1u32.checked_shl(self.outputs.try_into().ok()?)? - 1, 0);
+        for op in &self.program.0 {
+            let mask = u32::try_from(op.mask).ok().filter(|_| op.at == FRAME_HEADER);
+            match op.code {
+                Code::Set => clear |= mask?,
+                Code::ClearAtEnd => set |= mask?,
+                Code::AtLeast | Code::Below if op.at == FRAME_SIZE_FIELD => {}
+                Code::Raise if op.threshold > 0 => {}
+                _ => return None,
+            }
+        }
+        (clear & set == 0).then_some([clear | set, set])
+    }
+
     /// The offset of the register, which `flag` has the engine count in.
     fn register(&mut self, flag: u8) -> usize {
         if self.flags & flag == 0 {
@@ -109,6 +135,7 @@ impl Compiler {
             kind,
             outputs: outputs.len(),
             words: Words::default(),
+            used_words: 0,
             flags: 0,
             program: Ops::default(),
             register: 0,
@@ -229,14 +256,13 @@ impl Compiler {
             Node::Check(_, check) => {
                 let is_whole = matches!(layout.kind, Kind::Integer | Kind::Float | Kind::Simple);
                 let scratch = if is_whole { 0 } else { check.scratch };
-                let at = layout.words.whole(scratch.div_ceil(8)).at();
                 let place = self.writer.check(check, &mut self.meter)?;
                 layout.flags |= state_flag::HAS_CHECKS;
                 // A JSON Schema is mostly used on JSON, which has no floats, so it leaves that to the user.
                 self.writer
                     .needs
                     .add(crate::image::Needs::FLOATS, self.is_cddl && layout.kind == Kind::Float);
-                layout.program.push(Code::Check, at, scratch, place);
+                layout.program.push(Code::Check, 0, scratch, place);
                 layout.program.raise(1, [wire]);
             }
             Node::Word(word) => {

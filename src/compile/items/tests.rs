@@ -232,11 +232,13 @@ fn images_agree_with_a_walk_of_the_tree() {
         let bytes = draft.header.write(&draft.sections).unwrap();
         let image = Image::open(&bytes).unwrap();
         let (fixed, per_level) = Run::memory(&image, 8);
-        let mut memory = vec![0xA5; fixed + 7 * (per_level + 3)];
-        for round in 0..40 {
-            let (item, is_complement) = (item(rng, 3), round % 8 == 0);
-            let settings = Settings { max_depth: 99, max_name: 8, is_complement };
-            let mut run = Run::new(image, &mut memory, settings);
+        // With plenty, the results of long programs are remembered.
+        let mut memory = vec![0xA5; fixed + 7 * (per_level + 3) + (seed as usize % 4 / 2) * 65_536];
+        let is_complement = seed % 7 == 0;
+        let mut run =
+            Run::new(image, &mut memory, Settings { max_depth: 99, max_name: 8, is_complement });
+        for _ in 0..40 {
+            let item = item(rng, 3);
             run.reset();
             let is_accepted = emit(&item, &mut run, rng).is_ok();
             let expected = holds(&schema.constraints, schema.root, &item) != is_complement;

@@ -13,8 +13,8 @@ use crate::{
     image::{
         Needs, Section, Sections,
         items::{
-            CHECKS, EDGES, EdgeFields, OPS, Op, Program, STATES, StateFields, edge_flag, hash,
-            slot_count, state_flag,
+            CHECKS, EDGES, EdgeFields, IS_LONG, OPS, Op, Program, STATES, StateFields, edge_flag,
+            hash, state_flag,
         },
     },
 };
@@ -36,6 +36,10 @@ pub(super) struct Writer {
 /// `number` in 16 bits.
 fn fit(number: usize, bound: usize, what: &'static str) -> Result<u16, Failure> {
     u16::try_from(number).ok().filter(|_| number < bound).ok_or(Failure::TooMany(what, bound))
+}
+
+fn slot_count(row: &Row) -> usize {
+    (2 * row.named.len()).next_power_of_two()
 }
 
 impl Writer {
@@ -82,6 +86,10 @@ impl Writer {
             first_slot: self.slots(row),
             least_size: layout.least_size,
             outputs: layout.outputs,
+            slot_bits: slot_count(row).ilog2() as u8,
+            used_words: layout.used_words.min(127) as u8
+                | if row.is_long(layout) { IS_LONG } else { 0 },
+            usual_end: layout.usual_end().unwrap_or([0, 1]),
         };
         fields.write(&mut self.sections[STATES.0]);
         self.needs.add(Needs::UNIQUE, layout.flags & state_flag::COUNTS_DUPLICATES != 0);
@@ -120,7 +128,7 @@ impl Writer {
         let section = &mut self.sections[Section::SLOTS.0];
         let first = (section.len() / 2) as u32;
         if let [(Some(_), _), ..] = row.named[..] {
-            let mut slots = vec![u16::MAX; slot_count(row.named.len() as u16)];
+            let mut slots = vec![u16::MAX; slot_count(row)];
             let mask = slots.len() - 1;
             for (index, (_, content)) in (0..).zip(row.named.iter().flat_map(|(it, _)| it)) {
                 let mut slot = hash(content) & mask;

@@ -155,13 +155,7 @@ impl Run<'_> {
     #[inline(always)]
     fn effect(&mut self, op: Op<'_>, frame: Frame) -> bool {
         let old = self.stack.word(frame, op.at());
-        let new = match op.code() {
-            Code::Raise => old | op.mask(),
-            Code::Lower => old & !op.mask(),
-            Code::Count => (old as u32).saturating_add(1).into(),
-            Code::Step => old >> 32,
-            _ => old,
-        };
+        let new = op.code().apply(old, op.mask());
         if new != old {
             self.write(frame, op.at(), new);
         }

@@ -121,6 +121,8 @@ impl<'a> Run<'a> {
         if end > self.stack.0.len() {
             return Err(Limit::Depth);
         }
+        #[cfg(feature = "fast")]
+        self.memo.make_room(end, self.stack.0.len());
         self.high_water_mark = self.high_water_mark.max(end);
         Ok(())
     }
@@ -279,7 +281,10 @@ impl<'a> Run<'a> {
         let index = match whole {
             _ if kind.is_container() => constants.named(),
             #[cfg(feature = "fast")]
-            Some(content) => self.image.find_constant(constants, kind, content),
+            Some(content) => {
+                let found = self.image.item_row(constants).find_named(kind, content);
+                found.map_or(constants.named(), |(index, _)| index)
+            }
             _ => self.end_search(frame, constants),
         };
         if !is_key && index < constants.named() {
@@ -316,12 +321,8 @@ impl<'a> Run<'a> {
             self.settle(map, Progress::Open, Violation::Member)?;
         }
         let context = self.image.item_edge(state, index).context();
-        if effects.skips || context == ContextId::ANY {
+        if effects.skips || context == ContextId::ANY || self.stack.has(map, flag::IS_DECIDED) {
             self.pending = NO_EDGE;
-        }
-        #[cfg(feature = "fast")]
-        {
-            self.pending_context = context;
         }
         Ok(())
     }

@@ -67,10 +67,14 @@ impl Header {
         self.flags & flag != 0
     }
 
-    /// Whether the next child of this array, map or tag is a key.
     #[inline(always)]
-    pub(super) fn is_at_key(self) -> bool {
-        self.kind != Kind::Array as u8 && !self.has(flag::IN_VALUE)
+    pub(super) fn is_array(self) -> bool {
+        self.kind == Kind::Array as u8
+    }
+
+    #[inline(always)]
+    pub(super) fn is_container(self) -> bool {
+        [Kind::Array, Kind::Map, Kind::Tag].iter().any(|&kind| self.kind == kind as u8)
     }
 }
 
@@ -81,7 +85,8 @@ pub(crate) struct Stack<'a>(pub &'a mut [u8]);
 impl Stack<'_> {
     #[inline(always)]
     pub(super) fn header(&self, frame: Frame) -> Option<Header> {
-        let bytes: &[u8; FRAME_HEADER] = self.0.get(frame.0..)?.first_chunk()?;
+        let bytes: &[u8; FRAME_HEADER] =
+            self.0.get(frame.0..frame.0 + FRAME_HEADER)?.first_chunk()?;
         Some(Header {
             state: StateId(u16_at(bytes, STATE)),
             kind: bytes[KIND],
@@ -91,9 +96,29 @@ impl Stack<'_> {
         })
     }
 
+    /// Writes the fields of a header that change.
     #[inline(always)]
-    pub(super) fn set_flags(&mut self, frame: Frame, flags: u8) {
-        put(self.0, frame.0 + FLAGS, [flags]);
+    pub(super) fn update_header(&mut self, frame: Frame, header: Header) {
+        if let Some(bytes) = self.0.get_mut(frame.0..frame.0 + FRAME_HEADER) {
+            put(bytes, FLAGS, [header.flags]);
+            put(bytes, FRAME_SIZE_FIELD, header.size.to_le_bytes());
+        }
+    }
+
+    /// Writes the other fields.
+    #[inline(always)]
+    pub(super) fn push_header(&mut self, frame: Frame, parent: Frame, header: Header) {
+        if let Some(bytes) = self.0.get_mut(frame.0..frame.0 + FRAME_HEADER) {
+            put(bytes, BACK, ((frame.0 - parent.0) as u16).to_le_bytes());
+            put(bytes, STATE, header.state.0.to_le_bytes());
+            put(bytes, KIND, [header.kind]);
+            put(bytes, EDGE, header.edge.to_le_bytes());
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_word(&mut self, frame: Frame, at: usize, word: u64) {
+        put(self.0, frame.0 + at, word.to_le_bytes());
     }
 
     /// Zeroes the bytes from `start` to `end`, which is the end of the stack.

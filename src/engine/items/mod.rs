@@ -52,6 +52,8 @@ mod shortcuts;
 #[cfg(feature = "unique")]
 mod unique;
 
+#[cfg(feature = "fast")]
+use crate::item::Skim;
 pub(crate) use expected::{Problem, Unit, Wanted};
 #[cfg(feature = "recovery")]
 pub(crate) use focus::Focus;
@@ -96,9 +98,8 @@ pub(crate) struct Run<'a> {
     scalar_room: usize,
     /// The edge that the last key chose for its value.
     pending: u16,
-    /// That edge's context.
     #[cfg(feature = "fast")]
-    pending_context: crate::image::items::ContextId,
+    memo: shortcuts::memo::Memo,
     #[cfg(feature = "fast")]
     is_json_model: bool,
     #[cfg(feature = "recovery")]
@@ -118,6 +119,8 @@ impl<'a> Run<'a> {
     pub(crate) fn new(image: Image<'a>, memory: &'a mut [u8], settings: Settings) -> Self {
         Self {
             image,
+            #[cfg(feature = "fast")]
+            memo: shortcuts::memo::Memo::new(memory, image.as_bytes().len()),
             stack: Stack(memory),
             fault: Limit::Depth.into(),
             found: Found::default(),
@@ -128,8 +131,6 @@ impl<'a> Run<'a> {
             high_water_mark: 0,
             scalar_room: image.scalar_frame_len() + SEARCH,
             pending: NO_EDGE,
-            #[cfg(feature = "fast")]
-            pending_context: Default::default(),
             #[cfg(feature = "fast")]
             is_json_model: image.has_schema_flag(schema_flag::JSON_MODEL),
             #[cfg(feature = "recovery")]
@@ -209,15 +210,6 @@ impl<'a> Run<'a> {
             && self.stack.kind(self.stack.parent(self.top)) == Kind::Tag
     }
 
-    #[cfg(feature = "fast")]
-    #[inline(always)]
-    fn has_focus(&self) -> bool {
-        #[cfg(feature = "recovery")]
-        return self.focus.is_some();
-        #[cfg(not(feature = "recovery"))]
-        false
-    }
-
     /// Whether the schema's proposition with this index holds of the complete document.
     pub(crate) fn proposition(&self, index: usize) -> bool {
         self.stack.bit(Frame::DOCUMENT, 1 + index)
@@ -266,7 +258,10 @@ impl ItemSink for Run<'_> {
     #[inline(always)]
     fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Result<(), Refused> {
         #[cfg(feature = "fast")]
-        if self.quick_open(kind, len, spare).is_some() {
+        if kind.is_container()
+            && self.is_plain(kind)
+            && self.with_cursor(|cursor| cursor.open(kind, len, spare))
+        {
             return Ok(());
         }
         #[cfg(feature = "fast")]
@@ -281,6 +276,10 @@ impl ItemSink for Run<'_> {
 
     #[inline]
     fn piece(&mut self, bytes: &[u8]) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        if self.ignores_content() {
+            return Ok(());
+        }
         self.pass(|run| {
             #[cfg(feature = "unique")]
             run.recorder.piece(bytes)?;
@@ -288,10 +287,10 @@ impl ItemSink for Run<'_> {
         })
     }
 
-    #[cfg_attr(feature = "fast", inline(always))]
+    #[inline]
     fn close(&mut self) -> Result<(), Refused> {
         #[cfg(feature = "fast")]
-        if self.quick_close().is_some() {
+        if self.with_cursor(|cursor| cursor.close()) {
             return Ok(());
         }
         #[cfg(feature = "recovery")]
@@ -300,15 +299,21 @@ impl ItemSink for Run<'_> {
         self.end_item(None)
     }
 
-    #[cfg_attr(feature = "fast", inline(always))]
+    #[inline]
     fn scalar(&mut self, kind: Kind, content: &[u8]) -> Result<(), Refused> {
         #[cfg(feature = "fast")]
-        if self.quick_scalar(kind, content).is_some() {
+        if self.is_plain(kind) && self.with_cursor(|cursor| cursor.scalar(kind, content)) {
             return Ok(());
         }
         self.pass(|run| run.whole(kind, content))?;
         self.end_checks(Some(content))?;
         self.end_item(Some(content))
+    }
+
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn skim(&mut self) -> Option<impl Skim> {
+        self.cursor()
     }
 
     #[inline]
@@ -342,6 +347,12 @@ impl crate::item::NestingSink for Run<'_> {
     #[inline]
     fn is_embedding(&self) -> bool {
         self.embeds(self.stack.kind(self.top), self.state_of(self.top))
+    }
+
+    #[cfg(feature = "fast")]
+    #[inline]
+    fn whole_bytes(&mut self, content: &[u8]) -> bool {
+        self.is_plain(Kind::Bytes) && self.with_cursor(|cursor| cursor.scalar(Kind::Bytes, content))
     }
 
     fn outer_piece(&mut self, level: crate::item::Level, bytes: &[u8]) {

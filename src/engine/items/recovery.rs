@@ -42,7 +42,7 @@ impl Run<'_> {
     /// Notes the word at `at`, which is about to change.
     #[inline]
     pub(super) fn remember(&mut self, frame: Frame, at: usize) {
-        let entry = self.stack.0.len().saturating_sub((self.journal.len + 1) * ENTRY);
+        let entry = self.journal_end().saturating_sub((self.journal.len + 1) * ENTRY);
         if entry < self.end {
             self.journal.is_incomplete = true;
             return;
@@ -53,9 +53,18 @@ impl Run<'_> {
         self.journal.len += 1;
     }
 
+    /// The journal grows down from here.
+    #[inline]
+    fn journal_end(&self) -> usize {
+        #[cfg(feature = "fast")]
+        return self.memo.start;
+        #[cfg(not(feature = "fast"))]
+        self.stack.0.len()
+    }
+
     /// The offset and the word of the entry with this index.
     fn entry(&self, index: usize) -> (usize, [u8; 8]) {
-        let entry = self.stack.0.len().saturating_sub((index + 1) * ENTRY);
+        let entry = self.journal_end().saturating_sub((index + 1) * ENTRY);
         let offset = u64::from_le_bytes(array_at(self.stack.0, entry)) as usize;
         (offset, array_at(self.stack.0, entry + 8))
     }

@@ -8,8 +8,14 @@
 //! is known they simplify, to a *state*. An edge is found by a member's key or an item's index; the
 //! edges of a string's state are the constants that it is compared with.
 
+#[cfg(feature = "fast")]
+mod lookup;
 mod op;
 
+#[cfg(feature = "fast")]
+pub(crate) use lookup::{Context, Row};
+#[cfg(feature = "alloc")]
+pub(crate) use lookup::{IS_LONG, hash};
 pub(crate) use op::{Code, Op, Program};
 
 use super::{Image, Layout, Section};
@@ -89,7 +95,7 @@ pub(crate) mod schema_flag {
 #[derive(Clone, Copy)]
 pub(crate) struct State<'i>(&'i [u8; STATE]);
 
-const STATE: usize = 28;
+const STATE: usize = 38;
 
 impl State<'_> {
     #[inline]
@@ -132,13 +138,6 @@ impl State<'_> {
         !u32_at(self.0, 15)
     }
 
-    /// Whether an item of this size breaks no bound.
-    #[cfg(feature = "fast")]
-    #[inline]
-    pub(crate) fn is_safe_size(self, size: u64) -> bool {
-        (u32_at(self.0, 23).into()..=self.safe_size().min(u32::MAX - 1).into()).contains(&size)
-    }
-
     /// Its outputs, if they all lie in the first word.
     #[inline]
     pub(crate) fn output_mask(self) -> Option<u64> {
@@ -146,12 +145,6 @@ impl State<'_> {
             64 => Some(u64::MAX),
             count => 1u64.checked_shl(count.into()).map(|bit| bit - 1),
         }
-    }
-
-    #[cfg(feature = "fast")]
-    #[inline]
-    fn first_slot(self) -> usize {
-        u32_at(self.0, 19) as usize
     }
 }
 
@@ -170,6 +163,12 @@ pub(crate) struct StateFields {
     /// The least size at which no lower bound is broken.
     pub least_size: u32,
     pub outputs: usize,
+    /// The logarithm of the number of slots.
+    pub slot_bits: u8,
+    /// The words that programs use, with [`IS_LONG`].
+    pub used_words: u8,
+    /// Some bits of the first word, and the values of those with which no gate fires at the end.
+    pub usual_end: [u32; 2],
 }
 
 #[cfg(feature = "alloc")]
@@ -182,7 +181,8 @@ impl StateFields {
         let safe_size = !self.safe_size.unwrap_or(u32::MAX);
         let fields = [self.first_edge, self.program.0, safe_size, self.first_slot, self.least_size];
         out.extend(fields.map(u32::to_le_bytes).as_flattened());
-        out.push(self.outputs.try_into().unwrap_or(u8::MAX));
+        out.extend([self.outputs.try_into().unwrap_or(u8::MAX), self.slot_bits, self.used_words]);
+        out.extend(self.usual_end.map(u32::to_le_bytes).as_flattened());
     }
 }
 
@@ -250,36 +250,6 @@ impl EdgeFields {
         let fields = [self.constant_offset, self.enter.0, self.leave.0];
         out.extend(fields.map(u32::to_le_bytes).as_flattened());
     }
-}
-
-/// The slots in the hash table of a state with this many constants. Each holds an edge's index.
-#[cfg(feature = "fast")]
-#[inline]
-pub(crate) fn slot_count(named: u16) -> usize {
-    (2 * usize::from(named)).next_power_of_two()
-}
-
-/// Where the search for a constant begins, before masking with the table's size.
-#[cfg(feature = "fast")]
-#[inline(always)]
-pub(crate) fn hash(content: &[u8]) -> usize {
-    let mix =
-        |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    let len = content.len() as u64;
-    let hash = if let (Some(&first), Some(&last)) = (content.first_chunk(), content.last_chunk()) {
-        // Most names have at most 16 bytes, and so take no loop.
-        let middle = content.get(8..content.len() - 1).unwrap_or(&[]).as_chunks().0.iter();
-        let start = mix(len, u64::from_le_bytes(first));
-        mix(
-            middle.fold(start, |hash, &word| mix(hash, u64::from_le_bytes(word))),
-            u64::from_le_bytes(last),
-        )
-    } else if let (Some(&first), Some(&last)) = (content.first_chunk(), content.last_chunk()) {
-        mix(len, u64::from(u32::from_le_bytes(first)) << 32 | u64::from(u32::from_le_bytes(last)))
-    } else {
-        mix(len, content.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)))
-    };
-    (hash >> 47) as usize
 }
 
 impl<'i> Image<'i> {
@@ -354,29 +324,5 @@ impl<'i> Image<'i> {
     #[inline]
     pub(crate) fn check_record(&self, op: Op<'_>) -> &'i [u8] {
         span(self.section(CHECKS), op.number() as usize, (op.mask() >> 32) as usize)
-    }
-
-    /// The index of the edge of `state` for this constant, or else of that for all others.
-    #[cfg(feature = "fast")]
-    #[inline(always)]
-    pub(crate) fn find_constant(&self, state: State<'_>, kind: Kind, content: &[u8]) -> u16 {
-        let named = state.named();
-        if named == 0 {
-            return 0;
-        }
-        let start = hash(content);
-        let (slots, count) = (self.section(Section::SLOTS), slot_count(named));
-        for probe in start..start + count {
-            let slot = state.first_slot().wrapping_add(probe & (count - 1));
-            let index = u16::from_le_bytes(*record(slots, slot));
-            if index >= named {
-                break;
-            }
-            let edge = self.item_edge(state, index);
-            if edge.kind() == kind as u8 && crate::bytes::is_same(self.constant(edge), content) {
-                return index;
-            }
-        }
-        named
     }
 }

@@ -64,6 +64,18 @@ impl Code {
         ]
     };
 
+    /// What this effect makes of a word.
+    #[inline(always)]
+    pub(crate) fn apply(self, word: u64, mask: u64) -> u64 {
+        match self {
+            Self::Raise => word | mask,
+            Self::Lower => word & !mask,
+            Self::Count => (word as u32).saturating_add(1).into(),
+            Self::Step => word >> 32,
+            _ => word,
+        }
+    }
+
     #[inline]
     pub(crate) fn is_effect(self) -> bool {
         self >= Self::Raise

@@ -37,6 +37,15 @@ impl CborDecoder {
                 self.scalar(Kind::Text, text, sink)?;
                 continue;
             }
+            if initial.major() == major::BYTES
+                && let Some((bytes, rest)) = split(rest, argument)
+                && sink.whole_bytes(bytes)
+            {
+                self.offset += (input.len() - rest.len()) as u64;
+                input = rest;
+                self.end_item(sink)?;
+                continue;
+            }
             self.offset += (input.len() - rest.len()) as u64;
             input = rest;
             self.initial = initial;

@@ -79,6 +79,17 @@ impl JsonDecoder {
         mut chunk: Option<&[u8]>,
         sink: &mut impl ItemSink,
     ) -> Result<(), Halt> {
+        #[cfg(feature = "fast")]
+        match chunk {
+            Some(mut text) if self.transcoder.passes_json(text) => {
+                while !text.is_empty() {
+                    text = tail(text, self.feed_document(text, sink)?);
+                }
+                return Ok(());
+            }
+            None if self.is_complete() && self.transcoder.passes_json(&[]) => return Ok(()),
+            _ => {}
+        }
         let mut buffer = EMPTY_BUFFER;
         loop {
             let offset = &mut self.state.lines.position.offset;

@@ -67,6 +67,9 @@ pub(super) struct Parser<'a, S> {
     pub token_start: usize,
     /// How far lines have been counted.
     counted: usize,
+    /// Whether the bytes from there on are known to be ASCII on one line.
+    #[cfg(feature = "fast")]
+    pub is_plain: bool,
 }
 
 impl<'a, S: ItemSink> Parser<'a, S> {
@@ -77,7 +80,17 @@ impl<'a, S: ItemSink> Parser<'a, S> {
         encoding: Encoding,
         sink: &'a mut S,
     ) -> Self {
-        Self { state, sink, text, encoding, at: 0, token_start: NOWHERE, counted: 0 }
+        Self {
+            state,
+            sink,
+            text,
+            encoding,
+            at: 0,
+            token_start: NOWHERE,
+            counted: 0,
+            #[cfg(feature = "fast")]
+            is_plain: encoding.is_utf8(),
+        }
     }
 
     /// Parses up to the end of the piece or of the document, and returns how far that is.
@@ -106,6 +119,10 @@ impl<'a, S: ItemSink> Parser<'a, S> {
             let Some(&byte) = self.text.get(self.at) else { return Ok(()) };
             if self.state.is_complete() && !was_complete {
                 return Ok(());
+            }
+            #[cfg(feature = "fast")]
+            {
+                self.is_plain = false;
             }
             match self.state.token {
                 Token::None if is_space(byte) => self.at += 1,
@@ -187,8 +204,12 @@ impl<'a, S: ItemSink> Parser<'a, S> {
 
     fn count_to(&mut self, end: usize) {
         let text = span(self.text, self.counted, end.wrapping_sub(self.counted));
-        self.state.lines.advance(text, self.encoding);
         self.counted = end;
+        #[cfg(feature = "fast")]
+        if self.is_plain {
+            return self.state.lines.advance_columns(text.len());
+        }
+        self.state.lines.advance(text, self.encoding);
     }
 }
 

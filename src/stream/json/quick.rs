@@ -1,67 +1,51 @@
-//! The short cut: tokens that are whole and well-formed, each passed to the sink in one call.
+//! The short cuts: tokens that are whole and well-formed, each passed on in one call.
 //!
-//! It stops before anything else, such as a string with an escape, and leaves that to the general
-//! code. One turn of its loop takes a comma, a key, a colon and a value, so the processor can tell
+//! They stop before anything else, such as a string with an escape, and leave that to the general
+//! code. One turn of the loop takes a comma, a key, a colon and a value, so the processor can tell
 //! from its place in the loop what comes next.
 
 use super::parser::{Expect, Parser, is_space};
 use crate::bytes::{span, tail, u8_at};
 use crate::event::Refused;
-use crate::item::{ItemSink, Kind};
-use crate::stream::scan::vector::{blank_len, string_len};
+use crate::item::{ItemSink, Kind, Skim};
+use crate::stream::scan::vector::{ascii_string_len, blank_len, string_len};
+
+/// A place in a piece of input.
+struct Reader<'t> {
+    text: &'t [u8],
+    at: usize,
+    /// Whether all so far is ASCII on one line, so that its length tells its columns.
+    is_plain: bool,
+}
 
 impl<S: ItemSink> Parser<'_, S> {
     /// Takes as many tokens as it can, but none after the end of the document.
-    #[inline(never)]
+    #[inline]
     pub(super) fn quick(&mut self) -> Result<(), Refused> {
-        use Expect::*;
-        let (text, mut at, mut expect) = (self.text, self.at, self.state.expect);
-        let mut after = Expect::after_value_in(self.sink.innermost());
-        while expect != End {
-            let mut byte = skip_space(text, &mut at);
-            match (expect, byte) {
-                (MemberEnd, b',') | (ItemEnd, b',') => {
-                    expect = if expect == MemberEnd { NextKey } else { NextItem };
-                    at += 1;
-                    byte = skip_space(text, &mut at);
-                }
-                (FirstItem | ItemEnd, b']') | (FirstKey | MemberEnd, b'}') => {
-                    self.sink.close().or_else(|_| self.recover_at(at))?;
-                    after = Expect::after_value_in(self.sink.innermost());
-                    (expect, at) = (after, at + 1);
-                    continue;
-                }
-                _ => {}
-            }
-            if let (FirstKey | NextKey, b'"') = (expect, byte) {
-                let Some(key) = string(text, at) else { break };
-                self.sink.scalar(Kind::Text, key).or_else(|_| self.recover_at(at))?;
-                (expect, at) = (Colon, at + key.len() + 2);
-                byte = skip_space(text, &mut at);
-            }
-            if (expect, byte) == (Colon, b':') {
-                (expect, at) = (MemberValue, at + 1);
-                byte = skip_space(text, &mut at);
-            }
-            if !expect.is_value() {
-                break;
-            }
-            if byte == b'{' || byte == b'[' {
-                let kind;
-                (kind, expect, after) = match byte {
-                    b'{' => (Kind::Map, FirstKey, MemberEnd),
-                    _ => (Kind::Array, FirstItem, ItemEnd),
-                };
-                self.sink.open(kind, None, 0).or_else(|_| self.recover_at(at))?;
-                at += 1;
-            } else {
-                let Some((kind, content, len)) = scalar(text, at, byte) else { break };
-                self.sink.scalar(kind, content).or_else(|_| self.recover_at(at))?;
-                (expect, at) = (after, at + len);
-            }
+        loop {
+            self.skim();
+            let mut reader = Reader { text: self.text, at: self.at, is_plain: false };
+            let (byte, expect) = (u8_at(self.text, self.at), self.state.expect);
+            let after = match expect {
+                Expect::FirstKey | Expect::NextKey if byte == b'"' => Expect::Colon,
+                _ if expect.is_value() => Expect::after_value_in(self.sink.innermost()),
+                _ => return Ok(()),
+            };
+            let Some((kind, content, end)) = reader.scalar(byte, || false) else { return Ok(()) };
+            self.is_plain = false;
+            self.sink.scalar(kind, content).or_else(|_| self.recover_at(self.at))?;
+            (self.at, self.state.expect) = (end, after);
         }
-        (self.at, self.state.expect) = (at, expect);
-        Ok(())
+    }
+
+    /// Takes the tokens that the sink's own short cuts take.
+    #[inline(never)]
+    fn skim(&mut self) {
+        let Some(mut sink) = self.sink.skim() else { return };
+        let mut reader = Reader { text: self.text, at: self.at, is_plain: self.is_plain };
+        let mut expect = self.state.expect;
+        reader.skim(&mut expect, &mut sink);
+        (self.at, self.is_plain, self.state.expect) = (reader.at, reader.is_plain, expect);
     }
 
     /// As [`Self::recover`], for the token at `at`.
@@ -72,41 +56,172 @@ impl<S: ItemSink> Parser<'_, S> {
     }
 }
 
-/// Moves past white space, and returns the byte after it; zero at the end.
-#[inline(always)]
-fn skip_space(text: &[u8], at: &mut usize) -> u8 {
-    let mut byte = u8_at(text, *at);
-    while byte <= b' ' && is_space(byte) {
-        *at += 1;
-        byte = u8_at(text, *at);
-        if byte == b' ' {
-            *at += blank_len(tail(text, *at));
-            byte = u8_at(text, *at);
+impl<'t> Reader<'t> {
+    /// Stops at the first token that is declined, or that is not ordinary.
+    #[inline(always)]
+    fn skim(&mut self, expect: &mut Expect, sink: &mut impl Skim) -> Option<()> {
+        use Expect::*;
+        loop {
+            match *expect {
+                FirstKey | NextKey | MemberEnd | Colon | MemberValue => {
+                    self.members(expect, sink)?
+                }
+                Document | FirstItem | NextItem | ItemEnd => self.items(expect, sink)?,
+                End => return None,
+            }
+            // What has ended the members or the items is a bracket, or nothing to take here.
+            *expect = match (*expect, u8_at(self.text, self.at)) {
+                (FirstItem | ItemEnd, b']') | (FirstKey | MemberEnd, b'}') => {
+                    sink.close()?;
+                    Expect::after_value_in(sink.innermost())
+                }
+                (expect, bracket @ (b'[' | b'{')) if expect.is_value() => {
+                    let (kind, first) = if bracket == b'[' {
+                        (Kind::Array, FirstItem)
+                    } else {
+                        (Kind::Map, FirstKey)
+                    };
+                    sink.open(kind, None, 0)?;
+                    first
+                }
+                _ => return None,
+            };
+            self.at += 1;
         }
     }
-    byte
-}
 
-/// The scalar that begins with `byte` at `at`: its kind, its content, and its length in `text`.
-#[inline(always)]
-fn scalar(text: &[u8], at: usize, byte: u8) -> Option<(Kind, &[u8], usize)> {
-    let word =
-        |word: &[u8], kind| tail(text, at).starts_with(word).then_some((kind, &[][..], word.len()));
-    match byte {
-        b'"' => string(text, at).map(|content| (Kind::Text, content, content.len() + 2)),
-        b't' => word(b"true", Kind::True),
-        b'f' => word(b"false", Kind::False),
-        b'n' => word(b"null", Kind::Null),
-        _ => number_len(tail(text, at)).map(|len| (Kind::Number, span(text, at, len), len)),
+    /// Takes members for as long as their values are scalars.
+    #[inline(always)]
+    fn members(&mut self, expect: &mut Expect, sink: &mut impl Skim) -> Option<()> {
+        use Expect::*;
+        loop {
+            if *expect == MemberEnd {
+                if !self.take(b',') {
+                    return Some(());
+                }
+                *expect = NextKey;
+            }
+            if let FirstKey | NextKey = *expect {
+                if self.skip_space() != b'"' {
+                    return Some(());
+                }
+                let key = self.string(|| false)?;
+                sink.key(Kind::Text, key)?;
+                (*expect, self.at) = (Colon, self.at + key.len() + 2);
+            }
+            if *expect == Colon {
+                self.take(b':').then(|| *expect = MemberValue)?;
+            }
+            let byte = self.skip_space();
+            let Some((kind, content, end)) = self.scalar(byte, || sink.ignores_text()) else {
+                return Some(());
+            };
+            sink.value(kind, content)?;
+            (*expect, self.at) = (MemberEnd, end);
+        }
+    }
+
+    /// Takes items for as long as they are scalars. A document that is one is left alone.
+    #[inline(always)]
+    fn items(&mut self, expect: &mut Expect, sink: &mut impl Skim) -> Option<()> {
+        use Expect::*;
+        loop {
+            if *expect == ItemEnd {
+                if !self.take(b',') {
+                    return Some(());
+                }
+                *expect = NextItem;
+            }
+            let byte = self.skip_space();
+            let scalar = self.scalar(byte, || sink.ignores_text()).filter(|_| *expect != Document);
+            let Some((kind, content, end)) = scalar else { return Some(()) };
+            sink.item(kind, content)?;
+            (*expect, self.at) = (ItemEnd, end);
+        }
+    }
+
+    /// Moves past white space and `wanted`, if that comes next.
+    #[inline(always)]
+    fn take(&mut self, wanted: u8) -> bool {
+        let is_there = u8_at(self.text, self.at) == wanted || self.skip_space() == wanted;
+        self.at += usize::from(is_there);
+        is_there
+    }
+
+    /// Moves past white space, and returns the byte after it; zero at the end.
+    #[inline(always)]
+    fn skip_space(&mut self) -> u8 {
+        let mut byte = u8_at(self.text, self.at);
+        if byte == b' ' {
+            self.at += 1;
+            byte = u8_at(self.text, self.at);
+        }
+        while byte <= b' ' && is_space(byte) {
+            self.is_plain = false;
+            self.at += 1;
+            self.at += blank_len(tail(self.text, self.at));
+            byte = u8_at(self.text, self.at);
+        }
+        byte
+    }
+
+    /// The scalar that begins with `byte`: its kind, its content, and where it ends.
+    #[inline(always)]
+    fn scalar(
+        &mut self,
+        byte: u8,
+        is_ignored: impl FnOnce() -> bool,
+    ) -> Option<(Kind, &'t [u8], usize)> {
+        let (at, rest) = (self.at, tail(self.text, self.at));
+        let word =
+            |word: &[u8], kind| rest.starts_with(word).then_some((kind, &[][..], at + word.len()));
+        if byte == b'"' {
+            return self
+                .string(is_ignored)
+                .map(|content| (Kind::Text, content, at + content.len() + 2));
+        }
+        match byte {
+            b'{' | b'[' => None,
+            b't' => word(b"true", Kind::True),
+            b'f' => word(b"false", Kind::False),
+            b'n' => word(b"null", Kind::Null),
+            _ => number_len(rest).map(|len| (Kind::Number, span(rest, 0, len), at + len)),
+        }
+    }
+
+    /// The content of the string whose quote comes next, as it is written. It has no escape, unless
+    /// its content `is_ignored`.
+    #[inline(always)]
+    fn string(&mut self, is_ignored: impl FnOnce() -> bool) -> Option<&'t [u8]> {
+        let rest = self.text.get(self.at + 1..)?;
+        let mut len = ascii_string_len(rest);
+        if *rest.get(len)? != b'"' {
+            let is_ascii;
+            (len, is_ascii) = unusual_string_len(rest, len, is_ignored())?;
+            self.is_plain &= is_ascii;
+        }
+        rest.get(..len)
     }
 }
 
-/// The content of the string whose quote is at `at`, if it has no escape.
-#[inline(always)]
-fn string(text: &[u8], at: usize) -> Option<&[u8]> {
-    let rest = text.get(at + 1..)?;
-    let (content, after) = rest.split_at_checked(string_len(rest))?;
-    (after.first() == Some(&b'"')).then_some(content)
+/// The length of the string that `bytes` begin with, whose first `len` are plain, and whether it is ASCII.
+#[inline(never)]
+fn unusual_string_len(bytes: &[u8], mut len: usize, takes_escapes: bool) -> Option<(usize, bool)> {
+    let mut is_ascii = true;
+    loop {
+        len += match *bytes.get(len..)? {
+            [b'"', ..] => return Some((len, is_ascii)),
+            [b'\\', ..] if !takes_escapes => return None,
+            [b'\\', b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 2,
+            [b'\\', b'u', a, b, c, d, ..] if [a, b, c, d].iter().all(u8::is_ascii_hexdigit) => 6,
+            [0x80..=0xFF, ..] => {
+                is_ascii = false;
+                Some(string_len(tail(bytes, len))).filter(|&len| len > 0)?
+            }
+            _ => return None,
+        };
+        len += ascii_string_len(tail(bytes, len));
+    }
 }
 
 /// The length of the number that `bytes` begin with, if they go on after it.

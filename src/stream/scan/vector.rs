@@ -144,6 +144,24 @@ pub(in crate::stream) fn string_len(bytes: &[u8]) -> usize {
     }
 }
 
+/// As [`string_len`], up to the first byte that is not ASCII.
+#[cfg(feature = "json")]
+#[inline(always)]
+pub(in crate::stream) fn ascii_string_len(bytes: &[u8]) -> usize {
+    let stop = |lanes: Baseline| {
+        lanes.less(Lanes::splat(b' ')).or(lanes.is(b'"')).or(lanes.is(b'\\')).first()
+    };
+    let mut rest = bytes;
+    while let Some(lanes) = Baseline::load(rest) {
+        if let Some(index) = stop(lanes) {
+            return bytes.len() - rest.len() + index;
+        }
+        rest = tail(rest, Baseline::WIDTH);
+    }
+    let is_plain = |byte: &&u8| matches!(**byte, b' '..0x80) && !b"\"\\".contains(byte);
+    bytes.len() - rest.len() + rest.iter().take_while(is_plain).count()
+}
+
 /// How many bytes at the start of `bytes`, within one vector, are known to be blanks.
 #[cfg(feature = "json")]
 #[inline(always)]

@@ -197,6 +197,12 @@ impl ItemSink for ObservedSink<'_, '_> {
         }
     }
 
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn skim(&mut self) -> Option<impl crate::item::Skim> {
+        if self.forwards_events { None } else { self.driver.run.skim() }
+    }
+
     #[inline(always)]
     fn innermost(&self) -> Option<Kind> {
         self.driver.run.innermost()
@@ -246,6 +252,12 @@ impl NestingSink for ObservedSink<'_, '_> {
     #[inline(always)]
     fn is_embedding(&self) -> bool {
         self.driver.run.is_embedding()
+    }
+
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn whole_bytes(&mut self, content: &[u8]) -> bool {
+        !self.forwards_events && self.driver.run.whole_bytes(content)
     }
 
     fn outer_piece(&mut self, level: Level, bytes: &[u8]) {

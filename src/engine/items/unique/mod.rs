@@ -19,6 +19,8 @@
 //! that has a frame, and then a word for each child so far: its entry. An item of an inner array
 //! that must be unique also has the word of data that it displaced.
 
+#[cfg(feature = "fast")]
+mod ahead;
 mod forms;
 #[cfg(test)]
 mod tests;
@@ -35,6 +37,9 @@ const PARENT: usize = 0;
 const KIND: usize = 4;
 const IS_UNIQUE: usize = 5;
 const FRAME: usize = 6;
+
+#[cfg(feature = "fast")]
+const RECENT: usize = 32;
 
 /// No frame is at this offset, since the index is there.
 const NO_FRAME: usize = 0;
@@ -54,6 +59,20 @@ pub(super) struct Recorder<'a> {
     /// Whether the numbers so far came as text, if there were any.
     has_textual_numbers: Option<bool>,
     high_water_mark: usize,
+    /// An event that a short cut has passed on before it declined, and that will come again.
+    ahead: Option<Ahead>,
+    /// The entries of some scalars, or zero, by a hash; and that of the last item.
+    #[cfg(feature = "fast")]
+    recent: [u16; RECENT],
+    #[cfg(feature = "fast")]
+    last_entry: usize,
+}
+
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "fast"), allow(dead_code, reason = "only short cuts go ahead"))]
+enum Ahead {
+    Opened,
+    Closed(Result<bool, Limit>),
 }
 
 impl<'a> Recorder<'a> {
@@ -69,6 +88,11 @@ impl<'a> Recorder<'a> {
             scalar: None,
             has_textual_numbers: None,
             high_water_mark: 0,
+            ahead: None,
+            #[cfg(feature = "fast")]
+            recent: [0; _],
+            #[cfg(feature = "fast")]
+            last_entry: 0,
         }
     }
 
@@ -80,14 +104,14 @@ impl<'a> Recorder<'a> {
 
     /// Forgets all that is open, and frees the table.
     pub(super) fn stop(&mut self) {
-        (self.index.len, self.top) = (0, self.table.len());
+        (self.index.len, self.top, self.ahead) = (0, self.table.len(), None);
         (self.frame, self.scalar, self.has_textual_numbers) = (NO_FRAME, None, None);
     }
 
     /// Whether an array that must be unique is open.
     #[inline]
     pub(super) fn is_recording(&self) -> bool {
-        self.frame != NO_FRAME
+        self.frame != NO_FRAME || self.ahead.is_some()
     }
 
     /// The most bytes of the table that were taken between two items.
@@ -101,11 +125,17 @@ impl<'a> Recorder<'a> {
 
     /// An item begins. Only an array can have to be unique.
     pub(super) fn open(&mut self, kind: Kind, must_be_unique: bool) -> Result<(), Limit> {
+        if let Some(ahead) = self.ahead.filter(|_| cfg!(feature = "fast")) {
+            self.ahead = matches!(ahead, Ahead::Closed(_)).then_some(ahead);
+            return Ok(());
+        }
         if !self.is_recording() {
             if !must_be_unique {
                 return Ok(());
             }
             self.index = Index::new(self.table);
+            #[cfg(feature = "fast")]
+            self.recent.fill(0);
         }
         // Embedded items have no form. Nor do numbers as text share one with numbers in binary,
         // which only a host's events can mix.
@@ -137,6 +167,9 @@ impl<'a> Recorder<'a> {
     /// The innermost item ends. Tells whether it equals an earlier item of its parent, and that
     /// must be unique.
     pub(super) fn close(&mut self) -> Result<bool, Limit> {
+        if let Some(Ahead::Closed(closed)) = self.ahead.take().filter(|_| cfg!(feature = "fast")) {
+            return closed;
+        }
         let form = match self.scalar.take() {
             Some((kind, draft)) => {
                 forms::of_scalar(&self.index, split(self.table, self.top).0, kind, draft)?
@@ -151,6 +184,15 @@ impl<'a> Recorder<'a> {
         let entry = self.index.intern_few(split(self.table, self.top).0, form);
         #[cfg(not(feature = "fast"))]
         let entry = self.index.intern(split(self.table, self.top).0, form);
+        self.end_child(entry)
+    }
+
+    #[inline]
+    fn end_child(&mut self, entry: usize) -> Result<bool, Limit> {
+        #[cfg(feature = "fast")]
+        {
+            self.last_entry = entry;
+        }
         let is_repeated = self.add_child(entry)?;
         self.high_water_mark = self.high_water_mark.max(self.in_use());
         Ok(is_repeated)
@@ -159,7 +201,7 @@ impl<'a> Recorder<'a> {
     /// Ends the open scalar, if there is one, whatever it equals.
     #[cfg(feature = "recovery")]
     pub(super) fn close_scalar(&mut self) {
-        if self.scalar.is_some() {
+        if self.scalar.is_some() || self.ahead.is_some() {
             // The document is invalid already, and a table that is full now will be so again.
             _ = self.close();
         }

@@ -1,0 +1,147 @@
+//! The fields and the hash tables that only save time.
+//!
+//! A state with constants has a table of slots, a power of two long and at most half full. Each holds
+//! the index of an edge, and they are probed linearly.
+
+use super::{CONTEXTS, ContextId, EDGE, EDGES, Edge, STATE, State, StateId};
+use crate::{
+    bytes::{is_same, record, tail, u8_at, u16_at, u32_at},
+    image::{Image, Section},
+    item::Kind,
+};
+
+/// A bit of a state's count of words: its programs are long enough to be worth remembering.
+pub(crate) const IS_LONG: u8 = 128;
+
+impl State<'_> {
+    /// That of [`StateId::ANY`].
+    pub(crate) const ANY: Self = Self(&[0; STATE]);
+
+    /// Whether an item of this size breaks no bound.
+    #[inline(always)]
+    pub(crate) fn is_safe_size(self, size: u64) -> bool {
+        (u32_at(self.0, 23).into()..=self.safe_size().min(u32::MAX - 1).into()).contains(&size)
+    }
+
+    /// How many of its frame's words its programs use.
+    #[inline(always)]
+    pub(crate) fn used_words(self) -> usize {
+        (u8_at(self.0, 29) & !IS_LONG).into()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_long(self) -> bool {
+        u8_at(self.0, 29) & IS_LONG != 0
+    }
+
+    /// A mask for the first word, and a value. If an item of a safe size ends with that, all its
+    /// outputs are false.
+    #[inline(always)]
+    pub(crate) fn usual_end(self) -> (u64, u64) {
+        (u32_at(self.0, 30).into(), u32_at(self.0, 34).into())
+    }
+}
+
+/// A view of a context's record.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'i>(&'i [u8; 2 * Kind::ALL.len()]);
+
+impl Context<'_> {
+    /// That of [`ContextId::ANY`].
+    pub(crate) const ANY: Self = Self(&[0; _]);
+
+    #[inline(always)]
+    pub(crate) fn state(self, kind: Kind) -> StateId {
+        StateId(u16_at(self.0, 2 * kind as usize))
+    }
+}
+
+/// The edges of a state.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'i> {
+    /// These go on to the end of their section.
+    edges: &'i [u8],
+    slots: &'i [[u8; 2]],
+    strings: &'i [u8],
+    named: u16,
+}
+
+impl<'i> Row<'i> {
+    #[inline(always)]
+    pub(crate) fn edge(self, index: u16) -> Option<Edge<'i>> {
+        let at = usize::from(index) * EDGE;
+        self.edges.get(at..at + EDGE)?.first_chunk().map(Edge)
+    }
+
+    /// The edge for this constant, or else that for all others, with its index.
+    #[inline(always)]
+    pub(crate) fn find(self, kind: Kind, content: &[u8]) -> Option<(u16, Edge<'i>)> {
+        self.find_named(kind, content).or_else(|| Some((self.named, self.edge(self.named)?)))
+    }
+
+    /// The edge for this constant, with its index.
+    #[inline(always)]
+    pub(crate) fn find_named(self, kind: Kind, content: &[u8]) -> Option<(u16, Edge<'i>)> {
+        if self.slots.len() < 2 {
+            return None;
+        }
+        // The first probe mostly decides. The count only ends a search in a forged table.
+        let (mut probe, mut left) = (hash(content), self.slots.len());
+        loop {
+            let index = u16::from_le_bytes(*self.slots.get(probe & (self.slots.len() - 1))?);
+            let edge = if index < self.named { self.edge(index)? } else { return None };
+            if usize::from(u16_at(edge.0, 5)) == content.len()
+                && edge.kind() == kind as u8
+                && is_same(
+                    tail(self.strings, u32_at(edge.0, 7) as usize).get(..content.len())?,
+                    content,
+                )
+            {
+                return Some((index, edge));
+            }
+            (probe, left) = (probe + 1, left.checked_sub(1)?);
+        }
+    }
+}
+
+/// Where the search for a constant begins, before masking with the table's size.
+#[inline(always)]
+pub(crate) fn hash(content: &[u8]) -> usize {
+    let mix =
+        |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let len = content.len() as u64;
+    let hash = if let (Some(&first), Some(&last)) = (content.first_chunk(), content.last_chunk()) {
+        let mut hash = mix(len, u64::from_le_bytes(first));
+        // Most names have at most 16 bytes, and so take no loop.
+        let mut middle = tail(content, 8);
+        while let Some((&word, rest @ [_, ..])) = middle.split_first_chunk() {
+            (hash, middle) = (mix(hash, u64::from_le_bytes(word)), rest);
+        }
+        mix(hash, u64::from_le_bytes(last))
+    } else if let (Some(&first), Some(&last)) = (content.first_chunk(), content.last_chunk()) {
+        mix(len, u64::from(u32::from_le_bytes(first)) << 32 | u64::from(u32::from_le_bytes(last)))
+    } else {
+        mix(len, content.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)))
+    };
+    (hash >> 47) as usize
+}
+
+impl<'i> Image<'i> {
+    #[inline(always)]
+    pub(crate) fn context(&self, id: ContextId) -> Context<'i> {
+        Context(record(self.section(CONTEXTS), id.0.into()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn item_row(&self, state: State<'_>) -> Row<'i> {
+        let slots = self.section(Section::SLOTS).as_chunks().0;
+        let first = u32_at(state.0, 19) as usize;
+        let end = first.wrapping_add(1 << (u8_at(state.0, 28) & 31));
+        Row {
+            edges: tail(self.section(EDGES), state.first_edge().wrapping_mul(EDGE)),
+            slots: slots.get(first..end).unwrap_or(&[]),
+            strings: self.section(Section::STRINGS),
+            named: state.named(),
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Prints the least seconds of some passes over documents that are in memory, for `run.py`.
+//!
+//!     items json SCHEMA LINES        validates each line
+//!     items cbor SCHEMA FILE...      validates each file
+//!     items ciborium - FILE...       decodes each file to a `Value`
+
+use std::error::Error;
+use std::fs;
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use treegate::schema::{ReadOptions, Schema};
+use treegate::{CompileOptions, Format, Validator};
+
+type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+
+fn main() -> Outcome {
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    let [job, schema, paths @ ..] = &arguments[..] else {
+        return Err("usage: see the top of main.rs".into());
+    };
+    let files = paths.iter().map(fs::read).collect::<Result<Vec<_>, _>>()?;
+    let whole = files.iter().map(Vec::as_slice);
+    match job.as_str() {
+        "json" => {
+            let lines = whole.flat_map(|file| file.split(|&byte| byte == b'\n'));
+            validate(schema, Format::Json, &lines.filter(|it| !it.is_empty()).collect::<Vec<_>>())
+        }
+        "cbor" => validate(schema, Format::Cbor, &whole.collect::<Vec<_>>()),
+        "ciborium" => time(&whole.collect::<Vec<_>>(), |item| {
+            black_box(ciborium::from_reader::<ciborium::Value, _>(item)?);
+            Ok(())
+        }),
+        _ => Err("usage: see the top of main.rs".into()),
+    }
+}
+
+fn validate(schema: &str, format: Format, documents: &[&[u8]]) -> Outcome {
+    let schema = Schema::from_path(schema, &ReadOptions::default())?;
+    let compiled = treegate::compile(&schema, &CompileOptions::default())?;
+    let mut memory = vec![0; 4 << 20];
+    let mut validator = Validator::new(compiled.image(), format, &mut memory)?;
+    time(documents, |document| {
+        validator.reset();
+        Ok(validator.feed(document).and_then(|()| validator.finish())?)
+    })
+}
+
+fn time(documents: &[&[u8]], mut run: impl FnMut(&[u8]) -> Outcome) -> Outcome {
+    let (first, mut least) = (Instant::now(), Duration::MAX);
+    while first.elapsed() < Duration::from_millis(50) {
+        let start = Instant::now();
+        documents.iter().try_for_each(|document| run(document))?;
+        least = least.min(start.elapsed());
+    }
+    println!("{:e}", least.as_secs_f64());
+    Ok(())
+}

@@ -99,7 +99,7 @@ def zcbor(schema: Path, rule: str) -> Path | None:
     folder.mkdir(parents=True, exist_ok=True)
     # It wants one rule on a line and a comma after a bracket, and has neither patterns nor all of the prelude.
     text = re.sub(r"(?<=\d) +(?=\w+ +=)", "\n", schema.read_text())
-    text = re.sub(r'\.regexp +"[^"]*"', "", text).replace("decfrac", "#6.4([int, int])")
+    text = re.sub(r'\.regexp +"[^"]*"', "", text).replace("decfrac", "#6.4([e: int, m: int])")
     text = re.sub(r"\)(?= *;.*\n *\*)", "),", text)
     (folder / "schema.cddl").write_text(text)
     generate: Command = [VENV / "zcbor", "code", "-c", "schema.cddl", "-d", "-t", rule]

@@ -200,7 +200,7 @@ impl ItemSink for ObservedSink<'_, '_> {
     #[cfg(feature = "fast")]
     #[inline(always)]
     fn skim(&mut self) -> Option<impl crate::item::Skim> {
-        if self.forwards_events { None } else { self.driver.run.skim() }
+        if self.of_events.is_some() { None } else { self.driver.run.skim() }
     }
 
     #[inline(always)]
@@ -257,7 +257,7 @@ impl NestingSink for ObservedSink<'_, '_> {
     #[cfg(feature = "fast")]
     #[inline(always)]
     fn whole_bytes(&mut self, content: &[u8]) -> bool {
-        !self.forwards_events && self.driver.run.whole_bytes(content)
+        self.of_events.is_none() && self.driver.run.whole_bytes(content)
     }
 
     fn outer_piece(&mut self, level: Level, bytes: &[u8]) {

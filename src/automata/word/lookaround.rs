@@ -37,6 +37,11 @@ struct Threads(u32);
 impl Threads {
     const NEVER: Self = Self(0);
     const ALWAYS: Self = Self(1);
+
+    /// Whether the rest of the text no longer matters.
+    fn is_decided(self) -> bool {
+        matches!(self, Self::NEVER | Self::ALWAYS)
+    }
 }
 
 /// Sets of threads that must accept the rest of the text, each with whether that is negated.
@@ -108,7 +113,7 @@ impl Builder<'_, '_> {
     }
 
     fn next(&mut self, from: Configuration, class: usize) -> Result<Configuration, TooLarge> {
-        if from.main <= Threads::ALWAYS {
+        if from.main.is_decided() {
             return Ok(from);
         }
         let context = match self.moves.get(&(from.context, class)) {
@@ -242,7 +247,7 @@ fn is_final(states: &[u32]) -> bool {
 
 /// Adds a condition, unless it is decided. Tells whether the conditions can still hold.
 fn require(conditions: &mut Conditions, threads: Threads, is_negated: bool) -> bool {
-    if threads <= Threads::ALWAYS {
+    if threads.is_decided() {
         return (threads == Threads::ALWAYS) != is_negated;
     }
     conditions.insert((threads, is_negated));

@@ -1,15 +1,15 @@
 //! Running a table on the strings of JSON and CBOR, where a pattern often decides early.
 //!
-//! The run stops at a *sink*, a state that no character leaves: `^x-` reads two characters of any
-//! text. While the state stays the same, as it does along `[a-z]+`, no lookup waits for the one
-//! before it, so the processor overlaps them.
+//! The run stops at a *sink*, a state that no character leaves: `^x-` is decided after two
+//! characters. With `fast`, it first tries whether eight characters all keep the state, as they do
+//! along `[a-z]+`. None of those lookups waits for another, so the processor overlaps them.
 
 use super::{
     ASCII_CLASSES, CHARACTERS, CLASS_COUNT, INITIAL, IS_WIDE, LONGEST, Pattern, Progress, RANGES,
     SHORTEST, class_of,
 };
 use crate::{
-    bytes::{put, tail, u8_at, u16_at, u32_at},
+    bytes::{put, u8_at, u16_at, u32_at},
     chars::next_code_point,
     value::{Datatype, section::table::Table},
 };
@@ -51,38 +51,60 @@ impl<'i> Search<'i> {
             characters = characters.saturating_add(count.try_into().unwrap_or(u32::MAX));
         }
         let initial = u16_at(header, INITIAL);
-        let state = match u8_at(header, IS_WIDE) != 0 {
-            false if cfg!(feature = "fast") => self.run(state ^ initial, false, text),
-            is_wide => self.run(state ^ initial, is_wide, text),
-        };
+        let (mut state, mut rest) = (state ^ initial, text);
+        if cfg!(feature = "fast") && u8_at(header, IS_WIDE) == 0 {
+            (state, rest) = self.run_on_ascii(state, text);
+        }
+        while let Some((c, later)) = next_code_point(rest).filter(|_| !self.is_sink(state)) {
+            (state, rest) = (self.next(state, c), later);
+        }
         Progress { state: state ^ initial, characters }
     }
 
+    /// A short cut for a narrow table, eight characters at a time. Gives the text that it leaves.
     #[inline(always)]
-    fn run(self, mut state: u16, is_wide: bool, mut text: &[u8]) -> u16 {
+    fn run_on_ascii(self, mut state: u16, mut text: &[u8]) -> (u16, &[u8]) {
         let Pattern { header, transitions } = self.pattern;
-        let row_size = usize::from(u8_at(header, CLASS_COUNT)) << u8::from(is_wide);
-        while state != self.sinks[0] && state != self.sinks[1] {
-            let row = tail(transitions, usize::from(state) * row_size);
-            state = loop {
-                let Some((c, rest)) = next_code_point(text) else { return state };
-                text = rest;
-                let class = usize::from(match c {
-                    ..0x80 => u8_at(header, ASCII_CLASSES + c as usize),
-                    _ => self.class_beyond_ascii(c),
-                });
-                let next = if is_wide { u16_at(row, 2 * class) } else { u8_at(row, class).into() };
-                if next != state {
-                    break next;
-                }
-            };
+        let classes = usize::from(u8_at(header, CLASS_COUNT));
+        let next = |state: u16, byte: u8| {
+            let class = u8_at(header, ASCII_CLASSES + usize::from(byte & 0x7F));
+            u16::from(u8_at(transitions, usize::from(state) * classes + usize::from(class)))
+        };
+        while let Some((chunk, rest)) = text.split_first_chunk::<8>() {
+            if self.is_sink(state) {
+                return (state, &[]);
+            } else if !chunk.is_ascii() {
+                return (state, text);
+            } else if !chunk.iter().all(|&byte| next(state, byte) == state) {
+                state = chunk.iter().fold(state, |state, &byte| next(state, byte));
+            }
+            text = rest;
         }
-        state
+        while let [byte @ 0..0x80, rest @ ..] = text {
+            (state, text) = (next(state, *byte), rest);
+        }
+        (state, text)
     }
 
-    #[cfg_attr(feature = "fast", inline(never))]
-    fn class_beyond_ascii(&self, c: u32) -> u8 {
-        let index = u16_at(self.pattern.header, RANGES).wrapping_sub(Datatype::FIRST_ENTRY);
-        class_of(self.entries.get(index.into()), c)
+    #[inline]
+    fn next(self, state: u16, c: u32) -> u16 {
+        let Pattern { header, transitions } = self.pattern;
+        let class = if c < 0x80 {
+            u8_at(header, ASCII_CLASSES + c as usize)
+        } else {
+            let ranges = u16_at(header, RANGES).wrapping_sub(Datatype::FIRST_ENTRY);
+            class_of(self.entries.get(ranges.into()), c)
+        };
+        let cell =
+            usize::from(state) * usize::from(u8_at(header, CLASS_COUNT)) + usize::from(class);
+        match u8_at(header, IS_WIDE) {
+            0 => u8_at(transitions, cell).into(),
+            _ => u16_at(transitions, 2 * cell),
+        }
+    }
+
+    #[inline]
+    fn is_sink(self, state: u16) -> bool {
+        state == self.sinks[0] || state == self.sinks[1]
     }
 }

@@ -41,6 +41,8 @@ pub(crate) use format::{Content, Format};
 const TABLE: u64 = 3_000_000;
 /// The steps that it may take where they could not.
 const NEEDED_TABLE: u64 = 100_000_000;
+/// The steps that each atom of a pattern takes for each set, which it copies and sorts into classes.
+const SET: usize = 256;
 
 type Compiled<T = Formula<Check>> = Result<T, DatatypeError>;
 
@@ -65,7 +67,7 @@ impl TextChecks {
             // Reading the source is charged once.
             let pieces = core::mem::take(&mut pieces);
             let expression = Expression { root, sets: sets.clone(), pieces };
-            meter.charge(sets.iter().map(|set| 8 + set.ranges().len()).sum());
+            meter.charge(sets.iter().map(|set| SET + set.ranges().len()).sum());
             let flags = if is_negated { IS_NEGATED } else { 0 };
             let body = self.body(expression, source, flags, meter)?;
             Ok(body.into_check(tag::PATTERN, &matching(source)))

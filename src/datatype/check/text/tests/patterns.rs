@@ -216,6 +216,15 @@ fn long_counts_beside_a_look_ahead_stay_small() {
 }
 
 #[test]
+fn a_character_counts_at_any_place_in_a_long_text() {
+    let checks = pattern("^[a-zé]*(-.*)?$");
+    for at in 0..20 {
+        let with = |inner| format!("{}{inner}{}", "a".repeat(at), "b".repeat(20 - at));
+        expect(&checks, &[&with("é"), &with("-ü!")], &[&with("!"), &with("ü"), &with("-\n")]);
+    }
+}
+
+#[test]
 fn a_record_says_what_it_wants() {
     let mut said = Vec::new();
     check::explain(

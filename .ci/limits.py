@@ -90,6 +90,11 @@ def pattern(text: str) -> Files:
     return xsd(restricted("string", f"<pattern value='{text}'/>"))
 
 
+def asserted(keyword: str, text: str) -> Files:
+    """A string, and a JSON Schema with one keyword."""
+    return {"d.json": f'"{text}"', "s.json": f"{{{keyword}}}"}
+
+
 def entity_chain(depth: int) -> str:
     """Declarations under which `&e0;` opens `depth` entities."""
     return each("<!ENTITY e@ '&e^;'>", depth - 1) + f"<!ENTITY e{depth - 1} 'x'>"
@@ -233,6 +238,8 @@ def reference_clique(count: int) -> Files:
 
 
 WELL_FORMED, COMPILE = "validate --well-formed", "compile -o out.tgi"
+ASSERT = "validate d.json --schema s.json --assert-format"
+HOLDS_JSON = '"contentMediaType": "application/json"'
 EMPTY = "=''"
 MARKUP = ("markup limit", "--max-markup")
 NESTED, EXPANDED, SIZE = "--max-entity-depth", "--max-expansion", "--max-schema-size"
@@ -294,6 +301,10 @@ CASES = [
     Case("pattern text", COMPILE, lambda n: pattern("a" * n), 300_000, 1_000_000, "1000000"),
     Case("pattern count", COMPILE, lambda n: pattern(f"a?b{{{n}}}"), 2**32 - 1, 2**32, "4294967295"),
     Case("pattern rows", "validate d.xml --schema s.xsd", counts_apart, 100, 600, "pattern"),
+    Case("pattern boundary", COMPILE, lambda n: {"s.json": f'{{"pattern": "^a{{{n}}}b?\\\\b."}}'},
+         1000, 70_000, "look-around"),
+    Case("format regex", ASSERT, lambda n: asserted('"format": "regex"', nest("(", "", ")", n)), 63, 64, "on values"),
+    Case("embedded JSON", ASSERT, lambda n: asserted(HOLDS_JSON, nest("[", "", "]", n)), 255, 256, "on values"),
     Case("unions", COMPILE, unions, 10, 65, "64"),
     Case("enumeration", COMPILE, lambda n: xsd(restricted("string", each("<enumeration value='v@'/>", n))),
          None, 65_532, "65531"),

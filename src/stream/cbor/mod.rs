@@ -126,13 +126,6 @@ impl CborDecoder {
         }
     }
 
-    /// Gets ready for the next item of a sequence, whose offsets go on from here.
-    pub(crate) fn next_item(&mut self) {
-        let offset = self.offset;
-        self.reset();
-        (self.offset, self.place) = (offset, offset);
-    }
-
     /// Whether the item has ended.
     #[inline]
     pub(crate) fn is_complete(&self) -> bool {

@@ -444,9 +444,8 @@ fn a_sequence_is_taken_item_by_item() {
     for len in [1, 4, 2] {
         assert_eq!(decoder.feed_item(input, &mut Builder::default()), Ok(len));
         assert!(decoder.is_complete());
-        decoder.next_item();
+        decoder.reset();
         input = &input[len..];
     }
     assert!(decoder.feed_item(input, &mut Builder::default()).is_err());
-    assert_eq!(decoder.position().offset, 7);
 }

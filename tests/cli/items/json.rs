@@ -89,3 +89,10 @@ fn a_document_may_name_only_what_looks_like_a_schema_or_is_in_a_catalog() {
         folder.run("validate --catalog catalog.xml data/a.json").ends(status, "");
     }
 }
+
+#[test]
+fn no_line_of_a_stream_has_an_encoding_of_its_own() {
+    for lines in [&b"1\n\xEF\xBB\xBF2"[..], b"1\n[\0]\0"] {
+        folder(&[]).pipe("validate --well-formed --format jsonl -", lines).ends(1, "in message 2");
+    }
+}

@@ -24,17 +24,12 @@ static void bytes_and_events(const tg_image *image, tg_format format, const char
 static void reports_and_sequences(void) {
     static uint8_t memory[PUMP_MEMORY(3)];
     tg_validator *v;
-    size_t taken;
     CHECK(tg_validator_init(&pump_image, TG_FORMAT_XML, memory, sizeof memory, &v) == TG_WRONG_FORMAT);
     CHECK(tg_validator_init(&pump_image, TG_FORMAT_JSON, memory, sizeof memory, &v) == TG_OK);
     load("items/pump-bad.json", text, sizeof text);
     CHECK(validate(v, text) == TG_INVALID && message_has(v, "/schedule/1/hour"));
     CHECK(report_of(v).line == 6 && report_of(v).reason == TG_INVALID_VALUE);
     CHECK(validate(v, "{'name': 1}") == TG_MALFORMED && message_has(v, "single quotes"));
-
-    CHECK(tg_reset(v) == TG_OK && tg_feed_document(v, S("{"), NULL) == TG_NULL);
-    CHECK(tg_feed_document(v, S("{\"name\": \"\", \"schedule\": ["), &taken) == TG_OK && taken == SIZE_MAX);
-    CHECK(tg_feed_document(v, S("]}\n{"), &taken) == TG_OK && taken == 2 && tg_finish(v) == TG_OK);
 }
 
 static void options_and_misuse(void) {

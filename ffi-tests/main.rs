@@ -32,15 +32,12 @@ static BUILD: LazyLock<Build> = LazyLock::new(|| {
         ("items/pump.schema.json", "pump"),
         ("items/update.cddl", "update"),
         ("--forbid=//comment//script", "no_script"),
+        ("charger/messages.json --rules=charger/charger.rules", "charger"),
     ] {
-        run(Command::new(env!("CARGO_BIN_EXE_treegate")).args([
-            "compile",
-            schema,
-            "--name",
-            name,
-            "-o",
-            &format!("{SCRATCH}/{name}.h"),
-        ]));
+        run(Command::new(env!("CARGO_BIN_EXE_treegate"))
+            .arg("compile")
+            .args(schema.split(' '))
+            .args(["--name", name, "-o", &format!("{SCRATCH}/{name}.h")]));
     }
     // The default features and the same target directory, so that the dependencies are built once.
     let log = run(Command::new(env!("CARGO"))
@@ -127,6 +124,11 @@ fn callbacks() {
 #[test]
 fn json_and_cbor() {
     run(&mut heap_free("items.c"));
+}
+
+#[test]
+fn sequences_and_monitors() {
+    run(&mut heap_free("monitors.c"));
 }
 
 #[test]

@@ -39,8 +39,7 @@ int main() {
     CHECK(items.item(TG_ITEM_TEXT, "off") == TG_INVALID);
 
     treegate::Validator<PUMP_MEMORY(3)> json(pump_image, TG_FORMAT_JSON);
-    std::size_t taken = 0;
-    CHECK(json.feed_document(R"({"name":"","schedule":[]} {)", taken) == TG_OK && taken == 25);
+    CHECK(json.validate(R"({"name":"","schedule":[]})") == TG_OK);
 
     treegate::Validator<16> cramped(menu_image);
     CHECK(cramped.setup() == TG_SHORT && cramped.validate("<menu/>") == TG_SHORT);

@@ -241,6 +241,27 @@ typedef uint32_t tg_reason;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
+// What the messages so far mean for a temporal rule.
+enum tg_rule_state
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // Later messages decide.
+  TG_RULE_OPEN = 0,
+  // No endless continuation satisfies it.
+  TG_RULE_BROKEN = 1,
+  // Every one does.
+  TG_RULE_KEPT = 2,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum tg_rule_state tg_rule_state;
+#else
+typedef uint32_t tg_rule_state;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
 // Checks one document after another. It lives in the memory that it was given, which is all
 // there is to free. It points into that memory, so a copy of the bytes is no validator. One thread
 // at a time may use it, even where it is `const`.
@@ -377,6 +398,49 @@ typedef struct tg_report {
   uint64_t reserved[2];
 } tg_report;
 
+// Cuts a stream into messages for a validator. It may be moved. Needs the feature `sequences`.
+typedef struct tg_sequence {
+  // The library's own.
+  size_t state;
+  // The library's own.
+  uint64_t opaque[28];
+} tg_sequence;
+
+// What separates the messages of a stream: one of the `TG_FRAMING_` numbers.
+typedef uint32_t tg_framing;
+
+// How far a call has taken a stream. It will never have more fields.
+typedef struct tg_progress {
+  // How many bytes of the chunk were taken.
+  size_t taken;
+  // The number of the message whose verdict the call returned, from 1; zero if there was none.
+  uint64_t message;
+  // Where in the stream the latest message begins. A report counts from there, without the sizes
+  // of chunks; under `TG_FRAMING_CHILDREN` it counts from the root's document.
+  uint64_t offset;
+  // Whether a failure has hidden where the next message begins. Each later call fails alike.
+  bool is_lost;
+} tg_progress;
+
+// Follows the temporal rules of an image from message to message. It may be moved, but its memory
+// may not. One thread at a time may use it. Needs the feature `monitors`.
+typedef struct tg_monitor {
+  // The library's own.
+  size_t state;
+  // The library's own.
+  size_t opaque[7];
+} tg_monitor;
+
+// A temporal rule, as a monitor sees it now. It will never have more fields.
+typedef struct tg_rule {
+  // Its name, which lies in the image.
+  struct tg_string name;
+  // Its state, for a stream that may go on.
+  tg_rule_state state;
+  // Whether it holds of a log that ends here.
+  bool holds_at_end;
+} tg_rule;
+
 // A schema file.
 typedef struct tg_resource {
   // A C string in UTF-8 that names the file in messages, and is the `base` of its references.
@@ -486,6 +550,28 @@ typedef struct tg_compile_options {
 // The innermost array or map ends.
 #define TG_ITEM_END 13
 
+// The stream shows it: lines or records for JSON; documents or NETCONF for XML; items for CBOR.
+#define TG_FRAMING_DETECT 0
+
+// Nothing, or white space in text: CBOR sequences (RFC 8742), JSON values, or XML documents.
+#define TG_FRAMING_CONCATENATED 1
+
+// A line feed, as in JSON Lines. A blank line is no message.
+#define TG_FRAMING_LINES 2
+
+// The byte 0x1E before each JSON text (RFC 7464).
+#define TG_FRAMING_RECORDS 3
+
+// `]]>]]>` after each XML document (RFC 6242, section 4.3).
+#define TG_FRAMING_END_OF_MESSAGE 4
+
+// XML in chunks of declared sizes (RFC 6242, section 4.2). Until the first chunk, a message may end
+// in `]]>]]>`, since a session's `hello` does.
+#define TG_FRAMING_CHUNKED 5
+
+// The messages are the children of a root that need never end, as in XMPP.
+#define TG_FRAMING_CHILDREN 6
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -588,20 +674,6 @@ tg_status tg_reset(struct tg_validator *validator);
 // # Safety
 // `validator` is from `tg_validator_init`. `chunk` points to `len` bytes, which are not kept.
 tg_status tg_feed(struct tg_validator *validator, const void *chunk, size_t len);
-
-// Like `tg_feed`, for one of several JSON or CBOR documents that follow each other. If the document
-// ends in the chunk, `*taken` is set to how many bytes were its own; else to `SIZE_MAX`. After its
-// end call `tg_finish` and `tg_reset`, and go on with the other bytes. JSON must be UTF-8 without
-// a byte-order mark here, and a number ends at the byte after it.
-//
-// Returns what `tg_feed` does, and `TG_OUT_OF_ORDER` for any other format.
-//
-// # Safety
-// As for `tg_feed`. `taken` is writable.
-tg_status tg_feed_document(struct tg_validator *validator,
-                           const void *chunk,
-                           size_t len,
-                           size_t *taken);
 
 // Ends the document, and gives the verdict. A second call gives it again.
 //
@@ -725,6 +797,91 @@ tg_status tg_get_report(const struct tg_validator *validator, struct tg_report *
 // # Safety
 // `validator` is from `tg_validator_init`. `message` points to `capacity` writable bytes.
 tg_status tg_describe(const struct tg_validator *validator, char *message, size_t capacity);
+
+// Sets up `*sequence` for the start of a stream.
+//
+// Returns `TG_OK`, or `TG_WRONG_FORMAT` if the framing does not suit the format.
+//
+// # Safety
+// `sequence` is writable.
+tg_status tg_sequence_init(struct tg_sequence *sequence, tg_format format, tg_framing framing);
+
+// Takes bytes of the stream until a message has its verdict, or until all are taken. Call it again
+// with the others. It resets, feeds and finishes `validator`, which must be the same in each call.
+//
+// Returns the verdict, as `tg_finish` does, if `progress->message` is not zero; else `TG_OK`, or
+// `TG_OUT_OF_ORDER` for a sequence that has not been set up. After a failure it goes on with the
+// next message, unless `progress->is_lost`.
+//
+// # Safety
+// `sequence` is from `tg_sequence_init`, and `validator` from `tg_validator_init`. `chunk` points to
+// `len` bytes, which are not kept. `progress` is writable.
+tg_status tg_sequence_feed(struct tg_sequence *sequence,
+                           struct tg_validator *validator,
+                           const void *chunk,
+                           size_t len,
+                           struct tg_progress *progress);
+
+// Ends the stream, and gives the verdict on any message that was still open.
+//
+// Returns what `tg_sequence_feed` does.
+//
+// # Safety
+// As for `tg_sequence_feed`.
+tg_status tg_sequence_finish(struct tg_sequence *sequence,
+                             struct tg_validator *validator,
+                             struct tg_progress *progress);
+
+// Sets up `*monitor` for the start of a stream. Its memory is two bytes for each rule: the
+// `NAME_MONITOR_MEMORY` of a header from `treegate compile`.
+//
+// Returns `TG_OK`, `TG_SHORT`, `TG_BAD_IMAGE` or `TG_UNSUPPORTED`. After a failure, the other
+// functions return `TG_OUT_OF_ORDER` for this monitor.
+//
+// # Safety
+// `monitor` is writable and `image` readable. `memory` points to `len` bytes, of any alignment and
+// content. For as long as the monitor is used, nothing else touches or moves them, and the image's
+// bytes do not change.
+tg_status tg_monitor_init(struct tg_monitor *monitor,
+                          const struct tg_image *image,
+                          void *memory,
+                          size_t len);
+
+// Takes the message that `validator` has just accepted. Call it once for each.
+//
+// Returns `TG_OK`; `TG_INVALID` if a rule is broken, by this message or an earlier one; or
+// `TG_OUT_OF_ORDER`, with no step taken, unless `validator` has accepted a document of the same
+// image, and not of its complement.
+//
+// # Safety
+// `monitor` is from `tg_monitor_init`, and `validator` from `tg_validator_init`.
+tg_status tg_monitor_step(struct tg_monitor *monitor, const struct tg_validator *validator);
+
+// Sets `*rule` to the rule with this index. They count from 0, in the order of their file.
+//
+// Returns `TG_OK`, or `TG_BAD_ARGUMENT` past the last rule.
+//
+// # Safety
+// `monitor` is from `tg_monitor_init`. `rule` is writable.
+tg_status tg_monitor_rule(const struct tg_monitor *monitor, size_t index, struct tg_rule *rule);
+
+// Writes the state of the rules to `saved`, and zeros after it. It takes four bytes more than the
+// monitor's memory: `NAME_MONITOR_SAVED`. It is the same on every machine.
+//
+// Returns `TG_OK` or `TG_SHORT`.
+//
+// # Safety
+// `monitor` is from `tg_monitor_init`. `saved` points to `len` writable bytes.
+tg_status tg_monitor_save(const struct tg_monitor *monitor, void *saved, size_t len);
+
+// Goes back to the state that `tg_monitor_save` wrote. Any bytes after that are ignored.
+//
+// Returns `TG_OK`; or `TG_BAD_ARGUMENT`, with the monitor as it was, if the bytes are too few or
+// damaged, or were saved under another image.
+//
+// # Safety
+// `monitor` is from `tg_monitor_init`. `saved` points to `len` bytes.
+tg_status tg_monitor_restore(struct tg_monitor *monitor, const void *saved, size_t len);
 
 // What a status means, in a few words. The string is static, and never null.
 const char *tg_status_text(uint32_t status);

@@ -49,10 +49,6 @@ public:
 
     tg_status feed(const void *chunk, std::size_t len) noexcept { return call(tg_feed, chunk, len); }
 
-    tg_status feed_document(std::string_view chunk, std::size_t &taken) noexcept {
-        return call(tg_feed_document, chunk.data(), chunk.size(), &taken);
-    }
-
     [[nodiscard]] tg_status finish() noexcept { return call(tg_finish); }
 
     tg_status bind_prefix(std::string_view prefix, std::string_view uri) noexcept {

@@ -8,6 +8,16 @@ pub(crate) const fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\n' | b'\r')
 }
 
+/// The quote that is open after `byte`, or zero.
+#[inline]
+pub(crate) fn quote_after(open: u8, byte: u8) -> u8 {
+    match byte {
+        _ if byte == open => 0,
+        b'"' | b'\'' if open == 0 => byte,
+        _ => open,
+    }
+}
+
 /// Production 2: a character that a document may hold.
 pub(crate) const fn is_char(c: char) -> bool {
     matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)

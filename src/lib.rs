@@ -40,6 +40,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `xml`, `json`, `cbor`, `terms`, `binary` | a decoder, with its engine |
+//! | `sequences`, `monitors` | `Sequence`, for many messages in one stream, and `Monitor`, for rules on their order |
 //! | `full` | everything that needs no heap; `docs/firmware.md` lists its parts |
 //! | `alloc` | the compiler and the modules `schema`, `automata` and `questions` |
 //! | `fast` | speed, for more flash, stack and RAM; `alloc` implies it |
@@ -104,12 +105,18 @@ pub use event::{Limit, Position};
 pub use image::{Feature, Form, Image, ImageError};
 #[cfg(feature = "binary")]
 pub use stream::binary::{BINARY_MAGIC, write_binary};
+#[cfg(feature = "sequences")]
+pub use stream::framing::Framing;
 #[cfg(feature = "items")]
 pub use validator::Item;
+#[cfg(feature = "sequences")]
+pub use validator::Sequence;
 pub use validator::{
     Expected, Format, Listener, Memory, Name, Options, OwnedValidator, Report, SetupError, Stop,
     Validator,
 };
+#[cfg(feature = "monitors")]
+pub use validator::{Monitor, RestoreError, Rule, RuleState};
 
 #[cfg(all(doctest, feature = "std"))]
 #[doc = include_str!("../README.md")]

@@ -11,7 +11,7 @@
 
 use super::{CompileError, CompileOptions, Compiled, compile, compile_body};
 use crate::{
-    automata::hedge::{Expr, Track},
+    automata::hedge::{Expr, Role, Track},
     grammar::{Dtd, Entity, Grammar},
     image::Needs,
     schema::{Body, Schema},
@@ -39,13 +39,18 @@ pub fn compile_difference(
                     `--no-identity` leaves them out",
                 ));
             }
-            Body::Xml(without(kept, other).map_err(CompileError::incompatible)?.into())
+            let mut both = kept.clone();
+            add_track(&mut both, other, Role::Excluded).map_err(CompileError::incompatible)?;
+            Body::Xml(both)
         }
         (Body::Items(kept), Body::Items(other)) => {
             let mut both = kept.clone();
             let excluded = both.constraints.import(other);
             both.root = both.constraints.all([both.root, !excluded]);
             Body::Items(both)
+        }
+        (Body::Monitored(_), _) | (_, Body::Monitored(_)) => {
+            return Err(CompileError::incompatible("temporal rules have no difference"));
         }
         (Body::Parity(_), _) | (_, Body::Parity(_)) => return Err(CompileError::infinite()),
         (Body::Items(_), _) | (_, Body::Items(_)) => {
@@ -60,11 +65,18 @@ pub fn compile_difference(
     compile_body(&body, options)
 }
 
-/// `kept` with `other` as a track that has no name, which is how an excluded schema is marked.
-fn without(kept: &Grammar, other: &Grammar) -> Result<Grammar, &'static str> {
-    let mut grammar = kept.clone();
+/// Adds `other` to `grammar` as a track.
+pub(super) fn add_track(
+    grammar: &mut Grammar,
+    other: &Grammar,
+    role: Role,
+) -> Result<(), &'static str> {
     match (&mut grammar.dtd, &other.dtd) {
         (None, None) => {}
+        // It is a path that was read for this very DTD.
+        (Some(ours), Some(theirs)) if other.is_rules_alone => {
+            ours.defaults_matter |= theirs.defaults_matter;
+        }
         (Some(ours), Some(theirs)) => {
             check_additions(ours, theirs)?;
             // For a listener, the engine supplies and validates even the defaults that cannot
@@ -74,20 +86,20 @@ fn without(kept: &Grammar, other: &Grammar) -> Result<Grammar, &'static str> {
         }
         _ => return Err("a DTD reads names as written, and can only be combined with a DTD"),
     }
-    let first_type = grammar.hedge.types.len();
+    let (first_type, constraints) = (grammar.hedge.types.len(), grammar.constraints.len());
     let start = match grammar.import(other, Expr::clone)[..] {
         [start] => start,
         [_, rule] if other.is_rules_alone => rule,
         _ => return Err("an excluded schema can be one rule, but cannot have further rules"),
     };
-    // The caller has made sure that the excluded schema has no constraints to check.
-    grammar.constraints.truncate(kept.constraints.len());
+    // The caller has made sure that the other schema has no constraints to check.
+    grammar.constraints.truncate(constraints);
     for of in &mut grammar.hedge.types[first_type..] {
         of.constraints.clear();
         of.defaults.clear();
     }
-    grammar.hedge.tracks.push(Track { rule: None, start });
-    Ok(grammar)
+    grammar.hedge.tracks.push(Track { role, start });
+    Ok(())
 }
 
 /// Both DTDs see the document with the entities and defaults of `ours`, so `theirs` must agree.

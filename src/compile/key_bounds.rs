@@ -45,7 +45,7 @@ impl KeyBounds {
     /// ```
     #[must_use]
     pub fn of(schema: &Schema, depth: usize) -> Option<Self> {
-        let Body::Xml(grammar) = &schema.body else { return Some(Self::default()) };
+        let Body::Xml(grammar) = schema.body.of_messages() else { return Some(Self::default()) };
         let (hedge, constraints) = (&grammar.hedge, grammar.constraints.len());
         // No type has more substitutes than there are types.
         let substitutes = hedge.types.iter().filter(|of| substitute_lists(of).next().is_some());

@@ -38,6 +38,7 @@
 //! | `names` | the strings, and the hash table of names |
 //! | `notes` | entities, defaults, rules and identity constraints |
 //! | `difference` | one image for two schemas |
+//! | `monitors` | temporal rules, and their propositions |
 //! | `key_bounds` | nothing: it counts the keys that a document can have |
 //!
 //! `docs/image.md` has the bytes. Nothing that is written may depend on the order of a hash table,
@@ -48,6 +49,7 @@ mod error;
 mod hedge;
 mod items;
 mod key_bounds;
+mod monitors;
 mod names;
 mod notes;
 mod programs;
@@ -134,15 +136,20 @@ pub fn compile(schema: &Schema, options: &CompileOptions) -> Result<Compiled, Co
     compile_body(&schema.body, options)
 }
 
-fn compile_body(body: &Body, options: &CompileOptions) -> Result<Compiled, CompileError> {
-    let draft = match body {
+fn lower(body: &Body, options: &CompileOptions) -> Result<Draft, CompileError> {
+    Ok(match body {
+        Body::Monitored(schema) => monitors::lower(schema, options)?,
         Body::Ranked(automaton) => ranked::lower(automaton, options)?,
         Body::Parity(_) => return Err(CompileError::infinite()),
         Body::Xml(grammar) if options.complement => hedge::lower(grammar, options)?.complemented(),
         Body::Xml(grammar) => hedge::lower(grammar, options)?,
         Body::Items(schema) if options.complement => items::lower(schema, options)?.complemented(),
         Body::Items(schema) => items::lower(schema, options)?,
-    };
+    })
+}
+
+fn compile_body(body: &Body, options: &CompileOptions) -> Result<Compiled, CompileError> {
+    let draft = lower(body, options)?;
     let bytes = draft
         .header
         .write(&draft.sections)

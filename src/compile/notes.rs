@@ -10,7 +10,7 @@ use alloc::{collections::BTreeMap, vec, vec::Vec};
 
 use super::{CompileError, fit, names::Names};
 use crate::{
-    automata::hedge::{NameSet, QName, StateId, Track},
+    automata::hedge::{NameSet, QName, Role, StateId, Track},
     grammar::{self, Constraint, ConstraintKind, Dtd, Entity},
     image::{
         names::Label,
@@ -54,8 +54,12 @@ impl Notes {
     }
 
     pub(super) fn add_track(&mut self, track: &Track, start: StateId, names: &mut Names) {
-        let name = track.rule.as_deref().unwrap_or_default();
-        self.notes.push((Topic::Track, 0, start.0 as u16, names.string(name.as_bytes())));
+        let name = match &track.role {
+            Role::Rule(name) => name.as_bytes(),
+            Role::Excluded => &[],
+            Role::Proposition => notes::PROPOSITION,
+        };
+        self.notes.push((Topic::Track, 0, start.0 as u16, names.string(name)));
     }
 
     /// Makes the element with number `key` the scope of a constraint.

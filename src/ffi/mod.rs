@@ -24,6 +24,7 @@ mod events;
 mod items;
 mod reason;
 mod report;
+mod sequence;
 mod status;
 
 #[cfg(feature = "alloc")]

@@ -255,34 +255,6 @@ pub unsafe extern "C" fn tg_feed(
     }
 }
 
-/// Like `tg_feed`, for one of several JSON or CBOR documents that follow each other. If the document
-/// ends in the chunk, `*taken` is set to how many bytes were its own; else to `SIZE_MAX`. After its
-/// end call `tg_finish` and `tg_reset`, and go on with the other bytes. JSON must be UTF-8 without
-/// a byte-order mark here, and a number ends at the byte after it.
-///
-/// Returns what `tg_feed` does, and `TG_OUT_OF_ORDER` for any other format.
-///
-/// # Safety
-/// As for `tg_feed`. `taken` is writable.
-#[cfg(feature = "items")]
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn tg_feed_document(
-    validator: *mut tg_validator,
-    chunk: *const c_void,
-    len: usize,
-    taken: *mut usize,
-) -> tg_status {
-    // SAFETY: the caller's. No reference to `taken` is held while a callback runs.
-    status(|| unsafe {
-        let (chunk, mut inner) = (arguments::bytes(chunk, len)?, tg_validator::enter(validator)?);
-        arguments::output(taken)?.write(usize::MAX);
-        let mut hooks = &(*validator).hooks;
-        let end = inner.advance_in_sequence(chunk, Hooks::observer(&mut hooks))?;
-        taken.write(end.unwrap_or(usize::MAX));
-        Ok(())
-    })
-}
-
 /// Ends the document, and gives the verdict. A second call gives it again.
 ///
 /// Returns `TG_OK` if the document is valid; else `TG_INVALID`, `TG_MALFORMED`, `TG_LIMIT`, or an

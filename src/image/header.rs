@@ -140,6 +140,12 @@ impl Image<'_> {
         u16_at(self.header, STATES).into()
     }
 
+    /// What tells this image from others.
+    #[cfg(feature = "monitors")]
+    pub(crate) fn checksum(&self) -> u32 {
+        u32_at(self.header, CHECKSUM)
+    }
+
     pub(crate) fn layout(&self) -> Layout {
         match u8_at(self.header, LAYOUT) {
             1 => Layout::Hedge,

@@ -22,6 +22,8 @@ mod header;
 pub(crate) mod hedge;
 #[cfg(feature = "items")]
 pub(crate) mod items;
+#[cfg(feature = "monitors")]
+pub(crate) mod monitors;
 pub(crate) mod names;
 mod needs;
 pub(crate) mod notes;

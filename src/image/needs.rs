@@ -10,7 +10,7 @@ use super::Feature;
 pub(crate) struct Needs(pub u32);
 
 /// By bit: each feature's name, and whether this build has it.
-const FEATURES: [(&str, bool); 14] = [
+const FEATURES: [(&str, bool); 15] = [
     ("datatypes", cfg!(feature = "datatypes")),
     ("patterns", cfg!(feature = "patterns")),
     ("numbers", cfg!(feature = "numbers")),
@@ -26,6 +26,7 @@ const FEATURES: [(&str, bool); 14] = [
     ("items", cfg!(feature = "items")),
     ("unique", cfg!(feature = "unique")),
     ("formats", cfg!(feature = "formats")),
+    ("monitors", cfg!(feature = "monitors")),
 ];
 
 impl Needs {
@@ -51,6 +52,8 @@ impl Needs {
     pub(crate) const LARGE_PATTERNS: Self = Self(1 << 10);
     #[cfg(feature = "alloc")]
     pub(crate) const FORMATS: Self = Self(1 << 13);
+    #[cfg(feature = "alloc")]
+    pub(crate) const MONITORS: Self = Self(1 << 14);
 
     /// The first bit that has no meaning yet.
     pub(super) const END: u32 = 1 << FEATURES.len();

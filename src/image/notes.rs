@@ -42,8 +42,8 @@ pub(crate) enum Topic {
     /// Key: a constraint; its selector first, then each field. Bytes: the [`Paths`].
     #[cfg(feature = "identity")]
     Paths = 5,
-    /// Key: zero. Detail: the first state of a further track. Bytes: its rule's name, or none if
-    /// its language is to be excluded.
+    /// Key: zero. Detail: the first state of a further track. Bytes: its rule's name, none if its
+    /// language is to be excluded, or [`PROPOSITION`].
     #[cfg(feature = "sets")]
     Track = 6,
     /// Key: a declaration's first constraint. Detail: the name in the last step of an alternative
@@ -55,6 +55,9 @@ pub(crate) enum Topic {
     /// Key: a state for data items. Detail: a line, or zero. Bytes: the name of the rule there.
     #[cfg(feature = "items")]
     Origin = 8,
+    /// Key: zero. Detail: the number of temporal rules. Bytes: their [table](super::monitors).
+    #[cfg(feature = "monitors")]
+    Monitors = 9,
 }
 
 /// The detail of a [`Topic::Entity`].
@@ -72,6 +75,10 @@ pub(crate) const UNIQUE: u16 = 0xFFFF;
 /// The detail of an `xs:key`.
 #[cfg(feature = "identity")]
 pub(crate) const KEY: u16 = 0xFFFE;
+
+/// In the place of a rule's name, marks a track that is a proposition. It is not UTF-8.
+#[cfg(feature = "sets")]
+pub(crate) const PROPOSITION: &[u8] = &[0xFF];
 
 /// How many tracks there can be, the main one included.
 #[cfg(feature = "sets")]
@@ -120,6 +127,21 @@ impl<'i> Image<'i> {
             detail: u16_at(note, DETAIL),
             bytes: self.string(u32_at(note, OFFSET), u32_at(note, LEN)),
         })
+    }
+
+    /// The last note on `topic`. If few notes come later, this takes less code than a search by key.
+    #[cfg(feature = "monitors")]
+    #[inline]
+    pub(crate) fn last_note(&self, topic: Topic) -> Option<Note<'i>> {
+        let mut notes = self.section(NOTES);
+        while let Some((earlier, note)) = notes.split_last_chunk::<SIZE>() {
+            if note[TOPIC] == topic as u8 {
+                let bytes = self.string(u32_at(note, OFFSET), u32_at(note, LEN));
+                return Some(Note { detail: u16_at(note, DETAIL), bytes });
+            }
+            notes = earlier;
+        }
+        None
     }
 
     /// The general entity `name` of a DTD.

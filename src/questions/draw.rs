@@ -11,7 +11,7 @@ use super::{NoAnswer, grammar, model::derivatives::VISIT};
 use crate::{
     automata::{
         Budget, Meter, OverBudget, Pool,
-        hedge::{Expr, ExprId, NameSet, TypeId, UNBOUNDED, ValueId},
+        hedge::{Expr, ExprId, NameSet, Role, TypeId, UNBOUNDED, ValueId},
     },
     grammar::Grammar,
     notation::dot::{STYLE, escaped},
@@ -48,7 +48,10 @@ pub fn draw(schema: &Schema, budget: Budget) -> Result<String, NoAnswer> {
     picture.out += "  node [shape=box, style=rounded];\n";
     let hedge = &grammar.hedge;
     let main = (!grammar.is_rules_alone).then_some(("root", hedge.start));
-    let rules = hedge.tracks.iter().map(|it| (it.rule.as_deref().unwrap_or(""), it.start));
+    let rules = hedge.tracks.iter().map(|track| match &track.role {
+        Role::Rule(name) => (name.as_str(), track.start),
+        _ => ("", track.start),
+    });
     for (index, (name, start)) in main.into_iter().chain(rules).enumerate() {
         picture.out += &format!("  r{index} [label=\"{}\", shape=plaintext];\n", escaped(name));
         picture.arrows(&format!("r{index}"), start, true)?;

@@ -79,6 +79,9 @@ fn grammar(schema: &Schema) -> Result<&Grammar, NoAnswer> {
         )),
         Body::Xml(grammar) => Ok(grammar),
         Body::Ranked(_) | Body::Parity(_) => Err(NoAnswer::Ranked),
+        Body::Monitored(_) => {
+            Err(NoAnswer::Undecided("questions are not implemented for temporal rules".into()))
+        }
         Body::Items(_) => Err(NoAnswer::Undecided(
             "`subset`, `equal`, `sample`, `explain` and `draw` are not implemented for JSON Schema \
             and CDDL"

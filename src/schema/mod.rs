@@ -55,6 +55,7 @@ pub use diagnostic::{Diagnostic, Place, ReadLimit, Severity};
 pub use dtd::Doctype;
 use language::Language;
 pub use rules::Rules;
+pub(crate) use rules::{Monitored, TemporalRule};
 pub(crate) use source::Source;
 pub use source::{NoFiles, Reference, Resolver, Resource};
 pub(crate) use warnings::Warnings;
@@ -81,13 +82,33 @@ struct Origin {
 }
 
 /// What a schema describes.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Body {
     Ranked(Automaton),
     /// Infinite trees.
     Parity(TreeAutomaton),
     Xml(Box<Grammar>),
     Items(Box<ItemSchema>),
+    /// Streams of messages.
+    Monitored(Box<Monitored>),
+}
+
+impl Body {
+    /// What it says of one document alone.
+    pub(crate) fn of_messages(&self) -> &Self {
+        if let Self::Monitored(monitored) = self { &monitored.messages } else { self }
+    }
+
+    fn with_doctype(&self, doctype: &Doctype) -> Self {
+        match self {
+            Self::Xml(grammar) => Self::Xml(grammar.with_declarations(&doctype.dtd).into()),
+            Self::Monitored(monitored) => {
+                let messages = monitored.messages.with_doctype(doctype);
+                Self::Monitored(Monitored { messages, ..Monitored::clone(monitored) }.into())
+            }
+            other => other.clone(),
+        }
+    }
 }
 
 impl Schema {
@@ -113,7 +134,7 @@ impl Schema {
                 return Err(source.fault(0, "a tree automaton has no root elements to choose from"));
             }
             Language::Rules if options.roots.is_empty() => {
-                return Rules::of(source).to_schema(options.budget);
+                return Rules::of(source).read(None, reading.resolver, options);
             }
             Language::Rules => {
                 return Err(source.fault(0, "rules have no root elements to choose from"));
@@ -194,12 +215,7 @@ impl Schema {
     /// DOCTYPE's entities and adds its defaults, also those from other files.
     #[must_use]
     pub fn with_doctype(&self, doctype: &Doctype) -> Self {
-        let body = match &self.body {
-            Body::Ranked(automaton) => Body::Ranked(automaton.clone()),
-            Body::Parity(automaton) => Body::Parity(automaton.clone()),
-            Body::Xml(grammar) => Body::Xml(grammar.with_declarations(&doctype.dtd).into()),
-            Body::Items(items) => Body::Items(items.clone()),
-        };
+        let body = self.body.with_doctype(doctype);
         Self { body, warnings: self.warnings.clone(), origin: self.origin.clone() }
     }
 
@@ -233,13 +249,14 @@ impl Schema {
     /// Whether this is CDDL.
     #[must_use]
     pub fn is_cddl(&self) -> bool {
-        matches!(&self.body, Body::Items(items) if items.is_cddl)
+        matches!(self.body.of_messages(), Body::Items(items) if items.is_cddl)
     }
 
     /// The annotations of a JSON Schema that decide no verdict, such as formats. The texts are for
     /// people.
     pub fn unchecked(&self) -> impl Iterator<Item = &str> {
-        let items = if let Body::Items(items) = &self.body { Some(items) } else { None };
+        let items =
+            if let Body::Items(items) = self.body.of_messages() { Some(items) } else { None };
         items.into_iter().flat_map(|items| &items.unchecked).map(String::as_str)
     }
 

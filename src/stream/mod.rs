@@ -6,6 +6,7 @@
 //!
 //! `xml`, `term` and `binary` are the decoders. The text formats share `encoding` (any input to
 //! UTF-8), `utf8`, `lines` (positions), `scan` (runs of plain text) and `syntax` (error messages).
+//! `framing` cuts a stream of many documents into them.
 //!
 //! # Adding a decoder
 //!
@@ -26,18 +27,20 @@
 pub(crate) mod binary;
 #[cfg(feature = "cbor")]
 mod cbor;
-#[cfg(any(feature = "xml", feature = "terms", feature = "json"))]
+#[cfg(any(feature = "xml", feature = "terms", feature = "json", feature = "sequences"))]
 mod encoding;
+#[cfg(feature = "sequences")]
+pub(crate) mod framing;
 #[cfg(feature = "json")]
 mod json;
-#[cfg(any(feature = "xml", feature = "terms", feature = "json"))]
+#[cfg(any(feature = "xml", feature = "terms", feature = "json", feature = "sequences"))]
 mod lines;
 #[cfg(feature = "xml")]
 mod scan;
 mod syntax;
 #[cfg(feature = "terms")]
 mod term;
-#[cfg(any(feature = "xml", feature = "terms", feature = "items"))]
+#[cfg(any(feature = "xml", feature = "terms", feature = "items", feature = "sequences"))]
 pub(crate) mod utf8;
 #[cfg(feature = "xml")]
 mod xml;

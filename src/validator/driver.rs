@@ -72,6 +72,14 @@ impl<'a> Driver<'a> {
         self.skip_from = if self.run.image.layout() == Layout::Empty { 0 } else { NEVER };
     }
 
+    /// Keeps all events from the engine until the next reset. None of them is then an error.
+    #[cfg(all(feature = "sequences", feature = "xml"))]
+    pub(super) fn skip_all(&mut self) {
+        #[cfg(feature = "fast")]
+        self.run.pause();
+        (self.skip_from, self.has_failed) = (0, self.is_complement);
+    }
+
     /// Whether the schema has rejected the document and the complement was asked for.
     pub(super) fn is_in_complement(&self) -> bool {
         self.is_complement && self.has_failed

@@ -19,6 +19,7 @@
 //! | `items` | all of the last two rows, for JSON and CBOR |
 //! | [`listener`] | hands accepted events to the host |
 //! | [`report`], [`wording`] | tell where and why a document stopped |
+//! | `sequence`, `monitor` | many messages in one stream, and the rules on their order |
 
 mod arena;
 mod driver;
@@ -26,6 +27,8 @@ mod host;
 #[cfg(feature = "items")]
 mod items;
 mod listener;
+#[cfg(feature = "monitors")]
+mod monitor;
 mod options;
 mod owned;
 mod pipeline;
@@ -33,6 +36,8 @@ mod pool;
 #[cfg(feature = "ranked")]
 mod ranked;
 mod report;
+#[cfg(feature = "sequences")]
+mod sequence;
 mod wording;
 
 use core::fmt;
@@ -45,10 +50,14 @@ pub(crate) use items::{ItemEvent, ItemObserver};
 use listener::ListenerAdapter;
 pub(crate) use listener::Observer;
 pub use listener::{Listener, Name};
+#[cfg(feature = "monitors")]
+pub use monitor::{Monitor, RestoreError, Rule, RuleState};
 pub use options::{Format, Memory, Options, SetupError};
 pub use owned::OwnedValidator;
 use pipeline::Pipeline;
 pub use report::{Expected, Report};
+#[cfg(feature = "sequences")]
+pub use sequence::Sequence;
 
 use crate::{
     engine::{Fault, Violation},
@@ -104,6 +113,8 @@ enum Cause {
     Syntax(crate::stream::Syntax),
     #[cfg(feature = "binary")]
     Binary(crate::stream::binary::BinaryError),
+    #[cfg(feature = "sequences")]
+    Framing(crate::stream::framing::FramingFault),
 }
 
 impl Cause {
@@ -224,24 +235,6 @@ impl<'a> Validator<'a> {
     /// As soon as the document can no longer be accepted, unless the listener wants to go on.
     pub fn feed_with(&mut self, chunk: &[u8], listener: &mut dyn Listener) -> Result<(), Stop> {
         self.advance(Some(chunk), Some(&mut ListenerAdapter(listener)))
-    }
-
-    /// Like [`feed`](Self::feed), for one of several JSON or CBOR documents that follow each other.
-    /// If the document ends in `chunk`, it tells how many bytes were its own. Then call
-    /// [`finish`](Self::finish) and [`reset`](Self::reset), and go on with the others.
-    ///
-    /// JSON must be UTF-8 without a byte-order mark here, and a number ends at the byte after it.
-    ///
-    /// # Errors
-    /// As [`feed_with`](Self::feed_with); [`Stop::OutOfOrder`] for any other format.
-    #[cfg(feature = "items")]
-    pub fn feed_document(
-        &mut self,
-        chunk: &[u8],
-        listener: Option<&mut dyn Listener>,
-    ) -> Result<Option<usize>, Stop> {
-        let mut adapter = listener.map(|listener| ListenerAdapter(listener));
-        self.advance_in_sequence(chunk, adapter.as_mut().map(|adapter| adapter as _))
     }
 
     /// Ends the document. Only success here means that it is valid.
@@ -394,8 +387,9 @@ impl<'a> Validator<'a> {
         Ok(())
     }
 
-    #[cfg(feature = "items")]
-    pub(crate) fn advance_in_sequence(
+    /// Takes `chunk` up to the end of a data item, and tells how far that is if it has come.
+    #[cfg(all(feature = "items", feature = "sequences"))]
+    fn advance_in_sequence(
         &mut self,
         chunk: &[u8],
         observer: Option<&mut dyn Observer>,
@@ -449,6 +443,8 @@ impl<'a> Validator<'a> {
             Phase::Stopped(Cause::Item(error)) => _ = message.text(error.message()),
             #[cfg(feature = "binary")]
             Phase::Stopped(Cause::Binary(error)) => _ = message.text(error.message()),
+            #[cfg(feature = "sequences")]
+            Phase::Stopped(Cause::Framing(fault)) => _ = message.text(fault.message()),
             _ => _ = message.text("the events end before the tree does"),
         }
     }

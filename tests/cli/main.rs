@@ -10,6 +10,7 @@ mod files;
 mod items;
 mod limits;
 mod memory;
+mod monitor;
 mod named;
 mod omega;
 mod output;

@@ -230,17 +230,3 @@ fn a_host_must_give_one_item() {
         assert_eq!(pass(schema.image(), &[item]), Err((Stop::Malformed, 1)), "{item:?}");
     }
 }
-
-#[test]
-fn documents_can_follow_each_other() {
-    let json = (Format::Json, [&b"{\"a\": ["[..], b"]}\n{}"], 2);
-    for (format, [first, second], len) in [json, (Format::Cbor, [b"\x82\x01", b"\x02\x03"], 1)] {
-        let mut memory = [0; 256];
-        let mut validator = Validator::new(Image::WELL_FORMED, format, &mut memory).unwrap();
-        assert_eq!(validator.feed_document(first, None), Ok(None));
-        assert_eq!(validator.feed_document(second, None), Ok(Some(len)));
-        assert_eq!(validator.finish(), Ok(()));
-        validator.reset();
-        assert_eq!(validator.feed_document(&second[len..], None), Ok(Some(second.len() - len)));
-    }
-}

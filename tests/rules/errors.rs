@@ -38,7 +38,7 @@ fn xpath_beyond_the_fragment_is_refused_by_name() {
 #[test]
 fn a_fault_is_shown_where_it_is() {
     for (marked, message) in [
-        ("^", "expected `forbid` or `require`"),
+        ("^", "expected `forbid`, `require` or `proposition`"),
         ("forbid r: //a[b^", "expected `]`"),
         ("forbid r: //^p:a", "prefix `p` is not declared"),
         ("forbid r: //a/^sibling::b", "no axis `sibling`"),

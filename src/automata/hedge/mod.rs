@@ -104,10 +104,20 @@ pub(crate) struct ContentState {
 /// which one failed. Identity constraints and IDs are checked for the main language alone.
 #[derive(Clone, Debug)]
 pub(crate) struct Track {
-    /// The rule that it stands for, which is not empty; or none, for a language to be excluded.
-    pub rule: Option<String>,
+    pub role: Role,
     /// A choice of the elements that may be the root.
     pub start: ExprId,
+}
+
+/// What the language of a [`Track`] means for a document.
+#[derive(Clone, Debug)]
+pub(crate) enum Role {
+    /// It must be in it. The rule's name is not empty.
+    Rule(String),
+    /// It must not be in it.
+    Excluded,
+    /// Either will do, and a monitor is told which.
+    Proposition,
 }
 
 impl Hedge {

@@ -41,7 +41,7 @@ impl Hedge {
             }
         }
         let track =
-            |old: &Track| Track { rule: old.rule.clone(), start: new[old.start.0 as usize] };
+            |old: &Track| Track { role: old.role.clone(), start: new[old.start.0 as usize] };
         let state = |old: &ContentState| ContentState {
             steps: old.steps.iter().map(|&(child, to)| (new[child.0 as usize], to)).collect(),
             ..*old

@@ -42,7 +42,6 @@ pub(crate) mod game;
 mod graph;
 pub(crate) mod label;
 pub(crate) mod logic;
-#[allow(dead_code)]
 mod monitor;
 mod parity;
 pub(crate) mod property;
@@ -54,8 +53,7 @@ pub use automaton::Automaton;
 pub use buchi::lasso::Lasso;
 pub use game::{Game, Player, Solution};
 pub(crate) use graph::condition::{Condition, Marks};
-#[allow(unused_imports)]
-pub(crate) use monitor::{Branch, Monitor, MonitorState, Test, Verdict};
+pub(crate) use monitor::{Branch, Monitor, Verdict};
 pub use parity::classes::Classes;
 pub(crate) use parity::safra::SafraTree;
 pub use property::Property;

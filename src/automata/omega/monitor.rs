@@ -27,6 +27,8 @@ pub(crate) struct Monitor {
     pub states: Vec<MonitorState>,
     /// A decision diagram that all states share. A test leads only to earlier ones.
     pub tests: Vec<Test>,
+    /// What its construction took of the budget.
+    pub steps: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -109,11 +111,17 @@ impl Monitor {
 }
 
 impl Property {
-    /// The minimal monitor. Without `with_end`, any stream that is not broken holds at its end.
-    pub(crate) fn monitor(&self, with_end: bool, budget: Budget) -> Result<Monitor, OverBudget> {
+    /// The minimal monitor of the property if it is `wanted`, and else of its negation. Without
+    /// `with_end`, any stream that is not broken holds at its end.
+    pub(crate) fn monitor(
+        &self,
+        wanted: bool,
+        with_end: bool,
+        budget: Budget,
+    ) -> Result<Monitor, OverBudget> {
         let mut job = Job::new("the construction of the monitor", budget);
-        let may_hold = Moore::of_prefixes(&job.buchi(self, true)?, &mut job.cx)?;
-        let may_fail = Moore::of_prefixes(&job.buchi(self, false)?, &mut job.cx)?;
+        let may_hold = Moore::of_prefixes(&job.buchi(self, wanted)?, &mut job.cx)?;
+        let may_fail = Moore::of_prefixes(&job.buchi(self, !wanted)?, &mut job.cx)?;
         let mut moore = may_hold.product(&may_fail, &mut job.cx, |holds, fails| match holds {
             true => (if fails { Verdict::Open } else { Verdict::Kept }, true),
             false => (Verdict::Broken, false),
@@ -121,9 +129,11 @@ impl Property {
         if with_end {
             job.is_finite = true;
             let ends = Moore::of_finite_words(job.buchi(self, true)?, &mut job.cx)?;
-            moore = moore.product(&ends, &mut job.cx, |(verdict, may), is| (verdict, may && is))?;
+            moore = moore
+                .product(&ends, &mut job.cx, |(verdict, may), is| (verdict, may && is == wanted))?;
         }
-        let (mut monitor, mut known) = (Monitor { states: vec![], tests: vec![] }, HashMap::new());
+        let (mut monitor, mut known) =
+            (Monitor { states: vec![], tests: vec![], steps: 0 }, HashMap::new());
         for (row, &(verdict, holds_at_end)) in moore.graph.rows.iter().zip(&moore.outputs) {
             let diagram = row.iter().try_fold(Label::FALSE, |diagram, edge| {
                 let target = job.cx.variable(FIRST_AUXILIARY + edge.target as u32)?;
@@ -133,7 +143,7 @@ impl Property {
             let next = monitor.branch(diagram, &job.cx.labels, &mut known);
             monitor.states.push(MonitorState { verdict, holds_at_end, next });
         }
-        Ok(monitor)
+        Ok(Monitor { steps: job.cx.meter.spent(), ..monitor })
     }
 }
 

@@ -27,6 +27,8 @@ pub struct Finding {
     pub locations: Vec<Location>,
     /// The number of the message, from 1, in a stream of many.
     pub index: Option<u64>,
+    /// The temporal rule that is broken.
+    pub rule: Option<String>,
     /// The open nodes, as `/a/b`; or a JSON Pointer.
     pub path: Option<String>,
     /// What is at fault, in a format that is not text.
@@ -115,6 +117,7 @@ impl Finding {
         let related: Vec<_> = self.locations.iter().skip(1).map(Location::to_json).collect();
         for (key, value) in [
             ("index", json!(self.index)),
+            ("rule", json!(self.rule)),
             ("path", json!(self.path)),
             ("bytes", json!(self.bytes.as_ref().map(|bytes| &bytes.hex))),
             (

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use treegate::{Form, Image, files::FileResolver};
+use treegate::{Form, Image, Monitor, files::FileResolver};
 
 use crate::{
     automata::{class::Class, omega},
@@ -124,6 +124,12 @@ impl<'a> Facts<'a> {
         }
     }
 
+    fn temporal_rules(&self) -> Vec<String> {
+        let mut states = vec![0; Monitor::memory_needed(&self.image)];
+        let monitor = Monitor::new(self.image, &mut states);
+        monitor.iter().flat_map(Monitor::rules).map(|rule| rule.name().into()).collect()
+    }
+
     fn to_json(&self) -> Value {
         let Plan { bytes, bound, .. } = &self.memory;
         let mut object = json!({
@@ -141,6 +147,9 @@ impl<'a> Facts<'a> {
         });
         if self.image.is_for_items() {
             object["unchecked"] = json!(self.unchecked);
+        }
+        if let rules @ [_, ..] = &self.temporal_rules()[..] {
+            object["temporal_rules"] = json!(rules);
         }
         if let Some(Value::Object(analysis)) = self.analysis.as_ref().map(Class::to_json) {
             analysis.into_iter().for_each(|(key, value)| object[key] = value);
@@ -176,6 +185,9 @@ impl<'a> Facts<'a> {
         rows.extend(self.fit.map(|fit| {
             ("fit", format!("{fit} bytes, with {FIRMWARE_VALIDATOR} for the validator itself"))
         }));
+        if let rules @ [_, ..] = &self.temporal_rules()[..] {
+            rows.push(("monitors", rules.join(", ")));
+        }
         rows.extend([
             ("depth", greatest),
             ("features", features.unwrap_or("none beside a decoder".into())),

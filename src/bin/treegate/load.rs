@@ -6,7 +6,7 @@ use treegate::{
     Image,
     automata::omega::Property,
     files::{Catalogs, FileResolver},
-    schema::{ReadOptions, Resource, Schema},
+    schema::{ReadOptions, Resource, Rules, Schema},
 };
 
 use crate::{
@@ -90,6 +90,19 @@ impl Loader {
             )),
             None => fault.into(),
         })
+    }
+
+    /// Puts `rules` on top of any `schema`, with the schemas that they name from `files`.
+    pub fn add_rules(
+        &self,
+        rules: &Rules,
+        schema: Option<Schema>,
+        files: &mut FileResolver,
+    ) -> Result<Schema, Failure> {
+        let mut files = Unpacker::new(files, self.limits.max_schema_size);
+        let schema = rules.read(schema, &mut files, &self.options());
+        files.finish()?;
+        Ok(schema?)
     }
 
     /// Reads the whole of a file on the command line.

@@ -55,6 +55,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Validate(validate::Validate),
+    Monitor(validate::Monitor),
     Compile(compile::Compile),
     Inspect(inspect::Inspect),
     #[command(flatten)]
@@ -70,6 +71,7 @@ impl Command {
     fn run(self, console: &Console) -> Outcome {
         match self {
             Self::Validate(command) => command.run(console),
+            Self::Monitor(command) => command.run(console),
             Self::Compile(command) => command.run(console),
             Self::Inspect(command) => command.run(console),
             Self::Automata(command) => command.run(console),

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use treegate::{
-    CompileOptions, Compiled, Image, compile_difference,
+    CompileOptions, Compiled, Image,
+    automata::omega::Property,
+    compile_difference,
     files::FileResolver,
     schema::{Resource, Schema},
 };
@@ -69,24 +71,30 @@ impl Compiler {
         files: &mut FileResolver,
         console: &Console,
     ) -> Result<Program, Failure> {
-        let (rules, budget) = (self.rules.gather(&self.loader, files)?, self.loader.limits.budget);
+        let mut rules = self.rules.gather(&self.loader, files)?;
         let options = self.loader.options();
         let has_roots = !options.roots.is_empty();
-        let resources: Vec<_> =
+        let resources: Vec<Resource> =
             paths.iter().map(|it| self.loader.open(it, files)).collect::<Result<_, _>>()?;
+        // A formula is no schema, and a file of rules is one only by itself.
+        let (further, resources): (Vec<_>, Vec<_>) = resources.into_iter().partition(|it| {
+            Property::is_named(&it.location) || paths.len() > 1 && it.location.ends_with(".rules")
+        });
+        further.iter().try_for_each(|file| rules.file(file).map(drop))?;
         let schema = match resources.iter().find(|resource| is_image(resource)) {
             Some(image) => {
                 let is_changed = complement || has_roots || options.assert_format;
-                if is_changed || !self.rules.is_empty() || resources.len() > 1 {
+                if is_changed || !self.rules.is_empty() || paths.len() > 1 {
                     return Err(already_compiled(image));
                 }
                 return Ok(Program::Stored(image.clone()));
             }
             None if !resources.is_empty() => {
-                rules.on_top_of(self.loader.read(&resources, files)?, budget)?
+                let schema = self.loader.read(&resources, files)?;
+                self.loader.add_rules(&rules, Some(schema), files)?
             }
             None if has_roots => return Err(Failure::trouble("--root needs a schema")),
-            None => rules.to_schema(budget)?,
+            None => self.loader.add_rules(&rules, None, files)?,
         };
         console.warn_of(&schema)?;
         if schema.parity_automaton().is_some() {

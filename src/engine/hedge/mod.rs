@@ -141,6 +141,8 @@ impl<'a> Run<'a> {
                 stride: stride(&image),
                 #[cfg(feature = "sets")]
                 max_threads: _alternatives.max(1).saturating_mul(1 + tracks::count(&image)),
+                #[cfg(all(feature = "sets", feature = "monitors"))]
+                tracks: tracks::count(&image) as u16,
                 ..Stack::default()
             },
             scratch_size: scratch_size(&image),

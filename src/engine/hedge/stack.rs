@@ -49,6 +49,9 @@ pub(super) struct Stack<'m> {
     /// The track that had no successor, if it was not the main one.
     #[cfg(feature = "sets")]
     pub failed_track: u16,
+    /// The number of tracks beside the main one.
+    #[cfg(all(feature = "sets", feature = "monitors"))]
+    pub tracks: u16,
 }
 
 /// The offsets of some threads.

@@ -11,6 +11,7 @@
 //! An event is refused if the schema's track or a rule's has no successor. The track of an excluded
 //! language is the other way round: it may lose its threads, and the document is refused if it
 //! still has one when the root has ended. Time and memory are the sum of those of the tracks.
+//! A proposition's track may lose its threads too, and decides nothing.
 
 use super::{Run, thread::Thread};
 use crate::{
@@ -18,7 +19,7 @@ use crate::{
     image::{
         Image,
         hedge::StateId,
-        notes::{MOST_TRACKS, Note, Topic},
+        notes::{MOST_TRACKS, Note, PROPOSITION, Topic},
         program::Program,
     },
 };
@@ -32,6 +33,10 @@ fn track<'i>(image: &Image<'i>, number: usize) -> Option<Note<'i>> {
     image.note(Topic::Track, 0, number.checked_sub(1)?)
 }
 
+fn is_proposition(name: &[u8]) -> bool {
+    cfg!(feature = "monitors") && name == PROPOSITION
+}
+
 impl Run<'_> {
     /// Adds a thread for each further track to the root's frame.
     pub(super) fn begin_tracks(&mut self) {
@@ -41,7 +46,7 @@ impl Run<'_> {
                 break;
             };
             let flags = (number as u16 * Thread::TRACK)
-                | if name.is_empty() { Thread::EXCLUDED } else { 0 };
+                | if name.is_empty() || is_proposition(name) { Thread::EXCLUDED } else { 0 };
             // The memory and the limit on alternatives both allow for one thread a track.
             _ = self.stack.branch(
                 &self.image,
@@ -67,7 +72,18 @@ impl Run<'_> {
     /// Whether the root has ended, and an excluded language has accepted it.
     #[inline]
     pub(super) fn is_excluded(&self) -> bool {
-        self.stack.top == 0
-            && self.stack.frame().any(|at| self.stack.thread(at).is(Thread::EXCLUDED))
+        let decides = |thread: Thread| {
+            let number = (thread.track() / Thread::TRACK).into();
+            !cfg!(feature = "monitors")
+                || !track(&self.image, number).is_some_and(|it| is_proposition(it.bytes))
+        };
+        let is_excluded = |thread: Thread| thread.is(Thread::EXCLUDED) && decides(thread);
+        self.stack.top == 0 && self.stack.frame().any(|at| is_excluded(self.stack.thread(at)))
+    }
+
+    /// Whether the track with this number has accepted the root, which has ended.
+    #[cfg(feature = "monitors")]
+    pub(crate) fn has_track(&self, number: u16) -> bool {
+        self.stack.frame().any(|at| self.stack.thread(at).track() / Thread::TRACK == number)
     }
 }

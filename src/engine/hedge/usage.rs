@@ -28,6 +28,9 @@ impl<'a> Run<'a> {
         let scratch = size - stack.ceiling;
         // Every event writes at least one successor above the top frame.
         let least = stack.end + (stack.stride << u8::from(opens)) + scratch;
+        // A reset needs room for the tracks of the propositions that have failed since the last.
+        #[cfg(all(feature = "sets", feature = "monitors"))]
+        let least = least.max(stack.stride * (1 + usize::from(stack.tracks)) + scratch);
         Usage {
             size,
             front: stack.end,

@@ -3,7 +3,7 @@
 use alloc::string::String;
 
 use super::cursor::Cursor;
-use crate::schema::{Diagnostic, Source};
+use crate::schema::{Diagnostic, Source, omega};
 
 /// Whether a line of `source` begins as a rule does, which none can in another schema language.
 pub(in crate::schema) fn has_rule(source: &Source) -> bool {
@@ -18,6 +18,15 @@ pub(in crate::schema) fn has_rule(source: &Source) -> bool {
 pub(super) fn sees_heading(cursor: &Cursor<'_>) -> bool {
     let word = cursor.peek_word();
     matches!(word, "forbid" | "require") && !cursor.sees_after(word.len(), ":")
+        || proposition(&mut cursor.clone()).is_some()
+}
+
+/// Reads `proposition name:` if that is next, and gives the name.
+pub(super) fn proposition(cursor: &mut Cursor<'_>) -> Option<String> {
+    let mut after = *cursor;
+    let name = after.eat_keyword("proposition").then(|| after.word("a name").ok())??;
+    (!after.sees("::") && after.eat(":")).then(|| *cursor = after)?;
+    Some(name)
 }
 
 /// How a rule is written.
@@ -28,6 +37,7 @@ pub(super) enum Notation {
     Expression,
     Alternating,
     Walking,
+    Temporal(omega::Notation),
 }
 
 /// What comes before a rule's text.
@@ -41,13 +51,18 @@ pub(super) struct Heading {
 pub(super) fn heading(cursor: &mut Cursor<'_>) -> Result<Heading, Diagnostic> {
     let wanted = cursor.eat_keyword("require");
     if !wanted && !cursor.eat_keyword("forbid") {
-        return Err(cursor.expected("`forbid` or `require`"));
+        return Err(cursor.expected("`forbid`, `require` or `proposition`"));
     }
     let (start, name) = (*cursor, cursor.word("the rule's name")?);
     if name.is_empty() {
         return Err(start.fault("a rule's name cannot be empty"));
     }
     cursor.expect(":")?;
+    Ok(Heading { name, wanted, notation: notation(cursor)? })
+}
+
+/// Reads any notation's name, and the `{` after it.
+pub(super) fn notation(cursor: &mut Cursor<'_>) -> Result<Notation, Diagnostic> {
     let word = cursor.peek_word();
     let notation = match word {
         _ if !cursor.sees_after(word.len(), "{") => Notation::Path,
@@ -55,11 +70,17 @@ pub(super) fn heading(cursor: &mut Cursor<'_>) -> Result<Heading, Diagnostic> {
         "expression" => Notation::Expression,
         "alternating" => Notation::Alternating,
         "walking" => Notation::Walking,
-        _ => return Err(cursor.expected("`mso`, `expression`, `alternating` or `walking`")),
+        "ltl" => Notation::Temporal(omega::Notation::Ltl),
+        "s1s" => Notation::Temporal(omega::Notation::S1s),
+        "hoa" => Notation::Temporal(omega::Notation::Hoa),
+        _ => {
+            let notations = "`ltl`, `s1s`, `hoa`, `mso`, `expression`, `alternating` or `walking`";
+            return Err(cursor.expected(notations));
+        }
     };
     if notation != Notation::Path {
         cursor.advance(word.len());
         cursor.expect("{")?;
     }
-    Ok(Heading { name, wanted, notation })
+    Ok(notation)
 }

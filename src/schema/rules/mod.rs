@@ -11,7 +11,7 @@
 //!
 //! `ranked` takes the place of the last step for ranked trees, and has the notations that only they
 //! have. The constructions themselves are in `automata::ranked`, and `docs/constructions.md` has
-//! their costs.
+//! their costs. `temporal` has the rules that judge a stream of documents, and not one alone.
 
 pub(super) mod cursor;
 mod formula;
@@ -19,20 +19,23 @@ mod heading;
 mod names;
 mod ranked;
 mod reader;
+mod temporal;
 mod track;
 pub(super) mod warnings;
 
 use alloc::{format, vec::Vec};
 
-use super::{Diagnostic, Resource, Schema, Source};
-use crate::automata::Budget;
+use super::{Diagnostic, NoFiles, ReadOptions, Reading, Resolver, Resource, Schema, Source};
+use crate::automata::{Budget, omega::Property};
 use cursor::Cursor;
 pub(super) use heading::has_rule;
 use heading::{Heading, Notation};
 use names::Prefixes;
 use reader::Reader;
+pub(crate) use temporal::{Monitored, TemporalRule};
 
-/// Rules to put on top of a schema, or to use alone. Their syntax is in `docs/rules.md`.
+/// Rules to put on top of a schema, or to use alone. Their syntax is in `docs/rules.md`,
+/// and that of temporal rules in `docs/monitors.md`.
 ///
 /// ```
 /// use treegate::{CompileOptions, Format, Validator, automata::Budget, compile, schema::Rules};
@@ -51,6 +54,7 @@ pub struct Rules {
     /// Each path, and whether it is required.
     paths: Vec<(Source, bool)>,
     prefixes: Prefixes,
+    is_closed: bool,
 }
 
 impl Rules {
@@ -77,7 +81,14 @@ impl Rules {
         self
     }
 
-    /// Adds a file of named rules.
+    /// Says that streams will also be judged at their [ends](crate::Rule::holds_at_end). A temporal
+    /// rule that can fail only there then draws no warning.
+    pub fn closed(&mut self) -> &mut Self {
+        self.is_closed = true;
+        self
+    }
+
+    /// Adds a file of named rules; or a `.ltl`, `.s1s` or `.hoa` file, as one rule with its name.
     ///
     /// # Errors
     /// If it is not text. Its rules are read only when the schema is known.
@@ -86,13 +97,13 @@ impl Rules {
         Ok(self)
     }
 
-    /// The schema of these rules alone: for ranked trees if a file declares an alphabet, else for
-    /// XML. All the rules together have `budget`.
+    /// The schema of these rules alone: for ranked trees if a file declares an alphabet, for JSON and CBOR
+    /// if all rules are temporal and no proposition is for XML, else for XML. All the rules together have `budget`.
     ///
     /// # Errors
     /// If a rule is faulty, uses what is not implemented, or is past the budget.
     pub fn to_schema(&self, budget: Budget) -> Result<Schema, Diagnostic> {
-        self.apply(Reader::new(None, budget))
+        self.read(None, &mut NoFiles, &ReadOptions { budget, ..ReadOptions::default() })
     }
 
     /// The schema of the documents that `schema` accepts and that obey these rules.
@@ -100,18 +111,35 @@ impl Rules {
     /// # Errors
     /// As for [`to_schema`](Self::to_schema).
     pub fn on_top_of(&self, schema: Schema, budget: Budget) -> Result<Schema, Diagnostic> {
-        self.apply(Reader::new(Some(schema), budget))
+        self.read(Some(schema), &mut NoFiles, &ReadOptions { budget, ..ReadOptions::default() })
     }
 
-    fn apply(&self, mut reader: Reader) -> Result<Schema, Diagnostic> {
+    /// Like [`on_top_of`](Self::on_top_of), or without a schema like [`to_schema`](Self::to_schema).
+    /// The schemas that propositions name come from `resolver`, and are read with `options`.
+    ///
+    /// # Errors
+    /// As for [`to_schema`](Self::to_schema), and for those schemas as for [`Schema::read`].
+    pub fn read(
+        &self,
+        schema: Option<Schema>,
+        resolver: &mut dyn Resolver,
+        options: &ReadOptions,
+    ) -> Result<Schema, Diagnostic> {
+        let (mut reader, mut reading) =
+            (Reader::new(schema, options.budget), Reading::new(resolver, options));
+        reader.temporal.is_closed = self.is_closed;
         // Every alphabet is known before any rule is read, since `*` ranges over all of them.
         let mut files = Vec::new();
         for source in &self.files {
             let mut cursor = Cursor::new(source, true);
-            files.push((reader.preamble(&mut cursor)?, cursor));
+            let is_bare = Property::is_named(&source.location);
+            files.push(((!is_bare).then(|| reader.preamble(&mut cursor)).transpose()?, cursor));
         }
         for (prefixes, cursor) in files {
-            reader.named_rules(cursor, &prefixes)?;
+            match prefixes {
+                Some(prefixes) => reader.named_rules(cursor, &prefixes, &mut reading)?,
+                None => reader.bare_rule(cursor.source)?,
+            }
         }
         for &(ref source, wanted) in &self.paths {
             let words: Vec<&str> = source.text.split_whitespace().collect();
@@ -126,6 +154,6 @@ impl Rules {
                 return Err(cursor.expected("the end of the path"));
             }
         }
-        Ok(reader.finish())
+        reader.finish()
     }
 }

@@ -5,17 +5,20 @@ use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 use super::{
     cursor::Cursor,
     formula,
-    heading::{Heading, Notation, heading, sees_heading},
+    heading::{Heading, Notation, heading, notation, proposition, sees_heading},
     names::{Naming, Prefixes},
-    ranked, track, warnings,
+    ranked,
+    temporal::{self, Temporal, Written},
+    track, warnings,
 };
 use crate::{
-    automata::{Alphabet, Budget, Meter, hedge::NameSet},
-    schema::{Body, Diagnostic, Origin, Schema},
+    automata::{Alphabet, Budget, Meter, hedge::NameSet, omega::Property},
+    grammar::Grammar,
+    schema::{Body, Diagnostic, Origin, Reading, Resource, Schema, Source, omega},
 };
 
 /// A schema that is being given rules.
-pub(super) struct Reader {
+pub(super) struct Reader<'s> {
     /// The schema and the rules so far, if there are any.
     body: Option<Body>,
     /// The symbols, if the trees are ranked.
@@ -30,34 +33,43 @@ pub(super) struct Reader {
     meter: Meter,
     /// Pays for the declarations.
     reading: Meter,
+    budget: Budget,
+    pub temporal: Temporal<'s>,
 }
 
-impl Reader {
+impl<'s> Reader<'s> {
     pub fn new(schema: Option<Schema>, budget: Budget) -> Self {
-        let (body, rest) = schema.map(|it| (it.body, (it.warnings, it.origin))).unzip();
+        let mut temporal = Temporal::default();
+        let (body, rest) =
+            schema.map(|it| (temporal.take_from(it.body), (it.warnings, it.origin))).unzip();
         let (warnings, origin) = rest.unwrap_or_default();
         let (alphabet, declared) = match &body {
             Some(Body::Ranked(automaton)) => {
                 (Some(automaton.alphabet().clone()), NameSet::default())
             }
             Some(Body::Xml(grammar)) => (None, warnings::declared(grammar)),
-            Some(Body::Items(_) | Body::Parity(_)) | None => (None, NameSet::default()),
+            _ => (None, NameSet::default()),
         };
         Self {
             body,
             alphabet,
             declared,
-            names: BTreeSet::new(),
+            names: temporal.earlier_names().collect(),
             warnings,
             origin,
             meter: Meter::new("the translation of the rules", budget),
             reading: Meter::for_reading(budget),
+            budget,
+            temporal,
         }
     }
 
-    pub fn finish(self) -> Schema {
-        let body = self.body.unwrap_or_else(|| Body::Xml(track::anything().into()));
-        Schema { body, warnings: self.warnings, origin: self.origin }
+    pub fn finish(mut self) -> Result<Schema, Diagnostic> {
+        if let (Some(_), Some(rule)) = (&self.alphabet, self.temporal.rules.first()) {
+            return Err(rule.at.limit("temporal rules are not implemented for ranked trees"));
+        }
+        let body = self.temporal.finish(self.body, self.budget, &mut self.warnings)?;
+        Ok(Schema { body, warnings: self.warnings, origin: self.origin })
     }
 
     /// Reads the declarations that a file begins with.
@@ -92,18 +104,17 @@ impl Reader {
 
     pub fn named_rules(
         &mut self,
-        mut cursor: Cursor<'_>,
+        mut cursor: Cursor<'s>,
         prefixes: &Prefixes,
+        reading: &mut Reading<'_>,
     ) -> Result<(), Diagnostic> {
         loop {
-            let (start, heading) = (cursor, heading(&mut cursor)?);
-            if !self.names.insert(heading.name.clone()) {
-                return Err(start.fault(format!("there is a rule `{}` already", heading.name)));
-            }
-            let is_braced = heading.notation != Notation::Path;
-            self.rule(&mut cursor, heading, prefixes)?;
-            if is_braced {
-                cursor.expect("}")?;
+            let start = cursor;
+            if let Some(name) = proposition(&mut cursor) {
+                let body = self.proposition(&mut cursor, &name, prefixes, reading)?;
+                self.temporal.declare(name, body, start)?;
+            } else {
+                self.named_rule(&mut cursor, prefixes)?;
             }
             if cursor.rest().is_empty() {
                 return Ok(());
@@ -111,38 +122,120 @@ impl Reader {
         }
     }
 
+    fn named_rule(
+        &mut self,
+        cursor: &mut Cursor<'s>,
+        prefixes: &Prefixes,
+    ) -> Result<(), Diagnostic> {
+        let (at, heading) = (*cursor, heading(cursor)?);
+        self.claim(&heading.name, at)?;
+        let Heading { wanted, notation, .. } = heading;
+        if let Notation::Temporal(notation) = notation {
+            at.paid(self.reading.hold(1024))?;
+            let property = omega::read(cursor, notation, self.budget)?;
+            self.temporal.rules.push(Written { name: heading.name, property, wanted, at });
+        } else {
+            self.rule(cursor, heading, prefixes)?;
+        }
+        if notation == Notation::Path { Ok(()) } else { cursor.expect("}") }
+    }
+
+    /// Takes a file of LTL, S1S or HOA as a rule, with the file's name.
+    pub fn bare_rule(&mut self, source: &'s Source) -> Result<(), Diagnostic> {
+        let file = source.location.rsplit(['/', '\\']).next().unwrap_or_default();
+        let name =
+            file.strip_suffix(".gz").unwrap_or(file).rsplit_once('.').map_or(file, |it| it.0);
+        let at = Cursor::new(source, true);
+        self.claim(name, at)?;
+        let property =
+            Property::read(&Resource::new(&*source.location, &*source.text), self.budget)?;
+        self.temporal.rules.push(Written { name: name.into(), property, wanted: true, at });
+        Ok(())
+    }
+
+    fn claim(&mut self, name: &str, at: Cursor<'_>) -> Result<(), Diagnostic> {
+        match self.names.insert(name.into()) {
+            true => Ok(()),
+            false => Err(at.fault(format!("there is a rule `{name}` already"))),
+        }
+    }
+
+    /// Reads what a proposition stands for: a schema, a path or a sentence.
+    fn proposition(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        name: &str,
+        prefixes: &Prefixes,
+        reading: &mut Reading<'_>,
+    ) -> Result<Body, Diagnostic> {
+        let (start, mut after) = (*cursor, *cursor);
+        if after.eat_keyword("schema") && after.sees_literal() {
+            *cursor = after;
+            let schema = temporal::named_schema(cursor, reading)?;
+            self.warnings.extend(schema.warnings);
+            return Ok(schema.body);
+        }
+        let notation = notation(cursor)?;
+        if !matches!(notation, Notation::Path | Notation::Mso) {
+            return Err(start.expected("a path, `mso`, or `schema` and a file's name in quotes"));
+        }
+        let dtd =
+            if let Some(Body::Xml(grammar)) = &self.body { grammar.dtd.clone() } else { None };
+        let mut grammar = Grammar { dtd, ..track::anything() };
+        let heading = Heading { name: name.into(), wanted: true, notation };
+        self.track(&mut grammar, cursor, heading, prefixes)?;
+        if notation == Notation::Mso {
+            cursor.expect("}")?;
+        }
+        Ok(Body::Xml(grammar.into()))
+    }
+
     pub fn rule(
         &mut self,
         cursor: &mut Cursor<'_>,
-        Heading { name, wanted, notation }: Heading,
+        heading: Heading,
         prefixes: &Prefixes,
     ) -> Result<(), Diagnostic> {
-        let (start, meter) = (*cursor, &mut self.meter);
+        let (start, wanted, notation) = (*cursor, heading.wanted, heading.notation);
         if matches!(self.body, Some(Body::Parity(_))) {
             return Err(start.limit("rules are not implemented for infinite trees"));
-        }
-        if matches!(self.body, Some(Body::Items(_))) {
-            return Err(start.limit("rules are not implemented for JSON Schema and CDDL"));
         }
         if let Some(alphabet) = &self.alphabet {
             let before = match &self.body {
                 Some(Body::Ranked(before)) => Some(before),
                 _ => None,
             };
-            let both = meter.stage(1, |meter| {
+            let both = self.meter.stage(1, |meter| {
                 let allowed = ranked::read(cursor, (notation, wanted), alphabet, meter)?;
                 start.paid(ranked::narrowed(before, allowed, meter))
             })?;
             self.body = Some(Body::Ranked(both));
             return Ok(());
         }
-        let (Body::Xml(grammar), Notation::Path | Notation::Mso) =
-            (self.body.get_or_insert_with(|| Body::Xml(track::anything().into())), notation)
-        else {
+        if !matches!(notation, Notation::Path | Notation::Mso) {
             return Err(
                 start.fault("this is for ranked trees, and needs an `alphabet` or a Timbuk schema")
             );
+        }
+        let Body::Xml(mut grammar) =
+            self.body.take().unwrap_or_else(|| Body::Xml(track::anything().into()))
+        else {
+            return Err(start.limit("these rules are not implemented for JSON Schema and CDDL"));
         };
+        self.track(&mut grammar, cursor, heading, prefixes)?;
+        self.body = Some(Body::Xml(grammar));
+        Ok(())
+    }
+
+    /// Reads a path or a sentence into a further track of `grammar`.
+    fn track(
+        &mut self,
+        grammar: &mut Grammar,
+        cursor: &mut Cursor<'_>,
+        Heading { name, wanted, notation }: Heading,
+        prefixes: &Prefixes,
+    ) -> Result<(), Diagnostic> {
+        let (start, meter) = (*cursor, &mut self.meter);
         let naming =
             if grammar.dtd.is_some() { Naming::AsWritten } else { Naming::Namespaces(prefixes) };
         let is_mso = notation == Notation::Mso;

@@ -24,7 +24,8 @@ use crate::{
     automata::{
         Meter, OverBudget, State,
         hedge::{
-            ContentState, ContentStateId, ExprId, NameSet, QName, Track, TypeId, UNBOUNDED, ValueId,
+            ContentState, ContentStateId, ExprId, NameSet, QName, Role, Track, TypeId, UNBOUNDED,
+            ValueId,
         },
         ranked::logic::Link,
     },
@@ -96,7 +97,7 @@ pub(super) fn add(
     }
     let roots = lowering.steps(binary.roots())?;
     let start = grammar.hedge.exprs.choice(roots.into_iter().map(|(root, _)| root));
-    grammar.hedge.tracks.push(Track { rule: Some(name), start });
+    grammar.hedge.tracks.push(Track { role: Role::Rule(name), start });
     Ok(())
 }
 

@@ -5,7 +5,7 @@
 //! `<a x=">">` it tracks the quotes, and so asks for a parse only at the second `>`.
 
 use super::cursor::is_ascii_name_char;
-use crate::chars::is_space;
+use crate::chars::{is_space, quote_after};
 use crate::event::MEASURES_TOKENS;
 
 /// What has been seen of a token.
@@ -57,14 +57,5 @@ impl Framer {
             Self::Tag(_) => byte == b'<',
             _ => false,
         }
-    }
-}
-
-/// The quote that is open after `byte`, or zero.
-fn quote_after(open: u8, byte: u8) -> u8 {
-    match byte {
-        _ if byte == open => 0,
-        b'"' | b'\'' if open == 0 => byte,
-        _ => open,
     }
 }

@@ -138,6 +138,12 @@ impl<'m> XmlDecoder<'m> {
         Path(span(self.memory, self.room(), self.layout.height))
     }
 
+    /// Whether the input so far ends in a token, which has had no effect yet.
+    #[cfg(feature = "sequences")]
+    pub(crate) fn is_in_token(&self) -> bool {
+        self.layout.carried > 0
+    }
+
     /// Whether the DOCTYPE names an external subset or a parameter entity that was not read.
     pub(crate) fn has_unread_declarations(&self) -> bool {
         self.state.has_unread_declarations

@@ -125,6 +125,7 @@ impl<'a> Pipeline<'a> {
     }
 
     /// Takes `chunk` up to the end of the document, and tells how far that is if it has come.
+    #[cfg(feature = "sequences")]
     pub(super) fn feed_document<'h>(
         &'h mut self,
         chunk: &[u8],

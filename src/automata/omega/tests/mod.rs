@@ -168,7 +168,7 @@ fn after(monitor: &Monitor, property: &Property, start: u32, letters: &[u8]) -> 
 fn a_monitor_is_minimal_and_judges_each_prefix_by_its_continuations() {
     for (formula, with_end) in formulas(45, 5).zip([true, true, false].into_iter().cycle()) {
         let property = read(&formula.ltl());
-        let monitor = property.monitor(with_end, BUDGET).unwrap();
+        let monitor = property.monitor(true, with_end, BUDGET).unwrap();
         for prefix in (0..3).flat_map(Word::finite) {
             let mut outcomes =
                 Word::lassos(3).chain(Word::lassos(4)).map(|Word { letters, cycle }| {
@@ -209,7 +209,7 @@ fn the_three_notations_judge_the_end_of_a_stream_alike() {
         hoa("State: 0 {0} [!0|1] 0 [0] 0&1  State: 1 [1] 2 [t] 1  State: 2 {0} [t] 2"),
     ];
     for property in answered.iter().map(|text| read(text)) {
-        let monitor = property.monitor(true, BUDGET).unwrap();
+        let monitor = property.monitor(true, true, BUDGET).unwrap();
         assert!(monitor.states.len() == 2 && !monitor.can_break() && !monitor.can_be_kept());
         for word in (0..4).flat_map(Word::finite) {
             let is_waiting = word.letters.iter().rfind(|&&letter| letter != 0) == Some(&1);
@@ -220,7 +220,7 @@ fn the_three_notations_judge_the_end_of_a_stream_alike() {
     for formula in formulas(20, 4) {
         let (ltl, s1s) =
             (read(&formula.ltl()), format!("exists x0: x0 = 0 and {}", formula.s1s(0)));
-        let monitors = [ltl, read(&s1s)].map(|it| (it.monitor(true, BUDGET).unwrap(), it));
+        let monitors = [ltl, read(&s1s)].map(|it| (it.monitor(true, true, BUDGET).unwrap(), it));
         for word in (1..4).flat_map(Word::finite) {
             let [first, second] = monitors.each_ref().map(|(monitor, property)| {
                 let state = monitor.states[after(monitor, property, 0, &word.letters)];

@@ -5,12 +5,15 @@ use std::{
     io::{self, Write},
 };
 
-use treegate::{Feature, Image, Memory};
+use treegate::{Feature, Image, Memory, Monitor};
 
 use super::memory::{Bound, Plan};
 
 /// The width of an emitted comment's text.
 const WIDTH: usize = 92;
+
+const MONITOR: &str = "The bytes that a monitor of the temporal rules needs.";
+const SAVED: &str = "The bytes of its state when that is saved.";
 
 pub fn write_c(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -> io::Result<()> {
     let upper = name.to_ascii_uppercase();
@@ -21,6 +24,12 @@ pub fn write_c(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -> i
     let max = plan.bound.as_ref().map_or_else(String::new, |bound| {
         let (comment, bytes) = (describe_bound(bound), bound.bytes);
         format!("/* {comment} */\n#define {upper}_MEMORY_MAX (TG_VALIDATOR_SIZE + {bytes}u)\n")
+    });
+    let monitor = monitor_sizes(image).map_or_else(String::new, |[memory, saved]| {
+        format!(
+            "\n/* {MONITOR} */\n#define {upper}_MONITOR_MEMORY {memory}u\n\
+             /* {SAVED} */\n#define {upper}_MONITOR_SAVED {saved}u\n"
+        )
     });
     let decoders = plan.decoders;
     let features = image.features().map(Feature::name).collect::<Vec<_>>().join(",");
@@ -43,7 +52,7 @@ pub fn write_c(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -> i
 #define {upper}_MEMORY(depth) {bytes}
 /* The same, where the host's own parser gives the events. */
 #define {upper}_EVENT_MEMORY(depth) {events}
-{max}
+{max}{monitor}
 #define {name}_image_bytes {symbol}
 TG_ONE_COPY({symbol})
 const uint8_t {name}_image_bytes[{}] = {{",
@@ -63,6 +72,12 @@ static const tg_image {name}_image = {{{name}_image_bytes, sizeof {name}_image_b
     )
 }
 
+/// The memory of a monitor and the length of its saved state, if there are temporal rules.
+fn monitor_sizes(image: &Image) -> Option<[usize; 2]> {
+    let memory = Monitor::memory_needed(image);
+    (memory > 0).then_some([memory, memory + 4])
+}
+
 fn fingerprint(image: &Image) -> u64 {
     let mut hasher = DefaultHasher::new();
     hasher.write(image.as_bytes());
@@ -80,6 +95,12 @@ pub fn write_rust(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -
             "\n/// {comment}\n#[allow(dead_code)]\npub const {upper}_MEMORY_MAX: usize = {bytes};\n"
         )
     });
+    let monitor = monitor_sizes(image).map_or_else(String::new, |[memory, saved]| {
+        format!(
+            "\n/// {MONITOR}\npub const {upper}_MONITOR_MEMORY: usize = {memory};\n\
+             \n/// {SAVED}\n#[allow(dead_code)]\npub const {upper}_MONITOR_SAVED: usize = {saved};\n"
+        )
+    });
     writeln!(
         out,
         "// Written by `treegate compile`. Do not edit it.
@@ -93,7 +114,7 @@ pub const fn {lower}_memory(depth: usize) -> usize {{
 pub const fn {lower}_event_memory(depth: usize) -> usize {{
     {events}
 }}
-{max}
+{max}{monitor}
 /// The compiled schema, for `treegate::Image::open`.
 #[rustfmt::skip]
 pub static {upper}_IMAGE: [u8; {}] = [",

@@ -57,8 +57,19 @@ impl Checker<'_> {
             let message = format!("--deterministic is for CBOR, and `{}` is none", input.name);
             return Err(Failure::trouble(message).help("if it is, pass `--format cbor`"));
         }
+        input.framing = self.framing(&mut input)?;
+        if input.framing.is_none() && self.image.as_ref().is_some_and(super::has_monitors) {
+            let mut warning = Finding::warning("temporal rules are not checked on a lone document");
+            warning.help.push("for a stream of messages, pass --sequence".into());
+            emit(Event::Finding(warning));
+        }
         let is_xml = input.format == FormatName::Xml;
         match self.image {
+            None if input.framing.is_some() => {
+                let message =
+                    format!("`{}` is a stream of messages, and names no schema", input.name);
+                Err(Failure::trouble(message).help(GIVE_SCHEMA))
+            }
             Some(image) if is_xml && !image.is_ranked() && self.schemas.adds_entities() => {
                 self.with_entities(image, &mut input, arenas, emit)
             }
@@ -248,7 +259,7 @@ impl Checker<'_> {
     }
 
     /// Reads until the head of `input` holds the root's start tag.
-    fn read_prolog(&self, input: &mut Input) -> Result<(), Failure> {
+    pub(super) fn read_prolog(&self, input: &mut Input) -> Result<(), Failure> {
         while Prolog::scan(&input.head_text()).is_cut_short {
             let length = input.head().len();
             if length > self.arguments.limits.max_markup {
@@ -286,8 +297,7 @@ impl Checker<'_> {
         options.complement = self.arguments.complement;
         options.identity = !self.arguments.compiler.no_identity;
         options.deterministic = self.arguments.deterministic;
-        // No line of JSON Lines has an encoding of its own.
-        options.transcoded = input.is_transcoded() || input.format == FormatName::Jsonl;
+        options.transcoded = input.is_transcoded();
         let entities = self.arguments.compiler.loader.entities;
         options.max_entity_depth = entities.max_entity_depth;
         options.max_expansion = entities.max_expansion;

@@ -1,8 +1,8 @@
 //! The format of a document: by `--format`, by its name, or by its first bytes.
 
-use treegate::{BINARY_MAGIC, Format, Image};
+use treegate::{BINARY_MAGIC, Format, Framing, Image};
 
-use super::{input::Input, sequence::Framing};
+use super::input::Input;
 use crate::failure::Failure;
 
 /// Enough bytes to tell text from a document of CBOR that is one string.
@@ -17,6 +17,8 @@ pub enum FormatName {
     Json,
     /// JSON Lines
     Jsonl,
+    /// JSON text sequences (RFC 7464)
+    Jsonseq,
     Cbor,
     /// A CBOR sequence
     Cborseq,
@@ -34,6 +36,8 @@ impl FormatName {
             _ if !is_for_items && input.head().starts_with(&BINARY_MAGIC) => Self::Binary,
             Some(format @ (Self::Term | Self::Xml)) => format,
             _ if input.head().starts_with(b"<?xml") => Self::Xml,
+            // No item of CBOR begins with the record separator.
+            _ if (is_for_items || is_for_any) && input.head().starts_with(b"\x1E") => Self::Jsonseq,
             _ if is_for_items => Self::of_item(input)?,
             _ if is_for_any && starts_as_json(input)? => Self::Json,
             // An array, a map or a tag.
@@ -49,6 +53,7 @@ impl FormatName {
             "term" => Self::Term,
             "json" => Self::Json,
             "jsonl" | "ndjson" => Self::Jsonl,
+            "jsonseq" | "json-seq" => Self::Jsonseq,
             "cbor" => Self::Cbor,
             "cborseq" => Self::Cborseq,
             _ => return None,
@@ -75,7 +80,7 @@ impl FormatName {
             Self::Xml => Format::Xml,
             Self::Term => Format::Term,
             Self::Binary => Format::Binary,
-            Self::Json | Self::Jsonl => Format::Json,
+            Self::Json | Self::Jsonl | Self::Jsonseq => Format::Json,
             Self::Cbor | Self::Cborseq => Format::Cbor,
         }
     }
@@ -84,7 +89,8 @@ impl FormatName {
     pub fn framing(self) -> Option<Framing> {
         match self {
             Self::Jsonl => Some(Framing::Lines),
-            Self::Cborseq => Some(Framing::Items),
+            Self::Jsonseq => Some(Framing::Records),
+            Self::Cborseq => Some(Framing::Concatenated),
             _ => None,
         }
     }

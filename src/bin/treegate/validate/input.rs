@@ -8,7 +8,7 @@ use std::{
 };
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use treegate::{Position, files::Transcoder};
+use treegate::{Framing, Position, files::Transcoder};
 
 use super::format::FormatName;
 use crate::{
@@ -33,8 +33,6 @@ pub struct Message {
     /// From 1.
     pub number: u64,
     pub offset: u64,
-    /// From 1; 0 where there are no lines.
-    pub line: u64,
 }
 
 /// A document that is being read.
@@ -44,7 +42,9 @@ pub struct Input {
     pub path: PathBuf,
     /// XML, until it is known.
     pub format: FormatName,
-    /// The message that the validator has, and counts its places from.
+    /// What separates its messages, if it has many.
+    pub framing: Option<Framing>,
+    /// The one that the validator has.
     pub message: Option<Message>,
     reader: Box<dyn Read>,
     /// Room for what the validator is to see, with some of what it has seen.
@@ -71,6 +71,7 @@ impl Input {
             name,
             path: path.into(),
             format: FormatName::Xml,
+            framing: None,
             message: None,
             window: vec![0; 2 * BLOCK],
             base: 0,
@@ -204,7 +205,7 @@ impl Input {
         self.base + index as u64
     }
 
-    /// What has been read from the validator's `offset` on, if that is still kept.
+    /// What has been read from `offset` in the document or the message on, if that is still kept.
     pub fn document_from(&self, offset: u64) -> Option<&[u8]> {
         let offset = offset + self.message.map_or(0, |message| message.offset);
         self.head().get(usize::try_from(offset.checked_sub(self.base)?).ok()?..)
@@ -212,10 +213,7 @@ impl Input {
 
     /// The validator's `position` as a place in the file.
     pub fn location(&self, position: Position) -> Location {
-        let Position { mut offset, mut line, column, .. } = position;
-        if let Some(message) = self.message {
-            (offset, line) = (message.offset + offset, message.line);
-        }
+        let Position { offset, line, column, .. } = position;
         let excerpt = self.excerpt(offset).filter(|_| line > 0);
         let offset = self.transcoder.as_ref().map_or(Some(offset), |t| t.original(offset));
         Location { file: self.name.clone(), line, column, offset, excerpt }

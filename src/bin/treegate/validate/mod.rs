@@ -5,6 +5,7 @@ mod fit;
 mod format;
 mod input;
 mod limits;
+mod monitor;
 mod named;
 mod parallel;
 mod progress;
@@ -33,8 +34,10 @@ pub use fit::fit;
 use format::FormatName;
 use limits::DocumentLimits;
 pub use limits::FIRMWARE_VALIDATOR;
+pub use monitor::Monitor;
 use named::Schemas;
 use progress::Progress;
+use sequence::FramingName;
 
 /// How many `xml-model` instructions are followed. Each takes a validator of its own.
 const MOST_SCHEMAS: usize = 16;
@@ -73,6 +76,12 @@ pub struct Validate {
     /// The documents' format [default: by their name and content]
     #[arg(long)]
     format: Option<FormatName>,
+    /// Take each DOCUMENT as a stream of many messages
+    #[arg(long, conflicts_with = "allow_read")]
+    sequence: bool,
+    /// What separates the messages; implies --sequence [default: by the stream's name and content]
+    #[arg(long, conflicts_with = "allow_read")]
+    framing: Option<FramingName>,
     /// The most that the validator is given at once
     #[arg(long, value_name = "SIZE", default_value = "128K", value_parser = crate::limits::size)]
     chunk_size: usize,
@@ -83,6 +92,9 @@ pub struct Validate {
     compiler: Compiler,
     #[command(flatten)]
     limits: DocumentLimits,
+    /// Set by `treegate monitor`, which prints the state of each rule.
+    #[arg(skip)]
+    monitoring: Option<monitor::End>,
 }
 
 /// What a worker reports about a document.
@@ -91,6 +103,8 @@ enum Event {
     Finding(Finding),
     /// The end of a message, after which the stream goes on.
     Failure(Failure),
+    /// The end of a stream that was monitored.
+    Summary(monitor::Summary),
     /// The document's name, and how it ended.
     End(String, Outcome),
 }
@@ -111,6 +125,10 @@ impl Validate {
         if program.is_some() && given.is_none() && !self.allow_read.is_empty() {
             return Err(Failure::trouble("an image cannot take in a document's entity files")
                 .help("give the schema that it was compiled from, or leave out --allow-read"));
+        }
+        if self.monitoring.is_some() && !image.as_ref().is_some_and(has_monitors) {
+            return Err(Failure::trouble("there is no temporal rule to monitor")
+                .help("write one as `require NAME: ltl { ... }`, or use `validate --sequence`"));
         }
         let checker = Checker {
             arguments: &self,
@@ -138,6 +156,10 @@ impl Validate {
     }
 }
 
+fn has_monitors(image: &Image) -> bool {
+    treegate::Monitor::memory_needed(image) > 0
+}
+
 /// Prints the events in order, and sums them up.
 struct Printer<'a> {
     console: &'a Console,
@@ -159,6 +181,7 @@ impl Printer<'_> {
                 self.console.fail(&failure);
                 Ok(())
             }
+            Event::Summary(summary) => summary.print(self.console),
             Event::End(name, outcome) => {
                 let status = outcome.unwrap_or_else(|Failure { status, finding }| {
                     let finding = finding.map(|finding| Box::new(finding.or_in(&name)));
@@ -180,6 +203,7 @@ impl Printer<'_> {
         };
         match self.console {
             Console { quiet: true, .. } => Ok(()),
+            _ if self.arguments.monitoring.is_some() => Ok(()),
             Console { json: true, .. } if status != Status::Yes => Ok(()),
             Console { json: true, .. } => {
                 self.console.object(&json!({ "type": verdict, "file": name }))

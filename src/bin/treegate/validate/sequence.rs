@@ -1,50 +1,80 @@
-//! Many messages in one stream: JSON Lines, and CBOR sequences (RFC 8742).
-//!
-//! Each message is a document of its own. One validator takes them in turn and is reset between
-//! them, so memory does not grow. It counts places from the message's start, and the [`Input`]
-//! knows where that is.
+//! Many messages in one stream: the library cuts and checks them, and this reports what it finds.
 
-use std::ops::Range;
+use treegate::{Format, Framing, Monitor, Sequence, Stop, Violation};
 
 use super::{
     check::Checker,
     input::{Input, Message},
+    monitor::Rules,
+    named::{prolog::Prolog, tag::Tag},
     stream::{Errors, Run},
 };
 use crate::failure::{Failure, Outcome, Status};
 
-/// What ends a message.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Framing {
-    /// A line feed. A blank line is no message.
+/// What `--framing` takes.
+#[derive(clap::ValueEnum, Clone, Copy)]
+pub enum FramingName {
+    /// One after another: a CBOR sequence, JSON values or XML documents
+    Concatenated,
+    /// One on each line, as in JSON Lines
     Lines,
-    /// The end of a data item.
-    Items,
+    /// JSON texts that each begin with the byte 0x1E (RFC 7464)
+    Records,
+    /// XML that ends in `]]>]]>`, or in chunks once the first has come (RFC 6242)
+    Netconf,
+    /// The children of a root that need never end, as in XMPP
+    Children,
+}
+
+impl From<FramingName> for Framing {
+    fn from(name: FramingName) -> Self {
+        match name {
+            FramingName::Concatenated => Self::Concatenated,
+            FramingName::Lines => Self::Lines,
+            FramingName::Records => Self::Records,
+            FramingName::Netconf => Self::Chunked,
+            FramingName::Children => Self::Children,
+        }
+    }
 }
 
 /// A pass over the messages of one stream.
-struct Sequence<'a, 'e> {
+struct Pass<'a, 'e> {
     checker: &'a Checker<'a>,
-    framing: Framing,
+    sequence: Sequence,
     run: Run<'a>,
+    rules: Rules<'a>,
     errors: Errors<'e>,
-    state: State,
     /// That of the messages so far.
     status: Status,
 }
 
-/// How far the current message has come.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    /// There is nothing of it yet, or only white space.
-    Blank,
-    Open,
-    /// It has failed, and the rest of its line is passed over.
-    Failed,
-}
-
 impl Checker<'_> {
-    /// Validates each message of `input`.
+    /// How `input` is cut into messages, if it is to be.
+    pub(super) fn framing(&self, input: &mut Input) -> Result<Option<Framing>, Failure> {
+        let given = self.arguments.framing.map(Framing::from).or(input.format.framing());
+        if given.is_some() || !self.arguments.sequence {
+            return Ok(given);
+        }
+        let is_indented = matches!(input.head(), [b'{' | b'[', b'\r' | b'\n', ..]);
+        Ok(Some(match input.format.format() {
+            Format::Json if is_indented => Framing::Concatenated,
+            Format::Xml => self.framing_of_xml(input)?,
+            _ => Framing::Detect,
+        }))
+    }
+
+    fn framing_of_xml(&self, input: &mut Input) -> Result<Framing, Failure> {
+        self.read_prolog(input)?;
+        let text = input.head_text();
+        let root = Prolog::scan(&text).length.and_then(|length| Tag::root(&text[..length]));
+        Ok(match root.is_some_and(|root| root.name[1] == "stream") {
+            true => Framing::Children,
+            false => Framing::Detect,
+        })
+    }
+
+    /// Validates each message of `input`, and follows any temporal rules.
     pub(super) fn sequence(
         &self,
         framing: Framing,
@@ -52,98 +82,115 @@ impl Checker<'_> {
         errors: Errors,
         input: &mut Input,
     ) -> Outcome {
-        if framing == Framing::Lines && !input.is_ascii_compatible() {
-            return Err(Failure::limit("JSON Lines in UTF-16 are not implemented")
+        let format = input.format.format();
+        let sequence = Sequence::new(format, framing).ok_or_else(|| {
+            Failure::trouble(format!("the format of `{}` cannot have this framing", input.name))
+                .help("`treegate validate --help` lists the choices for --format and --framing")
+        })?;
+        if format != Format::Cbor && !input.is_ascii_compatible() {
+            return Err(Failure::limit("a stream of messages in UTF-16 is not implemented")
                 .help("save the stream as UTF-8"));
         }
-        let (state, status) = (State::Blank, Status::Yes);
-        let mut sequence = Sequence { checker: self, framing, run, errors, state, status };
-        let outcome = sequence.all(input);
-        let Sequence { errors, status, .. } = sequence;
-        outcome.map(|()| status).map_err(|failure| errors.outweigh(failure))
+        let image = run.subject.image;
+        let mut states = vec![0; Monitor::memory_needed(&image)];
+        let rules = Rules::new(image, &mut states)?;
+        let mut pass = Pass { checker: self, sequence, run, rules, errors, status: Status::Yes };
+        match pass.all(input) {
+            Ok(()) => Ok(pass.status),
+            Err(failure) => Err(pass.errors.outweigh(failure)),
+        }
     }
 }
 
-impl Sequence<'_, '_> {
+impl Pass<'_, '_> {
     fn all(&mut self, input: &mut Input) -> Result<(), Failure> {
-        let has_mark = self.framing == Framing::Lines && input.head().starts_with(b"\xEF\xBB\xBF");
-        let mut skipped = if has_mark { 3 } else { 0 };
-        let line = (self.framing == Framing::Lines).into();
-        input.message = Some(Message { number: 1, offset: skipped as u64, line });
+        input.message = Some(Message { number: 1, offset: 0 });
         while let Some(mut block) = input.next()? {
             self.errors.keep_going = self.checker.keeps_going();
             self.checker.progress.add(block.len());
-            block.start += std::mem::take(&mut skipped);
             while !block.is_empty() {
                 let len = block.len().min(self.checker.arguments.chunk_size);
-                block.start += self.take(block.start..block.start + len, input)?;
+                let mut chunk = &input.head()[block.start..][..len];
+                let (sequence, run) = (&mut self.sequence, &mut self.run);
+                let verdict = self.errors.feed_sequence(sequence, run, Some(&mut chunk), input);
+                block.start += len - chunk.len();
+                if let Some(verdict) = verdict {
+                    self.judge(verdict, input)?;
+                    let offset = input.offset_of(block.start);
+                    input.message = Some(Message { number: self.sequence.count() + 1, offset });
+                }
             }
         }
-        self.end_message(input)
+        let last = self.errors.feed_sequence(&mut self.sequence, &mut self.run, None, input);
+        last.map_or(Ok(()), |verdict| self.judge(verdict, input))?;
+        self.end(input)
     }
 
-    /// Takes `chunk` of the input's window as far as the end of a message, and tells how far that is.
-    fn take(&mut self, chunk: Range<usize>, input: &mut Input) -> Result<usize, Failure> {
-        let bytes = &input.head()[chunk.clone()];
-        let end = match self.framing {
-            Framing::Lines => self.take_line(bytes, input)?,
-            Framing::Items => self.take_item(bytes, input)?,
+    /// Acts on the verdict of a message.
+    fn judge(&mut self, verdict: Result<(), Stop>, input: &mut Input) -> Result<(), Failure> {
+        let Err(stop) = verdict else {
+            let broken = self.rules.step(&self.run.validator, &self.sequence, input)?;
+            return self.report_rules(broken);
         };
-        let Some(len) = end else { return Ok(chunk.len()) };
-        let is_message = self.state != State::Blank;
-        self.end_message(input)?;
-        let offset = input.offset_of(chunk.start + len);
-        if let Some(message) = &mut input.message {
-            message.number += u64::from(is_message);
-            message.line += u64::from(self.framing == Framing::Lines);
-            message.offset = offset;
-        }
-        Ok(len)
-    }
-
-    fn take_line(&mut self, bytes: &[u8], input: &Input) -> Result<Option<usize>, Failure> {
-        let end = memchr::memchr(b'\n', bytes);
-        let line = &bytes[..end.unwrap_or(bytes.len())];
-        if self.state == State::Blank && line.iter().any(|byte| !b" \t\r".contains(byte)) {
-            self.state = State::Open;
-        }
-        if self.state != State::Failed && !self.errors.feed(&mut self.run, Some(line), input) {
-            self.fail(input, true)?;
-        }
-        Ok(end.map(|end| end + 1))
-    }
-
-    fn take_item(&mut self, bytes: &[u8], input: &Input) -> Result<Option<usize>, Failure> {
-        self.state = State::Open;
-        let end = self.errors.feed_message(&mut self.run, bytes, input);
-        // Only the decoder could have found the next item.
-        end.or_else(|_| self.fail(input, false).map(|()| None))
-    }
-
-    fn end_message(&mut self, input: &Input) -> Result<(), Failure> {
-        if self.state == State::Open && !self.errors.feed(&mut self.run, None, input) {
-            self.fail(input, true)?;
-        }
-        self.run.validator.reset();
-        self.state = State::Blank;
-        Ok(())
-    }
-
-    /// Reports why the current message has failed. That ends the stream, unless the next message
-    /// can be found and is wanted.
-    fn fail(&mut self, input: &Input, has_next: bool) -> Result<(), Failure> {
-        self.state = State::Failed;
-        match self.checker.failure(&mut self.run, &self.errors, input) {
-            Some(failure) if has_next && self.errors.keep_going => {
-                self.status = self.status.and(failure.status);
-                self.errors.pass_on(failure)
-            }
-            Some(failure) => Err(failure),
+        let (number, offset) = (self.sequence.count(), self.sequence.start().offset);
+        input.message = Some(Message { number, offset });
+        self.errors.refine(&mut self.run, input);
+        let Some(report) = self.sequence.report(&self.run.validator) else {
             // Each of its errors has been reported already.
-            None => {
-                self.status = self.status.and(Status::No);
-                Ok(())
-            }
+            self.status = self.status.and(Status::No);
+            return Ok(());
+        };
+        let mut failure = self.checker.failure(&self.run, &report, &self.errors, input);
+        let mut depth = 0;
+        report.path(|_| depth += 1);
+        if let Some(advice) = self.advice(stop, depth, input) {
+            failure = failure.help(advice);
         }
+        // A message with no verdict may have been one that the rules had to see.
+        let misleads_rules = failure.status != Status::No && !self.rules.is_empty();
+        if !self.errors.keep_going || self.sequence.is_lost() || misleads_rules {
+            return Err(failure);
+        }
+        self.status = self.status.and(failure.status);
+        self.errors.pass_on(failure)
+    }
+
+    /// Another framing to try, if the first message fails near its root under one that was guessed.
+    fn advice(&self, stop: Stop, depth: usize, input: &Input) -> Option<&'static str> {
+        let is_guessed =
+            self.checker.arguments.framing.is_none() && input.format.framing().is_none();
+        match (input.format.format(), stop) {
+            _ if !is_guessed || self.sequence.count() > 1 => None,
+            (Format::Xml, Stop::Invalid(Violation::Element) | Stop::Malformed) if depth == 1 => {
+                Some("if the messages are the children of this root, pass `--framing children`")
+            }
+            (Format::Json, Stop::Malformed) => {
+                Some("unless each message is one line, pass `--framing concatenated`")
+            }
+            _ => None,
+        }
+    }
+
+    /// Reports the rules that are `broken`. That ends the stream, unless more findings are wanted.
+    fn report_rules(&mut self, broken: Vec<Failure>) -> Result<(), Failure> {
+        if broken.is_empty() {
+            return Ok(());
+        }
+        self.status = self.status.and(Status::No);
+        broken.into_iter().try_for_each(|failure| self.errors.pass_on(failure))?;
+        match self.errors.keep_going {
+            true => Ok(()),
+            false => Err(Failure { status: Status::No, finding: None }),
+        }
+    }
+
+    fn end(&mut self, input: &Input) -> Result<(), Failure> {
+        let (count, end) = (self.sequence.count(), self.checker.arguments.monitoring);
+        let broken = self.rules.end(count, end.unwrap_or_default(), input);
+        self.report_rules(broken)?;
+        if let Some(end) = end {
+            self.errors.tell(self.rules.summary(count, end, input));
+        }
+        Ok(())
     }
 }

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use memchr::memmem;
-use treegate::{Image, Limit, Listener, Options, Report, Stop, Validator, schema::Schema};
+use treegate::{
+    Image, Limit, Listener, Options, Report, Sequence, Stop, Validator, schema::Schema,
+};
 
 use super::{
     Event,
@@ -36,7 +38,7 @@ pub struct Subject<'a> {
 pub struct Run<'a> {
     pub validator: Validator<'a>,
     options: Options,
-    subject: Subject<'a>,
+    pub subject: Subject<'a>,
 }
 
 /// Looks out for a hint in a pipe that would have changed the schema.
@@ -59,7 +61,7 @@ impl Checker<'_> {
         let runs = subjects.iter().zip(arenas).map(|(&it, arena)| self.run(it, input, arena));
         let mut runs: Vec<_> = runs.collect::<Result<_, _>>()?;
         let mut errors = Errors { emit, keep_going: false, count: 0, path_steps: 0 };
-        if let Some(framing) = input.format.framing() {
+        if let Some(framing) = input.framing {
             return self.sequence(framing, runs.swap_remove(0), errors, input);
         }
         let is_accepted = 'blocks: loop {
@@ -75,11 +77,10 @@ impl Checker<'_> {
                 }
             }
         };
-        let stopped =
-            runs.iter_mut().filter_map(|run| Some((run.validator.report()?.position(), run)));
-        let first = stopped.min_by_key(|(position, _)| position.offset);
-        match first.and_then(|(_, run)| self.failure(run, &errors, input)) {
-            Some(failure) => Err(errors.outweigh(failure)),
+        runs.iter_mut().for_each(|run| errors.refine(run, input));
+        let stopped = runs.iter().filter_map(|run| Some((run.validator.report()?, run)));
+        match stopped.min_by_key(|(report, _)| report.position().offset) {
+            Some((report, run)) => Err(errors.outweigh(self.failure(run, &report, &errors, input))),
             None => Ok(if is_accepted { Status::Yes } else { Status::No }),
         }
     }
@@ -103,15 +104,17 @@ impl Checker<'_> {
         Ok(Run { validator, options, subject })
     }
 
-    /// Why `run` has stopped, unless that has been reported.
-    pub(super) fn failure(&self, run: &mut Run, errors: &Errors, input: &Input) -> Option<Failure> {
-        if let Some(document) = input.document_from(0).filter(|_| !errors.keep_going) {
-            run.validator.refine_report(document);
-        }
-        let report = run.validator.report()?;
+    /// The failure for the `report` with which `run` has stopped.
+    pub(super) fn failure(
+        &self,
+        run: &Run,
+        report: &Report,
+        errors: &Errors,
+        input: &Input,
+    ) -> Failure {
         // The error that ends a whole document gets the full list of what was expected.
         let number = if input.message.is_some() { errors.count + 1 } else { 1 };
-        let mut finding = finding(&report, number, input, &run.options, &run.subject);
+        let mut finding = finding(report, number, input, &run.options, &run.subject);
         if let (Stop::Limit(Limit::Encoding), Some(name)) = (report.stop(), &input.unknown_encoding)
         {
             finding.message = format!("the encoding `{name}` is not implemented");
@@ -121,7 +124,7 @@ impl Checker<'_> {
             finding.help.push(limits::on_external_entity(may_read_files).into());
         }
         let is_limit = matches!(report.stop(), Stop::Limit(_));
-        Some(Failure::new(if is_limit { Status::NoVerdict } else { Status::No }, finding))
+        Failure::new(if is_limit { Status::NoVerdict } else { Status::No }, finding)
     }
 }
 
@@ -168,7 +171,7 @@ impl Errors<'_> {
     }
 
     /// Gives `run` a chunk, or the end. Tells whether it took it.
-    pub fn feed(&mut self, run: &mut Run, chunk: Option<&[u8]>, input: &Input) -> bool {
+    fn feed(&mut self, run: &mut Run, chunk: Option<&[u8]>, input: &Input) -> bool {
         let Run { validator, options, subject } = run;
         let listener = &mut Recovery { errors: self, input, options, subject };
         match chunk {
@@ -177,15 +180,31 @@ impl Errors<'_> {
         }
     }
 
-    /// Gives `run` a chunk. If a message ends in that, tells where.
-    pub fn feed_message(
+    /// Gives `sequence` the front of a chunk, or the end. Tells the verdict on a message, if one comes.
+    pub fn feed_sequence(
         &mut self,
+        sequence: &mut Sequence,
         Run { validator, options, subject }: &mut Run,
-        chunk: &[u8],
+        chunk: Option<&mut &[u8]>,
         input: &Input,
-    ) -> Result<Option<usize>, Stop> {
-        validator
-            .feed_document(chunk, Some(&mut Recovery { errors: self, input, options, subject }))
+    ) -> Option<Result<(), Stop>> {
+        let listener = &mut Recovery { errors: self, input, options, subject };
+        match chunk {
+            Some(chunk) => sequence.feed_with(validator, chunk, listener),
+            None => sequence.finish_with(validator, listener),
+        }
+    }
+
+    /// Moves the last error of `run` to the branch that the document meant, if that is still kept.
+    pub fn refine(&self, run: &mut Run, input: &Input) {
+        if let Some(document) = input.document_from(0).filter(|_| !self.keep_going) {
+            run.validator.refine_report(document);
+        }
+    }
+
+    /// Passes on what is no error.
+    pub(super) fn tell(&mut self, event: Event) {
+        (self.emit)(event);
     }
 
     /// Reports the failure of a message. Fails in turn if nobody is listening.

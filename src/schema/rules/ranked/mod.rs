@@ -49,6 +49,9 @@ pub(super) fn read(
                     start.paid(language.classes.of_symbols(alphabet, meter))?;
                 language.binary.to_ranked(alphabet, &classes, meter)
             }
+            Notation::Temporal(_) => {
+                return Err(start.limit("temporal rules are not implemented for ranked trees"));
+            }
             Notation::Expression => as_wanted(expression::read(cursor, alphabet, meter)?, meter),
             Notation::Alternating => {
                 let automaton = machines::alternating(cursor, alphabet, meter)?;

@@ -4,7 +4,7 @@ pub mod hints;
 pub mod json;
 pub mod naming;
 pub mod prolog;
-mod tag;
+pub mod tag;
 
 use std::{
     collections::{HashMap, HashSet},

@@ -15,7 +15,7 @@ pub fn step(key: &str) -> String {
 
 /// The item of CBOR that error `number` is about, whose path has `steps`.
 pub fn bytes(report: &Report, number: u64, steps: usize, input: &Input) -> Option<Bytes> {
-    let offset = report.position().offset;
+    let offset = report.position().offset.checked_sub(input.message.map_or(0, |it| it.offset))?;
     let is_at_end = report.stop() == Stop::Invalid(Violation::Incomplete);
     let is_in_sequence = input.message.is_some();
     let start = match input.document_from(0) {
@@ -42,8 +42,8 @@ pub fn advice(report: &Report, expected: &[Expected], input: &Input) -> Option<S
             return advice::nearest(found, expected);
         }
         Stop::Malformed if is_trailing && input.message.is_none() => match format {
-            Format::Json => "for a document on each line, pass `--format jsonl`",
-            _ => "for several items in a row, pass `--format cborseq`",
+            Format::Json => "for several documents, pass `--sequence` or `--format jsonl`",
+            _ => "for several items in a row, pass `--sequence` or `--format cborseq`",
         },
         Stop::Malformed => return advice::on_packing(input.head(), report.position()),
         _ => return None,

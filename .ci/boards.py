@@ -12,6 +12,7 @@ from shared import unpack
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "examples/data"
+CHARGER = DATA / "charger"
 FIRMWARE = ROOT / "examples/firmware"
 BUILD = ROOT / "target/cross"
 

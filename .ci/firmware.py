@@ -11,6 +11,7 @@ from pathlib import Path
 from boards import (
     BOARDS,
     BUILD,
+    CHARGER,
     DATA,
     EVERY_DATATYPE,
     M0,
@@ -81,11 +82,27 @@ def check_large_pattern() -> None:
     expect(lines, ": ok$", ": invalid: .*pattern", ": invalid: .*pattern")
 
 
+def check_charger() -> None:
+    """Three temporal rules, whose state outlasts a reboot."""
+    print("== a charging session")
+    lines = run(
+        [CHARGER / "session.jsonl", CHARGER / "rebooted.jsonl"],
+        BOARD=M3,
+        FEATURES="json,sequences,monitors",
+        SCHEMA=CHARGER / "messages.json",
+        SCHEMA_FLAGS=f"--rules={CHARGER / 'charger.rules'}",
+        MAIN="charger.c",
+    )
+    after = ["restored", "ok", "ok", "breaks one-at-a-time$", "invalid", "ok"]
+    expect(lines, "first boot", *["ok"] * 6, *after)
+
+
 def main() -> None:
     """Runs every check."""
     for board in BOARDS:
         check_examples(board)
     check_large_pattern()
+    check_charger()
 
     print("== a GPX track of six times the micro:bit's RAM")
     schema = real("gpx") / "gpx.xsd"

@@ -14,6 +14,7 @@ from xml.parsers import expat
 from boards import (
     BOOT_NOTIFICATION,
     BUILD,
+    CHARGER,
     CHARGING_PROFILE,
     DATA,
     EVERY_DATATYPE,
@@ -38,6 +39,9 @@ FORBIDDEN = re.compile(
 # QEMU runs one instruction a nanosecond.
 INSTRUCTIONS_A_TICK = {M3: 1e9 / 25e6, M0: 1e9 / 16e6}
 OK, INVALID, LIMIT = 0, 1, 3
+PLAIN, RULED = "JSON Lines", "JSON Lines, three monitors"
+# What the code and the tables of the monitors may add to a firmware.
+MONITORS = 1536
 ALL_BUT_ITEMS = "doctype,encodings,terms,binary,identity,xsi,recovery,large-patterns,floats,calendar"
 
 
@@ -57,6 +61,7 @@ class Load(NamedTuple):
     source: str = "BYTES"
     form: str = "XML"
     memory: int | None = None
+    rules: Path | None = None
 
 
 class Build(NamedTuple):
@@ -148,6 +153,9 @@ def builds() -> list[Build]:
     boot = items(BOOT_NOTIFICATION, "JSON", 512)
     profile = items(CHARGING_PROFILE, "JSON", 512)
     suit = items(SUIT, "CBOR", KIB)
+    session = {CHARGER / "session.jsonl": {OK}, CHARGER / "rebooted.jsonl": {INVALID}}
+    lines = Load(CHARGER / "messages.json", session, "LINES", "JSON", 512)
+    ordered = lines._replace(rules=CHARGER / "charger.rules")
     return [
         Build("ranked events", M3, "ranked", trees, Figures(6 * KIB, 512, KIB)),
         Build("XML events", M3, "", parsed, Figures(9000, 512, KIB)),
@@ -157,8 +165,12 @@ def builds() -> list[Build]:
         Build("every datatype", M0, EVERY_DATATYPE, gpx, Figures(48 * KIB, 1300, 1536)),
         Build("JSON", M3, "json", boot, Figures(16 * KIB, 512, 512)),
         Build("JSON", M3, "json", profile, Figures(16 * KIB, 512, 512)),
+        Build(PLAIN, M3, "json,sequences", lines, Figures(19100, 600, 512)),
+        Build(RULED, M3, "json,sequences,monitors", ordered, Figures(20400, 600, 512)),
         Build("CBOR", M3, "cbor,patterns", suit, Figures(14 * KIB, 512, KIB)),
-        Build("all but JSON and CBOR", M3, ALL_BUT_ITEMS, gpx, Figures(72200, 1400, 1536)),
+        Build(
+            "all but JSON and CBOR", M3, ALL_BUT_ITEMS, gpx, Figures(72200, 1400, 1536)
+        ),
         Build("everything", M3, "full", gpx, Figures(172200, 1400, 1536)),
     ]
 
@@ -177,9 +189,26 @@ def stack_bound(build: Build, ir: Path, painted: int) -> int:
     return bound
 
 
+def image() -> bytes:
+    """The image in the firmware that has just run."""
+    pairs = re.findall(r" 0x(\w\w),", (BUILD / "schema.h").read_text())
+    return bytes.fromhex("".join(pairs))
+
+
+def cost_of_monitors(plain: tuple[int, bytes], ruled: tuple[int, bytes]) -> int:
+    """Prints what the rules add to the library and to the image, and gives the monitors' part."""
+    # The image ends in a note of 13 bytes, whose last field is the length of the tables.
+    code, tables = ruled[0] - plain[0], 13 + int.from_bytes(ruled[1][-4:], "little")
+    propositions = len(ruled[1]) - len(plain[1]) - tables
+    print(
+        f"\nMonitors: {code:,} of code, {tables} of tables; propositions: {propositions}"
+    )
+    return code + tables
+
+
 def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
     """The figures, the bound on the stack, and the instructions a byte."""
-    schema, allowed, source, form, memory = build.load
+    schema, allowed, source, form, memory, rules = build.load
     flags = [f"-D{source}"]
     flags += ["-DDESCRIBE"] if describes else []
     flags += [f"-DMEMORY={memory}"] if memory else []
@@ -190,6 +219,7 @@ def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
         BOARD=build.board,
         FEATURES=build.features,
         SCHEMA=schema,
+        SCHEMA_FLAGS=f"--rules={rules}" if rules else "",
         FORMAT=f"TG_FORMAT_{form}",
         RUSTC_FLAGS=f"--emit=llvm-ir={ir}",
         MAIN=ROOT / ".ci/drivers/measure.c",
@@ -217,6 +247,7 @@ def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
 def main() -> None:
     """Prints the table, as docs/firmware.md has it."""
     faults = []
+    totals = {}
     print(
         "| build | core | schema | flash | stack | painted | memory | instructions a byte "
         "| flash with `tg_describe` | its stack | painted |\n|---|---|---|--:|--:|--:|--:|--:|--:|--:|--:|"
@@ -226,6 +257,7 @@ def main() -> None:
         if names and build.name not in names:
             continue
         figures, bound, speed = measure(build, False)
+        totals[build.name] = (figures.flash, image())
         described, described_bound, _ = measure(build, True)
         numbers = [figures.flash, bound, figures.stack, figures.memory, round(speed)]
         numbers += [described.flash, described_bound, described.stack]
@@ -244,6 +276,11 @@ def main() -> None:
             )
             if figure > ceiling
         ]
+    if {PLAIN, RULED} <= totals.keys():
+        added = cost_of_monitors(totals[PLAIN], totals[RULED])
+        faults += (
+            [f"the monitors add {added}, past {MONITORS}"] if added > MONITORS else []
+        )
     if faults:
         sys.exit("\n".join(faults))
 

@@ -2,7 +2,8 @@
  *
  * With EVENTS or SYMBOLS, a document is a list of events from sizes.py. With DESCRIBE, tg_describe
  * is called too. MEMORY gives the validator that many bytes, and not those for 16 levels. Each
- * document gives one line: its status, and the bytes, clock ticks, validator memory and peak stack. */
+ * document gives one line: its status, and the bytes, clock ticks, validator memory and peak stack.
+ * With LINES a document is JSON Lines, and any temporal rules of the image are followed over it. */
 
 #include "board.h"
 #include "schema.h"
@@ -15,6 +16,7 @@ extern uint32_t bss_end[];
 
 static uint32_t bytes, ticks;
 static char input[1024];
+static tg_status fault; /* That of a message or a monitor. */
 
 /* Counts the ticks of one call. The counter has 24 bits, and runs down. */
 #define TIMED(call)                                    \
@@ -55,9 +57,38 @@ INLINE void pass_document(tg_validator *v) {
 #endif
 static uint8_t memory[MEMORY];
 
+#ifdef LINES
+#define KEEP(call) do { tg_status status; TIMED(status = call); if (status != TG_OK) fault = status; } while (0)
+
+INLINE void pass_document(tg_validator *v) {
+    static tg_sequence sequence;
+    static tg_progress progress;
+    KEEP(tg_sequence_init(&sequence, FORMAT, TG_FRAMING_LINES));
+#ifdef SCHEMA_MONITOR_MEMORY
+    static uint8_t states[SCHEMA_MONITOR_MEMORY], saved[SCHEMA_MONITOR_SAVED];
+    static tg_monitor monitor;
+    static tg_rule rule;
+    /* These are not timed: they come once in a stream, and the first checks all of the image. */
+    if (tg_monitor_init(&monitor, &schema_image, states, sizeof states) != TG_OK
+        || tg_monitor_save(&monitor, saved, sizeof saved) != TG_OK
+        || tg_monitor_restore(&monitor, saved, sizeof saved) != TG_OK
+        || tg_monitor_rule(&monitor, 0, &rule) != TG_OK)
+        fault = TG_BAD_IMAGE;
+#endif
+    for (size_t len; (len = board_receive(input, 64)) > 0; bytes += len) {
+        for (size_t at = 0; at < len; at += progress.taken) {
+            KEEP(tg_sequence_feed(&sequence, v, input + at, len - at, &progress));
+#ifdef SCHEMA_MONITOR_MEMORY
+            if (progress.message != 0) KEEP(tg_monitor_step(&monitor, v));
+#endif
+        }
+    }
+}
+#else
 INLINE void pass_document(tg_validator *v) {
     for (size_t len; (len = board_receive(input, 64)) > 0; bytes += len) TIMED(tg_feed(v, input, len));
 }
+#endif
 #endif
 
 /* In hexadecimal, so as to link no division that the library would be charged for. */
@@ -77,6 +108,7 @@ int main(void) {
         tg_validator *validator;
         for (word = bss_end; word < top; word++) *word = PAINT;
         bytes = ticks = 0;
+        fault = TG_OK;
         if (tg_validator_init(&schema_image, FORMAT, memory, sizeof memory, &validator) != TG_OK) return 2;
         tg_reset(validator);
         pass_document(validator);
@@ -85,7 +117,7 @@ int main(void) {
         tg_describe(validator, input, sizeof input);
 #endif
         for (word = bss_end; *word == PAINT;) word++;
-        print_number(status);
+        print_number(fault != TG_OK ? fault : status);
         print_number(bytes);
         print_number(ticks);
         print_number(sizeof memory);

@@ -42,7 +42,7 @@ endif
 LEAN = $(if $(strip $(foreach f,doctype sets identity recovery full,$(findstring $f,$(FEATURES)))),,-DTG_LEAN)
 
 # Any variable may have changed since the last time. Cargo does the slow part only if it must.
-.PHONY: firmware library run
+.PHONY: charger firmware library run
 
 firmware: library
 	$(TREEGATE) compile $(SCHEMA) $(SCHEMA_FLAGS) --name schema -o $(BUILD)/schema.h
@@ -59,3 +59,10 @@ run: firmware
 	$(QEMU) -M $(BOARD) -display none -icount shift=0 \
 		-chardev stdio,id=console -semihosting-config enable=on,chardev=console \
 		-kernel $(FIRMWARE) -append "$(DOCUMENTS)"
+
+# The example of docs/monitors.md.
+CHARGER = ../data/charger
+charger:
+	$(MAKE) run MAIN=charger.c FEATURES=json,sequences,monitors \
+		SCHEMA=$(CHARGER)/messages.json SCHEMA_FLAGS=--rules=$(CHARGER)/charger.rules \
+		DOCUMENTS="$(CHARGER)/session.jsonl $(CHARGER)/rebooted.jsonl"

@@ -227,7 +227,9 @@ impl Constraints {
     /// If `premise` holds, so does `consequence`. A message then blames the latter alone.
     pub(crate) fn when(&mut self, premise: Id, consequence: Id) -> Id {
         let implication = self.any([!premise, consequence]);
-        if premise > Id::TRUE && consequence > Id::TRUE && implication != Id::TRUE {
+        // "If not A, then A" is just A, which must not become its own consequence.
+        let is_proper = implication != Id::TRUE && implication != consequence;
+        if premise > Id::TRUE && consequence > Id::TRUE && is_proper {
             self.consequences.insert(implication, consequence);
         }
         implication

@@ -77,6 +77,12 @@ fn dependencies_hold_in_every_draft() {
 }
 
 #[test]
+fn a_condition_can_be_the_negation_of_its_consequence() {
+    let either = "{'anyOf': [{'const': 1}, {'const': 'a'}]}";
+    gate(&format!("{{'if': {{'not': {either}}}, 'then': {either}}}")).judges("1|'a'", "2");
+}
+
+#[test]
 fn tuples_in_both_spellings() {
     let old = in_draft(DRAFT_2019, "{'items': [{'const': 1}], 'additionalItems': {'const': 2}}");
     for schema in [&old, "{'prefixItems': [{'const': 1}], 'items': {'const': 2}}"] {

@@ -10,13 +10,17 @@ from pathlib import Path
 
 from boards import (
     BOARDS,
+    BOOT_NOTIFICATION,
     BUILD,
     CHARGER,
+    CHARGING_PROFILE,
     DATA,
     EVERY_DATATYPE,
     M0,
     M3,
     ROOT,
+    SUIT,
+    cases,
     gpx_track,
     output,
     real,
@@ -37,7 +41,7 @@ def pair(document: str) -> list[Path]:
 
 
 def check_examples(board: str) -> None:
-    """A DTA, its complement, a DTD, an XML Schema and an ambiguous grammar."""
+    """A DTA, its complement, a DTD, an XML Schema, an ambiguous grammar, JSON and CBOR."""
     print(f"== {board}")
     for schema, flags, document, form, verdicts in [
         ("list.timbuk", "", "list.term", "TERM", [": ok$", ": invalid: .*`nil`"]),
@@ -51,6 +55,8 @@ def check_examples(board: str) -> None:
             [": ok$", ": invalid: line 5, .*`181`"],
         ),
         ("log.rnc", "", "log.xml", "XML", [": ok$", ": invalid: line 4, .*`cleared`"]),
+        ("items/pump.schema.json", "", "items/pump.json", "JSON", [": ok$", ": invalid: line 6, .*/schedule/1/hour"]),
+        ("items/update.cddl", "", "items/update.cbor", "CBOR", [": ok$", ": invalid: offset 35: .*/manifest/1/1"]),
     ]:
         lines = run(
             pair(document),
@@ -97,6 +103,43 @@ def check_charger() -> None:
     expect(lines, "first boot", *["ok"] * 6, *after)
 
 
+def check_real_items(place: tuple[str, str], features: str, form: str) -> None:
+    """A schema's documents in a suite, on the micro:bit, in chunks of 16 bytes."""
+    schema, documents = cases(*place)
+    print(f"== {len(documents)} documents of {schema.name}")
+    lines = run(
+        list(documents),
+        BOARD=M0,
+        FEATURES=features,
+        SCHEMA=schema,
+        FORMAT=f"TG_FORMAT_{form}",
+        CFLAGS="-DCHUNK=16",
+    )
+    for line, is_valid in zip(lines, documents.values(), strict=True):
+        if not re.search(": ok$" if is_valid else ": invalid: ", line):
+            sys.exit(f"wrong verdict: {line}")
+
+
+def check_early_drop() -> None:
+    """An envelope is dropped at a fault inside its nested byte strings, with its rest unread."""
+    schema, documents = cases(*SUIT)
+    envelope = next(path for path, is_valid in documents.items() if is_valid).read_bytes()
+    # The digest is `[-16, bytes]`, inside two byte strings. Its algorithm becomes an empty text.
+    at = envelope.index(b"\x82\x2f\x58\x20") + 1
+    damaged = BUILD / "damaged.cbor"
+    damaged.write_bytes(envelope[:at] + b"\x60" + envelope[at + 1 :])
+    print(f"== an envelope of {len(envelope)} bytes that is damaged at byte {at}")
+    lines = run(
+        [damaged],
+        BOARD=M0,
+        FEATURES="cbor,patterns",
+        SCHEMA=schema,
+        FORMAT="TG_FORMAT_CBOR",
+        CFLAGS="-DCHUNK=16",
+    )
+    expect(lines, f": invalid: offset {at}: ")
+
+
 def main() -> None:
     """Runs every check."""
     for board in BOARDS:
@@ -118,6 +161,11 @@ def main() -> None:
         r"invalid: line 1104, .*`90\.1`",
         "invalid: line 1104, .*`2026-02-29",
     )
+
+    check_real_items(BOOT_NOTIFICATION, "json", "JSON")
+    check_real_items(CHARGING_PROFILE, "json", "JSON")
+    check_real_items(SUIT, "cbor,patterns", "CBOR")
+    check_early_drop()
 
     print("== an image that needs a feature that was left out")
     lines = run([], may_fail=True, FEATURES=EVERY_DATATYPE, SCHEMA=DATA / "log.rnc")

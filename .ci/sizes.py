@@ -152,6 +152,7 @@ def builds() -> list[Build]:
     parsed = Load(wayland.schema, events, "EVENTS", "EVENTS")
     boot = items(BOOT_NOTIFICATION, "JSON", 512)
     profile = items(CHARGING_PROFILE, "JSON", 512)
+    old_suit = items(("cddl", "suit/manifest12.cddl"), "CBOR", KIB)
     suit = items(SUIT, "CBOR", KIB)
     session = {CHARGER / "session.jsonl": {OK}, CHARGER / "rebooted.jsonl": {INVALID}}
     lines = Load(CHARGER / "messages.json", session, "LINES", "JSON", 512)
@@ -167,6 +168,7 @@ def builds() -> list[Build]:
         Build("JSON", M3, "json", profile, Figures(16 * KIB, 512, 512)),
         Build(PLAIN, M3, "json,sequences", lines, Figures(19100, 600, 512)),
         Build(RULED, M3, "json,sequences,monitors", ordered, Figures(20400, 600, 512)),
+        Build("CBOR", M3, "cbor", old_suit, Figures(14 * KIB, 512, KIB)),
         Build("CBOR", M3, "cbor,patterns", suit, Figures(14 * KIB, 512, KIB)),
         Build(
             "all but JSON and CBOR", M3, ALL_BUT_ITEMS, gpx, Figures(72200, 1400, 1536)

@@ -55,8 +55,8 @@
 
 // The bytes of its memory that a validator itself takes, at most. On a 32-bit target with no
 // operating system, define TG_FAST if the library has the feature `fast`, which `alloc` implies.
-// Defining TG_LEAN saves RAM if it has none of `doctype`, `sets` and `identity`. A wrong choice can
-// only bring TG_SHORT or TG_LIMIT sooner.
+// Defining TG_LEAN saves RAM if it has none of `doctype`, `sets`, `identity` and `unique`. A wrong
+// choice can only bring TG_SHORT or TG_LIMIT sooner.
 #if SIZE_MAX > 0xFFFFFFFF || defined(TG_FAST) \
     || defined(__unix__) || defined(__APPLE__) || defined(_WIN32)
 #define TG_VALIDATOR_SIZE TG_VALIDATOR_SIZE_LARGE
@@ -88,7 +88,7 @@
 // linked statically, with the header of its own release, which may have another number here.
 #define TG_VALIDATOR_SIZE_SMALL 512
 
-// The same where `doctype`, `sets` and `identity` are left out too.
+// The same where `doctype`, `sets`, `identity` and `unique` are left out too.
 #define TG_VALIDATOR_SIZE_LEAN 248
 
 // A flag of `tg_compile_options`: compile, with a warning, an XML Schema with an ambiguous content

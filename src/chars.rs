@@ -73,6 +73,10 @@ pub(crate) fn next_char(text: &[u8]) -> Option<(char, &[u8])> {
 /// As [`next_char`], for a text that may hold surrogates.
 #[inline]
 pub(crate) fn next_code_point(text: &[u8]) -> Option<(u32, &[u8])> {
+    if !cfg!(feature = "items") {
+        // Only JSON has surrogates, so other builds need no second copy of the code.
+        return next_char(text).map(|(c, rest)| (c.into(), rest));
+    }
     decode(text, |code| code)
 }
 

@@ -1,11 +1,12 @@
 # `make run` builds the firmware and runs it under QEMU. Set any of these on the command line.
 
 BOARD = mps2-an385
-FEATURES = xml,patterns,floats,calendar,xsi
-SCHEMA = ../data/readings.xsd
+EXAMPLE = xml
+FEATURES = $(FEATURES.$(EXAMPLE))
+SCHEMA = $(SCHEMA.$(EXAMPLE))
 SCHEMA_FLAGS =
-FORMAT = TG_FORMAT_XML
-DOCUMENTS = ../data/readings.xml ../data/readings-bad.xml
+FORMAT = $(FORMAT.$(EXAMPLE))
+DOCUMENTS = $(DOCUMENTS.$(EXAMPLE))
 MAIN = main.c
 TREEGATE = cargo run --quiet --manifest-path $(ROOT)/Cargo.toml --
 
@@ -13,6 +14,19 @@ ROOT = ../..
 BUILD = $(ROOT)/target/cross
 FIRMWARE = $(BUILD)/firmware.elf
 LIBRARY = $(BUILD)/libtreegate.a
+
+FEATURES.xml = xml,patterns,floats,calendar,xsi
+SCHEMA.xml = ../data/readings.xsd
+FORMAT.xml = TG_FORMAT_XML
+DOCUMENTS.xml = ../data/readings.xml ../data/readings-bad.xml
+FEATURES.json = json
+SCHEMA.json = ../data/items/pump.schema.json
+FORMAT.json = TG_FORMAT_JSON
+DOCUMENTS.json = ../data/items/pump.json ../data/items/pump-bad.json
+FEATURES.cbor = cbor
+SCHEMA.cbor = ../data/items/update.cddl
+FORMAT.cbor = TG_FORMAT_CBOR
+DOCUMENTS.cbor = ../data/items/update.cbor ../data/items/update-bad.cbor
 
 CPU.microbit = -mcpu=cortex-m0
 TARGET.microbit = thumbv6m-none-eabi
@@ -39,7 +53,7 @@ QEMU = qemu-system-arm
 endif
 
 # Without these features a validator is smaller, and treegate.h can reserve less for it.
-LEAN = $(if $(strip $(foreach f,doctype sets identity recovery full,$(findstring $f,$(FEATURES)))),,-DTG_LEAN)
+LEAN = $(if $(strip $(foreach f,doctype sets identity unique recovery full,$(findstring $f,$(FEATURES)))),,-DTG_LEAN)
 
 # Any variable may have changed since the last time. Cargo does the slow part only if it must.
 .PHONY: charger firmware library run

@@ -6,6 +6,9 @@
 #ifndef FORMAT
 #define FORMAT TG_FORMAT_XML
 #endif
+#ifndef CHUNK
+#define CHUNK 32
+#endif
 
 #ifdef SCHEMA_MEMORY_MAX /* The schema bounds the depth and the keys. */
 static uint8_t memory[SCHEMA_MEMORY_MAX];
@@ -15,7 +18,7 @@ static uint8_t memory[SCHEMA_MEMORY(16)];
 static char message[200];
 
 static tg_status check_document(tg_validator *validator) {
-    uint8_t chunk[32];
+    uint8_t chunk[CHUNK];
     size_t len;
     tg_reset(validator);
     while ((len = board_receive(chunk, sizeof chunk)) > 0)

@@ -30,7 +30,7 @@ pub const TG_VALIDATOR_SIZE_LARGE: usize = 1536;
 /// The same where pointers have 32 bits, and the feature `fast` is left out. Such a library is
 /// linked statically, with the header of its own release, which may have another number here.
 pub const TG_VALIDATOR_SIZE_SMALL: usize = 512;
-/// The same where `doctype`, `sets` and `identity` are left out too.
+/// The same where `doctype`, `sets`, `identity` and `unique` are left out too.
 pub const TG_VALIDATOR_SIZE_LEAN: usize = 248;
 
 /// What the struct needs at any address.
@@ -45,7 +45,12 @@ const OWN_SIZE: usize = if IS_LARGE { TG_VALIDATOR_SIZE_LARGE } else { LEAST_SIZ
 const _: () = {
     let promised = if IS_LARGE {
         TG_VALIDATOR_SIZE_LARGE
-    } else if cfg!(any(feature = "doctype", feature = "sets", feature = "identity")) {
+    } else if cfg!(any(
+        feature = "doctype",
+        feature = "sets",
+        feature = "identity",
+        feature = "unique"
+    )) {
         TG_VALIDATOR_SIZE_SMALL
     } else {
         TG_VALIDATOR_SIZE_LEAN

@@ -33,7 +33,7 @@ pub enum Format {
 
 impl Format {
     /// Whether documents for `image` can arrive this way, in this build.
-    #[inline]
+    #[cfg_attr(has_elements, inline(always))]
     pub(crate) fn check(self, image: &Image<'_>) -> Result<(), SetupError> {
         let (is_ranked, is_built) = match self {
             Self::Xml => (false, cfg!(feature = "xml")),

@@ -101,7 +101,7 @@ impl Check {
         record.extend(last.unwrap_or(0).to_le_bytes());
         record.extend(significand.to_le_bytes());
         record.extend(divisor.digits.bytes());
-        let mut check = Self::of_numbers(record, 0);
+        let mut check = Self::of_numbers(record, scratch::REMAINDER);
         check.needs.add(Needs::NUMBERS, len > number::LONGEST_SHORT_DIVISOR);
         Ok((check, last.is_some()))
     }

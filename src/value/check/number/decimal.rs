@@ -33,9 +33,7 @@ const LEN: usize = 8;
 const PLACE: usize = 16;
 /// The magnitude of the written exponent.
 const EXPONENT: usize = 24;
-/// Those `LEN` digits, modulo the divisor if there is one.
-const REMAINDER: usize = 32;
-const FLAGS: usize = REMAINDER + size_of::<Word>();
+const FLAGS: usize = 32;
 
 /// The bytes of a scan. They start as zeros.
 pub(super) type Head = [u8; FLAGS + 1];
@@ -67,13 +65,8 @@ impl Scan<'_> {
         self.0[FLAGS] & flags != 0
     }
 
-    #[inline(always)]
-    pub(super) fn remainder(&self) -> Word {
-        Word::from_le_bytes(array_at(self.0, REMAINDER))
-    }
-
-    /// Reads more text. It keeps as many digits as fit in `held`, and the remainder by `divisor`
-    /// unless that is zero.
+    /// Reads more text. In `held` it keeps as many digits as fit; or, unless `divisor` is zero, the
+    /// [`remainder`] of the significant digits by that.
     #[cfg_attr(feature = "fast", inline(always))]
     pub(super) fn read(&mut self, text: &[u8], divisor: Word, held: &mut [u8]) {
         for &byte in text {
@@ -98,7 +91,10 @@ impl Scan<'_> {
         if is_leading_zero {
             return;
         }
-        if let Some(place) = usize::try_from(self.get(SEEN)).ok().and_then(|at| held.get_mut(at)) {
+        if divisor == 0
+            && let Some(place) =
+                usize::try_from(self.get(SEEN)).ok().and_then(|at| held.get_mut(at))
+        {
             *place = digit;
         }
         self.add(SEEN, 1);
@@ -107,8 +103,7 @@ impl Scan<'_> {
             self.add(LEN, 1);
             if divisor != 0 {
                 let next = if self.get(LEN) == self.get(SEEN) { digit & 15 } else { 0 };
-                let remainder = append_digit(self.remainder(), next, divisor);
-                put(self.0, REMAINDER, remainder.to_le_bytes());
+                put(held, 0, append_digit(remainder(held), next, divisor).to_le_bytes());
             }
         }
     }
@@ -137,6 +132,12 @@ impl Scan<'_> {
         }
         Decimal { sign, exponent, len, text }
     }
+}
+
+/// The remainder that a scan with a divisor holds.
+#[inline(always)]
+pub(super) fn remainder(held: &[u8]) -> Word {
+    Word::from_le_bytes(array_at(held, 0))
 }
 
 /// ±0.*digits* × 10^`exponent`, with no zero at either end of the digits.

@@ -34,7 +34,7 @@ pub(crate) use {
 };
 
 use crate::{
-    bytes::{array_at, u8_at},
+    bytes::{array_at, put, u8_at},
     event::Limit,
     item::Kind,
 };
@@ -69,8 +69,10 @@ pub(crate) mod tag {
 #[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "the compiler adds them up"))]
 pub(crate) mod scratch {
     /// The scanner's counters, in any build.
-    pub(crate) const HEAD: usize = 49;
+    pub(crate) const HEAD: usize = 33;
     const _: () = assert!(HEAD >= size_of::<super::decimal::Head>());
+    /// The remainder by a divisor, in any build.
+    pub(crate) const REMAINDER: usize = size_of::<u128>();
     /// The digits of 64 bits.
     pub(crate) const FLOOR: usize = 20;
     /// More digits than rounding to a double looks at.
@@ -164,22 +166,23 @@ pub(super) fn holds(
 
 #[cfg_attr(feature = "fast", inline(never))]
 fn text_holds(record: &[u8], scratch: &mut [u8], whole: Option<&[u8]>) -> Result<bool, Limit> {
-    let mut start = Scan::START;
+    let (mut start, mut remainder) = (Scan::START, [0; scratch::REMAINDER]);
     let (head, held) = match whole {
         // Only a build for speed spends the stack on doing without a scratch.
-        Some(_) if cfg!(feature = "fast") => (&mut start, &mut [][..]),
+        Some(_) if cfg!(feature = "fast") => (&mut start, &mut remainder[..]),
         _ => scratch.split_first_chunk_mut().ok_or(Limit::Value)?,
     };
     let mut scan = Scan(head);
     if let Some(text) = whole {
         *scan.0 = Scan::START;
-        scan.read(text, multiple::divisor(record), &mut []);
+        put(held, 0, [0; scratch::REMAINDER]);
+        scan.read(text, multiple::divisor(record), held);
     }
     let digits = whole.unwrap_or(held);
     let number = scan.decimal(digits);
     match u8_at(record, 0) {
         tag::WITHIN => Ok(intervals::has_decimal(record, &number)),
-        tag::MULTIPLE => Ok(multiple::has_decimal(record, &number, scan.remainder())),
+        tag::MULTIPLE => Ok(multiple::has_decimal(record, &number, decimal::remainder(held))),
         tag::WRITTEN_AS_INTEGER => Ok(scan.is_written_as_integer()),
         tag::FITS => float::nearest_fits(&number, u8_at(record, 1)),
         _ => number.parts().passes(record),

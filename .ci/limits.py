@@ -324,6 +324,21 @@ CASES = [
          lambda n: {"s.timbuk": f"Ops e:0 f:{n} Automaton n States q Final States q Transitions e -> q"},
          65_535, 65_536, "65535"),
     Case("budget", "determinize -o out.timbuk", nth_from_root, 10, 30, "budget", "--budget"),
+    Case("CDDL brackets", COMPILE, lambda n: {"s.cddl": "a = " + nest("[", "int", "]", n)}, 127, 128, "128"),
+    Case("CDDL definitions", COMPILE, lambda n: {"s.cddl": each("r@ = r^ / 1\n", n) + f"r{n} = 0"}, 250, 260, "256"),
+    Case("CDDL positions", COMPILE, lambda n: {"s.cddl": f"a = [*{n} int, int]"}, 100, 5000, "4096"),
+    Case("CDDL counted entries", COMPILE, lambda n: {"s.cddl": "a = {" + each("int => @,", n) + "}"}, 4, 11, "10 counted"),
+    Case("CDDL rounds", COMPILE, lambda n: {"s.cddl": f"a = {{*{n} (int => 1, tstr => 2)}}"}, 16, 17, "16 rounds"),
+    Case("propositions", "buchi", lambda n: {"s.ltl": each("p@", n, " | ")}, 100, 1001, "1000"),
+    Case("temporal operators", "buchi", lambda n: {"s.ltl": "X" * n + "a"}, 1000, 1001, "1000"),
+    Case("bound variables", "buchi", lambda n: {"s.s1s": f"exists {each('S@', n, ', ')}: true"}, 1000, 1001, "1000"),
+    Case("steps in a term", "buchi", lambda n: {"s.s1s": f"a({n})"}, 1000, 1001, "1000"),
+    Case("formula nesting", "buchi", lambda n: {"s.ltl": nest("(", "a", ")", n)}, 64, 65, "64"),
+    Case("game numbers", "solve", lambda n: {"g.pg": f"0 {n} 0 0;"}, 2**32 - 1, 2**32, "4294967295"),
+    Case("constants of an item", COMPILE, lambda n: {"s.json": '{"enum": [' + each('"@"', n, ",") + "]}"}, 65_000, 66_000, "constants"),
+    Case("a constant's bytes", COMPILE, lambda n: {"s.json": f'{{"const": "{"a" * n}"}}'}, 65_535, 65_536, "bytes in a key"),
+    Case("a frame", COMPILE, lambda n: {"s.json": '{"anyOf": [' + each('{"multipleOf": 1@}', n, ",") + "]}"}, 500, 2000, "one open item"),
+    Case("choices on one item", COMPILE, lambda n: {"s.json": each('{"required": ["@"], "not": ', n) + "{}" + "}" * n}, 300, 3000, "1000 deep"),
 ]
 # fmt: on
 

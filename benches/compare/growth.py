@@ -3,6 +3,7 @@
 The inputs come from ../shared: its tool big-schema, and NeTEx from its suite `industry`.
 """
 
+import json
 import re
 import subprocess
 import sys
@@ -127,6 +128,54 @@ def netex(bench: Bench) -> bool:
     return all(verdicts)
 
 
+def choices(bench: Bench) -> bool:
+    """A JSON Schema that is an `allOf` of many `anyOf`s, and objects that satisfy each."""
+    commands, sizes = [], []
+    for count in 200, 2000:
+        branches = [
+            [
+                {
+                    "required": [f"{name}{n}"],
+                    "properties": {f"{name}{n}": {"type": "integer"}},
+                }
+                for name in "ab"
+            ]
+            for n in range(count)
+        ]
+        schema, document = (
+            bench.folder / f"{count}.schema.json",
+            bench.folder / f"{count}.json",
+        )
+        schema.write_text(
+            json.dumps({"items": {"allOf": [{"anyOf": it} for it in branches]}})
+        )
+        document.write_text(
+            json.dumps([{f"{'ab'[n % 2]}{n}": n for n in range(count)}] * 500)
+        )
+        commands.append(bench.validate(schema, document))
+        sizes.append(bench.image(schema).stat().st_size)
+    small, large = seconds(*commands)
+    figure = f"{large / small:.1f} times: {large * 1e3:.0f} and {small * 1e3:.0f} ms; the image {sizes[1] / sizes[0]:.1f} times"
+    is_met = max(large / small, sizes[1] / sizes[0]) < 14
+    return report("`choices 2000` against 200", figure, "under 14 times", is_met)
+
+
+def pipe(bench: Bench) -> bool:
+    """A JSON array of 1 GB from a pipe."""
+    schema, peak = bench.folder / "pipe.schema.json", bench.folder / "peak"
+    schema.write_text(
+        '{"items": {"required": ["id"], "properties": {"id": {"type": "integer"}}}}'
+    )
+    block = b'{"id": 12345, "name": "a reading of the pump"},' * 20_000
+    command = ["time", "-f", "%M", "-o", peak, *bench.validate(schema, Path("-"))]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as process:
+        assert process.stdin
+        process.stdin.writelines([b"[", *[block] * (10**9 // len(block) + 1), b"0]"])
+    megabytes = int(peak.read_text()) * 1024 / 1e6
+    is_met = process.returncode == 0 and megabytes < 16
+    return report("`pipe`", f"{megabytes:.1f} MB", "under 16 MB", is_met)
+
+
 def rows(bench: Bench) -> bool:
     steps = [(10_000, 100_000), (100_000, 1_000_000)]
     verdicts = [ratio(bench, "rows", counts, 14) for counts in steps]
@@ -142,6 +191,8 @@ CASES: dict[str, Callable[[Bench], bool]] = {
     "tables": lambda bench: ratio(bench, "tables", (10, 300), 2),
     "rows": rows,
     "netex": netex,
+    "choices": choices,
+    "pipe": pipe,
 }
 
 

@@ -25,7 +25,9 @@ def main() -> None:
     validator = importlib.import_module("jsonschema_rs").JsonTextValidator
     schema = json.loads(Path(sys.argv[1]).read_text())
     lines = Path(sys.argv[2]).read_bytes().splitlines()
-    whole = least(validator(schema, validate_formats=False, offline=True).is_valid, lines)
+    whole = least(
+        validator(schema, validate_formats=False, offline=True).is_valid, lines
+    )
     print(whole - least(validator({}).is_valid, [b"0"] * len(lines)))
 
 

@@ -41,11 +41,22 @@ def prepare(suites: Path) -> None:
         with tarfile.open(suites / f"{name}.tar.xz") as suite:
             suite.extractall(WORK)
     manifest = HERE / "Cargo.toml"
-    run("cargo", "build", "--release", "--manifest-path", manifest, "--target-dir", WORK)
-    run("g++", "-O3", "-DNDEBUG", HERE / "peers.cpp", "-lsimdjson", "-o", WORK / "peers")
+    run(
+        "cargo", "build", "--release", "--manifest-path", manifest, "--target-dir", WORK
+    )
+    run(
+        "g++", "-O3", "-DNDEBUG", HERE / "peers.cpp", "-lsimdjson", "-o", WORK / "peers"
+    )
     run("npm", "install", "--silent", "--prefix", WORK, "ajv@8")
     run(sys.executable, "-m", "venv", VENV.parent)
-    run(VENV / "pip", "install", "-q", "jsonschema-rs==0.66.1", "zcbor==0.9.1", "cbor2<6")
+    run(
+        VENV / "pip",
+        "install",
+        "-q",
+        "jsonschema-rs==0.66.1",
+        "zcbor==0.9.1",
+        "cbor2<6",
+    )
 
 
 def seconds(command: Command) -> float | None:
@@ -73,7 +84,10 @@ def table(rows: dict[str, dict[str, float]], names: list[str]) -> None:
         cells = [f"{row[name]:.0f}" if name in row else "" for name in names]
         print(f"| {title} |", " | ".join(cells), f"| {ratios[title]:.2f} |")
     columns = [[row[name] for row in rows.values() if name in row] for name in names]
-    means = [f"{statistics.geometric_mean(it):.0f} ({len(it)})" if it else "" for it in columns]
+    means = [
+        f"{statistics.geometric_mean(it):.0f} ({len(it)})" if it else ""
+        for it in columns
+    ]
     mean = statistics.geometric_mean(ratios.values())
     print("| geometric mean (sets) |", " | ".join(means), f"| {mean:.2f} |")
 
@@ -99,31 +113,69 @@ def zcbor(schema: Path, rule: str) -> Path | None:
     folder.mkdir(parents=True, exist_ok=True)
     # It wants one rule on a line and a comma after a bracket, and has neither patterns nor all of the prelude.
     text = re.sub(r"(?<=\d) +(?=\w+ +=)", "\n", schema.read_text())
-    text = re.sub(r'\.regexp +"[^"]*"', "", text).replace("decfrac", "#6.4([e: int, m: int])")
+    text = re.sub(r'\.regexp +"[^"]*"', "", text).replace(
+        "decfrac", "#6.4([e: int, m: int])"
+    )
     text = re.sub(r"\)(?= *;.*\n *\*)", "),", text)
     (folder / "schema.cddl").write_text(text)
     generate: Command = [VENV / "zcbor", "code", "-c", "schema.cddl", "-d", "-t", rule]
-    generate += ["--oc", "decode.c", "--oh", "decode.h", "--default-max-qty", "32", "--copy-sources"]
-    if subprocess.run(generate, cwd=folder, capture_output=True, check=False).returncode:
+    generate += [
+        "--oc",
+        "decode.c",
+        "--oh",
+        "decode.h",
+        "--default-max-qty",
+        "32",
+        "--copy-sources",
+    ]
+    if subprocess.run(
+        generate, cwd=folder, capture_output=True, check=False
+    ).returncode:
         return None
-    found = re.search(r"int (cbor_decode_\w+)\([^*]*\*[^,]*,[^,]*,\s*([^*]+)\*", (folder / "decode.h").read_text())
+    found = re.search(
+        r"int (cbor_decode_\w+)\([^*]*\*[^,]*,[^,]*,\s*([^*]+)\*",
+        (folder / "decode.h").read_text(),
+    )
     if not found:
         return None
-    sources = [folder / name for name in ("decode.c", "zcbor_decode.c", "zcbor_common.c")]
+    sources = [
+        folder / name for name in ("decode.c", "zcbor_decode.c", "zcbor_common.c")
+    ]
     names = [f"-DDECODE={found[1]}", f"-DRESULT={found[2]}", f"-I{folder}"]
-    build: Command = ["gcc", "-O3", "-flto", *names, *sources, HERE / "zcbor.c", "-o", folder / "time"]
-    return None if subprocess.run(build, capture_output=True, check=False).returncode else folder / "time"
+    build: Command = [
+        "gcc",
+        "-O3",
+        "-flto",
+        *names,
+        *sources,
+        HERE / "zcbor.c",
+        "-o",
+        folder / "time",
+    ]
+    return (
+        None
+        if subprocess.run(build, capture_output=True, check=False).returncode
+        else folder / "time"
+    )
 
 
 def compare_cbor() -> None:
     with (WORK / "cddl/manifest.tsv").open() as manifest:
-        cases = [case for case in csv.DictReader(manifest, delimiter="\t") if case["expect"] == "valid"]
+        cases = [
+            case
+            for case in csv.DictReader(manifest, delimiter="\t")
+            if case["expect"] == "valid"
+        ]
     rows = {}
     for title, (name, rule) in CBOR.items():
         schema = WORK / "cddl" / name
         # Only the sources' own examples, and not the suite's variants of them.
         documents = [case["document"] for case in cases if case["schema"] == name]
-        files = [WORK / "cddl" / it for it in documents if not re.search(r"\.(reversed|indefinite|json)", it)]
+        files = [
+            WORK / "cddl" / it
+            for it in documents
+            if not re.search(r"\.(reversed|indefinite|json)", it)
+        ]
         commands: dict[str, Command] = {
             "treegate": [OURS, "cbor", schema, *files],
             "ciborium": [OURS, "ciborium", schema, *files],
@@ -136,7 +188,9 @@ def compare_cbor() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", type=Path, help="the folder with the suites' archives")
+    parser.add_argument(
+        "suites", type=Path, help="the folder with the suites' archives"
+    )
     prepare(parser.parse_args().suites)
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     compare_json()

@@ -65,6 +65,11 @@ fn a_finite_automaton_is_one_with_odd_priorities() {
     folder
         .write("named", "States Priorities q Final States Priorities Transitions e -> Priorities");
     folder.run("minimize named", 0);
+    folder.write(
+        "listed",
+        "States\nPriorities q:0\nFinal States\nPriorities\nTransitions e -> Priorities",
+    );
+    assert_eq!(folder.run("sample listed", 0).out, "e\n");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod faults;
 mod files;
 mod keywords;
 mod limits;
+mod messages;
 mod oracle;
 mod random;
 mod references;

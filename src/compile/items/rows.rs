@@ -300,15 +300,12 @@ impl Unrolled {
         };
         let mut reached = vec![word.first.iter().copied().collect::<BTreeSet<_>>()];
         let mut later = follow(&reached[0]);
-        while reached.len() < MAX_UNROLLED && !later.is_empty() && !reached.contains(&later) {
+        // Positions that can come again gain nothing from an edge of their own.
+        while reached.len() < MAX_UNROLLED && !later.is_subset(&closure(&word, follow(&later))) {
             let next = follow(&later);
             reached.push(core::mem::replace(&mut later, next));
         }
-        let mut pending: Vec<_> = later.iter().copied().collect();
-        while let Some(at) = pending.pop() {
-            let next = word.positions[at as usize].follow.iter().copied();
-            pending.extend(next.filter(|&next| later.insert(next)));
-        }
+        let later = closure(&word, later);
         Self { word, started, first, reached, later }
     }
 
@@ -339,4 +336,14 @@ impl Unrolled {
             enter.push(Code::Step, wire(&at).at(), 0, 0);
         }
     }
+}
+
+/// `set` with all positions that can follow its own.
+fn closure(word: &Positions, mut set: BTreeSet<u32>) -> BTreeSet<u32> {
+    let mut pending: Vec<_> = set.iter().copied().collect();
+    while let Some(at) = pending.pop() {
+        let next = word.positions[at as usize].follow.iter().copied();
+        pending.extend(next.filter(|&next| set.insert(next)));
+    }
+    set
 }

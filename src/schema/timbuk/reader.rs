@@ -30,6 +30,24 @@ pub(super) fn read(
     source: &Source,
     budget: Budget,
 ) -> Result<(Automaton, Option<Vec<u32>>), Diagnostic> {
+    let with_section = read_as(source, budget, true);
+    // Timbuk itself lets a state have that name. A file in which the rules use one is read so.
+    let has_such_state = || {
+        let (_, rules) = source.text.split_once("Transitions").unwrap_or_default();
+        rules.split(|c: char| c.is_whitespace() || "(),>:".contains(c)).any(|it| it == "Priorities")
+    };
+    match with_section {
+        Ok((_, None)) => with_section,
+        _ if has_such_state() => read_as(source, budget, false).or(with_section),
+        _ => with_section,
+    }
+}
+
+fn read_as(
+    source: &Source,
+    budget: Budget,
+    knows_priorities: bool,
+) -> Result<(Automaton, Option<Vec<u32>>), Diagnostic> {
     let mut reader = Reader {
         source,
         offset: 0,
@@ -40,6 +58,7 @@ pub(super) fn read(
         builder: Builder::default(),
         epsilons: Vec::new(),
         priorities: None,
+        knows_priorities,
         lists_symbols: false,
         lists_states: false,
         is_in_rules: false,
@@ -66,6 +85,7 @@ struct Reader<'a> {
     /// The rules from a state to a state.
     epsilons: Vec<[State; 2]>,
     priorities: Option<Priorities<'a>>,
+    knows_priorities: bool,
     lists_symbols: bool,
     lists_states: bool,
     is_in_rules: bool,
@@ -312,11 +332,13 @@ impl<'a> Reader<'a> {
         (token.is_name() && !token.is_keyword() && !self.sees_priorities()).then(|| self.next())
     }
 
-    /// Whether the section `Priorities` comes next. Timbuk itself lets a state have that name.
+    /// Whether the section `Priorities` comes next.
     fn sees_priorities(&self) -> bool {
         let Token { text, offset } = self.peek();
         let next = || Token::first(&self.source.text, offset + text.len(), |_, _| false);
-        text == "Priorities" && (self.starts_line() || ranked(next().text).is_some())
+        self.knows_priorities
+            && text == "Priorities"
+            && (self.starts_line() || ranked(next().text).is_some())
     }
 
     /// Whether the next token is on a later line.

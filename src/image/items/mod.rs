@@ -259,13 +259,6 @@ impl<'i> Image<'i> {
         self.layout() == Layout::Items
     }
 
-    /// A section. A small build finds it in the header, and has that code only once.
-    #[cfg_attr(feature = "fast", inline(always))]
-    #[cfg_attr(not(feature = "fast"), inline(never))]
-    fn item_section(&self, section: Section) -> &'i [u8] {
-        self.section(section)
-    }
-
     pub(crate) fn has_schema_flag(&self, flag: u16) -> bool {
         self.xsi() & flag != 0
     }
@@ -290,18 +283,18 @@ impl<'i> Image<'i> {
     #[inline]
     pub(crate) fn state_in(&self, context: ContextId, kind: Kind) -> StateId {
         let states =
-            record::<{ 2 * Kind::ALL.len() }>(self.item_section(CONTEXTS), context.0.into());
+            record::<{ 2 * Kind::ALL.len() }>(self.section(CONTEXTS), context.0.into());
         StateId(u16_at(states, 2 * kind as usize))
     }
 
     #[inline]
     pub(crate) fn item_state(&self, id: StateId) -> State<'i> {
-        State(record(self.item_section(STATES), id.0.into()))
+        State(record(self.section(STATES), id.0.into()))
     }
 
     #[inline]
     pub(crate) fn item_edge(&self, state: State<'_>, index: u16) -> Edge<'i> {
-        Edge(record(self.item_section(EDGES), state.first_edge().wrapping_add(index.into())))
+        Edge(record(self.section(EDGES), state.first_edge().wrapping_add(index.into())))
     }
 
     /// The content of the key or the constant that takes `edge`.
@@ -314,13 +307,13 @@ impl<'i> Image<'i> {
     #[inline]
     pub(crate) fn ops(&self, program: Program) -> &'i [[u8; Op::SIZE]] {
         let start = (program.0 as usize).wrapping_sub(1);
-        tail(self.item_section(OPS), start).as_chunks().0
+        tail(self.section(OPS), start).as_chunks().0
     }
 
     /// The ops of `program`.
     #[inline(always)]
     pub(crate) fn program(&self, program: Program) -> impl Iterator<Item = Op<'i>> + use<'i> {
-        let mut rest = tail(self.item_section(OPS), (program.0 as usize).wrapping_sub(1));
+        let mut rest = tail(self.section(OPS), (program.0 as usize).wrapping_sub(1));
         core::iter::from_fn(move || {
             let (op, after) = rest.split_first_chunk()?;
             rest = if Op(op).is_last() { &[] } else { after };
@@ -331,6 +324,6 @@ impl<'i> Image<'i> {
     /// The record of the check that `op` runs.
     #[inline]
     pub(crate) fn check_record(&self, op: Op<'_>) -> &'i [u8] {
-        span(self.item_section(CHECKS), op.number() as usize, (op.mask() >> 32) as usize)
+        span(self.section(CHECKS), op.number() as usize, (op.mask() >> 32) as usize)
     }
 }

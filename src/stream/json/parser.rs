@@ -108,7 +108,8 @@ impl<'a, S: ItemSink> Parser<'a, S> {
         Err(halt)
     }
 
-    #[inline]
+    #[cfg_attr(feature = "fast", inline)]
+    #[cfg_attr(not(feature = "fast"), inline(never))]
     fn parse(&mut self) -> Result<(), Halt> {
         let was_complete = self.state.is_complete();
         loop {

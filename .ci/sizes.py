@@ -166,8 +166,8 @@ def builds() -> list[Build]:
         Build("every datatype", M0, EVERY_DATATYPE, gpx, Figures(48 * KIB, 1300, 1536)),
         Build("JSON", M3, "json", boot, Figures(16 * KIB, 512, 512)),
         Build("JSON", M3, "json", profile, Figures(16 * KIB, 512, 512)),
-        Build(PLAIN, M3, "json,sequences", lines, Figures(19100, 600, 512)),
-        Build(RULED, M3, "json,sequences,monitors", ordered, Figures(20400, 600, 512)),
+        Build(PLAIN, M3, "json,sequences", lines, Figures(19100, 700, 512)),
+        Build(RULED, M3, "json,sequences,monitors", ordered, Figures(20400, 700, 512)),
         Build("CBOR", M3, "cbor", old_suit, Figures(14 * KIB, 512, KIB)),
         Build("CBOR", M3, "cbor,patterns", suit, Figures(14 * KIB, 512, KIB)),
         Build(

@@ -72,6 +72,9 @@ pub(super) fn headline(report: &Report<'_>, message: &mut Message<'_>) {
         (Stop::Invalid(violation), _, Some(run)) => {
             return super::items::wording::explain(run, violation, message);
         }
+        (Stop::Limit(Limit::Value), _, Some(run)) if run.is_at_undefined() => {
+            return super::items::wording::explain_undefined(run, message);
+        }
         (Stop::Limit(limit), Origin::Stopped(validator), _)
             if let Some(words) = validator.pipeline.as_items().and_then(|it| it.explain(limit)) =>
         {

@@ -54,7 +54,7 @@ fn names() {
     fault("a = [§heder]\nheader = 1", "`heder` is not defined; did you mean `header`?");
     fault("a = 1\nb = §string", "did you mean `tstr`?");
     fault("a = §b..c\nb = 1\nc = 2", "needs spaces");
-    fault("a = §b\n;# import other", "give the file");
+    fault("a =§\u{a0}1", "U+00A0");
     fault("a = §b\nb<t> = t", "takes 1 generic argument, not 0");
     fault("a = 1\n§a = 2", "already defined");
     fault("a = 1\n§a<t> /= t", "generic parameters");

@@ -8,9 +8,11 @@ mod faults;
 mod item;
 mod limits;
 mod maps;
+mod messages;
 mod oracle;
 mod random;
 mod types;
+mod undefined;
 
 use item::Item;
 use treegate::schema::{Diagnostic, NoFiles, ReadOptions, Resource, Schema};

@@ -78,6 +78,9 @@ fn a_named_key_may_not_come_twice() {
     check("a = {? 1 => int, * any => any}", "{1: 1, 2: 2, 2: 2}", "{1: 1, 1: 1}");
     check("a = {* &(x: 1, y: 2) => int, * any => int}", "{1: 1, 2: 2}", "{2: 1, 2: 1}");
     check("a = {* (1 => 1 // 2 => 2)}", "{1: 1}", "{1: 1, 1: 1}");
+    check("a = {? true => int, * any => any}", "{true: 1, false: 1}", "{true: 1, true: 1}");
+    check("a = {* (nil / 1.5) => int}", "{null: 1, 1.5: 1}", "{null: 1, null: 1}|{1.5: 1, 1.5: 2}");
+    check("a = {* float => int}", "{1.5: 1, 1.5: 2}", "");
 }
 
 #[test]

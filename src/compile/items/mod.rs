@@ -161,6 +161,7 @@ impl Compiler {
         self.states.intern((Kind::Array, outputs.into()));
         let mut header = Header { layout: Layout::Items, ..Header::default() };
         header.xsi = if schema.is_cddl { 0 } else { schema_flag::JSON_MODEL };
+        self.note_rule(StateId::DOCUMENT.0.into(), schema.root);
         let mut summaries = Vec::new();
         while summaries.len() < self.states.len() {
             summaries.push(self.write_state(summaries.len(), &mut header)?);
@@ -219,9 +220,16 @@ impl Compiler {
     /// Notes the rule that a state comes from, by the latest of its atoms.
     fn note_origin(&mut self, index: usize, layout: &state::Layout) {
         let atoms = layout.events.keys().chain(layout.automata.keys());
-        let Some(&latest) = atoms.max().filter(|_| layout.kind.is_container()) else { return };
-        let origin = self.constraints.origin(latest);
-        if !origin.name.is_empty() && index != usize::from(StateId::DOCUMENT.0) {
+        let is_noted = layout.kind.is_container() && index != usize::from(StateId::DOCUMENT.0);
+        if let Some(&latest) = atoms.max().filter(|_| is_noted) {
+            self.note_rule(index, latest);
+        }
+    }
+
+    /// Notes the rule of `formula` for the state with this index.
+    fn note_rule(&mut self, index: usize, formula: Id) {
+        let origin = self.constraints.origin(formula);
+        if !origin.name.is_empty() {
             let name = [self.writer.string(origin.name.as_bytes()), origin.name.len() as u32];
             let line = u16::try_from(origin.line).unwrap_or(0);
             notes::write(

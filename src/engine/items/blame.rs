@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     engine::{Fault, Violation},
-    image::items::{Code, Edge, FRAME_HEADER, Op, Program},
+    image::items::{Code, Edge, FRAME_HEADER, Op, Program, State},
     item::Kind,
 };
 
@@ -97,6 +97,8 @@ pub(super) struct Blame<'i> {
     pub bit: Bit,
     /// The output through which it came to `frame`.
     pub output: Bit,
+    /// The outputs in the same word that would have done as well, as a mask.
+    pub rivals: u64,
     pub cause: Cause<'i>,
     /// A bit that an earlier event raised, and that is needed for the refusal too.
     pub earlier: Option<(Frame, Bit)>,
@@ -114,7 +116,8 @@ impl<'a> Run<'a> {
     /// Follows the trail of the last refusal.
     pub(super) fn blame(&self) -> Blame<'a> {
         let (frame, bit) = self.fatal_bit();
-        let mut blame = Blame { frame, bit, output: bit, cause: Cause::Set(bit), earlier: None };
+        let mut blame =
+            Blame { frame, bit, output: bit, rivals: 0, cause: Cause::Set(bit), earlier: None };
         let mut is_over = false;
         self.descend(&mut |parent, child| {
             if parent == blame.frame && !is_over {
@@ -147,7 +150,8 @@ impl<'a> Run<'a> {
             if gate.ops(Code::Clear).next().is_some() {
                 // No position of an automaton is left: the item took none, or there was none for it.
                 blame.cause = Cause::Child;
-                return child
+                let had_position = |&it: &_| it != self.top || self.fault != Violation::Item.into();
+                return (child.filter(had_position))
                     .is_some_and(|child| self.follow_edge(blame, child, Code::Lower, None));
             }
             if !self.follow_gate(blame, gate, threshold) {
@@ -173,13 +177,18 @@ impl<'a> Run<'a> {
         let edge = self.image.item_edge(self.state_of(frame), index);
         let acts = |gate: &Gate<'a>| match bit {
             Some(bit) => self.fires(*gate, bit, frame, child).is_some(),
-            None => gate.ops(code).any(|op| op.mask() & self.word_before(frame, op.at()) != 0),
+            None => gate.ops(code).any(|op| op.mask() & self.lost_positions(frame, op.at()) != 0),
         };
-        let output = self.gates(edge.leave()).filter(|_| !is_key).filter(acts).find_map(|gate| {
-            let mut outputs = gate.ops(Code::Child).flat_map(|op| Bit::each(op.at(), op.mask()));
-            outputs.find(|&output| self.is_set(child, output))
-        });
-        if let Some(output) = output {
+        let outputs = || {
+            let gates = self.gates(edge.leave()).filter(|_| !is_key).filter(acts);
+            let ops = gates.flat_map(|gate| gate.ops(Code::Child));
+            ops.flat_map(|op| Bit::each(op.at(), op.mask())).filter(|&it| self.is_set(child, it))
+        };
+        // Of the positions of an automaton, the item came closest to one that takes its kind.
+        let is_close = |&it: &Bit| bit.is_some() || self.undecided(self.state_of(child), it) != 0;
+        if let Some(output) = outputs().find(is_close).or_else(|| outputs().next()) {
+            let rivals = outputs().filter(|it| bit.is_none() && it.at == output.at);
+            blame.rivals = rivals.fold(0, |mask, it| mask | it.mask);
             (blame.frame, blame.bit, blame.output) = (child, output, output);
             blame.earlier = blame.earlier.or_else(|| self.passed_over(edge, frame, child));
             return true;
@@ -190,6 +199,12 @@ impl<'a> Run<'a> {
             blame.cause = Cause::Child;
         }
         is_to_blame
+    }
+
+    /// Those of `outputs` that the kind alone does not raise in `state`, as a mask.
+    pub(super) fn undecided(&self, state: State<'a>, outputs: Bit) -> u64 {
+        let effects = self.gates(state.program()).filter_map(|it| it.effect(Code::Raise, outputs));
+        effects.filter(|op| op.threshold() == 0).fold(outputs.mask, |mask, op| mask & !op.mask())
     }
 
     /// The bit of a branch that has failed before, if `child` is a constant that fits that branch.
@@ -301,6 +316,11 @@ impl<'a> Run<'a> {
     /// Without a journal, every bit counts as new.
     #[cfg(not(feature = "recovery"))]
     fn word_before(&self, _: Frame, _: usize) -> u64 {
+        0
+    }
+
+    #[cfg(not(feature = "recovery"))]
+    fn lost_positions(&self, _: Frame, _: usize) -> u64 {
         0
     }
 

@@ -7,11 +7,13 @@ use super::{
     path::decimal,
 };
 use crate::{
+    bytes::u8_at,
     image::items::{
         Code, ContextId, Edge, FRAME_SIZE_FIELD, Op, State, StateId, schema_flag, state_flag,
     },
     image::notes::Topic,
     item::Kind,
+    value::check::text::tag,
 };
 
 /// The sort of thing that is wrong.
@@ -27,6 +29,8 @@ pub(crate) enum Problem {
     TooLarge(Kind),
     /// An item of this kind is too small.
     TooSmall(Kind),
+    /// A byte string holds too many items, or else too few.
+    Embedded { has_too_many: bool },
     /// No child is what one must be, or an array ends too soon.
     Unfinished,
     /// It satisfies what it must not: a `not`, or a second branch of a `oneOf`.
@@ -43,6 +47,10 @@ pub(crate) enum Wanted<'w, 'i> {
     Text(&'i [u8]),
     /// An integer, in decimal.
     Integer(&'w [u8]),
+    /// A byte string with this content.
+    Bytes(&'i [u8]),
+    /// A simple value, by its number.
+    Simple(u8),
     /// What the check with this record passes.
     Check(&'i [u8]),
     /// At most, or else at least, this many of something.
@@ -78,6 +86,9 @@ impl<'a> Run<'a> {
             _ if blame.earlier.is_some() => Problem::Conflict,
             Cause::Kind => Problem::Wrong,
             Cause::Child => Problem::Unexpected,
+            Cause::Bound(op) if self.stack.kind(self.stack.parent(blame.frame)) == Kind::Bytes => {
+                Problem::Embedded { has_too_many: op.code() == Code::AtLeast }
+            }
             Cause::Bound(op) if op.code() == Code::AtLeast => Problem::TooLarge(kind),
             Cause::Bound(_) => Problem::TooSmall(kind),
             Cause::Lacks { gate, any_would_do } => self.lack(blame.frame, gate, any_would_do),
@@ -117,6 +128,10 @@ impl<'a> Run<'a> {
                     !is_taken && !self.enters(*edge, blame.bit)
                 };
                 self.named_edges(state).filter(is_free).for_each(|edge| self.constant(edge, each));
+            }
+            Cause::Child if self.stack.kind(frame) == Kind::Tag => {
+                let others = self.named_edges(state).zip(0..).filter(|it| it.1 != self.pending);
+                others.for_each(|(edge, _)| self.constant(edge, each));
             }
             Cause::Bound(op) => each(self.bound(frame, op)),
             Cause::Lacks { gate, .. } if self.stack.kind(frame) != Kind::Array => {
@@ -163,22 +178,48 @@ impl<'a> Run<'a> {
             .filter(|&kind| if is_json { kind < Kind::Integer } else { kind != Kind::Number });
         for kind in kinds {
             let state = self.image.item_state(self.image.state_in(context, kind));
-            let gates = || {
-                self.gates(state.program())
-                    .filter_map(|gate| Some((gate, gate.effect(Code::Raise, blame.output)?)))
+            let Bit { at, mask } = blame.output;
+            let mask = self.undecided(state, Bit { at, mask: mask | blame.rivals });
+            let tell = |outputs, each: &mut dyn FnMut(Wanted<'_, 'a>)| {
+                let bits = || {
+                    self.gates(state.program())
+                        .filter(move |gate| gate.effect(Code::Raise, outputs).is_some())
+                        .flat_map(|gate| gate.ops(Code::ClearAtEnd))
+                        .flat_map(|op| Bit::each(op.at(), op.mask()))
+                };
+                self.wanted_bits(state, &bits, false, each)
             };
-            if gates().any(|(_, effect)| effect.threshold() == 0) {
-                continue;
-            }
-            let bits = || {
-                gates()
-                    .flat_map(|(gate, _)| gate.ops(Code::ClearAtEnd))
-                    .flat_map(|op| Bit::each(op.at(), op.mask()))
-            };
-            if kind.is_container() || !self.wanted_bits(state, &bits, false, each) {
+            // The checks of a float speak of numbers, which an integer is too.
+            let is_vague =
+                |it| kind.is_container() || kind == Kind::Float || !tell(it, &mut |_| {});
+            if Bit::each(at, mask).any(is_vague) {
                 each(Wanted::Kind(kind));
+            } else {
+                tell(Bit { at, mask }, each);
             }
         }
+    }
+
+    /// Tells the keys that a map must have, if it was refused for declaring too few members.
+    pub(crate) fn required_keys(&self, each: &mut dyn FnMut(Wanted<'_, 'a>)) {
+        let Blame { frame, bit, .. } = self.blame();
+        let state = self.state_of(frame);
+        let is_fault = |gate: &Gate<'a>| {
+            gate.effect(Code::Raise, bit).is_some_and(|effect| effect.threshold() == 1)
+        };
+        for gate in self.gates(state.program()).filter(is_fault) {
+            let is_wanted =
+                |edge: &Edge<'a>| self.unset(frame, gate).any(|it| it.is_mark_of(*edge));
+            self.named_edges(state).filter(is_wanted).for_each(|edge| self.constant(edge, each));
+        }
+    }
+
+    /// Whether the innermost item is tested against a type that its CDDL leaves undefined.
+    pub(crate) fn is_at_undefined(&self) -> bool {
+        let mut ops = self.image.program(self.state_of(self.top).program());
+        ops.any(|op| {
+            op.code() == Code::Check && self.image.check_record(op).first() == Some(&tag::UNDEFINED)
+        })
     }
 
     fn named_edges(&self, state: State<'a>) -> impl Iterator<Item = Edge<'a>> {
@@ -189,6 +230,8 @@ impl<'a> Run<'a> {
         match Kind::of(edge.kind()) {
             Kind::Text => each(Wanted::Text(self.image.constant(edge))),
             Kind::Integer => each(Wanted::Integer(&decimal(self.image.constant(edge)))),
+            Kind::Bytes => each(Wanted::Bytes(self.image.constant(edge))),
+            Kind::Simple => each(Wanted::Simple(u8_at(self.image.constant(edge), 8))),
             _ => {}
         }
     }

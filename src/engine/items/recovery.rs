@@ -76,6 +76,14 @@ impl Run<'_> {
         first.map_or(self.stack.word(frame, at), |(_, word)| u64::from_le_bytes(word))
     }
 
+    /// The positions in an automaton's word at `at` that the refused event took away. They are those
+    /// of the values that the word has had since its last step.
+    pub(super) fn lost_positions(&self, frame: Frame, at: usize) -> u64 {
+        let entries = (0..self.journal.len).rev().map(|index| self.entry(index));
+        let words = entries.filter(|it| it.0 == frame.0 + at).map(|it| u64::from_le_bytes(it.1));
+        words.take_while(|word| word >> 32 == 0).fold(0, |all, word| all | word)
+    }
+
     /// Whether [`Self::recover`] can go on from the refused event.
     pub(crate) fn can_recover(&self) -> bool {
         matches!(self.fault, Fault::Invalid(_))

@@ -4,7 +4,7 @@
 
 use crate::{
     engine::{
-        Allowed, Violation,
+        Allowed, Fault, Violation,
         items::{Problem, Run, Unit, Wanted},
     },
     image::items::schema_flag,
@@ -15,6 +15,8 @@ use crate::{
 
 /// Longer lists end in "and N more".
 const MAX_LISTED: usize = 12;
+/// Longer byte strings end in "...".
+const MAX_BYTES: usize = 24;
 
 /// Says what is wrong with the item at which `run` stopped.
 pub(in crate::validator) fn explain(
@@ -39,6 +41,16 @@ pub(in crate::validator) fn explain(
         }
         _ => problem(run, violation, message),
     };
+    name_rule(run, message);
+}
+
+/// Says why there is no verdict on an item whose type the schema leaves undefined.
+pub(in crate::validator) fn explain_undefined(run: &Run<'_>, message: &mut Message<'_>) {
+    message.text("this item needs a name that the schema does not define");
+    name_rule(run, message);
+}
+
+fn name_rule(run: &Run<'_>, message: &mut Message<'_>) {
     if let Some((name, line)) = run.rule() {
         message.text(", by the rule ").quoted(name);
         if line > 0 {
@@ -65,6 +77,10 @@ fn problem<'m, 'o>(
         Problem::Missing(_) => the(kind, message).text(" lacks a required member"),
         Problem::TooLarge(kind) if kind.is_container() => the(kind, message).text(" is too large"),
         Problem::TooSmall(kind) if kind.is_container() => the(kind, message).text(" is too small"),
+        Problem::Embedded { has_too_many } => {
+            message.text("the byte string holds too ");
+            message.text(if has_too_many { "many items" } else { "few items" })
+        }
         Problem::TooLarge(_) => subject(run, message).text(" is too long"),
         Problem::TooSmall(_) => subject(run, message).text(" is too short"),
         Problem::Unfinished if kind == Kind::Tag => message.text("the tag or its content is wrong"),
@@ -72,6 +88,9 @@ fn problem<'m, 'o>(
             message.text("the map lacks a member that it must have")
         }
         Problem::Unfinished => the(kind, message).text(" lacks an item that it must have"),
+        Problem::Excluded if !run.image.has_schema_flag(schema_flag::JSON_MODEL) => {
+            subject(run, message).text(" is ruled out here, as by `.ne` or `.default`")
+        }
         Problem::Excluded => subject(run, message).text(
             " makes a match that the schema forbids: under `not`, or of a second branch of `oneOf`",
         ),
@@ -84,8 +103,10 @@ fn problem<'m, 'o>(
 /// Names the item that was refused, with its beginning if it has a spelling.
 fn subject<'m, 'o>(run: &Run<'_>, message: &'m mut Message<'o>) -> &'m mut Message<'o> {
     let (kind, found) = (run.refused_kind(), run.found.detail());
-    let has_spelling = !found.is_empty() && !kind.is_container()
-        || kind == Kind::Text && run.fault != Violation::Size.into();
+    // These are found before the content has been read.
+    let is_unread = matches!(run.fault, Fault::Invalid(Violation::Size | Violation::Type));
+    let has_spelling =
+        !found.is_empty() && !kind.is_container() || kind == Kind::Text && !is_unread;
     match kind {
         _ if run.is_tag_number() => message.text("the tag"),
         _ if run.is_in_key() => message.text("the member"),
@@ -177,6 +198,17 @@ pub(in crate::validator) fn expectation(
     if count > MAX_LISTED {
         message.text(" or ").number((count - MAX_LISTED) as u64).text(" more");
     }
+    if problem == Problem::TooSmall(Kind::Map) {
+        let mut listed = 0;
+        run.required_keys(&mut |key| {
+            listed += 1;
+            match listed {
+                1 => describe(run, key, message.text(", among them ")),
+                ..=MAX_LISTED => describe(run, key, message.text(", ")),
+                _ => {}
+            }
+        });
+    }
 }
 
 fn describe(run: &Run<'_>, wanted: Wanted<'_, '_>, message: &mut Message<'_>) {
@@ -184,6 +216,15 @@ fn describe(run: &Run<'_>, wanted: Wanted<'_, '_>, message: &mut Message<'_>) {
         Wanted::Kind(kind) => _ = message.text(article(run, kind)).text(noun(run, kind)),
         Wanted::Text(text) => _ = message.quoted(text),
         Wanted::Integer(digits) => _ = message.foreign(digits),
+        Wanted::Bytes(bytes) => {
+            message.text("h'");
+            for digit in bytes.iter().take(MAX_BYTES).flat_map(|byte| [byte >> 4, byte & 15]) {
+                message.foreign(&[digit + if digit < 10 { b'0' } else { b'a' - 10 }]);
+            }
+            message.text(if bytes.len() > MAX_BYTES { "..." } else { "'" });
+        }
+        Wanted::Simple(23) => _ = message.text("`undefined`"),
+        Wanted::Simple(number) => _ = message.text("simple(").number(number.into()).text(")"),
         Wanted::Check(record) => check::explain(record, message),
         Wanted::Count { is_most, count, unit } => {
             message.text(if is_most { "at most " } else { "at least " }).number(count.into());

@@ -38,6 +38,13 @@ fn hex_text_is_called_that() {
 }
 
 #[test]
+fn diagnostic_notation_and_base64_are_called_text() {
+    let folder = folder(&[("a.cbor", "{1: \"a\"}\n"), ("b.cbor", "oQFhYQ==\n")]);
+    folder.run("validate -s reading.cddl a.cbor").ends(1, "looks like text");
+    folder.run("validate -s reading.cddl b.cbor").ends(1, "looks like text");
+}
+
+#[test]
 fn the_deterministic_encoding_can_be_demanded() {
     let (folder, document) = (folder(&[]), b"\xA2\x02\x80\x01\x60");
     folder.pipe("validate -s reading.cddl -", document).ends(0, "");

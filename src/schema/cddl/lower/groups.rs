@@ -83,19 +83,31 @@ impl Lowering<'_> {
     }
 
     fn key(&mut self, id: TermId, is_cut: bool) -> Built<Key> {
-        let (formula, mut named) = (self.formula(id)?, Vec::new());
-        self.name_literals(id, &mut named)?;
-        Ok(Key { formula, named, is_cut })
+        let formula = self.known_formula(id)?;
+        let mut key = Key { formula, named: Vec::new(), singles: Vec::new(), is_cut };
+        self.name_literals(id, &mut key)?;
+        Ok(key)
     }
 
-    /// Adds the literals that the type `id` is a choice of to `named`.
-    fn name_literals(&mut self, id: TermId, named: &mut Vec<Value>) -> Built<()> {
+    /// Adds the literals that the type `id` is a choice of to `key`.
+    fn name_literals(&mut self, id: TermId, key: &mut Key) -> Built<()> {
         if let Some(value) = self.constant(id)? {
-            named.push(value);
+            match value {
+                Value::Float(_) => key.singles.push(self.literal(&value)?),
+                _ => key.named.push(value),
+            }
             return self.types.hold(size_of::<Value>());
         }
         self.enter(id, |this, term| {
             let operands = match term.operator {
+                Operator::Simple => {
+                    // The numbers from 24 to 31 stand for many values.
+                    let number = this.constant(term.operands[0])?;
+                    if matches!(number, Some(Value::Integer(..24 | 32..))) {
+                        key.singles.push(this.formula_of(term)?);
+                    }
+                    return this.types.hold(size_of::<Id>());
+                }
                 Operator::Control(Control::And) => &term.operands[..],
                 Operator::Control(_) => &term.operands[..1],
                 Operator::Member { .. } => &term.operands[1..],
@@ -103,7 +115,7 @@ impl Lowering<'_> {
                 ref operator if operator.is_group() => &term.operands,
                 _ => &[],
             };
-            operands.iter().try_for_each(|&operand| this.name_literals(operand, named))
+            operands.iter().try_for_each(|&operand| this.name_literals(operand, key))
         })
     }
 }

@@ -9,6 +9,7 @@ mod controls;
 mod groups;
 mod json;
 mod scalars;
+mod undefined;
 
 use alloc::{
     collections::{BTreeMap, VecDeque},
@@ -33,6 +34,7 @@ use crate::{
     schema::Diagnostic,
 };
 use groups::Context;
+use undefined::{is_undefined, undefined};
 
 /// What is inside a container.
 enum Inside {
@@ -41,6 +43,17 @@ enum Inside {
     Tag(Intervals, TermId),
     /// The array of the items in a byte string.
     Embedded(TermId),
+}
+
+impl Inside {
+    fn kind(&self) -> Kind {
+        match self {
+            Self::Array(_) => Kind::Array,
+            Self::Map(_) => Kind::Map,
+            Self::Tag(..) => Kind::Tag,
+            Self::Embedded(_) => Kind::Bytes,
+        }
+    }
 }
 
 /// A container that is declared and not yet defined.
@@ -63,6 +76,8 @@ pub(super) struct Lowering<'s> {
     /// The terms that are being translated, from the outermost.
     open: Vec<Shape>,
     jobs: VecDeque<Job>,
+    /// The atoms that stand for types which need an undefined name.
+    unknown: HashSet<Id>,
     /// The schema's own rule that the current term comes from.
     rule: Option<RuleId>,
 }
@@ -78,6 +93,7 @@ impl<'s> Lowering<'s> {
             groups: HashMap::new(),
             open: Vec::new(),
             jobs: VecDeque::new(),
+            unknown: HashSet::new(),
             rule: None,
         }
     }
@@ -85,13 +101,26 @@ impl<'s> Lowering<'s> {
     /// The formula of `rule`, with all that it depends on. There is none if it is a group, or generic.
     pub fn rule(&mut self, rule: RuleId) -> Built<Option<Id>> {
         let name = self.rules.reference(rule);
-        if self.rules.arity(rule) > 0 || self.enter(name, |_, term| Ok(term.operator.is_group()))? {
+        if self.rules.arity(rule) > 0 {
             return Ok(None);
+        }
+        match self.enter(name, |_, term| Ok(term.operator.is_group())) {
+            Ok(true) => return Ok(None),
+            Err(error) if !is_undefined(&error) => return Err(error),
+            _ => {}
         }
         let formula = self.formula(name)?;
         while let Some(Job { declared, inside, term, rule }) = self.jobs.pop_front() {
             self.set_rule(rule);
-            let definition = self.container(inside).map_err(|it| self.locate(term, it))?;
+            let kind = inside.kind();
+            let definition = self.container(inside).map_err(|it| self.locate(term, it));
+            let definition = match definition {
+                Ok(known) => known,
+                error => {
+                    let parts = [self.or_unknown(error)?, self.types.constraints.kinds(&[kind])];
+                    self.types.constraints.all(parts)
+                }
+            };
             self.types.constraints.define(declared, definition);
         }
         Ok(Some(formula))
@@ -179,7 +208,7 @@ impl<'s> Lowering<'s> {
             return Ok(body);
         }
         let count = self.rules.terms.len();
-        let body = self.rules.instance(rule, &term.operands);
+        let body = self.rules.instance(rule, &term.operands).ok_or_else(undefined)?;
         self.types.hold((self.rules.terms.len() - count) * Terms::BYTES_EACH)?;
         self.instances.insert(term.shape, body);
         Ok(body)
@@ -190,11 +219,12 @@ impl<'s> Lowering<'s> {
         let formula = self.enter(id, |this, term| match term.operator.is_group() {
             true => Ok(None),
             false => this.formula_of(term).map(Some),
-        })?;
-        formula.ok_or_else(|| {
+        });
+        let formula = formula.transpose().unwrap_or_else(|| {
             let message = "a type is needed here, and this is a group; `[ ]` or `{ }` makes one";
-            self.locate(id, fault(message))
-        })
+            Err(self.locate(id, fault(message)))
+        });
+        self.or_unknown(formula)
     }
 
     fn formula_of(&mut self, term: &Term) -> Built {
@@ -218,7 +248,8 @@ impl<'s> Lowering<'s> {
             (&Operator::Major(major, information), _) => Ok(self.major(major, information)),
             (Operator::Any, _) => Ok(Id::TRUE),
             _ => unreachable!("names are resolved, and groups are no types"),
-        }?;
+        };
+        let formula = self.or_unknown(formula)?;
         self.formulas.insert(term.shape, formula);
         Ok(formula)
     }
@@ -262,10 +293,8 @@ impl<'s> Lowering<'s> {
     /// A formula for a container, whose `inside` is written at `term` and is translated later.
     fn declare(&mut self, inside: Inside, term: TermId) -> Id {
         let may = match &inside {
-            Inside::Array(_) => Set::of_kind(Kind::Array),
-            Inside::Map(_) => Set::of_kind(Kind::Map),
             Inside::Tag(tags, _) => Set { tags: tags.clone(), ..Set::default() },
-            Inside::Embedded(_) => Set::of_kind(Kind::Bytes),
+            _ => Set::of_kind(inside.kind()),
         };
         let declared = self.types.constraints.declare();
         self.jobs.push_back(Job { declared, inside, term, rule: self.rule });

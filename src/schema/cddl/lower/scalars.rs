@@ -71,7 +71,7 @@ impl Lowering<'_> {
 
     /// The integers of the type `id`, as a control or a tag's number needs them.
     pub(super) fn integers(&mut self, id: TermId) -> Built<Intervals> {
-        let formula = self.formula(id)?;
+        let formula = self.known_formula(id)?;
         let bounds = self.types.bounds(formula);
         if bounds.may.integers.is_empty() && !bounds.may.is_empty() {
             return Err(self.locate(id, fault("integers are needed here")));

@@ -32,8 +32,10 @@ use crate::{
 /// The key of an entry.
 pub(in crate::schema::cddl) struct Key {
     pub formula: Id,
-    /// The literals that it is written with.
+    /// The integers and strings that it is written with.
     pub named: Vec<Value>,
+    /// The floats and simple values that it is written with. The engine does not look these up.
+    pub singles: Vec<Id>,
     pub is_cut: bool,
 }
 
@@ -100,15 +102,19 @@ pub(super) struct Keys {
     others: Vec<Id>,
     /// The classes of each entry's key.
     classes: HashMap<Id, Classes>,
+    singles: BTreeSet<Id>,
 }
 
 impl Keys {
     pub fn of(types: &mut Types, group: &Group) -> Built<Self> {
         let (mut named, mut formulas, mut groups) = (BTreeMap::new(), BTreeMap::new(), vec![group]);
+        let mut singles = BTreeSet::new();
         while let Some(group) = groups.pop() {
             types.hold(64 * (1 + group.children().len()))?;
             groups.extend(group.children().iter().map(Rc::as_ref));
             let Form::Entry(Some(key), _) = &group.form else { continue };
+            types.work(key.singles.len())?;
+            singles.extend(&key.singles);
             let own: &mut Vec<_> = formulas.entry(key.formula).or_default();
             for key in key.named.iter().filter_map(Named::of) {
                 types.work(8 + key.content.len())?;
@@ -121,7 +127,7 @@ impl Keys {
         let named = named.into_iter().map(|(_, key)| key).collect();
         // A key of JSON is a text, so no test for its numbers is needed.
         let others = vec![types.exactly(Set::json_numbers().complement())];
-        let mut keys = Self { named, others, classes: HashMap::new() };
+        let mut keys = Self { named, others, classes: HashMap::new(), singles };
         for (formula, own) in formulas {
             keys.add(types, formula, own)?;
         }
@@ -210,6 +216,13 @@ impl Keys {
         let never = [self.among(types, self.named.iter()), types.constraints.kinds(&[Kind::Null])];
         let never = types.constraints.all(never);
         !types.constraints.some_member(never, Id::TRUE)
+    }
+
+    /// None of the floats and simple values that the group names comes twice.
+    pub fn no_single_twice(&self, types: &mut Types) -> Id {
+        let twice = |&key| Node::Members { kind: Kind::Map, key, value: Id::TRUE, at_least: 2 };
+        let all: Vec<_> = self.singles.iter().map(|it| types.constraints.add(twice(it))).collect();
+        !types.constraints.any(all)
     }
 
     fn among<'k>(&self, types: &mut Types, keys: impl Iterator<Item = &'k Named>) -> Id {

@@ -46,7 +46,8 @@ pub(super) fn formula(types: &mut Types, group: &Group) -> Built {
     let domain = (0..keys.len()).map(Class).collect();
     let conditions = Solver { types, keys: &keys }.conditions(list, domain, 0)?;
     let naming = if longest_by_keys == UNBOUNDED { keys.naming(types) } else { Id::TRUE };
-    Ok(types.constraints.all(conditions.into_iter().chain([size, naming])))
+    let once = keys.no_single_twice(types);
+    Ok(types.constraints.all(conditions.into_iter().chain([size, naming, once])))
 }
 
 struct Solver<'s> {

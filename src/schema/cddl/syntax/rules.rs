@@ -1,9 +1,10 @@
 //! The rules of all files, by name.
 //!
 //! A rule gathers its `=`, `/=` and `//=` in the order of the files. A socket that has none is an
-//! empty choice. Once the table is read, each name in it is defined and has its number of arguments.
+//! empty choice. Once the table is read, each name in it has its number of arguments. It is defined
+//! too, unless the files say that they import a module, or the reading is lenient.
 
-use alloc::{format, string::String, vec::Vec};
+use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 
 use super::{Operator, Position, TermId, Terms, parser};
 use crate::{
@@ -13,7 +14,7 @@ use crate::{
 };
 
 /// The index of a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::schema::cddl) struct RuleId(u32);
 
 /// `=`, `/=` or `//=`.
@@ -69,7 +70,7 @@ impl<'s> Rules<'s> {
             parser::parse(&mut rules, file, meter, warnings)?;
         }
         rules.gather_choices();
-        rules.check_references()?;
+        rules.check_references(warnings)?;
         Ok(rules)
     }
 
@@ -131,13 +132,17 @@ impl<'s> Rules<'s> {
         }
     }
 
-    fn check_references(&self) -> Result<(), Diagnostic> {
+    fn check_references(&self, warnings: &Warnings) -> Result<(), Diagnostic> {
+        let is_import =
+            |line: &str| line.starts_with(";# import") || line.starts_with(";# include");
+        let mut lines = self.sources.iter().flat_map(|source| source.text.lines());
+        let has_import = lines.any(|line| is_import(line.trim_start()));
+        let mut undefined = BTreeSet::new();
         for term in &self.terms.terms {
             let Operator::Name(rule) = term.operator else { continue };
             let (name, arity, given) = (self.name(rule), self.arity(rule), term.operands.len());
-            if self.rule(rule).body.is_none() {
-                let message = format!("`{name}` is not defined{}", self.advice(name));
-                return Err(self.fault(term.position, message));
+            if self.rule(rule).body.is_none() && undefined.insert(rule) {
+                self.report_undefined(name, term.position, has_import, warnings)?;
             }
             if arity != given && !self.rule(rule).definitions.is_empty() {
                 let plural = if arity == 1 { "" } else { "s" };
@@ -147,6 +152,27 @@ impl<'s> Rules<'s> {
             }
         }
         Ok(())
+    }
+
+    fn report_undefined(
+        &self,
+        name: &str,
+        at: Position,
+        has_import: bool,
+        warnings: &Warnings,
+    ) -> Result<(), Diagnostic> {
+        let fault = |advice: &str| self.fault(at, format!("`{name}` is not defined{advice}"));
+        if name.contains("..") {
+            return Err(fault("; a range after a name needs spaces: `a .. b`"));
+        }
+        let effect = ", so a document that needs it gets no verdict";
+        if has_import {
+            let advice = "a `;#` line is a comment, so give the file that it names as well";
+            warnings.warn(|| fault(&format!("{effect}; {advice}")));
+            return Ok(());
+        }
+        // The way out that `tolerate` adds is no help with a slip of the pen.
+        warnings.tolerate(|| fault(effect)).map_err(|_| fault(&self.suggestion(name)))
     }
 
     fn rule(&self, rule: RuleId) -> &Rule {
@@ -195,28 +221,15 @@ impl<'s> Rules<'s> {
         self.rule(rule).definitions.first().is_some_and(|first| !self.is_prelude(first.position))
     }
 
-    /// The body of `rule`, with `arguments` for its parameters.
-    pub fn instance(&mut self, rule: RuleId, arguments: &[TermId]) -> TermId {
-        let body = self.rule(rule).body.expect("the references are checked");
-        if arguments.is_empty() { body } else { self.terms.substitute(body, arguments) }
+    /// The body of `rule`, with `arguments` for its parameters, if it is defined.
+    pub fn instance(&mut self, rule: RuleId, arguments: &[TermId]) -> Option<TermId> {
+        let body = self.rule(rule).body?;
+        Some(if arguments.is_empty() { body } else { self.terms.substitute(body, arguments) })
     }
 
     /// The name and line of `rule`.
     pub fn origin(&self, rule: RuleId) -> Origin {
         Origin { name: self.name(rule).into(), line: self.rule(rule).definitions[0].line }
-    }
-
-    /// What to add to the message that `name` is not defined.
-    fn advice(&self, name: &str) -> String {
-        if name.contains("..") {
-            return "; a range after a name needs spaces: `a .. b`".into();
-        }
-        let is_import =
-            |line: &str| line.starts_with(";# import") || line.starts_with(";# include");
-        if self.sources.iter().any(|source| source.text.lines().any(is_import)) {
-            return "; a `;#` line is a comment, so give the file that it names as well".into();
-        }
-        self.suggestion(name)
     }
 
     /// "; did you mean ...?", if a rule's name is close to `name`.

@@ -84,6 +84,9 @@ impl<'s> Scanner<'s> {
         let found = match ({ *self }.name(), self.peek()) {
             (Some(name), _) => format!("`{name}`"),
             (None, Some('\n')) => "the end of the line".into(),
+            (None, Some(next)) if next.is_whitespace() && !next.is_ascii() => {
+                format!("U+{:04X}, which only looks like a space", u32::from(next))
+            }
             (None, Some(next)) => format!("`{next}`"),
             (None, None) => "the end of the file".into(),
         };

@@ -35,6 +35,8 @@ pub(crate) mod tag {
     pub(crate) const HOST: u8 = PATTERN + 3;
     pub(crate) const REGEX: u8 = PATTERN + 4;
     pub(crate) const JSON: u8 = PATTERN + 5;
+    /// It stands for a type that CDDL leaves undefined, and gives no verdict on an item of any kind.
+    pub(crate) const UNDEFINED: u8 = PATTERN + 6;
 }
 
 const HAS_PATTERNS: bool = cfg!(feature = "patterns");

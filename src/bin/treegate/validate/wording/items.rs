@@ -37,6 +37,10 @@ pub fn advice(report: &Report, expected: &[Expected], input: &Input) -> Option<S
         _ if input.document_from(0).is_some_and(|start| is_hex(start, format)) => {
             "this looks like hex text, and CBOR is binary; `xxd -r -p` turns it into that"
         }
+        _ if format == Format::Cbor && input.document_from(0).is_some_and(is_text) => {
+            "this looks like text, and CBOR is binary; convert diagnostic notation or base64 \
+             first, or pass `--format json` for JSON"
+        }
         Stop::Invalid(Violation::Member | Violation::Value) => {
             let found = [report.name(), report.value()].into_iter().find(|it| !it.is_empty())?;
             return advice::nearest(found, expected);
@@ -49,6 +53,17 @@ pub fn advice(report: &Report, expected: &[Expected], input: &Input) -> Option<S
         _ => return None,
     };
     Some(advice.into())
+}
+
+/// Whether `document` starts with printable ASCII, and yet is not one short string of CBOR.
+fn is_text(document: &[u8]) -> bool {
+    let is_string = match *document {
+        [head @ (0x40..0x58 | 0x60..0x78), ..] => document.len() == 1 + usize::from(head & 31),
+        [0x58 | 0x78, len, ..] => document.len() == 2 + usize::from(len),
+        _ => false,
+    };
+    let is_printable = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    document.len() > 3 && !is_string && document.iter().take(64).all(is_printable)
 }
 
 /// Whether `document` starts with hex digits, as tools and specifications print CBOR.

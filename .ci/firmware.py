@@ -55,8 +55,20 @@ def check_examples(board: str) -> None:
             [": ok$", ": invalid: line 5, .*`181`"],
         ),
         ("log.rnc", "", "log.xml", "XML", [": ok$", ": invalid: line 4, .*`cleared`"]),
-        ("items/pump.schema.json", "", "items/pump.json", "JSON", [": ok$", ": invalid: line 6, .*/schedule/1/hour"]),
-        ("items/update.cddl", "", "items/update.cbor", "CBOR", [": ok$", ": invalid: offset 35: .*/manifest/1/1"]),
+        (
+            "items/pump.schema.json",
+            "",
+            "items/pump.json",
+            "JSON",
+            [": ok$", ": invalid: line 6, .*/schedule/1/hour"],
+        ),
+        (
+            "items/update.cddl",
+            "",
+            "items/update.cbor",
+            "CBOR",
+            [": ok$", ": invalid: offset 35: .*/manifest/1/1"],
+        ),
     ]:
         lines = run(
             pair(document),
@@ -123,7 +135,9 @@ def check_real_items(place: tuple[str, str], features: str, form: str) -> None:
 def check_early_drop() -> None:
     """An envelope is dropped at a fault inside its nested byte strings, with its rest unread."""
     schema, documents = cases(*SUIT)
-    envelope = next(path for path, is_valid in documents.items() if is_valid).read_bytes()
+    envelope = next(
+        path for path, is_valid in documents.items() if is_valid
+    ).read_bytes()
     # The digest is `[-16, bytes]`, inside two byte strings. Its algorithm becomes an empty text.
     at = envelope.index(b"\x82\x2f\x58\x20") + 1
     damaged = BUILD / "damaged.cbor"

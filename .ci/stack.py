@@ -146,6 +146,14 @@ def read_firmware(elf: Path) -> dict[str, Function]:
     return by_name
 
 
+# Calls through pointers make cycles, in which the chains can be too many to try.
+MOST_CHAINS = 100_000
+
+
+class TooManyChains(Exception):
+    """The search for the heaviest chain was given up."""
+
+
 class CallGraph:
     """What the functions of a firmware may call."""
 
@@ -227,6 +235,8 @@ class CallGraph:
         def search(
             function: Function, callers: frozenset[Function]
         ) -> tuple[int, list[Function]]:
+            if search.cache_info().currsize > MOST_CHAINS:
+                raise TooManyChains
             most, chain, callers = function.frame, [], callers | {function}
             for held, callee in edges(function):
                 if callee not in callers:
@@ -236,7 +246,19 @@ class CallGraph:
                         most, chain = held + size, rest
             return most, [function, *chain]
 
-        return search(self.functions[entry], frozenset())
+        @cache
+        def estimate(function: Function) -> int:
+            """A looser bound: all functions that may call each other are on the stack at once."""
+            cycle = {it for it in below(function) if function in below(it)}
+            exits = {callee for it in cycle for _, callee in edges(it)} - cycle
+            frames = (max([it.frame, *(held for held, _ in edges(it))]) for it in cycle)
+            return sum(frames) + max(map(estimate, exits), default=0)
+
+        start = self.functions[entry]
+        try:
+            return search(start, frozenset())
+        except TooManyChains:
+            return estimate(start), [start]
 
     def bound(self) -> tuple[int, list[Function]]:
         """The same for the deepest of the API's functions."""

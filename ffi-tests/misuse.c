@@ -50,7 +50,7 @@ static void bad_pointers(void) {
 
 static void bad_numbers(void) {
     tg_validator *v;
-    const tg_options options[] = {{.flags = 1u << 31}, {.reserved = {[7] = 1}}};
+    const tg_options options[] = {{.flags = 1u << 31}, {.reserved = {[6] = 1}}};
     for (int i = 0; i < 2; i++)
         CHECK(tg_validator_init_with(&menu_image, TG_FORMAT_XML, &options[i], memory, sizeof memory, &v)
               == TG_BAD_ARGUMENT);

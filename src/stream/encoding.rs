@@ -229,11 +229,8 @@ impl Transcoder {
     fn begin(&mut self, chunk: &mut &[u8], is_end: bool) -> Result<usize, Limit> {
         let len = self.look_ahead(chunk);
         // A document in UTF-8 that begins with a tag or a bracket is known at once.
-        let is_known = match self.held {
-            [b'<', 1..=0xFF, ..] => true,
-            [b'[' | b'{', 1..=0xFF, ..] => cfg!(feature = "json"),
-            _ => false,
-        };
+        let is_known = matches!(self.held, [b'<', 1..=0xFF, ..])
+            || cfg!(feature = "json") && matches!(self.held, [b'[' | b'{', 1..=0xFF, ..]);
         if len < 4 && !is_end && !is_known {
             self.hold(chunk, len);
             return Ok(0);

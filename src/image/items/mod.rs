@@ -282,8 +282,7 @@ impl<'i> Image<'i> {
     /// The state of an item of this kind.
     #[inline]
     pub(crate) fn state_in(&self, context: ContextId, kind: Kind) -> StateId {
-        let states =
-            record::<{ 2 * Kind::ALL.len() }>(self.section(CONTEXTS), context.0.into());
+        let states = record::<{ 2 * Kind::ALL.len() }>(self.section(CONTEXTS), context.0.into());
         StateId(u16_at(states, 2 * kind as usize))
     }
 

@@ -27,7 +27,7 @@ use alloc::{
 use core::ops::Not;
 
 use crate::{automata::Pool, datatype::Check, item::Kind};
-pub(crate) use numbers::{Interval, Number, NumberError, Precision};
+pub(crate) use numbers::{Interval, Number, Precision};
 pub(crate) use positions::{Position, Positions};
 pub(crate) use texts::Texts;
 
@@ -272,7 +272,8 @@ impl Constraints {
         !self.add(Node::Items { from, to, item: !item, at_least: 1 })
     }
 
-    /// A formula that can be used before it is [defined](Self::define). Until then it is false.
+    /// A formula that can be used before it is [defined](Self::define). Until then it is false. It
+    /// must not come to depend on itself for one and the same item, as `a = a / int` does.
     pub(crate) fn declare(&mut self) -> Id {
         self.definitions.push(Id::FALSE);
         self.add(Node::Rule(self.definitions.len() as u32 - 1))
@@ -299,38 +300,6 @@ impl Constraints {
     /// Where `id` was first made.
     pub(crate) fn origin(&self, id: Id) -> &Origin {
         &self.origins[self.node_origins[id.index()] as usize]
-    }
-
-    /// A rule that depends on itself for one and the same item, as `a = a / int` does. A reader
-    /// must refuse such a schema, since it has no meaning.
-    pub(crate) fn unguarded_rule(&self) -> Option<Id> {
-        #[derive(Clone, Copy, PartialEq)]
-        enum Visit {
-            New,
-            Open,
-            Done,
-        }
-        let mut visits = vec![Visit::New; self.len()];
-        for start in 0..self.len() as u32 {
-            // Depth first, with the number of operands that each open node has been through.
-            let mut path = vec![(Id(start << 1), 0)];
-            while let Some((id, done)) = path.pop() {
-                if done == 0 && visits[id.index()] == Visit::Open {
-                    let mut cycle = path.iter().rev().map(|&(id, _)| id.positive());
-                    return cycle.find(|&id| self.definition(id).is_some());
-                }
-                let definition = self.definition(id).filter(|_| done == 0);
-                let next = definition.or_else(|| self.node(id).operands().get(done).copied());
-                match next.filter(|_| visits[id.index()] != Visit::Done) {
-                    Some(next) => {
-                        visits[id.index()] = Visit::Open;
-                        path.extend([(id, done + 1), (next, 0)]);
-                    }
-                    None => visits[id.index()] = Visit::Done,
-                }
-            }
-        }
-        None
     }
 }
 

@@ -338,7 +338,7 @@ CASES = [
     Case("constants of an item", COMPILE, lambda n: {"s.json": '{"enum": [' + each('"@"', n, ",") + "]}"}, 65_000, 66_000, "constants"),
     Case("a constant's bytes", COMPILE, lambda n: {"s.json": f'{{"const": "{"a" * n}"}}'}, 65_535, 65_536, "bytes in a key"),
     Case("a frame", COMPILE, lambda n: {"s.json": '{"anyOf": [' + each('{"multipleOf": 1@}', n, ",") + "]}"}, 500, 2000, "one open item"),
-    Case("choices on one item", COMPILE, lambda n: {"s.json": each('{"required": ["@"], "not": ', n) + "{}" + "}" * n}, 300, 3000, "1000 deep"),
+    Case("choices on one item", COMPILE, lambda n: {"s.json": each('{"required": ["@"], "not": ', n) + "{}" + "}" * n}, 390, 410, "400 deep"),
 ]
 # fmt: on
 

@@ -77,3 +77,12 @@ fn fixed_limits_are_named() {
         read("{'title': 'long enough'}", |options| options.max_schema_size = 9).unwrap_err();
     assert_eq!(error.limit(), Some(ReadLimit::SchemaSize));
 }
+
+#[test]
+fn choices_that_are_met_from_the_inside_out_have_the_same_limit() {
+    let definitions = each("'d^': {'required': ['@'], 'not': {'$ref': '#/$defs/d@'}}", 3000);
+    let items = each("{'$ref': '#/$defs/d@'}", 3000);
+    let schema = format!("{{'prefixItems': [{items}], '$defs': {{'d0': true, {definitions}}}}}");
+    let error = treegate::compile(&read(&schema, |_| {}).unwrap(), &Default::default());
+    assert!(error.unwrap_err().to_string().contains("400 deep"));
+}

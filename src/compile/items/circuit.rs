@@ -18,8 +18,8 @@ use crate::{
     item::Kind,
 };
 
-/// How deep connectives and references may nest on one item.
-const MAX_NESTING: usize = 1000;
+/// How deep connectives may nest on one item. It bounds each recursion over formulas and gates.
+const MAX_NESTING: usize = 400;
 /// A conjunction with at most this many tests of members is taken for a condition, as of `if`.
 const MAX_CONDITION: usize = 3;
 
@@ -48,6 +48,7 @@ pub(super) struct Circuits {
     gates: Pool<Gate>,
     is_early: Vec<bool>,
     made: HashMap<(Id, Kind), GateId>,
+    heights: HashMap<Id, usize>,
     /// The atoms that are right only if the keys that they name do not come twice.
     pub need_unique_keys: HashSet<Id>,
     /// For a gate that says that an implication fails: the gate that says so of its consequence.
@@ -60,6 +61,7 @@ impl Default for Circuits {
             gates: [1, 0].map(|least| Gate::AtLeast(least, Box::default())).into_iter().collect(),
             is_early: [false, true].into(),
             made: HashMap::new(),
+            heights: HashMap::new(),
             need_unique_keys: HashSet::new(),
             consequences: HashMap::new(),
         }
@@ -105,7 +107,7 @@ impl Compiler {
     }
 
     fn nested(&mut self, id: Id, kind: Kind, nesting: usize) -> Result<GateId, Failure> {
-        self.meter.work(16)?;
+        let id = self.resolved(id)?;
         if let Some(&gate) = self.circuits.made.get(&(id, kind)) {
             return Ok(gate);
         }
@@ -119,10 +121,6 @@ impl Compiler {
             operands.map(|operand| compiler.nested(operand, kind, nesting + 1)).collect()
         };
         let gate = match (self.constraints.node(id), id.is_negated()) {
-            (Node::Rule(_), _) => {
-                let definition = self.constraints.definition(id).unwrap_or(Id::FALSE);
-                self.nested(definition, kind, nesting + 1)?
-            }
             (Node::Any(_), false) => inputs(self, false).and_then(|it| self.at_least(1, it))?,
             (Node::Any(_), true) => {
                 let all = inputs(self, true).and_then(|it| self.all(it))?;
@@ -147,7 +145,28 @@ impl Compiler {
             _ => self.literal(id, kind),
         };
         self.circuits.made.insert((id, kind), gate);
-        Ok(gate)
+        self.note_height(id, &operands).map(|()| gate)
+    }
+
+    /// `id`, or what it stands for if it is a rule.
+    pub(super) fn resolved(&mut self, mut id: Id) -> Result<Id, Failure> {
+        self.meter.work(16)?;
+        while let Some(definition) = self.constraints.definition(id) {
+            self.meter.work(2)?;
+            id = definition;
+        }
+        Ok(id)
+    }
+
+    /// A deep formula can be made from the inside out, with no deep recursion to give it away.
+    fn note_height(&mut self, id: Id, operands: &[Id]) -> Result<(), Failure> {
+        let mut height = 0;
+        for &operand in operands {
+            let operand = self.resolved(operand)?.positive();
+            height = height.max(1 + self.circuits.heights.get(&operand).unwrap_or(&0));
+        }
+        self.circuits.heights.insert(id.positive(), height);
+        if height > MAX_NESTING { Err(Failure::Nesting(MAX_NESTING)) } else { Ok(()) }
     }
 
     fn literal(&mut self, id: Id, kind: Kind) -> GateId {

@@ -55,18 +55,18 @@ impl Compiler {
 
     /// What `key` says of the keys that it does not name.
     pub(super) fn for_other_keys(&mut self, key: Id) -> Result<Id, Failure> {
+        let key = self.resolved(key)?;
         if let Some(&known) = self.other_keys.get(&key.positive()) {
             return Ok(known.negated_if(key.is_negated()));
         }
         // This bounds the recursion, here and in `holds_of`.
         self.circuit(key, Kind::Text)?;
         let id = key.positive();
-        let parts = self.constraints.definition(id).into_iter();
-        let parts: Vec<_> = parts.chain(self.constraints.node(id).operands().to_vec()).collect();
+        let parts = self.constraints.node(id).operands().to_vec();
         let parts: Vec<_> =
             parts.into_iter().map(|part| self.for_other_keys(part)).collect::<Result<_, _>>()?;
         let other = match self.constraints.node(id) {
-            Node::Any(_) | Node::Rule(_) => self.constraints.any(parts),
+            Node::Any(_) => self.constraints.any(parts),
             Node::One(_) => self.constraints.one(parts),
             Node::Among { .. } => Id::FALSE,
             _ => id,
@@ -77,10 +77,7 @@ impl Compiler {
 
     /// Whether `key` holds of `constant`. [`Self::for_other_keys`] has passed it.
     pub(super) fn holds_of(&mut self, key: Id, constant: &Constant) -> Result<bool, Failure> {
-        self.meter.work(8)?;
-        if let Some(definition) = self.constraints.definition(key) {
-            return self.holds_of(definition, constant);
-        }
+        let key = self.resolved(key)?;
         let mut count = 0;
         for index in 0..self.constraints.node(key).operands().len() {
             let operand = self.constraints.node(key).operands()[index];

@@ -68,7 +68,7 @@ fn a_later_version_or_feature_is_refused_as_such() {
     };
     assert_eq!(refusal(4, 2), ImageError::Version(2));
     // A layout, a flag, the next feature and the last.
-    for (at, byte) in [(6, 4), (7, 32), (17, 8), (19, 0x80)] {
+    for (at, byte) in [(6, 5), (7, 32), (18, 1), (19, 0x80)] {
         assert_eq!(refusal(at, byte), ImageError::Later);
     }
 }

@@ -42,7 +42,11 @@ fn a_fault_that_leaves_the_meaning_clear_is_a_warning_when_lenient() {
         (DRAFT_2020, "'title': 1", "needs a string"),
         (DRAFT_2020, "'required': ['a', 'a']", "twice"),
         (DRAFT_2020, "'allOf': []", "empty"),
-        (DRAFT_2020, "'$defs': {'unused': {'type': 'text'}}", "not one of the types"),
+        (
+            DRAFT_2020,
+            "'type': 'null', '$defs': {'unused': {'type': 'text'}}",
+            "not one of the types",
+        ),
         (DRAFT_2020, "'$id': '#a'", "$anchor"),
         (DRAFT_2020, "'$anchor': '1'", "anchor"),
         (
@@ -136,6 +140,9 @@ fn keywords_without_effect_draw_one_warning() {
         (DRAFT_2020, "{'maxlength': 1}", "`maxLength`?"),
         (DRAFT_2020, "{'minimum': 1, 'minimum': 2}", "only the last"),
         (DRAFT_4, "{'const': 1}", "draft 4 has no such keyword"),
+        (DRAFT_7, "{'nullable': false, 'not': {'type': 'array', 'nullable': true}}", "OpenAPI"),
+        (DRAFT_7, "{'definitions': {'a': false}}", "every document is valid; pick a definition"),
+        (DRAFT_2020, "{'title': 'Order', 'price': 7}", "is this file a JSON Schema?"),
         (
             DRAFT_7,
             "{'items': {'$ref': '#', 'title': '', 'maxItems': 1}}",

@@ -53,3 +53,18 @@ fn a_url_that_nothing_maps_is_told_how_to() {
     assert_eq!((error.severity, error.places[0].line), (Severity::Unreadable, 2));
     assert!(error.message.contains("=\"https://example.com/b.json\" uri="), "{error}");
 }
+
+#[test]
+fn an_openapi_description_has_the_dialect_of_its_version() {
+    let gate = |version: &str, keywords: &str| {
+        let schemas = format!("{{'schemas': {{'Price': {{'type': 'number', {keywords}}}}}}}");
+        let description = format!("{{{version}, 'components': {schemas}}}");
+        Gate::new(&read(&description, |options| options.roots = vec!["Price".into()]).unwrap())
+    };
+    let old = "'minimum': 0, 'exclusiveMinimum': true, 'nullable': true";
+    let new = "'exclusiveMinimum': 0, 'nullable': true";
+    gate("'swagger': '2.0'", old).judges("1", "0|null");
+    gate("'openapi': '3.0.3'", old).judges("1|null", "0|[]");
+    gate("'openapi': '3.1.0'", new).judges("1", "0|null");
+    gate("'$schema': 'https://spec.openapis.org/oas/3.1/dialect/base'", new).judges("1", "0");
+}

@@ -103,7 +103,10 @@ impl<'a> Assertions<'a> {
     }
 
     fn types(&mut self, value: Value<'_>) -> Built {
-        let names: Vec<_> = value.items().chain([value]).filter_map(Value::as_str).collect();
+        let mut names: Vec<_> = value.items().chain([value]).filter_map(Value::as_str).collect();
+        if self.schema.dialect.has_nullable && self.schema.is_marked_nullable() {
+            names.push("null");
+        }
         let kinds_of = |name: &&str| match *name {
             "null" => &[Kind::Null][..],
             "boolean" => &[Kind::False, Kind::True],

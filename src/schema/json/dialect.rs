@@ -101,15 +101,20 @@ pub(super) struct Dialect {
     vocabularies: u8,
     /// Whether its meta-schema makes `format` an assertion.
     pub asserts_format: bool,
+    /// Whether `"nullable": true` adds `null` to the `type` beside it.
+    pub has_nullable: bool,
 }
 
 impl Dialect {
     /// That of a schema which names none.
     pub(super) const DEFAULT: Self = Self::standard(Draft::D2020);
 
+    /// That of OpenAPI 3.0. Later versions have the default.
+    pub(super) const OPENAPI_3_0: Self = Self { has_nullable: true, ..Self::standard(Draft::D4) };
+
     /// The dialect of `draft`'s own meta-schema.
     pub(super) const fn standard(draft: Draft) -> Self {
-        Self { draft, vocabularies: u8::MAX, asserts_format: false }
+        Self { draft, vocabularies: u8::MAX, asserts_format: false, has_nullable: false }
     }
 
     /// The dialect of a meta-schema in `draft` with these members in its `$vocabulary`.

@@ -105,6 +105,11 @@ impl<'a> Subschema<'a> {
         self.get(name).into_iter().flat_map(Value::members)
     }
 
+    /// Whether it has OpenAPI's `"nullable": true`, be that a keyword of its dialect or not.
+    pub(super) fn is_marked_nullable(self) -> bool {
+        self.value.get("nullable").and_then(Value::as_bool) == Some(true)
+    }
+
     /// Whether it has a `$ref`, in a draft that ignores all keywords beside one.
     pub(super) fn is_only_reference(self) -> bool {
         self.dialect.is_before_2019() && self.text("$ref").is_some()

@@ -18,6 +18,8 @@ use crate::{
 
 /// The most meta-schemas between a schema and a standard one.
 const LONGEST_META_CHAIN: usize = 16;
+/// This dialect adds only annotations to draft 2020-12.
+const OPENAPI_3_1: &str = "https://spec.openapis.org/oas/3.1/dialect/base";
 
 pub(super) struct Loader<'r, 'a> {
     pub reading: &'r mut Reading<'a>,
@@ -67,7 +69,7 @@ impl<'r, 'a> Loader<'r, 'a> {
         schema: Value<'_>,
         outer: Dialect,
     ) -> Result<Option<Dialect>, Diagnostic> {
-        let Some((_, uri)) = meta_schema_of(schema) else { return Ok(None) };
+        let Some((_, uri)) = meta_schema_of(schema) else { return Ok(openapi_dialect(schema)) };
         let key = (file.source.location.clone(), String::from(uri));
         if let Some(&known) = self.dialects.get(&key) {
             return Ok(known);
@@ -103,6 +105,7 @@ impl<'r, 'a> Loader<'r, 'a> {
                 let drafts = "drafts 4, 6, 7, 2019-09 and 2020-12 are";
                 return Err(file.limit(value, format!("`{uri}` is not implemented; {drafts}")));
             }
+            _ if uri == OPENAPI_3_1 => return Ok(Dialect::DEFAULT),
             _ if depth == LONGEST_META_CHAIN => {
                 let message = format!("more than {depth} meta-schemas build on one another");
                 return Err(file.limit(value, message));
@@ -124,6 +127,16 @@ impl<'r, 'a> Loader<'r, 'a> {
 fn meta_schema_of(schema: Value<'_>) -> Option<(Value<'_>, &str)> {
     let value = schema.get("$schema")?;
     Some((value, value.as_str()?.trim_end_matches('#')))
+}
+
+/// The dialect of the schemas in `description`, if that is in a version of OpenAPI before 3.1.
+fn openapi_dialect(description: Value<'_>) -> Option<Dialect> {
+    let version = description.get("openapi").or(description.get("swagger"))?.as_str()?;
+    match version.get(..3)? {
+        "2.0" => Some(Dialect::standard(Draft::D4)),
+        "3.0" => Some(Dialect::OPENAPI_3_0),
+        _ => None,
+    }
 }
 
 /// The dialect of the schemas that name `meta`, which is written in `draft`.

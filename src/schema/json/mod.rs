@@ -34,9 +34,10 @@ use crate::{
     item::Kind,
 };
 use cycles::Obstacle;
+use file::Subschema;
 use lower::Lowering;
 use reader::Reader;
-use registry::{Registry, Site};
+use registry::{Registry, SchemaResource, Site};
 
 /// The memory for a node of a formula, and the steps for making or finding a few.
 const NODE_BYTES: usize = 128;
@@ -54,7 +55,12 @@ pub(super) fn read(source: Source, reading: &mut Reading<'_>) -> Result<ItemSche
     let options = reading.options;
     let (registry, root) = Registry::new(source, reading)?;
     let roots = match &options.roots[..] {
-        [] => vec![root],
+        [] => {
+            let SchemaResource { ref file, dialect, .. } = *registry.resource(root);
+            let schema = Subschema { file, value: file.json.root(), dialect };
+            shape::warn_if_vacuous(schema, &registry.loader.reading.warnings);
+            vec![root]
+        }
         names => {
             names.iter().map(|name| find_root(&registry, root, name)).collect::<Result<_, _>>()?
         }
@@ -93,7 +99,8 @@ fn remove_cycles(reader: &mut Reader<'_, '_>, meter: &mut Meter) -> Result<(), D
 /// The subschema that the user means by `name`: a definition, an anchor or a JSON Pointer.
 fn find_root(registry: &Registry<'_, '_>, root: Site, name: &str) -> Result<Site, Diagnostic> {
     let token = name.replace('~', "~0").replace('/', "~1");
-    let definitions = ["$defs", "definitions"].map(|keyword| format!("/{keyword}/{token}").into());
+    let definitions = ["$defs", "definitions", "components/schemas"]
+        .map(|place| format!("/{place}/{token}").into());
     let fragment = name.strip_prefix('#').map_or_else(|| name.into(), pointer::unescape);
     for fragment in definitions.into_iter().chain([fragment]) {
         if let Some(site) = registry.find_fragment(root, &fragment)? {

@@ -268,7 +268,8 @@ pub(super) fn warn_of_ignored(
         let keyword = schema.dialect.keyword(name);
         let is_ignored =
             keyword.is_none_or(|it| is_only_reference && it.is_constraint() && name != "$ref");
-        if !is_ignored || seen.contains(name) {
+        let is_harmless = name == "nullable" && !loses_null(schema);
+        if !is_ignored || is_harmless || seen.contains(name) {
             continue;
         }
         seen.insert(name.into());
@@ -282,6 +283,9 @@ pub(super) fn warn_of_ignored(
                 )
             }
             Some(_) => continue,
+            None if name == "nullable" => {
+                "`nullable` is ignored outside OpenAPI 3.0; add \"null\" to `type`".into()
+            }
             None if seen.len() > MOST_SPELT => continue,
             None => match nearest_keyword(name, draft) {
                 Some(meant) => {
@@ -291,6 +295,36 @@ pub(super) fn warn_of_ignored(
             },
         };
         warnings.warn(|| schema.file.fault(key, message));
+    }
+}
+
+/// Whether `schema` says `nullable` in vain, and its `type` rejects `null`.
+fn loses_null(schema: Subschema<'_>) -> bool {
+    let lacks_null =
+        |types: Value<'_>| types.items().chain([types]).all(|name| name.as_str() != Some("null"));
+    let is_in_vain = schema.is_marked_nullable() && !schema.dialect.has_nullable;
+    is_in_vain && schema.get("type").is_some_and(lacks_null)
+}
+
+/// Warns if `root` takes every document though it has something to say: it is a collection of
+/// definitions, or no schema at all.
+pub(super) fn warn_if_vacuous(root: Subschema<'_>, warnings: &Warnings) {
+    let names = || root.value.members().filter_map(|(key, _)| key.as_str());
+    // A keyword that is misspelt, or of another draft, has its own warning.
+    let is_meant_to_constrain = |name| {
+        let nearest = nearest_keyword(name, root.dialect.draft).unwrap_or(name);
+        KEYWORDS.iter().any(|it| it.name == nearest && it.is_constraint())
+    };
+    let advice = if names().any(|name| matches!(name, "$defs" | "definitions" | "components")) {
+        "pick a definition with `--root`"
+    } else if names().any(|name| KEYWORDS.iter().all(|it| it.name != name)) {
+        "is this file a JSON Schema?"
+    } else {
+        return;
+    };
+    if root.value.len() <= MOST_SPELT && !names().any(is_meant_to_constrain) {
+        let message = format!("the root has no constraint, so every document is valid; {advice}");
+        warnings.warn(|| root.file.fault(root.value, message));
     }
 }
 

@@ -67,7 +67,7 @@ impl Gate {
         Self(treegate::compile(schema, &CompileOptions::default()).unwrap())
     }
 
-    /// Whether `document` is valid. Asserts that there is a verdict, at the same place in chunks
+    /// Whether `document` is valid. Asserts that there is a verdict, with the same report in chunks
     /// of any size.
     #[track_caller]
     fn is_valid(&self, document: &str) -> bool {
@@ -77,7 +77,7 @@ impl Gate {
             let mut validator = Validator::new(self.0.image(), Format::Json, &mut memory).unwrap();
             let fed = document.as_bytes().chunks(size).try_for_each(|chunk| validator.feed(chunk));
             let verdict = fed.and_then(|()| validator.finish());
-            verdict.map_err(|stop| (stop, validator.report().unwrap().position()))
+            verdict.map_err(|stop| (stop, validator.report().unwrap().to_string()))
         });
         assert_eq!([&bytewise, &chunked], [&whole; 2], "{document}");
         assert!(matches!(whole, Ok(()) | Err((Stop::Invalid(_), _))), "{whole:?} for {document}");

@@ -236,9 +236,30 @@ impl<'a> Run<'a> {
     #[cfg_attr(feature = "fast", inline(never))]
     #[cfg_attr(not(feature = "fast"), inline(always))]
     fn pass(&mut self, event: impl FnOnce(&mut Self) -> Result<(), Fault>) -> Result<(), Refused> {
+        event(self).map_err(|fault| self.refuse(fault))
+    }
+
+    /// Makes the changes so far final. A scalar is one step, however many pieces it comes
+    /// in, so that no report depends on those.
+    #[inline(always)]
+    fn begin_step(&mut self) {
         #[cfg(feature = "recovery")]
         self.journal.clear();
-        event(self).map_err(|fault| self.refuse(fault))
+    }
+
+    /// Begins a step for more of the innermost item, unless that is all one step.
+    #[inline(always)]
+    fn continue_step(&mut self) {
+        #[cfg(feature = "recovery")]
+        {
+            let kind = self.stack.kind(self.top);
+            if kind.is_container()
+                || self.embeds(kind, self.state_of(self.top))
+                || self.stack.has(self.top, frame::flag::IS_EXCUSED)
+            {
+                self.begin_step();
+            }
+        }
     }
 
     /// The last part of an event that ends an item. As a tail call, it saves the stack of the rest.
@@ -264,14 +285,11 @@ impl ItemSink for Run<'_> {
         {
             return Ok(());
         }
+        self.begin_step();
         #[cfg(feature = "fast")]
         return self.pass(|run| run.begin(kind, len, spare));
         #[cfg(not(feature = "fast"))]
-        {
-            #[cfg(feature = "recovery")]
-            self.journal.clear();
-            self.begin(kind, len, spare).map_err(|fault| self.refuse(fault))
-        }
+        self.begin(kind, len, spare).map_err(|fault| self.refuse(fault))
     }
 
     #[inline]
@@ -280,6 +298,7 @@ impl ItemSink for Run<'_> {
         if self.ignores_content() {
             return Ok(());
         }
+        self.continue_step();
         self.pass(|run| {
             #[cfg(feature = "unique")]
             run.recorder.piece(bytes)?;
@@ -293,8 +312,7 @@ impl ItemSink for Run<'_> {
         if self.with_cursor(|cursor| cursor.close()) {
             return Ok(());
         }
-        #[cfg(feature = "recovery")]
-        self.journal.clear();
+        self.continue_step();
         self.end_checks(None)?;
         self.end_item(None)
     }
@@ -305,6 +323,7 @@ impl ItemSink for Run<'_> {
         if self.is_plain(kind) && self.with_cursor(|cursor| cursor.scalar(kind, content)) {
             return Ok(());
         }
+        self.begin_step();
         self.pass(|run| run.whole(kind, content))?;
         self.end_checks(Some(content))?;
         self.end_item(Some(content))
@@ -361,6 +380,7 @@ impl crate::item::NestingSink for Run<'_> {
     }
 
     fn abandon(&mut self, level: crate::item::Level) -> Result<(), Refused> {
+        self.begin_step();
         self.pass(|run| run.drop_embedded(Frame(level.0)))
     }
 }

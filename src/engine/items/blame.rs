@@ -315,7 +315,7 @@ impl<'a> Run<'a> {
 
     /// Without a journal, every bit counts as new.
     #[cfg(not(feature = "recovery"))]
-    fn word_before(&self, _: Frame, _: usize) -> u64 {
+    pub(super) fn word_before(&self, _: Frame, _: usize) -> u64 {
         0
     }
 

@@ -55,6 +55,10 @@ impl Run<'_> {
             let state = self.state_of(frame);
             self.execute(state.program(), frame, frame, progress);
             if self.is_fatal(frame) {
+                #[cfg(feature = "recovery")]
+                if self.is_follow_on_error() && self.roll_back() {
+                    break;
+                }
                 return self.reject(violation);
             }
             let (parent, index) = (self.stack.parent(frame), self.stack.edge(frame));

@@ -123,10 +123,8 @@ impl<'a> Run<'a> {
             _ if blame.earlier.is_some() => {}
             Cause::Kind => self.wanted_kinds(&blame, each),
             Cause::Child if self.stack.kind(frame) == Kind::Map => {
-                let is_free = |edge: &Edge<'a>| {
-                    let is_taken = edge.mark().is_some_and(|mark| self.stack.bit(frame, mark));
-                    !is_taken && !self.enters(*edge, blame.bit)
-                };
+                let is_free =
+                    |&edge: &_| !self.is_taken(frame, edge) && !self.enters(edge, blame.bit);
                 self.named_edges(state).filter(is_free).for_each(|edge| self.constant(edge, each));
             }
             Cause::Child if self.stack.kind(frame) == Kind::Tag => {
@@ -141,6 +139,18 @@ impl<'a> Run<'a> {
             }
             _ => {}
         }
+    }
+
+    /// Whether the bits of the map at `frame` show that it has had the key of `edge`. A bit that
+    /// unnamed keys raise too stands for a closed branch, and not for this key.
+    fn is_taken(&self, frame: Frame, edge: Edge<'a>) -> bool {
+        let state = self.state_of(frame);
+        let others = self.image.item_edge(state, state.named());
+        let raises = self.gates(edge.enter()).flat_map(|gate| gate.ops(Code::Raise));
+        let mut set =
+            raises.flat_map(|op| Bit::each(op.at(), op.mask() & self.word_before(frame, op.at())));
+        edge.mark().is_some_and(|mark| self.stack.bit(frame, mark))
+            || set.any(|bit| !self.enters(others, bit))
     }
 
     /// Tells the checks and the constants that would raise one of `bits`, and whether there are any.

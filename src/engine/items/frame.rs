@@ -39,6 +39,9 @@ pub(super) mod flag {
     pub const IS_EXCUSED: u8 = 8;
     /// The key of the open member follows the frame.
     pub const KEEPS_KEY: u8 = 16;
+    /// An error was reported for a member that selects among this map's branches.
+    #[cfg(feature = "recovery")]
+    pub const IS_AMBIGUOUS: u8 = 32;
 }
 
 /// The offset of a frame.

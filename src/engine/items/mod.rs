@@ -32,8 +32,10 @@
 //! | `unique`, `duplicates` | comparing the items of an array, and counting those that repeat |
 //! | [`blame`], [`expected`], `focus` | why an event was refused, and what would have been right |
 //! | `shortcuts` | the events that decide nothing, quickly |
-//! | `recovery` | taking an event back, to go on after an error |
+//! | `recovery`, `ambiguity` | taking an event back, to go on after an error |
 
+#[cfg(feature = "recovery")]
+mod ambiguity;
 mod blame;
 mod circuit;
 #[cfg(feature = "unique")]

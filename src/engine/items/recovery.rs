@@ -91,9 +91,12 @@ impl Run<'_> {
             && !self.journal.is_incomplete
     }
 
-    /// Completes the refused event as if the item at fault were right.
-    pub(crate) fn recover(&mut self) {
-        for index in (0..self.journal.len).rev() {
+    /// Restores the words that the current event has changed, and tells whether the journal had all.
+    pub(super) fn roll_back(&mut self) -> bool {
+        if self.journal.is_incomplete {
+            return false;
+        }
+        for index in (0..core::mem::take(&mut self.journal.len)).rev() {
             let (offset, word) = self.entry(index);
             put(self.stack.0, offset, word);
         }
@@ -102,6 +105,13 @@ impl Run<'_> {
             self.stack.set(frame, flag::IS_DECIDED, false);
             frame = self.stack.parent(frame);
         }
+        true
+    }
+
+    /// Completes the refused event as if the item at fault were right.
+    pub(crate) fn recover(&mut self) {
+        self.note_ambiguity();
+        self.roll_back();
         let parent = self.stack.parent(self.top);
         if self.fault == Violation::Item.into() {
             self.stack.set(parent, flag::IS_EXCUSED, true);

@@ -125,6 +125,7 @@ impl Finding {
                 json!(self.bytes.as_ref().map(|it| &it.notation).filter(|it| !it.is_empty())),
             ),
             ("expected", json!(self.expected)),
+            ("note", json!(self.note.as_ref().filter(|_| self.expected.is_empty()))),
             ("expects_more", json!(self.expects_more.then_some(true))),
             ("help", json!(self.help)),
             ("related", json!(related)),

@@ -21,6 +21,9 @@ fn the_branch_is_the_one_that_a_later_member_selects() {
     let document = format!(r#"{{"size": "x", "note": "{}", "type": "box"}}"#, "x".repeat(400_000));
     folder.pipe("validate -s s.json -", &document).ends(1, "<stdin>:1:10");
     folder.pipe("validate -s s.json --format jsonl -", format!("\n{document}")).ends(1, ":2:10");
+    let lines = format!("{{\"type\": \"bag\"}}\n{document}\n  {document}");
+    let run = folder.pipe("validate -s s.json --format jsonl --keep-going -", lines);
+    run.ends(1, ":2:10").ends(1, ":3:12").ends(1, "in /size");
 }
 
 #[test]
@@ -29,6 +32,39 @@ fn keep_going_gives_each_error_its_pointer() {
     let run = folder(&[]).pipe("validate -s pump.json -k --json -", document).ends(1, "");
     let places = run.objects().into_iter().map(|it| json!([it["path"], it["column"]]));
     assert_eq!(json!(Vec::from_iter(places)), json!([["/a~1b/1", 13], ["/a~1b/3", 22], ["", 26]]));
+}
+
+#[test]
+fn keep_going_draws_no_conclusions_from_a_wrong_discriminator() {
+    let kind = |name| json!({"properties": {"kind": {"const": name}}});
+    let case = |name, member| json!({"if": kind(name), "then": {"required": [member]}});
+    let cases = json!({"allOf": [case("box", "size"), case("bag", "weight")]});
+    let then = json!({"if": kind("box"), "then": {"properties": {"size": {"type": "integer"}}}});
+    for (mut schema, members, at_fault) in [
+        (json!({"oneOf": [kind("box"), kind("bag")]}), r#""kind": "bxo""#, "/0/kind"),
+        (cases, r#""kind": "bxo""#, "/0/kind"),
+        (then, r#""size": "x", "kind": "box""#, "/0/size"),
+    ] {
+        schema["properties"] = json!({"kind": {"enum": ["box", "bag"]}, "id": {"type": "string"}});
+        let folder = folder(&[("s.json", &json!({ "items": schema }).to_string())]);
+        let document = format!(r#"[{{{members}, "id": 1}}]"#);
+        let run = folder.pipe("validate -s s.json -k --json -", &document).ends(1, "");
+        let paths = Vec::from_iter(run.objects().into_iter().map(|it| it["path"].clone()));
+        assert_eq!(paths, [at_fault, "/0/id"], "{schema}");
+        assert_eq!(run.objects()[1]["note"], "expected a string");
+    }
+}
+
+#[test]
+fn a_member_that_has_come_is_not_expected() {
+    let schema = r#"{"not": {"required": ["a", "b"]}, "properties": {"c": {"type": "null"}}}"#;
+    let run = folder(&[("s.json", schema)]).pipe("validate -s s.json --json -", r#"{"a":1,"b":1}"#);
+    assert_eq!(run.ends(1, "").objects()[0]["expected"], json!(["c"]));
+}
+
+#[test]
+fn an_extension_tells_the_format_in_any_case() {
+    folder(&[("LOG.JSONL", "1\n2\n")]).run("validate --well-formed LOG.JSONL").ends(0, "");
 }
 
 #[test]

@@ -27,7 +27,8 @@ pub enum FormatName {
 impl FormatName {
     /// The format of `input`, which is to be validated under `image` unless it names its own.
     pub fn of(input: &mut Input, image: Option<&Image>) -> Result<Self, Failure> {
-        let name = input.name.strip_suffix(".gz").unwrap_or(&input.name);
+        let name = input.name.to_ascii_lowercase();
+        let name = name.strip_suffix(".gz").unwrap_or(&name);
         let named = Self::of_extension(name.rsplit_once('.').map_or("", |(_, it)| it));
         let is_for_items = image.is_some_and(Image::is_for_items);
         let is_for_any = image.is_none_or(|it| it.as_bytes() == Image::WELL_FORMED.as_bytes());

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use memchr::memmem;
 use treegate::{
-    Image, Limit, Listener, Options, Report, Sequence, Stop, Validator, schema::Schema,
+    Format, Image, Limit, Listener, Options, Report, Sequence, Stop, Validator, schema::Schema,
 };
 
 use super::{
@@ -60,7 +60,7 @@ impl Checker<'_> {
         arenas.resize_with(subjects.len().max(arenas.len()), Arena::default);
         let runs = subjects.iter().zip(arenas).map(|(&it, arena)| self.run(it, input, arena));
         let mut runs: Vec<_> = runs.collect::<Result<_, _>>()?;
-        let mut errors = Errors { emit, keep_going: false, count: 0, path_steps: 0 };
+        let mut errors = Errors::new(emit);
         if let Some(framing) = input.framing {
             return self.sequence(framing, runs.swap_remove(0), errors, input);
         }
@@ -162,9 +162,18 @@ pub struct Errors<'e> {
     pub keep_going: bool,
     count: u64,
     path_steps: u64,
+    /// The number of the message that had the last error; 0 for a lone document.
+    last_message: Option<u64>,
+    /// For a second look at a document while its validator goes on.
+    spare: Arena,
 }
 
-impl Errors<'_> {
+impl<'e> Errors<'e> {
+    fn new(emit: Emit<'e, Event>) -> Self {
+        let spare = Arena::default();
+        Self { emit, keep_going: false, count: 0, path_steps: 0, last_message: None, spare }
+    }
+
     /// Gives all `runs` a chunk, or the end. Tells whether all took it.
     fn feed_all(&mut self, runs: &mut [Run], chunk: Option<&[u8]>, input: &Input) -> bool {
         runs.iter_mut().fold(true, |has_passed, run| has_passed & self.feed(run, chunk, input))
@@ -235,6 +244,34 @@ struct Recovery<'a, 'e> {
     subject: &'a Subject<'a>,
 }
 
+impl Recovery<'_, '_> {
+    /// The finding in the branch that was meant, if `report` is the first error of a JSON document
+    /// or message and a second look moves it.
+    fn refined(&mut self, report: &Report) -> Option<Finding> {
+        let Self { input, options, subject, .. } = *self;
+        let message = Some(input.message.map_or(0, |message| message.number));
+        let is_first = std::mem::replace(&mut self.errors.last_message, message) != message;
+        let is_json = input.format.format() == Format::Json;
+        let document = input.document_from(0).filter(|_| is_first && is_json)?;
+        let mut validator =
+            self.errors.spare.validator(subject.image, Format::Json, options).ok()?;
+        let stop = validator.feed(document).and_then(|()| validator.finish()).err()?;
+        let old = validator.report().filter(|_| stop == report.stop())?.position();
+        validator.refine_report(document);
+        let refined = validator.report().filter(|it| it.position().offset < old.offset)?;
+        // These positions count from the message's start, and that of `report` from the stream's.
+        let (new, mut position) = (refined.position(), report.position());
+        position.offset = position.offset.checked_sub(old.offset - new.offset)?;
+        position.line = (position.line + new.line).checked_sub(old.line)?;
+        position.column = match new.line == old.line {
+            true => (position.column + new.column).checked_sub(old.column)?,
+            false => new.column,
+        };
+        let finding = finding(&refined, self.errors.count, input, options, subject);
+        Some(Finding { locations: vec![input.location(position)], ..finding })
+    }
+}
+
 impl Listener for Recovery<'_, '_> {
     fn error(&mut self, report: &Report<'_>) -> bool {
         let errors = &mut *self.errors;
@@ -248,8 +285,10 @@ impl Listener for Recovery<'_, '_> {
             (errors.emit)(Event::Finding(Finding::warning(message)));
             return false;
         }
-        let finding = finding(report, errors.count, self.input, self.options, self.subject);
-        (errors.emit)(Event::Finding(finding))
+        let finding = self.refined(report).unwrap_or_else(|| {
+            finding(report, self.errors.count, self.input, self.options, self.subject)
+        });
+        (self.errors.emit)(Event::Finding(finding))
     }
 
     fn wants_events(&self) -> bool {

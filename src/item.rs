@@ -121,8 +121,8 @@ pub(crate) trait ItemSink {
 /// Takes the events of an [`ItemSink`] for as long as they are ordinary. A method that gives `None`
 /// has declined: this must then be dropped, and the event goes to the sink itself.
 ///
-/// The caller says where each scalar stands, which it knows anyway. All that it passes fits JSON's
-/// data model.
+/// It is quickest if the caller says where each scalar stands. All that it passes fits JSON's data
+/// model, unless this came from `NestingSink::skim_any`.
 #[cfg(feature = "fast")]
 pub(crate) trait Skim {
     /// A whole scalar that is a key.
@@ -134,10 +134,30 @@ pub(crate) trait Skim {
     /// A whole scalar that is an array's item, or the document.
     fn item(&mut self, kind: Kind, content: &[u8]) -> Option<()>;
 
-    /// Whether, if the next value or item is a text, any bytes may stand for its content.
-    fn ignores_text(&self) -> bool {
+    /// A whole scalar, wherever it stands. It may be a byte string, unless that has embedded items.
+    fn scalar(&mut self, _kind: Kind, _content: &[u8]) -> Option<()> {
+        None
+    }
+
+    /// The last `len` of the spare bytes of the innermost item.
+    fn spare(&mut self, _len: usize) -> &mut [u8] {
+        &mut []
+    }
+
+    /// Whether nothing is wanted of the next value or item, if it has this kind. Any bytes may then
+    /// stand for its content.
+    fn ignores(&self, _kind: Kind) -> bool {
         false
     }
+
+    /// How deep the next value or item may nest to be [passed over](Self::pass_over), if it has this
+    /// kind; zero if something is wanted of it.
+    fn ignored_levels(&self, _kind: Kind) -> usize {
+        0
+    }
+
+    /// A whole array or map that nests `levels` deep, with no spare bytes.
+    fn pass_over(&mut self, _levels: usize) {}
 
     /// See [`ItemSink::open`]. It is an array, a map or a tag.
     fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Option<()>;
@@ -195,11 +215,10 @@ pub(crate) trait NestingSink: ItemSink {
     /// passed as one array without a length, which is closed before the string is.
     fn is_embedding(&self) -> bool;
 
-    /// Offers a byte string with all of its content, and tells whether that was taken. One with
-    /// embedded items is not.
+    /// As [`ItemSink::skim`], for items of every kind.
     #[cfg(feature = "fast")]
-    fn whole_bytes(&mut self, _content: &[u8]) -> bool {
-        false
+    fn skim_any(&mut self) -> Option<impl Skim> {
+        None::<core::convert::Infallible>
     }
 
     /// The next bytes of the embedding byte string at `level`, before the events that they make.

@@ -371,9 +371,9 @@ impl crate::item::NestingSink for Run<'_> {
     }
 
     #[cfg(feature = "fast")]
-    #[inline]
-    fn whole_bytes(&mut self, content: &[u8]) -> bool {
-        self.is_plain(Kind::Bytes) && self.with_cursor(|cursor| cursor.scalar(Kind::Bytes, content))
+    #[inline(always)]
+    fn skim_any(&mut self) -> Option<impl Skim> {
+        if self.is_json_model { None } else { self.cursor() }
     }
 
     fn outer_piece(&mut self, level: crate::item::Level, bytes: &[u8]) {

@@ -124,6 +124,21 @@ impl Run<'_> {
 
 /// The content of a [`Kind::Integer`], in decimal.
 pub(super) fn decimal(content: &[u8]) -> Digits {
+    if cfg!(feature = "fast")
+        && let [0, argument @ ..] = content
+    {
+        let (mut digits, mut rest) = (
+            Digits { bytes: [0; _], start: MOST_DIGITS },
+            u64::from_be_bytes(array_at(argument, 0)),
+        );
+        for place in digits.bytes.iter_mut().rev() {
+            (*place, digits.start, rest) = (b'0' + (rest % 10) as u8, digits.start - 1, rest / 10);
+            if rest == 0 {
+                break;
+            }
+        }
+        return digits;
+    }
     // The magnitude in 72 bits, big-endian. Dividing it by bytes needs no 64-bit division.
     let mut number: [u8; 9] = array_at(content, 0);
     let is_negative = core::mem::take(&mut number[0]) != 0;
@@ -159,4 +174,15 @@ fn integers_are_written_in_decimal() {
             assert_eq!(*digits, *alloc::format!("{number}").as_bytes());
         }
     }
+}
+
+/// At most `most` bytes of `key`, in whole characters.
+#[cfg(feature = "fast")]
+#[inline(always)]
+pub(super) fn beginning(key: &[u8], most: usize) -> &[u8] {
+    let mut len = key.len().min(most);
+    while u8_at(key, len) & 0xC0 == 0x80 && len > 0 {
+        len -= 1;
+    }
+    span(key, 0, len)
 }

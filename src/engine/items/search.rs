@@ -17,12 +17,18 @@ struct Range {
 impl Run<'_> {
     /// Begins the search of `frame` among the constants of `state`.
     pub(super) fn begin_search(&mut self, frame: Frame, state: State<'_>, kind: Kind) {
+        if cfg!(feature = "fast") && state.named() == 0 {
+            return;
+        }
         let all = Range { start: 0, end: state.named() };
         self.store(frame, self.narrow(state, all, None, kind as u8));
     }
 
     /// Takes the next piece, which follows `offset` bytes.
     pub(super) fn search(&mut self, frame: Frame, state: State<'_>, offset: usize, piece: &[u8]) {
+        if cfg!(feature = "fast") && state.named() == 0 {
+            return;
+        }
         let mut range = self.load(frame);
         for (index, &byte) in piece.iter().enumerate() {
             if range.start >= range.end {

@@ -58,46 +58,43 @@ impl Context<'_> {
 
 /// The edges of a state.
 #[derive(Clone, Copy)]
-pub(crate) struct Row<'i> {
-    /// These go on to the end of their section.
-    edges: &'i [u8],
-    slots: &'i [[u8; 2]],
-    strings: &'i [u8],
-    named: u16,
+pub(crate) struct Row<'r, 'i> {
+    image: &'r Image<'i>,
+    state: State<'i>,
 }
 
-impl<'i> Row<'i> {
+impl<'i> Row<'_, 'i> {
     #[inline(always)]
     pub(crate) fn edge(self, index: u16) -> Option<Edge<'i>> {
-        let at = usize::from(index) * EDGE;
-        self.edges.get(at..at + EDGE)?.first_chunk().map(Edge)
+        let at = self.state.first_edge().wrapping_add(index.into()).wrapping_mul(EDGE);
+        self.image.section(EDGES).get(at..at.wrapping_add(EDGE))?.first_chunk().map(Edge)
     }
 
     /// The edge for this constant, or else that for all others, with its index.
     #[inline(always)]
     pub(crate) fn find(self, kind: Kind, content: &[u8]) -> Option<(u16, Edge<'i>)> {
-        self.find_named(kind, content).or_else(|| Some((self.named, self.edge(self.named)?)))
+        let other = self.state.named();
+        self.find_named(kind, content).or_else(|| Some((other, self.edge(other)?)))
     }
 
     /// The edge for this constant, with its index.
     #[inline(always)]
     pub(crate) fn find_named(self, kind: Kind, content: &[u8]) -> Option<(u16, Edge<'i>)> {
-        if self.slots.len() < 2 {
-            return None;
-        }
+        let named = Some(self.state.named()).filter(|&named| named > 0)?;
+        let slots = self.image.section(Section::SLOTS).as_chunks().0;
+        let (first, mask) =
+            (u32_at(self.state.0, 19) as usize, (1 << (u8_at(self.state.0, 28) & 31)) - 1);
         // The first probe mostly decides. The count only ends a search in a forged table.
-        let (mut probe, mut left) = (hash(content), self.slots.len());
+        let (mut probe, mut left) = (hash(content), mask);
         loop {
-            let index = u16::from_le_bytes(*self.slots.get(probe & (self.slots.len() - 1))?);
-            let edge = if index < self.named { self.edge(index)? } else { return None };
-            if usize::from(u16_at(edge.0, 5)) == content.len()
-                && edge.kind() == kind as u8
-                && is_same(
-                    tail(self.strings, u32_at(edge.0, 7) as usize).get(..content.len())?,
-                    content,
-                )
-            {
-                return Some((index, edge));
+            let index = u16::from_le_bytes(*slots.get(first.wrapping_add(probe & mask))?);
+            let edge = if index < named { self.edge(index)? } else { return None };
+            if usize::from(u16_at(edge.0, 5)) == content.len() && edge.kind() == kind as u8 {
+                let at = u32_at(edge.0, 7) as usize;
+                let strings = self.image.section(Section::STRINGS);
+                if is_same(strings.get(at..at.wrapping_add(content.len()))?, content) {
+                    return Some((index, edge));
+                }
             }
             (probe, left) = (probe + 1, left.checked_sub(1)?);
         }
@@ -133,15 +130,7 @@ impl<'i> Image<'i> {
     }
 
     #[inline(always)]
-    pub(crate) fn item_row(&self, state: State<'_>) -> Row<'i> {
-        let slots = self.section(Section::SLOTS).as_chunks().0;
-        let first = u32_at(state.0, 19) as usize;
-        let end = first.wrapping_add(1 << (u8_at(state.0, 28) & 31));
-        Row {
-            edges: tail(self.section(EDGES), state.first_edge().wrapping_mul(EDGE)),
-            slots: slots.get(first..end).unwrap_or(&[]),
-            strings: self.section(Section::STRINGS),
-            named: state.named(),
-        }
+    pub(crate) fn item_row(&self, state: State<'i>) -> Row<'_, 'i> {
+        Row { image: self, state }
     }
 }

@@ -13,7 +13,7 @@ mod lookup;
 mod op;
 
 #[cfg(feature = "fast")]
-pub(crate) use lookup::{Context, Row};
+pub(crate) use lookup::Context;
 #[cfg(feature = "alloc")]
 pub(crate) use lookup::{IS_LONG, hash};
 pub(crate) use op::{Code, Op, Program};

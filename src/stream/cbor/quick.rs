@@ -3,9 +3,10 @@
 //! A head is read in one load, and a string is passed where it lies. Any other token, and any fault
 //! in one, is left to the general code.
 
-use super::head::{Initial, major};
+use super::head::{self, Initial, major};
+use super::stack::{Progress, Shape};
 use super::{CborDecoder, Token};
-use crate::item::{Kind, NestingSink};
+use crate::item::{self, Kind, NestingSink, Skim};
 use crate::stream::Halt;
 
 impl CborDecoder {
@@ -23,11 +24,22 @@ impl CborDecoder {
         if self.argument.missing > 0 {
             return Ok(input);
         }
-        while self.token == Token::Head
-            && !self.is_embedded()
-            && !self.progress.is_over()
-            && let Some((initial, argument, rest)) = split_head(input)
-        {
+        while self.token == Token::Head && !self.is_embedded() && !self.progress.is_over() {
+            let tag;
+            (input, tag) = self.ordinary(input, sink);
+            // The sink's short cut may have declined halfway through a token.
+            if let Some(number) = tag {
+                let result = sink.scalar(Kind::Integer, &item::integer(false, number));
+                self.passed(result, sink)?;
+                continue;
+            } else if self.progress.is_over() {
+                if sink.innermost().is_some() {
+                    self.close(sink)?;
+                    self.end_item(sink)?;
+                }
+                continue;
+            }
+            let Some((initial, argument, rest)) = split_head(input) else { break };
             self.place = self.offset;
             if initial.major() == major::TEXT
                 && let Some((text, rest)) = split_text(rest, argument)
@@ -35,15 +47,6 @@ impl CborDecoder {
                 self.offset += (input.len() - rest.len()) as u64;
                 input = rest;
                 self.scalar(Kind::Text, text, sink)?;
-                continue;
-            }
-            if initial.major() == major::BYTES
-                && let Some((bytes, rest)) = split(rest, argument)
-                && sink.whole_bytes(bytes)
-            {
-                self.offset += (input.len() - rest.len()) as u64;
-                input = rest;
-                self.end_item(sink)?;
                 continue;
             }
             self.offset += (input.len() - rest.len()) as u64;
@@ -62,6 +65,112 @@ impl CborDecoder {
         }
         Ok(input)
     }
+
+    /// Passes tokens to the sink's own short cut for as long as that takes them. Gives the rest, and
+    /// the number of a tag that has been opened without it.
+    #[inline(never)]
+    fn ordinary<'a>(
+        &mut self,
+        mut input: &'a [u8],
+        sink: &mut impl NestingSink,
+    ) -> (&'a [u8], Option<u64>) {
+        let Some(mut sink) = sink.skim_any() else { return (input, None) };
+        let (len, mut progress, mut tag) = (input.len(), self.progress, None);
+        let mut place = 0;
+        while !progress.is_over()
+            && tag.is_none()
+            && let Some((rest, has_ended)) = token(input, &mut progress, &mut tag, &mut sink)
+        {
+            (place, input) = (len - input.len(), rest);
+            let mut is_over = if has_ended { progress.advance() } else { progress.is_over() };
+            while is_over && sink.innermost().is_some() {
+                let parent = Progress::restore_from(&mut sink);
+                let Some(()) = sink.close() else { break };
+                progress = parent;
+                is_over = progress.advance();
+            }
+        }
+        if input.len() < len {
+            (self.progress, self.place) = (progress, self.offset + place as u64);
+            self.offset += (len - input.len()) as u64;
+        }
+        (input, tag)
+    }
+}
+
+/// Passes on the first token of `input`. Gives the bytes after it, and whether it is a whole item.
+#[inline(always)]
+fn token<'a>(
+    input: &'a [u8],
+    progress: &mut Progress,
+    tag: &mut Option<u64>,
+    sink: &mut impl Skim,
+) -> Option<(&'a [u8], bool)> {
+    let Some((initial, argument, mut rest)) = split_head(input) else {
+        return indefinite(input, progress, sink);
+    };
+    let number = item::integer(initial.major() == major::NEGATIVE, argument);
+    let float;
+    let (kind, content): (_, &[u8]) = match (initial.major(), initial) {
+        (major::UNSIGNED | major::NEGATIVE, _) => (Kind::Integer, &number),
+        (major @ (major::BYTES | major::TEXT), _) => {
+            let content;
+            (content, rest) = if major == major::TEXT {
+                split_text(rest, argument)?
+            } else {
+                split(rest, argument)?
+            };
+            (if major == major::TEXT { Kind::Text } else { Kind::Bytes }, content)
+        }
+        (major @ (major::ARRAY | major::MAP | major::TAG), _) => {
+            let (kind, len, left) = match major {
+                major::ARRAY => (Kind::Array, argument, argument),
+                major::MAP => (Kind::Map, argument, argument.checked_mul(2)?),
+                _ => (Kind::Tag, 1, 1),
+            };
+            sink.open(kind, Some(len), progress.saved_len())?;
+            progress.save_in(sink.spare(progress.saved_len()));
+            *progress = Progress { shape: Shape::Counted, left };
+            if kind == Kind::Tag && sink.key(Kind::Integer, &number).is_none() {
+                *tag = Some(argument);
+            }
+            return Some((rest, false));
+        }
+        (_, Initial::FALSE) => (Kind::False, &[]),
+        (_, Initial::TRUE) => (Kind::True, &[]),
+        (_, Initial::NULL) => (Kind::Null, &[]),
+        (_, Initial::HALF | Initial::SINGLE | Initial::DOUBLE) => {
+            float = head::float(initial, argument).to_be_bytes();
+            (Kind::Float, &float)
+        }
+        _ => return None,
+    };
+    sink.scalar(kind, content).map(|()| (rest, true))
+}
+
+/// The same for a token that opens or ends an array or a map of indefinite length.
+#[inline(always)]
+fn indefinite<'a>(
+    input: &'a [u8],
+    progress: &mut Progress,
+    sink: &mut impl Skim,
+) -> Option<(&'a [u8], bool)> {
+    let (&first, rest) = input.split_first()?;
+    let (kind, shape) = match Initial(first) {
+        Initial::BREAK if progress.allows_break() => {
+            let parent = Progress::restore_from(sink);
+            sink.close()?;
+            *progress = parent;
+            return Some((rest, true));
+        }
+        Initial(0x9F) => (Kind::Array, Shape::IndefiniteArray),
+        Initial(0xBF) => (Kind::Map, Shape::IndefiniteMap),
+        _ => return None,
+    };
+    sink.open(kind, None, progress.saved_len())?;
+    progress.save_in(sink.spare(progress.saved_len()));
+    *progress = Progress { shape, left: 0 };
+    Some((rest, false))
 }
 
 /// The initial byte and the argument of a whole head that has one, and the bytes after it.

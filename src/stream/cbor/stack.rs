@@ -73,15 +73,36 @@ impl Progress {
     #[inline]
     pub fn save(&self, sink: &mut impl NestingSink) {
         let len = self.saved_len();
-        let spare = sink.spare(sink.level(), len);
+        self.save_in(sink.spare(sink.level(), len));
+    }
+
+    /// Saves this in [`Self::saved_len`] bytes.
+    #[inline(always)]
+    pub fn save_in(&self, spare: &mut [u8]) {
         put(spare, 0, self.left.to_le_bytes());
-        put(spare, len - 1, [(self.left.min(LARGE.into()) as u8) << 2 | self.shape as u8]);
+        put(
+            spare,
+            self.saved_len() - 1,
+            [(self.left.min(LARGE.into()) as u8) << 2 | self.shape as u8],
+        );
     }
 
     /// What was saved with the container at `level`.
     #[inline]
     pub fn restore(sink: &mut impl NestingSink, level: Level) -> Self {
         let last = u8_at(sink.spare(level, 1), 0);
+        Self::decode(last, || array_at(sink.spare(level, MOST_SAVED), 0))
+    }
+
+    /// What was saved with the innermost container.
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    pub fn restore_from(sink: &mut impl crate::item::Skim) -> Self {
+        Self::decode(u8_at(sink.spare(1), 0), || array_at(sink.spare(MOST_SAVED), 0))
+    }
+
+    #[inline(always)]
+    fn decode(last: u8, large: impl FnOnce() -> [u8; 8]) -> Self {
         let shape = match last & 3 {
             0 => Shape::Counted,
             1 => Shape::IndefiniteArray,
@@ -89,7 +110,7 @@ impl Progress {
             _ => Shape::Embedded,
         };
         let left = match last >> 2 {
-            LARGE => u64::from_le_bytes(array_at(sink.spare(level, MOST_SAVED), 0)),
+            LARGE => u64::from_le_bytes(large()),
             left => left.into(),
         };
         Self { shape, left }

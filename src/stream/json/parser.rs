@@ -70,6 +70,9 @@ pub(super) struct Parser<'a, S> {
     /// Whether the bytes from there on are known to be ASCII on one line.
     #[cfg(feature = "fast")]
     pub is_plain: bool,
+    /// Whether it is still worth trying to pass over an ignored value as a whole.
+    #[cfg(feature = "fast")]
+    pub may_pass_over: bool,
 }
 
 impl<'a, S: ItemSink> Parser<'a, S> {
@@ -90,6 +93,8 @@ impl<'a, S: ItemSink> Parser<'a, S> {
             counted: 0,
             #[cfg(feature = "fast")]
             is_plain: encoding.is_utf8(),
+            #[cfg(feature = "fast")]
+            may_pass_over: true,
         }
     }
 

@@ -16,6 +16,7 @@ struct Reader<'t> {
     at: usize,
     /// Whether all so far is ASCII on one line, so that its length tells its columns.
     is_plain: bool,
+    may_pass_over: bool,
 }
 
 impl<S: ItemSink> Parser<'_, S> {
@@ -24,7 +25,8 @@ impl<S: ItemSink> Parser<'_, S> {
     pub(super) fn quick(&mut self) -> Result<(), Refused> {
         loop {
             self.skim();
-            let mut reader = Reader { text: self.text, at: self.at, is_plain: false };
+            let mut reader =
+                Reader { text: self.text, at: self.at, is_plain: false, may_pass_over: false };
             let (byte, expect) = (u8_at(self.text, self.at), self.state.expect);
             let after = match expect {
                 Expect::FirstKey | Expect::NextKey if byte == b'"' => Expect::Colon,
@@ -42,9 +44,15 @@ impl<S: ItemSink> Parser<'_, S> {
     #[inline(never)]
     fn skim(&mut self) {
         let Some(mut sink) = self.sink.skim() else { return };
-        let mut reader = Reader { text: self.text, at: self.at, is_plain: self.is_plain };
+        let mut reader = Reader {
+            text: self.text,
+            at: self.at,
+            is_plain: self.is_plain,
+            may_pass_over: self.may_pass_over,
+        };
         let mut expect = self.state.expect;
         reader.skim(&mut expect, &mut sink);
+        self.may_pass_over = reader.may_pass_over;
         (self.at, self.is_plain, self.state.expect) = (reader.at, reader.is_plain, expect);
     }
 
@@ -75,12 +83,17 @@ impl<'t> Reader<'t> {
                     sink.close()?;
                     Expect::after_value_in(sink.innermost())
                 }
-                (expect, bracket @ (b'[' | b'{')) if expect.is_value() => {
+                (before, bracket @ (b'[' | b'{')) if before.is_value() => {
                     let (kind, first) = if bracket == b'[' {
                         (Kind::Array, FirstItem)
                     } else {
                         (Kind::Map, FirstKey)
                     };
+                    if let Some(levels) = self.pass_over(kind, sink.ignored_levels(kind)) {
+                        sink.pass_over(levels);
+                        *expect = Expect::after_value_in(sink.innermost());
+                        continue;
+                    }
                     sink.open(kind, None, 0)?;
                     first
                 }
@@ -88,6 +101,22 @@ impl<'t> Reader<'t> {
             };
             self.at += 1;
         }
+    }
+
+    /// Moves past the array or map that comes next, if it is whole and ordinary and nests at most
+    /// `most` deep. Tells how deep it does.
+    #[inline(always)]
+    fn pass_over(&mut self, kind: Kind, most: usize) -> Option<usize> {
+        if most == 0 || !self.may_pass_over {
+            return None;
+        }
+        let passed = ignored(self.text, self.at, kind, most);
+        // After a failure, trying again at each inner level would take quadratic time.
+        self.may_pass_over = passed.is_some();
+        let (levels, is_plain);
+        (self.at, levels, is_plain) = passed?;
+        self.is_plain &= is_plain;
+        Some(levels)
     }
 
     /// Takes members for as long as their values are scalars.
@@ -113,7 +142,7 @@ impl<'t> Reader<'t> {
                 self.take(b':').then(|| *expect = MemberValue)?;
             }
             let byte = self.skip_space();
-            let Some((kind, content, end)) = self.scalar(byte, || sink.ignores_text()) else {
+            let Some((kind, content, end)) = self.scalar(byte, || sink.ignores(Kind::Text)) else {
                 return Some(());
             };
             sink.value(kind, content)?;
@@ -133,7 +162,8 @@ impl<'t> Reader<'t> {
                 *expect = NextItem;
             }
             let byte = self.skip_space();
-            let scalar = self.scalar(byte, || sink.ignores_text()).filter(|_| *expect != Document);
+            let scalar =
+                self.scalar(byte, || sink.ignores(Kind::Text)).filter(|_| *expect != Document);
             let Some((kind, content, end)) = scalar else { return Some(()) };
             sink.item(kind, content)?;
             (*expect, self.at) = (ItemEnd, end);
@@ -202,6 +232,62 @@ impl<'t> Reader<'t> {
         }
         rest.get(..len)
     }
+}
+
+/// The open brackets of a value of which nothing is wanted.
+struct Brackets {
+    /// A bit for each, the innermost lowest: whether it is a map's.
+    maps: u64,
+    depth: usize,
+    deepest: usize,
+    most: usize,
+}
+
+impl Skim for Brackets {
+    fn key(&mut self, _: Kind, _: &[u8]) -> Option<()> {
+        Some(())
+    }
+
+    fn value(&mut self, _: Kind, _: &[u8]) -> Option<()> {
+        Some(())
+    }
+
+    fn item(&mut self, _: Kind, _: &[u8]) -> Option<()> {
+        Some(())
+    }
+
+    fn ignores(&self, _: Kind) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn open(&mut self, kind: Kind, _: Option<u64>, _: usize) -> Option<()> {
+        (self.maps, self.depth) = (self.maps << 1 | u64::from(kind == Kind::Map), self.depth + 1);
+        self.deepest = self.deepest.max(self.depth);
+        (self.depth <= self.most).then_some(())
+    }
+
+    #[inline(always)]
+    fn close(&mut self) -> Option<()> {
+        (self.maps, self.depth) = (self.maps >> 1, self.depth - 1);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn innermost(&self) -> Option<Kind> {
+        (self.depth > 0).then_some(if self.maps & 1 != 0 { Kind::Map } else { Kind::Array })
+    }
+}
+
+/// The end of the array or map at `at`, its depth, and whether it is ASCII on one line.
+#[inline(never)]
+fn ignored(text: &[u8], at: usize, kind: Kind, most: usize) -> Option<(usize, usize, bool)> {
+    let mut brackets = Brackets { maps: 0, depth: 0, deepest: 0, most: most.min(64) };
+    brackets.open(kind, None, 0)?;
+    let mut reader = Reader { text, at: at + 1, is_plain: true, may_pass_over: false };
+    let mut expect = if kind == Kind::Map { Expect::FirstKey } else { Expect::FirstItem };
+    reader.skim(&mut expect, &mut brackets);
+    (expect == Expect::End).then_some((reader.at, brackets.deepest, reader.is_plain))
 }
 
 /// The length of the string that `bytes` begin with, whose first `len` are plain, and whether it is ASCII.

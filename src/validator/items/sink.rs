@@ -256,8 +256,8 @@ impl NestingSink for ObservedSink<'_, '_> {
 
     #[cfg(feature = "fast")]
     #[inline(always)]
-    fn whole_bytes(&mut self, content: &[u8]) -> bool {
-        self.of_events.is_none() && self.driver.run.whole_bytes(content)
+    fn skim_any(&mut self) -> Option<impl crate::item::Skim> {
+        if self.of_events.is_some() { None } else { self.driver.run.skim_any() }
     }
 
     fn outer_piece(&mut self, level: Level, bytes: &[u8]) {

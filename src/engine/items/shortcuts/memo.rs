@@ -12,7 +12,7 @@ pub(super) const WORDS: usize = 3;
 pub(super) type Words = [u64; WORDS];
 
 /// The words of an entry's key, and of all of it.
-const KEY: usize = 2 + WORDS;
+const KEY: usize = 3 + WORDS;
 const ENTRY: usize = KEY + WORDS;
 /// The fewest and the most entries. Between those, their number follows the image's size.
 const ENTRIES: (usize, usize) = (256, 16 << 10);
@@ -38,13 +38,19 @@ pub(in crate::engine::items) struct Memo {
 
 /// All that a result depends on, besides the words.
 #[derive(Clone, Copy)]
-pub(super) struct Key([u64; 2]);
+pub(super) struct Key([u64; 3]);
 
 impl Key {
     #[inline(always)]
     pub(super) fn new(program: Program, second: u32, third: u64, has_ended: bool) -> Self {
         let flags = IS_USED | if has_ended { HAS_ENDED } else { 0 };
-        Self([u64::from(second) << 32 | u64::from(program.0) | flags, third])
+        Self([u64::from(second) << 32 | u64::from(program.0) | flags, third, 0])
+    }
+
+    /// The key for an item whose size matters.
+    #[inline(always)]
+    pub(super) fn with_size(self, size: u32) -> Self {
+        Self([self.0[0], self.0[1], size.into()])
     }
 }
 
@@ -77,14 +83,14 @@ impl Memo {
     }
 
     #[inline(always)]
-    pub(super) fn entry(&self, Key([first, second]): Key, [a, b, c]: Words) -> Option<Entry> {
+    pub(super) fn entry(&self, Key([first, second, size]): Key, [a, b, c]: Words) -> Option<Entry> {
         let mix = |word: u64, odd: u64| word.wrapping_mul(odd);
-        let left = mix(first ^ b.rotate_left(17), 0x9E37_79B9_7F4A_7C15);
+        let left = mix(first ^ b.rotate_left(17) ^ size << 24, 0x9E37_79B9_7F4A_7C15);
         let right =
             mix(a ^ c.rotate_left(41), 0xC2B2_AE3D_27D4_EB4F) ^ mix(second, 0x1656_67B1_9E37_79F9);
         let index = (left ^ right) >> (self.shift & 63);
         let at = self.start.wrapping_add((index as usize).wrapping_mul(8 * ENTRY));
-        (self.shift != 0).then_some(Entry { at, key: [first, second, a, b, c] })
+        (self.shift != 0).then_some(Entry { at, key: [first, second, size, a, b, c] })
     }
 }
 

@@ -21,7 +21,9 @@ use super::{
     frame::{Frame, Header, NO_EDGE, Stack, flag},
 };
 use crate::{
-    image::items::{Context, ContextId, Edge, Program, Row, State, StateId, edge_flag, state_flag},
+    image::items::{
+        Context, ContextId, Edge, FRAME_HEADER, Program, State, StateId, edge_flag, state_flag,
+    },
     item::{Kind, Skim},
 };
 use trial::{Open, Trial};
@@ -38,8 +40,8 @@ pub(crate) struct Cursor<'r, 'a> {
     end: usize,
     header: Header,
     state: State<'a>,
-    /// The edges, if the children take any.
-    row: Option<Row<'a>>,
+    /// Whether the children take edges.
+    is_live: bool,
     /// Below this size, one more child breaks no bound, and if it is an item it takes `edge`.
     limit: u32,
     /// The edge of the next value or item, and its context.
@@ -62,7 +64,7 @@ impl<'a> Run<'a> {
             end: self.end,
             header,
             state: State::ANY,
-            row: None,
+            is_live: false,
             limit: 0,
             edge: NO_EDGE,
             context: Context::ANY,
@@ -70,9 +72,15 @@ impl<'a> Run<'a> {
             run: self,
         };
         cursor.enter(cursor.run.image.item_state(header.state));
-        if let (Some(row), true) = (cursor.row, header.has(flag::IN_VALUE)) {
+        if cursor.is_live && header.has(flag::IN_VALUE) {
             let edge = cursor.run.pending;
-            cursor.choose(edge, row.edge(edge).map_or(ContextId::ANY, Edge::context));
+            cursor.choose(
+                edge,
+                cursor
+                    .row_edge(edge)
+                    .filter(|_| edge != NO_EDGE)
+                    .map_or(ContextId::ANY, Edge::context),
+            );
         }
         Some(cursor)
     }
@@ -130,22 +138,27 @@ impl<'a> Cursor<'_, 'a> {
     /// Works out the other fields for the item that `top` and `header` now stand for.
     #[inline(always)]
     fn enter(&mut self, state: State<'a>) {
-        (self.state, self.row) = (state, None);
+        (self.state, self.is_live) = (state, false);
         (self.edge, self.context) = (NO_EDGE, Context::ANY);
         self.limit = state.safe_size().min(u32::MAX - 1);
         if !state.has(state_flag::HAS_CHILDREN) || self.header.has(flag::IS_DECIDED) {
             return;
         }
-        let row = self.run.image.item_row(state);
-        self.row = Some(row);
+        self.is_live = true;
         if self.header.is_array() {
-            match row.edge(0) {
+            match self.row_edge(0) {
                 Some(edge) if state.named() == 0 && edge.enter() == Program::EMPTY => {
                     self.choose(0, edge.context());
                 }
                 _ => self.limit = 0,
             }
         }
+    }
+
+    /// The edge with this index, if the children take edges.
+    #[inline(always)]
+    fn row_edge(&self, index: u16) -> Option<Edge<'a>> {
+        if self.is_live { self.run.image.item_row(self.state).edge(index) } else { None }
     }
 
     #[inline(always)]
@@ -169,7 +182,7 @@ impl<'a> Cursor<'_, 'a> {
     fn changed(&mut self, is_decided: bool) {
         if is_decided {
             self.header.flags |= flag::IS_DECIDED;
-            (self.row, self.context) = (None, Context::ANY);
+            (self.is_live, self.context) = (false, Context::ANY);
         }
     }
 
@@ -177,7 +190,7 @@ impl<'a> Cursor<'_, 'a> {
     #[inline(always)]
     fn edge_of_item(&self) -> Option<(Option<Edge<'a>>, u16, Context<'a>)> {
         let index = self.header.size.min(self.state.named().into()) as u16;
-        let edge = self.row.and_then(|row| row.edge(index));
+        let edge = self.row_edge(index);
         let context = edge.map_or(Context::ANY, |edge| self.run.image.context(edge.context()));
         (self.header.size < u32::MAX - 1).then_some((
             edge,
@@ -211,7 +224,7 @@ impl<'a> Cursor<'_, 'a> {
     fn plain_child(&mut self, kind: Kind, content: &[u8], more: u32) -> Option<()> {
         let outputs = self.outputs(self.context, kind, content)?;
         if outputs != 0 {
-            let (item, edge) = (self.open_item(more), self.row?.edge(self.edge)?);
+            let (item, edge) = (self.open_item(more), self.row_edge(self.edge)?);
             let is_decided = self.trial().pass_up(item, edge.leave(), outputs, true)?;
             self.changed(is_decided);
         }
@@ -264,8 +277,7 @@ impl<'a> Cursor<'_, 'a> {
     #[inline(always)]
     fn take_other(&mut self, edge: Edge<'a>, kind: Kind, key: &[u8]) -> Option<ContextId> {
         if self.state.has(state_flag::TESTS_KEYS) {
-            let (map, end, key_edge) =
-                (self.top, self.end, self.row?.edge(self.state.named() + 1)?);
+            let (map, end, key_edge) = (self.top, self.end, self.row_edge(self.state.named() + 1)?);
             self.trial().set_guards(map, key_edge, kind, key, end)?;
         }
         let most = usize::from(self.run.settings.max_name);
@@ -273,9 +285,19 @@ impl<'a> Cursor<'_, 'a> {
             return self.take_member(edge);
         }
         let end = self.end + 1 + most;
-        if kind != Kind::Text || key.len() > most.min(MAX_KEPT) || !self.has_room(end) {
+        let digits;
+        let key = match kind {
+            Kind::Text | Kind::Number => key,
+            Kind::Integer => {
+                digits = super::path::decimal(key);
+                &digits
+            }
+            _ => &[],
+        };
+        if key.len().min(most) > MAX_KEPT || !self.has_room(end) {
             return None;
         }
+        let key = super::path::beginning(key, most);
         let (len, bytes) = self.stack.bytes(self.end, 1 + key.len()).split_first_mut()?;
         *len = key.len() as u8;
         bytes.get_mut(..key.len())?.copy_from_slice(key);
@@ -293,16 +315,6 @@ impl<'a> Cursor<'_, 'a> {
         self.header.flags &= !(flag::IN_VALUE | flag::KEEPS_KEY);
         self.end = self.top.0 + self.state.frame_len();
     }
-
-    /// A scalar in whichever place comes next.
-    #[inline(always)]
-    pub(super) fn scalar(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
-        match (self.header.is_array(), self.header.has(flag::IN_VALUE)) {
-            (true, _) => self.item(kind, content),
-            (false, true) => self.value(kind, content),
-            (false, false) => self.key(kind, content),
-        }
-    }
 }
 
 impl Skim for Cursor<'_, '_> {
@@ -312,8 +324,8 @@ impl Skim for Cursor<'_, '_> {
             return None;
         }
         self.outputs(Context::ANY, kind, key)?;
-        if let Some(row) = self.row {
-            let (index, edge) = row.find(kind, key)?;
+        if self.is_live {
+            let (index, edge) = self.run.image.item_row(self.state).find(kind, key)?;
             let is_named = index < self.state.named();
             let context =
                 if is_named { self.take_member(edge)? } else { self.take_other(edge, kind, key)? };
@@ -354,9 +366,39 @@ impl Skim for Cursor<'_, '_> {
     }
 
     #[inline(always)]
-    fn ignores_text(&self) -> bool {
+    fn scalar(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
+        match (self.header.is_array(), self.header.has(flag::IN_VALUE)) {
+            (true, _) => self.item(kind, content),
+            (false, true) => self.value(kind, content),
+            (false, false) => self.key(kind, content),
+        }
+    }
+
+    #[inline(always)]
+    fn spare(&mut self, len: usize) -> &mut [u8] {
+        self.stack.bytes(self.top.0.wrapping_sub(len), len)
+    }
+
+    #[inline(always)]
+    fn ignored_levels(&self, kind: Kind) -> usize {
+        if !self.ignores(kind) {
+            return 0;
+        }
+        let room = self.run.memo.stack_limit.saturating_sub(self.end + self.run.scalar_room);
+        (room / FRAME_HEADER).min(self.run.settings.max_depth.saturating_sub(self.run.depth))
+    }
+
+    #[inline(always)]
+    fn pass_over(&mut self, levels: usize) {
+        self.extend_to(self.end + levels * FRAME_HEADER);
+        self.header.size += u32::from(self.header.is_array());
+        self.end_child();
+    }
+
+    #[inline(always)]
+    fn ignores(&self, kind: Kind) -> bool {
         let has_context = !self.header.is_array() || self.header.size < self.limit;
-        has_context && self.context.state(Kind::Text) == StateId::ANY && !self.is_recording
+        has_context && self.context.state(kind) == StateId::ANY && !self.is_recording
     }
 
     #[inline(always)]
@@ -370,13 +412,14 @@ impl Skim for Cursor<'_, '_> {
         let is_irregular = is_item && self.header.size >= self.limit;
         let (edge, mut index, context) = match is_irregular {
             true => self.edge_of_item()?,
-            false => (None, if self.row.is_some() { self.edge } else { NO_EDGE }, self.context),
+            false => (None, if self.is_live { self.edge } else { NO_EDGE }, self.context),
         };
         let mut id = context.state(kind);
         let mut state = self.run.image.item_state(id);
         let frame = Frame(self.end + spare);
         let end = frame.0 + state.frame_len();
-        if !self.has_room(end) || len.is_some_and(|len| !state.is_safe_size(len)) {
+        let declared = len.filter(|&len| !state.is_safe_size(len));
+        if !self.has_room(end) || declared.is_some_and(|len| len >= u64::from(u32::MAX - 1)) {
             return None;
         }
         let must_be_unique = state.has(state_flag::COUNTS_DUPLICATES);
@@ -390,10 +433,11 @@ impl Skim for Cursor<'_, '_> {
         }
         self.stack.clear(self.end, end);
         let mut flags = 0;
-        if has_effect || state.has(state_flag::DECIDES_AT_ONCE) {
+        if has_effect || declared.is_some() || state.has(state_flag::DECIDES_AT_ONCE) {
             let (parent, child) = (self.open_item(is_item.into()), Open { frame, state, size: 0 });
-            let edge = self.row.and_then(|row| row.edge(index));
-            let begun = self.trial().begin(parent, edge, is_item, child)?;
+            let edge = self.row_edge(index);
+            let begun =
+                self.trial().begin(parent, edge, is_item, child, declared.map(|len| len as u32))?;
             self.changed(begun.is_parent_decided);
             flags = if begun.is_decided { flag::IS_DECIDED } else { 0 };
             if begun.is_skipped {

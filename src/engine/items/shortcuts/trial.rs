@@ -47,6 +47,7 @@ struct Inputs<'c> {
     /// The child's outputs.
     child: u64,
     has_ended: bool,
+    is_size_final: bool,
     /// A scalar's kind and content, and where there is room for a check's scratch.
     scalar: Option<(Kind, &'c [u8], usize)>,
 }
@@ -54,7 +55,7 @@ struct Inputs<'c> {
 impl Inputs<'_> {
     #[inline(always)]
     fn of(size: u32, child: u64, has_ended: bool) -> Self {
-        Self { size, child, has_ended, scalar: None }
+        Self { size, child, has_ended, is_size_final: has_ended, scalar: None }
     }
 }
 
@@ -80,6 +81,10 @@ impl<'a> Trial<'_, 'a> {
             let mark = edge.mark()?;
             (*words.get_mut(mark / 64)?, found, enter) = (1 << (mark % 64), index, edge.enter());
         }
+        let (care, value) = state.usual_end();
+        if enter == Program::EMPTY && words[0] & care == value && state.is_safe_size(size.into()) {
+            return Some(0);
+        }
         let inputs = Inputs { scalar: Some((kind, content, free)), ..Inputs::of(size, 0, true) };
         let run = |trial: &mut Self, mut words: Words| {
             if enter != Program::EMPTY {
@@ -87,8 +92,13 @@ impl<'a> Trial<'_, 'a> {
             }
             trial.run(state.program(), &mut words, inputs).map(|_| (words, false))
         };
-        let is_memoized =
-            state.is_long() && !state.has(state_flag::HAS_CHECKS | state_flag::HAS_BOUNDS);
+        // A constant's index stands for its content.
+        let is_memoized = match found {
+            NO_EDGE => {
+                state.is_long() && !state.has(state_flag::HAS_CHECKS | state_flag::HAS_BOUNDS)
+            }
+            _ => state.is_long() || state.has(state_flag::HAS_CHECKS),
+        };
         let key =
             Key::new(Program::EMPTY, u32::MAX - 1, u64::from(id.0) << 16 | u64::from(found), true);
         let (words, _) = self.memoized(is_memoized.then_some(key), words, run)?;
@@ -109,7 +119,7 @@ impl<'a> Trial<'_, 'a> {
     #[inline(never)]
     fn unusual_end(mut self, item: Open<'a>) -> Option<u64> {
         let words = self.load(item)?;
-        let (words, _) = self.gates(item, words, true)?;
+        let words = self.gates(item.state, words, Inputs::of(item.size, 0, true))?;
         Some(words[0] & item.state.output_mask()?)
     }
 
@@ -178,7 +188,7 @@ impl<'a> Trial<'_, 'a> {
         if enter != Program::EMPTY {
             (new, skips) = self.step(array, new, enter, 0, false)?;
         } else if array.size > array.state.safe_size() {
-            (new, _) = self.gates(array, new, false)?;
+            new = self.gates(array.state, new, Inputs::of(array.size, 0, false))?;
         }
         if let Some(edge) = edge.filter(|_| outputs != 0 && !skips) {
             (new, _) = self.step(array, new, edge.leave(), outputs, has_ended)?;
@@ -194,18 +204,24 @@ impl<'a> Trial<'_, 'a> {
         edge: Option<Edge<'a>>,
         is_item: bool,
         child: Open<'a>,
+        declared: Option<u32>,
     ) -> Option<Begun> {
         let (mut words, mut outputs) = ([0; WORDS], 0);
-        if child.state.has(state_flag::DECIDES_AT_ONCE) {
-            (words, _) = self.gates(child, self.load(child)?, false)?;
+        if declared.is_some() || child.state.has(state_flag::DECIDES_AT_ONCE) {
+            let inputs = Inputs {
+                is_size_final: declared.is_some(),
+                ..Inputs::of(declared.unwrap_or(0), 0, false)
+            };
+            words = self.gates(child.state, self.load(child)?, inputs)?;
             outputs = words[0] & child.state.output_mask()?;
         }
         let trial = Trial { stack: Stack(self.stack.0), ..self };
         let (is_skipped, is_parent_decided) = match is_item {
             true => trial.enter_item(parent, edge, outputs, false)?,
+            false if outputs == 0 => (false, false),
             false => (false, trial.pass_up(parent, edge?.leave(), outputs, false)?),
         };
-        let is_decided = outputs != 0 && self.store(child, words);
+        let is_decided = words != [0; WORDS] && self.store(child, words);
         Some(Begun { is_skipped, is_decided, is_parent_decided })
     }
 
@@ -303,38 +319,33 @@ impl<'a> Trial<'_, 'a> {
     ) -> Option<(Words, bool)> {
         // Equal programs are shared among states, so the gates that follow are part of the key.
         let is_oversized = item.size > item.state.safe_size();
-        let key = Key::new(program, item.state.program().0, child, has_ended);
-        self.memoized(
-            (item.state.is_long() && !is_oversized).then_some(key),
-            words,
-            |trial, old| {
-                let mut new = old;
-                let skips = trial.run_on_words(
-                    program,
+        let key = Key::new(program, item.state.program().0, child, has_ended)
+            .with_size(if is_oversized { item.size } else { 0 });
+        self.memoized(item.state.is_long().then_some(key), words, |trial, old| {
+            let mut new = old;
+            let skips =
+                trial.run_on_words(program, &mut new, Inputs::of(item.size, child, has_ended))?;
+            if new != old || is_oversized {
+                trial.run_on_words(
+                    item.state.program(),
                     &mut new,
-                    Inputs::of(item.size, child, has_ended),
+                    Inputs::of(item.size, 0, false),
                 )?;
-                if new != old || is_oversized {
-                    trial.run_on_words(
-                        item.state.program(),
-                        &mut new,
-                        Inputs::of(item.size, 0, false),
-                    )?;
-                }
-                Some((new, skips))
-            },
-        )
+            }
+            Some((new, skips))
+        })
     }
 
-    /// Runs the gates of `item`.
+    /// Runs the gates of `state`.
     #[inline(always)]
-    fn gates(&mut self, item: Open<'a>, words: Words, has_ended: bool) -> Option<(Words, bool)> {
-        let size = if item.state.has(state_flag::HAS_BOUNDS) { item.size } else { 0 };
-        let key = Key::new(item.state.program(), u32::MAX, size.into(), has_ended);
-        self.memoized(item.state.is_long().then_some(key), words, |trial, mut words| {
-            trial.run_on_words(item.state.program(), &mut words, Inputs::of(size, 0, has_ended))?;
-            Some((words, false))
-        })
+    fn gates(&mut self, state: State<'a>, words: Words, inputs: Inputs<'_>) -> Option<Words> {
+        let size = if state.has(state_flag::HAS_BOUNDS) { inputs.size } else { 0 };
+        let key =
+            Key::new(state.program(), u32::MAX, inputs.is_size_final.into(), inputs.has_ended);
+        let run = |trial: &mut Self, mut words| {
+            trial.run_on_words(state.program(), &mut words, inputs).map(|_| (words, false))
+        };
+        Some(self.memoized(state.is_long().then_some(key.with_size(size)), words, run)?.0)
     }
 
     /// What `compute` gives for `words`, which is looked up first if there is a key for all else that
@@ -386,16 +397,14 @@ impl<'a> Trial<'_, 'a> {
                     )
                 }
                 code @ (Code::AtLeast | Code::Below) => {
+                    let is_final =
+                        inputs.has_ended || inputs.is_size_final && op.at() == FRAME_SIZE_FIELD;
                     let reaches = match inputs.scalar {
                         _ if op.at() == FRAME_SIZE_FIELD => inputs.size >= op.number(),
                         Some((_, text, _)) => has_characters(text, op.number() as usize),
                         None => *words.get(index)? as u32 >= op.number(),
                     };
-                    usize::from(if code == Code::Below {
-                        inputs.has_ended && !reaches
-                    } else {
-                        reaches
-                    })
+                    usize::from(if code == Code::Below { is_final && !reaches } else { reaches })
                 }
                 Code::Check => {
                     // The room that is kept free for a scalar's frame holds the scratch.

@@ -19,7 +19,7 @@ HERE = Path(__file__).resolve().parent
 WORK = HERE.parents[1] / "target/items"
 OURS = WORK / "release/items"
 VENV = WORK / "venv/bin"
-ROUNDS = 3
+ROUNDS = 5
 # The schemas of the suite `cddl`, each with a name and the rule for zcbor.
 CBOR = {
     "SenML": ("senml/cbor.cddl", "SenML-Pack"),
@@ -53,7 +53,6 @@ def prepare(suites: Path) -> None:
         VENV / "pip",
         "install",
         "-q",
-        "jsonschema-rs==0.66.1",
         "zcbor==0.9.1",
         "cbor2<6",
     )
@@ -98,7 +97,7 @@ def compare_json() -> None:
         lines = schema.with_name("instances.jsonl")
         commands: dict[str, Command] = {
             "treegate": [OURS, "json", schema, lines],
-            "jsonschema-rs": [VENV / "python", HERE / "jsonschema.py", schema, lines],
+            "jsonschema-rs": [OURS, "jsonschema", schema, lines],
             "RapidJSON": [WORK / "peers", "rapidjson", schema, lines],
             "ajv": ["node", HERE / "ajv.js", schema, lines],
             "simdjson": [WORK / "peers", "simdjson", schema, lines],

@@ -1,6 +1,7 @@
 //! Prints the least seconds of some passes over documents that are in memory, for `run.py`.
 //!
 //!     items json SCHEMA LINES        validates each line
+//!     items jsonschema SCHEMA LINES  has jsonschema-rs do so
 //!     items cbor SCHEMA FILE...      validates each file
 //!     items ciborium - FILE...       decodes each file to a `Value`
 
@@ -9,6 +10,7 @@ use std::fs;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+use jsonschema::json::JsonText;
 use treegate::schema::{ReadOptions, Schema};
 use treegate::{CompileOptions, Format, Validator};
 
@@ -20,14 +22,21 @@ fn main() -> Outcome {
         return Err("usage: see the top of main.rs".into());
     };
     let files = paths.iter().map(fs::read).collect::<Result<Vec<_>, _>>()?;
-    let whole = files.iter().map(Vec::as_slice);
+    let whole: Vec<_> = files.iter().map(Vec::as_slice).collect();
+    let lines = whole.iter().flat_map(|file| file.split(|&byte| byte == b'\n'));
+    let lines: Vec<_> = lines.filter(|line| !line.is_empty()).collect();
     match job.as_str() {
-        "json" => {
-            let lines = whole.flat_map(|file| file.split(|&byte| byte == b'\n'));
-            validate(schema, Format::Json, &lines.filter(|it| !it.is_empty()).collect::<Vec<_>>())
+        "json" => validate(schema, Format::Json, &lines),
+        "jsonschema" => {
+            let options = jsonschema::options_for::<JsonText>().should_validate_formats(false);
+            let validator = options.build(&serde_json::from_slice(&fs::read(schema)?)?)?;
+            time(&lines, |line| match validator.is_valid(JsonText::parse(line)?.root()) {
+                true => Ok(()),
+                false => Err("a line is invalid".into()),
+            })
         }
-        "cbor" => validate(schema, Format::Cbor, &whole.collect::<Vec<_>>()),
-        "ciborium" => time(&whole.collect::<Vec<_>>(), |item| {
+        "cbor" => validate(schema, Format::Cbor, &whole),
+        "ciborium" => time(&whole, |item| {
             black_box(ciborium::from_reader::<ciborium::Value, _>(item)?);
             Ok(())
         }),

@@ -16,6 +16,7 @@ use crate::bytes::{array_at, u8_at, u16_at, u32_at};
 pub(crate) struct Program(pub u32);
 
 impl Program {
+    #[cfg(feature = "fast")]
     pub(crate) const EMPTY: Self = Self(0);
 }
 

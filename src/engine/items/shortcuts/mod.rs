@@ -422,8 +422,9 @@ impl Skim for Cursor<'_, '_> {
         if !self.has_room(end) || declared.is_some_and(|len| len >= u64::from(u32::MAX - 1)) {
             return None;
         }
-        let must_be_unique = state.has(state_flag::COUNTS_DUPLICATES);
         let has_effect = is_irregular && self.has_effect(edge);
+        #[cfg(feature = "unique")]
+        let must_be_unique = state.has(state_flag::COUNTS_DUPLICATES);
         #[cfg(feature = "unique")]
         if self.is_recording || must_be_unique {
             // Whether an array is recorded depends on whether its edge skips it.

@@ -19,7 +19,7 @@ HERE = Path(__file__).resolve().parent
 WORK = HERE.parents[1] / "target/items"
 OURS = WORK / "release/items"
 VENV = WORK / "venv/bin"
-ROUNDS = 5
+ROUNDS = 4
 # The schemas of the suite `cddl`, each with a name and the rule for zcbor.
 CBOR = {
     "SenML": ("senml/cbor.cddl", "SenML-Pack"),

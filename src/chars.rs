@@ -118,3 +118,10 @@ pub(crate) fn is_name(text: &str) -> bool {
 pub(crate) fn is_ncname(text: &str) -> bool {
     is_name(text) && !text.contains(':')
 }
+
+/// The number of code points that begin in `utf8`.
+#[cfg(feature = "items")]
+#[inline(always)]
+pub(crate) fn count_chars(utf8: &[u8]) -> usize {
+    utf8.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
+}

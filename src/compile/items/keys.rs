@@ -10,6 +10,7 @@ use hashbrown::HashSet;
 
 use super::{Compiler, Failure};
 use crate::{
+    chars::count_chars,
     constraint::{Constraints, Id, Node},
     item::Kind,
     value::check,
@@ -90,7 +91,7 @@ impl Compiler {
             Node::Kinds(kinds) => kinds.has(kind),
             &Node::Size { kind: own, at_least } => own == kind && content.len() as u64 >= at_least,
             &Node::Characters { at_least } => {
-                let characters = content.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
+                let characters = count_chars(content);
                 kind == Kind::Text && characters as u64 >= at_least
             }
             Node::Among { kind: own, contents } => *own == kind && contents.contains(content),

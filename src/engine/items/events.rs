@@ -9,6 +9,7 @@ use super::{
     frame::{Frame, NO_EDGE, SEARCH, flag},
 };
 use crate::{
+    chars::count_chars,
     engine::{Fault, Violation},
     event::Limit,
     image::items::{
@@ -258,7 +259,7 @@ impl<'a> Run<'a> {
             self.feed_checks(frame, piece);
         }
         if state.has(state_flag::COUNTS_CHARACTERS) {
-            let characters = piece.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
+            let characters = count_chars(piece);
             self.stack.add(frame, state.register(), characters);
         }
         self.stack.add(frame, FRAME_SIZE_FIELD, piece.len());

@@ -49,13 +49,9 @@ impl Run<'_> {
         }
         // The room does not depend on the build, though how much of a key was found does.
         self.reserve(self.end + 1 + most + self.scalar_room)?;
-        let key = self.found.detail();
-        let mut len = key.len().min(most);
-        while u8_at(key, len) & 0xC0 == 0x80 && len > 0 {
-            len -= 1;
-        }
-        if let [first, rest @ ..] = self.stack.bytes(self.end, 1 + len) {
-            *first = len as u8;
+        let key = beginning(self.found.detail(), most);
+        if let [first, rest @ ..] = self.stack.bytes(self.end, 1 + key.len()) {
+            *first = key.len() as u8;
             rest.iter_mut().zip(key).for_each(|(to, from)| *to = *from);
         }
         self.end += 1 + most;
@@ -177,7 +173,6 @@ fn integers_are_written_in_decimal() {
 }
 
 /// At most `most` bytes of `key`, in whole characters.
-#[cfg(feature = "fast")]
 #[inline(always)]
 pub(super) fn beginning(key: &[u8], most: usize) -> &[u8] {
     let mut len = key.len().min(most);

@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     bytes::{put, u8_at, u16_at, u32_at},
+    chars::count_chars,
     chars::next_code_point,
     value::{Datatype, section::table::Table},
 };
@@ -47,7 +48,7 @@ impl<'i> Search<'i> {
     fn advance(self, Progress { state, mut characters }: Progress, text: &[u8]) -> Progress {
         let header = self.pattern.header;
         if (u32_at(header, SHORTEST), u32_at(header, LONGEST)) != (0, u32::MAX) {
-            let count = text.iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
+            let count = count_chars(text);
             characters = characters.saturating_add(count.try_into().unwrap_or(u32::MAX));
         }
         let initial = u16_at(header, INITIAL);

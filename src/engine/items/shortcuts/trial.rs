@@ -3,6 +3,7 @@
 
 use super::memo::{Key, Memo, WORDS, Words};
 use crate::{
+    chars::count_chars,
     engine::items::{
         circuit::ones,
         frame::{Frame, NO_EDGE, Stack, flag},
@@ -436,7 +437,5 @@ impl<'a> Trial<'_, 'a> {
 /// Whether `text` has at least `count` code points. Mostly its length tells.
 #[inline(always)]
 fn has_characters(text: &[u8], count: usize) -> bool {
-    text.len() >= count
-        && (text.len().div_ceil(4) >= count
-            || text.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() >= count)
+    text.len() >= count && (text.len().div_ceil(4) >= count || count_chars(text) >= count)
 }

@@ -13,11 +13,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from boards import treegate
-
+ROOT = Path(__file__).resolve().parents[1]
 ADDRESS_SPACE = 512_000_000
 SECONDS = 20
 MIB = 1 << 20
@@ -341,6 +341,15 @@ CASES = [
     Case("choices on one item", COMPILE, lambda n: {"s.json": each('{"required": ["@"], "not": ', n) + "{}" + "}" * n}, 390, 410, "400 deep"),
 ]
 # fmt: on
+
+
+@cache
+def treegate() -> Path:
+    """The command that TREEGATE names, or else a debug build."""
+    if "TREEGATE" in os.environ:
+        return Path(os.environ["TREEGATE"]).resolve()
+    subprocess.run(["cargo", "build", "--target-dir", "target"], cwd=ROOT, check=True)
+    return ROOT / "target/debug/treegate"
 
 
 def cap_memory() -> None:

@@ -1,6 +1,6 @@
 //! What `std` would otherwise give a static library.
 
-/// Validation has no path to here, and `.ci/sizes.py` checks that none is linked in. A build without
+/// Validation has no path to here, and `.ci/firmware/sizes.py` checks that none is linked in. A build without
 /// optimisation, or with the compiler, still needs a place to stop.
 #[panic_handler]
 fn halt(_: &core::panic::PanicInfo<'_>) -> ! {

@@ -21,7 +21,7 @@
 //!    `validator/pipeline.rs`, add a variant to the sources; the compiler then points at each `match`.
 //! 5. Give the format a number in `ffi/options.rs`, and a name in the command's `validate`.
 //! 6. Test that every chunking gives the same events and position, as `xml/tests/chunking.rs` does.
-//!    Add a fuzz target, a row in `.ci/sizes.py` and a section in `docs/streams.md`.
+//!    Add a fuzz target, a row in `.ci/firmware/sizes.py` and a section in `docs/streams.md`.
 
 #[cfg(feature = "binary")]
 pub(crate) mod binary;

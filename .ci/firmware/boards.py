@@ -1,4 +1,4 @@
-"""Builds examples/firmware and runs it under QEMU, for firmware.py and sizes.py."""
+"""Builds examples/firmware and runs it under QEMU, for examples.py and sizes.py."""
 
 import os
 import subprocess
@@ -8,9 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
-from shared import unpack
-
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "examples/data"
 CHARGER = DATA / "charger"
 FIRMWARE = ROOT / "examples/firmware"
@@ -71,14 +69,21 @@ def run(
     return lines
 
 
+@cache
+def unpack(suite: str) -> Path:
+    """Unpacks a suite, and gives the folder of its manifest."""
+    output(".ci/unpack", BUILD, suite)
+    return BUILD / suite
+
+
 def real(family: str) -> Path:
     """The folder of a real schema and its documents."""
-    return unpack("real", BUILD) / family
+    return unpack("real") / family
 
 
 def cases(suite: str, schema: str) -> tuple[Path, dict[Path, bool]]:
     """A schema of a suite, and whether each of its documents is valid."""
-    root = unpack(suite, BUILD)
+    root = unpack(suite)
     lines = (root / "manifest.tsv").read_text().splitlines()
     rows = [line.split("\t") for line in lines]
     return root / schema, {

@@ -224,7 +224,7 @@ def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
         SCHEMA_FLAGS=f"--rules={rules}" if rules else "",
         FORMAT=f"TG_FORMAT_{form}",
         RUSTC_FLAGS=f"--emit=llvm-ir={ir}",
-        MAIN=ROOT / ".ci/drivers/measure.c",
+        MAIN=ROOT / ".ci/firmware/measure.c",
         CFLAGS=" ".join(flags),
     )
     rows = ([int(number, 16) for number in line.split()] for line in lines)

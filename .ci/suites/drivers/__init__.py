@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 TARGET = ROOT / "target/suites"
 # Without `std` a panic is an endless loop.
 MOST_SECONDS = 900
@@ -44,7 +44,7 @@ def native(name: str, *features: str, program: str = "") -> Command:
     output(
         *["rustc", "--edition=2024", "-Dwarnings", "-Copt-level=1", "-Cpanic=abort"],
         *[f"--extern=treegate={library}", f"-Ldependency={TARGET}/checked/deps"],
-        *[f".ci/drivers/{name}.rs", "-o", str(path)],
+        *[f".ci/suites/drivers/{name}.rs", "-o", str(path)],
     )
     return [path]
 
@@ -73,7 +73,7 @@ def aarch64() -> Command:
             "-static",
             "-Iinclude",
         ],
-        *[".ci/drivers/validate.c", library, "-o", program],
+        *[".ci/suites/drivers/validate.c", library, "-o", program],
     )
     return ["qemu-aarch64", program]
 
@@ -110,6 +110,6 @@ def wasm32() -> Command:
     )
     return [
         "node",
-        ".ci/drivers/validate.js",
+        ".ci/suites/drivers/validate.js",
         TARGET / "cross" / target / "checked/treegate.wasm",
     ]

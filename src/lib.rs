@@ -62,6 +62,9 @@ mod bytes;
 mod chars;
 mod engine;
 mod event;
+#[cfg(feature = "structs")]
+#[allow(dead_code, reason = "its callers are being written")]
+pub mod fill;
 mod image;
 #[cfg(feature = "items")]
 mod item;
@@ -92,6 +95,12 @@ mod notation;
 pub mod questions;
 #[cfg(feature = "alloc")]
 pub mod schema;
+#[cfg(feature = "alloc")]
+#[allow(dead_code, reason = "its callers are being written")]
+mod shape;
+#[cfg(feature = "alloc")]
+#[allow(dead_code, unused_imports, reason = "its callers are being written")]
+pub mod structs;
 #[cfg(feature = "alloc")]
 mod uri;
 

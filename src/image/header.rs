@@ -161,6 +161,12 @@ impl Image<'_> {
         u8_at(self.header, FLAGS) & flag as u8 != 0
     }
 
+    /// Tells this image from others.
+    #[cfg(feature = "structs")]
+    pub(crate) fn checksum(&self) -> u32 {
+        u32_at(self.header, CHECKSUM)
+    }
+
     pub(crate) fn needs(&self) -> Needs {
         Needs(u32_at(self.header, NEEDS))
     }

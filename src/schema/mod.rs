@@ -50,6 +50,7 @@ use crate::{
     automata::{Automaton, Budget, omega::TreeAutomaton},
     constraint::ItemSchema,
     grammar::Grammar,
+    shape::Shapes,
 };
 pub use diagnostic::{Diagnostic, Place, ReadLimit, Severity};
 pub use dtd::Doctype;
@@ -79,6 +80,8 @@ struct Origin {
     causes: Vec<String>,
     /// By namespace and name, each top-level element that cannot be valid, and an index in `causes`.
     impossible: BTreeMap<[String; 2], usize>,
+    /// What the values look like, if that was asked for.
+    shapes: Option<Shapes>,
 }
 
 /// What a schema describes.
@@ -246,6 +249,12 @@ impl Schema {
         Some(&self.origin.causes[*cause])
     }
 
+    /// See [`ReadOptions::shapes`].
+    #[allow(dead_code, reason = "its callers are being written")]
+    pub(crate) fn shapes(&self) -> Option<&Shapes> {
+        self.origin.shapes.as_ref()
+    }
+
     /// Whether this is CDDL.
     #[must_use]
     pub fn is_cddl(&self) -> bool {
@@ -313,6 +322,9 @@ pub struct ReadOptions {
     pub max_schema_size: usize,
     /// Whether a JSON Schema's formats and content are checked. Otherwise they are annotations.
     pub assert_format: bool,
+    /// Whether to keep the types, names, defaults and documentation that [`structs`](crate::structs)
+    /// are made from.
+    pub shapes: bool,
 }
 
 impl Default for ReadOptions {
@@ -325,6 +337,7 @@ impl Default for ReadOptions {
             max_expansion: 16 << 20,
             max_schema_size: 64 << 20,
             assert_format: false,
+            shapes: false,
         }
     }
 }

@@ -1,0 +1,3 @@
+//! Turns the events of a valid document into typed values, and stores them in a struct.
+
+pub(crate) mod table;

@@ -1,0 +1,315 @@
+//! The table of a layout: which member a name stands for, and what type its value has.
+//!
+//! Like an image, it is bytes that are read in place, and an index out of range reads as zeros.
+//!
+//! ```text
+//! | header | members | strings | steps |
+//! ```
+//!
+//! A *row* is the members that may come at one point. They lie side by side, and the first that
+//! matches is taken. What matches none is validated and passed over; but a root must match, and so
+//! must an item in a row that is [`BY_VALUE`](flag::BY_VALUE). The roots are the row at index 0.
+//!
+//! | the row of | a member matches by |
+//! |---|---|
+//! | an element | the flags `ATTRIBUTE` and `TEXT`; the key, a local name; the filter, the image's label for the namespace |
+//! | a map or a tag | the key, which is a byte for its [`Kind`](crate::item::Kind) and then its content; the filter, a bit for each kind that the value may have |
+//! | an array, or the document | the filter alone. Each member names the row for the next item, so the rows are a word automaton |
+//! | words | nothing: it has one member |
+//!
+//! Under a DTD the key is the name as written, and the filter is zero.
+//!
+//! A string is its length in two bytes and then its bytes. The one at offset 0 is empty, and stands
+//! for no default; an empty default has another offset. An enumeration is the number of its values
+//! in two bytes, and then each as a string.
+
+use crate::bytes::{record, span, tail, u8_at, u16_at, u32_at};
+
+/// The first byte of a table.
+pub(crate) const VERSION: u8 = 1;
+/// Stands for a row without members, and for no steps.
+pub(crate) const NONE: u16 = u16::MAX;
+/// The bytes at the start of the working memory, before the frames and the buffer.
+pub(crate) const STATE_SIZE: usize = 48;
+/// The bytes of a frame, before its bits for defaults.
+pub(crate) const FRAME_SIZE: usize = 8;
+/// The least buffer. It also bounds the text of a number or a time.
+pub(crate) const LEAST_BUFFER: usize = 64;
+
+const HEADER_SIZE: usize = 20;
+const MEMBER_SIZE: usize = 16;
+
+/// The bits of [`Header::flags`].
+pub(crate) mod has {
+    /// Names are matched as written.
+    pub(crate) const DTD: u8 = 1;
+    /// The build needs the feature `floats`.
+    pub(crate) const FLOATS: u8 = 2;
+    /// There are no steps: each value goes to a callback, whole.
+    pub(crate) const NO_STRUCT: u8 = 4;
+    /// The bits that have no meaning yet.
+    pub(crate) const UNKNOWN: u8 = !7;
+}
+
+/// The bits of [`MemberRecord::flags`].
+pub(crate) mod flag {
+    /// It is the last of its row.
+    pub(crate) const LAST: u8 = 1;
+    pub(crate) const ATTRIBUTE: u8 = 2;
+    /// It is the text of its row's element, and the last of the row.
+    pub(crate) const TEXT: u8 = 4;
+    /// It is `xsi:nil`, and also an `ATTRIBUTE`.
+    pub(crate) const NIL: u8 = 8;
+    /// On every member of a row of an array: the item is a scalar that is matched as a key would be,
+    /// and the filter is all ones. Its type is `Null`.
+    pub(crate) const BY_VALUE: u8 = 16;
+    /// Its last step renews one struct for each item, and a callback gets that at the item's end.
+    pub(crate) const EACH: u8 = 32;
+    /// Tabs and line ends become spaces.
+    pub(crate) const REPLACE: u8 = 64;
+    /// White space is collapsed. Every scalar of XML but text and enumerations has this.
+    pub(crate) const COLLAPSE: u8 = 128;
+}
+
+/// The numbers of [`MemberRecord::kind`].
+pub(crate) mod kind {
+    /// Its steps are taken, and its content is passed over without a word to a callback.
+    pub(crate) const SKIPPED: u8 = 0;
+    /// An element, a map, an array or a tag. The argument is its row.
+    pub(crate) const COMPOUND: u8 = 1;
+    /// Scalars between spaces. The argument is their row.
+    pub(crate) const WORDS: u8 = 2;
+    /// Its steps are taken, and nothing is stored.
+    pub(crate) const NULL: u8 = 3;
+    pub(crate) const BOOL: u8 = 4;
+    pub(crate) const SIGNED: u8 = 5;
+    pub(crate) const UNSIGNED: u8 = 6;
+    pub(crate) const SINGLE: u8 = 7;
+    pub(crate) const DOUBLE: u8 = 8;
+    /// The argument's low byte is the first part that is written, and its high byte the last: from
+    /// 0 for the year to 5 for the second.
+    pub(crate) const TIME: u8 = 9;
+    /// The argument is the offset of the enumeration among the strings.
+    pub(crate) const ENUM: u8 = 10;
+    pub(crate) const TEXT: u8 = 11;
+    /// A byte string of CBOR. Any default is in hex.
+    pub(crate) const BYTES: u8 = 12;
+    pub(crate) const BASE64: u8 = 13;
+    pub(crate) const HEX: u8 = 14;
+}
+
+/// One step on the way from a struct to the place of a member's value. Each names a field of the
+/// struct, or a variant of the union, that the steps so far have reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    /// Goes to the field. If that is optional it becomes present, and a variant becomes the chosen
+    /// one. For a field that is a list or bytes, a `Mark` must have done that.
+    Enter = 0,
+    /// Makes the field present or chosen, and stays in the struct.
+    Mark = 1,
+    /// Goes to a new item of the field's list.
+    Push = 2,
+    /// Goes to the last item of the field's list.
+    Last = 3,
+    /// Clears the field, which stands for each item of a list in turn, and goes to it.
+    Renew = 4,
+}
+
+/// Added to an [`Op`] in the last step of a member.
+pub(crate) const LAST_STEP: u8 = 8;
+
+/// A member, as the compiler fills it in.
+#[cfg(feature = "alloc")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct MemberRecord {
+    /// The offset of a string.
+    pub key: u16,
+    pub filter: u16,
+    /// The number that callbacks get for its name.
+    pub name: u16,
+    /// In an array, the row for the next item. Elsewhere, if it is an attribute or a map's member
+    /// and its key has a default, the bit of the frame that tells that the key has come; or [`NONE`].
+    /// Of several members with one key, all have that bit, and one has the default.
+    pub next: u16,
+    pub argument: u16,
+    /// The offset of a string.
+    pub default: u16,
+    /// The index of its first step, or [`NONE`].
+    pub steps: u16,
+    pub kind: u8,
+    pub flags: u8,
+}
+
+/// What a table says of itself.
+#[cfg(feature = "alloc")]
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Header {
+    pub flags: u8,
+    /// That of the image which the table belongs to.
+    pub checksum: u32,
+    /// The most members that are open at once, from a root down to a scalar.
+    pub levels: u16,
+    /// The bytes of a frame's bits for defaults.
+    pub bits: u16,
+    /// At least [`LEAST_BUFFER`], and 4 more than each key of a map and each value of an enumeration.
+    /// With `NO_STRUCT`, it is also 4 more than the longest text or bytes that a callback may get.
+    pub buffer: u32,
+}
+
+#[cfg(feature = "alloc")]
+impl Header {
+    /// The bytes of working memory, after the [`STATE_SIZE`].
+    pub(crate) fn work_size(&self) -> usize {
+        usize::from(self.levels) * (FRAME_SIZE + usize::from(self.bits)) + self.buffer as usize
+    }
+
+    /// The table. There are fewer than [`NONE`] members, and at most that many bytes of strings. Each
+    /// step is its operation, whether it is the last, and the index of its field. C has its steps
+    /// elsewhere, and gives none.
+    pub(crate) fn write(
+        &self,
+        members: &[MemberRecord],
+        strings: &[u8],
+        steps: impl Iterator<Item = (Op, bool, u16)>,
+    ) -> alloc::vec::Vec<u8> {
+        let mut table = alloc::vec![VERSION, self.flags];
+        let [count, len] = [members.len(), strings.len()].map(|number| number as u16);
+        table.extend([self.levels, self.bits, count, len, 0].map(u16::to_le_bytes).as_flattened());
+        table.extend([self.checksum, self.buffer].map(u32::to_le_bytes).as_flattened());
+        for it in members {
+            let words = [it.key, it.filter, it.name, it.next, it.argument, it.default, it.steps];
+            table.extend(words.map(u16::to_le_bytes).as_flattened());
+            table.extend([it.kind, it.flags]);
+        }
+        table.extend(strings);
+        for (op, is_last, field) in steps {
+            table.push(op as u8 | if is_last { LAST_STEP } else { 0 });
+            table.extend(field.to_le_bytes());
+        }
+        table
+    }
+}
+
+/// A view of a table.
+#[derive(Clone, Copy)]
+pub(crate) struct Table<'t> {
+    header: &'t [u8; HEADER_SIZE],
+    members: &'t [u8],
+    /// The strings, and then the steps.
+    rest: &'t [u8],
+}
+
+/// A view of a member's record.
+#[derive(Clone, Copy)]
+pub(crate) struct Member<'t>(&'t [u8; MEMBER_SIZE]);
+
+impl<'t> Table<'t> {
+    pub(crate) fn new(bytes: &'t [u8]) -> Self {
+        let header = record(bytes, 0);
+        let len = usize::from(u16_at(header, 6)) * MEMBER_SIZE;
+        Self {
+            header,
+            members: span(bytes, HEADER_SIZE, len),
+            rest: tail(bytes, HEADER_SIZE + len),
+        }
+    }
+
+    /// Whether this build can run it.
+    pub(crate) fn is_supported(&self) -> bool {
+        let lacking = has::UNKNOWN | if cfg!(feature = "floats") { 0 } else { has::FLOATS };
+        u8_at(self.header, 0) == VERSION && !self.has(lacking)
+    }
+
+    pub(crate) fn has(&self, flags: u8) -> bool {
+        u8_at(self.header, 1) & flags != 0
+    }
+
+    pub(crate) fn checksum(&self) -> u32 {
+        u32_at(self.header, 12)
+    }
+
+    pub(super) fn frame_size(&self) -> usize {
+        FRAME_SIZE + usize::from(u16_at(self.header, 4))
+    }
+
+    pub(super) fn frames_size(&self) -> usize {
+        usize::from(u16_at(self.header, 2)).wrapping_mul(self.frame_size())
+    }
+
+    pub(super) fn buffer_size(&self) -> usize {
+        u32_at(self.header, 16) as usize
+    }
+
+    pub(super) fn member(&self, index: u16) -> Member<'t> {
+        Member(record(self.members, index.into()))
+    }
+
+    /// The members of a row, with their indices.
+    #[inline(always)]
+    pub(super) fn row(&self, first: u16) -> impl Iterator<Item = (u16, Member<'t>)> + use<'t> {
+        let mut rest = tail(self.members, usize::from(first) * MEMBER_SIZE);
+        let mut index = first.wrapping_sub(1);
+        core::iter::from_fn(move || {
+            let (member, others) = rest.split_first_chunk()?;
+            rest = if Member(member).has(flag::LAST) { &[] } else { others };
+            index = index.wrapping_add(1);
+            Some((index, Member(member)))
+        })
+    }
+
+    /// The number that a string or an enumeration begins with.
+    pub(super) fn count(&self, at: usize) -> usize {
+        u16_at(self.rest, at).into()
+    }
+
+    pub(super) fn string(&self, at: usize) -> &'t [u8] {
+        span(self.rest, at + 2, self.count(at))
+    }
+
+    /// The steps from this one on.
+    pub(super) fn steps(&self, first: u16) -> &'t [[u8; 3]] {
+        tail(self.rest, usize::from(u16_at(self.header, 8)) + 3 * usize::from(first)).as_chunks().0
+    }
+}
+
+impl Member<'_> {
+    pub(super) fn key(self) -> usize {
+        u16_at(self.0, 0).into()
+    }
+
+    pub(super) fn filter(self) -> u16 {
+        u16_at(self.0, 2)
+    }
+
+    pub(crate) fn name(self) -> u16 {
+        u16_at(self.0, 4)
+    }
+
+    pub(super) fn next(self) -> u16 {
+        u16_at(self.0, 6)
+    }
+
+    pub(super) fn argument(self) -> u16 {
+        u16_at(self.0, 8)
+    }
+
+    pub(super) fn default(self) -> usize {
+        u16_at(self.0, 10).into()
+    }
+
+    pub(crate) fn steps(self) -> u16 {
+        u16_at(self.0, 12)
+    }
+
+    pub(crate) fn kind(self) -> u8 {
+        self.0[14]
+    }
+
+    pub(super) fn flags(self) -> u8 {
+        self.0[15]
+    }
+
+    pub(crate) fn has(self, flags: u8) -> bool {
+        self.flags() & flags != 0
+    }
+}

@@ -1,0 +1,7 @@
+//! From a schema to the types that hold its values, in C and in Rust.
+
+mod emit;
+mod options;
+mod plan;
+
+pub use options::StructOptions;

@@ -1,0 +1,5 @@
+//! Lays shapes out as structs.
+
+mod types;
+
+pub(super) use types::*;

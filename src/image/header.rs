@@ -141,7 +141,7 @@ impl Image<'_> {
     }
 
     /// What tells this image from others.
-    #[cfg(feature = "monitors")]
+    #[cfg(any(feature = "monitors", feature = "structs"))]
     pub(crate) fn checksum(&self) -> u32 {
         u32_at(self.header, CHECKSUM)
     }
@@ -159,12 +159,6 @@ impl Image<'_> {
 
     pub(crate) fn has(&self, flag: Flag) -> bool {
         u8_at(self.header, FLAGS) & flag as u8 != 0
-    }
-
-    /// Tells this image from others.
-    #[cfg(feature = "structs")]
-    pub(crate) fn checksum(&self) -> u32 {
-        u32_at(self.header, CHECKSUM)
     }
 
     pub(crate) fn needs(&self) -> Needs {

@@ -15,10 +15,13 @@
 //! | [`builder`] | what the parsers of those two share |
 //! | [`crate::automata::word`] | expressions, and their minimal deterministic automata |
 //! | [`program`] | the form for patterns that get no table |
+//! | [`bound`] | the most bytes that a match can have |
 //! | [`examples`] | texts that match, for samples and counterexamples |
 
 pub(super) mod abnf;
 mod blocks;
+#[allow(dead_code, reason = "its callers are being written")]
+pub(super) mod bound;
 mod builder;
 mod class;
 pub(super) mod ecma;

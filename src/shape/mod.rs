@@ -15,6 +15,8 @@
 //!
 //! [`ReadOptions::shapes`]: crate::schema::ReadOptions::shapes
 
+mod normalize;
+
 use alloc::{string::String, vec::Vec};
 use core::ops::Index;
 
@@ -222,6 +224,42 @@ impl Shapes {
     pub(crate) fn particle(&mut self, particle: Particle) -> ParticleId {
         self.particles.push(particle);
         ParticleId(self.particles.len() as u32 - 1)
+    }
+}
+
+impl Particle {
+    /// The particles directly within it.
+    pub(crate) fn parts(&self) -> &[ParticleId] {
+        match self {
+            Self::Member(_) => &[],
+            Self::Sequence(parts) | Self::Interleave(parts) | Self::Choice { parts, .. } => parts,
+            Self::Repeat(part, _) => core::slice::from_ref(part),
+        }
+    }
+}
+
+impl Occurs {
+    pub(crate) const ONCE: Self = Self { min: 1, max: Some(1) };
+    pub(crate) const OPTIONAL: Self = Self { min: 0, max: Some(1) };
+
+    /// The bounds of either count.
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.zip(other.max).map(|(a, b)| a.max(b)) }
+    }
+
+    /// The bounds of the sum.
+    pub(crate) fn and(self, other: Self) -> Self {
+        let max = self.max.zip(other.max).and_then(|(a, b)| a.checked_add(b));
+        Self { min: self.min.saturating_add(other.min), max }
+    }
+
+    /// The bounds of the product.
+    pub(crate) fn times(self, other: Self) -> Self {
+        let max = match (self.max, other.max) {
+            (Some(0), _) | (_, Some(0)) => Some(0),
+            (a, b) => a.zip(b).and_then(|(a, b)| a.checked_mul(b)),
+        };
+        Self { min: self.min.saturating_mul(other.min), max }
     }
 }
 

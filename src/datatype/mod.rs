@@ -69,7 +69,6 @@ pub(crate) use constant::Nowhere;
 pub(crate) use facet::{Facet, FacetKind};
 pub(crate) use lower::LoweredValues;
 pub(crate) use pool::Datatypes;
-#[allow(unused_imports, reason = "its callers are being written")]
 pub(crate) use regex::bound::TextBound;
 pub(crate) use texts::representatives::{Representatives, representatives};
 pub(crate) use texts::sample::{NoText, Sampler};

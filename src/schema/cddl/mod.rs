@@ -8,7 +8,7 @@
 //! | module | job |
 //! |---|---|
 //! | [`syntax`] | parses the files and the prelude, and checks the names |
-//! | [`lower`] | expands names and generics, and translates scalars and controls |
+//! | [`lower`] | expands names and generics, translates scalars and controls, and makes the shapes for structs |
 //! | [`types`], [`sets`] | build formulas, and tell cheaply which are disjoint |
 //! | [`group`] | what is inside an array or a map |
 //! | [`array`](mod@array) | matches items in order, as a parsing expression |
@@ -30,7 +30,7 @@ use crate::{
     constraint::{Id, ItemSchema},
 };
 use lower::Lowering;
-use syntax::Rules;
+use syntax::{RuleId, Rules};
 use types::Types;
 
 /// A formula, or why there is none. An error without a place gets that of the term around it.
@@ -59,15 +59,18 @@ pub(super) fn read(mut sources: Vec<Source>, reading: &Reading<'_>) -> Built<Ite
     }
     let mut lowering =
         Lowering::new(rules, Types::new(Meter::new("translating the rules", budget)));
-    let root = root(&mut lowering, reading)?;
+    let (root, rules) = root(&mut lowering, reading)?;
     let constraints = lowering.types.constraints.clone();
+    if reading.options.shapes {
+        reading.origin.borrow_mut().shapes = Some(lowering.shapes(&rules)?);
+    }
     check_unused(lowering, reading);
     let (propositions, unchecked) = (Vec::new(), BTreeSet::new());
     Ok(ItemSchema { constraints, root, propositions, is_cddl: true, unchecked })
 }
 
-/// The choice among the rules that the caller names, or else the first rule.
-fn root(lowering: &mut Lowering<'_>, reading: &Reading<'_>) -> Built {
+/// The choice among the rules that the caller names, or else the first rule; and those rules.
+fn root(lowering: &mut Lowering<'_>, reading: &Reading<'_>) -> Built<(Id, Vec<RuleId>)> {
     let (rules, names) = (&lowering.rules, &reading.options.roots);
     let find = |name: &String| {
         let unknown = || format!("the schema has no rule `{name}`{}", rules.suggestion(name));
@@ -76,7 +79,7 @@ fn root(lowering: &mut Lowering<'_>, reading: &Reading<'_>) -> Built {
     let mut roots: Vec<_> = names.iter().map(find).collect::<Built<_>>()?;
     roots.extend(rules.own().first().filter(|_| names.is_empty()));
     lowering.types.has_json = roots.iter().any(|&rule| lowering.admits_json(rule));
-    let mut formulas = Vec::new();
+    let (mut formulas, mut types) = (Vec::new(), Vec::new());
     for rule in roots {
         let Some(formula) = lowering.rule(rule)? else {
             let rules = &lowering.rules;
@@ -91,8 +94,9 @@ fn root(lowering: &mut Lowering<'_>, reading: &Reading<'_>) -> Built {
             continue;
         };
         formulas.push(formula);
+        types.push(rule);
     }
-    Ok(lowering.types.any(formulas))
+    Ok((lowering.types.any(formulas), types))
 }
 
 /// Warns of the first fault in the rules that the root does not need.

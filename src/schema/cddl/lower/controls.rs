@@ -55,11 +55,12 @@ impl Lowering<'_> {
                 let test = self.comparison(may, control, controller)?;
                 test.ok_or_else(|| self.locate(controller, fault("one number is needed here")))?
             }
-            Control::Eq | Control::Ne => {
+            // RFC 8610, section 3.8.6: a default value is not sent.
+            Control::Eq | Control::Ne | Control::Default => {
                 let equal = self.comparison(may, Control::Eq, controller)?;
                 equal
                     .map_or_else(|| self.formula(controller), Ok)?
-                    .negated_if(control == Control::Ne)
+                    .negated_if(control != Control::Eq)
             }
             Control::Feature | Control::Plus | Control::Cat | Control::Det => Id::TRUE,
         };

@@ -9,6 +9,7 @@ mod controls;
 mod groups;
 mod json;
 mod scalars;
+mod shapes;
 mod undefined;
 
 use alloc::{
@@ -280,14 +281,19 @@ impl<'s> Lowering<'s> {
     fn tag(&mut self, numbers: TermId, content: TermId) -> Built {
         let tags = self.integers(numbers)?.within(UNSIGNED);
         let mut numbers = Vec::new();
-        // In JSON a bignum is a plain number (RFC 8610, appendix E).
-        if self.types.has_json && self.rules.terms[content].operator == Operator::Major(2, None) {
-            numbers.extend(
-                [2, 3].into_iter().filter(|&tag| tags.has(tag)).map(|tag| self.bignum(tag == 3)),
-            );
+        for tag in [2, 3] {
+            if tags.has(tag) && self.is_json_bignum(tag, content) {
+                numbers.push(self.bignum(tag == 3));
+            }
         }
         numbers.push(self.declare(Inside::Tag(tags, content), content));
         Ok(self.types.any(numbers))
+    }
+
+    /// Whether this tag also stands for plain numbers of JSON (RFC 8610, appendix E).
+    fn is_json_bignum(&self, tag: i128, content: TermId) -> bool {
+        let is_bytes = self.rules.terms[content].operator == Operator::Major(2, None);
+        self.types.has_json && matches!(tag, 2 | 3) && is_bytes
     }
 
     /// A formula for a container, whose `inside` is written at `term` and is translated later.

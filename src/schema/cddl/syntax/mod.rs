@@ -9,6 +9,7 @@
 //! Each term keeps its own position, for messages. Terms that are written alike share a [`Shape`],
 //! so each is translated once.
 
+mod comments;
 mod literals;
 mod parser;
 mod rules;
@@ -27,7 +28,7 @@ pub(super) const DEEPEST: usize = 128;
 pub(super) const UNBOUNDED: u64 = u64::MAX;
 
 /// A place in one of the schema's files.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Position {
     pub file: usize,
     pub offset: usize,
@@ -57,6 +58,7 @@ pub(super) enum Control {
     Ge,
     Eq,
     Ne,
+    Default,
     Plus,
     Cat,
     Det,
@@ -79,8 +81,8 @@ impl Control {
             "gt" => Self::Gt,
             "ge" => Self::Ge,
             "eq" => Self::Eq,
-            // RFC 8610, section 3.8.6: a default value is not sent.
-            "ne" | "default" => Self::Ne,
+            "ne" => Self::Ne,
+            "default" => Self::Default,
             "plus" => Self::Plus,
             "cat" => Self::Cat,
             "det" => Self::Det,

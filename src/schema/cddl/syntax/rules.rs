@@ -6,7 +6,7 @@
 
 use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 
-use super::{Operator, Position, TermId, Terms, parser};
+use super::{Operator, Position, TermId, Terms, comments, parser};
 use crate::{
     automata::{Meter, Pool},
     constraint::Origin,
@@ -230,6 +230,11 @@ impl<'s> Rules<'s> {
     /// The name and line of `rule`.
     pub fn origin(&self, rule: RuleId) -> Origin {
         Origin { name: self.name(rule).into(), line: self.rule(rule).definitions[0].line }
+    }
+
+    /// The comments on the rule or the entry that begins `at`.
+    pub fn documentation(&self, at: Position) -> String {
+        comments::documentation(&self.sources[at.file].text, at.offset)
     }
 
     /// "; did you mean ...?", if a rule's name is close to `name`.

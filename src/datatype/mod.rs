@@ -14,6 +14,7 @@
 //! | `constant` | the values that a schema spells out |
 //! | `regex` | patterns |
 //! | `lower` | the records of an image |
+//! | `shape` | what a struct holds a value as |
 //! | `texts` | samples and comparisons, for the questions |
 //!
 //! # Adding a built-in type
@@ -25,7 +26,8 @@
 //!    checks a schema's constants with the same code.
 //! 3. In `restrict.rs`, see that `check_applicable` allows the right facets on it.
 //! 4. In `texts/lexical.rs`, give `of_builtin` its lexical space as a regular expression.
-//! 5. Add valid and invalid texts to `tests/examples.rs`, and a row to `docs/datatypes.md`.
+//! 5. In `shape.rs`, say what it is read as, unless that is a text.
+//! 6. Add valid and invalid texts to `tests/examples.rs`, and a row to `docs/datatypes.md`.
 //!
 //! XML Schema and RELAX NG look types up by [`Builtin::from_name`], so they need no change, unless
 //! the name is in `NEWER_TYPES` of `schema/xsd/version.rs`.
@@ -54,6 +56,7 @@ mod pool;
 mod regex;
 mod restrict;
 mod sequence;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod texts;

@@ -28,6 +28,7 @@
 //! | `yields` | the type comes from a wildcard, which loses to an element that competes with it |
 
 mod import;
+pub(crate) mod shapes;
 mod value_constraint;
 
 use alloc::{collections::BTreeMap, string::String, vec::Vec};
@@ -74,6 +75,13 @@ impl Grammar {
         }
         Self { doctype: Some(merged), ..self.clone() }
     }
+}
+
+/// What a name is that of.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Named {
+    Element,
+    Attribute,
 }
 
 /// What a DTD adds to a document.

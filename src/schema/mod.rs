@@ -47,7 +47,7 @@ use alloc::{boxed::Box, collections::BTreeMap, string::String, vec, vec::Vec};
 use core::cell::RefCell;
 
 use crate::{
-    automata::{Automaton, Budget, omega::TreeAutomaton},
+    automata::{Automaton, Budget, OverBudget, omega::TreeAutomaton},
     constraint::ItemSchema,
     grammar::Grammar,
     shape::Shapes,
@@ -373,8 +373,23 @@ impl<'a> Reading<'a> {
     /// The schema that `grammar` makes, with the roots that the caller chose.
     fn finish(self, mut grammar: Grammar) -> Result<Schema, Diagnostic> {
         roots::restrict(&mut grammar.hedge, &self.options.roots)?;
-        let schema = Schema::of_grammar(grammar, self.warnings.into_vec());
-        Ok(Schema { origin: self.origin.into_inner(), ..schema })
+        let mut origin = self.origin.into_inner();
+        if let Some(shapes) = &mut origin.shapes {
+            roots::restrict_shapes(shapes, &grammar.hedge);
+        }
+        Ok(Schema { origin, ..Schema::of_grammar(grammar, self.warnings.into_vec()) })
+    }
+
+    /// Keeps the shapes that `make` gives within a budget, if the caller asked for any.
+    fn keep_shapes(
+        &self,
+        make: impl FnOnce(Budget) -> Result<Shapes, OverBudget>,
+    ) -> Result<(), Diagnostic> {
+        if self.options.shapes {
+            let shapes = make(self.options.budget).map_err(Diagnostic::over_budget)?;
+            self.origin.borrow_mut().shapes = Some(shapes);
+        }
+        Ok(())
     }
 
     /// See [`Warnings::warn`].

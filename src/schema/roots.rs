@@ -6,8 +6,13 @@
 
 use alloc::{format, string::String, vec::Vec};
 
+use hashbrown::HashSet;
+
 use super::{Diagnostic, Severity};
-use crate::automata::hedge::{Expr, Hedge, NameSet, QName};
+use crate::{
+    automata::hedge::{Expr, Hedge, NameSet, QName},
+    shape::{Key, Shapes},
+};
 
 /// Keeps only `roots`, if there are any. Each is `{namespace}local`, or `local` in any namespace.
 pub(super) fn restrict(hedge: &mut Hedge, roots: &[String]) -> Result<(), Diagnostic> {
@@ -35,6 +40,34 @@ pub(super) fn restrict(hedge: &mut Hedge, roots: &[String]) -> Result<(), Diagno
     }
     hedge.start = hedge.exprs.choice(kept);
     Ok(())
+}
+
+/// Keeps only the roots of `shapes` that a valid document of `hedge` can have.
+pub(super) fn restrict_shapes(shapes: &mut Shapes, hedge: &Hedge) {
+    let (is_live, mut listed, mut has_others) = (hedge.live_types(), HashSet::new(), false);
+    for alternative in hedge.exprs.alternatives(hedge.start) {
+        match &hedge.exprs[alternative] {
+            Expr::Element(_, of) if !is_live[of.0 as usize] => {}
+            Expr::Element(names, _) if names.is_finite() => {
+                listed.extend(names.listed_names().iter().map(|it| (&it.namespace, &it.local)));
+            }
+            _ => has_others = true,
+        }
+    }
+    let (all, mut named) = (core::mem::take(&mut shapes.roots), HashSet::new());
+    let mut wildcard = None;
+    for root in &all {
+        match &root.key {
+            Key::Element { namespace, local } if listed.contains(&(namespace, local)) => {
+                named.insert((namespace, local));
+                shapes.roots.push(root.clone());
+            }
+            Key::Element { .. } => {}
+            _ => wildcard = Some(root),
+        }
+    }
+    // A name that was chosen from a wildcard has no member of its own.
+    shapes.roots.extend(wildcard.filter(|_| has_others || named.len() < listed.len()).cloned());
 }
 
 fn choose(names: &NameSet, root: &str) -> NameSet {

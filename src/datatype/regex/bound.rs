@@ -84,7 +84,8 @@ impl TextBound {
         }
     }
 
-    fn of_node(node: &Node, sets: &[CharSet]) -> Self {
+    /// For the matches of `node`, whose leaves are among `sets`.
+    pub(super) fn of_node(node: &Node, sets: &[CharSet]) -> Self {
         let parts = node.parts().iter().map(|part| Self::of_node(part, sets));
         match node {
             Node::Set(set) => {

@@ -40,6 +40,7 @@ use crate::automata::{
     Meter,
     word::{Dfa, Expression, Node, TooLarge, determinize},
 };
+use bound::TextBound;
 use program::Program;
 
 /// A repetition up to this count is cheap enough to write out.
@@ -92,6 +93,8 @@ pub(super) struct Pattern {
     pub source: String,
     /// Its faults that leave the meaning clear.
     pub faults: Vec<DatatypeError>,
+    /// How many bytes a match can have.
+    pub bound: TextBound,
     matcher: Matcher,
     /// The fewest characters of a match, where the matcher does not check that itself.
     shortest: u32,
@@ -139,6 +142,7 @@ impl Pattern {
         meter: &mut Meter,
     ) -> Result<Self, DatatypeError> {
         let spent_before = meter.spent();
+        let bound = TextBound::of_node(&expression.root, &expression.sets);
         let mut uncounted = expression.clone();
         let (shortest, longest) = count_by_length(&mut uncounted.root).unwrap_or((0, u32::MAX));
         let table = determinize(&uncounted, allowance, meter);
@@ -174,7 +178,7 @@ impl Pattern {
         let is_walkable =
             matches!(matcher, Matcher::Table(_)) && u64::from(shortest) <= LONGEST_COUNTED;
         let expression = (!is_walkable).then_some(expression);
-        Ok(Self { source, faults: Vec::new(), matcher, shortest, longest, expression })
+        Ok(Self { source, faults: Vec::new(), bound, matcher, shortest, longest, expression })
     }
 
     /// Whether it is run on sets of states.

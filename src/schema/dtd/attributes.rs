@@ -5,12 +5,15 @@
 
 use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 
+use hashbrown::HashSet;
+
 use super::{
     input::Mark,
     parser::{DECLARATION_SIZE, Parser},
 };
 use crate::{
     chars::{is_ncname, is_nmtoken},
+    datatype::Builtin,
     schema::Diagnostic,
 };
 
@@ -28,10 +31,14 @@ pub(super) struct Attribute {
     pub kind: Kind,
     pub presence: Presence,
     pub mark: Mark,
+    /// How many of the element type's attributes were defined before it.
+    pub position: usize,
+    /// The comment before its declaration, if that defines nothing else.
+    pub doc: String,
     pub is_external_markup: bool,
 }
 
-/// Production 54. The members of an enumeration are sorted.
+/// Production 54.
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Cdata,
@@ -66,6 +73,20 @@ impl Presence {
 }
 
 impl Kind {
+    /// The type of its values, or of those that it enumerates.
+    pub(super) fn builtin(&self) -> Builtin {
+        match self {
+            Self::Cdata => Builtin::DtdCdata,
+            Self::Id => Builtin::DtdId,
+            Self::Idref => Builtin::DtdIdRef,
+            Self::Idrefs => Builtin::DtdIdRefs,
+            Self::Entity => Builtin::DtdEntity,
+            Self::Entities => Builtin::DtdEntities,
+            Self::Nmtoken | Self::Notation(_) | Self::Enumeration(_) => Builtin::DtdNmtoken,
+            Self::Nmtokens => Builtin::DtdNmtokens,
+        }
+    }
+
     fn suits_xml_space(&self) -> bool {
         let is_known = |member: &String| matches!(member.as_str(), "default" | "preserve");
         matches!(self, Self::Enumeration(members) if members.iter().all(is_known))
@@ -93,7 +114,11 @@ impl Parser<'_, '_> {
         let element = self.input.qname("an element's name")?;
         let mut list = self.declared.attributes.remove(&element).unwrap_or_default();
         while self.separators()? && !self.input.rest().starts_with('>') {
-            let (name, attribute) = self.attribute()?;
+            let (name, mut attribute) = self.attribute(list.by_name.len())?;
+            let comment = core::mem::take(&mut self.comment);
+            if !comment.is_empty() && self.input.rest().trim_ascii_start().starts_with('>') {
+                attribute.doc = comment;
+            }
             if list.by_name.contains_key(&name) {
                 continue;
             }
@@ -117,7 +142,7 @@ impl Parser<'_, '_> {
     }
 
     /// Production 53, after the white space.
-    fn attribute(&mut self) -> Result<(String, Attribute), Diagnostic> {
+    fn attribute(&mut self, position: usize) -> Result<(String, Attribute), Diagnostic> {
         let mark = self.input.mark();
         let name = self.input.qname("an attribute's name")?;
         self.space()?;
@@ -147,7 +172,8 @@ impl Parser<'_, '_> {
             }
             _ => {}
         }
-        Ok((name, Attribute { kind, presence, mark, is_external_markup: self.is_external_markup }))
+        let (doc, is_external_markup) = (String::new(), self.is_external_markup);
+        Ok((name, Attribute { kind, presence, mark, position, doc, is_external_markup }))
     }
 
     fn kind(&mut self) -> Result<Kind, Diagnostic> {
@@ -197,8 +223,8 @@ impl Parser<'_, '_> {
         if !self.input.eat(")") {
             return Err(self.input.expected("`|` or `)`"));
         }
-        members.sort_unstable();
-        if let Some([twice, _]) = members.array_windows().find(|[a, b]| a == b) {
+        let mut seen = HashSet::new();
+        if let Some(twice) = members.extract_if(.., |it| !seen.insert(it.clone())).min() {
             self.invalid(&mark, format!("`{twice}` is listed twice (No Duplicate Tokens)"))?;
         }
         Ok(members)

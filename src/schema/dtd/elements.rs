@@ -22,6 +22,8 @@ const GROUP_NESTING: &str = "Proper Group/PE Nesting";
 pub(super) struct Element {
     pub name: String,
     pub content: Content,
+    /// The comment before it.
+    pub doc: String,
     pub is_external_markup: bool,
 }
 
@@ -68,9 +70,10 @@ impl Parser<'_, '_> {
         {
             self.reading.warn(|| clash.diagnostic(&name));
         }
+        let doc = core::mem::take(&mut self.comment);
         let (declared, is_external_markup) = (&mut self.declared, self.is_external_markup);
         declared.element_index.insert(name.clone(), declared.elements.len());
-        declared.elements.push(Element { name, content, is_external_markup });
+        declared.elements.push(Element { name, content, doc, is_external_markup });
         Ok(())
     }
 

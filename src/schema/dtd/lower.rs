@@ -18,6 +18,7 @@ use super::{
     elements::{Content, Element, Particle, Term},
     entities::Definition,
     parser::{Declarations, Parser},
+    shapes::shapes,
 };
 use crate::{
     automata::hedge::{ExprId, NameSet, Padding, QName, UNBOUNDED, ValueId},
@@ -40,6 +41,8 @@ impl Parser<'_, '_> {
         };
         lowering.dtd.entities = self.entities(&declared).collect();
         lowering.types(root)?;
+        self.reading
+            .keep_shapes(|budget| shapes(&declared, &lowering.grammar.datatypes, budget))?;
         Ok(Grammar { dtd: Some(lowering.dtd), ..lowering.grammar })
     }
 
@@ -191,17 +194,13 @@ impl Lowering<'_> {
     ) -> Result<ValueId, DatatypeError> {
         let datatypes = &mut self.grammar.datatypes;
         let mut value = match &attribute.kind {
-            Kind::Cdata => Builtin::DtdCdata.id(),
-            Kind::Id => Builtin::DtdId.id(),
-            Kind::Idref => Builtin::DtdIdRef.id(),
-            Kind::Idrefs => Builtin::DtdIdRefs.id(),
-            Kind::Entity => Builtin::DtdEntity.id(),
-            Kind::Entities => Builtin::DtdEntities.id(),
-            Kind::Nmtoken => Builtin::DtdNmtoken.id(),
-            Kind::Nmtokens => Builtin::DtdNmtokens.id(),
             Kind::Notation(members) | Kind::Enumeration(members) => {
-                datatypes.tokens(&members.iter().map(String::as_str).collect::<Vec<_>>())
+                // Enumerations that differ only in their order are one datatype.
+                let mut members = Vec::from_iter(members.iter().map(String::as_str));
+                members.sort_unstable();
+                datatypes.tokens(&members)
             }
+            kind => kind.builtin().id(),
         };
         if let Presence::Fixed(text) = &attribute.presence {
             value = datatypes.literal(value, text, &Nowhere)?;

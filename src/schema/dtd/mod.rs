@@ -18,6 +18,7 @@
 //! | `elements`, `attributes`, `entities` | the declarations |
 //! | `ambiguity` | the warning for a content model that is not deterministic |
 //! | `lower`, `doctype` | the result: a grammar, or only entities and defaults |
+//! | `shapes` | the result for structs |
 //!
 //! # The other scanner of declarations
 //!
@@ -37,6 +38,7 @@ mod input;
 mod lower;
 mod parser;
 mod prolog;
+mod shapes;
 
 use alloc::format;
 

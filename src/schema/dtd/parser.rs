@@ -13,6 +13,7 @@ use super::{
 };
 use crate::{
     chars::is_name_start,
+    grammar::shapes::add_documentation,
     schema::{Diagnostic, Reading, Source, quota::Quota},
 };
 
@@ -52,6 +53,8 @@ pub(super) struct Parser<'a, 'r> {
     opening: Inclusion,
     /// Whether the current declaration is an "external markup declaration" (section 2.9).
     pub is_external_markup: bool,
+    /// The last comment before the current declaration, if shapes are asked for.
+    pub comment: String,
 }
 
 impl<'a, 'r> Parser<'a, 'r> {
@@ -66,6 +69,7 @@ impl<'a, 'r> Parser<'a, 'r> {
             declared: Declarations::default(),
             header: prolog::Header::default(),
             is_external_markup: false,
+            comment: String::new(),
         }
     }
 
@@ -75,6 +79,7 @@ impl<'a, 'r> Parser<'a, 'r> {
         self.header = prolog::xml_declaration(&mut self.input)?;
         while self.input.skip_space() || self.comment_or_instruction()? {}
         self.input.expect("<!DOCTYPE")?;
+        self.comment.clear();
         self.space()?;
         let mark = self.input.mark();
         let root = self.input.qname("the root element's name")?;
@@ -146,6 +151,7 @@ impl<'a, 'r> Parser<'a, 'r> {
                 .input
                 .expected("`<!ELEMENT`, `<!ATTLIST`, `<!ENTITY` or `<!NOTATION`"));
         }
+        self.comment.clear();
         self.separators()?;
         self.close(">", self.opening, "Proper Declaration/PE Nesting")
     }
@@ -174,7 +180,11 @@ impl<'a, 'r> Parser<'a, 'r> {
 
     fn comment_or_instruction(&mut self) -> Result<bool, Diagnostic> {
         if self.input.eat("<!--") {
-            self.input.until("--", "comment")?;
+            let text = self.input.until("--", "comment")?;
+            if self.reading.options.shapes {
+                self.comment.clear();
+                add_documentation(&mut self.comment, text);
+            }
             if !self.input.eat(">") {
                 return Err(self.input.mark().fault("a comment cannot hold `--`"));
             }

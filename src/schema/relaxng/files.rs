@@ -11,6 +11,7 @@ use alloc::{
     vec::Vec,
 };
 
+use super::shapes::notes::{Note, Notes};
 use super::syntax::{Link, LinkId, Pattern, Tree};
 use super::{compact, xml_syntax};
 use crate::automata::Meter;
@@ -54,6 +55,7 @@ struct File {
     /// The file that each link leads to.
     targets: Vec<FileId>,
     schematron: Option<usize>,
+    notes: Notes,
     /// What it took of the quota.
     size: usize,
 }
@@ -90,6 +92,11 @@ impl Files {
     /// The first Schematron annotation.
     pub(super) fn schematron(&self) -> Option<Place> {
         self.0.iter().find_map(|file| Some(file.source.place(file.schematron?)))
+    }
+
+    /// What is said of the pattern or definition at `position`.
+    pub(super) fn note(&self, position: Position) -> Option<&Note> {
+        self.0[position.file.0].notes.get(&position.offset)
     }
 
     /// The location and line of `position`, in logarithmic time.
@@ -142,15 +149,25 @@ impl Loader<'_, '_> {
         namespace: &str,
     ) -> Result<FileId, Diagnostic> {
         let before = self.quota.used();
-        let Tree { root, links, schematron } = match notation {
+        let Tree { root, links, schematron, notes } = match notation {
             Notation::Xml => xml_syntax::parse(&source, namespace, &self.quota, self.reading)?,
-            Notation::Compact => compact::parse(&source, namespace, &self.quota)?,
+            Notation::Compact => {
+                compact::parse(&source, namespace, &self.quota, self.reading.options.shapes)?
+            }
         };
         let id = FileId(self.files.0.len());
         let line_ends = source.text.match_indices('\n').map(|(end, _)| end).collect();
         let size = source.text.len() + (self.quota.used() - before);
         self.open.push(source.location.clone());
-        self.files.0.push(File { source, line_ends, root, targets: Vec::new(), schematron, size });
+        self.files.0.push(File {
+            source,
+            line_ends,
+            root,
+            targets: Vec::new(),
+            schematron,
+            notes,
+            size,
+        });
         let mut followed = BTreeMap::new();
         for link in &links {
             let target = match followed.entry((&link.target, &link.namespace)) {

@@ -7,7 +7,7 @@
 //! 3. [`simplify`] reduces that to the simple syntax, with operands before the patterns that have
 //!    them;
 //! 4. [`restrictions`] and [`ids`] check it;
-//! 5. [`lower`] makes an element type of each `element` pattern.
+//! 5. [`lower`] makes an element type of each `element` pattern, and [`shapes`] a shape.
 //!
 //! ```text
 //! start = element list { item* }   item = element item { text }
@@ -29,6 +29,7 @@ mod lower;
 mod names;
 mod restrictions;
 mod scopes;
+mod shapes;
 mod simplify;
 mod syntax;
 mod uri;
@@ -63,9 +64,10 @@ fn read(
     }
     let budget = reading.options.budget;
     let mut datatypes = Datatypes::within(budget);
-    let graph =
+    let full =
         scopes::join(&files, &mut datatypes, &reading.warnings, Quota::new(reading.options))?;
-    let graph = simplify::simplify(graph, &files)?;
+    let graph = simplify::simplify(&full, &files)?;
+    let full = reading.options.shapes.then_some(full);
     restrictions::check(&graph, &files, reading)?;
     let has_ids = match ids::check(&graph, &files, budget) {
         Ok(()) => true,
@@ -77,5 +79,8 @@ fn read(
         }
     };
     let hedge = lower::lower(&graph, &files, &mut datatypes, has_ids)?;
+    if let Some(full) = full {
+        reading.keep_shapes(|budget| shapes::shapes(&full, &files, &mut datatypes, budget))?;
+    }
     Ok(Grammar { hedge, datatypes, ..Grammar::default() })
 }

@@ -11,6 +11,7 @@ use regex_syntax::hir::{Class, HirKind};
 use super::syntax::{NameClass, NameKind};
 use crate::automata::hedge::{NameSet, QName};
 use crate::chars;
+use crate::grammar::Named;
 
 /// The namespace that section 4.16 keeps attributes out of.
 const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns";
@@ -29,13 +30,6 @@ fn is_mark_or_digit(c: char) -> bool {
         }
         _ => false,
     })
-}
-
-/// What a name class names.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Named {
-    Element,
-    Attribute,
 }
 
 /// The offset of a name class that breaks a rule, and the rule.

@@ -14,12 +14,13 @@ use super::{
     datatypes,
     files::{FileId, Files, Position},
     graph::{Element, Form, Graph, Node, NodeId},
-    names::{self, Named},
+    names,
     syntax::{Component, Data, Definition, Kind, NameClass, Operator, Pattern},
 };
 use crate::{
     automata::hedge::NameSet,
     datatype::Datatypes,
+    grammar::Named,
     schema::{Diagnostic, quota::Quota, warnings::Warnings},
 };
 

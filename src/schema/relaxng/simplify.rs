@@ -25,9 +25,9 @@ enum State {
 }
 
 /// The simple form of what the start of `full` leads to.
-pub(super) fn simplify(full: Graph, files: &Files) -> Result<Graph, Diagnostic> {
+pub(super) fn simplify(full: &Graph, files: &Files) -> Result<Graph, Diagnostic> {
     let states = vec![State::Unseen; full.nodes.len()];
-    let mut walk = Walk { full: &full, files, states, simple: Graph::default() };
+    let mut walk = Walk { full, files, states, simple: Graph::default() };
     walk.simple.start = walk.visit(full.start, 0)?.0;
     // The graph grows while the contents of its elements are visited.
     let mut next = 0;

@@ -6,6 +6,7 @@
 
 use alloc::{boxed::Box, string::String, vec, vec::Vec};
 
+use super::shapes::notes::Notes;
 use crate::automata::hedge::QName;
 
 /// The namespace of the XML syntax.
@@ -26,6 +27,7 @@ pub(super) struct Tree {
     pub links: Vec<Link>,
     /// The offset of its first Schematron annotation.
     pub schematron: Option<usize>,
+    pub notes: Notes,
 }
 
 /// An index into [`Tree::links`].

@@ -3,6 +3,7 @@
 use alloc::{boxed::Box, format, string::String, vec::Vec};
 
 use super::names::is_ncname;
+use super::shapes::notes::{self, Notes};
 use super::syntax::{
     Component, Data, DatatypeName, Definition, Kind, Link, LinkId, NAMESPACE, NameClass, NameKind,
     Operator, PIECE_SIZE, Param, Pattern, SCHEMATRON, Tree, Value,
@@ -33,7 +34,8 @@ pub(super) fn parse(
     let root = parser.pattern(parser.tag(xml.root(), namespace, "")?)?;
     let is_rule = |node: &Node<'_>| SCHEMATRON.contains(&node.namespace());
     let schematron = xml.root().descendants().find(is_rule).map(Node::offset);
-    Ok(Tree { root, links: parser.links, schematron })
+    let notes = if reading.options.shapes { notes::of_xml(xml.root()) } else { Notes::new() };
+    Ok(Tree { root, links: parser.links, schematron, notes })
 }
 
 /// An element of RELAX NG's, with what it inherits.

@@ -4,7 +4,7 @@
 //! nodes are the document, `a`, `b` and `x`; the first child of `a` comes right after it, and the
 //! next sibling of `b` comes where `b` ends.
 
-use alloc::{borrow::Cow, rc::Rc, vec::Vec};
+use alloc::{borrow::Cow, rc::Rc, string::String, vec::Vec};
 use core::{iter, ops::Range};
 
 use super::Prefixes;
@@ -109,6 +109,11 @@ impl<'a> Node<'a> {
     /// Its characters, if it is text.
     pub(crate) fn text(self) -> Option<&'a str> {
         (self.data().kind == Kind::Text).then_some(&self.data().string)
+    }
+
+    /// The text in it at any depth.
+    pub(crate) fn all_text(self) -> String {
+        self.descendants().filter_map(Self::text).collect()
     }
 
     /// Whether it is text with more than white space in it.

@@ -196,6 +196,8 @@ pub(super) struct Simple {
     pub builtin: Builtin,
     /// If it is a union, its members at any depth.
     pub members: Rc<BTreeSet<TypeRef>>,
+    /// If it is a list that the schema defines, the type of its items.
+    pub item: Option<TypeRef>,
     /// Whether it or one of its bases has an enumeration.
     pub is_enumerated: bool,
 }

@@ -341,7 +341,7 @@ impl Loader<'_, '_> {
         // What only a later version could see must not be dropped either.
         let version = &mut self.documents.version;
         *version = needed.unwrap_or(Version::V1_1).max(*version);
-        syntax::schema(schema, source, *version, &self.reading.warnings).map(Rc::new)
+        syntax::schema(schema, source, *version, self.reading).map(Rc::new)
     }
 
     fn add(&mut self, root: &Rc<Node>, namespace: &str) -> Result<DocumentId> {

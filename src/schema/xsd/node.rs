@@ -1,4 +1,4 @@
-//! The elements of a schema file once their syntax is checked, without annotations.
+//! The elements of a schema file once their syntax is checked.
 
 use alloc::{format, rc::Rc, string::String, vec::Vec};
 use core::fmt::Display;
@@ -21,6 +21,8 @@ pub(super) struct Node {
     /// Its own attributes. White space is collapsed, except in the values of a datatype.
     pub attributes: Vec<(&'static str, String)>,
     pub children: Vec<Node>,
+    /// The text of its `documentation`, if shapes are asked for.
+    pub doc: String,
     pub prefixes: Rc<Prefixes>,
     pub source: Rc<Source>,
     pub offset: usize,

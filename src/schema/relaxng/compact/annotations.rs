@@ -1,9 +1,12 @@
-//! Annotations. They mean nothing to validation, so they are checked and dropped.
+//! Annotations. They mean nothing to validation, so they are checked, and dropped but for
+//! the documentation and the defaults that shapes have.
 
-use alloc::{collections::BTreeSet, format};
+use alloc::{collections::BTreeSet, format, string::String};
 
 use super::{Parser, Result, Token};
 use crate::automata::hedge::QName;
+use crate::grammar::shapes::add_documentation;
+use crate::schema::relaxng::shapes::notes::{ANNOTATIONS, Note};
 use crate::schema::relaxng::syntax::{NAMESPACE, SCHEMATRON};
 
 /// What an annotation belongs to.
@@ -18,11 +21,47 @@ enum Owner {
 impl Parser<'_> {
     /// Any `##` comments and `[ ... ]` before a construct.
     pub(super) fn annotations(&mut self) -> Result<()> {
+        let start = self.tokens;
         while self.eat(&Token::Documentation) {}
         if *self.peek() == Token::Sign("[") {
             self.annotation_content(Owner::Schema)?;
         }
+        let (read, offset) = (&start[..start.len() - self.tokens.len()], self.offset());
+        let note = (self.notes.is_some() && !read.is_empty()).then(|| self.note(read));
+        if let (Some(notes), Some(note)) = (&mut self.notes, note) {
+            notes.insert(offset, note);
+        }
         Ok(())
+    }
+
+    /// What `tokens` say, which are the well-formed annotations before a construct.
+    fn note(&self, tokens: &[(usize, Token)]) -> Note {
+        let (mut note, mut depth) = (Note::default(), 0);
+        for (index, (offset, token)) in tokens.iter().enumerate() {
+            match token {
+                Token::Documentation => {
+                    let line = self.source.text[*offset..].lines().next().unwrap_or_default();
+                    add_documentation(&mut note.doc, line.trim_start_matches('#'));
+                }
+                Token::Sign("[") => depth += 1,
+                Token::Sign("]") => depth -= 1,
+                Token::Prefixed(prefix, local)
+                    if depth == 1 && self.prefixes.namespace(prefix) == Some(ANNOTATIONS) =>
+                {
+                    match (&**local, &tokens[index + 1..]) {
+                        ("defaultValue", [(_, Token::Sign("=")), rest @ ..]) => {
+                            note.default = Some(leading_text(rest));
+                        }
+                        ("documentation", [(_, Token::Sign("[")), rest @ ..]) => {
+                            add_documentation(&mut note.doc, &leading_text(rest));
+                        }
+                        _ => {}
+                    }
+                }
+                _ => {}
+            }
+        }
+        note
     }
 
     /// Any `>> name [ ... ]` after a construct.
@@ -95,4 +134,14 @@ impl Parser<'_> {
         }
         Ok(name)
     }
+}
+
+/// The literals that `tokens` begin with, joined.
+fn leading_text(tokens: &[(usize, Token)]) -> String {
+    let segments = tokens.iter().map_while(|(_, token)| match token {
+        Token::Literal(segment) => Some(&**segment),
+        Token::Sign("~") => Some(""),
+        _ => None,
+    });
+    segments.collect()
 }

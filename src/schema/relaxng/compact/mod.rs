@@ -15,6 +15,7 @@ mod preamble;
 
 use alloc::{format, string::String, vec::Vec};
 
+use super::shapes::notes::Notes;
 use super::syntax::{Component, Definition, Kind, Link, LinkId, Operator, Pattern, Tree};
 use super::uri;
 use crate::schema::xml::MAX_DEPTH;
@@ -25,7 +26,12 @@ use preamble::Prefixes;
 type Result<T> = core::result::Result<T, Diagnostic>;
 
 /// Parses a file that inherits `namespace`.
-pub(super) fn parse(source: &Source, namespace: &str, quota: &Quota) -> Result<Tree> {
+pub(super) fn parse(
+    source: &Source,
+    namespace: &str,
+    quota: &Quota,
+    keeps_notes: bool,
+) -> Result<Tree> {
     let tokens = lexer::tokenize(source, quota)?;
     let prefixes = Prefixes::new(namespace);
     let mut parser = Parser {
@@ -34,6 +40,7 @@ pub(super) fn parse(source: &Source, namespace: &str, quota: &Quota) -> Result<T
         prefixes,
         links: Vec::new(),
         schematron: None,
+        notes: keeps_notes.then(Notes::new),
         sibling: None,
         depth: 0,
     };
@@ -42,7 +49,8 @@ pub(super) fn parse(source: &Source, namespace: &str, quota: &Quota) -> Result<T
     let copies = parser.tokens.len().saturating_mul(parser.prefixes.longest_uri());
     quota.take(copies).map_err(|limit| limit.at(source.place(parser.offset())))?;
     let root = parser.top_level()?;
-    Ok(Tree { root, links: parser.links, schematron: parser.schematron })
+    let notes = parser.notes.unwrap_or_default();
+    Ok(Tree { root, links: parser.links, schematron: parser.schematron, notes })
 }
 
 struct Parser<'a> {
@@ -52,6 +60,8 @@ struct Parser<'a> {
     prefixes: Prefixes<'a>,
     links: Vec<Link>,
     schematron: Option<usize>,
+    /// Present if they are to be kept.
+    notes: Option<Notes>,
     /// The offset of a `>>` whose annotation would be a sibling of the pattern just read, and not
     /// its child.
     sibling: Option<usize>,
@@ -127,6 +137,9 @@ impl<'a> Parser<'a> {
             _ => return Err(self.expected("`=`, `|=` or `&=`")),
         };
         self.advance();
+        if let (Some(notes), Some(name)) = (&mut self.notes, &name) {
+            notes.entry(offset).or_default().name.clone_from(name);
+        }
         let body = self.pattern()?;
         components.push(Component::Definition(Definition { offset, name, combine, body }));
         Ok(())

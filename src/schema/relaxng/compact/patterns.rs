@@ -4,8 +4,8 @@ use alloc::{boxed::Box, string::String, vec, vec::Vec};
 
 use super::{Parser, Result, Token};
 use crate::automata::hedge::QName;
+use crate::grammar::Named;
 use crate::schema::Diagnostic;
-use crate::schema::relaxng::names::Named;
 use crate::schema::relaxng::syntax::{
     Data, DatatypeName, Kind, NameClass, NameKind, Operator, Param, Pattern, Value,
 };

@@ -45,7 +45,8 @@ impl<'a> Builder<'a, '_> {
                 Builtin::Notation => self.datatypes.notations(&notations),
                 _ => builtin.id(),
             };
-            let simple = Simple { value, builtin, members: Rc::default(), is_enumerated: false };
+            let simple =
+                Simple { value, builtin, members: Rc::default(), item: None, is_enumerated: false };
             self.add_builtin(node, builtin.name(), base, Kind::Simple(simple));
         }
     }
@@ -163,7 +164,7 @@ impl<'a> Builder<'a, '_> {
         }
         self.check_usable(item, repr.node)?;
         let value = self.datatypes.list(simple.value).map_err(|error| repr.node.refusal(error))?;
-        let list = constructed(value, BTreeSet::new());
+        let list = Simple { item: Some(item), ..constructed(value, BTreeSet::new()) };
         let depth = self.out[item].depth + 1;
         Ok(Type::restriction(repr.node, TypeRef::ANY_SIMPLE, depth, Kind::Simple(list)))
     }
@@ -204,5 +205,11 @@ impl<'a> Builder<'a, '_> {
 
 /// A list or a union, before any restriction.
 fn constructed(value: ValueId, members: BTreeSet<TypeRef>) -> Simple {
-    Simple { value, builtin: Builtin::AnySimpleType, members: members.into(), is_enumerated: false }
+    Simple {
+        value,
+        builtin: Builtin::AnySimpleType,
+        members: members.into(),
+        item: None,
+        is_enumerated: false,
+    }
 }

@@ -22,8 +22,9 @@ use crate::{
     chars::is_ncname,
     datatype::{Builtin, FacetKind},
     event::{XML_NAMESPACE, XSD_NAMESPACE},
+    grammar::shapes::add_documentation,
     schema::{
-        Diagnostic, Source, Warnings,
+        Diagnostic, Reading, Source, Warnings,
         xml::{Attribute, Node as Xml},
     },
 };
@@ -37,9 +38,10 @@ pub(super) fn schema(
     root: Xml<'_>,
     source: &Rc<Source>,
     version: Version,
-    warnings: &Warnings,
+    reading: &Reading<'_>,
 ) -> Result<Node> {
-    let mut checker = Checker { source, version, warnings, ids: HashSet::new() };
+    let (warnings, keeps_docs) = (&reading.warnings, reading.options.shapes);
+    let mut checker = Checker { source, version, warnings, keeps_docs, ids: HashSet::new() };
     if (root.namespace(), root.name()) != (XSD_NAMESPACE, "schema") {
         let message = format!("the root must be `schema` in the namespace `{XSD_NAMESPACE}`");
         return Err(checker.fault(root.offset(), message));
@@ -51,6 +53,7 @@ struct Checker<'a> {
     source: &'a Rc<Source>,
     version: Version,
     warnings: &'a Warnings,
+    keeps_docs: bool,
     ids: HashSet<String>,
 }
 
@@ -59,6 +62,9 @@ impl Checker<'_> {
         let mut node = self.node(xml, tag);
         self.attributes(xml, rule, &mut node)?;
         if core::ptr::eq(rule, &NOTE) {
+            if self.keeps_docs && tag == "documentation" {
+                node.doc = xml.all_text();
+            }
             return Ok(node);
         }
         check_lengths(&node)?;
@@ -66,8 +72,9 @@ impl Checker<'_> {
         for child in xml.children() {
             if let Some((tag, rule)) = self.admit(child, tag, &mut progress)? {
                 let child = self.element(child, tag, rule)?;
-                if tag != "annotation" {
-                    node.children.push(child);
+                match tag {
+                    "annotation" | "documentation" => add_documentation(&mut node.doc, &child.doc),
+                    _ => node.children.push(child),
                 }
             }
         }
@@ -90,6 +97,7 @@ impl Checker<'_> {
             tag,
             attributes: Vec::new(),
             children: Vec::new(),
+            doc: String::new(),
             prefixes: xml.prefixes().clone(),
             source: self.source.clone(),
             offset: xml.offset(),

@@ -17,6 +17,7 @@
 mod abstracts;
 mod attributes;
 mod content;
+mod shapes;
 mod substitutes;
 mod wildcards;
 
@@ -92,6 +93,7 @@ pub(super) fn grammar<'c>(
         translator.hedge.types[state.0 as usize] = translator.element_type(&variant)?;
     }
     translator.warn_of_abstracts(reading);
+    reading.keep_shapes(|budget| translator.shapes(budget))?;
     let Translator { hedge, datatypes, .. } = translator;
     Ok(Grammar {
         hedge,

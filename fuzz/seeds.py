@@ -1,15 +1,20 @@
 #!/usr/bin/env python3
-"""Writes seeds for each fuzz target to fuzz/corpus, from the project's own samples.
+"""Writes seeds for each fuzz target to FOLDER/corpus, and the sample images to FOLDER/images.
 
-Usage: fuzz/seeds.py [MANIFEST...]
+Usage: fuzz/seeds.py BINARY FOLDER [FILE...]
 
-A manifest lists further schemas and documents, in the second and third of its tab-separated columns.
+A file is a further seed in HOA or PGSolver's format, or a manifest. That lists schemas and
+documents, in the second and third of its tab-separated columns.
 """
 
 import hashlib
+import json
 import re
+import struct
+import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from xml.parsers import expat
 
@@ -18,9 +23,11 @@ SAMPLES = FUZZ.parent / "tests/compatibility"
 # In the order of src/samples.rs.
 XML = ["host", "manual", "not-short", "page", "shop", "values"]
 RANKED = ["find", "list", "not-find", "swap"]
+ITEMS = ["order", "logic", "values", "records", "groups", "signed"]
+CHARGER = FUZZ.parent / "examples/data/charger"
 SYMBOLS = [b"nil", b"a", b"b", b"g", b"f"]
 READERS = ["dtd", "xsd", "rng", "rnc", "cddl", "timbuk", "rules"]
-LONGEST = 4096
+LONGEST, LONGEST_IMAGE = 4096, 24576
 
 Seed = tuple[str, list[bytes]]
 
@@ -43,7 +50,9 @@ def events(document: bytes) -> bytes:
     parser.StartElementHandler = start
     parser.CharacterDataHandler = lambda text: calls.append("t" + text)
     parser.EndElementHandler = lambda _: calls.append("e")
-    parser.Parse(document)
+    # A malformed document gives the events before its fault.
+    with suppress(expat.ExpatError):
+        parser.Parse(document)
     return "\n".join([*calls, "z"]).encode()
 
 
@@ -74,6 +83,119 @@ def sample_seeds(name: str) -> Iterator[Seed]:
         yield calls(number, 2, b"cf" + document + b"\nz")
 
 
+def cbor(value: object) -> bytes:
+    """A value of JSON, as CBOR."""
+
+    def head(major: int, argument: int) -> bytes:
+        if argument < 24:
+            return bytes([major << 5 | argument])
+        return struct.pack(">BQ", major << 5 | 27, argument)
+
+    match value:
+        case None | bool():
+            return {False: b"\xf4", True: b"\xf5", None: b"\xf6"}[value]
+        case int():
+            return head(0, value) if value >= 0 else head(1, -1 - value)
+        case str():
+            return head(3, len(value.encode())) + value.encode()
+        case list():
+            return head(4, len(value)) + b"".join(map(cbor, value))
+        case dict():
+            members = (cbor(key) + cbor(item) for key, item in value.items())
+            return head(5, len(value)) + b"".join(members)
+    return struct.pack(">Bd", 0xFB, value)
+
+
+class Compiler:
+    """Writes images to a folder."""
+
+    def __init__(self, binary: str, folder: Path) -> None:
+        self.binary, self.folder = binary, folder
+        folder.mkdir(parents=True, exist_ok=True)
+
+    def image(self, name: str, *arguments: str | Path) -> bytes:
+        path = self.folder / f"{name}.tgi"
+        subprocess.run([self.binary, "compile", *arguments, "-o", path], check=True)
+        return path.read_bytes()
+
+
+def item_seeds(compiler: Compiler) -> Iterator[Seed]:
+    """The schemas in samples/, with the examples that they hold."""
+    for number, name in enumerate(ITEMS):
+        [path] = FUZZ.glob(f"samples/{name}.*")
+        schema = path.read_bytes()
+        if path.suffix == ".json":
+            reader, image = "json_schema", compiler.image(name, path, "--assert-format")
+            values = json.loads(schema)["examples"]
+            documents = [("json", json.dumps(value).encode()) for value in values]
+            documents += [("cbor", cbor(value)) for value in values]
+        else:
+            reader, image = "cddl", compiler.image(name, path)
+            lines = re.findall("; example: (.*)", schema.decode())
+            documents = [("cbor", bytes.fromhex(line)) for line in lines]
+        for format, document in documents:
+            yield format, [document, bytes([number])]
+            yield reader, [schema, document]
+            yield "image", [image, document, bytes([format == "cbor"])]
+            if name in ("logic", "signed"):
+                yield "sequences", [document * 2, bytes([3 + (format == "cbor"), 1])]
+
+
+def value_seeds(compiler: Compiler) -> Iterator[Seed]:
+    """An image for each check of a value, since the one with all is too long to be forged."""
+    path = FUZZ / "samples/values.json"
+    for example in json.loads(path.read_bytes())["examples"]:
+        for key, value in example.items():
+            root = f"--root=#/properties/{key}"
+            image = compiler.image("value", path, "--assert-format", root)
+            yield "image", [image, json.dumps(value).encode()]
+
+
+def stream_seeds(compiler: Compiler) -> Iterator[Seed]:
+    """A stream in each framing. The choices are those of targets/documents/sequences.rs."""
+    rules = [CHARGER / "charger.rules", FUZZ / "samples/session.rules"]
+    charger = compiler.image("charger", CHARGER / "messages.json", "--rules", rules[0])
+    session = compiler.image("session", rules[1])
+    lines = (CHARGER / "session.jsonl").read_bytes().splitlines(keepends=True)
+    rpcs = [b"<rpc><login/></rpc>", b"<rpc><write to='a'>b</write></rpc>"]
+    chunks = (b"\n#%d\n%s\n##\n" % (len(rpc), rpc) for rpc in rpcs)
+    for kind, framing, stream in [
+        (0, 1, b"".join(lines)),
+        (0, 2, b"".join(lines)),
+        (0, 3, b"".join(b"\x1e" + line for line in lines)),
+        (1, 1, b"".join(cbor(json.loads(line)) for line in lines)),
+        (2, 1, b"".join(rpcs)),
+        (2, 4, b"".join(rpc + b"]]>]]>" for rpc in rpcs)),
+        (2, 5, b"<hello/>]]>]]>" + b"".join(chunks)),
+        (2, 6, b"<s xmlns:a='b'>" + b" ".join(rpcs) + b"</s>"),
+        (6, 2, b"f(a,b)\ng(a)\n"),
+    ]:
+        yield "sequences", [stream, bytes([kind, 0])]
+        yield "sequences", [stream, bytes([kind, framing])]
+        yield "image", [session if kind == 2 else charger, stream, bytes([kind == 1])]
+    yield "rules", [rules[1].read_bytes(), rpcs[0]]
+
+
+def omega_seeds() -> Iterator[Seed]:
+    """The formulas, games and automata that the manual shows."""
+    pages = ["omega.md", "monitors.md", "infinite-trees.md"]
+    omega, monitors, trees = ((FUZZ.parent / "docs" / it).read_bytes() for it in pages)
+    for formula in re.findall(rb"\| `([^`]+)`", omega + monitors):
+        yield "ltl", [formula.replace(b"\\|", b"|")]
+        yield "rules", [b"require r: ltl { %s }" % formula, b'{"a": true}']
+    for sentence in re.findall(rb"(?m)^    exists.*\n.*", omega):
+        yield "s1s", [sentence]
+    yield "s1s", [b"forall x: exists y, S: x + 2 <= y and p(y) or not 3 in S"]
+    head = b'HOA: v1 Start: 0&1 AP: 1 "a" Alias: @a !0 Acceptance: 2 Fin(0) | Inf(1)'
+    yield "hoa", [head + b" --BODY-- State: 0 {0} [@a] 0&1 State: 1 0 {1} 1 --END--"]
+    files = re.findall(rb"(?s)```text\n(# \S+\.(\w+).*?)```", trees)
+    for text, extension in files:
+        if extension == b"pg":
+            yield "pg", [text]
+        elif extension == b"timbuk":
+            yield "infinite_trees", [text, b"t = a(t, u); u = b(u, b(u, u))"]
+
+
 def manual_seeds() -> Iterator[Seed]:
     """The rules that the manual shows."""
     text = (FUZZ.parent / "docs/rules.md").read_bytes()
@@ -98,29 +220,41 @@ def cddl_seeds() -> Iterator[Seed]:
 
 
 def listed_seeds(manifest: Path) -> Iterator[Seed]:
+    if manifest.suffix != ".tsv":
+        yield manifest.suffix[1:], [manifest.read_bytes()]
+        return
     for row in manifest.read_text().splitlines()[1:]:
         paths = [manifest.parent / name for name in row.split("\t")[1:3]]
         schema, document = (p.read_bytes() if p.is_file() else b"" for p in paths)
-        if not schema:
+        if not schema and paths[1].suffix in (".json", ".cbor"):
+            yield paths[1].suffix[1:], [document, b"\x01"]
+        elif not schema:
             yield "xml", [document]
             yield "dtd", [document]
         elif paths[0].suffix == ".json":
             yield "json_schema", [schema, document]
         elif paths[0].suffix[1:] in READERS:
             yield paths[0].suffix[1:], [schema, document]
-            yield "questions", [schema, document, schema]
+            if paths[0].suffix != ".cddl":
+                yield "questions", [schema, document, schema]
 
 
 def main() -> None:
+    binary, work, *files = sys.argv[1:]
+    compiler = Compiler(binary, Path(work, "images"))
     seeds = [seed for name in XML + RANKED for seed in sample_seeds(name)]
+    seeds += item_seeds(compiler)
+    seeds += value_seeds(compiler)
+    seeds += stream_seeds(compiler)
+    seeds += omega_seeds()
     seeds += manual_seeds()
     seeds += json_schema_seeds()
     seeds += cddl_seeds()
-    seeds += (seed for path in sys.argv[1:] for seed in listed_seeds(Path(path)))
+    seeds += (seed for path in files for seed in listed_seeds(Path(path)))
     for target, parts in seeds:
         seed = b"\n~~\n".join(parts)
-        if len(seed) <= LONGEST or target == "image":
-            folder = FUZZ / "corpus" / target
+        if len(seed) <= (LONGEST_IMAGE if target == "image" else LONGEST):
+            folder = Path(work, "corpus", target)
             folder.mkdir(parents=True, exist_ok=True)
             (folder / hashlib.sha1(seed).hexdigest()).write_bytes(seed)
 

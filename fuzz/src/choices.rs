@@ -37,6 +37,8 @@ impl<'a> Choices<'a> {
         options.complement = flags & 1 != 0;
         options.identity = flags & 2 == 0;
         options.transcoded = flags & 4 != 0;
+        options.deterministic = flags & 8 != 0;
+        options.max_name = [options.max_name, 0, 3, 255][usize::from(flags >> 6)];
         options
     }
 }

@@ -4,11 +4,15 @@
 //! schema or document is a seed.
 
 pub mod choices;
+pub mod items;
 pub mod markup;
 pub mod outcome;
+#[cfg(feature = "compiler")]
+pub mod property;
 pub mod samples;
 #[cfg(feature = "compiler")]
 pub mod schema;
+pub mod stream;
 
 const SEPARATOR: &[u8] = b"\n~~\n";
 

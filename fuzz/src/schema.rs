@@ -2,7 +2,7 @@
 
 use treegate::automata::Budget;
 use treegate::schema::{ReadOptions, Reference, Resolver, Resource, Schema};
-use treegate::{CompileOptions, Compiled, Format, Image, Options, Stop};
+use treegate::{CompileOptions, Compiled, Image, Options, Stop};
 
 use crate::{assert_printable, outcome, parts};
 
@@ -41,9 +41,9 @@ pub fn compile(schema: &Schema, complement: bool) -> Option<Compiled> {
     Some(compiled)
 }
 
-/// The verdict on XML or a term.
+/// The verdict on a document in the first format that suits the image.
 pub fn verdict(compiled: &Compiled, document: &[u8]) -> Result<(), Stop> {
-    let format = if compiled.image().is_ranked() { Format::Term } else { Format::Xml };
+    let format = outcome::formats(compiled.image())[0];
     let mut options = Options::default();
     (options.max_markup, options.max_expansion) = (Some(4096), 8192);
     outcome::verdict(compiled.image(), format, &options, document, &[2])

@@ -5,7 +5,7 @@
 
 use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
 use treegate::{Format, Options};
-use treegate_fuzz::{assert_printable, outcome, parts, schema};
+use treegate_fuzz::{assert_printable, items, parts, schema};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [first, document, second] = parts(input);
@@ -16,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let read = read.map_err(|diagnostic| assert_printable(&diagnostic.to_string()));
     if let Some(compiled) = read.ok().and_then(|read| schema::compile(&read, false)) {
         for format in [Format::Cbor, Format::Json] {
-            _ = outcome::verdict(compiled.image(), format, &Options::default(), document, &[2]);
+            _ = items::verdict(compiled.image(), format, &Options::default(), document, &[2]);
         }
     }
 });

@@ -3,13 +3,13 @@
 #![no_main]
 
 use treegate::{Format, Options};
-use treegate_fuzz::{outcome, parts, schema};
+use treegate_fuzz::{items, parts, schema};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [text, document, one, two] = parts(input);
     let compiled =
         schema::read("json", [text, one, two]).and_then(|it| schema::compile(&it, false));
     if let Some(compiled) = compiled {
-        _ = outcome::verdict(compiled.image(), Format::Json, &Options::default(), document, &[2]);
+        _ = items::verdict(compiled.image(), Format::Json, &Options::default(), document, &[2]);
     }
 });

@@ -2,10 +2,10 @@
 
 #![no_main]
 
-use treegate::{Format, Image, Validator};
+use treegate::{Framing, Image, Monitor, Validator};
 use treegate_fuzz::choices::Choices;
-use treegate_fuzz::outcome::{Hearing, run};
-use treegate_fuzz::parts;
+use treegate_fuzz::outcome::{Hearing, describe, formats, run};
+use treegate_fuzz::{items, parts, stream};
 
 /// Makes the length and the checksum right, which the fuzzer never would.
 fn repair(bytes: &mut [u8]) {
@@ -24,12 +24,16 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Ok(image) = Image::open(&bytes) else { return };
     _ = (image.form(), image.greatest_depth(), image.features().count());
 
-    let format =
-        if image.is_ranked() { choices.pick(&[Format::Term, Format::Binary]) } else { Format::Xml };
-    let hearing = choices.pick(&[Hearing::Deaf, Hearing::Stops, Hearing::GoesOn]);
-    let options = choices.options();
-    let mut memory = vec![0xA5; options.memory_needed(&image, format).for_depth(24).min(1 << 16)];
+    let (format, hearing) = (choices.pick(&formats(image)), choices.pick(&Hearing::ALL));
+    let (spare, options) = (choices.pick(&[0, items::LARGE_MEMORY]), choices.options());
+    let needed = options.memory_needed(&image, format).for_depth(24);
+    let mut memory = vec![0xA5; needed.min(1 << 16) + spare];
     if let Ok(mut validator) = Validator::with_options(image, format, &options, &mut memory) {
         run(&mut validator, document, choices.0, hearing);
+        validator.refine_report(document);
+        validator.report().map(describe);
+        if Monitor::memory_needed(&image) > 0 {
+            stream::run(image, &mut validator, (format, Framing::Detect), document, &[], hearing);
+        }
     }
 });

@@ -1,0 +1,5 @@
+//! The reader of S1S, and the constructions on what it reads.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| treegate_fuzz::property::exercise("s1s", input));

@@ -70,6 +70,10 @@ pub enum Limit {
     Count,
     /// The document declares XML 1.1, and has something that XML 1.0 reads differently.
     Version,
+    /// A value does not fit its field in the struct that is being filled.
+    Field,
+    /// A list in that struct is full.
+    List,
 }
 
 impl Limit {

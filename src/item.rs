@@ -167,6 +167,11 @@ pub(crate) trait Skim {
 
     /// See [`ItemSink::innermost`].
     fn innermost(&self) -> Option<Kind>;
+
+    /// Whether the next item is a key.
+    fn is_at_key(&self) -> bool {
+        false
+    }
 }
 
 #[cfg(feature = "fast")]

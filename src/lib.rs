@@ -41,6 +41,7 @@
 //! |---|---|
 //! | `xml`, `json`, `cbor`, `terms`, `binary` | a decoder, with its engine |
 //! | `sequences`, `monitors` | `Sequence`, for many messages in one stream, and `Monitor`, for rules on their order |
+//! | `structs` | the module `fill`, which reads a document's values into a struct |
 //! | `full` | everything that needs no heap; `docs/firmware.md` lists its parts |
 //! | `alloc` | the compiler and the modules `schema`, `automata` and `questions` |
 //! | `fast` | speed, for more flash, stack and RAM; `alloc` implies it |
@@ -62,9 +63,6 @@ mod bytes;
 mod chars;
 mod engine;
 mod event;
-#[cfg(feature = "structs")]
-#[allow(dead_code, reason = "its callers are being written")]
-pub mod fill;
 mod image;
 #[cfg(feature = "items")]
 mod item;
@@ -87,6 +85,8 @@ mod datatype;
 mod ffi;
 #[cfg(feature = "std")]
 pub mod files;
+#[cfg(feature = "structs")]
+pub mod fill;
 #[cfg(feature = "alloc")]
 mod grammar;
 #[cfg(feature = "alloc")]

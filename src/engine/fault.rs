@@ -144,6 +144,12 @@ impl Found {
         self.bytes.get(self.name_len.into()..).unwrap_or(&[])
     }
 
+    /// The name and the detail together.
+    #[cfg(feature = "structs")]
+    pub(crate) fn all(&self) -> &[u8] {
+        &self.bytes
+    }
+
     /// Whether some of the text did not fit.
     pub(crate) fn is_cut(&self) -> bool {
         self.is_cut

@@ -9,9 +9,13 @@ use super::{
     arguments,
     items::tg_item,
     status::{status, tg_status},
+    target::tg_value,
     validator::tg_validator,
 };
-use crate::{event::Name, validator::Observer};
+use crate::{
+    event::Name,
+    validator::{Heard, Observer},
+};
 
 /// UTF-8 with no terminator, or the bytes of a `TG_ITEM_BYTES`. In a callback it lasts until that
 /// returns. It will never have more fields.
@@ -64,8 +68,14 @@ pub struct tg_callbacks {
     /// The next event of JSON or CBOR. Where a scalar is cut into parts depends on the chunks, and
     /// it has been checked only at its last.
     pub item: Option<unsafe extern "C" fn(user: *mut c_void, item: *const tg_item)>,
+    /// With a target from `treegate compile --typed`: the next value, once the schema has passed it.
+    /// Defaults come as if they had been written.
+    pub value: Option<unsafe extern "C" fn(user: *mut c_void, value: *const tg_value)>,
+    /// With a target from `treegate compile --struct --each`: an item of such a list has ended, and
+    /// the schema has passed it. `name` is the number of its name, and `item` points to its field.
+    pub each: Option<unsafe extern "C" fn(user: *mut c_void, name: u32, item: *const c_void)>,
     /// Must be zero.
-    pub reserved: [usize; 7],
+    pub reserved: [usize; 5],
 }
 
 /// Sets the callbacks, or with null removes them. `user` is passed to each.
@@ -109,6 +119,8 @@ pub(super) struct Hooks {
     /// A validator for XML has no room for it.
     #[cfg(not(has_elements))]
     as_observer: Cell<Option<AsObserver>>,
+    #[cfg(feature = "structs")]
+    pub target: Cell<Option<super::filling::Attached>>,
     /// The error, for as long as the `error` callback runs.
     #[cfg(feature = "recovery")]
     pub pending: Cell<*const crate::Report<'static>>,
@@ -118,9 +130,31 @@ pub(super) struct Hooks {
 type AsObserver = for<'h> fn(&'h mut &'h Hooks) -> &'h mut dyn Observer;
 
 impl Hooks {
-    /// The observer that calls the callbacks, if there are any.
+    /// Runs `act` with the observer that fills the target and calls the callbacks, if there is any.
     #[inline(always)]
-    pub(super) fn observer<'h>(hooks: &'h mut &'h Self) -> Option<&'h mut dyn Observer> {
+    pub(super) fn observe<T>(&self, act: impl FnOnce(Option<&mut dyn Observer>) -> T) -> T {
+        let mut hooks = self;
+        #[cfg(feature = "structs")]
+        let slot = &mut None;
+        act(match () {
+            #[cfg(feature = "structs")]
+            () if let Some(target) = self.target.get() => target.observer(self, slot),
+            () => Self::observer(&mut hooks).map(|observer| observer as _),
+        })
+    }
+
+    #[cfg(feature = "structs")]
+    pub(super) fn callbacks(&self) -> Option<&'static tg_callbacks> {
+        self.callbacks.get()
+    }
+
+    #[cfg(feature = "structs")]
+    pub(super) fn user(&self) -> *mut c_void {
+        self.user.get()
+    }
+
+    #[inline(always)]
+    fn observer<'h>(hooks: &'h mut &'h Self) -> Option<&'h mut dyn Observer> {
         #[cfg(has_elements)]
         return hooks.callbacks.get().is_some().then_some(hooks);
         #[cfg(not(has_elements))]
@@ -140,18 +174,20 @@ impl Observer for &Hooks {
         })
     }
 
-    fn start(&mut self, name: &Name<'_>) {
+    fn start(&mut self, name: &Name<'_>) -> Heard {
         if let Some(start) = self.callbacks.get().and_then(|to| to.start) {
             // SAFETY: whoever set the callback answers for it.
             unsafe { start(self.user.get(), &name.into()) }
         }
+        Ok(())
     }
 
-    fn attribute(&mut self, name: &Name<'_>, value: &[u8]) {
+    fn attribute(&mut self, name: &Name<'_>, value: &[u8]) -> Heard {
         if let Some(attribute) = self.callbacks.get().and_then(|to| to.attribute) {
             // SAFETY: whoever set the callback answers for it.
             unsafe { attribute(self.user.get(), &name.into(), value.into()) }
         }
+        Ok(())
     }
 
     fn text(&mut self, piece: &[u8]) {
@@ -161,11 +197,17 @@ impl Observer for &Hooks {
         }
     }
 
-    fn end(&mut self, name: &Name<'_>) {
+    fn end(&mut self, name: &Name<'_>) -> Heard {
         if let Some(end) = self.callbacks.get().and_then(|to| to.end) {
             // SAFETY: whoever set the callback answers for it.
             unsafe { end(self.user.get(), &name.into()) }
         }
+        Ok(())
+    }
+
+    #[cfg(feature = "fast")]
+    fn wants_names_at_ends(&self) -> bool {
+        self.callbacks.get().is_some_and(|to| to.end.is_some())
     }
 
     #[cfg(feature = "ranked")]
@@ -189,11 +231,12 @@ impl Observer for &Hooks {
 
 #[cfg(feature = "items")]
 impl crate::validator::ItemObserver for &Hooks {
-    fn item(&mut self, event: crate::validator::ItemEvent<'_>, is_key: bool) {
+    fn item(&mut self, event: crate::validator::ItemEvent<'_>, is_key: bool) -> Heard {
         if let Some(item) = self.callbacks.get().and_then(|to| to.item) {
             // SAFETY: whoever set the callback answers for it.
             unsafe { item(self.user.get(), &tg_item::of(event, is_key)) }
         }
+        Ok(())
     }
 }
 

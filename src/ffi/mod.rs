@@ -10,6 +10,9 @@
 
 mod arguments;
 /// cbindgen:ignore
+#[cfg(feature = "structs")]
+mod filling;
+/// cbindgen:ignore
 #[cfg(not(any(feature = "std", test)))]
 mod freestanding;
 
@@ -26,6 +29,7 @@ mod reason;
 mod report;
 mod sequence;
 mod status;
+mod target;
 
 #[cfg(feature = "alloc")]
 mod compile;

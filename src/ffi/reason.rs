@@ -89,6 +89,10 @@ pub enum tg_reason {
     TG_LIMIT_COUNT = 310,
     /// The document declares XML 1.1, and has something that XML 1.0 reads differently.
     TG_LIMIT_VERSION = 311,
+    /// A value does not fit its field in the target, or there is no `value` callback to take it.
+    TG_LIMIT_FIELD = 312,
+    /// A list in the target is full, or there is no `each` callback to take its items.
+    TG_LIMIT_LIST = 313,
 }
 
 impl From<Stop> for tg_reason {
@@ -151,6 +155,8 @@ impl From<Limit> for tg_reason {
             Limit::Value => Self::TG_LIMIT_VALUE,
             Limit::Count => Self::TG_LIMIT_COUNT,
             Limit::Version => Self::TG_LIMIT_VERSION,
+            Limit::Field => Self::TG_LIMIT_FIELD,
+            Limit::List => Self::TG_LIMIT_LIST,
         }
     }
 }

@@ -36,13 +36,16 @@ pub enum tg_status {
     /// The image or the format needs a feature that this build left out, or a later release.
     TG_UNSUPPORTED = 12,
     /// The schema is faulty, or a file that it needs could not be had.
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only the compiler gives it"))]
     TG_BAD_SCHEMA = 13,
+    /// The layout does not belong to the image, or the struct not to the layout.
+    TG_WRONG_LAYOUT = 14,
 }
 
 /// What a status means, in a few words. The string is static, and never null.
 #[unsafe(no_mangle)]
 pub extern "C" fn tg_status_text(status: u32) -> *const c_char {
-    const TEXTS: [&core::ffi::CStr; tg_status::TG_BAD_SCHEMA as usize + 1] = [
+    const TEXTS: [&core::ffi::CStr; tg_status::TG_WRONG_LAYOUT as usize + 1] = [
         c"ok",
         c"invalid",
         c"malformed",
@@ -57,6 +60,7 @@ pub extern "C" fn tg_status_text(status: u32) -> *const c_char {
         c"wrong format for the image",
         c"not supported by this build",
         c"bad schema",
+        c"wrong layout",
     ];
     TEXTS.get(status as usize).unwrap_or(&c"unknown status").as_ptr()
 }
@@ -95,6 +99,7 @@ impl From<SetupError> for tg_status {
             SetupError::Short(_) => Self::TG_SHORT,
             SetupError::WrongFormat => Self::TG_WRONG_FORMAT,
             SetupError::Unsupported => Self::TG_UNSUPPORTED,
+            SetupError::WrongLayout => Self::TG_WRONG_LAYOUT,
         }
     }
 }

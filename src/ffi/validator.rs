@@ -226,7 +226,7 @@ pub unsafe extern "C" fn tg_high_water_mark(
     })
 }
 
-/// Prepares for another document, at any point of the last one. Callbacks stay.
+/// Prepares for another document, at any point of the last one. Callbacks and any target stay.
 ///
 /// Returns `TG_OK`.
 ///
@@ -278,8 +278,7 @@ pub unsafe extern "C" fn tg_finish(validator: *mut tg_validator) -> tg_status {
 unsafe fn advance(validator: *const tg_validator, chunk: Option<&[u8]>) -> tg_status {
     status(|| {
         // SAFETY: the caller's.
-        let (mut inner, mut hooks) =
-            unsafe { (tg_validator::enter(validator)?, &(*validator).hooks) };
-        Ok(inner.advance(chunk, Hooks::observer(&mut hooks))?)
+        let (mut inner, hooks) = unsafe { (tg_validator::enter(validator)?, &(*validator).hooks) };
+        Ok(hooks.observe(|observer| inner.advance(chunk, observer))?)
     })
 }

@@ -8,7 +8,8 @@
 //!
 //! A *row* is the members that may come at one point. They lie side by side, and the first that
 //! matches is taken. What matches none is validated and passed over; but a root must match, and so
-//! must an item in a row that is [`BY_VALUE`](flag::BY_VALUE). The roots are the row at index 0.
+//! must an item of an array whose row has members, and the value of a key that the row has.
+//! The roots are the row at index 0.
 //!
 //! | the row of | a member matches by |
 //! |---|---|
@@ -23,7 +24,10 @@
 //! for no default; an empty default has another offset. An enumeration is the number of its values
 //! in two bytes, and then each as a string.
 
-use crate::bytes::{record, span, tail, u8_at, u16_at, u32_at};
+use crate::{
+    bytes::{record, span, tail, u8_at, u16_at, u32_at},
+    validator::SetupError,
+};
 
 /// The first byte of a table.
 pub(crate) const VERSION: u8 = 1;
@@ -34,6 +38,7 @@ pub(crate) const STATE_SIZE: usize = 48;
 /// The bytes of a frame, before its bits for defaults.
 pub(crate) const FRAME_SIZE: usize = 8;
 /// The least buffer. It also bounds the text of a number or a time.
+#[cfg(feature = "alloc")]
 pub(crate) const LEAST_BUFFER: usize = 64;
 
 const HEADER_SIZE: usize = 20;
@@ -104,6 +109,7 @@ pub(crate) mod kind {
 pub(crate) enum Op {
     /// Goes to the field. If that is optional it becomes present, and a variant becomes the chosen
     /// one. For a field that is a list or bytes, a `Mark` must have done that.
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "it is what the others are not"))]
     Enter = 0,
     /// Makes the field present or chosen, and stays in the struct.
     Mark = 1,
@@ -214,10 +220,14 @@ impl<'t> Table<'t> {
         }
     }
 
-    /// Whether this build can run it.
-    pub(crate) fn is_supported(&self) -> bool {
+    /// Refuses a table that this build cannot run, or that was made for an image with another checksum.
+    pub(crate) fn check(&self, checksum: u32) -> Result<(), SetupError> {
         let lacking = has::UNKNOWN | if cfg!(feature = "floats") { 0 } else { has::FLOATS };
-        u8_at(self.header, 0) == VERSION && !self.has(lacking)
+        match u8_at(self.header, 0) {
+            _ if self.checksum() != checksum => Err(SetupError::WrongLayout),
+            VERSION if !self.has(lacking) => Ok(()),
+            _ => Err(SetupError::Unsupported),
+        }
     }
 
     pub(crate) fn has(&self, flags: u8) -> bool {
@@ -236,8 +246,11 @@ impl<'t> Table<'t> {
         usize::from(u16_at(self.header, 2)).wrapping_mul(self.frame_size())
     }
 
-    pub(super) fn buffer_size(&self) -> usize {
-        u32_at(self.header, 16) as usize
+    /// The bytes of working memory, with the state.
+    #[cfg(feature = "capi")]
+    pub(crate) fn work_size(&self) -> usize {
+        let buffer = u32_at(self.header, 16) as usize;
+        self.frames_size().saturating_add(buffer).saturating_add(STATE_SIZE)
     }
 
     pub(super) fn member(&self, index: u16) -> Member<'t> {

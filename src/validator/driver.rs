@@ -11,7 +11,7 @@
 //! Each event costs a few comparisons here. With `fast`, it is first offered to the engine's
 //! `quick_` methods, and takes the general path, the `pass_` methods, only if they decline it.
 
-use super::{listener::Observer, pool::Pool};
+use super::{Heard, Observer, pool::Pool};
 use crate::{
     engine::{Fault, Violation, hedge::Run},
     event::{
@@ -85,6 +85,36 @@ impl<'a> Driver<'a> {
         self.is_complement && self.has_failed
     }
 
+    /// Tells the language that is accepted from others: a complement is not its image's.
+    #[cfg(feature = "structs")]
+    pub(super) fn checksum(&self) -> u32 {
+        self.run.image.checksum() ^ u32::from(self.is_complement)
+    }
+
+    /// The last step of the path to a value that did not fit, if that is an attribute's.
+    #[cfg(feature = "structs")]
+    pub(super) fn attribute_at_fault(&self) -> Option<&[u8]> {
+        let is_misfit = matches!(self.fault, Fault::Limit(Limit::Field | Limit::List));
+        Some(self.run.found.all()).filter(|name| is_misfit && !name.is_empty())
+    }
+
+    /// Refuses an event that the observer has refused. `attribute` is the name of any that it is.
+    #[inline(always)]
+    fn heed(&mut self, heard: Heard, _attribute: Option<&[u8]>) -> Result<(), Refused> {
+        heard.map_err(|_limit| {
+            #[cfg(feature = "structs")]
+            self.note_misfit(_limit, _attribute);
+            Refused
+        })
+    }
+
+    #[cfg(feature = "structs")]
+    #[cold]
+    fn note_misfit(&mut self, limit: Limit, attribute: Option<&[u8]>) {
+        self.fault = limit.into();
+        self.run.found.set(if attribute.is_some() { b"@" } else { b"" }, attribute.unwrap_or(b""));
+    }
+
     /// Passes an event to the engine, unless it is in a part that is being skipped.
     #[cfg_attr(feature = "fast", inline(always))]
     fn pass(
@@ -121,16 +151,21 @@ pub(super) struct EngineSink<'h, 'a> {
     pub driver: &'h mut Driver<'a>,
     observer: Option<&'h mut dyn Observer>,
     forwards_events: bool,
+    /// Whether the observer has refused an end that took the short cut, which cannot tell so.
+    #[cfg(feature = "fast")]
+    has_refused_end: bool,
 }
 
 impl<'h, 'a> EngineSink<'h, 'a> {
     pub(super) fn new(driver: &'h mut Driver<'a>, observer: Option<&'h mut dyn Observer>) -> Self {
         let forwards_events = observer.as_ref().is_some_and(|observer| observer.wants_events());
-        #[cfg(feature = "fast")]
-        if forwards_events {
-            driver.run.pause();
+        Self {
+            driver,
+            observer,
+            forwards_events,
+            #[cfg(feature = "fast")]
+            has_refused_end: false,
         }
-        Self { driver, observer, forwards_events }
     }
 
     #[inline(always)]
@@ -156,10 +191,17 @@ impl<'h, 'a> EngineSink<'h, 'a> {
         }
         self.driver.depth += 1;
         self.driver.pass(|run| run.start(name))?;
-        if let Some(observer) = self.after_event(true) {
-            observer.start(name);
+        #[cfg(feature = "structs")]
+        if let (1, Some(observer)) = (self.driver.depth, &mut self.observer) {
+            let Driver { run, skip_from, is_complement, .. } = &*self.driver;
+            let is_envelope = cfg!(feature = "sequences")
+                && *skip_from == 0
+                && !is_complement
+                && run.image.layout() != Layout::Empty;
+            observer.begin((!is_envelope).then(|| self.driver.checksum()));
         }
-        Ok(())
+        self.resume(true);
+        self.tell_start(name)
     }
 
     #[cfg_attr(feature = "fast", cold, inline(never))]
@@ -170,16 +212,14 @@ impl<'h, 'a> EngineSink<'h, 'a> {
         context: &dyn Context,
     ) -> Result<(), Refused> {
         self.driver.pass(|run| run.attribute(name, value, context))?;
-        if let Some(observer) = self.after_event(true) {
-            observer.attribute(name, value);
-        }
-        Ok(())
+        self.resume(true);
+        self.tell_attribute(name, value)
     }
 
     #[cfg_attr(feature = "fast", cold, inline(never))]
     fn pass_open(&mut self, context: &dyn Context) -> Result<(), Refused> {
         self.driver.pass(|run| run.open(context))?;
-        self.after_event(false);
+        self.resume(false);
         Ok(())
     }
 
@@ -193,9 +233,8 @@ impl<'h, 'a> EngineSink<'h, 'a> {
             })
         };
         self.driver.pass(event).map_err(|Refused| index)?;
-        if let Some(observer) = self.after_event(false) {
-            observer.text(text);
-        }
+        self.resume(false);
+        self.tell_text(text);
         Ok(())
     }
 
@@ -212,30 +251,73 @@ impl<'h, 'a> EngineSink<'h, 'a> {
             driver.fault = Violation::Excluded.into();
             return Err(Refused);
         }
-        if let Some(observer) = self.after_event(false) {
-            observer.end(name);
-        }
-        Ok(())
+        self.resume(false);
+        self.tell_end(name)
     }
 
-    /// Called when an event has passed. Returns the observer if it is to be notified. If there is
-    /// none, the engine's fast path, which notifies nobody, is enabled for the next event.
+    /// Turns the engine's short cuts on again, once an event has passed the general way.
     #[inline(always)]
-    fn after_event(&mut self, _is_in_tag: bool) -> Option<&mut (dyn Observer + 'h)> {
-        if self.forwards_events {
-            // After an error some events are skipped, and which ones can depend on the chunks. So
-            // none are forwarded from then on.
-            let is_whole = self.driver.is_complement || !self.driver.has_failed;
-            return self
-                .observer
-                .as_deref_mut()
-                .filter(|_| is_whole || !cfg!(feature = "recovery"));
-        }
+    fn resume(&mut self, _is_in_tag: bool) {
         #[cfg(feature = "fast")]
         if self.driver.depth < self.driver.skip_from {
             self.driver.run.resume(_is_in_tag);
         }
-        None
+    }
+
+    /// The observer, if it is to be told of an event that has passed.
+    #[inline(always)]
+    fn audience(&mut self) -> Option<&mut (dyn Observer + 'h)> {
+        // After an error some events are skipped, and which ones can depend on the chunks. So none
+        // are forwarded from then on.
+        let is_whole =
+            self.driver.is_complement || !self.driver.has_failed || !cfg!(feature = "recovery");
+        self.observer.as_deref_mut().filter(|_| self.forwards_events && is_whole)
+    }
+
+    #[cfg_attr(not(feature = "fast"), inline(always))]
+    fn tell_start(&mut self, name: &Name<'_>) -> Result<(), Refused> {
+        let heard = self.audience().map_or(Ok(()), |observer| observer.start(name));
+        self.driver.heed(heard, None)
+    }
+
+    #[cfg_attr(not(feature = "fast"), inline(always))]
+    fn tell_attribute(&mut self, name: &Name<'_>, value: &[u8]) -> Result<(), Refused> {
+        let heard = self.audience().map_or(Ok(()), |observer| observer.attribute(name, value));
+        self.driver.heed(heard, Some(name.written))
+    }
+
+    #[cfg_attr(not(feature = "fast"), inline(always))]
+    fn tell_text(&mut self, text: &[u8]) {
+        if let Some(observer) = self.audience() {
+            observer.text(text);
+        }
+    }
+
+    #[inline(always)]
+    fn tell_end(&mut self, name: &Name<'_>) -> Result<(), Refused> {
+        let heard = self.audience().map_or(Ok(()), |observer| observer.end(name));
+        self.driver.heed(heard, None)
+    }
+
+    /// Ends the innermost element, if the engine's short cut takes that.
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn ends_quickly(&mut self) -> bool {
+        let ended = self.driver.run.quick_end();
+        ended.map(|()| self.driver.depth = self.driver.depth.wrapping_sub(1)).is_some()
+    }
+
+    /// The same, and tells the observer, if that needs no name.
+    #[cfg(feature = "fast")]
+    #[inline(never)]
+    fn ends_without_name(&mut self) -> bool {
+        const NAMELESS: Name<'_> =
+            Name { written: b"", local: b"", uri: b"", namespace: NamespaceId::NONE };
+        if self.audience().is_some_and(|it| it.wants_names_at_ends()) || !self.ends_quickly() {
+            return false;
+        }
+        self.has_refused_end = self.tell_end(&NAMELESS).is_err();
+        !self.has_refused_end
     }
 }
 
@@ -307,7 +389,8 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
             && let Some(verdict) = self.driver.run.quick_start(name)
         {
             self.driver.depth += 1;
-            return verdict.or_else(|fault| self.driver.refuse(fault));
+            verdict.or_else(|fault| self.driver.refuse(fault))?;
+            return if self.forwards_events { self.tell_start(&{ name }) } else { Ok(()) };
         }
         self.pass_start(name_reference(&name, &{ name }))
     }
@@ -321,7 +404,12 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     ) -> Result<(), Refused> {
         #[cfg(feature = "fast")]
         if let Some(verdict) = self.driver.run.quick_attribute(name, value, context) {
-            return verdict.or_else(|fault| self.driver.refuse(fault));
+            verdict.or_else(|fault| self.driver.refuse(fault))?;
+            return if self.forwards_events {
+                self.tell_attribute(&{ name }, value)
+            } else {
+                Ok(())
+            };
         }
         self.pass_attribute(name_reference(&name, &{ name }), value, context)
     }
@@ -339,6 +427,9 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     fn text(&mut self, text: &[u8], last: bool, context: &dyn Context) -> Result<(), usize> {
         #[cfg(feature = "fast")]
         if self.driver.run.quick_text(text, last, context).is_some() {
+            if self.forwards_events {
+                self.tell_text(text);
+            }
             return Ok(());
         }
         self.pass_text(text, last, context)
@@ -351,13 +442,16 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     #[inline(always)]
     fn end(&mut self, name: Name<'_>, context: &dyn Context) -> Result<(), Refused> {
         #[cfg(feature = "fast")]
-        if self.quick_end() {
-            return Ok(());
+        if self.has_refused_end {
+            return Err(Refused);
+        } else if self.ends_quickly() {
+            return self.tell_end(&{ name });
         }
         #[cfg(all(feature = "fast", feature = "identity"))]
         if let Some(verdict) = self.driver.run.quick_end_in_scope(context) {
             self.driver.depth = self.driver.depth.wrapping_sub(1);
-            return verdict.or_else(|fault| self.driver.refuse(fault));
+            verdict.or_else(|fault| self.driver.refuse(fault))?;
+            return self.tell_end(&{ name });
         }
         self.pass_end(name_reference(&name, &{ name }), context)
     }
@@ -365,8 +459,7 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     #[cfg(feature = "fast")]
     #[inline(always)]
     fn quick_end(&mut self) -> bool {
-        let ended = self.driver.run.quick_end();
-        ended.map(|()| self.driver.depth = self.driver.depth.wrapping_sub(1)).is_some()
+        if self.forwards_events { self.ends_without_name() } else { self.ends_quickly() }
     }
 
     #[cfg(not(feature = "recovery"))]

@@ -81,19 +81,61 @@ pub trait Listener {
     fn wants_events(&self) -> bool {
         true
     }
+
+    /// Lets a listener of this crate take its events as bytes, and stop the document.
+    #[cfg(feature = "structs")]
+    #[doc(hidden)]
+    fn lend_observer(&mut self, act: Unnamed<'_>) {}
+}
+
+/// What is to be done with an [`Observer`]. No other crate can name this, and so none can implement
+/// or call the method that takes it.
+#[cfg(feature = "structs")]
+pub struct Unnamed<'a>(pub(crate) &'a mut dyn FnMut(&mut dyn Observer));
+
+/// An observer's answer to an event. Only one that fills a struct can refuse.
+#[cfg(feature = "structs")]
+pub(crate) type Heard = Result<(), event::Limit>;
+#[cfg(not(feature = "structs"))]
+pub(crate) type Heard = Result<(), core::convert::Infallible>;
+
+/// Runs `act` once, with the observer that stands for `listener`.
+pub(super) fn observe<T>(
+    listener: &mut dyn Listener,
+    mut act: impl FnMut(&mut dyn Observer) -> T,
+) -> T {
+    #[cfg(feature = "structs")]
+    {
+        let mut outcome = None;
+        listener.lend_observer(Unnamed(&mut |observer| outcome = Some(act(observer))));
+        if let Some(outcome) = outcome {
+            return outcome;
+        }
+    }
+    act(&mut ListenerAdapter(listener))
 }
 
 /// A [`Listener`] in bytes, so that a C host pays for no conversion to `str`.
 pub(crate) trait Observer: ItemObserver {
     fn wants_events(&self) -> bool;
 
-    fn start(&mut self, name: &event::Name<'_>);
+    /// A root is about to begin. Unless it is passed over, its image has this checksum.
+    #[cfg(feature = "structs")]
+    fn begin(&mut self, _checksum: Option<u32>) {}
 
-    fn attribute(&mut self, name: &event::Name<'_>, value: &[u8]);
+    fn start(&mut self, name: &event::Name<'_>) -> Heard;
+
+    fn attribute(&mut self, name: &event::Name<'_>, value: &[u8]) -> Heard;
 
     fn text(&mut self, piece: &[u8]);
 
-    fn end(&mut self, name: &event::Name<'_>);
+    fn end(&mut self, name: &event::Name<'_>) -> Heard;
+
+    /// If not, [`Self::end`] may get an empty name, which saves looking up its namespace.
+    #[cfg(feature = "fast")]
+    fn wants_names_at_ends(&self) -> bool {
+        true
+    }
 
     #[cfg(feature = "ranked")]
     fn symbol(&mut self, number: u32, name: &[u8]);
@@ -109,27 +151,30 @@ pub(crate) trait ItemObserver {}
 impl<T> ItemObserver for T {}
 
 /// Makes an [`Observer`] of a [`Listener`].
-pub(super) struct ListenerAdapter<'l>(pub &'l mut dyn Listener);
+struct ListenerAdapter<'l>(&'l mut dyn Listener);
 
 impl Observer for ListenerAdapter<'_> {
     fn wants_events(&self) -> bool {
         self.0.wants_events()
     }
 
-    fn start(&mut self, name: &event::Name<'_>) {
+    fn start(&mut self, name: &event::Name<'_>) -> Heard {
         self.0.start(convert(name));
+        Ok(())
     }
 
-    fn attribute(&mut self, name: &event::Name<'_>, value: &[u8]) {
+    fn attribute(&mut self, name: &event::Name<'_>, value: &[u8]) -> Heard {
         self.0.attribute(convert(name), text(value));
+        Ok(())
     }
 
     fn text(&mut self, piece: &[u8]) {
         self.0.text(text(piece));
     }
 
-    fn end(&mut self, name: &event::Name<'_>) {
+    fn end(&mut self, name: &event::Name<'_>) -> Heard {
         self.0.end(convert(name));
+        Ok(())
     }
 
     #[cfg(feature = "ranked")]
@@ -145,8 +190,9 @@ impl Observer for ListenerAdapter<'_> {
 
 #[cfg(feature = "items")]
 impl ItemObserver for ListenerAdapter<'_> {
-    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) {
+    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) -> Heard {
         self.0.item(Item::decode(event), is_key);
+        Ok(())
     }
 }
 

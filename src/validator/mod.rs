@@ -47,8 +47,10 @@ pub(crate) use host::Event;
 pub use items::Item;
 #[cfg(feature = "items")]
 pub(crate) use items::{ItemEvent, ItemObserver};
-use listener::ListenerAdapter;
-pub(crate) use listener::Observer;
+#[cfg(feature = "structs")]
+pub(crate) use listener::Unnamed;
+use listener::observe;
+pub(crate) use listener::{Heard, Observer};
 pub use listener::{Listener, Name};
 #[cfg(feature = "monitors")]
 pub use monitor::{Monitor, RestoreError, Rule, RuleState};
@@ -234,7 +236,7 @@ impl<'a> Validator<'a> {
     /// # Errors
     /// As soon as the document can no longer be accepted, unless the listener wants to go on.
     pub fn feed_with(&mut self, chunk: &[u8], listener: &mut dyn Listener) -> Result<(), Stop> {
-        self.advance(Some(chunk), Some(&mut ListenerAdapter(listener)))
+        observe(listener, |observer| self.advance(Some(chunk), Some(observer)))
     }
 
     /// Ends the document. Only success here means that it is valid.
@@ -250,7 +252,7 @@ impl<'a> Validator<'a> {
     /// # Errors
     /// If the document is not accepted.
     pub fn finish_with(&mut self, listener: &mut dyn Listener) -> Result<(), Stop> {
-        self.advance(None, Some(&mut ListenerAdapter(listener)))
+        observe(listener, |observer| self.advance(None, Some(observer)))
     }
 
     /// Binds `prefix`, empty for the default, to `uri` for the element that starts next. Only
@@ -366,6 +368,12 @@ impl<'a> Validator<'a> {
     #[must_use]
     pub fn high_water_mark(&self) -> Option<usize> {
         self.pipeline.high_water_mark()
+    }
+
+    /// What an observer is told when a root [begins](Observer::begin), if one gets events at all.
+    #[cfg(all(feature = "structs", feature = "capi"))]
+    pub(crate) fn checksum(&self) -> Result<u32, SetupError> {
+        self.pipeline.checksum()
     }
 
     /// Takes a chunk, or the end of the input.

@@ -185,8 +185,10 @@ pub enum SetupError {
     Short(usize),
     /// The format and the image are not for the same kind of document.
     WrongFormat,
-    /// The format's decoder or engine, or an option's feature, was left out of this build.
+    /// The format's decoder or engine, or the feature of an option or a struct, was left out of this build.
     Unsupported,
+    /// The types that are to be filled were made for another image.
+    WrongLayout,
 }
 
 impl SetupError {
@@ -195,17 +197,18 @@ impl SetupError {
             Self::Short(needed) => {
                 message.text("the memory must be at least ").number(needed as u64).text(" bytes")
             }
+            Self::WrongLayout => message.text("the struct was made for another image"),
             Self::WrongFormat if cfg!(feature = "items") => message.text(
                 "XML needs a schema for XML, JSON and CBOR one for either, and ranked trees a tree automaton",
             ),
             Self::Unsupported if cfg!(feature = "items") => message.text(
-                "the format needs its feature: `xml`, `elements`, `json`, `cbor`, `deterministic`, `terms` or `binary`",
+                "the format needs its feature: `xml`, `elements`, `json`, `cbor`, `deterministic`, `terms` or `binary`; a struct may need `floats`",
             ),
             Self::WrongFormat => {
                 message.text("XML needs a schema for XML, and ranked trees a tree automaton")
             }
             Self::Unsupported => {
-                message.text("the format needs its feature: `xml`, `terms` or `binary`")
+                message.text("the format needs its feature: `xml`, `terms` or `binary`; a struct may need `floats`")
             }
         };
     }

@@ -299,6 +299,17 @@ impl<'a> Pipeline<'a> {
         }
     }
 
+    #[cfg(all(feature = "structs", feature = "capi"))]
+    pub(super) fn checksum(&self) -> Result<u32, SetupError> {
+        match self {
+            #[cfg(feature = "items")]
+            Self::Items(items) if items.has_decoder() => Ok(items.driver.run.checksum()),
+            #[cfg(feature = "xml")]
+            Self::Xml(XmlSource::Bytes(_), driver) => Ok(driver.checksum()),
+            _ => Err(SetupError::WrongFormat),
+        }
+    }
+
     pub(super) fn high_water_mark(&self) -> Option<usize> {
         match self {
             #[cfg(feature = "items")]
@@ -334,7 +345,11 @@ impl<'a> Pipeline<'a> {
             #[cfg(feature = "items")]
             Self::Items(items) => items.driver.run.path(each),
             #[cfg(feature = "xml")]
-            Self::Xml(XmlSource::Bytes(decoder), _) => decoder.path().for_each(each),
+            Self::Xml(XmlSource::Bytes(decoder), _driver) => {
+                decoder.path().for_each(&mut *each);
+                #[cfg(feature = "structs")]
+                _driver.attribute_at_fault().into_iter().for_each(each);
+            }
             #[cfg(has_elements)]
             Self::Xml(XmlSource::Events(host), _) => host.path().for_each(each),
             #[cfg(feature = "ranked")]

@@ -9,7 +9,7 @@
 
 use super::{
     Cause, Format, Listener, Name, Phase, Report, Stop, Validator,
-    listener::{ListenerAdapter, Observer},
+    listener::{Observer, observe},
 };
 use crate::{
     event::Position,
@@ -104,7 +104,7 @@ impl Sequence {
         let mut verdict = None;
         while verdict.is_none() && !chunk.is_empty() {
             let listener = &mut InStream { listener, places: self.places };
-            verdict = self.step(validator, chunk, Some(&mut ListenerAdapter(listener)));
+            verdict = observe(listener, |observer| self.step(validator, chunk, Some(observer)));
         }
         verdict
     }
@@ -121,7 +121,7 @@ impl Sequence {
         listener: &mut dyn Listener,
     ) -> Option<Result<(), Stop>> {
         let listener = &mut InStream { listener, places: self.places };
-        self.end_stream(validator, Some(&mut ListenerAdapter(listener)))
+        observe(listener, |observer| self.end_stream(validator, Some(observer)))
     }
 
     /// How many messages have had their verdict. That is the number of the last one, from 1.
@@ -434,5 +434,10 @@ impl Listener for InStream<'_> {
 
     fn wants_events(&self) -> bool {
         self.listener.wants_events()
+    }
+
+    #[cfg(feature = "structs")]
+    fn lend_observer(&mut self, act: super::Unnamed<'_>) {
+        self.listener.lend_observer(act);
     }
 }

@@ -264,6 +264,12 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Tells the language that is accepted from others: a complement is not its image's.
+    #[cfg(feature = "structs")]
+    pub(crate) fn checksum(&self) -> u32 {
+        self.image.checksum() ^ u32::from(self.settings.is_complement)
+    }
+
     /// The last part of an event that ends an item. As a tail call, it saves the stack of the rest.
     #[inline(never)]
     fn end_item(&mut self, whole: Option<&[u8]>) -> Result<(), Refused> {

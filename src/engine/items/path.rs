@@ -63,6 +63,30 @@ impl Run<'_> {
     /// embedding are no steps.
     pub(crate) fn path(&self, each: &mut dyn FnMut(&[u8])) {
         self.descend(&mut |parent, child| self.step(parent, child, each));
+        #[cfg(feature = "structs")]
+        if let crate::engine::Fault::Limit(Limit::Field | Limit::List) = self.fault
+            && !self.found.name().is_empty()
+        {
+            match (crate::item::ItemSink::innermost(self), self.found.detail()) {
+                (Some(Kind::Array), _) => each(&self.last_index(self.top)),
+                (Some(Kind::Map), [kind, key @ ..]) => spell(Kind::of(*kind), key, each),
+                _ => {}
+            }
+        }
+    }
+
+    /// Stops at an item that has passed, and that a struct has no room for. A scalar has been popped
+    /// by now, so the path needs its `key`: a byte for the kind, and the content.
+    #[cfg(feature = "structs")]
+    #[cold]
+    pub(crate) fn refuse_misfit(&mut self, limit: Limit, key: Option<&[u8]>) {
+        self.fault = limit.into();
+        self.found.set(if key.is_some() { b"/" } else { b"" }, key.unwrap_or_default());
+    }
+
+    #[inline(always)]
+    fn last_index(&self, array: Frame) -> Digits {
+        decimal(&crate::item::integer(false, self.stack.size(array).saturating_sub(1).into()))
     }
 
     /// Visits each open item with its parent, outermost first.
@@ -96,25 +120,28 @@ impl Run<'_> {
             _ if parent == Frame::DOCUMENT || self.stack.has(child, flag::IS_KEY) => {}
             // The only item of a `.cbor` needs no index.
             Kind::Array if is_embedded && self.stack.size(parent) == 1 => {}
-            Kind::Array => {
-                let index = self.stack.size(parent).saturating_sub(1);
-                each(&decimal(&crate::item::integer(false, index.into())));
-            }
+            Kind::Array => each(&self.last_index(parent)),
             Kind::Map if self.stack.has(parent, flag::KEEPS_KEY) => {
                 let at = parent.0 + state.frame_len();
                 each(span(self.stack.0, at + 1, u8_at(self.stack.0, at).into()));
             }
             Kind::Map if index != NO_EDGE && index < state.named() => {
                 let edge = self.image.item_edge(state, index);
-                match Kind::of(edge.kind()) {
-                    Kind::Text => each(self.image.constant(edge)),
-                    Kind::Integer => each(&decimal(self.image.constant(edge))),
-                    _ => each(b"*"),
-                }
+                spell(Kind::of(edge.kind()), self.image.constant(edge), each);
             }
             Kind::Map => each(b"*"),
             _ => {}
         }
+    }
+}
+
+/// Tells a key as a step of a path.
+#[inline(always)]
+fn spell(kind: Kind, key: &[u8], each: &mut dyn FnMut(&[u8])) {
+    match kind {
+        Kind::Text => each(key),
+        Kind::Integer => each(&decimal(key)),
+        _ => each(b"*"),
     }
 }
 

@@ -7,7 +7,6 @@ use crate::{
     Framing, Sequence,
     ffi::{
         arguments,
-        callbacks::Hooks,
         options::{self, tg_format},
         status::{status, tg_status},
         validator::tg_validator,
@@ -162,12 +161,11 @@ unsafe fn advance(
         if (*sequence).state != SET_UP {
             return Err(tg_status::TG_OUT_OF_ORDER);
         }
-        let (sequence, mut hooks) = (&mut *inner_of(sequence), &(*validator).hooks);
-        let (observer, mut rest) = (Hooks::observer(&mut hooks), chunk.unwrap_or_default());
-        let verdict = match chunk {
+        let (sequence, mut rest) = (&mut *inner_of(sequence), chunk.unwrap_or_default());
+        let verdict = (*validator).hooks.observe(|observer| match chunk {
             Some(_) => sequence.advance(&mut inner, &mut rest, observer),
             None => sequence.end_stream(&mut inner, observer),
-        };
+        });
         progress.write(tg_progress {
             taken: chunk.map_or(0, <[u8]>::len) - rest.len(),
             message: verdict.map_or(0, |_| sequence.count()),

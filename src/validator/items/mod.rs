@@ -9,6 +9,7 @@
 //! | [`host`] | checks a host's events, and passes them on |
 //! | `refine` | reads a rejected document again, for a better report |
 //! | [`sink`] | passes a decoder's events to the engine, and adds listeners and recovery |
+//! | `skim` | tells a listener of the events that take the engine's short cuts |
 //! | [`wording`] | says why a document is invalid |
 
 mod event;
@@ -16,6 +17,8 @@ mod host;
 #[cfg(feature = "recovery")]
 mod refine;
 mod sink;
+#[cfg(feature = "fast")]
+mod skim;
 pub(super) mod wording;
 
 pub use event::Item;
@@ -151,6 +154,11 @@ impl<'a> Pipeline<'a> {
             #[cfg(any(feature = "json", feature = "cbor"))]
             _ => Err(Cause::Stop(Stop::OutOfOrder)),
         }
+    }
+
+    #[cfg(all(feature = "structs", feature = "capi"))]
+    pub(super) fn has_decoder(&self) -> bool {
+        !matches!(self.source, Source::Events(_))
     }
 
     pub(super) fn position(&self) -> Position {

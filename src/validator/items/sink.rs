@@ -11,7 +11,7 @@ use crate::{
     engine::items::Run,
     event::Refused,
     item::{ItemSink, Kind},
-    validator::listener::Observer,
+    validator::{Heard, Observer},
 };
 
 /// The engine, with the state that listeners need on top of it.
@@ -56,7 +56,13 @@ enum Call<'e> {
 /// A listener to data items. The other methods make a decoder's call on the engine, and tell the
 /// listener if it passes. As its methods, they are linked only into a program that has a listener.
 pub(crate) trait ItemObserver {
-    fn item(&mut self, event: ItemEvent<'_>, is_key: bool);
+    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) -> Heard;
+
+    /// The key of the member that it has refused: a byte for its kind, and its content.
+    #[cfg(feature = "structs")]
+    fn key_at_fault(&self) -> &[u8] {
+        &[]
+    }
 
     fn open(
         &mut self,
@@ -65,16 +71,16 @@ pub(crate) trait ItemObserver {
         len: Option<u64>,
         spare: usize,
     ) -> Result<(), Refused> {
-        driver.run.open(kind, len, spare).map(|()| driver.tell(Call::Open(kind), self))
+        driver.run.open(kind, len, spare).and_then(|()| driver.tell(Call::Open(kind), self))
     }
 
     fn piece(&mut self, driver: &mut Driver<'_>, bytes: &[u8]) -> Result<(), Refused> {
-        driver.run.piece(bytes).map(|()| driver.tell(Call::Piece(bytes), self))
+        driver.run.piece(bytes).and_then(|()| driver.tell(Call::Piece(bytes), self))
     }
 
     fn close(&mut self, driver: &mut Driver<'_>) -> Result<(), Refused> {
         let kind = driver.run.innermost().unwrap_or(Kind::Null);
-        driver.run.close().map(|()| driver.tell(Call::Close(kind), self))
+        driver.run.close().and_then(|()| driver.tell(Call::Close(kind), self))
     }
 
     fn scalar(
@@ -83,27 +89,38 @@ pub(crate) trait ItemObserver {
         kind: Kind,
         content: &[u8],
     ) -> Result<(), Refused> {
-        driver.run.scalar(kind, content).map(|()| driver.tell(Call::Scalar(kind, content), self))
+        driver
+            .run
+            .scalar(kind, content)
+            .and_then(|()| driver.tell(Call::Scalar(kind, content), self))
     }
 
     #[cfg(feature = "cbor")]
     fn outer_piece(&mut self, driver: &mut Driver<'_>, level: Level, bytes: &[u8]) {
         driver.run.outer_piece(level, bytes);
         if let Some((_, is_key)) = driver.embedding.filter(|&(string, _)| string == level) {
-            self.item(ItemEvent::Piece(Kind::Bytes, bytes), is_key);
+            // A piece is never refused.
+            _ = self.item(ItemEvent::Piece(Kind::Bytes, bytes), is_key);
         }
     }
 }
 
 impl Driver<'_> {
-    fn tell(&mut self, call: Call<'_>, observer: &mut (impl ItemObserver + ?Sized)) {
+    fn tell(
+        &mut self,
+        call: Call<'_>,
+        observer: &mut (impl ItemObserver + ?Sized),
+    ) -> Result<(), Refused> {
         #[cfg(feature = "cbor")]
         if self.is_embedded(call) {
-            return;
+            return Ok(());
         }
-        if let Some((event, is_key)) = self.event(call) {
-            observer.item(event, is_key);
-        }
+        let Some((event, is_key)) = self.event(call) else { return Ok(()) };
+        observer.item(event, is_key).map_err(|_limit| {
+            #[cfg(feature = "structs")]
+            self.run.refuse_misfit(_limit, event.ends_scalar().then(|| observer.key_at_fault()));
+            Refused
+        })
     }
 
     /// Any event that a listener gets for `call`, and whether it is of a key.
@@ -146,6 +163,8 @@ pub(super) struct ObservedSink<'h, 'a> {
     /// The listener, while it gets only errors.
     #[cfg(feature = "recovery")]
     of_errors: Option<&'h mut dyn Observer>,
+    #[cfg(feature = "fast")]
+    refusal: Option<super::skim::Refusal>,
 }
 
 impl<'h, 'a> ObservedSink<'h, 'a> {
@@ -160,13 +179,47 @@ impl<'h, 'a> ObservedSink<'h, 'a> {
             of_events: observer.take_if(|observer| !has_failed && observer.wants_events()),
             #[cfg(feature = "recovery")]
             of_errors: observer,
+            #[cfg(feature = "fast")]
+            refusal: None,
         }
+    }
+
+    /// Tells the listener if a root is to begin. An item that it has refused on the short cuts comes
+    /// here a second time, and is refused where the decoder knows its place.
+    #[inline(always)]
+    fn before_item(&mut self) -> Result<(), Refused> {
+        #[cfg(feature = "structs")]
+        if let Some(observer) = &mut self.of_events {
+            #[cfg(feature = "fast")]
+            if let Some((limit, ends_scalar)) = self.refusal {
+                self.driver.run.refuse_misfit(limit, ends_scalar.then(|| observer.key_at_fault()));
+                return Err(Refused);
+            }
+            if self.driver.run.innermost().is_none() {
+                observer.begin(Some(self.driver.run.checksum()));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the short cuts may be taken. With a listener, a root does not take them, and nor do
+    /// embedded items, of which a listener hears nothing.
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn may_skim(&self) -> bool {
+        #[cfg(feature = "cbor")]
+        let is_embedded = self.driver.embedding.is_some();
+        #[cfg(not(feature = "cbor"))]
+        let is_embedded = false;
+        self.of_events.is_none()
+            || self.refusal.is_none() && !is_embedded && self.driver.run.innermost().is_some()
     }
 }
 
 impl ItemSink for ObservedSink<'_, '_> {
     #[inline(always)]
     fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Result<(), Refused> {
+        self.before_item()?;
         match &mut self.of_events {
             Some(observer) => observer.open(self.driver, kind, len, spare),
             None => self.driver.run.open(kind, len, spare),
@@ -191,6 +244,7 @@ impl ItemSink for ObservedSink<'_, '_> {
 
     #[cfg_attr(feature = "fast", inline(always))]
     fn scalar(&mut self, kind: Kind, content: &[u8]) -> Result<(), Refused> {
+        self.before_item()?;
         match &mut self.of_events {
             Some(observer) => observer.scalar(self.driver, kind, content),
             None => self.driver.run.scalar(kind, content),
@@ -200,7 +254,9 @@ impl ItemSink for ObservedSink<'_, '_> {
     #[cfg(feature = "fast")]
     #[inline(always)]
     fn skim(&mut self) -> Option<impl crate::item::Skim> {
-        if self.of_events.is_some() { None } else { self.driver.run.skim() }
+        self.may_skim().then_some(())?;
+        let observer = self.of_events.as_deref_mut().map(|observer| observer as _);
+        Some(super::skim::Observed::new(self.driver.run.skim()?, observer, &mut self.refusal))
     }
 
     #[inline(always)]
@@ -257,7 +313,9 @@ impl NestingSink for ObservedSink<'_, '_> {
     #[cfg(feature = "fast")]
     #[inline(always)]
     fn skim_any(&mut self) -> Option<impl crate::item::Skim> {
-        if self.of_events.is_some() { None } else { self.driver.run.skim_any() }
+        self.may_skim().then_some(())?;
+        let observer = self.of_events.as_deref_mut().map(|observer| observer as _);
+        Some(super::skim::Observed::new(self.driver.run.skim_any()?, observer, &mut self.refusal))
     }
 
     fn outer_piece(&mut self, level: Level, bytes: &[u8]) {

@@ -493,4 +493,9 @@ impl Skim for Cursor<'_, '_> {
     fn innermost(&self) -> Option<Kind> {
         (self.top != Frame::DOCUMENT).then(|| Kind::of(self.header.kind))
     }
+
+    #[inline(always)]
+    fn is_at_key(&self) -> bool {
+        !self.header.is_array() && !self.header.has(flag::IN_VALUE)
+    }
 }

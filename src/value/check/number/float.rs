@@ -44,7 +44,7 @@ impl Float {
     }
 
     /// An infinity counts as having a fraction, since it is no integer.
-    pub(super) fn parts(self) -> Parts {
+    pub(crate) fn parts(self) -> Parts {
         let (whole, has_fraction) = match self.magnitude() {
             None => (None, true),
             Some((_, 12..)) => (None, false),

@@ -39,7 +39,7 @@ use crate::{
     item::Kind,
 };
 use decimal::{Decimal, Scan};
-use float::Float;
+pub(crate) use float::Float;
 
 // A build with one decoder has only that format's numbers.
 const HAS_JSON: bool = cfg!(feature = "json") || !cfg!(feature = "cbor");
@@ -105,11 +105,11 @@ impl Integer {
 
 /// A number, split at its point.
 #[derive(Clone, Copy)]
-struct Parts {
-    is_negative: bool,
+pub(crate) struct Parts {
+    pub is_negative: bool,
     /// The magnitude before the point, if it fits.
-    whole: Option<u64>,
-    has_fraction: bool,
+    pub whole: Option<u64>,
+    pub has_fraction: bool,
 }
 
 impl Parts {

@@ -61,7 +61,7 @@ static void bad_numbers(void) {
     CHECK(tg_memory_needed(&menu_image, TG_FORMAT_XML, NULL, SIZE_MAX, &size) == TG_OK && size == SIZE_MAX);
     CHECK(tg_set_callbacks(init(TG_FORMAT_XML), &(tg_callbacks){.reserved = {1}}, NULL) == TG_BAD_ARGUMENT);
     CHECK(strcmp(tg_status_text(TG_BAD_SCHEMA), "bad schema") == 0);
-    CHECK(strcmp(tg_status_text(TG_BAD_SCHEMA + 1), "unknown status") == 0);
+    CHECK(strcmp(tg_status_text(TG_WRONG_LAYOUT + 1), "unknown status") == 0);
 }
 
 /* What `tg_memory_needed` says is exact for a `max_depth`, at any address, and nothing outside it is touched. */

@@ -53,6 +53,10 @@
 #define TG_EXTERN
 #endif
 
+// For those headers too: the `how` of a `tg_step`.
+#define TG_STEP(op, is_last, mark_size, number) \
+    ((uint32_t)(op) | (uint32_t)(is_last) << 3 | (uint32_t)(mark_size) << 4 | (uint32_t)(number) << 8)
+
 // The bytes of its memory that a validator itself takes, at most. On a 32-bit target with no
 // operating system, define TG_FAST if the library has the feature `fast`, which `alloc` implies.
 // Defining TG_LEAN saves RAM if it has none of `doctype`, `sets`, `identity` and `unique`. A wrong
@@ -134,6 +138,8 @@ enum tg_status
   TG_UNSUPPORTED = 12,
   // The schema is faulty, or a file that it needs could not be had.
   TG_BAD_SCHEMA = 13,
+  // The layout does not belong to the image, or the struct not to the layout.
+  TG_WRONG_LAYOUT = 14,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -232,6 +238,10 @@ enum tg_reason
   TG_LIMIT_COUNT = 310,
   // The document declares XML 1.1, and has something that XML 1.0 reads differently.
   TG_LIMIT_VERSION = 311,
+  // A value does not fit its field in the target, or there is no `value` callback to take it.
+  TG_LIMIT_FIELD = 312,
+  // A list in the target is full, or there is no `each` callback to take its items.
+  TG_LIMIT_LIST = 313,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -353,6 +363,49 @@ typedef struct tg_item {
   double real;
 } tg_item;
 
+// What a `tg_value` is: one of the `TG_VALUE_` numbers.
+typedef uint32_t tg_value_kind;
+
+// A date, a time or both, as the document writes it. A part that its type lacks is zero. It will
+// never have more fields.
+typedef struct tg_time {
+  // It may be negative, or have more than four digits.
+  int32_t year;
+  // From 1.
+  uint8_t month;
+  // From 1.
+  uint8_t day;
+  // XML Schema writes the end of a day as 24.
+  uint8_t hour;
+  // Up to 59.
+  uint8_t minute;
+  // A leap second is 60.
+  uint8_t second;
+  // Whether a time zone is given.
+  bool has_offset;
+  // How far that is ahead of UTC.
+  int16_t offset_minutes;
+  // The fraction of the second.
+  uint32_t nanosecond;
+} tg_time;
+
+// A value of a document, whole and normalised. Read only the field that its kind names. Later
+// releases may add fields at the end.
+typedef struct tg_value {
+  // What it is.
+  tg_value_kind kind;
+  // The number of its name: one of the `NAME_` constants in the schema's header.
+  uint32_t name;
+  // That of a boolean, an integer or an enumeration.
+  int64_t integer;
+  // That of a float.
+  double real;
+  // That of text or bytes.
+  struct tg_string text;
+  // That of a time.
+  struct tg_time time;
+} tg_value;
+
 // Functions that receive each event in `tg_feed`'s bytes once the schema has passed it. A later
 // event may still be rejected. Any of them may be null. Under `TG_FORMAT_EVENTS` none is called.
 //
@@ -378,8 +431,14 @@ typedef struct tg_callbacks {
   // The next event of JSON or CBOR. Where a scalar is cut into parts depends on the chunks, and
   // it has been checked only at its last.
   void (*item)(void *user, const struct tg_item *item);
+  // With a target from `treegate compile --typed`: the next value, once the schema has passed it.
+  // Defaults come as if they had been written.
+  void (*value)(void *user, const struct tg_value *value);
+  // With a target from `treegate compile --struct --each`: an item of such a list has ended, and
+  // the schema has passed it. `name` is the number of its name, and `item` points to its field.
+  void (*each)(void *user, uint32_t name, const void *item);
   // Must be zero.
-  size_t reserved[7];
+  size_t reserved[5];
 } tg_callbacks;
 
 // Where and why a document was not accepted.
@@ -440,6 +499,35 @@ typedef struct tg_rule {
   // Whether it holds of a log that ends here.
   bool holds_at_end;
 } tg_rule;
+
+// One step from a struct to one of its fields. `treegate compile --struct` writes them.
+typedef struct tg_step {
+  // What it does, from `TG_STEP`.
+  uint32_t how;
+  // Where in the struct the field is.
+  uint32_t offset;
+  // The bytes of one value.
+  uint32_t size;
+  // Where the field's flag, count or length is, or the tag of its union.
+  uint32_t mark;
+} tg_step;
+
+// How the values of a document go into a struct. `treegate compile --struct` or `--typed` writes
+// one for one image. It will never have more fields.
+typedef struct tg_layout {
+  // Which member each name stands for.
+  const uint8_t *table;
+  // The bytes of that.
+  size_t table_len;
+  // The ways to the fields.
+  const struct tg_step *steps;
+  // How many there are.
+  size_t step_count;
+  // The size of the struct.
+  size_t size;
+  // Where its values end, and the library's working memory begins.
+  size_t work;
+} tg_layout;
 
 // A schema file.
 typedef struct tg_resource {
@@ -572,6 +660,39 @@ typedef struct tg_compile_options {
 // The messages are the children of a root that need never end, as in XMPP.
 #define TG_FRAMING_CHILDREN 6
 
+// An element with attributes or children, a map, an array or a list begins.
+#define TG_VALUE_START 1
+
+// It ends.
+#define TG_VALUE_END 2
+
+// `null`, or an element that is always empty.
+#define TG_VALUE_NULL 3
+
+// 0 or 1, in `integer`.
+#define TG_VALUE_BOOL 4
+
+// An integer, in `integer`.
+#define TG_VALUE_INTEGER 5
+
+// One above `INT64_MAX`: cast `integer` to `uint64_t`.
+#define TG_VALUE_UNSIGNED 6
+
+// The float that is nearest to any other number, in `real`.
+#define TG_VALUE_FLOAT 8
+
+// A date, a time or both, in `time`.
+#define TG_VALUE_TIME 9
+
+// The number of an enumeration's value, in `integer`.
+#define TG_VALUE_ENUM 10
+
+// Text, in `text`. A zero follows it.
+#define TG_VALUE_TEXT 11
+
+// Bytes, with any base64 or hex decoded, in `text`.
+#define TG_VALUE_BYTES 12
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -657,7 +778,7 @@ tg_status tg_validator_init_with(const struct tg_image *image,
 tg_status tg_high_water_mark(const struct tg_validator *validator,
                              size_t *bytes);
 
-// Prepares for another document, at any point of the last one. Callbacks stay.
+// Prepares for another document, at any point of the last one. Callbacks and any target stay.
 //
 // Returns `TG_OK`.
 //
@@ -885,6 +1006,31 @@ tg_status tg_monitor_restore(struct tg_monitor *monitor, const void *saved, size
 
 // What a status means, in a few words. The string is static, and never null.
 const char *tg_status_text(uint32_t status);
+
+// From the next document on, fills the struct at `target` as `layout` says; or, with a null
+// `layout`, no longer. The struct is cleared now, and whenever a root begins. Trust its values only
+// once `tg_finish` has given `TG_OK`. One that does not fit is `TG_LIMIT`, and `tg_describe` has its
+// path. Needs the feature `structs`.
+//
+// Returns `TG_OK`; or, with nothing changed, `TG_WRONG_LAYOUT` if the layout is another image's,
+// `size` is not its struct's, or the validator takes a complement; `TG_WRONG_FORMAT` under
+// `TG_FORMAT_EVENTS`; or `TG_UNSUPPORTED` if it needs the feature `floats` or a later release.
+//
+// # Safety
+// `validator` is from `tg_validator_init`. `layout` and what it points to are kept, and must not
+// change or go while it is set. `target` points to `size` bytes, which must not go either, and which
+// no callback changes.
+tg_status tg_set_target(struct tg_validator *validator,
+                        const struct tg_layout *layout,
+                        void *target,
+                        size_t size);
+
+// The whole seconds since 1970 began in UTC; 0 for null. A time without a zone is taken to be in
+// UTC, and one without a date to be on the first day of 1970. Needs the feature `structs`.
+//
+// # Safety
+// `time` is null or readable.
+int64_t tg_unix_time(const struct tg_time *time);
 
 // Compiles a DTD, an XML Schema, a RELAX NG grammar, a JSON Schema, CDDL, a Timbuk automaton or
 // rules into `*image`, for `tg_image_free` to release. Needs the feature `alloc`, and aborts if the

@@ -40,7 +40,9 @@ pub(crate) mod word;
 // Terms are parsed in `notation`, but this is the error's public path.
 pub use crate::notation::term::TermError;
 pub use base::budget::{Budget, OverBudget};
-pub(crate) use base::{budget::Meter, components::components, intern::Pool};
+pub(crate) use base::{
+    budget::Meter, components::components, intern::Pool, partition::bisimulation,
+};
 pub use ranked::alphabet::{Alphabet, AlphabetError, Symbol};
 pub(crate) use ranked::alphabet::{ends_name, is_control};
 pub use ranked::automaton::{Automaton, Builder, Rule, State};

@@ -2,12 +2,15 @@
 
 use alloc::{string::String, vec::Vec};
 
+use crate::automata::Budget;
+
 /// Which values to keep, and how much room to give those that the schema does not bound.
 ///
 /// A *path* is names with `/` between them, such as `/gpx/trk/name`. An attribute is `@lat`, an
-/// element's text is `text()`, and a wildcard of the schema is `*`. The items of an array are no
-/// step. A path that does not begin with `/` matches at any depth, so `trkpt` is every such element.
-/// A path that matches nothing is an error.
+/// element's text is `text()`, and a wildcard of the schema is `*`. In a key, `/` is `~1` and `~` is
+/// `~0`. The items of an array are no step, unless they are named and the array is no plain list.
+/// `/` alone is a document of JSON or CBOR. A path that does not begin with `/` matches at any depth,
+/// so `trkpt` is every such element. A path that matches nothing is an error.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct StructOptions {
@@ -32,4 +35,6 @@ pub struct StructOptions {
     pub each: Vec<String>,
     /// These numbers, times and enumerations are kept as text.
     pub text: Vec<String>,
+    /// What each stage of making the layout may spend.
+    pub budget: Budget,
 }

@@ -1,0 +1,177 @@
+//! Names what stands in the way of a layout: by its path, and with the flag that cures it.
+//!
+//! A problem of a node is an obstacle at every path that leads there, and there may be exponentially
+//! many. So they are counted bottom-up, and only nodes with a count are entered to list the first.
+
+use alloc::{format, string::String, vec, vec::Vec};
+
+use super::{
+    Count, Field,
+    graph::{Content, DOCUMENT, NodeId},
+    layout::Layout,
+    paths::{printable, shell_word},
+    pieces::Route,
+};
+use crate::structs::StructError;
+
+/// The bytes that the document's struct must stay below.
+pub(super) const MAX_SIZE: u64 = 16 << 20;
+/// How many obstacles an error names.
+const NAMED: usize = 10;
+/// How many omissions a plan names.
+const NAMED_OMISSIONS: usize = 100;
+
+/// Why something cannot be laid out as the options are.
+pub(super) enum Problem {
+    /// It can only be skipped. The text is a clause that says why.
+    NoLayout(String),
+    Length,
+    Items,
+    TooLong,
+    /// Its default needs this many bytes.
+    DefaultLength(usize),
+    /// Its default has this many words.
+    DefaultItems(usize),
+}
+
+impl Problem {
+    /// Says what is wrong at `path`, and what helps. If `recurs`, no path covers all its places.
+    fn line(&self, path: &str, recurs: bool) -> String {
+        let word = shell_word(path);
+        let bound = shell_word(&format!("{path}=N"));
+        match self {
+            Self::NoLayout(why) if recurs => {
+                format!("`{path}` has no layout, as {}: give --skip-obstacles", printable(why))
+            }
+            Self::NoLayout(why) => format!(
+                "`{path}` has no layout, as {}: give --skip-obstacles, or --skip {word}",
+                printable(why)
+            ),
+            Self::Length => format!(
+                "`{path}` has no greatest length: give --max-length N, or --max-length {bound}"
+            ),
+            Self::Items => format!(
+                "`{path}` has no greatest number of items: give --max-items N, or --max-items {bound}"
+            ),
+            Self::TooLong => format!("`{path}` may take 16 MiB or more: give --max-length {bound}"),
+            Self::DefaultLength(len) => format!(
+                "`{path}` has no room for its default: give --max-length {}",
+                shell_word(&format!("{path}={len}"))
+            ),
+            Self::DefaultItems(count) => format!(
+                "`{path}` has no room for its default: give --max-items {}",
+                shell_word(&format!("{path}={count}"))
+            ),
+        }
+    }
+}
+
+/// Fails if there are obstacles. Otherwise it gives what `skip_obstacles` has left out, and why.
+pub(super) fn check(layout: &Layout<'_>) -> Result<Vec<(String, String)>, StructError> {
+    let is_omitted = |problem: &Problem| {
+        layout.options.skip_obstacles && matches!(problem, Problem::NoLayout(_))
+    };
+    let recurs = layout.options.typed && !layout.walk.cuts.is_empty();
+    let (found, count) = find(layout, NAMED, |problem| !is_omitted(problem));
+    if count > 0 {
+        let lines = found.into_iter().map(|(path, it)| (path.clone(), it.line(&path, recurs)));
+        let error = StructError::of_obstacles(lines.collect(), count);
+        return Err(match count > NAMED as u64 {
+            true => {
+                error.with_advice("--keep PATH keeps only what you need, and validates the rest")
+            }
+            false => error,
+        });
+    }
+    check_size(layout)?;
+    let (found, count) = find(layout, NAMED_OMISSIONS, is_omitted);
+    let others = (count > found.len() as u64)
+        .then(|| ("...".into(), "further paths have no layout either".into()));
+    let omitted = found.into_iter().filter_map(|(path, problem)| match problem {
+        Problem::NoLayout(why) => Some((path, why.clone())),
+        _ => None,
+    });
+    Ok(omitted.chain(others).collect())
+}
+
+/// The first `most` problems that `counts` picks, with their paths; and the number of all.
+fn find<'l>(
+    layout: &'l Layout<'_>,
+    most: usize,
+    counts: impl Fn(&Problem) -> bool,
+) -> (Vec<(String, &'l Problem)>, u64) {
+    let graph = layout.graph;
+    let own = |node: NodeId| layout[node].problems.iter().filter(|(_, problem)| counts(problem));
+    let children = |node: NodeId| {
+        let is_ambiguous =
+            matches!(graph[node].content, Content::Array) && layout[node].piece.is_none();
+        let edges = graph[node].edges.iter().enumerate().filter(move |&(index, edge)| {
+            !is_ambiguous && graph.wants(edge) && !layout.walk.cuts.contains(&(node, index))
+        });
+        edges.map(|(index, edge)| (index, edge.target))
+    };
+    let mut totals = vec![0u64; graph.nodes.len()];
+    for &node in &layout.walk.order {
+        let below = children(node).map(|(_, child)| totals[child.0]);
+        totals[node.0] = below.fold(own(node).count() as u64, u64::saturating_add);
+    }
+    let (mut found, mut open) = (Vec::new(), vec![(DOCUMENT, String::new())]);
+    while let Some((node, path)) = open.pop().filter(|_| found.len() < most) {
+        let below = |edge: Option<usize>| descend(layout, node, edge, &path);
+        found.extend(own(node).map(|(edge, problem)| (absolute(below(*edge)), problem)));
+        let entered: Vec<_> = children(node).filter(|it| totals[it.1.0] > 0).take(most).collect();
+        open.extend(entered.into_iter().rev().map(|(edge, child)| (child, below(Some(edge)))));
+    }
+    found.truncate(most);
+    (found, totals[DOCUMENT.0])
+}
+
+/// The path of an edge of the node at `path`.
+fn descend(layout: &Layout<'_>, node: NodeId, edge: Option<usize>, path: &str) -> String {
+    match edge.and_then(|edge| layout.graph[node].edges[edge].step.as_ref()) {
+        Some(step) => format!("{path}/{step}"),
+        None => path.into(),
+    }
+}
+
+fn absolute(path: String) -> String {
+    if path.is_empty() { "/".into() } else { path }
+}
+
+/// Fails if the struct is too large. It names the largest member, or the largest of that one's
+/// members if one of it is too large alone, and so on.
+fn check_size(layout: &Layout<'_>) -> Result<(), StructError> {
+    let is_large =
+        |node| layout.slot(node).is_some_and(|it| layout.types.size(&it.field) >= MAX_SIZE);
+    if !is_large(DOCUMENT) {
+        return Ok(());
+    }
+    let (mut node, mut path, mut is_list) = (DOCUMENT, String::new(), false);
+    while let Some(piece) = layout[node].piece.as_ref().filter(|_| is_large(node)) {
+        let weight = |route: &&Route| weight(layout, &piece.slots[0].field, route);
+        let Some(route) = piece.routes.iter().max_by_key(weight) else { break };
+        let edge = &layout.graph[node].edges[route.edge];
+        path = descend(layout, node, Some(route.edge), &path);
+        (node, is_list) = (edge.target, edge.is_repeated);
+    }
+    let path = absolute(path);
+    let word = shell_word(&path);
+    let mut line = format!("the struct takes 16 MiB or more, and `{path}` most of all: give ");
+    if is_list {
+        line += &format!("--max-items {}, --each {word}, ", shell_word(&format!("{path}=N")));
+    }
+    line += &format!("--skip {word}, or --keep PATH for only what you need");
+    Err(StructError::of_obstacles(vec![(path, line)], 1))
+}
+
+/// The bytes of all values that `route` leads to from `field`.
+fn weight<'l>(layout: &'l Layout<'_>, mut field: &'l Field, route: &Route) -> u64 {
+    let mut copies = u64::from(route.is_stored);
+    for &(index, _) in route.hops.iter().skip(1) {
+        if let Count::List(capacity) = field.count {
+            copies = copies.saturating_mul(capacity.into());
+        }
+        field = &layout.types.fields(field.value)[index];
+    }
+    copies.saturating_mul(layout.types.size(field))
+}

@@ -1,0 +1,424 @@
+//! The rows of the table, with the steps that each member takes.
+//!
+//! A node's members depend on the *site* of its value. A struct is its own site, so its row is
+//! shared by all its uses. A plain list lies in the struct around it, so it has a row for each
+//! field: in `{"a": [1]}` the member `a` takes no step, and the member of its row pushes to `a`.
+
+use alloc::{string::String, vec, vec::Vec};
+
+use super::{
+    Count, Step, Value,
+    arrays::Letter,
+    graph::{Content, DOCUMENT, Edge, NodeId},
+    layout::Layout,
+    pieces::{Route, Visit},
+    scalars::{self, ANY_KIND, Leaf},
+};
+use crate::{
+    automata::{Meter, OverBudget, Pool},
+    fill::table::{Op, flag, kind},
+    item::Kind,
+    shape::{Key, Model, Scalar},
+};
+
+/// A member of a row, before its strings and steps have offsets.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Entry<'a> {
+    pub key: Vec<u8>,
+    pub filter: u16,
+    /// For a callback.
+    pub name: Option<String>,
+    pub kind: u8,
+    pub flags: u8,
+    pub argument: Argument<'a>,
+    pub default: Option<&'a str>,
+    /// Its bit for defaults.
+    pub bit: Option<u16>,
+    pub steps: Vec<Step>,
+}
+
+/// What a scalar's kind needs besides.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) enum Argument<'a> {
+    #[default]
+    None,
+    Time(u16),
+    Enum(&'a [(String, String)]),
+    /// The longest text or bytes that a callback gets.
+    Length(u32),
+}
+
+/// A member, and the rows that it names.
+#[derive(Clone, Default)]
+pub(super) struct Member<'a> {
+    pub entry: Entry<'a>,
+    pub content: Option<usize>,
+    pub next: Option<usize>,
+}
+
+/// Where a node's value goes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Site {
+    /// To a callback.
+    Callback,
+    /// Into this struct or union, which the steps have reached.
+    Whole(Value),
+    /// Into a field of `owner`, which the steps have reached.
+    Field { owner: Value, index: usize, visit: Visit, is_marked: bool },
+}
+
+/// The steps so far, and the site of the value. If there is none, the value is not stored.
+#[derive(Clone, Default)]
+struct Place {
+    steps: Vec<Step>,
+    site: Option<Site>,
+}
+
+/// What a row depends on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Source {
+    node: NodeId,
+    site: Site,
+    /// The name that items and text get, if they go to a callback and have none.
+    name: Option<String>,
+    /// That of an array's automaton.
+    state: usize,
+}
+
+/// All rows. The first is that of the roots.
+pub(super) fn make<'a>(
+    layout: &Layout<'a>,
+    meter: &mut Meter,
+) -> Result<Vec<Vec<Member<'a>>>, OverBudget> {
+    let (site, name) = match layout.slot(DOCUMENT) {
+        Some(slot) if !layout.options.typed => (Site::Whole(slot.field.value), None),
+        _ => (Site::Callback, Some("document".into())),
+    };
+    let sources = [Source { node: DOCUMENT, site, name, state: 0 }].into_iter().collect();
+    let (mut builder, mut rows) = (Builder { layout, sources }, Vec::new());
+    while let Some(source) = builder.sources.get(rows.len()).cloned() {
+        let row = builder.row(&source);
+        let size = |it: &Member<'_>| size_of::<Member<'_>>() + it.entry.key.len();
+        meter.hold(row.iter().map(size).sum::<usize>() + size_of::<Source>())?;
+        rows.push(row);
+    }
+    Ok(rows)
+}
+
+struct Builder<'l, 'a> {
+    layout: &'l Layout<'a>,
+    /// That of each row. Those that are not built yet are the work list.
+    sources: Pool<Source>,
+}
+
+impl<'l, 'a> Builder<'l, 'a> {
+    fn row_of(&mut self, source: Source) -> Option<usize> {
+        Some(self.sources.intern(source) as usize)
+    }
+
+    fn row(&mut self, source: &Source) -> Vec<Member<'a>> {
+        let node = &self.layout.graph[source.node];
+        let edges = 0..node.edges.len();
+        match node.content {
+            Content::Array | Content::List => self.items(source),
+            Content::Record => self.record(source),
+            Content::Document => edges.flat_map(|edge| self.keyed(source, edge)).collect(),
+            Content::Tag(_) => self.tag(source, Vec::new()),
+            Content::OneOf => self.tags(source),
+            _ => edges.flat_map(|edge| self.edge(source, edge, Vec::new())).collect(),
+        }
+    }
+
+    fn record(&mut self, source: &Source) -> Vec<Member<'a>> {
+        let (mut row, mut bits) = (Vec::new(), 0..u16::MAX);
+        for (index, edge) in self.layout.graph[source.node].edges.iter().enumerate() {
+            let mut members = self.keyed(source, index);
+            if members.iter().all(|it| it.entry.kind == kind::SKIPPED && it.entry.steps.is_empty())
+            {
+                continue;
+            }
+            if self.layout.is_defaulted(edge) {
+                let bit = bits.next();
+                members.iter_mut().for_each(|member| member.entry.bit = bit);
+            }
+            row.extend(members);
+        }
+        row.sort_by_key(|member| member.entry.flags & flag::TEXT);
+        row
+    }
+
+    /// The members for an edge of a record or of the document.
+    fn keyed(&mut self, source: &Source, index: usize) -> Vec<Member<'a>> {
+        let graph = self.layout.graph;
+        let edge = &graph[source.node].edges[index];
+        let (key, flags) = match edge.key() {
+            Key::Element { local, .. } => (local.as_bytes().into(), 0),
+            Key::Attribute { local, .. } => (local.as_bytes().into(), flag::ATTRIBUTE),
+            Key::Nil => (b"nil".into(), flag::ATTRIBUTE | flag::NIL),
+            Key::Text => (Vec::new(), flag::TEXT),
+            Key::Name(name) => (scalars::key(Kind::Text, name.as_bytes()), 0),
+            Key::Integer(value) => (scalars::integer_key(*value), 0),
+            Key::Bytes(bytes) => (scalars::key(Kind::Bytes, bytes), 0),
+            Key::Position => (Vec::new(), 0),
+            Key::Wildcard => return Vec::new(),
+        };
+        let mut members = self.edge(source, index, Vec::new());
+        let default = self.layout.default(edge).and_then(|(default, reader)| {
+            let kinds = scalars::kinds(graph.shapes, graph[reader].shape?);
+            Some((members.iter().position(|member| member.entry.filter & kinds != 0)?, default))
+        });
+        if let Some((reader, default)) = default {
+            let entry = &mut members[reader].entry;
+            entry.default = Some(default).filter(|_| entry.kind != kind::SKIPPED);
+        }
+        for Member { entry, .. } in &mut members {
+            entry.key.clone_from(&key);
+            entry.flags |= flags;
+            if graph.shapes.model != Model::Items {
+                entry.filter = edge.namespace;
+            }
+        }
+        members
+    }
+
+    fn items(&mut self, source: &Source) -> Vec<Member<'a>> {
+        let mut row = Vec::new();
+        for transition in &self.layout[source.node].automaton[source.state] {
+            let next = self.row_of(Source { state: transition.next, ..source.clone() });
+            for Member { mut entry, content, .. } in self.edge(source, transition.edge, Vec::new())
+            {
+                match &transition.on {
+                    Letter::Kinds(kinds) => entry.filter &= kinds,
+                    Letter::Value(key) => {
+                        (entry.key, entry.filter) = (key.clone(), ANY_KIND);
+                        entry.flags = entry.flags & flag::EACH | flag::BY_VALUE;
+                        if entry.kind != kind::SKIPPED {
+                            (entry.kind, entry.argument) = (kind::NULL, Argument::None);
+                            self.name_constant(source.node, transition.edge, &mut entry);
+                        }
+                    }
+                }
+                row.extend((entry.filter != 0).then_some(Member { entry, content, next }));
+            }
+        }
+        row
+    }
+
+    /// A callback gets no value for a constant that is matched by it, so the name must tell.
+    fn name_constant(&self, node: NodeId, edge: usize, entry: &mut Entry<'_>) {
+        let edge = &self.layout.graph[node].edges[edge];
+        if !self.layout.options.typed {
+            return;
+        }
+        entry.name = Some(match self.layout.graph[edge.target].content {
+            Content::Scalar(Leaf { scalar: Scalar::Integer { min: Some(value), .. }, .. }) => {
+                alloc::format!("{}_{value}", edge.name).replace('-', "minus_")
+            }
+            Content::Scalar(Leaf { scalar: Scalar::Enum { values, .. }, .. }) => {
+                values[0].0.clone()
+            }
+            _ => edge.name.clone(),
+        });
+    }
+
+    /// The members for the content of a tag, after `steps`.
+    fn tag(&mut self, source: &Source, steps: Vec<Step>) -> Vec<Member<'a>> {
+        let Content::Tag(number) = self.layout.graph[source.node].content else {
+            return Vec::new();
+        };
+        let mut members = self.edge(source, 0, steps);
+        members.iter_mut().for_each(|it| it.entry.key = scalars::integer_key(number.into()));
+        members
+    }
+
+    /// The one row for all tags among the parts of a `OneOf`.
+    fn tags(&mut self, source: &Source) -> Vec<Member<'a>> {
+        let mut row = Vec::new();
+        for (index, edge) in self.layout.graph[source.node].edges.iter().enumerate() {
+            if self.is_tag(source.node, index)
+                && let Place { steps, site: Some(site) } = self.place(source, index, Vec::new())
+            {
+                let name = source.name.as_ref().map(|_| edge.name.clone());
+                row.extend(self.tag(&Source { node: edge.target, site, name, state: 0 }, steps));
+            }
+        }
+        row
+    }
+
+    fn is_tag(&self, node: NodeId, edge: usize) -> bool {
+        let graph = self.layout.graph;
+        self.layout.keeps(node, edge)
+            && matches!(graph[graph[node].edges[edge].target].content, Content::Tag(_))
+    }
+
+    /// The members for an edge, one for each kind of value. They take `steps` first.
+    fn edge(&mut self, source: &Source, index: usize, steps: Vec<Step>) -> Vec<Member<'a>> {
+        let graph = self.layout.graph;
+        let edge: &Edge<'a> = &graph[source.node].edges[index];
+        let Place { mut steps, site } = self.place(source, index, steps);
+        let is_named = edge.is_named && *edge.key() != Key::Text;
+        let name =
+            source.name.as_ref().map(|name| if is_named { &edge.name } else { name }).cloned();
+        let mut member = Member::default();
+        member.entry.filter = scalars::kinds(graph.shapes, edge.shape);
+        if let Some(site) = site.filter(|_| self.layout[edge.target].piece.is_some()) {
+            let source = Source { node: edge.target, site, name: name.clone(), state: 0 };
+            if matches!(graph[edge.target].content, Content::OneOf) {
+                return self.one_of(&source, &steps);
+            }
+            self.value(source, &mut steps, &mut member);
+            member.entry.name = name;
+        }
+        vec![self.with_steps(member, steps)]
+    }
+
+    /// Whether a node keeps nothing that a struct would hold.
+    fn is_void(&self, node: NodeId) -> bool {
+        !self.layout.options.typed && self.layout[node].piece.iter().all(|it| it.routes.is_empty())
+    }
+
+    fn one_of(&mut self, source: &Source, steps: &[Step]) -> Vec<Member<'a>> {
+        let parts = 0..self.layout.graph[source.node].edges.len();
+        let (tags, others): (Vec<_>, _) = parts.partition(|&part| self.is_tag(source.node, part));
+        let mut members = Vec::new();
+        if !tags.is_empty() {
+            let (filter, name) = (1 << Kind::Tag as u8, source.name.clone());
+            let entry = Entry { filter, name, kind: kind::COMPOUND, ..Entry::default() };
+            let member = Member { entry, content: self.row_of(source.clone()), next: None };
+            members.push(self.with_steps(member, steps.into()));
+        }
+        members.extend(others.into_iter().flat_map(|part| self.edge(source, part, steps.into())));
+        // What is skipped may admit any kind.
+        members.sort_by_key(|member| member.entry.kind == kind::SKIPPED);
+        members
+    }
+
+    /// Makes `member` read the node of `source`, and adds the steps to its value.
+    fn value(&mut self, mut source: Source, steps: &mut Vec<Step>, member: &mut Member<'a>) {
+        let node = &self.layout.graph[source.node];
+        member.entry.kind = kind::COMPOUND;
+        match &node.content {
+            Content::Scalar(leaf) => {
+                self.enter(source.site, steps);
+                return self.scalar(leaf, &mut member.entry);
+            }
+            _ if self.is_void(source.node) => {
+                self.enter(source.site, steps);
+                member.entry.kind = kind::SKIPPED;
+                return;
+            }
+            Content::Record | Content::Array => {
+                source.site = self.enter(source.site, steps).map_or(Site::Callback, Site::Whole);
+                let inherits = |edge: &Edge<'_>| !edge.is_named || *edge.key() == Key::Text;
+                if !node.edges.iter().any(inherits) {
+                    source.name.iter_mut().for_each(String::clear);
+                }
+            }
+            Content::List => self.mark(&mut source.site, steps),
+            Content::Words => {
+                self.mark(&mut source.site, steps);
+                (member.entry.kind, member.entry.flags) = (kind::WORDS, flag::COLLAPSE);
+            }
+            _ => {}
+        }
+        member.content = self.row_of(source);
+    }
+
+    fn scalar(&self, leaf: &Leaf<'a>, entry: &mut Entry<'a>) {
+        let is_typed = self.layout.options.typed;
+        (entry.kind, entry.flags) = (leaf.kind, leaf.flags);
+        if leaf.kind == kind::TEXT {
+            // A number of CBOR has no text, and so does not fit.
+            entry.filter &= 1 << Kind::Text as u8 | 1 << Kind::Number as u8;
+        }
+        match (leaf.length, leaf.scalar) {
+            _ if leaf.is_constant() && !is_typed => entry.kind = kind::NULL,
+            (Some(length), _) if is_typed => entry.argument = Argument::Length(length),
+            (None, Scalar::Time(form)) => {
+                entry.argument = Argument::Time(scalars::time_parts(*form))
+            }
+            (None, Scalar::Enum { values, .. }) => entry.argument = Argument::Enum(values),
+            _ => {}
+        }
+    }
+
+    fn with_steps(&self, mut member: Member<'a>, mut steps: Vec<Step>) -> Member<'a> {
+        for step in &steps {
+            let fields = self.layout.types.fields(Value::Defined(step.owner));
+            let count = fields.get(usize::from(step.field)).map(|field| field.count);
+            if let (Op::Renew, Some(Count::Each(name))) = (step.op, count) {
+                member.entry.flags |= flag::EACH;
+                member.entry.name = self.layout.names.get(name.into()).cloned();
+            }
+        }
+        steps.last_mut().into_iter().for_each(|step| step.is_last = true);
+        member.entry.steps = steps;
+        member
+    }
+
+    /// Follows the route of an edge, after `steps`.
+    fn place(&self, source: &Source, edge: usize, mut steps: Vec<Step>) -> Place {
+        if source.site == Site::Callback {
+            return Place {
+                steps,
+                site: self.layout.keeps(source.node, edge).then_some(source.site),
+            };
+        }
+        let Some(route) = self.route(source.node, edge) else { return Place { steps, site: None } };
+        let mut site = source.site;
+        for &(index, visit) in &route.hops[1..] {
+            let owner = self.enter(site, &mut steps).unwrap_or(Value::Unit);
+            site = Site::Field { owner, index, visit, is_marked: false };
+        }
+        if !route.is_stored {
+            self.enter(site, &mut steps);
+        }
+        Place { steps, site: route.is_stored.then_some(site) }
+    }
+
+    fn route(&self, node: NodeId, edge: usize) -> Option<&'l Route> {
+        // Pieces are joined in the order of their edges.
+        let routes = &self.layout[node].piece.as_ref()?.routes;
+        routes.get(routes.binary_search_by_key(&edge, |route| route.edge).ok()?)
+    }
+
+    /// Adds the step that makes the field of `site` present or chosen, if it needs one.
+    fn mark(&self, site: &mut Site, steps: &mut Vec<Step>) {
+        if let Site::Field { owner, index, is_marked, .. } = site
+            && !core::mem::replace(is_marked, true)
+        {
+            let types = &self.layout.types;
+            let is_variant = matches!(types.definition(*owner), Some(super::Definition::Union(_)));
+            if is_variant || types.fields(*owner)[*index].is_optional {
+                steps.extend(step(Op::Mark, *owner, *index));
+            }
+        }
+    }
+
+    /// Adds the steps to the value at `site`, and gives its type.
+    fn enter(&self, mut site: Site, steps: &mut Vec<Step>) -> Option<Value> {
+        let (owner, index, visit) = match site {
+            Site::Callback => return None,
+            Site::Whole(value) => return Some(value),
+            Site::Field { owner, index, visit, .. } => (owner, index, visit),
+        };
+        let field = &self.layout.types.fields(owner)[index];
+        let op = match (field.count, visit) {
+            _ if visit == Visit::Mark || field.value == Value::Unit => None,
+            (Count::One, _) => Some(Op::Enter),
+            (Count::List(_), Visit::Again) => Some(Op::Last),
+            (Count::List(_), _) => Some(Op::Push),
+            (Count::Each(_), _) => Some(Op::Renew),
+        };
+        if op != Some(Op::Enter) || matches!(field.value, Value::Bytes(_)) {
+            self.mark(&mut site, steps);
+        }
+        steps.extend(op.and_then(|op| step(op, owner, index)));
+        Some(field.value)
+    }
+}
+
+fn step(op: Op, owner: Value, field: usize) -> Option<Step> {
+    let Value::Defined(owner) = owner else { return None };
+    Some(Step { op, owner, field: field as u16, is_last: false })
+}

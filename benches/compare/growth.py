@@ -4,7 +4,6 @@ The inputs come from ../shared: its tool big-schema, and NeTEx from its suite `i
 """
 
 import json
-import re
 import subprocess
 import sys
 import time
@@ -87,23 +86,6 @@ def ratio(
     return report(case, figure, f"under {most} times", large / small < most)
 
 
-def copies(text: str) -> str:
-    """A NeTEx document with its frames repeated, each copy with keys of its own."""
-    start, end = text.index("<frames>") + len("<frames>"), text.rindex("</frames>")
-    frames = text[start:end]
-    ids = set(re.findall(r'\sid="([^"]*)"', frames))
-    # Each odd piece is the value of an `id` or a `ref`. A calendar's dates are keys too.
-    pieces = re.split(r'(?:(?<=\sid=")|(?<=\sref="))([^"]*)', frames)
-    more = (
-        f"{copy}{piece}"
-        if index % 2 and piece in ids
-        else piece.replace("<CalendarDate>", f"<CalendarDate>{copy}")
-        for copy in range(100, 100 + inputs.SIZE // len(frames))
-        for index, piece in enumerate(pieces)
-    )
-    return text[:end] + "".join(more) + text[end:]
-
-
 def netex(bench: Bench) -> bool:
     """NeTEx with its 1,500 keys: the suite's two large documents, and 32 MB made of each."""
     output(["tar", "-xf", INDUSTRY, "-C", bench.folder, "industry/netex"])
@@ -115,7 +97,8 @@ def netex(bench: Bench) -> bool:
         ("timetable", "Netex_21_Rail_NetworkTimetable_eurostar.xml"),
     ]:
         original, large = suite / "docs" / file, bench.folder / file
-        large.write_text(copies(original.read_text("utf-8")), "utf-8")
+        text = inputs.netex(original.read_text("utf-8"), inputs.SIZE)
+        large.write_text(text, "utf-8")
         for document in original, large:
             megabytes = document.stat().st_size / 1e6
             ready, whole = seconds(

@@ -1,4 +1,4 @@
-"""Builds the large documents, from Debian's xkb-data and from the `real` suite."""
+"""Builds the large documents, from Debian's xkb-data and the suites `real` and `industry`."""
 
 import random
 import re
@@ -62,6 +62,32 @@ def docbook(real: Path, size: int) -> str:
     return between(f"{head}{body}</reference>\n", head, "</reference>", size)
 
 
+def netex(text: str, size: int) -> str:
+    """A NeTEx document with its frames repeated, each copy with keys of its own."""
+    start, end = text.index("<frames>") + len("<frames>"), text.rindex("</frames>")
+    frames = text[start:end]
+    ids = set(re.findall(r'\sid="([^"]*)"', frames))
+    # Each odd piece is the value of an `id` or a `ref`. A calendar's dates are keys too.
+    pieces = re.split(r'(?:(?<=\sid=")|(?<=\sref="))([^"]*)', frames)
+    more = (
+        f"{copy}{piece}"
+        if index % 2 and piece in ids
+        else piece.replace("<CalendarDate>", f"<CalendarDate>{copy}")
+        for copy in range(100, 100 + size // len(frames))
+        for index, piece in enumerate(pieces)
+    )
+    return text[:end] + "".join(more) + text[end:]
+
+
+def epub(folder: Path, size: int) -> str:
+    """One chapter that has the bodies of the suite's valid XHTML documents, repeated."""
+    names = ["schematron-valid", "rdfa-valid", "aria-roles-section-valid"]
+    pages = [(folder / f"docs/{name}.xhtml").read_text("utf-8") for name in names]
+    body = "".join(page.split("<body>")[1].split("</body>")[0] for page in pages)
+    head = pages[0].split("<body>")[0] + "<body>"
+    return between(f"{head}{body}</body></html>\n", head, "</body>", size)
+
+
 def xkb_cases(folder: Path, size: int) -> list[Case]:
     """The keyboard layouts, under their DTD and under trang's translations of it."""
     dtd = Path(shutil.copy(XKB / "xkb.dtd", folder))
@@ -99,11 +125,42 @@ def large(real: Path, folder: Path, size: int = SIZE) -> list[Case]:
             inflate(disks, disks.index("<disk "), disks.rindex("</disk>") + 7, size),
         ),
     ]
-    cases = xkb_cases(folder, size)
+    return xkb_cases(folder, size) + written(texts, real, folder)
+
+
+def industrial(industry: Path, folder: Path, size: int = SIZE) -> list[Case]:
+    """As `large`, for the large schemas of `industry`."""
+
+    def read(path: str) -> str:
+        return (industry / path).read_text("utf-8-sig")
+
+    ecu = read("autosar/docs/MyECU.ecuc.arxml")
+    timetable = read("netex/docs/Netex_21_Rail_NetworkTimetable_eurostar.xml")
+    types = read("fhir/docs/profiles-types.xml")
+    texts = [
+        (
+            "AUTOSAR",
+            "autosar/schema/autosar_4_2_2/AUTOSAR_4-2-2.xsd",
+            between(ecu, "<AR-PACKAGES>", "</AR-PACKAGES>", size),
+        ),
+        ("NeTEx", "netex/schema/NeTEx_publication.xsd", netex(timetable, size)),
+        ("EPUB", "epub/schema/30/epub-xhtml-30.rnc", epub(industry / "epub", size)),
+        (
+            "FHIR",
+            "fhir/schema/fhir-single.xsd",
+            inflate(types, types.index("<entry>"), types.rindex("</Bundle>"), size),
+        ),
+    ]
+    return written(texts, industry, folder)
+
+
+def written(texts: list[tuple[str, str, str]], suite: Path, folder: Path) -> list[Case]:
+    """Writes documents, each given by its name, its schema in `suite` and its text."""
+    cases = []
     for name, schema, text in texts:
         document = folder / f"{name.lower().replace(' ', '')}.xml"
-        document.write_text(text)
-        cases.append(Case(name, real / schema, document))
+        document.write_text(text, "utf-8")
+        cases.append(Case(name, suite / schema, document))
     return cases
 
 

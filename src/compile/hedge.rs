@@ -46,12 +46,15 @@ use crate::{
 
 pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft, CompileError> {
     let hedge = grammar.hedge.trimmed();
+    let greatest_depth = hedge.greatest_depth();
+    let hedge = hedge.factored();
     let siblings = hedge.encode(options.budget).map_err(|why| match why {
         TooLarge::Budget => CompileError::budget("the content models"),
         TooLarge::Nesting => CompileError::limit("a content model is nested too deeply"),
         TooLarge::Registers => too_many_registers(),
     })?;
-    let (siblings, obstacle) = siblings.minimized().top_down(options.budget);
+    let members = |value| grammar.datatypes.collapsed_members(value);
+    let (siblings, obstacle) = siblings.minimized().top_down(&members, options.budget);
     fit(siblings.states.len(), NONE.into(), "states")?;
     fit(siblings.elements.len(), NONE.into(), "element types")?;
 
@@ -78,7 +81,7 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
     let mut header = Header {
         layout: Layout::Hedge,
         needs: Needs(values.needs.0.into()),
-        greatest_depth: hedge.greatest_depth(),
+        greatest_depth,
         states: siblings.states.len() as u16,
         width: tables.ops.width()?,
         counters: siblings.usage.counters as u16,

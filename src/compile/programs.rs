@@ -36,11 +36,18 @@ pub(super) struct Ops<'a> {
     usage: Usage,
     ops: Pool<Op>,
     guards: HashMap<(GuardId, Program, Program), Program>,
+    written: HashMap<ProgramId, Program>,
 }
 
 impl<'a> Ops<'a> {
     pub(super) fn new(programs: &'a Programs, usage: Usage) -> Self {
-        Self { programs, usage, ops: Pool::default(), guards: HashMap::new() }
+        Self {
+            programs,
+            usage,
+            ops: Pool::default(),
+            guards: HashMap::new(),
+            written: HashMap::new(),
+        }
     }
 
     /// How many registers a thread has: those for attributes, then fields, then counters.
@@ -63,6 +70,15 @@ impl<'a> Ops<'a> {
     }
 
     pub(super) fn program(&mut self, id: ProgramId) -> Result<Program, CompileError> {
+        if let Some(&known) = self.written.get(&id) {
+            return Ok(known);
+        }
+        let program = self.new_program(id)?;
+        self.written.insert(id, program);
+        Ok(program)
+    }
+
+    fn new_program(&mut self, id: ProgramId) -> Result<Program, CompileError> {
         let program = self.programs.program(id);
         // The commonest program is "this bit is clear; set it", for an attribute that may occur
         // once. Its number names the bit, so it needs no op.
@@ -107,16 +123,25 @@ impl<'a> Ops<'a> {
         }
         let program = match self.programs.guard(guard) {
             &Guard::Equal(bits, value) => self.op(Code::Test, bits, value, [then, otherwise])?,
-            &Guard::Any(bits) => self.op(Code::Test, bits, 0, [otherwise, then])?,
-            Guard::And(parts) => {
-                parts.iter().try_fold(then, |then, &part| self.branch(part, [then, otherwise]))?
-            }
-            Guard::Or(parts) => parts
-                .iter()
-                .try_fold(otherwise, |otherwise, &part| self.branch(part, [then, otherwise]))?,
+            &Guard::Differ(bits, value) => self.op(Code::Test, bits, value, [otherwise, then])?,
+            Guard::And(parts) => self
+                .last_first(parts)
+                .try_fold(then, |then, part| self.branch(part, [then, otherwise]))?,
+            Guard::Or(parts) => self
+                .last_first(parts)
+                .try_fold(otherwise, |otherwise, part| self.branch(part, [then, otherwise]))?,
         };
         self.guards.insert((guard, then, otherwise), program);
         Ok(program)
+    }
+
+    /// `parts` in the order in which their ops are made. Single tests come last, and so run first.
+    fn last_first(&self, parts: &'a [GuardId]) -> impl Iterator<Item = GuardId> + use<'a> {
+        let programs = self.programs;
+        let is_test =
+            move |part| matches!(programs.guard(part), Guard::Equal(..) | Guard::Differ(..));
+        let of_kind = move |wanted| parts.iter().copied().filter(move |&it| is_test(it) == wanted);
+        of_kind(false).chain(of_kind(true))
     }
 
     fn op(

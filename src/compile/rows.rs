@@ -68,13 +68,14 @@ pub(super) fn lay_out(rows: &[Vec<Edge>], out: &mut Vec<u8>) -> Result<Vec<Row>,
 }
 
 fn write(mut edges: Vec<Edge>, is_sorted: bool, out: &mut Vec<u8>) {
+    // An edge says whether a later one has the same label, so that the engine can stop searching.
     if is_sorted {
         edges.sort_by_key(|edge| edge.label);
-    }
-    // An edge says whether a later one has the same label, so that the engine can stop searching.
-    let mut later = HashSet::with_capacity(edges.len());
-    for edge in edges.iter_mut().rev() {
-        edge.has_alternative = !later.insert(edge.label);
+        (1..edges.len())
+            .for_each(|at| edges[at - 1].has_alternative = edges[at - 1].label == edges[at].label);
+    } else {
+        let mut later = HashSet::with_capacity(edges.len());
+        edges.iter_mut().rev().for_each(|edge| edge.has_alternative = !later.insert(edge.label));
     }
     edges.into_iter().for_each(|edge| edge.write(out));
 }

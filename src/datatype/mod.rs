@@ -279,6 +279,15 @@ impl Datatypes {
         }
     }
 
+    /// The members of `of` with their white space collapsed, if it is an enumeration of strings. A
+    /// text of `of` collapses to one of them.
+    pub(crate) fn collapsed_members(&self, of: ValueId) -> Option<Vec<String>> {
+        let Definition::Atom(builtin, facets) = &**self.definition(of) else { return None };
+        let members = facets.members.as_ref().filter(|_| builtin.primitive() == Builtin::String)?;
+        let collapsed = |it: &Constant| Vec::from_iter(it.text.split_ascii_whitespace()).join(" ");
+        Some(members.iter().map(collapsed).collect())
+    }
+
     fn enumeration(
         &mut self,
         builtin: Builtin,

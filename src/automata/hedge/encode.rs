@@ -110,11 +110,12 @@ impl Encoder<'_> {
         let (content, also_satisfied) = self.content(of.content, of.padding)?;
         let own = self.positions.attributes.len();
         self.positions.automaton(of.other_attributes, Scope::default())?;
+        self.positions.attribute_bits = 0;
         let mut drafts = Vec::new();
         for attribute in core::mem::take(&mut self.positions.attributes) {
             let bit = attribute_bit(attribute.number);
-            let program =
-                self.positions.programs.make(attribute.guard, [Effect::Set(bit, bit.mask)]);
+            let effects = [Effect::Set(bit, bit.mask)].into_iter().chain(attribute.effects);
+            let program = self.positions.programs.make(attribute.guard, effects);
             let continuation = if drafts.len() < own {
                 Continuation::Need(attribute.need)
             } else {

@@ -21,7 +21,11 @@ use core::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::{Expr, ExprId, Exprs, Need, TooLarge, UNBOUNDED, WIDE};
+use super::{
+    Expr, ExprId, Exprs, Need, TooLarge, UNBOUNDED, WIDE,
+    factor::Leaves,
+    masks::{MOST_BRANCHES, SharedBits},
+};
 use crate::automata::{
     Meter,
     word::{
@@ -74,7 +78,41 @@ pub(super) struct Attribute {
     pub number: u32,
     /// That neither it nor an attribute of another branch of a choice has been read.
     pub guard: GuardId,
+    /// What reading it does, apart from setting its bit.
+    pub effects: Vec<Effect>,
     pub need: Need,
+    /// Whether it may be [merged](super::masks) in the choice that is being read.
+    pub is_direct: bool,
+}
+
+impl Attribute {
+    pub(super) fn new(leaf: ExprId, number: u32, guard: GuardId, need: Need) -> Self {
+        Self { leaf, number, guard, effects: Vec::new(), need, is_direct: false }
+    }
+}
+
+/// One branch of a choice.
+pub(super) struct Branch {
+    pub fragment: Fragment,
+    /// Its indexes in [`Positions::attributes`].
+    pub attributes: Range<usize>,
+    /// The numbers that its attributes were the first to get.
+    numbers: Range<u32>,
+}
+
+impl Branch {
+    pub(super) fn needs_no_attribute(&self) -> bool {
+        self.fragment.satisfied == GuardId::TRUE
+    }
+
+    /// The most that its attributes are needed, given whether the choice can do without any.
+    pub(super) fn need(&self, is_optional: bool) -> Need {
+        match self.attributes.len() {
+            _ if !is_optional => Need::Always,
+            1 => Need::Optional,
+            _ => Need::WithOthers,
+        }
+    }
 }
 
 /// How many registers of each kind are in use.
@@ -93,6 +131,8 @@ pub(super) struct Scope {
     pub repeated: Option<u32>,
     /// The first counter that is free.
     pub counter: u32,
+    /// Whether an attribute here is a [direct](super::masks) one of a branch.
+    pub is_direct: bool,
 }
 
 /// The construction for the expressions of one hedge automaton.
@@ -103,6 +143,12 @@ pub(super) struct Positions<'a> {
     pub usage: Usage,
     /// The attributes of the current type.
     pub attributes: Vec<Attribute>,
+    /// The number that its next attribute gets.
+    pub attribute_bits: u32,
+    /// Those of the innermost choice.
+    shared_bits: SharedBits<'a>,
+    /// By expression.
+    pub leaves: Vec<Leaves>,
     /// The first free bit of the current type's fields.
     pub field_bits: u32,
     /// Whether links and wide choices may be moves.
@@ -120,6 +166,9 @@ impl<'a> Positions<'a> {
             programs,
             usage,
             attributes: Vec::new(),
+            attribute_bits: 0,
+            shared_bits: SharedBits::default(),
+            leaves: Leaves::of_all(exprs),
             field_bits: 0,
             shares,
             branches,
@@ -157,7 +206,7 @@ impl<'a> Positions<'a> {
         Ok(self.meter.work(steps)?)
     }
 
-    fn fragment(
+    pub(super) fn fragment(
         &mut self,
         expr: ExprId,
         mut scope: Scope,
@@ -192,20 +241,27 @@ impl<'a> Positions<'a> {
         }
     }
 
-    /// The number that the next attribute gets.
-    fn next_attribute(&self) -> u32 {
-        self.attributes.last().map_or(0, |attribute| attribute.number + 1)
+    pub(super) fn use_attribute_bit(&mut self, number: u32) {
+        self.attribute_bits = self.attribute_bits.max(number + 1);
+        self.usage.attribute_bits = self.usage.attribute_bits.max(number + 1);
     }
 
     fn attribute(&mut self, leaf: ExprId, scope: Scope, need: Need) -> Fragment {
-        let number = scope.repeated.unwrap_or(self.next_attribute());
+        let shared = match &self.exprs[leaf] {
+            Expr::Attribute(names, _) if scope.is_direct => {
+                self.shared_bits.number(names, self.attribute_bits)
+            }
+            _ => None,
+        };
+        let number = scope.repeated.or(shared).unwrap_or(self.attribute_bits);
         let bit = attribute_bit(number);
         let (seen, unseen) = (self.programs.equal(bit, bit.mask), self.programs.equal(bit, 0));
         // In a repetition an attribute is one round, which then needs no content.
         let (guard, nullable) =
             if scope.repeated.is_some() { (GuardId::TRUE, seen) } else { (unseen, GuardId::TRUE) };
-        self.attributes.push(Attribute { leaf, number, guard, need });
-        self.usage.attribute_bits = self.usage.attribute_bits.max(number + 1);
+        let attribute = Attribute::new(leaf, number, guard, need);
+        self.attributes.push(Attribute { is_direct: shared.is_some(), ..attribute });
+        self.use_attribute_bit(number);
         Fragment { satisfied: seen, nullable, ..Fragment::EMPTY }
     }
 
@@ -272,64 +328,64 @@ impl<'a> Positions<'a> {
         // One state serves all plain elements, which keeps a repeated wide choice linear.
         let [elements, others] = &*self.branches(choice, scope.repeated.is_some());
         self.spend(elements.len())?;
-        let mut branches = Vec::new();
-        let here = |this: &Self| (this.attributes.len(), this.next_attribute());
-        let (start, fields) = (here(self), self.field_bits);
+        let is_direct = scope.repeated.is_none() && others.len() <= MOST_BRANCHES;
+        let (scope, outer) = (Scope { is_direct, ..scope }, core::mem::take(&mut self.shared_bits));
+        let here = |this: &Self| (this.attributes.len(), this.attribute_bits);
+        let branch = |fragment, from: (usize, u32), to: (usize, u32)| Branch {
+            fragment,
+            attributes: from.0..to.0,
+            numbers: from.1..to.1,
+        };
+        let (mut branches, fields) = (Vec::new(), self.field_bits);
         if !elements.is_empty() {
-            branches.push((leaves(elements, nfa), start, start));
+            branches.push(branch(leaves(elements, nfa), here(self), here(self)));
         }
         for &part in others {
             // Only one branch is active, so all can use the same fields.
             let (from, most) = (here(self), core::mem::replace(&mut self.field_bits, fields));
-            let branch = match part == choice {
+            self.shared_bits.branch = branches.len();
+            let fragment = match part == choice {
                 true => self.attribute(choice, scope, Need::Always),
                 false => self.fragment(part, scope, nfa)?,
             };
-            branches.push((branch, from, here(self)));
+            branches.push(branch(fragment, from, here(self)));
             self.field_bits = self.field_bits.max(most);
         }
-        let is_optional = branches.iter().any(|(branch, ..)| branch.satisfied == GuardId::TRUE);
-        let mut enabled = Vec::new();
-        for (branch, from, to) in &mut branches {
-            // Attributes are numbered in order, so those of the other branches are the two ranges
-            // around this branch's. In a repetition each round may take another branch.
-            let rivals = if scope.repeated.is_some() {
-                [0..0, 0..0]
-            } else {
-                [start.1..from.1, to.1..here(self).1]
-            };
-            let rivals = rivals.map(|rivals| self.programs.unseen(rivals));
-            self.restrict(from.0..to.0, rivals, is_optional);
-            let is_whole = scope.repeated.is_none() && to.0 - from.0 == 1 && is_optional;
-            enabled.push((self.programs.and(&[branch.satisfied, rivals[0], rivals[1]]), is_whole));
-        }
-        // The guards of the attributes already keep the branches apart. So if each branch is
-        // satisfied by any of its attributes, nothing is left to check at the end.
-        let is_free = |((branch, ..), (_, is_whole)): (&(Fragment, _, _), &(_, bool))| {
-            *is_whole || branch.satisfied == GuardId::TRUE
+        let (satisfied, enabled) = match core::mem::replace(&mut self.shared_bits, outer).is_shared
+        {
+            true => self.mask_branches(&branches),
+            false => self.separate_branches(&branches, scope),
         };
-        let satisfied = match branches.iter().zip(&enabled).all(is_free) {
-            true => GuardId::TRUE,
-            false => self.programs.or(&enabled.iter().map(|(guard, _)| *guard).collect::<Vec<_>>()),
-        };
-        let branches = branches.into_iter().map(|(branch, ..)| branch);
-        Ok(self.alternatives(
-            satisfied,
-            branches.zip(enabled.into_iter().map(|(guard, _)| guard)).collect(),
-        ))
+        let fragments = branches.into_iter().map(|branch| branch.fragment);
+        Ok(self.alternatives(satisfied, fragments.zip(enabled).collect()))
     }
 
-    /// Forbids `attributes` once one of another branch has been read: `rivals` say that none has.
-    fn restrict(&mut self, attributes: Range<usize>, rivals: [GuardId; 2], is_optional: bool) {
-        let need = match attributes.len() {
-            _ if !is_optional => Need::Always,
-            1 => Need::Optional,
-            _ => Need::WithOthers,
-        };
-        for attribute in &mut self.attributes[attributes] {
-            attribute.guard = self.programs.and(&[attribute.guard, rivals[0], rivals[1]]);
-            attribute.need = attribute.need.min(need);
+    /// Forbids the attributes of each branch once one of another has been read. Returns the guard
+    /// that the choice is satisfied, and for each branch the guard that it may be taken.
+    fn separate_branches(&mut self, branches: &[Branch], scope: Scope) -> (GuardId, Vec<GuardId>) {
+        let is_optional = branches.iter().any(Branch::needs_no_attribute);
+        let (mut enabled, mut is_free) = (Vec::new(), true);
+        for branch in branches {
+            // Attributes are numbered in order, so those of the other branches are the two ranges
+            // around this branch's. In a repetition each round may take another branch.
+            let Range { start, end } = branch.numbers;
+            let rivals = match scope.repeated {
+                Some(_) => [0..0, 0..0],
+                None => [branches[0].numbers.start..start, end..self.attribute_bits],
+            };
+            let [before, after] = rivals.map(|rivals| self.programs.unseen(rivals));
+            for attribute in &mut self.attributes[branch.attributes.clone()] {
+                attribute.guard = self.programs.and(&[attribute.guard, before, after]);
+                attribute.need = attribute.need.min(branch.need(is_optional));
+                attribute.is_direct = false;
+            }
+            enabled.push(self.programs.and(&[branch.fragment.satisfied, before, after]));
+            // The guards of the attributes already keep the branches apart. So if each branch is
+            // satisfied by any of its attributes, nothing is left to check at the end.
+            let is_whole = scope.repeated.is_none() && branch.attributes.len() == 1 && is_optional;
+            is_free &= is_whole || branch.needs_no_attribute();
         }
+        (if is_free { GuardId::TRUE } else { self.programs.or(&enabled) }, enabled)
     }
 
     /// The union of fragments, each under its guard.
@@ -359,8 +415,9 @@ impl<'a> Positions<'a> {
     ) -> Result<Fragment, TooLarge> {
         let attributes = self.attributes.len();
         let is_counted = bounds.start > 1 || bounds.end != UNBOUNDED;
-        let repeated = outer.repeated.or(Some(self.next_attribute()));
-        let scope = Scope { repeated, counter: outer.counter + u32::from(is_counted), ..outer };
+        let repeated = outer.repeated.or(Some(self.attribute_bits));
+        let counter = outer.counter + u32::from(is_counted);
+        let scope = Scope { repeated, counter, is_direct: false, ..outer };
         let mut whole = self.fragment(body, scope, nfa)?;
         // If a round can be empty, empty rounds meet any minimum.
         let min = if whole.nullable == GuardId::TRUE { 0 } else { bounds.start };
@@ -401,7 +458,7 @@ impl<'a> Positions<'a> {
         // running out gives no verdict.
         if more_allowed.is_ok() {
             again.push(Effect::Decrement(room.register));
-            has_room = self.programs.any(room);
+            has_room = self.programs.differ(room, 0);
         } else if max != UNBOUNDED || more_needed.is_err() {
             again.push(Effect::Meter(room.register));
         }

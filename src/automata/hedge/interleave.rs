@@ -42,6 +42,11 @@ impl Positions<'_> {
         let mut whole = Fragment::EMPTY;
         let mut operands = Vec::new();
         for &part in parts {
+            if !self.leaves[part.0 as usize].has_content() && scope.repeated.is_none() {
+                let satisfied = self.fragment(part, scope, nfa)?.satisfied;
+                whole.satisfied = self.programs.and(&[whole.satisfied, satisfied]);
+                continue;
+            }
             // The operands are active together, so they cannot share counters.
             let most = core::mem::replace(&mut self.usage.counters, scope.counter);
             let (operand, satisfied) = self.automaton(part, scope)?;

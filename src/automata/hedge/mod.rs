@@ -5,19 +5,22 @@
 //! `item:Item+`: one or more children that are named `item` and have the type `Item`. Every schema
 //! language for documents is read into this one shape. [`types`], [`expr`] and [`names`] define it.
 //!
-//! Four steps lead from there to something that runs on a stream:
+//! Five steps lead from there to something that runs on a stream:
 //!
 //! | step | in | result |
 //! |---|---|---|
 //! | [`Hedge::trimmed`] | [`trim`] | every element that can be begun can be finished |
-//! | [`Hedge::encode`] | [`encode`], with [`glushkov`], [`interleave`] and [`rows`] | the first-child/next-sibling form, in [`siblings`] |
+//! | [`Hedge::factored`] | [`factor`] | elements of one name that attributes tell apart are one |
+//! | [`Hedge::encode`] | [`encode`], with [`glushkov`], [`masks`], [`interleave`] and [`rows`] | the first-child/next-sibling form, in [`siblings`] |
 //! | [`Siblings::minimized`] | [`minimize`] | bisimilar states are merged |
 //! | [`Siblings::top_down`] | [`top_down`] | a deterministic automaton, if conflux elimination finds one |
 
 mod encode;
 mod expr;
+mod factor;
 mod glushkov;
 mod interleave;
+mod masks;
 mod minimize;
 mod names;
 mod rows;

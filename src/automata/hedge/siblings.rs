@@ -10,6 +10,7 @@
 //! goes on with the element for the left. At an end tag it pops.
 
 use alloc::{string::String, vec, vec::Vec};
+use core::hash::{Hash, Hasher};
 
 use hashbrown::HashSet;
 
@@ -87,11 +88,24 @@ pub(crate) enum Target {
 }
 
 /// A rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Edge {
     pub letter: LetterId,
     pub program: ProgramId,
     pub target: Target,
+}
+
+/// In few words, since minimizing hashes every row in every round.
+impl Hash for Edge {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let (first, second) = match self.target {
+            Target::Child(child, next) => (child.0, next.0),
+            Target::Attribute(value, need) => (value.0, need as u32),
+            other => return (self.letter, self.program, other).hash(state),
+        };
+        (self.letter, self.program, u64::from(first) << 32 | u64::from(second)).hash(state);
+    }
 }
 
 /// A position in a content model, between two children.

@@ -8,17 +8,20 @@
 //! set {A, B}. In `(x:A, b) | (x:B, c)` they are two of the four pairs, and one edge would also
 //! accept `x:A, c`. That is an [`Obstacle`], and the automaton stays as it was.
 //!
+//! Edges for one attribute may all stay if their datatypes are enumerations with no member in
+//! common, since the value then picks the edge.
+//!
 //! States are compared by their numbers after minimization, not by their languages. So a result is
 //! always right, but a refusal can be too cautious. The sets can be exponentially many. This shares
 //! no code with `ranked::top_down`, because these edges also have guards and wildcards, and no
 //! witness is wanted.
 
-use alloc::{vec, vec::Vec};
+use alloc::{collections::BTreeMap, string::String, vec, vec::Vec};
 
 use hashbrown::HashMap;
 
 use super::{
-    Content, Edge, Element, ElementId, LetterId, Siblings, State, StateId, Target, TypeId,
+    Content, Edge, Element, ElementId, LetterId, Siblings, State, StateId, Target, TypeId, ValueId,
     encoding_steps,
 };
 use crate::automata::{Budget, Meter, OverBudget, Pool, word::ProgramId};
@@ -46,6 +49,10 @@ pub(crate) enum Clash {
     Size,
 }
 
+/// The members of a datatype that is an enumeration. Two such datatypes admit the same text only if
+/// they have a member in common.
+pub(crate) type Members<'a> = &'a dyn Fn(ValueId) -> Option<Vec<String>>;
+
 impl From<OverBudget> for Clash {
     fn from(_: OverBudget) -> Self {
         Self::Size
@@ -55,13 +62,18 @@ impl From<OverBudget> for Clash {
 impl Siblings {
     /// A deterministic automaton for the same language, made within part of `budget`; or this one,
     /// and what stands in the way.
-    pub(crate) fn top_down(mut self, budget: Budget) -> (Self, Option<Obstacle>) {
+    pub(crate) fn top_down(mut self, members: Members, budget: Budget) -> (Self, Option<Obstacle>) {
         let mut meter = Meter::for_attempt(encoding_steps(budget) / 4);
-        let is_fork = |element: &Element| matches!(element.content, Content::Fork(_));
+        // No set of elements can mend what is wrong with one of them.
+        for (element, &origin) in self.elements.iter().zip(&self.origins) {
+            if let Err(clash) = self.check_element(element, members, &mut meter) {
+                return (self, Some(Obstacle { within: Some(origin), clash }));
+            }
+        }
         // Most schemas are deterministic as they are.
-        if self.rows().all(|edges| matches!(self.clash_in(edges, &mut meter), Ok(None)))
-            && !self.elements.iter().any(is_fork)
-        {
+        let is_plain =
+            |it: &State| matches!(self.clash_in(&it.edges, members, &mut meter), Ok(None));
+        if self.states.iter().all(is_plain) {
             return (self, None);
         }
         let mut subsets = Subsets {
@@ -82,14 +94,34 @@ impl Siblings {
         }
     }
 
+    fn check_element(
+        &self,
+        element: &Element,
+        members: Members,
+        meter: &mut Meter,
+    ) -> Result<(), Clash> {
+        match self.clash_in(&element.attributes, members, meter)? {
+            Some(letter) => Err(Clash::Attribute(letter)),
+            None if matches!(element.content, Content::Fork(_)) => Err(Clash::Value),
+            None => Ok(()),
+        }
+    }
+
     /// A letter that two of `edges` may both take.
-    fn clash_in(&self, edges: &[Edge], meter: &mut Meter) -> Result<Option<LetterId>, Clash> {
+    fn clash_in(
+        &self,
+        edges: &[Edge],
+        members: Members,
+        meter: &mut Meter,
+    ) -> Result<Option<LetterId>, Clash> {
         let mut edges = edges.to_vec();
         edges.retain(|edge| edge.letter != LetterId::SHARED);
-        edges.sort_unstable();
+        edges.sort_unstable_by_key(|edge| edge.letter);
         for group in edges.chunk_by(|a, b| a.letter == b.letter).filter(|group| group.len() > 1) {
-            if !self.are_exclusive(&Vec::from_iter(group.iter().map(|edge| edge.program)), meter)? {
-                return Ok(Some(group[0].letter));
+            for rivals in rivals(group, members, meter)? {
+                if !self.are_exclusive(&rivals, meter)? {
+                    return Ok(Some(group[0].letter));
+                }
             }
         }
         Ok(None)
@@ -240,9 +272,6 @@ impl Subsets {
     ) -> Result<Element, Clash> {
         let first = old.element(set[0]);
         self.meter.work(set.len() * (1 + first.attributes.len() / 16))?;
-        if let Some(letter) = old.clash_in(&first.attributes, &mut self.meter)? {
-            return Err(Clash::Attribute(letter));
-        }
         let shape = |element: &Element| match element.content {
             Content::State(state) => (
                 Element { content: Content::Impossible, ..element.clone() },
@@ -260,13 +289,32 @@ impl Subsets {
             _ => None,
         });
         let content = match first.content {
-            Content::Fork(_) => return Err(Clash::Value),
             Content::State(_) => Content::State(self.state_id(states.collect(), within)),
             other => other,
         };
         let rest = Element { content: Content::Impossible, ..first.clone() };
         Ok(Element { content, ..rest.renamed(|state| self.state_id(vec![state], within)) })
     }
+}
+
+/// The programs of `group` that one value could reach: for each member if all edges are for
+/// enumerations, and else all of them together.
+fn rivals(
+    group: &[Edge],
+    members: Members,
+    meter: &mut Meter,
+) -> Result<Vec<Vec<ProgramId>>, Clash> {
+    let mut by_member: BTreeMap<String, Vec<_>> = BTreeMap::new();
+    for edge in group {
+        let listed =
+            if let Target::Attribute(value, _) = edge.target { members(value) } else { None };
+        let Some(listed) = listed else {
+            return Ok(vec![group.iter().map(|edge| edge.program).collect()]);
+        };
+        meter.work(listed.len())?;
+        listed.into_iter().for_each(|it| by_member.entry(it).or_default().push(edge.program));
+    }
+    Ok(by_member.into_values().collect())
 }
 
 fn types_clash(old: &Siblings, a: ElementId, b: ElementId) -> Clash {

@@ -68,8 +68,8 @@ impl GuardId {
 pub(crate) enum Guard {
     /// The bits are as in the value.
     Equal(Bits, u32),
-    /// One of the bits is set.
-    Any(Bits),
+    /// The bits are not as in the value.
+    Differ(Bits, u32),
     /// Each part holds.
     And(Box<[GuardId]>),
     /// One part holds.
@@ -137,9 +137,13 @@ impl Programs {
         if bits.mask == 0 { GuardId::TRUE } else { self.intern(Guard::Equal(bits, value)) }
     }
 
-    /// That one of `bits` is set.
-    pub(crate) fn any(&mut self, bits: Bits) -> GuardId {
-        self.intern(Guard::Any(bits))
+    /// That `bits` are not as in `value`.
+    pub(crate) fn differ(&mut self, bits: Bits, value: u32) -> GuardId {
+        match bits.mask.count_ones() {
+            0 => GuardId::FALSE,
+            1 => self.equal(bits, value ^ bits.mask),
+            _ => self.intern(Guard::Differ(bits, value)),
+        }
     }
 
     /// None of the attributes with these numbers was seen.
@@ -194,9 +198,9 @@ impl Programs {
     }
 
     /// `guard` does not hold.
-    fn not(&mut self, guard: GuardId) -> GuardId {
+    pub(crate) fn not(&mut self, guard: GuardId) -> GuardId {
         match self.guard(guard).clone() {
-            Guard::Any(bits) => self.equal(bits, 0),
+            Guard::Differ(bits, value) => self.equal(bits, value),
             Guard::Equal(bits, value) => {
                 // The bits differ if one that should be set is clear, or one that should be clear
                 // is set.
@@ -204,7 +208,7 @@ impl Programs {
                 let mut ways =
                     Vec::from_iter(ones.map(|mask| self.equal(Bits { mask, ..bits }, 0)));
                 let zeros = Bits { mask: bits.mask & !value, ..bits };
-                ways.extend((zeros.mask != 0).then(|| self.any(zeros)));
+                ways.push(self.differ(zeros, 0));
                 self.or(&ways)
             }
             Guard::And(parts) => {
@@ -312,11 +316,13 @@ impl Programs {
             (Guard::Equal(x, v), Guard::Equal(y, w)) => {
                 x.register == y.register && (v ^ w) & x.mask & y.mask != 0
             }
-            (Guard::Equal(x, 0), Guard::Any(y)) | (Guard::Any(y), Guard::Equal(x, 0)) => {
+            (Guard::Equal(x, v), Guard::Differ(y, w))
+            | (Guard::Differ(y, w), Guard::Equal(x, v)) => {
                 // With equal bounds, `Need` and `Room` count down together, so they are zero
                 // together.
-                x == y
-                    || matches!((x.register, y.register), (Register::Need(c), Register::Room(d)) if c == d && c.is_exact)
+                let is_same = x.register == y.register
+                    || matches!((x.register, y.register), (Register::Need(c), Register::Room(d)) if c == d && c.is_exact);
+                is_same && y.mask & !x.mask == 0 && v & y.mask == *w
             }
             _ => false,
         };

@@ -11,6 +11,11 @@ fn grammars_agree_with_derivatives() {
     Family { location: "s.rnc", generate, write, events, length: 30 }.test(seeds(0..150));
 }
 
+#[test]
+fn choices_that_attributes_decide_agree_with_derivatives() {
+    Family { location: "s.rnc", generate: variants, write, events, length: 20 }.test(seeds(0..100));
+}
+
 /// What section 7 leaves to a pattern in its place.
 #[derive(Clone, Copy)]
 struct Room {
@@ -46,7 +51,43 @@ fn generate(rng: &mut Rng) -> Grammar {
     Grammar { start, contents }
 }
 
+/// Many variants of an element, and of its content, which have attributes in common.
+fn variants(rng: &mut Rng) -> Grammar {
+    let room =
+        Room { elements: 3, attributes: 0x18, has_text: true, has_value: true, is_repeated: false };
+    let mut generator =
+        Generator { contents: 5, rng, leaves: [4, 4, 1, 1, 2, 0], operators: [1; 5] };
+    let rests = [(); 2].map(|()| generator.sized(4, room));
+    let variant = |generator: &mut Generator| {
+        let rest = generator.rng.choice(&rests).unwrap().clone();
+        [1, 2, 4].into_iter().fold(rest, |rest, name| generator.with_attribute(rest, name))
+    };
+    // A choice of forty takes more than one register for its mask.
+    let choice = |generator: &mut Generator| {
+        let more = generator.rng.choice([0, 0, 0, 0, 1, 2, 4, 40]).unwrap();
+        (0..more).fold(variant(generator), |all, _| all.join(Operator::Choice, variant(generator)))
+    };
+    let elements = (1..5).map(|content| Pattern::Element(1, content));
+    let children = elements.reduce(|all, one| all.join(Operator::Choice, one)).unwrap();
+    let mut contents = vec![Pattern::Repeat(children.into(), 0, None)];
+    contents.extend((1..5).map(|_| choice(&mut generator)));
+    Grammar { start: Pattern::Element(1, 0), contents }
+}
+
 impl Generator<'_> {
+    /// `rest`, perhaps with an attribute of this name that is required or optional.
+    fn with_attribute(&mut self, rest: Pattern, name: Names) -> Pattern {
+        let value = self.rng.choice([0, 2, 3, 4]).filter(|_| self.rng.bool());
+        let mut attribute =
+            Pattern::Attribute(name, value.map_or(Pattern::Text, Pattern::Value).into());
+        match self.rng.u8(..4) {
+            0 => return rest,
+            1 => {}
+            _ => attribute = Pattern::Repeat(attribute.into(), 0, Some(1)),
+        }
+        attribute.join(if self.rng.bool() { Operator::Group } else { Operator::Interleave }, rest)
+    }
+
     fn sized(&mut self, most: usize, room: Room) -> Pattern {
         let size = self.rng.usize(1..=most);
         self.pattern(size, room)

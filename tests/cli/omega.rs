@@ -82,6 +82,8 @@ fn each_spelling_means_what_it_should() {
             ),
             "GFa",
         ),
+        (format!("HOA: v1 States: --ABORT-- {}", hoa(all, "State: 0 [1] 0")), "Gb"),
+        (hoa("note: 1Acceptance: 0 t name: \"--ABORT--\"", "State: 0 [1] 0"), "Gb"),
         (format!("HOA: v1 {all} --BODY-- --END--"), "0"),
     ] {
         folder.write("same.ltl", ltl);
@@ -119,6 +121,8 @@ fn faults_and_limits_have_their_places() {
         (hoa(buchi, "State: 0 [0] 0 0"), 2, "or neither"),
         (hoa(buchi, "State: 0 State: 0"), 2, "twice"),
         (hoa(buchi, "--ABORT--"), 2, "gave it up"),
+        (hoa("--ABORT--", ""), 2, "gave it up"),
+        (hoa(buchi, "State: 0 [01] 0"), 2, "needless 0"),
         (hoa(buchi, "State: 4000000000"), 3, "--budget"),
         (hoa(buchi, "").repeat(2), 3, "several automata"),
         (hoa("States: 1 Acceptance: 0 t", "State: 1"), 2, "state below 1"),

@@ -39,6 +39,7 @@ struct Reader<'c, 's> {
 }
 
 pub(super) fn read(cursor: &mut Cursor<'_>, budget: Budget) -> Result<Property, Diagnostic> {
+    skip_aborted(cursor)?;
     let mut reader = Reader {
         cursor,
         cx: Context::new(Meter::for_reading(budget)),
@@ -54,9 +55,6 @@ pub(super) fn read(cursor: &mut Cursor<'_>, budget: Budget) -> Result<Property, 
     while reader.cursor.eat("State:") {
         reader.state()?;
     }
-    if reader.cursor.sees("--ABORT--") {
-        return Err(reader.cursor.fault("the tool that wrote this automaton gave it up"));
-    }
     reader.cursor.expect("--END--")?;
     if let Some((index, place)) = reader.greatest_mention.filter(|it| it.0 >= reader.names.len()) {
         return Err(place.fault(format!("`AP:` declares no proposition {index}")));
@@ -69,6 +67,47 @@ pub(super) fn read(cursor: &mut Cursor<'_>, budget: Budget) -> Result<Property, 
         states: reader.states.into_iter().map(Option::unwrap_or_default).collect(),
         acceptance: Acceptance::Other(sets, condition),
     }))
+}
+
+/// Passes over the automata that end in `--ABORT--`, which may follow any token.
+fn skip_aborted(cursor: &mut Cursor<'_>) -> Result<(), Diagnostic> {
+    let mut ahead = *cursor;
+    loop {
+        let start = ahead;
+        if ahead.eat("--ABORT--") {
+            if !ahead.sees("HOA:") {
+                return Err(start.fault("the tool that wrote this automaton gave it up"));
+            }
+            *cursor = ahead;
+        } else if ahead.rest().starts_with([':', '!', '&', '|', '(', ')', '[', ']', '{', '}']) {
+            ahead.advance(1);
+        } else if ahead.eat("@") {
+            ahead.advance(ahead.peek_word().len());
+        } else if !ahead.eat("--BODY--") && (ahead.sees("--") || skip_value(&mut ahead).is_err()) {
+            return Ok(());
+        }
+    }
+}
+
+/// Takes a number, an identifier or a text. A number ends with its digits, also before a word.
+fn skip_value(cursor: &mut Cursor<'_>) -> Result<(), Diagnostic> {
+    match cursor.peek_word() {
+        "" => _ = string(cursor)?,
+        word if word.starts_with(|first: char| first.is_ascii_digit()) => {
+            let rest = word.trim_start_matches(|next: char| next.is_ascii_digit());
+            cursor.advance(word.len() - rest.len());
+        }
+        word => _ = cursor.advance(word.len()),
+    }
+    Ok(())
+}
+
+/// Takes a number. Other readers would take `01` for two, so it is a fault.
+fn number(cursor: &mut Cursor<'_>, what: &str) -> Result<usize, Diagnostic> {
+    if let [b'0', b'0'..=b'9', ..] = cursor.rest().as_bytes() {
+        return Err(cursor.fault("a number cannot begin with a needless 0"));
+    }
+    cursor.number(what)
 }
 
 impl Reader<'_, '_> {
@@ -115,22 +154,20 @@ impl Reader<'_, '_> {
 
     fn sees_item(&self) -> bool {
         let name = self.cursor.peek_word();
-        !name.is_empty() && self.cursor.rest()[name.len()..].starts_with(':')
+        name.starts_with(|first: char| first.is_alphabetic() || first == '_')
+            && self.cursor.rest()[name.len()..].starts_with(':')
     }
 
     fn skip_values(&mut self) -> Result<(), Diagnostic> {
         while !self.sees_item() && !self.cursor.sees("--") {
-            match self.cursor.peek_word() {
-                "" => _ = string(self.cursor)?,
-                word => _ = self.cursor.advance(word.len()),
-            }
+            skip_value(self.cursor)?;
         }
         Ok(())
     }
 
     /// A number below `end`.
     fn below(&mut self, end: usize, what: &str) -> Result<usize, Diagnostic> {
-        let (start, number) = (*self.cursor, self.cursor.number(what)?);
+        let (start, number) = (*self.cursor, number(self.cursor, what)?);
         if number >= end {
             return Err(start.fault(format!("expected {what} below {end}, found {number}")));
         }
@@ -138,7 +175,7 @@ impl Reader<'_, '_> {
     }
 
     fn declare_states(&mut self) -> Result<(), Diagnostic> {
-        let (start, count) = (*self.cursor, self.cursor.number("a number of states")?);
+        let (start, count) = (*self.cursor, number(self.cursor, "a number of states")?);
         if count < self.states.len() {
             return Err(start.fault("an earlier `Start:` needs more states than these"));
         }
@@ -167,7 +204,7 @@ impl Reader<'_, '_> {
     }
 
     fn propositions(&mut self) -> Result<(), Diagnostic> {
-        for index in 0..self.cursor.number("a number of propositions")? {
+        for index in 0..number(self.cursor, "a number of propositions")? {
             let (start, name) = (*self.cursor, string(self.cursor)?);
             if proposition(&mut self.names, name, &start)? as usize != index {
                 return Err(start.fault("this proposition is declared twice"));
@@ -268,7 +305,7 @@ impl Reader<'_, '_> {
             let name = self.cursor.advance(self.cursor.peek_word().len());
             *self.aliases.get(name).ok_or_else(|| start.fault("this alias is not yet defined"))?
         } else {
-            let index = self.cursor.number("a proposition's number, an alias, `t` or `f`")?;
+            let index = number(self.cursor, "a proposition's number, an alias, `t` or `f`")?;
             check_count(index.saturating_add(1), "propositions", &start)?;
             if self.greatest_mention.is_none_or(|(greatest, _)| greatest < index) {
                 self.greatest_mention = Some((index, start));

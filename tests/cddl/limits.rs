@@ -21,6 +21,8 @@ fn chain(template: &str, count: usize, last: &str) -> String {
 fn what_is_not_implemented_is_named() {
     limit("a = tstr .b64u bstr", "`.b64u`");
     limit("a = 1\nunused = bstr .json any", "`.json`");
+    limit("a = (1 / 2) .plus 10", "not a literal");
+    limit("a = 'x' .cat tstr", "not a literal");
     limit("a = [g]\ng = (1, ? g)", "`g` is a group within itself");
     limit("a = {* (int => 1, tstr => 2)}", "rounds of a group of several entries");
     limit("a = {*2 (int ^ => 1, tstr => 2)}", "a cut on several keys");

@@ -80,6 +80,14 @@ fn a_named_key_may_not_come_twice() {
     check("a = {* (1 => 1 // 2 => 2)}", "{1: 1}", "{1: 1, 1: 1}");
     check("a = {? true => int, * any => any}", "{true: 1, false: 1}", "{true: 1, true: 1}");
     check("a = {* (nil / 1.5) => int}", "{null: 1, 1.5: 1}", "{null: 1, null: 1}|{1.5: 1, 1.5: 2}");
+    check("a = {* bool => int}", "{true: 1, false: 1}", "{false: 1, false: 1}");
+    check(
+        "a = {* ([1, nil] / {2: 3}) => int}",
+        "{[1, null]: 1, {2: 3}: 1}",
+        "{[1, null]: 1, [1, null]: 2}|{{2: 3}: 1, {2: 3}: 1}",
+    );
+    check("a = {? #6.1([]) => int, * any => any}", "{1([]): 1, 2([]): 1}", "{1([]): 1, 1([]): 1}");
+    check("a = {* [int] => int, * k => int}\nk = [? k]", "{[1]: 1, [2]: 1, []: 1, [[]]: 1}", "");
     check("a = {* float => int}", "{1.5: 1, 1.5: 2}", "");
 }
 

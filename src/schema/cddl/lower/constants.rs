@@ -2,7 +2,10 @@
 
 use alloc::{format, string::String, vec::Vec};
 
-use super::Lowering;
+use super::{
+    Lowering,
+    controls::{numbers, strings},
+};
 use crate::{
     constraint::Number,
     schema::cddl::{
@@ -32,7 +35,7 @@ impl Lowering<'_> {
         target: TermId,
         other: TermId,
     ) -> Built<Value> {
-        let (target, other) = (self.constant(target)?, self.constant(other)?);
+        let (target, other) = (self.operand(target, control)?, self.operand(other, control)?);
         if control == Control::Plus {
             self.types.work(64)?;
             return sum(target, other);
@@ -50,6 +53,20 @@ impl Lowering<'_> {
         }
         let text = String::from_utf8(joined).map_err(|_| fault("the joined text is not UTF-8"))?;
         Ok(Value::Text(text.into()))
+    }
+
+    /// The value on one side of such a `control`. The RFC also allows a choice of values there.
+    fn operand(&mut self, id: TermId, control: Control) -> Built<Option<Value>> {
+        if let Some(value) = self.constant(id)? {
+            return Ok(Some(value));
+        }
+        let (formula, domain) =
+            (self.formula(id)?, if control == Control::Plus { numbers() } else { strings() });
+        let may = &self.types.bounds(formula).may;
+        if !may.is_empty() && may.is_subset(&domain) {
+            return Err(limit("computing with a type that is not a literal is not implemented"));
+        }
+        Ok(None)
     }
 }
 

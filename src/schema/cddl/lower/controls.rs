@@ -151,7 +151,11 @@ impl Lowering<'_> {
     }
 }
 
-fn strings() -> Set {
+pub(super) fn numbers() -> Set {
+    Set::floats().union(&Set::of_integers(INTEGERS))
+}
+
+pub(super) fn strings() -> Set {
     Set::of_kind(Kind::Text).union(&Set::of_kind(Kind::Bytes))
 }
 
@@ -165,9 +169,7 @@ fn domain(control: Control) -> Option<(Set, &'static str)> {
         Control::Regexp => (Set::of_kind(Kind::Text), "texts"),
         Control::Cbor | Control::CborSeq => (bytes, "byte strings"),
         Control::Abnf | Control::AbnfB => (strings(), "strings"),
-        Control::Lt | Control::Le | Control::Gt | Control::Ge => {
-            (Set::floats().union(&Set::of_integers(INTEGERS)), "numbers")
-        }
+        Control::Lt | Control::Le | Control::Gt | Control::Ge => (numbers(), "numbers"),
         _ => return None,
     })
 }

@@ -10,9 +10,13 @@ use crate::{
         group::{Form, Group},
         limit,
         map::Key,
+        sets::{Intervals, Set, class},
         syntax::{Control, DEEPEST, Operator, Term, TermId, Value},
     },
 };
+
+/// How deep a key is searched for whether it is one value. This also ends a recursive rule.
+const DEEPEST_KEY: usize = 16;
 
 /// Where a group stands, which decides what its keys mean.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -98,15 +102,17 @@ impl Lowering<'_> {
             }
             return self.types.hold(size_of::<Value>());
         }
+        if self.is_single(id, 0)? {
+            key.singles.push(self.formula(id)?);
+            return self.types.hold(size_of::<Id>());
+        }
         self.enter(id, |this, term| {
             let operands = match term.operator {
-                Operator::Simple => {
-                    // The numbers from 24 to 31 stand for many values.
-                    let number = this.constant(term.operands[0])?;
-                    if matches!(number, Some(Value::Integer(..24 | 32..))) {
-                        key.singles.push(this.formula_of(term)?);
-                    }
-                    return this.types.hold(size_of::<Id>());
+                // The prelude writes `bool` as a range, and the RFC as a choice.
+                Operator::Simple if this.integers(term.operands[0])? == Intervals::of(20..22) => {
+                    let both = [class::FALSE, class::TRUE].map(Set::of_classes);
+                    key.singles.extend(both.map(|set| this.types.exactly(set)));
+                    return this.types.hold(2 * size_of::<Id>());
                 }
                 Operator::Control(Control::And) => &term.operands[..],
                 Operator::Control(_) => &term.operands[..1],
@@ -117,5 +123,30 @@ impl Lowering<'_> {
             };
             operands.iter().try_for_each(|&operand| this.name_literals(operand, key))
         })
+    }
+
+    /// Whether `id` is made of literals alone, as `[1, #6.2(h'01')]` is. In doubt it is false.
+    fn is_single(&mut self, id: TermId, depth: usize) -> Built<bool> {
+        let term = match self.enter(id, |_, term| Ok(term.clone())) {
+            Ok(term) if depth < DEEPEST_KEY => term,
+            // A fault is met again, and reported, when the container is translated.
+            _ => return self.types.check().map(|()| false),
+        };
+        match term.operator {
+            Operator::Simple => {
+                // The numbers from 24 to 31 stand for many values.
+                let number = self.constant(term.operands[0]);
+                Ok(matches!(number, Ok(Some(Value::Integer(..24 | 32..)))))
+            }
+            Operator::Array | Operator::Map | Operator::Tag => self.are_single(&term, depth),
+            Operator::Sequence | Operator::Member { .. } if depth > 0 => {
+                self.are_single(&term, depth)
+            }
+            _ => Ok(depth > 0 && matches!(self.constant(id), Ok(Some(_)))),
+        }
+    }
+
+    fn are_single(&mut self, term: &Term, depth: usize) -> Built<bool> {
+        term.operands.iter().try_fold(true, |all, &it| Ok(all && self.is_single(it, depth + 1)?))
     }
 }

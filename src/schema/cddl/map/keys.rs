@@ -34,7 +34,7 @@ pub(in crate::schema::cddl) struct Key {
     pub formula: Id,
     /// The integers and strings that it is written with.
     pub named: Vec<Value>,
-    /// The floats and simple values that it is written with. The engine does not look these up.
+    /// The other single values that it is written with. The engine does not look these up.
     pub singles: Vec<Id>,
     pub is_cut: bool,
 }

@@ -20,6 +20,9 @@ mod normalize;
 use alloc::{string::String, vec::Vec};
 use core::ops::Index;
 
+/// The most characters of a number or a time that can be read.
+pub(crate) const LONGEST_NUMBER: u64 = 60;
+
 /// The shapes of one schema. They may refer to each other in cycles; particles may not.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Shapes {
@@ -224,6 +227,17 @@ impl Shapes {
     pub(crate) fn particle(&mut self, particle: Particle) -> ParticleId {
         self.particles.push(particle);
         ParticleId(self.particles.len() as u32 - 1)
+    }
+}
+
+impl Scalar {
+    /// The bytes that it holds on the heap, by estimate.
+    pub(crate) fn size(&self) -> usize {
+        match self {
+            Self::Integer { constants, .. } => constants.iter().map(|it| 48 + it.0.len()).sum(),
+            Self::Enum { values, .. } => values.iter().map(|it| 48 + it.0.len() + it.1.len()).sum(),
+            _ => 0,
+        }
     }
 }
 

@@ -147,7 +147,7 @@ impl Number {
     }
 
     /// Its value without the fraction, if that fits.
-    pub(super) fn truncated(&self) -> Option<i128> {
+    pub(crate) fn truncated(&self) -> Option<i128> {
         let digits = self.digits.bytes().map(|digit| digit - b'0').chain(core::iter::repeat(0));
         digits.take(self.exponent.max(0) as usize).try_fold(0i128, |value, digit| {
             value.checked_mul(10)?.checked_add(i128::from(self.sign) * i128::from(digit))

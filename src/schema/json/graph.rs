@@ -12,7 +12,7 @@ use crate::{automata::components, constraint::Id};
 pub(super) const FEW: usize = 64;
 
 /// A subschema of a [`Graph`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct SubschemaId(pub u32);
 
 impl SubschemaId {
@@ -172,6 +172,11 @@ impl Graph {
         self.originals.get(&id).copied().unwrap_or(id)
     }
 
+    /// Whether `id` is a constant that closes a cycle, and so is written in no line.
+    pub(super) fn is_unwritten(&self, id: SubschemaId) -> bool {
+        matches!(self[id], [(_, 0)])
+    }
+
     /// The subschemas that `id` applies to the item itself.
     pub(super) fn in_place(&self, id: SubschemaId) -> impl Iterator<Item = SubschemaId> {
         self[id].iter().flat_map(|(clause, _)| clause.in_place())
@@ -182,6 +187,13 @@ impl Graph {
     pub(super) fn in_place_components(&self) -> Vec<u32> {
         let successors = |index| self.in_place(SubschemaId(index as u32)).map(SubschemaId::index);
         components(self.clauses.len(), successors)
+    }
+
+    /// The subschemas in the order of their [components](Self::in_place_components).
+    pub(super) fn by_rank(&self, components: &[u32]) -> Vec<SubschemaId> {
+        let mut ids: Vec<_> = self.ids().collect();
+        ids.sort_unstable_by_key(|id| components[id.index()]);
+        ids
     }
 
     /// The subschemas, each after those that it uses, as far as cycles allow.

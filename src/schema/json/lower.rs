@@ -35,8 +35,7 @@ impl<'a> Lowering<'a> {
     ) -> Result<Self, (SubschemaId, OverBudget)> {
         let count = graph.clauses.len();
         let ranks = graph.in_place_components();
-        let mut by_rank: Vec<_> = graph.ids().collect();
-        by_rank.sort_unstable_by_key(|id| ranks[id.index()]);
+        let by_rank = graph.by_rank(&ranks);
         let (formulas, values) = (vec![None; count], vec![None; count]);
         let mut lowering = Self { graph, out, ranks, formulas, values };
         for id in by_rank {

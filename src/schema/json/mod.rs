@@ -3,14 +3,16 @@
 //! | step | in | does |
 //! |---|---|---|
 //! | find | [`loader`], [`registry`], [`pointer`](mod@pointer) | loads files, and tells what a reference means |
-//! | check | [`shape`] | holds each subschema to the table in [`keyword`], as its [`dialect`] has it |
+//! | check | [`check`] | holds each subschema to the table in [`keyword`], as its [`dialect`] has it |
 //! | read | [`reader`], [`assertions`] | makes a [`graph`] of the subschemas that are used |
 //! | lower | [`cycles`], [`lower`], [`unevaluated`] | makes a formula of each |
+//! | describe | [`shapes`] | makes the types for structs, if they are asked for |
 //!
 //! Every step has a list of work in place of recursion, so depth and chains of references have no
 //! limit but the budget.
 
 mod assertions;
+mod check;
 mod cycles;
 mod dialect;
 mod file;
@@ -22,7 +24,7 @@ mod meta;
 mod pointer;
 mod reader;
 mod registry;
-mod shape;
+mod shapes;
 mod unevaluated;
 
 use alloc::{collections::BTreeSet, format, string::String, vec, vec::Vec};
@@ -58,7 +60,7 @@ pub(super) fn read(source: Source, reading: &mut Reading<'_>) -> Result<ItemSche
         [] => {
             let SchemaResource { ref file, dialect, .. } = *registry.resource(root);
             let schema = Subschema { file, value: file.json.root(), dialect };
-            shape::warn_if_vacuous(schema, &registry.loader.reading.warnings);
+            check::warn_if_vacuous(schema, &registry.loader.reading.warnings);
             vec![root]
         }
         names => {
@@ -69,6 +71,12 @@ pub(super) fn read(source: Source, reading: &mut Reading<'_>) -> Result<ItemSche
     let mut reader = Reader::new(registry);
     let roots = reader.read(&roots, &mut out)?;
     remove_cycles(&mut reader, &mut out.meter)?;
+    if options.shapes {
+        let shapes = shapes::make(&reader, &roots, Meter::for_reading(options.budget));
+        let shapes =
+            shapes.map_err(|error| reader.locate(roots[0], Diagnostic::over_budget(error)))?;
+        reader.registry.loader.reading.origin.borrow_mut().shapes = Some(shapes);
+    }
     let mut lowering = Lowering::run(&reader.graph, &mut out)
         .map_err(|(id, error)| reader.locate(id, Diagnostic::over_budget(error)))?;
     let roots: Vec<_> = roots.into_iter().map(|root| lowering.formula(root)).collect();

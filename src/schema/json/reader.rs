@@ -13,12 +13,12 @@ use hashbrown::{HashMap, HashSet};
 use super::{
     Formulas,
     assertions::Assertions,
+    check::{self, Role},
     dialect::Draft,
     file::Subschema,
     graph::{Clause, Graph, Keys, SubschemaId},
     pointer,
-    registry::{RECURSIVE, Registry, ResourceId, Site},
-    shape::{self, Role},
+    registry::{RECURSIVE, Registry, ResourceId, SchemaResource, Site},
 };
 use crate::{
     automata::{Meter, Pool},
@@ -47,6 +47,8 @@ pub(super) struct Reader<'r, 'a> {
     /// The subschemas that have been reached. Those that the graph lacks are yet to be read.
     subschemas: Pool<(Site, ScopeId)>,
     links: Vec<Link>,
+    /// The target of each reference, if shapes need its name.
+    followed: Vec<(SubschemaId, Site)>,
     scopes: Pool<BTreeMap<Vec<u8>, Site>>,
     /// What becomes of a scope when a resource with dynamic anchors is entered.
     entered: HashMap<(ScopeId, ResourceId), ScopeId>,
@@ -61,6 +63,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             graph: Graph::default(),
             subschemas: Pool::default(),
             links: Vec::new(),
+            followed: Vec::new(),
             scopes: [BTreeMap::new()].into_iter().collect(),
             entered: HashMap::new(),
             checked: HashSet::new(),
@@ -110,14 +113,33 @@ impl<'r, 'a> Reader<'r, 'a> {
         file.locate(file.json.value(site.value), diagnostic)
     }
 
+    /// What is written of a subschema.
+    pub(super) fn subschema(&self, id: SubschemaId) -> Option<Subschema<'_>> {
+        let (site, _) = self.subschemas[self.graph.original(id).index()];
+        (!self.graph.is_unwritten(id)).then(|| self.written_at(site))
+    }
+
+    /// The target and the text of each reference, if shapes were asked for.
+    pub(super) fn references(&self) -> impl Iterator<Item = (SubschemaId, &str)> {
+        self.followed
+            .iter()
+            .filter_map(|&(id, site)| Some((id, self.written_at(site).value.as_str()?)))
+    }
+
+    fn written_at(&self, site: Site) -> Subschema<'_> {
+        let SchemaResource { ref file, dialect, .. } = *self.registry.resource(site);
+        Subschema { file, value: file.json.value(site.value), dialect }
+    }
+
     fn check_unused(&self) -> Result<(), Diagnostic> {
         let mut unused =
             self.registry.own_subschemas.iter().filter(|site| !self.checked.contains(*site));
         unused.try_for_each(|&site| {
-            let resource = self.registry.resource(site);
-            let (file, dialect) = (&*resource.file, resource.dialect);
-            let schema = Subschema { file, value: file.json.value(site.value), dialect };
-            shape::check(schema, Role::Unused, &self.registry.loader.reading.warnings)
+            check::keywords(
+                self.written_at(site),
+                Role::Unused,
+                &self.registry.loader.reading.warnings,
+            )
         })
     }
 
@@ -164,6 +186,9 @@ impl<'r, 'a> Reader<'r, 'a> {
         let line = file.line(reference);
         let target = self.reach(target, scope, meter);
         self.graph.clauses[owner.index()].push((Clause::Also(target), line));
+        if self.registry.loader.reading.options.shapes {
+            self.followed.push((target, site));
+        }
         Ok(())
     }
 
@@ -179,8 +204,8 @@ impl<'r, 'a> Reader<'r, 'a> {
         if self.checked.insert(site) {
             let is_own = self.registry.own_subschemas.find(&site).is_some();
             let role = if is_own { Role::Used } else { Role::Borrowed };
-            shape::check(schema, role, &reading.warnings)?;
-            shape::warn_of_ignored(schema, &mut self.ignored_keywords, &reading.warnings);
+            check::keywords(schema, role, &reading.warnings)?;
+            check::warn_of_ignored(schema, &mut self.ignored_keywords, &reading.warnings);
         }
         for keyword in ["$ref", "$recursiveRef", "$dynamicRef"] {
             let site = schema.get(keyword).map(|reference| Site { value: reference.id(), ..site });

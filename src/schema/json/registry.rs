@@ -11,10 +11,11 @@ use alloc::{format, rc::Rc, string::String, vec, vec::Vec};
 use hashbrown::HashMap;
 
 use super::{
+    check,
     dialect::Dialect,
     file::{File, Subschema},
     loader::Loader,
-    pointer, shape,
+    pointer,
 };
 use crate::{
     automata::Pool,
@@ -223,7 +224,7 @@ impl<'r, 'a> Registry<'r, 'a> {
             let schema = Subschema { file: &file, value, dialect };
             self.add_anchors(schema, site);
             self.loader.meter.check().map_err(|error| file.over_budget(value, error))?;
-            let children = shape::subschemas(schema).into_iter().rev();
+            let children = check::subschemas(schema).into_iter().rev();
             pending.extend(children.map(|child| Site { value: child.id(), ..site }));
             if inherited.is_none() {
                 self.own_subschemas.intern(site);

@@ -4,7 +4,7 @@ use alloc::{vec, vec::Vec};
 
 use hashbrown::HashSet;
 
-use super::{Normalizer, Result, scalars::weight};
+use super::{Normalizer, Result};
 use crate::{
     automata::Meter,
     shape::{Form, Particle, ParticleId, Shape, ShapeId, Shapes},
@@ -76,7 +76,7 @@ impl Shapes {
             let is_equal = match pair {
                 Pair::Shapes(a, b) if a != b && seen.insert(pair) => {
                     if let Form::Scalar(scalar) = &self[a].form {
-                        meter.work(weight(scalar) / 16)?;
+                        meter.work(scalar.size() / 16)?;
                     }
                     compare_forms(&self[a].form, &self[b].form, &mut stack)
                 }

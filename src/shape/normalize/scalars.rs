@@ -5,10 +5,7 @@ use alloc::{string::String, vec::Vec};
 use hashbrown::HashSet;
 
 use super::{Normalizer, Result};
-use crate::shape::{Encoding, Form, Scalar, ShapeId, Space};
-
-/// The most characters of a number or a time that can be read.
-const LONGEST_NUMBER: u64 = 60;
+use crate::shape::{Encoding, Form, LONGEST_NUMBER, Scalar, ShapeId, Space};
 
 impl Normalizer {
     /// Unites old shapes that are scalars or words. There is at least one.
@@ -18,7 +15,7 @@ impl Normalizer {
         for &leaf in leaves {
             match &self.sets.old[leaf].form {
                 Form::Scalar(scalar) => {
-                    self.meter.hold(weight(scalar))?;
+                    self.meter.hold(scalar.size())?;
                     scalars.push(scalar);
                 }
                 Form::Words { item, occurs } => {
@@ -36,15 +33,6 @@ impl Normalizer {
         }
         let united = widen(&scalars).unwrap_or_else(|| as_text(&scalars, self.is_xml()));
         Ok(Form::Scalar(united))
-    }
-}
-
-/// About the bytes that a scalar holds.
-pub(super) fn weight(scalar: &Scalar) -> usize {
-    match scalar {
-        Scalar::Integer { constants, .. } => constants.iter().map(|it| 48 + it.0.len()).sum(),
-        Scalar::Enum { values, .. } => values.iter().map(|it| 48 + it.0.len() + it.1.len()).sum(),
-        _ => 0,
     }
 }
 

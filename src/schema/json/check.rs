@@ -54,7 +54,7 @@ pub(super) enum Role {
 }
 
 /// Checks the keywords of `schema`, but not its subschemas.
-pub(super) fn check(
+pub(super) fn keywords(
     schema: Subschema<'_>,
     role: Role,
     warnings: &Warnings,

@@ -99,7 +99,6 @@ pub mod schema;
 #[allow(dead_code, reason = "its callers are being written")]
 mod shape;
 #[cfg(feature = "alloc")]
-#[allow(dead_code, unused_imports, reason = "its callers are being written")]
 pub mod structs;
 #[cfg(feature = "alloc")]
 mod uri;

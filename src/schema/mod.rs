@@ -250,7 +250,6 @@ impl Schema {
     }
 
     /// See [`ReadOptions::shapes`].
-    #[allow(dead_code, reason = "its callers are being written")]
     pub(crate) fn shapes(&self) -> Option<&Shapes> {
         self.origin.shapes.as_ref()
     }

@@ -5,7 +5,7 @@ cmake_minimum_required(VERSION 3.20)
 get_filename_component(source "${CMAKE_CURRENT_LIST_DIR}" DIRECTORY)
 
 foreach(header IN LISTS SCHEMA_HEADERS)
-  file(STRINGS "${header}" lines REGEX "^#define [A-Z0-9_]+_(FEATURES|DECODERS) \"")
+  file(STRINGS "${header}" lines ENCODING UTF-8 REGEX "^#define [A-Z0-9_]+_(FEATURES|DECODERS) \"")
   list(TRANSFORM lines REPLACE "^.*\"(.*)\"$" "\\1")
   if(NOT DECODERS)
     # `json` and `cbor` stay, since a host's events need them too.

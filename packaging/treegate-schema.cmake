@@ -4,7 +4,7 @@ cmake_policy(VERSION 3.20)
 #
 # Lets <target> include "<name>.h", which holds <name>_image and <NAME>_MEMORY(depth). It is written
 # at build time, and again when the schema or any file that it includes changes. OPTIONS go to
-# `treegate compile`.
+# `treegate compile`; with --struct or --typed among them, the header also has types and <name>_layout.
 function(treegate_add_schema target schema)
   cmake_parse_arguments(PARSE_ARGV 2 arg "" NAME OPTIONS)
   if(NOT arg_NAME OR arg_UNPARSED_ARGUMENTS)

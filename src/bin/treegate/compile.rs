@@ -2,6 +2,7 @@
 
 mod emit;
 pub mod memory;
+mod structs;
 
 use std::{
     collections::HashSet,
@@ -19,8 +20,9 @@ use crate::{
     rules::ANY_RULE,
 };
 use memory::Allowances;
+use structs::StructFlags;
 
-/// Compile a schema to an image, or to C or Rust that holds one
+/// Compile a schema to an image, or to C or Rust with the image and structs for the values
 #[derive(clap::Args)]
 pub struct Compile {
     /// A DTD, an XML Schema, a RELAX NG grammar, a JSON Schema, CDDL, a Timbuk automaton, rules or
@@ -49,6 +51,8 @@ pub struct Compile {
     #[arg(long, value_name = "SCHEMA")]
     except: Option<PathBuf>,
     #[command(flatten)]
+    structs: StructFlags,
+    #[command(flatten)]
     compiler: Compiler,
     #[command(flatten)]
     allowances: Allowances,
@@ -65,8 +69,9 @@ enum Emit {
 }
 
 impl Compile {
-    pub fn run(self, console: &Console) -> Outcome {
-        let emit = self.emit();
+    pub fn run(mut self, console: &Console) -> Outcome {
+        let emit = self.emit()?;
+        self.compiler.loader.shapes = self.structs.are_wanted();
         if output::file(self.output.as_deref()).is_none() {
             refuse_stdout(emit, console)?;
         }
@@ -81,6 +86,7 @@ impl Compile {
         self.compiler.check_identity(&program)?;
         let image = program.image()?;
         self.spare_inputs(files.files())?;
+        let structs = self.structs.structs(&program, &image, self.compiler.loader.limits.budget)?;
         let name = self
             .name
             .clone()
@@ -88,8 +94,8 @@ impl Compile {
         let plan = || self.allowances.plan(&program, &image);
         let result = output::stage(self.output.as_deref(), |out| match emit {
             Emit::Image => out.write_all(image.as_bytes()),
-            Emit::C => emit::write_c(out, &image, &plan(), &name),
-            Emit::Rust => emit::write_rust(out, &image, &plan(), &name),
+            Emit::C => emit::write_c(out, &image, &plan(), structs.as_ref(), &name),
+            Emit::Rust => emit::write_rust(out, &image, &plan(), structs.as_ref(), &name),
         })?;
         if let (Some(depfile), Some(target)) = (&self.depfile, &self.output) {
             output::stage(Some(depfile), |out| write_rule(out, target, files.files()))?.commit()?;
@@ -98,13 +104,18 @@ impl Compile {
         Ok(Status::Yes)
     }
 
-    fn emit(&self) -> Emit {
+    fn emit(&self) -> Result<Emit, Failure> {
         let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
-        self.emit.unwrap_or(match extension {
+        let emit = self.emit.unwrap_or(match extension {
             Some("c" | "h" | "hpp") => Emit::C,
             Some("rs") => Emit::Rust,
             _ => Emit::Image,
-        })
+        });
+        if emit == Emit::Image && self.structs.are_wanted() {
+            return Err(Failure::trouble("--struct and --typed write C or Rust, and not an image")
+                .help("give `--emit c` or `--emit rust`, or an output that ends in .h or .rs"));
+        }
+        Ok(emit)
     }
 
     /// A slip of the hand must not replace a schema with its image.

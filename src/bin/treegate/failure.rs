@@ -6,6 +6,7 @@ use treegate::{
     CompileError,
     automata::OverBudget,
     schema::{Diagnostic, Severity},
+    structs::{StructError, StructErrorKind},
 };
 
 use crate::{finding::Finding, limits};
@@ -98,5 +99,26 @@ impl From<CompileError> for Failure {
     fn from(error: CompileError) -> Self {
         let failure = Self::limit(error.to_string());
         if error.is_over_budget() { failure.help(limits::MORE_BUDGET) } else { failure }
+    }
+}
+
+impl From<StructError> for Failure {
+    fn from(error: StructError) -> Self {
+        let mut finding = Finding::error(error.to_string());
+        // A finding's message is one line, so each of several obstacles becomes a line of help.
+        if error.obstacles().count() > 1 {
+            let text = std::mem::take(&mut finding.message);
+            let mut lines = text.split("\n  ").map(String::from);
+            finding.message = lines.next().unwrap_or_default().trim_end_matches(':').into();
+            finding.help.extend(lines);
+        }
+        finding.help.extend(error.advice().map(String::from));
+        match error.kind() {
+            StructErrorKind::WrongOption => Self::new(Status::Trouble, finding),
+            StructErrorKind::OverBudget => {
+                Self::new(Status::NoVerdict, finding).help(limits::MORE_BUDGET)
+            }
+            _ => Self::new(Status::NoVerdict, finding),
+        }
     }
 }

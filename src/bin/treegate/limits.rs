@@ -56,7 +56,8 @@ pub fn size(text: &str) -> Result<usize, &'static str> {
     size.filter(|&size| size > 0).ok_or("a size is a number above 0, with an optional K, M or G")
 }
 
-fn short_size(text: &str) -> Result<u32, &'static str> {
+/// A [`size`] that fits in 32 bits.
+pub fn short_size(text: &str) -> Result<u32, &'static str> {
     u32::try_from(size(text)?).map_err(|_| "this size must be below 4G")
 }
 

@@ -36,6 +36,9 @@ pub struct Loader {
     pub limits: SchemaLimits,
     #[command(flatten)]
     pub entities: EntityLimits,
+    /// Whether to keep what structs are made from.
+    #[arg(skip)]
+    pub shapes: bool,
 }
 
 impl Loader {
@@ -48,6 +51,7 @@ impl Loader {
             assert_format: false,
             limits,
             entities: EntityLimits::USUAL,
+            shapes: false,
         }
     }
 
@@ -124,6 +128,7 @@ impl Loader {
         options.max_expansion = self.entities.max_expansion;
         options.lenient = self.lenient;
         options.assert_format = self.assert_format;
+        options.shapes = self.shapes;
         options.roots.clone_from(&self.root);
         options
     }

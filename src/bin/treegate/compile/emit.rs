@@ -1,11 +1,12 @@
-//! An image as a C header or a Rust module, with the memory that its validator needs.
+//! An image as a C header or a Rust module, with the memory that its validator needs, and then any
+//! structs.
 
 use std::{
     hash::{DefaultHasher, Hasher},
     io::{self, Write},
 };
 
-use treegate::{Feature, Image, Memory, Monitor};
+use treegate::{Feature, Image, Memory, Monitor, structs::Structs};
 
 use super::memory::{Bound, Plan};
 
@@ -15,7 +16,13 @@ const WIDTH: usize = 92;
 const MONITOR: &str = "The bytes that a monitor of the temporal rules needs.";
 const SAVED: &str = "The bytes of its state when that is saved.";
 
-pub fn write_c(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -> io::Result<()> {
+pub fn write_c(
+    out: &mut dyn Write,
+    image: &Image,
+    plan: &Plan,
+    structs: Option<&Structs>,
+    name: &str,
+) -> io::Result<()> {
     let upper = name.to_ascii_uppercase();
     let [bytes, events] = [plan.bytes, plan.events].map(|Memory { fixed, per_level, .. }| {
         format!("(TG_VALIDATOR_SIZE + {fixed}u + {per_level}u * (size_t)(depth))")
@@ -32,7 +39,10 @@ pub fn write_c(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -> i
         )
     });
     let decoders = plan.decoders;
-    let features = image.features().map(Feature::name).collect::<Vec<_>>().join(",");
+    let mut features: Vec<_> = image.features().map(Feature::name).collect();
+    let further = structs.into_iter().flat_map(Structs::features);
+    features.extend(further.filter(|&name| image.features().all(|it| it.name() != name)));
+    let features = features.join(",");
     // The linker merges by name, so two schemas that are given the same name must still differ.
     let symbol = format!("{name}_image_{:016x}", fingerprint(image));
     writeln!(
@@ -69,7 +79,8 @@ __attribute__((unused))
 static const tg_image {name}_image = {{{name}_image_bytes, sizeof {name}_image_bytes, 0}};
 
 #endif"
-    )
+    )?;
+    structs.map_or(Ok(()), |structs| write!(out, "\n{}", structs.to_c(name)))
 }
 
 /// The memory of a monitor and the length of its saved state, if there are temporal rules.
@@ -84,7 +95,13 @@ fn fingerprint(image: &Image) -> u64 {
     hasher.finish()
 }
 
-pub fn write_rust(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -> io::Result<()> {
+pub fn write_rust(
+    out: &mut dyn Write,
+    image: &Image,
+    plan: &Plan,
+    structs: Option<&Structs>,
+    name: &str,
+) -> io::Result<()> {
     let (lower, upper) = (name.to_ascii_lowercase(), name.to_ascii_uppercase());
     let [bytes, events] = [plan.bytes, plan.events]
         .map(|Memory { fixed, per_level, .. }| format!("{fixed} + {per_level} * depth"));
@@ -106,11 +123,13 @@ pub fn write_rust(out: &mut dyn Write, image: &Image, plan: &Plan, name: &str) -
         "// Written by `treegate compile`. Do not edit it.
 
 /// {comment}
+#[allow(dead_code)]
 pub const fn {lower}_memory(depth: usize) -> usize {{
     {bytes}
 }}
 
 /// The same, where the host's own parser gives the events.
+#[allow(dead_code)]
 pub const fn {lower}_event_memory(depth: usize) -> usize {{
     {events}
 }}
@@ -121,7 +140,8 @@ pub static {upper}_IMAGE: [u8; {}] = [",
         image.as_bytes().len()
     )?;
     write_bytes(out, image.as_bytes())?;
-    writeln!(out, "];")
+    writeln!(out, "];")?;
+    structs.map_or(Ok(()), |structs| write!(out, "\n{}", structs.to_rust(name)))
 }
 
 fn write_bytes(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {

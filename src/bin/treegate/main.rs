@@ -8,6 +8,7 @@ mod console;
 mod failure;
 mod finding;
 mod gzip;
+mod help;
 mod inspect;
 mod limits;
 mod load;
@@ -26,7 +27,7 @@ use std::{
     thread,
 };
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use console::Console;
 use failure::{Failure, Outcome, Status};
@@ -116,7 +117,8 @@ fn main() -> ExitCode {
 
 fn run() -> ExitCode {
     output::survive_size_limit();
-    let (outcome, console) = match Arguments::try_parse() {
+    let matches = help::grouped(Arguments::command()).try_get_matches();
+    let (outcome, console) = match matches.and_then(|it| Arguments::from_arg_matches(&it)) {
         Ok(Arguments { command, console }) => (command.run(&console), console),
         Err(error) => (usage(&error), Console::default()),
     };

@@ -28,8 +28,6 @@ use crate::{
 
 /// No members.
 pub(crate) const EMPTY: ParticleId = ParticleId(0);
-/// At most once.
-pub(crate) const OPTIONAL: Occurs = Occurs { min: 0, max: Some(1) };
 /// Any number of times.
 pub(crate) const ANY_NUMBER: Occurs = Occurs { min: 0, max: None };
 
@@ -76,10 +74,7 @@ impl ShapeBuilder {
             match &self.shapes[id] {
                 _ if core::mem::replace(&mut is_seen[id.0 as usize], true) => {}
                 Particle::Member(member) => members.push(member.clone()),
-                Particle::Repeat(body, _) => pending.push(*body),
-                Particle::Sequence(parts)
-                | Particle::Interleave(parts)
-                | Particle::Choice { parts, .. } => pending.extend(parts.iter().rev()),
+                group => pending.extend(group.parts().iter().rev()),
             }
         }
         self.shapes.roots = members;
@@ -159,7 +154,7 @@ impl ShapeBuilder {
         if is_nillable {
             let flag = unnamed(Key::Nil, self.add(Form::Scalar(Scalar::Bool)));
             nil = self.member(Member { name: "nil".into(), default: Some("false".into()), ..flag });
-            [nil, children] = [nil, children].map(|part| self.repeat(part, OPTIONAL));
+            [nil, children] = [nil, children].map(|part| self.repeat(part, Occurs::OPTIONAL));
         }
         let text = match text {
             None => EMPTY,
@@ -208,11 +203,11 @@ impl ShapeBuilder {
         self.charge(name.len());
         let is_optional = parts.contains(&EMPTY);
         let choice = self.group(parts, |parts| Particle::Choice { name: name.into(), parts });
-        if is_optional { self.repeat(choice, OPTIONAL) } else { choice }
+        if is_optional { self.repeat(choice, Occurs::OPTIONAL) } else { choice }
     }
 
     pub(crate) fn repeat(&mut self, body: ParticleId, occurs: Occurs) -> ParticleId {
-        if body == EMPTY || occurs == (Occurs { min: 1, max: Some(1) }) {
+        if body == EMPTY || occurs == Occurs::ONCE {
             return body;
         }
         self.particle(0, Particle::Repeat(body, occurs))

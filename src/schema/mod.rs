@@ -36,6 +36,8 @@ mod ranked_tree;
 mod relaxng;
 mod roots;
 mod rules;
+#[cfg(test)]
+mod shape_tests;
 mod source;
 mod spelling;
 mod timbuk;

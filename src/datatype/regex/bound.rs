@@ -111,12 +111,47 @@ impl TextBound {
 
 #[cfg(test)]
 mod tests {
+    use alloc::{format, string::String, vec, vec::Vec};
+
+    use fastrand::Rng;
+
     use super::TextBound;
+
+    /// A random pattern with a finite language, and all of its matches.
+    fn random(rng: &mut Rng, depth: u32) -> (String, Vec<String>) {
+        let joined = |a: &[String], b: &[String]| -> Vec<String> {
+            a.iter().flat_map(|a| b.iter().map(move |b| format!("{a}{b}"))).collect()
+        };
+        if depth == 0 {
+            let chars = [(); 2].map(|()| String::from(["a", "é", "€", "𝄞"][rng.usize(..4)]));
+            return (format!("[{}]", chars.concat()), chars.into());
+        }
+        let [(a, left), (b, right)] = [(); 2].map(|()| random(rng, depth - 1));
+        match rng.u8(..3) {
+            0 => (format!("({a}|{b})"), [left, right].concat()),
+            1 => (format!("({a}{b})"), joined(&left, &right)),
+            _ => (
+                format!("({a}{{0,2}})"),
+                [vec![String::new()], joined(&left, &left), left].concat(),
+            ),
+        }
+    }
+
+    #[test]
+    fn the_bound_is_the_longest_match() {
+        let mut rng = Rng::with_seed(21);
+        for _ in 0..100 {
+            let (source, matches) = random(&mut rng, 3);
+            let longest = matches.iter().map(|it| it.len() as u64).max();
+            assert_eq!(TextBound::of_xsd(&source).max_bytes(), longest, "{source}");
+            assert_eq!(TextBound::of_ecma(&format!("^{source}$")).max_bytes(), longest, "{source}");
+        }
+    }
 
     #[test]
     fn a_pattern_of_xml_schema_bounds_the_bytes() {
         let octet = "(25[0-5]|2[0-4][0-9]|1[0-9][0-9]|[1-9]?[0-9])";
-        let address = alloc::format!(r"({octet}\.){{3}}{octet}");
+        let address = format!(r"({octet}\.){{3}}{octet}");
         let cases = [
             (&*address, Some(15)),
             ("[а-я]{2,5}|abcdefg", Some(10)),

@@ -20,7 +20,6 @@
 
 pub(super) mod abnf;
 mod blocks;
-#[allow(dead_code, reason = "its callers are being written")]
 pub(super) mod bound;
 mod builder;
 mod class;

@@ -18,7 +18,7 @@ use crate::{
     datatype::Datatypes,
     grammar::{
         Named,
-        shapes::{ANY_NUMBER, Contents, EMPTY, OPTIONAL, ShapeBuilder},
+        shapes::{ANY_NUMBER, Contents, EMPTY, ShapeBuilder},
     },
     shape::{Form, Member, Model, Occurs, ParticleId, Scalar, ShapeId, Shapes, Space},
 };
@@ -131,7 +131,7 @@ impl Shaper<'_> {
         });
         match attribute.presence {
             Presence::Required => member,
-            _ => self.out.repeat(member, OPTIONAL),
+            _ => self.out.repeat(member, Occurs::OPTIONAL),
         }
     }
 }

@@ -26,14 +26,11 @@ use super::{
     syntax::Operator,
 };
 use crate::{
-    automata::{
-        Budget, OverBudget, Pool,
-        hedge::{NameSet, QName},
-    },
+    automata::{Budget, OverBudget, hedge::NameSet},
     datatype::Datatypes,
     grammar::{
         Named,
-        shapes::{ANY_NUMBER, Contents, EMPTY, OPTIONAL, ShapeBuilder},
+        shapes::{ANY_NUMBER, Contents, EMPTY, ShapeBuilder},
     },
     shape::{Member, Model, Occurs, ParticleId, ShapeId, Shapes},
 };
@@ -96,19 +93,12 @@ impl Summary {
     }
 
     fn join(self, operator: Operator, other: Self) -> Self {
-        let (a, b) = (self.values, other.values);
-        let maxima = a.max.zip(b.max);
         let values = match (operator, self.is_allowed, other.is_allowed) {
             (Operator::Choice, false, _) => return other,
             (Operator::Choice, _, false) => return self,
             (_, false, _) | (_, _, false) => return Self::NOT_ALLOWED,
-            (Operator::Choice, ..) => {
-                Occurs { min: a.min.min(b.min), max: maxima.map(|(a, b)| a.max(b)) }
-            }
-            _ => Occurs {
-                min: a.min.saturating_add(b.min),
-                max: maxima.and_then(|(a, b)| a.checked_add(b)),
-            },
+            (Operator::Choice, ..) => self.values.or(other.values),
+            _ => self.values.and(other.values),
         };
         Self {
             is_allowed: true,
@@ -146,7 +136,7 @@ impl<'a> Shaper<'a> {
         if let Some(known) = self.summaries[id.0] {
             return known;
         }
-        let value = Summary { values: Occurs { min: 1, max: Some(1) }, ..Summary::EMPTY };
+        let value = Summary { values: Occurs::ONCE, ..Summary::EMPTY };
         let summary = match self.graph[id].form {
             Form::Empty => Summary::EMPTY,
             Form::NotAllowed => Summary::NOT_ALLOWED,
@@ -201,7 +191,9 @@ impl<'a> Shaper<'a> {
         let label = self.label(id, outer);
         let particle = match &self.graph[id].form {
             Form::Element(element) => self.element(element, label),
-            Form::Attribute(names, _) => self.attribute(id, names, label),
+            Form::Attribute(..) => {
+                self.attributes(id, label).map(|members| self.out.choice("", members))
+            }
             Form::OneOrMore(body) if named == Named::Attribute => self.repeated_attributes(*body),
             Form::OneOrMore(body) => self
                 .project(*body, named, label)
@@ -236,12 +228,9 @@ impl<'a> Shaper<'a> {
     }
 
     fn element(&mut self, element: &Element, label: Label<'a>) -> Result<ParticleId> {
-        if !element.names.is_finite() {
-            return Ok(self.out.wildcard(Named::Element));
-        }
         let shape = self.content(element.content, label)?;
-        let member = |name| Member { doc: label.doc.into(), ..Named::Element.member(name, shape) };
-        self.one_of(element.names.listed_names().iter().map(member))
+        let members = self.members(Named::Element, &element.names, shape, label, None)?;
+        Ok(self.out.choice("", members))
     }
 
     /// The shape of an element with this `content` and `label`.
@@ -266,63 +255,45 @@ impl<'a> Shaper<'a> {
         Ok(Contents { is_nillable: false, attributes, children, text, default: None })
     }
 
-    fn attribute(&mut self, id: NodeId, names: &NameSet, label: Label<'a>) -> Result<ParticleId> {
-        if !names.is_finite() {
-            return Ok(self.out.wildcard(Named::Attribute));
-        }
-        let member = self.attribute_member(id, label)?;
-        self.one_of(names.listed_names().iter().map(member))
-    }
-
-    /// What makes a member for each name of the attribute `id`.
-    fn attribute_member(
-        &mut self,
-        id: NodeId,
-        label: Label<'a>,
-    ) -> Result<impl Fn(&QName) -> Member + use<'a>> {
-        let value = self.graph[id].form.parts()[0];
-        let shape = self.text(value)?;
+    /// A member for each name of the attribute `id`, or one for its wildcard.
+    fn attributes(&mut self, id: NodeId, label: Label<'a>) -> Result<Vec<ParticleId>> {
+        let Form::Attribute(names, value) = &self.graph[id].form else { return Ok(Vec::new()) };
+        let shape = self.text(*value)?;
         let default = match self.note(id).and_then(|note| note.default.as_deref()) {
-            Some(default) if self.admits(value, default)? => Some(default),
+            Some(default) if self.admits(*value, default)? => Some(default),
             _ => None,
         };
-        Ok(move |name: &QName| Member {
-            doc: label.doc.into(),
-            default: default.map(Into::into),
-            ..Named::Attribute.member(name, shape)
-        })
+        self.members(Named::Attribute, names, shape, label, default)
     }
 
-    /// The attributes in a repetition of `body`. Any of them may come, but each name only once.
+    /// The attributes in a repetition of `body`, which may come together though it has a choice.
     fn repeated_attributes(&mut self, body: NodeId) -> Result<ParticleId> {
-        let (mut names, mut by_name, mut others) = (Pool::default(), Vec::new(), EMPTY);
+        let mut parts = Vec::new();
         for id in self.leaves(body, |summary| summary.has_attributes)? {
-            let Form::Attribute(class, _) = &self.graph[id].form else { continue };
-            if !class.is_finite() {
-                let other = self.out.wildcard(Named::Attribute);
-                others = self.out.repeat(other, ANY_NUMBER);
-                continue;
-            }
-            let member = self.attribute_member(id, self.label(id, Label::default()))?;
-            for name in class.listed_names() {
-                let index = names.intern(name) as usize;
-                by_name.resize(names.len(), Vec::new());
-                by_name[index].push(self.out.member(member(name)));
-                self.out.pay(1)?;
-            }
+            let members = self.attributes(id, self.label(id, Label::default()))?;
+            parts.extend(members.into_iter().map(|member| self.out.repeat(member, ANY_NUMBER)));
         }
-        let optional = |members| {
-            let choice = self.out.choice("", members);
-            self.out.repeat(choice, OPTIONAL)
-        };
-        let parts = by_name.into_iter().map(optional).chain([others]).collect();
         Ok(self.out.interleave(parts))
     }
 
-    fn one_of(&mut self, members: impl Iterator<Item = Member>) -> Result<ParticleId> {
-        let parts = members.map(|member| self.out.pay(1).map(|()| self.out.member(member)));
-        let parts = parts.collect::<Result<_>>()?;
-        Ok(self.out.choice("", parts))
+    /// A member for each of `names`, or one for a wildcard.
+    fn members(
+        &mut self,
+        named: Named,
+        names: &NameSet,
+        shape: ShapeId,
+        label: Label<'a>,
+        default: Option<&str>,
+    ) -> Result<Vec<ParticleId>> {
+        if !names.is_finite() {
+            return Ok(vec![self.out.wildcard(named)]);
+        }
+        let member = |name| {
+            self.out.pay(1)?;
+            let (doc, default) = (label.doc.into(), default.map(Into::into));
+            Ok(self.out.member(Member { doc, default, ..named.member(name, shape) }))
+        };
+        names.listed_names().iter().map(member).collect()
     }
 
     /// The operands, at any depth and in their order, that are `wanted` and are no operators.

@@ -22,7 +22,7 @@ use crate::{
     event::XSI_NAMESPACE,
     grammar::{
         Named,
-        shapes::{ANY_NUMBER, Contents, EMPTY, OPTIONAL, ShapeBuilder},
+        shapes::{ANY_NUMBER, Contents, EMPTY, ShapeBuilder},
     },
     schema::xsd::{
         components::{
@@ -281,7 +281,8 @@ impl<'c> Shaper<'_, 'c> {
             default: used.value.filter(|_| !used.is_required).map(|value| value.text.into()),
             ..Named::Attribute.member(&declaration.name, shape)
         });
-        let particle = if used.is_required { member } else { self.out.repeat(member, OPTIONAL) };
+        let particle =
+            if used.is_required { member } else { self.out.repeat(member, Occurs::OPTIONAL) };
         self.attributes.insert(Rc::as_ptr(used), particle);
         Ok(particle)
     }

@@ -147,7 +147,7 @@ impl ShapeBuilder {
         self.add(Form::Scalar(Scalar::Text { max_bytes: Some(fixed.len() as u64), space }))
     }
 
-    /// The form of an element that needs a record.
+    /// The form of an element that is not just its text.
     pub(crate) fn record(&mut self, contents: Contents<'_>) -> Form {
         let Contents { is_nillable, attributes, mut children, text, default } = contents;
         let mut nil = EMPTY;
@@ -162,7 +162,10 @@ impl ShapeBuilder {
                 .member(Member { default: default.map(String::from), ..unnamed(Key::Text, shape) }),
             Some(_) => self.obstacle(Key::Text, "it is text among elements"),
         };
-        Form::Record(self.sequence([nil, attributes, children, text].into()))
+        match self.sequence([nil, attributes, children, text].into()) {
+            EMPTY => Form::Scalar(Scalar::Null),
+            members => Form::Record(members),
+        }
     }
 
     pub(crate) fn member(&mut self, member: Member) -> ParticleId {

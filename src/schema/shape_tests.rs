@@ -210,10 +210,10 @@ fn derived_types_add_their_members() {
     let cases = [
         ("type='t:T' block='extension'", "T={@z Time}"),
         ("type='t:U'", "U={@z Time, @a Date, (y T={@z Time})?}"),
-        ("type='t:T'", "T={@z Time, (@a Date, (y T={@z Time})?)?}"),
+        ("type='t:T'", "T={@z Time, (@a Date)?, (y T={@z Time})?}"),
         ("type='t:M' default='1'", "M={@unit token, Text S=float or 1}"),
         ("type='t:S' block='extension'", "S=float"),
-        ("type='t:S'", "{(@unit token)?, Text S=float}"),
+        ("type='t:S'", "{Text S=float, (@unit token)?}"),
     ];
     check("s.xsd", |it| xsd(&format!("{types}<element name='r' {it}/>")), &cases);
 }

@@ -241,11 +241,22 @@ impl<'a> Shaper<'a> {
         } else if let Some(&known) = self.records.get(&content.0) {
             return Ok(known);
         }
-        let (shape, label) = (self.out.declare(), self.definition(content).unwrap_or(label));
+        // The definition of a lone child names that child, and not its parent.
+        let own = self.definition(content).filter(|_| !self.is_one_element(content));
+        let (shape, label) = (self.out.declare(), own.unwrap_or(label));
         self.out.describe(shape, label.name, label.doc);
         self.records.insert(content.0, shape);
         self.pending.push((shape, content));
         Ok(shape)
+    }
+
+    fn is_one_element(&self, mut id: NodeId) -> bool {
+        while let Form::Join(_, parts) = &self.graph[id].form
+            && let [only] = parts[..]
+        {
+            id = only;
+        }
+        matches!(self.graph[id].form, Form::Element(_))
     }
 
     fn contents(&mut self, content: NodeId) -> Result<Contents<'a>> {

@@ -23,13 +23,32 @@ pub(crate) fn merge(base: &str, reference: &str) -> String {
     let (origin, path) = split_origin(base);
     let kept = match reference.as_bytes() {
         _ if scheme(reference).is_some() => String::new(),
-        [] => base.into(),
+        [] | [b'?', ..] => base.into(),
         [b'/', b'/', ..] => scheme(base).unwrap_or_default().into(),
         [b'/', ..] => origin.into(),
         _ if ends_with_dots(path) || path.is_empty() && origin.contains("//") => format!("{base}/"),
         _ => format!("{origin}{}", &path[..path.rfind('/').map_or(0, |slash| slash + 1)]),
     };
     format!("{kept}{reference}{}", slash(reference))
+}
+
+/// The spelling by which `uri` is compared with others (RFC 3986, section 6.2.2).
+pub(crate) fn normalized(uri: &str) -> String {
+    let mut parts = uri.split('%');
+    let mut plain = String::from(parts.next().unwrap_or_default());
+    for part in parts {
+        let digits = part.get(..2).filter(|it| it.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        match digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()).map(char::from) {
+            Some(c) if c.is_ascii_alphanumeric() || "-._~".contains(c) => plain.push(c),
+            Some(c) => plain += &format!("%{:02X}", u32::from(c)),
+            None => plain.push('%'),
+        }
+        plain += &part[digits.map_or(0, str::len)..];
+    }
+    let (plain, query) = plain.split_at(plain.find('?').unwrap_or(plain.len()));
+    let (origin, path) = split_origin(plain);
+    let path = if path.starts_with('/') { without_dots(path) } else { path.into() };
+    format!("{}{path}{query}", origin.to_ascii_lowercase())
 }
 
 /// The scheme and authority of `uri`, and the rest.
@@ -81,6 +100,7 @@ mod tests {
             ("..", "x", "../x"),
             ("a/b/..", "x", "a/x"),
             ("a/b?c/d", "", "a/b"),
+            ("a/b?c", "?d", "a/b?d"),
             ("s://h", "x", "s://h/x"),
             ("s://h/a/b", "../../x", "s://h/x"),
             ("s://h/a/b", "/x", "s://h/x"),

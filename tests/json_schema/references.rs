@@ -50,6 +50,62 @@ fn an_embedded_resource_has_its_own_dialect() {
 }
 
 #[test]
+fn an_embedded_resource_is_identified_by_the_rules_of_either_draft() {
+    for (draft, members) in [
+        (DRAFT_4, "'minimum': 0, 'exclusiveMinimum': true"),
+        (DRAFT_7, "'$ref': '#/definitions/n', 'definitions': {'n': {'minimum': 1}}"),
+    ] {
+        let old = in_draft(draft, &format!("{{'$id': 'urn:old', {members}}}"));
+        gate(&format!("{{'$ref': 'urn:old', '$defs': {{'old': {old}}}}}")).judges("1", "0");
+    }
+}
+
+#[test]
+fn before_2019_an_id_under_defs_is_a_last_resort() {
+    let schema =
+        "{'items': [{'$ref': '#a'}, {'$ref': 'urn:b'}, {'$ref': '#/$defs/b'}, {'$ref': '#c'}],
+        'definitions': {'n': {'const': 'outer'}, 'c': {'$id': '#c', 'const': 'real'}},
+        '$defs': {'a': {'$id': '#a', 'const': 'a'}, 'c': {'$id': '#c', 'type': 5},
+            'b': {'$id': 'urn:b', 'allOf': [{'$ref': '#/definitions/n'}],
+                  'definitions': {'n': {'const': 'inner'}}}}}";
+    gate(&in_draft(DRAFT_7, schema))
+        .judges("['a', 'inner', 'outer', 'real']", "[0]|['a', 'outer']|['a', 'inner', 'inner']");
+}
+
+#[test]
+fn the_schemas_of_openapi_3_1_have_identifiers() {
+    gate(
+        "{'openapi': '3.1.0', '$ref': '#pet', 'components': {'schemas': {
+            'a': {'$anchor': 'pet', '$ref': 'urn:b'}, 'b': {'$id': 'urn:b', 'const': 1}}}}",
+    )
+    .judges("1", "2");
+}
+
+#[test]
+fn uris_are_compared_in_normal_form() {
+    for (id, reference) in [
+        ("urn:a", "URN:a"),
+        ("https://Example.com/%7ea%c3%a9", "/~a%C3%A9"),
+        ("/a/../b", "https://example.com/./b"),
+        ("top?q", "?q"),
+    ] {
+        gate(&format!(
+            "{{'$id': 'https://example.com/top', '$ref': '{reference}',
+               '$defs': {{'a': {{'$id': '{id}', 'const': 1}}}}}}"
+        ))
+        .judges("1", "2");
+    }
+}
+
+#[test]
+fn a_lone_surrogate_is_not_taken_for_another_character() {
+    let schema = r"{'$ref': '#/$defs/\ud800', '$defs': {'\ufffd': true}}";
+    refused(schema, Severity::Faulty, "lone surrogate");
+    refused(r"{'pattern': '\ud800'}", Severity::Limit, "lone surrogate");
+    gate(r"{'pattern': '\\ud800'}").judges(r"'\ud800'", r"'\ufffd'");
+}
+
+#[test]
 fn a_resource_is_found_in_a_file_that_another_reference_loads() {
     for order in
         ["{'$ref': 'urn:part'}, {'$ref': 'b.json'}", "{'$ref': 'b.json'}, {'$ref': 'urn:part'}"]

@@ -72,8 +72,12 @@ impl<'a> Assertions<'a> {
     /// The item is a text that matches the regular expression `source`.
     pub(super) fn pattern(&mut self, source: Value<'_>) -> Built {
         self.pay_for(source)?;
+        let Ok(text) = str::from_utf8(source.as_bytes().unwrap_or_default()) else {
+            let message = "a lone surrogate in a pattern is not implemented; double its backslash";
+            return Err(self.schema.file.limit(source, message));
+        };
         let Formulas { constraints, texts, meter, .. } = self.out;
-        let pattern = texts.pattern(constraints, source.as_str().unwrap_or_default(), meter);
+        let pattern = texts.pattern(constraints, text, meter);
         pattern.map_err(|error| self.refusal(source, error))
     }
 

@@ -5,6 +5,9 @@
 //!
 //! A file without a URI has the base `./`, so its references stay relative for the resolver. Such
 //! relative URIs name a resource only within their own file.
+//!
+//! Up to draft 7, `$defs` is no keyword, so an `$id` under it identifies nothing and is no base. But
+//! people mean it to, so those are searched once a reference finds nothing else.
 
 use alloc::{format, rc::Rc, string::String, vec, vec::Vec};
 
@@ -77,14 +80,26 @@ struct Binding {
     rival: Option<Site>,
 }
 
+/// One search for resources and anchors.
+#[derive(Clone, Copy)]
+struct Search {
+    /// The dialect that the file has from the one that refers to it.
+    variant: Option<Dialect>,
+    /// If it is under a `$defs` that is no keyword, the number of resources before it began. What
+    /// references mean within those must not change.
+    settled: Option<u32>,
+}
+
 pub(super) struct Registry<'r, 'a> {
     pub loader: Loader<'r, 'a>,
     /// The subschemas of the first file, used or not.
     pub own_subschemas: Pool<Site>,
     resources: Vec<SchemaResource>,
-    /// The resources inside each file, by its outermost resource and their root.
+    /// The resources inside each file, by the resource around them and their root.
     embedded: HashMap<(ResourceId, ValueId), ResourceId>,
     names: HashMap<(Namespace, Vec<u8>), Binding>,
+    /// The subschemas under a `$defs` that is no keyword, each with its file's variant.
+    unsearched: Vec<(Site, Option<Dialect>)>,
 }
 
 impl<'r, 'a> Registry<'r, 'a> {
@@ -98,6 +113,7 @@ impl<'r, 'a> Registry<'r, 'a> {
             resources: Vec::new(),
             embedded: HashMap::new(),
             names: HashMap::new(),
+            unsearched: Vec::new(),
             loader: Loader::new(reading),
         };
         let file = registry.loader.parse(source)?;
@@ -116,7 +132,7 @@ impl<'r, 'a> Registry<'r, 'a> {
 
     /// The site of `child`, which lies in `parent` with no resource between them.
     pub(super) fn child(&self, parent: Site, child: ValueId) -> Site {
-        let own = self.embedded.get(&(self.resource(parent).outermost, child));
+        let own = self.embedded.get(&(parent.resource, child));
         Site { resource: own.copied().unwrap_or(parent.resource), value: child }
     }
 
@@ -124,14 +140,19 @@ impl<'r, 'a> Registry<'r, 'a> {
     pub(super) fn resolve(&mut self, from: Site) -> Result<Site, Diagnostic> {
         let file = Rc::clone(&self.resource(from).file);
         let value = file.json.value(from.value);
-        let reference = value.as_str().unwrap_or_default();
+        let Ok(reference) = str::from_utf8(value.as_bytes().unwrap_or_default()) else {
+            return Err(file.fault(value, "a reference cannot hold a lone surrogate"));
+        };
         self.loader.meter.hold(reference.len()).map_err(|error| file.over_budget(value, error))?;
         let (path, fragment) = reference.split_once('#').unwrap_or((reference, ""));
         let root = match path {
             "" => Site { value: self.resource(from).root, ..from },
             _ => self.find_resource(from, path)?,
         };
-        let found = self.find_fragment(root, &pointer::unescape(fragment))?;
+        let mut found = self.find_fragment(root, &pointer::unescape(fragment))?;
+        if found.is_none() && self.search_defs()? {
+            found = self.find_fragment(root, &pointer::unescape(fragment))?;
+        }
         found.ok_or_else(|| {
             let place = &self.resource(root).file.source.location;
             let lacking = if fragment.starts_with('/') { "value at" } else { "anchor" };
@@ -171,13 +192,18 @@ impl<'r, 'a> Registry<'r, 'a> {
         self.loader.meter.hold(uri.len()).map_err(|error| file.over_budget(value, error))?;
         let own = Namespace::File(outermost);
         let namespaces = [own, Namespace::Uris(None), Namespace::Uris(Some(dialect))];
-        if let Some(known) = self.look_up(namespaces, uri.as_bytes())? {
+        let name = uri::normalized(&uri);
+        if let Some(known) = self.look_up(namespaces, name.as_bytes())? {
             return Ok(known);
         }
         let is_relative = uri::scheme(path).is_none() && !path.starts_with('/');
         let beside = is_relative.then(|| uri::join(&self.resource(from).local_base, path));
-        let resource =
-            self.loader.fetch(&file, value, &uri, beside.filter(|beside| *beside != uri))?;
+        let resource = match self.loader.fetch(&file, value, &uri, beside.filter(|it| *it != uri)) {
+            Err(fault) if self.search_defs()? => {
+                return self.look_up(namespaces, name.as_bytes())?.ok_or(fault);
+            }
+            result => result?,
+        };
         let locations = [None, Some(dialect)].map(Namespace::Locations);
         let root = match self.look_up(locations, resource.location.as_bytes())? {
             Some(known) => known,
@@ -187,7 +213,7 @@ impl<'r, 'a> Registry<'r, 'a> {
                 self.add_file(other, base, Some(dialect))?
             }
         };
-        self.bind(own, uri.as_bytes(), root);
+        self.bind(own, name.as_bytes(), root, true);
         Ok(root)
     }
 
@@ -215,22 +241,50 @@ impl<'r, 'a> Registry<'r, 'a> {
         });
         let root = Site { resource: outermost, value: value.id() };
         let variant = inherited.filter(|_| declared.is_none());
-        self.bind(Namespace::Locations(variant), file.source.location.as_bytes(), root);
-        self.bind_uri(base, root, variant);
-        let mut pending = vec![root];
-        while let Some(site) = pending.pop() {
-            let site = self.identify(&file, site, variant)?;
-            let (value, dialect) = (file.json.value(site.value), self.resource(site).dialect);
-            let schema = Subschema { file: &file, value, dialect };
-            self.add_anchors(schema, site);
-            self.loader.meter.check().map_err(|error| file.over_budget(value, error))?;
-            let children = check::subschemas(schema).into_iter().rev();
-            pending.extend(children.map(|child| Site { value: child.id(), ..site }));
-            if inherited.is_none() {
-                self.own_subschemas.intern(site);
+        let search = Search { variant, settled: None };
+        self.bind(Namespace::Locations(variant), file.source.location.as_bytes(), root, true);
+        self.bind_uri(base, root, search);
+        self.search(root, search, inherited.is_none())?;
+        if value.get("openapi").is_some() && !self.resource(root).dialect.is_before_2019() {
+            let schemas = value.get("components").and_then(|it| it.get("schemas"));
+            for (_, schema) in schemas.into_iter().flat_map(Value::members) {
+                self.search(Site { value: schema.id(), ..root }, search, false)?;
             }
         }
         Ok(root)
+    }
+
+    /// Searches each `$defs` that is no keyword. Tells whether one was left.
+    fn search_defs(&mut self) -> Result<bool, Diagnostic> {
+        let (is_any_left, settled) = (!self.unsearched.is_empty(), Some(self.len() as u32));
+        self.unsearched.reverse();
+        while let Some((site, variant)) = self.unsearched.pop() {
+            self.search(site, Search { variant, settled }, false)?;
+        }
+        Ok(is_any_left)
+    }
+
+    /// Registers the resources and anchors of a subschema and of those within it.
+    fn search(&mut self, start: Site, search: Search, is_own: bool) -> Result<(), Diagnostic> {
+        let file = Rc::clone(&self.resource(start).file);
+        let mut pending = vec![start];
+        while let Some(site) = pending.pop() {
+            let site = self.identify(&file, site, search)?;
+            let (value, dialect) = (file.json.value(site.value), self.resource(site).dialect);
+            let schema = Subschema { file: &file, value, dialect };
+            self.add_anchors(schema, site, search);
+            self.loader.meter.check().map_err(|error| file.over_budget(value, error))?;
+            let children = check::subschemas(schema).into_iter().rev();
+            pending.extend(children.map(|child| Site { value: child.id(), ..site }));
+            if let Some(defs) = value.get("$defs").filter(|_| dialect.is_before_2019()) {
+                let sites = defs.members().map(|(_, it)| Site { value: it.id(), ..site });
+                self.unsearched.extend(sites.map(|site| (site, search.variant)));
+            }
+            if is_own {
+                self.own_subschemas.intern(site);
+            }
+        }
+        Ok(())
     }
 
     /// Makes a resource of the subschema at `site` if it has an identifier, and returns its site.
@@ -238,26 +292,30 @@ impl<'r, 'a> Registry<'r, 'a> {
         &mut self,
         file: &Rc<File>,
         site: Site,
-        variant: Option<Dialect>,
+        search: Search,
     ) -> Result<Site, Diagnostic> {
         let value = file.json.value(site.value);
         let path_in =
             |keyword| value.get(keyword)?.as_str()?.split('#').next().filter(|it| !it.is_empty());
-        let SchemaResource { mut dialect, outermost, root, .. } = *self.resource(site);
-        let is_root = root == site.value;
+        let SchemaResource { dialect: outer, outermost, root, .. } = *self.resource(site);
+        let (mut dialect, is_root) = (outer, root == site.value);
         if !is_root && path_in("$id").or(path_in("id")).is_some() {
             dialect = self.loader.declared_dialect(file, value, dialect)?.unwrap_or(dialect);
         }
-        let Some(path) = path_in(dialect.id_keyword()) else { return Ok(site) };
+        // A resource in another draft is identified by the rules of either, as bundlers expect.
+        let path = path_in(dialect.id_keyword()).or(path_in(outer.id_keyword()));
+        let Some(path) = path else { return Ok(site) };
         let parent = self.resource(site);
         let base = uri::join(&parent.base, path);
         let is_absolute = uri::scheme(path).is_some() || path.starts_with('/');
         let local_base =
             if is_absolute { HERE.into() } else { uri::join(&parent.local_base, path) };
-        let is_ignored = Subschema { file, value, dialect }.is_only_reference();
+        let is_ignored = [dialect, outer]
+            .iter()
+            .all(|&dialect| Subschema { file, value, dialect }.is_only_reference());
         if is_root {
             // Even where a `$ref` keeps it from being the base, people expect it to name the file.
-            self.bind_uri(&base, site, variant);
+            self.bind_uri(&base, site, search);
             if !is_ignored {
                 self.resources[site.resource.0 as usize].base = base;
             }
@@ -266,9 +324,12 @@ impl<'r, 'a> Registry<'r, 'a> {
         if is_ignored {
             return Ok(site);
         }
-        let site = Site { resource: ResourceId(self.resources.len() as u32), ..site };
+        let (around, site) =
+            (site.resource, Site { resource: ResourceId(self.len() as u32), ..site });
         self.loader.meter.charge_memory(ENTRY_BYTES + base.len() + local_base.len());
-        self.embedded.insert((outermost, site.value), site.resource);
+        if search.settled.is_none_or(|count| around.0 >= count) {
+            self.embedded.insert((around, site.value), site.resource);
+        }
         self.resources.push(SchemaResource {
             file: Rc::clone(file),
             dialect,
@@ -278,16 +339,17 @@ impl<'r, 'a> Registry<'r, 'a> {
             base: base.clone(),
             local_base,
         });
-        self.bind_uri(&base, site, variant);
+        self.bind_uri(&base, site, search);
         Ok(site)
     }
 
-    fn add_anchors(&mut self, schema: Subschema<'_>, site: Site) {
+    fn add_anchors(&mut self, schema: Subschema<'_>, site: Site, search: Search) {
         let id = schema.text(schema.dialect.id_keyword()).filter(|_| !schema.is_only_reference());
         let in_id = id.and_then(|id| id.split_once('#')).map(|(_, fragment)| fragment);
         let dynamic = schema.text("$dynamicAnchor").filter(|name| !name.is_empty());
         for name in [in_id, schema.text("$anchor"), dynamic].into_iter().flatten() {
-            self.bind(Namespace::Anchors(site.resource), &pointer::unescape(name), site);
+            let name = pointer::unescape(name);
+            self.bind(Namespace::Anchors(site.resource), &name, site, search.settled.is_none());
         }
         let resource = &mut self.resources[site.resource.0 as usize];
         let is_recursive = schema.get("$recursiveAnchor").and_then(Value::as_bool) == Some(true);
@@ -297,19 +359,21 @@ impl<'r, 'a> Registry<'r, 'a> {
         }
     }
 
-    fn bind_uri(&mut self, uri: &str, site: Site, variant: Option<Dialect>) {
-        self.bind(Namespace::File(self.resource(site).outermost), uri.as_bytes(), site);
+    fn bind_uri(&mut self, uri: &str, site: Site, search: Search) {
+        let (name, file) = (uri::normalized(uri), Namespace::File(self.resource(site).outermost));
+        self.bind(file, name.as_bytes(), site, search.settled.is_none());
         if uri::scheme(uri).is_some() {
-            self.bind(Namespace::Uris(variant), uri.as_bytes(), site);
+            // Files are often copied with their `$id`, so between files the first simply wins.
+            self.bind(Namespace::Uris(search.variant), name.as_bytes(), site, false);
         }
     }
 
-    fn bind(&mut self, namespace: Namespace, name: &[u8], site: Site) {
+    /// If `name` is taken, that stays so. It is a fault only if `site` `competes` for it.
+    fn bind(&mut self, namespace: Namespace, name: &[u8], site: Site, competes: bool) {
         self.loader.meter.charge_memory(ENTRY_BYTES + name.len());
         let new = Binding { site, rival: None };
         let binding = self.names.entry((namespace, name.into())).or_insert(new);
-        // Files are often copied with their `$id`, so between files the first simply wins.
-        if binding.site != site && !matches!(namespace, Namespace::Uris(_)) {
+        if binding.site != site && competes {
             binding.rival = Some(site);
         }
     }

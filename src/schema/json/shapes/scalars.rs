@@ -1,13 +1,16 @@
 //! The scalars that summaries make, and the defaults that fit them.
 
-use alloc::string::{String, ToString};
+use alloc::{
+    format,
+    string::{String, ToString},
+};
 
 use super::summary::{Meaning, Numbers, Texts};
 use crate::{
     datatype::{Number, TextBound},
     item::Kind,
     schema::json::graph::SubschemaId,
-    shape::{Encoding, Form, LONGEST_NUMBER, Scalar, Space},
+    shape::{Encoding, Form, LONGEST_NUMBER, Scalar, Space, TimeForm},
 };
 
 pub(super) fn number(numbers: &Numbers<'_>) -> Scalar {
@@ -61,7 +64,39 @@ pub(super) fn default((kind, text): (Kind, &str), form: &Form) -> Option<String>
         (Kind::Text, Scalar::Text { max_bytes, .. }) => {
             max_bytes.is_none_or(|max| text.len() as u64 <= max) && !text.contains('\0')
         }
+        (Kind::Text, Scalar::Time(form)) => is_time(text, *form),
+        (Kind::Text, Scalar::Bytes { max_bytes, encoding }) => {
+            decoded_len(text, *encoding).is_some_and(|len| max_bytes.is_none_or(|max| len <= max))
+        }
         _ => false,
     };
     fits.then(|| text.into())
+}
+
+/// Whether `text` is a time of RFC 3339 in whole seconds.
+fn is_time(text: &str, form: TimeForm) -> bool {
+    let (greatest, zones): (_, &[_]) = match form {
+        TimeForm::Date => ("9999-12-31", &[""]),
+        TimeForm::Time => ("23:59:60", &["Z", "+23:59", "-23:59"]),
+        _ => ("9999-12-31T23:59:60", &["Z", "+23:59", "-23:59"]),
+    };
+    let is_sign = |c: char| !c.is_ascii_digit();
+    zones.iter().map(|zone| format!("{greatest}{zone}")).any(|greatest| {
+        text.len() == greatest.len()
+            && text.match_indices(is_sign).eq(greatest.match_indices(is_sign))
+            && text.split(is_sign).zip(greatest.split(is_sign)).all(|(part, most)| part <= most)
+    })
+}
+
+/// How many bytes `text` stands for, if it is well-formed.
+fn decoded_len(text: &str, encoding: Encoding) -> Option<u64> {
+    let (digits, bits) = match encoding {
+        Encoding::Hex => (text, 4),
+        _ => (text.trim_end_matches('='), 6),
+    };
+    let is_digit = |c: char| {
+        c.is_ascii_hexdigit() || bits == 6 && (c.is_ascii_alphabetic() || "+/-_".contains(c))
+    };
+    let len = digits.len() as u64 * bits;
+    (digits.chars().all(is_digit) && len % 8 < bits).then_some(len / 8)
 }

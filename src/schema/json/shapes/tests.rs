@@ -150,6 +150,13 @@ fn only_defaults_that_fit_are_kept() {
         "{'properties': {'a': {'type': 'integer', 'default': 1e2}}} => {(a: .. = 100)?};
         {'properties': {'a': {'type': 'integer', 'minimum': 1, 'default': 0}}} => {(a: 1..)?};
         {'properties': {'a': {'type': 'boolean', 'default': 'true'}}} => {(a: Bool)?};
+        {'properties': {'a': {'type': 'string', 'format': 'time', 'default': '08:30:00+01:00'}}}
+            => {(a: Time(Time) = 08:30:00+01:00)?};
+        {'properties': {'a': {'type': 'string', 'format': 'date', 'default': '2020-13-01'}}}
+            => {(a: Time(Date))?};
+        {'properties': {'a': {'contentEncoding': 'base64', 'default': 'QQ=='},
+                        'b': {'contentEncoding': 'base16', 'default': 'abc'}}}
+            => {(a: Base64/ = QQ==)?, (b: Hex/)?};
         {'properties': {'a': {'enum': ['x'], 'default': 'y'}}} => {(a: <x>)?};
         {'properties': {'a': {'$ref': '#/$defs/B'}, 'b': {'$ref': '#/$defs/B', 'default': false}},
          '$defs': {'B': {'type': 'boolean', 'default': true}}} => {(a: B Bool = true)?, (b: B Bool = false)?}",

@@ -1,5 +1,6 @@
 """Builds examples/firmware and runs it under QEMU, for examples.py and sizes.py."""
 
+import filecmp
 import os
 import subprocess
 import sys
@@ -17,9 +18,13 @@ BUILD = ROOT / "target/cross"
 M3 = "mps2-an385"
 M0 = "microbit"
 BOARDS = [M0, M3, "mps2-an386", "mps2-an505", "virt"]
+TARGETS = {M0: "thumbv6m-none-eabi", M3: "thumbv7m-none-eabi"}
 EVERY_DATATYPE = "xml,patterns,floats,calendar,xsi"
 # The firmware has room for 2,048 bytes, with its own name.
 LONGEST_COMMAND_LINE = 1900
+
+# What the library in BUILD was last made for: a board and features.
+library: list[str | Path | None] = []
 
 # Schemas in the suites.
 BOOT_NOTIFICATION = ("json-real", "ocpp/v16-BootNotification.json")
@@ -58,7 +63,13 @@ def run(
 ) -> list[str]:
     """The lines that the firmware prints, built with these variables of its Makefile."""
     variables["TREEGATE"] = treegate()
+    # Only sizes.py reads the IR, but Cargo would build the same library again for other flags.
+    variables["RUSTC_FLAGS"] = "--emit=llvm-ir"
     make = ["make", "-s", "run", *(f"{name}={it}" for name, it in variables.items())]
+    wanted = [variables.get("BOARD"), variables["FEATURES"]]
+    if library == wanted:
+        make.append("--assume-old=library")
+    library[:] = wanted
     names = " ".join(os.path.relpath(path, FIRMWARE) for path in documents)
     batches = textwrap.wrap(names, LONGEST_COMMAND_LINE, break_on_hyphens=False)
     lines = []
@@ -67,6 +78,14 @@ def run(
         lines += printed.splitlines()
         make.append("--assume-old=firmware")
     return lines
+
+
+def library_ir(board: str) -> Path:
+    """The LLVM IR of the library that has just run on a board."""
+    built = BUILD / TARGETS[board] / "small/libtreegate.a"
+    kept = built.parent.glob("deps/libtreegate-*.a")
+    archive = next(it for it in kept if filecmp.cmp(it, built, shallow=False))
+    return archive.with_name(f"{archive.stem.removeprefix('lib')}.ll")
 
 
 @cache

@@ -24,6 +24,7 @@ from boards import (
     SUIT,
     cases,
     gpx_track,
+    library_ir,
     output,
     real,
     run,
@@ -177,9 +178,9 @@ def builds() -> list[Build]:
     ]
 
 
-def stack_bound(build: Build, ir: Path, painted: int) -> int:
+def stack_bound(build: Build, painted: int) -> int:
     """The bound from the call graph of the firmware that has just run."""
-    bound, chain = CallGraph(ELF, ir).bound()
+    bound, chain = CallGraph(ELF, library_ir(build.board)).bound()
     if "-v" in sys.argv:
         names = output("c++filt", *(function.name for function in chain)).splitlines()
         for function, name in zip(chain, names, strict=True):
@@ -214,8 +215,6 @@ def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
     flags = [f"-D{source}"]
     flags += ["-DDESCRIBE"] if describes else []
     flags += [f"-DMEMORY={memory}"] if memory else []
-    # Cargo does not write it again for a build that it has kept, so each build has its own.
-    ir = BUILD / f"{build.board}-{build.features.replace(',', '-')}.ll"
     lines = run(
         list(allowed),
         BOARD=build.board,
@@ -223,7 +222,6 @@ def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
         SCHEMA=schema,
         SCHEMA_FLAGS=f"--rules={rules}" if rules else "",
         FORMAT=f"TG_FORMAT_{form}",
-        RUSTC_FLAGS=f"--emit=llvm-ir={ir}",
         MAIN=ROOT / ".ci/firmware/measure.c",
         CFLAGS=" ".join(flags),
     )
@@ -241,7 +239,7 @@ def measure(build: Build, describes: bool) -> tuple[Figures, int, float]:
     speed = ticks[0] * INSTRUCTIONS_A_TICK[build.board] / lengths[0]
     return (
         Figures(flash, max(stacks), max(memories)),
-        stack_bound(build, ir, max(stacks)),
+        stack_bound(build, max(stacks)),
         speed,
     )
 

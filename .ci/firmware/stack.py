@@ -61,6 +61,7 @@ def closure(start: Iterable[T], successors: Callable[[T], Iterable[T]]) -> set[T
     return found
 
 
+@cache
 def signature(result: str, parameters: str) -> str:
     """The types of a call or a definition, without their names and attributes."""
     noise = re.compile(r'\([^()]*\)|[%@](?:"[^"]+"|[\w.$]+)')
@@ -70,6 +71,7 @@ def signature(result: str, parameters: str) -> str:
     return " -> ".join(" ".join(TYPE.findall(part)) for part in text.split(" -> "))
 
 
+@cache
 def read_ir(path: Path) -> dict[str, Item]:
     """The functions and constants of an LLVM module, by their symbols."""
     items: dict[str, Item] = {}

@@ -82,7 +82,9 @@ def ask_peer(schema: Path, paths: list[Path], jing: Path) -> dict[Path, str] | N
     """The first complaint about each invalid file, or None if the peer cannot judge."""
     if schema.suffix in (".rng", ".rnc"):
         syntax = ["-c"] if schema.suffix == ".rnc" else []
-        status, said = run(schema, "java", "-jar", jing, *syntax, schema, *paths)
+        # A run is too short for the optimising compiler to pay.
+        java = ("java", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-jar", jing)
+        status, said = run(schema, *java, *syntax, schema, *paths)
         has_failed = "fatal:" in said
     else:
         flag = "--dtdvalid" if schema.suffix == ".dtd" else "--schema"

@@ -5,7 +5,7 @@ The compiler brings the feature `fast` with it, so the command never runs the co
 gets, nor that for other CPUs. Each build must give each document the command's status, offset, line
 and column. The cases that have no image, or that a device cannot read, are counted by their reason.
 
-The suites of JSON and CBOR are also scored here, where each schema is compiled only once.
+Suites that have many cases for each schema are also scored here, where it is compiled only once.
 """
 
 import argparse

@@ -68,7 +68,7 @@ pub struct tg_callbacks {
     /// The next event of JSON or CBOR. Where a scalar is cut into parts depends on the chunks, and
     /// it has been checked only at its last.
     pub item: Option<unsafe extern "C" fn(user: *mut c_void, item: *const tg_item)>,
-    /// With a target from `treegate compile --typed`: the next value, once the schema has passed it.
+    /// After `tg_set_typed`: the next value, once the schema has passed it.
     /// Defaults come as if they had been written.
     pub value: Option<unsafe extern "C" fn(user: *mut c_void, value: *const tg_value)>,
     /// With a target from `treegate compile --struct --each`: an item of such a list has ended, and
@@ -120,7 +120,7 @@ pub(super) struct Hooks {
     #[cfg(not(has_elements))]
     as_observer: Cell<Option<AsObserver>>,
     #[cfg(feature = "structs")]
-    pub target: Cell<Option<super::filling::Attached>>,
+    pub target: Cell<Option<super::target::attached::Attached>>,
     /// The error, for as long as the `error` callback runs.
     #[cfg(feature = "recovery")]
     pub pending: Cell<*const crate::Report<'static>>,
@@ -132,15 +132,16 @@ type AsObserver = for<'h> fn(&'h mut &'h Hooks) -> &'h mut dyn Observer;
 impl Hooks {
     /// Runs `act` with the observer that fills the target and calls the callbacks, if there is any.
     #[inline(always)]
-    pub(super) fn observe<T>(&self, act: impl FnOnce(Option<&mut dyn Observer>) -> T) -> T {
-        let mut hooks = self;
+    pub(super) fn observe<T>(&self, mut act: impl FnMut(Option<&mut dyn Observer>) -> T) -> T {
         #[cfg(feature = "structs")]
-        let slot = &mut None;
-        act(match () {
-            #[cfg(feature = "structs")]
-            () if let Some(target) = self.target.get() => target.observer(self, slot),
-            () => Self::observer(&mut hooks).map(|observer| observer as _),
-        })
+        if let Some(target) = self.target.get() {
+            let mut outcome = None;
+            target.lend(self, &mut |observer| outcome = Some(act(Some(observer))));
+            if let Some(outcome) = outcome {
+                return outcome;
+            }
+        }
+        act(Self::observer(&mut { self }))
     }
 
     #[cfg(feature = "structs")]
@@ -154,7 +155,7 @@ impl Hooks {
     }
 
     #[inline(always)]
-    fn observer<'h>(hooks: &'h mut &'h Self) -> Option<&'h mut dyn Observer> {
+    pub(super) fn observer<'h>(hooks: &'h mut &'h Self) -> Option<&'h mut dyn Observer> {
         #[cfg(has_elements)]
         return hooks.callbacks.get().is_some().then_some(hooks);
         #[cfg(not(has_elements))]
@@ -231,12 +232,11 @@ impl Observer for &Hooks {
 
 #[cfg(feature = "items")]
 impl crate::validator::ItemObserver for &Hooks {
-    fn item(&mut self, event: crate::validator::ItemEvent<'_>, is_key: bool) -> Heard {
+    fn item(&mut self, event: crate::validator::ItemEvent<'_>, is_key: bool) {
         if let Some(item) = self.callbacks.get().and_then(|to| to.item) {
             // SAFETY: whoever set the callback answers for it.
             unsafe { item(self.user.get(), &tg_item::of(event, is_key)) }
         }
-        Ok(())
     }
 }
 

@@ -10,9 +10,6 @@
 
 mod arguments;
 /// cbindgen:ignore
-#[cfg(feature = "structs")]
-mod filling;
-/// cbindgen:ignore
 #[cfg(not(any(feature = "std", test)))]
 mod freestanding;
 

@@ -89,9 +89,9 @@ pub enum tg_reason {
     TG_LIMIT_COUNT = 310,
     /// The document declares XML 1.1, and has something that XML 1.0 reads differently.
     TG_LIMIT_VERSION = 311,
-    /// A value does not fit its field in the target, or there is no `value` callback to take it.
+    /// A value does not fit its field in the target, or there is no callback to take it.
     TG_LIMIT_FIELD = 312,
-    /// A list in the target is full, or there is no `each` callback to take its items.
+    /// A list in the target is full.
     TG_LIMIT_LIST = 313,
 }
 

@@ -30,7 +30,7 @@ pub const TG_VALIDATOR_SIZE_LARGE: usize = 1536;
 /// The same where pointers have 32 bits, and the feature `fast` is left out. Such a library is
 /// linked statically, with the header of its own release, which may have another number here.
 pub const TG_VALIDATOR_SIZE_SMALL: usize = 512;
-/// The same where `doctype`, `sets`, `identity` and `unique` are left out too.
+/// The same where `doctype`, `sets`, `identity`, `unique` and `structs` are left out too.
 pub const TG_VALIDATOR_SIZE_LEAN: usize = 248;
 
 /// What the struct needs at any address.
@@ -49,7 +49,8 @@ const _: () = {
         feature = "doctype",
         feature = "sets",
         feature = "identity",
-        feature = "unique"
+        feature = "unique",
+        feature = "structs"
     )) {
         TG_VALIDATOR_SIZE_SMALL
     } else {

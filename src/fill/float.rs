@@ -17,6 +17,7 @@ use crate::value::{
 const MOST_PLACES: i32 = 27;
 
 /// The bits of the float of this kind for a scalar's text or content, unless it is too large.
+#[inline(never)]
 pub(super) fn bits(kind: u8, _source: u8, text: &[u8]) -> Option<u64> {
     let is_single = kind == kind::SINGLE;
     let format = Format::of(if is_single { Builtin::Float } else { Builtin::Double });
@@ -39,7 +40,7 @@ pub(super) fn bits(kind: u8, _source: u8, text: &[u8]) -> Option<u64> {
         b"NaN" => (false, not_a_number),
         [sign @ .., b'I', b'N', b'F'] => (sign == b"-", infinity),
         _ => {
-            let decimal = Decimal::read(text)?;
+            let decimal = Decimal::read(text, true);
             (decimal.is_negative, of_decimal(format, &decimal)?)
         }
     };
@@ -103,7 +104,6 @@ fn divide(format: Format, digits: u64, places: i32) -> (u64, i32) {
 
 #[inline(never)]
 fn of_any_decimal(format: Format, decimal: &Decimal<'_>) -> Option<u64> {
-    decimal.digits().all(|digit| digit <= 9).then_some(())?;
     let zeros = decimal.digits().take_while(|&digit| digit == 0).count();
     let power = i64::from(decimal.point) - zeros as i64;
     // Any sign will do but that of the infinities.
@@ -135,7 +135,7 @@ fn text_is_rounded_as_the_standard_library_rounds_it() {
         format!("{}{digits}e{exponent}", if random.bool() { "-" } else { "" })
     });
     for text in edges.map(Into::into).into_iter().chain(others) {
-        let ours = |kind| bits(kind, super::machine::source::MARKUP, text.as_bytes());
+        let ours = |kind| bits(kind, super::machine::MARKUP, text.as_bytes());
         let (single, double) = (text.parse::<f32>().unwrap(), text.parse::<f64>().unwrap());
         assert_eq!(ours(kind::DOUBLE), double.is_finite().then(|| double.to_bits()), "{text}");
         assert_eq!(

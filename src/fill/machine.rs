@@ -1,7 +1,7 @@
 //! The stack of open members, and the interface to where their values go.
 //!
-//! A frame is `member:2 source:1 unused:1 offset:4`, and then a bit for each key with a default that
-//! has come. The row for a member's children follows from the table, so no frame holds it.
+//! A frame keeps the parent's `offset:4 member:2 row:2` for when its member ends, and then a bit for
+//! each of the member's keys that has a default and has come.
 //!
 //! The first value that does not fit stops the machine for the rest of the document. That is
 //! reported only at the value's end, once the engine has passed it: a string that is too long for
@@ -9,26 +9,21 @@
 
 use super::{
     Time,
-    table::{FRAME_SIZE, Member, NONE, STATE_SIZE, Table, flag, kind},
+    table::{FRAME_SIZE, Member, NONE, STATE_SIZE, Table, kind},
 };
 use crate::{
-    bytes::{put, span, u8_at, u16_at, u32_at},
+    bytes::{put, u16_at, u32_at},
     event::Limit,
+    validator::Observer,
 };
 
-/// What a frame's value comes from. Lower numbers are the kinds of JSON and CBOR.
-pub(super) mod source {
-    /// An element, an attribute or a default.
-    pub const MARKUP: u8 = 16;
-    /// The text of the element below, which ends with it.
-    pub const OWN_TEXT: u8 = 17;
-    /// One word of the list below.
-    pub const WORD: u8 = 18;
-}
+/// The [`State::source`] of XML and of defaults. Lower numbers are the kinds of JSON and CBOR.
+pub(super) const MARKUP: u8 = 16;
 
 /// The values of [`State::status`].
-mod status {
-    /// Zero stands for a document whose beginning was not seen, and so does not fit.
+pub(super) mod status {
+    /// A value has not fitted, or the beginning of the document was not seen.
+    pub const FIELD: u8 = 0;
     pub const READY: u8 = 1;
     pub const LIST: u8 = 2;
     pub const DEPTH: u8 = 3;
@@ -39,74 +34,83 @@ mod status {
 #[repr(C)]
 pub(crate) struct Place {
     pub offset: u32,
+    /// Zero for a member without a field.
     pub size: u32,
-    /// Where its length is kept, and in how many bytes.
-    pub mark: u32,
-    pub mark_size: u32,
     /// The bytes that have been appended to it.
     pub len: u32,
+    /// Where that number is kept, and in how many bytes.
+    pub mark: u32,
+    pub mark_size: u32,
 }
 
 /// What is kept from one chunk to the next. It lies in a C user's struct, so any bytes must be one.
+/// The smallest fields come first, where a small processor's shortest instructions reach them.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(crate) struct State {
-    pub place: Place,
-    /// The open elements, arrays and maps inside something that is passed over.
-    pub(super) skipped: u32,
-    /// The bytes in the buffer.
-    pub(super) len: u32,
-    pub(super) depth: u16,
+    pub(super) status: u8,
+    /// How far a start tag, or a member of a map, has come.
+    pub(super) mode: u8,
+    /// How far the text of the innermost scalar has come, and what it comes from.
+    pub(super) text: u8,
+    pub(super) source: u8,
     /// The innermost member, and the row for its next child.
     pub(super) member: u16,
     pub(super) row: u16,
     /// The bits of base64 or hex that make no byte yet, after a leading one.
-    pub(super) bits: u16,
-    pub(super) source: u8,
-    /// How far a start tag, or a scalar of JSON or CBOR, has come.
-    pub(super) mode: u8,
-    /// How far the text of the innermost scalar has come.
-    pub(super) text: u8,
-    status: u8,
+    pub(super) bits: u32,
+    /// The bytes in the buffer.
+    pub(super) len: u32,
+    /// The bytes of the frames.
+    pub(super) height: u32,
+    /// What is open of something that is passed over.
+    pub(super) skipped: u32,
+    pub place: Place,
 }
 
 const _: () = assert!(size_of::<State>() <= STATE_SIZE && align_of::<State>() == 4);
 
-/// A scalar that has ended, as far as its member's kind uses these.
-#[derive(Clone, Copy)]
-pub(crate) struct Scalar {
-    /// An integer is `bits`, or −1 − `bits` if this is set.
-    pub is_negative: bool,
-    /// Those of an integer or a float; or the number of an enumeration's value; or 1 for true.
-    pub bits: u64,
-    pub time: Time,
-}
-
-impl Scalar {
-    pub(crate) const ZERO: Self = Self { is_negative: false, bits: 0, time: Time::ZERO };
-}
-
-/// Where values go. A method that gives `None` has found that one does not fit.
+/// Where values go. Each method is about the innermost member, and gives `None` if the target has no
+/// room for it.
 pub(crate) trait Target {
-    /// The innermost member has begun. If it is the only one, the document has.
-    fn enter(&mut self, stack: &mut Stack<'_>) -> Result<(), Limit>;
+    /// A document begins.
+    fn clear(&mut self);
 
-    /// The next bytes of the innermost member, which is text or bytes. Text is cut between
-    /// characters. Without a struct, there is just one call.
+    /// The member has begun.
+    fn enter(&mut self, stack: &mut Stack<'_>) -> Option<()>;
+
+    /// Its value is `bits`, or −1 − `bits` if it is negative. For a float those are its own; for an
+    /// enumeration, the number of the value; and 1 is true.
+    fn number(&mut self, stack: &Stack<'_>, is_negative: bool, bits: u64) -> Option<()>;
+
+    /// Its value is a time.
+    fn time(&mut self, stack: &Stack<'_>, time: &Time) -> Option<()>;
+
+    /// The next of its bytes, or of its text, which is cut between characters.
     fn append(&mut self, stack: &mut Stack<'_>, bytes: &[u8]) -> Option<()>;
 
-    /// The innermost member ends.
-    fn leave(&mut self, stack: &mut Stack<'_>, scalar: &Scalar) -> Option<()>;
+    /// Whether it takes text and bytes in several pieces. If not, a zero follows the only one.
+    fn takes_pieces(&self, stack: &Stack<'_>) -> bool;
+
+    /// It ends.
+    fn leave(&mut self, stack: &Stack<'_>) -> Option<()>;
+
+    /// Lends any observer that is to hear of each event first.
+    fn with_raw(&self, _tell: impl FnOnce(&mut dyn Observer)) {}
 }
 
 /// The open members.
+#[repr(C)]
 pub(crate) struct Stack<'m> {
+    pub state: State,
+    /// The innermost. It is zeros between documents.
+    pub top: Member<'m>,
     pub table: Table<'m>,
-    pub state: &'m mut State,
     frames: &'m mut [u8],
 }
 
 /// A stack joined to a target, for one call.
+#[repr(C)]
 pub(crate) struct Machine<'m, T> {
     pub(super) stack: Stack<'m>,
     pub(super) buffer: &'m mut [u8],
@@ -114,170 +118,146 @@ pub(crate) struct Machine<'m, T> {
 }
 
 impl<'m> Stack<'m> {
-    /// The innermost member.
-    pub(crate) fn top(&self) -> Member<'m> {
-        self.table.member(self.state.member)
-    }
-
-    /// Whether the innermost member is a root.
-    pub(crate) fn is_at_root(&self) -> bool {
-        self.state.depth == 1
-    }
-
     /// Whether callbacks hear of the innermost member. A tag is only the way to its content.
     pub(crate) fn is_told(&self) -> bool {
         #[cfg(feature = "cbor")]
-        if self.state.source == crate::item::Kind::Tag as u8 {
+        if self.table.has(super::table::has::ITEMS)
+            && self.top.filter() == 1 << crate::item::Kind::Tag as u8
+        {
             return false;
         }
-        self.top().kind() != kind::SKIPPED
+        self.top.kind() != kind::SKIPPED
     }
 
-    /// The open members, outermost first.
-    pub(super) fn members(&self) -> impl Iterator<Item = Member<'m>> {
-        (1..=self.state.depth).map(|depth| self.table.member(u16_at(self.frame(depth), 0)))
+    /// The members around the innermost, outermost first.
+    pub(super) fn ancestors(&self) -> impl Iterator<Item = Member<'m>> {
+        let (size, height) = (self.table.frame_size(), self.state.height as usize);
+        let starts = core::iter::successors(Some(size), move |start| Some(start + size));
+        let starts = starts.take_while(move |&start| start < height);
+        starts.map(|start| self.table.member(u16_at(self.frames, start + 4)))
     }
 
-    /// The frame at `depth`, from 1. That of the document is empty.
-    fn frame(&self, depth: u16) -> &[u8] {
-        span(self.frames, self.start_of(depth), self.table.frame_size())
-    }
-
-    fn frame_mut(&mut self, depth: u16) -> &mut [u8] {
-        let start = self.start_of(depth);
-        self.frames.get_mut(start..start.wrapping_add(self.table.frame_size())).unwrap_or(&mut [])
-    }
-
-    fn start_of(&self, depth: u16) -> usize {
-        usize::from(depth.wrapping_sub(1)).wrapping_mul(self.table.frame_size())
-    }
-
-    /// The byte of the innermost frame that has the bit for `member`'s key, and that bit.
-    pub(super) fn bit_of(&mut self, member: Member<'_>) -> Option<(&mut u8, u8)> {
-        let (bit, frame) = (member.next(), self.frame_mut(self.state.depth));
-        let byte = frame.get_mut(FRAME_SIZE + usize::from(bit / 8)).filter(|_| bit != NONE)?;
-        Some((byte, 1 << (bit % 8)))
+    /// Notes that the key of `member`, a child of the innermost one, has come. Tells whether that is
+    /// news, and matters for a default.
+    pub(super) fn note(&mut self, member: Member<'_>) -> bool {
+        let bit = member.next();
+        let start = (self.state.height as usize).wrapping_sub(self.table.frame_size());
+        let frame = self.frames.get_mut(start..self.state.height as usize).unwrap_or_default();
+        frame.get_mut(FRAME_SIZE + usize::from(bit / 8)).is_some_and(|byte| {
+            let before = *byte;
+            *byte |= 1 << (bit % 8);
+            *byte != before
+        })
     }
 
     /// Opens the member with this index, if there is a frame for it.
-    fn push(&mut self, index: u16, source: u8) -> Option<()> {
-        let (member, offset) = (self.table.member(index), self.state.place.offset);
-        if let Some((byte, bit)) = self.bit_of(member) {
-            *byte |= bit;
-        }
-        let depth = self.state.depth.wrapping_add(1);
-        let frame = self.frame_mut(depth);
-        frame.fill(0);
-        let [low, high] = index.to_le_bytes();
-        *frame.first_chunk_mut()? = [low, high, source];
-        put(frame, 4, offset.to_le_bytes());
-
-        let has_row = matches!(member.kind(), kind::COMPOUND | kind::WORDS);
-        let state = &mut *self.state;
-        (state.depth, state.member, state.source) = (depth, index, source);
-        state.row = if has_row { member.argument() } else { NONE };
-        (state.len, state.bits, state.text, state.place.len) = (0, 1, 0, 0);
+    #[inline(always)]
+    fn push(&mut self, index: u16) -> Option<()> {
+        let state = &mut self.state;
+        let (start, size) = (state.height as usize, self.table.frame_size());
+        let (frame, bits) =
+            self.frames.get_mut(start..)?.get_mut(..size)?.split_first_chunk_mut::<FRAME_SIZE>()?;
+        put(frame, 0, state.place.offset.to_le_bytes());
+        put(frame, 4, state.member.to_le_bytes());
+        put(frame, 6, state.row.to_le_bytes());
+        bits.iter_mut().for_each(|byte| *byte = 0);
+        self.top = self.table.member(index);
+        let has_row = matches!(self.top.kind(), kind::COMPOUND | kind::WORDS);
+        (state.member, state.row) = (index, if has_row { self.top.argument() } else { NONE });
+        (state.text, state.source, state.bits, state.len) = (0, MARKUP, 1, 0);
+        (state.height, state.place.size, state.place.len) = ((start + size) as u32, 0, 0);
         Some(())
     }
 
-    fn pop(&mut self) {
-        let (child, depth) = (self.top(), self.state.depth.saturating_sub(1));
-        let offset = u32_at(self.frame(self.state.depth), 4);
-        let frame = self.frame(depth);
-        let (index, source) = (u16_at(frame, 0), u8_at(frame, 2));
-        let state = &mut *self.state;
-        (state.depth, state.member, state.source, state.len) = (depth, index, source, 0);
-        state.place.offset = offset;
-        state.row = match depth {
-            0 => NONE,
-            #[cfg(feature = "items")]
-            _ if source == crate::item::Kind::Array as u8 => child.next(),
-            _ => self.table.member(index).argument(),
-        };
-        #[cfg(not(feature = "items"))]
-        let _ = child;
+    #[inline(always)]
+    pub(super) fn pop(&mut self) -> Option<()> {
+        let state = &mut self.state;
+        state.height = state.height.wrapping_sub(self.table.frame_size() as u32);
+        let frame: &[u8; FRAME_SIZE] = self.frames.get(state.height as usize..)?.first_chunk()?;
+        (state.place.offset, state.len) = (u32_at(frame, 0), 0);
+        (state.member, state.row) = (u16_at(frame, 4), u16_at(frame, 6));
+        self.top = self.table.member(state.member);
+        Some(())
     }
 }
 
 impl<'m, T: Target> Machine<'m, T> {
-    /// `work` holds the frames and the buffer.
+    /// `work` holds the frames and the buffer. The caller keeps the [state](Self::state) afterwards.
     #[inline(always)]
-    pub(crate) fn new(
-        table: &'m [u8],
-        state: &'m mut State,
-        work: &'m mut [u8],
-        target: T,
-    ) -> Self {
+    pub(crate) fn new(table: &'m [u8], state: State, work: &'m mut [u8], target: T) -> Self {
         let table = Table::new(table);
-        let (frames, buffer) = work.split_at_mut_checked(table.frames_size()).unwrap_or_default();
-        Self { stack: Stack { table, state, frames }, buffer, target }
+        let (frames, buffer) = work.split_at_mut(table.frames_size().min(work.len()));
+        let top = table.member(state.member);
+        Self { stack: Stack { state, top, table, frames }, buffer, target }
     }
 
-    /// A document begins, to be validated by the image with this checksum; or else something that is no
-    /// document, such as the element around a stream's messages.
-    pub(crate) fn begin(&mut self, checksum: Option<u32>) {
-        let belongs = checksum.is_none_or(|checksum| checksum == self.stack.table.checksum());
-        *self.stack.state = State {
-            row: if checksum.is_some() { 0 } else { NONE },
-            status: if belongs { status::READY } else { 0 },
-            ..State::default()
-        };
+    pub(crate) fn state(&self) -> State {
+        self.stack.state
     }
 
-    /// Whether all has fitted so far.
-    pub(super) fn is_ready(&self) -> bool {
-        self.stack.state.status == status::READY
-    }
-
-    /// What to answer at the end of an event.
-    pub(super) fn outcome(&self) -> Result<(), Limit> {
-        match self.stack.state.status {
-            status::READY => Ok(()),
-            status::LIST => Err(Limit::List),
-            status::DEPTH => Err(Limit::Depth),
-            _ => Err(Limit::Field),
+    /// A document begins, to be validated by the image with this checksum; or else something that is
+    /// no document, such as the element around a stream's messages.
+    #[inline(always)]
+    pub(super) fn restart(&mut self, checksum: Option<u32>) {
+        self.stack.top = self.stack.table.member(NONE);
+        self.stack.state = State { member: NONE, ..State::default() };
+        match checksum {
+            Some(checksum) => {
+                self.target.clear();
+                self.stack.state.status = (checksum == self.stack.table.checksum()).into();
+            }
+            None => (self.stack.state.status, self.stack.state.row) = (status::READY, NONE),
         }
     }
 
     /// Runs `event`, unless the machine has stopped. It stops if that gives `None`.
     #[inline(always)]
-    pub(super) fn run(&mut self, event: impl FnOnce(&mut Self) -> Option<()>) {
-        if self.is_ready() && event(self).is_none() && self.is_ready() {
-            self.stack.state.status = 0;
+    pub(super) fn run(&mut self, event: impl FnOnce(&mut Self) -> Option<()>) -> Result<(), Limit> {
+        if self.stack.state.status == status::READY && event(self).is_some() {
+            return Ok(());
+        }
+        Err(self.stop())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn stop(&mut self) -> Limit {
+        match self.stack.state.status {
+            status::LIST => Limit::List,
+            status::DEPTH => Limit::Depth,
+            _ => {
+                self.stack.state.status = status::FIELD;
+                Limit::Field
+            }
         }
     }
 
     /// The member with this index begins.
-    pub(super) fn enter(&mut self, index: u16, source: u8) -> Option<()> {
-        let pushed = self.stack.push(index, source).ok_or(Limit::Depth);
-        self.stack.state.status = match pushed.and_then(|()| self.target.enter(&mut self.stack)) {
-            Ok(()) => return Some(()),
-            Err(Limit::List) => status::LIST,
-            Err(Limit::Depth) => status::DEPTH,
-            Err(_) => 0,
-        };
-        None
+    pub(super) fn enter(&mut self, index: u16) -> Option<()> {
+        self.stack.state.status = status::DEPTH;
+        self.stack.push(index)?;
+        self.stack.state.status = status::LIST;
+        self.target.enter(&mut self.stack)?;
+        self.stack.state.status = status::READY;
+        Some(())
     }
 
     /// The innermost member ends.
     pub(super) fn leave(&mut self) -> Option<()> {
-        let mut scalar = Scalar::ZERO;
-        self.convert(&mut scalar)?;
-        self.target.leave(&mut self.stack, &scalar)?;
-        if self.stack.top().has(flag::NIL) && scalar.bits != 0 {
-            self.stack.state.mode = super::xml::mode::IN_NIL_TAG;
-        }
-        self.stack.pop();
-        Some(())
+        self.convert()?;
+        self.target.leave(&self.stack)?;
+        self.stack.pop()
     }
 
     /// Gives their defaults to the attributes or members of the innermost one that have not come.
+    #[inline(always)]
     pub(super) fn deliver_defaults(&mut self) -> Option<()> {
+        if self.stack.table.frame_size() == FRAME_SIZE {
+            return Some(());
+        }
         for (index, member) in self.stack.table.row(self.stack.state.row) {
-            if member.default() != 0
-                && self.stack.bit_of(member).is_some_and(|(byte, bit)| *byte & bit == 0)
-            {
-                self.enter(index, source::MARKUP)?;
+            if member.default() != 0 && self.stack.note(member) {
+                self.enter(index)?;
                 self.end_text()?;
             }
         }

@@ -16,7 +16,7 @@
 //
 //   table             the bytes of a layout
 //   machine           the frames, and what a target must do
-//   xml, items        the events of each data model
+//   observer          takes the validator's events, for `xml` and `items`
 //   scalar            text to values, with `number`, `float` and `time`
 //   fields, filler    the targets for Rust; those for C are in `ffi/target.rs`
 
@@ -28,9 +28,11 @@ mod float;
 mod items;
 pub(crate) mod machine;
 mod number;
+mod observer;
 mod scalar;
 pub(crate) mod table;
 mod time;
+#[cfg(has_elements)]
 mod xml;
 
 pub use fields::{Fill, Layout, Value};

@@ -25,7 +25,7 @@
 //! in two bytes, and then each as a string.
 
 use crate::{
-    bytes::{record, span, tail, u8_at, u16_at, u32_at},
+    bytes::{is_same, record, span, tail, u8_at, u16_at, u32_at},
     validator::SetupError,
 };
 
@@ -52,8 +52,10 @@ pub(crate) mod has {
     pub(crate) const FLOATS: u8 = 2;
     /// There are no steps: each value goes to a callback, whole.
     pub(crate) const NO_STRUCT: u8 = 4;
+    /// The documents are JSON or CBOR.
+    pub(crate) const ITEMS: u8 = 8;
     /// The bits that have no meaning yet.
-    pub(crate) const UNKNOWN: u8 = !7;
+    pub(crate) const UNKNOWN: u8 = !15;
 }
 
 /// The bits of [`MemberRecord::flags`].
@@ -246,13 +248,6 @@ impl<'t> Table<'t> {
         usize::from(u16_at(self.header, 2)).wrapping_mul(self.frame_size())
     }
 
-    /// The bytes of working memory, with the state.
-    #[cfg(feature = "capi")]
-    pub(crate) fn work_size(&self) -> usize {
-        let buffer = u32_at(self.header, 16) as usize;
-        self.frames_size().saturating_add(buffer).saturating_add(STATE_SIZE)
-    }
-
     pub(super) fn member(&self, index: u16) -> Member<'t> {
         Member(record(self.members, index.into()))
     }
@@ -270,16 +265,29 @@ impl<'t> Table<'t> {
         })
     }
 
-    /// The number that a string or an enumeration begins with.
-    pub(super) fn count(&self, at: usize) -> usize {
-        u16_at(self.rest, at).into()
-    }
-
+    #[cfg_attr(feature = "fast", inline(always))]
     pub(super) fn string(&self, at: usize) -> &'t [u8] {
-        span(self.rest, at + 2, self.count(at))
+        let found = self.rest.get(at..).and_then(<[u8]>::split_first_chunk);
+        found.and_then(|(len, rest)| rest.get(..u16::from_le_bytes(*len).into())).unwrap_or(&[])
     }
 
-    /// The steps from this one on.
+    /// Whether the string at this offset is `text`.
+    #[cfg_attr(feature = "fast", inline(always))]
+    pub(super) fn is_string(&self, at: usize, text: &[u8]) -> bool {
+        is_same(self.string(at), text)
+    }
+
+    /// The number of `text` in the enumeration at this offset.
+    pub(super) fn position(&self, enumeration: u16, text: &[u8]) -> Option<u16> {
+        let mut at = usize::from(enumeration) + 2;
+        (0..u16_at(self.rest, enumeration.into())).find(|_| {
+            let start = at;
+            at += 2 + self.string(at).len();
+            self.is_string(start, text)
+        })
+    }
+
+    /// The steps from this one on. There are none from [`NONE`].
     pub(super) fn steps(&self, first: u16) -> &'t [[u8; 3]] {
         tail(self.rest, usize::from(u16_at(self.header, 8)) + 3 * usize::from(first)).as_chunks().0
     }
@@ -290,7 +298,7 @@ impl Member<'_> {
         u16_at(self.0, 0).into()
     }
 
-    pub(super) fn filter(self) -> u16 {
+    pub(crate) fn filter(self) -> u16 {
         u16_at(self.0, 2)
     }
 

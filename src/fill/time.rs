@@ -1,7 +1,5 @@
 //! Dates and times, as XML Schema and RFC 3339 write them.
 
-use super::number::split_sign;
-
 /// A date, a time or both, as the document writes it. A part that its type lacks is zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[repr(C)]
@@ -27,18 +25,6 @@ pub struct Time {
 }
 
 impl Time {
-    pub(super) const ZERO: Self = Self {
-        year: 0,
-        month: 0,
-        day: 0,
-        hour: 0,
-        minute: 0,
-        second: 0,
-        has_offset: false,
-        offset_minutes: 0,
-        nanosecond: 0,
-    };
-
     /// The whole seconds since 1970 began in UTC. A time without a zone is taken to be in UTC, and
     /// one without a date to be on the first day of 1970.
     ///
@@ -67,62 +53,77 @@ impl Time {
 /// Since the first of March of the year 0.
 const DAYS_BEFORE_1970: i32 = 719_468;
 
-/// For each part from the year to the second, and then for the two of an offset: the character
-/// before it, with the bit of lower case, and its greatest value.
-const BEFORE: [u8; 8] = *b"---t::::";
-const GREATEST: [u8; 8] = [0, 12, 31, 24, 59, 60, 23, 59];
+/// The digits of a fraction that are kept.
+const PLACES: usize = 9;
 
-/// Reads the parts from `first` to `last`, and any zone. JSON Schema may not have checked them.
-pub(super) fn read(mut text: &[u8], [first, last]: [u8; 2], time: &mut Time) -> Option<()> {
-    let is_before_era = text.first() == Some(&b'-');
-    while let [b'-', rest @ ..] = text {
-        text = rest;
-    }
-    let mut parts = [0; 8];
-    read_parts(&mut text, first, last, &mut parts)?;
-    if let [b'.', rest @ ..] = text {
-        text = rest;
-        for _ in 0..9 {
-            time.nanosecond = time.nanosecond * 10 + take_digit(&mut text).unwrap_or(0);
-        }
-        // A finer fraction would be cut short.
-        while let [b'0', rest @ ..] = text {
-            text = rest;
-        }
-    }
-    time.has_offset = !text.is_empty();
-    if let [b'+' | b'-', ..] = text {
-        let is_west;
-        (is_west, text) = split_sign(text);
-        read_parts(&mut text, 6, 7, &mut parts)?;
-        let minutes = (parts[6] * 60 + parts[7]) as i16;
-        time.offset_minutes = if is_west { -minutes } else { minutes };
-    }
-    time.year = if is_before_era { -(parts[0] as i32) } else { parts[0] as i32 };
-    [time.month, time.day] = [parts[1] as u8, parts[2] as u8];
-    [time.hour, time.minute, time.second] = [parts[3] as u8, parts[4] as u8, parts[5] as u8];
-    matches!(text, [] | [b'Z' | b'z']).then_some(())
-}
+// The parts of a time's text count from the year.
+const SECOND: usize = 5;
+const FRACTION: usize = 6;
+const OFFSET_HOURS: usize = 7;
+const OFFSET_MINUTES: usize = 8;
+/// Nothing may follow a `Z`.
+const END: usize = 9;
 
-fn read_parts(text: &mut &[u8], first: u8, last: u8, parts: &mut [u32; 8]) -> Option<()> {
-    for index in usize::from(first)..usize::from(last) + 1 {
-        if index > first.into() && text.split_off_first()? | 0x20 != *BEFORE.get(index)? {
-            return None;
-        }
-        let greatest = if index == 0 { 99_999_999 } else { u32::from(*GREATEST.get(index)?) };
-        let part = parts.get_mut(index)?;
-        *part = take_digit(text)?;
-        while let Some(digit) = take_digit(text) {
-            *part = Some(*part * 10 + digit).filter(|&part| part <= greatest)?;
-        }
-    }
-    Some(())
-}
+/// For each part, the character before it in lower case, and its greatest value.
+const BEFORE: [u8; END] = *b"---t::.+:";
+const GREATEST: [u32; END] = [99_999_999, 12, 31, 24, 59, 60, 999_999_999, 23, 59];
 
-fn take_digit(text: &mut &[u8]) -> Option<u32> {
-    let [digit @ b'0'..=b'9', rest @ ..] = *text else { return None };
-    *text = rest;
-    Some((digit - b'0').into())
+impl Time {
+    /// Reads the parts from `first` to `last`, and any fraction and zone.
+    ///
+    /// XML Schema has checked the text, and CDDL and JSON Schema may not have.
+    #[inline(never)]
+    pub(super) fn read(&mut self, text: &[u8], [first, last]: [u8; 2]) -> Option<()> {
+        const IS_CHECKED: bool = !cfg!(feature = "items");
+        let (mut parts, mut index, last) = ([0_u32; END], usize::from(first), usize::from(last));
+        let (mut has_digits, mut places, mut sign) = (false, 0, 1);
+        for &byte in text {
+            let (part, digit) = (parts.get_mut(index)?, u32::from(byte).wrapping_sub(b'0'.into()));
+            if digit < 10 {
+                has_digits = true;
+                places += usize::from(index == FRACTION);
+                if index != FRACTION || places <= PLACES {
+                    *part = Some(*part * 10 + digit)
+                        .filter(|part| Some(part) <= GREATEST.get(index))?;
+                } else if digit != 0 {
+                    // A finer fraction would be cut short.
+                    return None;
+                }
+            } else if core::mem::take(&mut has_digits) {
+                index = match byte | 0x20 {
+                    b'-' | b'+' if (last..OFFSET_HOURS).contains(&index) => {
+                        // The comma lies between the two signs.
+                        sign = i32::from(b',') - i32::from(byte);
+                        OFFSET_HOURS
+                    }
+                    b'z' if IS_CHECKED || (last..OFFSET_HOURS).contains(&index) => END,
+                    _ if !IS_CHECKED && index == last && last != SECOND => return None,
+                    other if IS_CHECKED || *BEFORE.get(index + 1)? == other => index + 1,
+                    _ => return None,
+                };
+            } else if !IS_CHECKED && (byte != b'-' || index != first.into()) {
+                return None;
+            }
+        }
+        let is_whole = index == END
+            || has_digits
+                && (index == last
+                    || index == OFFSET_MINUTES
+                    || index == FRACTION && last == SECOND);
+        let [year, month, day, hour, minute, second, nanosecond, hours, minutes] = parts;
+        *self = Self {
+            year: if text.first() == Some(&b'-') { -(year as i32) } else { year as i32 },
+            month: month as u8,
+            day: day as u8,
+            hour: hour as u8,
+            minute: minute as u8,
+            second: second as u8,
+            has_offset: index > FRACTION,
+            offset_minutes: (sign * (hours * 60 + minutes) as i32) as i16,
+            nanosecond: (places..PLACES).fold(nanosecond, |scaled, _| scaled * 10),
+        };
+        (IS_CHECKED || is_whole).then_some(())
+    }
 }
 
 #[cfg(test)]
@@ -131,7 +132,7 @@ mod tests {
 
     fn time(text: &str, parts: [u8; 2]) -> Option<Time> {
         let mut time = Time::default();
-        read(text.as_bytes(), parts, &mut time).map(|()| time)
+        time.read(text.as_bytes(), parts).map(|()| time)
     }
 
     #[test]
@@ -149,7 +150,9 @@ mod tests {
 
     #[test]
     fn what_would_be_misread_or_cut_short_is_refused() {
-        for text in ["", "2026-13-01", "2026/03/01", "2026-03-01x", "2026-03", "9999999999-01-01"] {
+        for text in
+            ["", "2026-13-01", "2026/03/01", "2026-03-01T10Z", "2026-03", "9999999999-01-01"]
+        {
             assert_eq!(time(text, [0, 2]), None, "{text}");
         }
         assert_eq!(time("00:00:00.0000000001", [3, 5]), None);

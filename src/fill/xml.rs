@@ -5,13 +5,10 @@
 //! member for the element's own text is entered.
 
 use super::{
-    machine::{Machine, Target, source},
+    machine::{Machine, Target},
     table::{NONE, flag, has},
 };
-use crate::{
-    bytes::is_same,
-    event::{Limit, Name},
-};
+use crate::event::{Limit, Name};
 
 /// The values of `State::mode` in XML. Zero is content.
 pub(super) mod mode {
@@ -22,93 +19,90 @@ pub(super) mod mode {
 
 impl<T: Target> Machine<'_, T> {
     /// An element begins.
-    pub(crate) fn start(&mut self, name: &Name<'_>) -> Result<(), Limit> {
+    #[inline(always)]
+    pub(super) fn start_element(&mut self, name: &Name<'_>) -> Result<(), Limit> {
         self.run(|this| {
-            if this.stack.state.skipped == 0 {
-                this.close_tag()?;
-                if let Some(index) = this.find(name, 0) {
-                    this.stack.state.mode = mode::IN_TAG;
-                    return this.enter(index, source::MARKUP);
-                }
+            this.close_tag()?;
+            if this.enter_named(name, 0)? {
+                this.stack.state.mode = mode::IN_TAG;
+                return Some(());
             }
-            let state = &mut *this.stack.state;
-            state.skipped = state.skipped.checked_add(1)?;
+            let state = &mut this.stack.state;
+            state.skipped = state.skipped.wrapping_add(1);
             // A root without a member would leave an empty struct for a valid document.
-            (state.depth > 0 || state.row == NONE).then_some(())
-        });
-        self.outcome()
+            (state.height > 0 || state.row == NONE).then_some(())
+        })
     }
 
     /// An attribute of the element that has just begun.
-    pub(crate) fn attribute(&mut self, name: &Name<'_>, value: &[u8]) -> Result<(), Limit> {
-        self.run(|this| match this.find(name, flag::ATTRIBUTE) {
-            Some(index) if this.stack.state.skipped == 0 => {
-                this.enter(index, source::MARKUP)?;
+    #[inline(always)]
+    pub(super) fn take_attribute(&mut self, name: &Name<'_>, value: &[u8]) -> Result<(), Limit> {
+        self.run(|this| {
+            if this.enter_named(name, flag::ATTRIBUTE)? {
                 this.write(value)?;
-                this.end_text()
+                this.end_text()?;
             }
-            _ => Some(()),
-        });
-        self.outcome()
+            Some(())
+        })
     }
 
-    /// A piece of text.
-    pub(crate) fn text(&mut self, piece: &[u8]) {
-        self.run(|this| {
-            if this.stack.state.skipped > 0 {
-                return Some(());
-            }
+    /// A piece of text. If it does not fit, the next event is refused.
+    #[inline(always)]
+    pub(super) fn take_text(&mut self, piece: &[u8]) {
+        _ = self.run(|this| {
             this.close_tag()?;
-            this.write(piece)
+            if this.stack.state.skipped == 0 { this.write(piece) } else { Some(()) }
         });
     }
 
     /// The innermost element ends.
-    pub(crate) fn end(&mut self) -> Result<(), Limit> {
+    #[inline(always)]
+    pub(super) fn end_element(&mut self) -> Result<(), Limit> {
         self.run(|this| {
-            if let Some(skipped) = this.stack.state.skipped.checked_sub(1) {
-                this.stack.state.skipped = skipped;
+            this.close_tag()?;
+            if this.stack.state.skipped > 0 {
+                this.stack.state.skipped -= 1;
                 return Some(());
             }
-            this.close_tag()?;
-            // The text member's frame, if there is one, lies on top of the element's.
-            while this.stack.state.depth > 0 {
-                this.end_word()?;
-                let is_element = this.stack.state.source != source::OWN_TEXT;
-                this.end_text()?;
-                if is_element {
-                    break;
-                }
-            }
+            // A member for the element's own text lies on top of the element's.
+            while this.stack.state.height > 0 && this.end_text()?.has(flag::TEXT) {}
             Some(())
-        });
-        self.outcome()
+        })
     }
 
-    /// The member of the current row that has this name and this role.
-    fn find(&self, name: &Name<'_>, role: u8) -> Option<u16> {
-        let table = &self.stack.table;
-        let (key, filter) =
-            if table.has(has::DTD) { (name.written, 0) } else { (name.local, name.namespace.0) };
-        let found = table.row(self.stack.state.row).find(|&(_, member)| {
-            member.flags() & (flag::ATTRIBUTE | flag::TEXT) == role
+    /// Enters the member of the current row that has this name and this role, and tells whether there
+    /// is one.
+    #[cfg_attr(feature = "fast", inline(always))]
+    fn enter_named(&mut self, name: &Name<'_>, role: u8) -> Option<bool> {
+        let (key, filter) = match self.stack.table.has(has::DTD) {
+            true => (name.written, 0),
+            false => (name.local, name.namespace.0),
+        };
+        let row = if self.stack.state.skipped == 0 { self.stack.state.row } else { NONE };
+        for (index, member) in self.stack.table.row(row) {
+            if member.flags() & flag::ATTRIBUTE == role
                 && member.filter() == filter
-                && is_same(table.string(member.key()), key)
-        });
-        found.map(|(index, _)| index)
+                && self.stack.table.is_string(member.key(), key)
+            {
+                self.stack.note(member);
+                return self.enter(index).map(|()| true);
+            }
+        }
+        Some(false)
     }
 
+    #[cfg_attr(feature = "fast", inline(always))]
     fn close_tag(&mut self) -> Option<()> {
         let mode = core::mem::take(&mut self.stack.state.mode);
         if mode == 0 || self.stack.state.row == NONE {
             return Some(());
         }
         self.deliver_defaults()?;
-        match self.stack.table.row(self.stack.state.row).last() {
-            Some((index, last)) if last.has(flag::TEXT) && mode == mode::IN_TAG => {
-                self.enter(index, source::OWN_TEXT)
+        for (index, member) in self.stack.table.row(self.stack.state.row) {
+            if member.has(flag::TEXT) && mode == mode::IN_TAG {
+                return self.enter(index);
             }
-            _ => Some(()),
         }
+        Some(())
     }
 }

@@ -190,9 +190,8 @@ impl Observer for ListenerAdapter<'_> {
 
 #[cfg(feature = "items")]
 impl ItemObserver for ListenerAdapter<'_> {
-    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) -> Heard {
+    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) {
         self.0.item(Item::decode(event), is_key);
-        Ok(())
     }
 }
 

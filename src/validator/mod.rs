@@ -43,6 +43,8 @@ mod wording;
 use core::fmt;
 
 pub(crate) use host::Event;
+#[cfg(all(feature = "items", feature = "structs"))]
+pub(crate) use items::Call;
 #[cfg(feature = "items")]
 pub use items::Item;
 #[cfg(feature = "items")]

@@ -75,8 +75,8 @@ impl Run<'_> {
         }
     }
 
-    /// Stops at an item that has passed, and that a struct has no room for. A scalar has been popped
-    /// by now, so the path needs its `key`: a byte for the kind, and the content.
+    /// Stops at an item that has passed, and that a struct has no room for. If it has been popped by
+    /// now, the path needs its `key`: a byte for the kind, and the content.
     #[cfg(feature = "structs")]
     #[cold]
     pub(crate) fn refuse_misfit(&mut self, limit: Limit, key: Option<&[u8]>) {

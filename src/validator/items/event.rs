@@ -58,13 +58,6 @@ pub(crate) enum ItemEvent<'e> {
     End,
 }
 
-impl ItemEvent<'_> {
-    /// Whether it is the last event of a scalar, which the engine has then closed.
-    pub(super) fn ends_scalar(self) -> bool {
-        matches!(self, Self::Whole(kind, _) if !kind.is_container())
-    }
-}
-
 impl<'a> Item<'a> {
     /// The event, with any number written to `buffer`. There is none for an integer out of range.
     pub(in crate::validator) fn encode(self, buffer: &'a mut [u8; 9]) -> Option<ItemEvent<'a>> {

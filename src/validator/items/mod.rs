@@ -36,6 +36,8 @@ use crate::{
     image::Image,
 };
 use host::Host;
+#[cfg(any(feature = "fast", feature = "structs"))]
+pub(crate) use sink::Call;
 pub(crate) use sink::ItemObserver;
 use sink::{Driver, ObservedSink};
 

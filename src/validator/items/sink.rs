@@ -46,17 +46,42 @@ impl<'a> Driver<'a> {
 
 /// A call that the engine has passed.
 #[derive(Clone, Copy)]
-enum Call<'e> {
+pub(crate) enum Call<'e> {
     Open(Kind),
     Piece(&'e [u8]),
     Close(Kind),
     Scalar(Kind, &'e [u8]),
 }
 
+impl Call<'_> {
+    /// Whether a scalar is open after it.
+    #[inline(always)]
+    pub(crate) fn is_in_scalar(self) -> bool {
+        matches!(self, Self::Piece(_)) || matches!(self, Self::Open(kind) if !kind.is_container())
+    }
+
+    /// Whether it ends an item, which the engine has then popped.
+    #[inline(always)]
+    pub(super) fn ends_item(self) -> bool {
+        matches!(self, Self::Close(_) | Self::Scalar(..))
+    }
+}
+
 /// A listener to data items. The other methods make a decoder's call on the engine, and tell the
 /// listener if it passes. As its methods, they are linked only into a program that has a listener.
 pub(crate) trait ItemObserver {
-    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) -> Heard;
+    fn item(&mut self, event: ItemEvent<'_>, is_key: bool);
+
+    /// The engine has passed `call`, which makes any `event` with whether that is of a key.
+    fn hear(&mut self, _call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Heard {
+        event.into_iter().for_each(|(event, is_key)| self.item(event, is_key));
+        Ok(())
+    }
+
+    /// The same, with the event yet to be worked out.
+    fn passed(&mut self, call: Call<'_>, run: &Run<'_>) -> Heard {
+        self.hear(call, event(run, call))
+    }
 
     /// The key of the member that it has refused: a byte for its kind, and its content.
     #[cfg(feature = "structs")]
@@ -100,7 +125,7 @@ pub(crate) trait ItemObserver {
         driver.run.outer_piece(level, bytes);
         if let Some((_, is_key)) = driver.embedding.filter(|&(string, _)| string == level) {
             // A piece is never refused.
-            _ = self.item(ItemEvent::Piece(Kind::Bytes, bytes), is_key);
+            _ = self.hear(Call::Piece(bytes), Some((ItemEvent::Piece(Kind::Bytes, bytes), is_key)));
         }
     }
 }
@@ -115,30 +140,10 @@ impl Driver<'_> {
         if self.is_embedded(call) {
             return Ok(());
         }
-        let Some((event, is_key)) = self.event(call) else { return Ok(()) };
-        observer.item(event, is_key).map_err(|_limit| {
+        observer.passed(call, &self.run).map_err(|_limit| {
             #[cfg(feature = "structs")]
-            self.run.refuse_misfit(_limit, event.ends_scalar().then(|| observer.key_at_fault()));
+            self.run.refuse_misfit(_limit, call.ends_item().then(|| observer.key_at_fault()));
             Refused
-        })
-    }
-
-    /// Any event that a listener gets for `call`, and whether it is of a key.
-    fn event<'e>(&self, call: Call<'e>) -> Option<(ItemEvent<'e>, bool)> {
-        let innermost = self.run.innermost().unwrap_or(Kind::Null);
-        let has_ended_key = innermost.has_members() && !self.run.is_at_key();
-        Some(match call {
-            Call::Open(kind @ (Kind::Array | Kind::Map)) => {
-                (ItemEvent::Whole(kind, &[]), self.run.is_in_key())
-            }
-            Call::Open(_) | Call::Close(Kind::Tag) => return None,
-            Call::Piece(piece) => (ItemEvent::Piece(innermost, piece), self.run.is_in_key()),
-            Call::Close(Kind::Array | Kind::Map) => (ItemEvent::End, has_ended_key),
-            Call::Close(kind) => (ItemEvent::Whole(kind, &[]), has_ended_key),
-            Call::Scalar(_, number) if innermost == Kind::Tag && has_ended_key => {
-                (ItemEvent::Whole(Kind::Tag, number), self.run.is_in_key())
-            }
-            Call::Scalar(kind, content) => (ItemEvent::Whole(kind, content), has_ended_key),
         })
     }
 
@@ -153,6 +158,25 @@ impl Driver<'_> {
         // Once its items have been abandoned, the string's own bytes come as plain pieces.
         embedding.is_some_and(|(string, _)| run.level() > string || !matches!(call, Call::Piece(_)))
     }
+}
+
+/// Any event that a listener gets for `call`, and whether it is of a key.
+fn event<'e>(run: &Run<'_>, call: Call<'e>) -> Option<(ItemEvent<'e>, bool)> {
+    let innermost = run.innermost().unwrap_or(Kind::Null);
+    let has_ended_key = innermost.has_members() && !run.is_at_key();
+    Some(match call {
+        Call::Open(kind @ (Kind::Array | Kind::Map)) => {
+            (ItemEvent::Whole(kind, &[]), run.is_in_key())
+        }
+        Call::Open(_) | Call::Close(Kind::Tag) => return None,
+        Call::Piece(piece) => (ItemEvent::Piece(innermost, piece), run.is_in_key()),
+        Call::Close(Kind::Array | Kind::Map) => (ItemEvent::End, has_ended_key),
+        Call::Close(kind) => (ItemEvent::Whole(kind, &[]), has_ended_key),
+        Call::Scalar(_, number) if innermost == Kind::Tag && has_ended_key => {
+            (ItemEvent::Whole(Kind::Tag, number), run.is_in_key())
+        }
+        Call::Scalar(kind, content) => (ItemEvent::Whole(kind, content), has_ended_key),
+    })
 }
 
 /// The sink that a decoder pushes into. It lives for one call, as the listener is borrowed for that.
@@ -191,8 +215,8 @@ impl<'h, 'a> ObservedSink<'h, 'a> {
         #[cfg(feature = "structs")]
         if let Some(observer) = &mut self.of_events {
             #[cfg(feature = "fast")]
-            if let Some((limit, ends_scalar)) = self.refusal {
-                self.driver.run.refuse_misfit(limit, ends_scalar.then(|| observer.key_at_fault()));
+            if let Some((limit, ends_item)) = self.refusal {
+                self.driver.run.refuse_misfit(limit, ends_item.then(|| observer.key_at_fault()));
                 return Err(Refused);
             }
             if self.driver.run.innermost().is_none() {
@@ -236,6 +260,8 @@ impl ItemSink for ObservedSink<'_, '_> {
 
     #[cfg_attr(feature = "fast", inline(always))]
     fn close(&mut self) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        self.before_item()?;
         match &mut self.of_events {
             Some(observer) => observer.close(self.driver),
             None => self.driver.run.close(),

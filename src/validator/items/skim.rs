@@ -4,10 +4,10 @@
 //! refuses it. So the refusal is noted and the event declined. The decoder then offers it to the sink
 //! itself, which refuses it unseen.
 
-use super::{ItemEvent, ItemObserver};
+use super::{Call, ItemEvent, ItemObserver};
 use crate::item::{Kind, Skim};
 
-/// The listener's reason, and whether the event ended a scalar.
+/// The listener's reason, and whether the event ended an item.
 #[cfg(feature = "structs")]
 pub(super) type Refusal = (crate::event::Limit, bool);
 #[cfg(not(feature = "structs"))]
@@ -31,10 +31,15 @@ impl<'o, S: Skim> Observed<'o, S> {
     }
 
     #[inline(always)]
-    fn tell(&mut self, event: ItemEvent<'_>, is_key: bool) -> Option<()> {
+    fn tell(&mut self, call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Option<()> {
         let Some(observer) = &mut self.observer else { return Some(()) };
-        let heard = observer.item(event, is_key);
-        heard.map_err(|limit| *self.refusal = Some((limit, event.ends_scalar()))).ok()
+        let heard = observer.hear(call, event);
+        heard.map_err(|limit| *self.refusal = Some((limit, call.ends_item()))).ok()
+    }
+
+    #[inline(always)]
+    fn tell_scalar(&mut self, kind: Kind, content: &[u8], is_key: bool) -> Option<()> {
+        self.tell(Call::Scalar(kind, content), Some((ItemEvent::Whole(kind, content), is_key)))
     }
 }
 
@@ -44,30 +49,31 @@ impl<S: Skim> Skim for Observed<'_, S> {
     fn key(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
         self.engine.key(kind, content)?;
         match kind {
-            Kind::Integer if self.innermost() == Some(Kind::Tag) => {
-                self.tell(ItemEvent::Whole(Kind::Tag, content), false)
-            }
-            _ => self.tell(ItemEvent::Whole(kind, content), true),
+            Kind::Integer if self.innermost() == Some(Kind::Tag) => self.tell(
+                Call::Scalar(kind, content),
+                Some((ItemEvent::Whole(Kind::Tag, content), false)),
+            ),
+            _ => self.tell_scalar(kind, content, true),
         }
     }
 
     #[inline(always)]
     fn value(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
         self.engine.value(kind, content)?;
-        self.tell(ItemEvent::Whole(kind, content), false)
+        self.tell_scalar(kind, content, false)
     }
 
     #[inline(always)]
     fn item(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
         self.engine.item(kind, content)?;
-        self.tell(ItemEvent::Whole(kind, content), false)
+        self.tell_scalar(kind, content, false)
     }
 
     #[inline(always)]
     fn scalar(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
         let is_key = self.engine.is_at_key();
         self.engine.scalar(kind, content)?;
-        self.tell(ItemEvent::Whole(kind, content), is_key)
+        self.tell_scalar(kind, content, is_key)
     }
 
     #[inline(always)]
@@ -93,14 +99,17 @@ impl<S: Skim> Skim for Observed<'_, S> {
     #[inline(always)]
     fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Option<()> {
         self.engine.open(kind, len, spare)?;
-        if kind == Kind::Tag { Some(()) } else { self.tell(ItemEvent::Whole(kind, &[]), false) }
+        self.tell(
+            Call::Open(kind),
+            (kind != Kind::Tag).then_some((ItemEvent::Whole(kind, &[]), false)),
+        )
     }
 
     #[inline(always)]
     fn close(&mut self) -> Option<()> {
-        let is_tag = self.engine.innermost() == Some(Kind::Tag);
+        let kind = self.engine.innermost().unwrap_or(Kind::Null);
         self.engine.close()?;
-        if is_tag { Some(()) } else { self.tell(ItemEvent::End, false) }
+        self.tell(Call::Close(kind), (kind != Kind::Tag).then_some((ItemEvent::End, false)))
     }
 
     #[inline(always)]

@@ -1,14 +1,21 @@
 //! Filling a C struct, and typed callbacks.
 
+/// cbindgen:ignore
+#[cfg(feature = "structs")]
+pub(super) mod attached;
+/// cbindgen:ignore
+#[cfg(feature = "structs")]
+mod fields;
+/// cbindgen:ignore
+#[cfg(feature = "structs")]
+mod typed;
+
 use super::callbacks::tg_string;
 #[cfg(feature = "structs")]
 use {
-    super::{
-        arguments,
-        status::{status, tg_status},
-        validator::tg_validator,
-    },
-    crate::fill::{Time, table::Table},
+    super::{arguments, status::tg_status, validator::tg_validator},
+    crate::fill::Time,
+    attached::Attached,
     core::ffi::c_void,
 };
 
@@ -86,15 +93,15 @@ pub const TG_VALUE_INTEGER: tg_value_kind = 5;
 /// One above `INT64_MAX`: cast `integer` to `uint64_t`.
 pub const TG_VALUE_UNSIGNED: tg_value_kind = 6;
 /// The float that is nearest to any other number, in `real`.
-pub const TG_VALUE_FLOAT: tg_value_kind = 8;
+pub const TG_VALUE_FLOAT: tg_value_kind = 7;
 /// A date, a time or both, in `time`.
-pub const TG_VALUE_TIME: tg_value_kind = 9;
+pub const TG_VALUE_TIME: tg_value_kind = 8;
 /// The number of an enumeration's value, in `integer`.
-pub const TG_VALUE_ENUM: tg_value_kind = 10;
+pub const TG_VALUE_ENUM: tg_value_kind = 9;
 /// Text, in `text`. A zero follows it.
-pub const TG_VALUE_TEXT: tg_value_kind = 11;
+pub const TG_VALUE_TEXT: tg_value_kind = 10;
 /// Bytes, with any base64 or hex decoded, in `text`.
-pub const TG_VALUE_BYTES: tg_value_kind = 12;
+pub const TG_VALUE_BYTES: tg_value_kind = 11;
 
 /// A value of a document, whole and normalised. Read only the field that its kind names. Later
 /// releases may add fields at the end.
@@ -120,8 +127,8 @@ pub struct tg_value {
 /// once `tg_finish` has given `TG_OK`. One that does not fit is `TG_LIMIT`, and `tg_describe` has its
 /// path. Needs the feature `structs`.
 ///
-/// Returns `TG_OK`; or, with nothing changed, `TG_WRONG_LAYOUT` if the layout is another image's,
-/// `size` is not its struct's, or the validator takes a complement; `TG_WRONG_FORMAT` under
+/// Returns `TG_OK`; or, with nothing changed, `TG_WRONG_LAYOUT` if the layout is another image's or
+/// is from `--typed`, if `size` is not its struct's, or for a complement; `TG_WRONG_FORMAT` under
 /// `TG_FORMAT_EVENTS`; or `TG_UNSUPPORTED` if it needs the feature `floats` or a later release.
 ///
 /// # Safety
@@ -137,26 +144,26 @@ pub unsafe extern "C" fn tg_set_target(
     size: usize,
 ) -> tg_status {
     // SAFETY: the caller's.
-    status(|| unsafe {
-        let (inner, hooks) = (tg_validator::enter(validator)?, &(*validator).hooks);
-        let Some(layout) = arguments::optional(layout)? else {
-            hooks.target.set(None);
-            return Ok(());
-        };
-        arguments::output(target.cast::<u32>())?;
-        if layout.step_count > 0 {
-            arguments::object(layout.steps)?;
-        }
-        let table = Table::new(arguments::bytes(layout.table, layout.table_len)?);
-        table.check(inner.checksum()?)?;
-        let work = size.checked_sub(layout.work).filter(|_| layout.work.is_multiple_of(4));
-        if size != layout.size || work.is_none_or(|work| work < table.work_size()) {
-            return Err(tg_status::TG_WRONG_LAYOUT);
-        }
-        arguments::room(target, size)?.fill(core::mem::MaybeUninit::new(0));
-        hooks.target.set(Some(super::filling::Attached::new(layout, target.cast())));
-        Ok(())
-    })
+    unsafe { Attached::set::<fields::Struct>(validator, layout, target, size) }
+}
+
+/// Like `tg_set_target`, for a layout from `treegate compile --typed`. Each value goes to the `value`
+/// callback, and `work` is of the type that the header defines, which holds no values.
+///
+/// Returns what `tg_set_target` does.
+///
+/// # Safety
+/// As for `tg_set_target`.
+#[cfg(feature = "structs")]
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tg_set_typed(
+    validator: *mut tg_validator,
+    layout: *const tg_layout,
+    work: *mut c_void,
+    size: usize,
+) -> tg_status {
+    // SAFETY: the caller's.
+    unsafe { Attached::set::<typed::Typed>(validator, layout, work, size) }
 }
 
 /// The whole seconds since 1970 began in UTC; 0 for null. A time without a zone is taken to be in
@@ -180,4 +187,17 @@ impl From<Time> for tg_time {
             time;
         Self { year, month, day, hour, minute, second, has_offset, offset_minutes, nanosecond }
     }
+}
+
+/// Whether `text` can stand in a C string of UTF-8. JSON may have a zero, or a lone surrogate.
+#[cfg(feature = "structs")]
+#[inline(always)]
+fn is_c_string(text: &[u8]) -> bool {
+    let is_suspect = || text.iter().fold(false, |any, &byte| any | (byte == 0) | (byte == 0xED));
+    let mut before = 0;
+    !cfg!(feature = "items")
+        || cfg!(feature = "fast") && !is_suspect()
+        || text.iter().all(|&byte| {
+            (core::mem::replace(&mut before, byte) != 0xED || byte < 0xA0) && byte != 0
+        })
 }

@@ -59,8 +59,8 @@
 
 // The bytes of its memory that a validator itself takes, at most. On a 32-bit target with no
 // operating system, define TG_FAST if the library has the feature `fast`, which `alloc` implies.
-// Defining TG_LEAN saves RAM if it has none of `doctype`, `sets`, `identity` and `unique`. A wrong
-// choice can only bring TG_SHORT or TG_LIMIT sooner.
+// Defining TG_LEAN saves RAM if it has none of `doctype`, `sets`, `identity`, `unique` and `structs`.
+// A wrong choice can only bring TG_SHORT or TG_LIMIT sooner.
 #if SIZE_MAX > 0xFFFFFFFF || defined(TG_FAST) \
     || defined(__unix__) || defined(__APPLE__) || defined(_WIN32)
 #define TG_VALIDATOR_SIZE TG_VALIDATOR_SIZE_LARGE
@@ -92,7 +92,7 @@
 // linked statically, with the header of its own release, which may have another number here.
 #define TG_VALIDATOR_SIZE_SMALL 512
 
-// The same where `doctype`, `sets`, `identity` and `unique` are left out too.
+// The same where `doctype`, `sets`, `identity`, `unique` and `structs` are left out too.
 #define TG_VALIDATOR_SIZE_LEAN 248
 
 // A flag of `tg_compile_options`: compile, with a warning, an XML Schema with an ambiguous content
@@ -238,9 +238,9 @@ enum tg_reason
   TG_LIMIT_COUNT = 310,
   // The document declares XML 1.1, and has something that XML 1.0 reads differently.
   TG_LIMIT_VERSION = 311,
-  // A value does not fit its field in the target, or there is no `value` callback to take it.
+  // A value does not fit its field in the target, or there is no callback to take it.
   TG_LIMIT_FIELD = 312,
-  // A list in the target is full, or there is no `each` callback to take its items.
+  // A list in the target is full.
   TG_LIMIT_LIST = 313,
 };
 #ifndef __cplusplus
@@ -431,7 +431,7 @@ typedef struct tg_callbacks {
   // The next event of JSON or CBOR. Where a scalar is cut into parts depends on the chunks, and
   // it has been checked only at its last.
   void (*item)(void *user, const struct tg_item *item);
-  // With a target from `treegate compile --typed`: the next value, once the schema has passed it.
+  // After `tg_set_typed`: the next value, once the schema has passed it.
   // Defaults come as if they had been written.
   void (*value)(void *user, const struct tg_value *value);
   // With a target from `treegate compile --struct --each`: an item of such a list has ended, and
@@ -679,19 +679,19 @@ typedef struct tg_compile_options {
 #define TG_VALUE_UNSIGNED 6
 
 // The float that is nearest to any other number, in `real`.
-#define TG_VALUE_FLOAT 8
+#define TG_VALUE_FLOAT 7
 
 // A date, a time or both, in `time`.
-#define TG_VALUE_TIME 9
+#define TG_VALUE_TIME 8
 
 // The number of an enumeration's value, in `integer`.
-#define TG_VALUE_ENUM 10
+#define TG_VALUE_ENUM 9
 
 // Text, in `text`. A zero follows it.
-#define TG_VALUE_TEXT 11
+#define TG_VALUE_TEXT 10
 
 // Bytes, with any base64 or hex decoded, in `text`.
-#define TG_VALUE_BYTES 12
+#define TG_VALUE_BYTES 11
 
 #ifdef __cplusplus
 extern "C" {
@@ -1012,8 +1012,8 @@ const char *tg_status_text(uint32_t status);
 // once `tg_finish` has given `TG_OK`. One that does not fit is `TG_LIMIT`, and `tg_describe` has its
 // path. Needs the feature `structs`.
 //
-// Returns `TG_OK`; or, with nothing changed, `TG_WRONG_LAYOUT` if the layout is another image's,
-// `size` is not its struct's, or the validator takes a complement; `TG_WRONG_FORMAT` under
+// Returns `TG_OK`; or, with nothing changed, `TG_WRONG_LAYOUT` if the layout is another image's or
+// is from `--typed`, if `size` is not its struct's, or for a complement; `TG_WRONG_FORMAT` under
 // `TG_FORMAT_EVENTS`; or `TG_UNSUPPORTED` if it needs the feature `floats` or a later release.
 //
 // # Safety
@@ -1024,6 +1024,18 @@ tg_status tg_set_target(struct tg_validator *validator,
                         const struct tg_layout *layout,
                         void *target,
                         size_t size);
+
+// Like `tg_set_target`, for a layout from `treegate compile --typed`. Each value goes to the `value`
+// callback, and `work` is of the type that the header defines, which holds no values.
+//
+// Returns what `tg_set_target` does.
+//
+// # Safety
+// As for `tg_set_target`.
+tg_status tg_set_typed(struct tg_validator *validator,
+                       const struct tg_layout *layout,
+                       void *work,
+                       size_t size);
 
 // The whole seconds since 1970 began in UTC; 0 for null. A time without a zone is taken to be in
 // UTC, and one without a date to be on the first day of 1970. Needs the feature `structs`.

@@ -31,7 +31,7 @@ execute_process(COMMAND sh "${source}/packaging/library" "${RUST_TARGET}" "${fea
 file(READ "${source}/include/treegate.h" text)
 if(features MATCHES "fast|alloc|std")
   string(PREPEND text "#ifndef TG_FAST\n#define TG_FAST\n#endif\n")
-elseif(NOT features MATCHES "doctype|sets|identity|unique|recovery|full")
+elseif(NOT features MATCHES "doctype|sets|identity|unique|structs|recovery|full")
   string(PREPEND text "#ifndef TG_LEAN\n#define TG_LEAN\n#endif\n")
 endif()
 file(CONFIGURE OUTPUT "${INCLUDE}/treegate.h" CONTENT "@text@" @ONLY)

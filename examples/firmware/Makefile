@@ -53,7 +53,7 @@ QEMU = qemu-system-arm
 endif
 
 # Without these features a validator is smaller, and treegate.h can reserve less for it.
-LEAN = $(if $(strip $(foreach f,doctype sets identity unique recovery full,$(findstring $f,$(FEATURES)))),,-DTG_LEAN)
+LEAN = $(if $(strip $(foreach f,doctype sets identity unique structs recovery full,$(findstring $f,$(FEATURES)))),,-DTG_LEAN)
 
 # Any variable may have changed since the last time. Cargo does the slow part only if it must.
 .PHONY: charger firmware library run

@@ -9,7 +9,7 @@
 
 use super::{
     Time,
-    table::{FRAME_SIZE, Member, NONE, STATE_SIZE, Table, kind},
+    table::{FRAME_SIZE, Member, NONE, STATE_SIZE, Table, flag, has, kind},
 };
 use crate::{
     bytes::{put, u16_at, u32_at},
@@ -121,9 +121,7 @@ impl<'m> Stack<'m> {
     /// Whether callbacks hear of the innermost member. A tag is only the way to its content.
     pub(crate) fn is_told(&self) -> bool {
         #[cfg(feature = "cbor")]
-        if self.table.has(super::table::has::ITEMS)
-            && self.top.filter() == 1 << crate::item::Kind::Tag as u8
-        {
+        if self.table.has(has::ITEMS) && self.top.filter() == 1 << crate::item::Kind::Tag as u8 {
             return false;
         }
         self.top.kind() != kind::SKIPPED
@@ -135,6 +133,12 @@ impl<'m> Stack<'m> {
         let starts = core::iter::successors(Some(size), move |start| Some(start + size));
         let starts = starts.take_while(move |&start| start < height);
         starts.map(|start| self.table.member(u16_at(self.frames, start + 4)))
+    }
+
+    /// Whether the `next` of a member with a default is a bit. That of an element is a row.
+    #[inline(always)]
+    fn has_bit(&self, member: Member<'_>) -> bool {
+        member.has(flag::ATTRIBUTE) || cfg!(feature = "items") && self.table.has(has::ITEMS)
     }
 
     /// Notes that the key of `member`, a child of the innermost one, has come. Tells whether that is
@@ -256,7 +260,7 @@ impl<'m, T: Target> Machine<'m, T> {
             return Some(());
         }
         for (index, member) in self.stack.table.row(self.stack.state.row) {
-            if member.default() != 0 && self.stack.note(member) {
+            if member.default() != 0 && self.stack.has_bit(member) && self.stack.note(member) {
                 self.enter(index)?;
                 self.end_text()?;
             }

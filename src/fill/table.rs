@@ -70,6 +70,8 @@ pub(crate) mod flag {
     /// On every member of a row of an array: the item is a scalar that is matched as a key would be,
     /// and the filter is all ones. Its type is `Null`.
     pub(crate) const BY_VALUE: u8 = 16;
+    /// In XML: it is a wildcard, and matches any element. Its type is `SKIPPED`.
+    pub(crate) const ANY_NAME: u8 = BY_VALUE;
     /// Its last step renews one struct for each item, and a callback gets that at the item's end.
     pub(crate) const EACH: u8 = 32;
     /// Tabs and line ends become spaces.
@@ -135,7 +137,8 @@ pub(crate) struct MemberRecord {
     pub filter: u16,
     /// The number that callbacks get for its name.
     pub name: u16,
-    /// In an array, the row for the next item. Elsewhere, if it is an attribute or a map's member
+    /// In an array, the row for the next item. For an element, the rest of its row that a later
+    /// sibling may match; [`NONE`] leaves that as it is. If it is an attribute or a map's member
     /// and its key has a default, the bit of the frame that tells that the key has come; or [`NONE`].
     /// Of several members with one key, all have that bit, and one has the default.
     pub next: u16,

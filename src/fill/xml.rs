@@ -80,11 +80,16 @@ impl<T: Target> Machine<'_, T> {
         };
         let row = if self.stack.state.skipped == 0 { self.stack.state.row } else { NONE };
         for (index, member) in self.stack.table.row(row) {
+            let is_named =
+                || member.filter() == filter && self.stack.table.is_string(member.key(), key);
             if member.flags() & flag::ATTRIBUTE == role
-                && member.filter() == filter
-                && self.stack.table.is_string(member.key(), key)
+                && (member.has(flag::ANY_NAME) || is_named())
             {
-                self.stack.note(member);
+                if role == flag::ATTRIBUTE {
+                    self.stack.note(member);
+                } else if member.next() != NONE {
+                    self.stack.state.row = member.next();
+                }
                 return self.enter(index).map(|()| true);
             }
         }

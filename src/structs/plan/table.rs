@@ -36,8 +36,12 @@ pub(super) fn write(
     let members = writer.members(rows)?;
     let entries = || rows.iter().flatten().map(|member| &member.entry);
     let has_floats = entries().any(|entry| matches!(entry.kind, kind::SINGLE | kind::DOUBLE));
-    let flags =
-        [(has::DTD, model == Model::Dtd), (has::FLOATS, has_floats), (has::NO_STRUCT, is_typed)];
+    let flags = [
+        (has::DTD, model == Model::Dtd),
+        (has::FLOATS, has_floats),
+        (has::NO_STRUCT, is_typed),
+        (has::ITEMS, model == Model::Items),
+    ];
     let header = Header {
         flags: flags.into_iter().filter(|it| it.1).map(|it| it.0).sum(),
         checksum,

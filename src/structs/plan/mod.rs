@@ -21,6 +21,8 @@ mod rows;
 mod scalars;
 mod table;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod types;
 mod walk;
 

@@ -4,21 +4,23 @@
 //! shared by all its uses. A plain list lies in the struct around it, so it has a row for each
 //! field: in `{"a": [1]}` the member `a` takes no step, and the member of its row pushes to `a`.
 
-use alloc::{string::String, vec, vec::Vec};
+use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{
     Count, Step, Value,
     arrays::Letter,
     graph::{Content, DOCUMENT, Edge, NodeId},
     layout::Layout,
+    paths::printable,
     pieces::{Route, Visit},
     scalars::{self, ANY_KIND, Leaf},
 };
 use crate::{
-    automata::{Meter, OverBudget, Pool},
+    automata::{Meter, Pool},
     fill::table::{Op, flag, kind},
     item::Kind,
     shape::{Key, Model, Scalar},
+    structs::StructError,
 };
 
 /// A member of a row, before its strings and steps have offsets.
@@ -89,7 +91,7 @@ struct Source {
 pub(super) fn make<'a>(
     layout: &Layout<'a>,
     meter: &mut Meter,
-) -> Result<Vec<Vec<Member<'a>>>, OverBudget> {
+) -> Result<Vec<Vec<Member<'a>>>, StructError> {
     let (site, name) = match layout.slot(DOCUMENT) {
         Some(slot) if !layout.options.typed => (Site::Whole(slot.field.value), None),
         _ => (Site::Callback, Some("document".into())),
@@ -98,11 +100,24 @@ pub(super) fn make<'a>(
     let (mut builder, mut rows) = (Builder { layout, sources }, Vec::new());
     while let Some(source) = builder.sources.get(rows.len()).cloned() {
         let row = builder.row(&source);
+        row.iter().try_for_each(|member| check_each(&member.entry))?;
         let size = |it: &Member<'_>| size_of::<Member<'_>>() + it.entry.key.len();
         meter.hold(row.iter().map(size).sum::<usize>() + size_of::<Source>())?;
         rows.push(row);
     }
     Ok(rows)
+}
+
+/// A callback gets the place that a member's steps end at, so that must be the whole item.
+fn check_each(entry: &Entry<'_>) -> Result<(), StructError> {
+    if entry.flags & flag::EACH == 0 || entry.steps.last().is_some_and(|it| it.op == Op::Renew) {
+        return Ok(());
+    }
+    Err(StructError::unsupported(format!(
+        "--each is not implemented for `{}`, whose items are bytes or of several kinds: \
+         give --max-items N in its place, or --typed",
+        printable(entry.name.as_deref().unwrap_or_default())
+    )))
 }
 
 struct Builder<'l, 'a> {
@@ -212,7 +227,7 @@ impl<'l, 'a> Builder<'l, 'a> {
         }
         entry.name = Some(match self.layout.graph[edge.target].content {
             Content::Scalar(Leaf { scalar: Scalar::Integer { min: Some(value), .. }, .. }) => {
-                alloc::format!("{}_{value}", edge.name).replace('-', "minus_")
+                format!("{}_{value}", edge.name).replace('-', "minus_")
             }
             Content::Scalar(Leaf { scalar: Scalar::Enum { values, .. }, .. }) => {
                 values[0].0.clone()

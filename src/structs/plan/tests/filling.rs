@@ -1,0 +1,312 @@
+//! Random documents go through the real table and the real filler, into a model of the struct.
+//!
+//! The model checks each step against the types. Reading it back as a user would must then give
+//! exactly the document's values, each under its key, and must meet no field that was never written.
+
+use alloc::{
+    collections::{BTreeMap, BTreeSet},
+    format,
+    string::{String, ToString},
+    vec,
+    vec::Vec,
+};
+
+use fastrand::Rng;
+
+use super::{
+    options, outline,
+    random::{self, Author, Tree},
+    read,
+};
+use crate::{
+    automata::Budget,
+    event::{Limit, Name, NamespaceId},
+    fill::{
+        machine::{Machine, Scalar, Stack, State, Target},
+        table::{NONE, Op, flag, kind},
+    },
+    item::{self, Kind},
+    shape::{Key, Model},
+    structs::plan::{self, Count, Definition, Plan, Step, TypeId, Value},
+    validator::ItemEvent,
+};
+
+/// One value in the struct.
+struct Cell {
+    value: Value,
+    /// The names of the fields that lead to it.
+    path: Vec<String>,
+    text: Option<String>,
+    /// The cells of each field that has been entered.
+    fields: BTreeMap<usize, Vec<usize>>,
+    marked: BTreeSet<usize>,
+}
+
+struct Struct<'p> {
+    plan: &'p Plan,
+    cells: Vec<Cell>,
+    /// The cell of each open member.
+    open: Vec<usize>,
+    /// The cells that have been read.
+    read: Vec<usize>,
+}
+
+impl Struct<'_> {
+    fn add(&mut self, value: Value, path: Vec<String>) -> usize {
+        let (text, fields, marked) = Default::default();
+        self.cells.push(Cell { value, path, text, fields, marked });
+        self.cells.len() - 1
+    }
+
+    fn take_step(&mut self, at: usize, step: Step) -> usize {
+        let (cell, index) = (&mut self.cells[at], usize::from(step.field));
+        assert_eq!(cell.value, Value::Defined(step.owner));
+        let (field, is_variant) = match &self.plan.types[step.owner.0 as usize].definition {
+            Definition::Struct(fields) => (&fields[index], false),
+            Definition::Union(variants) => (&variants[index], true),
+            other => panic!("{other:?} has no fields"),
+        };
+        let marks_itself = step.op == Op::Enter && !matches!(field.value, Value::Bytes(_));
+        if step.op == Op::Mark || marks_itself {
+            cell.marked.insert(index);
+        }
+        assert!(cell.marked.contains(&index) || !is_variant && !field.is_optional);
+        assert!(!is_variant || cell.marked.len() == 1, "a variant is overwritten");
+        let items = cell.fields.entry(index).or_default();
+        match (step.op, field.count, items.last()) {
+            (Op::Mark, ..) => return at,
+            (Op::Enter, Count::One, Some(&last)) | (Op::Last, Count::List(_), Some(&last)) => {
+                return last;
+            }
+            (Op::Push, Count::List(room), _) => assert!(items.len() < room as usize),
+            (Op::Enter, Count::One, None) | (Op::Renew, Count::Each(_), _) => {}
+            other => panic!("{other:?}"),
+        }
+        assert_ne!(field.value, Value::Unit);
+        let path = cell.path.iter().chain([&field.name]).cloned().collect();
+        let item = self.add(field.value, path);
+        self.cells[at].fields.entry(index).or_default().push(item);
+        item
+    }
+
+    fn read_back(&mut self, at: usize) {
+        let Value::Defined(id) = self.cells[at].value else {
+            assert!(self.cells[at].text.is_some(), "{:?} is not written", self.cells[at].path);
+            return self.read.push(at);
+        };
+        let (fields, is_union) = match &self.plan.types[id.0 as usize].definition {
+            Definition::Struct(fields) => (fields, false),
+            Definition::Union(variants) => (variants, true),
+            other => panic!("{other:?} is not among the shapes"),
+        };
+        assert!(!is_union || self.cells[at].marked.len() == 1, "no variant is chosen");
+        for (index, field) in fields.iter().enumerate() {
+            let cell = &self.cells[at];
+            let is_there = cell.marked.contains(&index) || !is_union && !field.is_optional;
+            if is_there && field.value != Value::Unit && !matches!(field.count, Count::Each(_)) {
+                let items = cell.fields.get(&index).cloned().unwrap_or_default();
+                let is_missing = items.is_empty() && field.count == Count::One;
+                assert!(!is_missing || self.is_stream(field.value), "{} is missing", field.name);
+                items.into_iter().for_each(|item| self.read_back(item));
+            }
+        }
+    }
+
+    fn is_stream(&self, value: Value) -> bool {
+        let Value::Defined(id) = value else { return false };
+        let (Definition::Struct(fields) | Definition::Union(fields)) =
+            &self.plan.types[id.0 as usize].definition
+        else {
+            return false;
+        };
+        fields.iter().all(|it| matches!(it.count, Count::Each(_)) || self.is_stream(it.value))
+    }
+
+    fn top(&mut self) -> &mut Cell {
+        &mut self.cells[*self.open.last().unwrap()]
+    }
+}
+
+impl Target for Struct<'_> {
+    fn enter(&mut self, stack: &mut Stack<'_>) -> Result<(), Limit> {
+        let (member, mut at) = (stack.top(), *self.open.last().unwrap());
+        if member.steps() != NONE {
+            let steps = &self.plan.steps[member.steps().into()..];
+            let last = steps.iter().position(|step| step.is_last).unwrap();
+            at = steps[..=last].iter().fold(at, |at, &step| self.take_step(at, step));
+        }
+        self.open.push(at);
+        if member.kind() > kind::NULL {
+            assert!(!matches!(self.top().value, Value::Defined(_)));
+            assert_eq!(self.top().text.replace(String::new()), None, "a value is overwritten");
+        }
+        Ok(())
+    }
+
+    fn append(&mut self, _: &mut Stack<'_>, bytes: &[u8]) -> Option<()> {
+        self.top().text.as_mut()?.push_str(str::from_utf8(bytes).ok()?);
+        Some(())
+    }
+
+    fn leave(&mut self, stack: &mut Stack<'_>, scalar: &Scalar) -> Option<()> {
+        if matches!(stack.top().kind(), kind::SIGNED | kind::UNSIGNED) {
+            let sign = if scalar.is_negative { "-1" } else { "" };
+            self.top().text = Some(format!("{sign}{}", scalar.bits));
+        }
+        let at = self.open.pop()?;
+        if stack.top().has(flag::EACH) {
+            self.read_back(at);
+        }
+        Some(())
+    }
+}
+
+type Filler<'m> = Machine<'m, Struct<'m>>;
+
+fn text_of(tree: &Tree<'_>) -> String {
+    match tree {
+        Tree::Number(number) => number.to_string(),
+        Tree::Text(text) => text.clone(),
+        _ => String::new(),
+    }
+}
+
+fn name(text: &str) -> Name<'_> {
+    Name { written: text.as_bytes(), local: text.as_bytes(), uri: &[], namespace: NamespaceId(0) }
+}
+
+fn feed_element(filler: &mut Filler<'_>, key: &str, tree: &Tree<'_>) -> Result<(), Limit> {
+    filler.start(&name(key))?;
+    if let Tree::Record(members) = tree {
+        let (attributes, children): (Vec<_>, Vec<_>) =
+            members.iter().partition(|it| matches!(it.0.key, Key::Attribute { .. }));
+        for (member, value) in attributes {
+            filler.attribute(&name(&member.name), text_of(value).as_bytes())?;
+        }
+        children.iter().try_for_each(|(member, it)| feed_element(filler, &member.name, it))?;
+    } else if !text_of(tree).is_empty() {
+        filler.text(text_of(tree).as_bytes());
+    }
+    filler.end()
+}
+
+fn feed_item(filler: &mut Filler<'_>, tree: &Tree<'_>) -> Result<(), Limit> {
+    let mut whole = |kind, content: &[u8]| filler.item(ItemEvent::Whole(kind, content), false);
+    match tree {
+        Tree::Null => whole(Kind::Null, &[]),
+        Tree::Number(number) if number % 2 == 0 => {
+            whole(Kind::Number, number.to_string().as_bytes())
+        }
+        Tree::Number(number) => {
+            whole(Kind::Integer, &item::integer(*number < 0, *number.max(&!number) as u64))
+        }
+        Tree::Text(text) => whole(Kind::Text, text.as_bytes()),
+        Tree::Bytes(text) => whole(Kind::Bytes, text.as_bytes()),
+        Tree::Tag(number, content) => {
+            whole(Kind::Tag, &item::integer(false, *number))?;
+            feed_item(filler, content)
+        }
+        Tree::Record(members) | Tree::Array(members) => {
+            whole(if matches!(tree, Tree::Record(_)) { Kind::Map } else { Kind::Array }, &[])?;
+            for (member, value) in members {
+                if let Key::Name(key) = &member.key {
+                    filler.item(ItemEvent::Whole(Kind::Text, key.as_bytes()), true)?;
+                }
+                feed_item(filler, value)?;
+            }
+            filler.item(ItemEvent::End, false)
+        }
+    }
+}
+
+/// The values of `tree` as a user finds them in the struct, each with the fields that lead to it.
+fn fill(plan: &Plan, model: Model, tree: &Tree<'_>) -> Vec<(i128, Vec<String>)> {
+    let table = plan.header.write(&plan.members, &plan.strings, [].into_iter());
+    let mut target = Struct { plan, cells: Vec::new(), open: vec![0], read: Vec::new() };
+    target.add(Value::Defined(TypeId(plan.types.len() as u32 - 1)), Vec::new());
+    let (mut state, mut work) = (State::default(), vec![0; plan.header.work_size()]);
+    let mut filler = Machine::new(&table, &mut state, &mut work, target);
+    filler.begin(Some(plan.header.checksum));
+    match model {
+        Model::Items => feed_item(&mut filler, tree).unwrap(),
+        _ => feed_element(&mut filler, "r", tree).unwrap(),
+    }
+    filler.target.read_back(0);
+    let cells = filler.target.read.iter().map(|&at| &filler.target.cells[at]);
+    let values = cells.flat_map(|cell| {
+        let words = cell.text.iter().flat_map(|text| text.split_whitespace());
+        words.map(|word| (word.parse().unwrap(), cell.path.clone()))
+    });
+    values.filter(|(value, _)| *value > 0).collect()
+}
+
+/// Compares the values that were found with those that were written.
+fn compare(
+    mut found: Vec<(i128, Vec<String>)>,
+    Author { values: written, markers, .. }: &Author<'_, '_>,
+) {
+    let mut latest = BTreeMap::new();
+    for (value, path) in &found {
+        assert!(latest.insert(path, value) < Some(value), "{path:?} is out of order");
+    }
+    found.sort();
+    assert!(found.iter().map(|it| it.0).eq(written.iter().map(|it| it.0)), "{found:?}");
+    for ((_, fields), (_, keys)) in found.iter().zip(written) {
+        let is_key = |name: &&String| name.starts_with('k') && !name.contains('_');
+        let field = fields.iter().rfind(is_key).map(String::as_str);
+        // A variant of one field may be named after the constant that opens it.
+        let is_marker = field.is_some_and(|field| markers.contains(&field));
+        assert!(field == keys.last().copied() || is_marker, "{keys:?} is in {fields:?}");
+    }
+}
+
+/// Names the case if it fails.
+struct Case(String);
+
+impl Drop for Case {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            std::eprintln!("{}", self.0);
+        }
+    }
+}
+
+#[test]
+fn a_filled_struct_has_exactly_the_values_of_its_document() {
+    let (_, compiled) = read("a.rnc", "element r { empty }");
+    let mut value_count = 0;
+    let from: u64 = std::env::var("FROM").map_or(0, |it| it.parse().unwrap());
+    let to: u64 = std::env::var("TO").map_or(600, |it| it.parse().unwrap());
+    for seed in from..to {
+        let rng = &mut Rng::with_seed(seed);
+        let model = if seed % 3 == 0 { Model::Xml } else { Model::Items };
+        let shapes = random::shapes(rng, model);
+        let normal = shapes.normalized(Budget::DEFAULT).unwrap();
+        let (flag, key) = (rng.choice(["--skip", "--keep", "--each"]).unwrap(), rng.u8(..24));
+        let key = format!("k{key}");
+        let make = |flags: &str| {
+            plan::make(
+                &normal,
+                &compiled.image(),
+                &options(&format!("--max-items 99 --max-length 99 {flags}")),
+            )
+        };
+        for (flag, plan) in [("", make("")), (flag, make(&format!("{flag} {key}")))] {
+            let Ok(plan) = plan else { continue };
+            let _case = Case(format!("seed {seed} {flag} {key}: {}", outline(&plan)));
+            for _ in 0..6 {
+                let mut author = Author::new(rng, &shapes);
+                let Some(tree) = author.tree(shapes.roots[0].shape) else { continue };
+                author.values.retain(|(_, keys)| match flag {
+                    "--skip" => !keys.contains(&&key[..]),
+                    "--keep" => keys.contains(&&key[..]),
+                    _ => true,
+                });
+                compare(fill(&plan, model, &tree), &author);
+                value_count += author.values.len();
+            }
+        }
+    }
+    std::eprintln!("{value_count} values");
+    assert!(value_count > 2000, "{value_count}");
+}

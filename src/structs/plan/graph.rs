@@ -268,10 +268,18 @@ impl<'s> Builder<'s, '_> {
         };
         let name = name(member);
         let step = is_step.then(|| paths::step(member, &name));
-        let state = match &step {
+        let mut state = match &step {
             Some(step) => self.paths.step(state, member, step),
             None => state.clone(),
         };
+        // An element without a layout may have children that the user keeps, and so must be named.
+        if matches!(
+            (&member.key, &self.shapes[member.shape].form),
+            (Key::Element { .. }, Form::Obstacle(_))
+        ) && self.paths.may_keep_below(&state)
+        {
+            state.scope = Scope::Kept;
+        }
         let term = self.edge(member.shape, Some(member), state, is_repeated)?;
         if let Some(edge) = self.edges.last_mut() {
             (edge.step, edge.namespace) = (step, namespace.0);

@@ -188,6 +188,14 @@ impl Paths {
         paths.any(|(path, done)| path.is_absolute && done < path.steps.len())
     }
 
+    /// Whether `state` is not kept itself, and a path of `keep` could match below it.
+    pub(super) fn may_keep_below(&self, state: &State) -> bool {
+        let is_under_way = |index| state.progress.iter().any(|&(path, _)| path == index);
+        let mut keeps = self.0.iter().enumerate().filter(|(_, path)| path.effect == Effect::Keep);
+        state.scope == Scope::Above
+            && keeps.any(|(index, path)| !path.is_absolute || is_under_way(index))
+    }
+
     /// Whether nothing below `state` is kept or matched.
     pub(super) fn is_dead(&self, state: &State) -> bool {
         state.scope != Scope::Kept

@@ -138,7 +138,7 @@ impl<'l, 'a> Builder<'l, 'a> {
             Content::Array | Content::List => self.items(source),
             Content::Record => self.record(source),
             Content::Document => edges.flat_map(|edge| self.keyed(source, edge)).collect(),
-            Content::Tag(_) => self.tag(source, Vec::new()),
+            Content::Tag(_) => self.tag(source),
             Content::OneOf => self.tags(source),
             _ => edges.flat_map(|edge| self.edge(source, edge, Vec::new())).collect(),
         }
@@ -236,28 +236,44 @@ impl<'l, 'a> Builder<'l, 'a> {
         });
     }
 
-    /// The members for the content of a tag, after `steps`.
-    fn tag(&mut self, source: &Source, steps: Vec<Step>) -> Vec<Member<'a>> {
-        let Content::Tag(number) = self.layout.graph[source.node].content else {
-            return Vec::new();
-        };
-        let mut members = self.edge(source, 0, steps);
-        members.iter_mut().for_each(|it| it.entry.key = scalars::integer_key(number.into()));
-        members
+    /// The members for the content of a tag.
+    fn tag(&mut self, source: &Source) -> Vec<Member<'a>> {
+        let members = self.edge(source, 0, Vec::new());
+        self.under_tag(source.node, members)
     }
 
     /// The one row for all tags among the parts of a `OneOf`.
     fn tags(&mut self, source: &Source) -> Vec<Member<'a>> {
+        let edges = self.layout.graph[source.node].edges.iter().enumerate();
+        let tags: Vec<_> = edges.filter(|&(index, _)| self.is_tag(source.node, index)).collect();
         let mut row = Vec::new();
-        for (index, edge) in self.layout.graph[source.node].edges.iter().enumerate() {
-            if self.is_tag(source.node, index)
-                && let Place { steps, site: Some(site) } = self.place(source, index, Vec::new())
-            {
-                let name = source.name.as_ref().map(|_| edge.name.clone());
-                row.extend(self.tag(&Source { node: edge.target, site, name, state: 0 }, steps));
-            }
+        for &(index, edge) in &tags {
+            let members = match self.place(source, index, Vec::new()) {
+                Place { steps, site: Some(site) } => {
+                    // Callbacks hear of no tag, so the name must tell one from another.
+                    let name = source
+                        .name
+                        .as_ref()
+                        .map(|name| if tags.len() > 1 { &edge.name } else { name })
+                        .cloned();
+                    self.edge(&Source { node: edge.target, site, name, state: 0 }, 0, steps)
+                }
+                Place { steps, site: None } => {
+                    let entry = Entry { filter: ANY_KIND, ..Entry::default() };
+                    vec![self.with_steps(Member { entry, ..Member::default() }, steps)]
+                }
+            };
+            row.extend(self.under_tag(edge.target, members));
         }
         row
+    }
+
+    /// Gives `members` the number of `tag` as their key.
+    fn under_tag(&self, tag: NodeId, mut members: Vec<Member<'a>>) -> Vec<Member<'a>> {
+        if let Content::Tag(number) = self.layout.graph[tag].content {
+            members.iter_mut().for_each(|it| it.entry.key = scalars::integer_key(number.into()));
+        }
+        members
     }
 
     fn is_tag(&self, node: NodeId, edge: usize) -> bool {

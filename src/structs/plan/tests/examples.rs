@@ -86,6 +86,7 @@ fn items_become_lists_structs_and_unions() {
                 "",
                 "{a?: bool, b: {value?: bool}[2]}",
             ),
+            ("r = #6.1(null) / #6.2(bool)", "", "{value: <tag_1: unit, tag_2: bool>}"),
             ("r = {a: bool / 0..9}", "", "{a: <boolean: bool, integer: u8>}"),
             ("r = #6.18([? id: 0..9, on: bool])", "", "{id?: u8, on: bool}"),
             ("r = [2*2 a: 0..9, b: 0..9]", "", "{a: u8[2], b: u8}"),
@@ -166,7 +167,7 @@ fn callbacks_need_no_bounds() {
     assert_eq!([levels(TREE), levels("r = {a: [* {b: int}]}")], [32, 4]);
     let plan = plan("a.cddl", r#"r = {a: [* tstr], b: "x" / "y"}"#, "--typed").unwrap();
     assert_eq!((plan.header.buffer, plan.types.len(), plan.steps.len()), (260, 2, 0));
-    assert_eq!(plan.names, ["document", "a", "b"]);
+    assert_eq!(plan.names, ["r", "a", "b"]);
 }
 
 #[test]

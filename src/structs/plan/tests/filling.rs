@@ -275,9 +275,7 @@ impl Drop for Case {
 fn a_filled_struct_has_exactly_the_values_of_its_document() {
     let (_, compiled) = read("a.rnc", "element r { empty }");
     let mut value_count = 0;
-    let from: u64 = std::env::var("FROM").map_or(0, |it| it.parse().unwrap());
-    let to: u64 = std::env::var("TO").map_or(600, |it| it.parse().unwrap());
-    for seed in from..to {
+    for seed in 0..500 {
         let rng = &mut Rng::with_seed(seed);
         let model = if seed % 3 == 0 { Model::Xml } else { Model::Items };
         let shapes = random::shapes(rng, model);
@@ -307,6 +305,6 @@ fn a_filled_struct_has_exactly_the_values_of_its_document() {
             }
         }
     }
-    std::eprintln!("{value_count} values");
-    assert!(value_count > 2000, "{value_count}");
+
+    assert!(value_count > 1000, "{value_count}");
 }

@@ -90,12 +90,13 @@ impl Maker<'_> {
     }
 
     fn member(&mut self, depth: u32, is_array: bool) -> Member {
-        let name = format!("{}{}", if is_array { 'i' } else { 'k' }, self.rng.u8(..24));
+        let number = self.rng.u8(..27);
+        let name = format!("{}{number}", if is_array { 'i' } else { 'k' });
         let (namespace, local) = (String::new(), name.clone());
         let (key, depth) = match self.shapes.model {
             _ if is_array => (Key::Position, depth),
             Model::Items => (Key::Name(local), depth),
-            _ if self.rng.u8(..8) == 0 => (Key::Attribute { namespace, local }, 0),
+            _ if number >= 24 => (Key::Attribute { namespace, local }, 0),
             _ => (Key::Element { namespace, local }, depth),
         };
         let shape = self.shape(depth);

@@ -42,6 +42,7 @@
 //! 5. Check it in `value/atom/` or `value/list.rs`, and word its failure in `value/explain.rs`.
 //! 6. In `texts/language.rs`, narrow the automaton by it, or set `doubt`. Otherwise `subset` would
 //!    take the automaton for exact.
+//! 7. If it bounds a number or a length, narrow the form by it in `shape.rs`.
 //!
 //! An image that uses a new type or facet must have a feature bit that older engines refuse: see
 //! `docs/image.md`.

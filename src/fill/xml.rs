@@ -6,9 +6,12 @@
 
 use super::{
     machine::{Machine, Target},
-    table::{NONE, flag, has},
+    table::{NONE, flag, has, kind},
 };
-use crate::event::{Limit, Name};
+use crate::{
+    bytes::is_same,
+    event::{Limit, Name, XSI_NAMESPACE},
+};
 
 /// The values of `State::mode` in XML. Zero is content.
 pub(super) mod mode {
@@ -41,9 +44,21 @@ impl<T: Target> Machine<'_, T> {
             if this.enter_named(name, flag::ATTRIBUTE)? {
                 this.write(value)?;
                 this.end_text()?;
+                return Some(());
             }
-            Some(())
+            (!this.would_lose(name)).then_some(())
         })
+    }
+
+    /// Whether an attribute has come on an element that is only a value. That takes an `xsi:type`
+    /// which extends a built-in type, and no layout provides for it.
+    #[inline(always)]
+    fn would_lose(&self, name: &Name<'_>) -> bool {
+        let stack = &self.stack;
+        stack.state.skipped == 0
+            && stack.top.kind() > kind::COMPOUND
+            && !stack.table.has(has::DTD)
+            && !is_same(name.uri, XSI_NAMESPACE.as_bytes())
     }
 
     /// A piece of text. If it does not fit, the next event is refused.

@@ -16,7 +16,8 @@
 //!    tree with positions.
 //! 2. Build the grammar as `dtd/lower.rs` does: declare an element type for each kind of element,
 //!    give it expressions for its attributes and its content, and define its values in `Datatypes`.
-//!    The compiler trims and optimizes, so the reader need not.
+//!    The compiler trims and optimizes, so the reader need not. For structs, also give
+//!    `Reading::keep_shapes` the shapes, as `dtd/shapes.rs` does.
 //! 3. Get other files from `Reading::resolver`. Report faults with `Source::fault`, and those that
 //!    `--lenient` may pass with `Reading::tolerate`. Bound every recursion, and charge a `Meter`
 //!    for work that can grow faster than the text.

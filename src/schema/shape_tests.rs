@@ -212,6 +212,7 @@ fn derived_types_add_their_members() {
         ("type='t:U'", "U={@z Time, @a Date, (y T={@z Time})?}"),
         ("type='t:T'", "T={@z Time, (@a Date)?, (y T={@z Time})?}"),
         ("type='t:M' default='1'", "M={@unit token, Text S=float or 1}"),
+        ("type='float'", "float"),
         ("type='t:S' block='extension'", "S=float"),
         ("type='t:S'", "{Text S=float, (@unit token)?}"),
     ];

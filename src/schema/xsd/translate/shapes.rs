@@ -8,6 +8,9 @@
 //! <element name="b" type="T" block="extension"/>    b: Record(x)
 //! ```
 //!
+//! An element of a built-in type stays a plain value, or else one extension of `string` would make a
+//! record of every string. If a document does give it an attribute, filling stops at a limit.
+//!
 //! Each type, group and declaration is described once. Records are made from a work list, so the
 //! only recursion is that over nested groups, whose depth is limited.
 
@@ -31,7 +34,7 @@ use crate::{
         },
         node::Node,
     },
-    shape::{Form, Member, Model, Occurs, ParticleId, Scalar, ShapeId, Shapes},
+    shape::{Form, Member, Model, Occurs, ParticleId, ShapeId, Shapes},
 };
 
 type Result<T> = core::result::Result<T, OverBudget>;
@@ -115,30 +118,28 @@ impl<'c> Shaper<'_, 'c> {
         if let Some(&known) = self.declared.get(&(usage, blocked)) {
             return Ok(known);
         }
-        let shape = if usage.of == TypeRef::ANY {
-            Some(self.out.anything())
-        } else {
-            let types = self.alternatives(usage.of, blocked)?;
-            match types[..] {
-                _ if !usage.is_nillable
-                    && types.iter().all(|&of| self.is_text(of))
-                    && self.is_text(usage.of) =>
-                {
-                    None
-                }
-                [] => Some(self.out.add(Form::Scalar(Scalar::Null))),
-                [of] => Some(self.record(Usage { of, ..usage })),
-                _ => {
-                    let records = types.into_iter().map(|of| self.record(Usage { of, ..usage }));
-                    let form = Form::OneOf(records.collect());
-                    let shape = self.out.add(form);
-                    self.describe_record(shape, usage.of);
-                    Some(shape)
-                }
+        let shape = match usage.of {
+            TypeRef::ANY => Some(self.out.anything()),
+            of if of.is_builtin_simple() && !usage.is_nillable => None,
+            of => {
+                let types = self.alternatives(of, blocked)?;
+                let is_text = types.iter().chain([&of]).all(|&of| self.is_text(of));
+                (usage.is_nillable || !is_text).then(|| self.one_of(&types, usage))
             }
         };
         self.declared.insert((usage, blocked), shape);
         Ok(shape)
+    }
+
+    /// The shape of an element that is declared as `usage` says, and has one of `types`.
+    fn one_of(&mut self, types: &[TypeRef], usage: Usage<'c>) -> ShapeId {
+        let records = Vec::from_iter(types.iter().map(|&of| self.record(Usage { of, ..usage })));
+        if let [only] = records[..] {
+            return only;
+        }
+        let shape = self.out.add(Form::OneOf(records));
+        self.describe_record(shape, usage.of);
+        shape
     }
 
     /// The types that an element of the type `base` may have, but for derived simple types.

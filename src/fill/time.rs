@@ -101,7 +101,7 @@ impl Time {
                     other if IS_CHECKED || *BEFORE.get(index + 1)? == other => index + 1,
                     _ => return None,
                 };
-            } else if !IS_CHECKED && (byte != b'-' || index != first.into()) {
+            } else if !IS_CHECKED && (byte != b'-' || index != usize::from(first)) {
                 return None;
             }
         }

@@ -203,8 +203,9 @@ impl Paths {
             && self.0.iter().all(|path| path.is_absolute)
     }
 
-    /// Fails if a path has had no effect.
+    /// Names each path that has had no effect.
     pub(super) fn check(&self) -> Result<(), StructError> {
+        let mut lines = Vec::new();
         for Path { written, effect, has_matched, has_applied, .. } in &self.0 {
             let what = match effect {
                 _ if !has_matched => "nothing".into(),
@@ -212,12 +213,13 @@ impl Paths {
                 _ if *has_applied => continue,
                 _ => format!("no {}", effect.subject()),
             };
-            let message = format!("the path `{written}` of {} matches {what}", effect.flag());
-            let advice =
-                "a path is `/root/child/@attribute`, or its last steps without the first `/`";
-            return Err(StructError::wrong_option(message).with_advice(advice));
+            lines.push(format!("the path `{written}` of {} matches {what}", effect.flag()));
         }
-        Ok(())
+        if lines.is_empty() {
+            return Ok(());
+        }
+        let advice = "a path is `/root/child/@attribute`, or its last steps without the first `/`";
+        Err(StructError::wrong_option(lines.join("; ")).with_advice(advice))
     }
 }
 

@@ -6,6 +6,9 @@ use crate::schema::json::graph::SubschemaId;
 
 /// An intersection with more terms is replaced by one of its operands, which admits more.
 const MOST_TERMS: usize = 64;
+/// The least memory for a set of terms, and for a term in it.
+const NODE_BYTES: usize = 320;
+const TERM_BYTES: usize = 96;
 
 /// Subschemas that all hold.
 pub(super) type Term = BTreeSet<SubschemaId>;
@@ -76,6 +79,7 @@ impl Applied {
 
     /// Its memory in bytes, by estimate.
     pub(super) fn size(&self) -> usize {
-        self.terms.iter().chain(&self.conditional).map(|term| 256 + 8 * term.len()).sum()
+        let terms = self.terms.iter().chain(&self.conditional);
+        2 * NODE_BYTES + terms.map(|term| TERM_BYTES + 8 * term.len()).sum::<usize>()
     }
 }

@@ -1,17 +1,27 @@
-use alloc::{format, string::String, vec::Vec};
+use alloc::{format, string::String, vec, vec::Vec};
+
+use fastrand::Rng;
 
 use crate::{
+    CompileOptions, Format, Validator,
     automata::Budget,
-    schema::{NoFiles, ReadOptions, Resource, Schema},
+    item::Kind,
+    schema::{
+        NoFiles, ReadOptions, Resource, Schema, Source,
+        json_tree::{Json, Value},
+    },
     shape::{Form, Key, Occurs, Particle, ParticleId, Scalar, ShapeId, Shapes},
 };
 
-/// The normal shapes of a schema, in which `'` stands for `"`.
-fn shapes(schema: &str) -> Shapes {
+/// Reads a schema, in which `'` stands for `"`.
+fn read(schema: &str) -> Schema {
     let options = ReadOptions { shapes: true, ..ReadOptions::default() };
     let resource = Resource::new("s.json", schema.replace('\'', "\""));
-    let schema = Schema::read(&resource, &mut NoFiles, &options).unwrap();
-    schema.shapes().unwrap().normalized(Budget::DEFAULT).unwrap()
+    Schema::read(&resource, &mut NoFiles, &options).unwrap()
+}
+
+fn shapes(schema: &str) -> Shapes {
+    read(schema).shapes().unwrap().normalized(Budget::DEFAULT).unwrap()
 }
 
 fn or_nothing(bound: Option<impl core::fmt::Display>) -> String {
@@ -68,7 +78,7 @@ fn show_members(shapes: &Shapes, id: ParticleId, open: &[ShapeId]) -> String {
     }
 }
 
-/// Each line is a schema, ` => `, and its shape.
+/// Each case is a schema, ` => `, and its shape.
 #[track_caller]
 fn check(cases: &str) {
     for case in cases.split(";\n") {
@@ -187,4 +197,125 @@ fn definitions_name_their_shapes() {
     );
     let shapes = shapes("{'title': 'Lamp', 'description': 'It shines.', 'type': 'boolean'}");
     assert_eq!(shapes.roots[0].doc, "Lamp\n\nIt shines.");
+}
+
+/// A schema that gives each value a type, so that its shape must admit all that it does.
+fn random_schema(depth: u32, rng: &mut Rng) -> String {
+    // `S` is a subschema, and `N` a small number.
+    const TEMPLATES: [&str; 16] = [
+        "{'type': ['null', 'integer'], 'minimum': N.5}",
+        "{'type': 'number', 'exclusiveMaximum': N, 'multipleOf': 0.5}",
+        "{'type': ['string', 'boolean'], 'maxLength': N}",
+        "{'enum': [N, 'x', 'éé']}",
+        "{'type': 'string', 'pattern': '^x*$', 'maxLength': N}",
+        "{'type': 'number', 'multipleOf': 2, 'minimum': N}",
+        "{'type': 'object', 'properties': {'a': S, 'b': S}}",
+        "{'type': 'object', 'properties': {'a': S, 'b': S}, 'required': ['a']}",
+        "{'type': 'object', 'properties': {'b': S}, 'additionalProperties': false}",
+        "{'type': 'array', 'items': S, 'maxItems': N, 'uniqueItems': true}",
+        "{'type': 'array', 'prefixItems': [S], 'items': S, 'minItems': N}",
+        "{'allOf': [S, S]}",
+        "{'anyOf': [S, S, S]}",
+        "{'oneOf': [S, S, S]}",
+        "{'if': S, 'then': S, 'else': S}",
+        "{'allOf': [S], 'if': S, 'then': S}",
+    ];
+    let template = TEMPLATES[rng.usize(if depth == 0 { 0..6 } else { 3..16 })];
+    let fill = |sign| match sign {
+        'S' => random_schema(depth - 1, rng),
+        'N' => format!("{}", rng.u8(..4)),
+        _ => String::from(sign),
+    };
+    template.chars().map(fill).collect()
+}
+
+/// Some scalars, and the small arrays and objects of some of those.
+fn small_documents() -> Vec<String> {
+    let common = ["null", "1", "2", "'x'", "'é'"];
+    let others = ["true", "0", "0.5", "3", "''", "'xxx'", "'éé'", "[]", "{}"];
+    let mut all = Vec::from(others.map(String::from));
+    for a in common {
+        all.extend(
+            ["A", "[A]", "[[A]]", "{'a': A}", "{'b': A}", "{'b': [A]}"]
+                .map(|it| it.replace('A', a)),
+        );
+        all.extend(
+            common.iter().flat_map(|b| [format!("[{a}, {b}]"), format!("{{'a': {a}, 'b': {b}}}")]),
+        );
+    }
+    all.iter().map(|it| it.replace('\'', "\"")).collect()
+}
+
+fn admits(shapes: &Shapes, id: ShapeId, value: Value<'_>) -> bool {
+    let text = value.as_str().or(value.as_number()).unwrap_or_default();
+    match (&shapes[id].form, value.kind()) {
+        (Form::OneOf(parts), _) => parts.iter().any(|&part| admits(shapes, part, value)),
+        (Form::Scalar(Scalar::Null), Kind::Null)
+        | (Form::Scalar(Scalar::Bool), Kind::True)
+        | (Form::Scalar(Scalar::Float { .. }), Kind::Number) => true,
+        (Form::Scalar(Scalar::Integer { min, max, .. }), Kind::Number) => {
+            let range = min.unwrap_or(i128::MIN)..=max.unwrap_or(i128::MAX);
+            text.parse().is_ok_and(|it| range.contains(&it))
+        }
+        (Form::Scalar(Scalar::Enum { values, .. }), Kind::Text) => {
+            values.iter().any(|(value, _)| value == text)
+        }
+        (Form::Scalar(Scalar::Text { max_bytes, .. }), Kind::Text) => {
+            max_bytes.is_none_or(|max| text.len() as u64 <= max)
+        }
+        (Form::Array(items), Kind::Array) => {
+            let values: Vec<_> = value.items().map(|item| (Key::Position, item)).collect();
+            ends(shapes, *items, &values, 0).contains(&values.len())
+        }
+        (Form::Record(members), Kind::Map) => {
+            let values =
+                value.members().map(|(key, it)| (Key::Name(key.as_str().unwrap().into()), it));
+            let orders: [Vec<_>; 2] = [values.clone().collect(), values.rev().collect()];
+            orders.iter().any(|values| ends(shapes, *members, values, 0).contains(&values.len()))
+        }
+        _ => false,
+    }
+}
+
+/// Where a particle can end among `values` if it begins at `start`.
+fn ends(shapes: &Shapes, id: ParticleId, values: &[(Key, Value<'_>)], start: usize) -> Vec<usize> {
+    let step = |starts: Vec<usize>, &part: &ParticleId| -> Vec<_> {
+        starts.into_iter().flat_map(|start| ends(shapes, part, values, start)).collect()
+    };
+    match &shapes[id] {
+        Particle::Member(member) => {
+            let next = values.get(start).filter(|(key, _)| *key == member.key);
+            next.filter(|it| admits(shapes, member.shape, it.1))
+                .map(|_| start + 1)
+                .into_iter()
+                .collect()
+        }
+        Particle::Repeat(part, Occurs { min, max }) => (*min..=max.unwrap_or(values.len() as u64))
+            .flat_map(|count| (0..count).map(|_| part).fold(vec![start], step))
+            .collect(),
+        group => group.parts().iter().fold(vec![start], step),
+    }
+}
+
+#[test]
+fn a_shape_admits_each_valid_document() {
+    const SEEDS: u64 = 100;
+    let (documents, mut memory, mut valid) = (small_documents(), vec![0; 1 << 14], 0);
+    for seed in 0..SEEDS {
+        let text = random_schema(3, &mut Rng::with_seed(seed));
+        let schema = read(&text);
+        let compiled = crate::compile(&schema, &CompileOptions::default()).unwrap();
+        let shapes = schema.shapes().unwrap();
+        for document in &documents {
+            let mut validator =
+                Validator::new(compiled.image(), Format::Json, &mut memory).unwrap();
+            if validator.feed(document.as_bytes()).and_then(|()| validator.finish()).is_ok() {
+                let source = Source::decode(&Resource::new("d.json", document.clone())).unwrap();
+                let json = Json::parse(&source).unwrap();
+                assert!(admits(shapes, shapes.roots[0].shape, json.root()), "{document} in {text}");
+                valid += 1;
+            }
+        }
+    }
+    assert!(valid > SEEDS);
 }

@@ -21,7 +21,11 @@ const NAMED: usize = 10;
 /// How many omissions a plan names.
 const NAMED_OMISSIONS: usize = 100;
 
+/// How often the search for those may meet one again.
+const MAX_REPEATS: u64 = 1000;
+
 /// Why something cannot be laid out as the options are.
+#[derive(PartialEq)]
 pub(super) enum Problem {
     /// It can only be skipped. The text is a clause that says why.
     NoLayout(String),
@@ -115,15 +119,25 @@ fn find<'l>(
         let below = children(node).map(|(_, child)| totals[child.0]);
         totals[node.0] = below.fold(own(node).count() as u64, u64::saturating_add);
     }
+    let mut repeats = 0;
     let (mut found, mut open) = (Vec::new(), vec![(DOCUMENT, String::new())]);
-    while let Some((node, path)) = open.pop().filter(|_| found.len() < most) {
+    while let Some((node, path)) =
+        open.pop().filter(|_| found.len() < most && repeats < MAX_REPEATS)
+    {
         let below = |edge: Option<usize>| descend(layout, node, edge, &path);
-        found.extend(own(node).map(|(edge, problem)| (absolute(below(*edge)), problem)));
+        for obstacle in own(node).map(|(edge, problem)| (absolute(below(*edge)), problem)) {
+            // The alternatives of a member, and the items of a list, have its path.
+            if found.iter().take(most).any(|known| *known == obstacle) {
+                repeats += 1;
+            } else {
+                found.push(obstacle);
+            }
+        }
         let entered: Vec<_> = children(node).filter(|it| totals[it.1.0] > 0).take(most).collect();
         open.extend(entered.into_iter().rev().map(|(edge, child)| (child, below(Some(edge)))));
     }
     found.truncate(most);
-    (found, totals[DOCUMENT.0])
+    (found, totals[DOCUMENT.0] - repeats)
 }
 
 /// The path of an edge of the node at `path`.
@@ -157,6 +171,9 @@ fn check_size(layout: &Layout<'_>) -> Result<(), StructError> {
     let path = absolute(path);
     let word = shell_word(&path);
     let mut line = format!("the struct takes 16 MiB or more, and `{path}` most of all: give ");
+    if layout.options.max_items.is_some_and(|count| count > 1) {
+        line += "a smaller --max-items N, ";
+    }
     if is_list {
         line += &format!("--max-items {}, --each {word}, ", shell_word(&format!("{path}=N")));
     }

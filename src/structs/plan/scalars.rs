@@ -16,14 +16,13 @@ use super::{
 use crate::{
     fill::table::{flag, kind},
     item::{self, Kind},
-    shape::{Encoding, Form, Model, Scalar, ShapeId, Shapes, Space, TimeForm},
+    shape::{Encoding, Form, LONGEST_NUMBER, Model, Scalar, ShapeId, Shapes, Space, TimeForm},
     structs::StructOptions,
 };
 
 /// The bytes of a text without a bound, where values go to a callback.
 const TYPED_LENGTH: u32 = 256;
-/// The bytes of a number or a time that is kept as text, if the options give none.
-const NUMBER_LENGTH: u32 = 60;
+
 /// The filter that admits every kind.
 pub(super) const ANY_KIND: u16 = u16::MAX;
 
@@ -154,7 +153,7 @@ fn length_of(scalar: &Scalar, options: &StructOptions) -> Option<u32> {
         Scalar::Enum { values, .. } => {
             Some(values.iter().map(|(value, _)| clamp(value.len() as u64)).max().unwrap_or(0))
         }
-        _ => options.max_length.or(Some(NUMBER_LENGTH)),
+        _ => options.max_length.or(Some(clamp(LONGEST_NUMBER))),
     }
 }
 

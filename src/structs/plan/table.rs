@@ -21,6 +21,8 @@ use crate::{
 
 /// The levels of a recursive schema.
 const RECURSIVE_LEVELS: usize = 32;
+/// No member has this index, and it is not [`NONE`].
+const PAST_THE_END: u16 = NONE - 1;
 /// The work after which rows are left unmerged.
 const MERGING_STEPS: usize = 50_000_000;
 
@@ -136,7 +138,12 @@ impl<'r> Writer<'r> {
             for (index, member) in rows[row].iter().enumerate() {
                 let mut record = self.record(&member.entry)?;
                 record.argument = member.content.map_or(record.argument, start);
-                record.next = member.next.map_or(record.next, start);
+                record.next = match (member.next, member.entry.rest) {
+                    (Some(next), _) => start(next),
+                    (None, Some(rest)) if rest < rows[row].len() => start(row) + rest as u16,
+                    (None, Some(_)) => PAST_THE_END,
+                    (None, None) => record.next,
+                };
                 record.flags |= if index + 1 == rows[row].len() { flag::LAST } else { 0 };
                 records.push(record);
             }

@@ -129,7 +129,11 @@ impl<'a> Layout<'a> {
             Some(_) => context.remove(0),
             None => "document".into(),
         };
-        Title { name, context, doc: shape.map_or("", |shape| &shape.doc) }
+        let doc = match (shape.map_or("", |shape| &shape.doc), &self.graph[DOCUMENT].edges[..]) {
+            ("", [Edge { target, member: Some(root), .. }]) if *target == node => &root.doc,
+            (doc, _) => doc,
+        };
+        Title { name, context, doc }
     }
 }
 

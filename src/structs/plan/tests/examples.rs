@@ -153,12 +153,26 @@ fn recursion_is_cut_where_the_paths_end() {
                 "`/left` has no layout, as it is recursive: give --skip-obstacles, or --skip /left",
             ),
             (TREE, "--skip-obstacles", "{on: bool}"),
+            (
+                "r = {a: t, b: all}\nall = [0*2 t]\nt = {on: bool, c: all}",
+                "--skip-obstacles",
+                "{a: {on: bool}, b: {on: bool}[2]}",
+            ),
             (TREE, "--skip /left/left", "{on: bool, left?: {on: bool}}"),
             (TREE, "--keep /left/on", "{left?: {on: bool}}"),
         ],
     );
     let omitted = plan("a.cddl", TREE, "--skip-obstacles").unwrap().omitted;
     assert_eq!(omitted, [("/left".into(), "it is recursive".into())]);
+}
+
+#[test]
+fn types_that_all_contain_one_another_are_not_chained() {
+    let names: Vec<_> = (0..40).map(|it| format!("e{it}")).collect();
+    let elements = names.iter().map(|it| format!("<!ELEMENT {it} ({})*>", names.join("|")));
+    let schema = format!("<!ELEMENT r (e0)>{}", elements.collect::<String>());
+    let plan = plan("a.dtd", &schema, "--skip-obstacles --max-items 9").unwrap();
+    assert_eq!(plan.header.levels, 3);
 }
 
 #[test]
@@ -191,6 +205,11 @@ fn limits_are_named() {
         "a.cddl",
         &[
             (
+                "r = {a: tstr / bstr}",
+                "",
+                "`/a` has no greatest length: give --max-length N, or --max-length /a=N",
+            ),
+            (
                 r#"r = {? a: tstr .default "seven77"}"#,
                 "--max-length 4",
                 "`/a` has no room for its default: give --max-length /a=7",
@@ -198,8 +217,8 @@ fn limits_are_named() {
             (
                 "r = {a: bool, b: {c: [* int]}}",
                 "--max-items 3000000",
-                "the struct takes 16 MiB or more, and `/b/c` most of all: give --max-items /b/c=N, \
-             --each /b/c, --skip /b/c, or --keep PATH for only what you need",
+                "the struct takes 16 MiB or more, and `/b/c` most of all: give a smaller --max-items N, \
+             --max-items /b/c=N, --each /b/c, --skip /b/c, or --keep PATH for only what you need",
             ),
         ],
     );

@@ -22,13 +22,14 @@ use crate::{
     automata::Budget,
     event::{Limit, Name, NamespaceId},
     fill::{
-        machine::{Machine, Scalar, Stack, State, Target},
+        Time,
+        machine::{Machine, Stack, State, Target},
         table::{NONE, Op, flag, kind},
     },
     item::{self, Kind},
-    shape::{Key, Model},
+    shape::{Key, Model, ShapeId},
     structs::plan::{self, Count, Definition, Plan, Step, TypeId, Value},
-    validator::ItemEvent,
+    validator::{Call, ItemObserver, Observer},
 };
 
 /// One value in the struct.
@@ -128,8 +129,10 @@ impl Struct<'_> {
 }
 
 impl Target for Struct<'_> {
-    fn enter(&mut self, stack: &mut Stack<'_>) -> Result<(), Limit> {
-        let (member, mut at) = (stack.top(), *self.open.last().unwrap());
+    fn clear(&mut self) {}
+
+    fn enter(&mut self, stack: &mut Stack<'_>) -> Option<()> {
+        let (member, mut at) = (stack.top, *self.open.last().unwrap());
         if member.steps() != NONE {
             let steps = &self.plan.steps[member.steps().into()..];
             let last = steps.iter().position(|step| step.is_last).unwrap();
@@ -140,7 +143,21 @@ impl Target for Struct<'_> {
             assert!(!matches!(self.top().value, Value::Defined(_)));
             assert_eq!(self.top().text.replace(String::new()), None, "a value is overwritten");
         }
-        Ok(())
+        Some(())
+    }
+
+    fn number(&mut self, _: &Stack<'_>, is_negative: bool, bits: u64) -> Option<()> {
+        self.top().text =
+            Some(if is_negative { -1 - i128::from(bits) } else { bits.into() }.to_string());
+        Some(())
+    }
+
+    fn time(&mut self, _: &Stack<'_>, _: &Time) -> Option<()> {
+        None
+    }
+
+    fn takes_pieces(&self, _: &Stack<'_>) -> bool {
+        true
     }
 
     fn append(&mut self, _: &mut Stack<'_>, bytes: &[u8]) -> Option<()> {
@@ -148,13 +165,9 @@ impl Target for Struct<'_> {
         Some(())
     }
 
-    fn leave(&mut self, stack: &mut Stack<'_>, scalar: &Scalar) -> Option<()> {
-        if matches!(stack.top().kind(), kind::SIGNED | kind::UNSIGNED) {
-            let sign = if scalar.is_negative { "-1" } else { "" };
-            self.top().text = Some(format!("{sign}{}", scalar.bits));
-        }
+    fn leave(&mut self, stack: &Stack<'_>) -> Option<()> {
         let at = self.open.pop()?;
-        if stack.top().has(flag::EACH) {
+        if stack.top.has(flag::EACH) {
             self.read_back(at);
         }
         Some(())
@@ -187,34 +200,40 @@ fn feed_element(filler: &mut Filler<'_>, key: &str, tree: &Tree<'_>) -> Result<(
     } else if !text_of(tree).is_empty() {
         filler.text(text_of(tree).as_bytes());
     }
-    filler.end()
+    filler.end(&name(key))
+}
+
+fn scalar(filler: &mut Filler<'_>, kind: Kind, content: &[u8]) -> Result<(), Limit> {
+    filler.hear(Call::Scalar(kind, content), None)
 }
 
 fn feed_item(filler: &mut Filler<'_>, tree: &Tree<'_>) -> Result<(), Limit> {
-    let mut whole = |kind, content: &[u8]| filler.item(ItemEvent::Whole(kind, content), false);
     match tree {
-        Tree::Null => whole(Kind::Null, &[]),
+        Tree::Null => scalar(filler, Kind::Null, &[]),
         Tree::Number(number) if number % 2 == 0 => {
-            whole(Kind::Number, number.to_string().as_bytes())
+            scalar(filler, Kind::Number, number.to_string().as_bytes())
         }
         Tree::Number(number) => {
-            whole(Kind::Integer, &item::integer(*number < 0, *number.max(&!number) as u64))
+            scalar(filler, Kind::Integer, &item::integer(*number < 0, *number.max(&!number) as u64))
         }
-        Tree::Text(text) => whole(Kind::Text, text.as_bytes()),
-        Tree::Bytes(text) => whole(Kind::Bytes, text.as_bytes()),
+        Tree::Text(text) => scalar(filler, Kind::Text, text.as_bytes()),
+        Tree::Bytes(text) => scalar(filler, Kind::Bytes, text.as_bytes()),
         Tree::Tag(number, content) => {
-            whole(Kind::Tag, &item::integer(false, *number))?;
-            feed_item(filler, content)
+            filler.hear(Call::Open(Kind::Tag), None)?;
+            scalar(filler, Kind::Integer, &item::integer(false, *number))?;
+            feed_item(filler, content)?;
+            filler.hear(Call::Close(Kind::Tag), None)
         }
         Tree::Record(members) | Tree::Array(members) => {
-            whole(if matches!(tree, Tree::Record(_)) { Kind::Map } else { Kind::Array }, &[])?;
+            let kind = if matches!(tree, Tree::Record(_)) { Kind::Map } else { Kind::Array };
+            filler.hear(Call::Open(kind), None)?;
             for (member, value) in members {
                 if let Key::Name(key) = &member.key {
-                    filler.item(ItemEvent::Whole(Kind::Text, key.as_bytes()), true)?;
+                    scalar(filler, Kind::Text, key.as_bytes())?;
                 }
                 feed_item(filler, value)?;
             }
-            filler.item(ItemEvent::End, false)
+            filler.hear(Call::Close(kind), None)
         }
     }
 }
@@ -224,8 +243,8 @@ fn fill(plan: &Plan, model: Model, tree: &Tree<'_>) -> Vec<(i128, Vec<String>)> 
     let table = plan.header.write(&plan.members, &plan.strings, [].into_iter());
     let mut target = Struct { plan, cells: Vec::new(), open: vec![0], read: Vec::new() };
     target.add(Value::Defined(TypeId(plan.types.len() as u32 - 1)), Vec::new());
-    let (mut state, mut work) = (State::default(), vec![0; plan.header.work_size()]);
-    let mut filler = Machine::new(&table, &mut state, &mut work, target);
+    let mut work = vec![0; plan.header.work_size()];
+    let mut filler = Machine::new(&table, State::default(), &mut work, target);
     filler.begin(Some(plan.header.checksum));
     match model {
         Model::Items => feed_item(&mut filler, tree).unwrap(),
@@ -307,4 +326,25 @@ fn a_filled_struct_has_exactly_the_values_of_its_document() {
     }
 
     assert!(value_count > 1000, "{value_count}");
+}
+
+#[test]
+fn an_element_of_a_wildcard_is_not_taken_for_a_named_one() {
+    let values = |content: &str, flags: &str, children: &[&str]| {
+        let schema = format!(
+            "start = element r {{ {content} }}\n\
+             a = element a {{ xsd:byte }}\nb = element b {{ xsd:byte }}\nany = element * {{ text }}"
+        );
+        let plan = super::plan("a.rnc", &schema, &format!("--skip-obstacles {flags}")).unwrap();
+        let members: Vec<_> =
+            children.iter().map(|name| random::element(name, ShapeId(0))).collect();
+        let tree = Tree::Record(members.iter().zip((1..).map(Tree::Number)).collect());
+        fill(&plan, Model::Xml, &tree).into_iter().map(|it| it.0).collect::<Vec<_>>()
+    };
+    assert_eq!(values("a?, b, any*", "", &["b", "a", "b"]), [1]);
+    assert_eq!(values("a?, b, any*", "--skip b", &["b", "a"]), [0; 0]);
+    assert_eq!(values("attribute * { text }*, a, any*", "", &["a", "a"]), [1]);
+    assert_eq!(values("a, b?, any*", "", &["a", "x", "b"]), [1]);
+    assert_eq!(values("any, b", "", &["b", "b"]), [2]);
+    assert_eq!(values("a, any*, b, any*", "", &["a", "x", "b", "x"]), [1, 3]);
 }

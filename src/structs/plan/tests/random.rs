@@ -20,12 +20,16 @@ use crate::shape::{
 
 pub(super) fn shapes(rng: &mut Rng, model: Model) -> Shapes {
     let mut maker = Maker { rng, shapes: Shapes { model, ..Shapes::default() } };
-    let (key, shape) = match model {
-        Model::Items => (Key::Position, maker.shape(3)),
-        _ => (Key::Element { namespace: String::new(), local: "r".into() }, maker.record(3)),
+    let root = match model {
+        Model::Items => Member { key: Key::Position, ..element("r", maker.shape(3)) },
+        _ => element("r", maker.record(3)),
     };
-    let root = Member { key, name: String::new(), doc: String::new(), shape, default: None };
     Shapes { roots: vec![root], ..maker.shapes }
+}
+
+pub(super) fn element(name: &str, shape: ShapeId) -> Member {
+    let key = Key::Element { namespace: String::new(), local: name.into() };
+    Member { key, name: name.into(), doc: String::new(), shape, default: None }
 }
 
 struct Maker<'r> {

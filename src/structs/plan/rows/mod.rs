@@ -4,15 +4,21 @@
 //! shared by all its uses. A plain list lies in the struct around it, so it has a row for each
 //! field: in `{"a": [1]}` the member `a` takes no step, and the member of its row pushes to `a`.
 
+mod siblings;
+mod steps;
+
 use alloc::{format, string::String, vec, vec::Vec};
 
+use self::{
+    siblings::Siblings,
+    steps::{Place, Site},
+};
 use super::{
     Count, Step, Value,
     arrays::Letter,
     graph::{Content, DOCUMENT, Edge, NodeId},
     layout::Layout,
     paths::printable,
-    pieces::{Route, Visit},
     scalars::{self, ANY_KIND, Leaf},
 };
 use crate::{
@@ -36,6 +42,8 @@ pub(super) struct Entry<'a> {
     pub default: Option<&'a str>,
     /// Its bit for defaults.
     pub bit: Option<u16>,
+    /// For an element, the first member of its row that a later sibling may match.
+    pub rest: Option<usize>,
     pub steps: Vec<Step>,
 }
 
@@ -56,24 +64,6 @@ pub(super) struct Member<'a> {
     pub entry: Entry<'a>,
     pub content: Option<usize>,
     pub next: Option<usize>,
-}
-
-/// Where a node's value goes.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Site {
-    /// To a callback.
-    Callback,
-    /// Into this struct or union, which the steps have reached.
-    Whole(Value),
-    /// Into a field of `owner`, which the steps have reached.
-    Field { owner: Value, index: usize, visit: Visit, is_marked: bool },
-}
-
-/// The steps so far, and the site of the value. If there is none, the value is not stored.
-#[derive(Clone, Default)]
-struct Place {
-    steps: Vec<Step>,
-    site: Option<Site>,
 }
 
 /// What a row depends on.
@@ -126,7 +116,7 @@ struct Builder<'l, 'a> {
     sources: Pool<Source>,
 }
 
-impl<'l, 'a> Builder<'l, 'a> {
+impl<'a> Builder<'_, 'a> {
     fn row_of(&mut self, source: Source) -> Option<usize> {
         Some(self.sources.intern(source) as usize)
     }
@@ -145,20 +135,38 @@ impl<'l, 'a> Builder<'l, 'a> {
     }
 
     fn record(&mut self, source: &Source) -> Vec<Member<'a>> {
-        let (mut row, mut bits) = (Vec::new(), 0..u16::MAX);
-        for (index, edge) in self.layout.graph[source.node].edges.iter().enumerate() {
+        let node = &self.layout.graph[source.node];
+        let siblings = Siblings::new(node);
+        let catch_all =
+            siblings.catch_all().filter(|_| self.layout.graph.shapes.model != Model::Items);
+        let has_wildcard = siblings.wildcards().next().is_some();
+        let (mut row, mut children, mut bits) = (Vec::new(), Vec::new(), 0..u16::MAX);
+        for (index, edge) in node.edges.iter().enumerate() {
             let mut members = self.keyed(source, index);
-            if members.iter().all(|it| it.entry.kind == kind::SKIPPED && it.entry.steps.is_empty())
-            {
-                continue;
-            }
-            if self.layout.is_defaulted(edge) {
-                let bit = bits.next();
+            let is_idle = members
+                .iter()
+                .all(|it| it.entry.kind == kind::SKIPPED && it.entry.steps.is_empty());
+            if catch_all == Some(index) {
+                let entry = Entry { flags: flag::ANY_NAME, ..Entry::default() };
+                children.push((index, Member { entry, ..Member::default() }));
+            } else if siblings.is_element(index) {
+                // Beside a wildcard, even an element that is skipped must move the row on.
+                children.extend(
+                    members.pop().filter(|_| has_wildcard || !is_idle).map(|it| (index, it)),
+                );
+            } else if !is_idle {
+                let bit = if self.layout.is_defaulted(edge) { bits.next() } else { None };
                 members.iter_mut().for_each(|member| member.entry.bit = bit);
+                row.extend(members);
             }
-            row.extend(members);
         }
         row.sort_by_key(|member| member.entry.flags & flag::TEXT);
+        let (start, edges): (_, Vec<_>) = (row.len(), children.iter().map(|it| it.0).collect());
+        for (index, mut member) in children {
+            member.entry.rest =
+                Some(start + edges.partition_point(|&edge| edge < siblings.rest(index)));
+            row.push(member);
+        }
         row
     }
 
@@ -386,70 +394,4 @@ impl<'l, 'a> Builder<'l, 'a> {
         member.entry.steps = steps;
         member
     }
-
-    /// Follows the route of an edge, after `steps`.
-    fn place(&self, source: &Source, edge: usize, mut steps: Vec<Step>) -> Place {
-        if source.site == Site::Callback {
-            return Place {
-                steps,
-                site: self.layout.keeps(source.node, edge).then_some(source.site),
-            };
-        }
-        let Some(route) = self.route(source.node, edge) else { return Place { steps, site: None } };
-        let mut site = source.site;
-        for &(index, visit) in &route.hops[1..] {
-            let owner = self.enter(site, &mut steps).unwrap_or(Value::Unit);
-            site = Site::Field { owner, index, visit, is_marked: false };
-        }
-        if !route.is_stored {
-            self.enter(site, &mut steps);
-        }
-        Place { steps, site: route.is_stored.then_some(site) }
-    }
-
-    fn route(&self, node: NodeId, edge: usize) -> Option<&'l Route> {
-        // Pieces are joined in the order of their edges.
-        let routes = &self.layout[node].piece.as_ref()?.routes;
-        routes.get(routes.binary_search_by_key(&edge, |route| route.edge).ok()?)
-    }
-
-    /// Adds the step that makes the field of `site` present or chosen, if it needs one.
-    fn mark(&self, site: &mut Site, steps: &mut Vec<Step>) {
-        if let Site::Field { owner, index, is_marked, .. } = site
-            && !core::mem::replace(is_marked, true)
-        {
-            let types = &self.layout.types;
-            let is_variant = matches!(types.definition(*owner), Some(super::Definition::Union(_)));
-            if is_variant || types.fields(*owner)[*index].is_optional {
-                steps.extend(step(Op::Mark, *owner, *index));
-            }
-        }
-    }
-
-    /// Adds the steps to the value at `site`, and gives its type.
-    fn enter(&self, mut site: Site, steps: &mut Vec<Step>) -> Option<Value> {
-        let (owner, index, visit) = match site {
-            Site::Callback => return None,
-            Site::Whole(value) => return Some(value),
-            Site::Field { owner, index, visit, .. } => (owner, index, visit),
-        };
-        let field = &self.layout.types.fields(owner)[index];
-        let op = match (field.count, visit) {
-            _ if visit == Visit::Mark || field.value == Value::Unit => None,
-            (Count::One, _) => Some(Op::Enter),
-            (Count::List(_), Visit::Again) => Some(Op::Last),
-            (Count::List(_), _) => Some(Op::Push),
-            (Count::Each(_), _) => Some(Op::Renew),
-        };
-        if op != Some(Op::Enter) || matches!(field.value, Value::Bytes(_)) {
-            self.mark(&mut site, steps);
-        }
-        steps.extend(op.and_then(|op| step(op, owner, index)));
-        Some(field.value)
-    }
-}
-
-fn step(op: Op, owner: Value, field: usize) -> Option<Step> {
-    let Value::Defined(owner) = owner else { return None };
-    Some(Step { op, owner, field: field as u16, is_last: false })
 }

@@ -40,7 +40,15 @@ impl<'s> Shaper<'_, 's> {
     }
 
     fn group(&mut self, id: TermId, context: Context) -> Built<Option<ParticleId>> {
-        let name = self.name(id);
+        self.named_group(id, context, self.name(id))
+    }
+
+    fn named_group(
+        &mut self,
+        id: TermId,
+        context: Context,
+        name: &'s str,
+    ) -> Built<Option<ParticleId>> {
         let group = self.enter(id, |this, term| {
             if !term.operator.is_group() {
                 return Ok(None);
@@ -66,7 +74,7 @@ impl<'s> Shaper<'_, 's> {
         id: TermId,
         term: &Term,
         context: Context,
-        name: &str,
+        name: &'s str,
     ) -> Built<Option<ParticleId>> {
         match (&term.operator, &*term.operands) {
             (Operator::Member { .. }, &[label, value]) if context == Context::Array => {
@@ -74,7 +82,9 @@ impl<'s> Shaper<'_, 's> {
                 self.item(label.unwrap_or_else(|| name.into()), value, id)
             }
             (Operator::Member { .. }, &[key, value]) => self.entry(key, value, context, name),
-            (&Operator::Repeat { min, max }, &[group]) => self.repeat(group, min, max, context),
+            (&Operator::Repeat { min, max }, &[group]) => {
+                self.repeat(group, (min, max), context, name)
+            }
             (operator, operands) => {
                 let parts: Vec<_> =
                     operands.iter().map(|&it| self.group(it, context)).collect::<Built<_>>()?;
@@ -91,12 +101,13 @@ impl<'s> Shaper<'_, 's> {
     fn repeat(
         &mut self,
         group: TermId,
-        min: u64,
-        max: u64,
+        (min, max): (u64, u64),
         context: Context,
+        name: &'s str,
     ) -> Built<Option<ParticleId>> {
         let inner = if context == Context::Map && max > 1 { Context::Rounds } else { context };
-        match self.group(group, inner)? {
+        let name = Some(self.name(group)).filter(|own| !own.is_empty()).unwrap_or(name);
+        match self.named_group(group, inner, name)? {
             None => Ok((min == 0).then_some(self.empty)),
             Some(_) if max == 0 => Ok(Some(self.empty)),
             Some(part) if inner == Context::Rounds || part == self.empty => Ok(Some(part)),
@@ -181,22 +192,28 @@ impl<'s> Shaper<'_, 's> {
             return Ok(None);
         }
         let Some(keys) = self.keys(key)? else { return self.wildcard(doc, context).map(Some) };
-        let names = [self.name(key), group, self.name(value)];
+        let rule = key_rule(self.name(key), group);
+        let summary = summary(&doc);
+        let names = [rule, group, self.name(value), &summary];
         let (default, mut parts) = (self.default(value, shape)?, Vec::new());
         let (is_alone, mut constants) = (keys.len() == 1, self.constant_names(key)?);
         for key in keys {
             let name = match &key {
-                Key::Name(text) if !is_alone || names[0].is_empty() => Some(text.clone()),
-                Key::Integer(value) if !is_alone || names[0].is_empty() => constants.remove(value),
+                Key::Name(text) if !is_alone || rule.is_empty() => Some(text.clone()),
+                Key::Integer(value) if !is_alone || rule.is_empty() => constants.remove(value),
                 _ => None,
             };
             let name = name.unwrap_or_else(|| {
-                names.into_iter().find(|it| !it.is_empty()).unwrap_or("").into()
+                names
+                    .into_iter()
+                    .find(|it| !it.is_empty() && !it.starts_with("$$"))
+                    .unwrap_or("")
+                    .into()
             });
             let member = Member { key, name, doc: doc.clone(), shape, default: default.clone() };
             parts.push(self.member(member, context, Some(1))?);
         }
-        self.either(parts, context, names[0])
+        self.either(parts, context, rule)
     }
 
     fn constant_names(&mut self, key: TermId) -> Built<HashMap<i128, String>> {
@@ -252,4 +269,20 @@ impl<'s> Shaper<'_, 's> {
         self.lowering.types.hold(2 * size_of::<Particle>() + bytes)?;
         Ok(self.shapes.particle(particle))
     }
+}
+
+/// The rule that names a member: that of its `key`, but the `group` in `nonce = (nonce-label => a)`.
+fn key_rule<'s>(key: &'s str, group: &'s str) -> &'s str {
+    let is_about_key = ["-key", "-label"].iter().any(|suffix| key.ends_with(suffix));
+    if is_about_key && !group.is_empty() && !group.starts_with('$') { group } else { key }
+}
+
+/// A comment as a name, if it is at most three words, as in `4 => bstr ; key identifier`.
+fn summary(doc: &str) -> String {
+    let words: Vec<_> = doc.split(' ').take(4).collect();
+    let is_word =
+        |word: &&str| word.chars().all(|it| it.is_ascii_alphanumeric() || "-_".contains(it));
+    let is_name =
+        doc.starts_with(char::is_alphabetic) && words.len() < 4 && words.iter().all(is_word);
+    if is_name { words.join("-") } else { String::new() }
 }

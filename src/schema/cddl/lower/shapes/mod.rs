@@ -189,6 +189,11 @@ impl<'s> Shaper<'_, 's> {
                 {
                     content = self.add(Form::Scalar(Scalar::Time(TimeForm::DateTime)))?;
                 }
+                let name = self.shapes[container].name.clone();
+                let inner = &mut self.shapes.shapes[content.0 as usize];
+                if inner.name.is_empty() && matches!(inner.form, Form::Array(_) | Form::Record(_)) {
+                    inner.name = name;
+                }
                 Form::Tag(number, content)
             }
             Form::Array(_) => Form::Array(self.items(inside, container)?),
@@ -253,7 +258,8 @@ impl<'s> Shaper<'_, 's> {
         Ok(last)
     }
 
-    /// The schema's own rule that `id` mentions, perhaps under a control, a tag or a generic rule.
+    /// The schema's own rule that `id` mentions, perhaps under a control, a tag or a generic rule,
+    /// or before `/ nil`.
     fn mentioned_rule(&self, mut id: TermId) -> Option<RuleId> {
         loop {
             id = match (&self.term(id).operator, &*self.term(id).operands) {
@@ -266,9 +272,15 @@ impl<'s> Shaper<'_, 's> {
                 )
                 | (Operator::Control(_), &[inner, _])
                 | (Operator::Name(_) | Operator::Unwrap | Operator::Enumeration, &[inner]) => inner,
+                (Operator::Choice, &[inner, null]) if self.is_null(null) => inner,
                 _ => return None,
             };
         }
+    }
+
+    fn is_null(&self, id: TermId) -> bool {
+        let is_null = |rule| matches!(self.lowering.rules.name(rule), "nil" | "null");
+        matches!(self.term(id).operator, Operator::Name(rule) if is_null(rule))
     }
 
     /// The name of the [`mentioned_rule`](Self::mentioned_rule); empty if there is none.

@@ -109,6 +109,10 @@ fn rules_and_labels_give_names() {
         ("a = {(k / \"t\") => nil} k = 1", "{(k@Integer(1): Null // t@Name(\"t\"): Null)}"),
         ("a = [g] g = (h // 1, nil) h = (0, bool)", "[g(h: 0..0, : Bool // : 1..1, : Null)]"),
         ("a = p<bool> p<t> = [first: t, ~q] q = [last: nil]", "[first: Bool, last: Null]"),
+        ("a = [b / nil] b = bool", "[b: b=Bool / Null]"),
+        ("a = {n} n = (? n-key => nil) n-key = 1", "{0*1(n@Integer(1): Null)}"),
+        ("a = {\n4 => nil ; key id\n}", "{key-id@Integer(4)<key id>: Null}"),
+        ("a = [t] t = #6.9([nil])", "[t: t=#9(t=[: Null])]"),
         ("a = [* a]", "[0*(a: a)]"),
     ]);
 }

@@ -1,23 +1,18 @@
-# The order of the steps of .ci/run. Of those that are ready, the first in this list starts.
-STEPS = tests checked sanitizers lint features package c_library firmware windows cmake_builds \
-	configurations peers promises scores
+# The order of the steps of .ci/run. Make starts them from the left, so the long ones come first.
+JOBS = host checked firmware windows configurations peers promises scores cmake_builds
 
-.PHONY: all $(STEPS)
-all: $(STEPS)
+# These take turns in target/debug. They are one job, or each would wait behind all the other jobs.
+# `package` builds the command that `c_library` and `cmake_builds` install.
+STEPS.host = tests sanitizers lint features package c_library
 
-# These take turns in target/debug. The last two use the command that `package` has built.
-sanitizers: tests
-lint: sanitizers
-features: lint
-package: features
-c_library: package
-cmake_builds: c_library
+.PHONY: all $(JOBS)
+all: $(JOBS)
 
 firmware windows configurations peers promises scores: checked
 
-# These take turns in target/cross, and the kit uses the firmware's libraries.
-cmake_builds: firmware
+# It builds in the folders of both, and its kit has the firmware's libraries.
+cmake_builds: host firmware
 
 # The steps run make too, and must not inherit this one's flags.
-$(STEPS):
-	@env -u MAKEFLAGS -u MAKELEVEL -u MFLAGS .ci/run $@
+$(JOBS):
+	@env -u MAKEFLAGS -u MAKELEVEL -u MFLAGS .ci/run $(or $(STEPS.$@),$@)

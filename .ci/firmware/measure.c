@@ -3,7 +3,8 @@
  * With EVENTS or SYMBOLS, a document is a list of events from sizes.py. With DESCRIBE, tg_describe
  * is called too. MEMORY gives the validator that many bytes, and not those for 16 levels. Each
  * document gives one line: its status, and the bytes, clock ticks, validator memory and peak stack.
- * With LINES a document is JSON Lines, and any temporal rules of the image are followed over it. */
+ * With LINES a document is JSON Lines, and any temporal rules of the image are followed over it.
+ * With FILL the header's struct is filled, and with EACH a callback takes the items of its lists. */
 
 #include "board.h"
 #include "schema.h"
@@ -98,6 +99,10 @@ static void print_number(uint32_t number) {
     board_print(digits);
 }
 
+#ifdef EACH
+static void ignore(void *user, uint32_t name, const void *item) { (void)user, (void)name, (void)item; }
+#endif
+
 int main(void) {
     volatile uint32_t *top, *word;
     __asm__ volatile("mov %0, sp" : "=r"(top));
@@ -110,6 +115,14 @@ int main(void) {
         bytes = ticks = 0;
         fault = TG_OK;
         if (tg_validator_init(&schema_image, FORMAT, memory, sizeof memory, &validator) != TG_OK) return 2;
+#ifdef FILL
+        static schema target;
+        if (tg_set_target(validator, &schema_layout, &target, sizeof target) != TG_OK) return 2;
+#endif
+#ifdef EACH
+        static const tg_callbacks callbacks = {.each = ignore};
+        tg_set_callbacks(validator, &callbacks, NULL);
+#endif
         tg_reset(validator);
         pass_document(validator);
         tg_status status = tg_finish(validator);

@@ -166,7 +166,7 @@ class Comparison:
     def scalar(self, value: Value, text: str, name: str) -> None:
         """An empty element may have a default."""
         if is_value_of(value, text):
-            self.counts["equal"] += 1
+            self.counts["equal"] += value is not None
         elif not text and any(is_value_of(value, it) for it in self.defaults):
             self.counts["default"] += 1
         else:

@@ -19,13 +19,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from header import TIME, Compound, Constant, Header, Time, Value
-from reader import Comparison, Mismatch, Node, defaults, read
+from reader import Comparison, Mismatch, Node, defaults, plain, read
 
 ROOT = Path(__file__).resolve().parents[2]
 WARNINGS = ["-Wall", "-Wextra", "-Werror", "-pedantic", f"-I{ROOT}/include"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 # The bounds for what the documents have no more of.
-ITEMS, LENGTH = 1, 16
+ITEMS, LENGTH = 1, 32
 # The fields of a `tg_value`, with the text as padding.
 VALUE = struct.Struct("<IIqd16x16s")
 START, END, NULL, BOOL, INTEGER, UNSIGNED, FLOAT, A_TIME, ENUM, TEXT, BYTES = range(1, 12)
@@ -52,25 +52,25 @@ def schemas(folder: Path) -> Iterator[tuple[Path, list[Path]]]:
             yield folder / suite / schema, [folder / suite / it for it in valid]
 
 
-def bounds(documents: list[Node]) -> dict[str, list[str]]:
-    """For each path that needs more than the defaults, the flags that its documents ask for."""
+def bounds(documents: list[Node], variants: set[str]) -> dict[str, str]:
+    """The flags that give `documents` room, each under the words in which the command may refuse it."""
     most: Counter[tuple[str, str]] = Counter()
     nodes = list(documents)
     for node in nodes:
         nodes += node.children
-        elements = [it for it in node.children if not it.name.startswith("@")]
+        counts = Counter(child.name for child in node.children)
+        # A repeated choice is one list for all of its names.
+        of_choice = sum(count for name, count in counts.items() if plain(name) in variants)
         for child in node.children:
             path = f"{node.name}/{child.name}".lstrip("/")
-            # A repeated choice is one list for all of its names.
-            items = max(len(elements), len(child.text.split()) if len(child.text) < 200 else 0)
-            for flag, need in [("--max-items", items), ("--max-length", len(child.text.encode()))]:
-                most[flag, path] = max(most[flag, path], need)
-    least = {"--max-items": ITEMS, "--max-length": LENGTH}
-    return {
-        f"`{path}` of {flag}": [flag, f"{path}={need}"]
-        for (flag, path), need in most.items()
-        if path and need > least[flag]
-    }
+            items = of_choice if plain(child.name) in variants else counts[child.name]
+            words = len(child.text.split()) if counts[child.name] == 1 else 0
+            for flag, need in [
+                ("--max-items", max(items, words if child.name.startswith("@") else 1)),
+                ("--max-length", len(child.text.encode())),
+            ]:
+                most[flag, path] = max(most[flag, path], need, 1)
+    return {f"`{path}` of {flag}": f"{flag}={path}={need}" for (flag, path), need in most.items() if path}
 
 
 def compile_schema(treegate: str, schema: Path, header: Path, *flags: str) -> str | None:
@@ -79,27 +79,36 @@ def compile_schema(treegate: str, schema: Path, header: Path, *flags: str) -> st
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode == 0:
         return None
-    if "matches nothing" in result.stderr or result.returncode == 3 and " --" in result.stderr:
+    if " matches no" in result.stderr or result.returncode == 3 and " --" in result.stderr:
         return result.stderr
     sys.exit(f"{schema}: neither a header nor a flag:\n{result.stderr}")
 
 
 def write_header(treegate: str, case: Case) -> str | None:
     """Writes the header with room for the documents, or gives the obstacle that remains."""
-    if compile_schema(treegate, case.schema, case.header, case.mode) is None and case.mode == "--struct":
-        return None
-    wanted = bounds(list(case.documents.values()))
-    flags = [case.mode, "--skip-obstacles", f"--max-items={ITEMS}", f"--max-length={LENGTH}"]
+
+    def attempt(*flags: str) -> str | None:
+        return compile_schema(treegate, case.schema, case.header, case.mode, *flags)
+
+    documents = list(case.documents.values())
     if case.mode == "--typed":
-        longest = [int(it[1].rsplit("=")[-1]) for it in wanted.values() if it[0] == "--max-length"]
-        flags, wanted = [*flags[:2], f"--max-length={max([LENGTH, *longest])}"], {}
-    while True:
-        given = [word for words in wanted.values() for word in words]
-        complaint = compile_schema(treegate, case.schema, case.header, *flags, *given)
-        unknown = re.findall(r"`[^`]*` of --[\w-]+", complaint or "")
-        if not unknown:
-            return complaint
+        needs = (it.rsplit("=")[-1] for it in bounds(documents, set()).values())
+        return attempt("--skip-obstacles", f"--max-length={max(LENGTH, *map(int, needs), 0)}")
+    if attempt() is None:
+        return None
+    flags = ["--skip-obstacles", f"--max-items={ITEMS}", f"--max-length={LENGTH}"]
+    structs = Header(case.header.read_text()).structs if attempt(*flags) is None else {}
+    unions = [it for it in structs.values() if "kind" in it]
+    wanted = bounds(documents, {plain(name) for it in unions for name in it})
+    while complaint := attempt(*flags, *wanted.values()):
+        unknown = re.findall(r"`[^`]*` of --[\w-]+", complaint)
         wanted = {key: it for key, it in wanted.items() if key not in unknown}
+        # The schema's own bound on a list is too large. The flags for the documents come later, and win.
+        lower = [f"--max-items={it}=1" for it in re.findall(r"--max-items (/\S*)=N", complaint)]
+        if not unknown and set(lower) <= set(flags):
+            return complaint
+        flags += lower
+    return None
 
 
 def build(cases: list[Case], library: str, work: Path) -> Path:
@@ -154,6 +163,13 @@ def typed_value(header: Header, fields: bytes, text: bytes) -> tuple[int, str, V
     return kind, header.names[name], values.get(kind)
 
 
+def end(stack: list[Compound], case: Case) -> None:
+    """The items of an array have its name, and to the reader they are its parent's."""
+    values, (name, _) = stack.pop().values, stack[-1].values[-1]
+    if case.schema.suffix == ".json" and values and all(it == name for it, _ in values):
+        stack[-1].values[-1:] = values
+
+
 def results(program: Path, index: int, case: Case) -> Iterator[Compound | str]:
     """For each document, the values of its root; or a message."""
     command = [program, str(index), *case.documents]
@@ -165,7 +181,7 @@ def results(program: Path, index: int, case: Case) -> Iterator[Compound | str]:
         elif kind == "T":
             event, name, value = typed_value(header, fields, content)
             if event == END:
-                stack.pop()
+                end(stack, case)
                 continue
             stack[-1].values.append((name, value))
             stack += [value] if isinstance(value, Compound) else []
@@ -178,8 +194,11 @@ def check(case: Case, found: Compound | str, document: Node, comparison: Compari
     """Raises `Mismatch` unless `found` has the values of `document`."""
     if isinstance(found, str):
         raise Mismatch(found)
-    has_root = case.mode == "--typed" or found.room - {"tg_work"} == {"root"}
-    comparison.compare(found, document if has_root else document.children[0])
+    if found.room - {"tg_work"} == {"root"}:
+        comparison.compare(found, document)
+    else:
+        root = found.values[0][1] if case.mode == "--typed" else found
+        comparison.compare(root, document.children[0])
 
 
 def main() -> None:
@@ -194,7 +213,11 @@ def main() -> None:
             documents = {path: read(path) for path in paths}
             for mode in FLOORS:
                 case = Case(schema, mode, Path(work) / f"schema{len(cases)}.h", documents)
-                if obstacle := write_header(treegate, case):
+                # Room for the most of every list at once can be too much, so the largest go.
+                while (obstacle := write_header(treegate, case)) and len(case.documents) > 1:
+                    kept = sorted(case.documents, key=lambda it: it.stat().st_size)
+                    case = case._replace(documents={it: documents[it] for it in kept[: len(kept) // 2]})
+                if obstacle:
                     print(f"{schema.name} {mode}: {obstacle.split('error: ')[1].splitlines()[0]}")
                 else:
                     cases.append(case)

@@ -83,8 +83,9 @@ impl Time {
                 has_digits = true;
                 places += usize::from(index == FRACTION);
                 if index != FRACTION || places <= PLACES {
-                    *part = Some(*part * 10 + digit)
-                        .filter(|part| Some(part) <= GREATEST.get(index))?;
+                    *part = part.wrapping_mul(10).wrapping_add(digit);
+                    let greatest = if IS_CHECKED && index > 0 { u32::MAX } else { *GREATEST.get(index)? };
+                    (*part <= greatest).then_some(())?;
                 } else if digit != 0 {
                     // A finer fraction would be cut short.
                     return None;
@@ -93,7 +94,7 @@ impl Time {
                 index = match byte | 0x20 {
                     b'-' | b'+' if (last..OFFSET_HOURS).contains(&index) => {
                         // The comma lies between the two signs.
-                        sign = i32::from(b',') - i32::from(byte);
+                        sign = i16::from(b',') - i16::from(byte);
                         OFFSET_HOURS
                     }
                     b'z' if IS_CHECKED || (last..OFFSET_HOURS).contains(&index) => END,
@@ -119,8 +120,8 @@ impl Time {
             minute: minute as u8,
             second: second as u8,
             has_offset: index > FRACTION,
-            offset_minutes: (sign * (hours * 60 + minutes) as i32) as i16,
-            nanosecond: (places..PLACES).fold(nanosecond, |scaled, _| scaled * 10),
+            offset_minutes: (hours.wrapping_mul(60).wrapping_add(minutes) as i16).wrapping_mul(sign),
+            nanosecond: (places..PLACES).fold(nanosecond, |scaled, _| scaled.wrapping_mul(10)),
         };
         (IS_CHECKED || is_whole).then_some(())
     }

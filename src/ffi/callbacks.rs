@@ -9,7 +9,7 @@ use super::{
     arguments,
     items::tg_item,
     status::{status, tg_status},
-    target::tg_value,
+    structs::tg_value,
     validator::tg_validator,
 };
 use crate::{
@@ -120,7 +120,7 @@ pub(super) struct Hooks {
     #[cfg(not(has_elements))]
     as_observer: Cell<Option<AsObserver>>,
     #[cfg(feature = "structs")]
-    pub target: Cell<Option<super::target::attached::Attached>>,
+    pub target: Cell<Option<super::structs::attached::Attached>>,
     /// The error, for as long as the `error` callback runs.
     #[cfg(feature = "recovery")]
     pub pending: Cell<*const crate::Report<'static>>,

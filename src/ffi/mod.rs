@@ -26,7 +26,7 @@ mod reason;
 mod report;
 mod sequence;
 mod status;
-mod target;
+mod structs;
 
 #[cfg(feature = "alloc")]
 mod compile;

@@ -18,7 +18,7 @@
 //   machine           the frames, and what a target must do
 //   observer          takes the validator's events, for `xml` and `items`
 //   scalar            text to values, with `number`, `float` and `time`
-//   fields, filler    the targets for Rust; those for C are in `ffi/target.rs`
+//   fields, filler    the targets for Rust; those for C are in `ffi/structs/`
 
 mod fields;
 mod filler;

@@ -158,6 +158,8 @@ pub(crate) struct Header {
     pub flags: u8,
     /// That of the image which the table belongs to.
     pub checksum: u32,
+    /// That image's label for the namespace of `xsi:type`.
+    pub xsi: u16,
     /// The most members that are open at once, from a root down to a scalar.
     pub levels: u16,
     /// The bytes of a frame's bits for defaults.
@@ -185,7 +187,9 @@ impl Header {
     ) -> alloc::vec::Vec<u8> {
         let mut table = alloc::vec![VERSION, self.flags];
         let [count, len] = [members.len(), strings.len()].map(|number| number as u16);
-        table.extend([self.levels, self.bits, count, len, 0].map(u16::to_le_bytes).as_flattened());
+        table.extend(
+            [self.levels, self.bits, count, len, self.xsi].map(u16::to_le_bytes).as_flattened(),
+        );
         table.extend([self.checksum, self.buffer].map(u32::to_le_bytes).as_flattened());
         for it in members {
             let words = [it.key, it.filter, it.name, it.next, it.argument, it.default, it.steps];
@@ -241,6 +245,10 @@ impl<'t> Table<'t> {
 
     pub(crate) fn checksum(&self) -> u32 {
         u32_at(self.header, 12)
+    }
+
+    pub(super) fn xsi(&self) -> u16 {
+        u16_at(self.header, 10)
     }
 
     pub(super) fn frame_size(&self) -> usize {

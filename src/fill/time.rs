@@ -84,7 +84,8 @@ impl Time {
                 places += usize::from(index == FRACTION);
                 if index != FRACTION || places <= PLACES {
                     *part = part.wrapping_mul(10).wrapping_add(digit);
-                    let greatest = if IS_CHECKED && index > 0 { u32::MAX } else { *GREATEST.get(index)? };
+                    let greatest =
+                        if IS_CHECKED && index > 0 { u32::MAX } else { *GREATEST.get(index)? };
                     (*part <= greatest).then_some(())?;
                 } else if digit != 0 {
                     // A finer fraction would be cut short.
@@ -120,7 +121,8 @@ impl Time {
             minute: minute as u8,
             second: second as u8,
             has_offset: index > FRACTION,
-            offset_minutes: (hours.wrapping_mul(60).wrapping_add(minutes) as i16).wrapping_mul(sign),
+            offset_minutes: (hours.wrapping_mul(60).wrapping_add(minutes) as i16)
+                .wrapping_mul(sign),
             nanosecond: (places..PLACES).fold(nanosecond, |scaled, _| scaled.wrapping_mul(10)),
         };
         (IS_CHECKED || is_whole).then_some(())

@@ -8,10 +8,7 @@ use super::{
     machine::{Machine, Target},
     table::{NONE, flag, has, kind},
 };
-use crate::{
-    bytes::is_same,
-    event::{Limit, Name, XSI_NAMESPACE},
-};
+use crate::event::{Limit, Name};
 
 /// The values of `State::mode` in XML. Zero is content.
 pub(super) mod mode {
@@ -58,7 +55,7 @@ impl<T: Target> Machine<'_, T> {
         stack.state.skipped == 0
             && stack.top.kind() > kind::COMPOUND
             && !stack.table.has(has::DTD)
-            && !is_same(name.uri, XSI_NAMESPACE.as_bytes())
+            && name.namespace.0 != stack.table.xsi()
     }
 
     /// A piece of text. If it does not fit, the next event is refused.

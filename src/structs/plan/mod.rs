@@ -45,7 +45,7 @@ pub(super) fn make(
         let layout = layout::Layout::new(&graph, &walk, options, meter)?;
         let omitted = obstacles::check(&layout)?;
         let rows = rows::make(&layout, meter)?;
-        Ok(Plan { omitted, ..table::write(layout, &rows, image.checksum())? })
+        Ok(Plan { omitted, ..table::write(layout, &rows, image)? })
     };
     plan().map_err(|error: StructError| match shapes.roots.len() {
         0 | 1 => error,

@@ -30,7 +30,7 @@ const MERGING_STEPS: usize = 50_000_000;
 pub(super) fn write(
     layout: Layout<'_>,
     rows: &[Vec<Member<'_>>],
-    checksum: u32,
+    image: &crate::Image<'_>,
 ) -> Result<Plan, StructError> {
     let (is_typed, model) = (layout.options.typed, layout.graph.shapes.model);
     let mut writer =
@@ -46,7 +46,8 @@ pub(super) fn write(
     ];
     let header = Header {
         flags: flags.into_iter().filter(|it| it.1).map(|it| it.0).sum(),
-        checksum,
+        checksum: image.checksum(),
+        xsi: image.namespace(crate::event::XSI_NAMESPACE.as_bytes()).0,
         levels: fit(levels(rows), "levels")?,
         bits: entries().filter_map(|entry| entry.bit).max().map_or(0, |bit| bit / 8 + 1),
         buffer: entries().map(|it| buffer(it, model) + 4).fold(LEAST_BUFFER, usize::max) as u32,

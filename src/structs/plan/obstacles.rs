@@ -6,7 +6,7 @@
 use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{
-    Count, Field,
+    Count, Field, Value,
     graph::{Content, DOCUMENT, NodeId},
     layout::Layout,
     paths::{printable, shell_word},
@@ -21,6 +21,7 @@ const NAMED: usize = 10;
 /// How many omissions a plan names.
 const NAMED_OMISSIONS: usize = 100;
 
+const KEEP: &str = "--keep PATH keeps only what you need, and validates the rest";
 /// How often the search for those may meet one again.
 const MAX_REPEATS: u64 = 1000;
 
@@ -81,9 +82,7 @@ pub(super) fn check(layout: &Layout<'_>) -> Result<Vec<(String, String)>, Struct
         let lines = found.into_iter().map(|(path, it)| (path.clone(), it.line(&path, recurs)));
         let error = StructError::of_obstacles(lines.collect(), count);
         return Err(match count > NAMED as u64 {
-            true => {
-                error.with_advice("--keep PATH keeps only what you need, and validates the rest")
-            }
+            true => error.with_advice(KEEP),
             false => error,
         });
     }
@@ -152,43 +151,56 @@ fn absolute(path: String) -> String {
     if path.is_empty() { "/".into() } else { path }
 }
 
-/// Fails if the struct is too large. It names the largest member, or the largest of that one's
-/// members if one of it is too large alone, and so on.
+/// Fails if the struct is too large.
 fn check_size(layout: &Layout<'_>) -> Result<(), StructError> {
-    let is_large =
-        |node| layout.slot(node).is_some_and(|it| layout.types.size(&it.field) >= MAX_SIZE);
-    if !is_large(DOCUMENT) {
+    if layout.slot(DOCUMENT).is_none_or(|slot| layout.types.size(&slot.field) < MAX_SIZE) {
         return Ok(());
     }
-    let (mut node, mut path, mut is_list) = (DOCUMENT, String::new(), false);
-    while let Some(piece) = layout[node].piece.as_ref().filter(|_| is_large(node)) {
-        let weight = |route: &&Route| weight(layout, &piece.slots[0].field, route);
-        let Some(route) = piece.routes.iter().max_by_key(weight) else { break };
-        let edge = &layout.graph[node].edges[route.edge];
-        path = descend(layout, node, Some(route.edge), &path);
-        (node, is_list) = (edge.target, edge.is_repeated);
-    }
-    let path = absolute(path);
-    let word = shell_word(&path);
-    let mut line = format!("the struct takes 16 MiB or more, and `{path}` most of all: give ");
-    if layout.options.max_items.is_some_and(|count| count > 1) {
-        line += "a smaller --max-items N, ";
-    }
-    if is_list {
-        line += &format!("--max-items {}, --each {word}, ", shell_word(&format!("{path}=N")));
-    }
-    line += &format!("--skip {word}, or --keep PATH for only what you need");
-    Err(StructError::of_obstacles(vec![(path, line)], 1))
+    let (bound, path, is_list) = greatest_bound(layout);
+    let (word, lower) = (shell_word(&path), shell_word(&format!("{path}=N")));
+    let (unit, cure) = match is_list {
+        true => ("items", format!("--max-items {lower}, --each {word}")),
+        false => ("bytes", format!("--max-length {lower}")),
+    };
+    let line = format!(
+        "the struct takes 16 MiB or more, above all as `{path}` has room for {bound} {unit}: \
+         give {cure}, or --skip {word}"
+    );
+    let advice = "the bounds of lists within lists multiply, so several may have to be lowered";
+    Err(StructError::of_obstacles(vec![(path, line)], 1).with_advice(advice).with_advice(KEEP))
 }
 
-/// The bytes of all values that `route` leads to from `field`.
-fn weight<'l>(layout: &'l Layout<'_>, mut field: &'l Field, route: &Route) -> u64 {
+/// The greatest bound in the largest member, in that one's largest member, and so on; with its path,
+/// and whether it is that of a list.
+fn greatest_bound(layout: &Layout<'_>) -> (u64, String, bool) {
+    let (mut node, mut path, mut greatest) = (DOCUMENT, String::new(), (0, String::new(), false));
+    while let Some(piece) = &layout[node].piece {
+        let field = &piece.slots[0].field;
+        let weights = piece.routes.iter().map(|route| (weight(layout, field, route), route.edge));
+        let Some(((_, capacity), index)) = weights.max() else {
+            if layout.types.size(field) > greatest.0
+                && let Value::Text(length) | Value::Bytes(length) = field.value
+            {
+                greatest = (length.into(), path, false);
+            }
+            break;
+        };
+        let edge = &layout.graph[node].edges[index];
+        (path, node) = (descend(layout, node, Some(index), &path), edge.target);
+        if edge.is_repeated && capacity > greatest.0 {
+            greatest = (capacity, path.clone(), true);
+        }
+    }
+    (greatest.0, absolute(greatest.1), greatest.2)
+}
+
+/// The bytes of all values that `route` leads to from `field`, and how many those are.
+fn weight<'l>(layout: &'l Layout<'_>, mut field: &'l Field, route: &Route) -> (u64, u64) {
+    let capacity = |field: &Field| if let Count::List(it) = field.count { it.into() } else { 1 };
     let mut copies = u64::from(route.is_stored);
     for &(index, _) in route.hops.iter().skip(1) {
-        if let Count::List(capacity) = field.count {
-            copies = copies.saturating_mul(capacity.into());
-        }
+        copies = copies.saturating_mul(capacity(field));
         field = &layout.types.fields(field.value)[index];
     }
-    copies.saturating_mul(layout.types.size(field))
+    (copies.saturating_mul(layout.types.size(field)), copies.saturating_mul(capacity(field)))
 }

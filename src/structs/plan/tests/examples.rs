@@ -217,8 +217,14 @@ fn limits_are_named() {
             (
                 "r = {a: bool, b: {c: [* int]}}",
                 "--max-items 3000000",
-                "the struct takes 16 MiB or more, and `/b/c` most of all: give a smaller --max-items N, \
-             --max-items /b/c=N, --each /b/c, --skip /b/c, or --keep PATH for only what you need",
+                "the struct takes 16 MiB or more, above all as `/b/c` has room for 3000000 items: \
+                 give --max-items /b/c=N, --each /b/c, or --skip /b/c",
+            ),
+            (
+                "r = {a: [0*9 {b: tstr}]}",
+                "--max-length 2000000",
+                "the struct takes 16 MiB or more, above all as `/a/b` has room for 2000000 bytes: \
+                 give --max-length /a/b=N, or --skip /a/b",
             ),
         ],
     );

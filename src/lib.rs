@@ -96,7 +96,6 @@ pub mod questions;
 #[cfg(feature = "alloc")]
 pub mod schema;
 #[cfg(feature = "alloc")]
-#[allow(dead_code, reason = "its callers are being written")]
 mod shape;
 #[cfg(feature = "alloc")]
 pub mod structs;

@@ -18,7 +18,7 @@ use super::{
     reserved, write_bytes,
 };
 use crate::{
-    fill::table::{Op, STATE_SIZE},
+    fill::table::{Op, STATE_SIZE, has},
     structs::plan::{Count, Definition, Field, Integer, Plan, Step, Type, Value},
 };
 
@@ -63,7 +63,7 @@ impl<'p> Header<'p> {
             |name: String, suffix| if reserved::is_c_type(&name) { name + suffix } else { name };
         let document = or(prefix.clone(), "_document");
         let spell = |stem: &str| or(format!("{prefix}_{stem}"), "_type");
-        let types = name_types(plan, document, &mut scope, spell);
+        let types = name_types(plan, &prefix, document, &mut scope, spell);
         let names = name_constants(&format!("{prefix}_name"), &plan.names, &mut scope);
         let types = plan.types.iter().zip(types);
         let mut types: Vec<_> =
@@ -216,9 +216,11 @@ impl<'p> Header<'p> {
             writeln!(out, "}};\n")?;
         }
         let (document, count) = (&self.types[self.types.len() - 1].name, self.plan.steps.len());
+        let is_typed = self.plan.header.flags & has::NO_STRUCT != 0;
+        let setter = if is_typed { "tg_set_typed" } else { "tg_set_target" };
         writeln!(
             out,
-            "/* For tg_set_target, with a struct of the type {document}. */
+            "/* For {setter}, with a struct of the type {document}. */
 #ifdef __GNUC__
 __attribute__((unused))
 #endif
@@ -302,11 +304,16 @@ impl FieldNames {
         let values = name_fields(fields, &mut scope, spell);
         let name = |(field, value): (&Field, String)| {
             let stem = value.trim_end_matches('_');
-            let mut claim = |name| scope.claim(&[name], spell);
-            let flag = field.is_optional.then(|| claim(format!("has_{stem}")));
+            // With a number, `has_x_2` would seem to belong to `x_2`.
+            let mut claim = |name, other| scope.claim(&[name, format!("{stem}_{other}")], spell);
+            let flag = field.is_optional.then(|| claim(format!("has_{stem}"), "is_present"));
             let count = match (field.count, field.value) {
-                (Count::List(capacity), _) => Some((claim(format!("{stem}_count")), capacity)),
-                (_, Value::Bytes(capacity)) => Some((claim(format!("{stem}_len")), capacity)),
+                (Count::List(capacity), _) => {
+                    Some((claim(format!("{stem}_count"), "item_count"), capacity))
+                }
+                (_, Value::Bytes(capacity)) => {
+                    Some((claim(format!("{stem}_len"), "byte_count"), capacity))
+                }
                 _ => None,
             };
             Self { value, flag, count }

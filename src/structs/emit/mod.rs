@@ -14,7 +14,7 @@ use core::fmt::{self, Write};
 
 use hashbrown::{HashMap, HashSet};
 
-use super::plan::{Count, Definition, Field, Plan, Type, Value};
+use super::plan::{Count, Definition, Field, Plan, Type, TypeId, Value};
 pub(super) use c::Header;
 use names::{Scope, snake, without_suffixes};
 pub(super) use rust::Module;
@@ -27,12 +27,13 @@ const MAX_CONTEXT: usize = 3;
 /// The identifier of each type. The last is the document's, which is called `document`.
 fn name_types(
     plan: &Plan,
+    prefix: &str,
     document: String,
     scope: &mut Scope,
     spell: impl Fn(&str) -> String,
 ) -> Vec<String> {
     scope.reserve(document.clone());
-    let stems = stems(plan);
+    let stems = stems(plan, prefix);
     let mut uses = HashMap::<&str, usize>::new();
     stems.iter().for_each(|stem| *uses.entry(stem).or_default() += 1);
     let name = |(it, stem): (&Type, &String)| {
@@ -52,16 +53,23 @@ fn name_types(
 }
 
 /// What each type but the document's would like to be called.
-fn stems(plan: &Plan) -> Vec<String> {
+fn stems(plan: &Plan, prefix: &str) -> Vec<String> {
     let fields = plan.types.iter().flat_map(fields);
     let members: HashSet<_> = fields.map(|field| (field.name.as_str(), field.value)).collect();
     let stem = |(id, it): (u32, &Type)| {
         // In the name of a member such as `mimeType`, the last word means something.
-        let value = Value::Defined(super::plan::TypeId(id));
+        let value = Value::Defined(TypeId(id));
         let name = snake(&it.name);
         if members.contains(&(it.name.as_str(), value)) { name } else { without_suffixes(&name) }
     };
-    (0..).zip(&plan.types[..plan.types.len() - 1]).map(stem).collect()
+    let stems: Vec<_> = (0..).zip(&plan.types[..plan.types.len() - 1]).map(stem).collect();
+    // `atomLink` of the schema `atom` is `atom_link`, and not `atom_atom_link`.
+    let (prefix, taken) =
+        (snake(prefix) + "_", stems.iter().map(String::as_str).collect::<HashSet<_>>());
+    let shorten = |stem: &String| {
+        stem.strip_prefix(&prefix).filter(|rest| !taken.contains(rest)).unwrap_or(stem).into()
+    };
+    stems.iter().map(shorten).collect()
 }
 
 /// The fields of a struct, or the variants of a union.
@@ -72,17 +80,16 @@ fn fields(it: &Type) -> &[Field] {
     }
 }
 
-/// The identifier of each field. An attribute gives way to an element of its name.
+/// The identifier of each field. A name that needs no change chooses first, and an attribute gives
+/// way to an element of its name.
 fn name_fields(fields: &[Field], scope: &mut Scope, spell: impl Fn(&str) -> String) -> Vec<String> {
-    let mut names = vec![String::new(); fields.len()];
-    for is_attribute in [false, true] {
-        for (field, name) in fields.iter().zip(&mut names) {
-            if field.is_attribute == is_attribute {
-                let mut choices = vec![snake(&field.name)];
-                choices.extend(is_attribute.then(|| format!("{}_attribute", choices[0])));
-                *name = scope.claim(&choices, &spell);
-            }
-        }
+    let mut names: Vec<_> = fields.iter().map(|field| snake(&field.name)).collect();
+    let mut order: Vec<_> = fields.iter().zip(&mut names).collect();
+    order.sort_by_key(|(field, stem)| (field.name != **stem, field.is_attribute));
+    for (field, name) in order {
+        let mut choices = vec![name.clone()];
+        choices.extend(field.is_attribute.then(|| format!("{name}_attribute")));
+        *name = scope.claim(&choices, &spell);
     }
     names
 }

@@ -42,7 +42,7 @@ impl<'p> Module<'p> {
         let or =
             |name: String, suffix| if reserved::is_rust_type(&name) { name + suffix } else { name };
         let document = or(camel(&snake(&prefix)), "Document");
-        let types = name_types(plan, document, &mut scope, |stem| or(camel(stem), "Type"));
+        let types = name_types(plan, &prefix, document, &mut scope, |stem| or(camel(stem), "Type"));
         let names = name_constants(&format!("{prefix}_name"), &plan.names, &mut scope);
         let constants = plan.types.iter().zip(&types).map(|(it, name)| match &it.definition {
             Definition::Constants(_, values) => {

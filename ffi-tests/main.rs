@@ -6,6 +6,8 @@
 
 #![cfg(unix)]
 
+mod structs;
+
 use std::{
     env, fs,
     path::{Path, PathBuf},
@@ -19,6 +21,8 @@ const SCRATCH: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/ffi");
 /// What every program needs.
 struct Build {
     library: PathBuf,
+    /// The same for Rust.
+    rlib: PathBuf,
     generated_header: PathBuf,
 }
 
@@ -39,18 +43,21 @@ static BUILD: LazyLock<Build> = LazyLock::new(|| {
             .args(schema.split(' '))
             .args(["--name", name, "-o", &format!("{SCRATCH}/{name}.h")]));
     }
+    structs::emit();
     // The default features and the same target directory, so that the dependencies are built once.
     let log = run(Command::new(env!("CARGO"))
-        .args(["rustc", "--lib", "--features=header", "--crate-type=staticlib"])
+        .args(["rustc", "--lib", "--features=header", "--crate-type=staticlib,rlib"])
         .args(["--message-format=json-render-diagnostics", "--target-dir"])
         .arg(Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()));
     let messages: Vec<serde_json::Value> =
         log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    let last = |pointer| messages.iter().rev().find_map(|line| line.pointer(pointer)?.as_str());
+    let files = messages.iter().rev().find_map(|line| line["filenames"].as_array()).unwrap();
+    let file = |end| files.iter().find_map(|it| it.as_str().filter(|it| it.ends_with(end)));
     let headers = messages.iter().filter_map(|line| line["out_dir"].as_str());
     let mut headers = headers.map(|directory| Path::new(directory).join("treegate.h"));
     Build {
-        library: last("/filenames/0").unwrap().into(),
+        library: file(".a").unwrap().into(),
+        rlib: file(".rlib").unwrap().into(),
         generated_header: headers.find(|header| header.exists()).unwrap(),
     }
 });

@@ -4,9 +4,13 @@
 #include <type_traits>
 
 #include "check.h"
+#include "items.h"
+#include "kinds.h"
 #include "list.h"
 #include "menu.h"
+#include "names.h"
 #include "pump.h"
+#include "typed.h"
 
 using Menu = treegate::Validator<MENU_MEMORY(4)>;
 static_assert(!std::is_move_constructible_v<Menu> && std::is_trivially_destructible_v<Menu>);
@@ -34,12 +38,26 @@ int main() {
     treegate::Validator<LIST_EVENT_MEMORY(2)> symbols(list_image, TG_FORMAT_EVENTS);
     CHECK(symbols.symbol("nil") == TG_OK && symbols.finish() == TG_OK);
 
-    treegate::Validator<PUMP_EVENT_MEMORY(3)> items(pump_image, TG_FORMAT_EVENTS);
-    CHECK(items.item(TG_ITEM_MAP) == TG_OK && items.item(TG_ITEM_TEXT, "mode") == TG_OK);
-    CHECK(items.item(TG_ITEM_TEXT, "off") == TG_INVALID);
+    treegate::Validator<PUMP_EVENT_MEMORY(3)> pump(pump_image, TG_FORMAT_EVENTS);
+    CHECK(pump.item(TG_ITEM_MAP) == TG_OK && pump.item(TG_ITEM_TEXT, "mode") == TG_OK);
+    CHECK(pump.item(TG_ITEM_TEXT, "off") == TG_INVALID);
 
     treegate::Validator<PUMP_MEMORY(3)> json(pump_image, TG_FORMAT_JSON);
     CHECK(json.validate(R"({"name":"","schedule":[]})") == TG_OK);
+
+    static kinds target;
+    treegate::Validator<KINDS_MEMORY(3)> reader(kinds_image);
+    CHECK(reader.set_target(kinds_layout, target) == TG_OK);
+    CHECK(reader.validate("<kinds><label/><port>80</port></kinds>") == TG_OK && target.port == 80);
+
+    static typed work;
+    int64_t port = 0;
+    tg_callbacks values{};
+    values.value = [](void *port, const tg_value *value) {
+        if (value->name == TYPED_NAME_PORT) *static_cast<int64_t *>(port) = value->integer;
+    };
+    CHECK(reader.set_typed(typed_layout, work) == TG_OK && reader.set_callbacks(&values, &port) == TG_OK);
+    CHECK(reader.validate("<kinds><label/><port/></kinds>") == TG_OK && port == 1883);
 
     treegate::Validator<16> cramped(menu_image);
     CHECK(cramped.setup() == TG_SHORT && cramped.validate("<menu/>") == TG_SHORT);

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <optional>
 #include <string_view>
+#include <type_traits>
 
 #include "treegate.h"
 
@@ -88,6 +89,21 @@ public:
     // `*callbacks` is kept, and must last while it is set.
     tg_status set_callbacks(const tg_callbacks *callbacks, void *user) noexcept {
         return call(tg_set_callbacks, callbacks, user);
+    }
+
+    // Fills `target`, the struct that `treegate compile --struct` wrote with `layout`.
+    // Both are kept, and must last while they are set.
+    template <typename Target>
+    tg_status set_target(const tg_layout &layout, Target &target) noexcept {
+        static_assert(std::is_same_v<decltype(+target.tg_work), uint32_t *>, "not a document's struct");
+        return call(tg_set_target, &layout, &target, sizeof target);
+    }
+
+    // The same for a layout from `--typed`, whose values go to the callback `value`.
+    template <typename Work>
+    tg_status set_typed(const tg_layout &layout, Work &work) noexcept {
+        static_assert(std::is_same_v<decltype(+work.tg_work), uint32_t *>, "not a document's struct");
+        return call(tg_set_typed, &layout, &work, sizeof work);
     }
 
     // Where and why the document stopped, if it has.

@@ -93,3 +93,38 @@ fn inspect_gives_programs_names_without_spaces() {
     let facts = &run.objects()[0];
     assert_eq!([&facts["documents"], &facts["form"]], ["xml", "state-sets"]);
 }
+
+#[test]
+fn an_obstacle_to_a_struct_is_named_with_its_flag() {
+    let folder =
+        Folder::with(&[("log.cddl", "log = {who: tstr, at: [* float]}"), ("log.h", "old")]);
+    let compile = |flags: &str| folder.run(&format!("compile log.cddl -o log.h --struct {flags}"));
+    compile("--max-length 8").ends(3, "--max-items /at=N");
+    let help = compile("--json").ends(3, "").objects()[0]["help"].to_string();
+    assert!(help.contains("--max-length /who=N") && help.contains("--max-items /at=N"), "{help}");
+    compile("--keep nobody").ends(2, "nobody");
+    assert_eq!(folder.read("log.h"), "old");
+
+    compile("--max-length 8 --max-length who=1K --max-items 3").ends(0, "");
+    let header = folder.read("log.h");
+    for line in ["char who[1025];", "double at[3];", "structs,floats\""] {
+        assert!(header.contains(line), "{line}");
+    }
+}
+
+#[test]
+fn structs_need_a_schema_with_types_and_a_language() {
+    let folder = Folder::with(&[]);
+    folder.run("compile list.dtd -o list.tgi").ends(0, "");
+    for (arguments, status, words) in [
+        ("list.dtd --struct -o out.tgi", 2, "write C or Rust"),
+        ("list.dtd --struct --typed -o out.h", 2, "cannot be used with"),
+        ("list.dtd --struct --complement -o out.h", 2, "cannot be used with"),
+        ("list.dtd --each item -o out.h", 2, "--struct"),
+        ("list.tgi --struct -o out.h", 2, "give the schema"),
+        ("--forbid //a --struct -o out.h", 2, "only rules"),
+        ("lists.timbuk --struct -o out.h", 3, "ranked trees"),
+    ] {
+        folder.run(&format!("compile {arguments}")).ends(status, words);
+    }
+}

@@ -196,7 +196,7 @@ def main() -> None:
     printed = output(
         ROOT / "packaging/cargo-cross", *arguments, cwd=ROOT / "examples/rust-firmware"
     )
-    expect(printed.splitlines()[-2:], "^valid$", "^line 5, .*`title`")
+    expect(printed.splitlines()[-2:], ":8883, 2 sensors$", "^line 6, .*`250000`")
 
 
 if __name__ == "__main__":

@@ -8,3 +8,7 @@ add_subdirectory(../.. treegate)
 add_executable(firmware main.c board.c)
 target_link_libraries(firmware PRIVATE treegate::static)
 treegate_add_schema(firmware ../data/readings.xsd NAME schema OPTIONS --root readings)
+
+add_executable(settings settings.c board.c)
+target_link_libraries(settings PRIVATE treegate::static)
+treegate_add_schema(settings ../data/gateway/gateway.xsd NAME gateway OPTIONS --root gateway --struct)

@@ -5,6 +5,7 @@ EXAMPLE = xml
 FEATURES = $(FEATURES.$(EXAMPLE))
 SCHEMA = $(SCHEMA.$(EXAMPLE))
 SCHEMA_FLAGS =
+SCHEMA_NAME = schema
 FORMAT = $(FORMAT.$(EXAMPLE))
 DOCUMENTS = $(DOCUMENTS.$(EXAMPLE))
 MAIN = main.c
@@ -56,10 +57,10 @@ endif
 LEAN = $(if $(strip $(foreach f,doctype sets identity unique structs recovery full,$(findstring $f,$(FEATURES)))),,-DTG_LEAN)
 
 # Any variable may have changed since the last time. Cargo does the slow part only if it must.
-.PHONY: charger firmware library run
+.PHONY: charger firmware library run settings
 
 firmware: library
-	$(TREEGATE) compile $(SCHEMA) $(SCHEMA_FLAGS) --name schema -o $(BUILD)/schema.h
+	$(TREEGATE) compile $(SCHEMA) $(SCHEMA_FLAGS) --name $(SCHEMA_NAME) -o $(BUILD)/$(SCHEMA_NAME).h
 	$(TOOLS)gcc $(CPU.$(BOARD)) -std=c99 -Os -Wall -Wextra -Werror -ffreestanding \
 		$(ORIGINS.$(BOARD)) -T board.ld -Wl,--gc-sections,-z,noexecstack \
 		-I . -I $(ROOT)/include -I $(BUILD) -DFORMAT=$(FORMAT) $(LEAN) $(CFLAGS) \
@@ -80,3 +81,10 @@ charger:
 	$(MAKE) run MAIN=charger.c FEATURES=json,sequences,monitors \
 		SCHEMA=$(CHARGER)/messages.json SCHEMA_FLAGS=--rules=$(CHARGER)/charger.rules \
 		DOCUMENTS="$(CHARGER)/session.jsonl $(CHARGER)/rebooted.jsonl"
+
+# The example of docs/structs.md.
+GATEWAY = ../data/gateway
+settings:
+	$(MAKE) run MAIN=settings.c FEATURES=xml,xsi,patterns,numbers,structs \
+		SCHEMA=$(GATEWAY)/gateway.xsd SCHEMA_FLAGS="--root gateway --struct" SCHEMA_NAME=gateway \
+		DOCUMENTS="$(GATEWAY)/gateway.xml $(GATEWAY)/gateway-bad.xml"

@@ -162,9 +162,15 @@ fn check_size(layout: &Layout<'_>) -> Result<(), StructError> {
         true => ("items", format!("--max-items {lower}, --each {word}")),
         false => ("bytes", format!("--max-length {lower}")),
     };
+    let all =
+        if is_list && layout.options.max_items.is_some_and(|it| it > 1 && u64::from(it) == bound) {
+            "a smaller --max-items N, "
+        } else {
+            ""
+        };
     let line = format!(
         "the struct takes 16 MiB or more, above all as `{path}` has room for {bound} {unit}: \
-         give {cure}, or --skip {word}"
+         give {all}{cure}, or --skip {word}"
     );
     let advice = "the bounds of lists within lists multiply, so several may have to be lowered";
     Err(StructError::of_obstacles(vec![(path, line)], 1).with_advice(advice).with_advice(KEEP))
@@ -174,12 +180,15 @@ fn check_size(layout: &Layout<'_>) -> Result<(), StructError> {
 /// and whether it is that of a list.
 fn greatest_bound(layout: &Layout<'_>) -> (u64, String, bool) {
     let (mut node, mut path, mut greatest) = (DOCUMENT, String::new(), (0, String::new(), false));
+    let mut copies = 1u64;
     while let Some(piece) = &layout[node].piece {
         let field = &piece.slots[0].field;
         let weights = piece.routes.iter().map(|route| (weight(layout, field, route), route.edge));
         let Some(((_, capacity), index)) = weights.max() else {
-            if layout.types.size(field) > greatest.0
-                && let Value::Text(length) | Value::Bytes(length) = field.value
+            // A text is named only if it outweighs all the lists around it, and is too large with them.
+            if let Value::Text(length) | Value::Bytes(length) = field.value
+                && u64::from(length) > copies
+                && (copies == 1 || copies * u64::from(length) >= MAX_SIZE / 2)
             {
                 greatest = (length.into(), path, false);
             }
@@ -187,8 +196,11 @@ fn greatest_bound(layout: &Layout<'_>) -> (u64, String, bool) {
         };
         let edge = &layout.graph[node].edges[index];
         (path, node) = (descend(layout, node, Some(index), &path), edge.target);
-        if edge.is_repeated && capacity > greatest.0 {
-            greatest = (capacity, path.clone(), true);
+        if edge.is_repeated {
+            copies = copies.saturating_mul(capacity);
+            if capacity > greatest.0 {
+                greatest = (capacity, path.clone(), true);
+            }
         }
     }
     (greatest.0, absolute(greatest.1), greatest.2)

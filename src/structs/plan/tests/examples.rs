@@ -218,7 +218,7 @@ fn limits_are_named() {
                 "r = {a: bool, b: {c: [* int]}}",
                 "--max-items 3000000",
                 "the struct takes 16 MiB or more, above all as `/b/c` has room for 3000000 items: \
-                 give --max-items /b/c=N, --each /b/c, or --skip /b/c",
+                 give a smaller --max-items N, --max-items /b/c=N, --each /b/c, or --skip /b/c",
             ),
             (
                 "r = {a: [0*9 {b: tstr}]}",

@@ -111,7 +111,6 @@ impl Maker<'_> {
 }
 
 /// A part of a document.
-
 pub(super) enum Tree<'s> {
     Null,
     Number(i128),

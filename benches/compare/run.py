@@ -2,16 +2,19 @@
 """Builds treegate and the inputs, runs it beside its peers, and prints tables of ratios.
 
 Needs Debian's libxml2-utils, libxml2-dev, expat, libexpat1-dev, libxerces-c-samples, jing, trang
-and xkb-data. Times are those of the whole process by the wall clock, on one core.
+and xkb-data. Times are those of the whole process by the wall clock, on one core. Without the two
+builds it takes about six minutes.
 """
 
 import argparse
+import math
 import os
 import re
 import statistics
 import subprocess
 import tarfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import inputs
@@ -23,20 +26,29 @@ TREEGATE = ROOT / "target/release/treegate"
 PEERS = WORK / "release/peers"
 PATIENCE = 20
 VALIDATORS = ["xmllint", "Xerces-C", "jing", "xsd-schema"]
-PARSERS = ["expat", "quick-xml"]
+READERS = ["expat", "quick-xml", "scan"]
+INDUSTRIES = ["autosar", "netex", "epub", "fhir"]
 
 Command = list[str | Path]
 
 
-def once(command: Command) -> float | None:
-    """The seconds that a command takes; None if it fails or takes too long."""
+@dataclass(frozen=True)
+class Binaries:
+    """The two programs that are built from this repository."""
+
+    treegate: Path
+    peers: Path
+
+
+def once(command: Command, patience: float = PATIENCE) -> float | None:
+    """The seconds that a command takes; infinite if too long, and None if it fails."""
     start = time.perf_counter()
     try:
         done = subprocess.run(
-            command, capture_output=True, timeout=PATIENCE, check=False
+            command, capture_output=True, timeout=patience, check=False
         )
     except subprocess.TimeoutExpired:
-        return None
+        return math.inf
     # xmllint's SAX mode and xmlwf tell of a fault without failing.
     is_faulty = done.returncode != 0 or re.search(
         rb"fails to validate|[Ee]rror", done.stdout + done.stderr
@@ -46,17 +58,21 @@ def once(command: Command) -> float | None:
 
 def seconds(modes: list[Command], runs: int) -> float | None:
     """The median time of the fastest mode that works."""
-    trials = [(first, mode) for mode in modes if (first := once(mode)) is not None]
-    if not trials:
+    least, fastest = None, modes[0]
+    for mode in modes:
+        # A mode gets no more time than it needs to be the fastest.
+        taken = once(mode, min(PATIENCE, 1 + (least or PATIENCE)))
+        if taken is not None and (least is None or taken < least):
+            least, fastest = taken, mode
+    if least is None:
         return None
-    first, mode = min(trials, key=lambda trial: trial[0])
-    more = [once(mode) for _ in range(runs - 1 if first < 3 else 0)]
-    return statistics.median([first, *filter(None, more)])
+    more = [once(fastest) for _ in range(runs - 1 if least < 1.5 else 0)]
+    return statistics.median([least, *filter(None, more)])
 
 
 def hinted(case: Case) -> Path:
     """A copy that names its XML Schema, which is how Xerces-C's sample finds one."""
-    target = re.search(r'targetNamespace="([^"]*)"', case.schema.read_text())
+    target = re.search(r'targetNamespace="([^"]*)"', case.schema.read_text("utf-8"))
     hint = (
         f'schemaLocation="{target[1]} {case.schema}"'
         if target
@@ -64,33 +80,37 @@ def hinted(case: Case) -> Path:
     )
     hint = f' xmlns:hint="http://www.w3.org/2001/XMLSchema-instance" hint:{hint}'
     copy = WORK / "hinted.xml"
-    copy.write_text(
-        re.sub(r"<\w+", lambda root: root[0] + hint, case.document.read_text(), count=1)
-    )
+    text = re.sub(r'\sxsi:schemaLocation="[^"]*"', "", case.document.read_text("utf-8"))
+    root = re.match(r"(?:\s|<\?.*?\?>|<!--.*?-->)*<[\w:]+", text, re.DOTALL)
+    assert root
+    copy.write_text(root[0] + hint + text[root.end() :], "utf-8")
     return copy
 
 
-def commands(case: Case) -> dict[str, list[Command]]:
+def commands(case: Case, binaries: Binaries) -> dict[str, list[Command]]:
     """Each program's ways of reading a case."""
     schema, document = case.schema, case.document
+    treegate, peers = binaries.treegate, binaries.peers
     xmllint: Command = ["xmllint", "--noout", "--nonet"]
     jing: Command = [
         "java",
         "-XX:+UseSerialGC",
         "-jar",
         "/usr/share/java/jing.jar",
+        *(["-c"] if schema.suffix == ".rnc" else []),
         schema,
         document,
     ]
     image = WORK / "schema.tgi"
-    subprocess.run([TREEGATE, "compile", "--quiet", schema, "-o", image], check=True)
+    subprocess.run([treegate, "compile", "--quiet", schema, "-o", image], check=True)
     found: dict[str, list[Command]] = {
         "from an image": [
-            [TREEGATE, "validate", "--quiet", "--schema", image, document]
+            [treegate, "validate", "--quiet", "--schema", image, document]
         ],
-        "treegate": [[TREEGATE, "validate", "--quiet", "--schema", schema, document]],
+        "treegate": [[treegate, "validate", "--quiet", "--schema", schema, document]],
         "expat": [["xmlwf", "-n", document], ["xmlwf", document]],
-        "quick-xml": [[PEERS, "quick-xml", document]],
+        "quick-xml": [[peers, "quick-xml", document]],
+        "scan": [["wc", "-l", document]],
     }
     if schema.suffix == ".dtd":
         found["xmllint"] = [
@@ -103,7 +123,9 @@ def commands(case: Case) -> dict[str, list[Command]]:
             for mode in (["--sax"], ["--stream"], [])
         ]
         found["Xerces-C"] = [["SAXCount", "-v=always", "-n", "-s", hinted(case)]]
-        found["xsd-schema"] = [[PEERS, "xsd-schema", schema, document]]
+        found["xsd-schema"] = [[peers, "xsd-schema", schema, document]]
+    elif schema.suffix == ".rnc":
+        found["jing"] = [jing]
     else:
         found["xmllint"] = [
             [*xmllint, *mode, "--relaxng", schema, document]
@@ -123,42 +145,37 @@ def heading(title: str, *cells: str) -> None:
     row(*["---"] * len(cells))
 
 
-def compare_large(cases: list[Case]) -> None:
-    names = ["treegate", "from an image", *VALIDATORS, *PARSERS]
-    heading(
-        f"MB/s; `fails` is an error or over {PATIENCE} s",
-        "input",
-        *names,
-        "× fastest validator",
-        "× expat",
-    )
+def compare_large(cases: list[Case], binaries: Binaries) -> None:
+    names = ["treegate", "from an image", *VALIDATORS, *READERS]
+    title = f"MB/s; `slow` is over {PATIENCE} s, and counts as that in the ratio"
+    heading(title, "input", *names, "× fastest validator", "× quick-xml")
     ratios = []
     for case in cases:
-        times = {name: seconds(modes, 5) for name, modes in commands(case).items()}
-        speeds = {
-            name: case.document.stat().st_size / 1e6 / taken
-            for name, taken in times.items()
-            if taken
-        }
-        ratios.append(
-            speeds["treegate"] / max(speeds.get(name, 0) for name in VALIDATORS)
-        )
-        cells = [
-            f"{speeds[name]:.0f}" if name in speeds else "fails" * (name in times)
-            for name in names
-        ]
-        row(
-            case.name,
-            *cells,
-            f"{ratios[-1]:.1f}",
-            f"{speeds['treegate'] / speeds['expat']:.1f}",
-        )
-    print(
-        f"\nGeometric mean against the fastest validator: {statistics.geometric_mean(ratios):.1f}"
-    )
+        found = commands(case, binaries)
+        times = {name: seconds(modes, 5) for name, modes in found.items()}
+        ours = times["treegate"]
+        assert ours, f"treegate refuses {case.document}"
+        size = case.document.stat().st_size
+        cells = [speed(size, times[name]) if name in times else "" for name in names]
+        for rivals in VALIDATORS, ["quick-xml"]:
+            theirs = [
+                min(taken, PATIENCE) for name in rivals if (taken := times.get(name))
+            ]
+            cells.append(f"{min(theirs) / ours:.1f}" if theirs else "")
+            if theirs and rivals is VALIDATORS:
+                ratios.append(min(theirs) / ours)
+        row(case.name, *cells)
+    mean = statistics.geometric_mean(ratios)
+    print(f"\nGeometric mean against the fastest validator: {mean:.1f}")
 
 
-def compare_small(cases: list[Case]) -> None:
+def speed(size: int, taken: float | None) -> str:
+    if taken is None:
+        return "fails"
+    return "slow" if math.isinf(taken) else f"{size / 1e6 / taken:.0f}"
+
+
+def compare_small(cases: list[Case], binaries: Binaries) -> None:
     heading(
         "One small file with its schema's compilation, ms",
         "input",
@@ -166,12 +183,12 @@ def compare_small(cases: list[Case]) -> None:
         "xmllint",
     )
     for case in cases:
-        found = commands(case)
+        found = commands(case, binaries)
         times = [seconds(found[name], 201) for name in ("treegate", "xmllint")]
         row(case.name, *(f"{1e3 * taken:.2f}" if taken else "fails" for taken in times))
     message = cases[0]
     lines = subprocess.check_output(
-        [PEERS, "messages", message.schema, message.document], text=True
+        [binaries.peers, "messages", message.schema, message.document], text=True
     )
     names, nanoseconds = zip(*map(str.split, lines.splitlines()), strict=True)
     heading(
@@ -181,20 +198,47 @@ def compare_small(cases: list[Case]) -> None:
     row(*(f"{int(taken) / 1e3:.1f}" for taken in nanoseconds))
 
 
+def build(folder: Path, *flags: str | Path) -> None:
+    subprocess.run(
+        ["cargo", "build", "--quiet", "--release", *flags], cwd=folder, check=True
+    )
+
+
+def unpack(archive: Path, folders: list[str]) -> None:
+    prefixes = tuple(f"{folder}/" for folder in folders)
+    with tarfile.open(archive) as suite:
+        suite.extractall(WORK, (it for it in suite if it.name.startswith(prefixes)))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("real", type=Path, help="the archive of the `real` suite")
-    archive = parser.parse_args().real
-    build: Command = ["cargo", "build", "--quiet", "--release"]
-    subprocess.run(build, cwd=ROOT, check=True)
-    subprocess.run(
-        [*build, "--target-dir", WORK], cwd=Path(__file__).parent, check=True
+    parser.add_argument(
+        "suites", type=Path, help="the folder with the suites' archives"
     )
-    with tarfile.open(archive) as suite:
-        suite.extractall(WORK)
+    parser.add_argument("--treegate", type=Path, help="a binary that is ready")
+    parser.add_argument(
+        "--peers", type=Path, help="a ready build of this folder's crate"
+    )
+    parser.add_argument(
+        "--size", type=int, default=inputs.SIZE, help="the bytes of a large input"
+    )
+    arguments = parser.parse_args()
+    if not arguments.treegate:
+        build(ROOT)
+    if not arguments.peers:
+        build(Path(__file__).parent, "--target-dir", WORK)
+    binaries = Binaries(
+        (arguments.treegate or TREEGATE).resolve(), (arguments.peers or PEERS).resolve()
+    )
+    unpack(arguments.suites / "real.tar.xz", ["real"])
+    unpack(
+        arguments.suites / "industry.tar.xz", [f"industry/{it}" for it in INDUSTRIES]
+    )
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    compare_large(inputs.large(WORK / "real", WORK))
-    compare_small(inputs.small(WORK / "real", WORK))
+    cases = inputs.large(WORK / "real", WORK, arguments.size)
+    cases += inputs.industrial(WORK / "industry", WORK, arguments.size)
+    compare_large(cases, binaries)
+    compare_small(inputs.small(WORK / "real", WORK), binaries)
 
 
 if __name__ == "__main__":

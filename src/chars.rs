@@ -97,8 +97,9 @@ fn decode<C: From<u8>>(text: &[u8], convert: fn(u32) -> C) -> Option<(C, &[u8])>
 /// The length of the name characters that `text` begins with.
 #[cfg(feature = "alloc")]
 pub(crate) fn token_len(text: &str) -> usize {
-    let letters = text.bytes().take_while(u8::is_ascii_alphabetic).count();
-    text[letters..].find(|c| !is_name_char(c)).map_or(text.len(), |len| letters + len)
+    let is_usual = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_');
+    let usual = text.bytes().take_while(is_usual).count();
+    text[usual..].find(|c| !is_name_char(c)).map_or(text.len(), |len| usual + len)
 }
 
 /// Production 7: a name token.

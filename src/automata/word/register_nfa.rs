@@ -12,6 +12,8 @@
 use alloc::{vec, vec::Vec};
 use core::hash::Hash;
 
+use hashbrown::HashMap;
+
 use super::{ProgramId, Programs};
 use crate::automata::{
     Meter, OverBudget,
@@ -91,13 +93,28 @@ impl<L: Letter> RegisterNfa<L> {
     }
 
     /// A small automaton for the same words: deterministic, unless that makes it much larger.
-    pub(crate) fn reduced(self, programs: &mut Programs) -> Self {
+    pub(crate) fn reduced(mut self, programs: &mut Programs) -> Self {
         if let [NfaState { moves, .. }] = &self.states[..]
             && moves.is_empty()
         {
             return self;
         }
+        self.unite_twins();
         self.determinized(programs).unwrap_or(self).minimized()
+    }
+
+    /// Leads the moves to a state to the first that has the very same moves and exit. All letters
+    /// in a repeated choice have such states, and the later steps then do their work once.
+    fn unite_twins(&mut self) {
+        let mut firsts = HashMap::with_capacity(self.states.len());
+        let numbered = self.states.iter().zip(0_u32..);
+        let first_like = Vec::from_iter(numbered.map(move |(state, number)| {
+            *firsts.entry((state.exit, &state.moves)).or_insert(number)
+        }));
+        let moves = self.states.iter_mut().flat_map(|state| &mut state.moves);
+        moves
+            .filter(|step| !step.is_link())
+            .for_each(|step| step.to = first_like[step.to as usize]);
     }
 
     /// The subset construction, unless it takes more than a few times this automaton's size.

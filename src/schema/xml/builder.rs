@@ -179,11 +179,16 @@ impl<'d> Sink<'d> for Builder<'_, 'd> {
     }
 
     fn end(&mut self, _: Name<'_>, _: &dyn Context) -> Result<(), Refused> {
+        self.quick_end();
+        Ok(())
+    }
+
+    fn quick_end(&mut self) -> bool {
         let nodes = &mut self.tree.nodes;
         let end = NodeId(nodes.len());
         (nodes[self.current.0].end, nodes[NodeId::DOCUMENT.0].end) = (end, end);
         (self.current, self.depth) = (nodes[self.current.0].parent, self.depth - 1);
-        Ok(())
+        true
     }
 
     fn recover<'p>(&mut self, at: Position, _: impl Iterator<Item = &'p [u8]> + Clone) -> bool {

@@ -34,7 +34,7 @@ impl Prefixes {
 
     /// The namespace and local part of a qualified name.
     pub(crate) fn expand<'a>(&'a self, name: &'a str) -> Option<(&'a str, &'a str)> {
-        let (prefix, local) = name.split_once(':').unwrap_or(("", name));
+        let (prefix, local) = split_name(name);
         Some((self.namespace(prefix)?, local))
     }
 
@@ -52,5 +52,14 @@ impl Context for Prefixes {
     /// Only the document can tell, so in a schema any name may be one.
     fn is_unparsed_entity(&self, _: &[u8]) -> bool {
         true
+    }
+}
+
+/// The prefix of `name`, which may be empty, and its local part. On so few bytes a loop is quicker
+/// than `split_once`.
+pub(super) fn split_name(name: &str) -> (&str, &str) {
+    match name.bytes().position(|byte| byte == b':') {
+        Some(colon) => (&name[..colon], &name[colon + 1..]),
+        None => ("", name),
     }
 }

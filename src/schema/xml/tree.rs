@@ -7,7 +7,7 @@
 use alloc::{borrow::Cow, rc::Rc, string::String, vec::Vec};
 use core::{iter, ops::Range};
 
-use super::Prefixes;
+use super::{Prefixes, prefixes::split_name};
 
 /// A node's number in document order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -128,7 +128,7 @@ impl<'a> Node<'a> {
 
     /// An element's name without the prefix; empty for other nodes.
     pub(crate) fn name(self) -> &'a str {
-        self.written().split_once(':').map_or(self.written(), |(_, local)| local)
+        split_name(self.written()).1
     }
 
     /// An element's namespace; empty for none, and for other nodes.

@@ -185,8 +185,22 @@ pub(crate) struct Demand {
 }
 
 impl Demand {
+    /// What a token counts against [`Sink::credit`], beside its length.
+    #[cfg(feature = "fast")]
+    pub(crate) const OVERHEAD: usize = 1024;
+
     /// Stands for a size that depends on the expansion of an entity.
     pub(crate) const UNKNOWN: usize = usize::MAX - 1;
+}
+
+/// How far [`Sink::quick_start`] has come.
+#[cfg(feature = "fast")]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Started {
+    /// Attributes may follow.
+    InTag,
+    /// The attributes are over.
+    Open,
 }
 
 /// The memory of a sink that takes one frame for each open element and nothing else, in bytes.
@@ -233,6 +247,12 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
     /// Whether the token is certain to pass with the pool divided as it is.
     fn has_room(&mut self, _: &Demand) -> bool {
         true
+    }
+
+    /// The bytes of tokens that are certain to [have room](Self::has_room), one after the other.
+    #[cfg(feature = "fast")]
+    fn credit(&mut self) -> usize {
+        0
     }
 
     /// The sink's frames, if they alone tell whether it [has room](Self::has_room).
@@ -289,6 +309,25 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
 
     /// The innermost element ends. Its namespace declarations are still in `context`.
     fn end(&mut self, name: Name<'_>, context: &dyn Context) -> Result<(), Refused>;
+
+    /// Begins an element, if that needs no URI in `name` and is certain to pass. If the tag
+    /// `is_bare` of attributes, the sink may [open](Self::open) the element too.
+    #[cfg(feature = "fast")]
+    fn quick_start(&mut self, _name: Name<'_>, _is_bare: bool) -> Option<Started> {
+        None
+    }
+
+    /// Takes an attribute that has no prefix, if that is certain to pass. Tells whether it did.
+    #[cfg(feature = "fast")]
+    fn quick_attribute(&mut self, _name: &[u8], _value: &[u8], _: &dyn Context) -> bool {
+        false
+    }
+
+    /// Takes text that is all white space, if that is certain to pass. Tells whether it did.
+    #[cfg(feature = "fast")]
+    fn quick_space(&mut self, _text: &[u8]) -> bool {
+        false
+    }
 
     /// Ends the innermost element, if that needs no name and is certain to pass. Tells whether it did.
     #[cfg(feature = "fast")]

@@ -22,6 +22,7 @@ use super::{
     notes::Notes,
     programs::{Ops, too_many_registers},
     rows,
+    value_index::ValueIndex,
 };
 use crate::{
     automata::{
@@ -74,7 +75,8 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
         labels: vec![None; siblings.letters.len()],
         ops: Ops::new(&siblings.programs, siblings.usage),
         notes: Notes::default(),
-        datatypes: (used, values.ids),
+        datatypes: (used, values.ids.clone()),
+        index: ValueIndex::new(&grammar.datatypes, &values),
     };
     // Label 0 must be the empty namespace, so it is asked for first.
     tables.names.namespace("")?;
@@ -145,6 +147,7 @@ struct Tables<'a> {
     notes: Notes,
     /// The values in use, and their numbers in the image.
     datatypes: (Pool<ValueId>, Vec<Datatype>),
+    index: ValueIndex<'a>,
 }
 
 impl Tables<'_> {
@@ -159,7 +162,9 @@ impl Tables<'_> {
             )?);
         }
         for element in elements {
-            edges.push(self.edges(element.attributes.iter())?);
+            let mut row = self.edges(element.attributes.iter())?;
+            self.index.add_to(&mut row, element, self.siblings, &mut self.names)?;
+            edges.push(row);
         }
         let mut sections = Sections::default();
         let mut rows = rows::lay_out(&edges, &mut sections[EDGES.0])?.into_iter();

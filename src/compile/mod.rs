@@ -55,6 +55,7 @@ mod notes;
 mod programs;
 mod ranked;
 mod rows;
+mod value_index;
 
 use alloc::{string::String, vec::Vec};
 

@@ -30,6 +30,11 @@ impl Names {
             .map(Label)
     }
 
+    /// How many labels have been given out.
+    pub(super) fn len(&self) -> usize {
+        self.labels.len()
+    }
+
     pub(super) fn namespace(&mut self, uri: &str) -> Result<Label, CompileError> {
         self.label(Label::URI, uri)
     }

@@ -55,7 +55,7 @@ impl Spelling {
     const SIZE: usize = 8;
 
     #[inline]
-    fn from_bytes([a, b, c, d, e, f, g, h]: [u8; Self::SIZE]) -> Self {
+    pub(super) fn from_bytes([a, b, c, d, e, f, g, h]: [u8; Self::SIZE]) -> Self {
         Self {
             offset: u32::from_le_bytes([a, b, c, d]),
             len: u16::from_le_bytes([e, f]),
@@ -102,7 +102,7 @@ impl<'i> Image<'i> {
 
     /// Whether `label` stands for `text` in `namespace`.
     #[inline(always)]
-    pub(super) fn spells(&self, label: Label, namespace: Label, text: &[u8]) -> bool {
+    fn spells(&self, label: Label, namespace: Label, text: &[u8]) -> bool {
         let spelling = self.section(Section::LABELS).as_chunks().0.get(usize::from(label.0));
         spelling.copied().map(Spelling::from_bytes).is_some_and(|spelling| {
             usize::from(spelling.len) == text.len()

@@ -81,7 +81,9 @@ impl Op {
 
 /// An `Op` in an image, read in place.
 #[derive(Clone, Copy)]
-struct OpView<'i>(&'i [u8; 14]);
+struct OpView<'i>(&'i OpBytes);
+
+type OpBytes = [u8; 14];
 
 impl OpView<'_> {
     // The offsets of the fields.
@@ -122,6 +124,11 @@ impl Image<'_> {
     #[inline]
     fn op(&self, program: Program) -> Option<OpView<'_>> {
         let index = program.0.checked_sub(Program::FIRST_OP)?;
+        if cfg!(feature = "fast") {
+            // A branch that is never taken costs less than choosing between the op and zeros.
+            let at = size_of::<OpBytes>() * usize::from(index);
+            return self.section(OPS).get(at..at + size_of::<OpBytes>())?.first_chunk().map(OpView);
+        }
         Some(OpView(record(self.section(OPS), index.into())))
     }
 

@@ -345,6 +345,11 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     }
 
     #[cfg(feature = "fast")]
+    fn credit(&mut self) -> usize {
+        self.pool().credit()
+    }
+
+    #[cfg(feature = "fast")]
     fn frames(&mut self) -> Option<crate::event::Frames> {
         self.pool().frames()
     }
@@ -436,6 +441,10 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     }
 
     fn other_markup(&mut self, markup: OtherMarkup) -> Result<(), Refused> {
+        #[cfg(feature = "fast")]
+        if self.driver.run.ignores_markup(markup) {
+            return Ok(());
+        }
         self.driver.pass(|run| run.other_markup(markup))
     }
 
@@ -454,6 +463,32 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
             return self.tell_end(&{ name });
         }
         self.pass_end(name_reference(&name, &{ name }), context)
+    }
+
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn quick_start(&mut self, name: Name<'_>, is_bare: bool) -> Option<crate::event::Started> {
+        let driver = &mut *self.driver;
+        if self.forwards_events || driver.depth >= driver.max_depth {
+            return None;
+        }
+        driver.run.plain_start(name, is_bare).inspect(|_| driver.depth += 1)
+    }
+
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn quick_attribute(&mut self, name: &[u8], value: &[u8], context: &dyn Context) -> bool {
+        !self.forwards_events && self.driver.run.plain_attribute(name, value, context).is_some()
+    }
+
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    fn quick_space(&mut self, text: &[u8]) -> bool {
+        let passes = self.driver.run.ignores_space();
+        if passes && self.forwards_events {
+            self.tell_text(text);
+        }
+        passes
     }
 
     #[cfg(feature = "fast")]

@@ -100,6 +100,17 @@ impl Pool<'_, '_> {
             && engine.size >= engine.least + for_engine
     }
 
+    /// The bytes of tokens whose reserves together are half of what each area has free.
+    #[cfg(feature = "fast")]
+    pub(super) fn credit(&self) -> usize {
+        const { assert!(RESERVE <= RESERVE_PER_BYTE * Demand::OVERHEAD) };
+        let ((table, text), engine) = (self.run.table_usage(), self.run.stack_usage(true));
+        let for_table =
+            if table.size == 0 { usize::MAX } else { table.size.saturating_sub(table.least) };
+        let free = for_table.min(engine.size.saturating_sub(engine.least));
+        (free / 2 / RESERVE_PER_BYTE).saturating_sub(text)
+    }
+
     /// How the run's memory goes with the depth, if nothing else changes it.
     #[cfg(feature = "fast")]
     pub(super) fn frames(&self) -> Option<crate::event::Frames> {

@@ -74,6 +74,7 @@ fn write_text(
             out(uri);
             return uri.len() <= LONGEST_NAMESPACE;
         }
+        _ if cfg!(feature = "fast") && space::is_normal(record.white_space(), text) => out(text),
         _ => {
             let mut spacing = 0;
             while let Some(piece) = space::next_piece(record.white_space(), &mut spacing, &mut text)

@@ -148,16 +148,7 @@ impl<'i> Values<'i> {
     #[cfg(feature = "fast")]
     #[inline(always)]
     pub(crate) fn quick_verdict(self, datatype: Datatype, text: &[u8]) -> Option<bool> {
-        let record = self.record(datatype.0);
-        let is_atom =
-            HAS_DATATYPES && record.0.len() >= Record::HEADER && record.tag() == tag::ATOM;
-        if !is_atom || record.has_ids() || record.builtin().is_dtd() {
-            None
-        } else if record.builtin() > Builtin::Token {
-            quick::accepts(self, record, text).then_some(true)
-        } else {
-            quick::verdict(self, record, text).map(|verdict| verdict.is_ok())
-        }
+        quick::of_datatype(self, datatype.0, text)
     }
 
     /// Starts a text that will come in pieces. A DTD's types are only checked whole.

@@ -119,7 +119,7 @@ fn each_limit_gives_no_verdict() {
         Some(Stop::Limit(Limit::Table))
     );
     assert_eq!(stop(BOOK, |options| options.identity = false, ids), None);
-    let three = "element a { attribute x { '1' } } | element a { attribute y { '1' } } | element a { empty }";
+    let three = "element a { '1' } | element a { element b { empty } } | element a { empty }";
     assert_eq!(stop(three, |options| options.max_alternatives = 3, "<a/>"), None);
     assert_eq!(
         stop(three, |options| options.max_alternatives = 2, "<a/>"),

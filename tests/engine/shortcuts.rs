@@ -1,9 +1,13 @@
-//! The engine's short cuts against its general way, which a listener to events forces.
+//! The engine's short cuts against its general way.
 
 use fastrand::Rng;
-use treegate::{Compiled, Format, Listener, Options, Stop, Validator, write_binary};
+use treegate::automata::Budget;
+use treegate::schema::{Resource, Rules};
+use treegate::{
+    CompileOptions, Compiled, Format, Listener, Options, Stop, Validator, write_binary,
+};
 
-use crate::{compiled, xsd};
+use crate::{compiled, schema};
 
 /// Goes on after each error, and keeps the reports.
 struct Errors {
@@ -22,23 +26,79 @@ impl Listener for Errors {
     }
 }
 
-/// Runs a document both ways, and insists that they agree.
-fn both_ways(schema: &Compiled, format: Format, room: usize, document: &[u8]) -> Option<Stop> {
-    let [quick, general] = [false, true].map(|wants_events| {
-        let mut memory = vec![0; room];
-        let mut validator = Validator::new(schema.image(), format, &mut memory).unwrap();
-        let mut errors = Errors { wants_events, reports: Vec::new() };
-        _ = document.chunks(300).try_for_each(|chunk| validator.feed_with(chunk, &mut errors));
-        let stop = validator.finish_with(&mut errors).err();
-        (stop, validator.report().map(|report| report.to_string()), errors.reports)
-    });
-    assert_eq!(quick, general, "{}", document.escape_ascii());
-    quick.0
+/// Why a document stopped, and all its reports.
+type Outcome = (Option<Stop>, Option<String>, Vec<String>);
+
+fn run(
+    schema: &Compiled,
+    format: Format,
+    room: usize,
+    document: &[u8],
+    wants_events: bool,
+) -> Outcome {
+    let mut memory = vec![0; room];
+    let mut validator = Validator::new(schema.image(), format, &mut memory).unwrap();
+    let mut errors = Errors { wants_events, reports: Vec::new() };
+    _ = document.chunks(300).try_for_each(|chunk| validator.feed_with(chunk, &mut errors));
+    let stop = validator.finish_with(&mut errors).err();
+    (stop, validator.report().map(|report| report.to_string()), errors.reports)
+}
+
+/// A schema with rules, and the same with so many idle rules that no short cut applies.
+struct BothWays([Compiled; 2]);
+
+impl BothWays {
+    fn new(text: &str, rules: &str) -> Self {
+        Self([0, 33].map(|count| {
+            let idle = String::from_iter((0..count).map(|n| format!(" forbid idle{n}: /idle")));
+            let mut all = Rules::default();
+            all.file(&Resource::new("test.rules", format!("{rules}{idle}"))).unwrap();
+            let schema = if count == 0 && rules.is_empty() {
+                schema(text)
+            } else {
+                all.on_top_of(schema(text), Budget::DEFAULT).unwrap()
+            };
+            treegate::compile(&schema, &CompileOptions::default()).unwrap()
+        }))
+    }
+
+    /// Whether `document` is valid. Both ways must agree, with a listener to events and without.
+    fn accepts(&self, document: &str) -> bool {
+        let [quick, general] = &self.0;
+        let bytes = format!("{document}{:40}", "").into_bytes();
+        let expected = run(general, Format::Xml, 1 << 17, &bytes, false);
+        for wants_events in [false, true] {
+            assert_eq!(
+                run(quick, Format::Xml, 1 << 18, &bytes, wants_events),
+                expected,
+                "{document}"
+            );
+        }
+        expected.0.is_none()
+    }
+}
+
+fn xsd(body: &str) -> String {
+    format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{body}</xs:schema>")
+}
+
+/// A root `r` that begins with `root`, and holds nested `starts` of further `r`s and `leaves`.
+fn nested(random: &mut Rng, root: &str, starts: &[&str], leaves: &[&str]) -> String {
+    let (mut document, mut depth) = (String::from(root), 1);
+    for _ in 0..random.usize(..9) {
+        let (piece, step) = match random.u8(..5) {
+            0 | 1 => (*random.choice(starts).unwrap(), 1),
+            2 if depth > 1 => ("</r>", -1),
+            _ => (*random.choice(leaves).unwrap(), 0),
+        };
+        (document, depth) = (document + piece, depth + step);
+    }
+    document + &"</r>".repeat(depth as usize)
 }
 
 #[test]
 fn twins_and_wildcards_are_chosen_as_in_the_general_way() {
-    let schema = compiled(
+    let schema = BothWays::new(
         "namespace n = 'urn:n' namespace local = ''
         element r { element d {
             (  (attribute t { 'a' }, element s { attribute v { xsd:string { pattern = '[ab]+' } }? }?)
@@ -46,11 +106,11 @@ fn twins_and_wildcards_are_chosen_as_in_the_general_way() {
              | (attribute t { 'c' | string 'a b' }, element s { empty }*)
              | (attribute t { xsd:token { pattern = '1 ?2' } }, element s { 'a' | 'b' }))
             & attribute n:* - n:no { 'a' | xsd:int }* & element * - (local:* | n:no) { text }*
-        }* }",
+        }* }", "",
     );
     let values = ["a", "a", "b", "c", " a ", "a b", "a  b", "1  2", "12", "7", ""];
     let (mut random, mut valid) = (Rng::with_seed(1), 0);
-    for _ in 0..600 {
+    for _ in 0..300 {
         let mut pick = |choices: &[&'static str]| choices[random.usize(..choices.len())];
         let mut document = String::from("<r xmlns:n='urn:n' xmlns:o='urn:o'>");
         for _ in 0..2 {
@@ -63,10 +123,9 @@ fn twins_and_wildcards_are_chosen_as_in_the_general_way() {
                 part(&["", "", "<n:e>%</n:e>", "<o:e/>", "<n:no/>", "<s/>"]),
             );
         }
-        document += &format!("</r>{:40}", "");
-        valid += usize::from(both_ways(&schema, Format::Xml, 4096, document.as_bytes()).is_none());
+        valid += usize::from(schema.accepts(&(document + "</r>")));
     }
-    assert!((5..500).contains(&valid), "{valid}");
+    assert!((3..250).contains(&valid), "{valid}");
 }
 
 #[test]
@@ -97,22 +156,53 @@ fn keys_are_checked_as_in_the_general_way() {
         "<o:e/>",
         "<o:f/>",
     ];
-    let (mut random, mut valid) = (Rng::with_seed(1), 0);
-    for _ in 0..400 {
-        let (mut document, mut depth) = (String::from("<r xmlns:o='urn:o'>"), 1);
-        for _ in 0..random.usize(..9) {
-            let (piece, step) = match random.u8(..5) {
-                0 | 1 => (random.choice(starts).unwrap(), 1),
-                2 if depth > 1 => ("</r>", -1),
-                _ => (random.choice(leaves).unwrap(), 0),
-            };
-            (document, depth) = (document + piece, depth + step);
+    let (schema, random) =
+        (BothWays::new(&schema, "forbid deep: /r/r/r/r/r/s"), &mut Rng::with_seed(1));
+    let documents = (0..200).map(|_| nested(random, "<r xmlns:o='urn:o'>", &starts, &leaves));
+    let valid = documents.filter(|document| schema.accepts(document)).count();
+    assert!((20..180).contains(&valid), "{valid}");
+}
+
+#[test]
+fn ids_text_and_rules_are_checked_as_in_the_general_way() {
+    let grammar = String::from(
+        "start = r
+         r = element r { attribute id { xsd:ID }?, attribute to { xsd:IDREF }?, (t | v | r)* }
+         t = element t { element h { empty }?, (text | element b { text })* }
+         v = element v { (attribute k { 'i' }, xsd:int) | (attribute k { 'u' }, xsd:anyURI)
+                       | (attribute k { 'e' | 'f' }, element h { empty }) }",
+    );
+    let with_ids = xsd("<xs:element name='r'><xs:complexType>
+          <xs:choice minOccurs='0' maxOccurs='unbounded'>
+            <xs:element ref='r'/><xs:element name='t' type='xs:ID'/>
+            <xs:element name='u' type='xs:IDREF'/>
+          </xs:choice>
+          <xs:attribute name='id' type='xs:ID'/><xs:attribute name='to' type='xs:IDREF'/>
+        </xs:complexType></xs:element>");
+    let starts = ["<r>", "<r>\n  ", "<r><!-- - -->", "<r id='a'>", "<r id='b'>", "<r to='a'>"];
+    let of_grammar = [
+        "<t>a<b>&lt;</b> b</t>",
+        "<t> <h/>&amp;a</t>",
+        "<t>a<h/></t>",
+        "<t><b/></t>",
+        "<v k='i'>1</v>",
+        "<v k='u'>a:b</v>",
+        "<v k=' u'><!---->%</v>",
+        "<v k='e'><h/></v>",
+        "<v k='f'><h/></v>",
+        " ",
+    ];
+    let rules = "forbid f: //v[@k = 'f'] forbid b: //r/r//t/b require root: /r[not(@to)]";
+    let random = &mut Rng::with_seed(1);
+    for (schema, leaves) in
+        [(grammar, &of_grammar[..]), (with_ids, &["<t>a</t>", "<u>a</u>", "<t>c</t>", " "])]
+    {
+        for schema in ["", rules].map(|rules| BothWays::new(&schema, rules)) {
+            let documents = (0..100).map(|_| nested(random, "<r>", &starts, leaves));
+            let valid = documents.filter(|document| schema.accepts(document)).count();
+            assert!((10..90).contains(&valid), "{valid}");
         }
-        document += &format!("{}{:40}", "</r>".repeat(depth as usize), "");
-        valid +=
-            usize::from(both_ways(&schema, Format::Xml, 1 << 14, document.as_bytes()).is_none());
     }
-    assert!((40..360).contains(&valid), "{valid}");
 }
 
 /// Adds a random tree over `a`, `b`, `g` and `f`, whose arities are 0, 0, 1 and 2.
@@ -136,7 +226,11 @@ fn binary_preorder_stops_alike_at_faults_and_at_the_end_of_memory() {
             write_binary(symbols, |byte| bytes.push(byte));
             let room =
                 Options::default().memory_needed(&schema.image(), Format::Binary).for_depth(9);
-            stops.push(both_ways(&schema, Format::Binary, room, &bytes));
+            // A listener to events keeps a ranked tree from its short cuts.
+            let [quick, general] =
+                [false, true].map(|it| run(&schema, Format::Binary, room, &bytes, it));
+            assert_eq!(quick, general, "{bytes:?}");
+            stops.push(quick.0);
         }
         assert!(stops.contains(&None) && stops.iter().any(Option::is_some));
     }

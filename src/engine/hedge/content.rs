@@ -176,14 +176,19 @@ impl Run<'_> {
 
     /// Markup that is neither a tag nor text.
     pub(crate) fn other_markup(&mut self, markup: OtherMarkup) -> Result<(), Fault> {
-        let flag = match markup {
-            OtherMarkup::Ignorable => Row::MARKUP,
-            OtherMarkup::Escape => Row::ESCAPES,
-        };
-        if self.text.is_settled || self.retain(flag)? {
+        if self.text.is_settled || self.retain(Self::flag_of(markup))? {
             Ok(())
         } else {
             Err(Violation::Markup.into())
+        }
+    }
+
+    /// The flag of the rows that let `markup` pass.
+    #[inline(always)]
+    pub(super) fn flag_of(markup: OtherMarkup) -> u8 {
+        match markup {
+            OtherMarkup::Ignorable => Row::MARKUP,
+            OtherMarkup::Escape => Row::ESCAPES,
         }
     }
 

@@ -56,7 +56,7 @@
 //! | `xsi` | `xsi:type`, `xsi:nil` and defaults |
 //! | `tracks` | rules and excluded languages |
 //! | `recovery` | going on after an error |
-//! | `shortcuts` | the same events in place, for a single thread |
+//! | `shortcuts` | the same events in place, where each track has one thread |
 
 mod content;
 mod expected;
@@ -105,6 +105,8 @@ pub(crate) struct Run<'a> {
     text: Text,
     #[cfg(feature = "fast")]
     cursor: shortcuts::Cursor,
+    #[cfg(feature = "fast")]
+    recent: crate::image::hedge::Recent,
     /// The labels of the name in the last event.
     labels: Labels,
     /// What the last refused event held.
@@ -150,6 +152,8 @@ impl<'a> Run<'a> {
             text: Text::default(),
             #[cfg(feature = "fast")]
             cursor: shortcuts::Cursor::OFF,
+            #[cfg(feature = "fast")]
+            recent: crate::image::hedge::Recent::EMPTY,
             labels: Labels::only(Label::ANY),
             found: Found::default(),
             mismatches: Vec::new(),

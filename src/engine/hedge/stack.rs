@@ -223,6 +223,14 @@ impl Stack<'_> {
     /// Copies `len` bytes, a multiple of four, from the lowest on. `from` may be out of range.
     #[inline(always)]
     fn copy(&mut self, from: usize, to: usize, len: usize) {
+        if cfg!(feature = "fast") && len > 16 {
+            let size = self.memory.len();
+            match self.memory.get_mut(to..to.wrapping_add(len)) {
+                Some(place) if from >= size => place.fill(0),
+                _ => strict::shift(self.memory, from, to, len),
+            }
+            return;
+        }
         for word in 0..len / 4 {
             strict::put::<4>(self.memory, to + 4 * word, array_at(self.memory, from + 4 * word));
         }

@@ -16,6 +16,8 @@
 //! label, if their guards differ or the schema is ambiguous. A lookup gives them all, as
 //! [`Matches`].
 
+#[cfg(feature = "fast")]
+mod lookup;
 #[cfg(feature = "xsi")]
 mod shared;
 
@@ -30,6 +32,8 @@ use super::{
     program::Program,
 };
 use crate::bytes::{record, span, u16_at, u32_at};
+#[cfg(feature = "fast")]
+pub(crate) use lookup::{Key, Named, Recent};
 
 /// The section of [`Element`]s.
 pub(crate) const ELEMENTS: Section = Section(3);
@@ -68,6 +72,7 @@ impl StateId {
 /// | an attribute | its datatype | [`Self::necessity`] |
 /// | a branch of a fork | a datatype, if `next` is [`NONE`] | a state |
 /// | a type that `xsi:type` may name | [`Self::element`] | the datatype of a default or fixed value |
+/// | an attribute's value, in an index | the datatype of an edge that admits it | that edge's program |
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Edge {
     pub label: Label,
@@ -131,6 +136,17 @@ impl Edge {
     #[inline(always)]
     pub(crate) fn necessity(self) -> Necessity {
         Necessity(self.next)
+    }
+
+    /// The values of an attribute are indexed only if it has at least this many edges.
+    #[cfg(feature = "fast")]
+    pub(crate) const FEWEST_INDEXED: usize = 3;
+
+    /// The edge of the attribute `label` that this entry of an index stands for.
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    pub(crate) fn indexed(self, label: Label) -> Self {
+        Self { label, program: Program(self.next), ..self }
     }
 
     #[inline(always)]
@@ -295,20 +311,6 @@ impl<'i> Matches<'i> {
     }
 }
 
-#[cfg(feature = "fast")]
-impl Matches<'_> {
-    #[inline(always)]
-    pub(crate) fn is_empty(&self) -> bool {
-        self.edges.is_empty()
-    }
-
-    /// The edge, if there is just one.
-    #[inline(always)]
-    pub(crate) fn sole(&self) -> Option<Edge> {
-        Some(self.read(self.edges.first()?)).filter(|edge| !edge.has_alternative)
-    }
-}
-
 impl Iterator for Matches<'_> {
     type Item = Edge;
 
@@ -362,37 +364,6 @@ impl<'i> Image<'i> {
     #[cfg_attr(feature = "fast", inline(always))]
     fn edge_bytes(&self, first: u32, count: u16) -> &'i [EdgeBytes] {
         span(self.section(EDGES), 8 * first as usize, 8 * usize::from(count)).as_chunks().0
-    }
-
-    /// The edges of `row` for just this name. In a row that is in the order of the content model
-    /// the likeliest come first, so comparing is quicker than hashing.
-    #[cfg(feature = "fast")]
-    #[inline(always)]
-    pub(crate) fn named(&self, row: Row, namespace: Label, text: &[u8]) -> Matches<'i> {
-        let mut rest = self.edge_bytes(row.first, row.count);
-        if row.has(Row::SORTED) {
-            rest = self.search(rest, namespace, text);
-        } else {
-            while let [first, later @ ..] = rest
-                && !self.spells(label_of(first), namespace, text)
-            {
-                rest = later;
-            }
-        }
-        #[cfg(feature = "xsi")]
-        if rest.is_empty() && self.has(Flag::ExtendedRows) {
-            return self.shared_named(row, namespace, text);
-        }
-        Matches::new(rest)
-    }
-
-    #[cfg(feature = "fast")]
-    #[inline(never)]
-    fn search(&self, sorted: &'i [EdgeBytes], namespace: Label, text: &[u8]) -> &'i [EdgeBytes] {
-        match self.label(namespace, text) {
-            Label::ANY => &[],
-            label => find(sorted, label, true),
-        }
     }
 
     /// The edges of `row` for the most specific of `labels` that has any.

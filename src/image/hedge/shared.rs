@@ -41,13 +41,6 @@ impl Edge {
 }
 
 impl<'i> Image<'i> {
-    /// See [`Self::named`].
-    #[cfg(feature = "fast")]
-    #[inline(never)]
-    pub(super) fn shared_named(&self, row: Row, namespace: Label, text: &[u8]) -> Matches<'i> {
-        self.first_edges(row, self.label(namespace, text)).unwrap_or(Matches::new(&[]))
-    }
-
     /// See [`Self::matching`].
     #[inline(never)]
     pub(super) fn shared_matching(&self, row: Row, labels: Labels) -> Matches<'i> {

@@ -60,10 +60,14 @@ pub(in crate::stream) fn plain_name_len(bytes: &[u8]) -> Option<usize> {
     })
 }
 
-/// How many bytes at the start of `bytes`, in whole vectors, are known not to be `byte`.
+/// How many bytes at the start of `bytes` are known not to be `byte`: all up to the first that is,
+/// if they fill a vector.
 #[inline(always)]
 pub(in crate::stream) fn clear_of(bytes: &[u8], byte: u8) -> usize {
-    find(bytes, |lanes| lanes.is(byte)).unwrap_or(bytes.len() / Baseline::WIDTH * Baseline::WIDTH)
+    let Some(last) = bytes.len().checked_sub(Baseline::WIDTH) else { return 0 };
+    let in_last =
+        || find(tail(bytes, last), |lanes| lanes.is(byte)).map_or(bytes.len(), |at| last + at);
+    find(bytes, |lanes| lanes.is(byte)).unwrap_or_else(in_last)
 }
 
 /// As [`name_len`], for a name that ends in the first vector.
@@ -79,15 +83,32 @@ pub(in crate::stream) fn short_text_len(window: &Window) -> Option<usize> {
     u8_at(window, len).is_ascii().then_some(len)
 }
 
+/// The length of the white space that `window` begins with, if a tag follows it there.
+#[inline(always)]
+pub(in crate::stream) fn indent_len(window: &Window) -> Option<usize> {
+    let len = find(window, |lanes| lanes.is(b' ').or(lanes.within(b'\t', b'\n')).not())?;
+    (u8_at(window, len) == b'<').then_some(len)
+}
+
+/// How many bytes at the start of `bytes`, in whole vectors, stand for themselves in any attribute
+/// value.
+#[inline(always)]
+pub(in crate::stream) fn plain_value_len(bytes: &[u8]) -> usize {
+    find(bytes, not_plain_in_value).unwrap_or(bytes.len() / Baseline::WIDTH * Baseline::WIDTH)
+}
+
+#[inline(always)]
+fn not_plain_in_value(lanes: Baseline) -> Baseline {
+    let quotes_and_ampersand = lanes.is(b'"').or(lanes.within(b'&', b'\''));
+    quotes_and_ampersand.or(lanes.is(b'<')).or(lanes.less(Lanes::splat(b' ')))
+}
+
 /// The length of an attribute value up to `quote`, if it needs no normalising.
 #[inline(always)]
 pub(in crate::stream) fn value_len(bytes: &[u8], quote: u8) -> Option<usize> {
     let mut len = 0;
     loop {
-        len += find(bytes.get(len..)?, |lanes| {
-            let quotes_and_ampersand = lanes.is(b'"').or(lanes.within(b'&', b'\''));
-            quotes_and_ampersand.or(lanes.is(b'<')).or(lanes.less(Lanes::splat(b' ')))
-        })?;
+        len += find(bytes.get(len..)?, not_plain_in_value)?;
         if *bytes.get(len)? == quote {
             return Some(len);
         }

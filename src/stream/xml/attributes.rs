@@ -46,9 +46,31 @@ impl<'a> Attribute<'a> {
     fn advance_in(&mut self, tag: &'a [u8]) -> Option<()> {
         let at = find(tag, self.next, |byte| !is_space(byte))?;
         self.next = at;
+        if cfg!(feature = "fast") && matches!(tag.get(at), Some(b'/' | b'>')) {
+            return None;
+        }
+        #[cfg(feature = "fast")]
+        if let equals = at + crate::stream::scan::vector::clear_of(tail(tag, at), b'=')
+            && let Some(&[last, b'=', quote @ (b'"' | b'\'')]) =
+                tail(tag, equals.wrapping_sub(1)).first_chunk()
+            && !is_space(last)
+        {
+            return self.take_in(tag, (at, equals), equals + 1, quote);
+        }
         let name_end = find(tag, at, |byte| byte == b'=' || is_space(byte))?;
         let open = find(tag, name_end, |byte| byte == b'"' || byte == b'\'')?;
-        let quote = *tag.get(open)?;
+        self.take_in(tag, (at, name_end), open, *tag.get(open)?)
+    }
+
+    /// Moves to the attribute whose name is in this range of `tag`, and whose `quote` is at `open`.
+    #[inline(always)]
+    fn take_in(
+        &mut self,
+        tag: &'a [u8],
+        (at, name_end): (usize, usize),
+        open: usize,
+        quote: u8,
+    ) -> Option<()> {
         let from = open + 1;
         #[cfg(feature = "fast")]
         let from = from + crate::stream::scan::vector::clear_of(tail(tag, from), quote);

@@ -266,18 +266,20 @@ impl<'a> Cursor<'a> {
     /// Reads an attribute value with its quotes.
     pub(super) fn attribute_value(&mut self) -> Parse {
         let quote = self.quote()?;
-        #[cfg(feature = "fast")]
-        {
-            self.at += vector::value_len(self.rest(), quote).unwrap_or(0);
-        }
-        while !self.eat(quote) {
+        loop {
+            #[cfg(feature = "fast")]
+            {
+                self.at += vector::plain_value_len(self.rest());
+            }
+            if self.eat(quote) {
+                return Ok(());
+            }
             match self.peek() {
                 b'<' => return Err(Syntax::LessThanInValue.into()),
                 b'&' => _ = self.reference()?,
                 _ => self.character()?,
             }
         }
-        Ok(())
     }
 }
 

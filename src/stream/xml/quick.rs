@@ -1,6 +1,6 @@
 //! The fast path, for the simple content that most documents consist of.
 //!
-//! It takes text, and tags that have ASCII names, few attributes, no namespace declarations, no
+//! It takes text, comments, the predefined entities, and tags that have ASCII names, few attributes, no namespace declarations, no
 //! defaults and no value to normalise, and that are clear of the ends of the chunk and the memory.
 //! Anything else, and every fault, it leaves untouched for the general parser, so it changes the
 //! speed and nothing more.
@@ -19,11 +19,11 @@ use super::parser::Parser;
 use super::stack::{LEAST_TOKEN, Stack, XMLNS};
 use super::tag::{FEW_ATTRIBUTES, expand};
 use super::tree::Node;
-use crate::bytes::{span, tail, u8_at};
+use crate::bytes::{is_same, span, tail, u8_at};
 use crate::chars::is_space;
-use crate::event::{Demand, Frames, Name, NamespaceId, Refused, Sink};
-use crate::stream::scan::TEXT_STOPS;
+use crate::event::{Demand, Frames, Name, NamespaceId, OtherMarkup, Refused, Sink, Started};
 use crate::stream::scan::vector::{self, Block, Window};
+use crate::stream::scan::{TEXT_STOPS, plain_len};
 
 /// A name as it is written.
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ type Attributes<'a> = Vec<(QualifiedName<'a>, &'a [u8]), FEW_ATTRIBUTES>;
 const FIXED: u8 = 0;
 /// A pool of which the sink takes only [`Frames`], which are counted here.
 const FRAMES: u8 = 1;
-/// Any other pool. The sink is asked before each token.
+/// Any other pool. The sink is asked before each token that its credit does not cover.
 const POOLED: u8 = 2;
 
 /// The most elements that stay open without being on the stack.
@@ -54,7 +54,7 @@ const MAX_PENDING: usize = 32;
 /// The open elements that are not on the stack yet.
 struct Pending<'a> {
     /// Each with the first bytes from its start, to compare an end tag with.
-    names: Vec<(QualifiedName<'a>, Block), MAX_PENDING>,
+    names: Vec<(&'a [u8], Block), MAX_PENDING>,
     /// What would be left of the memory if they were.
     room: usize,
     /// The bytes of the decoder's memory, apart from a carried token.
@@ -62,6 +62,10 @@ struct Pending<'a> {
     frames: Frames,
     /// The most bytes of the pool that were in use, if the frames are counted here.
     peak: usize,
+    /// What is left of the [`Sink::credit`]; none once that has been too small.
+    credit: Option<usize>,
+    /// The last prefix of an element, and its namespace. No binding changes on this path.
+    prefix: (&'a [u8], NamespaceId),
 }
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
@@ -80,9 +84,16 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// The loop, in one copy for each kind of `MEMORY`, so that each pays only for its own checks.
     #[inline(never)]
     fn quick_tokens<const MEMORY: u8>(&mut self, frames: Frames) -> Parse {
-        let (room, peak) = (self.stack.top(), 0);
-        let mut pending =
-            Pending { names: Vec::new(), room, size: room + self.stack.held(), frames, peak };
+        let room = self.stack.top();
+        let mut pending = Pending {
+            names: Vec::new(),
+            room,
+            size: room + self.stack.held(),
+            frames,
+            peak: 0,
+            credit: Some(0),
+            prefix: (b"", NamespaceId::NONE),
+        };
         let has_declarations =
             self.stack.declared.has_attribute_lists() || self.sink.has_defaults();
         let mut rest = self.rest;
@@ -94,8 +105,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
                 }
                 _ => self.quick_text::<MEMORY>(rest, window, &mut pending)?,
             };
-            let Some(after) = after else { break };
-            rest = after;
+            rest = match after {
+                Some(after) => after,
+                None => match self.quick_other::<MEMORY>(rest, &mut pending)? {
+                    Some(after) => after,
+                    None => break,
+                },
+            };
         }
         self.rest = rest;
         if MEMORY == FRAMES {
@@ -104,7 +120,38 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         self.push_pending(&mut pending)
     }
 
-    /// Like the two below, returns what follows the token that `rest` begins with, if it took it.
+    /// Takes a comment or a predefined entity. Like the three below, it returns what follows the
+    /// token that `rest` begins with, if it took it.
+    #[inline(never)]
+    fn quick_other<const MEMORY: u8>(
+        &mut self,
+        rest: &'a [u8],
+        pending: &mut Pending<'a>,
+    ) -> Parse<Option<&'a [u8]>> {
+        let (text, after): (&[u8], _) = match rest {
+            [b'<', b'!', b'-', b'-', comment @ ..] => (b"", after_comment(comment)),
+            [b'&', b'l', b't', b';', after @ ..] => (b"<", Some(after)),
+            [b'&', b'g', b't', b';', after @ ..] => (b">", Some(after)),
+            [b'&', b'a', b'm', b'p', b';', after @ ..] => (b"&", Some(after)),
+            [b'&', b'q', b'u', b'o', b't', b';', after @ ..] => (b"\"", Some(after)),
+            _ => return Ok(None),
+        };
+        if after.is_none() || MEMORY == POOLED && !self.sink_has_room(LEAST_TOKEN, false, pending) {
+            return Ok(None);
+        }
+        let passes = match text {
+            [] => self.sink.other_markup(OtherMarkup::Ignorable).is_ok(),
+            _ => self.sink.text(text, false, &self.stack).is_ok(),
+        };
+        if MEMORY == POOLED {
+            self.note_use(LEAST_TOKEN, pending);
+        }
+        if !passes {
+            self.quick_refused(rest, 0, pending)?;
+        }
+        Ok(after)
+    }
+
     #[inline(always)]
     fn quick_text<const MEMORY: u8>(
         &mut self,
@@ -112,13 +159,21 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         window: &Window,
         pending: &mut Pending<'a>,
     ) -> Parse<Option<&'a [u8]>> {
+        if window[0] <= b' '
+            && let Some((space, after)) =
+                vector::indent_len(window).and_then(|it| rest.split_at_checked(it))
+            && (MEMORY != POOLED || self.sink_has_room(space.len(), false, pending))
+            && self.sink.quick_space(space)
+        {
+            return Ok(Some(after));
+        }
         let len =
             vector::short_text_len(window).unwrap_or_else(|| vector::long_run(rest, 0, TEXT_STOPS));
         let Some((text @ [_, ..], after)) = rest.split_at_checked(len) else {
             let is_pair = window.starts_with(b"\r\n") && self.has_raw_line_ends();
             return Ok(rest.get(1..).filter(|_| is_pair));
         };
-        if MEMORY == POOLED && !self.sink_has_room(len, false) {
+        if MEMORY == POOLED && !self.sink_has_room(len, false, pending) {
             return Ok(None);
         }
         if let Err(index) = self.sink.text(text, after.starts_with(b"</"), &self.stack) {
@@ -134,67 +189,81 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         window: &Window,
         pending: &mut Pending<'a>,
     ) -> Parse<Option<&'a [u8]>> {
-        let (len, local) = match pending.names.last() {
+        let len = match pending.names.last() {
             Some((name, block))
-                if block.begins(tail(window, 2), name.whole.len())
-                    || tail(rest, 2).starts_with(name.whole) =>
+                if block.begins(tail(window, 2), name.len()) || tail(rest, 2).starts_with(name) =>
             {
-                (name.whole.len(), name.local)
+                name.len()
             }
             Some(_) => return Ok(None),
             None => match self.closing_name(rest) {
-                Some((len, local)) => (len.get(), local),
+                Some(len) => len.get(),
                 None => return Ok(None),
             },
         };
-        let Some((whole, [b'>', after @ ..])) = tail(rest, 2).split_at_checked(len) else {
+        let Some((name, [b'>', after @ ..])) = tail(rest, 2).split_at_checked(len) else {
             return Ok(None);
         };
-        if MEMORY == POOLED && !self.sink_has_room(len, false) {
+        if MEMORY == POOLED && !self.sink_has_room(len, false, pending) {
             return Ok(None);
         }
-        let name = QualifiedName { whole, local };
         self.quick_end::<MEMORY>(name, rest, pending)?;
         Ok(Some(after))
     }
 
-    /// The name on top of the stack, if the end tag that `rest` begins with has it and would fit
+    /// The length of the name on top of the stack, if the end tag that `rest` begins with has it and would fit
     /// in memory, and if the name of the parent is right under it.
     #[inline(never)]
-    fn closing_name(&self, rest: &[u8]) -> Option<NameShape> {
-        let (len, local) = name_in(rest.get(2..)?)?;
+    fn closing_name(&self, rest: &[u8]) -> Option<NonZeroUsize> {
+        let (len, _) = name_in(rest.get(2..)?)?;
         let [b'>', outer @ ..] = self.stack.records().strip_prefix(span(rest, 2, len.get()))?
         else {
             return None;
         };
-        (u8_at(outer, 0) > b' ' && len.get() + 3 <= self.stack.top()).then_some((len, local))
+        (u8_at(outer, 0) > b' ' && len.get() + 3 <= self.stack.top()).then_some(len)
     }
 
     #[inline(always)]
     fn quick_end<const MEMORY: u8>(
         &mut self,
-        name: QualifiedName<'a>,
+        name: &'a [u8],
         token: &'a [u8],
         pending: &mut Pending<'a>,
     ) -> Parse {
         if !self.sink.quick_end() && self.end_by_name(name).is_err() {
             self.quick_refused(token, 0, pending)?;
         }
-        pending.room += name.whole.len() + 1;
+        pending.room += name.len() + 1;
         if MEMORY == FRAMES {
             pending.frames.used = pending.frames.used.saturating_sub(pending.frames.size);
         }
         if pending.names.pop().is_none() {
-            self.stack.layout.height -= name.whole.len() + 1;
+            self.stack.layout.height -= name.len() + 1;
         }
         Ok(())
     }
 
-    #[cold]
+    /// This and the next two pass on the events that the sink has not taken in a quicker way.
     #[inline(never)]
-    fn end_by_name(&mut self, name: QualifiedName<'a>) -> Result<(), Refused> {
-        let binding = self.stack.binding(name.prefix()).unwrap_or_default();
-        self.sink.end(expand(&self.stack, self.sink, name.whole, binding), &self.stack)
+    fn end_by_name(&mut self, name: &[u8]) -> Result<(), Refused> {
+        let name = QualifiedName::new(name).resolve(&self.stack, self.sink, true);
+        name.map_or(Ok(()), |name| self.sink.end(name, &self.stack))
+    }
+
+    /// The prefix, here and below, was found to be bound when the tag was read.
+    #[inline(never)]
+    fn start_by_name(&mut self, whole: &[u8], local: usize) -> Result<(), Refused> {
+        let name = QualifiedName { whole, local }.resolve(&self.stack, self.sink, true);
+        name.map_or(Ok(()), |name| self.sink.start(name))
+    }
+
+    #[inline(never)]
+    fn attribute_by_name(
+        &mut self,
+        &(name, value): &(QualifiedName<'_>, &[u8]),
+    ) -> Result<(), Refused> {
+        let name = name.resolve(&self.stack, self.sink, false);
+        name.map_or(Ok(()), |name| self.sink.attribute(name, value, &self.stack))
     }
 
     #[inline(always)]
@@ -211,18 +280,22 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             return Ok(None);
         };
         let len = rest.len() - after.len();
-        if MEMORY == POOLED && !self.sink_has_room(len, true) {
+        if MEMORY == POOLED && !self.sink_has_room(len, true, pending) {
             return Ok(None);
         }
         let frames = pending.frames.used + pending.frames.size;
         if MEMORY == FRAMES && frames > pending.frames.most {
             return Ok(None);
         }
-        let Some(name) = element.resolve(&self.stack, self.sink, true) else { return Ok(None) };
+        let namespace = match element.local {
+            0 => Some(self.stack.default_number()),
+            _ => self.number_of(element.prefix(), pending),
+        };
+        let Some(namespace) = namespace else { return Ok(None) };
         let name_size = element.whole.len() + 1;
         if len + name_size + LEAST_TOKEN > pending.room
             || has_declarations && self.is_affected_by_declarations(element.whole, &attributes)
-            || pending.names.push((element, Block::new(tail(window, 1)))).is_err()
+            || pending.names.push((element.whole, Block::new(tail(window, 1)))).is_err()
         {
             return Ok(None);
         }
@@ -233,35 +306,77 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             pending.peak = pending.peak.max(frames + markup);
         }
 
-        if let Err(Refused) = self.sink.start(name) {
+        let name = Name { written: element.whole, local: element.local(), uri: b"", namespace };
+        let started = self.sink.quick_start(name, attributes.is_empty());
+        if started.is_none() && self.start_by_name(element.whole, element.local).is_err() {
             self.quick_refused(rest, 0, pending)?;
         }
-        for &(written, value) in &attributes {
-            // Its prefix was found to be bound when it was read.
-            if let Some(name) = written.resolve(&self.stack, self.sink, false)
-                && let Err(Refused) = self.sink.attribute(name, value, &self.stack)
-            {
-                let at = written.whole.as_ptr().addr() - rest.as_ptr().addr();
+        if started != Some(Started::Open) {
+            self.quick_attributes(&attributes, rest, pending)?;
+        }
+        if MEMORY == POOLED {
+            self.note_use(len, pending);
+        }
+        if is_empty {
+            self.quick_end::<MEMORY>(element.whole, rest, pending)?;
+        }
+        Ok(Some(after))
+    }
+
+    /// Passes on the attributes of the tag that `rest` begins with, and their end.
+    #[inline(always)]
+    fn quick_attributes(
+        &mut self,
+        attributes: &Attributes<'a>,
+        rest: &'a [u8],
+        pending: &mut Pending<'a>,
+    ) -> Parse {
+        for attribute @ &(name, value) in attributes {
+            let is_taken =
+                name.local == 0 && self.sink.quick_attribute(name.whole, value, &self.stack);
+            if !is_taken && self.attribute_by_name(attribute).is_err() {
+                let at = name.whole.as_ptr().addr() - rest.as_ptr().addr();
                 self.quick_refused(rest, at, pending)?;
             }
         }
         if let Err(Refused) = self.sink.open(&self.stack) {
             self.quick_refused(rest, 0, pending)?;
         }
-        if MEMORY == POOLED {
-            let names = self.stack.top() - pending.room;
-            self.sink.note_use(self.stack.held() + names + len.max(LEAST_TOKEN));
+        Ok(())
+    }
+
+    /// The number of the namespace of an element's `prefix`, if that is bound.
+    #[inline(never)]
+    fn number_of(&self, prefix: &'a [u8], pending: &mut Pending<'a>) -> Option<NamespaceId> {
+        if !is_same(prefix, pending.prefix.0) {
+            pending.prefix = (prefix, namespace_of(&self.stack, self.sink, prefix)?.1);
         }
-        if is_empty {
-            self.quick_end::<MEMORY>(element, rest, pending)?;
-        }
-        Ok(Some(after))
+        Some(pending.prefix.1)
+    }
+
+    /// Tells the sink of a pool what is in use with a token of `len` bytes.
+    #[inline(always)]
+    fn note_use(&mut self, len: usize, pending: &Pending<'a>) {
+        self.sink.note_use(pending.size - pending.room + len.max(LEAST_TOKEN));
     }
 
     /// Whether the sink's part of a pool has room for the events of a token of `len` bytes.
     #[inline(always)]
-    fn sink_has_room(&mut self, len: usize, opens: bool) -> bool {
-        self.sink.has_room(&Demand { len, opens, ..Demand::default() })
+    fn sink_has_room(&mut self, len: usize, opens: bool, pending: &mut Pending<'a>) -> bool {
+        if let Some(credit) = &mut pending.credit
+            && let Some(left) = credit.checked_sub(len + Demand::OVERHEAD)
+        {
+            *credit = left;
+            return true;
+        }
+        self.ask_for_room(len, opens, pending)
+    }
+
+    #[inline(never)]
+    fn ask_for_room(&mut self, len: usize, opens: bool, pending: &mut Pending<'a>) -> bool {
+        let cost = len + Demand::OVERHEAD;
+        pending.credit = pending.credit.and_then(|_| self.sink.credit().checked_sub(cost));
+        pending.credit.is_some() || self.sink.has_room(&Demand { len, opens, ..Demand::default() })
     }
 
     /// Returns the tag's name, what follows the tag, and whether it ends with `/>`.
@@ -346,13 +461,20 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 
     fn push_pending(&mut self, pending: &mut Pending<'a>) -> Parse {
         self.stack.reserve(0);
-        pending.names.iter().try_for_each(|(name, _)| self.stack.push_element(name.whole))?;
+        pending.names.iter().try_for_each(|(name, _)| self.stack.push_element(name))?;
         pending.names.clear();
         Ok(())
     }
 }
 
 impl<'n> QualifiedName<'n> {
+    #[inline(always)]
+    fn new(whole: &'n [u8]) -> Self {
+        // With no early exit this becomes vector code, and most names have no prefix.
+        let has_prefix = whole.iter().fold(false, |any, &byte| any | (byte == b':'));
+        Self { whole, local: if has_prefix { prefix_of(whole).len() + 1 } else { 0 } }
+    }
+
     #[inline(always)]
     fn prefix(self) -> &'n [u8] {
         span(self.whole, 0, self.local.saturating_sub(1))
@@ -394,6 +516,17 @@ fn namespace_of<'n, 'i>(
 #[inline(never)]
 fn binding_of(stack: &Stack<'_>, prefix: &[u8]) -> Option<Node> {
     stack.binding(prefix).filter(|&binding| binding != XMLNS)
+}
+
+/// What follows the `-->` of the comment whose text `rest` begins with, if all of that is plain.
+fn after_comment(mut rest: &[u8]) -> Option<&[u8]> {
+    loop {
+        rest = match tail(rest, plain_len(rest, *b"---")) {
+            [b'-', b'-', after @ ..] => return after.strip_prefix(b">"),
+            [b'-', after @ ..] => after,
+            _ => return None,
+        };
+    }
 }
 
 /// The name after the first byte of `rest`, which `window` begins, and what follows it.

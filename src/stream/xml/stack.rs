@@ -293,6 +293,13 @@ impl Stack<'_> {
         }
     }
 
+    /// The sink's number for the namespace of elements that have no prefix.
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    pub(super) fn default_number(&self) -> NamespaceId {
+        NamespaceId(self.layout.default_number)
+    }
+
     /// The namespace of elements that have no prefix.
     #[cfg(feature = "fast")]
     #[inline]
@@ -300,7 +307,7 @@ impl Stack<'_> {
         let UriPlace { is_known, distance, len } = self.layout.default_uri;
         let bytes = if is_known { self.strings } else { &*self.bytes };
         let uri = crate::bytes::span(bytes, bytes.len().wrapping_sub(distance), len);
-        (uri, NamespaceId(self.layout.default_number))
+        (uri, self.default_number())
     }
 }
 

@@ -16,10 +16,16 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         #[cfg(feature = "doctype")]
         if attribute.is_default() {
             return true;
-        } else if attribute.value.contains(&b' ')
+        } else if !(cfg!(feature = "fast") && attribute.list.is_none())
+            && attribute.value.contains(&b' ')
             && self.stack.declared.is_tokenized(attribute.list, attribute.name)
         {
             return false;
+        }
+        let is_plain = |&byte: &u8| (byte >= b' ') & (byte != b'&');
+        if cfg!(feature = "fast") {
+            // With no early exit this becomes vector code.
+            return attribute.value.iter().fold(true, |all, byte| all & is_plain(byte));
         }
         attribute.value.iter().all(|&byte| byte >= b' ' && byte != b'&')
     }
@@ -48,6 +54,11 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         let start = literal.as_ptr().addr().wrapping_sub(self.cursor.bytes.as_ptr().addr());
         let mut cursor = Cursor::new(literal);
         loop {
+            #[cfg(feature = "fast")]
+            if let len @ 1.. = crate::stream::scan::vector::plain_value_len(cursor.rest()) {
+                self.stack.write(crate::bytes::span(cursor.rest(), 0, len))?;
+                cursor.at += len;
+            }
             let at = start + cursor.at;
             match cursor.rest() {
                 [] => return Ok(()),

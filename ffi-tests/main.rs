@@ -44,23 +44,35 @@ static BUILD: LazyLock<Build> = LazyLock::new(|| {
             .args(["--name", name, "-o", &format!("{SCRATCH}/{name}.h")]));
     }
     structs::emit();
-    // The default features and the same target directory, so that the dependencies are built once.
+    // This builds nothing new, but tells where the library of these tests is.
     let log = run(Command::new(env!("CARGO"))
-        .args(["rustc", "--lib", "--features=header", "--crate-type=staticlib,rlib"])
+        .args(["test", "--no-run", "--test=ffi", "--features=header"])
         .args(["--message-format=json-render-diagnostics", "--target-dir"])
         .arg(Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()));
     let messages: Vec<serde_json::Value> =
         log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    let files = messages.iter().rev().find_map(|line| line["filenames"].as_array()).unwrap();
-    let file = |end| files.iter().find_map(|it| it.as_str().filter(|it| it.ends_with(end)));
+    let ours = messages.iter().filter(|line| line["target"]["name"] == "treegate");
+    let mut files = ours.filter_map(|line| line["filenames"][0].as_str());
+    let rlib = PathBuf::from(files.find(|file| file.ends_with(".rlib")).unwrap());
     let headers = messages.iter().filter_map(|line| line["out_dir"].as_str());
     let mut headers = headers.map(|directory| Path::new(directory).join("treegate.h"));
     Build {
-        library: file(".a").unwrap().into(),
-        rlib: file(".rlib").unwrap().into(),
+        library: static_library(&rlib),
+        rlib,
         generated_header: headers.find(|header| header.exists()).unwrap(),
     }
 });
+
+/// Packs the Rust library, with all that it depends on, into an archive for C.
+fn static_library(rlib: &Path) -> PathBuf {
+    let (source, archive) = (format!("{SCRATCH}/archive.rs"), format!("{SCRATCH}/libtreegate.a"));
+    fs::write(&source, "extern crate treegate;").unwrap();
+    run(command(&words("RUSTC", "rustc"))
+        .args(["--crate-type=staticlib", &source, "-o", &archive])
+        .arg(format!("--extern=treegate={}", rlib.display()))
+        .arg(format!("-Ldependency={}", rlib.parent().unwrap().display())));
+    archive.into()
+}
 
 /// Runs `command` among the example documents, and gives its output if it succeeds.
 fn run(command: &mut Command) -> String {

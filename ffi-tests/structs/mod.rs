@@ -49,7 +49,7 @@ fn rust_reads_each_kind_of_field() {
     run(Command::new(if has_clippy { "clippy-driver" } else { "rustc" })
         .args(["--edition=2024", "-Dwarnings", &source, "-o", &executable])
         .arg(format!("--extern=treegate={}", rlib.display()))
-        .arg(format!("-Ldependency={}", rlib.with_file_name("deps").display()))
+        .arg(format!("-Ldependency={}", rlib.parent().unwrap().display()))
         .env("DOCUMENT", format!("{HERE}/kinds.xml")));
     run(&mut Command::new(executable));
 }

@@ -144,7 +144,7 @@ impl Sequence {
     }
 
     /// The [report](Validator::report) on the message that has just failed, with its place in the
-    /// whole stream.
+    /// whole stream. A fault in a tag that spans chunks of NETCONF may get the start of a later chunk.
     #[must_use]
     pub fn report<'r>(&self, validator: &'r Validator<'_>) -> Option<Report<'r>> {
         let report = validator.report()?;
@@ -302,6 +302,12 @@ impl Sequence {
     }
 
     fn break_framing(&mut self, fault: FramingFault, validator: &mut Validator<'_>) -> Verdict {
+        // In other chunks this would have come first. The framer gives its own fault again.
+        if self.progress == Progress::Open
+            && let Some(stop) = validator.fault_in_token()
+        {
+            return self.conclude(Err(stop), Progress::Failed);
+        }
         match self.progress {
             Progress::Failed if fault.is_recoverable() => return self.end(validator, None),
             // The message has been counted, but the host must hear that the stream is lost.
@@ -359,6 +365,16 @@ impl Validator<'_> {
             return decoder.is_in_token();
         }
         false
+    }
+
+    /// Ends the input if it is in such a token, and gives any fault in the part that has come.
+    fn fault_in_token(&mut self) -> Option<Stop> {
+        let stop = self.is_in_token().then(|| self.advance(None, None))?.err();
+        #[cfg(feature = "xml")]
+        if let Phase::Stopped(Cause::Syntax(crate::stream::Syntax::UnexpectedEnd)) = self.phase {
+            return None;
+        }
+        stop
     }
 
     /// Whether a whole data item has come.

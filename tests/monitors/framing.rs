@@ -166,6 +166,8 @@ fn netconf() {
                 (b"\n#4294967296\n", "1:malformed@11,2:11!"),
                 (b"\n#4\n<a/>\n##\n<a/>]]>]]>", "ok 2:malformed@12,5:1!"),
                 (b"\n#4\n<a/>", "1:malformed@8,3:5!"),
+                (b"\n#3\n<a x", "1:malformed@7,3:4!"),
+                (b"\n#4\n<a =x", "1:malformed@7,3:4 1:malformed@8,3:5!"),
             ],
         );
     }

@@ -140,6 +140,10 @@ impl<'e> Nfa<'e> {
     }
 
     fn build_bodies(&mut self, node: &'e Node) {
+        // No copy of this is built, so its size has not been counted.
+        if matches!(node, Node::Repeat { max: Some(0), .. }) {
+            return;
+        }
         node.parts().iter().for_each(|part| self.build_bodies(part));
         if let Node::Look { body, is_behind, .. } = node
             && !self.body_numbers.contains_key(&(&**body, *is_behind))

@@ -216,6 +216,11 @@ fn long_counts_beside_a_look_ahead_stay_small() {
 }
 
 #[test]
+fn a_look_around_that_is_repeated_no_times_is_not_built() {
+    expect(&pattern("^a(?=b)((?=c{4000000000}).){0}b$"), &["ab"], &["a", "acb"]);
+}
+
+#[test]
 fn a_character_counts_at_any_place_in_a_long_text() {
     let checks = pattern("^[a-zé]*(-.*)?$");
     for at in 0..20 {

@@ -15,7 +15,7 @@ use alloc::{collections::BTreeMap, format, string::String, vec, vec::Vec};
 
 use super::{Cursor, Diagnostic, check_count, proposition, string};
 use crate::automata::{
-    Budget, Meter, Pool,
+    Meter, Pool,
     omega::{
         Automaton, Condition, Marks, Property,
         automaton::{Acceptance, Transition},
@@ -38,11 +38,11 @@ struct Reader<'c, 's> {
     states: Vec<Option<Vec<Transition>>>,
 }
 
-pub(super) fn read(cursor: &mut Cursor<'_>, budget: Budget) -> Result<Property, Diagnostic> {
+pub(super) fn read(cursor: &mut Cursor<'_>, meter: &mut Meter) -> Result<Property, Diagnostic> {
     skip_aborted(cursor)?;
     let mut reader = Reader {
         cursor,
-        cx: Context::new(Meter::for_reading(budget)),
+        cx: Context::new(meter.clone()),
         names: Pool::default(),
         aliases: BTreeMap::new(),
         greatest_mention: None,
@@ -59,6 +59,7 @@ pub(super) fn read(cursor: &mut Cursor<'_>, budget: Budget) -> Result<Property, 
     if let Some((index, place)) = reader.greatest_mention.filter(|it| it.0 >= reader.names.len()) {
         return Err(place.fault(format!("`AP:` declares no proposition {index}")));
     }
+    *meter = reader.cx.meter;
     let sets = reader.set_count + reader.complemented.len() as u32;
     Ok(Property::from(Automaton {
         propositions: reader.names.to_vec(),

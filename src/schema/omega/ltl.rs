@@ -7,7 +7,7 @@ use alloc::{string::String, vec::Vec};
 
 use super::{Cursor, Diagnostic, check_count, proposition, string};
 use crate::automata::{
-    Budget, Meter, Pool,
+    Meter, Pool,
     omega::{
         Property,
         logic::ltl::{Formula, Ltl},
@@ -57,11 +57,11 @@ struct Reader<'c, 's> {
     cursor: &'c mut Cursor<'s>,
     ltl: Ltl,
     names: Pool<String>,
-    meter: Meter,
+    meter: &'c mut Meter,
 }
 
-pub(super) fn read(cursor: &mut Cursor<'_>, budget: Budget) -> Result<Property, Diagnostic> {
-    let (ltl, meter) = (Ltl::build(|_| Formula::TRUE), Meter::for_reading(budget));
+pub(super) fn read(cursor: &mut Cursor<'_>, meter: &mut Meter) -> Result<Property, Diagnostic> {
+    let ltl = Ltl::build(|_| Formula::TRUE);
     let mut reader = Reader { cursor, ltl, names: Pool::default(), meter };
     reader.ltl.root = reader.level(0)?;
     Ok(Property(Definition::Ltl(reader.names.to_vec(), reader.ltl)))
@@ -98,7 +98,10 @@ impl Reader<'_, '_> {
         }
         let operand = self.primary()?;
         prefixes.into_iter().try_rfold(operand, |operand, prefix| {
+            // A range is written out.
+            let before = self.ltl.temporal_count;
             let formula = prefix.apply(operand, &mut self.ltl);
+            self.cursor.paid(self.meter.hold(64 * (self.ltl.temporal_count - before)))?;
             self.count().map(|()| formula)
         })
     }

@@ -14,7 +14,7 @@ mod s1s;
 use alloc::{format, string::String};
 
 use super::{Diagnostic, Resource, Source, rules::cursor::Cursor};
-use crate::automata::{Budget, Pool, is_control, omega::Property};
+use crate::automata::{Budget, Meter, Pool, is_control, omega::Property};
 
 /// The most propositions, temporal operators or bound variables in one property. Each is a variable
 /// of the decision diagrams, so this bounds their recursion.
@@ -58,7 +58,7 @@ impl Property {
         let source = Source::decode(resource)?;
         let mut cursor = Cursor::new(&source, true);
         let notation = Notation::of_name(&source.location).unwrap_or(Notation::of_content(cursor));
-        let property = read(&mut cursor, notation, budget)?;
+        let property = read(&mut cursor, notation, &mut Meter::for_reading(budget))?;
         match notation {
             _ if cursor.rest().is_empty() => Ok(property),
             Notation::Hoa if cursor.sees("HOA:") => {
@@ -76,17 +76,17 @@ impl Property {
     }
 }
 
-/// Reads one property, and leaves `cursor` after it.
+/// Reads one property, and leaves `cursor` after it. All those of a file share one `meter`.
 pub(super) fn read(
     cursor: &mut Cursor<'_>,
     notation: Notation,
-    budget: Budget,
+    meter: &mut Meter,
 ) -> Result<Property, Diagnostic> {
     cursor.allow_block_comments(true);
     let property = match notation {
-        Notation::Ltl => ltl::read(cursor, budget),
-        Notation::S1s => s1s::read(cursor, budget),
-        Notation::Hoa => hoa::read(cursor, budget),
+        Notation::Ltl => ltl::read(cursor, meter),
+        Notation::S1s => s1s::read(cursor, meter),
+        Notation::Hoa => hoa::read(cursor, meter),
     };
     cursor.allow_block_comments(false);
     property

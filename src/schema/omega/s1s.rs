@@ -7,7 +7,7 @@ use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{Cursor, Diagnostic, check_count, proposition, string};
 use crate::automata::{
-    Budget, Meter, Pool,
+    Meter, Pool,
     omega::{
         Property,
         logic::{
@@ -24,11 +24,10 @@ struct Reader<'c, 's> {
     names: Pool<String>,
     /// The bound variables, from the outermost.
     scope: Vec<&'s str>,
-    meter: Meter,
+    meter: &'c mut Meter,
 }
 
-pub(super) fn read(cursor: &mut Cursor<'_>, budget: Budget) -> Result<Property, Diagnostic> {
-    let meter = Meter::for_reading(budget);
+pub(super) fn read(cursor: &mut Cursor<'_>, meter: &mut Meter) -> Result<Property, Diagnostic> {
     let mut reader = Reader { cursor, names: Pool::default(), scope: Vec::new(), meter };
     let sentence = reader.formula()?;
     Ok(Property(Definition::S1s(reader.names.to_vec(), sentence)))

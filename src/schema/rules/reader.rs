@@ -132,7 +132,7 @@ impl<'s> Reader<'s> {
         let Heading { wanted, notation, .. } = heading;
         if let Notation::Temporal(notation) = notation {
             at.paid(self.reading.hold(1024))?;
-            let property = omega::read(cursor, notation, self.budget)?;
+            let property = omega::read(cursor, notation, &mut self.reading)?;
             self.temporal.rules.push(Written { name: heading.name, property, wanted, at });
         } else {
             self.rule(cursor, heading, prefixes)?;

@@ -14,8 +14,13 @@ use crate::schema::{Diagnostic, ReadLimit, Severity};
 /// Reads a file that the user named, which may be a pipe, if it has at most `most` bytes.
 pub(super) fn any(path: &Path, most: usize) -> Result<Vec<u8>, Diagnostic> {
     let read = || {
+        let file = File::open(path)?;
+        // To find that out by reading would take up to twice the limit in memory.
+        if file.metadata().is_ok_and(|it| it.is_file() && it.len() > most as u64) {
+            return Err(too_large());
+        }
         let mut bytes = Vec::with_capacity(1 << 16);
-        File::open(path)?.take((most as u64).saturating_add(1)).read_to_end(&mut bytes)?;
+        file.take((most as u64).saturating_add(1)).read_to_end(&mut bytes)?;
         if bytes.len() > most { Err(too_large()) } else { Ok(bytes) }
     };
     read().map_err(|error| refusal(path, &error))

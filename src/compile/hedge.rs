@@ -28,8 +28,8 @@ use crate::{
     automata::{
         Pool,
         hedge::{
-            self, Clash, Content, Hedge, Letter, LetterId, Nil, Obstacle, Padding, Siblings,
-            StateId, Target, TooLarge, TypeId, ValueId,
+            self, Clash, Content, DEEPEST, Hedge, Letter, LetterId, Nil, Obstacle, Padding,
+            Siblings, StateId, Target, TooLarge, TypeId, ValueId,
         },
         word::ProgramId,
     },
@@ -51,7 +51,9 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
     let hedge = hedge.factored();
     let siblings = hedge.encode(options.budget).map_err(|why| match why {
         TooLarge::Budget => CompileError::budget("the content models"),
-        TooLarge::Nesting => CompileError::limit("a content model is nested too deeply"),
+        TooLarge::Nesting => {
+            CompileError::limit(format!("a content model is nested more than {DEEPEST} deep"))
+        }
         TooLarge::Registers => too_many_registers(),
     })?;
     let members = |value| grammar.datatypes.collapsed_members(value);

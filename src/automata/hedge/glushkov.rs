@@ -45,7 +45,7 @@ impl register_nfa::Letter for ExprId {
 }
 
 /// Bounds the recursion, well inside a small thread's stack.
-const DEEPEST: usize = 600;
+pub(crate) const DEEPEST: usize = 600;
 
 /// When sharing, several states get a link if they would get more moves than this together.
 const MOST_COPIES: usize = 24;

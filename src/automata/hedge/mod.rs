@@ -33,7 +33,7 @@ use alloc::{string::String, vec::Vec};
 
 use super::{Budget, OverBudget};
 pub(crate) use expr::{Expr, ExprId, Exprs, UNBOUNDED, WIDE};
-pub(crate) use glushkov::Usage;
+pub(crate) use glushkov::{DEEPEST, Usage};
 pub(crate) use names::{NameSet, QName};
 pub(crate) use siblings::{
     Content, Edge, Element, ElementId, Letter, LetterId, Need, Siblings, State, StateId, Target,

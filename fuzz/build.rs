@@ -1,12 +1,9 @@
-//! Compiles the C half of the target `calls` against the committed header.
+//! Compiles the C halves of the targets against the committed header.
 
 fn main() {
-    println!("cargo::rerun-if-changed=targets/documents/calls.c");
+    let files = ["targets/documents/calls.c", "src/filling.c"];
+    files.iter().for_each(|file| println!("cargo::rerun-if-changed={file}"));
     println!("cargo::rerun-if-changed=../include/treegate.h");
     let mut build = cc::Build::new();
-    build
-        .file("targets/documents/calls.c")
-        .include("../include")
-        .warnings_into_errors(true)
-        .compile("calls");
+    build.files(files).include("../include").warnings_into_errors(true).compile("calls");
 }

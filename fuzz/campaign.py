@@ -17,7 +17,7 @@ import tomllib
 from collections import defaultdict
 from pathlib import Path
 
-from seeds import LONGEST, LONGEST_IMAGE
+from seeds import longest
 
 FUZZ = Path(__file__).resolve().parent
 TARGETS = tomllib.loads((FUZZ / "Cargo.toml").read_text())["bin"]
@@ -27,7 +27,7 @@ COVERAGE = "--cfg fuzzing -Cpasses=sancov-module" + "".join(
 )
 DICTIONARIES = {
     "xml": "xml dtd xsd rng questions",
-    "json": "json json_schema",
+    "json": "json json_schema structs",
     "cddl": "cddl",
     "omega": "ltl s1s hoa",
     "framing": "sequences",
@@ -63,7 +63,7 @@ def user_seconds(pid: int) -> float:
 def run(folder: Path, variant: str, target: str, seconds: float) -> bool:
     """Runs one target, adds a line to FOLDER/log.tsv, and tells whether it has a finding."""
     command = [f"{variant}/{target}", f"corpus/{target}", "-print_final_stats=1"]
-    command += [f"-max_len={LONGEST_IMAGE if target == 'image' else LONGEST}"]
+    command += [f"-max_len={longest(target)}"]
     command += [f"-artifact_prefix=findings/{target}-"]
     # libFuzzer's own limits go by the clock, which says little on a busy machine.
     command += ["-timeout=0", "-report_slow_units=100000"]

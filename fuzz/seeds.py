@@ -13,6 +13,7 @@ import re
 import struct
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -24,12 +25,28 @@ SAMPLES = FUZZ.parent / "tests/compatibility"
 XML = ["host", "manual", "not-short", "page", "shop", "values"]
 RANKED = ["find", "list", "not-find", "swap"]
 ITEMS = ["order", "logic", "values", "records", "groups", "signed"]
+# In the order of targets/schemas/structs.rs.
+SHAPED = ["json_schema", "cddl", "xsd", "dtd", "rng", "rnc"]
+BOUNDS = ["--skip-obstacles", "--max-length=30", "--max-items=3"]
+# A program that writes a layout as the last parts of an input for `layouts`.
+DUMP = r"""#include <stdio.h>
+#include "s.h"
+int main(void) {
+    uint16_t sizes[] = {s_layout.size, s_layout.work};
+    fwrite(sizes, 1, sizeof sizes, stdout), fputs("\n~~\n", stdout);
+    fwrite(s_layout.table, 1, s_layout.table_len, stdout), fputs("\n~~\n", stdout);
+    if (s_layout.steps) fwrite(s_layout.steps, sizeof(tg_step), s_layout.step_count, stdout);
+}"""
 CHARGER = FUZZ.parent / "examples/data/charger"
 SYMBOLS = [b"nil", b"a", b"b", b"g", b"f"]
 READERS = ["dtd", "xsd", "rng", "rnc", "cddl", "timbuk", "rules"]
-LONGEST, LONGEST_IMAGE = 4096, 24576
 
 Seed = tuple[str, list[bytes]]
+
+
+def longest(target: str) -> int:
+    """The most bytes of an input."""
+    return {"image": 24576, "layouts": 8192}.get(target, 4096)
 
 
 def events(document: bytes) -> bytes:
@@ -118,6 +135,17 @@ class Compiler:
         subprocess.run([self.binary, "compile", *arguments, "-o", path], check=True)
         return path.read_bytes()
 
+    def layout(self, *arguments: str | Path) -> bytes:
+        """The layout in the header that these arguments give."""
+        with tempfile.TemporaryDirectory() as folder:
+            header, program = Path(folder, "s.h"), Path(folder, "dump")
+            command = [self.binary, "compile", "--name=s", f"--output={header}"]
+            subprocess.run([*command, *BOUNDS, *arguments], check=True)
+            includes = [f"-I{folder}", f"-I{FUZZ.parent}/include"]
+            command = ["cc", *includes, "-xc", "-", f"-o{program}"]
+            subprocess.run(command, input=DUMP, text=True, check=True)
+            return subprocess.check_output([program])
+
 
 def item_seeds(compiler: Compiler) -> Iterator[Seed]:
     """The schemas in samples/, with the examples that they hold."""
@@ -139,6 +167,35 @@ def item_seeds(compiler: Compiler) -> Iterator[Seed]:
             yield "image", [image, document, bytes([format == "cbor"])]
             if name in ("logic", "signed"):
                 yield "sequences", [document * 2, bytes([3 + (format == "cbor"), 1])]
+
+
+def layout_seeds(compiler: Compiler, seeds: list[Seed]) -> Iterator[Seed]:
+    """Layouts for the images of `FILLED`, with the documents that `seeds` have for their schemas."""
+    xml = {"shop": "shop", "datatypes": "values"}
+    paths = [next(FUZZ.glob(f"samples/{it}.*")) for it in ITEMS if it != "logic"]
+    for name, stem in xml.items():
+        paths.append(SAMPLES / f"schemas/{stem}.xsd")
+        compiler.image(name, paths[-1])
+    for number, path in enumerate(paths):
+        schema = path.read_bytes()
+        documents = {parts[1] for _, parts in seeds if parts[0] == schema}
+        each = [["--struct", "--each=/"]] if path.stem == "records" else []
+        for flags in [["--struct"], ["--typed"], *each]:
+            layout = compiler.layout(path, *flags)
+            for document in documents:
+                choices = bytes([number, is_cbor(document), 0])
+                yield "layouts", [document, choices + layout]
+
+
+def is_cbor(document: bytes) -> bool:
+    return document[:1] >= b"\x80"
+
+
+def struct_seeds(seeds: list[Seed]) -> Iterator[Seed]:
+    """The seeds of the readers whose schemas have structs."""
+    for target, parts in seeds:
+        if target in SHAPED and len(parts) == 2:
+            yield "structs", [*parts, bytes([SHAPED.index(target), is_cbor(parts[1])])]
 
 
 def value_seeds(compiler: Compiler) -> Iterator[Seed]:
@@ -251,9 +308,10 @@ def main() -> None:
     seeds += json_schema_seeds()
     seeds += cddl_seeds()
     seeds += (seed for path in files for seed in listed_seeds(Path(path)))
+    seeds += [*layout_seeds(compiler, seeds), *struct_seeds(seeds)]
     for target, parts in seeds:
         seed = b"\n~~\n".join(parts)
-        if len(seed) <= (LONGEST_IMAGE if target == "image" else LONGEST):
+        if len(seed) <= longest(target):
             folder = Path(work, "corpus", target)
             folder.mkdir(parents=True, exist_ok=True)
             (folder / hashlib.sha1(seed).hexdigest()).write_bytes(seed)

@@ -4,6 +4,8 @@
 //! schema or document is a seed.
 
 pub mod choices;
+#[cfg(feature = "compiler")]
+pub mod filling;
 pub mod items;
 pub mod markup;
 pub mod outcome;

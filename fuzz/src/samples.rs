@@ -28,6 +28,11 @@ pub static ITEMS: LazyLock<[Image; 6]> =
 /// Those with temporal rules: for JSON and CBOR, and for XML.
 pub static MONITORED: LazyLock<[Image; 2]> = LazyLock::new(|| ["charger", "session"].map(load));
 
+/// Those that have layouts among the seeds.
+pub static FILLED: LazyLock<[Image; 7]> = LazyLock::new(|| {
+    ["order", "values", "records", "groups", "signed", "shop", "datatypes"].map(load)
+});
+
 fn load(name: &str) -> Image<'static> {
     let bytes = std::fs::read(format!("images/{name}.tgi")).expect("seeds.py has written it");
     Image::open(bytes.leak()).unwrap()

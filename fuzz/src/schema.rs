@@ -9,6 +9,9 @@ use crate::{assert_printable, outcome, parts};
 /// Small, so that a blow-up ends soon.
 pub const BUDGET: Budget = Budget::DEFAULT.divided_by(200);
 
+/// As the last file, this has the schema read with its shapes.
+pub const SHAPES: &[u8] = b"shapes";
+
 /// Three files, of which a reference's length picks one. The first is the schema itself.
 struct Files([Resource; 3]);
 
@@ -27,6 +30,7 @@ pub fn read(extension: &str, texts: [&[u8]; 3]) -> Option<Schema> {
     (options.budget, options.max_schema_size, options.max_expansion) = (BUDGET, 1 << 20, 1 << 16);
     options.lenient = texts[0].ends_with(b" ");
     options.assert_format = texts[0].starts_with(b" ");
+    options.shapes = texts[2] == SHAPES;
     let reader = if extension == "xml" { Schema::from_doctype } else { Schema::read };
     let schema = reader(&files[0].clone(), &mut Files(files), &options);
     schema.map_err(|diagnostic| assert_printable(&diagnostic.to_string())).ok()

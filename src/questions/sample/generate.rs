@@ -395,5 +395,6 @@ fn pick(texts: &mut Texts, costs: Vec<u64>, slack: u64) -> Option<usize> {
 }
 
 fn too_deep() -> GenerateError {
-    GenerateError::Fatal(NoAnswer::Undecided("the document would nest too deeply".into()))
+    let message = format!("the document would nest more than {DEEPEST} deep");
+    GenerateError::Fatal(NoAnswer::Undecided(message))
 }

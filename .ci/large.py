@@ -73,7 +73,7 @@ def run(path: Path, arguments: list[str], slack: float) -> tuple[int, str]:
         [treegate(), *arguments, path],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
-        preexec_fn=confine,
+        preexec_fn=confine,  # noqa: PLW1509 - there are no threads
     )
     if child.stderr and b"reading the file ran out" in child.stderr.read():
         seconds = most

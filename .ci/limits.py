@@ -391,7 +391,7 @@ CASES = [
     Case("an image: the frame", COMPILE, lambda n: {"s.json": '{"anyOf": [' + each('{"multipleOf": 1@}', n, ",") + "]}"}, 500, 2000, "one open item"),
     Case("an image: choices", COMPILE, lambda n: {"s.json": each('{"required": ["@"], "not": ', n) + "{}" + "}" * n}, 390, 410, "400 deep"),
     Case("any schema: all rules together", COMPILE,
-         lambda n: {"s.rules": each("require r@: ltl { X[900] a } ", n)}, 1, 20_000, "reading the file", "--budget"),
+         lambda n: {"s.rules": each("require r@: ltl { X[900] a } ", n)}, None, 20_000, "reading the file", "--budget"),
     Case("a document: precedes $schema", "validate --format json",
          lambda n: {"-": f'{{"a": "{"x" * n}", "$schema": "s.json"}}', "s.json": "{}"}, MIB, 65 * MIB, *MARKUP),
     Case("a document: uniqueItems", "validate -s s.json --max-table 1M",

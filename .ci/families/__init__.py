@@ -6,9 +6,9 @@ may be further shapes. What fits no algebra is a `Family` of its own.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import count
 from random import Random
-from typing import NamedTuple
 
 Family = Callable[[Random, int], str]
 """Gives a schema with about so many parts."""
@@ -16,7 +16,8 @@ Family = Callable[[Random, int], str]
 COUNTS = [2, 3, 17, 300, 5000, 65_000, 4_000_000_000]
 
 
-class Syntax(NamedTuple):
+@dataclass(frozen=True)
+class Syntax:
     """Templates, in which `§` is an operand, `@` a name's number and `¤` a count."""
 
     file: str

@@ -92,7 +92,7 @@ impl<'a> Generator<'a> {
     ) -> Result<Item, GenerateError> {
         self.meter.hold(1024 + 8 * (name.namespace.len() + name.local.len()))?;
         if self.depth == DEEPEST {
-            return Err(too_deep());
+            return Err(too_deep("elements", DEEPEST));
         }
         let node = self.document.add(parent, name, of);
         self.depth += 1;
@@ -169,7 +169,7 @@ impl<'a> Generator<'a> {
     fn generate(&mut self, id: ExprId, mut request: Request) -> Generated {
         self.meter.work(VISIT + 8 * self.model[id].parts().len())?;
         if self.frames == MOST_FRAMES {
-            return Err(too_deep());
+            return Err(too_deep("elements and content models", MOST_FRAMES));
         }
         if self.frames > MOST_OPTIONAL_FRAMES {
             request.allowance = 0;
@@ -394,7 +394,7 @@ fn pick(texts: &mut Texts, costs: Vec<u64>, slack: u64) -> Option<usize> {
     texts.random.choice(Vec::from_iter((0..costs.len()).filter(|&at| costs[at] <= ceiling)))
 }
 
-fn too_deep() -> GenerateError {
-    let message = format!("the document would nest more than {DEEPEST} deep");
+fn too_deep(parts: &str, most: usize) -> GenerateError {
+    let message = format!("the document's {parts} would nest more than {most} deep");
     GenerateError::Fatal(NoAnswer::Undecided(message))
 }

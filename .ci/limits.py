@@ -290,6 +290,7 @@ VALIDATE = "validate -s s.xsd"
 UNIQUE = {"s.json": '{"uniqueItems": true}'}
 # With nines after it, this is just below the middle between two floats.
 NEAR_TIE = "1.000000059604644775390624"
+STRUCT = "compile --struct -o out.h"
 HOLDS_JSON = '"contentMediaType": "application/json"'
 EMPTY = "=''"
 MARKUP = ("markup limit", "--max-markup")
@@ -428,6 +429,9 @@ CASES = [
          lambda n: rnc("p0", each("p@ = element e@ { empty }, p^? ", n) + f"p{n} = empty"), 250, 320, "600"),
     Case("an image: registers", COMPILE,
          lambda n: {"s.dtd": f"<!ELEMENT a EMPTY><!ATTLIST a {each('b@ CDATA #REQUIRED ', n)}>"}, 8192, 8193, "256"),
+    Case("a struct: its size", STRUCT, lambda n: {"s.cddl": f"a = {{b: [0*{n} uint]}}"}, 2_000_000, 2_100_000, "16 MiB"),
+    Case("a struct: its table", STRUCT,
+         lambda n: {"s.cddl": f"a = {{{each('k' * 1000 + '@: bool', n, ',')}}}"}, 60, 70, "65,534", "--skip"),
     Case("a sample: depth", "sample --root e0",
          lambda n: {"s.dtd": each("<!ELEMENT e@ (e^)>", n - 1) + f"<!ELEMENT e{n - 1} EMPTY>"}, 200, 201, "200"),
 ]
@@ -435,6 +439,10 @@ CASES = [
 
 UNREACHED = ["a document: counted", "an image: its length"]
 """The rows that take 4 GiB to reach."""
+IN_FFI_TESTS = [
+    f"a value in a: {it}" for it in ["text and bytes", "an integer", "depth"]
+]
+"""The rows that only a program reaches. Their cases are in ffi-tests/structs."""
 
 
 def rows() -> list[tuple[str, str]]:
@@ -455,7 +463,9 @@ def is_of(name: str, row: tuple[str, str]) -> bool:
 def gaps() -> list[str]:
     """Where the table and the cases do not match."""
     table = rows()
-    names = [case.name for case in CASES if ": " in case.name] + UNREACHED
+    names = (
+        [case.name for case in CASES if ": " in case.name] + UNREACHED + IN_FFI_TESTS
+    )
     bare = [row for row in table if not any(is_of(name, row) for name in names)]
     vague = [name for name in names if sum(is_of(name, row) for row in table) != 1]
     return [f"no case for the row `{part}: {words}`" for part, words in bare] + [

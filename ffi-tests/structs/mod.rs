@@ -13,6 +13,7 @@ pub fn emit() {
         ("each", "kinds.xsd", "--struct --keep point --each point"),
         ("typed", "kinds.xsd", "--typed --max-length 8"),
         ("items", "items.cddl", "--struct"),
+        ("deep", "deep.cddl", "--typed --max-length 8"),
         ("names", "names.json", "--struct --skip-obstacles"),
     ] {
         for extension in ["h", "rs"] {
@@ -27,6 +28,11 @@ pub fn emit() {
 #[test]
 fn c_reads_each_kind_of_field() {
     run(&mut heap_free("structs/values.c"));
+}
+
+#[test]
+fn c_reaches_the_limits_on_typed_values() {
+    run(&mut heap_free("structs/limits.c"));
 }
 
 /// Only GNU's dialects define `linux` and `unix`, and only the standard ones have trigraphs.

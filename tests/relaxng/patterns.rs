@@ -82,6 +82,27 @@ fn a_later_child_settles_a_choice() {
 }
 
 #[test]
+fn an_attribute_that_picks_the_content_is_deterministic() {
+    let gate = compact(
+        "element r { ( element d { attribute n {text}?, attribute k {'a'}, element x {empty} }
+                     | element d { attribute n {text}?, attribute k {'b'|'c'}, attribute m {text}?, element x {text} }
+                     | element d { attribute k {'e'}, attribute m {text} } )* }",
+    );
+    assert_eq!((gate.0.image().form(), gate.0.obstacle()), (Form::Deterministic, None));
+    gate.accepts(&["<r><d n='' k='a'><x/></d><d m='' k=' c'><x>1</x></d><d m='' k='e'/></r>"])
+        .rejects(&[
+            "<r><d k='a'><x>1</x></d></r>",
+            "<r><d m='' k='a'><x/></d></r>",
+            "<r><d k='e'/></r>",
+        ]);
+    let overlapping = compact(
+        "element d { (attribute k {'a'}, element x {empty}) | (attribute k {string ' a'}, element y {empty}) }",
+    );
+    assert_eq!(overlapping.0.image().form(), Form::StateSets);
+    overlapping.accepts(&["<d k=' a'><x/></d>", "<d k=' a'><y/></d>"]);
+}
+
+#[test]
 fn determinism_is_found_or_its_obstacle_named() {
     let factored =
         compact("start = element r { (a, a) | (a, element b {empty}) }  a = element a {empty}");

@@ -12,7 +12,7 @@
 //!
 //! The language stays the same. The new types are together at most as large as the old ones.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
@@ -241,7 +241,7 @@ impl Splitter<'_> {
                 .iter()
                 .for_each(|&&it| *users.entry(it).or_default() += 1);
         }
-        let mut common = vec![];
+        let mut common = Vec::new();
         for list in &mut lists {
             // A part that a faulty schema has twice moves only once.
             let mut moved = HashSet::new();

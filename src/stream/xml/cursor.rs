@@ -266,13 +266,11 @@ impl<'a> Cursor<'a> {
     /// Reads an attribute value with its quotes.
     pub(super) fn attribute_value(&mut self) -> Parse {
         let quote = self.quote()?;
-        loop {
+        while !self.eat(quote) {
             #[cfg(feature = "fast")]
-            {
-                self.at += vector::plain_value_len(self.rest());
-            }
-            if self.eat(quote) {
-                return Ok(());
+            if let len @ 1.. = vector::plain_value_len(self.rest()) {
+                self.at += len;
+                continue;
             }
             match self.peek() {
                 b'<' => return Err(Syntax::LessThanInValue.into()),
@@ -280,6 +278,7 @@ impl<'a> Cursor<'a> {
                 _ => self.character()?,
             }
         }
+        Ok(())
     }
 }
 

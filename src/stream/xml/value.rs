@@ -27,7 +27,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             // With no early exit this becomes vector code.
             return attribute.value.iter().fold(true, |all, byte| all & is_plain(byte));
         }
-        attribute.value.iter().all(|&byte| byte >= b' ' && byte != b'&')
+        attribute.value.iter().all(is_plain)
     }
 
     /// Puts the normalised value of an attribute of the current tag into the empty scratch.

@@ -7,7 +7,7 @@ It needs .ci/firmware on PYTHONPATH. Any argument picks the checks of that name.
 import re
 import struct
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,21 +25,21 @@ from boards import (
     output,
     real,
     run,
+    unpack,
 )
 from header import Compound, Constant, Header, Value
 from reader import Comparison, Node, defaults, nodes_of, read
 
 HERE = Path(__file__).resolve().parent
-GATEWAY = ("faults", "device/devcfg.xsd")
 SENML = ("cddl", "senml/cbor.cddl")
 # RFC 8428, table 4.
 LABELS = ["bs", "bv", "bu", "bt", "bn", "bver", "n", "u", "v", "vs", "vb", "s", "t", "ut", "vd"]
 FLAGS = {
     "devcfg.xsd": "",
-    "readings.xsd": "--max-items=4 --max-length=16",
+    "readings.xsd": "--max-items=reading=4 --max-length=16",
     "v16-BootNotification.json": "",
     "v201-SetChargingProfileRequest.json": "--max-items=chargingSchedulePeriod=24 "
-    "--max-items=chargingSchedule=2 --skip=salesTariff --skip=customData",
+    "--max-items=chargingSchedule=3 --skip=salesTariff --skip=customData",
     "cbor.cddl": "--skip-obstacles --max-items=13 --max-length=40",
     "gpx.xsd": "--keep=trkpt --each=trkpt --skip-obstacles --max-items=1 --max-length=16",
 }
@@ -50,6 +50,13 @@ def valid(place: tuple[str, str]) -> tuple[Path, list[Path]]:
     """A schema of a suite, and its valid documents."""
     schema, documents = cases(*place)
     return schema, [path for path, is_valid in documents.items() if is_valid]
+
+
+def configurations() -> tuple[Path, list[Path]]:
+    """The gateway's schema, and its documents."""
+    folder = unpack("faults") / "device"
+    documents = set(folder.glob("*.xml")) - set(folder.glob("readings-*"))
+    return folder / "devcfg.xsd", sorted(documents)
 
 
 def fill(schema: Path, documents: Sequence[Path], form: str, flags: str = "") -> list[bytes]:
@@ -104,8 +111,8 @@ def gateway() -> None:
     lines = source[source.index("/* From here") : source.index("/* To here")].splitlines()[1:]
     if len(lines) > 10:
         sys.exit(f"reading a document takes {len(lines)} lines of C")
-    found = compare(*valid(GATEWAY), "XML", root)
-    folder = valid(GATEWAY)[0].parent
+    schema, documents = configurations()
+    found, folder = compare(schema, documents, "XML", root), schema.parent
     found |= compare(DATA / "readings.xsd", sorted(folder.glob("readings-*.xml")), "XML", root)
     for document, path, expected in [
         ("defaults.xml", "broker.tls", True),
@@ -130,7 +137,8 @@ def senml() -> None:
 
     def pack(path: Path) -> Node:
         records: Any = cbor2.loads(path.read_bytes())
-        named = [{LABELS[key + 6]: it[key] for key in it} for it in records]
+        # Any other key is a wildcard's.
+        named = [{LABELS[key + 6]: it[key] for key in it if isinstance(key, int)} for it in records]
         return Node("", "", nodes_of("items", named))
 
     compare(*valid(SENML), "CBOR", pack)
@@ -178,7 +186,7 @@ def measure(schema: Path, document: Path, form: str, features: str, fills: bool)
         SCHEMA_FLAGS=f"--struct {FLAGS[schema.name]}" if fills else "",
         FORMAT=f"TG_FORMAT_{form}",
         MAIN=ROOT / ".ci/firmware/measure.c",
-        CFLAGS="-DMEMORY=4096" + " -DFILL" * fills + " -DEACH" * (fills and schema.stem == "gpx"),
+        CFLAGS=f"-DMEMORY={4096 if form == 'XML' else 1024}" + " -DFILL" * fills + " -DEACH" * (fills and schema.stem == "gpx"),
     )
     status, _, ticks, _, stack = (int(number, 16) for number in line.split())
     if status != 0:
@@ -194,19 +202,26 @@ def layout_size() -> int:
     return table + 16 * steps
 
 
+def loads() -> Iterator[tuple[Path, Path, str]]:
+    """The schemas that are measured, each with its largest document and the format."""
+    for (schema, documents), form in [
+        (configurations(), "XML"),
+        (valid(BOOT_NOTIFICATION), "JSON"),
+        ((real("gpx") / "gpx.xsd", [gpx_track(300)]), "XML"),
+        (valid(CHARGING_PROFILE), "JSON"),
+        (valid(SENML), "CBOR"),
+    ]:
+        yield schema, max(documents, key=lambda path: (path.stat().st_size, path)), form
+
+
 def costs() -> None:
     """Prints the table of docs/structs.md. A ceiling on flash only keeps a figure from growing."""
-    gpx = real("gpx") / "gpx.xsd", [gpx_track(300)]
-    for_gateway = "xml,patterns,numbers,calendar,identity,xsi"
+    builds = [("xml,patterns,numbers,calendar,identity,xsi", 9000), ("json", 9000)]
+    faults = []
     print("| schema | flash | the layout | time | stack |\n|---|--:|--:|--:|--:|")
-    for (schema, documents), form, features, ceiling in [
-        (valid(GATEWAY), "XML", for_gateway, 9000),
-        (valid(BOOT_NOTIFICATION), "JSON", "json", 9000),
-        (gpx, "XML", "full", 9000),
-        (valid(CHARGING_PROFILE), "JSON", "full", 9000),
-        (valid(SENML), "CBOR", "full", 9000),
-    ]:
-        document = max(documents, key=lambda path: (path.stat().st_size, path))
+    for (schema, document, form), (features, ceiling) in zip(
+        loads(), builds + [("full", 9000)] * 3, strict=True
+    ):
         plain = measure(schema, document, form, features, fills=False)
         with_structs = features if features == "full" else f"{features},structs"
         filled = measure(schema, document, form, with_structs, fills=True)
@@ -214,7 +229,9 @@ def costs() -> None:
         stack = filled.stack - plain.stack
         print(f"| {schema.name} | {flash:,} | {layout_size():,} | {time:.0%} | {stack} |", flush=True)
         if flash > ceiling or time > 1 / 3:
-            print(f"{schema.name}: past {ceiling} bytes of flash, or a third of the time")
+            faults.append(f"{schema.name}: past {ceiling} bytes of flash, or a third of the time")
+    if faults:
+        sys.exit("\n".join(faults))
 
 
 if __name__ == "__main__":

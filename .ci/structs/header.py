@@ -72,10 +72,11 @@ class Header:
 
     def __init__(self, text: str, has_short_enums: bool = False) -> None:
         text = re.sub(r"/\*.*?\*/", "", text, flags=re.DOTALL)
-        self.enums = {
-            name: [it.removeprefix(name.upper().removesuffix("_KIND")) for it in words(body)]
-            for name, body in re.findall(r"typedef enum (\w+) \{(.*?)\}", text, re.DOTALL)
-        }
+        self.enums = {}
+        for name, body in re.findall(r"typedef enum (\w+) \{(.*?)\}", text, re.DOTALL):
+            # The constants of a union's tag are named after the union.
+            prefix = name.upper().removesuffix("_KIND" if "_UNSET" in body else "")
+            self.enums[name] = [it.removeprefix(prefix) for it in words(body)]
         self.scalars = dict(PACKED)
         for of, name in re.findall(r"typedef (\w+) (\w+);", text):
             self.scalars[name] = PACKED[of]

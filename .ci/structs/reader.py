@@ -38,6 +38,7 @@ class Node:
     name: str
     text: str = ""
     children: list["Node"] = field(default_factory=list)
+    namespace: str = ""
 
     def values(self) -> int:
         """How many texts it holds, with those of its descendants."""
@@ -50,7 +51,8 @@ def read_xml(path: Path) -> Node:
     nodes = [Node("")]
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        node = Node(name.split(" ")[-1])
+        namespace, _, local = name.rpartition(" ")
+        node = Node(local, namespace=namespace)
         for key, value in attributes.items():
             if "XMLSchema-instance " not in key or key.endswith(" nil"):
                 node.children.append(Node("@" + key.split(" ")[-1], value))
@@ -89,7 +91,8 @@ def defaults(schema: Path) -> set[str]:
     """Whatever looks like a default in the files beside a schema."""
     files = [it for it in schema.parent.iterdir() if it.suffix == schema.suffix]
     found = (DEFAULT.findall(it.read_text(errors="replace")) for it in files)
-    return {"".join(groups) for matches in found for groups in matches}
+    # That of `xsi:nil` is in no file.
+    return {"false"} | {"".join(groups) for matches in found for groups in matches}
 
 
 def plain(name: str) -> str:
@@ -100,8 +103,9 @@ def plain(name: str) -> str:
 def is_named(identifier: str, name: str) -> bool:
     """Whether `identifier` could have been made from `name`, perhaps to avoid another."""
     stem = re.sub(r"(_attribute|_attr|_\d+)$", "", identifier.lower())
-    spelt = re.sub(r"^n(?=\d)|plus|minus|star|percent|less|greater|empty|xml(?=_)", "", stem)
-    return plain(name) in (plain(identifier), plain(stem), plain(spelt))
+    signs = r"^n(?=\d)|plus|minus|star|percent|less|greater|empty|xml(?=_)"
+    spellings = [re.sub(signs, "", it) for it in (identifier.lower(), stem)]
+    return plain(name) in map(plain, [identifier, stem, *spellings])
 
 
 def time(text: str) -> Time | None:
@@ -159,7 +163,9 @@ class Comparison:
             waiting.setdefault(child.name, deque()).append(child)
         self.take(value, node, waiting, deque(node.text.split()))
         for name, children in waiting.items():
-            if children and any(is_named(it, name) for it in value.room):
+            # A wildcard may admit the same name in another namespace.
+            is_own = any(it.namespace in ("", node.namespace) for it in children)
+            if is_own and any(is_named(it, name) for it in value.room):
                 raise Mismatch(f"`{name}` in `{node.name}` was lost")
             self.counts["left"] += sum(child.values() for child in children)
 
@@ -182,13 +188,16 @@ class Comparison:
             if queues and fault is None:
                 continue
             if isinstance(value, Compound) and (not queues or self.is_group(value, waiting)):
-                self.take(value, node, waiting, words)
+                try:
+                    self.take(value, node, waiting, words)
+                except Mismatch as mismatch:
+                    raise fault or mismatch from None
             elif fault:
                 raise fault
             elif value is not None and words and is_value_of(value, words[0]):
                 self.scalar(value, words.popleft(), name)
             else:
-                is_own = name.lower().rstrip("_") in OWN_VALUE | {plain(node.name)}
+                is_own = plain(name) in OWN_VALUE | {plain(node.name)}
                 self.scalar(value, node.text if is_own and is_value_of(value, node.text) else "", name)
 
     def take_child(

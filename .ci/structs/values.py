@@ -18,7 +18,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from header import TIME, Compound, Constant, Header, Time, Value
+from header import TIME, Compound, Constant, Header, Single, Time, Value
 from reader import Comparison, Mismatch, Node, defaults, plain, read
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -26,6 +26,8 @@ WARNINGS = ["-Wall", "-Wextra", "-Werror", "-pedantic", f"-I{ROOT}/include"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 # The bounds for what the documents have no more of.
 ITEMS, LENGTH = 1, 32
+# DocBook would go on for long.
+MOST_FLAGS = 12
 # The fields of a `tg_value`, with the text as padding.
 VALUE = struct.Struct("<IIqd16x16s")
 START, END, NULL, BOOL, INTEGER, UNSIGNED, FLOAT, A_TIME, ENUM, TEXT, BYTES = range(1, 12)
@@ -103,9 +105,10 @@ def write_header(treegate: str, case: Case) -> str | None:
     while complaint := attempt(*flags, *wanted.values()):
         unknown = re.findall(r"`[^`]*` of --[\w-]+", complaint)
         wanted = {key: it for key, it in wanted.items() if key not in unknown}
-        # The schema's own bound on a list is too large. The flags for the documents come later, and win.
+        # Follow the advice. The flags for the documents come later, and win.
         lower = [f"--max-items={it}=1" for it in re.findall(r"--max-items (/\S*)=N", complaint)]
-        if not unknown and set(lower) <= set(flags):
+        lower += [f"--max-length={it}" for it in re.findall(r"--max-length (/\S*=\d+)", complaint)]
+        if not unknown and (set(lower) <= set(flags) or len(flags) > MOST_FLAGS):
             return complaint
         flags += lower
     return None
@@ -145,6 +148,11 @@ def records(data: bytes) -> Iterator[tuple[str, bytes]]:
         at = end
 
 
+def is_single(real: float) -> bool:
+    """Whether a `float` can have this value."""
+    return abs(real) < 1e38 and struct.unpack("f", struct.pack("f", real))[0] == real
+
+
 def typed_value(header: Header, fields: bytes, text: bytes) -> tuple[int, str, Value]:
     """The kind, the name and the value that a callback got."""
     kind, name, integer, real, time = VALUE.unpack(fields)
@@ -154,7 +162,8 @@ def typed_value(header: Header, fields: bytes, text: bytes) -> tuple[int, str, V
         BOOL: bool(integer),
         INTEGER: integer,
         UNSIGNED: integer % 2**64,
-        FLOAT: real,
+        # A callback gets a `float` widened.
+        FLOAT: Single(real) if is_single(real) else real,
         A_TIME: Time(*TIME.unpack(time)),
         ENUM: Constant(set(names) if kind == ENUM else set()),
         TEXT: text.decode() if kind == TEXT else "",
@@ -211,7 +220,7 @@ def main() -> None:
             if not re.search("".join(pattern), str(schema)):
                 continue
             documents = {path: read(path) for path in paths}
-            for mode in FLOORS:
+            for mode in list(FLOORS) if documents else ["--struct"]:
                 case = Case(schema, mode, Path(work) / f"schema{len(cases)}.h", documents)
                 # Room for the most of every list at once can be too much, so the largest go.
                 while (obstacle := write_header(treegate, case)) and len(case.documents) > 1:

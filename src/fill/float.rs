@@ -1,8 +1,10 @@
 //! The float that is nearest to a number, by integers alone.
 //!
 //! Most numbers are at most 19 digits, divided by a small power of ten. As 10^*k* is 5^*k* × 2^*k*,
-//! one long division by 5^*k* gives their bits exactly: −35.5 is 355 / 5 × 2^−1. Any other number
+//! a long division by 5^*k* gives their bits exactly: −35.5 is 355 / 5 × 2^−1. Any other number
 //! goes to the engine's slower rounding.
+
+use core::num::NonZeroU64;
 
 use super::{
     number::{Decimal, append},
@@ -10,7 +12,7 @@ use super::{
 };
 use crate::value::{
     Builtin,
-    atom::round::{Format, nearest, round},
+    atom::round::{Format, round},
 };
 
 /// The greatest power of five below 2⁶³.
@@ -71,7 +73,7 @@ fn of_decimal(format: Format, decimal: &Decimal<'_>) -> Option<u64> {
             Some((digits as f64 / POWERS_OF_TEN.get(places as usize)?).to_bits())
         }
         Some(digits) if (0..=MOST_PLACES).contains(&places) => {
-            pack(format, divide(format, digits, places))
+            pack(format, divide(format, digits, places)?)
         }
         _ => of_any_decimal(format, decimal),
     }
@@ -86,20 +88,32 @@ const POWERS_OF_TEN: [f64; 23] = [
 ];
 
 /// The *m* and *e* that are nearest to `digits` / 10^`places`.
-fn divide(format: Format, digits: u64, places: i32) -> (u64, i32) {
-    let divisor = (0..places).fold(1, |power, _| power * 5);
-    let zeros = digits.leading_zeros();
-    let (mut dividend, mut e) = (digits << zeros, 64 - zeros as i32 - places);
-    let (mut quotient, mut remainder) = (0_u64, 0_u64);
-    // Two bits more than a double has, so that what is left can only break a tie.
-    while quotient >> 54 == 0 {
-        (remainder, dividend) = (remainder << 1 | dividend >> 63, dividend << 1);
-        (quotient, e) = (quotient << 1, e - 1);
-        if remainder >= divisor {
-            (remainder, quotient) = (remainder - divisor, quotient | 1);
+fn divide(format: Format, digits: u64, places: i32) -> Option<(u64, i32)> {
+    let divisor = NonZeroU64::new((0..places).fold(1, |power, _| power * 5))?;
+    let (mut quotient, mut remainder, mut e) = (0_u64, digits, -places);
+    loop {
+        let part = remainder / divisor;
+        (quotient, remainder) = (quotient | part, remainder - part * divisor.get());
+        // With two bits more than a double has, what is left can only break a tie.
+        if quotient >> 54 != 0 || remainder == 0 {
+            return Some(nearest(format, quotient, e, remainder != 0));
         }
+        let shift = (quotient | divisor.get()).leading_zeros();
+        (quotient, remainder, e) = (quotient << shift, remainder << shift, e - shift as i32);
     }
-    nearest(format, quotient, e, remainder | dividend != 0)
+}
+
+/// The *m* and *e* that are nearest to `m` × 2^`e`, or to a little more if that `is_inexact`. A tie
+/// goes to the even one.
+fn nearest(format: Format, m: u64, e: i32, is_inexact: bool) -> (u64, i32) {
+    let zeros = m.leading_zeros() % u64::BITS;
+    let (m, e) = (m << zeros, e - zeros as i32);
+    let surplus = (u64::BITS - format.precision).max((format.least_exponent - e).max(0) as u32);
+    let halves = m.unbounded_shr(surplus - 1);
+    let is_tie = !is_inexact && m.trailing_zeros() >= surplus - 1;
+    let m = (halves >> 1) + (halves & 1 & if is_tie { halves >> 1 } else { 1 });
+    let carry = (m >> format.precision) as u32;
+    (m >> carry, e + (surplus + carry) as i32)
 }
 
 #[inline(never)]
@@ -143,5 +157,24 @@ fn text_is_rounded_as_the_standard_library_rounds_it() {
             single.is_finite().then(|| single.to_bits().into()),
             "{text}"
         );
+    }
+}
+
+#[cfg(feature = "cbor")]
+#[test]
+fn the_numbers_of_cbor_are_rounded_as_a_cast_rounds_them() {
+    use crate::item::{Kind, integer};
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..3_000 {
+        let (is_negative, argument) = (random.bool(), random.u64(..) >> random.u32(..64));
+        let number = if is_negative { -1 - i128::from(argument) } else { argument.into() };
+        let ours = bits(kind::DOUBLE, Kind::Integer as u8, &integer(is_negative, argument));
+        assert_eq!(ours, Some((number as f64).to_bits()), "{number}");
+
+        let float = (random.f64() - 0.5) * 2_f64.powi(random.i32(-160..135));
+        let ours = |kind| bits(kind, Kind::Float as u8, &float.to_be_bytes());
+        let single = Some(float as f32).filter(|single| single.is_finite());
+        assert_eq!(ours(kind::DOUBLE), Some(float.to_bits()));
+        assert_eq!(ours(kind::SINGLE), single.map(|single| single.to_bits().into()), "{float}");
     }
 }

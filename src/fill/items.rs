@@ -5,7 +5,7 @@
 
 use super::{
     machine::{Machine, Target},
-    table::{Member, flag},
+    table::{Member, NONE, flag},
 };
 use crate::{bytes::span, event::Limit, item::Kind, validator::Call};
 
@@ -64,7 +64,7 @@ impl<'m, T: Target> Machine<'m, T> {
         // A key that outgrows the buffer is cut, and is then still longer than any in the table.
         let room = self.buffer.get_mut(self.stack.state.len as usize..)?;
         let len = room.len().min(piece.len());
-        room.iter_mut().zip(piece).for_each(|(to, from)| *to = *from);
+        room.get_mut(..len)?.copy_from_slice(piece.get(..len)?);
         self.stack.state.len += len as u32;
         Some(())
     }
@@ -82,35 +82,59 @@ impl<'m, T: Target> Machine<'m, T> {
                 return Some(());
             }
             self.enter_match(Kind::Null)?.then_some(())?;
-        } else if first.key() != 0 {
+        } else if self.stack.top.has(flag::HAS_IMPLIED) && first.key() != 0 {
             self.deliver_defaults()?;
         }
         self.leave()
     }
 
     /// Enters the member for the key in the buffer and a value of this kind, and tells whether there
-    /// is one. A key that has members only for other kinds does not fit.
+    /// is one. A key does not fit if it has members only for other kinds, or has come before.
     #[cfg_attr(feature = "fast", inline(always))]
     fn enter_match(&mut self, kind: Kind) -> Option<bool> {
         self.stack.state.mode = mode::PLAIN;
-        let key = span(self.buffer, 0, self.stack.state.len as usize);
-        let mut outcome = Some(false);
-        for (index, member) in self.stack.table.row(self.stack.state.row) {
-            if !self.stack.table.is_string(member.key(), key) {
-                continue;
-            }
-            (self.stack.top, outcome) = (member, None);
-            if member.filter() >> kind as u8 & 1 != 0 {
-                if key.is_empty() || member.has(flag::BY_VALUE) {
-                    self.stack.state.row = member.next();
-                } else {
-                    self.stack.note(member);
-                }
-                self.enter(index)?;
-                self.stack.state.source = kind as u8;
-                return Some(true);
+        let Some((index, member)) = self.find(kind) else { return Some(false) };
+        let mut fits = admits(member, kind);
+        if member.key() == 0 || member.has(flag::BY_VALUE) {
+            self.stack.state.row = member.next();
+        } else {
+            fits &= self.stack.note(member) || member.next() == NONE;
+        }
+        if !fits {
+            // The report names the innermost member.
+            (self.stack.top, self.stack.state.member) = (member, index);
+            return None;
+        }
+        self.enter(index)?;
+        self.stack.state.source = kind as u8;
+        Some(true)
+    }
+
+    /// A member with the key in the buffer: one that admits `kind`, if there is any.
+    #[inline(always)]
+    fn find(&self, kind: Kind) -> Option<(u16, Member<'m>)> {
+        let (table, key) = (&self.stack.table, span(self.buffer, 0, self.stack.state.len as usize));
+        let has_key = |(_, member): &(u16, Member<'_>)| table.is_string(member.key(), key);
+        #[cfg(feature = "fast")]
+        if !key.is_empty()
+            && !self.first().has(flag::BY_VALUE)
+            && let found @ Some(_) =
+                table.row(self.stack.sibling).find(|it| admits(it.1, kind) && has_key(it))
+        {
+            return found;
+        }
+        let mut found = None;
+        for candidate in table.row(self.stack.state.row).filter(has_key) {
+            found = Some(candidate);
+            if admits(candidate.1, kind) {
+                break;
             }
         }
-        outcome
+        found
     }
+}
+
+#[inline(always)]
+fn admits(member: Member<'_>, kind: Kind) -> bool {
+    member.filter() >> kind as u8 & 1 != 0
 }

@@ -107,6 +107,9 @@ pub(crate) struct Stack<'m> {
     pub top: Member<'m>,
     pub table: Table<'m>,
     frames: &'m mut [u8],
+    /// The member after the last child's in its row, or [`NONE`]. Documents tend to keep that order.
+    #[cfg(all(feature = "fast", feature = "items"))]
+    pub(super) sibling: u16,
 }
 
 /// A stack joined to a target, for one call.
@@ -166,6 +169,10 @@ impl<'m> Stack<'m> {
         put(frame, 6, state.row.to_le_bytes());
         bits.iter_mut().for_each(|byte| *byte = 0);
         self.top = self.table.member(index);
+        #[cfg(all(feature = "fast", feature = "items"))]
+        {
+            self.sibling = NONE;
+        }
         let has_row = matches!(self.top.kind(), kind::COMPOUND | kind::WORDS);
         (state.member, state.row) = (index, if has_row { self.top.argument() } else { NONE });
         (state.text, state.source, state.bits, state.len) = (0, MARKUP, 1, 0);
@@ -179,6 +186,11 @@ impl<'m> Stack<'m> {
         state.height = state.height.wrapping_sub(self.table.frame_size() as u32);
         let frame: &[u8; FRAME_SIZE] = self.frames.get(state.height as usize..)?.first_chunk()?;
         (state.place.offset, state.len) = (u32_at(frame, 0), 0);
+        #[cfg(all(feature = "fast", feature = "items"))]
+        {
+            self.sibling =
+                if self.top.has(flag::LAST) { NONE } else { state.member.wrapping_add(1) };
+        }
         (state.member, state.row) = (u16_at(frame, 4), u16_at(frame, 6));
         self.top = self.table.member(state.member);
         Some(())
@@ -192,7 +204,18 @@ impl<'m, T: Target> Machine<'m, T> {
         let table = Table::new(table);
         let (frames, buffer) = work.split_at_mut(table.frames_size().min(work.len()));
         let top = table.member(state.member);
-        Self { stack: Stack { state, top, table, frames }, buffer, target }
+        Self {
+            stack: Stack {
+                state,
+                top,
+                table,
+                frames,
+                #[cfg(all(feature = "fast", feature = "items"))]
+                sibling: NONE,
+            },
+            buffer,
+            target,
+        }
     }
 
     pub(crate) fn state(&self) -> State {
@@ -237,6 +260,7 @@ impl<'m, T: Target> Machine<'m, T> {
     }
 
     /// The member with this index begins.
+    #[cfg_attr(feature = "fast", inline(always))]
     pub(super) fn enter(&mut self, index: u16) -> Option<()> {
         self.stack.state.status = status::DEPTH;
         self.stack.push(index)?;
@@ -256,9 +280,6 @@ impl<'m, T: Target> Machine<'m, T> {
     /// Gives their defaults to the attributes or members of the innermost one that have not come.
     #[inline(always)]
     pub(super) fn deliver_defaults(&mut self) -> Option<()> {
-        if self.stack.table.frame_size() == FRAME_SIZE {
-            return Some(());
-        }
         for (index, member) in self.stack.table.row(self.stack.state.row) {
             if member.default() != 0 && self.stack.has_bit(member) && self.stack.note(member) {
                 self.enter(index)?;

@@ -25,6 +25,8 @@ mod text {
     pub const SPACE: u8 = 4;
     /// The member is one word of a list.
     pub const IN_LIST: u8 = 8;
+    /// Base64 has had an `=`, after which no digit may come.
+    pub const PADDED: u8 = 16;
 }
 
 impl<'m, T: Target> Machine<'m, T> {
@@ -66,7 +68,8 @@ impl<'m, T: Target> Machine<'m, T> {
     #[inline(always)]
     fn is_encoded(&self) -> bool {
         let kind = self.stack.top.kind();
-        kind > kind::BYTES || cfg!(feature = "cbor") && kind == kind::BYTES && self.is_markup()
+        kind > kind::BYTES && is_built(kind::HEX)
+            || cfg!(feature = "cbor") && kind == kind::BYTES && self.is_markup()
     }
 
     #[inline(always)]
@@ -112,7 +115,10 @@ impl<'m, T: Target> Machine<'m, T> {
         let state = &mut self.stack.state;
         if is_encoded {
             if is_blank || byte == b'=' {
+                state.text |= if cfg!(feature = "items") && !is_blank { text::PADDED } else { 0 };
                 return Some(());
+            } else if cfg!(feature = "items") && state.text & text::PADDED != 0 {
+                return None;
             }
             let width = if member.kind() == kind::BASE64 { 6 } else { 4 };
             state.bits = state.bits << width | digit(byte, width)?;
@@ -187,11 +193,13 @@ impl<'m, T: Target> Machine<'m, T> {
         let (member, state) = (self.stack.top, &mut self.stack.state);
         let text = span(self.buffer, 0, state.len as usize);
         let (is_negative, bits) = match member.kind() {
+            kind if !is_built(kind) => return None,
             // Unless the schema has checked them, digits may be left over.
             kind::BASE64 | kind::HEX if cfg!(feature = "items") && state.bits >> 6 != 0 => {
                 return None;
             }
             kind::HEX if cfg!(feature = "items") && state.bits != 1 => return None,
+            kind::TEXT.. if ROOMY && text.is_empty() && self.streams() => return Some(()),
             kind::TEXT.. => return self.flush(),
             kind::BOOL => {
                 let is_true = is_true(state.source, text);
@@ -215,6 +223,19 @@ impl<'m, T: Target> Machine<'m, T> {
             _ => return Some(()),
         };
         self.target.number(&self.stack, is_negative, bits)
+    }
+}
+
+/// Whether this build can have validated a value of this kind. In XML, most need a datatype's feature.
+#[inline(always)]
+const fn is_built(kind: u8) -> bool {
+    match kind {
+        kind::SINGLE | kind::DOUBLE => cfg!(feature = "floats"),
+        _ if cfg!(feature = "items") => true,
+        kind::SIGNED | kind::UNSIGNED => cfg!(feature = "numbers"),
+        kind::TIME => cfg!(feature = "calendar"),
+        kind::BOOL | kind::BASE64 | kind::HEX => cfg!(feature = "datatypes"),
+        _ => true,
     }
 }
 

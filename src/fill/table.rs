@@ -76,6 +76,8 @@ pub(crate) mod flag {
     pub(crate) const EACH: u8 = 32;
     /// Tabs and line ends become spaces.
     pub(crate) const REPLACE: u8 = 64;
+    /// On a `COMPOUND`, set by the writer: its row has a default or a `TEXT` member.
+    pub(crate) const HAS_IMPLIED: u8 = REPLACE;
     /// White space is collapsed. Every scalar of XML but text and enumerations has this.
     pub(crate) const COLLAPSE: u8 = 128;
 }
@@ -138,9 +140,10 @@ pub(crate) struct MemberRecord {
     /// The number that callbacks get for its name.
     pub name: u16,
     /// In an array, the row for the next item. For an element, the rest of its row that a later
-    /// sibling may match; [`NONE`] leaves that as it is. If it is an attribute or a map's member
-    /// and its key has a default, the bit of the frame that tells that the key has come; or [`NONE`].
-    /// Of several members with one key, all have that bit, and one has the default.
+    /// sibling may match; [`NONE`] leaves that as it is. For an attribute or a map's member, [`NONE`]
+    /// or the bit of the frame that tells that its key has come: a default then stays out, and the key
+    /// does not fit a second time. Of several members with one key, all have that bit, and one has
+    /// any default.
     pub next: u16,
     pub argument: u16,
     /// The offset of a string.
@@ -191,10 +194,18 @@ impl Header {
             [self.levels, self.bits, count, len, self.xsi].map(u16::to_le_bytes).as_flattened(),
         );
         table.extend([self.checksum, self.buffer].map(u32::to_le_bytes).as_flattened());
+        let mut has_implied = alloc::vec![false; members.len() + 1];
+        for (index, it) in members.iter().enumerate().rev() {
+            let has_later = it.flags & flag::LAST == 0 && has_implied[index + 1];
+            has_implied[index] = has_later || it.default != 0 || it.flags & flag::TEXT != 0;
+        }
         for it in members {
+            let row =
+                has_implied.get(usize::from(it.argument)).filter(|_| it.kind == kind::COMPOUND);
+            let flags = it.flags | if row == Some(&true) { flag::HAS_IMPLIED } else { 0 };
             let words = [it.key, it.filter, it.name, it.next, it.argument, it.default, it.steps];
             table.extend(words.map(u16::to_le_bytes).as_flattened());
-            table.extend([it.kind, it.flags]);
+            table.extend([it.kind, flags]);
         }
         table.extend(strings);
         for (op, is_last, field) in steps {

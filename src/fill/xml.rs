@@ -111,7 +111,7 @@ impl<T: Target> Machine<'_, T> {
     #[cfg_attr(feature = "fast", inline(always))]
     fn close_tag(&mut self) -> Option<()> {
         let mode = core::mem::take(&mut self.stack.state.mode);
-        if mode == 0 || self.stack.state.row == NONE {
+        if mode == 0 || !self.stack.top.has(flag::HAS_IMPLIED) {
             return Some(());
         }
         self.deliver_defaults()?;

@@ -110,15 +110,6 @@ impl Mantissa<'_> {
     }
 }
 
-/// The *m* and *e* of `format` that are nearest to `m` × 2^`e`, or to a little more if `is_inexact`.
-#[cfg(all(feature = "structs", feature = "floats"))]
-pub(crate) fn nearest(format: Format, m: u64, e: i32, is_inexact: bool) -> (u64, i32) {
-    let zeros = m.leading_zeros() % u64::BITS;
-    let (bytes, exponent) = (&mut (m << zeros).to_be_bytes(), e - zeros as i32);
-    let (m, e, _) = Mantissa { bytes, exponent, is_inexact }.round(format);
-    (m, e)
-}
-
 /// The finite, non-zero number 0.`digits` × 10^`power`, rounded: *m* in `major` and *e* in `minor`.
 /// Also tells whether the rounding is known to be correct. It is not if the number is so near to a
 /// tie that the digits which were dropped could decide it.

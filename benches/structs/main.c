@@ -10,7 +10,7 @@
 
 #include "schema.h"
 
-static char document[1 << 24], memory[1 << 15];
+static char document[1 << 24], memory[1 << 20];
 static schema target;
 
 static void ignore(void *user, uint32_t name, const void *item) { (void)user, (void)name, (void)item; }

@@ -190,7 +190,7 @@ impl<'m, T: Target> Machine<'m, T> {
     /// Makes the innermost member's value of what is in the buffer, and passes it on.
     #[inline(always)]
     pub(super) fn convert(&mut self) -> Option<()> {
-        let (member, state) = (self.stack.top, &mut self.stack.state);
+        let (member, state) = (self.stack.top, &self.stack.state);
         let text = span(self.buffer, 0, state.len as usize);
         let (is_negative, bits) = match member.kind() {
             kind if !is_built(kind) => return None,
@@ -205,7 +205,7 @@ impl<'m, T: Target> Machine<'m, T> {
                 let is_true = is_true(state.source, text);
                 #[cfg(has_elements)]
                 if is_true && member.has(flag::NIL) {
-                    state.mode = super::xml::mode::IN_NIL_TAG;
+                    self.stack.state.mode = super::xml::mode::IN_NIL_TAG;
                 }
                 (false, is_true.into())
             }

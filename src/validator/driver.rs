@@ -557,7 +557,9 @@ impl<'a> Declarations<'a> for EngineSink<'_, 'a> {
 
     #[cfg_attr(feature = "fast", inline(always))]
     fn has_defaults(&self) -> bool {
-        self.forwards_events || self.driver.run.image.has(Flag::DefaultsMatter)
+        // Asking in vain is slow, and only a DTD gives an image defaults.
+        self.forwards_events && (!ROOMY || self.stand_for_external_subset())
+            || self.driver.run.image.has(Flag::DefaultsMatter)
     }
 
     fn attribute_default(&self, element: &[u8], index: usize) -> Option<(&'a [u8], &'a [u8])> {

@@ -32,7 +32,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for typed in [false, true] {
         options.typed = typed;
         let structs = Structs::new(&read, &image, &options);
-        let Ok(structs) = structs.map_err(|it| assert_printable(&it.to_string())) else { continue };
+        let structs = structs.map_err(|it| it.to_string().lines().for_each(assert_printable));
+        let Ok(structs) = structs else { continue };
         let header = structs.to_c("s");
         header.lines().chain(structs.to_rust("s").lines()).for_each(assert_printable);
         if let Some(layout) = typed.then(|| typed_layout(&header)).filter(|it| it.size < 1 << 20) {

@@ -29,6 +29,8 @@ SECONDS_A_BYTE, BYTES_A_BYTE = 1.5e-6, 64
 FRUGAL_READERS = [".dtd", ".xsd", ".rng", ".rnc"]
 READING_SECONDS = 8
 
+LAYOUT = "compile --emit=c --skip-obstacles --max-length=8 --max-items=1"
+SCHEMAS = ["compile", "compile", f"{LAYOUT} --struct", f"{LAYOUT} --typed"]
 WORDS = ["buchi", "determinize", "complement", "inspect", "compile"]
 COMMANDS = {
     ".timbuk": [
@@ -43,7 +45,8 @@ COMMANDS = {
     ".s1s": WORDS,
     ".hoa": WORDS,
     ".pg": ["solve"],
-    ".xsd": ["compile", "compile --lenient"],
+    ".rules": ["compile"],
+    ".xsd": [*SCHEMAS, "compile --lenient"],
 }
 
 
@@ -52,7 +55,7 @@ def write(case: str, folder: Path, parts: int) -> tuple[Path, list[str]]:
     family, seed = case.split(":")
     random, path = Random(case), folder / f"{seed}-{family}"
     path.write_text(FAMILIES[family](random, round(parts / 100 ** random.random())))
-    command = random.choice(COMMANDS.get(path.suffix, ["compile"]))
+    command = random.choice(COMMANDS.get(path.suffix, SCHEMAS))
     return path, [*command.split(), f"--budget={BUDGET}"]
 
 

@@ -8,7 +8,7 @@ STEPS.host = tests sanitizers lint features package c_library
 .PHONY: all $(JOBS)
 all: $(JOBS)
 
-firmware windows configurations peers promises scores: checked
+firmware windows configurations peers struct_values promises scores: checked
 
 # It builds in the folders of both, and its kit has the firmware's libraries.
 cmake_builds: host firmware

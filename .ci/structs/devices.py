@@ -29,11 +29,28 @@ from boards import (
 )
 from header import Compound, Constant, Header, Value
 from reader import Comparison, Node, defaults, nodes_of, read
+from sizes import FORBIDDEN
 
 HERE = Path(__file__).resolve().parent
 SENML = ("cddl", "senml/cbor.cddl")
 # RFC 8428, table 4.
-LABELS = ["bs", "bv", "bu", "bt", "bn", "bver", "n", "u", "v", "vs", "vb", "s", "t", "ut", "vd"]
+LABELS = [
+    "bs",
+    "bv",
+    "bu",
+    "bt",
+    "bn",
+    "bver",
+    "n",
+    "u",
+    "v",
+    "vs",
+    "vb",
+    "s",
+    "t",
+    "ut",
+    "vd",
+]
 FLAGS = {
     "devcfg.xsd": "",
     "readings.xsd": "--max-items=reading=4 --max-length=16",
@@ -59,7 +76,9 @@ def configurations() -> tuple[Path, list[Path]]:
     return folder / "devcfg.xsd", sorted(documents)
 
 
-def fill(schema: Path, documents: Sequence[Path], form: str, flags: str = "") -> list[bytes]:
+def fill(
+    schema: Path, documents: Sequence[Path], form: str, flags: str = ""
+) -> list[bytes]:
     """What the firmware gives for each document, which must be valid."""
     lines = run(
         documents,
@@ -83,7 +102,10 @@ def compare(
     """Each document's struct, which must have the values that `reader` finds."""
     structs, comparison = fill(schema, documents, form), Comparison(defaults(schema))
     header = Header((BUILD / "schema.h").read_text(), has_short_enums=True)
-    found = {path.name: header.decode(it) for path, it in zip(documents, structs, strict=True)}
+    found = {
+        path.name: header.decode(it)
+        for path, it in zip(documents, structs, strict=True)
+    }
     for path in documents:
         comparison.compare(found[path.name], reader(path))
     print(f"{schema.name}, {len(documents)} documents: {dict(comparison.counts)}")
@@ -108,12 +130,16 @@ def at(value: Value, path: str) -> Value:
 def gateway() -> None:
     """The reader knows no schema, so the defaults and the white space are spelt out here."""
     source = (HERE / "board.c").read_text()
-    lines = source[source.index("/* From here") : source.index("/* To here")].splitlines()[1:]
+    lines = source[
+        source.index("/* From here") : source.index("/* To here")
+    ].splitlines()[1:]
     if len(lines) > 10:
         sys.exit(f"reading a document takes {len(lines)} lines of C")
     schema, documents = configurations()
     found, folder = compare(schema, documents, "XML", root), schema.parent
-    found |= compare(DATA / "readings.xsd", sorted(folder.glob("readings-*.xml")), "XML", root)
+    found |= compare(
+        DATA / "readings.xsd", sorted(folder.glob("readings-*.xml")), "XML", root
+    )
     for document, path, expected in [
         ("defaults.xml", "broker.tls", True),
         ("defaults.xml", "broker.port", 1883),
@@ -138,7 +164,10 @@ def senml() -> None:
     def pack(path: Path) -> Node:
         records: Any = cbor2.loads(path.read_bytes())
         # Any other key is a wildcard's.
-        named = [{LABELS[key + 6]: it[key] for key in it if isinstance(key, int)} for it in records]
+        named = [
+            {LABELS[key + 6]: it[key] for key in it if isinstance(key, int)}
+            for it in records
+        ]
         return Node("", "", nodes_of("items", named))
 
     compare(*valid(SENML), "CBOR", pack)
@@ -148,7 +177,11 @@ def track() -> None:
     """A track that is 300 times as large as the RAM."""
     points, expected = [], 0
     for index in range(POINTS):
-        lat, lon, ele = f"{59 + index / 7e5:.6f}", f"{index / 9e3 - 5:.4f}", f"{index % 97}.5"
+        lat, lon, ele = (
+            f"{59 + index / 7e5:.6f}",
+            f"{index / 9e3 - 5:.4f}",
+            f"{index % 97}.5",
+        )
         point, numbers, time = f'<trkpt lat="{lat}" lon="{lon}"', [lat, lon], -1
         if index % 50 == 0:
             second = index // 50
@@ -163,7 +196,9 @@ def track() -> None:
         '<gpx xmlns="http://www.topografix.com/GPX/1/1" version="1.1" creator="devices.py">'
         f"<trk><trkseg>\n{''.join(points)}</trkseg></trk></gpx>\n"
     )
-    if fill(real("gpx") / "gpx.xsd", [path], "XML", "-DTRACK") != [struct.pack("<I", expected)]:
+    if fill(real("gpx") / "gpx.xsd", [path], "XML", "-DTRACK") != [
+        struct.pack("<I", expected)
+    ]:
         sys.exit("the track's points have another hash")
     print(f"gpx.xsd: {POINTS:,} points in {path.stat().st_size:,} bytes")
 
@@ -176,7 +211,9 @@ class Cost(NamedTuple):
     stack: int
 
 
-def measure(schema: Path, document: Path, form: str, features: str, fills: bool) -> Cost:
+def measure(
+    schema: Path, document: Path, form: str, features: str, fills: bool
+) -> Cost:
     """The library's flash, and the time and the stack for one document."""
     (line,) = run(
         [document],
@@ -186,11 +223,17 @@ def measure(schema: Path, document: Path, form: str, features: str, fills: bool)
         SCHEMA_FLAGS=f"--struct {FLAGS[schema.name]}" if fills else "",
         FORMAT=f"TG_FORMAT_{form}",
         MAIN=ROOT / ".ci/firmware/measure.c",
-        CFLAGS=f"-DMEMORY={4096 if form == 'XML' else 1024}" + " -DFILL" * fills + " -DEACH" * (fills and schema.stem == "gpx"),
+        CFLAGS=f"-DMEMORY={4096 if form == 'XML' else 1024}"
+        + " -DFILL" * fills
+        + " -DEACH" * (fills and schema.stem == "gpx"),
     )
     status, _, ticks, _, stack = (int(number, 16) for number in line.split())
     if status != 0:
         sys.exit(f"{document.name} got status {status}")
+    if forbidden := FORBIDDEN.findall(
+        output("arm-none-eabi-nm", "--demangle", BUILD / "firmware.elf")
+    ):
+        sys.exit(f"{schema.name} links in {forbidden}")
     sections = output("arm-none-eabi-size", "-A", BUILD / "firmware.elf").split()
     return Cost(int(sections[sections.index(".treegate") + 1]), ticks, stack)
 
@@ -216,20 +259,25 @@ def loads() -> Iterator[tuple[Path, Path, str]]:
 
 def costs() -> None:
     """Prints the table of docs/structs.md. A ceiling on flash only keeps a figure from growing."""
-    builds = [("xml,patterns,numbers,calendar,identity,xsi", 9000), ("json", 9000)]
+    builds = [("xml,patterns,numbers,calendar,identity,xsi", 4800), ("json", 5400)]
     faults = []
     print("| schema | flash | the layout | time | stack |\n|---|--:|--:|--:|--:|")
     for (schema, document, form), (features, ceiling) in zip(
-        loads(), builds + [("full", 9000)] * 3, strict=True
+        loads(), builds + [("full", 8400)] * 3, strict=True
     ):
         plain = measure(schema, document, form, features, fills=False)
         with_structs = features if features == "full" else f"{features},structs"
         filled = measure(schema, document, form, with_structs, fills=True)
         flash, time = filled.flash - plain.flash, filled.ticks / plain.ticks - 1
         stack = filled.stack - plain.stack
-        print(f"| {schema.name} | {flash:,} | {layout_size():,} | {time:.0%} | {stack} |", flush=True)
+        print(
+            f"| {schema.name} | {flash:,} | {layout_size():,} | {time:.0%} | {stack} |",
+            flush=True,
+        )
         if flash > ceiling or time > 1 / 3:
-            faults.append(f"{schema.name}: past {ceiling} bytes of flash, or a third of the time")
+            faults.append(
+                f"{schema.name}: past {ceiling} bytes of flash, or a third of the time"
+            )
     if faults:
         sys.exit("\n".join(faults))
 

@@ -87,11 +87,15 @@ class Header:
         for name, code in self.scalars.items():
             self.sizes[name] = (struct.calcsize(code),) * 2
         self.structs: dict[str, dict[str, tuple[int, Member]]] = {}
-        for name, body in re.findall(r"typedef struct (\w+) \{(.*?)\n\}", text, re.DOTALL):
+        for name, body in re.findall(
+            r"typedef struct (\w+) \{(.*?)\n\}", text, re.DOTALL
+        ):
             self.lay_out(name, list(members(body)))
         self.document = list(self.structs)[-1]
         names = re.search(r"\nenum \{(.*?)\}", text, re.DOTALL)
-        self.names = [it.split("_NAME_", 1)[1] for it in words(names[1] if names else "")]
+        self.names = [
+            it.split("_NAME_", 1)[1] for it in words(names[1] if names else "")
+        ]
 
     def lay_out(self, name: str, declared: list[Member]) -> None:
         """A union is the last member of its struct."""
@@ -123,15 +127,23 @@ class Header:
             return int(struct.unpack_from(self.scalars[member.of], data, offset)[0])
 
         stems = {name.rstrip("_"): name for name in fields}
-        marks = {f"{stem}{suffix}" for stem, name in stems.items()
-                 for suffix in ("_count", "_len") if fields[name][1].lengths}
+        marks = {
+            f"{stem}{suffix}"
+            for stem, name in stems.items()
+            for suffix in ("_count", "_len")
+            if fields[name][1].lengths
+        }
         names = [name for name in fields if name not in marks | {"tg_work", "unused"}]
-        if "kind" in fields and self.enums.get(fields["kind"][1].of, [""])[0].startswith("_UNSET"):
+        if "kind" in fields and self.enums.get(fields["kind"][1].of, [""])[
+            0
+        ].startswith("_UNSET"):
             variants = self.enums[fields["kind"][1].of]
             chosen = variants[number("kind") or 0].lower().strip("_")
             name = stems.get(chosen) or stems.get(f"n{chosen}")
             if name is None or not fields[name][1].union:
-                values: list[tuple[str, Value]] = [(chosen, None)] if number("kind") else []
+                values: list[tuple[str, Value]] = (
+                    [(chosen, None)] if number("kind") else []
+                )
                 return Compound(values, frozenset(variants[1:]))
             names = [name]
         values = []
@@ -143,7 +155,10 @@ class Header:
             elif number(f"has_{stem}") != 0:
                 count = number(f"{stem}_count") if f"{stem}_count" in marks else None
                 length = number(f"{stem}_len") if f"{stem}_len" in marks else None
-                values += [(name, it) for it in self.field(member, data[offset:], count, length)]
+                values += [
+                    (name, it)
+                    for it in self.field(member, data[offset:], count, length)
+                ]
         return Compound(values, frozenset(fields))
 
     def field(

@@ -113,9 +113,13 @@ def time(text: str) -> Time | None:
     if not (match := TIME.fullmatch(text)):
         return None
     year, month, day, hour, minute, second = (int(it or 0) for it in match.groups()[:6])
-    offset = int(f"{match[9]}1") * (int(match[10]) * 60 + int(match[11])) if match[9] else 0
+    offset = (
+        int(f"{match[9]}1") * (int(match[10]) * 60 + int(match[11])) if match[9] else 0
+    )
     fraction = int((match[7] or "").ljust(9, "0")[:9])
-    return Time(year, month, day, hour, minute, second, bool(match[8]), offset, fraction)
+    return Time(
+        year, month, day, hour, minute, second, bool(match[8]), offset, fraction
+    )
 
 
 def is_value_of(value: Value, text: str) -> bool:
@@ -138,7 +142,9 @@ def is_value_of(value: Value, text: str) -> bool:
             case Constant(names):
                 return any(is_named(name, collapsed) for name in names)
             case bytes():
-                return value.hex() == collapsed.lower() or value == base64.b64decode(text)
+                return value.hex() == collapsed.lower() or value == base64.b64decode(
+                    text
+                )
             case _:
                 return value in (text, collapsed, re.sub(r"[\t\r\n]", " ", text))
     except ValueError:
@@ -179,7 +185,11 @@ class Comparison:
             raise Mismatch(f"`{name}` is {text[:80]!r}, not {str(value)[:80]}")
 
     def take(
-        self, values: Compound, node: Node, waiting: dict[str, deque[Node]], words: deque[str]
+        self,
+        values: Compound,
+        node: Node,
+        waiting: dict[str, deque[Node]],
+        words: deque[str],
     ) -> None:
         """Finds `values` among the children that are `waiting`, or in the node's own text."""
         for name, value in values.values:
@@ -187,7 +197,9 @@ class Comparison:
             fault = self.take_child(value, queues, waiting)
             if queues and fault is None:
                 continue
-            if isinstance(value, Compound) and (not queues or self.is_group(value, waiting)):
+            if isinstance(value, Compound) and (
+                not queues or self.is_group(value, waiting)
+            ):
                 try:
                     self.take(value, node, waiting, words)
                 except Mismatch as mismatch:
@@ -198,7 +210,11 @@ class Comparison:
                 self.scalar(value, words.popleft(), name)
             else:
                 is_own = plain(name) in OWN_VALUE | {plain(node.name)}
-                self.scalar(value, node.text if is_own and is_value_of(value, node.text) else "", name)
+                self.scalar(
+                    value,
+                    node.text if is_own and is_value_of(value, node.text) else "",
+                    name,
+                )
 
     def take_child(
         self, value: Value, queues: list[deque[Node]], waiting: dict[str, deque[Node]]
@@ -208,7 +224,9 @@ class Comparison:
         for queue in queues:
             trial = Comparison(self.defaults)
             try:
-                if isinstance(value, (int, float, str, Constant)) and self.is_word(value, queue[0]):
+                if isinstance(value, (int, float, str, Constant)) and self.is_word(
+                    value, queue[0]
+                ):
                     queue[0] = Node(queue[0].name, queue[0].text.split(maxsplit=1)[1])
                     self.counts["equal"] += 1
                     return None
@@ -225,9 +243,15 @@ class Comparison:
     def is_word(value: Value, node: Node) -> bool:
         """Whether `value` is the first of several words in a list."""
         words = node.text.split()
-        return len(words) > 1 and not is_value_of(value, node.text) and is_value_of(value, words[0])
+        return (
+            len(words) > 1
+            and not is_value_of(value, node.text)
+            and is_value_of(value, words[0])
+        )
 
     @staticmethod
     def is_group(value: Compound, waiting: dict[str, deque[Node]]) -> bool:
         """Whether `value` may be a choice or a sequence that is named after its first member."""
-        return any(is_named(name, key) for name, _ in value.values[:1] for key in waiting)
+        return any(
+            is_named(name, key) for name, _ in value.values[:1] for key in waiting
+        )

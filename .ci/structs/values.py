@@ -30,7 +30,9 @@ ITEMS, LENGTH = 1, 32
 MOST_FLAGS = 12
 # The fields of a `tg_value`, with the text as padding.
 VALUE = struct.Struct("<IIqd16x16s")
-START, END, NULL, BOOL, INTEGER, UNSIGNED, FLOAT, A_TIME, ENUM, TEXT, BYTES = range(1, 12)
+START, END, NULL, BOOL, INTEGER, UNSIGNED, FLOAT, A_TIME, ENUM, TEXT, BYTES = range(
+    1, 12
+)
 # The least that must have been compared and found equal.
 FLOORS = {"--struct": 0, "--typed": 0}
 
@@ -62,7 +64,9 @@ def bounds(documents: list[Node], variants: set[str]) -> dict[str, str]:
         nodes += node.children
         counts = Counter(child.name for child in node.children)
         # A repeated choice is one list for all of its names.
-        of_choice = sum(count for name, count in counts.items() if plain(name) in variants)
+        of_choice = sum(
+            count for name, count in counts.items() if plain(name) in variants
+        )
         for child in node.children:
             path = f"{node.name}/{child.name}".lstrip("/")
             items = of_choice if plain(child.name) in variants else counts[child.name]
@@ -72,16 +76,35 @@ def bounds(documents: list[Node], variants: set[str]) -> dict[str, str]:
                 ("--max-length", len(child.text.encode())),
             ]:
                 most[flag, path] = max(most[flag, path], need, 1)
-    return {f"`{path}` of {flag}": f"{flag}={path}={need}" for (flag, path), need in most.items() if path}
+    return {
+        f"`{path}` of {flag}": f"{flag}={path}={need}"
+        for (flag, path), need in most.items()
+        if path
+    }
 
 
-def compile_schema(treegate: str, schema: Path, header: Path, *flags: str) -> str | None:
+def compile_schema(
+    treegate: str, schema: Path, header: Path, *flags: str
+) -> str | None:
     """Writes the header, or gives the command's complaint."""
-    command = [treegate, "compile", str(schema), "--name", header.stem, "-o", str(header), *flags]
+    command = [
+        treegate,
+        "compile",
+        str(schema),
+        "--name",
+        header.stem,
+        "-o",
+        str(header),
+        *flags,
+    ]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     if result.returncode == 0:
         return None
-    if " matches no" in result.stderr or result.returncode == 3 and " --" in result.stderr:
+    if (
+        " matches no" in result.stderr
+        or result.returncode == 3
+        and " --" in result.stderr
+    ):
         return result.stderr
     sys.exit(f"{schema}: neither a header nor a flag:\n{result.stderr}")
 
@@ -95,7 +118,9 @@ def write_header(treegate: str, case: Case) -> str | None:
     documents = list(case.documents.values())
     if case.mode == "--typed":
         needs = (it.rsplit("=")[-1] for it in bounds(documents, set()).values())
-        return attempt("--skip-obstacles", f"--max-length={max(LENGTH, *map(int, needs), 0)}")
+        return attempt(
+            "--skip-obstacles", f"--max-length={max(LENGTH, *map(int, needs), 0)}"
+        )
     if attempt() is None:
         return None
     flags = ["--skip-obstacles", f"--max-items={ITEMS}", f"--max-length={LENGTH}"]
@@ -106,8 +131,14 @@ def write_header(treegate: str, case: Case) -> str | None:
         unknown = re.findall(r"`[^`]*` of --[\w-]+", complaint)
         wanted = {key: it for key, it in wanted.items() if key not in unknown}
         # Follow the advice. The flags for the documents come later, and win.
-        lower = [f"--max-items={it}=1" for it in re.findall(r"--max-items (/\S*)=N", complaint)]
-        lower += [f"--max-length={it}" for it in re.findall(r"--max-length (/\S*=\d+)", complaint)]
+        lower = [
+            f"--max-items={it}=1"
+            for it in re.findall(r"--max-items (/\S*)=N", complaint)
+        ]
+        lower += [
+            f"--max-length={it}"
+            for it in re.findall(r"--max-length (/\S*=\d+)", complaint)
+        ]
         if not unknown and (set(lower) <= set(flags) or len(flags) > MOST_FLAGS):
             return complaint
         flags += lower
@@ -120,7 +151,9 @@ def build(cases: list[Case], library: str, work: Path) -> Path:
         f"{{&{name}_image, &{name}_layout, {form}, {int(case.mode == '--typed')}}},"
         for case in cases
         for name in [case.header.stem]
-        for form in ["TG_FORMAT_JSON" if case.schema.suffix == ".json" else "TG_FORMAT_XML"]
+        for form in [
+            "TG_FORMAT_JSON" if case.schema.suffix == ".json" else "TG_FORMAT_XML"
+        ]
     )
     lines = [
         *(f'#include "{case.header.name}"' for case in cases),
@@ -133,7 +166,17 @@ def build(cases: list[Case], library: str, work: Path) -> Path:
     source, program = Path(__file__).with_suffix(".c"), work / "values"
     for command in [
         ["c++", "-std=c++17", "-fsyntax-only", "-xc++", work / "schemas.h"],
-        ["cc", "-std=c99", *SANITIZERS, f"-I{work}", source, library, "-lm", "-o", program],
+        [
+            "cc",
+            "-std=c99",
+            *SANITIZERS,
+            f"-I{work}",
+            source,
+            library,
+            "-lm",
+            "-o",
+            program,
+        ],
     ]:
         subprocess.run([*map(str, command), *WARNINGS], check=True)
     return program
@@ -195,11 +238,19 @@ def results(program: Path, index: int, case: Case) -> Iterator[Compound | str]:
             stack[-1].values.append((name, value))
             stack += [value] if isinstance(value, Compound) else []
         else:
-            yield content.decode() if kind == "E" else stack[0] if stack[0].values else header.decode(content)
+            yield (
+                content.decode()
+                if kind == "E"
+                else stack[0]
+                if stack[0].values
+                else header.decode(content)
+            )
             stack = [Compound([])]
 
 
-def check(case: Case, found: Compound | str, document: Node, comparison: Comparison) -> None:
+def check(
+    case: Case, found: Compound | str, document: Node, comparison: Comparison
+) -> None:
     """Raises `Mismatch` unless `found` has the values of `document`."""
     if isinstance(found, str):
         raise Mismatch(found)
@@ -221,13 +272,21 @@ def main() -> None:
                 continue
             documents = {path: read(path) for path in paths}
             for mode in list(FLOORS) if documents else ["--struct"]:
-                case = Case(schema, mode, Path(work) / f"schema{len(cases)}.h", documents)
+                case = Case(
+                    schema, mode, Path(work) / f"schema{len(cases)}.h", documents
+                )
                 # Room for the most of every list at once can be too much, so the largest go.
-                while (obstacle := write_header(treegate, case)) and len(case.documents) > 1:
+                while (obstacle := write_header(treegate, case)) and len(
+                    case.documents
+                ) > 1:
                     kept = sorted(case.documents, key=lambda it: it.stat().st_size)
-                    case = case._replace(documents={it: documents[it] for it in kept[: len(kept) // 2]})
+                    case = case._replace(
+                        documents={it: documents[it] for it in kept[: len(kept) // 2]}
+                    )
                 if obstacle:
-                    print(f"{schema.name} {mode}: {obstacle.split('error: ')[1].splitlines()[0]}")
+                    print(
+                        f"{schema.name} {mode}: {obstacle.split('error: ')[1].splitlines()[0]}"
+                    )
                 else:
                     cases.append(case)
         program = build(cases, library, Path(work))
@@ -239,9 +298,13 @@ def main() -> None:
                 try:
                     check(case, found, document, comparison)
                 except Mismatch as mismatch:
-                    faults.append(f"{case.schema.name} {case.mode} {path.name}: {mismatch}")
+                    faults.append(
+                        f"{case.schema.name} {case.mode} {path.name}: {mismatch}"
+                    )
             print(f"{case.schema.name} {case.mode}: {dict(comparison.counts)}")
-            totals[case.mode] += comparison.counts + Counter(headers=1, documents=len(case.documents))
+            totals[case.mode] += comparison.counts + Counter(
+                headers=1, documents=len(case.documents)
+            )
     for mode, counts in totals.items():
         print(f"== {mode}: {dict(counts)}")
         if counts["equal"] < FLOORS[mode] and not pattern:

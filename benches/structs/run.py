@@ -20,10 +20,19 @@ def main() -> None:
     for schema, document, form in loads():
         flags = ["--struct", *FLAGS[schema.name].split(), "--name=schema"]
         output(treegate(), "compile", schema, *flags, "-o", BUILD / "schema.h")
-        options = ["-O2", f"-DFORMAT=TG_FORMAT_{form}", f"-I{ROOT}/include", f"-I{BUILD}"]
-        output("cc", *options, Path(__file__).with_name("main.c"), library, "-o", program)
+        options = [
+            "-O2",
+            f"-DFORMAT=TG_FORMAT_{form}",
+            f"-I{ROOT}/include",
+            f"-I{BUILD}",
+        ]
+        output(
+            "cc", *options, Path(__file__).with_name("main.c"), library, "-o", program
+        )
         size = document.stat().st_size
-        plain, filled = map(float, output(program, document, str(1 + 2**20 // size)).split())
+        plain, filled = map(
+            float, output(program, document, str(1 + 2**20 // size)).split()
+        )
         speeds = f"{size / plain * 1e3:.0f} | {size / filled * 1e3:.0f}"
         print(f"| {schema.name} | {speeds} | {filled / plain - 1:.0%} |")
 

@@ -64,7 +64,7 @@ impl<'m, T: Target> Machine<'m, T> {
         // A key that outgrows the buffer is cut, and is then still longer than any in the table.
         let room = self.buffer.get_mut(self.stack.state.len as usize..)?;
         let len = room.len().min(piece.len());
-        room.get_mut(..len)?.copy_from_slice(piece.get(..len)?);
+        room.iter_mut().zip(piece).for_each(|(to, from)| *to = *from);
         self.stack.state.len += len as u32;
         Some(())
     }

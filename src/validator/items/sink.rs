@@ -152,8 +152,9 @@ impl Driver<'_> {
     fn is_embedded(&mut self, call: Call<'_>) -> bool {
         let Self { run, embedding, .. } = self;
         embedding.take_if(|(string, _)| run.level() < *string);
-        if matches!(call, Call::Open(Kind::Bytes)) && run.is_embedding() {
-            embedding.get_or_insert((run.level(), run.is_in_key()));
+        if embedding.is_none() && matches!(call, Call::Open(Kind::Bytes)) && run.is_embedding() {
+            *embedding = Some((run.level(), run.is_in_key()));
+            return false;
         }
         // Once its items have been abandoned, the string's own bytes come as plain pieces.
         embedding.is_some_and(|(string, _)| run.level() > string || !matches!(call, Call::Piece(_)))

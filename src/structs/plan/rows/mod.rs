@@ -40,7 +40,7 @@ pub(super) struct Entry<'a> {
     pub flags: u8,
     pub argument: Argument<'a>,
     pub default: Option<&'a str>,
-    /// Its bit for defaults.
+    /// The bit that tells that its key has come.
     pub bit: Option<u16>,
     /// For an element, the first member of its row that a later sibling may match.
     pub rest: Option<usize>,
@@ -140,6 +140,9 @@ impl<'a> Builder<'_, 'a> {
         let catch_all =
             siblings.catch_all().filter(|_| self.layout.graph.shapes.model != Model::Items);
         let has_wildcard = siblings.wildcards().next().is_some();
+        // JSON may have a key twice, and a field holds one value.
+        let may_repeat_keys =
+            self.layout.graph.shapes.model == Model::Items && !self.layout.options.typed;
         let (mut row, mut children, mut bits) = (Vec::new(), Vec::new(), 0..u16::MAX);
         for (index, edge) in node.edges.iter().enumerate() {
             let mut members = self.keyed(source, index);
@@ -155,7 +158,8 @@ impl<'a> Builder<'_, 'a> {
                     members.pop().filter(|_| has_wildcard || !is_idle).map(|it| (index, it)),
                 );
             } else if !is_idle {
-                let bit = if self.layout.is_defaulted(edge) { bits.next() } else { None };
+                let has_bit = self.layout.is_defaulted(edge) || may_repeat_keys;
+                let bit = if has_bit { bits.next() } else { None };
                 members.iter_mut().for_each(|member| member.entry.bit = bit);
                 row.extend(members);
             }
@@ -223,6 +227,10 @@ impl<'a> Builder<'_, 'a> {
                 }
                 row.extend((entry.filter != 0).then_some(Member { entry, content, next }));
             }
+        }
+        // An empty row would pass over a further item. A member of no kind refuses it.
+        if row.is_empty() {
+            row.push(Member::default());
         }
         row
     }

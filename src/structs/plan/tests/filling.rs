@@ -19,6 +19,7 @@ use super::{
     read,
 };
 use crate::{
+    Format, Stop, Validator,
     automata::Budget,
     event::{Limit, Name, NamespaceId},
     fill::{
@@ -52,7 +53,13 @@ struct Struct<'p> {
     read: Vec<usize>,
 }
 
-impl Struct<'_> {
+impl<'p> Struct<'p> {
+    fn new(plan: &'p Plan) -> Self {
+        let mut target = Self { plan, cells: Vec::new(), open: vec![0], read: Vec::new() };
+        target.add(Value::Defined(TypeId(plan.types.len() as u32 - 1)), Vec::new());
+        target
+    }
+
     fn add(&mut self, value: Value, path: Vec<String>) -> usize {
         let (text, fields, marked) = Default::default();
         self.cells.push(Cell { value, path, text, fields, marked });
@@ -241,10 +248,8 @@ fn feed_item(filler: &mut Filler<'_>, tree: &Tree<'_>) -> Result<(), Limit> {
 /// The values of `tree` as a user finds them in the struct, each with the fields that lead to it.
 fn fill(plan: &Plan, model: Model, tree: &Tree<'_>) -> Vec<(i128, Vec<String>)> {
     let table = plan.header.write(&plan.members, &plan.strings, [].into_iter());
-    let mut target = Struct { plan, cells: Vec::new(), open: vec![0], read: Vec::new() };
-    target.add(Value::Defined(TypeId(plan.types.len() as u32 - 1)), Vec::new());
     let mut work = vec![0; plan.header.work_size()];
-    let mut filler = Machine::new(&table, State::default(), &mut work, target);
+    let mut filler = Machine::new(&table, State::default(), &mut work, Struct::new(plan));
     filler.begin(Some(plan.header.checksum));
     match model {
         Model::Items => feed_item(&mut filler, tree).unwrap(),
@@ -347,4 +352,50 @@ fn an_element_of_a_wildcard_is_not_taken_for_a_named_one() {
     assert_eq!(values("a, b?, any*", "", &["a", "x", "b"]), [1]);
     assert_eq!(values("any, b", "", &["b", "b"]), [2]);
     assert_eq!(values("a, any*, b, any*", "", &["a", "x", "b", "x"]), [1, 3]);
+}
+
+/// The values that a validator puts in the struct for `document`, which it gets whole and in bytes.
+fn filled(file: &str, schema: &str, flags: &str, document: &[u8]) -> Result<Vec<String>, Stop> {
+    let (plan, (_, compiled)) = (super::plan(file, schema, flags).unwrap(), read(file, schema));
+    let format = if file.ends_with("json") { Format::Json } else { Format::Cbor };
+    let table = plan.header.write(&plan.members, &plan.strings, [].into_iter());
+    let [whole, in_bytes] = [document.len(), 1].map(|size| {
+        let (mut memory, mut work) = (vec![0; 4096], vec![0; plan.header.work_size()]);
+        let mut validator = Validator::new(compiled.image(), format, &mut memory).unwrap();
+        let mut filler = Machine::new(&table, State::default(), &mut work, Struct::new(&plan));
+        for chunk in document.chunks(size).map(Some).chain([None]) {
+            validator.advance(chunk, Some(&mut filler))?;
+        }
+        Ok(filler.target.cells.into_iter().filter_map(|cell| cell.text).collect())
+    });
+    assert_eq!(whole, in_bytes);
+    whole
+}
+
+#[test]
+fn a_byte_string_with_embedded_items_is_one_value() {
+    let values = |flags| {
+        filled("a.cddl", "r = [p: bstr .cbor uint, n: uint]", flags, b"\x82\x41\x01\x05").unwrap()
+    };
+    assert_eq!(values("--max-length 4"), ["\x01", "5"]);
+    assert_eq!(values("--skip p"), ["5"]);
+}
+
+#[test]
+fn an_item_after_the_last_that_has_a_place_is_refused() {
+    let schema = r#"{"anyOf": [
+        {"properties": {"a": {"items": {"type": "integer"}, "maxItems": 1}}},
+        {"properties": {"b": {"type": "integer"}}}
+    ]}"#;
+    let values = |document: &str| filled("a.json", schema, "", document.as_bytes());
+    assert_eq!(values(r#"{"a": [1]}"#).unwrap(), ["1"]);
+    assert!(matches!(values(r#"{"a": [1, 2]}"#), Err(Stop::Limit(_))));
+}
+
+#[test]
+fn a_key_that_comes_twice_is_refused() {
+    let schema = r#"{"properties": {"s": {"type": "string", "maxLength": 3}}}"#;
+    let values = |document: &str| filled("a.json", schema, "", document.as_bytes());
+    assert_eq!(values(r#"{"x": 1, "s": "abc", "x": 2}"#).unwrap(), ["abc"]);
+    assert!(matches!(values(r#"{"s": "abc", "s": "d"}"#), Err(Stop::Limit(_))));
 }

@@ -23,7 +23,7 @@
 // | module        | subject                                                             |
 // |---------------|---------------------------------------------------------------------|
 // | `label`       | sets of letters                                                     |
-// | `graph/`      | transition graphs, acceptance conditions, and merging states        |
+// | `graph/`      | transition graphs, acceptance conditions, cycles, merging states    |
 // | `buchi/`      | Büchi automata: products, emptiness, the complement by profiles     |
 // | `parity/`     | deterministic parity automata: Safra trees, records, the classes    |
 // | `logic/`      | LTL and S1S to automata                                             |

@@ -4,16 +4,13 @@
 //! edge, and Even wins if the greatest priority that recurs is even. From each node one of them
 //! wins, and needs no memory for it: a strategy is one successor for each node.
 //!
-//! | module | holds |
-//! |---|---|
-//! | [`zielonka`] | the solver |
-//! | [`cycles`] | the priorities of a graph's cycles, by which each solution is checked |
+//! [`zielonka`] is the solver, and each solution is checked by the priorities of its [`cycles`].
 
-pub(super) mod cycles;
 mod zielonka;
 
 use alloc::{vec, vec::Vec};
 
+use super::graph::cycles;
 use crate::automata::{Budget, Meter, OverBudget};
 
 /// One of the two players of a [`Game`]. PGSolver's format calls them 0 and 1.
@@ -161,7 +158,8 @@ impl Solution<'_> {
                 && choice.is_none_or(|next| game.successors(node).contains(&next))
                 && moves(node).iter().all(|next| winners[next.index()] == winner)
         });
-        let priorities = cycles::normalized(&game.priorities, moves, meter)?;
+        let successors = |node: usize| moves(Node(node as u32)).iter().map(|next| next.index());
+        let priorities = cycles::normalized(&game.priorities, successors, meter)?;
         let suits = |(priority, &winner): (&Option<u32>, _)| {
             priority.is_none_or(|priority| Player::of(priority) == winner)
         };

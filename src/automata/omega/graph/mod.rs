@@ -12,6 +12,7 @@
 //! Nearly every construction is one call of [`Graph::explore`].
 
 pub(super) mod condition;
+pub(super) mod cycles;
 pub(super) mod quotient;
 pub(super) mod simulation;
 

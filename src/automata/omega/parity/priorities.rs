@@ -1,31 +1,16 @@
-//! The fewest priorities that keep every cycle's verdict (Carton and Maceiras).
+//! The fewest priorities for an automaton, whose priorities are on its edges.
 //!
-//! The greatest priority of a component decides all cycles through its edges. Without those edges
-//! the component falls into smaller ones, and so on. The result is a forest of nested *loops*, and
-//! a new priority is needed only where a loop's verdict differs from that of the loop around it.
-//! So a loop with 8 around one with 4 around one with 3 needs only 2, 2 and 1. Each old priority
-//! takes a linear pass.
+//! Each edge becomes a node between its two states, and [`cycles`] numbers that graph. The states
+//! get 0, which decides no cycle. So a loop with 8 around one with 4 around one with 3 needs only
+//! 2, 2 and 1.
 
 use alloc::{vec, vec::Vec};
 
 use super::Parity;
 use crate::automata::{
     Meter, OverBudget,
-    omega::{graph::Edge, label::Context},
+    omega::{graph::cycles, label::Context},
 };
-
-struct Loop {
-    around: Option<usize>,
-    priority: u32,
-}
-
-/// An edge while the loops are being found.
-struct Member {
-    /// Until it is taken out of the graph.
-    priority: Option<u32>,
-    /// The smallest loop so far that has it.
-    within: Option<usize>,
-}
 
 impl Parity {
     /// Gives the fewest priorities, and drops the states that accept nothing.
@@ -43,30 +28,15 @@ impl Parity {
 
     /// The same edges, with a greatest priority that is as low as it can be.
     pub fn with_fewest_priorities(&self, meter: &mut Meter) -> Result<Self, OverBudget> {
-        let mut graph = self.recolour(|_, it| Member { priority: Some(it.colour), within: None });
-        let mut loops = Vec::new();
-        while graph.edges().any(|(_, edge)| edge.colour.priority.is_some()) {
-            meter.work(16 * self.len() + 8 * self.edges().count())?;
-            let component = graph.components_by(|member| member.priority.is_some());
-            let (mut greatest, mut loop_of) = (vec![None; self.len()], vec![None; self.len()]);
-            for (own, edge) in graph.inner_edges(&component) {
-                greatest[own] = greatest[own].max(edge.colour.priority);
-            }
-            for (row, &own) in graph.rows.iter_mut().zip(&component) {
-                for Edge { colour: member, target, .. } in row {
-                    let inner = member.priority.filter(|_| component[*target] == own);
-                    member.priority = inner.filter(|_| inner < greatest[own]);
-                    if let Some(top) = inner.and(greatest[own]) {
-                        member.within = Some(*loop_of[own].get_or_insert_with(|| {
-                            loops.push(Loop { around: member.within, priority: top % 2 });
-                            loops.len() - 1
-                        }));
-                    }
-                }
-            }
+        let (mut priorities, mut successors) = (vec![0; self.len()], Vec::new());
+        for row in &self.rows {
+            successors.push(priorities.len()..priorities.len() + row.len());
+            priorities.extend(row.iter().map(|edge| edge.colour));
         }
-        number(&mut loops);
-        let on_cycles = graph.recolour(|_, edge| edge.colour.within.map(|it| loops[it].priority));
+        successors.extend(self.edges().map(|(_, edge)| edge.target..edge.target + 1));
+        let fewest = cycles::normalized(&priorities, |node| successors[node].clone(), meter)?;
+        let mut of_edges = fewest.into_iter().skip(self.len());
+        let on_cycles = self.recolour(|_, _| of_edges.next().flatten());
         // An edge on no cycle may have any priority. With its target's, more states are bisimilar.
         let mut of_state = vec![0; self.len()];
         for state in self.bottom_up(&self.components()) {
@@ -75,22 +45,5 @@ impl Parity {
             of_state[state] = own.or(row.map(|edge| of_state[edge.target]).max()).unwrap_or(0);
         }
         Ok(on_cycles.recolour(|_, edge| edge.colour.unwrap_or(of_state[edge.target])))
-    }
-}
-
-/// Raises the priorities of `loops`, which begin as 0 or 1. Each comes after the one around it.
-fn number(loops: &mut [Loop]) {
-    let has_other_parity = |first: u32, second: u32| (first ^ second) & 1;
-    for index in (0..loops.len()).rev() {
-        if let Loop { around: Some(outer), priority } = loops[index] {
-            let least = priority + has_other_parity(priority, loops[outer].priority);
-            loops[outer].priority = loops[outer].priority.max(least);
-        }
-    }
-    // Each then goes as high as it can, so that loops which behave alike get the same.
-    let greatest = loops.iter().map(|it| it.priority).max().unwrap_or(0);
-    for index in 0..loops.len() {
-        let ceiling = loops[index].around.map_or(greatest, |outer| loops[outer].priority);
-        loops[index].priority = ceiling - has_other_parity(ceiling, loops[index].priority);
     }
 }

@@ -1,7 +1,7 @@
 //! A smaller automaton for the same trees, since a complement is exponential in its operand.
 //!
 //! Three steps: drop the states that accept nothing, take the [fewest
-//! priorities](crate::automata::omega::game::cycles), and merge bisimilar states. With `g(q) -> p`
+//! priorities](crate::automata::omega::graph::cycles), and merge bisimilar states. With `g(q) -> p`
 //! and `g(p) -> q`, and the priorities 1 and 4, both states get 0 and become one. It costs a game,
 //! and a pass for each round of refinement. The result need not be minimal.
 
@@ -15,7 +15,7 @@ use crate::automata::{
         lists::Lists,
         partition::{Partition, Signature, moore},
     },
-    omega::game::{Node, cycles},
+    omega::graph::cycles,
 };
 
 impl TreeAutomaton {
@@ -25,10 +25,11 @@ impl TreeAutomaton {
             let mut live =
                 self.renamed(|state| moves.rules[state.index()].map(|_| state), meter)?;
             let edges = live.rules.rules().flat_map(|rule| {
-                rule.children.iter().map(move |child| (rule.target.index(), Node(child.0)))
+                rule.children.iter().map(move |child| (rule.target.index(), child.0))
             });
             let edges = Lists::new(live.state_count(), edges);
-            let fewest = cycles::normalized(&live.priorities, |it| edges.get(it.index()), meter)?;
+            let children = |state| edges.get(state).iter().map(|&child| child as usize);
+            let fewest = cycles::normalized(&live.priorities, children, meter)?;
             live.priorities = fewest.into_iter().map(|priority| priority.unwrap_or(0)).collect();
             live.merged(meter)
         })?;

@@ -292,6 +292,12 @@ impl Constraints {
         Some(self.definitions[number as usize].negated_if(id.is_negated()))
     }
 
+    /// What `id` stands for, then what that stands for, until one is no rule. A reader has refused
+    /// the rules that only refer to each other.
+    pub(crate) fn unfoldings(&self, id: Id) -> impl Iterator<Item = Id> {
+        core::iter::successors(self.definition(id), |&id| self.definition(id))
+    }
+
     /// Attributes the nodes that are made from now on to `origin`.
     pub(crate) fn set_origin(&mut self, origin: Origin) {
         self.origin = self.origins.intern(origin);

@@ -151,7 +151,7 @@ impl Compiler {
     /// `id`, or what it stands for if it is a rule.
     pub(super) fn resolved(&mut self, mut id: Id) -> Result<Id, Failure> {
         self.meter.work(16)?;
-        while let Some(definition) = self.constraints.definition(id) {
+        for definition in self.constraints.unfoldings(id) {
             self.meter.work(2)?;
             id = definition;
         }

@@ -21,8 +21,7 @@ pub(super) type Constant = (Kind, Vec<u8>);
 
 /// The constants that `key` holds of, if it is a plain list of them.
 pub(super) fn listed(constraints: &Constraints, key: Id) -> Option<(Kind, &BTreeSet<Vec<u8>>)> {
-    // A reader has refused the rules that only refer to each other.
-    let key = core::iter::successors(Some(key), |&key| constraints.definition(key)).last()?;
+    let key = constraints.unfoldings(key).last().unwrap_or(key);
     match constraints.node(key) {
         Node::Among { kind, contents } if !key.is_negated() => Some((*kind, contents)),
         _ => None,

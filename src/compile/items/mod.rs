@@ -83,9 +83,9 @@ impl From<Failure> for CompileError {
             Failure::OverBudget => Self::budget("the states of the schema"),
             Failure::TooManyStates => Self::too_many("states", MAX_STATES),
             Failure::TooMany(what, bound) => Self::too_many(what, bound),
-            Failure::Nesting(most) => Self::limit(format!(
-                "the schema nests choices and references more than {most} deep on one item"
-            )),
+            Failure::Nesting(most) => {
+                Self::limit(format!("the schema nests choices more than {most} deep on one item"))
+            }
             Failure::Key => Self::limit(
                 "not implemented: a test of a map's keys cannot be decided for a key that it names",
             ),

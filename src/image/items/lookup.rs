@@ -3,9 +3,9 @@
 //! A state with constants has a table of slots, a power of two long and at most half full. Each holds
 //! the index of an edge, and they are probed linearly.
 
-use super::{CONTEXTS, ContextId, EDGE, EDGES, Edge, STATE, State, StateId};
+use super::{Context, EDGE, EDGES, Edge, STATE, State};
 use crate::{
-    bytes::{is_same, record, tail, u8_at, u16_at, u32_at},
+    bytes::{is_same, tail, u8_at, u16_at, u32_at},
     image::{Image, Section},
     item::Kind,
 };
@@ -14,7 +14,7 @@ use crate::{
 pub(crate) const IS_LONG: u8 = 128;
 
 impl State<'_> {
-    /// That of [`StateId::ANY`].
+    /// That of [`StateId::ANY`](super::StateId::ANY).
     pub(crate) const ANY: Self = Self(&[0; STATE]);
 
     /// Whether an item of this size breaks no bound.
@@ -42,18 +42,9 @@ impl State<'_> {
     }
 }
 
-/// A view of a context's record.
-#[derive(Clone, Copy)]
-pub(crate) struct Context<'i>(&'i [u8; 2 * Kind::ALL.len()]);
-
 impl Context<'_> {
-    /// That of [`ContextId::ANY`].
+    /// That of [`ContextId::ANY`](super::ContextId::ANY).
     pub(crate) const ANY: Self = Self(&[0; _]);
-
-    #[inline(always)]
-    pub(crate) fn state(self, kind: Kind) -> StateId {
-        StateId(u16_at(self.0, 2 * kind as usize))
-    }
 }
 
 /// The edges of a state.
@@ -124,11 +115,6 @@ pub(crate) fn hash(content: &[u8]) -> usize {
 }
 
 impl<'i> Image<'i> {
-    #[inline(always)]
-    pub(crate) fn context(&self, id: ContextId) -> Context<'i> {
-        Context(record(self.section(CONTEXTS), id.0.into()))
-    }
-
     #[inline(always)]
     pub(crate) fn item_row(&self, state: State<'i>) -> Row<'_, 'i> {
         Row { image: self, state }

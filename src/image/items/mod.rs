@@ -12,8 +12,6 @@
 mod lookup;
 mod op;
 
-#[cfg(feature = "fast")]
-pub(crate) use lookup::Context;
 #[cfg(feature = "alloc")]
 pub(crate) use lookup::{IS_LONG, hash};
 pub(crate) use op::{Code, Op, Program};
@@ -252,6 +250,18 @@ impl EdgeFields {
     }
 }
 
+/// A view of a context's record.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'i>(&'i [u8; 2 * Kind::ALL.len()]);
+
+impl Context<'_> {
+    /// The state of an item of this kind.
+    #[inline(always)]
+    pub(crate) fn state(self, kind: Kind) -> StateId {
+        StateId(u16_at(self.0, 2 * kind as usize))
+    }
+}
+
 impl<'i> Image<'i> {
     /// Whether the documents are data items, which come as JSON or CBOR.
     #[must_use]
@@ -279,11 +289,15 @@ impl<'i> Image<'i> {
         self.counters().saturating_sub((self.xsi() & schema_flag::CBOR_WORDS).into())
     }
 
-    /// The state of an item of this kind.
+    #[inline(always)]
+    pub(crate) fn context(&self, id: ContextId) -> Context<'i> {
+        Context(record(self.section(CONTEXTS), id.0.into()))
+    }
+
+    /// The state of an item of this kind. Unlike its two steps, it need not be inlined.
     #[inline]
     pub(crate) fn state_in(&self, context: ContextId, kind: Kind) -> StateId {
-        let states = record::<{ 2 * Kind::ALL.len() }>(self.section(CONTEXTS), context.0.into());
-        StateId(u16_at(states, 2 * kind as usize))
+        self.context(context).state(kind)
     }
 
     #[inline]

@@ -82,12 +82,8 @@ pub struct Validate {
     /// What separates the messages; implies --sequence [default: by the stream's name and content]
     #[arg(long, conflicts_with = "allow_read")]
     framing: Option<FramingName>,
-    /// The most that the validator is given at once
-    #[arg(long, value_name = "SIZE", default_value = "128K", value_parser = crate::limits::size)]
-    chunk_size: usize,
-    /// How many documents to check at once [default: one for each core]
-    #[arg(long, short, value_name = "N")]
-    jobs: Option<NonZero<usize>>,
+    #[command(flatten)]
+    feeding: Feeding,
     #[command(flatten)]
     compiler: Compiler,
     #[command(flatten)]
@@ -95,6 +91,17 @@ pub struct Validate {
     /// Set by `treegate monitor`, which prints the state of each rule.
     #[arg(skip)]
     monitoring: Option<monitor::End>,
+}
+
+/// How the inputs reach the validators. No verdict depends on it.
+#[derive(clap::Args)]
+struct Feeding {
+    /// The most that the validator is given at once
+    #[arg(long, value_name = "SIZE", default_value = "128K", value_parser = crate::limits::size)]
+    chunk_size: usize,
+    /// How many inputs to check at once [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
 }
 
 /// What a worker reports about a document.
@@ -137,7 +144,7 @@ impl Validate {
             schemas: Schemas::new(&self.compiler, &catalogs, given, &self.allow_read),
             progress: Progress::new(&self.documents, !console.quiet),
         };
-        let workers = match (self.documents.len(), self.jobs) {
+        let workers = match (self.documents.len(), self.feeding.jobs) {
             (1, _) => 1,
             (count, jobs) => jobs.map_or_else(parallel::default_workers, usize::from).min(count),
         };

@@ -3,7 +3,6 @@
 use std::{
     fs::File,
     io::Read,
-    num::NonZero,
     path::{Path, PathBuf},
 };
 
@@ -11,7 +10,7 @@ use serde_json::{Map, json};
 use treegate::{Image, Rule, RuleState, Sequence, Stop, Validator};
 
 use super::{
-    Event, Validate, format::FormatName, input::Input, limits::DocumentLimits,
+    Event, Feeding, Validate, format::FormatName, input::Input, limits::DocumentLimits,
     sequence::FramingName,
 };
 use crate::{
@@ -46,12 +45,8 @@ pub struct Monitor {
     /// What separates the messages [default: by the stream's name and content]
     #[arg(long)]
     framing: Option<FramingName>,
-    /// The most that the validator is given at once
-    #[arg(long, value_name = "SIZE", default_value = "128K", value_parser = crate::limits::size)]
-    chunk_size: usize,
-    /// How many streams to check at once [default: one for each core]
-    #[arg(long, short, value_name = "N")]
-    jobs: Option<NonZero<usize>>,
+    #[command(flatten)]
+    feeding: Feeding,
     #[command(flatten)]
     compiler: Compiler,
     #[command(flatten)]
@@ -86,8 +81,7 @@ impl Monitor {
             format: self.format,
             sequence: true,
             framing: self.framing,
-            chunk_size: self.chunk_size,
-            jobs: self.jobs,
+            feeding: self.feeding,
             compiler: self.compiler,
             limits: self.limits,
             monitoring: Some(if self.closed { End::Closed } else { End::Open }),

@@ -109,7 +109,7 @@ impl Pass<'_, '_> {
             self.errors.keep_going = self.checker.keeps_going();
             self.checker.progress.add(block.len());
             while !block.is_empty() {
-                let len = block.len().min(self.checker.arguments.chunk_size);
+                let len = block.len().min(self.checker.arguments.feeding.chunk_size);
                 let mut chunk = &input.head()[block.start..][..len];
                 let (sequence, run) = (&mut self.sequence, &mut self.run);
                 let verdict = self.errors.feed_sequence(sequence, run, Some(&mut chunk), input);

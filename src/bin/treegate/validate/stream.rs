@@ -71,7 +71,7 @@ impl Checker<'_> {
             self.progress.add(block.len());
             for piece in pieces(input.head(), block, watch.is_some()) {
                 watch.iter_mut().try_for_each(|watch| watch.check(input, piece.clone()))?;
-                let mut chunks = input.head()[piece].chunks(self.arguments.chunk_size);
+                let mut chunks = input.head()[piece].chunks(self.arguments.feeding.chunk_size);
                 if !chunks.all(|chunk| errors.feed_all(&mut runs, Some(chunk), input)) {
                     break 'blocks false;
                 }

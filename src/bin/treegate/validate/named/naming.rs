@@ -92,7 +92,7 @@ impl Naming {
         Self { doctype, ..Self::default() }
     }
 
-    /// All that `text` names, with the instructions of `group`. `warn` hears what is passed over.
+    /// All that `text` names, with the instructions of `group`. `warn` gets what is passed over.
     pub fn of(prolog: &Prolog, text: &str, group: &str, mut warn: impl FnMut(String)) -> Self {
         let mut naming = Self::of_doctype(prolog, text);
         if prolog.names_catalog {

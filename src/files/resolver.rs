@@ -74,6 +74,7 @@ impl<'a> FileResolver<'a> {
 
     /// Whether another [`Confinement`] could have given other files.
     #[must_use]
+    #[doc(hidden)] // For the command.
     pub fn depends_on_confinement(&self) -> bool {
         self.depends_on_confinement
     }
@@ -92,6 +93,7 @@ impl<'a> FileResolver<'a> {
     ///
     /// # Errors
     /// A message for the user, if it is a URL that no catalog maps, or a path that is not allowed.
+    #[doc(hidden)] // For the command.
     pub fn locate(&mut self, reference: Reference<'_>) -> Result<PathBuf, String> {
         let Reference { base, target, public_id } = reference;
         let local = local_path(&path::from_location(base), target);

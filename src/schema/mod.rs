@@ -240,6 +240,7 @@ impl Schema {
 
     /// Whether this is an XML Schema with a file whose target is `namespace`; empty for none.
     #[must_use]
+    #[doc(hidden)] // For the command.
     pub fn has_namespace(&self, namespace: &str) -> bool {
         self.origin.namespaces.iter().any(|target| target == namespace)
     }
@@ -259,6 +260,7 @@ impl Schema {
 
     /// Whether this is CDDL.
     #[must_use]
+    #[doc(hidden)] // For the command.
     pub fn is_cddl(&self) -> bool {
         matches!(self.body.of_messages(), Body::Items(items) if items.is_cddl)
     }

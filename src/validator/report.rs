@@ -183,6 +183,7 @@ impl<'r> Report<'r> {
 
     /// Whether the schema mentions the namespace `uri`. If not, a schema for it may be missing.
     #[must_use]
+    #[doc(hidden)] // For the command.
     pub fn knows_namespace(&self, uri: &str) -> bool {
         self.run().is_some_and(|run| run.image.namespace(uri.as_bytes()) != Label::ANY)
     }

@@ -71,6 +71,7 @@ impl Property {
 
     /// Whether a file's name says that it holds a property: by `.ltl`, `.s1s` or `.hoa`.
     #[must_use]
+    #[doc(hidden)] // For the command.
     pub fn is_named(location: &str) -> bool {
         Notation::of_name(location).is_some()
     }

@@ -87,14 +87,12 @@ impl<'a> ValueIndex<'a> {
     /// strings that are no IDs. `datatype` is its number in the image.
     fn members(&mut self, value: ValueId, datatype: Datatype) -> Option<Rc<[String]>> {
         let find = || {
-            let mut members = self.datatypes.collapsed_members(value)?;
+            let members = self.datatypes.collapsed_members(value)?;
             let values = Values::new(&self.lowered.bytes);
             let is_short = members.len() <= MOST_ENTRIES && members.iter().all(|it| it.len() < 256);
             if !is_short || values.has_ids(datatype) {
                 return None;
             }
-            members.sort_unstable();
-            members.dedup();
             // Where a verdict takes more than the text, the attribute is not indexed.
             let verdicts = members.iter().map(|it| values.quick_verdict(datatype, it.as_bytes()));
             let verdicts: Vec<_> = verdicts.collect::<Option<_>>()?;

@@ -280,13 +280,23 @@ impl Datatypes {
         }
     }
 
-    /// The members of `of` with their white space collapsed, if it is an enumeration of strings. A
-    /// text of `of` collapses to one of them.
+    /// The members of `of` with their white space collapsed, if it is an enumeration of strings or a
+    /// union of those. A text of `of` collapses to one of them.
     pub(crate) fn collapsed_members(&self, of: ValueId) -> Option<Vec<String>> {
-        let Definition::Atom(builtin, facets) = &**self.definition(of) else { return None };
-        let members = facets.members.as_ref().filter(|_| builtin.primitive() == Builtin::String)?;
+        let atoms = match &**self.definition(of) {
+            Definition::Union(members) => members.iter().map(|member| member.value).collect(),
+            _ => Vec::from([of]),
+        };
         let collapsed = |it: &Constant| Vec::from_iter(it.text.split_ascii_whitespace()).join(" ");
-        Some(members.iter().map(collapsed).collect())
+        let mut all = Vec::new();
+        for atom in atoms {
+            let Definition::Atom(builtin, facets) = &**self.definition(atom) else { return None };
+            let is_string = builtin.primitive() == Builtin::String;
+            all.extend(facets.members.as_ref().filter(|_| is_string)?.iter().map(collapsed));
+        }
+        all.sort_unstable();
+        all.dedup();
+        Some(all)
     }
 
     fn enumeration(

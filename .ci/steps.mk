@@ -1,5 +1,5 @@
 # The order of the steps of .ci/run. Make starts them from the left, so the long ones come first.
-JOBS = host checked firmware windows configurations peers promises scores cmake_builds
+JOBS = host checked firmware windows configurations peers struct_values promises scores cmake_builds
 
 # These take turns in target/debug. They are one job, or each would wait behind all the other jobs.
 # `package` builds the command that `c_library` and `cmake_builds` install.

@@ -224,7 +224,7 @@ def end(stack: list[Compound], case: Case) -> None:
 
 def results(program: Path, index: int, case: Case) -> Iterator[Compound | str]:
     """For each document, the values of its root; or a message."""
-    command = [program, str(index), *case.documents]
+    command = [str(it) for it in (program, index, *case.documents)]
     data = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
     header, stack, fields = Header(case.header.read_text()), [Compound([])], b""
     for kind, content in records(data):
@@ -266,7 +266,8 @@ def main() -> None:
     treegate, library, folder, *pattern = sys.argv[1:]
     totals: dict[str, Counter[str]] = {mode: Counter() for mode in FLOORS}
     with tempfile.TemporaryDirectory() as work:
-        cases, faults = [], []
+        cases: list[Case] = []
+        faults = []
         for schema, paths in schemas(Path(folder)):
             if not re.search("".join(pattern), str(schema)):
                 continue

@@ -7,6 +7,7 @@
 use core::num::NonZeroU64;
 
 use super::{
+    machine::MARKUP,
     number::{Decimal, append},
     table::kind,
 };
@@ -20,21 +21,21 @@ const MOST_PLACES: i32 = 27;
 
 /// The bits of the float of this kind for a scalar's text or content, unless it is too large.
 #[inline(never)]
-pub(super) fn bits(kind: u8, _source: u8, text: &[u8]) -> Option<u64> {
+pub(super) fn bits(kind: u8, source: u8, text: &[u8]) -> Option<u64> {
     let is_single = kind == kind::SINGLE;
     let format = Format::of(if is_single { Builtin::Float } else { Builtin::Double });
     let infinity = if is_single { 0xFF << 23 } else { 0x7FF << 52 };
     let not_a_number = infinity | infinity >> 1;
     let (is_negative, magnitude) = match text {
         #[cfg(feature = "cbor")]
-        _ if _source == crate::item::Kind::Float as u8 => {
+        _ if source == crate::item::Kind::Float as u8 => {
             let float = float_of(text);
             let special = if float.is_nan() { not_a_number } else { infinity };
             let finite = |(m, e)| pack(format, nearest(format, m, e, false));
             (float.is_negative(), float.magnitude().map_or(Some(special), finite)?)
         }
         #[cfg(feature = "cbor")]
-        [sign, argument @ ..] if _source == crate::item::Kind::Integer as u8 => {
+        [sign, argument @ ..] if source == crate::item::Kind::Integer as u8 => {
             let argument = u64::from_be_bytes(crate::bytes::array_at(argument, 0));
             let (m, e) = argument.checked_add((*sign).into()).map_or((1, 64), |m| (m, 0));
             (*sign != 0, pack(format, nearest(format, m, e, false))?)
@@ -43,7 +44,9 @@ pub(super) fn bits(kind: u8, _source: u8, text: &[u8]) -> Option<u64> {
         [sign @ .., b'I', b'N', b'F'] => (sign == b"-", infinity),
         _ => {
             let decimal = Decimal::read(text, true);
-            (decimal.is_negative, of_decimal(format, &decimal)?)
+            // XML Schema rounds to infinity. JSON has none, so there a number is too large.
+            let overflow = Some(infinity).filter(|_| source == MARKUP);
+            (decimal.is_negative, of_decimal(format, &decimal).or(overflow)?)
         }
     };
     Some(magnitude | u64::from(is_negative) << if is_single { 31 } else { 63 })
@@ -149,14 +152,10 @@ fn text_is_rounded_as_the_standard_library_rounds_it() {
         format!("{}{digits}e{exponent}", if random.bool() { "-" } else { "" })
     });
     for text in edges.map(Into::into).into_iter().chain(others) {
-        let ours = |kind| bits(kind, super::machine::MARKUP, text.as_bytes());
+        let ours = |kind| bits(kind, MARKUP, text.as_bytes());
         let (single, double) = (text.parse::<f32>().unwrap(), text.parse::<f64>().unwrap());
-        assert_eq!(ours(kind::DOUBLE), double.is_finite().then(|| double.to_bits()), "{text}");
-        assert_eq!(
-            ours(kind::SINGLE),
-            single.is_finite().then(|| single.to_bits().into()),
-            "{text}"
-        );
+        assert_eq!(ours(kind::DOUBLE), Some(double.to_bits()), "{text}");
+        assert_eq!(ours(kind::SINGLE), Some(single.to_bits().into()), "{text}");
     }
 }
 

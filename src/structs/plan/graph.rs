@@ -80,6 +80,8 @@ pub(super) struct Edge<'s> {
     pub namespace: u16,
     /// Whether it may come more than once.
     pub is_repeated: bool,
+    /// Whether it belongs to one branch of a choice.
+    pub is_in_branch: bool,
     /// What the options say of its list.
     pub items: Option<u32>,
     pub is_each: bool,
@@ -233,7 +235,14 @@ impl<'s> Builder<'s, '_> {
         Ok(match &shapes[particle] {
             Particle::Sequence(parts) => Term::Sequence(terms(parts)?),
             Particle::Interleave(parts) => Term::Interleave(terms(parts)?),
-            Particle::Choice { name, parts } => Term::Choice(name, terms(parts)?),
+            Particle::Choice { name, parts } => {
+                let choice = Term::Choice(name, terms(parts)?);
+                choice
+                    .edges(None)
+                    .into_iter()
+                    .for_each(|(edge, _)| self.edges[edge].is_in_branch = true);
+                choice
+            }
             Particle::Repeat(part, occurs) => {
                 let part = self.term(*part, state, is_repeated || occurs.max != Some(1))?;
                 Term::Repeat(Box::new(part), *occurs)
@@ -318,6 +327,7 @@ impl<'s> Builder<'s, '_> {
             step,
             namespace,
             is_repeated,
+            is_in_branch: false,
             items,
             is_each,
         });

@@ -110,10 +110,22 @@ impl<'a> Builder<'a> {
         };
         let doc =
             applied.ids().map(|id| self.doc(id)).find(|it| !it.is_empty()).unwrap_or_default();
-        let default = summary.default.and_then(|it| scalars::default(it, &self.shapes[shape].form));
+        let default = summary.default.and_then(|it| scalars::default(it, self.besides_null(shape)));
         let texts = 2 * name.len() + doc.len() + default.as_ref().map_or(0, String::len);
         self.meter.hold(2 * size_of::<Particle>() + texts)?;
         Ok(Member { key, name: name.into(), doc, shape, default })
+    }
+
+    /// The form of `shape`, or of its other part if it is that or `null`.
+    fn besides_null(&self, shape: ShapeId) -> &Form {
+        let form = |id: ShapeId| &self.shapes[id].form;
+        match form(shape) {
+            Form::OneOf(parts) if let [a, b] = parts[..] => match (form(a), form(b)) {
+                (Form::Scalar(Scalar::Null), other) | (other, Form::Scalar(Scalar::Null)) => other,
+                _ => form(shape),
+            },
+            other => other,
+        }
     }
 
     fn shape(&mut self, summary: &Rc<Summary<'a>>) -> Result<ShapeId> {

@@ -55,9 +55,8 @@ impl Builder<'_, '_> {
             branch.edges(None).into_iter().all(|(edge, _)| {
                 let edge = &self.edges()[edge];
                 match edge.key() {
-                    // These are delivered even if they are absent.
+                    // It is delivered even if it is absent.
                     Key::Text => false,
-                    _ if self.layout.is_defaulted(edge) => false,
                     Key::Name(_) | Key::Integer(_) | Key::Bytes(_) => {
                         matches!(branch, Term::Edge(_))
                     }

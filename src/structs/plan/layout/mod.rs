@@ -102,6 +102,10 @@ impl<'a> Layout<'a> {
         };
         let reader = match &self.graph[edge.target] {
             _ if *edge.key() == Key::Position => None,
+            // It would be delivered under the other branches too.
+            _ if edge.is_in_branch && !matches!(edge.key(), Key::Element { .. } | Key::Text) => {
+                None
+            }
             // Any default would pass for a text, so that is tried last.
             node if matches!(node.content, Content::OneOf) => {
                 let parts = node.edges.iter().map(|part| part.target).filter(|&part| reads(part));

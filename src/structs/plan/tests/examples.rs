@@ -47,6 +47,7 @@ fn scalars_take_the_least_room() {
             ("r = {a: uint, b: int, c: 0..4294967295}", "", "{a: u64, b: i64, c: u32}"),
             ("r = {version: 1, ? debug: null, a: bool}", "", "{debug?: unit, a: bool}"),
             ("r = {? a: (0..9) .default 3, ? b: 0..9}", "", "{a: u8, b?: u8}"),
+            ("r = {(a: 0..9, ? b: (0..9) .default 3) // c: 0..9}", "", "{a?: u8, b?: u8, c?: u8}"),
             ("r = {a: tstr .size (0..4), b: bstr}", "--max-length 9", "{a: text(4), b: bytes(9)}"),
             ("r = {a: tstr .size (0..4)}", "--max-length a=2 --max-length /a=7", "{a: text(7)}"),
             (r#"r = {a: "on" / "off", b: int}"#, "--text a --text b", "{a: text(3), b: text(60)}"),

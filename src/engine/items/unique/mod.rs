@@ -146,7 +146,9 @@ impl<'a> Recorder<'a> {
             return Err(Limit::Value);
         } else if kind.is_container() {
             let [a, b, c, d] = (self.frame as u32).to_le_bytes();
-            self.push::<FRAME>([a, b, c, d, kind as u8, must_be_unique.into()])?;
+            // A forged image could ask it of a map, whose children must be one word each.
+            let is_unique = must_be_unique && kind == Kind::Array;
+            self.push::<FRAME>([a, b, c, d, kind as u8, is_unique.into()])?;
             self.frame = self.top;
         } else {
             let (arena, _) = split(self.table, self.top);

@@ -180,3 +180,16 @@ fn numbers_that_cannot_be_compared_give_no_verdict() {
     assert_eq!(scalar(&mut recorder, Kind::Number, b"1e9999999999999999999"), Err(Limit::Value));
     assert_eq!(scalar(&mut recorder, Kind::Integer, &integer(false, 1)), Err(Limit::Value));
 }
+
+#[test]
+fn a_forged_image_cannot_make_a_map_unique() {
+    let mut table = [0; 1024];
+    let mut recorder = Recorder::new(&mut table);
+    recorder.open(Kind::Array, true).unwrap();
+    recorder.open(Kind::Map, true).unwrap();
+    for _ in 0..4 {
+        recorder.open(Kind::Null, false).unwrap();
+        assert_eq!(recorder.close(), Ok(false));
+    }
+    assert_eq!(recorder.close(), Ok(false));
+}

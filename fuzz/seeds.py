@@ -235,7 +235,7 @@ def stream_seeds(compiler: Compiler) -> Iterator[Seed]:
 
 def omega_seeds() -> Iterator[Seed]:
     """The formulas, games and automata that the manual shows."""
-    pages = ["omega.md", "monitors.md", "infinite-trees.md"]
+    pages = ["automata/omega.md", "monitors.md", "automata/infinite-trees.md"]
     omega, monitors, trees = ((FUZZ.parent / "docs" / it).read_bytes() for it in pages)
     for formula in re.findall(rb"\| `([^`]+)`", omega + monitors):
         yield "ltl", [formula.replace(b"\\|", b"|")]
@@ -255,7 +255,7 @@ def omega_seeds() -> Iterator[Seed]:
 
 def manual_seeds() -> Iterator[Seed]:
     """The rules that the manual shows."""
-    text = (FUZZ.parent / "docs/rules.md").read_bytes()
+    text = (FUZZ.parent / "docs/schemas/rules.md").read_bytes()
     for block in re.findall(rb"(?m)(?:^    .*\n)+", text):
         yield "rules", [block, b"f(a,b)" if b"alphabet" in block else b"<a><b/></a>"]
     for path in re.findall(rb"`(?:--\w+ ')?(/[^`']+)'?`", text):

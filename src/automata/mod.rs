@@ -29,8 +29,8 @@
 // | `hedge/`  | automata on trees with any number of children, which schemas become        |
 // | `omega/`  | automata on infinite words and trees, and parity games                     |
 //
-// Each uses only those above it. Each `mod.rs` is a map of its folder, and `docs/constructions.md`
-// lists every construction with its cost.
+// Each uses only those above it. Each `mod.rs` is a map of its folder, and
+// `docs/automata/constructions.md` lists every construction with its cost.
 mod base;
 pub(crate) mod hedge;
 pub mod omega;

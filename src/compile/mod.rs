@@ -41,8 +41,8 @@
 //! | `monitors` | temporal rules, and their propositions |
 //! | `key_bounds` | nothing: it counts the keys that a document can have |
 //!
-//! `docs/image.md` has the bytes. Nothing that is written may depend on the order of a hash table,
-//! since a schema must give the same image on every machine.
+//! `docs/internals/image.md` has the bytes. Nothing that is written may depend on the order of a
+//! hash table, since a schema must give the same image on every machine.
 
 mod difference;
 mod error;

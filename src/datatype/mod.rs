@@ -27,7 +27,7 @@
 //! 3. In `restrict.rs`, see that `check_applicable` allows the right facets on it.
 //! 4. In `texts/lexical.rs`, give `of_builtin` its lexical space as a regular expression.
 //! 5. In `shape.rs`, say what it is read as, unless that is a text.
-//! 6. Add valid and invalid texts to `tests/examples.rs`, and a row to `docs/datatypes.md`.
+//! 6. Add valid and invalid texts to `tests/examples.rs`, and a row to `docs/schemas/datatypes.md`.
 //!
 //! XML Schema and RELAX NG look types up by [`Builtin::from_name`], so they need no change, unless
 //! the name is in `NEWER_TYPES` of `schema/xsd/version.rs`.
@@ -45,7 +45,7 @@
 //! 7. If it bounds a number or a length, narrow the form by it in `shape.rs`.
 //!
 //! An image that uses a new type or facet must have a feature bit that older engines refuse: see
-//! `docs/image.md`.
+//! `docs/internals/image.md`.
 
 mod check;
 mod constant;

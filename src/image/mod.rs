@@ -15,7 +15,7 @@
 //! of range reads as zeros, and every chain of links is bounded. So an image that was made by hand
 //! can give wrong verdicts, but no panic, stray read or endless loop.
 //!
-//! Each record's writer stands beside its reader; `docs/image.md` has the bytes.
+//! Each record's writer stands beside its reader; `docs/internals/image.md` has the bytes.
 
 mod checksum;
 mod header;

@@ -23,7 +23,8 @@
 //!    for work that can grow faster than the text.
 //! 4. In `language.rs`, add the language with its extension and a way to tell it by content. Call
 //!    the reader from [`Schema::read`].
-//! 5. Add tests in `tests/`, a fuzz target, a page in `docs/`, and any limits to `docs/limits.md`.
+//! 5. Add tests in `tests/`, a fuzz target, a page in `docs/schemas/`, and any limits to
+//!    `docs/limits.md`.
 
 mod cddl;
 mod diagnostic;

@@ -1,4 +1,4 @@
-//! The examples of docs/theory.md and of the papers that it cites.
+//! The examples of docs/automata/theory.md and of the papers that it cites.
 
 use treegate::automata::{Automaton, Confluxes, TopDown};
 

@@ -2,7 +2,7 @@
 
 use crate::commands::Folder;
 
-const PAGE: &str = include_str!("../../docs/infinite-trees.md");
+const PAGE: &str = include_str!("../../docs/automata/infinite-trees.md");
 
 /// The page's blocks of one language, without their fences.
 fn blocks(language: &str) -> impl Iterator<Item = &'static str> {

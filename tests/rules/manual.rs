@@ -1,4 +1,4 @@
-//! The examples in `docs/rules.md` mean what it says.
+//! The examples in `docs/schemas/rules.md` mean what it says.
 
 use treegate::automata::{Budget, Transducer};
 
@@ -6,7 +6,7 @@ use crate::support::{automaton, compiled, rejection, schema};
 
 /// The indented block of the manual that holds `word`.
 fn block(word: &str) -> String {
-    let lines: Vec<&str> = include_str!("../../docs/rules.md").lines().collect();
+    let lines: Vec<&str> = include_str!("../../docs/schemas/rules.md").lines().collect();
     let is_code = |line: &str| line.is_empty() || line.starts_with("    ");
     let blocks = lines.split(|line| !is_code(line)).map(|lines| lines.join("\n"));
     blocks.into_iter().find(|block| block.contains(word)).unwrap()

@@ -13,7 +13,7 @@
 //! | [`sample`] | random members |
 //! | [`uses`], [`forest`] | an index of rules by child; trees with shared subtrees |
 //!
-//! `docs/theory.md` says where these depart from the papers, and why.
+//! `docs/automata/theory.md` says where these depart from the papers, and why.
 
 pub(super) mod alphabet;
 pub(super) mod automaton;

@@ -13,7 +13,7 @@
 //!
 //! Each record also gives the bytes of state that its check needs, so the scratch memory is known
 //! when compiling. Equal entries are stored once, and a built-in type takes none.
-//! `docs/datatype-records.md` has the bytes.
+//! `docs/internals/datatype-records.md` has the bytes.
 
 pub(super) mod float;
 mod valid_range;

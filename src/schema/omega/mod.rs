@@ -1,7 +1,7 @@
 //! Reading properties of infinite words: LTL in Spot's syntax, S1S, and automata in HOA.
 //!
 //! Each reader takes a [`Cursor`] and stops where its notation ends, so a property can be a file or
-//! a part of one. `docs/omega.md` has the three grammars.
+//! a part of one. `docs/automata/omega.md` has the three grammars.
 //!
 //! Parity games ([`pgsolver`]) and infinite trees ([`regular_tree`]) are read here too.
 

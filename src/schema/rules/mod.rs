@@ -10,8 +10,9 @@
 //!    "outside any `a`" and one for "inside an `a`", which has no child `b`.
 //!
 //! `ranked` takes the place of the last step for ranked trees, and has the notations that only they
-//! have. The constructions themselves are in `automata::ranked`, and `docs/constructions.md` has
-//! their costs. `temporal` has the rules that judge a stream of documents, and not one alone.
+//! have. The constructions themselves are in `automata::ranked`, and
+//! `docs/automata/constructions.md` has their costs. `temporal` has the rules that judge a stream
+//! of documents, and not one alone.
 
 pub(super) mod cursor;
 mod formula;
@@ -34,7 +35,7 @@ use names::Prefixes;
 use reader::Reader;
 pub(crate) use temporal::{Monitored, TemporalRule};
 
-/// Rules to put on top of a schema, or to use alone. Their syntax is in `docs/rules.md`,
+/// Rules to put on top of a schema, or to use alone. Their syntax is in `docs/schemas/rules.md`,
 /// and that of temporal rules in `docs/monitors.md`.
 ///
 /// ```

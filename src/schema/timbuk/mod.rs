@@ -13,7 +13,8 @@
 //!
 //! The sections before `Transitions` come in any order, and all but `Final States` may be missing.
 //! Where `Ops` or `States` lists nothing, the rules declare what they use; otherwise a name that is
-//! not listed is an error, since it is likely a typing mistake. `docs/questions.md` has the details.
+//! not listed is an error, since it is likely a typing mistake. `docs/automata/questions.md` has
+//! the details.
 //!
 //! One more section, such as `Priorities item:1 list:0`, makes a parity automaton on infinite trees.
 

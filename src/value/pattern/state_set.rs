@@ -11,7 +11,7 @@
 //! the next, and not four rows.
 //!
 //! The image fixes the number of rows, so time is linear in the text. If they run out, there is no
-//! verdict. Nothing here knows a syntax; `docs/datatype-records.md` gives the bytes.
+//! verdict. Nothing here knows a syntax; `docs/internals/datatype-records.md` gives the bytes.
 
 use crate::{
     bytes::{array_at, is_same, put, span, tail, u8_at, u16_at, u32_at},

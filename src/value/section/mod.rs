@@ -1,4 +1,5 @@
-//! Views of the records in the values section. `docs/datatype-records.md` gives their bytes.
+//! Views of the records in the values section. `docs/internals/datatype-records.md` gives their
+//! bytes.
 //!
 //! The section is a [`Table`](table::Table) of *entries*, which refer to each other by number. An
 //! entry is a datatype's record, or a constant, a pattern or a text that a record uses.

@@ -86,3 +86,23 @@ fn choices_that_are_met_from_the_inside_out_have_the_same_limit() {
     let error = treegate::compile(&read(&schema, |_| {}).unwrap(), &Default::default());
     assert!(error.unwrap_err().to_string().contains("400 deep"));
 }
+
+#[test]
+fn a_full_table_is_reported_at_the_same_item_whatever_the_chunks() {
+    let (gate, document) = (gate("{'uniqueItems': true}"), b"[1,null,[true],false]");
+    let mut pointers = std::collections::BTreeSet::new();
+    for size in 8..120 {
+        let mut options = treegate::Options::DEFAULT;
+        options.max_table = Some(size);
+        let [whole, cut] = [document.len(), 1].map(|len| {
+            let memory = &mut [0; 1024];
+            let mut validator =
+                Validator::with_options(gate.0.image(), Format::Json, &options, memory).unwrap();
+            _ = document.chunks(len).try_for_each(|chunk| validator.feed(chunk));
+            validator.report().map(|report| report.pointer().to_string())
+        });
+        assert_eq!(whole, cut, "a table of {size} bytes");
+        pointers.insert(whole);
+    }
+    assert!(pointers.contains(&None) && pointers.contains(&Some("/1".into())), "{pointers:?}");
+}

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     engine::{Fault, Violation},
     event::Limit,
-    image::items::state_flag,
+    image::items::{FRAME_SIZE_FIELD, state_flag},
     item::Kind,
 };
 
@@ -44,7 +44,10 @@ impl<'a> Run<'a> {
             self.recorder.stop();
             return Ok(());
         }
-        self.recorder.open(kind, self.must_be_unique(self.top))
+        self.recorder.open(kind, self.must_be_unique(self.top)).inspect_err(|_| {
+            // The report's path has the index of an item only once that has been counted.
+            self.stack.add(self.stack.parent(self.top), FRAME_SIZE_FIELD, 1);
+        })
     }
 
     /// Begins to record, if the innermost item is the outermost array that must be unique.

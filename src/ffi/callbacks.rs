@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     event::Name,
-    validator::{Heard, Observer},
+    validator::{Observer, Reply},
 };
 
 /// UTF-8 with no terminator, or the bytes of a `TG_ITEM_BYTES`. In a callback it lasts until that
@@ -175,7 +175,7 @@ impl Observer for &Hooks {
         })
     }
 
-    fn start(&mut self, name: &Name<'_>) -> Heard {
+    fn start(&mut self, name: &Name<'_>) -> Reply {
         if let Some(start) = self.callbacks.get().and_then(|to| to.start) {
             // SAFETY: whoever set the callback answers for it.
             unsafe { start(self.user.get(), &name.into()) }
@@ -183,7 +183,7 @@ impl Observer for &Hooks {
         Ok(())
     }
 
-    fn attribute(&mut self, name: &Name<'_>, value: &[u8]) -> Heard {
+    fn attribute(&mut self, name: &Name<'_>, value: &[u8]) -> Reply {
         if let Some(attribute) = self.callbacks.get().and_then(|to| to.attribute) {
             // SAFETY: whoever set the callback answers for it.
             unsafe { attribute(self.user.get(), &name.into(), value.into()) }
@@ -198,7 +198,7 @@ impl Observer for &Hooks {
         }
     }
 
-    fn end(&mut self, name: &Name<'_>) -> Heard {
+    fn end(&mut self, name: &Name<'_>) -> Reply {
         if let Some(end) = self.callbacks.get().and_then(|to| to.end) {
             // SAFETY: whoever set the callback answers for it.
             unsafe { end(self.user.get(), &name.into()) }

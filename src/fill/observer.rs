@@ -8,7 +8,7 @@ use crate::{
 };
 use crate::{
     event::Name,
-    validator::{Heard, Observer},
+    validator::{Observer, Reply},
 };
 
 #[cfg_attr(not(has_elements), allow(unused_variables, reason = "XML alone has these events"))]
@@ -21,7 +21,7 @@ impl<T: Target> Observer for Machine<'_, T> {
         self.restart(checksum);
     }
 
-    fn start(&mut self, name: &Name<'_>) -> Heard {
+    fn start(&mut self, name: &Name<'_>) -> Reply {
         #[cfg(has_elements)]
         self.target.with_raw(|raw| _ = raw.start(name));
         #[cfg(has_elements)]
@@ -29,7 +29,7 @@ impl<T: Target> Observer for Machine<'_, T> {
         Ok(())
     }
 
-    fn attribute(&mut self, name: &Name<'_>, value: &[u8]) -> Heard {
+    fn attribute(&mut self, name: &Name<'_>, value: &[u8]) -> Reply {
         #[cfg(has_elements)]
         self.target.with_raw(|raw| _ = raw.attribute(name, value));
         #[cfg(has_elements)]
@@ -44,7 +44,7 @@ impl<T: Target> Observer for Machine<'_, T> {
         self.take_text(piece);
     }
 
-    fn end(&mut self, name: &Name<'_>) -> Heard {
+    fn end(&mut self, name: &Name<'_>) -> Reply {
         #[cfg(has_elements)]
         self.target.with_raw(|raw| _ = raw.end(name));
         #[cfg(has_elements)]
@@ -75,13 +75,13 @@ impl<T: Target> ItemObserver for Machine<'_, T> {
     fn item(&mut self, _: ItemEvent<'_>, _: bool) {}
 
     #[cfg(any(feature = "fast", feature = "cbor"))]
-    fn hear(&mut self, call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Heard {
-        self.target.with_raw(|raw| _ = raw.hear(call, event));
+    fn notify(&mut self, call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Reply {
+        self.target.with_raw(|raw| _ = raw.notify(call, event));
         self.follow(call)
     }
 
     /// A machine needs no events, so only a program with raw callbacks links the code for those.
-    fn passed(&mut self, call: Call<'_>, run: &Run<'_>) -> Heard {
+    fn passed(&mut self, call: Call<'_>, run: &Run<'_>) -> Reply {
         self.target.with_raw(|raw| _ = raw.passed(call, run));
         self.follow(call)
     }

@@ -11,7 +11,7 @@
 //! Each event costs a few comparisons here. With `fast`, it is first offered to the engine's
 //! `quick_` methods, and takes the general path, the `pass_` methods, only if they decline it.
 
-use super::{Heard, Observer, pool::Pool};
+use super::{Observer, Reply, pool::Pool};
 use crate::{
     engine::{Fault, Violation, hedge::Run},
     event::{
@@ -100,8 +100,8 @@ impl<'a> Driver<'a> {
 
     /// Refuses an event that the observer has refused. `attribute` is the name of any that it is.
     #[inline(always)]
-    fn heed(&mut self, heard: Heard, _attribute: Option<&[u8]>) -> Result<(), Refused> {
-        heard.map_err(|_limit| {
+    fn check_reply(&mut self, reply: Reply, _attribute: Option<&[u8]>) -> Result<(), Refused> {
+        reply.map_err(|_limit| {
             #[cfg(feature = "structs")]
             self.note_misfit(_limit, _attribute);
             Refused
@@ -266,7 +266,7 @@ impl<'h, 'a> EngineSink<'h, 'a> {
 
     /// The observer, if it is to be told of an event that has passed.
     #[inline(always)]
-    fn audience(&mut self) -> Option<&mut (dyn Observer + 'h)> {
+    fn active_observer(&mut self) -> Option<&mut (dyn Observer + 'h)> {
         // After an error some events are skipped, and which ones can depend on the chunks. So none
         // are forwarded from then on.
         let is_whole =
@@ -276,27 +276,28 @@ impl<'h, 'a> EngineSink<'h, 'a> {
 
     #[cfg_attr(not(feature = "fast"), inline(always))]
     fn tell_start(&mut self, name: &Name<'_>) -> Result<(), Refused> {
-        let heard = self.audience().map_or(Ok(()), |observer| observer.start(name));
-        self.driver.heed(heard, None)
+        let reply = self.active_observer().map_or(Ok(()), |observer| observer.start(name));
+        self.driver.check_reply(reply, None)
     }
 
     #[cfg_attr(not(feature = "fast"), inline(always))]
     fn tell_attribute(&mut self, name: &Name<'_>, value: &[u8]) -> Result<(), Refused> {
-        let heard = self.audience().map_or(Ok(()), |observer| observer.attribute(name, value));
-        self.driver.heed(heard, Some(name.written))
+        let reply =
+            self.active_observer().map_or(Ok(()), |observer| observer.attribute(name, value));
+        self.driver.check_reply(reply, Some(name.written))
     }
 
     #[cfg_attr(not(feature = "fast"), inline(always))]
     fn tell_text(&mut self, text: &[u8]) {
-        if let Some(observer) = self.audience() {
+        if let Some(observer) = self.active_observer() {
             observer.text(text);
         }
     }
 
     #[inline(always)]
     fn tell_end(&mut self, name: &Name<'_>) -> Result<(), Refused> {
-        let heard = self.audience().map_or(Ok(()), |observer| observer.end(name));
-        self.driver.heed(heard, None)
+        let reply = self.active_observer().map_or(Ok(()), |observer| observer.end(name));
+        self.driver.check_reply(reply, None)
     }
 
     /// Ends the innermost element, if the engine's short cut takes that.
@@ -313,7 +314,8 @@ impl<'h, 'a> EngineSink<'h, 'a> {
     fn ends_without_name(&mut self) -> bool {
         const NAMELESS: Name<'_> =
             Name { written: b"", local: b"", uri: b"", namespace: NamespaceId::NONE };
-        if self.audience().is_some_and(|it| it.wants_names_at_ends()) || !self.ends_quickly() {
+        if self.active_observer().is_some_and(|it| it.wants_names_at_ends()) || !self.ends_quickly()
+        {
             return false;
         }
         self.has_refused_end = self.tell_end(&NAMELESS).is_err();

@@ -95,9 +95,9 @@ pub struct Unnamed<'a>(pub(crate) &'a mut dyn FnMut(&mut dyn Observer));
 
 /// An observer's answer to an event. Only one that fills a struct can refuse.
 #[cfg(feature = "structs")]
-pub(crate) type Heard = Result<(), event::Limit>;
+pub(crate) type Reply = Result<(), event::Limit>;
 #[cfg(not(feature = "structs"))]
-pub(crate) type Heard = Result<(), core::convert::Infallible>;
+pub(crate) type Reply = Result<(), core::convert::Infallible>;
 
 /// Runs `act` once, with the observer that stands for `listener`.
 pub(super) fn observe<T>(
@@ -123,13 +123,13 @@ pub(crate) trait Observer: ItemObserver {
     #[cfg(feature = "structs")]
     fn begin(&mut self, _checksum: Option<u32>) {}
 
-    fn start(&mut self, name: &event::Name<'_>) -> Heard;
+    fn start(&mut self, name: &event::Name<'_>) -> Reply;
 
-    fn attribute(&mut self, name: &event::Name<'_>, value: &[u8]) -> Heard;
+    fn attribute(&mut self, name: &event::Name<'_>, value: &[u8]) -> Reply;
 
     fn text(&mut self, piece: &[u8]);
 
-    fn end(&mut self, name: &event::Name<'_>) -> Heard;
+    fn end(&mut self, name: &event::Name<'_>) -> Reply;
 
     /// If not, [`Self::end`] may get an empty name, which saves looking up its namespace.
     #[cfg(feature = "fast")]
@@ -158,12 +158,12 @@ impl Observer for ListenerAdapter<'_> {
         self.0.wants_events()
     }
 
-    fn start(&mut self, name: &event::Name<'_>) -> Heard {
+    fn start(&mut self, name: &event::Name<'_>) -> Reply {
         self.0.start(convert(name));
         Ok(())
     }
 
-    fn attribute(&mut self, name: &event::Name<'_>, value: &[u8]) -> Heard {
+    fn attribute(&mut self, name: &event::Name<'_>, value: &[u8]) -> Reply {
         self.0.attribute(convert(name), text(value));
         Ok(())
     }
@@ -172,7 +172,7 @@ impl Observer for ListenerAdapter<'_> {
         self.0.text(text(piece));
     }
 
-    fn end(&mut self, name: &event::Name<'_>) -> Heard {
+    fn end(&mut self, name: &event::Name<'_>) -> Reply {
         self.0.end(convert(name));
         Ok(())
     }

@@ -52,8 +52,8 @@ pub(crate) use items::{ItemEvent, ItemObserver};
 #[cfg(feature = "structs")]
 pub(crate) use listener::Unnamed;
 use listener::observe;
-pub(crate) use listener::{Heard, Observer};
 pub use listener::{Listener, Name};
+pub(crate) use listener::{Observer, Reply};
 #[cfg(feature = "monitors")]
 pub use monitor::{Monitor, RestoreError, Rule, RuleState};
 pub use options::{Format, Memory, Options, SetupError};

@@ -11,7 +11,7 @@ use crate::{
     engine::items::Run,
     event::Refused,
     item::{ItemSink, Kind},
-    validator::{Heard, Observer},
+    validator::{Observer, Reply},
 };
 
 /// The engine, with the state that listeners need on top of it.
@@ -73,14 +73,14 @@ pub(crate) trait ItemObserver {
     fn item(&mut self, event: ItemEvent<'_>, is_key: bool);
 
     /// The engine has passed `call`, which makes any `event` with whether that is of a key.
-    fn hear(&mut self, _call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Heard {
+    fn notify(&mut self, _call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Reply {
         event.into_iter().for_each(|(event, is_key)| self.item(event, is_key));
         Ok(())
     }
 
     /// The same, with the event yet to be worked out.
-    fn passed(&mut self, call: Call<'_>, run: &Run<'_>) -> Heard {
-        self.hear(call, event(run, call))
+    fn passed(&mut self, call: Call<'_>, run: &Run<'_>) -> Reply {
+        self.notify(call, event(run, call))
     }
 
     /// The key of the member that it has refused: a byte for its kind, and its content.
@@ -125,7 +125,8 @@ pub(crate) trait ItemObserver {
         driver.run.outer_piece(level, bytes);
         if let Some((_, is_key)) = driver.embedding.filter(|&(string, _)| string == level) {
             // A piece is never refused.
-            _ = self.hear(Call::Piece(bytes), Some((ItemEvent::Piece(Kind::Bytes, bytes), is_key)));
+            _ = self
+                .notify(Call::Piece(bytes), Some((ItemEvent::Piece(Kind::Bytes, bytes), is_key)));
         }
     }
 }

@@ -33,8 +33,8 @@ impl<'o, S: Skim> Observed<'o, S> {
     #[inline(always)]
     fn tell(&mut self, call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Option<()> {
         let Some(observer) = &mut self.observer else { return Some(()) };
-        let heard = observer.hear(call, event);
-        heard.map_err(|limit| *self.refusal = Some((limit, call.ends_item()))).ok()
+        let reply = observer.notify(call, event);
+        reply.map_err(|limit| *self.refusal = Some((limit, call.ends_item()))).ok()
     }
 
     #[inline(always)]

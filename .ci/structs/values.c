@@ -10,6 +10,9 @@
 
 #include "schemas.h"
 
+/* The library checks for overflow, so it links the panics of Rust's `core`, which name this. */
+void rust_eh_personality(void) { abort(); }
+
 static void record(char kind, const void *bytes, size_t len) {
     uint32_t short_len = (uint32_t)len;
     putchar(kind);

@@ -34,7 +34,7 @@ START, END, NULL, BOOL, INTEGER, UNSIGNED, FLOAT, A_TIME, ENUM, TEXT, BYTES = ra
     1, 12
 )
 # The least that must have been compared and found equal.
-FLOORS = {"--struct": 0, "--typed": 0}
+FLOORS = {"--struct": 69_442, "--typed": 159_316}
 
 
 class Case(NamedTuple):
@@ -119,7 +119,7 @@ def write_header(treegate: str, case: Case) -> str | None:
     if case.mode == "--typed":
         needs = (it.rsplit("=")[-1] for it in bounds(documents, set()).values())
         return attempt(
-            "--skip-obstacles", f"--max-length={max(LENGTH, *map(int, needs), 0)}"
+            "--skip-obstacles", f"--max-length={max([256, *map(int, needs)])}"
         )
     if attempt() is None:
         return None
@@ -143,6 +143,19 @@ def write_header(treegate: str, case: Case) -> str | None:
             return complaint
         flags += lower
     return None
+
+
+def fit_header(treegate: str, case: Case) -> tuple[Case, str | None]:
+    """Room for the most of every list at once can be too much, so the largest documents may go."""
+    obstacle = write_header(treegate, case)
+    if obstacle and write_header(treegate, case._replace(documents={})):
+        return case, obstacle
+    while obstacle and len(case.documents) > 1:
+        kept = sorted(case.documents, key=lambda it: it.stat().st_size)
+        documents = {it: case.documents[it] for it in kept[: len(kept) // 2]}
+        case = case._replace(documents=documents)
+        obstacle = write_header(treegate, case)
+    return case, obstacle
 
 
 def build(cases: list[Case], library: str, work: Path) -> Path:
@@ -276,14 +289,7 @@ def main() -> None:
                 case = Case(
                     schema, mode, Path(work) / f"schema{len(cases)}.h", documents
                 )
-                # Room for the most of every list at once can be too much, so the largest go.
-                while (obstacle := write_header(treegate, case)) and len(
-                    case.documents
-                ) > 1:
-                    kept = sorted(case.documents, key=lambda it: it.stat().st_size)
-                    case = case._replace(
-                        documents={it: documents[it] for it in kept[: len(kept) // 2]}
-                    )
+                case, obstacle = fit_header(treegate, case)
                 if obstacle:
                     print(
                         f"{schema.name} {mode}: {obstacle.split('error: ')[1].splitlines()[0]}"

@@ -34,7 +34,7 @@ START, END, NULL, BOOL, INTEGER, UNSIGNED, FLOAT, A_TIME, ENUM, TEXT, BYTES = ra
     1, 12
 )
 # The least that must have been compared and found equal.
-FLOORS = {"--struct": 69_442, "--typed": 159_316}
+FLOORS = {"--struct": 69_442, "--typed": 159_490}
 
 
 class Case(NamedTuple):

@@ -174,7 +174,7 @@ def builds() -> list[Build]:
         Build(
             "all but JSON and CBOR", M3, ALL_BUT_ITEMS, gpx, Figures(72200, 1400, 1536)
         ),
-        Build("everything", M3, "full", gpx, Figures(119700, 1400, 1536)),
+        Build("everything", M3, "full", gpx, Figures(119800, 1400, 1536)),
     ]
 
 

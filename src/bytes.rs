@@ -14,7 +14,7 @@
 /// The `N` bytes at `at`, or zeros.
 #[inline]
 pub(crate) fn array_at<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
-    bytes.get(at..).and_then(<[u8]>::first_chunk).map_or([0; N], |&found| found)
+    likely(likely(bytes.get(at..)).and_then(<[u8]>::first_chunk)).map_or([0; N], |&found| found)
 }
 
 /// The `index`th record of `N` bytes, or zeros. It is read in place, with no copy on the stack.
@@ -27,7 +27,17 @@ pub(crate) fn record<const N: usize>(bytes: &[u8], index: usize) -> &[u8; N] {
     } else {
         bytes.as_chunks().0.get(index)
     };
-    found.unwrap_or(const { &[0; N] })
+    likely(found).unwrap_or(const { &[0; N] })
+}
+
+/// Marks an access as one that is in range. A branch that is never taken costs less than choosing
+/// between two results.
+#[inline(always)]
+pub(crate) fn likely<T>(found: Option<T>) -> Option<T> {
+    if cfg!(feature = "fast") && found.is_none() {
+        core::hint::cold_path();
+    }
+    found
 }
 
 /// Equality without a call to `memcmp`, which costs more than a short name does.
@@ -69,7 +79,7 @@ pub(crate) fn u32_at(bytes: &[u8], at: usize) -> u32 {
 /// Writes `value` at `at` if all of it fits.
 #[inline]
 pub(crate) fn put<const N: usize>(bytes: &mut [u8], at: usize, value: [u8; N]) {
-    if let Some(place) = bytes.get_mut(at..).and_then(<[u8]>::first_chunk_mut) {
+    if let Some(place) = likely(bytes.get_mut(at..)).and_then(<[u8]>::first_chunk_mut) {
         *place = value;
     }
 }
@@ -77,13 +87,13 @@ pub(crate) fn put<const N: usize>(bytes: &mut [u8], at: usize, value: [u8; N]) {
 /// The bytes from `at` on, or none.
 #[inline]
 pub(crate) fn tail(bytes: &[u8], at: usize) -> &[u8] {
-    bytes.get(at..).unwrap_or(&[])
+    likely(bytes.get(at..)).unwrap_or(&[])
 }
 
 /// The `len` bytes at `at`, or none.
 #[inline]
 pub(crate) fn span(bytes: &[u8], at: usize, len: usize) -> &[u8] {
-    bytes.get(at..at.wrapping_add(len)).unwrap_or(&[])
+    likely(bytes.get(at..at.wrapping_add(len))).unwrap_or(&[])
 }
 
 /// The same accessors for working memory. With debug assertions, an access out of range panics.

@@ -201,6 +201,8 @@ pub(crate) enum Started {
     InTag,
     /// The attributes are over.
     Open,
+    /// The element is over, and all its content was this many bytes of text.
+    Ended { text_len: usize },
 }
 
 /// The memory of a sink that takes one frame for each open element and nothing else, in bytes.
@@ -270,8 +272,9 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
         false
     }
 
-    /// Takes note that the decoder is using this many bytes, for the high-water mark.
-    fn note_use(&mut self, _bytes: usize) {}
+    /// Takes note that the decoder is using this many bytes, for the high-water mark. If
+    /// `_has_ended`, they are those of an element that has ended with its start.
+    fn note_use(&mut self, _bytes: usize, _has_ended: bool) {}
 
     /// The limit to report when a token does not fit in `room`, with `nested` bytes of open elements.
     fn shortage(&mut self, room: usize, nested: usize) -> Limit {
@@ -311,9 +314,16 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
     fn end(&mut self, name: Name<'_>, context: &dyn Context) -> Result<(), Refused>;
 
     /// Begins an element, if that needs no URI in `name` and is certain to pass. If the tag
-    /// `is_bare` of attributes, the sink may [open](Self::open) the element too.
+    /// `is_bare` of attributes, the sink may [open](Self::open) the element too. If `only_text`
+    /// then gives all of the content, which does not begin with white space, the sink may end it.
     #[cfg(feature = "fast")]
-    fn quick_start(&mut self, _name: Name<'_>, _is_bare: bool) -> Option<Started> {
+    fn quick_start<'t>(
+        &mut self,
+        _name: Name<'_>,
+        _is_bare: bool,
+        _only_text: impl FnOnce() -> Option<&'t [u8]>,
+        _: &dyn Context,
+    ) -> Option<Started> {
         None
     }
 

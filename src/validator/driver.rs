@@ -12,6 +12,8 @@
 //! `quick_` methods, and takes the general path, the `pass_` methods, only if they decline it.
 
 use super::{Observer, Reply, pool::Pool};
+#[cfg(feature = "fast")]
+use crate::event::Started;
 use crate::{
     engine::{Fault, Violation, hedge::Run},
     event::{
@@ -367,8 +369,8 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     }
 
     #[inline(always)]
-    fn note_use(&mut self, bytes: usize) {
-        let in_use = self.pool().in_use() + bytes;
+    fn note_use(&mut self, bytes: usize, has_ended: bool) {
+        let in_use = self.pool().in_use(has_ended) + bytes;
         self.driver.high_water_mark = self.driver.high_water_mark.max(in_use);
     }
 
@@ -469,12 +471,20 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
 
     #[cfg(feature = "fast")]
     #[inline(always)]
-    fn quick_start(&mut self, name: Name<'_>, is_bare: bool) -> Option<crate::event::Started> {
+    fn quick_start<'t>(
+        &mut self,
+        name: Name<'_>,
+        is_bare: bool,
+        only_text: impl FnOnce() -> Option<&'t [u8]>,
+        context: &dyn Context,
+    ) -> Option<Started> {
         let driver = &mut *self.driver;
         if self.forwards_events || driver.depth >= driver.max_depth {
             return None;
         }
-        driver.run.plain_start(name, is_bare).inspect(|_| driver.depth += 1)
+        let started = driver.run.plain_start(name, is_bare, only_text, context)?;
+        driver.depth += usize::from(!matches!(started, Started::Ended { .. }));
+        Some(started)
     }
 
     #[cfg(feature = "fast")]

@@ -124,10 +124,10 @@ impl Pool<'_, '_> {
         })
     }
 
-    /// The bytes that the run is using.
+    /// The bytes that the run is using, or would be `with_child` of its innermost element.
     #[inline(always)]
-    pub(super) fn in_use(&self) -> usize {
-        self.run.table_usage().0.least + self.run.stack_usage(false).least
+    pub(super) fn in_use(&self, with_child: bool) -> usize {
+        self.run.table_usage().0.least + self.run.stack_usage(with_child).least
     }
 
     /// Names the part that holds the most, when the markup has only `room` bytes for a token and

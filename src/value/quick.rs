@@ -42,7 +42,7 @@ fn of_atom(values: Values, record: Record, text: &[u8]) -> Option<bool> {
 }
 
 #[cfg(feature = "fast")]
-#[inline(never)]
+#[inline(always)]
 fn of_string(values: Values, record: Record, text: &[u8]) -> Option<bool> {
     match verdict(values, record, text) {
         Some(verdict) => Some(verdict.is_ok()),
@@ -231,9 +231,12 @@ fn is_string(values: Values, record: Record, builtin: Builtin, text: &[u8]) -> b
                     && pattern::matches(values, values.entry(facet.data()), text)
             }
             Rule::Enumeration => Table(values.entry(facet.data())).contains(text),
-            _ => {
-                let len = if text.is_ascii() { text.len() } else { text::characters(text) };
-                atom::check_count(values, facet, len as u64).is_ok()
+            rule => {
+                let admits = |len: usize| atom::check_count(values, facet, len as u64).is_ok();
+                // A character has one to four bytes, which mostly spares the count.
+                rule == Rule::MinLength && admits(text.len().div_ceil(4))
+                    || rule == Rule::MaxLength && admits(text.len())
+                    || admits(text::characters(text))
             }
         })
 }

@@ -205,6 +205,58 @@ fn ids_text_and_rules_are_checked_as_in_the_general_way() {
     }
 }
 
+#[test]
+fn an_element_with_only_text_is_checked_as_in_the_general_way() {
+    let leaves = [
+        "<n>1</n>",
+        "<n>x</n>",
+        "<n>1</nn>",
+        "<n>1</t>",
+        "<t>é</t>",
+        "<t>a text that is longer than any vector is</t>",
+        "<t>a<n>2</n></t>",
+        "<t/>a</t>",
+        "<e>a</e>",
+        "<once>a</once>",
+        "<either>a</either>",
+        "<a-name-of-more-than-16>a</a-name-of-more-than-16>",
+        "<a-name-of-more-than-16>a</a-name-of-more-than-17>",
+    ];
+    let random = &mut Rng::with_seed(1);
+    // With IDs the memory is counted in another way.
+    for id in ["xsd:ID", "text"] {
+        let grammar = format!(
+            "start = r  n = element n {{ xsd:int }}
+             r = element r {{ attribute id {{ {id} }}? & r* & n* & element once {{ text }}?
+               & element t {{ (attribute a {{ text }} | attribute b {{ text }})?, (text | n)* }}*
+               & element either {{ (attribute a {{ text }} | attribute b {{ text }}), text }}*
+               & element e {{ text, n }}* & element a-name-of-more-than-16 {{ 'a' }}* }}"
+        );
+        let both = BothWays::new(&grammar, "");
+        let mut valid = 0;
+        for _ in 0..200 {
+            let some = [leaves[0], leaves[4], leaves[9], random.choice(leaves).unwrap()];
+            let document = nested(random, "<r>", &["<r>"], &some);
+            if both.accepts(&document) {
+                let [bytes, whole] =
+                    [1, usize::MAX].map(|it| memory_used(&both.0[0], &document, it));
+                assert_eq!(bytes, whole, "{document}");
+                valid += 1;
+            }
+        }
+        assert!((40..180).contains(&valid), "{valid}");
+    }
+}
+
+/// The high-water mark after a valid `document`.
+fn memory_used(schema: &Compiled, document: &str, chunk: usize) -> usize {
+    let mut memory = vec![0; 1 << 18];
+    let mut validator = Validator::new(schema.image(), Format::Xml, &mut memory).unwrap();
+    let bytes = format!("{document}{:40}", "").into_bytes();
+    bytes.chunks(chunk).try_for_each(|chunk| validator.feed(chunk)).unwrap();
+    validator.high_water_mark().unwrap()
+}
+
 /// Adds a random tree over `a`, `b`, `g` and `f`, whose arities are 0, 0, 1 and 2.
 fn grow(random: &mut Rng, height: u32, symbols: &mut Vec<u32>) {
     let symbol = if height == 0 { random.u32(..2) } else { random.u32(1..16).min(3) };

@@ -351,7 +351,7 @@ impl<'a> Run<'a> {
         self.check_value(datatype, value, context)
     }
 
-    /// It is not inlined, so that its frame is not on the stack while they look names up.
+    /// It is not inlined, so that its frame is not on the stack while its callers look names up.
     #[inline(never)]
     fn check_value(
         &mut self,

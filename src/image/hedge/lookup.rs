@@ -6,9 +6,11 @@
 
 #[cfg(feature = "xsi")]
 use super::Flag;
-use super::{EDGES, Edge, EdgeBytes, Image, Label, Labels, Matches, Row, find, label_of};
+use super::{
+    EDGES, Edge, EdgeBytes, ElementId, Image, Label, Labels, Matches, Row, StateId, find, label_of,
+};
 use crate::{
-    bytes::is_same,
+    bytes::{array_at, is_same, likely},
     image::{Section, names::Spelling},
 };
 
@@ -20,6 +22,19 @@ const FEW: usize = 6;
 pub(crate) struct Key<'n> {
     pub namespace: Label,
     pub text: &'n [u8],
+}
+
+/// A [`Row`] as it lies in the image, which takes one move to copy.
+#[derive(Clone, Copy)]
+pub(crate) struct PackedRow([u8; Row::SIZE]);
+
+impl PackedRow {
+    pub(crate) const EMPTY: Self = Self([0; Row::SIZE]);
+
+    #[inline(always)]
+    pub(crate) fn get(&self) -> Row {
+        Row::from_bytes(&self.0)
+    }
 }
 
 /// Where names were last found: two slots for each hash, the later first. A slot holds a row's first
@@ -60,6 +75,16 @@ impl<'i> Named<'i> {
 }
 
 impl<'i> Image<'i> {
+    #[inline(always)]
+    pub(crate) fn packed_state(&self, state: StateId) -> PackedRow {
+        PackedRow(*self.state_bytes(state.0))
+    }
+
+    #[inline(always)]
+    pub(crate) fn packed_element(&self, element: ElementId) -> PackedRow {
+        PackedRow(array_at(self.element_bytes(element.0), 0))
+    }
+
     /// The edges that stand in `row` itself for just this name.
     #[inline(always)]
     pub(crate) fn named(&self, row: Row, key: Key<'_>, recent: &mut Recent) -> Named<'i> {
@@ -79,7 +104,7 @@ impl<'i> Image<'i> {
     #[inline(always)]
     fn own_edges(&self, row: Row) -> Option<&'i [EdgeBytes]> {
         let first = row.first as usize;
-        self.section(EDGES).as_chunks().0.get(first..first + usize::from(row.count))
+        likely(self.section(EDGES).as_chunks().0.get(first..first + usize::from(row.count)))
     }
 
     /// Whether the label of `edge` stands for `key`.

@@ -33,7 +33,7 @@ use super::{
 };
 use crate::bytes::{record, span, u16_at, u32_at};
 #[cfg(feature = "fast")]
-pub(crate) use lookup::{Key, Named, Recent};
+pub(crate) use lookup::{Key, Named, PackedRow, Recent};
 
 /// The section of [`Element`]s.
 pub(crate) const ELEMENTS: Section = Section(3);

@@ -112,7 +112,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     pub(super) fn report_use(&mut self) {
         if self.sink.is_pooled() {
             let Layout { token, scratch, .. } = *self.stack.layout;
-            self.sink.note_use(self.stack.held() + token + scratch);
+            self.sink.note_use(self.stack.held() + token + scratch, false);
         }
     }
 }

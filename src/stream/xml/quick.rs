@@ -7,7 +7,8 @@
 //!
 //! The names of the elements that it opens stay in the chunk, and go on the stack only if they are
 //! still open when it stops. For `<a><b>1</b><c xmlns="u">` it passes on the events of `a` and `b`,
-//! declines `c`, and copies only the name `a`. Each tag is read once, not three times.
+//! declines `c`, and copies only the name `a`. Each tag is read once, not three times. An element
+//! such as `b`, with no attributes and only text, is offered to the sink whole.
 
 use core::num::NonZeroUsize;
 
@@ -37,8 +38,9 @@ struct QualifiedName<'a> {
 /// a call in registers.
 type NameShape = (NonZeroUsize, usize);
 
-/// A tag's attributes, with their values.
-type Attributes<'a> = Vec<(QualifiedName<'a>, &'a [u8]), FEW_ATTRIBUTES>;
+/// A name and its value.
+type Attribute<'a> = (QualifiedName<'a>, &'a [u8]);
+type Attributes<'a> = Vec<Attribute<'a>, FEW_ATTRIBUTES>;
 
 // The kinds of memory that the sink may have.
 /// Fixed shares, which the sink checks by itself.
@@ -55,17 +57,31 @@ const MAX_PENDING: usize = 32;
 struct Pending<'a> {
     /// Each with the first bytes from its start, to compare an end tag with.
     names: Vec<(&'a [u8], Block), MAX_PENDING>,
-    /// What would be left of the memory if they were.
-    room: usize,
-    /// The bytes of the decoder's memory, apart from a carried token.
-    size: usize,
-    frames: Frames,
-    /// The most bytes of the pool that were in use, if the frames are counted here.
+    /// The bytes that would be in use if they were: the decoder's, and the frames that are counted.
+    used: usize,
+    /// The most that `used` and a start tag may come to together.
+    limit: usize,
+    /// The bytes of a frame, if they are counted here.
+    frame: usize,
+    /// The most that `used` and a start tag have come to, if the frames are counted here.
     peak: usize,
     /// What is left of the [`Sink::credit`]; none once that has been too small.
     credit: Option<usize>,
     /// The last prefix of an element, and its namespace. No binding changes on this path.
     prefix: (&'a [u8], NamespaceId),
+}
+
+/// A start tag that has been read.
+#[derive(Clone, Copy)]
+struct Tag<'a> {
+    /// The input from its `<` on.
+    rest: &'a [u8],
+    window: &'a Window,
+    element: QualifiedName<'a>,
+    /// The input after its `>`.
+    after: &'a [u8],
+    /// Whether it ends with `/>`.
+    is_empty: bool,
 }
 
 impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
@@ -84,12 +100,14 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     /// The loop, in one copy for each kind of `MEMORY`, so that each pays only for its own checks.
     #[inline(never)]
     fn quick_tokens<const MEMORY: u8>(&mut self, frames: Frames) -> Parse {
-        let room = self.stack.top();
+        let used = self.stack.held() + frames.used;
+        let room = self.stack.top().saturating_sub(LEAST_TOKEN);
+        let free = frames.most.saturating_sub(frames.used);
         let mut pending = Pending {
             names: Vec::new(),
-            room,
-            size: room + self.stack.held(),
-            frames,
+            used,
+            limit: used + if MEMORY == FRAMES && frames.size > 0 { room.min(free) } else { room },
+            frame: frames.size,
             peak: 0,
             credit: Some(0),
             prefix: (b"", NamespaceId::NONE),
@@ -144,7 +162,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             _ => self.sink.text(text, false, &self.stack).is_ok(),
         };
         if MEMORY == POOLED {
-            self.note_use(LEAST_TOKEN, pending);
+            self.sink.note_use(pending.used + LEAST_TOKEN, false);
         }
         if !passes {
             self.quick_refused(rest, 0, pending)?;
@@ -167,8 +185,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         {
             return Ok(Some(after));
         }
-        let len =
-            vector::short_text_len(window).unwrap_or_else(|| vector::long_run(rest, 0, TEXT_STOPS));
+        let len = text_len(rest, window);
         let Some((text @ [_, ..], after)) = rest.split_at_checked(len) else {
             let is_pair = window.starts_with(b"\r\n") && self.has_raw_line_ends();
             return Ok(rest.get(1..).filter(|_| is_pair));
@@ -233,12 +250,14 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         if !self.sink.quick_end() && self.end_by_name(name).is_err() {
             self.quick_refused(token, 0, pending)?;
         }
-        pending.room += name.len() + 1;
-        if MEMORY == FRAMES {
-            pending.frames.used = pending.frames.used.saturating_sub(pending.frames.size);
-        }
-        if pending.names.pop().is_none() {
+        let size = pending.size_of::<MEMORY>(name);
+        if pending.names.pop().is_some() {
+            pending.used -= size;
+        } else {
             self.stack.layout.height -= name.len() + 1;
+            // The name and the frame are freed in different areas, so the limit falls with them.
+            pending.used = pending.used.saturating_sub(size);
+            pending.limit = pending.limit.saturating_sub(size);
         }
         Ok(())
     }
@@ -258,10 +277,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     }
 
     #[inline(never)]
-    fn attribute_by_name(
-        &mut self,
-        &(name, value): &(QualifiedName<'_>, &[u8]),
-    ) -> Result<(), Refused> {
+    fn attribute_by_name(&mut self, &(name, value): &Attribute<'_>) -> Result<(), Refused> {
         let name = name.resolve(&self.stack, self.sink, false);
         name.map_or(Ok(()), |name| self.sink.attribute(name, value, &self.stack))
     }
@@ -274,17 +290,48 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         pending: &mut Pending<'a>,
         has_declarations: bool,
     ) -> Parse<Option<&'a [u8]>> {
+        let Some((element, after)) = name_after_first(rest, window) else { return Ok(None) };
+        let tag = Tag { rest, window, element, after, is_empty: false };
+        match after {
+            [b'>', after @ ..] => {
+                self.quick_element::<MEMORY>(Tag { after, ..tag }, &[], pending, has_declarations)
+            }
+            _ => self.quick_long_tag::<MEMORY>(tag, pending, has_declarations),
+        }
+    }
+
+    /// Goes on with a `tag` of which only the name has been read.
+    #[inline(always)]
+    fn quick_long_tag<const MEMORY: u8>(
+        &mut self,
+        tag: Tag<'a>,
+        pending: &mut Pending<'a>,
+        has_declarations: bool,
+    ) -> Parse<Option<&'a [u8]>> {
         let mut attributes = Attributes::new();
-        let Some((element, after, is_empty)) = self.read_start_tag(rest, window, &mut attributes)
-        else {
+        let Some((after, is_empty)) = self.read_attributes(tag.after, &mut attributes) else {
             return Ok(None);
         };
+        let tag = Tag { after, is_empty, ..tag };
+        self.quick_element::<MEMORY>(tag, &attributes, pending, has_declarations)
+    }
+
+    /// Passes on a start tag, and with it the rest of its element if that is only text.
+    #[inline(always)]
+    fn quick_element<const MEMORY: u8>(
+        &mut self,
+        Tag { rest, window, element, after, is_empty }: Tag<'a>,
+        attributes: &[Attribute<'a>],
+        pending: &mut Pending<'a>,
+        has_declarations: bool,
+    ) -> Parse<Option<&'a [u8]>> {
         let len = rest.len() - after.len();
-        if MEMORY == POOLED && !self.sink_has_room(len, true, pending) {
-            return Ok(None);
-        }
-        let frames = pending.frames.used + pending.frames.size;
-        if MEMORY == FRAMES && frames > pending.frames.most {
+        let used = pending.used + pending.size_of::<MEMORY>(element.whole);
+        if used + len > pending.limit
+            || MEMORY == POOLED && !self.sink_has_room(len, true, pending)
+            || has_declarations && self.is_affected_by_declarations(element.whole, attributes)
+            || pending.names.is_full()
+        {
             return Ok(None);
         }
         let namespace = match element.local {
@@ -292,30 +339,36 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             _ => self.number_of(element.prefix(), pending),
         };
         let Some(namespace) = namespace else { return Ok(None) };
-        let name_size = element.whole.len() + 1;
-        if len + name_size + LEAST_TOKEN > pending.room
-            || has_declarations && self.is_affected_by_declarations(element.whole, &attributes)
-            || pending.names.push((element.whole, Block::new(tail(window, 1)))).is_err()
-        {
-            return Ok(None);
-        }
-        pending.room -= name_size;
         if MEMORY == FRAMES {
-            pending.frames.used = frames;
-            let markup = pending.size - pending.room + len;
-            pending.peak = pending.peak.max(frames + markup);
+            pending.peak = pending.peak.max(used + len);
         }
 
         let name = Name { written: element.whole, local: element.local(), uri: b"", namespace };
-        let started = self.sink.quick_start(name, attributes.is_empty());
+        let block = Block::new(tail(window, 1));
+        let longest = if MEMORY == POOLED { pending.credit.unwrap_or(0) } else { usize::MAX };
+        let started = self.sink.quick_start(
+            name,
+            attributes.is_empty(),
+            #[inline(always)]
+            || only_text(after, element.whole, block).filter(|it| !is_empty && it.len() <= longest),
+            &self.stack,
+        );
+        if let Some(Started::Ended { text_len }) = started {
+            if MEMORY == POOLED {
+                self.sink.note_use(used + len.max(LEAST_TOKEN), true);
+            }
+            return Ok(Some(tail(after, text_len + element.whole.len() + b"</>".len())));
+        }
+        _ = pending.names.push((element.whole, block));
+        pending.used = used;
         if started.is_none() && self.start_by_name(element.whole, element.local).is_err() {
             self.quick_refused(rest, 0, pending)?;
         }
         if started != Some(Started::Open) {
-            self.quick_attributes(&attributes, rest, pending)?;
+            self.quick_attributes(attributes, rest, pending)?;
         }
         if MEMORY == POOLED {
-            self.note_use(len, pending);
+            self.sink.note_use(used + len.max(LEAST_TOKEN), false);
         }
         if is_empty {
             self.quick_end::<MEMORY>(element.whole, rest, pending)?;
@@ -327,7 +380,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     #[inline(always)]
     fn quick_attributes(
         &mut self,
-        attributes: &Attributes<'a>,
+        attributes: &[Attribute<'a>],
         rest: &'a [u8],
         pending: &mut Pending<'a>,
     ) -> Parse {
@@ -354,12 +407,6 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         Some(pending.prefix.1)
     }
 
-    /// Tells the sink of a pool what is in use with a token of `len` bytes.
-    #[inline(always)]
-    fn note_use(&mut self, len: usize, pending: &Pending<'a>) {
-        self.sink.note_use(pending.size - pending.room + len.max(LEAST_TOKEN));
-    }
-
     /// Whether the sink's part of a pool has room for the events of a token of `len` bytes.
     #[inline(always)]
     fn sink_has_room(&mut self, len: usize, opens: bool, pending: &mut Pending<'a>) -> bool {
@@ -379,19 +426,17 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         pending.credit.is_some() || self.sink.has_room(&Demand { len, opens, ..Demand::default() })
     }
 
-    /// Returns the tag's name, what follows the tag, and whether it ends with `/>`.
+    /// Reads a start tag after its name. Returns what follows it, and whether it ends with `/>`.
     #[inline(always)]
-    fn read_start_tag(
+    fn read_attributes(
         &self,
-        rest: &'a [u8],
-        window: &'a Window,
+        mut rest: &'a [u8],
         attributes: &mut Attributes<'a>,
-    ) -> Option<(QualifiedName<'a>, &'a [u8], bool)> {
-        let (element, mut rest) = name_after_first(rest, window)?;
+    ) -> Option<(&'a [u8], bool)> {
         loop {
             match rest {
-                [b'>', after @ ..] => return Some((element, after, false)),
-                [b'/', b'>', after @ ..] => return Some((element, after, true)),
+                [b'>', after @ ..] => return Some((after, false)),
+                [b'/', b'>', after @ ..] => return Some((after, true)),
                 [space, next, ..] if is_space(*space) => {
                     rest = if *next >= b'A' {
                         self.read_attribute(rest, attributes)?
@@ -414,7 +459,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         else {
             return None;
         };
-        let is_like = |&(earlier, _): &(QualifiedName<'_>, _)| {
+        let is_like = |&(earlier, _): &Attribute<'_>| {
             earlier.whole.last() == name.whole.last() && earlier.local() == name.local()
         };
         if tail(window, 1).starts_with(b"xmlns")
@@ -436,7 +481,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 
     /// Whether a DTD adds to the tag's attributes or may change their values.
     #[inline(never)]
-    fn is_affected_by_declarations(&self, element: &[u8], attributes: &Attributes<'_>) -> bool {
+    fn is_affected_by_declarations(&self, element: &[u8], attributes: &[Attribute<'_>]) -> bool {
         let declared = &self.stack.declared;
         let list = declared.attribute_list(element);
         !declared.first_default(list).is_none()
@@ -453,7 +498,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             self.sink.note_total_use(pending.peak);
         }
         // Recovery may take more than a frame for each element, so no more are opened here.
-        pending.frames.most = 0;
+        pending.limit = 0;
         self.push_pending(pending)?;
         self.rest = token;
         self.refused(at)
@@ -464,6 +509,14 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         pending.names.iter().try_for_each(|(name, _)| self.stack.push_element(name))?;
         pending.names.clear();
         Ok(())
+    }
+}
+
+impl Pending<'_> {
+    /// What an open element with this name adds to `used`.
+    #[inline(always)]
+    fn size_of<const MEMORY: u8>(&self, name: &[u8]) -> usize {
+        name.len() + 1 + if MEMORY == FRAMES { self.frame } else { 0 }
     }
 }
 
@@ -516,6 +569,26 @@ fn namespace_of<'n, 'i>(
 #[inline(never)]
 fn binding_of(stack: &Stack<'_>, prefix: &[u8]) -> Option<Node> {
     stack.binding(prefix).filter(|&binding| binding != XMLNS)
+}
+
+/// The length of the plain text that `rest` and its `window` begin with.
+#[inline(always)]
+fn text_len(rest: &[u8], window: &Window) -> usize {
+    vector::short_text_len(window).unwrap_or_else(|| vector::long_run(rest, 0, TEXT_STOPS))
+}
+
+/// The text that `content` begins with, if it does not begin with white space and the end tag of
+/// `name` follows it. `block` has the first bytes of that name.
+#[inline(always)]
+fn only_text<'a>(content: &'a [u8], name: &[u8], block: Block) -> Option<&'a [u8]> {
+    let window = content.first_chunk().filter(|window: &&Window| window[0] > b' ')?;
+    let (text @ [_, ..], [b'<', b'/', rest @ ..]) =
+        content.split_at_checked(text_len(content, window))?
+    else {
+        return None;
+    };
+    let is_named = block.begins(rest, name.len()) || rest.starts_with(name);
+    (is_named && rest.get(name.len()) == Some(&b'>')).then_some(text)
 }
 
 /// What follows the `-->` of the comment whose text `rest` begins with, if all of that is plain.

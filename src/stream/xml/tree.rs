@@ -10,12 +10,12 @@
 //! of the first and links to it as *shadowed*. Removing the newest node restores the tree exactly,
 //! which is what the end of a scope needs.
 //!
-//! A node's fields, with their sizes in bytes:
-//!
 //! The table of IDs and keys (`engine::index`) is a crit-bit tree instead, because it needs
 //! small entries and never removes one. That tree would not do here. It keeps an inner node in each
 //! entry and splices it into the middle of a path, so it has no removal and no shadowing. Its links
 //! count from the start of the memory, which moves here whenever a token is carried over.
+//!
+//! A node's fields, with their sizes in bytes:
 //!
 //! ```text
 //! kind:1  left:4  right:4  shadowed:4  key length:4  value length:4  key  value  size:4  0

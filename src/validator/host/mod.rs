@@ -142,7 +142,7 @@ impl<'m> Host<'m> {
             .map_err(|limit| Cause::Stop(limit.map_or(sink.driver.fault.into(), Stop::Limit)))?;
         self.count += 1;
         if HAS_POOL && sink.is_pooled() {
-            sink.note_use(self.memory.len() - self.room() + self.len);
+            sink.note_use(self.memory.len() - self.room() + self.len, false);
         }
         Ok(())
     }

@@ -5,6 +5,8 @@
 
 use core::cmp::Ordering;
 
+#[cfg(feature = "fast")]
+use crate::bytes::{is_same, span};
 use crate::bytes::{u8_at, u16_at, u32_at};
 
 /// A view of a count (u16), a flag for 32-bit offsets (u8), count + 1 offsets, and the strings.
@@ -35,7 +37,7 @@ impl<'i> Table<'i> {
             && let Some(&[a, b, c, d]) = offsets.get(2 * index..2 * index + 4)
         {
             let [start, end] = [[a, b], [c, d]].map(|at| usize::from(u16::from_le_bytes(at)));
-            return self.0.get(start..end).unwrap_or(&[]);
+            return span(self.0, start, end.wrapping_sub(start));
         }
         let (start, end) = if u8_at(self.0, Self::IS_WIDE) == 0 {
             let both = u32_at(self.0, Self::HEADER + 2 * index);
@@ -61,8 +63,7 @@ impl<'i> Table<'i> {
             let mut start = usize::from(u16::from_le_bytes([a, b]));
             for &end in rest.as_chunks().0.get(..count.into()).unwrap_or_default() {
                 let end = usize::from(u16::from_le_bytes(end));
-                if end == start + wanted.len()
-                    && crate::bytes::is_same(self.0.get(start..end).unwrap_or(&[]), wanted)
+                if end == start + wanted.len() && is_same(span(self.0, start, wanted.len()), wanted)
                 {
                     return true;
                 }

@@ -35,7 +35,7 @@ impl<'a> Run<'a> {
         namespace: Label,
         text: &[u8],
     ) -> Option<Edge> {
-        self.only_open(self.image.or_shared(named, self.cursor.row, Key { namespace, text }))
+        self.only_open(self.image.or_shared(named, self.cursor.row.get(), Key { namespace, text }))
     }
 
     /// The one edge that is open to an attribute, given those for its name.
@@ -49,12 +49,12 @@ impl<'a> Run<'a> {
     ) -> Option<Edge> {
         if let Some(Edge { label, .. }) = named.all().nth(Edge::FEWEST_INDEXED - 1) {
             let key = Key { namespace: label, text: value };
-            let entries = self.image.named(self.cursor.row, key, &mut self.recent).all();
+            let entries = self.image.named(self.cursor.row.get(), key, &mut self.recent).all();
             if let Some(edge) = self.only_open(entries.map(|entry| entry.indexed(label))) {
                 return Some(edge);
             }
         }
-        self.try_each(self.image.or_shared(named, self.cursor.row, key), value, context)
+        self.try_each(self.image.or_shared(named, self.cursor.row.get(), key), value, context)
     }
 
     #[inline(never)]

@@ -29,7 +29,7 @@ use crate::{
     engine::Fault,
     event::{Context, Name, OtherMarkup, Started},
     image::{
-        hedge::{Edge, Element, Key, NONE, Row, StateId},
+        hedge::{Edge, Element, ElementId, Key, NONE, PackedRow, Row, StateId},
         names::Label,
         program::Program,
     },
@@ -62,17 +62,20 @@ pub(super) struct Cursor {
     /// The stage of the schema's thread in a frame with further tracks. `stage` is then off.
     tracked: Stage,
     /// The element's or the state's.
-    row: Row,
+    row: PackedRow,
     /// The element's content, or the value's datatype.
     content: u16,
+    /// Some guards that are known to hold for a tag with no attributes, by their lowest bits.
+    bare: [Program; 8],
 }
 
 impl Cursor {
     pub(super) const OFF: Self = Self {
         stage: Stage::Off,
         tracked: Stage::Off,
-        row: Row { first: 0, flags: 0, count: 0, exit: Program::NEVER },
+        row: PackedRow::EMPTY,
         content: NONE,
+        bare: [Program::ALWAYS; 8],
     };
 }
 
@@ -96,7 +99,7 @@ impl<'a> Run<'a> {
             return;
         }
         match (is_in_tag, thread.is(Thread::VALUE), self.text.value) {
-            (true, false, _) => self.point_at_tag(self.image.element(thread.actual_element())),
+            (true, false, _) => self.point_at_tag(thread.actual_element()),
             (false, false, _) => self.point_at_state(thread.state()),
             (false, true, Progress::NoText) => self.point_at_value(thread.datatype()),
             _ => {}
@@ -107,14 +110,15 @@ impl<'a> Run<'a> {
     }
 
     #[inline(always)]
-    fn point_at_tag(&mut self, Element { row, content, .. }: Element) {
-        (self.cursor.stage, self.cursor.row, self.cursor.content) =
-            (Stage::Attributes, row, content);
+    fn point_at_tag(&mut self, element: ElementId) {
+        (self.cursor.row, self.cursor.content) =
+            (self.image.packed_element(element), self.image.element(element).content);
+        self.cursor.stage = Stage::Attributes;
     }
 
     #[inline(always)]
     fn point_at_state(&mut self, state: StateId) {
-        (self.cursor.stage, self.cursor.row) = (Stage::Children, self.image.state(state));
+        (self.cursor.stage, self.cursor.row) = (Stage::Children, self.image.packed_state(state));
     }
 
     #[inline(always)]
@@ -126,7 +130,7 @@ impl<'a> Run<'a> {
 
     #[inline(always)]
     fn row_at(&self, stage: Stage) -> Option<Row> {
-        (self.cursor.stage == stage).then_some(self.cursor.row)
+        (self.cursor.stage == stage).then_some(self.cursor.row.get())
     }
 
     /// Runs `program` on the sole thread, if its guard holds.
@@ -159,6 +163,18 @@ impl<'a> Run<'a> {
         self.image.test(guard, self.stack.registers(self.stack.top)).is_some()
     }
 
+    /// Whether the `exit` of an element holds for a tag with no attributes.
+    #[inline(always)]
+    fn holds_when_bare(&mut self, exit: Program) -> bool {
+        let known = &mut self.cursor.bare[usize::from(exit.0 % 8)];
+        if exit != Program::ALWAYS && *known != exit {
+            // Registers that are left out are zero.
+            let Some(_) = self.image.test(exit, &[]) else { return false };
+            *known = exit;
+        }
+        true
+    }
+
     #[inline(always)]
     fn key_of<'n>(&self, name: Name<'n>) -> Key<'n> {
         let (namespace, text) = self.key(name);
@@ -175,45 +191,74 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Takes `edge`, and pushes `child`.
+    /// Takes `edge`, if there is room for the child's frame.
     #[inline(always)]
-    fn descend_in_place(&mut self, edge: Edge, child: Thread) -> Option<()> {
-        let (top, at, stride) = (self.stack.top, self.stack.end, self.stack.stride);
-        if at + stride + BLOCK > self.stack.ceiling {
+    fn step_in_place(&mut self, edge: Edge) -> Option<()> {
+        if self.stack.end + self.stack.stride + BLOCK > self.stack.ceiling {
             return None;
         }
         self.run_in_place(edge.program)?;
-        (self.stack.top, self.stack.end, self.stack.free) = (at, at + stride, at + stride);
         self.text = Text::default();
-        let memory = &mut *self.stack.memory;
-        put(memory, top + field::POSITION, edge.next_state().0.to_le_bytes());
-        write_child(memory, (at, stride), child);
+        put(self.stack.memory, self.stack.top + field::POSITION, edge.next_state().0.to_le_bytes());
+        Some(())
+    }
+
+    /// Takes `edge`, and pushes `child`.
+    #[inline(always)]
+    fn descend_in_place(&mut self, edge: Edge, child: Thread) -> Option<()> {
+        let (at, stride) = (self.stack.end, self.stack.stride);
+        self.step_in_place(edge)?;
+        (self.stack.top, self.stack.end, self.stack.free) = (at, at + stride, at + stride);
+        write_child(self.stack.memory, (at, stride), child);
+        Some(())
+    }
+
+    /// Takes `edge`, whose child is known to be valid. The root takes the general way.
+    #[inline(always)]
+    fn pass_over(&mut self, edge: Edge) -> Option<()> {
+        (self.stack.top != 0).then(|| self.step_in_place(edge))??;
+        self.point_at_state(edge.next_state());
         Some(())
     }
 
     /// [`Self::quick_start`], and also [`Self::quick_open`] if it can and the tag `is_bare`.
+    /// An element that has `only_text` is then checked whole, and gets no frame.
     #[inline(always)]
-    pub(crate) fn plain_start(&mut self, name: Name<'_>, is_bare: bool) -> Option<Started> {
+    pub(crate) fn plain_start<'t>(
+        &mut self,
+        name: Name<'_>,
+        is_bare: bool,
+        only_text: impl FnOnce() -> Option<&'t [u8]>,
+        context: &dyn Context,
+    ) -> Option<Started> {
         #[cfg(feature = "identity")]
         if self.identity.has_scopes() {
             return None;
         }
         let edge = self.child_edge(self.key_of(name))?;
-        let element @ Element { row, content, .. } = self.image.element(edge.element());
+        let Element { row, content, .. } = self.image.element(edge.element());
         let child = Thread::for_child(edge.element(), Thread::FIRST);
         if row.has(Element::ABSTRACT | Element::FORK | Element::NOTES)
             || !is_bare
-            || row.exit != Program::ALWAYS
             || content == NONE
+            || !self.holds_when_bare(row.exit)
         {
             if row.has(Element::NOTES) {
                 return None;
             }
             self.descend_in_place(edge, child)?;
-            self.point_at_tag(element);
+            self.point_at_tag(edge.element());
             return Some(Started::InTag);
         }
-        if row.has(Element::VALUE) {
+        let is_value = row.has(Element::VALUE);
+        let takes_text = |row: Row| row.has(Row::TEXT) && row.exit == Program::ALWAYS;
+        if (is_value || takes_text(self.image.state(StateId(content))))
+            && let Some(text) = only_text()
+            && (!is_value || self.fits_quickly(Datatype(content), text, context) == Some(true))
+        {
+            return self.pass_over(edge).map(|()| Started::Ended { text_len: text.len() });
+        }
+        if is_value {
             self.descend_in_place(edge, child.with_value(Datatype(content)))?;
             self.point_at_value(Datatype(content));
         } else {
@@ -237,11 +282,10 @@ impl<'a> Run<'a> {
     fn start_alone(&mut self, name: Name<'_>) -> Option<Result<(), Fault>> {
         let key = self.key_of(name);
         let edge = self.child_edge(key)?;
-        let element = self.image.element(edge.element());
         self.descend_in_place(edge, Thread::for_child(edge.element(), Thread::FIRST))?;
-        self.point_at_tag(element);
+        self.point_at_tag(edge.element());
         #[cfg(feature = "identity")]
-        if self.identity.has_scopes() || element.row.has(Element::NOTES) {
+        if self.identity.has_scopes() || self.cursor.row.get().has(Element::NOTES) {
             let labels = self.labels_of(edge, key);
             return Some(
                 self.identity.start(&self.image, labels, edge.element()).map_err(Fault::from),
@@ -378,7 +422,7 @@ impl<'a> Run<'a> {
     #[inline(always)]
     pub(crate) fn ignores_markup(&self, markup: OtherMarkup) -> bool {
         match self.cursor.stage {
-            Stage::Children => self.cursor.row.has(Self::flag_of(markup)),
+            Stage::Children => self.cursor.row.get().has(Self::flag_of(markup)),
             stage => matches!(stage, Stage::Value | Stage::Passed),
         }
     }
@@ -400,7 +444,7 @@ impl<'a> Run<'a> {
 
     #[inline(always)]
     fn text_alone(&mut self, text: &[u8], last: bool, context: &dyn Context) -> Option<()> {
-        let Cursor { stage, row, content, .. } = self.cursor;
+        let (Cursor { stage, content, .. }, row) = (self.cursor, self.cursor.row.get());
         match stage {
             Stage::Children if row.has(Row::TEXT) => return Some(()),
             Stage::Children if row.has(Row::SPACE) => {
@@ -491,7 +535,7 @@ impl<'a> Run<'a> {
     /// Whether the innermost element may end.
     #[inline(always)]
     fn is_complete(&self) -> bool {
-        let Cursor { stage, row, .. } = self.cursor;
+        let (stage, row) = (self.cursor.stage, self.cursor.row.get());
         stage == Stage::Passed || stage == Stage::Children && self.may_leave(row.exit)
     }
 

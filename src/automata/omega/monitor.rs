@@ -74,21 +74,6 @@ impl Monitor {
         self.states.iter().any(|state| state.verdict == Verdict::Kept)
     }
 
-    /// The state after a letter in which the propositions that `holds` picks are true.
-    #[cfg(test)]
-    pub fn step(&self, state: u32, holds: impl Fn(u32) -> bool) -> u32 {
-        let mut branch = self.states[state as usize].next;
-        loop {
-            match branch {
-                Branch::State(next) => return next,
-                Branch::Test(index) => {
-                    let Test { proposition, branches } = self.tests[index as usize];
-                    branch = branches[usize::from(holds(proposition))];
-                }
-            }
-        }
-    }
-
     /// Adds the tests of `label`, each of whose paths ends in the variable of a state.
     fn branch(
         &mut self,

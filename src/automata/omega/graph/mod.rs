@@ -25,7 +25,7 @@ use core::hash::{Hash, Hasher};
 
 use super::label::{Context, Label, Node};
 use crate::automata::{
-    OverBudget,
+    OverBudget, Pool,
     base::{budget::LOOKUP, components::components, subsets},
 };
 
@@ -124,7 +124,8 @@ impl<C: Clone + Ord + Hash> Graph<C> {
 
     /// Reads each word as if some letter had come before it.
     pub fn after_first_letter(&self, cx: &mut Context) -> Result<Self, OverBudget> {
-        let firsts = Vec::from_iter(self.rows[0].iter().map(|edge| edge.target));
+        // Without repeats, so that no state has more edges than this whole graph.
+        let firsts = Pool::from_iter(self.rows[0].iter().map(|edge| edge.target)).to_vec();
         Self::explore(firsts, cx, |states, _| {
             let edges = states.iter().flat_map(|&state| &self.rows[state]);
             Ok(edges.map(|it| Edge::new(it.label, it.colour.clone(), vec![it.target])).collect())

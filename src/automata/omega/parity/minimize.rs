@@ -38,6 +38,9 @@ impl Parity {
         cx.meter.hold(self.len().saturating_mul(4 * self.len()))?;
         let all = (0..self.len()).flat_map(|first| (0..self.len()).map(move |it| [first, it]));
         let alike = all.filter(|&[first, second]| block_of[first] == block_of[second]);
+        cx.meter.afford(
+            alike.clone().count().saturating_mul(size_of::<Edge<[u32; 2], Option<[usize; 2]>>>()),
+        )?;
         let mut pairs = Vec::new();
         // From an extra start, an edge leads to each pair.
         let product = Graph::explore(None, cx, |&pair, cx| {
@@ -80,4 +83,15 @@ impl Graph<[u32; 2]> {
         }
         Ok(self.reaching(&whole, is_goal))
     }
+}
+
+#[test]
+fn pairs_that_do_not_fit_the_memory_are_not_listed() {
+    use crate::automata::{Budget, Meter};
+
+    let row = |state: usize| vec![Edge::new(Label::TRUE, 0, (state + 1) % 100)];
+    let ring = Parity { rows: (0..100).map(row).collect() };
+    // If the 10,000 pairs were explored, the steps would run out first.
+    let cx = &mut Context::new(Meter::new("minimization", Budget::new(50_000, 200_000)));
+    assert!(alloc::format!("{}", ring.languages(cx).unwrap_err()).ends_with("of memory"));
 }

@@ -6,7 +6,7 @@ use alloc::{format, string::ToString, vec::Vec};
 
 use fastrand::Rng;
 
-use super::{Automaton, Monitor, Property, Verdict};
+use super::{Automaton, Branch, Monitor, Property, Verdict};
 use crate::{
     automata::{Budget, base::partition::Partition},
     schema::Resource,
@@ -157,11 +157,26 @@ fn landwebers_tests_find_the_classes_and_their_automata() {
     }
 }
 
+#[test]
+fn a_repeated_start_costs_no_more_than_one() {
+    let (starts, edges) = ("Start: 0 ".repeat(300), "[t] 0 {0} ".repeat(300));
+    let text = format!("HOA: v1 Acceptance: 1 Inf(0) {starts} --BODY-- State: 0 {edges} --END--");
+    assert_eq!(read(&text).to_buchi(BUDGET.divided_by(1000)).unwrap().edge_count(), 1);
+}
+
+/// The state that `letters` lead to from `start`.
 fn after(monitor: &Monitor, property: &Property, start: u32, letters: &[u8]) -> usize {
-    let step = |state, &letter| {
-        monitor.step(state, |variable| has(letter, &property.propositions()[variable as usize]))
-    };
-    letters.iter().fold(start, step) as usize
+    letters.iter().fold(start as usize, |state, &letter| {
+        let mut branch = monitor.states[state].next;
+        loop {
+            let test = match branch {
+                Branch::State(next) => return next as usize,
+                Branch::Test(index) => monitor.tests[index as usize],
+            };
+            let holds = has(letter, &property.propositions()[test.proposition as usize]);
+            branch = test.branches[usize::from(holds)];
+        }
+    })
 }
 
 #[test]

@@ -10,9 +10,9 @@
 //! | text | none | the state after it |
 //! | an attribute | its datatype | whether it is required |
 //!
-//! In `list (item+)`, the edge on `item` becomes `{ label: item, child: the type of item, next: s1
-//! }`. A number that does not fit is an error, never a truncation. Lowering is linear in the edges,
-//! but for sorting long rows.
+//! In `list (item+)`, the edge on `item` gets the type of `item` as its `child`, and the following
+//! state as its `next`. A number that does not fit is an error, never a truncation. Lowering is
+//! linear in the edges, but for sorting long rows.
 
 use alloc::{format, string::String, vec, vec::Vec};
 
@@ -77,7 +77,8 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
         labels: vec![None; siblings.letters.len()],
         ops: Ops::new(&siblings.programs, siblings.usage),
         notes: Notes::default(),
-        datatypes: (used, values.ids.clone()),
+        used_values: used,
+        datatypes: &values.ids,
         index: ValueIndex::new(&grammar.datatypes, &values),
     };
     // Label 0 must be the empty namespace, so it is asked for first.
@@ -147,8 +148,9 @@ struct Tables<'a> {
     labels: Vec<Option<Label>>,
     ops: Ops<'a>,
     notes: Notes,
-    /// The values in use, and their numbers in the image.
-    datatypes: (Pool<ValueId>, Vec<Datatype>),
+    used_values: Pool<ValueId>,
+    /// The number of each of those in the image.
+    datatypes: &'a [Datatype],
     index: ValueIndex<'a>,
 }
 
@@ -187,7 +189,8 @@ impl Tables<'_> {
         &mut self,
         edges: impl Iterator<Item = &'e hedge::Edge>,
     ) -> Result<Vec<Edge>, CompileError> {
-        let mut lower = |edge: &hedge::Edge| {
+        let mut lowered = Vec::with_capacity(edges.size_hint().1.unwrap_or(0));
+        for edge in edges {
             let (child, next) = match edge.target {
                 Target::Nowhere => (NONE, NONE),
                 Target::Child(child, next) => (child.0 as u16, next.0 as u16),
@@ -203,17 +206,8 @@ impl Tables<'_> {
                 Target::Deferred { is_fixed: false, .. } => Edge::DEFAULT,
                 _ => self.ops.program(edge.program)?,
             };
-            Ok::<_, CompileError>(Edge {
-                label: self.label(edge.letter)?,
-                child,
-                next,
-                program,
-                has_alternative: false,
-            })
-        };
-        let mut lowered = Vec::with_capacity(edges.size_hint().1.unwrap_or(0));
-        for edge in edges {
-            lowered.push(lower(edge)?);
+            let label = self.label(edge.letter)?;
+            lowered.push(Edge { label, child, next, program, has_alternative: false });
         }
         Ok(lowered)
     }
@@ -231,7 +225,7 @@ impl Tables<'_> {
     }
 
     fn datatype(&self, value: ValueId) -> u16 {
-        self.datatypes.0.find(&value).map_or(NONE, |index| self.datatypes.1[index as usize].0)
+        self.used_values.find(&value).map_or(NONE, |index| self.datatypes[index as usize].0)
     }
 
     /// The flags that say what may stand between the children in `state`.

@@ -6,18 +6,17 @@
 //! 32. The earlier steps of a selector are ignored, so the bound may be higher than the truth.
 //!
 //! Round *n* finds the weight of each type within *n* levels, in one pass over the expressions.
+//! What has no bound weighs [`UNBOUNDED`], which saturating arithmetic keeps.
 
 use alloc::{vec, vec::Vec};
 
 use crate::{
-    automata::hedge::{ElementType, Expr, ExprId, NameSet, ValueId},
+    automata::hedge::{ElementType, Expr, ExprId, NameSet, UNBOUNDED, ValueId},
     grammar::{Constraint, ConstraintKind, Grammar, Path},
     schema::{Body, Schema},
     value::Builtin,
 };
 
-/// The weight of what has no bound. Saturating arithmetic keeps it.
-const UNBOUNDED: u64 = u64::MAX;
 /// A schema that would take more steps than this is taken to have no bound.
 const MAX_STEPS: usize = 10_000_000;
 
@@ -49,7 +48,7 @@ impl KeyBounds {
         let (hedge, constraints) = (&grammar.hedge, grammar.constraints.len());
         // No type has more substitutes than there are types.
         let substitutes = hedge.types.iter().filter(|of| substitute_lists(of).next().is_some());
-        let size = hedge.exprs.iter().len() + substitutes.count() * hedge.types.len();
+        let size = hedge.exprs.len() + substitutes.count() * hedge.types.len();
         if size.saturating_mul(depth.saturating_add(constraints)) > MAX_STEPS {
             return None;
         }

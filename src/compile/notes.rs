@@ -93,14 +93,14 @@ impl Notes {
             ConstraintKind::Key => KEY,
             ConstraintKind::Reference(other) => number(other as usize)?,
         };
+        let number = number(index)?;
         self.notes.push((
             Topic::Constraint,
-            number(index)?,
+            number,
             kind,
             names.string(constraint.name.as_bytes()),
         ));
-        let (number, paths) =
-            (number(index)?, self.paths..self.paths + 1 + constraint.fields.len());
+        let paths = self.paths..self.paths + 1 + constraint.fields.len();
         self.paths = paths.end;
         for alternatives in [&constraint.selector].into_iter().chain(&constraint.fields) {
             let mut bytes = Vec::new();

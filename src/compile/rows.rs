@@ -17,12 +17,15 @@
 use alloc::{vec, vec::Vec};
 use core::cmp::Reverse;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 use super::{CompileError, fit};
-use crate::image::{
-    hedge::{Edge, Row},
-    program::Program,
+use crate::{
+    automata::Pool,
+    image::{
+        hedge::{Edge, Row},
+        program::Program,
+    },
 };
 
 /// Up to here a scan is as quick as a search.
@@ -30,52 +33,58 @@ const SHORT: usize = 16;
 
 /// Writes the edges of `rows` to `out`, and gives each row's place. Its other fields are blank.
 pub(super) fn lay_out(rows: &[Vec<Edge>], out: &mut Vec<u8>) -> Result<Vec<Row>, CompileError> {
-    let all: HashSet<&[Edge]> = rows.iter().map(Vec::as_slice).collect();
+    let mut distinct = Pool::default();
+    let numbers = Vec::from_iter(rows.iter().map(|row| distinct.intern(row.as_slice())));
     // Hashing each tail of a long row would take quadratic time, so a tail is hashed only if some
     // row has its length and its first edge.
-    let outlines: HashSet<_> = rows.iter().map(|row| (row.len(), row.first())).collect();
-    let is_row =
-        |tail: &[Edge]| outlines.contains(&(tail.len(), tail.first())) && all.contains(tail);
-    let mut longest_first: Vec<_> = (0..rows.len()).collect();
-    longest_first.sort_by_key(|&index| Reverse(rows[index].len()));
+    let outlines: HashSet<_> = distinct.iter().map(|row| (row.len(), row.first())).collect();
+    let mut longest_first = Vec::from_iter(0..distinct.len());
+    longest_first.sort_by_key(|&number| Reverse(distinct[number].len()));
 
-    let mut places: HashMap<&[Edge], (usize, u8)> = HashMap::new();
-    let mut laid_out = vec![Row { first: 0, flags: 0, count: 0, exit: Program::NEVER }; rows.len()];
-    let mut len = 0;
-    for index in longest_first {
-        let row = rows[index].as_slice();
-        if !places.contains_key(row) {
-            let tails = (1..row.len()).map(|skip| (skip, &row[skip..]));
-            let mut near = tails.clone().take(SHORT);
-            let is_sorted =
-                row.len() > SHORT && !near.any(|(_, tail)| tail.len() > SHORT / 2 && is_row(tail));
-            places.insert(row, (len, if is_sorted { Row::SORTED } else { 0 }));
-            for (skip, tail) in tails.filter(|(_, tail)| !is_sorted && is_row(tail)) {
-                places.entry(tail).or_insert((len + skip, 0));
-            }
-            write(row.to_vec(), is_sorted, out);
-            len += row.len();
+    let mut places: Vec<Option<(usize, u8)>> = vec![None; distinct.len()];
+    let (mut len, mut is_seen) = (0, vec![false; 1 << u16::BITS]);
+    for number in longest_first {
+        if places[number].is_some() {
+            continue;
         }
-        let (first, flags) = places[row];
-        laid_out[index] = Row {
-            first: first as u32,
-            flags,
-            count: fit(row.len(), 1 << 16, "edges from a state")?,
-            ..laid_out[index]
+        let row = distinct[number];
+        fit(row.len(), 1 << 16, "edges from a state")?;
+        let number_of_tail = |skip: usize| {
+            let tail = &row[skip..];
+            outlines.contains(&(tail.len(), tail.first())).then(|| distinct.find(&tail))?
         };
+        let is_shared = |skip| row.len() - skip > SHORT / 2 && number_of_tail(skip).is_some();
+        let is_sorted = row.len() > SHORT && !(1..=SHORT).any(is_shared);
+        places[number] = Some((len, if is_sorted { Row::SORTED } else { 0 }));
+        let mut edges = row.to_vec();
+        if is_sorted {
+            edges.sort_by_key(|edge| edge.label);
+        } else {
+            for (skip, tail) in (1..row.len()).filter_map(|it| Some((it, number_of_tail(it)?))) {
+                places[tail as usize].get_or_insert((len + skip, 0));
+            }
+        }
+        write(edges, &mut is_seen, out);
+        len += row.len();
     }
-    if len >= 1 << 24 { Err(CompileError::too_many("edges", 1 << 24)) } else { Ok(laid_out) }
+    if len >= 1 << 24 {
+        return Err(CompileError::too_many("edges", 1 << 24));
+    }
+    let placed = |(row, number): (&Vec<Edge>, u32)| {
+        let (first, flags) = places[number as usize].expect("each row has been placed");
+        Row { first: first as u32, flags, count: row.len() as u16, exit: Program::NEVER }
+    };
+    Ok(rows.iter().zip(numbers).map(placed).collect())
 }
 
-fn write(mut edges: Vec<Edge>, is_sorted: bool, out: &mut Vec<u8>) {
+/// Writes one row. `is_seen` has a flag for each label, all clear before and after.
+fn write(mut edges: Vec<Edge>, is_seen: &mut [bool], out: &mut Vec<u8>) {
     // An edge says whether a later one has the same label, so that the engine can stop searching.
-    if is_sorted {
-        edges.sort_by_key(|edge| edge.label);
-        (1..edges.len())
-            .for_each(|at| edges[at - 1].has_alternative = edges[at - 1].label == edges[at].label);
-    } else {
-        let mut later = HashSet::with_capacity(edges.len());
-        edges.iter_mut().rev().for_each(|edge| edge.has_alternative = !later.insert(edge.label));
+    for edge in edges.iter_mut().rev() {
+        edge.has_alternative = core::mem::replace(&mut is_seen[usize::from(edge.label.0)], true);
     }
-    edges.into_iter().for_each(|edge| edge.write(out));
+    for edge in edges {
+        is_seen[usize::from(edge.label.0)] = false;
+        edge.write(out);
+    }
 }

@@ -14,8 +14,8 @@ use alloc::{rc::Rc, vec, vec::Vec};
 use hashbrown::HashMap;
 
 use super::{
-    Content, Deferred, Edge, Element, Expr, ExprId, Hedge, Instance, Letter, LetterId, Padding,
-    Siblings, State, StateId, Target, TooLarge, TypeId, encoding_steps,
+    Content, Deferred, Edge, Element, ElementId, Expr, ExprId, Hedge, Instance, Letter, LetterId,
+    Padding, Siblings, State, StateId, Target, TooLarge, TypeId, encoding_steps,
     glushkov::{Move, Positions, Scope, attribute_bit},
     rows::{Continuation, Draft, Linked, Table},
 };
@@ -44,9 +44,10 @@ impl Hedge {
             hedge: self,
             positions: Positions::new(&self.exprs, shares, Meter::for_attempt(steps)),
             states: Vec::new(),
-            types: Pool::default(),
+            origins: Vec::new(),
+            element_of: vec![None; self.types.len()],
             letters: Pool::from_iter([Letter::Any, Letter::Text, Letter::Branch, Letter::Shared]),
-            spellings: vec![None; self.exprs.iter().len()],
+            spellings: vec![None; self.exprs.len()],
             tables: HashMap::new(),
             overlaps: HashMap::new(),
             contents: HashMap::new(),
@@ -59,22 +60,25 @@ impl Hedge {
         let tracks = tracks.collect::<Result<_, TooLarge>>()?;
         encoder.add_content_states()?;
         let mut elements = Vec::new();
-        // Making an edge interns its child's type, so `types` is the work list.
-        while let Some(&of) = encoder.types.get(elements.len()) {
+        // Making an edge numbers its child's type, so `origins` is the work list.
+        while let Some(&of) = encoder.origins.get(elements.len()) {
             elements.push(encoder.element(of)?);
         }
         let Encoder {
-            positions: Positions { programs, usage, .. }, states, types, letters, ..
+            positions: Positions { programs, usage, .. }, states, origins, letters, ..
         } = encoder;
-        Ok(Siblings { states, elements, tracks, origins: types.to_vec(), letters, programs, usage })
+        Ok(Siblings { states, elements, tracks, origins, letters, programs, usage })
     }
 }
 
+/// One encoding in progress. [`rows`](super::rows) has its other methods.
 pub(super) struct Encoder<'a> {
     pub hedge: &'a Hedge,
     pub positions: Positions<'a>,
     pub states: Vec<State>,
-    pub types: Pool<TypeId>,
+    /// The type of each element, and the element of each type that an edge has reached.
+    origins: Vec<TypeId>,
+    element_of: Vec<Option<ElementId>>,
     pub letters: Pool<Letter>,
     /// For each leaf, the letters of the names and namespaces that it mentions.
     pub spellings: Vec<Option<Vec<LetterId>>>,
@@ -89,6 +93,14 @@ pub(super) struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
+    /// The element for the type `of`, which is queued if it is new.
+    pub(super) fn element_id(&mut self, of: TypeId) -> ElementId {
+        *self.element_of[of.0 as usize].get_or_insert_with(|| {
+            self.origins.push(of);
+            ElementId(self.origins.len() as u32 - 1)
+        })
+    }
+
     fn add_content_states(&mut self) -> Result<(), TooLarge> {
         self.first_content_state = self.states.len() as u32;
         for (state, own) in self.hedge.content_states.iter().zip(0..) {
@@ -111,8 +123,8 @@ impl Encoder<'_> {
         let own = self.positions.attributes.len();
         self.positions.automaton(of.other_attributes, Scope::default())?;
         self.positions.attribute_bits = 0;
-        let mut drafts = Vec::new();
-        for attribute in core::mem::take(&mut self.positions.attributes) {
+        let mut drafts = Vec::with_capacity(self.positions.attributes.len());
+        for attribute in self.positions.attributes.drain(..) {
             let bit = attribute_bit(attribute.number);
             let effects = [Effect::Set(bit, bit.mask)].into_iter().chain(attribute.effects);
             let program = self.positions.programs.make(attribute.guard, effects);
@@ -193,8 +205,8 @@ impl Encoder<'_> {
         let base = self.states.len() as u32;
         let mut linked = Vec::with_capacity(nfa.states.len());
         for source in nfa.states {
-            let moves = source.moves.iter().filter(|step| !step.is_link());
-            let drafts = moves.map(|step| draft(step, base)).collect();
+            let mut drafts = Vec::with_capacity(source.moves.len());
+            drafts.extend(source.moves.iter().filter(|it| !it.is_link()).map(|it| draft(it, base)));
             linked.push(Linked { drafts, link: source.link() });
             let exit = self.positions.programs.program(source.exit).guard;
             self.states.push(State { edges: Vec::new(), exit, padding });

@@ -93,6 +93,11 @@ impl Index<ExprId> for Exprs {
 }
 
 impl Exprs {
+    /// How many expressions there are.
+    pub(crate) fn len(&self) -> usize {
+        self.all.len()
+    }
+
     /// Every expression, parts before wholes.
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = (ExprId, &Expr)> {
         self.all.iter().enumerate().map(|(id, expr)| (ExprId(id as u32), expr))
@@ -162,7 +167,7 @@ impl Exprs {
         }
     }
 
-    /// `body` or nothing in its state.
+    /// `body`, or the empty sequence.
     pub(crate) fn optional(&mut self, body: ExprId) -> ExprId {
         self.choice([ExprId::EMPTY, body])
     }

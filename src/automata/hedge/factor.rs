@@ -46,7 +46,7 @@ impl Leaves {
 
     /// Extends `all` to the expressions that were made since.
     fn add_new(all: &mut Vec<Self>, exprs: &Exprs) {
-        for id in all.len()..exprs.iter().len() {
+        for id in all.len()..exprs.len() {
             all.push(match &exprs[ExprId(id as u32)] {
                 Expr::Attribute(..) => Self { attributes: 1, content: 0 },
                 Expr::Empty => Self::default(),

@@ -145,9 +145,11 @@ pub(super) struct Positions<'a> {
     pub attributes: Vec<Attribute>,
     /// The number that its next attribute gets.
     pub attribute_bits: u32,
-    /// Those of the innermost choice.
+    /// By number: the guards that an attribute has been read, and that it has not.
+    attribute_guards: Vec<Option<[GuardId; 2]>>,
+    /// The bits that the branches of the innermost choice share.
     shared_bits: SharedBits<'a>,
-    /// By expression.
+    /// For each expression.
     pub leaves: Vec<Leaves>,
     /// The first free bit of the current type's fields.
     pub field_bits: u32,
@@ -167,6 +169,7 @@ impl<'a> Positions<'a> {
             usage,
             attributes: Vec::new(),
             attribute_bits: 0,
+            attribute_guards: Vec::new(),
             shared_bits: SharedBits::default(),
             leaves: Leaves::of_all(exprs),
             field_bits: 0,
@@ -244,6 +247,7 @@ impl<'a> Positions<'a> {
     pub(super) fn use_attribute_bit(&mut self, number: u32) {
         self.attribute_bits = self.attribute_bits.max(number + 1);
         self.usage.attribute_bits = self.usage.attribute_bits.max(number + 1);
+        self.attribute_guards.resize(self.usage.attribute_bits as usize, None);
     }
 
     fn attribute(&mut self, leaf: ExprId, scope: Scope, need: Need) -> Fragment {
@@ -254,14 +258,15 @@ impl<'a> Positions<'a> {
             _ => None,
         };
         let number = scope.repeated.or(shared).unwrap_or(self.attribute_bits);
+        self.use_attribute_bit(number);
         let bit = attribute_bit(number);
-        let (seen, unseen) = (self.programs.equal(bit, bit.mask), self.programs.equal(bit, 0));
+        let [seen, unseen] = *self.attribute_guards[number as usize]
+            .get_or_insert_with(|| [bit.mask, 0].map(|value| self.programs.equal(bit, value)));
         // In a repetition an attribute is one round, which then needs no content.
         let (guard, nullable) =
             if scope.repeated.is_some() { (GuardId::TRUE, seen) } else { (unseen, GuardId::TRUE) };
         let attribute = Attribute::new(leaf, number, guard, need);
         self.attributes.push(Attribute { is_direct: shared.is_some(), ..attribute });
-        self.use_attribute_bit(number);
         Fragment { satisfied: seen, nullable, ..Fragment::EMPTY }
     }
 
@@ -275,12 +280,11 @@ impl<'a> Positions<'a> {
         for &part in parts {
             let part = self.fragment(part, scope, nfa)?;
             self.connect(&mut whole.last, ProgramId::ALWAYS, &part.first, nfa)?;
-            // This part can come first if all before it are empty, and those can come last if it
-            // is.
+            // This part can be first if all before it are empty, and those can be last if it is.
             let skip_before = self.programs.make(whole.nullable, []);
-            whole.first.extend(self.after(skip_before, &part.first));
+            self.append_after(skip_before, &part.first, &mut whole.first);
             let skip_part = self.programs.make(part.nullable, []);
-            self.before(&mut whole.last, skip_part);
+            self.extend_exits(&mut whole.last, skip_part);
             whole.last.extend(part.last);
             whole.nullable = self.programs.and(&[whole.nullable, part.nullable]);
             whole.satisfied = self.programs.and(&[whole.satisfied, part.satisfied]);
@@ -318,12 +322,20 @@ impl<'a> Positions<'a> {
         nfa: &mut Nfa,
     ) -> Result<Fragment, TooLarge> {
         let parts = self.exprs[choice].parts();
-        // A short cut for an optional attribute, which is by far the commonest choice.
-        if let (&[ExprId::EMPTY, leaf], None) = (parts, scope.repeated)
-            && let Expr::Attribute(..) = self.exprs[leaf]
-        {
-            self.attribute(leaf, scope, Need::Optional);
-            return Ok(Fragment::EMPTY);
+        // An optional attribute or element is by far the commonest choice, and needs no branches.
+        if let &[ExprId::EMPTY, leaf] = parts {
+            match self.exprs[leaf] {
+                Expr::Attribute(..) if scope.repeated.is_none() => {
+                    self.attribute(leaf, scope, Need::Optional);
+                    return Ok(Fragment::EMPTY);
+                }
+                Expr::Element(..) => {
+                    self.spend(1)?;
+                    let element = self.fragment(leaf, scope, nfa)?;
+                    return Ok(Fragment { nullable: GuardId::TRUE, ..element });
+                }
+                _ => {}
+            }
         }
         // One state serves all plain elements, which keeps a repeated wide choice linear.
         let [elements, others] = &*self.branches(choice, scope.repeated.is_some());
@@ -399,7 +411,7 @@ impl<'a> Positions<'a> {
         let mut nullable = Vec::new();
         for (branch, enabled) in branches {
             let guard = self.programs.make(enabled, []);
-            whole.first.extend(self.after(guard, &branch.first));
+            self.append_after(guard, &branch.first, &mut whole.first);
             whole.last.extend(branch.last);
             nullable.push(self.programs.and(&[enabled, branch.nullable]));
         }
@@ -426,8 +438,8 @@ impl<'a> Positions<'a> {
             false => [ProgramId::ALWAYS; 3],
         };
         self.connect(&mut whole.last, again, &whole.first, nfa)?;
-        whole.first = self.after(enter, &whole.first);
-        self.before(&mut whole.last, leave);
+        self.append_after(enter, &core::mem::take(&mut whole.first), &mut whole.first);
+        self.extend_exits(&mut whole.last, leave);
         if min == 0 {
             self.attributes[attributes..]
                 .iter_mut()
@@ -480,21 +492,24 @@ impl<'a> Positions<'a> {
         for &(state, exit) in last.iter() {
             self.spend(first.len() + 1)?;
             let program = self.programs.then(exit, between);
-            nfa.states[state as usize].moves.extend(self.after(program, first));
+            self.append_after(program, first, &mut nfa.states[state as usize].moves);
         }
         Ok(())
     }
 
-    /// `moves`, each after `program`.
-    pub(super) fn after(&mut self, program: ProgramId, moves: &[Move]) -> Vec<Move> {
-        let moves = moves
-            .iter()
-            .map(|step| Move { program: self.programs.then(program, step.program), ..*step });
-        moves.filter(|step| step.program != ProgramId::NEVER).collect()
+    /// Appends `moves` to `all`, each with `program` before its own, unless the two cannot pass.
+    pub(super) fn append_after(&mut self, program: ProgramId, moves: &[Move], all: &mut Vec<Move>) {
+        all.reserve(moves.len());
+        for step in moves {
+            let program = self.programs.then(program, step.program);
+            if program != ProgramId::NEVER {
+                all.push(Move { program, ..*step });
+            }
+        }
     }
 
-    /// Adds `program` to each of `exits`.
-    pub(super) fn before(&mut self, exits: &mut Vec<(u32, ProgramId)>, program: ProgramId) {
+    /// Lets `program` follow each of `exits`, and drops those that then cannot pass.
+    pub(super) fn extend_exits(&mut self, exits: &mut Vec<(u32, ProgramId)>, program: ProgramId) {
         exits.retain_mut(|(_, exit)| {
             *exit = self.programs.then(*exit, program);
             *exit != ProgramId::NEVER

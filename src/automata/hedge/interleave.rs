@@ -93,7 +93,7 @@ impl Positions<'_> {
             let copy = nfa.add_state();
             nfa.states[copy as usize].moves = moves(&main.states[original], copy, &[]);
         }
-        self.before(&mut whole.last, in_fields.exit);
+        self.extend_exits(&mut whole.last, in_fields.exit);
         Ok(whole)
     }
 
@@ -114,7 +114,7 @@ impl Positions<'_> {
                 self.spend(1)?;
                 let effect = (step.to != state).then_some(Effect::Set(field, value(step.to)));
                 let advance = self.programs.make(is_here, effect);
-                in_fields.loops.extend(self.after(advance, &[*step]));
+                self.append_after(advance, &[*step], &mut in_fields.loops);
                 if state == 0 {
                     // In a repetition the field may be cleared by this very move, so it cannot be
                     // tested. Elsewhere the test is kept, so that equal states can be merged.
@@ -123,7 +123,7 @@ impl Positions<'_> {
                     } else {
                         advance
                     };
-                    in_fields.first.extend(self.after(enter, &[*step]));
+                    self.append_after(enter, &[*step], &mut in_fields.first);
                 }
             }
             let is_here = self.programs.make(is_here, []);

@@ -126,7 +126,7 @@ pub(crate) enum Role {
 impl Hedge {
     /// Adds a type that admits nothing yet, so that recursive types can refer to it.
     pub(crate) fn declare(&mut self, origin: String) -> TypeId {
-        self.types.push(ElementType { origin, content: ExprId::NOTHING, ..ElementType::default() });
+        self.types.push(ElementType::impossible(origin));
         TypeId(self.types.len() as u32 - 1)
     }
 }

@@ -93,6 +93,14 @@ impl NameSet {
         self.holds_namespace(&name.namespace) != self.names.binary_search(name).is_ok()
     }
 
+    /// Whether `other` holds each name of this set.
+    pub(crate) fn is_subset(&self, other: &Self) -> bool {
+        match self.is_finite() {
+            true => self.names.iter().all(|name| other.contains(name)),
+            false => self.difference(other).is_empty(),
+        }
+    }
+
     /// The namespaces that differ from [`Self::holds_others`], in order.
     pub(crate) fn listed_namespaces(&self) -> &[String] {
         &self.namespaces

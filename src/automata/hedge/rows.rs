@@ -15,8 +15,8 @@ use alloc::{collections::BTreeSet, rc::Rc, string::String, vec, vec::Vec};
 use hashbrown::HashMap;
 
 use super::{
-    Edge, ElementId, ElementType, Expr, ExprId, Letter, LetterId, NameSet, Need, Padding, State,
-    StateId, Target, TooLarge, encode::Encoder,
+    Edge, ElementType, Expr, ExprId, Letter, LetterId, NameSet, Need, Padding, State, StateId,
+    Target, TooLarge, encode::Encoder,
 };
 use crate::automata::{
     Pool,
@@ -120,6 +120,10 @@ impl<'a> Encoder<'a> {
                     continue;
                 }
             };
+            if states[index].link.is_none() && users[index].is_empty() {
+                self.states[base + index].edges = self.row(&states[index].drafts)?;
+                continue;
+            }
             let own = self.by_kind(&states[index].drafts)?;
             self.states[base + index].edges = match states[index].link {
                 Some(link) if own.wildcards.is_empty() && own.tables.is_empty() => {
@@ -242,8 +246,10 @@ impl<'a> Encoder<'a> {
                 edges.push(Edge { letter, program, target: self.target(draft) });
             }
         }
-        edges.iter().for_each(|edge| _ = refused.remove(&edge.letter));
-        edges.extend(refused.into_iter().map(refusal));
+        if !refused.is_empty() {
+            edges.iter().for_each(|edge| _ = refused.remove(&edge.letter));
+            edges.extend(refused.into_iter().map(refusal));
+        }
         edges
     }
 
@@ -264,7 +270,7 @@ impl<'a> Encoder<'a> {
             (&Expr::Attribute(_, value), _) => Target::Attribute(value, continuation.need()),
             (&Expr::Value(value), _) => Target::Value(value),
             (&Expr::Element(_, of), Continuation::State(next)) => {
-                Target::Child(ElementId(self.types.intern(of)), next)
+                Target::Child(self.element_id(of), next)
             }
             (_, Continuation::State(next)) => Target::State(next),
             _ => unreachable!("only an attribute has no next state"),

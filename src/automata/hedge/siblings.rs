@@ -95,7 +95,7 @@ pub(crate) struct Edge {
     pub target: Target,
 }
 
-/// In few words, since minimizing hashes every row in every round.
+/// Packs the common edges into one number, since minimizing hashes every row in every round.
 impl Hash for Edge {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -104,7 +104,8 @@ impl Hash for Edge {
             Target::Attribute(value, need) => (value.0, need as u32),
             other => return (self.letter, self.program, other).hash(state),
         };
-        (self.letter, self.program, u64::from(first) << 32 | u64::from(second)).hash(state);
+        let fields = [self.letter.0, self.program.0, first, second];
+        state.write_u128(fields.iter().fold(0, |all, &field| all << 32 | u128::from(field)));
     }
 }
 

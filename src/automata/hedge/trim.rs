@@ -13,11 +13,13 @@
 //! [impossible](ElementType::is_impossible) type.
 
 use alloc::{vec, vec::Vec};
+use core::ops::Range;
 
 use super::{ContentState, ElementType, Expr, ExprId, Exprs, Hedge, Nil, Track, TypeId};
+use crate::automata::base::lists::Lists;
 
 impl Hedge {
-    /// The same language, with [`Expr::Nothing`] in the state of each element that cannot be finished.
+    /// The same language, with [`Expr::Nothing`] for each element that cannot be finished.
     pub(crate) fn trimmed(&self) -> Self {
         let live = self.live_types();
         let mut exprs = Exprs::default();
@@ -57,7 +59,7 @@ impl Hedge {
 
     /// The copy in `exprs` of each expression, with only the elements whose type `is_kept`.
     fn copy_into(&self, exprs: &mut Exprs, is_kept: impl Fn(TypeId) -> bool) -> Vec<ExprId> {
-        let mut new: Vec<ExprId> = Vec::with_capacity(self.exprs.iter().len());
+        let mut new: Vec<ExprId> = Vec::with_capacity(self.exprs.len());
         for (_, expr) in self.exprs.iter() {
             let parts = expr.parts().iter().map(|part| new[part.0 as usize]).collect();
             new.push(match *expr {
@@ -70,7 +72,7 @@ impl Hedge {
 
     /// For each expression, whether it has a child that yields.
     fn have_yielding(&self) -> Vec<bool> {
-        let mut found = Vec::with_capacity(self.exprs.iter().len());
+        let mut found = Vec::with_capacity(self.exprs.len());
         for (_, expr) in self.exprs.iter() {
             found.push(match expr {
                 Expr::Element(_, of) => self.types[of.0 as usize].yields,
@@ -82,7 +84,7 @@ impl Hedge {
 
     /// For each type, whether some finite element has it.
     pub(crate) fn live_types(&self) -> Vec<bool> {
-        let mut clauses = Clauses::new(self.exprs.iter().len() + self.types.len());
+        let mut clauses = HornClauses::default();
         for (id, expr) in self.exprs.iter() {
             let (fact, parts) = (Fact::of(id), expr.parts().iter().map(|&part| Fact::of(part)));
             match expr {
@@ -92,7 +94,7 @@ impl Hedge {
                 _ => clauses.add(fact, parts),
             }
         }
-        for (id, of) in self.type_ids().zip(&self.types) {
+        for (id, of) in (0..).map(TypeId).zip(&self.types) {
             let (fact, instance) = (self.fact_of(id), of.instance.clone().unwrap_or_default());
             let content = if instance.nil == Nil::Allowed { ExprId::EMPTY } else { of.content };
             if !instance.is_abstract {
@@ -102,49 +104,40 @@ impl Hedge {
                 clauses.add(fact, [Fact::of(other)]);
             }
         }
-        let mut holds = vec![false; clauses.uses.len()];
-        clauses.solve(|fact| holds[fact.0] = true);
-        holds.split_off(self.exprs.iter().len())
+        clauses.solve(self.exprs.len() + self.types.len(), |_, _| {}).split_off(self.exprs.len())
     }
 
     /// The greatest depth of a document, if there is one. The automaton must be trimmed.
     pub(crate) fn greatest_depth(&self) -> Option<u32> {
-        // A height is known once those of all parts are, which never happens on a cycle.
-        let of_exprs = self.exprs.iter().map(|(_, expr)| match expr {
-            Expr::Element(_, of) => vec![self.fact_of(*of)],
-            _ => expr.parts().iter().map(|&part| Fact::of(part)).collect(),
-        });
         // After the types, each expression has a second fact, for its use as a list of substitutes.
         // A substitute replaces the element's type, so it adds no level.
-        let types = self.exprs.iter().len()..self.exprs.iter().len() + self.types.len();
+        let types = self.exprs.len()..self.exprs.len() + self.types.len();
         let as_list = |expr: ExprId| Fact(types.end + expr.0 as usize);
-        let of_types = self.types.iter().map(|of| {
-            let substitutes = of.instance.as_ref().and_then(|instance| instance.substitutes);
-            substitutes.map(as_list).into_iter().chain([Fact::of(of.content)]).collect()
-        });
-        let of_lists = self.exprs.iter().map(|(_, expr)| match expr {
-            Expr::Element(_, of) => vec![Fact::of(self.types[of.0 as usize].content)],
-            _ => expr.parts().iter().copied().map(as_list).collect(),
-        });
-        let parts: Vec<Vec<Fact>> = of_exprs.chain(of_types).chain(of_lists).collect();
-        let mut clauses = Clauses::new(parts.len());
-        for (fact, parts) in parts.iter().enumerate() {
-            clauses.add(Fact(fact), parts.iter().copied());
+        let mut clauses = HornClauses::default();
+        for (id, expr) in self.exprs.iter() {
+            if let Expr::Element(_, of) = *expr {
+                clauses.add(Fact::of(id), [self.fact_of(of)]);
+                clauses.add(as_list(id), [Fact::of(self.types[of.0 as usize].content)]);
+            } else {
+                clauses.add(Fact::of(id), expr.parts().iter().copied().map(Fact::of));
+                clauses.add(as_list(id), expr.parts().iter().copied().map(as_list));
+            }
         }
-        let mut heights = vec![None; parts.len()];
-        clauses.solve(|Fact(fact)| {
-            let below = parts[fact].iter().filter_map(|part| heights[part.0]).max().unwrap_or(0);
+        for (fact, of) in types.clone().map(Fact).zip(&self.types) {
+            let substitutes = of.instance.as_ref().and_then(|instance| instance.substitutes);
+            clauses.add(fact, substitutes.map(as_list).into_iter().chain([Fact::of(of.content)]));
+        }
+        // A height is known once those of all parts are, which never happens on a cycle.
+        let mut heights = vec![None; types.end + self.exprs.len()];
+        clauses.solve(heights.len(), |Fact(fact), parts| {
+            let below = parts.iter().filter_map(|part| heights[part.0]).max().unwrap_or(0);
             heights[fact] = Some(below + u32::from(types.contains(&fact)));
         });
         heights[self.start.0 as usize]
     }
 
-    fn type_ids(&self) -> impl Iterator<Item = TypeId> + use<> {
-        (0..self.types.len() as u32).map(TypeId)
-    }
-
     fn fact_of(&self, of: TypeId) -> Fact {
-        Fact(self.exprs.iter().len() + of.0 as usize)
+        Fact(self.exprs.len() + of.0 as usize)
     }
 }
 
@@ -158,45 +151,42 @@ impl Fact {
     }
 }
 
-/// Horn clauses, solved in linear time.
-struct Clauses {
-    /// For each clause, its conclusion and how many premises are still open.
-    clauses: Vec<(Fact, usize)>,
-    /// For each fact, the clauses that have it as a premise.
-    uses: Vec<Vec<usize>>,
+/// Horn clauses, solved in linear time by unit propagation.
+#[derive(Default)]
+struct HornClauses {
+    /// For each clause, its conclusion and where its premises are.
+    clauses: Vec<(Fact, Range<usize>)>,
+    premises: Vec<Fact>,
 }
 
-impl Clauses {
-    fn new(facts: usize) -> Self {
-        Self { clauses: Vec::new(), uses: vec![Vec::new(); facts] }
-    }
-
+impl HornClauses {
     fn add(&mut self, conclusion: Fact, premises: impl IntoIterator<Item = Fact>) {
-        let mut open = 0;
-        for premise in premises {
-            self.uses[premise.0].push(self.clauses.len());
-            open += 1;
-        }
-        self.clauses.push((conclusion, open));
+        let start = self.premises.len();
+        self.premises.extend(premises);
+        self.clauses.push((conclusion, start..self.premises.len()));
     }
 
-    /// Tells each fact that follows, once, and after its premises.
-    fn solve(mut self, mut holds: impl FnMut(Fact)) {
-        let mut known = vec![false; self.uses.len()];
-        let mut ready: Vec<_> =
-            self.clauses.iter().filter(|clause| clause.1 == 0).map(|clause| clause.0).collect();
-        while let Some(fact) = ready.pop() {
-            if core::mem::replace(&mut known[fact.0], true) {
+    /// Whether each of `count` facts follows. `derive` is given each that does, once, with the
+    /// premises that it follows from. It has been given those before.
+    fn solve(&self, count: usize, mut derive: impl FnMut(Fact, &[Fact])) -> Vec<bool> {
+        let premises = |clause: usize| &self.premises[self.clauses[clause].1.clone()];
+        let all = 0..self.clauses.len();
+        let uses =
+            all.clone().flat_map(|clause| premises(clause).iter().map(move |it| (it.0, clause)));
+        let (uses, mut holds) = (Lists::new(count, uses), vec![false; count]);
+        let mut missing = Vec::from_iter(all.clone().map(|clause| premises(clause).len()));
+        let mut ready = Vec::from_iter(all.filter(|&clause| missing[clause] == 0));
+        while let Some(clause) = ready.pop() {
+            let fact = self.clauses[clause].0;
+            if core::mem::replace(&mut holds[fact.0], true) {
                 continue;
             }
-            holds(fact);
-            for &clause in &self.uses[fact.0] {
-                let (conclusion, open) = &mut self.clauses[clause];
-                *open -= 1;
-                if *open == 0 {
-                    ready.push(*conclusion);
-                }
+            derive(fact, premises(clause));
+            for &user in uses.get(fact.0) {
+                missing[user] -= 1;
+                ready.extend((missing[user] == 0).then_some(user));
             }
         }
+        holds
     }
 }

@@ -42,7 +42,7 @@ impl ElementType {
     }
 
     /// Whether it is plain that no element has this type.
-    pub(crate) fn is_impossible(&self) -> bool {
+    pub(super) fn is_impossible(&self) -> bool {
         self.content == ExprId::NOTHING && self.instance.is_none()
     }
 

@@ -82,7 +82,7 @@ impl<L> Default for RegisterNfa<L> {
 impl<L: Letter> RegisterNfa<L> {
     /// Adds a state that has no moves and is not final.
     pub(crate) fn add_state(&mut self) -> u32 {
-        self.states.extend(Self::default().states);
+        self.states.push(NfaState { moves: Vec::new(), exit: ProgramId::NEVER });
         self.states.len() as u32 - 1
     }
 
@@ -99,13 +99,13 @@ impl<L: Letter> RegisterNfa<L> {
         {
             return self;
         }
-        self.unite_twins();
+        self.merge_identical_states();
         self.determinized(programs).unwrap_or(self).minimized()
     }
 
     /// Leads the moves to a state to the first that has the very same moves and exit. All letters
     /// in a repeated choice have such states, and the later steps then do their work once.
-    fn unite_twins(&mut self) {
+    fn merge_identical_states(&mut self) {
         let mut firsts = HashMap::with_capacity(self.states.len());
         let numbered = self.states.iter().zip(0_u32..);
         let first_like = Vec::from_iter(numbered.map(move |(state, number)| {
@@ -121,31 +121,35 @@ impl<L: Letter> RegisterNfa<L> {
     fn determinized(&self, programs: &mut Programs) -> Result<Self, OverBudget> {
         let size: usize = self.states.iter().map(|state| state.moves.len()).sum();
         let mut meter = Meter::for_attempt(4 * size as u64 + 1024);
+        // For each state, the last subset that began with it. Trying it saves most hashing.
+        let mut latest = vec![0; self.states.len()];
+        let (mut moves, mut targets) = (Vec::new(), Vec::new());
         let states = subsets::explore(vec![0_u32], |subset, subsets| {
             let members = || subset.iter().map(|&member| &self.states[member as usize]);
             let exit = programs.either_exit(&members().map(|state| state.exit).collect::<Vec<_>>());
-            let mut moves: Vec<_> =
-                members().flat_map(|state| state.moves.iter().copied()).zip(0u32..).collect();
+            moves.clear();
+            for state in members() {
+                moves.extend(state.moves.iter().copied().zip(moves.len() as u32..));
+            }
             meter.work(moves.len())?;
             // Sort to group the moves by symbol, then put the groups back in their first order.
             moves.sort();
             let same_symbol = |a: &(Move<L>, u32), b: &(Move<L>, u32)| {
                 (a.0.letter, a.0.program) == (b.0.letter, b.0.program)
             };
-            let mut groups: Vec<_> = moves.chunk_by(same_symbol).collect();
+            let mut groups = Vec::with_capacity(moves.len());
+            groups.extend(moves.chunk_by(same_symbol));
             groups.sort_by_key(|group| group[0].1);
-            let mut targets = Vec::new();
-            let mut latest = 0;
+
             let merge = |group: &[(Move<L>, u32)]| {
                 targets.clear();
                 targets.extend(group.iter().map(|(step, _)| step.to));
                 targets.dedup();
-                // The letters of a choice all lead to one set, so try the last set before hashing.
-                if subsets[latest as usize] != targets {
-                    latest =
-                        subsets.find(&targets).unwrap_or_else(|| subsets.intern(targets.clone()));
+                let to = &mut latest[targets[0] as usize];
+                if subsets[*to as usize] != targets {
+                    *to = subsets.find(&targets).unwrap_or_else(|| subsets.intern(targets.clone()));
                 }
-                Move { to: latest, ..group[0].0 }
+                Move { to: *to, ..group[0].0 }
             };
             Ok(NfaState { moves: groups.into_iter().map(merge).collect(), exit })
         })?;

@@ -89,7 +89,7 @@ pub(crate) enum Effect {
 
 /// An index of a [`Program`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct ProgramId(u32);
+pub(crate) struct ProgramId(pub(in crate::automata) u32);
 
 impl ProgramId {
     pub(crate) const ALWAYS: Self = Self(0);
@@ -185,6 +185,10 @@ impl Programs {
                 _ => others.push(*part),
             }
         }
+        if let (&[(bits, value)], []) = (&equalities[..], &others[..]) {
+            self.size += 1;
+            return self.equal(bits, value);
+        }
         others.extend(equalities.into_iter().map(|(bits, value)| self.equal(bits, value)));
         self.join(others, Guard::And)
     }
@@ -273,10 +277,12 @@ impl Programs {
     pub(crate) fn then(&mut self, first: ProgramId, second: ProgramId) -> ProgramId {
         match (first, second) {
             (ProgramId::ALWAYS, other) | (other, ProgramId::ALWAYS) => other,
+            (ProgramId::NEVER, _) | (_, ProgramId::NEVER) => ProgramId::NEVER,
             _ => {
-                let (first, second) = (self.program(first).clone(), self.program(second).clone());
+                let (first, second) = (self.program(first), self.program(second));
+                let effects = [&*first.effects, &second.effects].concat();
                 let guard = self.and(&[first.guard, second.guard]);
-                self.make(guard, first.effects.into_iter().chain(second.effects))
+                self.make(guard, effects)
             }
         }
     }
@@ -297,7 +303,7 @@ impl Programs {
         }
         let guards: Vec<_> = exits.iter().map(|&exit| self.program(exit).guard).collect();
         let mut effects: Vec<_> =
-            exits.iter().flat_map(|&exit| self.program(exit).effects.clone()).collect();
+            exits.iter().flat_map(|&exit| &self.program(exit).effects).copied().collect();
         effects.sort_unstable();
         effects.dedup();
         let guard = self.or(&guards);

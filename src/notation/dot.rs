@@ -12,7 +12,7 @@ use crate::automata::{Automaton, Strategy, is_control};
 pub(crate) const STYLE: &str = "  node [fontname=Helvetica, fontsize=12];
   edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];";
 
-/// A round's box lists no more rules than this.
+/// A box in a strategy's picture lists no more rules than this.
 pub(super) const MOST_MOVES: usize = 12;
 
 impl Automaton {

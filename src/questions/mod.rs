@@ -35,6 +35,9 @@ use crate::{
     schema::{Body, Diagnostic, Schema},
 };
 
+/// The result of work that is charged to a budget.
+type Metered<T = ()> = Result<T, OverBudget>;
+
 /// Why a question has no answer.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -55,6 +55,6 @@ pub use game::{Game, Player, Solution};
 pub(crate) use graph::condition::{Condition, Marks};
 pub(crate) use monitor::{Branch, Monitor, Verdict};
 pub use parity::classes::Classes;
-pub(crate) use parity::safra::SafraTree;
+use parity::safra::SafraTree;
 pub use property::Property;
 pub use tree::{RegularTree, TreeAutomaton, membership::TreeStrategy};

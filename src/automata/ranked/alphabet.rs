@@ -4,7 +4,7 @@
 //! Constructions use only a symbol's number. Names matter when two alphabets are merged, and in
 //! text.
 
-use alloc::string::String;
+use alloc::{string::String, vec::Vec};
 use core::fmt;
 
 use hashbrown::DefaultHashBuilder;
@@ -99,6 +99,14 @@ impl Alphabet {
     /// The symbol with this number.
     pub(crate) fn numbered(&self, number: u32) -> Option<Symbol> {
         ((number as usize) < self.len()).then_some(Symbol(number))
+    }
+
+    /// For each symbol, the one of `other` with its name and its arity.
+    pub(in crate::automata) fn counterparts_in(&self, other: &Self) -> Vec<Option<Symbol>> {
+        let counterpart = |(name, &arity): (&String, _)| {
+            other.find(name).filter(|&symbol| other.arity(symbol) == arity)
+        };
+        self.arities.iter().map(counterpart).collect()
     }
 
     /// The bytes to pay for a symbol that is read from a file. They allow for the copies of the

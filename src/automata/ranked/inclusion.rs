@@ -66,7 +66,7 @@ pub(super) fn member_outside(
 }
 
 /// Whether the first language is a subset of the second, for automata over one alphabet.
-pub(crate) fn is_subset(
+pub(super) fn is_subset(
     smaller: &Automaton,
     larger: &Automaton,
     meter: &mut Meter,

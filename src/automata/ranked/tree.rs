@@ -48,11 +48,7 @@ impl Tree {
 
     /// The nodes in preorder as symbols of `alphabet`, where it has them with the same arity.
     pub(super) fn symbols_in(&self, alphabet: &Alphabet) -> Vec<Option<Symbol>> {
-        let translate = |label| {
-            let symbol = alphabet.find(self.labels.name(label));
-            symbol.filter(|&symbol| alphabet.arity(symbol) == self.labels.arity(label))
-        };
-        let symbols: Vec<_> = self.labels.symbols().map(translate).collect();
+        let symbols = self.labels.counterparts_in(alphabet);
         self.nodes.iter().map(|node| symbols[node.index()]).collect()
     }
 }

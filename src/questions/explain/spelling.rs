@@ -8,14 +8,14 @@ use crate::{automata::hedge::QName, schema::xml::Node};
 
 /// How the nodes of a document are named.
 pub(super) struct Spelling {
-    line_starts: Vec<usize>,
+    line_ends: Vec<usize>,
     /// Whether names are taken as they are written.
     is_dtd: bool,
 }
 
 impl Spelling {
     pub fn new(text: &str, is_dtd: bool) -> Self {
-        Self { line_starts: text.match_indices('\n').map(|(at, _)| at).collect(), is_dtd }
+        Self { line_ends: text.match_indices('\n').map(|(at, _)| at).collect(), is_dtd }
     }
 
     pub fn name(&self, node: Node<'_>) -> QName {
@@ -35,7 +35,7 @@ impl Spelling {
     }
 
     pub fn label(&self, node: Node<'_>) -> String {
-        let line = 1 + self.line_starts.partition_point(|&at| at < node.offset());
+        let line = 1 + self.line_ends.partition_point(|&at| at < node.offset());
         match node {
             _ if node.is_document() => "the document".into(),
             _ if node.is_element() => format!("<{}> (line {line})", node.written()),

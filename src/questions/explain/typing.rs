@@ -19,13 +19,16 @@ use super::{
 };
 use crate::{
     automata::{
-        Meter, OverBudget,
+        Meter,
         hedge::{ExprId, Padding, QName, TypeId, ValueId},
     },
-    questions::model::{
-        derivatives::{Letter, VISIT},
-        names::{type_attribute, xsi},
-        normal_form::{Model, Shape, Tag, rank},
+    questions::{
+        Metered,
+        model::{
+            derivatives::{Letter, VISIT},
+            names::{type_attribute, xsi},
+            normal_form::{Model, Shape, Tag, rank},
+        },
     },
     schema::xml::{Node, NodeId},
 };
@@ -49,15 +52,13 @@ pub(super) struct Typing {
     lines: Vec<Line>,
 }
 
-type Read<T> = Result<T, OverBudget>;
-
 impl Typing {
     pub fn new(model: Model, meter: Meter, spelling: Spelling) -> Self {
         Self { model, meter, spelling, outcomes: HashMap::new(), lines: Vec::new() }
     }
 
     /// The lines for the first of `languages` that rejects `document`, or else for the first.
-    pub fn lines(mut self, document: Node<'_>, languages: &[TypeId]) -> Read<Vec<Line>> {
+    pub fn lines(mut self, document: Node<'_>, languages: &[TypeId]) -> Metered<Vec<Line>> {
         let mut shown = languages[0];
         for &language in languages {
             if self.outcome(document, language)?.is_err() {
@@ -70,7 +71,7 @@ impl Typing {
     }
 
     /// Whether `node` has the type `of`.
-    fn outcome(&mut self, node: Node<'_>, of: TypeId) -> Read<Outcome> {
+    fn outcome(&mut self, node: Node<'_>, of: TypeId) -> Metered<Outcome> {
         if let Some(known) = self.outcomes.get(&(node.id(), of)) {
             return Ok(known.clone());
         }
@@ -117,7 +118,7 @@ impl Typing {
         node: Node<'_>,
         shape: &Shape,
         attributes: Vec<(QName, String)>,
-    ) -> Read<Result<ExprId, Failure>> {
+    ) -> Metered<Result<ExprId, Failure>> {
         let mut rest = shape.full;
         for (name, text) in attributes {
             let name = match &shape.tag {
@@ -146,7 +147,7 @@ impl Typing {
         mut values: Vec<ValueId>,
         text: &str,
         node: Node<'_>,
-    ) -> Read<(Vec<ValueId>, Option<String>)> {
+    ) -> Metered<(Vec<ValueId>, Option<String>)> {
         self.meter.work((8 * VISIT + 4 * text.len()).saturating_mul(values.len()) + text.len())?;
         let (datatypes, mut reason) = (&mut self.model.grammar.datatypes, None);
         values.retain(|&value| {
@@ -162,7 +163,7 @@ impl Typing {
         node: Node<'_>,
         mut rest: ExprId,
         padding: Padding,
-    ) -> Read<Result<(), Failure>> {
+    ) -> Metered<Result<(), Failure>> {
         let mut reason = None;
         if !node.children().any(|child| child.is_element()) {
             let text: String = node.children().filter_map(Node::text).collect();
@@ -204,7 +205,7 @@ impl Typing {
         rest: ExprId,
         child: Node<'_>,
         only: Option<TypeId>,
-    ) -> Read<Option<ExprId>> {
+    ) -> Metered<Option<ExprId>> {
         self.meter.work(VISIT)?;
         if !child.is_element() {
             let is_text = child.has_characters();
@@ -228,7 +229,7 @@ impl Typing {
     }
 
     /// Those of the candidates that `child` has.
-    fn valid_types(&mut self, rest: ExprId, child: Node<'_>) -> Read<Vec<TypeId>> {
+    fn valid_types(&mut self, rest: ExprId, child: Node<'_>) -> Metered<Vec<TypeId>> {
         let mut valid_types = Vec::new();
         for of in self.candidates(rest, child) {
             self.meter.work(VISIT)?;
@@ -238,7 +239,7 @@ impl Typing {
     }
 
     /// Adds the lines for `node` as an `of`, and for what is below it.
-    fn describe(&mut self, node: Node<'_>, of: TypeId, parent: Option<usize>) -> Read<()> {
+    fn describe(&mut self, node: Node<'_>, of: TypeId, parent: Option<usize>) -> Metered<()> {
         let outcome = self.outcome(node, of)?;
         let mut reading = self.model.of(of).origin.clone();
         if let Ok((index, _)) = outcome
@@ -273,7 +274,7 @@ impl Typing {
         node: Node<'_>,
         mut rest: ExprId,
         parent: Option<usize>,
-    ) -> Read<()> {
+    ) -> Metered<()> {
         for child in node.children() {
             let (valid_types, mut chosen) = (self.valid_types(rest, child)?, None);
             for (index, &of) in valid_types.iter().enumerate() {
@@ -289,7 +290,7 @@ impl Typing {
     }
 
     /// Whether the later siblings still fit if `child` is an `of`.
-    fn can_finish(&mut self, mut rest: ExprId, child: Node<'_>, of: TypeId) -> Read<bool> {
+    fn can_finish(&mut self, mut rest: ExprId, child: Node<'_>, of: TypeId) -> Metered<bool> {
         for sibling in child.onward() {
             rest = self
                 .step(rest, sibling, (sibling.id() == child.id()).then_some(of))?

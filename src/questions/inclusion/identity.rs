@@ -90,7 +90,7 @@ fn paths(constraint: &Constraint) -> usize {
 
 /// Whether `wide` reaches every node that `narrow` does, in every document. It may miss that.
 fn covers(wide: &[Path], narrow: &[Path]) -> bool {
-    let includes = |(wide, narrow): (&NameSet, &NameSet)| narrow.difference(wide).is_empty();
+    let includes = |(wide, narrow): (&NameSet, &NameSet)| narrow.is_subset(wide);
     let path_covers = |wide: &Path, narrow: &Path| {
         let fits = match wide.anywhere {
             true => narrow.steps.len() >= wide.steps.len(),
@@ -114,11 +114,12 @@ fn pair_up(counts: [usize; 2], matches: impl Fn(usize, usize) -> bool) -> bool {
         && theirs.clone().all(|b| ours.clone().any(|a| matches(a, b)))
 }
 
+/// Whether the sets have a name in common that a document can spell.
 fn meet(a: &NameSet, b: &NameSet) -> bool {
     match (a.is_finite(), b.is_finite()) {
         (true, _) => a.listed_names().iter().any(|name| b.contains(name)),
         (_, true) => meet(b, a),
-        _ => !a.intersection(b).difference(&NameSet::namespace(TYPES)).is_empty(),
+        _ => !a.intersection(b).is_subset(&NameSet::namespace(TYPES)),
     }
 }
 

@@ -20,7 +20,7 @@
 //! tried.
 
 mod explore;
-pub(super) mod identity;
+mod identity;
 pub(super) mod script;
 pub(super) mod search;
 pub(super) mod simulation;
@@ -282,7 +282,7 @@ impl Comparison {
         generator.fill(0, 0).ok()?;
         generator.repair().ok()?;
         let mut document = generator.document;
-        let is_declared = |local: &str| attribute_names(theirs).any(|name| name.local == local);
+        let is_declared = |local: &str| mentioned_names(theirs).any(|name| name.local == local);
         let name = QName::new("", &fresh("xmlns:idle", is_declared));
         let value = Value { text: "urn:example:idle".into(), of: ANY_TEXT };
         let root = document.children(0).next()?;
@@ -320,9 +320,10 @@ fn plain_attribute(names: &NameSet, value: ValueId) -> Expr {
     if names.is_empty() { Expr::Nothing } else { Expr::Attribute(names, value) }
 }
 
-fn attribute_names(grammar: &Grammar) -> impl Iterator<Item = &QName> {
+/// The names of the elements and the attributes that `grammar` mentions.
+fn mentioned_names(grammar: &Grammar) -> impl Iterator<Item = &QName> {
     grammar.hedge.exprs.iter().flat_map(|(_, expr)| match expr {
-        Expr::Attribute(names, _) => names.listed_names(),
+        Expr::Element(names, _) | Expr::Attribute(names, _) => names.listed_names(),
         _ => &[],
     })
 }
@@ -332,12 +333,8 @@ fn attribute_names(grammar: &Grammar) -> impl Iterator<Item = &QName> {
 fn dtd_obstacle(ours: &Grammar, theirs: &Grammar, scope: Scope) -> Option<&'static str> {
     let has_entities = |it: &Grammar| it.dtd.iter().any(|dtd| dtd.unparsed().next().is_some());
     let has_prefixes = |grammar: &Grammar| {
-        let elements = grammar.hedge.exprs.iter().flat_map(|(_, expr)| match expr {
-            Expr::Element(names, _) => names.listed_names(),
-            _ => &[],
-        });
         let is_prefixed = |name: &QName| name.local.split_once(':').is_some_and(|it| it.0 != "xml");
-        elements.chain(attribute_names(grammar)).any(|it| is_declaration(it) || is_prefixed(it))
+        mentioned_names(grammar).any(|it| is_declaration(it) || is_prefixed(it))
     };
     match (&ours.dtd, &theirs.dtd) {
         (None, None) => None,

@@ -18,7 +18,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::{
     automata::{
         Meter, OverBudget, Pool,
-        hedge::{Expr, ExprId, NameSet, TypeId, UNBOUNDED, ValueId},
+        hedge::{Expr, ExprId, TypeId, UNBOUNDED, ValueId},
     },
     datatype::{Representatives, representatives},
     questions::model::{
@@ -28,6 +28,7 @@ use crate::{
     },
 };
 
+/// Whether something is shown to fit.
 type Fit = Result<bool, OverBudget>;
 
 /// The pairs that have been proved or refuted, kept from one question to the next.
@@ -217,10 +218,10 @@ impl Proof<'_> {
             (Expr::Empty, _) => return Ok(model.facts(b).is_nullable),
             (Expr::Element(ours, a), Expr::Element(theirs, b)) => {
                 // What a child that yields can match depends on the rest of its content model.
-                return Ok(!model.of(*b).yields && is_within(ours, theirs) && self.assume(*a, *b));
+                return Ok(!model.of(*b).yields && ours.is_subset(theirs) && self.assume(*a, *b));
             }
             (Expr::Attribute(ours, a), Expr::Attribute(theirs, b)) => {
-                return Ok(is_within(ours, theirs) && self.values_fit(*a, *b)?);
+                return Ok(ours.is_subset(theirs) && self.values_fit(*a, *b)?);
             }
             (Expr::Value(a), Expr::Value(b)) => return self.values_fit(*a, *b),
             (Expr::Text, Expr::Value(b)) => return self.values_fit(ANY_TEXT, *b),
@@ -322,12 +323,5 @@ impl Proof<'_> {
             .iter()
             .zip(is_taken)
             .all(|(&it, is_taken)| is_taken || self.model.facts(it).is_nullable))
-    }
-}
-
-fn is_within(ours: &NameSet, theirs: &NameSet) -> bool {
-    match ours.is_finite() {
-        true => ours.listed_names().iter().all(|name| theirs.contains(name)),
-        false => ours.difference(theirs).is_empty(),
     }
 }

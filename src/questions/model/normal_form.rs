@@ -209,7 +209,7 @@ impl Model {
     /// Works out the facts of the expressions that are new, and tells how many operands they have.
     pub fn update_facts(&mut self) -> usize {
         let mut operands = 0;
-        while self.facts.len() < self.grammar.hedge.exprs.iter().len() {
+        while self.facts.len() < self.grammar.hedge.exprs.len() {
             let expr = &self[ExprId(self.facts.len() as u32)];
             operands += 8 + expr.parts().len();
             self.facts.push(self.facts_of(expr));

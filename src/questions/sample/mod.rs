@@ -229,8 +229,8 @@ impl Sampler {
     /// Searches for a document that is in all the schema's languages. Tells whether there is one.
     fn make_plan(&mut self, meter: &mut Meter) -> Result<bool, NoAnswer> {
         if self.plan.is_none() {
-            let (mut simulation, all_wanted) = (Simulation::default(), TypeId(u32::MAX));
-            let mut search = Search::new(&mut self.model, &mut simulation, meter, all_wanted);
+            let (mut simulation, first_unwanted) = (Simulation::default(), TypeId(u32::MAX));
+            let mut search = Search::new(&mut self.model, &mut simulation, meter, first_unwanted);
             let found = search.run(Goal { left: self.tops[0], rights: self.tops[1..].into() })?;
             if let Some(doubt) = search.doubt.or(self.lack.clone()).filter(|_| found.is_none()) {
                 return Err(NoAnswer::Undecided(doubt));

@@ -19,8 +19,9 @@ use crate::automata::{
     },
 };
 
+/// A state of the result: a copy of an old one.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Copy {
+struct State {
     state: usize,
     /// An index into the component's clauses. Only from 0 can a run leave the component.
     clause: usize,
@@ -39,10 +40,10 @@ impl Graph<Marks> {
             let first = free.and_then(|index| all.remove(index));
             clauses.push([vec![first], all].concat());
         }
-        Buchi::explore(Copy { state: 0, clause: 0, seen: 0 }, cx, |from, cx| {
+        Buchi::explore(State { state: 0, clause: 0, seen: 0 }, cx, |from, cx| {
             let (own, mut edges) = (component[from.state], Vec::new());
             for Edge { label, colour: marks, target } in &self.rows[from.state] {
-                let to = |clause, seen| Copy { state: *target, clause, seen };
+                let to = |clause, seen| State { state: *target, clause, seen };
                 if component[*target] != own {
                     edges.extend((from.clause == 0).then(|| Edge::new(*label, false, to(0, 0))));
                     continue;

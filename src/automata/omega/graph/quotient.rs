@@ -75,7 +75,7 @@ impl<C: Clone + Ord + Hash> Graph<C> {
     }
 
     /// Sends each edge to the replacement of its target.
-    pub fn replace_states(
+    fn replace_states(
         &self,
         replacement: impl Fn(usize) -> usize,
         cx: &mut Context,

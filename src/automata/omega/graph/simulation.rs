@@ -47,10 +47,10 @@ impl Colour for Marks {
 /// For each state, whether each state simulates it.
 pub(in super::super) type Simulation = Vec<Vec<bool>>;
 
-/// In these, a run is accepting if the colours that recur add up to `all`.
+/// Generalized Büchi automata: a run is accepting if the colours that recur add up to `all`.
 impl<C: Colour> Graph<C> {
     /// For each component, whether it has an accepting cycle.
-    pub fn accepting_components(&self, all: &C, component: &[usize]) -> Vec<bool> {
+    fn accepting_components(&self, all: &C, component: &[usize]) -> Vec<bool> {
         let mut sums = vec![None; self.len()];
         for (own, edge) in self.inner_edges(component) {
             sums[own].get_or_insert_with(C::default).add(&edge.colour);

@@ -28,7 +28,8 @@ pub struct Classes {
 impl Parity {
     /// The classes of a [normalized](Self::normalize) automaton's language.
     pub fn classes(&self, cx: &mut Context) -> Result<Classes, OverBudget> {
-        // 0: no rejecting loop reaches an accepting one. 1: none lies within an accepting one.
+        // The greatest priority is 0 if no rejecting loop reaches an accepting one, and at most 1
+        // if no rejecting loop lies within an accepting one.
         let (own, dual) = (self.greatest_priority(), self.complement(cx)?.greatest_priority());
         Ok(Classes {
             safety: own == 0,

@@ -97,18 +97,14 @@ impl Board {
         tree: &RegularTree,
         meter: &mut Meter,
     ) -> Result<Self, OverBudget> {
-        let (alphabet, labels) = (automaton.rules.alphabet(), tree.nodes.alphabet());
+        let alphabet = automaton.rules.alphabet();
         let mut product = Construction::new();
         let position = |node, state| ([node, state], automaton.priority(state));
         for &state in automaton.rules.final_states() {
             let start = product.state(position(State(0), state), 0, meter)?;
             product.add_initial(start);
         }
-        let symbols = Vec::from_iter(labels.symbols().map(|label| {
-            alphabet
-                .find(labels.name(label))
-                .filter(|&it| alphabet.arity(it) == labels.arity(label))
-        }));
+        let symbols = tree.alphabet().counterparts_in(alphabet);
         while let Some([node, state]) = product.visit() {
             let equation = tree.equation(node);
             let Some(symbol) = symbols[equation.symbol.index()] else { continue };

@@ -10,7 +10,7 @@ use alloc::vec;
 
 use super::align;
 use crate::automata::{
-    Automaton, Budget, CombineError, OverBudget, base::budget::Meter,
+    Automaton, Budget, CombineError, base::budget::Meter,
     ranked::bottom_up::subset_product::subset_product,
 };
 
@@ -22,17 +22,9 @@ impl Automaton {
     /// If they give one symbol two arities, or the budget runs out.
     pub fn difference(&self, other: &Self, budget: Budget) -> Result<Self, CombineError> {
         let [first, second] = align(self, other)?;
-        Ok(difference(&first, &second, &mut Meter::new("the difference", budget))?)
+        let meter = &mut Meter::new("the difference", budget);
+        Ok(subset_product(&first, (&second, false), meter, |index, below, powerset, meter| {
+            Ok(vec![powerset.step(first.rule(index).symbol, below.iter().copied(), meter)?])
+        })?)
     }
-}
-
-/// [`Automaton::difference`], for automata over one alphabet.
-fn difference(
-    first: &Automaton,
-    second: &Automaton,
-    meter: &mut Meter,
-) -> Result<Automaton, OverBudget> {
-    subset_product(first, (second, false), meter, |index, below, powerset, meter| {
-        Ok(vec![powerset.step(first.rule(index).symbol, below.iter().copied(), meter)?])
-    })
 }

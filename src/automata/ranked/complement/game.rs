@@ -10,7 +10,6 @@
 //! down reads off the strategy, each at the cost of at most the rules for each node.
 
 use alloc::{vec, vec::Vec};
-use core::fmt;
 
 use crate::automata::{
     Automaton, Budget, OverBudget, Rule, State, Tree,
@@ -20,9 +19,6 @@ use crate::automata::{
     },
     ranked::bottom_up::powerset::{Powerset, Subset},
 };
-
-/// Text is indented no deeper than this, so that its size is linear in the tree's.
-const DEEPEST_INDENT: usize = 40;
 
 /// The winning strategy in the acceptance game. It displays as an indented tree.
 #[derive(Clone, Debug)]
@@ -157,50 +153,6 @@ impl Strategy<'_> {
     /// Whether the tree is accepted, so that the winner is Automaton.
     pub fn is_accepted(&self) -> bool {
         self.is_accepted
-    }
-
-    /// A round's first line: its label and states, and whether Automaton is stuck there.
-    pub(crate) fn heading(&self, round: &Round<'_>) -> impl fmt::Display {
-        fmt::from_fn(move |f| {
-            f.write_str(round.label)?;
-            for (index, &state) in round.states.iter().enumerate() {
-                let separator = if index == 0 { " in" } else { " or" };
-                write!(f, "{separator} {}", self.automaton.state_name(state))?;
-            }
-            match (round.states.is_empty(), round.moves.is_empty()) {
-                (true, _) => f.write_str(": no state is final"),
-                (false, true) => f.write_str(": no rule"),
-                (false, false) => Ok(()),
-            }
-        })
-    }
-}
-
-impl fmt::Display for Strategy<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.is_accepted {
-            "accepted: Automaton has a rule for every node\n"
-        } else {
-            "rejected: against every rule, Pathfinder has a child where it fails\n"
-        })?;
-        for round in &self.rounds {
-            let indent = 2 * round.depth.min(DEEPEST_INDENT);
-            write!(f, "{:indent$}", "")?;
-            if round.depth > DEEPEST_INDENT {
-                write!(f, "(depth {}) ", round.depth)?;
-            }
-            if let Some((_, position)) = round.parent {
-                write!(f, "{}: ", position + 1)?;
-            }
-            writeln!(f, "{}", self.heading(round))?;
-            for &(rule, answer) in &round.moves {
-                if let Some(position) = answer {
-                    let rule = self.automaton.display_rule(rule);
-                    writeln!(f, "{:indent$}  | {rule} fails at child {}", "", position + 1)?;
-                }
-            }
-        }
-        Ok(())
     }
 }
 

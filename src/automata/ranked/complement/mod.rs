@@ -17,7 +17,7 @@
 //! | [`game`] | the acceptance game between Automaton and Pathfinder |
 
 pub(crate) mod alternating;
-pub(in crate::automata) mod game;
+pub(crate) mod game;
 pub(in crate::automata) mod tiles;
 
 use super::{

@@ -65,7 +65,7 @@ pub(super) fn eliminate(trimmed: &Automaton, meter: &mut Meter) -> Result<Outcom
 }
 
 /// The minimal DTA for the path closure of a trimmed automaton's language.
-pub(crate) fn close(trimmed: &Automaton, meter: &mut Meter) -> Result<Automaton, OverBudget> {
+pub(super) fn close(trimmed: &Automaton, meter: &mut Meter) -> Result<Automaton, OverBudget> {
     let mut walk = Walk::new(trimmed, meter)?;
     while walk.next_violation(meter)?.is_some() {}
     walk.finish(meter)

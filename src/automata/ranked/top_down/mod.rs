@@ -56,7 +56,7 @@ impl Automaton {
 }
 
 /// [`Automaton::to_top_down`], as a stage of something larger.
-pub(crate) fn to_top_down(trimmed: &Automaton, meter: &mut Meter) -> Result<TopDown, OverBudget> {
+fn to_top_down(trimmed: &Automaton, meter: &mut Meter) -> Result<TopDown, OverBudget> {
     let eliminate = |automaton: &Automaton, meter: &mut Meter| {
         Ok(match meter.stage(2, |meter| conflux_elimination::eliminate(automaton, meter))? {
             Outcome::Exact(dta) => Some(TopDown::Yes(dta)),

@@ -11,7 +11,8 @@
 use alloc::{vec, vec::Vec};
 
 use crate::automata::{
-    Automaton, Budget, OverBudget, State, Symbol, base::budget::Meter, ranked::minimize::minimize,
+    Automaton, Budget, OverBudget, State, Symbol, base::budget::Meter, components,
+    ranked::minimize::minimize,
 };
 
 /// Two or more rules of the minimal bottom-up automaton with one symbol and one target.
@@ -79,18 +80,8 @@ fn can_pump(automaton: &Automaton, violations: &[(State, Symbol)]) -> bool {
         }
     }
 
-    // Kosaraju's second pass: against the edges, each search fills one strong component.
-    let mut component = vec![None; automaton.state_count()];
-    for root in postorder(automaton).into_iter().rev() {
-        pending.push(root);
-        while let Some(state) = pending.pop() {
-            if component[state.index()].is_none() {
-                component[state.index()] = Some(root);
-                pending.extend(parents(state));
-            }
-        }
-    }
-
+    let component =
+        components(automaton.state_count(), |state| parents(State(state as u32)).map(State::index));
     automaton.rules().any(|rule| {
         let is_violation = violations.binary_search(&(rule.target, rule.symbol)).is_ok();
         let above_violations =
@@ -101,24 +92,4 @@ fn can_pump(automaton: &Automaton, violations: &[(State, Symbol)]) -> bool {
                     || above_violations > usize::from(is_above_violation[child.index()]))
         })
     })
-}
-
-/// The states, in the order in which a depth-first search from targets to children leaves them.
-fn postorder(automaton: &Automaton) -> Vec<State> {
-    let children = |state| automaton.rules_to(state).flat_map(|rule| rule.children);
-    let mut is_seen = vec![false; automaton.state_count()];
-    let mut is_new = |state: State| !core::mem::replace(&mut is_seen[state.index()], true);
-    let (mut order, mut path) = (Vec::new(), Vec::new());
-    for root in automaton.states() {
-        path.extend(is_new(root).then(|| (root, children(root))));
-        while let Some((state, rest)) = path.last_mut() {
-            if let Some(&child) = rest.find(|&&child| is_new(child)) {
-                path.push((child, children(child)));
-            } else {
-                order.push(*state);
-                path.pop();
-            }
-        }
-    }
-    order
 }

@@ -42,9 +42,9 @@ use crate::automata::{
 #[derive(Clone, Debug)]
 pub struct Transducer {
     /// The rules without their outputs.
-    pub(super) domain: Automaton,
+    domain: Automaton,
     /// For each of those rules, what it may build.
-    pub(super) templates: Vec<Vec<Template>>,
+    templates: Vec<Vec<Template>>,
     pub(crate) output: Alphabet,
 }
 
@@ -88,7 +88,7 @@ impl Transducer {
     }
 
     /// [`Self::outputs`], as a stage of something larger.
-    pub(crate) fn run(&self, input: &Tree, meter: &mut Meter) -> Result<Vec<Tree>, OverBudget> {
+    fn run(&self, input: &Tree, meter: &mut Meter) -> Result<Vec<Tree>, OverBudget> {
         let mut forest = Forest::new();
         let mut rules_of = vec![Vec::new(); self.domain.alphabet().len()];
         for (rule, templates) in self.domain.rules().zip(&self.templates) {

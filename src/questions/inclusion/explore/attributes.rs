@@ -7,11 +7,12 @@
 
 use alloc::{format, vec::Vec};
 
-use super::{Done, Exploration, Frontier, State};
+use super::{Exploration, Frontier, State};
 use crate::{
     automata::hedge::{ExprId, NameSet, QName, ValueId},
     datatype::{Facet, FacetKind},
     questions::{
+        Metered,
         inclusion::script::Step,
         model::{
             derivatives::Letter,
@@ -24,7 +25,7 @@ use crate::{
 
 impl Exploration<'_, '_> {
     /// The states after each choice of attributes.
-    pub(super) fn start_tags(&mut self, state: State) -> Done<Frontier> {
+    pub(super) fn start_tags(&mut self, state: State) -> Metered<Frontier> {
         let names = classes(self.search.model.attributes(&state).into_iter().map(|it| it.0));
         let mut frontier = Frontier::default();
         self.add(&mut frontier, state, None, None)?;
@@ -74,7 +75,7 @@ impl Exploration<'_, '_> {
     }
 
     /// The states of `frontier`, in which an attribute `name` can no longer come.
-    fn remove_name(&mut self, frontier: &Frontier, name: QName) -> Done<Frontier> {
+    fn remove_name(&mut self, frontier: &Frontier, name: QName) -> Metered<Frontier> {
         let removed = NameSet::one(name.clone());
         let rename =
             |it: &NameSet| (it.is_finite() && it.contains(&name)).then(|| it.difference(&removed));

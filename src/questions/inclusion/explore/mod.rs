@@ -28,10 +28,11 @@ use super::{
 };
 use crate::{
     automata::{
-        OverBudget, Pool,
+        Pool,
         hedge::{ExprId, TypeId},
     },
     questions::{
+        Metered,
         model::{
             derivatives::{Letter, VISIT},
             names::classes,
@@ -40,8 +41,6 @@ use crate::{
         sample::document::Value,
     },
 };
-
-type Done<T = ()> = Result<T, OverBudget>;
 
 /// What is left of one shape of the left type, and then of each shape of the right types.
 type State = Vec<ExprId>;
@@ -71,13 +70,17 @@ pub(super) struct Exploration<'s, 'a> {
     /// A tree of steps, each with the index of the one before it. A *link* is an index into this,
     /// and the path to it is a script.
     trail: Vec<(Option<usize>, Step)>,
-    is_whole: bool,
+    is_complete: bool,
 }
 
 impl Exploration<'_, '_> {
     /// Records the answers to `goal`, and tells whether the search was complete.
-    pub fn run(search: &mut Search<'_>, goal: usize, Goal { left, rights }: &Goal) -> Done<bool> {
-        let (mut is_whole, is_plain) = (true, search.model.is_plain);
+    pub fn run(
+        search: &mut Search<'_>,
+        goal: usize,
+        Goal { left, rights }: &Goal,
+    ) -> Metered<bool> {
+        let (mut is_complete, is_plain) = (true, search.model.is_plain);
         let rank = |shape: &Shape| {
             if is_plain { rank(shape.padding).clamp(1, 2) } else { rank(shape.padding) }
         };
@@ -106,15 +109,15 @@ impl Exploration<'_, '_> {
                 ranks,
                 rights: owners,
                 trail: Vec::new(),
-                is_whole: true,
+                is_complete: true,
             };
             exploration.element(state)?;
-            is_whole &= exploration.is_whole;
+            is_complete &= exploration.is_complete;
         }
-        Ok(is_whole)
+        Ok(is_complete)
     }
 
-    fn element(&mut self, state: State) -> Done {
+    fn element(&mut self, state: State) -> Metered {
         if self.settle(&state, None)? {
             return Ok(());
         }
@@ -149,12 +152,12 @@ impl Exploration<'_, '_> {
     }
 
     /// Goes on from states that have had a child.
-    fn siblings(&mut self, mut frontier: Frontier) -> Done {
+    fn siblings(&mut self, mut frontier: Frontier) -> Metered {
         let mut done = 0;
         while let Some((state, link)) = frontier.get(done) {
             done += 1;
             if self.search.perfect_answer(self.goal).is_some() {
-                self.is_whole = true;
+                self.is_complete = true;
                 break;
             }
             if self.settle(&state, link)? {
@@ -172,13 +175,18 @@ impl Exploration<'_, '_> {
         Ok(())
     }
 
-    fn text(&mut self, state: &[ExprId], link: Option<usize>) -> Done<(State, Option<usize>)> {
+    fn text(&mut self, state: &[ExprId], link: Option<usize>) -> Metered<(State, Option<usize>)> {
         let text = Text::Just(Value { text: "text".into(), of: ANY_TEXT });
         Ok((self.derivative(state, Letter::Text)?, self.link(link, Step::Text(text))))
     }
 
     /// Adds the states that one more child leads to.
-    fn children(&mut self, frontier: &mut Frontier, state: &[ExprId], link: Option<usize>) -> Done {
+    fn children(
+        &mut self,
+        frontier: &mut Frontier,
+        state: &[ExprId],
+        link: Option<usize>,
+    ) -> Metered {
         let model = &*self.search.model;
         let (ours, theirs) = (model.children(&state[..1], true), model.children(&state[1..], true));
         self.search.meter.work(VISIT + 4 * ours.len() * (8 + theirs.len()))?;
@@ -213,7 +221,7 @@ impl Exploration<'_, '_> {
 
     /// Records an answer, and returns true, if what follows cannot change the verdict of any right
     /// type: each has either failed or is proved to accept every continuation.
-    fn settle(&mut self, state: &[ExprId], link: Option<usize>) -> Done<bool> {
+    fn settle(&mut self, state: &[ExprId], link: Option<usize>) -> Metered<bool> {
         let Search { model, simulation, meter, .. } = &mut *self.search;
         let mut is_proved = vec![false; state.len()];
         for at in (1..state.len()).filter(|&at| self.ranks[at] >= self.ranks[0]) {
@@ -232,7 +240,7 @@ impl Exploration<'_, '_> {
         Ok(true)
     }
 
-    fn record(&mut self, accepts: impl Fn(usize) -> bool, link: Option<usize>) -> Done {
+    fn record(&mut self, accepts: impl Fn(usize) -> bool, link: Option<usize>) -> Metered {
         let accepting = self.rights.iter().zip(1..).filter(|it| accepts(it.1));
         let mut accepting = Vec::from_iter(accepting.map(|it| *it.0));
         accepting.dedup();
@@ -244,7 +252,7 @@ impl Exploration<'_, '_> {
         })
     }
 
-    fn derivative(&mut self, state: &[ExprId], letter: Letter<'_>) -> Done<State> {
+    fn derivative(&mut self, state: &[ExprId], letter: Letter<'_>) -> Metered<State> {
         state
             .iter()
             .map(|&expr| self.search.model.derivative(expr, letter, self.search.meter))
@@ -265,7 +273,7 @@ impl Exploration<'_, '_> {
         state: State,
         link: Option<usize>,
         step: Option<Step>,
-    ) -> Done {
+    ) -> Metered {
         self.search.meter.work(VISIT + state.len())?;
         if self.search.model.facts(state[0]).cost == NEVER || frontier.states.find(&state).is_some()
         {
@@ -273,7 +281,7 @@ impl Exploration<'_, '_> {
         }
         let has_rights = state[1..].iter().any(|&it| it != ExprId::NOTHING);
         if frontier.links.len() >= self.search.max_states * if has_rights { 1 } else { 2 } {
-            self.is_whole = false;
+            self.is_complete = false;
             return Ok(());
         }
         // A frontier does not outlive its exploration, so its memory need only be there.

@@ -6,10 +6,11 @@
 
 use alloc::{format, string::String, vec, vec::Vec};
 
-use super::{Done, Exploration, filler};
+use super::{Exploration, filler};
 use crate::{
     automata::hedge::{ExprId, Padding, ValueId},
     questions::{
+        Metered,
         inclusion::{
             script::{Step, Text},
             search::Search,
@@ -31,7 +32,7 @@ impl Exploration<'_, '_> {
         ours: &[ValueId],
         theirs: &[ValueId],
         place: impl Fn() -> String,
-    ) -> Done<Vec<(Text, Vec<ValueId>)>> {
+    ) -> Metered<Vec<(Text, Vec<ValueId>)>> {
         let Search { model, simulation, meter, doubt, .. } = &mut *self.search;
         let mut found = Vec::new();
         for &own in ours {
@@ -63,7 +64,7 @@ impl Exploration<'_, '_> {
     }
 
     /// Records the elements that have no children.
-    pub(super) fn childless(&mut self, state: &[ExprId], link: Option<usize>) -> Done {
+    pub(super) fn childless(&mut self, state: &[ExprId], link: Option<usize>) -> Metered {
         let model = &mut *self.search.model;
         let (mut ours, mut theirs) = (model.values(&state[..1]), model.values(&state[1..]));
         let nullable = Vec::from_iter(state.iter().map(|&it| model.facts(it).is_nullable));

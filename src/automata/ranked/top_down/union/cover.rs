@@ -32,7 +32,7 @@ struct Choice {
 }
 
 /// At most `most` minimal DTAs whose union is the language of a trimmed, non-empty automaton.
-pub(crate) fn split(
+pub(super) fn split(
     trimmed: &Automaton,
     most: usize,
     meter: &mut Meter,

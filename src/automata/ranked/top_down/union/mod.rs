@@ -152,10 +152,10 @@ fn merge_and_check(
     meter.stage(2, |meter| {
         for dta in dtas {
             // Merging is only a saving: one that runs out of budget is left undone.
-            let mut kept = merged.iter().enumerate();
+            let kept = merged.iter().enumerate();
             let attempt =
                 |(at, other)| merge(other, &dta, language, meter).map(|it| Some((at, it?)));
-            match kept.by_ref().map(attempt).map_while(Result::ok).flatten().next() {
+            match kept.map(attempt).map_while(Result::ok).flatten().next() {
                 Some((at, both)) => merged[at] = both,
                 None => merged.push(dta),
             }

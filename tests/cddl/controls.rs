@@ -45,6 +45,15 @@ fn comparisons_go_by_value() {
 }
 
 #[test]
+fn an_integer_between_two_floats_equals_neither() {
+    let (below, above) = ("9007199254740992.0", "9007199254740994.0");
+    check("a = float .ge 9007199254740993", above, below);
+    check("a = float .lt 9007199254740993", below, above);
+    check("a = number .eq 9007199254740993", "9007199254740993", below);
+    check("a = number .le 18446744073709551615", above, "18446744073709551616.0");
+}
+
+#[test]
 fn intersections_and_features() {
     check("a = {? 1: 1, ? 2: 2} .and {+ any => any}", "{2: 2}", "{}|{3: 3}");
     check("a = (1..5) .within (3..9)", "3|5", "2|6");

@@ -100,6 +100,7 @@ fn unwrapping_takes_off_one_layer() {
 #[test]
 fn an_enumeration_has_the_values_of_a_group() {
     check("a = &g / &(x: 9)\ng = (a: 1, ? b: 2 // h)\nh = (* c: 3..4)", "1|2|4|9", r#"5|"a""#);
+    check("a = &(x: 1, $$more)", "1", "2");
 }
 
 #[test]
@@ -108,6 +109,7 @@ fn json_has_one_kind_of_number() {
     check_json("a = float", "1|0.1|-1e30", "null");
     check_json("a = 1..9 / 0.5", "1.0|9|5e-1", "1.5|10");
     check_json("a = unsigned", "1|1e30", "-1|-1e30|0.5");
+    check_json("a = #6.3(bytes) / #6.4(bstr)", "-1|-1e30", "1");
     check_json(
         "a = {id: int, ? b: bstr}",
         r#"{"id": 1}"#,

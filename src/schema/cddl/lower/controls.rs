@@ -146,7 +146,23 @@ impl Lowering<'_> {
             return Ok(Some(self.types.exactly(Set::of_integers(integers))));
         }
         let kinds = self.types.numeric(&[Kind::Integer, Kind::Float]);
-        let test = self.types.constraints.within(&kinds, [interval]);
+        let constraints = &mut self.types.constraints;
+        let mut test = constraints.within(&kinds, [interval]);
+        // The check takes a bound for its nearest float, which an integer past 2^53 need not equal.
+        let nearest = floor as f64 as i128;
+        if nearest != floor {
+            let holds = match control {
+                Control::Lt | Control::Le => nearest < floor,
+                Control::Gt | Control::Ge => nearest > floor,
+                _ => false,
+            };
+            let float = constraints.among_numbers(&[Kind::Float], [Number::from(nearest)]);
+            test = if holds {
+                constraints.any([test, float])
+            } else {
+                constraints.all([test, !float])
+            };
+        }
         Ok(Some(self.types.bounded(test, Set::floats().union(&Set::of_integers(integers)))))
     }
 }

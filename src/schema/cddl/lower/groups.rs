@@ -1,13 +1,13 @@
 //! From terms to [`Group`]s.
 
-use alloc::{format, rc::Rc, vec, vec::Vec};
+use alloc::{format, rc::Rc, vec::Vec};
 
 use super::Lowering;
 use crate::{
     constraint::Id,
     schema::cddl::{
         Built, fault,
-        group::{Form, Group},
+        group::Group,
         limit,
         map::Key,
         sets::{Intervals, Set, class},
@@ -21,7 +21,7 @@ const DEEPEST_KEY: usize = 16;
 /// Where a group stands, which decides what its keys mean.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Context {
-    /// Keys are only labels, as they also are in an enumeration.
+    /// Keys are only labels.
     Array,
     Map,
 }
@@ -73,17 +73,17 @@ impl Lowering<'_> {
         Ok(groups)
     }
 
-    /// `&group`: any of the values in the group.
+    /// `&group`: any of the values in the group. An empty socket there adds none, and takes none away.
     pub(super) fn enumeration(&mut self, group: TermId) -> Built {
-        let (mut values, mut groups) = (Vec::<Id>::new(), vec![self.group(group, Context::Array)?]);
-        while let Some(group) = groups.pop() {
-            self.types.hold(64 * group.children().len())?;
-            match group.form {
-                Form::Entry(_, value) => values.push(value),
-                _ => groups.extend_from_slice(group.children()),
+        self.enter(group, |this, term| match (&term.operator, &*term.operands) {
+            (Operator::Member { .. }, &[_, value]) => this.formula(value),
+            (operator, parts) if operator.is_group() => {
+                let values: Vec<_> =
+                    parts.iter().map(|&it| this.enumeration(it)).collect::<Built<_>>()?;
+                Ok(this.types.any(values))
             }
-        }
-        Ok(self.types.any(values))
+            _ => this.formula_of(term),
+        })
     }
 
     fn key(&mut self, id: TermId, is_cut: bool) -> Built<Key> {

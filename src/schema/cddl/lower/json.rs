@@ -43,8 +43,6 @@ impl Lowering<'_> {
             return Ok(fits);
         }
         known.insert((term.shape, role), true);
-        let is_bignum = |content| self.rules.terms[content].operator == Operator::Major(2, None);
-        let may_be_bignum = term.operands.last().copied().is_some_and(is_bignum);
         let mut fit = |id, role| self.fits_json(id, role, known, depth + 1);
         let mut operands = term.operands.iter();
         let fits = match (&term.operator, &*term.operands) {
@@ -52,7 +50,10 @@ impl Lowering<'_> {
             (Operator::Value(Value::Integer(_)) | Operator::Major(0 | 1, _), _) => {
                 role != Role::Key
             }
-            (Operator::Tag, _) => may_be_bignum,
+            (Operator::Tag, &[number, content]) => match self.constant(number)? {
+                Some(Value::Integer(tag)) => self.is_json_bignum(tag, content),
+                _ => self.is_json_bignum(2, content),
+            },
             (Operator::Array, &[group]) => fit(group, Role::Items)?,
             (Operator::Map, &[group]) => fit(group, Role::Members)?,
             (Operator::Member { .. }, &[key, value]) if role == Role::Members => {
@@ -62,7 +63,10 @@ impl Lowering<'_> {
             | (Operator::Control(_) | Operator::Repeat { min: 1.., .. }, &[first, ..]) => {
                 fit(first, role)?
             }
-            (Operator::Enumeration, &[group]) => self.any_value_fits(group, role)?,
+            // Only `&(name: 1)` as a key is common enough to be looked into.
+            (Operator::Enumeration, &[group]) if role == Role::Key => {
+                !matches!(self.constant(group)?, Some(Value::Integer(_)))
+            }
             (Operator::Sequence, _) => {
                 operands.try_fold(true, |all, &it| Built::Ok(all && fit(it, role)?))?
             }
@@ -73,10 +77,5 @@ impl Lowering<'_> {
         };
         known.insert((term.shape, role), fits);
         Ok(fits)
-    }
-
-    /// The same for an enumeration. Only `&(name: 1)` as a key is common enough to be looked into.
-    fn any_value_fits(&mut self, group: TermId, role: Role) -> Built<bool> {
-        Ok(role != Role::Key || !matches!(self.constant(group)?, Some(Value::Integer(_))))
     }
 }

@@ -291,9 +291,12 @@ impl<'s> Lowering<'s> {
     }
 
     /// Whether this tag also stands for plain numbers of JSON (RFC 8610, appendix E).
-    fn is_json_bignum(&self, tag: i128, content: TermId) -> bool {
-        let is_bytes = self.rules.terms[content].operator == Operator::Major(2, None);
-        self.types.has_json && matches!(tag, 2 | 3) && is_bytes
+    fn is_json_bignum(&mut self, tag: i128, content: TermId) -> bool {
+        // A fault is met again, and reported, when the content is translated.
+        let is_bytes = |_: &mut Self, term: &Term| Ok(term.operator == Operator::Major(2, None));
+        self.types.has_json
+            && matches!(tag, 2 | 3)
+            && self.enter(content, is_bytes).unwrap_or(false)
     }
 
     /// A formula for a container, whose `inside` is written at `term` and is translated later.

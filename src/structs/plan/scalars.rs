@@ -233,6 +233,7 @@ pub(super) fn integer_key(value: i128) -> Vec<u8> {
 
 /// A name for an item or a variant that has nothing but its shape.
 pub(super) fn description(shapes: &Shapes, shape: ShapeId) -> String {
+    let is_bytes = |id: ShapeId| matches!(shapes[id].form, Form::Scalar(Scalar::Bytes { .. }));
     let word = match &shapes[shape].form {
         _ if !shapes[shape].name.is_empty() => &shapes[shape].name,
         Form::Scalar(Scalar::Enum { values, .. }) => match &values[..] {
@@ -248,6 +249,8 @@ pub(super) fn description(shapes: &Shapes, shape: ShapeId) -> String {
         Form::Scalar(Scalar::Bytes { .. }) => "bytes",
         Form::Record(_) => "object",
         Form::Array(_) | Form::Words { .. } => "array",
+        Form::Tag(2, content) if is_bytes(*content) => "biguint",
+        Form::Tag(3, content) if is_bytes(*content) => "bignint",
         Form::Tag(number, _) => return format!("tag_{number}"),
         Form::OneOf(_) | Form::Obstacle(_) => "item",
     };

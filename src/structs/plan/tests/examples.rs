@@ -88,6 +88,11 @@ fn items_become_lists_structs_and_unions() {
                 "{a?: bool, b: {value?: bool}[2]}",
             ),
             ("r = #6.1(null) / #6.2(bool)", "", "{value: <tag_1: unit, tag_2: bool>}"),
+            (
+                "r = decfrac",
+                "--max-length 8",
+                "{exponent: i64, mantissa: <integer: i64, biguint: bytes(8), bignint: bytes(8)>}",
+            ),
             ("r = {a: bool / 0..9}", "", "{a: <boolean: bool, integer: u8>}"),
             ("r = #6.18([? id: 0..9, on: bool])", "", "{id?: u8, on: bool}"),
             ("r = [2*2 a: 0..9, b: 0..9]", "", "{a: u8[2], b: u8}"),

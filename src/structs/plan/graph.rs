@@ -2,13 +2,7 @@
 //!
 //! Without paths there is one node for each shape. Like the shapes, the graph may have cycles.
 
-use alloc::{
-    boxed::Box,
-    format,
-    string::{String, ToString},
-    vec,
-    vec::Vec,
-};
+use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
 
 use super::{
     paths::{self, Effect, Paths, Scope, State},
@@ -347,7 +341,7 @@ fn name(member: &Member) -> String {
         Key::Integer(key) if *key < 0 => format!("key_minus_{}", key.unsigned_abs()),
         Key::Integer(key) => format!("key_{key}"),
         Key::Bytes(key) => {
-            key.iter().fold("key_".to_string(), |it, byte| format!("{it}{byte:02x}"))
+            key.iter().fold(String::from("key_"), |it, byte| it + &format!("{byte:02x}"))
         }
         Key::Position => String::new(),
         Key::Wildcard => "any".into(),

@@ -7,7 +7,7 @@ use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{
     Count, Field, Value,
-    graph::{Content, DOCUMENT, NodeId},
+    graph::{Content, DOCUMENT, Edge, NodeId},
     layout::Layout,
     paths::{printable, shell_word},
     pieces::Route,
@@ -21,9 +21,9 @@ const NAMED: usize = 10;
 /// How many omissions a plan names.
 const NAMED_OMISSIONS: usize = 100;
 
-const KEEP: &str = "--keep PATH keeps only what you need, and validates the rest";
 /// How often the search for those may meet one again.
 const MAX_REPEATS: u64 = 1000;
+const KEEP: &str = "--keep PATH keeps only what you need, and validates the rest";
 
 /// Why something cannot be laid out as the options are.
 #[derive(PartialEq)]
@@ -111,40 +111,44 @@ fn find<'l>(
         let edges = graph[node].edges.iter().enumerate().filter(move |&(index, edge)| {
             !is_ambiguous && graph.wants(edge) && !layout.walk.cuts.contains(&(node, index))
         });
-        edges.map(|(index, edge)| (index, edge.target))
+        edges.map(|(_, edge)| edge)
     };
     let mut totals = vec![0u64; graph.nodes.len()];
     for &node in &layout.walk.order {
-        let below = children(node).map(|(_, child)| totals[child.0]);
+        let below = children(node).map(|edge| totals[edge.target.0]);
         totals[node.0] = below.fold(own(node).count() as u64, u64::saturating_add);
     }
-    let mut repeats = 0;
-    let (mut found, mut open) = (Vec::new(), vec![(DOCUMENT, String::new())]);
-    while let Some((node, path)) =
+    let (mut found, mut repeats, mut path) = (Vec::new(), 0, String::new());
+    // Each node, with the length of its parent's path and its own step.
+    let mut open = vec![(DOCUMENT, 0, String::new())];
+    while let Some((node, len, last)) =
         open.pop().filter(|_| found.len() < most && repeats < MAX_REPEATS)
     {
-        let below = |edge: Option<usize>| descend(layout, node, edge, &path);
-        for obstacle in own(node).map(|(edge, problem)| (absolute(below(*edge)), problem)) {
+        path.replace_range(len.., &last);
+        for (edge, problem) in own(node) {
+            let step = edge.map(|edge| step(&graph[node].edges[edge])).unwrap_or_default();
+            let obstacle = (absolute(path.clone() + &step), problem);
             // The alternatives of a member, and the items of a list, have its path.
-            if found.iter().take(most).any(|known| *known == obstacle) {
+            if found.contains(&obstacle) {
                 repeats += 1;
             } else {
                 found.push(obstacle);
             }
+            if found.len() == most {
+                break;
+            }
         }
-        let entered: Vec<_> = children(node).filter(|it| totals[it.1.0] > 0).take(most).collect();
-        open.extend(entered.into_iter().rev().map(|(edge, child)| (child, below(Some(edge)))));
+        let entered: Vec<_> =
+            children(node).filter(|it| totals[it.target.0] > 0).take(most).collect();
+        open.extend(entered.into_iter().rev().map(|edge| (edge.target, path.len(), step(edge))));
     }
-    found.truncate(most);
+
     (found, totals[DOCUMENT.0] - repeats)
 }
 
-/// The path of an edge of the node at `path`.
-fn descend(layout: &Layout<'_>, node: NodeId, edge: Option<usize>, path: &str) -> String {
-    match edge.and_then(|edge| layout.graph[node].edges[edge].step.as_ref()) {
-        Some(step) => format!("{path}/{step}"),
-        None => path.into(),
-    }
+/// What `edge` adds to a path.
+fn step(edge: &Edge<'_>) -> String {
+    edge.step.as_ref().map(|step| format!("/{step}")).unwrap_or_default()
 }
 
 fn absolute(path: String) -> String {
@@ -156,7 +160,10 @@ fn check_size(layout: &Layout<'_>) -> Result<(), StructError> {
     if layout.slot(DOCUMENT).is_none_or(|slot| layout.types.size(&slot.field) < MAX_SIZE) {
         return Ok(());
     }
-    let (bound, path, is_list) = greatest_bound(layout);
+    let Some((bound, path, is_list)) = greatest_bound(layout) else {
+        let message = "the struct takes 16 MiB or more, as it has so many fields";
+        return Err(StructError::unsupported(message).with_advice(KEEP));
+    };
     let (word, lower) = (shell_word(&path), shell_word(&format!("{path}=N")));
     let (unit, cure) = match is_list {
         true => ("items", format!("--max-items {lower}, --each {word}")),
@@ -178,8 +185,8 @@ fn check_size(layout: &Layout<'_>) -> Result<(), StructError> {
 
 /// The greatest bound in the largest member, in that one's largest member, and so on; with its path,
 /// and whether it is that of a list.
-fn greatest_bound(layout: &Layout<'_>) -> (u64, String, bool) {
-    let (mut node, mut path, mut greatest) = (DOCUMENT, String::new(), (0, String::new(), false));
+fn greatest_bound(layout: &Layout<'_>) -> Option<(u64, String, bool)> {
+    let (mut node, mut path, mut greatest) = (DOCUMENT, String::new(), None);
     let mut copies = 1u64;
     while let Some(piece) = &layout[node].piece {
         let field = &piece.slots[0].field;
@@ -190,20 +197,21 @@ fn greatest_bound(layout: &Layout<'_>) -> (u64, String, bool) {
                 && u64::from(length) > copies
                 && (copies == 1 || copies * u64::from(length) >= MAX_SIZE / 2)
             {
-                greatest = (length.into(), path, false);
+                greatest = Some((length.into(), path.len(), false));
             }
             break;
         };
         let edge = &layout.graph[node].edges[index];
-        (path, node) = (descend(layout, node, Some(index), &path), edge.target);
+        path += &step(edge);
+        node = edge.target;
         if edge.is_repeated {
             copies = copies.saturating_mul(capacity);
-            if capacity > greatest.0 {
-                greatest = (capacity, path.clone(), true);
+            if capacity > greatest.map_or(0, |(bound, ..)| bound) {
+                greatest = Some((capacity, path.len(), true));
             }
         }
     }
-    (greatest.0, absolute(greatest.1), greatest.2)
+    greatest.map(|(bound, len, is_list)| (bound, absolute(path[..len].into()), is_list))
 }
 
 /// The bytes of all values that `route` leads to from `field`, and how many those are.

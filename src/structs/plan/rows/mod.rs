@@ -93,6 +93,12 @@ pub(super) fn make<'a>(
         row.iter().try_for_each(|member| check_each(&member.entry))?;
         let size = |it: &Member<'_>| size_of::<Member<'_>>() + it.entry.key.len();
         meter.hold(row.iter().map(size).sum::<usize>() + size_of::<Source>())?;
+        // The table goes through an enumeration's values again for each member that has it.
+        for member in &row {
+            if let Argument::Enum(values) = member.entry.argument {
+                meter.work(values.iter().map(|(value, doc)| 32 + value.len() + doc.len()).sum())?;
+            }
+        }
         rows.push(row);
     }
     Ok(rows)

@@ -6,8 +6,11 @@ use alloc::{
     vec::Vec,
 };
 
-use super::{outline, plan};
-use crate::structs::StructErrorKind;
+use super::{outline, plan, read};
+use crate::{
+    automata::Budget,
+    structs::{StructErrorKind, StructOptions},
+};
 
 /// Each case is a schema, flags, and the outline of its struct or else the error.
 #[track_caller]
@@ -247,4 +250,22 @@ fn paths_are_counted_and_not_followed() {
     let error = plan("a.cddl", &schema, "").unwrap_err();
     assert_eq!(error.obstacles().count(), 10);
     assert!(error.to_string().ends_with("and over a million more"), "{error}");
+}
+
+#[test]
+fn a_struct_may_be_too_large_without_any_bound() {
+    let rules: String = (0..24).map(|n| format!("r{n} = {{a: r{0}, b: r{0}}}\n", n + 1)).collect();
+    let error = plan("a.cddl", &(rules + "r24 = int"), "").unwrap_err();
+    assert_eq!(error.to_string(), "the struct takes 16 MiB or more, as it has so many fields");
+}
+
+#[test]
+fn each_use_of_an_enumeration_is_charged() {
+    let list = |each: fn(u32) -> String| (0..300).map(each).collect::<String>();
+    let (members, values) = (list(|n| format!("m{n}: e, ")), list(|n| format!("\"v{n}\" / ")));
+    let (schema, compiled) = read("a.cddl", &format!("r = {{{members}}} e = {values} \"v\""));
+    let shapes = schema.shapes().unwrap().normalized(Budget::DEFAULT).unwrap();
+    let options = StructOptions { budget: Budget::new(1_000_000, u64::MAX), ..Default::default() };
+    let error = crate::structs::plan::make(&shapes, &compiled.image(), &options).unwrap_err();
+    assert!(error.to_string().contains("steps"), "{error}");
 }

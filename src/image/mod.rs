@@ -85,6 +85,8 @@ pub enum Form {
     Union,
     /// A set of states.
     StateSets,
+    /// A bit for each formula of an alternating automaton. All images for JSON and CBOR have it.
+    Alternating,
 }
 
 impl<'i> Image<'i> {
@@ -135,6 +137,8 @@ impl<'i> Image<'i> {
     pub fn form(&self) -> Form {
         match self.layout() {
             Layout::Members if self.width() > 1 => Form::Union,
+            #[cfg(feature = "items")]
+            Layout::Items => Form::Alternating,
             _ if self.needs().has(Needs::SETS) => Form::StateSets,
             _ => Form::Deterministic,
         }

@@ -92,6 +92,9 @@ fn inspect_gives_programs_names_without_spaces() {
     let run = Folder::with(&[("r.rnc", grammar)]).run("inspect --json r.rnc").ends(0, "");
     let facts = &run.objects()[0];
     assert_eq!([&facts["documents"], &facts["form"]], ["xml", "state-sets"]);
+    let run = Folder::with(&[("r.cddl", "r = [int]")]).run("inspect --json r.cddl").ends(0, "");
+    let facts = &run.objects()[0];
+    assert_eq!([&facts["class"], &facts["form"]], ["regular", "alternating"]);
 }
 
 #[test]

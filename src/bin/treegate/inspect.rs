@@ -102,7 +102,7 @@ impl<'a> Facts<'a> {
                 (("top-down", "top-down deterministic"), ("deterministic", "deterministic"))
             }
             Form::Union => (("union", "a union of DTAs"), ("union", "union")),
-            _ if image.is_for_items() => (("regular", "regular"), ("alternating", "alternating")),
+            Form::Alternating => (("regular", "regular"), ("alternating", "alternating")),
             _ => (("regular", "regular"), ("state-sets", "state sets")),
         };
         let documents = match image.is_ranked() {

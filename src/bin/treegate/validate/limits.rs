@@ -170,7 +170,7 @@ impl Arena {
 
 /// The memory that `max_alternatives` buys, beyond the few readings that the library provides for.
 fn for_alternatives(image: &Image, format: Format, options: &Options) -> usize {
-    if image.is_ranked() || image.is_for_items() || image.form() == Form::Deterministic {
+    if image.is_ranked() || image.form() != Form::StateSets {
         return 0;
     }
     let mut engine_alone = *options;

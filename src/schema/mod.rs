@@ -51,7 +51,7 @@ use alloc::{boxed::Box, collections::BTreeMap, string::String, vec, vec::Vec};
 use core::cell::RefCell;
 
 use crate::{
-    automata::{Automaton, Budget, OverBudget, omega::TreeAutomaton},
+    automata::{Automaton, Budget, Meter, OverBudget, omega::TreeAutomaton},
     constraint::ItemSchema,
     grammar::Grammar,
     shape::Shapes,
@@ -330,6 +330,29 @@ pub struct ReadOptions {
     /// Whether to keep the types, names, defaults and documentation that [`structs`](crate::structs)
     /// are made from.
     pub shapes: bool,
+    /// Whether the budget is a share of a larger one, and so holds for reading however small it is.
+    pub(crate) is_share: bool,
+}
+
+impl ReadOptions {
+    /// The options for one of `count` schemas that share these limits equally.
+    fn shared_by(&self, count: u32) -> Self {
+        Self {
+            budget: self.budget.divided_by(count.into()),
+            max_expansion: self.max_expansion / count,
+            max_schema_size: self.max_schema_size / count as usize,
+            is_share: count > 1,
+            ..self.clone()
+        }
+    }
+
+    /// See [`Meter::for_reading`].
+    fn meter_for_reading(&self) -> Meter {
+        match self.is_share {
+            true => Meter::new("reading the file", self.budget),
+            false => Meter::for_reading(self.budget),
+        }
+    }
 }
 
 impl Default for ReadOptions {
@@ -343,6 +366,7 @@ impl Default for ReadOptions {
             max_schema_size: 64 << 20,
             assert_format: false,
             shapes: false,
+            is_share: false,
         }
     }
 }

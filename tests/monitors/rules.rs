@@ -158,3 +158,15 @@ fn a_saved_state_belongs_to_its_image() {
     rebooted.restore(saved).unwrap();
     assert!(rebooted.step(&validator).is_err());
 }
+
+#[test]
+fn the_schemas_of_propositions_share_one_budget() {
+    let json = format!(r#"{{"examples": [{}0]}}"#, "0,".repeat(20_000));
+    let read = |count: usize| {
+        let rules: String =
+            (0..count).map(|n| format!("proposition p{n}: schema 'a.json' ")).collect();
+        read(&(rules + "require it: ltl { G p0 }"), &[("a.json", &json)])
+    };
+    assert!(read(2).is_ok());
+    assert!(read(1000).unwrap_err().message.contains("budget"));
+}

@@ -53,7 +53,7 @@ pub(super) fn read(mut sources: Vec<Source>, reading: &Reading<'_>) -> Built<Ite
     sources
         .push(Source { location: "the prelude".into(), text: include_str!("prelude.cddl").into() });
     let budget = reading.options.budget;
-    let rules = Rules::read(&sources, &mut Meter::for_reading(budget), &reading.warnings)?;
+    let rules = Rules::read(&sources, &mut reading.options.meter_for_reading(), &reading.warnings)?;
     if rules.own().is_empty() {
         return Err(sources[0].fault(0, "a CDDL schema needs at least one rule"));
     }

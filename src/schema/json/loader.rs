@@ -32,8 +32,7 @@ pub(super) struct Loader<'r, 'a> {
 
 impl<'r, 'a> Loader<'r, 'a> {
     pub(super) fn new(reading: &'r mut Reading<'a>) -> Self {
-        let (meter, quota) =
-            (Meter::for_reading(reading.options.budget), Quota::new(reading.options));
+        let (meter, quota) = (reading.options.meter_for_reading(), Quota::new(reading.options));
         Self { reading, meter, quota, dialects: HashMap::new() }
     }
 

@@ -67,12 +67,12 @@ pub(super) fn read(source: Source, reading: &mut Reading<'_>) -> Result<ItemSche
             names.iter().map(|name| find_root(&registry, root, name)).collect::<Result<_, _>>()?
         }
     };
-    let mut out = Formulas::new(Meter::for_reading(options.budget));
+    let mut out = Formulas::new(options.meter_for_reading());
     let mut reader = Reader::new(registry);
     let roots = reader.read(&roots, &mut out)?;
     remove_cycles(&mut reader, &mut out.meter)?;
     if options.shapes {
-        let shapes = shapes::make(&reader, &roots, Meter::for_reading(options.budget));
+        let shapes = shapes::make(&reader, &roots, options.meter_for_reading());
         let shapes =
             shapes.map_err(|error| reader.locate(roots[0], Diagnostic::over_budget(error)))?;
         reader.registry.loader.reading.origin.borrow_mut().shapes = Some(shapes);

@@ -117,6 +117,7 @@ impl Rules {
 
     /// Like [`on_top_of`](Self::on_top_of), or without a schema like [`to_schema`](Self::to_schema).
     /// The schemas that propositions name come from `resolver`, and are read with `options`.
+    /// Each gets an equal share of its limits.
     ///
     /// # Errors
     /// As for [`to_schema`](Self::to_schema), and for those schemas as for [`Schema::read`].
@@ -126,8 +127,7 @@ impl Rules {
         resolver: &mut dyn Resolver,
         options: &ReadOptions,
     ) -> Result<Schema, Diagnostic> {
-        let (mut reader, mut reading) =
-            (Reader::new(schema, options.budget), Reading::new(resolver, options));
+        let mut reader = Reader::new(schema, options.budget);
         reader.temporal.is_closed = self.is_closed;
         // Every alphabet is known before any rule is read, since `*` ranges over all of them.
         let mut files = Vec::new();
@@ -138,7 +138,7 @@ impl Rules {
         }
         for (prefixes, cursor) in files {
             match prefixes {
-                Some(prefixes) => reader.named_rules(cursor, &prefixes, &mut reading)?,
+                Some(prefixes) => reader.named_rules(cursor, &prefixes)?,
                 None => reader.bare_rule(cursor.source)?,
             }
         }
@@ -155,6 +155,6 @@ impl Rules {
                 return Err(cursor.expected("the end of the path"));
             }
         }
-        reader.finish()
+        reader.finish(&mut Reading::new(resolver, options))
     }
 }

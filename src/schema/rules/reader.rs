@@ -8,7 +8,7 @@ use super::{
     heading::{Heading, Notation, heading, notation, proposition, sees_heading},
     names::{Naming, Prefixes},
     ranked,
-    temporal::{self, Temporal, Written},
+    temporal::{Meaning, Temporal, Written},
     track, warnings,
 };
 use crate::{
@@ -64,7 +64,8 @@ impl<'s> Reader<'s> {
         }
     }
 
-    pub fn finish(mut self) -> Result<Schema, Diagnostic> {
+    pub fn finish(mut self, reading: &mut Reading<'_>) -> Result<Schema, Diagnostic> {
+        self.temporal.read_schemas(reading, &mut self.warnings)?;
         if let (Some(_), Some(rule)) = (&self.alphabet, self.temporal.rules.first()) {
             return Err(rule.at.limit("temporal rules are not implemented for ranked trees"));
         }
@@ -106,13 +107,12 @@ impl<'s> Reader<'s> {
         &mut self,
         mut cursor: Cursor<'s>,
         prefixes: &Prefixes,
-        reading: &mut Reading<'_>,
     ) -> Result<(), Diagnostic> {
         loop {
             let start = cursor;
             if let Some(name) = proposition(&mut cursor) {
-                let body = self.proposition(&mut cursor, &name, prefixes, reading)?;
-                self.temporal.declare(name, body, start)?;
+                let meaning = self.proposition(&mut cursor, &name, prefixes)?;
+                self.temporal.declare(name, meaning, start)?;
             } else {
                 self.named_rule(&mut cursor, prefixes)?;
             }
@@ -163,17 +163,14 @@ impl<'s> Reader<'s> {
     /// Reads what a proposition stands for: a schema, a path or a sentence.
     fn proposition(
         &mut self,
-        cursor: &mut Cursor<'_>,
+        cursor: &mut Cursor<'s>,
         name: &str,
         prefixes: &Prefixes,
-        reading: &mut Reading<'_>,
-    ) -> Result<Body, Diagnostic> {
+    ) -> Result<Meaning<'s>, Diagnostic> {
         let (start, mut after) = (*cursor, *cursor);
         if after.eat_keyword("schema") && after.sees_literal() {
             *cursor = after;
-            let schema = temporal::named_schema(cursor, reading)?;
-            self.warnings.extend(schema.warnings);
-            return Ok(schema.body);
+            return cursor.literal().map(|_| Meaning::File(after));
         }
         let notation = notation(cursor)?;
         if !matches!(notation, Notation::Path | Notation::Mso) {
@@ -187,7 +184,7 @@ impl<'s> Reader<'s> {
         if notation == Notation::Mso {
             cursor.expect("}")?;
         }
-        Ok(Body::Xml(grammar.into()))
+        Ok(Meaning::Body(Body::Xml(grammar.into())))
     }
 
     pub fn rule(

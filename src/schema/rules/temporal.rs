@@ -20,12 +20,12 @@ use crate::{
     constraint::{Constraints, Id, ItemSchema},
     item::Kind,
     schema::{
-        Body, Diagnostic, ReadOptions, Reading, Reference, Schema, Severity, Source,
+        Body, Diagnostic, ReadOptions, Reading, Reference, Resolver, Schema, Severity, Source,
         language::Language,
     },
 };
 
-/// The most propositions that may be declared. Each may read a schema, with a budget of its own.
+/// The most propositions that may be declared.
 const MOST_PROPOSITIONS: usize = 1000;
 /// What a monitor costs at the least, in steps.
 const LEAST_STEPS: u64 = 20_000;
@@ -57,11 +57,21 @@ pub(super) struct Written<'s> {
     pub at: Cursor<'s>,
 }
 
+/// What a proposition is declared to be.
+pub(super) enum Meaning<'s> {
+    /// It holds of the messages that this accepts.
+    Body(Body),
+    /// The same for the schema whose file is named here, in quotes.
+    File(Cursor<'s>),
+}
+
 /// The temporal rules and the propositions so far.
 #[derive(Default)]
 pub(super) struct Temporal<'s> {
     pub rules: Vec<Written<'s>>,
     declared: BTreeMap<String, (Body, Cursor<'s>)>,
+    /// The propositions whose schemas are still to be read, each with the place of its file's name.
+    unread: Vec<(String, Cursor<'s>, Cursor<'s>)>,
     /// Those of a schema that had some already.
     earlier: (Vec<Body>, Vec<TemporalRule>),
     /// Whether the streams will be judged at their ends too.
@@ -81,16 +91,40 @@ impl<'s> Temporal<'s> {
         self.earlier.1.iter().map(|rule| rule.name.clone())
     }
 
-    /// Declares the proposition `name`, which holds of the messages that `body` accepts.
-    pub fn declare(&mut self, name: String, body: Body, at: Cursor<'s>) -> Result<(), Diagnostic> {
-        if self.declared.contains_key(&name) {
+    /// Declares the proposition `name`.
+    pub fn declare(
+        &mut self,
+        name: String,
+        meaning: Meaning<'s>,
+        at: Cursor<'s>,
+    ) -> Result<(), Diagnostic> {
+        if self.declared.contains_key(&name) || self.unread.iter().any(|it| it.0 == name) {
             return Err(at.fault(format!("there is a proposition `{name}` already")));
         }
-        self.declared.insert(name, (body, at));
-        if self.declared.len() > MOST_PROPOSITIONS {
+        if self.declared.len() + self.unread.len() == MOST_PROPOSITIONS {
             let message =
                 format!("there are more propositions than the limit of {MOST_PROPOSITIONS}");
             return Err(at.limit(message));
+        }
+        match meaning {
+            Meaning::Body(body) => _ = self.declared.insert(name, (body, at)),
+            Meaning::File(file) => self.unread.push((name, file, at)),
+        }
+        Ok(())
+    }
+
+    /// Reads the schemas that propositions name. They share the limits, so that their number cannot
+    /// multiply those.
+    pub fn read_schemas(
+        &mut self,
+        reading: &mut Reading<'_>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let share = reading.options.shared_by(self.unread.len().max(1) as u32);
+        for (name, file, at) in self.unread.drain(..) {
+            let schema = named_schema(file, reading.resolver, &share)?;
+            warnings.extend(schema.warnings);
+            self.declared.insert(name, (schema.body, at));
         }
         Ok(())
     }
@@ -197,22 +231,24 @@ fn warning(message: String, at: Cursor<'_>) -> Diagnostic {
 }
 
 /// Reads the schema that the text in quotes at `cursor` names. After a `#` comes its root.
-pub(super) fn named_schema(
-    cursor: &mut Cursor<'_>,
-    reading: &mut Reading<'_>,
+fn named_schema(
+    mut cursor: Cursor<'_>,
+    resolver: &mut dyn Resolver,
+    options: &ReadOptions,
 ) -> Result<Schema, Diagnostic> {
-    let (at, target) = (*cursor, cursor.literal()?);
+    let (at, target) = (cursor, cursor.literal()?);
     let (file, root) = target.split_once('#').unwrap_or((&target, ""));
-    let resource = reading.resolver.resolve(Reference::new(&at.source.location, file, None));
+    let resource = resolver.resolve(Reference::new(&at.source.location, file, None));
     let resource =
         resource.map_err(|why| Diagnostic { severity: Severity::Unreadable, ..at.fault(why) })?;
-    // Rules could name themselves.
-    if Language::of(&Source::decode(&resource)?, reading)? == Language::Rules {
-        return Err(at.fault("a proposition's schema cannot be a file of rules"));
+    // Rules could name themselves, and no message is a ranked tree.
+    let language = Language::of(&Source::decode(&resource)?, &mut Reading::new(resolver, options))?;
+    if matches!(language, Language::Rules | Language::Timbuk) {
+        return Err(at.fault("a proposition's schema cannot be a file of rules, or Timbuk"));
     }
     let roots = (!root.is_empty()).then(|| root.into()).into_iter().collect();
-    let options = ReadOptions { roots, ..reading.options.clone() };
-    Schema::read(&resource, reading.resolver, &options).map_err(|mut fault| {
+    let options = ReadOptions { roots, shapes: false, ..options.clone() };
+    Schema::read(&resource, resolver, &options).map_err(|mut fault| {
         fault.places.push(at.source.place(at.offset));
         fault
     })

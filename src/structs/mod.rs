@@ -31,6 +31,8 @@ use crate::{
     image::{Flag, Image},
     schema::Schema,
 };
+#[doc(hidden)] // For the command.
+pub use emit::{byte_rows, wrap};
 pub use error::{StructError, StructErrorKind};
 pub use options::StructOptions;
 use plan::Plan;

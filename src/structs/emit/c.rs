@@ -12,10 +12,10 @@ use alloc::{
 use core::fmt::{self, Display, Write};
 
 use super::{
-    NAMES, comment, describe, describe_field, describe_type, fields, image_scope, name_constants,
-    name_fields, name_types,
+    NAMES, byte_rows, comment, describe, describe_field, describe_type, fields, image_scope,
+    name_constants, name_fields, name_types,
     names::{Scope, lower, prefix},
-    reserved, write_bytes,
+    reserved,
 };
 use crate::{
     fill::table::{Op, STATE_SIZE, has},
@@ -206,8 +206,7 @@ impl<'p> Header<'p> {
             writeln!(out, "const {of} {layout}_{name}[{len}] = {{")
         };
         begin(out, "uint8_t", "table", table.len())?;
-        write_bytes(out, INDENT, table)?;
-        writeln!(out, "}};\n")?;
+        writeln!(out, "{}}};\n", byte_rows(INDENT, table))?;
         let mut steps = String::from("NULL");
         if !self.plan.steps.is_empty() {
             steps = format!("{layout}_steps");

@@ -11,7 +11,7 @@ const WIDTH: usize = 88;
 
 /// Writes `text` as a comment of C, unless it is blank.
 pub(super) fn write_c(out: &mut dyn Write, indent: &str, text: &str) -> fmt::Result {
-    let lines = wrap(text);
+    let lines = wrap(text, WIDTH);
     for (index, line) in lines.iter().enumerate() {
         let start = if index == 0 { "/*" } else { " *" };
         let end = if index + 1 == lines.len() { " */" } else { "" };
@@ -22,19 +22,20 @@ pub(super) fn write_c(out: &mut dyn Write, indent: &str, text: &str) -> fmt::Res
 
 /// Writes `text` as a doc comment of Rust, unless it is blank.
 pub(super) fn write_rust(out: &mut dyn Write, indent: &str, text: &str) -> fmt::Result {
-    wrap(text).iter().try_for_each(|line| {
+    wrap(text, WIDTH).iter().try_for_each(|line| {
         writeln!(out, "{}", format!("{indent}/// {}", escape_markdown(line)).trim_end())
     })
 }
 
-/// The lines of `text`, filled anew, with an empty one between paragraphs.
-fn wrap(text: &str) -> Vec<String> {
+/// The lines of `text`, filled to `width`, with an empty one between paragraphs.
+#[must_use]
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
     let (mut lines, mut line) = (Vec::new(), String::new());
     let mut is_new_paragraph = false;
     for source in text.lines() {
         is_new_paragraph |= source.trim().is_empty();
         for word in source.split_whitespace().map(visible) {
-            let is_full = line.chars().count() + word.chars().count() >= WIDTH;
+            let is_full = line.chars().count() + word.chars().count() >= width;
             if !line.is_empty() && (is_new_paragraph || is_full) {
                 lines.push(mem::take(&mut line));
                 lines.extend(is_new_paragraph.then(String::new));

@@ -10,12 +10,13 @@ mod reserved;
 mod rust;
 
 use alloc::{format, string::String, vec, vec::Vec};
-use core::fmt::{self, Write};
+use core::fmt::{self, Display, Write};
 
 use hashbrown::{HashMap, HashSet};
 
 use super::plan::{Count, Definition, Field, Plan, Type, TypeId, Value};
 pub(super) use c::Header;
+pub use comment::wrap;
 use names::{Scope, snake, without_suffixes};
 pub(super) use rust::Module;
 
@@ -149,11 +150,14 @@ fn describe(name: &str, doc: &str, identifier: &str) -> String {
     }
 }
 
-/// The items of an array of bytes.
-fn write_bytes(out: &mut dyn Write, indent: &str, bytes: &[u8]) -> fmt::Result {
-    bytes.chunks(16).try_for_each(|row| {
-        out.write_str(&indent[1..])?;
-        row.iter().try_for_each(|byte| write!(out, " {byte:#04x},"))?;
-        writeln!(out)
+/// The items of an array of bytes, in lines that begin with `indent`.
+#[must_use]
+pub fn byte_rows(indent: &str, bytes: &[u8]) -> impl Display {
+    fmt::from_fn(move |out| {
+        bytes.chunks(16).try_for_each(|row| {
+            out.write_str(&indent[1..])?;
+            row.iter().try_for_each(|byte| write!(out, " {byte:#04x},"))?;
+            writeln!(out)
+        })
     })
 }

@@ -8,10 +8,10 @@ use alloc::{format, string::String, vec::Vec};
 use core::fmt::{self, Display, Write};
 
 use super::{
-    NAMES, comment, describe, describe_field, describe_type, image_scope, name_constants,
-    name_fields, name_types,
+    NAMES, byte_rows, comment, describe, describe_field, describe_type, image_scope,
+    name_constants, name_fields, name_types,
     names::{Scope, camel, lower, prefix, snake},
-    reserved, write_bytes,
+    reserved,
 };
 use crate::structs::plan::{Count, Definition, Field, Integer, Plan, Value};
 
@@ -173,8 +173,8 @@ impl<'p> Module<'p> {
     #[rustfmt::skip]
     const TABLE: &'static [u8] = &["
         )?;
-        write_bytes(out, &INDENT.repeat(2), &header.write(members, strings, steps))?;
-        writeln!(out, "    ];\n}}")
+        let table = header.write(members, strings, steps);
+        writeln!(out, "{}    ];\n}}", byte_rows(&INDENT.repeat(2), &table))
     }
 }
 

@@ -4,14 +4,19 @@
 use std::{
     hash::{DefaultHasher, Hasher},
     io::{self, Write},
+    iter,
 };
 
-use treegate::{Feature, Image, Memory, Monitor, structs::Structs};
+use treegate::{
+    Feature, Image, Memory, Monitor,
+    structs::{Structs, byte_rows, wrap},
+};
 
 use super::memory::{Bound, Plan};
 
-/// The width of an emitted comment's text.
-const WIDTH: usize = 92;
+const INDENT: &str = "    ";
+/// The width of an item in a comment's list.
+const WIDTH: usize = 90;
 
 const MONITOR: &str = "The bytes that a monitor of the temporal rules needs.";
 const SAVED: &str = "The bytes of its state when that is saved.";
@@ -68,7 +73,7 @@ TG_ONE_COPY({symbol})
 const uint8_t {name}_image_bytes[{}] = {{",
         image.as_bytes().len()
     )?;
-    write_bytes(out, image.as_bytes())?;
+    write!(out, "{}", byte_rows(INDENT, image.as_bytes()))?;
     writeln!(
         out,
         "}};
@@ -139,17 +144,8 @@ pub const fn {lower}_event_memory(depth: usize) -> usize {{
 pub static {upper}_IMAGE: [u8; {}] = [",
         image.as_bytes().len()
     )?;
-    write_bytes(out, image.as_bytes())?;
-    writeln!(out, "];")?;
+    writeln!(out, "{}];", byte_rows(INDENT, image.as_bytes()))?;
     structs.map_or(Ok(()), |structs| write!(out, "\n{}", structs.to_rust(name)))
-}
-
-fn write_bytes(out: &mut dyn Write, bytes: &[u8]) -> io::Result<()> {
-    bytes.chunks(16).try_for_each(|row| {
-        write!(out, "   ")?;
-        row.iter().try_for_each(|byte| write!(out, " {byte:#04x},"))?;
-        writeln!(out)
-    })
 }
 
 /// The comment on the memory for a depth, with `margin` before each line but the first.
@@ -158,14 +154,10 @@ fn describe(plan: &Plan, margin: &str) -> String {
         "The bytes that a validator needs for documents of at most `depth` levels, with".into(),
     ];
     for item in &plan.allows {
-        let mut line = String::from("-");
-        for word in item.split(' ') {
-            if line.len() + word.len() >= WIDTH {
-                lines.push(std::mem::replace(&mut line, " ".into()));
-            }
-            line.extend([" ", word]);
-        }
-        lines.push(line);
+        let bullets = iter::once('-').chain(iter::repeat(' '));
+        lines.extend(
+            bullets.zip(wrap(item, WIDTH)).map(|(bullet, line)| format!("{bullet} {line}")),
+        );
     }
     lines.push(String::new());
     lines.push("`treegate inspect --fit DOCUMENT` tells what a document takes.".into());

@@ -29,7 +29,7 @@ use core::ops::Not;
 use crate::{automata::Pool, datatype::Check, item::Kind};
 pub(crate) use numbers::{Interval, Number, Precision};
 pub(crate) use positions::{Position, Positions};
-pub(crate) use texts::Texts;
+pub(crate) use texts::{TextTest, Texts};
 
 /// A formula of some [`Constraints`]: the number of a [`Node`], and whether it is negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

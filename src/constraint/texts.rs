@@ -1,10 +1,9 @@
 //! Formulas on the content of texts and byte strings: patterns, formats, encodings and grammars.
 //!
 //! Like every atom, each is false of the kinds that it does not speak of. So JSON Schema's
-//! `pattern` is "not a text, or [`Texts::pattern`]".
+//! `pattern` is "not a text, or [`TextTest::Ecma`]".
 
 use alloc::{string::String, vec::Vec};
-use core::ops::RangeInclusive;
 
 use hashbrown::HashMap;
 
@@ -23,40 +22,27 @@ type Built<T = Id> = Result<T, DatatypeError>;
 #[derive(Debug, Default)]
 pub(crate) struct Texts {
     checks: TextChecks,
-    known: HashMap<Test, Id>,
+    known: HashMap<TextTest, Id>,
 }
 
 /// What a schema asks of a string.
 #[derive(Debug, PartialEq, Eq, Hash)]
-enum Test {
+pub(crate) enum TextTest {
+    /// It is a text in which this regular expression of ECMA-262 finds a match.
     Ecma(String),
+    /// It is a text that matches this regular expression of XML Schema.
     Xsd(String),
-    Abnf { source: String, is_on_bytes: bool },
+    /// It is a text or a byte string that matches the controller of an `.abnf` (RFC 9165). The
+    /// symbols are bytes if it `is_on_bytes`, as `.abnfb` is, and else code points.
+    Abnf {
+        source: String,
+        is_on_bytes: bool,
+    },
     Format(Format),
     Content(Content),
 }
 
 impl Texts {
-    /// The item is a text in which this regular expression of ECMA-262 finds a match.
-    pub(crate) fn pattern(
-        &mut self,
-        into: &mut Constraints,
-        source: &str,
-        meter: &mut Meter,
-    ) -> Built {
-        self.build(into, Test::Ecma(source.into()), meter)
-    }
-
-    /// The item is a text that matches this regular expression of XML Schema.
-    pub(crate) fn xsd_pattern(
-        &mut self,
-        into: &mut Constraints,
-        source: &str,
-        meter: &mut Meter,
-    ) -> Built {
-        self.build(into, Test::Xsd(source.into()), meter)
-    }
-
     /// The item is a text in this format. `draft` is 4, 6, 7, 2019 or 2020. Gives none if that
     /// draft has no such format.
     pub(crate) fn format(
@@ -67,7 +53,7 @@ impl Texts {
         meter: &mut Meter,
     ) -> Built<Option<Id>> {
         let Some(format) = Format::named(name, draft) else { return Ok(None) };
-        let passes = self.build(into, Test::Format(format), meter)?;
+        let passes = self.passing(into, TextTest::Format(format), meter)?;
         let too_long = format.longest().map(|longest| Node::Characters { at_least: longest + 1 });
         let is_too_long = too_long.map_or(Id::FALSE, |node| into.add(node));
         Ok(Some(into.all([passes, !is_too_long])))
@@ -85,45 +71,28 @@ impl Texts {
         let content = Content::new(encoding, media_type);
         let unchecked =
             [encoding.is_some() && !content.is_base64, media_type.is_some() && !content.is_json];
-        Ok((self.build(into, Test::Content(content), meter)?, unchecked))
+        Ok((self.passing(into, TextTest::Content(content), meter)?, unchecked))
     }
 
-    /// The item is a text or a byte string that matches `source`, the controller of an `.abnf`
-    /// (RFC 9165): an element, and then rules. If it `is_on_bytes`, as `.abnfb` is, the symbols are
-    /// bytes and not code points.
-    pub(crate) fn abnf(
+    /// The item is a string that passes `test`.
+    pub(crate) fn passing(
         &mut self,
         into: &mut Constraints,
-        source: &str,
-        is_on_bytes: bool,
+        test: TextTest,
         meter: &mut Meter,
     ) -> Built {
-        self.build(into, Test::Abnf { source: source.into(), is_on_bytes }, meter)
-    }
-
-    /// The item is a byte string in which only bits with the `allowed` numbers are set. The ranges
-    /// may overlap, and come in any order.
-    pub(crate) fn bits(
-        &mut self,
-        into: &mut Constraints,
-        allowed: &[RangeInclusive<u64>],
-    ) -> Built {
-        Ok(into.add(Node::Check(Kinds::of(&[Kind::Bytes]), Check::bits_of_bytes(allowed))))
-    }
-
-    fn build(&mut self, into: &mut Constraints, test: Test, meter: &mut Meter) -> Built {
         if let Some(&id) = self.known.get(&test) {
             return Ok(id);
         }
         let formula = match &test {
-            Test::Ecma(source) => self.checks.ecma(source, meter),
-            Test::Xsd(source) => self.checks.xsd(source, meter),
-            Test::Abnf { source, is_on_bytes } => self.checks.abnf(source, *is_on_bytes, meter),
-            Test::Format(format) => format.checks(meter),
-            Test::Content(content) => content.checks(meter),
+            TextTest::Ecma(source) => self.checks.ecma(source, meter),
+            TextTest::Xsd(source) => self.checks.xsd(source, meter),
+            TextTest::Abnf { source, is_on_bytes } => self.checks.abnf(source, *is_on_bytes, meter),
+            TextTest::Format(format) => format.checks(meter),
+            TextTest::Content(content) => content.checks(meter),
         };
         let kinds: &[Kind] = match test {
-            Test::Abnf { .. } => &[Kind::Text, Kind::Bytes],
+            TextTest::Abnf { .. } => &[Kind::Text, Kind::Bytes],
             _ => &[Kind::Text],
         };
         let id = add(into, Kinds::of(kinds), formula?);

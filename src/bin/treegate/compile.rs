@@ -118,7 +118,7 @@ impl Compile {
         Ok(emit)
     }
 
-    /// A slip of the hand must not replace a schema with its image.
+    /// A mistyped `-o` must not replace a schema with its image.
     fn spare_inputs(&self, inputs: &[PathBuf]) -> Result<(), Failure> {
         let [depfile, output] =
             [&self.depfile, &self.output].map(|it| path::absolute(it.as_ref()?).ok());

@@ -14,7 +14,7 @@ use super::{
     graph::{Clause, FEW},
 };
 use crate::{
-    constraint::{Id, Node},
+    constraint::{Id, Node, TextTest},
     datatype::{DatatypeError, Number, NumberError},
     item::Kind,
     schema::{Diagnostic, json_tree::Value},
@@ -27,7 +27,7 @@ const CONSTANT_BYTES: usize = 48;
 
 type Built<T = Id> = Result<T, Diagnostic>;
 
-/// Gathers the clauses of one subschema, whose shape has been checked.
+/// Gathers the clauses of one subschema, whose keywords have been checked.
 pub(super) struct Assertions<'a> {
     pub schema: Subschema<'a>,
     pub out: &'a mut Formulas,
@@ -77,7 +77,7 @@ impl<'a> Assertions<'a> {
             return Err(self.schema.file.limit(source, message));
         };
         let Formulas { constraints, texts, meter, .. } = self.out;
-        let pattern = texts.pattern(constraints, text, meter);
+        let pattern = texts.passing(constraints, TextTest::Ecma(text.into()), meter);
         pattern.map_err(|error| self.refusal(source, error))
     }
 

@@ -1,4 +1,4 @@
-//! Whether a subschema is well made: the faults that its meta-schema would find, and warnings
+//! Whether a subschema is well-formed: the faults that its meta-schema would find, and warnings
 //! about keywords that have no effect.
 
 use alloc::{format, string::String, vec, vec::Vec};
@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use super::{
     dialect::Draft,
     file::Subschema,
-    keyword::{KEYWORDS, Keyword, Shape, TYPES},
+    keyword::{KEYWORDS, Keyword, TYPES, ValueType},
 };
 use crate::{
     datatype,
@@ -30,13 +30,13 @@ pub(super) fn subschemas(schema: Subschema<'_>) -> Vec<Value<'_>> {
 /// The parts of a `keyword`'s `value` that stand in the place of a schema.
 fn held<'a>(keyword: &Keyword, value: Value<'a>) -> Vec<Value<'a>> {
     let values = value.members().map(|(_, value)| value);
-    match keyword.shape {
-        Shape::Schemas | Shape::SchemaOrSchemas if value.kind() == Kind::Array => {
+    match keyword.value_type {
+        ValueType::Schemas | ValueType::SchemaOrSchemas if value.kind() == Kind::Array => {
             value.items().collect()
         }
-        Shape::Schema | Shape::SchemaOrBoolean | Shape::SchemaOrSchemas => vec![value],
-        Shape::SchemasByName | Shape::SchemasByPattern => values.collect(),
-        Shape::SchemasOrNamesByName => values.filter(|it| it.kind() != Kind::Array).collect(),
+        ValueType::Schema | ValueType::SchemaOrBoolean | ValueType::SchemaOrSchemas => vec![value],
+        ValueType::SchemasByName | ValueType::SchemasByPattern => values.collect(),
+        ValueType::SchemasOrNamesByName => values.filter(|it| it.kind() != Kind::Array).collect(),
         _ => Vec::new(),
     }
 }
@@ -93,9 +93,9 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn keyword(&self, keyword: &Keyword, value: Value<'_>) -> Result<(), Diagnostic> {
-        self.value(keyword.shape, value)?;
+        self.value(keyword.value_type, value)?;
         let Self { name, schema, .. } = *self;
-        if schema.dialect.draft != Draft::D4 || keyword.shape == Shape::SchemaOrBoolean {
+        if schema.dialect.draft != Draft::D4 || keyword.value_type == ValueType::SchemaOrBoolean {
             return Ok(());
         }
         if let Some(boolean) = held(keyword, value).into_iter().find(|it| it.as_bool().is_some()) {
@@ -109,16 +109,16 @@ impl Checker<'_> {
         }
     }
 
-    fn value(&self, shape: Shape, value: Value<'_>) -> Result<(), Diagnostic> {
-        use Shape::*;
+    fn value(&self, value_type: ValueType, value: Value<'_>) -> Result<(), Diagnostic> {
+        use ValueType::*;
         let (name, draft) = (self.name, self.schema.dialect.draft);
-        if let Some(wanted) = mismatch(shape, value) {
+        if let Some(wanted) = mismatch(value_type, value) {
             return self
                 .fault(value, format!("in {draft} `{name}` needs {wanted}{}", self.advice(value)));
         }
         let text = value.as_str().unwrap_or_default();
         let mut members = value.members().map(|(_, member)| member);
-        match shape {
+        match value_type {
             Identifier
                 if text.split_once('#').is_some_and(|(_, fragment)| !fragment.is_empty()) =>
             {
@@ -177,7 +177,7 @@ impl Checker<'_> {
             Some(name) => {
                 self.fault(value, format!("`{name}` is not one of the types {}", TYPES.join(", ")))
             }
-            None => self.value(Shape::Text, value),
+            None => self.value(ValueType::Text, value),
         }
     }
 
@@ -209,16 +209,16 @@ impl Checker<'_> {
     }
 }
 
-/// What `value` should be, if it plainly lacks `shape`.
-fn mismatch(shape: Shape, value: Value<'_>) -> Option<&'static str> {
-    use Shape::*;
+/// What `value` should be, if it plainly lacks `value_type`.
+fn mismatch(value_type: ValueType, value: Value<'_>) -> Option<&'static str> {
+    use ValueType::*;
     let is = |kind| value.kind() == kind;
     let is_boolean = value.as_bool().is_some();
     // A number that is past a limit is no fault, and is reported where it is used.
     let number = |test: fn(datatype::Number) -> bool| {
         value.as_number().is_some_and(|text| datatype::Number::parse(text).map_or(true, test))
     };
-    let (fits, wanted) = match shape {
+    let (fits, wanted) = match value_type {
         Any => return None,
         Boolean => (is_boolean, "true or false"),
         Text | Uri | UriReference | Identifier | Anchor | Pattern => (is(Kind::Text), "a string"),
@@ -256,7 +256,7 @@ fn is_anchor(name: &str, draft: Draft) -> bool {
 }
 
 /// Warns of each member of `schema` that looks as if it had an effect and has none. `seen` holds
-/// the names that need no second look, so that a habit draws one warning.
+/// the names that need no second look, so that each draws one warning.
 pub(super) fn warn_of_ignored(
     schema: Subschema<'_>,
     seen: &mut HashSet<String>,
@@ -298,7 +298,7 @@ pub(super) fn warn_of_ignored(
     }
 }
 
-/// Whether `schema` says `nullable` in vain, and its `type` rejects `null`.
+/// Whether `schema` has a `nullable` that its dialect ignores, and its `type` rejects `null`.
 fn loses_null(schema: Subschema<'_>) -> bool {
     let lacks_null =
         |types: Value<'_>| types.items().chain([types]).all(|name| name.as_str() != Some("null"));

@@ -1,7 +1,7 @@
 //! The keywords of five drafts, in one table.
 //!
 //! The table says where a schema has subschemas, what makes it faulty, and what the meta-schemas
-//! are. A keyword whose value has changed its shape has a row for each shape.
+//! are. A keyword whose value has changed its type has a row for each type.
 
 use core::ops::RangeInclusive;
 
@@ -9,7 +9,7 @@ use super::dialect::{Draft, Vocabulary};
 
 /// What a keyword's value must look like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum ValueType {
     Any,
     Boolean,
     Text,
@@ -50,7 +50,7 @@ pub(super) struct Keyword {
     pub name: &'static str,
     pub drafts: RangeInclusive<Draft>,
     pub vocabulary: Vocabulary,
-    pub shape: Shape,
+    pub value_type: ValueType,
 }
 
 impl Keyword {
@@ -79,15 +79,15 @@ pub(super) const TYPES: [&str; 7] =
     ["null", "boolean", "integer", "number", "string", "array", "object"];
 
 pub(super) static KEYWORDS: &[Keyword] = {
-    use {Draft::*, Shape::*, Vocabulary::*};
+    use {Draft::*, ValueType::*, Vocabulary::*};
     const ALL: RangeInclusive<Draft> = D4..=D2020;
     const fn row(
         name: &'static str,
         drafts: RangeInclusive<Draft>,
         vocabulary: Vocabulary,
-        shape: Shape,
+        value_type: ValueType,
     ) -> Keyword {
-        Keyword { name, drafts, vocabulary, shape }
+        Keyword { name, drafts, vocabulary, value_type }
     }
     &[
         row("$schema", ALL, Core, Uri),

@@ -7,7 +7,7 @@ use alloc::{format, string::String, vec, vec::Vec};
 
 use super::{
     dialect::{Draft, Vocabulary},
-    keyword::{KEYWORDS, Shape, TYPES},
+    keyword::{KEYWORDS, TYPES, ValueType},
 };
 
 /// The text of the meta-schema at `uri`, if that is a standard one.
@@ -57,30 +57,31 @@ impl Writer {
     fn properties(&self, is_wanted: impl Fn(Vocabulary) -> bool) -> String {
         let keywords = KEYWORDS.iter().filter(|it| it.drafts.contains(&self.0));
         let keywords = keywords.filter(|it| is_wanted(it.vocabulary));
-        let members = keywords.map(|it| format!(r#""{}": {}"#, it.name, self.shape(it.shape)));
+        let members =
+            keywords.map(|it| format!(r#""{}": {}"#, it.name, self.value_type(it.value_type)));
         format!(r#""properties": {{{}}}"#, list(members))
     }
 
     fn definitions(&self) -> String {
         let count = if self.0 == Draft::D4 { "positiveInteger" } else { "nonNegativeInteger" };
         let definitions = [
-            (count, self.shape(Shape::Count)),
-            (&format!("{count}Default0"), self.shape(Shape::Count)),
+            (count, self.value_type(ValueType::Count)),
+            (&format!("{count}Default0"), self.value_type(ValueType::Count)),
             ("simpleTypes", type_name()),
-            ("stringArray", self.shape(Shape::Names)),
-            ("schemaArray", self.shape(Shape::Schemas)),
-            ("anchorString", self.shape(Shape::Anchor)),
-            ("uriString", self.shape(Shape::Uri)),
-            ("uriReferenceString", self.shape(Shape::UriReference)),
+            ("stringArray", self.value_type(ValueType::Names)),
+            ("schemaArray", self.value_type(ValueType::Schemas)),
+            ("anchorString", self.value_type(ValueType::Anchor)),
+            ("uriString", self.value_type(ValueType::Uri)),
+            ("uriReferenceString", self.value_type(ValueType::UriReference)),
         ];
         let keyword = if self.0 < Draft::D2019 { "definitions" } else { "$defs" };
         let members = definitions.iter().map(|(name, schema)| format!(r#""{name}": {schema}"#));
         format!(r#""{keyword}": {{{}}}"#, list(members))
     }
 
-    /// The schema for the values that have `shape`.
-    fn shape(&self, shape: Shape) -> String {
-        use Shape::*;
+    /// The schema for the values that have `value_type`.
+    fn value_type(&self, value_type: ValueType) -> String {
+        use ValueType::*;
         let is_4 = self.0 == Draft::D4;
         let typed = |name: &str, rest: &str| format!(r#"{{"type": "{name}"{rest}}}"#);
         let either = |a: String, b: String| format!(r#"{{"anyOf": [{a}, {b}]}}"#);
@@ -92,15 +93,15 @@ impl Writer {
                 &format!(r#", "minItems": {least}, "uniqueItems": true, "items": {item}"#),
             )
         };
-        let map = |value: String, key: Shape| {
+        let map = |value: String, key: ValueType| {
             let key = if is_4 {
                 String::new()
             } else {
-                format!(r#", "propertyNames": {}"#, self.shape(key))
+                format!(r#", "propertyNames": {}"#, self.value_type(key))
             };
             typed("object", &format!(r#", "additionalProperties": {value}{key}"#))
         };
-        match shape {
+        match value_type {
             Any => "{}".into(),
             Boolean => typed("boolean", ""),
             Text => typed("string", ""),
@@ -118,19 +119,21 @@ impl Writer {
             Number => typed("number", ""),
             Positive => typed("number", r#", "not": {"maximum": 0}"#),
             Count => typed("integer", r#", "minimum": 0"#),
-            Values if is_4 => set(true, self.shape(Any)),
+            Values if is_4 => set(true, self.value_type(Any)),
             Array | Values => typed("array", ""),
             Types => either(type_name(), set(true, type_name())),
-            Names => set(is_4, self.shape(Text)),
-            NamesByName => map(self.shape(Names), Any),
-            BooleansByUri => map(self.shape(Boolean), Uri),
-            SchemaOrBoolean if is_4 => either(self.shape(Schema), self.shape(Boolean)),
+            Names => set(is_4, self.value_type(Text)),
+            NamesByName => map(self.value_type(Names), Any),
+            BooleansByUri => map(self.value_type(Boolean), Uri),
+            SchemaOrBoolean if is_4 => either(self.value_type(Schema), self.value_type(Boolean)),
             Schema | SchemaOrBoolean => self.schema().into(),
             Schemas => typed("array", &format!(r#", "minItems": 1, "items": {}"#, self.schema())),
-            SchemaOrSchemas => either(self.shape(Schema), self.shape(Schemas)),
-            SchemasByName => map(self.shape(Schema), Any),
-            SchemasByPattern => map(self.shape(Schema), Pattern),
-            SchemasOrNamesByName => map(either(self.shape(Schema), self.shape(Names)), Any),
+            SchemaOrSchemas => either(self.value_type(Schema), self.value_type(Schemas)),
+            SchemasByName => map(self.value_type(Schema), Any),
+            SchemasByPattern => map(self.value_type(Schema), Pattern),
+            SchemasOrNamesByName => {
+                map(either(self.value_type(Schema), self.value_type(Names)), Any)
+            }
         }
     }
 

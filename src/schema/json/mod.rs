@@ -3,7 +3,7 @@
 //! | step | in | does |
 //! |---|---|---|
 //! | find | [`loader`], [`registry`], [`pointer`](mod@pointer) | loads files, and tells what a reference means |
-//! | check | [`check`] | holds each subschema to the table in [`keyword`], as its [`dialect`] has it |
+//! | check | [`check`] | checks each subschema against the table in [`keyword`], for its [`dialect`] |
 //! | read | [`reader`], [`assertions`] | makes a [`graph`] of the subschemas that are used |
 //! | lower | [`cycles`], [`lower`], [`unevaluated`] | makes a formula of each |
 //! | describe | [`shapes`] | makes the types for structs, if they are asked for |

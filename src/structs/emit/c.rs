@@ -12,7 +12,7 @@ use alloc::{
 use core::fmt::{self, Display, Write};
 
 use super::{
-    NAMES, byte_rows, comment, describe, describe_field, describe_type, fields, image_scope,
+    NAMES, byte_rows, comment, describe, describe_field, describe_type, image_scope,
     name_constants, name_fields, name_types,
     names::{Scope, lower, prefix},
     reserved,
@@ -71,7 +71,7 @@ impl<'p> Header<'p> {
         // No struct holds the document's, so a member may have its name.
         let is_global = |name: &str| name != prefix && scope.contains(name);
         for (it, names) in plan.types.iter().zip(&mut types) {
-            names.fields = FieldNames::all(fields(it), is_global);
+            names.fields = FieldNames::all(it.definition.fields(), is_global);
         }
         Self { plan, prefix, types, names }
     }
@@ -178,7 +178,8 @@ impl<'p> Header<'p> {
 
     fn write_step(&self, out: &mut dyn Write, step: Step) -> fmt::Result {
         let (owner, index) = (step.owner.0 as usize, usize::from(step.field));
-        let (field, owner) = (&fields(&self.plan.types[owner])[index], &self.types[owner]);
+        let (field, owner) =
+            (&self.plan.types[owner].definition.fields()[index], &self.types[owner]);
         let offset_of = |member: &str| format!("offsetof({}, {member})", owner.name);
         let [offset, size] = match self.value_type(field.value) {
             Some((element, len)) if step.op != Op::Mark => {

@@ -14,7 +14,7 @@ use core::fmt::{self, Display, Write};
 
 use hashbrown::{HashMap, HashSet};
 
-use super::plan::{Count, Definition, Field, Plan, Type, TypeId, Value};
+use super::plan::{Count, Field, Plan, Type, TypeId, Value};
 pub(super) use c::Header;
 pub use comment::wrap;
 use names::{Scope, snake, without_suffixes};
@@ -55,7 +55,7 @@ fn name_types(
 
 /// What each type but the document's would like to be called.
 fn stems(plan: &Plan, prefix: &str) -> Vec<String> {
-    let fields = plan.types.iter().flat_map(fields);
+    let fields = plan.types.iter().flat_map(|it| it.definition.fields());
     let members: HashSet<_> = fields.map(|field| (field.name.as_str(), field.value)).collect();
     let stem = |(id, it): (u32, &Type)| {
         // In the name of a member such as `mimeType`, the last word means something.
@@ -71,14 +71,6 @@ fn stems(plan: &Plan, prefix: &str) -> Vec<String> {
         stem.strip_prefix(&prefix).filter(|rest| !taken.contains(rest)).unwrap_or(stem).into()
     };
     stems.iter().map(shorten).collect()
-}
-
-/// The fields of a struct, or the variants of a union.
-fn fields(it: &Type) -> &[Field] {
-    match &it.definition {
-        Definition::Struct(fields) | Definition::Union(fields) => fields,
-        Definition::Enum(_) | Definition::Constants(..) => &[],
-    }
 }
 
 /// The identifier of each field. A name that needs no change chooses first, and an attribute gives

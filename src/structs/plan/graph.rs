@@ -12,12 +12,11 @@ use super::{
 use crate::{
     Image,
     automata::{Meter, OverBudget, Pool},
+    event::XSI_NAMESPACE,
     image::names::Label,
     shape::{Form, Key, Member, Model, Occurs, Particle, ParticleId, ShapeId, Shapes},
     structs::{StructError, StructOptions},
 };
-
-const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// An index into [`Graph::nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -266,7 +265,7 @@ impl<'s> Builder<'s, '_> {
                     label => label,
                 }
             }
-            Key::Nil => self.image.namespace(XSI.as_bytes()),
+            Key::Nil => self.image.namespace(XSI_NAMESPACE.as_bytes()),
             _ => Label::NO_NAMESPACE,
         };
         let name = name(member);

@@ -110,7 +110,7 @@ impl Paths {
         Ok(Self(paths))
     }
 
-    /// The cost of a step.
+    /// The number of paths, which is the cost of a step.
     pub(super) fn len(&self) -> usize {
         self.0.len()
     }

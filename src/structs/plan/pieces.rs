@@ -166,7 +166,7 @@ struct Facts {
 
 impl Types {
     pub(super) fn define(&mut self, title: &Title<'_>, definition: Definition) -> Value {
-        let fields = fields(&definition);
+        let fields = definition.fields();
         let sizes = fields.iter().map(|field| self.size(field));
         let size = match &definition {
             Definition::Struct(_) => sizes.fold(0, u64::saturating_add).max(1),
@@ -206,7 +206,7 @@ impl Types {
     }
 
     pub(super) fn fields(&self, value: Value) -> &[Field] {
-        self.definition(value).map_or(&[], fields)
+        self.definition(value).map_or(&[], Definition::fields)
     }
 
     /// Whether all that `field` keeps goes to a callback.
@@ -265,12 +265,5 @@ impl Types {
             }
         }
         (types, ids)
-    }
-}
-
-fn fields(definition: &Definition) -> &[Field] {
-    match definition {
-        Definition::Struct(fields) | Definition::Union(fields) => fields,
-        Definition::Enum(_) | Definition::Constants(..) => &[],
     }
 }

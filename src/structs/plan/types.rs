@@ -48,6 +48,13 @@ pub(crate) enum Definition {
     Constants(Integer, Vec<(String, i128)>),
 }
 
+impl Definition {
+    /// The fields of a struct, or the variants of a union.
+    pub(crate) fn fields(&self) -> &[Field] {
+        if let Self::Struct(fields) | Self::Union(fields) = self { fields } else { &[] }
+    }
+}
+
 /// A field of a struct, or a variant of a union.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Field {

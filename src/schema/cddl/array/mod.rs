@@ -79,7 +79,7 @@ fn last_run_start(runs: &[Run]) -> u32 {
     runs.iter().rev().skip(1).map(|run| run.min).sum()
 }
 
-/// Whether the first item tells which of `tuples` is meant, so that their order is of no account.
+/// Whether the first item tells which of `tuples` is meant, so that their order does not matter.
 fn start_differently(types: &mut Types, tuples: &[Vec<Run>]) -> Built<bool> {
     let mut earlier = Vec::new();
     for runs in tuples {

@@ -192,7 +192,7 @@ impl<'t> Suffixes<'t> {
 
     fn repeat(&mut self, min: u64, max: u64, group: &Rc<Group>, then: Then) -> Built<SuffixId> {
         let mut rest = then;
-        // Optional rounds cannot fail, so they are of no account if anything may follow.
+        // Optional rounds cannot fail, so they do not matter if anything may follow.
         if then != SuffixId::ANY.into() {
             if max == UNBOUNDED {
                 let number = self.loops.len();

@@ -172,7 +172,7 @@ impl Derivatives<'_> {
     }
 }
 
-/// Drops the positions from which no end can be reached, so that a lost array is seen at once.
+/// Drops the positions from which no end can be reached, so that an array is rejected at once.
 fn trim(mut word: Positions) -> Positions {
     let mut sources = vec![Vec::new(); word.positions.len()];
     for (index, position) in word.positions.iter().enumerate() {

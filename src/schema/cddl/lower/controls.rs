@@ -5,7 +5,8 @@ use core::ops::{Bound, Range};
 
 use super::{Inside, Lowering, constants::bytes_of};
 use crate::{
-    constraint::{Id, Number},
+    constraint::{Id, Kinds, Node, Number, TextTest},
+    datatype::Check,
     item::Kind,
     schema::{
         Diagnostic,
@@ -44,7 +45,7 @@ impl Lowering<'_> {
             }
             Control::Cbor => {
                 let position = self.rules.terms[controller].position;
-                // The controller must be a type, which as a choice of one it has to be.
+                // As a choice of one, the controller is refused if it is a group.
                 let item = self.rules.terms.add(Operator::Choice, &[controller], position);
                 let items = self.rules.terms.add(Operator::Array, &[item], position);
                 self.declare(Inside::Embedded(items), controller)
@@ -95,11 +96,9 @@ impl Lowering<'_> {
         if !may.bytes.is_empty() {
             let bits: Vec<_> =
                 bits.ranges().map(|it| it.start as u64..=(it.end - 1) as u64).collect();
-            let test = self.texts.bits(&mut self.types.constraints, &bits);
-            tests.push(
-                self.types
-                    .bounded(test.map_err(Diagnostic::of_datatype)?, Set::of_kind(Kind::Bytes)),
-            );
+            let check = Node::Check(Kinds::of(&[Kind::Bytes]), Check::bits_of_bytes(&bits));
+            let test = self.types.constraints.add(check);
+            tests.push(self.types.bounded(test, Set::of_kind(Kind::Bytes)));
         }
         Ok(self.types.any(tests))
     }
@@ -109,15 +108,11 @@ impl Lowering<'_> {
         let source = bytes_of(&source).and_then(|bytes| String::from_utf8(bytes.into()).ok());
         let source =
             source.ok_or_else(|| self.locate(controller, fault("one text is needed here")))?;
-        let (constraints, meter) = (&mut self.types.constraints, &mut self.types.meter);
         let (test, may) = match control {
-            Control::Regexp => {
-                (self.texts.xsd_pattern(constraints, &source, meter), Set::of_kind(Kind::Text))
-            }
-            _ => {
-                (self.texts.abnf(constraints, &source, control == Control::AbnfB, meter), strings())
-            }
+            Control::Regexp => (TextTest::Xsd(source), Set::of_kind(Kind::Text)),
+            _ => (TextTest::Abnf { source, is_on_bytes: control == Control::AbnfB }, strings()),
         };
+        let test = self.texts.passing(&mut self.types.constraints, test, &mut self.types.meter);
         let test = test.map_err(|error| self.locate(controller, Diagnostic::of_datatype(error)))?;
         Ok(self.types.bounded(test, may))
     }

@@ -38,7 +38,7 @@ impl Lowering<'_> {
     }
 
     fn group_of(&mut self, term: &Term, context: Context) -> Built<Rc<Group>> {
-        if let Some(known) = self.groups.get(&(term.shape, context)) {
+        if let Some(known) = self.groups.get(&(term.structure, context)) {
             return Ok(known.clone());
         }
         let group = match (&term.operator, &*term.operands) {
@@ -52,7 +52,7 @@ impl Lowering<'_> {
             (Operator::Sequence, parts) => Group::sequence(&self.groups(parts, context)?),
             (_, alternatives) => {
                 let choice = Group::choice(&self.groups(alternatives, context)?);
-                // Among single items, the order of the alternatives is of no account.
+                // Among single items, the order of the alternatives does not matter.
                 match choice.alternatives().iter().map(|it| it.item()).collect::<Option<Vec<_>>>() {
                     Some(items) if items.len() > 1 => Group::entry(None, self.types.any(items)),
                     _ => choice,
@@ -62,7 +62,7 @@ impl Lowering<'_> {
         if group.depth > DEEPEST {
             return Err(limit(format!("groups are nested past the limit of {DEEPEST} levels")));
         }
-        self.groups.insert((term.shape, context), group.clone());
+        self.groups.insert((term.structure, context), group.clone());
         Ok(group)
     }
 

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::Lowering;
 use crate::schema::cddl::{
     Built,
-    syntax::{DEEPEST, Operator, RuleId, Shape, TermId, Value},
+    syntax::{DEEPEST, Operator, RuleId, Structure, TermId, Value},
 };
 
 /// What a term is matched against.
@@ -19,7 +19,7 @@ enum Role {
     Key,
 }
 
-type Known = HashMap<(Shape, Role), bool>;
+type Known = HashMap<(Structure, Role), bool>;
 
 impl Lowering<'_> {
     /// Whether some JSON may match `rule`. In doubt it is true.
@@ -38,11 +38,12 @@ impl Lowering<'_> {
         depth: usize,
     ) -> Built<bool> {
         let term = self.enter(id, |_, term| Ok(term.clone()))?;
-        if let Some(&fits) = known.get(&(term.shape, role)).or((depth == DEEPEST).then_some(&true))
+        if let Some(&fits) =
+            known.get(&(term.structure, role)).or((depth == DEEPEST).then_some(&true))
         {
             return Ok(fits);
         }
-        known.insert((term.shape, role), true);
+        known.insert((term.structure, role), true);
         let mut fit = |id, role| self.fits_json(id, role, known, depth + 1);
         let mut operands = term.operands.iter();
         let fits = match (&term.operator, &*term.operands) {
@@ -75,7 +76,7 @@ impl Lowering<'_> {
             }
             _ => true,
         };
-        known.insert((term.shape, role), fits);
+        known.insert((term.structure, role), fits);
         Ok(fits)
     }
 }

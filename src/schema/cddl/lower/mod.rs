@@ -26,7 +26,7 @@ use super::{
     group::Group,
     limit, map,
     sets::{Intervals, Set, UNSIGNED},
-    syntax::{DEEPEST, Operator, RuleId, Rules, Shape, Term, TermId, Terms},
+    syntax::{DEEPEST, Operator, RuleId, Rules, Structure, Term, TermId, Terms},
     types::Types,
 };
 use crate::{
@@ -71,11 +71,11 @@ pub(super) struct Lowering<'s> {
     pub types: Types,
     texts: Texts,
     /// The body of each generic rule, for each list of arguments.
-    instances: HashMap<Shape, TermId>,
-    formulas: HashMap<Shape, Id>,
-    groups: HashMap<(Shape, Context), Rc<Group>>,
+    instances: HashMap<Structure, TermId>,
+    formulas: HashMap<Structure, Id>,
+    groups: HashMap<(Structure, Context), Rc<Group>>,
     /// The terms that are being translated, from the outermost.
-    open: Vec<Shape>,
+    open: Vec<Structure>,
     jobs: VecDeque<Job>,
     /// The atoms that stand for types which need an undefined name.
     unknown: HashSet<Id>,
@@ -163,7 +163,7 @@ impl<'s> Lowering<'s> {
         loop {
             self.types.work(2)?;
             let term = self.rules.terms[id].clone();
-            if !followed.insert(term.shape) || self.open.contains(&term.shape) {
+            if !followed.insert(term.structure) || self.open.contains(&term.structure) {
                 return Err(self.cycle(name, &term));
             }
             id = match term.operator {
@@ -172,23 +172,23 @@ impl<'s> Lowering<'s> {
                     self.expand(rule, &term)?
                 }
                 Operator::Unwrap => {
-                    self.push(term.shape)?;
+                    self.push(term.structure)?;
                     let inside = self.enter(term.operands[0], |_, wrapper| Ok(unwrap(wrapper)));
                     self.open.pop();
                     inside?.ok_or_else(|| fault("`~` needs an array, a map or a tag"))?
                 }
-                _ => return self.push(term.shape).map(|()| term),
+                _ => return self.push(term.structure).map(|()| term),
             };
         }
     }
 
-    fn push(&mut self, shape: Shape) -> Built<()> {
+    fn push(&mut self, structure: Structure) -> Built<()> {
         if self.open.len() >= 2 * DEEPEST {
             let what =
                 format!("the limit of {} levels, with no array, map or tag between", 2 * DEEPEST);
             return Err(limit(format!("definitions are nested past {what}")));
         }
-        self.open.push(shape);
+        self.open.push(structure);
         Ok(())
     }
 
@@ -205,13 +205,13 @@ impl<'s> Lowering<'s> {
         if self.rules.is_own(rule) {
             self.set_rule(Some(rule));
         }
-        if let Some(&body) = self.instances.get(&term.shape) {
+        if let Some(&body) = self.instances.get(&term.structure) {
             return Ok(body);
         }
         let count = self.rules.terms.len();
         let body = self.rules.instance(rule, &term.operands).ok_or_else(undefined)?;
         self.types.hold((self.rules.terms.len() - count) * Terms::BYTES_EACH)?;
-        self.instances.insert(term.shape, body);
+        self.instances.insert(term.structure, body);
         Ok(body)
     }
 
@@ -229,7 +229,7 @@ impl<'s> Lowering<'s> {
     }
 
     fn formula_of(&mut self, term: &Term) -> Built {
-        if let Some(&known) = self.formulas.get(&term.shape) {
+        if let Some(&known) = self.formulas.get(&term.structure) {
             return Ok(known);
         }
         let formula = match (&term.operator, &*term.operands) {
@@ -251,7 +251,7 @@ impl<'s> Lowering<'s> {
             _ => unreachable!("names are resolved, and groups are no types"),
         };
         let formula = self.or_unknown(formula)?;
-        self.formulas.insert(term.shape, formula);
+        self.formulas.insert(term.structure, formula);
         Ok(formula)
     }
 
@@ -262,8 +262,8 @@ impl<'s> Lowering<'s> {
         for &id in alternatives {
             match (&self.rules.terms[id].operator, &*self.rules.terms[id].operands) {
                 (Operator::Tag, &[number, content]) => {
-                    let shape = self.rules.terms[content].shape;
-                    tags.entry(shape).or_insert((Vec::new(), content)).0.push(number);
+                    let structure = self.rules.terms[content].structure;
+                    tags.entry(structure).or_insert((Vec::new(), content)).0.push(number);
                 }
                 _ => merged.push(id),
             }

@@ -111,7 +111,7 @@ impl Solver<'_> {
             cut.extend(&*classes);
             false
         });
-        // A cut that keeps nothing from anyone would still link its choice to others.
+        // A cut that affects no later entry would still link its choice to others.
         let mut later = Classes::new();
         list.iter_mut().rev().for_each(|part| part.trim_cuts(&mut later));
         let mut owners = BTreeMap::new();

@@ -6,7 +6,7 @@
 //! [* (1: tstr)]     Array(Repeat(Member(Value 1, Name tstr)))
 //! ```
 //!
-//! Each term keeps its own position, for messages. Terms that are written alike share a [`Shape`],
+//! Each term keeps its own position, for messages. Terms that are written alike share a [`Structure`],
 //! so each is translated once.
 
 mod comments;
@@ -157,14 +157,14 @@ pub(super) struct TermId(u32);
 
 /// Equal for terms that differ only in their positions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Shape(u32);
+pub(super) struct Structure(u32);
 
 /// A type or a group.
 #[derive(Clone, Debug)]
 pub(super) struct Term {
     pub operator: Operator,
     pub operands: Rc<[TermId]>,
-    pub shape: Shape,
+    pub structure: Structure,
     pub position: Position,
 }
 
@@ -172,17 +172,17 @@ pub(super) struct Term {
 #[derive(Default)]
 pub(super) struct Terms {
     terms: Vec<Term>,
-    shapes: Pool<(Operator, Box<[Shape]>)>,
+    structures: Pool<(Operator, Box<[Structure]>)>,
 }
 
 impl Terms {
-    /// About the memory that a term takes, with its shape.
+    /// About the memory that a term takes, with its structure.
     pub const BYTES_EACH: usize = 256;
 
     pub fn add(&mut self, operator: Operator, operands: &[TermId], position: Position) -> TermId {
-        let shapes = operands.iter().map(|&operand| self[operand].shape).collect();
-        let shape = Shape(self.shapes.intern((operator.clone(), shapes)));
-        self.terms.push(Term { operator, operands: operands.into(), shape, position });
+        let structures = operands.iter().map(|&operand| self[operand].structure).collect();
+        let structure = Structure(self.structures.intern((operator.clone(), structures)));
+        self.terms.push(Term { operator, operands: operands.into(), structure, position });
         TermId(self.terms.len() as u32 - 1)
     }
 

@@ -91,7 +91,9 @@ impl<'s> Rules<'s> {
             self.fault(new.position, format!("`{name}` {what}")).at(first)
         };
         if let Some(old) = rule.plain.filter(|_| new.assignment == Assignment::Plain) {
-            if self.terms[old.body].shape == self.terms[new.body].shape && old.arity == new.arity {
+            if self.terms[old.body].structure == self.terms[new.body].structure
+                && old.arity == new.arity
+            {
                 return Ok(());
             }
             if !self.is_prelude(new.position) {
@@ -171,7 +173,7 @@ impl<'s> Rules<'s> {
             warnings.warn(|| fault(&format!("{effect}; {advice}")));
             return Ok(());
         }
-        // The way out that `tolerate` adds is no help with a slip of the pen.
+        // `tolerate` would suggest `--lenient`, which is no help with a misspelt name.
         warnings.tolerate(|| fault(effect)).map_err(|_| fault(&self.suggestion(name)))
     }
 

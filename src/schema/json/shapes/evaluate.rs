@@ -19,7 +19,7 @@ const PATTERN_STEPS: usize = 64;
 type Shared<'a> = Rc<Summary<'a>>;
 
 impl<'a> Builder<'a> {
-    /// Summarises a subschema. Those that it applies in place have been.
+    /// Summarises a subschema. Those that it applies in place must have their summaries.
     pub(super) fn summarise(&mut self, id: SubschemaId) -> Result<Shared<'a>> {
         let graph = self.graph;
         if is_false(graph, id) {

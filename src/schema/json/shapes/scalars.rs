@@ -47,7 +47,7 @@ pub(super) fn text(texts: &Texts<'_>, doc: impl Fn(SubschemaId) -> String) -> Sc
     }
 }
 
-/// A default as a shape spells it, if it fits `form`. Nothing makes a schema's author see to that.
+/// A default as a shape spells it, if it fits `form`. JSON Schema does not require that.
 pub(super) fn default((kind, text): (Kind, &str), form: &Form) -> Option<String> {
     let Form::Scalar(scalar) = form else { return None };
     let fits = match (kind, scalar) {

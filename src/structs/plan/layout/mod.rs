@@ -43,7 +43,7 @@ pub(super) struct Layout<'a> {
 /// What has become of a node.
 #[derive(Default)]
 pub(super) struct Laid {
-    /// It has one field. A node that is not kept has none, and so has one that is an obstacle.
+    /// It has one field. There is none if the node is not kept, or is an obstacle.
     pub piece: Option<Piece>,
     /// For an array.
     pub automaton: Automaton,

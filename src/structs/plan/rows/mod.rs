@@ -123,8 +123,8 @@ struct Builder<'l, 'a> {
 }
 
 impl<'a> Builder<'_, 'a> {
-    fn row_of(&mut self, source: Source) -> Option<usize> {
-        Some(self.sources.intern(source) as usize)
+    fn row_of(&mut self, source: Source) -> usize {
+        self.sources.intern(source) as usize
     }
 
     fn row(&mut self, source: &Source) -> Vec<Member<'a>> {
@@ -134,7 +134,10 @@ impl<'a> Builder<'_, 'a> {
             Content::Array | Content::List => self.items(source),
             Content::Record => self.record(source),
             Content::Document => edges.flat_map(|edge| self.keyed(source, edge)).collect(),
-            Content::Tag(_) => self.tag(source),
+            Content::Tag(_) => {
+                let members = self.edge(source, 0, Vec::new());
+                self.under_tag(source.node, members)
+            }
             Content::OneOf => self.tags(source),
             _ => edges.flat_map(|edge| self.edge(source, edge, Vec::new())).collect(),
         }
@@ -217,7 +220,7 @@ impl<'a> Builder<'_, 'a> {
     fn items(&mut self, source: &Source) -> Vec<Member<'a>> {
         let mut row = Vec::new();
         for transition in &self.layout[source.node].automaton[source.state] {
-            let next = self.row_of(Source { state: transition.next, ..source.clone() });
+            let next = Some(self.row_of(Source { state: transition.next, ..source.clone() }));
             for Member { mut entry, content, .. } in self.edge(source, transition.edge, Vec::new())
             {
                 match &transition.on {
@@ -256,12 +259,6 @@ impl<'a> Builder<'_, 'a> {
             }
             _ => edge.name.clone(),
         });
-    }
-
-    /// The members for the content of a tag.
-    fn tag(&mut self, source: &Source) -> Vec<Member<'a>> {
-        let members = self.edge(source, 0, Vec::new());
-        self.under_tag(source.node, members)
     }
 
     /// The one row for all tags among the parts of a `OneOf`.
@@ -337,7 +334,7 @@ impl<'a> Builder<'_, 'a> {
         if !tags.is_empty() {
             let (filter, name) = (1 << Kind::Tag as u8, source.name.clone());
             let entry = Entry { filter, name, kind: kind::COMPOUND, ..Entry::default() };
-            let member = Member { entry, content: self.row_of(source.clone()), next: None };
+            let member = Member { entry, content: Some(self.row_of(source.clone())), next: None };
             members.push(self.with_steps(member, steps.into()));
         }
         members.extend(others.into_iter().flat_map(|part| self.edge(source, part, steps.into())));
@@ -374,7 +371,7 @@ impl<'a> Builder<'_, 'a> {
             }
             _ => {}
         }
-        member.content = self.row_of(source);
+        member.content = Some(self.row_of(source));
     }
 
     fn scalar(&self, leaf: &Leaf<'a>, entry: &mut Entry<'a>) {

@@ -53,7 +53,7 @@ impl<'s> Shaper<'_, 's> {
             if !term.operator.is_group() {
                 return Ok(None);
             }
-            let key = ((term.shape, term.position), context, name);
+            let key = ((term.structure, term.position), context, name);
             if let Some(&known) = this.groups.get(&key) {
                 return Ok(Some(known));
             }

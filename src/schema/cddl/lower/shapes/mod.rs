@@ -26,7 +26,7 @@ use crate::{
     schema::cddl::{
         Built,
         sets::UNSIGNED,
-        syntax::{self, Control, Operator, Position, RuleId, Term, TermId},
+        syntax::{Control, Operator, Position, RuleId, Structure, Term, TermId},
     },
     shape::{
         Form, Key, Member, Model, Particle, ParticleId, Scalar, Shape, ShapeId, Shapes, TimeForm,
@@ -38,7 +38,7 @@ use groups::Context;
 const MOST_TAGS: usize = 16;
 
 /// Tells terms apart. Those that are written alike may have other comments.
-type Identity = (syntax::Shape, Position);
+type Identity = (Structure, Position);
 
 /// Makes the shapes of one schema.
 struct Shaper<'l, 's> {
@@ -100,7 +100,7 @@ impl<'s> Shaper<'_, 's> {
     /// The shape of the type `id`.
     fn shape(&mut self, id: TermId) -> Built<ShapeId> {
         let shape = self.enter(id, |this, term| {
-            let key = ((term.shape, term.position), this.defining_rule(id, term)?);
+            let key = ((term.structure, term.position), this.defining_rule(id, term)?);
             if let Some(&known) = this.types.get(&key) {
                 return Ok(known);
             }

@@ -216,7 +216,7 @@ impl Shaper<'_, '_> {
 
     fn written_default(&mut self, id: TermId) -> Built<Option<String>> {
         self.enter(id, |this, term| {
-            let key = (term.shape, term.position);
+            let key = (term.structure, term.position);
             if let Some(known) = this.defaults.get(&key) {
                 return Ok(known.clone());
             }

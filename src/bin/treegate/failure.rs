@@ -51,6 +51,11 @@ impl Failure {
         Self { status, finding: Some(Box::new(finding)) }
     }
 
+    /// The answer is no: status 1.
+    pub fn no(message: impl Into<String>) -> Self {
+        Self::new(Status::No, Finding::error(message))
+    }
+
     /// Wrong usage or faulty input: status 2.
     pub fn trouble(message: impl Into<String>) -> Self {
         Self::new(Status::Trouble, Finding::error(message))

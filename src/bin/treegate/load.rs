@@ -114,6 +114,11 @@ impl Loader {
         crate::read::whole(path, files, self.limits.max_schema_size)
     }
 
+    /// The same for a file that names no others.
+    pub fn open_alone(&self, path: &Path) -> Result<Resource, Failure> {
+        self.open(path, &mut FileResolver::new(&self.catalogs()?))
+    }
+
     /// The catalogs in force.
     pub fn catalogs(&self) -> Result<Catalogs, Failure> {
         Ok(Catalogs::new(&self.catalog, &self.options())?)

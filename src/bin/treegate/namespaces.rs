@@ -6,12 +6,13 @@ pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
 pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 /// The namespace of the built-in types.
 pub const XSD: &str = "http://www.w3.org/2001/XMLSchema";
+/// The namespace of RELAX NG's XML syntax.
+pub const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
 /// The namespace of `xi:include`.
 pub const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
 
 /// The namespaces that have a meaning of their own to a validator.
-const STANDARD: [&str; 4] =
-    [XSI, XSD, "http://www.w3.org/2001/XMLSchema-datatypes", "http://relaxng.org/ns/structure/1.0"];
+const STANDARD: [&str; 4] = [XSI, XSD, "http://www.w3.org/2001/XMLSchema-datatypes", RELAX_NG];
 
 /// The advice for a namespace that is nearly a standard one, or one of `expected`.
 pub fn misspelt(found: &str, expected: &[&str]) -> Option<String> {

@@ -33,6 +33,14 @@ pub fn claim(path: &Path) -> Result<(), Failure> {
     Ok(())
 }
 
+/// Whether `path` is a file that begins with `magic`. A pipe can be read only once, and is left alone.
+pub fn begins_with<const N: usize>(path: &Path, magic: [u8; N]) -> bool {
+    let mut start = [0; N];
+    path.is_file()
+        && File::open(path).and_then(|mut it| it.read_exact(&mut start)).is_ok()
+        && start == magic
+}
+
 /// Opens `path` as a stream, which may unpack as far as `limit` allows.
 pub fn stream(path: &Path, limit: Amplification) -> io::Result<Box<dyn Read>> {
     gzip::unpack(

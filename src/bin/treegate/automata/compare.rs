@@ -8,7 +8,7 @@ use treegate::{
     schema::Schema,
 };
 
-use super::{infinite, omega, say_no};
+use super::{infinite, omega, say_no, say_yes};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
@@ -86,11 +86,7 @@ impl Compare {
             }
         }
         undecided.map_or(Ok(()), Err)?;
-        console.say(&format!("yes: {yes}"));
-        if console.json {
-            console.object(&json!({ "verdict": "yes" }))?;
-        }
-        Ok(Status::Yes)
+        say_yes(yes, console)
     }
 
     /// A document that `inner` accepts and `outer` does not, confirmed by running both.

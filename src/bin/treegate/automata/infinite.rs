@@ -8,21 +8,19 @@ use treegate::{
         Budget, CombineError,
         omega::{Game, Player, TreeAutomaton},
     },
-    files::FileResolver,
     schema::Schema,
 };
 
 use super::{
     Destination, counted,
     destination::{JSON_COPIES, afford},
+    print_sample,
 };
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
-    finding::Finding,
     limits::SchemaLimits,
     load::Loader,
-    output,
 };
 
 /// The arguments of `solve`.
@@ -42,9 +40,8 @@ impl Solve {
     /// Writes the winners and their strategies.
     pub fn run(self, console: &Console) -> Outcome {
         let (loader, budget) = (Loader::within(self.limits), self.limits.budget);
-        let catalogs = loader.catalogs()?;
-        let game =
-            Game::read(&loader.open(&self.game, &mut FileResolver::new(&catalogs))?, budget)?;
+
+        let game = Game::read(&loader.open_alone(&self.game)?, budget)?;
         let solution = game.solve(budget)?;
         let [even, odd] = [Player::Even, Player::Odd].map(|player| solution.won_by(player));
         let facts = json!({ "nodes": even + odd, "won_by_even": even, "won_by_odd": odd });
@@ -102,13 +99,7 @@ pub fn sample(
         true => (automaton.complement(budget)?.member(budget)?, "every tree over its symbols"),
         false => (automaton.member(budget)?, "no tree"),
     };
-    let lack = || Failure::new(Status::No, Finding::error(format!("the automaton accepts {lack}")));
-    let tree = tree.ok_or_else(lack)?;
+    let tree = tree.ok_or_else(|| Failure::no(format!("the automaton accepts {lack}")))?;
     afford(&tree, JSON_COPIES, budget)?;
-    if console.json {
-        console.object(&json!({ "document": tree.to_string() }))?;
-    } else {
-        output::write(None, format!("{tree}\n").as_bytes())?;
-    }
-    Ok(Status::Yes)
+    print_sample(tree, json!({}), console).map(|()| Status::Yes)
 }

@@ -13,7 +13,7 @@ mod transducers;
 
 use std::{fmt::Display, path::Path};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use treegate::{
     automata::{
         Automaton, CombineError,
@@ -173,6 +173,28 @@ fn counted(count: usize, noun: &str) -> String {
 fn size(automaton: &Automaton) -> String {
     let (states, rules) = (automaton.state_count(), automaton.rules().len());
     format!("{}, {}", counted(states, "state"), counted(rules, "rule"))
+}
+
+/// Prints a line of `sample`: `document` for a person, or with further `facts` for a program.
+fn print_sample(
+    document: impl Display,
+    mut facts: Value,
+    console: &Console,
+) -> Result<(), Failure> {
+    if !console.json {
+        return output::write(None, format!("{document}\n").as_bytes());
+    }
+    facts["document"] = document.to_string().into();
+    console.object(&facts)
+}
+
+/// Answers yes, with a `reason` for a person.
+fn say_yes(reason: &str, console: &Console) -> Outcome {
+    console.say(&format!("yes: {reason}"));
+    if console.json {
+        console.object(&json!({ "verdict": "yes" }))?;
+    }
+    Ok(Status::Yes)
 }
 
 /// Answers no: `reason` for a person and `witnesses` a line each, or `facts` for a program.

@@ -1,28 +1,25 @@
 //! `buchi`, and what the other commands do with properties of infinite words.
 
 use std::{
-    fs::File,
-    io::{self, BufRead, Read},
+    fmt::Display,
+    io::{self, BufRead},
     path::{Path, PathBuf},
 };
 
 use serde_json::json;
-use treegate::{
-    automata::{
-        Budget, OverBudget,
-        omega::{Automaton, Property},
-    },
-    files::FileResolver,
+use treegate::automata::{
+    Budget, OverBudget,
+    omega::{Automaton, Property},
 };
 
-use super::{Destination, counted};
+use super::{Destination, counted, print_sample};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
-    finding::{Finding, printable},
+    finding::printable,
     limits::SchemaLimits,
     load::Loader,
-    output,
+    output, read,
 };
 
 /// A construction on one property.
@@ -60,7 +57,7 @@ impl Buchi {
             return self.destination.write("sentence", sentence, json!({}), budget, console);
         } else if self.deterministic {
             property.to_deterministic_buchi(budget)?.ok_or_else(|| {
-                no("no deterministic Büchi automaton accepts these words")
+                Failure::no("no deterministic Büchi automaton accepts these words")
                     .help("`determinize` gives a deterministic parity automaton")
             })?
         } else if self.generalized {
@@ -78,17 +75,12 @@ pub fn is_property(path: &Path) -> bool {
     if path == "-" {
         return io::stdin().lock().fill_buf().is_ok_and(|start| start.starts_with(&HOA));
     }
-    let mut start = [0; HOA.len()];
-    Property::is_named(&path.to_string_lossy())
-        || path.is_file()
-            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == HOA
+    Property::is_named(&path.to_string_lossy()) || read::begins_with(path, HOA)
 }
 
 /// Reads the property at `path`.
 pub fn load(path: &Path, limits: SchemaLimits) -> Result<Property, Failure> {
-    let loader = Loader::within(limits);
-    let resource = loader.open(path, &mut FileResolver::new(&loader.catalogs()?))?;
+    let resource = Loader::within(limits).open_alone(path)?;
     // Any word is a formula of LTL, so a schema would get a puzzling message.
     if path.extension().is_some() && !is_property(path) {
         let message = format!("`{}` is not a property of infinite words", path.display());
@@ -139,14 +131,10 @@ pub fn draw(
 }
 
 /// Prints `count` of `lassos`.
-pub fn sample(mut lassos: impl Iterator<Item: ToString>, count: u64, console: &Console) -> Outcome {
+pub fn sample(mut lassos: impl Iterator<Item: Display>, count: u64, console: &Console) -> Outcome {
     for _ in 0..count {
-        let lasso = lassos.next().ok_or_else(|| no("there is no such word"))?.to_string();
-        if console.json {
-            console.object(&json!({ "document": lasso }))?;
-        } else {
-            output::write(None, (lasso + "\n").as_bytes())?;
-        }
+        let lasso = lassos.next().ok_or_else(|| Failure::no("there is no such word"))?;
+        print_sample(lasso, json!({}), console)?;
     }
     Ok(Status::Yes)
 }
@@ -177,8 +165,4 @@ pub fn inspect(property: &Property, budget: Budget, console: &Console) -> Outcom
     });
     output::write(None, lines.concat().as_bytes())?;
     Ok(Status::Yes)
-}
-
-fn no(message: &str) -> Failure {
-    Failure::new(Status::No, Finding::error(message))
 }

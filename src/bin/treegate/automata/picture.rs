@@ -5,7 +5,6 @@ use std::{fmt::Display, path::PathBuf};
 use serde_json::json;
 use treegate::{
     automata::{Tree, omega::RegularTree},
-    files::FileResolver,
     questions::{draw, explain},
 };
 
@@ -38,8 +37,7 @@ impl Explain {
     pub fn run(self, console: &Console) -> Outcome {
         let budget = self.loader.limits.budget;
         let schema = self.loader.schemas(&self.schema, console)?;
-        let document =
-            self.loader.open(&self.document, &mut FileResolver::new(&self.loader.catalogs()?))?;
+        let document = self.loader.open_alone(&self.document)?;
         if let Some(automaton) = schema.parity_automaton() {
             let tree = RegularTree::read(&document, budget).map_err(unreadable)?;
             let strategy = automaton.explain(&tree, budget)?;
@@ -96,16 +94,12 @@ impl Draw {
         }
         let schema = self.loader.schemas(&paths, console)?;
         let budget = self.loader.limits.budget;
-        if let Some(automaton) = schema.parity_automaton() {
-            return self.destination.write("dot", automaton.dot(), json!({}), budget, console);
-        }
-        match schema.automaton() {
-            Some(automaton) => {
-                self.destination.write("dot", automaton.dot(), json!({}), budget, console)
-            }
-            None => {
-                self.destination.write("dot", draw(&schema, budget)?, json!({}), budget, console)
-            }
+        let write =
+            |dot: &dyn Display| self.destination.write("dot", dot, json!({}), budget, console);
+        match (schema.parity_automaton(), schema.automaton()) {
+            (Some(automaton), _) => write(&automaton.dot()),
+            (_, Some(automaton)) => write(&automaton.dot()),
+            _ => write(&draw(&schema, budget)?),
         }
     }
 }

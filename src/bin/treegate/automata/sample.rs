@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use serde_json::json;
 use treegate::{automata::Automaton, questions::Sampler, schema::Schema};
 
-use super::{counted, infinite, omega};
+use super::{counted, infinite, omega, print_sample};
 use crate::{
     console::Console,
     failure::{Failure, Outcome, Status},
     finding::Finding,
     load::Loader,
-    output,
 };
 
 /// The arguments of `sample`.
@@ -63,14 +62,8 @@ impl Sample {
         let mut sampler = Sampler::new(schema, self.size, self.seed, self.loader.limits.budget)?;
         for _ in 0..self.count {
             let document = if self.invalid { sampler.near_miss()? } else { sampler.member()? };
-            let lack =
-                || Failure::new(Status::No, Finding::error("the schema accepts no document"));
-            let document = document.ok_or_else(lack)?;
-            if console.json {
-                console.object(&json!({ "document": document }))?;
-            } else {
-                output::write(None, format!("{document}\n").as_bytes())?;
-            }
+            let document = document.ok_or_else(|| Failure::no("the schema accepts no document"))?;
+            print_sample(document, json!({}), console)?;
         }
         Ok(Status::Yes)
     }
@@ -94,12 +87,8 @@ impl Sample {
                 true => (sampler.near_miss()?, "the automaton accepts every tree over its symbols"),
                 false => (sampler.member(), "the automaton accepts no tree"),
             };
-            let tree = tree.ok_or_else(|| Failure::new(Status::No, Finding::error(lack)))?;
-            if console.json {
-                console.object(&json!({ "document": tree.to_string(), "size": tree.size() }))?;
-            } else {
-                output::write(None, format!("{tree}\n").as_bytes())?;
-            }
+            let tree = tree.ok_or_else(|| Failure::no(lack))?;
+            print_sample(&tree, json!({ "size": tree.size() }), console)?;
         }
         Ok(Status::Yes)
     }

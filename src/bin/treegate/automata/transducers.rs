@@ -1,21 +1,12 @@
 //! `transform`, `preimage` and `typecheck`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::json;
-use treegate::{
-    automata::{Mistyped, Transducer, Tree},
-    files::FileResolver,
-    schema::Resource,
-};
+use treegate::automata::{Mistyped, Transducer, Tree};
 
-use super::{Destination, load, say_no, unreadable};
-use crate::{
-    console::Console,
-    failure::{Failure, Outcome, Status},
-    limits::SchemaLimits,
-    load::Loader,
-};
+use super::{Destination, load, say_no, say_yes, unreadable};
+use crate::{console::Console, failure::Outcome, limits::SchemaLimits, load::Loader};
 
 /// The arguments of `transform`.
 #[derive(clap::Args, Debug)]
@@ -33,9 +24,9 @@ pub struct Transform {
 impl Transform {
     /// Writes each output on a line.
     pub fn run(self, console: &Console) -> Outcome {
-        let budget = self.limits.budget;
-        let transducer = Transducer::read(&open(&self.transducer, self.limits)?, budget)?;
-        let document = open(&self.document, self.limits)?;
+        let (loader, budget) = (Loader::within(self.limits), self.limits.budget);
+        let transducer = Transducer::read(&loader.open_alone(&self.transducer)?, budget)?;
+        let document = loader.open_alone(&self.document)?;
         let input =
             Tree::read(&document, transducer.domain().alphabet(), budget).map_err(unreadable)?;
         let outputs = transducer.outputs(&input, budget)?;
@@ -65,8 +56,8 @@ pub struct Preimage {
 impl Preimage {
     /// Writes the automaton of the inputs that have an output in the language.
     pub fn run(self, console: &Console) -> Outcome {
-        let budget = self.limits.budget;
-        let transducer = Transducer::read(&open(&self.transducer, self.limits)?, budget)?;
+        let (loader, budget) = (Loader::within(self.limits), self.limits.budget);
+        let transducer = Transducer::read(&loader.open_alone(&self.transducer)?, budget)?;
         let inputs = transducer.preimage(&load(&self.outputs, self.limits, console)?, budget)?;
         self.destination.write_automaton(&inputs, "", json!({}), budget, console)
     }
@@ -93,8 +84,8 @@ pub struct Typecheck {
 impl Typecheck {
     /// Tells whether each input has an output, and only outputs that are allowed.
     pub fn run(self, console: &Console) -> Outcome {
-        let budget = self.limits.budget;
-        let transducer = Transducer::read(&open(&self.transducer, self.limits)?, budget)?;
+        let (loader, budget) = (Loader::within(self.limits), self.limits.budget);
+        let transducer = Transducer::read(&loader.open_alone(&self.transducer)?, budget)?;
         let inputs = load(&self.inputs, self.limits, console)?;
         let outputs = load(&self.outputs, self.limits, console)?;
         if let Some(Mistyped { input, output, .. }) =
@@ -118,15 +109,6 @@ impl Typecheck {
                 console,
             );
         }
-        console.say("yes: every output is allowed");
-        if console.json {
-            console.object(&json!({ "verdict": "yes" }))?;
-        }
-        Ok(Status::Yes)
+        say_yes("every output is allowed", console)
     }
-}
-
-fn open(path: &Path, limits: SchemaLimits) -> Result<Resource, Failure> {
-    let loader = Loader::within(limits);
-    loader.open(path, &mut FileResolver::new(&loader.catalogs()?))
 }

@@ -121,13 +121,9 @@ impl Checker<'_> {
             return self.under(image, input, arenas, emit);
         }
         let named = self.named(&naming, input, arenas)?;
-        named.warnings.iter().for_each(|warning| _ = emit(Event::Finding(warning.clone())));
-        self.under(
-            named.images.first().map_or(image, |it| it.compiled.image()),
-            input,
-            arenas,
-            emit,
-        )
+        warn_of(&named, emit);
+        let image = named.images.first().map_or(image, |it| it.compiled.image());
+        self.under(image, input, arenas, emit)
     }
 
     /// Validates under all the schemas that the document names.
@@ -157,7 +153,7 @@ impl Checker<'_> {
                 named = self.named(&naming, input, arenas)?;
             }
         }
-        named.warnings.iter().for_each(|warning| _ = emit(Event::Finding(warning.clone())));
+        warn_of(&named, emit);
         let is_new = |hint: &Hint, input: &Input| self.schemas.is_new(hint, &named, input);
         let watch = (named.has_xsd() && !input.is_file())
             .then(|| self.hint_reader(&named, input, filter, &mut arenas.for_hints))
@@ -185,11 +181,11 @@ impl Checker<'_> {
         if json_schema.is_none() {
             // A fault can hide the member, and is then the better thing to report.
             self.under(Image::WELL_FORMED, input, arenas, emit)?;
-            let finding = Finding::error("the document has no `$schema` that names a schema");
-            return Err(Failure::new(Status::No, finding).help(GIVE_SCHEMA));
+            let message = "the document has no `$schema` that names a schema";
+            return Err(Failure::no(message).help(GIVE_SCHEMA));
         }
         let named = self.named(&Naming { json_schema, ..Naming::default() }, input, arenas)?;
-        named.warnings.iter().for_each(|warning| _ = emit(Event::Finding(warning.clone())));
+        warn_of(&named, emit);
         self.under(named.images[0].compiled.image(), input, arenas, emit)
     }
 
@@ -306,6 +302,10 @@ impl Checker<'_> {
     }
 }
 
+fn warn_of(named: &Named, emit: Emit<Event>) {
+    named.warnings.iter().for_each(|warning| _ = emit(Event::Finding(warning.clone())));
+}
+
 /// The failure for a document that begins with `text`, and in which `naming` found no schema.
 fn names_nothing(naming: &Naming, text: &str) -> Failure {
     let mut groups = Vec::new();
@@ -320,10 +320,8 @@ fn names_nothing(naming: &Naming, text: &str) -> Failure {
         Some(name) => Some(format!("its xml-model is in a group, which `--group {name}` follows")),
         None => namespaces::misspelt_in(text, &[]),
     };
-    let message = "the document has no DOCTYPE, and names no other schema";
-    let failure = Failure::new(Status::No, Finding::error(message));
-    let failure = advice.into_iter().fold(failure, Failure::help);
-    failure.help(GIVE_SCHEMA)
+    let failure = Failure::no("the document has no DOCTYPE, and names no other schema");
+    advice.into_iter().fold(failure, Failure::help).help(GIVE_SCHEMA)
 }
 
 fn too_many(what: &str, most: usize) -> Failure {

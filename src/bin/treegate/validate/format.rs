@@ -67,12 +67,11 @@ impl FormatName {
             return Ok(Self::Json);
         }
         while is_text(input.head()) && input.head().len() < SAMPLE && input.read()? {}
-        let is_one_string = match input.head() {
-            [first @ (0x40..0x58 | 0x60..0x78), rest @ ..] => rest.len() == usize::from(first & 31),
-            [0x58 | 0x78, len, rest @ ..] => rest.len() == usize::from(*len),
-            _ => false,
-        };
-        Ok(if is_one_string || !is_text(input.head()) { Self::Cbor } else { Self::Json })
+        Ok(if is_one_string(input.head()) || !is_text(input.head()) {
+            Self::Cbor
+        } else {
+            Self::Json
+        })
     }
 
     /// The format of each document in the stream.
@@ -114,6 +113,15 @@ fn starts_as_json(input: &mut Input) -> Result<bool, Failure> {
         if is_known || !input.read()? {
             return Ok(is_json);
         }
+    }
+}
+
+/// Whether `document` is one short string of CBOR, whose head is a printable character too.
+pub fn is_one_string(document: &[u8]) -> bool {
+    match document {
+        [first @ (0x40..0x58 | 0x60..0x78), rest @ ..] => rest.len() == usize::from(first & 31),
+        [0x58 | 0x78, len, rest @ ..] => rest.len() == usize::from(*len),
+        _ => false,
     }
 }
 

@@ -11,12 +11,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use treegate::{Framing, Position, files::Transcoder};
 
 use super::format::FormatName;
-use crate::{
-    failure::{Failure, Status},
-    finding::{Finding, Location},
-    gzip::Amplification,
-    read,
-};
+use crate::{failure::Failure, finding::Location, gzip::Amplification, read};
 
 /// The most that is asked of the operating system at once.
 const BLOCK: usize = 128 << 10;
@@ -245,7 +240,7 @@ fn native_encoding(head: &[u8]) -> &'static Encoding {
 /// A damaged gzip stream is a malformed document, and one that grows too much is past a limit.
 fn read_failure(name: &str, error: &io::Error) -> Failure {
     match error.kind() {
-        io::ErrorKind::InvalidData => Failure::new(Status::No, Finding::error(error.to_string())),
+        io::ErrorKind::InvalidData => Failure::no(error.to_string()),
         io::ErrorKind::FileTooLarge => Failure::limit(error.to_string())
             .help("raise it with --max-amplification or --max-expansion"),
         _ => Failure::io("read", name, error),

@@ -1,10 +1,6 @@
 //! `treegate monitor`: validates a stream of messages, and follows temporal rules over it.
 
-use std::{
-    fs::File,
-    io::Read,
-    path::{Path, PathBuf},
-};
+use std::path::PathBuf;
 
 use serde_json::{Map, json};
 use treegate::{Image, Rule, RuleState, Sequence, Stop, Validator};
@@ -19,6 +15,7 @@ use crate::{
     finding::{Finding, printable},
     output,
     program::Compiler,
+    read,
 };
 
 /// Check the order of the messages in a stream against temporal rules
@@ -64,7 +61,8 @@ pub enum End {
 
 impl Monitor {
     pub fn run(mut self, console: &Console) -> Outcome {
-        match is_image(&self.temporal_rules) {
+        let is_named_image = self.temporal_rules.extension().is_some_and(|it| it == "tgi");
+        match is_named_image || read::begins_with(&self.temporal_rules, Image::MAGIC) {
             true => self.schema.push(self.temporal_rules),
             false => self.compiler.rules.files.insert(0, self.temporal_rules),
         }
@@ -88,14 +86,6 @@ impl Monitor {
         };
         validate.run(console)
     }
-}
-
-/// Whether `path` is meant to be an image. A pipe is not looked into, since it can be read only once.
-fn is_image(path: &Path) -> bool {
-    let mut magic = [0; Image::MAGIC.len()];
-    let is_read =
-        path.is_file() && File::open(path).and_then(|mut it| it.read_exact(&mut magic)).is_ok();
-    is_read && magic == Image::MAGIC || path.extension().is_some_and(|extension| extension == "tgi")
 }
 
 /// The temporal rules of an image, over one stream.

@@ -6,7 +6,7 @@ use super::{
     check::Checker,
     input::{Input, Message},
     monitor::Rules,
-    named::{prolog::Prolog, tag::Tag},
+    named::tag::Tag,
     stream::{Errors, Run},
 };
 use crate::failure::{Failure, Outcome, Status};
@@ -66,8 +66,7 @@ impl Checker<'_> {
 
     fn framing_of_xml(&self, input: &mut Input) -> Result<Framing, Failure> {
         self.read_prolog(input)?;
-        let text = input.head_text();
-        let root = Prolog::scan(&text).length.and_then(|length| Tag::root(&text[..length]));
+        let root = Tag::of_document(&input.head_text());
         Ok(match root.is_some_and(|root| root.name[1] == "stream") {
             true => Framing::Children,
             false => Framing::Detect,

@@ -1,13 +1,12 @@
 //! What the top of a document names: a DOCTYPE, `xml-model` instructions and `xsi:` hints.
 
 use super::{hints::Hint, prolog::Prolog, tag::Tag};
-use crate::namespaces::XSD;
+use crate::namespaces::{RELAX_NG, XSD};
 
 /// Why there is no verdict if all that a document names is passed over.
 pub const ONLY_OTHER_LANGUAGES: &str =
     "the document names only schemas whose language is not implemented";
 
-const RELAX_NG: &str = "http://relaxng.org/ns/structure/1.0";
 const WSDL: [&str; 2] = ["http://schemas.xmlsoap.org/wsdl/", "http://www.w3.org/ns/wsdl"];
 const SCHEMATRON: [&str; 2] =
     ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
@@ -61,8 +60,7 @@ pub enum Language {
 impl Language {
     /// Told by the root of `file`, since an instruction need not say it.
     pub fn of(file: &[u8]) -> Self {
-        let text = encoding_rs::UTF_8.decode(file).0;
-        let root = Prolog::scan(&text).length.and_then(|length| Tag::root(&text[..length]));
+        let root = Tag::of_document(&encoding_rs::UTF_8.decode(file).0);
         match root.unwrap_or_default().name[0].as_str() {
             uri if uri == XSD || WSDL.contains(&uri) => Self::Xsd,
             uri if SCHEMATRON.contains(&uri) => Self::NotImplemented("Schematron"),

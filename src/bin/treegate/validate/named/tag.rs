@@ -2,6 +2,8 @@
 
 use treegate::{Format, Image, Listener, Name, Options, Validator};
 
+use super::prolog::Prolog;
+
 /// A start tag.
 #[derive(Debug, Default)]
 pub struct Tag {
@@ -22,6 +24,11 @@ impl Tag {
             Validator::with_options(Image::WELL_FORMED, Format::Xml, &options, &mut memory).ok()?;
         let mut tag = Self::default();
         validator.feed_with(head.as_bytes(), &mut tag).ok().map(|()| tag)
+    }
+
+    /// The root's start tag in a `document`, which may be cut short.
+    pub fn of_document(document: &str) -> Option<Self> {
+        Self::root(&document[..Prolog::scan(document).length?])
     }
 
     /// The value of the attribute `local`, in no namespace.

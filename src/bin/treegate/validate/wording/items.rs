@@ -3,7 +3,7 @@
 use treegate::{Expected, Format, Report, Stop, Violation};
 
 use super::{Input, advice, cbor};
-use crate::finding::Bytes;
+use crate::{finding::Bytes, validate::format::is_one_string};
 
 /// To find an item takes a walk from the document's start, so only the first errors get one.
 const MOST_WALKS: u64 = 100;
@@ -57,13 +57,8 @@ pub fn advice(report: &Report, expected: &[Expected], input: &Input) -> Option<S
 
 /// Whether `document` starts with printable ASCII, and yet is not one short string of CBOR.
 fn is_text(document: &[u8]) -> bool {
-    let is_string = match *document {
-        [head @ (0x40..0x58 | 0x60..0x78), ..] => document.len() == 1 + usize::from(head & 31),
-        [0x58 | 0x78, len, ..] => document.len() == 2 + usize::from(len),
-        _ => false,
-    };
     let is_printable = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    document.len() > 3 && !is_string && document.iter().take(64).all(is_printable)
+    document.len() > 3 && !is_one_string(document) && document.iter().take(64).all(is_printable)
 }
 
 /// Whether `document` starts with hex digits, as tools and specifications print CBOR.

@@ -187,3 +187,11 @@ fn what_the_bytes_probably_are_is_named() {
         folder.run("inspect LIST.dtd").ends(2, "`list.dtd` differs only in letter case");
     }
 }
+
+#[test]
+fn unusual_ways_to_save_items_are_named() {
+    let folder = Folder::with(&[("r.cddl", "r = int"), ("a.jsonl", "1\r2\r")]);
+    folder.write("a.cbor", [0xD9_u8, 0xD9, 0xF7, 1]);
+    folder.run("validate -s r.cddl a.cbor").ends(1, "#6.55799(RULE)");
+    folder.run("validate -s r.cddl a.jsonl").ends(1, "a CR alone");
+}

@@ -160,7 +160,7 @@ impl Pass<'_, '_> {
             self.checker.arguments.framing.is_none() && input.format.framing().is_none();
         match (input.format.format(), stop) {
             _ if !is_guessed || self.sequence.count() > 1 => None,
-            (Format::Xml, Stop::Invalid(Violation::Element) | Stop::Malformed) if depth == 1 => {
+            (Format::Xml, Stop::Invalid(Violation::Element)) if depth == 1 => {
                 Some("if the messages are the children of this root, pass `--framing children`")
             }
             (Format::Json, Stop::Malformed) => {

@@ -33,6 +33,10 @@ pub fn bytes(report: &Report, number: u64, steps: usize, input: &Input) -> Optio
 pub fn advice(report: &Report, expected: &[Expected], input: &Input) -> Option<String> {
     let format = input.format.format();
     let is_trailing = report.message().to_string().starts_with("there is more input after");
+    let offset = report.position().offset.saturating_sub(input.message.map_or(0, |it| it.offset));
+    let has_at = |offset: u64, bytes: &[u8]| {
+        input.document_from(offset).is_some_and(|it| it.starts_with(bytes))
+    };
     let advice = match report.stop() {
         _ if input.document_from(0).is_some_and(|start| is_hex(start, format)) => {
             "this looks like hex text, and CBOR is binary; `xxd -r -p` turns it into that"
@@ -40,6 +44,11 @@ pub fn advice(report: &Report, expected: &[Expected], input: &Input) -> Option<S
         _ if format == Format::Cbor && input.document_from(0).is_some_and(is_text) => {
             "this looks like text, and CBOR is binary; convert diagnostic notation or base64 \
              first, or pass `--format json` for JSON"
+        }
+        Stop::Invalid(_)
+            if format == Format::Cbor && offset == 0 && has_at(0, &[0xD9, 0xD9, 0xF7]) =>
+        {
+            "this is the tag of self-described CBOR; allow it with `#6.55799(RULE)`, or remove it"
         }
         Stop::Invalid(Violation::Member | Violation::Value) => {
             let found = [report.name(), report.value()].into_iter().find(|it| !it.is_empty())?;
@@ -49,6 +58,9 @@ pub fn advice(report: &Report, expected: &[Expected], input: &Input) -> Option<S
             Format::Json => "for several documents, pass `--sequence` or `--format jsonl`",
             _ => "for several items in a row, pass `--sequence` or `--format cborseq`",
         },
+        Stop::Malformed if is_trailing && has_at(offset.saturating_sub(1), b"\r") => {
+            "a CR alone does not end a line; convert it to LF, or pass `--framing concatenated`"
+        }
         Stop::Malformed => return advice::on_packing(input.head(), report.position()),
         _ => return None,
     };

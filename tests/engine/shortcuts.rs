@@ -248,6 +248,19 @@ fn an_element_with_only_text_is_checked_as_in_the_general_way() {
     }
 }
 
+#[test]
+fn a_short_tag_counts_as_the_least_token_in_any_chunks() {
+    // With one frame for each element and no table, the decoder counts the memory itself.
+    let schema =
+        compiled("<!ELEMENT r (#PCDATA | r | a-longer-name)*> <!ELEMENT a-longer-name ANY>");
+    for document in
+        ["<r><r><r/></r></r>", "<r><r>1</r></r>", "<r><a-longer-name>1</a-longer-name></r>"]
+    {
+        let [bytes, whole] = [1, usize::MAX].map(|it| memory_used(&schema, document, it));
+        assert_eq!(bytes, whole, "{document}");
+    }
+}
+
 /// The high-water mark after a valid `document`.
 fn memory_used(schema: &Compiled, document: &str, chunk: usize) -> usize {
     let mut memory = vec![0; 1 << 18];

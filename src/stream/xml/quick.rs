@@ -340,7 +340,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         };
         let Some(namespace) = namespace else { return Ok(None) };
         if MEMORY == FRAMES {
-            pending.peak = pending.peak.max(used + len);
+            pending.peak = pending.peak.max(used + len.max(LEAST_TOKEN));
         }
 
         let name = Name { written: element.whole, local: element.local(), uri: b"", namespace };

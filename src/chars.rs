@@ -58,6 +58,12 @@ pub(crate) const fn is_name_char(c: char) -> bool {
         || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
 
+/// Whether `byte` is an ASCII name character other than the colon.
+#[inline]
+pub(crate) fn is_ascii_name_char(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_')
+}
+
 /// Whether `c` may stand in a name, at its start or later.
 #[inline]
 pub(crate) fn fits_name(c: char, at_start: bool) -> bool {
@@ -97,9 +103,8 @@ fn decode<C: From<u8>>(text: &[u8], convert: fn(u32) -> C) -> Option<(C, &[u8])>
 /// The length of the name characters that `text` begins with.
 #[cfg(feature = "alloc")]
 pub(crate) fn token_len(text: &str) -> usize {
-    let is_usual = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_');
-    let usual = text.bytes().take_while(is_usual).count();
-    text[usual..].find(|c| !is_name_char(c)).map_or(text.len(), |len| usual + len)
+    let ascii = text.bytes().take_while(|&byte| is_ascii_name_char(byte)).count();
+    text[ascii..].find(|c| !is_name_char(c)).map_or(text.len(), |len| ascii + len)
 }
 
 /// Production 7: a name token.
@@ -121,7 +126,6 @@ pub(crate) fn is_ncname(text: &str) -> bool {
 }
 
 /// The number of code points that begin in `utf8`.
-#[cfg(feature = "items")]
 #[inline(always)]
 pub(crate) fn count_chars(utf8: &[u8]) -> usize {
     utf8.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()

@@ -1,4 +1,5 @@
-//! The events that pass from a decoder to the engine.
+//! The events of XML and of ranked trees, from a decoder to the engine. `item` has those of JSON
+//! and CBOR.
 //!
 //! A decoder pushes events into a sink and knows nothing of schemas; the engine receives them and
 //! knows nothing of bytes. All text is UTF-8, normalised as XML asks, and cut only between
@@ -50,7 +51,7 @@ pub enum Limit {
     Markup,
     /// An ambiguous schema has more readings of the document than the memory holds.
     Alternatives,
-    /// The table of IDs and keys is full.
+    /// The table of IDs and keys, or of unique items, is full.
     Table,
     /// Entity references nest too deeply.
     EntityDepth,
@@ -240,8 +241,8 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
         &[]
     }
 
-    /// Whether the sink's memory and the decoder's are one pool. If not, the methods up to
-    /// [`Self::shortage`] are never called.
+    /// Whether the sink's memory and the decoder's are one pool. If not, the methods from here
+    /// to [`Self::note_use`] play no part.
     fn is_pooled(&self) -> bool {
         false
     }
@@ -272,9 +273,9 @@ pub(crate) trait Sink<'i>: Declarations<'i> {
         false
     }
 
-    /// Takes note that the decoder is using this many bytes, for the high-water mark. If
-    /// `_has_ended`, they are those of an element that has ended with its start.
-    fn note_use(&mut self, _bytes: usize, _has_ended: bool) {}
+    /// Takes note that the decoder is using this many bytes, for the high-water mark. With
+    /// `_with_child`, the sink adds the frame that it spared an element which it took whole.
+    fn note_use(&mut self, _bytes: usize, _with_child: bool) {}
 
     /// The limit to report when a token does not fit in `room`, with `nested` bytes of open elements.
     fn shortage(&mut self, room: usize, nested: usize) -> Limit {

@@ -125,7 +125,7 @@ impl<'i> Image<'i> {
         self.bytes
     }
 
-    /// Whether the documents are ranked trees, and not XML.
+    /// Whether the documents are ranked trees, and not XML, JSON or CBOR.
     #[must_use]
     pub fn is_ranked(&self) -> bool {
         // No other build opens such an image.

@@ -76,8 +76,8 @@ impl<'i> Table<'i> {
         at
     }
 
-    /// What binds saved `states` to the image.
-    pub(crate) fn seal(&self, states: &[u8]) -> [u8; 4] {
+    /// The checksum of saved `states`. It covers the image's, so no other image accepts them.
+    pub(crate) fn checksum_of(&self, states: &[u8]) -> [u8; 4] {
         crc32([&self.checksum.to_le_bytes(), states]).to_le_bytes()
     }
 }

@@ -123,10 +123,7 @@ impl<'i> Image<'i> {
         let note = notes
             .get(first.wrapping_add(index))
             .filter(|note| subject(note) == (topic as u8, key))?;
-        Some(Note {
-            detail: u16_at(note, DETAIL),
-            bytes: self.string(u32_at(note, OFFSET), u32_at(note, LEN)),
-        })
+        Some(self.read_note(note))
     }
 
     /// The last note on `topic`. If few notes come later, this takes less code than a search by key.
@@ -136,12 +133,19 @@ impl<'i> Image<'i> {
         let mut notes = self.section(NOTES);
         while let Some((earlier, note)) = notes.split_last_chunk::<SIZE>() {
             if note[TOPIC] == topic as u8 {
-                let bytes = self.string(u32_at(note, OFFSET), u32_at(note, LEN));
-                return Some(Note { detail: u16_at(note, DETAIL), bytes });
+                return Some(self.read_note(note));
             }
             notes = earlier;
         }
         None
+    }
+
+    #[inline(always)]
+    fn read_note(&self, note: &[u8; SIZE]) -> Note<'i> {
+        Note {
+            detail: u16_at(note, DETAIL),
+            bytes: self.string(u32_at(note, OFFSET), u32_at(note, LEN)),
+        }
     }
 
     /// The general entity `name` of a DTD.
@@ -192,11 +196,7 @@ impl<'i> Image<'i> {
     /// The note at `position`.
     #[inline]
     pub(crate) fn note_at(&self, position: usize) -> Note<'i> {
-        let note: &[u8; SIZE] = crate::bytes::record(self.section(NOTES), position);
-        Note {
-            detail: u16_at(note, DETAIL),
-            bytes: self.string(u32_at(note, OFFSET), u32_at(note, LEN)),
-        }
+        self.read_note(crate::bytes::record(self.section(NOTES), position))
     }
 
     /// The part of `range` whose notes have the rank `wanted`. The notes must be sorted by `rank`.

@@ -190,8 +190,8 @@ impl Transcoder {
     }
 
     /// Takes the next piece off `input`; an empty one once the chunk is used up. `None` is the end
-    /// of the input, and is left at a character that is past a [limit](Self::limit). A byte-order mark is dropped
-    /// and counted in `offset`.
+    /// of the input; `input` is also set to that at a character that is past a
+    /// [limit](Self::limit). A byte-order mark is dropped and counted in `offset`.
     #[cfg_attr(feature = "fast", inline)]
     #[cfg_attr(not(feature = "fast"), inline(never))]
     pub(super) fn next<'a, 'c: 'a>(

@@ -4,9 +4,9 @@
 //! its caller hands over, and keeps nothing of a chunk but the token that the chunk's end cut. Its
 //! events, its verdict and its position do not depend on where the cuts are.
 //!
-//! `xml`, `json`, `cbor`, `term` and `binary` are the decoders. The text formats share `encoding` (any input to
-//! UTF-8), `utf8`, `lines` (positions), `scan` (runs of plain text) and `syntax` (error messages).
-//! `framing` cuts a stream of many documents into them.
+//! `xml`, `json`, `cbor`, `term` and `binary` are the decoders. The text formats share `encoding`
+//! (any input to UTF-8), `utf8`, `lines` (positions), `scan` (runs of plain text) and `syntax` (error
+//! messages). `framing` cuts a stream of many documents into them.
 //!
 //! # Adding a decoder
 //!

@@ -87,7 +87,7 @@ impl<'a> Driver<'a> {
         self.is_complement && self.has_failed
     }
 
-    /// Tells the language that is accepted from others: a complement is not its image's.
+    /// Identifies the language that is accepted: the image's checksum, or another for its complement.
     #[cfg(feature = "structs")]
     pub(super) fn checksum(&self) -> u32 {
         self.run.image.checksum() ^ u32::from(self.is_complement)
@@ -96,23 +96,23 @@ impl<'a> Driver<'a> {
     /// The last step of the path to a value that did not fit, if that is an attribute's.
     #[cfg(feature = "structs")]
     pub(super) fn attribute_at_fault(&self) -> Option<&[u8]> {
-        let is_misfit = matches!(self.fault, Fault::Limit(Limit::Field | Limit::List));
-        Some(self.run.found.all()).filter(|name| is_misfit && !name.is_empty())
+        let is_overflow = matches!(self.fault, Fault::Limit(Limit::Field | Limit::List));
+        Some(self.run.found.all()).filter(|name| is_overflow && !name.is_empty())
     }
 
-    /// Refuses an event that the observer has refused. `attribute` is the name of any that it is.
+    /// Refuses an event that the observer has refused. An attribute comes with its name.
     #[inline(always)]
     fn check_reply(&mut self, reply: Reply, _attribute: Option<&[u8]>) -> Result<(), Refused> {
         reply.map_err(|_limit| {
             #[cfg(feature = "structs")]
-            self.note_misfit(_limit, _attribute);
+            self.note_overflow(_limit, _attribute);
             Refused
         })
     }
 
     #[cfg(feature = "structs")]
     #[cold]
-    fn note_misfit(&mut self, limit: Limit, attribute: Option<&[u8]>) {
+    fn note_overflow(&mut self, limit: Limit, attribute: Option<&[u8]>) {
         self.fault = limit.into();
         self.run.found.set(if attribute.is_some() { b"@" } else { b"" }, attribute.unwrap_or(b""));
     }
@@ -153,7 +153,7 @@ pub(super) struct EngineSink<'h, 'a> {
     pub driver: &'h mut Driver<'a>,
     observer: Option<&'h mut dyn Observer>,
     forwards_events: bool,
-    /// Whether the observer has refused an end that took the short cut, which cannot tell so.
+    /// Whether the observer has refused an end tag on the short cut, which cannot return a refusal.
     #[cfg(feature = "fast")]
     has_refused_end: bool,
 }
@@ -257,7 +257,7 @@ impl<'h, 'a> EngineSink<'h, 'a> {
         self.tell_end(name)
     }
 
-    /// Turns the engine's short cuts on again, once an event has passed the general way.
+    /// Turns the engine's short cuts on again, once an event has passed on the general path.
     #[inline(always)]
     fn resume(&mut self, _is_in_tag: bool) {
         #[cfg(feature = "fast")]
@@ -369,8 +369,8 @@ impl<'a> Sink<'a> for EngineSink<'_, 'a> {
     }
 
     #[inline(always)]
-    fn note_use(&mut self, bytes: usize, has_ended: bool) {
-        let in_use = self.pool().in_use(has_ended) + bytes;
+    fn note_use(&mut self, bytes: usize, with_child: bool) {
+        let in_use = self.pool().in_use(with_child) + bytes;
         self.driver.high_water_mark = self.driver.high_water_mark.max(in_use);
     }
 
@@ -569,7 +569,7 @@ impl<'a> Declarations<'a> for EngineSink<'_, 'a> {
 
     #[cfg_attr(feature = "fast", inline(always))]
     fn has_defaults(&self) -> bool {
-        // Asking in vain is slow, and only a DTD gives an image defaults.
+        // A listener gets every default. A fast build first checks for a DTD, which alone has any.
         self.forwards_events && (!ROOMY || self.stand_for_external_subset())
             || self.driver.run.image.has(Flag::DefaultsMatter)
     }

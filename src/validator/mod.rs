@@ -16,7 +16,7 @@
 //! | [`pipeline`] | picks the decoder and the engine, and dispatches each call to them |
 //! | [`host`] | takes the place of the decoder when the host has its own parser |
 //! | [`driver`], `ranked` | pass events to the engine, and add complements and error recovery |
-//! | `items` | all of the last two rows, for JSON and CBOR |
+//! | `items` | the jobs of `host` and `driver`, for JSON and CBOR |
 //! | [`listener`] | hands accepted events to the host |
 //! | [`report`], [`wording`] | tell where and why a document stopped |
 //! | `sequence`, `monitor` | many messages in one stream, and the rules on their order |

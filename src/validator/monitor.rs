@@ -17,8 +17,8 @@ use crate::{
 
 /// The bytes of a rule's state.
 const STATE_LEN: usize = 2;
-/// The bytes that follow the states when they are saved.
-const SEAL_LEN: usize = 4;
+/// The bytes of the checksum that follows the states when they are saved.
+const CHECKSUM_LEN: usize = 4;
 
 /// The state of each temporal rule of an image, with no heap. Needs the feature `monitors`.
 ///
@@ -127,11 +127,11 @@ impl<'a> Monitor<'a> {
     /// If `bytes` are too few.
     pub fn save<'b>(&self, bytes: &'b mut [u8]) -> Result<&'b [u8], SetupError> {
         let states = self.states.as_flattened();
-        let (len, short) = (states.len(), SetupError::Short(states.len() + SEAL_LEN));
+        let (len, short) = (states.len(), SetupError::Short(states.len() + CHECKSUM_LEN));
         let (copy, rest) = bytes.split_at_mut_checked(len).ok_or(short)?;
-        *rest.first_chunk_mut().ok_or(short)? = self.table.seal(states);
+        *rest.first_chunk_mut().ok_or(short)? = self.table.checksum_of(states);
         copy_to(copy, states);
-        Ok(span(bytes, 0, len + SEAL_LEN))
+        Ok(span(bytes, 0, len + CHECKSUM_LEN))
     }
 
     /// Goes back to the state that [`save`](Self::save) wrote to the start of `bytes`.
@@ -141,7 +141,7 @@ impl<'a> Monitor<'a> {
     pub fn restore(&mut self, bytes: &[u8]) -> Result<(), RestoreError> {
         let own = self.states.as_flattened_mut();
         match bytes.split_at_checked(own.len()) {
-            Some((states, rest)) if rest.first_chunk() == Some(&self.table.seal(states)) => {
+            Some((states, rest)) if rest.first_chunk() == Some(&self.table.checksum_of(states)) => {
                 copy_to(own, states);
                 Ok(())
             }

@@ -92,8 +92,8 @@ impl Format {
 ///
 /// For XML the memory is one pool: open elements, markup and keys each take what the document
 /// needs. It has fixed shares instead if `max_markup` or `max_table` is set, or if it is 2 GiB or
-/// more. So it has for ranked trees, and for a host's events in a build with none of the features
-/// `xml`, `identity` and `sets`.
+/// more. The shares are also fixed for ranked trees, and for a host's events in a build with none
+/// of the features `xml`, `identity` and `sets`.
 ///
 /// For JSON and CBOR it is all for the open items, unless the schema wants unique items. Then their
 /// table has a fixed share.
@@ -263,7 +263,7 @@ impl Options {
         max_name: 31,
     };
 
-    /// The memory that a validator with these options needs. It is the same on every pipeline, and
+    /// The memory that a validator with these options needs. It is the same on every machine, and
     /// no later release asks for more for the same image and options.
     #[must_use]
     pub fn memory_needed(&self, image: &Image<'_>, format: Format) -> Memory {
@@ -278,7 +278,7 @@ impl Options {
         self.identity && !image.has(Flag::NoIdentity)
     }
 
-    /// The engine's, the table's and the markup's.
+    /// The memory of the engine, of the table and of the markup.
     #[inline(always)]
     fn parts(&self, image: &Image<'_>, format: Format) -> [Memory; 3] {
         let engine = match image.layout() {
@@ -384,7 +384,7 @@ fn initial_sizes([engine, table, _]: &[Memory; 3]) -> Sizes {
         table: if table.per_level > 0 { EMPTY_TABLE } else { 0 },
         engine: engine.fixed,
         #[cfg(feature = "xml")]
-        markup: crate::stream::XmlDecoder::LEAST_MEMORY,
+        markup: crate::stream::XmlDecoder::MIN_MEMORY,
         #[cfg(not(feature = "xml"))]
         markup: 0,
     }

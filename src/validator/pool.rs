@@ -34,15 +34,15 @@ use crate::{
 /// Whether this build can pool its memory. The smallest one for a host's events saves that code.
 pub(super) const HAS_POOL: bool = cfg!(feature = "xml") || MEASURES_TOKENS;
 
-/// An area whose need is not known has room enough with this many free bytes,
+/// The free bytes with which an area whose need is not known is taken to have room enough.
 const RESERVE: usize = 16 << 10;
-/// and this many for each byte of the token.
+/// What it needs on top of that for each byte of the token.
 const RESERVE_PER_BYTE: usize = 16;
 /// A longer token counts as this long, so that no sum of reserves can overflow.
-const LONGEST: usize = 1 << 24;
+const MAX_TOKEN: usize = 1 << 24;
 
-/// Recovery from an error uses what the engine has to spare. It gets a part only of what the table
-/// has beyond this, and the bytes for the token.
+/// Recovery from an error uses what the engine has to spare. The table first gets this many bytes
+/// and its reserve for the token, and the engine then gets a quarter of the rest.
 const BEFORE_RECOVERY: usize = 512;
 
 /// The least memory of a table that is in use.
@@ -192,7 +192,7 @@ impl Pool<'_, '_> {
         let for_table = match (table, engine) {
             (false, _) => 0,
             (true, false) if cfg!(feature = "recovery") => {
-                let first = BEFORE_RECOVERY + RESERVE_PER_BYTE * demand.len.min(LONGEST);
+                let first = BEFORE_RECOVERY + RESERVE_PER_BYTE * demand.len.min(MAX_TOKEN);
                 rest - rest.saturating_sub(first) / 4
             }
             (true, false) => rest - surplus,
@@ -211,7 +211,7 @@ impl Pool<'_, '_> {
         #[cfg(not(feature = "fast"))]
         let for_table = RESERVE;
         // An end tag stores the text that has been waiting for it.
-        let len = (demand.len + self.run.table_usage().1).min(LONGEST);
+        let len = (demand.len + self.run.table_usage().1).min(MAX_TOKEN);
         let reserve = |fixed| fixed + RESERVE_PER_BYTE * len;
         [if table { reserve(for_table) } else { 0 }, if engine { reserve(RESERVE) } else { 0 }]
     }

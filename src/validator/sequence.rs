@@ -228,6 +228,7 @@ impl Sequence {
         Ok(())
     }
 
+    /// Acts on a boundary that the framer has found.
     fn cross(
         &mut self,
         boundary: Boundary,
@@ -269,6 +270,7 @@ impl Sequence {
         (self.start, self.progress) = (self.framer.position(), Progress::Open);
     }
 
+    /// Notes where the next byte is, in the message and in the stream.
     fn anchor(&mut self) {
         let in_stream = self.framer.position();
         let in_message = match self.framer.content {
@@ -301,6 +303,7 @@ impl Sequence {
         self.conclude(error.map_or(Ok(()), Err), Progress::AfterChild)
     }
 
+    /// Acts on a fault in what separates the messages.
     fn break_framing(&mut self, fault: FramingFault, validator: &mut Validator<'_>) -> Verdict {
         // In other chunks this would have come first. The framer gives its own fault again.
         if self.progress == Progress::Open
@@ -329,6 +332,7 @@ impl Sequence {
             || stop == Stop::Malformed && self.framer.relies_on_markup()
     }
 
+    /// Counts a message, and gives its verdict.
     fn conclude(&mut self, verdict: Result<(), Stop>, progress: Progress) -> Verdict {
         (self.count, self.progress) = (self.count + 1, progress);
         Some(verdict)

@@ -1,4 +1,4 @@
-//! Keys: bytes that are equal exactly when the values are.
+//! The canonical form of a value, or its *key*: bytes that are equal exactly when the values are.
 //!
 //! An atom's key is its primitive type's number and then a form of the value. A list's is its
 //! items' keys with a zero byte between them.
@@ -22,7 +22,7 @@ use super::{
 use crate::{bytes::tail, chars::is_space, event::Context};
 
 /// Each key of a `QName` spells its namespace out, however short the prefix that stands for it.
-const LONGEST_NAMESPACE: usize = 2048;
+const MAX_NAMESPACE_LEN: usize = 2048;
 
 /// Writes the key of `text`, which is a value of the atom `record`. False if an equal value could
 /// have another key, or a different one the same, or if its namespace is too long.
@@ -72,7 +72,7 @@ fn write_text(
             out(b" ");
             let uri = context.namespace_of(parts.next().unwrap_or_default()).unwrap_or_default();
             out(uri);
-            return uri.len() <= LONGEST_NAMESPACE;
+            return uri.len() <= MAX_NAMESPACE_LEN;
         }
         _ if cfg!(feature = "fast") && space::is_normal(record.white_space(), text) => out(text),
         _ => {

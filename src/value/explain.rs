@@ -10,7 +10,7 @@ use super::{
 use crate::{event::Limit, message::Message};
 
 /// How many members of an enumeration or a union a message lists.
-const MOST_LISTED: usize = 24;
+const MAX_LISTED: usize = 24;
 
 /// Why a text is not a value of its datatype.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,7 +118,7 @@ impl<'i> Values<'i> {
         let steps = choice.steps().iter().map(Step);
         let members = steps.filter(|step| step.target(true) == Step::ACCEPT);
         let mut separator = "fits no member of the union: ";
-        for member in members.take(MOST_LISTED).map(|step| self.record(step.datatype())) {
+        for member in members.take(MAX_LISTED).map(|step| self.record(step.datatype())) {
             message.text(core::mem::replace(&mut separator, ", "));
             if let Some(facet) = member.facets().find(|facet| facet.rule() == Rule::Enumeration) {
                 list_members(Table(self.entry(facet.shown())), message);
@@ -132,8 +132,8 @@ impl<'i> Values<'i> {
     }
 }
 
-/// What follows a pattern that was not matched. Other languages have anchors, and XML Schema has
-/// none.
+/// The words after a pattern that was not matched. They warn of `^` and `$`, which are anchors in
+/// other languages and not in XML Schema.
 fn after_pattern(source: &[u8]) -> &'static str {
     match source {
         [b'^', ..] | [.., b'$'] => {
@@ -155,7 +155,7 @@ fn explain_range(builtin: Builtin, message: &mut Message) {
 
 fn list_members(members: Table, message: &mut Message) {
     for index in 0..members.len() {
-        if index == MOST_LISTED {
+        if index == MAX_LISTED {
             message.text(" and ").number((members.len() - index) as u64).text(" more");
             break;
         }

@@ -98,7 +98,9 @@ fn take_token(
         let automaton = values.entry(record.operand(AUTOMATON));
         for edge in automaton.get(set_size..).unwrap_or_default().as_chunks::<EDGE>().0 {
             let (from, to) = (usize::from(u16_at(edge, SOURCE)), usize::from(u16_at(edge, TARGET)));
-            if if is_first { from != 0 } else { u8_at(current, from / 8) >> (from % 8) & 1 == 0 } {
+            let is_live =
+                if is_first { from == 0 } else { u8_at(current, from / 8) >> (from % 8) & 1 != 0 };
+            if !is_live {
                 continue;
             }
             match decide_from(u16_at(edge, FIRST_STEP)) {

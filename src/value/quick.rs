@@ -17,6 +17,7 @@ use super::{
     pattern,
     section::{Record, Rule, ValidRange, table::Table},
 };
+use crate::chars::count_chars;
 
 /// See [`Values::quick_verdict`].
 #[cfg(feature = "fast")]
@@ -236,7 +237,7 @@ fn is_string(values: Values, record: Record, builtin: Builtin, text: &[u8]) -> b
                 // A character has one to four bytes, which mostly spares the count.
                 rule == Rule::MinLength && admits(text.len().div_ceil(4))
                     || rule == Rule::MaxLength && admits(text.len())
-                    || admits(text::characters(text))
+                    || admits(count_chars(text))
             }
         })
 }

@@ -1,4 +1,4 @@
-//! The engine's short cuts against its general way.
+//! The engine's short cuts against its general path.
 
 use fastrand::Rng;
 use treegate::automata::Budget;

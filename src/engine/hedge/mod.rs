@@ -351,7 +351,8 @@ impl<'a> Run<'a> {
         self.check_value(datatype, value, context)
     }
 
-    /// It is not inlined, so that its frame is not on the stack while its callers look names up.
+    /// Checks a whole value, and keeps the reason for a refusal. It is not inlined, so that its
+    /// frame is not on the stack while its callers look names up.
     #[inline(never)]
     fn check_value(
         &mut self,
@@ -495,8 +496,8 @@ impl Context for WithEntities<'_> {
     }
 }
 
-/// Room for any built-in datatype only where `xsi:type` may name one, so that an image needs the
-/// same memory in every build that can run it.
+/// The bytes of one value check. They allow for any built-in datatype only where `xsi:type` may
+/// name one, so that an image needs the same memory in every build that can run it.
 fn scratch_size(image: &Image<'_>) -> usize {
     let values = values(image);
     if image.xsi() == 0 { values.own_scratch_size() } else { values.scratch_size() }

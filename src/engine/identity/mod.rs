@@ -95,7 +95,7 @@ pub(super) struct Identity<'m> {
     /// The first constraint that the waiting text is a field of.
     text_field: Option<Head>,
     /// The list of IDREFs that came before their IDs, latest first.
-    early: usize,
+    forward_references: usize,
     /// The list of references that have failed and are yet to be reported.
     failed: usize,
 }
@@ -108,7 +108,7 @@ impl<'m> Identity<'m> {
 
     pub(super) fn reset(&mut self) {
         (self.index, self.keys) = (Index::new(self.memory), Keys::new(self.memory.len()));
-        (self.has_ids, self.text_len, self.early, self.failed) = (false, 0, 0, 0);
+        (self.has_ids, self.text_len, self.forward_references, self.failed) = (false, 0, 0, 0);
     }
 
     /// How the table is filled, and how many bytes at its front are waiting text.
@@ -243,8 +243,8 @@ impl<'m> Identity<'m> {
         let keys = self.keys.end(image, self.memory, &mut self.index, &mut self.failed, details);
         self.text_len = 0;
         if is_root {
-            let early = core::mem::take(&mut self.early);
-            references::gather(self.memory, &self.index, early, &mut self.failed, |memory, id| {
+            let list = core::mem::take(&mut self.forward_references);
+            references::gather(self.memory, &self.index, list, &mut self.failed, |memory, id| {
                 word(memory, id) == DEFINED
             });
         }
@@ -310,7 +310,14 @@ impl<'m> Identity<'m> {
             self.has_ids = true;
             values.ids(datatype, text, scratch, context, &mut |role, id| {
                 if verdict.is_ok() {
-                    verdict = store_id(memory, &mut self.index, &mut self.early, role, id, found);
+                    verdict = store_id(
+                        memory,
+                        &mut self.index,
+                        &mut self.forward_references,
+                        role,
+                        id,
+                        found,
+                    );
                 }
             });
         }
@@ -351,7 +358,7 @@ impl<'m> Identity<'m> {
 fn store_id(
     memory: &mut [u8],
     index: &mut Index,
-    early: &mut usize,
+    forward_references: &mut usize,
     role: IdRole,
     id: &[u8],
     found: &mut Found,
@@ -365,7 +372,8 @@ fn store_id(
         }
         (IdRole::Id, _) => set_word(memory, entry, DEFINED),
         (IdRole::Reference, 0) => {
-            *early = references::add(memory, index, *early, entry, IDREF)?;
+            *forward_references =
+                references::add(memory, index, *forward_references, entry, IDREF)?;
             set_word(memory, entry, AWAITED);
         }
         (IdRole::Reference, _) => {}

@@ -28,7 +28,7 @@ const STRING: u8 = 0x20;
 const INTEGER: u8 = 0x30;
 
 /// In the place of a tuple's tag: the number of its constraint follows, in two bytes.
-const LATE_CONSTRAINT: u8 = 0xFF;
+const WIDE_CONSTRAINT: u8 = 0xFF;
 
 impl Field {
     pub(super) const SIZE: usize = 12;
@@ -105,8 +105,8 @@ pub(super) fn draft(
 ) -> Result<Draft, Limit> {
     index.draft(memory, |out| {
         match constraint.to_le_bytes() {
-            [low, 0] if low < LATE_CONSTRAINT - Tag::Tuple as u8 => out(&[Tag::Tuple as u8 + low]),
-            [low, high] => out(&[LATE_CONSTRAINT, low, high]),
+            [low, 0] if low < WIDE_CONSTRAINT - Tag::Tuple as u8 => out(&[Tag::Tuple as u8 + low]),
+            [low, high] => out(&[WIDE_CONSTRAINT, low, high]),
         }
         for field in fields {
             out(span(field, 0, 1 + usize::from(field[0] & LENGTH)));
@@ -118,7 +118,7 @@ pub(super) fn draft(
 pub(super) fn describe(memory: &[u8], name: &[u8], tuple: usize, found: &mut Found) {
     found.set(name, b"");
     let tuple = key(memory, tuple);
-    let mut fields = tail(tuple, if u8_at(tuple, 0) == LATE_CONSTRAINT { 3 } else { 1 });
+    let mut fields = tail(tuple, if u8_at(tuple, 0) == WIDE_CONSTRAINT { 3 } else { 1 });
     while let [head, rest @ ..] = fields {
         let len = usize::from(head & LENGTH);
         let entry = (head & !LENGTH == ENTRY).then(|| word(rest, 0));

@@ -13,10 +13,10 @@ use crate::bytes::u32_at;
 const ENTRY_REACH: usize = 20;
 
 /// Fewer keys than this stay in one tree.
-const FEWEST: usize = 32;
+const MIN_KEYS: usize = 32;
 /// A smaller memory fits in the cache. It gets no buckets, and so holds just as many keys as it would
 /// in a firmware.
-const LEAST_MEMORY: usize = 256 << 10;
+const MIN_MEMORY: usize = 256 << 10;
 
 /// Where the roots of the trees are. The default is the index's one root, at offset 0.
 #[derive(Clone, Copy, Default)]
@@ -39,8 +39,8 @@ impl Buckets {
     #[inline]
     pub(super) fn count_one(&mut self, memory: &mut [u8], arena: &mut usize) {
         self.count += 1;
-        let is_plentiful = || memory.len() >= LEAST_MEMORY && *arena < memory.len() / 4;
-        if self.count >= FEWEST && self.count / 2 > self.mask && is_plentiful() {
+        let is_plentiful = || memory.len() >= MIN_MEMORY && *arena < memory.len() / 4;
+        if self.count >= MIN_KEYS && self.count / 2 > self.mask && is_plentiful() {
             self.grow(memory, arena);
         }
     }

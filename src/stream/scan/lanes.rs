@@ -3,7 +3,7 @@
 //! This is the decoders' only `unsafe` code. It reads memory only through references to arrays of
 //! the vector's size; the rest is the promise that the processor has the instructions.
 
-#![allow(unsafe_code)]
+#![allow(unsafe_code, reason = "vector instructions are unsafe functions")]
 
 /// A vector of bytes. Comparisons give all ones in a lane for true, and zero for false.
 pub(in crate::stream) trait Lanes: Copy {

@@ -5,12 +5,13 @@
 //! `=` reads a zero and fails, and the parser then sees that the slice had ended and waits for more.
 
 use crate::bytes::{span, tail};
-use crate::chars::{is_char, is_name_char, is_name_start, is_space};
+use crate::chars::{is_ascii_name_char, is_char, is_name_char, is_name_start, is_space};
 #[cfg(feature = "fast")]
 use crate::stream::scan::vector;
 use crate::stream::{Syntax, utf8};
 
-/// Why parsing does not go on. Unlike a [`Halt`](crate::stream::Halt) it is one byte, which saves much flash.
+/// Why parsing does not go on. Unlike a [`Halt`](crate::stream::Halt) it is one byte, which
+/// saves much flash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stop {
     Malformed(Syntax),
@@ -280,10 +281,4 @@ impl<'a> Cursor<'a> {
         }
         Ok(())
     }
-}
-
-/// Whether `byte` is an ASCII name character other than the colon.
-#[inline]
-pub(super) fn is_ascii_name_char(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_')
 }

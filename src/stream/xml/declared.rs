@@ -12,7 +12,8 @@ use super::tree::{Node, Tree};
 use crate::bytes::{tail, u8_at, u32_at};
 use crate::event::Entity;
 
-/// The kinds of node. An entity's value is its flags and its text.
+// The kinds of node.
+/// An entity's value is its flags and its text.
 pub(super) const GENERAL_ENTITY: u8 = 3;
 pub(super) const PARAMETER_ENTITY: u8 = 4;
 /// Begins an attribute list. Its value is three links.
@@ -20,20 +21,20 @@ pub(super) const ELEMENT: u8 = 5;
 /// Its value is its flags, a link to the next attribute with a default, and the default.
 pub(super) const ATTRIBUTE: u8 = 6;
 
-/// The flags of an entity.
+// The flags of an entity.
 pub(super) const EXTERNAL: u8 = 1;
 pub(super) const UNPARSED: u8 = 2;
 pub(super) const IN_PARAMETER_ENTITY: u8 = 4;
-/// The flags of an attribute.
+// The flags of an attribute.
 pub(super) const TOKENIZED: u8 = 1;
 pub(super) const HAS_DEFAULT: u8 = 2;
 
-/// The places in an element's value.
+// The offsets in an element's value.
 const ATTRIBUTES: usize = 0;
 const FIRST_DEFAULT: usize = 4;
 const LAST_DEFAULT: usize = 8;
 pub(super) const ELEMENT_HEAD: usize = 12;
-/// The places in an attribute's value.
+// The offsets in an attribute's value.
 const NEXT_DEFAULT: usize = 1;
 const DEFAULT: usize = 5;
 
@@ -132,7 +133,8 @@ pub(super) fn commit(memory: &mut [u8], layout: &mut Layout, entity: Node) {
     let new = layout.height - entity.0 as usize;
     let stack = memory.get_mut(end - layout.height..end).unwrap_or_default();
     if let Some((nodes, entities)) = stack.split_at_mut_checked(new).filter(|_| new > 0) {
-        // Three reversals rotate the two parts in place. The open entities keep their distance from the stack's end.
+        // Three reversals rotate the two parts in place. The open entities keep their distance
+        // from the stack's end.
         reverse(nodes);
         reverse(entities);
         reverse(stack);
@@ -145,9 +147,9 @@ pub(super) fn commit(memory: &mut [u8], layout: &mut Layout, entity: Node) {
         index.len += Node::size_of_last(memory.get(..memory.len() - index.len).unwrap_or_default());
         let node = Node(index.len as u32);
         match u8_at(memory, node.start(memory)) {
-            GENERAL_ENTITY => _ = first(memory, &mut index.general, node),
-            PARAMETER_ENTITY => _ = first(memory, &mut index.parameter, node),
-            ELEMENT => element = first(memory, &mut index.elements, node),
+            GENERAL_ENTITY => _ = find_or_insert(memory, &mut index.general, node),
+            PARAMETER_ENTITY => _ = find_or_insert(memory, &mut index.parameter, node),
+            ELEMENT => element = find_or_insert(memory, &mut index.elements, node),
             _ => add_attribute(memory, element, node),
         }
     }
@@ -162,7 +164,7 @@ fn reverse(mut bytes: &mut [u8]) {
 }
 
 /// The node in `tree` with the key of `node`, which is added if there is none.
-fn first(memory: &mut [u8], tree: &mut Tree, node: Node) -> Node {
+fn find_or_insert(memory: &mut [u8], tree: &mut Tree, node: Node) -> Node {
     let earlier = tree.find(memory, node.key(memory));
     if !earlier.is_none() {
         return earlier;
@@ -173,7 +175,7 @@ fn first(memory: &mut [u8], tree: &mut Tree, node: Node) -> Node {
 
 fn add_attribute(memory: &mut [u8], element: Node, attribute: Node) {
     let mut attributes = Tree(link(element.value(memory), ATTRIBUTES));
-    let is_new = first(memory, &mut attributes, attribute) == attribute;
+    let is_new = find_or_insert(memory, &mut attributes, attribute) == attribute;
     element.set_in_value(memory, ATTRIBUTES, attributes.0.0);
     if is_new && u8_at(attribute.value(memory), 0) & HAS_DEFAULT != 0 {
         match link(element.value(memory), LAST_DEFAULT) {

@@ -11,7 +11,7 @@
 use super::attributes::declared_prefix;
 use super::cursor::{Cursor, Parse, Reference, Stop};
 use super::parser::Parser;
-use super::stack::{LEAST_TOKEN, Layout};
+use super::stack::{Layout, MIN_TOKEN};
 use crate::event::{Demand, MEASURES_TOKENS, Sink};
 
 /// What memory has been asked for, since the current token began.
@@ -34,7 +34,7 @@ impl Request {
     pub(super) fn demand(self, layout: &Layout, room: usize) -> Demand {
         let carried = layout.carried;
         let is_measured = MEASURES_TOKENS && matches!(self, Self::StartTag | Self::Other);
-        let least = if is_measured { layout.token } else { LEAST_TOKEN }.max(carried);
+        let least = if is_measured { layout.token } else { MIN_TOKEN }.max(carried);
         let wanted = match (self, layout.scratch) {
             _ if !MEASURES_TOKENS => usize::MAX,
             (Self::Everything, _) => usize::MAX,

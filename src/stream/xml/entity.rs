@@ -22,8 +22,8 @@ use crate::stream::Syntax;
 /// What a reference costs on top of its text, so that empty entities count too.
 const REFERENCE_COST: usize = 16;
 
-/// The places in an open entity's value: the entity around it, how much of its text is left, and
-/// whether it is a parameter entity.
+// The offsets in an open entity's value: the entity around it, how much of its text is left, and
+// whether it is a parameter entity.
 const OUTER: usize = 0;
 const LEFT: usize = 4;
 const IS_PARAMETER: usize = 8;

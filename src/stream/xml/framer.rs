@@ -4,8 +4,7 @@
 //! once, never misses a token's end, and calls for a parse only a few times before it. In
 //! `<a x=">">` it tracks the quotes, and so asks for a parse only at the second `>`.
 
-use super::cursor::is_ascii_name_char;
-use crate::chars::{is_space, quote_after};
+use crate::chars::{is_ascii_name_char, is_space, quote_after};
 use crate::event::MEASURES_TOKENS;
 
 /// What has been seen of a token.

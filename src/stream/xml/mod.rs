@@ -47,7 +47,7 @@ use cursor::Stop;
 pub(crate) use entity::EntityLimits;
 use framer::Framer;
 use parser::{Parser, Part, Section, State};
-use stack::{LEAST_TOKEN, Layout, Path, Stack, copy_to};
+use stack::{Layout, MIN_TOKEN, Path, Stack, copy_to};
 
 /// Decodes an XML document into events.
 #[derive(Debug)]
@@ -66,7 +66,7 @@ impl<'m> XmlDecoder<'m> {
     }
 
     /// The least memory with which any token can be read.
-    pub(crate) const LEAST_MEMORY: usize = LEAST_TOKEN;
+    pub(crate) const MIN_MEMORY: usize = MIN_TOKEN;
 
     pub(crate) fn new(memory: &'m mut [u8]) -> Self {
         // Places in memory are kept in 32 bits.
@@ -170,7 +170,7 @@ impl<'m> XmlDecoder<'m> {
         mut chunk: Option<&[u8]>,
         sink: &mut impl Sink<'i>,
     ) -> Result<(), Halt> {
-        if self.memory.len() < LEAST_TOKEN {
+        if self.memory.len() < MIN_TOKEN {
             return Err(Limit::Markup.into());
         }
         let mut buffer = EMPTY_BUFFER;

@@ -27,7 +27,7 @@ use crate::bytes::{
 use crate::event::{Context, NamespaceId, XML_NAMESPACE, XMLNS_NAMESPACE};
 
 /// The least room that is kept for a token: enough to tell `<![CDATA[` or any character.
-pub(super) const LEAST_TOKEN: usize = 12;
+pub(super) const MIN_TOKEN: usize = 12;
 
 /// The kind of node that binds a prefix, its key. Its value is the sink's number for the namespace,
 /// and then either a [`REFERENCE`] or the URI and its [`HASH`].
@@ -123,7 +123,7 @@ impl Stack<'_> {
 
     /// Sets aside room for a token of `len` bytes, and empties the scratch.
     pub(super) fn reserve(&mut self, len: usize) {
-        self.layout.token = len.max(LEAST_TOKEN);
+        self.layout.token = len.max(MIN_TOKEN);
         self.layout.scratch = 0;
     }
 

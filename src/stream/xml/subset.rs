@@ -125,10 +125,10 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             let name = self.cursor.read(Cursor::qname)?;
             self.cursor.expect_spaces()?;
             // A standalone document must not need this normalisation, which its DTD has to see.
-            let is_disowned = self.state.is_standalone
+            let hides_type = self.state.is_standalone
                 && self.state.is_in_entity()
                 && self.sink.include_internal_subset();
-            let is_tokenized = self.cursor.attribute_type()? && !is_disowned;
+            let is_tokenized = self.cursor.attribute_type()? && !hides_type;
             let mut flags = if is_tokenized { TOKENIZED } else { 0 };
             if !self.cursor.eat_word(b"#REQUIRED") && !self.cursor.eat_word(b"#IMPLIED") {
                 self.cursor.keyword(b"#FIXED")?;

@@ -78,7 +78,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         }
         self.stack.reserve(self.cursor.at);
         self.state.part = Part::Content;
-        self.pass_over_attributes(element)?;
+        self.open_element(element)?;
         let answer = self.sink.open(&self.stack);
         self.handle_answer(answer, 0)?;
         self.cursor.at = self.cursor.bytes.len();
@@ -126,7 +126,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     ///
     /// The steps that make no event are kept out of line, so that their frames are not on the
     /// call stack together with the sink's.
-    fn pass_over_attributes(&mut self, element: &[u8]) -> Parse {
+    fn open_element(&mut self, element: &[u8]) -> Parse {
         let (mut pass, mut has_prefix) = (Pass::Namespaces, false);
         let mut _count = 0;
         loop {

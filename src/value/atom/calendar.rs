@@ -29,11 +29,11 @@ const HAS_ZONE: u8 = 4;
 const WEST: u8 = 8;
 
 /// Later years are all held as this one.
-const LAST_YEAR: u32 = 400_000_000;
+const MAX_YEAR: u32 = 400_000_000;
 /// A moment is exact if it is fewer seconds than this from the year 1: some 285 million years.
 pub(super) const HORIZON: u64 = 1 << 53;
 /// The greatest offset of a time zone, in minutes.
-const WIDEST_ZONE: u32 = 14 * 60;
+const MAX_ZONE: u32 = 14 * 60;
 pub(super) const SECONDS_A_DAY: i64 = 86_400;
 
 /// `a` to `g` are the digits of the fields from the month on, `Y` is the year, `.` an optional
@@ -92,8 +92,8 @@ pub(super) fn step(builtin: Builtin, scan: &mut Scan, byte: u8) -> bool {
 }
 
 fn year_digit(scan: &mut Scan, digit: u8) -> bool {
-    let (year, count) = (scan.word(YEAR).min(LAST_YEAR), scan.byte(YEAR_DIGITS));
-    scan.set_word(YEAR, (year * 10 + u32::from(digit)).min(LAST_YEAR));
+    let (year, count) = (scan.word(YEAR).min(MAX_YEAR), scan.byte(YEAR_DIGITS));
+    scan.set_word(YEAR, (year * 10 + u32::from(digit)).min(MAX_YEAR));
     scan.set_word(CYCLE, scan.word(CYCLE).wrapping_mul(10).wrapping_add(digit.into()) % 400);
     scan.set_byte(YEAR_DIGITS, count.saturating_add(1));
     // Only a year of four digits may begin with a zero.
@@ -131,7 +131,7 @@ pub(super) fn point<'s>(builtin: Builtin, scan: &'s Scan) -> Option<Point<'s>> {
         return None;
     }
     let zone = u32::from(scan.byte(ZONE_HOUR)) * 60 + u32::from(scan.byte(ZONE_MINUTE));
-    if zone > WIDEST_ZONE || scan.byte(ZONE_MINUTE) > 59 {
+    if zone > MAX_ZONE || scan.byte(ZONE_MINUTE) > 59 {
         return None;
     }
     let to_utc = if scan.has(WEST) { zone as i32 * 60 } else { zone as i32 * -60 };
@@ -172,7 +172,7 @@ fn time_of_day(builtin: Builtin, scan: &Scan) -> Option<i32> {
 
 /// Compares two moments. One with a zone and one without are ordered only if every zone agrees.
 pub(super) fn compare(value: &Point, constant: &Point) -> Order {
-    let uncertainty = if value.class == constant.class { 0 } else { i64::from(WIDEST_ZONE * 60) };
+    let uncertainty = if value.class == constant.class { 0 } else { i64::from(MAX_ZONE * 60) };
     let earliest = value.compare_shifted(-uncertainty, constant);
     if earliest == value.compare_shifted(uncertainty, constant) { earliest } else { Order::Neither }
 }

@@ -36,12 +36,12 @@ const DAYS: u8 = 3;
 const TIME: u8 = 4;
 
 /// Longer durations are all held as this one.
-const MOST_MONTHS: u32 = 1 << 30;
-const MOST_SECONDS: u64 = 1 << 59;
+const MAX_MONTHS: u32 = 1 << 30;
+const MAX_SECONDS: u64 = 1 << 59;
 
 /// Whether `duration` is short enough to be compared with those that are not held exactly.
 pub(super) fn is_exact(duration: &Point) -> bool {
-    duration.minor < MOST_MONTHS / 4 && duration.major < 1 << 50
+    duration.minor < MAX_MONTHS / 4 && duration.major < 1 << 50
 }
 
 /// Reads one more byte. Tells whether it could belong to the lexical form.
@@ -62,10 +62,7 @@ pub(super) fn step(scan: &mut Scan, byte: u8) -> bool {
             if scan.has(HAS_POINT) {
                 scan.hold_digit(byte);
             } else {
-                scan.set_long(
-                    FIELD,
-                    scan.long(FIELD).min(MOST_SECONDS) * 10 + u64::from(byte & 15),
-                );
+                scan.set_long(FIELD, scan.long(FIELD).min(MAX_SECONDS) * 10 + u64::from(byte & 15));
             }
         }
         _ => {
@@ -88,9 +85,9 @@ fn unit(scan: &mut Scan, letter: u8) -> bool {
     let amount = scan.long(FIELD).saturating_mul(size.into());
     if index < DAYS {
         let months = amount.saturating_add(scan.word(MONTHS).into());
-        scan.set_word(MONTHS, months.min(MOST_MONTHS.into()) as u32);
+        scan.set_word(MONTHS, months.min(MAX_MONTHS.into()) as u32);
     } else {
-        scan.set_long(SECONDS, amount.saturating_add(scan.long(SECONDS)).min(MOST_SECONDS));
+        scan.set_long(SECONDS, amount.saturating_add(scan.long(SECONDS)).min(MAX_SECONDS));
     }
     scan.set_long(FIELD, 0);
     scan.set_byte(PHASE, index + 1);
@@ -115,7 +112,7 @@ pub(super) fn compare(value: &Point, constant: &Point) -> Order {
     /// September 1696, February 1697, March 1903 and July 1903, in months since the year 1.
     const STARTS: [u16; 4] = [1695 * 12 + 8, 1696 * 12 + 1, 1902 * 12 + 2, 1902 * 12 + 6];
     /// Whole cycles of 400 years, added so that no duration leads back before the year 1.
-    const CYCLES: u32 = (MOST_MONTHS / 4800 + 1) * 4800;
+    const CYCLES: u32 = (MAX_MONTHS / 4800 + 1) * 4800;
 
     if value.class != constant.class {
         return value.class.cmp(&constant.class).into();

@@ -32,8 +32,8 @@ const IN_EXPONENT: u8 = 4;
 const SPECIAL: u8 = 5;
 
 /// Places and exponents stop here, so that their sum fits an i32.
-const FURTHEST_PLACE: i32 = 1 << 28;
-const LARGEST_EXPONENT: u32 = 1 << 29;
+const MAX_PLACE: i32 = 1 << 28;
+const MAX_EXPONENT: u32 = 1 << 29;
 
 /// The `minor` of a constant that a value can equal. Any other is a threshold of rounding.
 pub(crate) const EXACT: u32 = 0;
@@ -65,9 +65,8 @@ pub(super) fn step(builtin: Builtin, scan: &mut Scan, byte: u8) -> bool {
             IN_EXPONENT
         }
         (AFTER_E | IN_EXPONENT, b'0'..=b'9') => {
-            let exponent =
-                scan.word(EXPONENT).min(LARGEST_EXPONENT / 2) * 10 + u32::from(byte & 15);
-            scan.set_word(EXPONENT, exponent.min(LARGEST_EXPONENT));
+            let exponent = scan.word(EXPONENT).min(MAX_EXPONENT / 2) * 10 + u32::from(byte & 15);
+            scan.set_word(EXPONENT, exponent.min(MAX_EXPONENT));
             scan.raise(HAS_DIGIT);
             IN_EXPONENT
         }
@@ -89,14 +88,14 @@ fn digit(scan: &mut Scan, digit: u8, in_fraction: bool) {
         scan.hold_digit(digit);
     }
     let place = scan.word(PLACE) as i32;
-    if is_leading_zero == in_fraction && place.unsigned_abs() < FURTHEST_PLACE as u32 {
+    if is_leading_zero == in_fraction && place.unsigned_abs() < MAX_PLACE as u32 {
         scan.set_word(PLACE, (if in_fraction { place - 1 } else { place + 1 }) as u32);
     }
 }
 
 /// Whether the number has so many digits that they were not counted.
 pub(in crate::value) fn is_uncounted(scan: &Scan) -> bool {
-    (scan.word(PLACE) as i32).unsigned_abs().max(scan.word(COUNT)) >= FURTHEST_PLACE as u32
+    (scan.word(PLACE) as i32).unsigned_abs().max(scan.word(COUNT)) >= MAX_PLACE as u32
 }
 
 /// The number that was read, if the text was one.

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     bytes::tail,
-    chars::{fits_name, is_space, next_char},
+    chars::{count_chars, fits_name, is_space, next_char},
     event::Context,
     value::{
         Builtin, Mismatch,
@@ -36,12 +36,6 @@ const NO_SCHEME: u8 = 2;
 const AFTER_SCHEME: u8 = 3;
 const IN_PATH: u8 = 4;
 
-/// The number of characters in `text`.
-#[inline]
-pub(in crate::value) fn characters(text: &[u8]) -> usize {
-    text.iter().filter(|&&byte| byte as i8 >= -0x40).count()
-}
-
 /// Reads one more piece. Tells whether it could belong to the lexical form.
 pub(super) fn read(builtin: Builtin, scan: &mut Scan, piece: &[u8]) -> bool {
     if builtin == Builtin::Base64Binary {
@@ -58,7 +52,7 @@ pub(super) fn read(builtin: Builtin, scan: &mut Scan, piece: &[u8]) -> bool {
     if builtin == Builtin::HexBinary {
         held.make_ascii_uppercase();
     }
-    scan.set_long(LENGTH, scan.long(LENGTH).wrapping_add(characters(piece) as u64));
+    scan.set_long(LENGTH, scan.long(LENGTH).wrapping_add(count_chars(piece) as u64));
     fits
 }
 

@@ -55,6 +55,12 @@ impl Progress {
     fn load(bytes: &[u8]) -> Self {
         Self { state: u16_at(bytes, 0), characters: u32_at(bytes, CHARACTERS) }
     }
+
+    #[inline(always)]
+    fn store(self, bytes: &mut [u8]) {
+        put(bytes, 0, self.state.to_le_bytes());
+        put(bytes, CHARACTERS, self.characters.to_le_bytes());
+    }
 }
 
 /// A view of a pattern's entry.
@@ -185,8 +191,7 @@ pub(super) fn feed(
             _ if is_state_set(entry) => state_set::feed(values, entry, state, piece),
             Some(pattern) => {
                 let progress = pattern.advance(values, Progress::load(state), piece);
-                put(state, 0, progress.state.to_le_bytes());
-                put(state, CHARACTERS, progress.characters.to_le_bytes());
+                progress.store(state);
                 Some(pattern.accepts(progress))
             }
             None => None,

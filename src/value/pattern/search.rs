@@ -5,13 +5,12 @@
 //! along `[a-z]+`. None of those lookups waits for another, so the processor overlaps them.
 
 use super::{
-    ASCII_CLASSES, CHARACTERS, CLASS_COUNT, INITIAL, IS_WIDE, LONGEST, Pattern, Progress, RANGES,
-    SHORTEST, class_of,
+    ASCII_CLASSES, CLASS_COUNT, INITIAL, IS_WIDE, LONGEST, Pattern, Progress, RANGES, SHORTEST,
+    class_of,
 };
 use crate::{
-    bytes::{put, u8_at, u16_at, u32_at},
-    chars::count_chars,
-    chars::next_code_point,
+    bytes::{u8_at, u16_at, u32_at},
+    chars::{count_chars, next_code_point},
     value::{Datatype, section::table::Table},
 };
 
@@ -39,8 +38,7 @@ impl<'i> Search<'i> {
     /// Reads one more piece, and tells whether the text so far matches.
     pub(in crate::value) fn feed(self, state: &mut [u8], piece: &[u8]) -> bool {
         let progress = self.advance(Progress::load(state), piece);
-        put(state, 0, progress.state.to_le_bytes());
-        put(state, CHARACTERS, progress.characters.to_le_bytes());
+        progress.store(state);
         self.pattern.accepts(progress)
     }
 

@@ -65,8 +65,8 @@ pub(super) struct Cursor {
     row: PackedRow,
     /// The element's content, or the value's datatype.
     content: u16,
-    /// Some guards that are known to hold for a tag with no attributes, by their lowest bits.
-    bare: [Program; 8],
+    /// A cache of guards that hold for a tag with no attributes, indexed by their lowest bits.
+    bare_guards: [Program; 8],
 }
 
 impl Cursor {
@@ -75,20 +75,20 @@ impl Cursor {
         tracked: Stage::Off,
         row: PackedRow::EMPTY,
         content: NONE,
-        bare: [Program::ALWAYS; 8],
+        bare_guards: [Program::ALWAYS; 8],
     };
 }
 
 impl<'a> Run<'a> {
-    /// Turns the short cuts off, before an event takes the general way.
+    /// Turns the short cuts off, before an event takes the general path.
     pub(crate) fn pause(&mut self) {
         (self.cursor.stage, self.cursor.tracked) = (Stage::Off, Stage::Off);
     }
 
-    /// Turns the short cuts on where they apply, after an event has passed the general way.
+    /// Turns the short cuts on where they apply, after an event has passed on the general path.
     pub(crate) fn resume(&mut self, is_in_tag: bool) {
         let thread = self.stack.thread(self.stack.top);
-        // Only the general way knows of a default that `xsi:type` has left open.
+        // Only the general path knows of a default that `xsi:type` has left open.
         let has_default =
             thread.deferred_default().is_some() && (is_in_tag || thread.is(Thread::VALUE));
         #[cfg(feature = "sets")]
@@ -166,10 +166,12 @@ impl<'a> Run<'a> {
     /// Whether the `exit` of an element holds for a tag with no attributes.
     #[inline(always)]
     fn holds_when_bare(&mut self, exit: Program) -> bool {
-        let known = &mut self.cursor.bare[usize::from(exit.0 % 8)];
+        let known = &mut self.cursor.bare_guards[usize::from(exit.0 % 8)];
         if exit != Program::ALWAYS && *known != exit {
             // Registers that are left out are zero.
-            let Some(_) = self.image.test(exit, &[]) else { return false };
+            if self.image.test(exit, &[]).is_none() {
+                return false;
+            }
             *known = exit;
         }
         true
@@ -213,16 +215,18 @@ impl<'a> Run<'a> {
         Some(())
     }
 
-    /// Takes `edge`, whose child is known to be valid. The root takes the general way.
+    /// Takes `edge` and pushes no frame, since the whole child is known to be valid. It declines
+    /// the root, whose end has further checks.
     #[inline(always)]
-    fn pass_over(&mut self, edge: Edge) -> Option<()> {
+    fn step_over(&mut self, edge: Edge) -> Option<()> {
         (self.stack.top != 0).then(|| self.step_in_place(edge))??;
         self.point_at_state(edge.next_state());
         Some(())
     }
 
-    /// [`Self::quick_start`], and also [`Self::quick_open`] if it can and the tag `is_bare`.
-    /// An element that has `only_text` is then checked whole, and gets no frame.
+    /// Does what [`Self::quick_start`] does. If the tag `is_bare` of attributes, it tries
+    /// [`Self::quick_open`] too. If `only_text` then gives valid content, the element is over and
+    /// never gets a frame.
     #[inline(always)]
     pub(crate) fn plain_start<'t>(
         &mut self,
@@ -256,7 +260,7 @@ impl<'a> Run<'a> {
             && let Some(text) = only_text()
             && (!is_value || self.fits_quickly(Datatype(content), text, context) == Some(true))
         {
-            return self.pass_over(edge).map(|()| Started::Ended { text_len: text.len() });
+            return self.step_over(edge).map(|()| Started::Ended { text_len: text.len() });
         }
         if is_value {
             self.descend_in_place(edge, child.with_value(Datatype(content)))?;
@@ -540,7 +544,7 @@ impl<'a> Run<'a> {
     }
 
     /// The parent's first thread, if its frame has `size` bytes. The root's end takes the general
-    /// way.
+    /// path.
     #[inline(always)]
     fn parent_at(&self, size: usize) -> Option<Thread> {
         let at = self.stack.top.wrapping_sub(size);

@@ -20,18 +20,18 @@ use crate::{
     value::Datatype,
 };
 
-/// With more followers than this, events take the general way.
-const MOST_FOLLOWERS: usize = 32;
+/// With more followers than this, events take the general path.
+const MAX_FOLLOWERS: usize = 32;
 
 /// What each follower is about to do.
-type Steps<T> = Vec<T, MOST_FOLLOWERS>;
+type Steps<T> = Vec<T, MAX_FOLLOWERS>;
 
 impl Run<'_> {
     /// Whether each track has one thread, and those of the followers are as plain as a rule's.
     pub(super) fn has_followers(&self) -> bool {
         let unusual = Thread::VALUE | Thread::NIL | Thread::UNGUARDED;
         let mut last_track = 0;
-        self.stack.end - self.stack.top <= (1 + MOST_FOLLOWERS) * self.stack.stride
+        self.stack.end - self.stack.top <= (1 + MAX_FOLLOWERS) * self.stack.stride
             && self.followers().all(|at| {
                 let thread = self.stack.thread(at);
                 replace(&mut last_track, thread.track()) < thread.track() && !thread.is(unusual)
@@ -85,7 +85,7 @@ impl Run<'_> {
         }
         let followers = self.followers();
         let verdict = self.lead(|run| run.start_alone(*name))?;
-        // The general way may end the child, and then looks for the parents that await it.
+        // The general path may end the child, and then looks for the parents that await it.
         let child = self.stack.thread(end).element;
         self.stack.set_thread(top, self.stack.thread(top).awaiting(child));
         for (at, edge) in followers.zip(edges) {

@@ -1,14 +1,16 @@
 //! The fast path, for the simple content that most documents consist of.
 //!
-//! It takes text, comments, the predefined entities, and tags that have ASCII names, few attributes, no namespace declarations, no
-//! defaults and no value to normalise, and that are clear of the ends of the chunk and the memory.
-//! Anything else, and every fault, it leaves untouched for the general parser, so it changes the
-//! speed and nothing more.
+//! It takes text, comments, the predefined entities, and tags that have ASCII names, few
+//! attributes, no namespace declarations, no defaults and no value to normalise. A token must be
+//! clear of the ends of the chunk and of the memory. Anything else, and every fault, is left
+//! untouched for the general parser, so this changes the speed and nothing more.
 //!
 //! The names of the elements that it opens stay in the chunk, and go on the stack only if they are
 //! still open when it stops. For `<a><b>1</b><c xmlns="u">` it passes on the events of `a` and `b`,
 //! declines `c`, and copies only the name `a`. Each tag is read once, not three times. An element
 //! such as `b`, with no attributes and only text, is offered to the sink whole.
+
+mod lexer;
 
 use core::num::NonZeroUsize;
 
@@ -17,26 +19,14 @@ use heapless::Vec;
 use super::attributes::prefix_of;
 use super::cursor::Parse;
 use super::parser::Parser;
-use super::stack::{LEAST_TOKEN, Stack, XMLNS};
+use super::stack::{MIN_TOKEN, Stack, XMLNS};
 use super::tag::{FEW_ATTRIBUTES, expand};
 use super::tree::Node;
 use crate::bytes::{is_same, span, tail, u8_at};
 use crate::chars::is_space;
 use crate::event::{Demand, Frames, Name, NamespaceId, OtherMarkup, Refused, Sink, Started};
 use crate::stream::scan::vector::{self, Block, Window};
-use crate::stream::scan::{TEXT_STOPS, plain_len};
-
-/// A name as it is written.
-#[derive(Clone, Copy)]
-struct QualifiedName<'a> {
-    whole: &'a [u8],
-    /// Where the local part begins; zero if there is no prefix.
-    local: usize,
-}
-
-/// The length of a name, and where its local part begins. Unlike a [`QualifiedName`] it comes back from
-/// a call in registers.
-type NameShape = (NonZeroUsize, usize);
+use lexer::{QualifiedName, after_comment, name_after_first, name_in, only_text, text_len};
 
 /// A name and its value.
 type Attribute<'a> = (QualifiedName<'a>, &'a [u8]);
@@ -57,7 +47,7 @@ const MAX_PENDING: usize = 32;
 struct Pending<'a> {
     /// Each with the first bytes from its start, to compare an end tag with.
     names: Vec<(&'a [u8], Block), MAX_PENDING>,
-    /// The bytes that would be in use if they were: the decoder's, and the frames that are counted.
+    /// The bytes in use, as if they were on it: the decoder's, and the frames that are counted.
     used: usize,
     /// The most that `used` and a start tag may come to together.
     limit: usize,
@@ -101,7 +91,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
     #[inline(never)]
     fn quick_tokens<const MEMORY: u8>(&mut self, frames: Frames) -> Parse {
         let used = self.stack.held() + frames.used;
-        let room = self.stack.top().saturating_sub(LEAST_TOKEN);
+        let room = self.stack.top().saturating_sub(MIN_TOKEN);
         let free = frames.most.saturating_sub(frames.used);
         let mut pending = Pending {
             names: Vec::new(),
@@ -138,8 +128,8 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         self.push_pending(&mut pending)
     }
 
-    /// Takes a comment or a predefined entity. Like the three below, it returns what follows the
-    /// token that `rest` begins with, if it took it.
+    /// Takes a comment or a predefined entity. Like the functions for text and for tags, it returns
+    /// what follows the token that `rest` begins with, if it took it.
     #[inline(never)]
     fn quick_other<const MEMORY: u8>(
         &mut self,
@@ -154,7 +144,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             [b'&', b'q', b'u', b'o', b't', b';', after @ ..] => (b"\"", Some(after)),
             _ => return Ok(None),
         };
-        if after.is_none() || MEMORY == POOLED && !self.sink_has_room(LEAST_TOKEN, false, pending) {
+        if after.is_none() || MEMORY == POOLED && !self.sink_has_room(MIN_TOKEN, false, pending) {
             return Ok(None);
         }
         let passes = match text {
@@ -162,7 +152,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             _ => self.sink.text(text, false, &self.stack).is_ok(),
         };
         if MEMORY == POOLED {
-            self.sink.note_use(pending.used + LEAST_TOKEN, false);
+            self.sink.note_use(pending.used + MIN_TOKEN, false);
         }
         if !passes {
             self.quick_refused(rest, 0, pending)?;
@@ -228,8 +218,8 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         Ok(Some(after))
     }
 
-    /// The length of the name on top of the stack, if the end tag that `rest` begins with has it and would fit
-    /// in memory, and if the name of the parent is right under it.
+    /// The length of the name on top of the stack, if the end tag that `rest` begins with has it
+    /// and would fit in memory, and if the name of the parent is right under it.
     #[inline(never)]
     fn closing_name(&self, rest: &[u8]) -> Option<NonZeroUsize> {
         let (len, _) = name_in(rest.get(2..)?)?;
@@ -250,7 +240,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         if !self.sink.quick_end() && self.end_by_name(name).is_err() {
             self.quick_refused(token, 0, pending)?;
         }
-        let size = pending.size_of::<MEMORY>(name);
+        let size = pending.cost_of::<MEMORY>(name);
         if pending.names.pop().is_some() {
             pending.used -= size;
         } else {
@@ -296,13 +286,13 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             [b'>', after @ ..] => {
                 self.quick_element::<MEMORY>(Tag { after, ..tag }, &[], pending, has_declarations)
             }
-            _ => self.quick_long_tag::<MEMORY>(tag, pending, has_declarations),
+            _ => self.quick_rest_of_tag::<MEMORY>(tag, pending, has_declarations),
         }
     }
 
-    /// Goes on with a `tag` of which only the name has been read.
+    /// Goes on with a `tag` that has more than its name. Only the name has been read.
     #[inline(always)]
-    fn quick_long_tag<const MEMORY: u8>(
+    fn quick_rest_of_tag<const MEMORY: u8>(
         &mut self,
         tag: Tag<'a>,
         pending: &mut Pending<'a>,
@@ -326,7 +316,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         has_declarations: bool,
     ) -> Parse<Option<&'a [u8]>> {
         let len = rest.len() - after.len();
-        let used = pending.used + pending.size_of::<MEMORY>(element.whole);
+        let used = pending.used + pending.cost_of::<MEMORY>(element.whole);
         if used + len > pending.limit
             || MEMORY == POOLED && !self.sink_has_room(len, true, pending)
             || has_declarations && self.is_affected_by_declarations(element.whole, attributes)
@@ -340,22 +330,25 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
         };
         let Some(namespace) = namespace else { return Ok(None) };
         if MEMORY == FRAMES {
-            pending.peak = pending.peak.max(used + len.max(LEAST_TOKEN));
+            pending.peak = pending.peak.max(used + len.max(MIN_TOKEN));
         }
 
         let name = Name { written: element.whole, local: element.local(), uri: b"", namespace };
         let block = Block::new(tail(window, 1));
-        let longest = if MEMORY == POOLED { pending.credit.unwrap_or(0) } else { usize::MAX };
+        let max_text = if MEMORY == POOLED { pending.credit.unwrap_or(0) } else { usize::MAX };
         let started = self.sink.quick_start(
             name,
             attributes.is_empty(),
             #[inline(always)]
-            || only_text(after, element.whole, block).filter(|it| !is_empty && it.len() <= longest),
+            || {
+                only_text(after, element.whole, block)
+                    .filter(|it| !is_empty && it.len() <= max_text)
+            },
             &self.stack,
         );
         if let Some(Started::Ended { text_len }) = started {
             if MEMORY == POOLED {
-                self.sink.note_use(used + len.max(LEAST_TOKEN), true);
+                self.sink.note_use(used + len.max(MIN_TOKEN), true);
             }
             return Ok(Some(tail(after, text_len + element.whole.len() + b"</>".len())));
         }
@@ -368,7 +361,7 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
             self.quick_attributes(attributes, rest, pending)?;
         }
         if MEMORY == POOLED {
-            self.sink.note_use(used + len.max(LEAST_TOKEN), false);
+            self.sink.note_use(used + len.max(MIN_TOKEN), false);
         }
         if is_empty {
             self.quick_end::<MEMORY>(element.whole, rest, pending)?;
@@ -515,29 +508,12 @@ impl<'a, 'i: 'a, S: Sink<'i>> Parser<'a, S> {
 impl Pending<'_> {
     /// What an open element with this name adds to `used`.
     #[inline(always)]
-    fn size_of<const MEMORY: u8>(&self, name: &[u8]) -> usize {
+    fn cost_of<const MEMORY: u8>(&self, name: &[u8]) -> usize {
         name.len() + 1 + if MEMORY == FRAMES { self.frame } else { 0 }
     }
 }
 
 impl<'n> QualifiedName<'n> {
-    #[inline(always)]
-    fn new(whole: &'n [u8]) -> Self {
-        // With no early exit this becomes vector code, and most names have no prefix.
-        let has_prefix = whole.iter().fold(false, |any, &byte| any | (byte == b':'));
-        Self { whole, local: if has_prefix { prefix_of(whole).len() + 1 } else { 0 } }
-    }
-
-    #[inline(always)]
-    fn prefix(self) -> &'n [u8] {
-        span(self.whole, 0, self.local.saturating_sub(1))
-    }
-
-    #[inline(always)]
-    fn local(self) -> &'n [u8] {
-        tail(self.whole, self.local)
-    }
-
     /// The name that this stands for, if its prefix is bound.
     #[inline(always)]
     fn resolve<'i>(
@@ -569,60 +545,4 @@ fn namespace_of<'n, 'i>(
 #[inline(never)]
 fn binding_of(stack: &Stack<'_>, prefix: &[u8]) -> Option<Node> {
     stack.binding(prefix).filter(|&binding| binding != XMLNS)
-}
-
-/// The length of the plain text that `rest` and its `window` begin with.
-#[inline(always)]
-fn text_len(rest: &[u8], window: &Window) -> usize {
-    vector::short_text_len(window).unwrap_or_else(|| vector::long_run(rest, 0, TEXT_STOPS))
-}
-
-/// The text that `content` begins with, if it does not begin with white space and the end tag of
-/// `name` follows it. `block` has the first bytes of that name.
-#[inline(always)]
-fn only_text<'a>(content: &'a [u8], name: &[u8], block: Block) -> Option<&'a [u8]> {
-    let window = content.first_chunk().filter(|window: &&Window| window[0] > b' ')?;
-    let (text @ [_, ..], [b'<', b'/', rest @ ..]) =
-        content.split_at_checked(text_len(content, window))?
-    else {
-        return None;
-    };
-    let is_named = block.begins(rest, name.len()) || rest.starts_with(name);
-    (is_named && rest.get(name.len()) == Some(&b'>')).then_some(text)
-}
-
-/// What follows the `-->` of the comment whose text `rest` begins with, if all of that is plain.
-fn after_comment(mut rest: &[u8]) -> Option<&[u8]> {
-    loop {
-        rest = match tail(rest, plain_len(rest, *b"---")) {
-            [b'-', b'-', after @ ..] => return after.strip_prefix(b">"),
-            [b'-', after @ ..] => after,
-            _ => return None,
-        };
-    }
-}
-
-/// The name after the first byte of `rest`, which `window` begins, and what follows it.
-#[inline(always)]
-fn name_after_first<'a>(
-    rest: &'a [u8],
-    window: &'a Window,
-) -> Option<(QualifiedName<'a>, &'a [u8])> {
-    let (len, local) = match vector::short_name_len(tail(window, 1)) {
-        Some(len) if window.get(1 + len) != Some(&b':') => (len, 0),
-        _ => name_in(rest.get(1..)?).map(|(len, local)| (len.get(), local))?,
-    };
-    let (whole, after) = rest.get(1..)?.split_at_checked(len)?;
-    Some((QualifiedName { whole, local }, after))
-}
-
-/// The ASCII characters of the name that `bytes` begin with. The caller checks what follows them.
-#[inline(never)]
-fn name_in(bytes: &[u8]) -> Option<NameShape> {
-    let len = vector::name_len(bytes)?;
-    let (local, len) = match bytes.get(len..)? {
-        [b':', local @ ..] => (len + 1, len + 1 + vector::name_len(local)?),
-        _ => (0, len),
-    };
-    Some((NonZeroUsize::new(len)?, local))
 }

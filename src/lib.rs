@@ -103,7 +103,10 @@ pub mod structs;
 mod uri;
 
 #[cfg(feature = "alloc")]
-pub use compile::{CompileError, CompileOptions, Compiled, KeyBounds, compile, compile_difference};
+pub use compile::{
+    CompileError, CompileErrorKind, CompileOptions, Compiled, KeyBounds, compile,
+    compile_difference,
+};
 pub use engine::Violation;
 pub use event::{Limit, Position};
 pub use image::{Feature, Form, Image, ImageError};

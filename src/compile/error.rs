@@ -8,32 +8,66 @@ use core::fmt;
 
 use crate::{automata::CombineError, message::Message};
 
+/// The kind of a [`CompileError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CompileErrorKind {
+    /// The budget ran out. A larger one may help.
+    OverBudget,
+    /// The schema is past a fixed limit of the compiler or of the image format.
+    TooLarge,
+    /// The two schemas of [`compile_difference`](crate::compile_difference) cannot be combined.
+    Incompatible,
+}
+
 /// Why a schema was not compiled. The schema itself is not faulty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CompileError {
     message: String,
-    is_over_budget: bool,
+    kind: CompileErrorKind,
 }
 
 impl CompileError {
+    /// What kind of error it is.
+    ///
+    /// ```
+    /// use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
+    /// use treegate::{CompileErrorKind, CompileOptions, compile_difference};
+    ///
+    /// let read = |name: &str, text: &str| {
+    ///     Schema::read(&Resource::new(name, text), &mut NoFiles, &ReadOptions::default())
+    /// };
+    /// let dtd = read("a.dtd", "<!ELEMENT a EMPTY>")?;
+    /// let grammar = read("a.rnc", "element a { empty }")?;
+    /// let error = compile_difference(&dtd, &grammar, &CompileOptions::default()).unwrap_err();
+    /// assert_eq!(error.kind(), CompileErrorKind::Incompatible);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn kind(&self) -> CompileErrorKind {
+        self.kind
+    }
+
     /// Whether a larger [`budget`](crate::CompileOptions::budget) may help.
     #[must_use]
     pub fn is_over_budget(&self) -> bool {
-        self.is_over_budget
+        self.kind == CompileErrorKind::OverBudget
     }
 
-    /// Two schemas, or a schema and an option, cannot be combined.
     pub(super) fn incompatible(message: &str) -> Self {
-        Self::limit(message)
+        Self { message: message.into(), kind: CompileErrorKind::Incompatible }
     }
 
     pub(super) fn of_combination(error: CombineError) -> Self {
-        let is_over_budget = matches!(error, CombineError::OverBudget(_));
-        Self { message: error.to_string(), is_over_budget }
+        let kind = match error {
+            CombineError::OverBudget(_) => CompileErrorKind::OverBudget,
+            _ => CompileErrorKind::Incompatible,
+        };
+        Self { message: error.to_string(), kind }
     }
 
     pub(super) fn limit(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_over_budget: false }
+        Self { message: message.into(), kind: CompileErrorKind::TooLarge }
     }
 
     pub(super) fn infinite() -> Self {
@@ -41,7 +75,10 @@ impl CompileError {
     }
 
     pub(super) fn budget(what: &str) -> Self {
-        Self { message: format!("{what} ran out of their budget"), is_over_budget: true }
+        Self {
+            message: format!("{what} ran out of their budget"),
+            kind: CompileErrorKind::OverBudget,
+        }
     }
 
     pub(super) fn too_many(what: &str, bound: usize) -> Self {

@@ -11,8 +11,7 @@
 //! 1. **Trim.** `lost` is not declared, so no `head` can be followed by a valid end. That
 //!    alternative is removed, which leaves `item+`. This is why `<list><head/>` is rejected at
 //!    `head`, and not later.
-//! 2. **Factor.** Elements of one name that attributes tell apart become one. Here there are none.
-//! 3. **Encode.** Glushkov's construction makes a word automaton of each content model. An edge
+//! 2. **Encode.** Glushkov's construction makes a word automaton of each content model. An edge
 //!    reads a child's name, and gives the child's type and the state for the next sibling:
 //!
 //! ```text
@@ -20,14 +19,14 @@
 //! s1 --item--> (type item, s1)      it may end in s1
 //! ```
 //!
-//! 4. **Minimize.** States that accept the same siblings are merged, across all content models.
-//! 5. **Determinize top-down.** If two edges of a state have the same name, the compiler tries to
+//! 3. **Minimize.** States that accept the same siblings are merged, across all content models.
+//! 4. **Determinize top-down.** If two edges of a state have the same name, the compiler tries to
 //!    merge them. If it cannot, the engine must run sets of states, and [`Compiled::obstacle`] says
 //!    why. Here no edges compete.
-//! 6. **Lower.** Names become numbers, the edges of each state a row, guards and counters small
+//! 5. **Lower.** Names become numbers, the edges of each state a row, guards and counters small
 //!    programs, and datatypes records. The header lists the features that these need.
 //!
-//! Steps 1 to 5 are constructions in `automata::hedge`. This module runs them, and does step 6:
+//! Steps 1 to 4 are constructions in `automata::hedge`. This module runs them, and does step 5:
 //!
 //! | module | writes |
 //! |---|---|
@@ -35,7 +34,6 @@
 //! | `ranked` | the tables for ranked trees, which have steps of their own |
 //! | `items` | the tables for JSON and CBOR, likewise |
 //! | `rows` | the edges, so that rows share their tails |
-//! | `value_index` | further edges, by which an attribute's value finds its branch |
 //! | `programs` | guards and effects on registers |
 //! | `names` | the strings, and the hash table of names |
 //! | `notes` | entities, defaults, rules and identity constraints |
@@ -67,7 +65,7 @@ use crate::{
     schema::{Body, Schema},
 };
 pub use difference::compile_difference;
-pub use error::CompileError;
+pub use error::{CompileError, CompileErrorKind};
 pub use key_bounds::KeyBounds;
 
 /// How to compile a schema.

@@ -32,7 +32,7 @@ use crate::{
     schema::Schema,
 };
 #[doc(hidden)] // For the command.
-pub use emit::{byte_rows, wrap};
+pub use emit::{byte_rows, fingerprint, wrap};
 pub use error::{StructError, StructErrorKind};
 pub use options::StructOptions;
 use plan::Plan;

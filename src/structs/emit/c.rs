@@ -363,8 +363,9 @@ fn literal(value: i128) -> String {
     }
 }
 
-/// FNV-1a. The linker merges by name, so two layouts that are given the same name must still differ.
-fn fingerprint(bytes: impl Iterator<Item = u8>) -> u64 {
+/// FNV-1a. The linker merges by name, so two images or layouts that are given the same name must still
+/// differ.
+pub fn fingerprint(bytes: impl Iterator<Item = u8>) -> u64 {
     bytes.fold(0xCBF2_9CE4_8422_2325, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3)
     })

@@ -16,6 +16,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::plan::{Count, Field, Plan, Type, TypeId, Value};
 pub(super) use c::Header;
+pub use c::fingerprint;
 pub use comment::wrap;
 use names::{Scope, snake, without_suffixes};
 pub(super) use rust::Module;

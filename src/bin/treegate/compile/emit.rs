@@ -2,14 +2,13 @@
 //! structs.
 
 use std::{
-    hash::{DefaultHasher, Hasher},
     io::{self, Write},
     iter,
 };
 
 use treegate::{
     Feature, Image, Memory, Monitor,
-    structs::{Structs, byte_rows, wrap},
+    structs::{Structs, byte_rows, fingerprint, wrap},
 };
 
 use super::memory::{Bound, Plan};
@@ -48,8 +47,7 @@ pub fn write_c(
     let further = structs.into_iter().flat_map(Structs::features);
     features.extend(further.filter(|&name| image.features().all(|it| it.name() != name)));
     let features = features.join(",");
-    // The linker merges by name, so two schemas that are given the same name must still differ.
-    let symbol = format!("{name}_image_{:016x}", fingerprint(image));
+    let symbol = format!("{name}_image_{:016x}", fingerprint(image.as_bytes().iter().copied()));
     writeln!(
         out,
         "/* Written by `treegate compile`. Do not edit it. */
@@ -92,12 +90,6 @@ static const tg_image {name}_image = {{{name}_image_bytes, sizeof {name}_image_b
 fn monitor_sizes(image: &Image) -> Option<[usize; 2]> {
     let memory = Monitor::memory_needed(image);
     (memory > 0).then_some([memory, memory + 4])
-}
-
-fn fingerprint(image: &Image) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    hasher.write(image.as_bytes());
-    hasher.finish()
 }
 
 pub fn write_rust(

@@ -25,6 +25,8 @@ use crate::{
 
 /// The steps that any check takes, with the making of its message or its constant.
 const CHECK: usize = 200;
+/// XML's white space.
+const SPACES: [char; 4] = [' ', '\t', '\n', '\r'];
 
 /// A schema's namespaces. Entities are a document's to declare, so here every name is one.
 struct InSchema<'a>(&'a dyn Context);
@@ -116,7 +118,7 @@ impl Datatypes {
                 Ok(atom(*builtin, facets.white_space, text, &InSchema(context)))
             }
             Definition::List(list) => {
-                let text = normalized(Builtin::Token, WhiteSpace::Collapse, text);
+                let text = collapsed(text);
                 let tokens = text.split(' ').filter(|token| !token.is_empty());
                 let items = tokens
                     .map(|token| self.constant(list.item, token, context))
@@ -149,25 +151,31 @@ pub(super) fn atom(
     let text = normalized(builtin, white_space, text);
     let (values, mut key) = (Values::new(&[]), Vec::new());
     let mut scratch = vec![0; values.scratch_size()];
-    values.canonical(
-        Datatype(builtin as u16),
-        text.as_bytes(),
-        &mut scratch,
-        context,
-        &mut |piece| key.extend(piece),
-    );
+    let (datatype, mut write) = (Datatype(builtin as u16), |piece: &[u8]| key.extend(piece));
+    values.canonical(datatype, text.as_bytes(), &mut scratch, context, &mut write);
     Constant { text, key, items: None }
 }
 
 fn normalized(builtin: Builtin, white_space: WhiteSpace, text: &str) -> String {
-    let spaces: &[char] = if builtin.is_dtd() { &[' '] } else { &[' ', '\t', '\n', '\r'] };
+    let spaces: &[char] = if builtin.is_dtd() { &[' '] } else { &SPACES };
     match white_space {
         WhiteSpace::Preserve => text.into(),
         WhiteSpace::Replace => text.replace(spaces, " "),
-        WhiteSpace::Collapse => {
-            text.split(spaces).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
-        }
+        WhiteSpace::Collapse => collapsed_at(spaces, text),
     }
+}
+
+/// `text` with one space between its words, and no white space around them.
+pub(crate) fn collapsed(text: &str) -> String {
+    collapsed_at(&SPACES, text)
+}
+
+/// The same, where only `spaces` separate words.
+pub(crate) fn collapsed_at(spaces: &[char], text: &str) -> String {
+    if text.bytes().all(|byte| byte > b' ') {
+        return text.into();
+    }
+    Vec::from_iter(text.split(spaces).filter(|word| !word.is_empty())).join(" ")
 }
 
 /// How two values of the ordered type `builtin` stand to each other.

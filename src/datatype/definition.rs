@@ -15,7 +15,7 @@ use alloc::{string::String, vec::Vec};
 use super::{Builtin, FacetKind};
 use crate::{
     automata::hedge::{QName, ValueId},
-    value::section::WhiteSpace,
+    value::{atom::space::is_normal, section::WhiteSpace},
 };
 
 /// A datatype.
@@ -191,11 +191,7 @@ impl Facets {
         self.members.iter().flatten().filter(move |member| {
             member.items.is_none()
                 && member.key[0] == builtin.primitive() as u8
-                && (builtin.is_dtd()
-                    || crate::value::atom::space::is_normal(
-                        self.white_space,
-                        member.text.as_bytes(),
-                    ))
+                && (builtin.is_dtd() || is_normal(self.white_space, member.text.as_bytes()))
         })
     }
 }
@@ -214,11 +210,8 @@ pub(super) struct Constant {
 impl Constant {
     /// A string.
     pub(super) fn string(text: &str) -> Self {
-        Self {
-            text: text.into(),
-            key: [&[Builtin::String as u8], text.as_bytes()].concat(),
-            items: None,
-        }
+        let key = [&[Builtin::String as u8], text.as_bytes()].concat();
+        Self { text: text.into(), key, items: None }
     }
 
     /// A notation.

@@ -1,5 +1,7 @@
 //! The constraining facets, as a schema writes them.
 
+use core::fmt;
+
 use crate::{event::Context, value::section::Rule};
 
 /// The name of a facet.
@@ -54,11 +56,6 @@ impl FacetKind {
         NAMES.iter().find(|known| known.1 == name).map(|known| known.0)
     }
 
-    /// What a schema calls the facet.
-    pub(crate) fn name(self) -> &'static str {
-        NAMES.iter().find(|known| known.0 == self).map_or("", |known| known.1)
-    }
-
     /// The rule that a value breaks if it does not keep the facet. None can break `whiteSpace`.
     pub(super) fn rule(self) -> Option<Rule> {
         Some(match self {
@@ -75,6 +72,13 @@ impl FacetKind {
             Self::Enumeration => Rule::Enumeration,
             Self::WhiteSpace => return None,
         })
+    }
+}
+
+/// What a schema calls the facet.
+impl fmt::Display for FacetKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(NAMES.iter().find(|known| known.0 == *self).map_or("", |known| known.1))
     }
 }
 

@@ -5,13 +5,13 @@ use alloc::{format, string::String, sync::Arc, vec::Vec};
 use hashbrown::HashMap;
 
 use super::{
-    Builtin, DatatypeError, LoweredValues,
+    Builtin, DatatypeError, LoweredValues, collapsed,
     definition::Definition,
     regex::{Effort, Pattern},
 };
 use crate::{
     automata::{Budget, Meter, Pool, hedge::ValueId},
-    value::builtin::Scanner,
+    value::{builtin::Scanner, section::WhiteSpace},
 };
 
 /// How deeply lists, unions and exceptions may nest.
@@ -133,6 +133,38 @@ impl Datatypes {
         builtins.iter().any(|&builtin| self.entry(of).builtins >> builtin as u8 & 1 != 0)
     }
 
+    /// Whether `of` is an atom or a list with a pattern among its facets.
+    pub(crate) fn has_patterns(&self, of: ValueId) -> bool {
+        self.definition(of).facets().is_some_and(|facets| !facets.patterns.is_empty())
+    }
+
+    /// The atomic type and the white space that give a text of `of` its value, if it is atomic.
+    pub(crate) fn reading(&self, of: ValueId) -> Option<(Builtin, WhiteSpace)> {
+        match &**self.definition(of) {
+            Definition::Atom(builtin, facets) => Some((*builtin, facets.white_space)),
+            _ => None,
+        }
+    }
+
+    /// The members of `of` with their white space collapsed, if it is an enumeration of strings or a
+    /// union of those. A text of `of` collapses to one of them.
+    pub(crate) fn collapsed_members(&self, of: ValueId) -> Option<Vec<String>> {
+        let atoms = match &**self.definition(of) {
+            Definition::Union(members) => members.iter().map(|member| member.value).collect(),
+            _ => Vec::from([of]),
+        };
+        let mut all = Vec::new();
+        for atom in atoms {
+            let Definition::Atom(builtin, facets) = &**self.definition(atom) else { return None };
+            let is_string = builtin.primitive() == Builtin::String;
+            let members = facets.members.as_ref().filter(|_| is_string)?;
+            all.extend(members.iter().map(|member| collapsed(&member.text)));
+        }
+        all.sort_unstable();
+        all.dedup();
+        Some(all)
+    }
+
     pub(super) fn definition(&self, id: ValueId) -> &Arc<Definition> {
         &self.entry(id).definition
     }
@@ -185,9 +217,9 @@ impl Datatypes {
         let id = self.intern(definition);
         let Entry { depth, parts, .. } = *self.entry(id);
         if depth > DEEPEST || parts > MOST_PARTS {
-            return Err(DatatypeError::limit(format!(
-                "a datatype has more than {DEEPEST} levels or {MOST_PARTS} parts"
-            )));
+            let message =
+                format!("a datatype has more than {DEEPEST} levels or {MOST_PARTS} parts");
+            return Err(DatatypeError::limit(message));
         }
         self.check_budget().map(|()| id)
     }

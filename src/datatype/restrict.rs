@@ -9,7 +9,7 @@
 //! match. An enumeration is intersected with the base's. A step copies the base's facets, and
 //! checks each of its constants once.
 
-use alloc::{format, vec::Vec};
+use alloc::{format, string::String, vec::Vec};
 
 use super::{
     Builtin, DatatypeError, Datatypes, Facet,
@@ -39,7 +39,7 @@ enum Narrowing {
     Same,
     Narrower,
     /// It would widen a built-in type, which is a fault, and has no effect.
-    Idle(DatatypeError),
+    Ignored(DatatypeError),
 }
 
 impl Narrowing {
@@ -47,8 +47,8 @@ impl Narrowing {
         if condition { Self::Same } else { Self::Narrower }
     }
 
-    fn wider(message: alloc::string::String, than_builtin: bool) -> Checked<Self> {
-        if than_builtin { Ok(Self::Idle(DatatypeError::fault(message))) } else { fault(message) }
+    fn wider(message: String, than_builtin: bool) -> Checked<Self> {
+        if than_builtin { Ok(Self::Ignored(DatatypeError::fault(message))) } else { fault(message) }
     }
 }
 
@@ -75,19 +75,13 @@ impl Datatypes {
         let is_builtin = Builtin::from_number(base.0 as usize).is_some();
         let narrowed = match &*definition {
             Definition::Atom(builtin, old) => {
-                let new = self.narrow(
-                    Base { builtin: *builtin, facets: old, is_builtin },
-                    facets,
-                    &mut faults,
-                )?;
+                let base = Base { builtin: *builtin, facets: old, is_builtin };
+                let new = self.narrow(base, facets, &mut faults)?;
                 self.add(Definition::Atom(*builtin, new))?
             }
             Definition::List(list) => {
-                let facets = self.narrow(
-                    Base { builtin: Builtin::Token, facets: &list.facets, is_builtin },
-                    facets,
-                    &mut faults,
-                )?;
+                let base = Base { builtin: Builtin::Token, facets: &list.facets, is_builtin };
+                let facets = self.narrow(base, facets, &mut faults)?;
                 self.add(Definition::List(List { facets, ..list.clone() }))?
             }
             _ => base,
@@ -95,10 +89,8 @@ impl Datatypes {
         let patterns = Vec::from_iter(self.pattern_of(facets, &mut faults)?);
         let mut members = Vec::new();
         for (index, facet) in of_kind(facets, Enumeration) {
-            members.push(
-                self.constant(base, facet.value, facet.context)
-                    .map_err(|error| about(Enumeration, error).at(index))?,
-            );
+            let member = self.constant(base, facet.value, facet.context);
+            members.push(member.map_err(|error| about(Enumeration, error).at(index))?);
         }
         Ok((self.refine(narrowed, &patterns, (!members.is_empty()).then_some(&members))?, faults))
     }
@@ -145,15 +137,17 @@ impl Datatypes {
             match next {
                 Narrowing::Same => {}
                 _ if old.fixed.contains(&kind) => {
-                    return fault(format!("`{}` is fixed in the base type", kind.name()))
-                        .map_err(|error| error.at(index));
+                    return Err(DatatypeError::fault(format!(
+                        "`{kind}` is fixed in the base type"
+                    ))
+                    .at(index));
                 }
                 Narrowing::Narrower => {}
-                Narrowing::Idle(fault) => faults.push(fault.at(index)),
+                Narrowing::Ignored(fault) => faults.push(fault.at(index)),
             }
             if let Some(earlier) = earlier {
-                let twice = format!("the facet `{}` is given twice", kind.name());
-                let twice = DatatypeError::fault(twice).at(index);
+                let twice =
+                    DatatypeError::fault(format!("the facet `{kind}` is given twice")).at(index);
                 new = tighter(base.builtin, kind, earlier, new).ok_or_else(|| twice.clone())?;
                 faults.push(twice);
             } else {
@@ -180,15 +174,12 @@ impl Datatypes {
     /// Sets a length or a number of digits.
     fn narrow_count(&mut self, base: Base, new: &mut Facets, facet: &Facet) -> Checked<Narrowing> {
         let kind = facet.kind;
-        let syntax = if kind == TotalDigits {
-            Builtin::PositiveInteger
-        } else {
-            Builtin::NonNegativeInteger
+        let syntax = match kind {
+            TotalDigits => Builtin::PositiveInteger,
+            _ => Builtin::NonNegativeInteger,
         };
-        let text = self
-            .constant(syntax.id(), facet.value, &Nowhere)
-            .map_err(|error| about(kind, error))?
-            .text;
+        let value = self.constant(syntax.id(), facet.value, &Nowhere);
+        let text = value.map_err(|error| about(kind, error))?.text;
         // No text is so long that it could tell a count beyond 64 bits from the largest within.
         let count = text.trim_start_matches('-').parse().unwrap_or(u64::MAX);
         if count == u64::MAX && new.counts.contains(&Some(count)) {
@@ -202,8 +193,7 @@ impl Datatypes {
             _ => count > base,
         };
         if let Some(old) = inherited.filter(widens) {
-            let message =
-                format!("`{}` {count} does not restrict the base type's {old}", kind.name());
+            let message = format!("`{kind}` {count} does not restrict the base type's {old}");
             return Narrowing::wider(message, base.is_builtin || is_integral);
         }
         new.set_count(kind, count);
@@ -238,11 +228,8 @@ impl Datatypes {
             };
             if order != inward && !(order == Order::Equal && may_equal) {
                 let [value, base] = [&value, base].map(|constant| quoted(&constant.text));
-                return fault(format!(
-                    "`{}` {value} is not within the base type's `{}` {base}",
-                    kind.name(),
-                    base_kind.name()
-                ));
+                let bound = format!("the base type's `{base_kind}` {base}");
+                return fault(format!("`{kind}` {value} is not within {bound}"));
             }
             is_same |= *base_kind == kind && order == Order::Equal;
         }
@@ -260,7 +247,7 @@ fn of_kind<'a, 'f>(
     facets.iter().enumerate().filter(move |(_, facet)| facet.kind == kind)
 }
 
-fn fault<T>(message: alloc::string::String) -> Checked<T> {
+fn fault<T>(message: String) -> Checked<T> {
     Err(DatatypeError::fault(message))
 }
 
@@ -269,7 +256,7 @@ fn about(kind: FacetKind, error: DatatypeError) -> DatatypeError {
     if error.is_limit() {
         return error;
     }
-    DatatypeError { message: format!("the `{}` value {}", kind.name(), error.message), ..error }
+    DatatypeError { message: format!("the `{kind}` value {}", error.message), ..error }
 }
 
 fn check_applicable(definition: &Definition, kind: FacetKind) -> Checked {
@@ -291,11 +278,7 @@ fn check_applicable(definition: &Definition, kind: FacetKind) -> Checked {
         Definition::List(_) => (is_length || is_general, "a list"),
         _ => (matches!(kind, Pattern | Enumeration), "a union"),
     };
-    if applies {
-        Ok(())
-    } else {
-        fault(format!("the facet `{}` does not apply to {name}", kind.name()))
-    }
+    if applies { Ok(()) } else { fault(format!("the facet `{kind}` does not apply to {name}")) }
 }
 
 /// Checks that no bound on the same side as `kind` is among the `earlier` facets of its step.
@@ -308,17 +291,9 @@ fn check_bound_kinds(kind: FacetKind, earlier: &[Facet]) -> Checked {
         _ => return Ok(()),
     };
     // The last facet of the same kind has looked at those before it.
-    if earlier
-        .iter()
-        .rev()
-        .take_while(|other| other.kind != kind)
-        .any(|other| other.kind == excluded)
-    {
-        return fault(format!(
-            "`{}` and `{}` can't be given together",
-            excluded.name(),
-            kind.name()
-        ));
+    let mut unchecked = earlier.iter().rev().take_while(|other| other.kind != kind);
+    if unchecked.any(|other| other.kind == excluded) {
+        return fault(format!("`{excluded}` and `{kind}` can't be given together"));
     }
     Ok(())
 }
@@ -344,9 +319,9 @@ fn narrow_white_space(base: Base, new: &mut Facets, value: &str) -> Checked<Narr
         "replace" => section::WhiteSpace::Replace,
         "collapse" => section::WhiteSpace::Collapse,
         _ => {
+            let value = quoted(value);
             return fault(format!(
-                "`whiteSpace` is `preserve`, `replace` or `collapse`, not {}",
-                quoted(value)
+                "`whiteSpace` is `preserve`, `replace` or `collapse`, not {value}"
             ));
         }
     };
@@ -373,7 +348,7 @@ pub(super) fn builtin_bounds(builtin: Builtin) -> Vec<(FacetKind, Constant)> {
 fn check_ascending(new: &Facets, kind: FacetKind, pair @ [low, high]: [FacetKind; 2]) -> Checked {
     match pair.map(|kind| new.count(kind)) {
         [Some(least), Some(most)] if least > most && pair.contains(&kind) => {
-            fault(format!("`{}` {least} is above `{}` {most}", low.name(), high.name()))
+            fault(format!("`{low}` {least} is above `{high}` {most}"))
         }
         _ => Ok(()),
     }
@@ -386,7 +361,7 @@ fn check_lengths(old: &Facets, new: &Facets, kind: FacetKind) -> Checked {
         && new.count(Length).is_some()
         && new.count(kind) != old.count(kind)
     {
-        return fault(format!("`length` and `{}` can't be given together", kind.name()));
+        return fault(format!("`length` and `{kind}` can't be given together"));
     }
     Ok(())
 }
@@ -404,11 +379,7 @@ fn check_consistent(builtin: Builtin, new: &Facets, kind: FacetKind) -> Checked 
             || order == Order::Equal && low_kind.is_inclusive() != high_kind.is_inclusive()
         {
             let [low, high] = [low, high].map(|constant| quoted(&constant.text));
-            return fault(format!(
-                "`{}` {low} is not below `{}` {high}",
-                low_kind.name(),
-                high_kind.name()
-            ));
+            return fault(format!("`{low_kind}` {low} is not below `{high_kind}` {high}"));
         }
     }
     Ok(())

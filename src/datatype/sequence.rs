@@ -55,15 +55,12 @@ impl Datatypes {
         ends.into_iter().for_each(|end| sequence.finals[end] = true);
         sequence.edges.sort_unstable();
         sequence.edges.dedup();
-        self.add(Definition::List(List {
-            item: Builtin::Token.id(),
-            facets,
-            sequence: Some(sequence),
-        }))
+        let item = Builtin::Token.id();
+        self.add(Definition::List(List { item, facets, sequence: Some(sequence) }))
     }
 
-    /// The automaton that spells the lists among `members`, with items of `item`.
-    pub(super) fn spelling(
+    /// The automaton that accepts the lists among `members`, with items of `item`.
+    pub(super) fn enumeration_automaton(
         &mut self,
         item: ValueId,
         members: &[Constant],
@@ -121,12 +118,8 @@ impl Datatypes {
             Definition::Union(members) => {
                 let member = |member: &Member| {
                     let value = self.as_token(member.value)?;
-                    Ok(Member {
-                        guard: member
-                            .separate_guard()
-                            .map_or(Ok(value), |guard| self.as_token(guard))?,
-                        value,
-                    })
+                    let guard = member.separate_guard().map(|guard| self.as_token(guard));
+                    Ok(Member { guard: guard.unwrap_or(Ok(value))?, value })
                 };
                 Definition::Union(members.iter().map(member).collect::<Result<_, DatatypeError>>()?)
             }

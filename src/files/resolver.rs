@@ -63,7 +63,7 @@ impl<'a> FileResolver<'a> {
             fault
         })?;
         self.room -= bytes.len();
-        Ok(self.resource(path, bytes))
+        Ok(self.resource(path, canonical(path), bytes))
     }
 
     /// The files that were read, catalogs among them, each as often as it was.
@@ -165,8 +165,9 @@ impl<'a> FileResolver<'a> {
         self.admit(nearby::beside(&path::from_location(reference.base), reference.target)?).ok()
     }
 
-    fn resource(&mut self, path: &Path, bytes: Vec<u8>) -> Resource {
-        let name = self.names.entry(canonical(path)).or_insert_with(|| path.into()).clone();
+    /// The file at `path`, whose canonical path is `real`.
+    fn resource(&mut self, path: &Path, real: PathBuf, bytes: Vec<u8>) -> Resource {
+        let name = self.names.entry(real).or_insert_with(|| path.into()).clone();
         let location = location(&name);
         self.log.read.push(name);
         Resource::new(location, bytes)
@@ -176,7 +177,8 @@ impl<'a> FileResolver<'a> {
 impl Resolver for FileResolver<'_> {
     fn resolve(&mut self, reference: Reference<'_>) -> Result<Resource, String> {
         let path = self.locate(reference)?;
-        let discount = if self.names.contains_key(&canonical(&path)) { REPEAT_DISCOUNT } else { 1 };
+        let real = canonical(&path);
+        let discount = if self.names.contains_key(&real) { REPEAT_DISCOUNT } else { 1 };
         let bytes = read::regular(&path, self.room.saturating_mul(discount)).map_err(|fault| {
             let remark = (!path.exists()).then(|| self.near_miss(reference, &path));
             let message = fault.message.clone() + &remark.flatten().unwrap_or_default();
@@ -184,7 +186,7 @@ impl Resolver for FileResolver<'_> {
             message
         })?;
         self.room -= bytes.len() / discount;
-        Ok(self.resource(&path, bytes))
+        Ok(self.resource(&path, real, bytes))
     }
 }
 

@@ -77,7 +77,7 @@ impl Grammar {
     }
 }
 
-/// What a name is that of.
+/// Whether a name is that of an element or of an attribute.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Named {
     Element,
@@ -97,7 +97,7 @@ pub(crate) struct Dtd {
     /// collapsed.
     pub tokenized: BTreeMap<String, Vec<String>>,
     /// Whether a default can change a verdict: it has a prefix other than `xml`, declares a
-    /// namespace, refers to an ID or an entity, or is not a valid value.
+    /// namespace, has an ID or an entity type, or is looked at by a rule or another schema.
     pub defaults_matter: bool,
 }
 

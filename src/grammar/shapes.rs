@@ -176,21 +176,17 @@ impl ShapeBuilder {
             _ => 0,
         };
         let default = member.default.as_ref().map_or(0, String::len);
-        self.particle(
-            key + member.name.len() + member.doc.len() + default,
-            Particle::Member(member),
-        )
+        let bytes = key + member.name.len() + member.doc.len() + default;
+        self.particle(bytes, Particle::Member(member))
     }
 
     /// One element or attribute that a wildcard admits.
     pub(crate) fn wildcard(&mut self, named: Named) -> ParticleId {
-        self.obstacle(
-            Key::Wildcard,
-            match named {
-                Named::Element => "it is a wildcard for elements",
-                Named::Attribute => "it is a wildcard for attributes",
-            },
-        )
+        let why = match named {
+            Named::Element => "it is a wildcard for elements",
+            Named::Attribute => "it is a wildcard for attributes",
+        };
+        self.obstacle(Key::Wildcard, why)
     }
 
     pub(crate) fn sequence(&mut self, parts: Vec<ParticleId>) -> ParticleId {

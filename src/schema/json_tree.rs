@@ -43,7 +43,9 @@ impl Json {
         if u32::try_from(source.text.len()).is_err() {
             return Err(source.limit(0, "a schema's file can have at most 4 GiB"));
         }
-        let mut builder = Builder { source: source.text.as_bytes(), ..Builder::default() };
+        // The decoder passes over a byte-order mark, which here is a file's second.
+        let at = if source.text.starts_with('\u{FEFF}') { '\u{FEFF}'.len_utf8() } else { 0 };
+        let mut builder = Builder { source: source.text.as_bytes(), at, ..Builder::default() };
         let mut decoder = JsonDecoder::START;
         let chunks = [Some(builder.source), None];
         let result = chunks.into_iter().try_for_each(|chunk| decoder.feed(chunk, &mut builder));
@@ -291,6 +293,12 @@ mod tests {
         assert_eq!(string.as_bytes(), Some(&b"\xED\xA0\x80\xC3\xA9"[..]));
         assert_eq!(Some(truth.offset()), text.find("true"));
         assert_eq!(root.get("z").map(Value::offset), text.find("null"));
+    }
+
+    #[test]
+    fn a_byte_order_mark_shifts_no_place() {
+        let text = "\u{FEFF}[[], true]";
+        assert_eq!(parse(text).unwrap().root().item(1).map(Value::offset), text.find("true"));
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Schema files: how they are found, and how their bytes become text.
 
-use alloc::{borrow::ToOwned, format, string::String, vec::Vec};
+use alloc::{format, string::String, vec::Vec};
 
 use super::{Diagnostic, Place, Severity};
 use crate::{
@@ -99,14 +99,16 @@ impl Source {
         utf8.truncate(transcoder.fault().map_or(usize::MAX, |offset| offset as usize));
         source.text = String::from_utf8(utf8).unwrap_or_default();
         if source.text.contains('\r') {
-            source.text = source.text.replace("\r\n", "\n").replace('\r', "\n");
+            source.text = with_line_feeds(&source.text);
         }
         if transcoder.fault().is_none() {
             return Ok(source);
         }
         let name = transcoder.name();
-        let message =
-            format!("these bytes are not {name}; save the file as UTF-8, or declare its encoding");
+        // Only XML and DTDs can.
+        let is_markup = source.text.trim_start().starts_with('<');
+        let or_declare = if is_markup { ", or declare its encoding" } else { "" };
+        let message = format!("these bytes are not {name}; save the file as UTF-8{or_declare}");
         Err(source.fault(source.text.len(), message))
     }
 
@@ -126,19 +128,17 @@ impl Source {
         Err(source.fault(0, message))
     }
 
-    /// The place of the byte at `offset`.
+    /// The place of the byte at `offset`. This takes a pass over the text, so a loop must not ask
+    /// for one that it may not report.
     pub(crate) fn place(&self, offset: usize) -> Place {
         let before = &self.text[..self.text.floor_char_boundary(offset)];
         let line_start = before.rfind('\n').map_or(0, |end| end + 1);
-        let line_text = self.text[line_start..].lines().next();
+        let line = self.text[line_start..].lines().next().unwrap_or_default();
         Place {
             location: self.location.clone(),
             line: before.matches('\n').count() + 1,
             column: before[line_start..].chars().count() + 1,
-            line_text: line_text
-                .filter(|line| line.len() <= LONGEST_QUOTED)
-                .unwrap_or("")
-                .to_owned(),
+            line_text: if line.len() <= LONGEST_QUOTED { line } else { "" }.into(),
         }
     }
 
@@ -156,4 +156,16 @@ impl Source {
     pub(crate) fn limit(&self, offset: usize, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Limit, message).at(self.place(offset))
     }
+}
+
+/// `text` with `\n` for each `\r\n`, and for each other `\r`.
+fn with_line_feeds(text: &str) -> String {
+    let mut result = String::with_capacity(text.len());
+    for (index, piece) in text.split('\r').enumerate() {
+        if index > 0 && !piece.starts_with('\n') {
+            result.push('\n');
+        }
+        result += piece;
+    }
+    result
 }

@@ -126,6 +126,8 @@ fn a_rule_that_cannot_work_draws_a_warning() {
     assert!(warnings("require it: ltl { G a & F !a }").starts_with("no stream can keep"));
     let misspelt = "proposition start: schema 'b.json' require it: ltl { G !strat }";
     assert_eq!(warnings(misspelt), "no rule uses the proposition `start`");
+    let many = String::from_iter((0..102).map(|n| format!("require r{n}: ltl {{ F a }}\n")));
+    assert!(warnings(&many).ends_with("further warnings are left out"));
 }
 
 #[test]

@@ -3,10 +3,12 @@
 //! It is 0.*digits* × 10^*exponent*, with no zero at either end of the digits. So `12.50`, `125e-1`
 //! and `0x1.9p3` are all the digits `125` with the exponent 2, and equal values are equal structs.
 
-use alloc::{format, string::String, vec::Vec};
+use alloc::{format, string::String};
 use core::{cmp::Ordering, fmt};
 
-use crate::{message::Message, value::check::number::write_decimal};
+use crate::{
+    datatype::lower::float::decimal_digits, message::Message, value::check::number::write_decimal,
+};
 
 /// The most significant digits of a constant. A check holds as many of the document's.
 const MOST_DIGITS: usize = 2000;
@@ -97,25 +99,8 @@ impl Number {
         if digits.len() > MOST_DIGITS || power.unsigned_abs() > MOST_DIGITS as u64 {
             return Err(NumberError::TooLarge);
         }
-        // The lowest digit comes first.
-        let mut decimal = Vec::new();
-        let mut multiply_and_add = |factor: u64, mut carry: u64| {
-            for digit in &mut decimal {
-                carry += u64::from(*digit) * factor;
-                (*digit, carry) = ((carry % 10) as u8, carry / 10);
-            }
-            while carry > 0 {
-                decimal.push((carry % 10) as u8);
-                carry /= 10;
-            }
-        };
-        for digit in digits.chars().filter_map(|digit| digit.to_digit(radix)) {
-            multiply_and_add(radix.into(), digit.into());
-        }
-        // A negative power of two is the same power of five, with the point moved.
-        let (base, count) = (if power < 0 { 5u64 } else { 2 }, power.unsigned_abs() as u32);
-        (0..count).step_by(25).for_each(|done| multiply_and_add(base.pow(25.min(count - done)), 0));
-        let digits: String = decimal.iter().rev().map(|digit| char::from(b'0' + digit)).collect();
+        let values = digits.chars().filter_map(|digit| digit.to_digit(radix)).map(u64::from);
+        let digits = decimal_digits(values, radix.into(), power as i32);
         Self::new(sign, &digits, power.min(0))
     }
 
@@ -164,11 +149,8 @@ impl From<i128> for Number {
 impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {
         let magnitudes = (self.exponent, &self.digits).cmp(&(other.exponent, &other.digits));
-        self.sign.cmp(&other.sign).then(if self.sign < 0 {
-            magnitudes.reverse()
-        } else {
-            magnitudes
-        })
+        let within_sign = if self.sign < 0 { magnitudes.reverse() } else { magnitudes };
+        self.sign.cmp(&other.sign).then(within_sign)
     }
 }
 

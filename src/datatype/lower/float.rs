@@ -9,7 +9,7 @@
 //! device compares digits with this threshold. Computing one takes time quadratic in the exponent,
 //! which is at most 1,075.
 
-use alloc::{vec, vec::Vec};
+use alloc::{format, string::String, vec::Vec};
 
 use crate::{
     datatype::Builtin,
@@ -75,24 +75,7 @@ fn decompose(magnitude: f64, format: Format) -> (u64, i32) {
 
 /// The key of `m` × 2^`e`.
 fn threshold(sign: u8, m: u64, e: i32, tie: u32) -> Vec<u8> {
-    const LIMB: u128 = 10u128.pow(18);
-    // A negative power of two is the same power of five, with the point moved.
-    let factor: u128 = if e < 0 { 5 } else { 2 };
-    let mut limbs = vec![u128::from(m)];
-    let mut remaining = e.unsigned_abs();
-    while remaining > 0 {
-        let power = remaining.min(25);
-        let mut carry = 0;
-        for limb in &mut limbs {
-            carry += *limb * factor.pow(power);
-            (*limb, carry) = (carry % LIMB, carry / LIMB);
-        }
-        limbs.extend((carry > 0).then_some(carry));
-        remaining -= power;
-    }
-    let padded: alloc::string::String =
-        limbs.iter().rev().map(|limb| alloc::format!("{limb:018}")).collect();
-    let digits = padded.trim_start_matches('0');
+    let digits = decimal_digits([m], 1, e);
     let exponent = digits.len() as i64 + i64::from(e.min(0));
     let mut digits = Vec::from(digits.trim_end_matches('0'));
     // One digit more than a check holds tells it that the threshold goes on.
@@ -101,6 +84,32 @@ fn threshold(sign: u8, m: u64, e: i32, tie: u32) -> Vec<u8> {
         digits.push(b'1');
     }
     key(sign, exponent, tie, &digits)
+}
+
+/// The decimal digits of *n* × 2^`power`, without the point that a negative power would put among
+/// them. The `digits` of *n* are in `radix`, the highest first.
+pub(in crate::datatype) fn decimal_digits(
+    digits: impl IntoIterator<Item = u64>,
+    radix: u64,
+    power: i32,
+) -> String {
+    const LIMB: u128 = 10u128.pow(18);
+    // The lowest comes first.
+    let mut limbs: Vec<u128> = Vec::new();
+    let mut multiply_and_add = |factor: u64, addend: u64| {
+        let mut carry = u128::from(addend);
+        for limb in &mut limbs {
+            carry += *limb * u128::from(factor);
+            (*limb, carry) = (carry % LIMB, carry / LIMB);
+        }
+        limbs.extend((carry > 0).then_some(carry));
+    };
+    digits.into_iter().for_each(|digit| multiply_and_add(radix, digit));
+    // A negative power of two is the same power of five, with the point moved.
+    let (base, count) = (if power < 0 { 5u64 } else { 2 }, power.unsigned_abs());
+    (0..count).step_by(25).for_each(|done| multiply_and_add(base.pow(25.min(count - done)), 0));
+    let padded: String = limbs.iter().rev().map(|limb| format!("{limb:018}")).collect();
+    padded.trim_start_matches('0').into()
 }
 
 fn key(class: u8, major: i64, minor: u32, digits: &[u8]) -> Vec<u8> {

@@ -21,7 +21,7 @@ mod valid_range;
 use alloc::{format, string::ToString, vec, vec::Vec};
 use core::cmp::Ordering;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::{
     Builtin, DatatypeError, Datatypes, FacetKind, constant,
@@ -68,10 +68,8 @@ impl Datatypes {
             patterns: HashMap::new(),
             needs: Families::NONE,
         };
-        let ids = used
-            .iter()
-            .map(|&id| writer.datatype(id).map(Datatype))
-            .collect::<Lowered<Vec<_>>>()?;
+        let ids = used.iter().map(|&id| writer.datatype(id).map(Datatype));
+        let ids = ids.collect::<Lowered<Vec<_>>>()?;
         let largest = ids.iter().map(|id| writer.state_size(id.0)).max().unwrap_or(0);
         // A DTD's types are checked in place.
         let scratch = if writer.needs == Families::NONE { 0 } else { largest as u32 };
@@ -151,14 +149,8 @@ impl Writer<'_> {
     /// The common bytes of a choice or a default.
     fn header(&mut self, tag: u8, mark: Builtin, id: ValueId, size: usize) -> Lowered<Vec<u8>> {
         self.needs.0 |= Families::DATATYPES.0;
-        self.common(
-            tag,
-            mark,
-            WhiteSpace::Collapse,
-            self.pool.has_ids(id),
-            &Checks::default(),
-            size,
-        )
+        let has_ids = self.pool.has_ids(id);
+        self.common(tag, mark, WhiteSpace::Collapse, has_ids, &Checks::default(), size)
     }
 
     fn atom(&mut self, builtin: Builtin, facets: &Facets) -> Lowered<u16> {
@@ -205,10 +197,8 @@ impl Writer<'_> {
         let mut firsts = HashMap::new();
         for edge in list.sequence.iter().flat_map(|sequence| &sequence.edges) {
             if !firsts.contains_key(&edge.token) {
-                firsts.insert(
-                    edge.token,
-                    self.flatten(edge.token, Step::ACCEPT, Step::REJECT, &mut tests)?,
-                );
+                let first = self.flatten(edge.token, Step::ACCEPT, Step::REJECT, &mut tests)?;
+                firsts.insert(edge.token, first);
             }
         }
         let last = self.flatten(list.item, Step::ACCEPT, Step::REJECT, &mut tests)?;
@@ -259,12 +249,8 @@ impl Writer<'_> {
                     return push(tests, Test { datatype: nothing, passed, failed });
                 };
                 let is_alone = others.is_empty() || last.separate_guard().is_some();
-                let mut next = self.flatten(
-                    last.value,
-                    passed,
-                    if is_alone { failed } else { failing_with(Step::NO_MEMBER) },
-                    tests,
-                )?;
+                let last_failed = if is_alone { failed } else { failing_with(Step::NO_MEMBER) };
+                let mut next = self.flatten(last.value, passed, last_failed, tests)?;
                 for member in others.iter().rev() {
                     let passed = match member.separate_guard() {
                         Some(_) => self.flatten(member.value, passed, failed, tests)?,
@@ -385,15 +371,12 @@ impl Writer<'_> {
         if let Some(&number) = self.numbers.get(&entry) {
             return Ok(number);
         }
-        let number = fitting(
-            usize::from(Datatype::FIRST_ENTRY) + self.entries.len(),
-            "records and constants in all",
-        )?;
+        let number = usize::from(Datatype::FIRST_ENTRY) + self.entries.len();
+        let number = fitting(number, "records and constants in all")?;
         self.size += entry.len();
         if self.size > LARGEST_SECTION {
-            return Err(DatatypeError::limit(format!(
-                "datatypes need more than {LARGEST_SECTION} bytes"
-            )));
+            let message = format!("datatypes need more than {LARGEST_SECTION} bytes");
+            return Err(DatatypeError::limit(message));
         }
         self.numbers.insert(entry.clone(), number);
         self.entries.push(entry);
@@ -445,7 +428,7 @@ fn member_table(mut members: Vec<Vec<u8>>) -> Lowered<Vec<u8>> {
 
 /// The members for messages. For strings these are the bytes of the keys, and so are stored once.
 fn shown(members: &[Constant]) -> Lowered<Vec<u8>> {
-    let mut seen = hashbrown::HashSet::new();
+    let mut seen = HashSet::new();
     let texts = members.iter().map(|member| &member.text).filter(|&text| seen.insert(text));
     member_table(texts.map(|text| text.clone().into()).collect())
 }

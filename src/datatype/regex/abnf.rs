@@ -11,16 +11,11 @@ use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
 use hashbrown::HashMap;
 use regex_syntax::utf8::Utf8Sequences;
 
-use super::builder::Builder;
+use super::builder::{Builder, Parsed, check_depth};
 use crate::{
     automata::word::{CharSet, Expression, Node},
     datatype::{DatatypeError, quoted},
 };
-
-/// How deeply groups and rules may nest.
-const DEEPEST: usize = 64;
-
-type Parsed<T> = Result<T, DatatypeError>;
 
 /// What becomes of the numbers in a grammar.
 #[derive(Clone, Copy, PartialEq)]
@@ -85,10 +80,8 @@ impl<'a> Parser<'a> {
     }
 
     fn alternation(&mut self) -> Parsed<Node> {
-        if self.depth == DEEPEST {
-            return Err(DatatypeError::limit(format!("ABNF nests more than {DEEPEST} deep")));
-        }
         self.depth += 1;
+        check_depth("ABNF", self.depth)?;
         let mut branches = vec![self.concatenation()?];
         while self.eat("/") {
             branches.push(self.concatenation()?);

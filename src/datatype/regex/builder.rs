@@ -1,8 +1,7 @@
-//! The sets of characters of an expression that is being parsed, and the bound on its size.
+//! The sets of characters of an expression that is being parsed, and the bounds on its size.
 
 use alloc::{boxed::Box, format};
 
-use super::syntax::MOST_PIECES;
 use crate::{
     automata::{
         Pool,
@@ -10,6 +9,25 @@ use crate::{
     },
     datatype::DatatypeError,
 };
+
+/// How deeply groups, subtractions and rules may nest.
+const DEEPEST: usize = 64;
+/// How many branches, characters and ranges of distinct classes a pattern may have in all.
+const MOST_PIECES: usize = 1_000_000;
+
+pub(super) type Parsed<T> = Result<T, DatatypeError>;
+
+/// Fails if `what` may not nest to this `depth`.
+pub(super) fn check_depth(what: &str, depth: usize) -> Parsed<()> {
+    let limit = || DatatypeError::limit(format!("{what} nests more than {DEEPEST} deep"));
+    if depth > DEEPEST { Err(limit()) } else { Ok(()) }
+}
+
+/// Fails if a pattern may not have so many `pieces`.
+pub(super) fn check_size(pieces: usize) -> Parsed<()> {
+    let message = || format!("a pattern has more than {MOST_PIECES} characters and ranges");
+    if pieces > MOST_PIECES { Err(DatatypeError::limit(message())) } else { Ok(()) }
+}
 
 /// Keeps equal sets once, and counts what has been read.
 #[derive(Default)]
@@ -20,29 +38,25 @@ pub(super) struct Builder {
 
 impl Builder {
     /// One character of `set`.
-    pub(super) fn set(&mut self, set: CharSet) -> Result<Node, DatatypeError> {
+    pub(super) fn set(&mut self, set: CharSet) -> Parsed<Node> {
         self.count(set.ranges().len().max(1))?;
         Ok(Node::Set(self.sets.intern(set) as usize))
     }
 
     /// One character from `first` to `last`.
-    pub(super) fn range(&mut self, first: u32, last: u32) -> Result<Node, DatatypeError> {
+    pub(super) fn range(&mut self, first: u32, last: u32) -> Parsed<Node> {
         self.set(CharSet::new([(first, last)]))
     }
 
     /// Any text.
-    pub(super) fn anything(&mut self) -> Result<Node, DatatypeError> {
+    pub(super) fn anything(&mut self) -> Parsed<Node> {
         Ok(Node::Repeat { body: Box::new(self.set(CharSet::all())?), min: 0, max: None })
     }
 
     /// Counts branches, characters or ranges, and fails if there are too many.
-    pub(super) fn count(&mut self, pieces: usize) -> Result<(), DatatypeError> {
+    pub(super) fn count(&mut self, pieces: usize) -> Parsed<()> {
         self.pieces += pieces;
-        if self.pieces > MOST_PIECES {
-            let message = format!("a pattern has more than {MOST_PIECES} characters and ranges");
-            return Err(DatatypeError::limit(message));
-        }
-        Ok(())
+        check_size(self.pieces)
     }
 
     /// The expression with this root.

@@ -104,7 +104,7 @@ fn block(name: &str, blocks: &[(&str, u32, u32)]) -> Option<ClassUnicode> {
 }
 
 /// The code points with a property of Unicode, such as `Lu`, `Alphabetic` or `Script=Greek`.
-pub(in crate::datatype) fn unicode_property(name: &str) -> Option<CharSet> {
+pub(crate) fn unicode_property(name: &str) -> Option<CharSet> {
     const SURROGATES: (u32, u32) = (0xD800, 0xDFFF);
     let value = ["gc=", "General_Category="].iter().find_map(|key| name.strip_prefix(key));
     let value = value.unwrap_or(name);

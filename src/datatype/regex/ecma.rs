@@ -8,9 +8,9 @@
 use alloc::{boxed::Box, format, vec, vec::Vec};
 
 use super::{
-    builder::Builder,
+    builder::{Builder, Parsed, check_depth},
     search::{Side, open},
-    syntax::DEEPEST,
+    syntax::faulty,
     unicode_property,
 };
 use crate::{
@@ -31,8 +31,6 @@ const SPACES: &[(u32, u32)] = &[
 /// The properties and scripts of ECMA-262 that the tables lack.
 const MISSING: [&str; 4] = ["Changes_When_NFKC_Casefolded", "CWKCF", "=Unknown", "=Zzzz"];
 
-type Parsed<T> = Result<T, DatatypeError>;
-
 /// The expression for the texts in which `source` finds a match.
 pub(in crate::datatype) fn parse(source: &str) -> Parsed<Expression> {
     let mut builder = Builder::default();
@@ -52,9 +50,7 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     /// The branches up to the `)` of a group at `depth`, or at depth zero up to the end.
     fn choice(&mut self, depth: usize) -> Parsed<Node> {
-        if depth > DEEPEST {
-            return Err(DatatypeError::limit(format!("a pattern nests more than {DEEPEST} deep")));
-        }
+        check_depth("a pattern", depth)?;
         let (mut branches, mut terms, mut can_repeat) = (Vec::new(), Vec::new(), false);
         loop {
             let token = self.next(false)?;
@@ -181,13 +177,11 @@ impl<'a> Parser<'a> {
     fn error(&self, fault: Fault) -> DatatypeError {
         let read = self.source.len() - self.lexer.rest.len();
         let column = self.source.char_indices().take_while(|&(at, _)| at < read).count();
-        let source = quoted(self.source);
         match fault {
-            Fault::Syntax(reason) => DatatypeError::fault(format!(
-                "the pattern {source} is faulty at character {column}: {reason}"
-            )),
+            Fault::Syntax(reason) => faulty(self.source, column, reason),
             Fault::NotImplemented(what) => DatatypeError::limit(format!(
-                "{what} is not implemented, at character {column} of the pattern {source}"
+                "{what} is not implemented, at character {column} of the pattern {}",
+                quoted(self.source)
             )),
         }
     }

@@ -135,7 +135,7 @@ impl Alphabet {
 }
 
 /// How much trouble `c` gives a reader, or another validator: from 0 for `a` to [`ODDEST`].
-pub(crate) fn oddness(c: char) -> u8 {
+pub(in crate::datatype) fn oddness(c: char) -> u8 {
     match c {
         'a'..='z' | '0'..='9' => 0,
         'A'..='Z' | '-' | '.' | ':' | '=' => 1,
@@ -147,4 +147,4 @@ pub(crate) fn oddness(c: char) -> u8 {
 }
 
 /// The greatest [`oddness`].
-pub(crate) const ODDEST: u8 = 5;
+pub(in crate::datatype) const ODDEST: u8 = 5;

@@ -12,7 +12,7 @@
 //! | [`syntax`], [`class`], [`blocks`] | XML Schema's syntax, and the sets of characters that it names |
 //! | [`ecma`], [`search`] | the syntax of ECMA-262, and finding a match anywhere in a text |
 //! | [`abnf`] | grammars without recursion |
-//! | [`builder`] | what the parsers of those two share |
+//! | [`builder`] | what the parsers share |
 //! | [`crate::automata::word`] | expressions, and their minimal deterministic automata |
 //! | [`program`] | the form for patterns that get no table |
 //! | [`bound`] | the most bytes that a match can have |
@@ -31,7 +31,7 @@ pub(super) mod syntax;
 
 use alloc::{format, string::String, vec::Vec};
 
-pub(super) use class::unicode_property;
+pub(crate) use class::unicode_property;
 pub(super) use examples::{ODDEST, oddness};
 
 use super::{DatatypeError, quoted, texts::language::LONGEST_COUNTED};
@@ -214,11 +214,8 @@ impl Pattern {
         const ALLOWANCE: u64 = 4_000_000;
         if let Matcher::Table(dfa) = &self.matcher {
             let longest = (self.longest < u32::MAX).then_some(self.longest.into());
-            return Outline {
-                dfa: Ok(dfa.clone()),
-                lengths: (self.shortest.into(), longest),
-                is_exact: true,
-            };
+            let lengths = (self.shortest.into(), longest);
+            return Outline { dfa: Ok(dfa.clone()), lengths, is_exact: true };
         }
         let wider = self.expression.as_ref().map(Expression::without_counts).ok_or(TooLarge);
         let dfa = wider.and_then(|wider| determinize(&wider, ALLOWANCE, &mut Meter::unlimited()));
@@ -279,9 +276,8 @@ impl Pattern {
         bytes.extend((0..ASCII).map(|point| column_of[dfa.alphabet.class_of(point)] as u8));
         for &state in &states {
             for &class in &classes {
-                bytes.extend(
-                    &row_of[dfa.next(state, class)].to_le_bytes()[..1 + usize::from(is_wide)],
-                );
+                let row = row_of[dfa.next(state, class)].to_le_bytes();
+                bytes.extend(&row[..1 + usize::from(is_wide)]);
             }
         }
         Ok(bytes)

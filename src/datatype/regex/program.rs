@@ -163,7 +163,7 @@ enum State {
 
 /// An expression with the choice made for each repetition, and what that comes to.
 struct Plan {
-    shape: Shape,
+    kind: Kind,
     states: u64,
     /// How many of the states read a character.
     reads: u64,
@@ -175,7 +175,7 @@ struct Plan {
     levels: u8,
 }
 
-enum Shape {
+enum Kind {
     Set(u32),
     Sequence(Vec<Plan>),
     Choice(Vec<Plan>),
@@ -232,7 +232,7 @@ impl Plan {
     /// written out.
     fn new(node: &Node, mut is_in_step: bool, shrink: u32) -> Result<Self, TooLarge> {
         Ok(match node {
-            Node::Set(set) => Self { reads: 1, ..Self::of(Shape::Set(*set as u32), 1) },
+            Node::Set(set) => Self { reads: 1, ..Self::of(Kind::Set(*set as u32), 1) },
             Node::Look { .. } => return Err(TooLarge),
             Node::Sequence(parts) => {
                 let plans = parts.iter().map(|part| {
@@ -240,14 +240,12 @@ impl Plan {
                     is_in_step = is_in_step && part.width().is_some();
                     plan
                 });
-                Self::of(Shape::Sequence(plans.collect::<Result<_, _>>()?), 0)
+                Self::of(Kind::Sequence(plans.collect::<Result<_, _>>()?), 0)
             }
             Node::Choice(parts) => {
                 let plans = parts.iter().map(|part| Self::new(part, is_in_step, shrink));
-                Self::of(
-                    Shape::Choice(plans.collect::<Result<_, _>>()?),
-                    2 * (parts.len() as u64 - 1),
-                )
+                let forks_and_jumps = 2 * (parts.len() as u64 - 1);
+                Self::of(Kind::Choice(plans.collect::<Result<_, _>>()?), forks_and_jumps)
             }
             Node::Repeat { body, min, max } => {
                 is_in_step = is_in_step && (*max == Some(1) || body.width().is_some());
@@ -269,10 +267,10 @@ impl Plan {
         if copies == 1
             || self.states.saturating_mul(copies.into()) + u64::from(forks) <= most >> shrink
         {
-            return Self::of(Shape::WrittenOut(self.into(), count), forks.into());
+            return Self::of(Kind::WrittenOut(self.into(), count), forks.into());
         }
         let before = 1 + u64::from(count.min == 0);
-        let mut plan = Self::of(Shape::Counted(self.into(), count), 1);
+        let mut plan = Self::of(Kind::Counted(self.into(), count), 1);
         let [united, distinct] = [plan.counted.united, plan.counted.distinct]
             .map(|inner| inner.saturating_add(plan.uncounted));
         // Rows that agree in all counters but one are united in that one.
@@ -284,15 +282,15 @@ impl Plan {
         Self { states: plan.states + before, uncounted: before, levels: plan.levels + 1, ..plan }
     }
 
-    /// The sum of the parts of `shape`, and of `own` more states.
-    fn of(shape: Shape, own: u64) -> Self {
-        let (parts, times) = match &shape {
-            Shape::Set(_) => (&[][..], 1),
-            Shape::Sequence(parts) | Shape::Choice(parts) => (&parts[..], 1),
-            Shape::WrittenOut(body, count) => {
+    /// The sum of the parts of `kind`, and of `own` more states.
+    fn of(kind: Kind, own: u64) -> Self {
+        let (parts, times) = match &kind {
+            Kind::Set(_) => (&[][..], 1),
+            Kind::Sequence(parts) | Kind::Choice(parts) => (&parts[..], 1),
+            Kind::WrittenOut(body, count) => {
                 (core::slice::from_ref(&**body), count.copies_and_forks().0)
             }
-            Shape::Counted(body, _) => (core::slice::from_ref(&**body), 1),
+            Kind::Counted(body, _) => (core::slice::from_ref(&**body), 1),
         };
         let sum = |of: fn(&Self) -> u64| {
             parts.iter().map(of).fold(0, u64::saturating_add).saturating_mul(times.into())
@@ -306,7 +304,7 @@ impl Plan {
                 distinct: sum(|part| part.counted.distinct),
             },
             levels: parts.iter().map(|part| part.levels).max().unwrap_or(0),
-            shape,
+            kind,
         }
     }
 
@@ -314,10 +312,10 @@ impl Plan {
     fn emit(&self, level: u8, out: &mut Vec<State>) {
         let here = |out: &Vec<State>| out.len() as u32;
         let end = here(out) + self.states as u32;
-        match &self.shape {
-            Shape::Set(set) => out.push(State::Read(*set)),
-            Shape::Sequence(parts) => parts.iter().for_each(|part| part.emit(level, out)),
-            Shape::Choice(parts) => {
+        match &self.kind {
+            Kind::Set(set) => out.push(State::Read(*set)),
+            Kind::Sequence(parts) => parts.iter().for_each(|part| part.emit(level, out)),
+            Kind::Choice(parts) => {
                 for (index, part) in parts.iter().enumerate() {
                     let has_next = index + 1 < parts.len();
                     out.extend(has_next.then_some(State::Fork(here(out) + part.states as u32 + 2)));
@@ -325,14 +323,14 @@ impl Plan {
                     out.extend(has_next.then_some(State::Jump(end)));
                 }
             }
-            Shape::WrittenOut(body, count) => {
+            Kind::WrittenOut(body, count) => {
                 for copy in 0..count.copies_and_forks().0 {
                     out.extend((copy >= count.min).then_some(State::Fork(end)));
                     body.emit(level, out);
                 }
                 out.extend(count.max.is_none().then(|| State::Fork(end - 1 - body.states as u32)));
             }
-            Shape::Counted(body, Count { min, max }) => {
+            Kind::Counted(body, Count { min, max }) => {
                 out.extend((*min == 0).then_some(State::Fork(end)));
                 let (fewest, most) = (min.saturating_sub(1), max.map_or(UNBOUNDED, |max| max - 1));
                 out.push(State::Enter { level, fewest, most });

@@ -11,16 +11,13 @@ use alloc::{boxed::Box, format, vec::Vec};
 use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicode;
 
+use super::builder::{Parsed, check_depth, check_size};
 use super::class::{self, negated_if, of_ranges};
 use crate::{
     automata::word::{CharSet, Expression, Node},
-    datatype::DatatypeError,
+    datatype::{DatatypeError, quoted},
 };
 
-/// How deeply groups and subtractions may nest.
-pub(super) const DEEPEST: usize = 64;
-/// How many branches, characters and ranges of distinct classes a pattern may have in all.
-pub(super) const MOST_PIECES: usize = 1_000_000;
 /// How many ranges count as one piece when they are only copied.
 const RANGES_A_PIECE: usize = 32;
 
@@ -57,8 +54,6 @@ struct Parser<'a> {
     /// The first fault in this source that leaves its meaning clear.
     tolerated: Option<DatatypeError>,
 }
-
-type Parsed<T> = Result<T, DatatypeError>;
 
 impl<'a> Parser<'a> {
     fn whole(&mut self) -> Parsed<Node> {
@@ -270,11 +265,7 @@ impl<'a> Parser<'a> {
 
     fn count(&mut self, pieces: usize) -> Parsed<()> {
         self.pieces += pieces;
-        if self.pieces > MOST_PIECES {
-            let message = format!("a pattern has more than {MOST_PIECES} characters and ranges");
-            return Err(DatatypeError::limit(message));
-        }
-        Ok(())
+        check_size(self.pieces)
     }
 
     /// What follows a `\p`.
@@ -297,10 +288,8 @@ impl<'a> Parser<'a> {
     }
 
     fn nested<T>(&mut self, parse: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth == DEEPEST {
-            return Err(DatatypeError::limit(format!("a pattern nests more than {DEEPEST} deep")));
-        }
         self.depth += 1;
+        check_depth("a pattern", self.depth)?;
         let inner = parse(self);
         self.depth -= 1;
         inner
@@ -331,9 +320,12 @@ impl<'a> Parser<'a> {
 
     fn error(&self, reason: &str) -> DatatypeError {
         let column = self.source[..self.source.len() - self.rest.len()].chars().count();
-        let source = crate::datatype::quoted(self.source);
-        DatatypeError::fault(format!(
-            "the pattern {source} is faulty at character {column}: {reason}"
-        ))
+        faulty(self.source, column, reason)
     }
+}
+
+/// The pattern `source` breaks its syntax at the character `column`.
+pub(super) fn faulty(source: &str, column: usize, reason: &str) -> DatatypeError {
+    let source = quoted(source);
+    DatatypeError::fault(format!("the pattern {source} is faulty at character {column}: {reason}"))
 }

@@ -12,6 +12,7 @@ use alloc::{format, string::String, vec, vec::Vec};
 use fastrand::Rng;
 
 use super::*;
+use crate::event::Context;
 use crate::value::{Mismatch, Values};
 
 /// A document that binds `p` and `q` to one namespace and declares the entity `logo`.

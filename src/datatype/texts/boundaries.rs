@@ -59,23 +59,13 @@ fn atom(builtin: Builtin, facets: &Facets, texts: &mut Vec<String>) {
     texts.extend(constants.iter().map(|constant| constant.text.clone()));
     if builtin.is_floating() {
         texts.extend(["0", "INF", "-INF", "NaN"].map(String::from));
-        texts.extend(
-            constants.iter().flat_map(|constant| float_neighbours(builtin, &constant.text)),
-        );
+        texts.extend(constants.iter().flat_map(|it| float_neighbours(builtin, &it.text)));
     } else if builtin.scanner() != Scanner::Text {
-        let varied = constants
-            .iter()
-            .filter(|constant| constant.text.len() <= LONGEST_VARIED)
-            .take(MOST_VARIED);
-        varied.for_each(|constant| vary_digits(&constant.text, texts));
+        let short = constants.iter().filter(|constant| constant.text.len() <= LONGEST_VARIED);
+        short.take(MOST_VARIED).for_each(|constant| vary_digits(&constant.text, texts));
     } else if builtin.is_qualified() {
         texts.push("undeclared:a".into());
-        texts.extend(
-            constants
-                .iter()
-                .filter_map(|name| name.text.split_once(':'))
-                .map(|parts| parts.1.into()),
-        );
+        texts.extend(constants.iter().filter_map(|name| Some(name.text.split_once(':')?.1.into())));
     } else {
         let lengths = facets.counts.into_iter().flatten().filter(|&length| length < LONGEST_PROBE);
         let around = lengths.flat_map(|length| length.saturating_sub(1)..=length + 1);

@@ -29,7 +29,7 @@ use crate::{
 
 /// The greatest length that is counted out in states.
 pub(in crate::datatype) const LONGEST_COUNTED: u64 = 5000;
-/// The most digits of a decimal constant that are.
+/// The most digits of a decimal constant that get an automaton.
 const MOST_DIGITS: u64 = 200;
 const TOO_LARGE: &str = "a length, a number or a pattern is too large for an automaton";
 
@@ -119,10 +119,8 @@ impl Datatypes {
             }
             Definition::Default { of, .. } => {
                 let Language { dfa, doubt } = self.language(*of)?;
-                Ok(Language {
-                    dfa: Dfa::product(&[&dfa, &automaton("")?], |is| is[0] || is[1])?,
-                    doubt,
-                })
+                let dfa = Dfa::product(&[&dfa, &automaton("")?], |is| is[0] || is[1])?;
+                Ok(Language { dfa, doubt })
             }
         }
     }
@@ -176,10 +174,8 @@ impl Datatypes {
             let exact_guard =
                 guard.as_ref().filter(|guard| guard.doubt.is_none()).map(|guard| &guard.dfa);
             let all: Vec<_> = [&value.dfa, &later.dfa].into_iter().chain(exact_guard).collect();
-            later = Language {
-                dfa: Dfa::product(&all, |is| is[0] || is[1] && is.get(2) != Some(&true))?,
-                doubt,
-            };
+            let dfa = Dfa::product(&all, |is| is[0] || is[1] && is.get(2) != Some(&true))?;
+            later = Language { dfa, doubt };
         }
         Ok(later)
     }
@@ -198,7 +194,7 @@ impl Datatypes {
             sequence.edges.iter().map(|edge| ids.partition_point(|&id| id < edge.token)),
         );
         let mut language = Language {
-            dfa: spelt(sequence, &tokens, &token_of)?,
+            dfa: token_sequences(sequence, &tokens, &token_of)?,
             doubt: tokens.iter().find_map(|token| token.doubt),
         };
         self.narrow_to_patterns(&mut language, &list.facets);
@@ -209,7 +205,7 @@ impl Datatypes {
 
 /// The tokens that `sequence` spells, with one space between them. Its `n`th edge reads
 /// `tokens[token_of[n]]`.
-fn spelt(
+fn token_sequences(
     sequence: &TokenAutomaton,
     tokens: &[Language],
     token_of: &[usize],

@@ -84,11 +84,8 @@ fn date() -> String {
 /// The texts of an unordered type that have from `min` to `max` units of its length.
 pub(super) fn lengths(builtin: Builtin, min: u64, max: Option<u64>) -> String {
     let repeated = |unit: &str, scale: fn(u64) -> u64| {
-        format!(
-            "{unit}{{{},{}}}",
-            scale(min),
-            max.map_or_else(String::new, |max| format!("{}", scale(max)))
-        )
+        let max = max.map_or_else(String::new, |max| format!("{}", scale(max)));
+        format!("{unit}{{{},{max}}}", scale(min))
     };
     match builtin {
         Builtin::HexBinary => repeated(ANY, |octets| 2 * octets),
@@ -123,10 +120,8 @@ pub(super) fn spellings(builtin: Builtin, value: &Constant) -> String {
             let (sign, whole, fraction) = decimal(value);
             let point =
                 if fraction.is_empty() { r"(\.0*)?".into() } else { format!(r"\.{fraction}0*") };
-            format!(
-                "{}0*{whole}{point}",
-                if value.form()[0] == class::ZERO { r"[+\-]?" } else { sign }
-            )
+            let sign = if value.form()[0] == class::ZERO { r"[+\-]?" } else { sign };
+            format!("{sign}0*{whole}{point}")
         }
         _ => each(escaped),
     }
@@ -138,20 +133,16 @@ pub(super) fn beyond(value: &Constant) -> String {
     // Where a number first differs, its digit is the greater.
     let greater = |digits: &str| {
         let places = digits.bytes().enumerate().filter(|&(_, digit)| digit < b'9');
-        Vec::from_iter(
-            places
-                .map(|(at, digit)| (at, format!("{}[{}-9]", &digits[..at], char::from(digit + 1)))),
-        )
+        let start = |at, digit: u8| format!("{}[{}-9]", &digits[..at], char::from(digit + 1));
+        Vec::from_iter(places.map(|(at, digit)| (at, start(at, digit))))
     };
     let mut ways = Vec::from([
         format!("[1-9][0-9]{{{},}}.*", whole.len()),
         format!(r"{whole}\.{fraction}0*[1-9].*"),
     ]);
-    ways.extend(
-        greater(&whole)
-            .into_iter()
-            .map(|(at, start)| format!("{start}[0-9]{{{}}}.*", whole.len() - at - 1)),
-    );
+    for (at, start) in greater(&whole) {
+        ways.push(format!("{start}[0-9]{{{}}}.*", whole.len() - at - 1));
+    }
     ways.extend(greater(&fraction).into_iter().map(|(_, start)| format!(r"{whole}\.{start}.*")));
     format!("{sign}0*({})", ways.join("|"))
 }

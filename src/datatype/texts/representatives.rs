@@ -11,6 +11,7 @@
 //! be exponential in the number of datatypes, so its size is bounded.
 
 use alloc::{collections::BTreeMap, string::String, vec, vec::Vec};
+use core::iter::successors;
 
 use hashbrown::HashSet;
 
@@ -98,15 +99,12 @@ pub(crate) fn representatives(
     checked.retain(|(_, verdicts)| seen.insert(verdicts.clone()));
     let spread =
         |verdicts: Vec<bool>| subject_of.iter().map(|&subject| verdicts[subject]).collect();
+    let texts =
+        checked.into_iter().map(|(text, it)| Representative { text, is_member: spread(it) });
+    let first = |subject| subject_of.iter().take_while(|&other| other != subject).count();
     Ok(Representatives {
-        texts: checked
-            .into_iter()
-            .map(|(text, verdicts)| Representative { text, is_member: spread(verdicts) })
-            .collect(),
-        twins: subject_of
-            .iter()
-            .map(|subject| subject_of.iter().take_while(|&other| other != subject).count())
-            .collect(),
+        texts: texts.collect(),
+        twins: subject_of.iter().map(first).collect(),
         doubt,
     })
 }
@@ -154,12 +152,9 @@ fn cells(dfas: &[&Dfa]) -> (BTreeMap<Vec<bool>, String>, bool) {
                 let cell = Dfa::each_accepts(dfas, &states);
                 found.push((states, from, c));
                 cells.entry(cell).or_insert_with(|| {
-                    let path =
-                        core::iter::successors(Some(found.len() - 1), |&at| Some(found[at].1));
-                    Vec::from_iter(path.take_while(|&at| at > 0).map(|at| found[at].2))
-                        .into_iter()
-                        .rev()
-                        .collect()
+                    let path = successors(Some(found.len() - 1), |&at| Some(found[at].1));
+                    let path = Vec::from_iter(path.take_while(|&at| at > 0));
+                    path.into_iter().rev().map(|at| found[at].2).collect()
                 });
             }
         }
@@ -186,9 +181,9 @@ fn remaining_doubt(
         let has_all = open.len() < 16 && seen.len() == 1 << open.len();
         // If the inexact datatypes are all intervals of one ordered set, their boundary values meet
         // every combination, unless an exact datatype splits that set between cells.
-        let line = subjects[*open.first()?].line();
-        let is_covered = line.is_some()
-            && open.iter().all(|&index| subjects[index].line() == line)
+        let set = subjects[*open.first()?].ordered_set();
+        let is_covered = set.is_some()
+            && open.iter().all(|&index| subjects[index].ordered_set() == set)
             && open.iter().any(|&index| cells.keys().filter(|other| other[index]).count() == 1);
         if has_all || is_covered { None } else { languages[open[0]].doubt }
     })
@@ -197,7 +192,7 @@ fn remaining_doubt(
 impl Subject<'_> {
     /// The ordered set that this datatype is made of intervals of, if there is one: the values of a
     /// floating-point type, or the lengths of strings with their white space treated in one way.
-    fn line(&self) -> Option<(Builtin, WhiteSpace)> {
+    fn ordered_set(&self) -> Option<(Builtin, WhiteSpace)> {
         let mut definition = self.pool.definition(self.id);
         while let Definition::Union(members) = &**definition
             && let [only] = members[..]

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     chars::{is_ncname, is_nmtoken},
-    datatype::Builtin,
+    datatype::{Builtin, collapsed_at},
     schema::Diagnostic,
 };
 
@@ -178,9 +178,8 @@ impl Parser<'_, '_> {
 
     fn kind(&mut self) -> Result<Kind, Diagnostic> {
         if self.input.rest().starts_with('(') {
-            return self
-                .members(|parser| parser.input.nmtoken("a name token"))
-                .map(Kind::Enumeration);
+            let members = self.members(|parser| parser.input.nmtoken("a name token"))?;
+            return Ok(Kind::Enumeration(members));
         }
         let mark = self.input.mark();
         Ok(match self.input.nmtoken("an attribute's type")?.as_str() {
@@ -245,8 +244,7 @@ impl Parser<'_, '_> {
         }
         let mut value = self.attribute_value()?;
         if *kind != Kind::Cdata {
-            value =
-                value.split(' ').filter(|token| !token.is_empty()).collect::<Vec<_>>().join(" ");
+            value = collapsed_at(&[' '], &value);
         }
         Ok(if is_fixed { Presence::Fixed(value) } else { Presence::Default(value) })
     }

@@ -97,10 +97,8 @@ impl Parser<'_, '_> {
         self.space()?;
         self.external_id(true)?;
         let Some(name) = self.declared.notations.replace(name) else { return Ok(()) };
-        self.invalid(
-            &mark,
-            format!("the notation `{name}` is declared twice (Unique Notation Name)"),
-        )
+        let message = format!("the notation `{name}` is declared twice (Unique Notation Name)");
+        self.invalid(&mark, message)
     }
 
     /// Takes the name of a notation, which may be declared later.
@@ -306,11 +304,8 @@ impl Parser<'_, '_> {
             // malformed, and that is reported instead.
             let text = String::from_utf8_lossy(&resource.bytes).into();
             let source = Rc::new(Source { location: resource.location.clone(), text });
-            prolog::text_declaration(
-                &mut Input::new(source, true, self.reading.options),
-                self.header,
-            )
-            .and(Err(undecodable))
+            let mut input = Input::new(source, true, self.reading.options);
+            prolog::text_declaration(&mut input, self.header).and(Err(undecodable))
         })?;
         prolog::check_characters(&source)?;
         Ok(source)

@@ -147,9 +147,8 @@ impl<'a, 'r> Parser<'a, 'r> {
         } else if self.input.eat("<!NOTATION") {
             self.notation_declaration()?;
         } else {
-            return Err(self
-                .input
-                .expected("`<!ELEMENT`, `<!ATTLIST`, `<!ENTITY` or `<!NOTATION`"));
+            let keywords = "`<!ELEMENT`, `<!ATTLIST`, `<!ENTITY` or `<!NOTATION`";
+            return Err(self.input.expected(keywords));
         }
         self.comment.clear();
         self.separators()?;

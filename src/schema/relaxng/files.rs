@@ -22,7 +22,7 @@ const MAX_CHAIN: usize = 64;
 
 /// One of the two syntaxes.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Notation {
+pub(in crate::schema) enum Notation {
     Xml,
     Compact,
 }
@@ -159,15 +159,8 @@ impl Loader<'_, '_> {
         let line_ends = source.text.match_indices('\n').map(|(end, _)| end).collect();
         let size = source.text.len() + (self.quota.used() - before);
         self.open.push(source.location.clone());
-        self.files.0.push(File {
-            source,
-            line_ends,
-            root,
-            targets: Vec::new(),
-            schematron,
-            notes,
-            size,
-        });
+        let targets = Vec::new();
+        self.files.0.push(File { source, line_ends, root, targets, schematron, notes, size });
         let mut followed = BTreeMap::new();
         for link in &links {
             let target = match followed.entry((&link.target, &link.namespace)) {
@@ -196,17 +189,15 @@ impl Loader<'_, '_> {
         if self.open.contains(&resource.location) {
             return Err(looped(&self.files, &resource.location));
         }
-        self.quota
-            .take(resource.bytes.len())
-            .map_err(|limit| limit.at(self.files.place(position)))?;
+        let size = resource.bytes.len();
+        self.quota.take(size).map_err(|limit| limit.at(self.files.place(position)))?;
         let key = (resource.location.clone(), link.namespace.clone());
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
         if self.open.len() >= MAX_CHAIN {
-            return Err(self
-                .files
-                .limit(position, format!("files nest more than {MAX_CHAIN} deep")));
+            let message = format!("files nest more than {MAX_CHAIN} deep");
+            return Err(self.files.limit(position, message));
         }
         let source = Source::decode(&resource)?;
         let is_xml = source.text.trim_start().starts_with('<');

@@ -78,12 +78,14 @@ impl Graph {
 
     /// If `id` is an attribute with one name, perhaps optional: whether it is required.
     pub(super) fn single_attribute(&self, id: NodeId) -> Option<bool> {
-        let is_single = |id: NodeId| matches!(&self[id].form, Form::Attribute(names, _) if names.is_finite() && names.listed_names().len() == 1);
-        let is_empty = |id: NodeId| matches!(self[id].form, Form::Empty);
+        let is_single = |id: NodeId| match &self[id].form {
+            Form::Attribute(names, _) => names.is_finite() && names.listed_names().len() == 1,
+            _ => false,
+        };
+        let is_optional = |a, b: NodeId| is_single(a) && matches!(self[b].form, Form::Empty);
         match &self[id].form {
-            Form::Join(Operator::Choice, parts) => {
-                let is_optional = matches!(parts[..], [a, b] if is_single(a) && is_empty(b) || is_empty(a) && is_single(b));
-                is_optional.then_some(false)
+            Form::Join(Operator::Choice, parts) if let [a, b] = parts[..] => {
+                (is_optional(a, b) || is_optional(b, a)).then_some(false)
             }
             _ => is_single(id).then_some(true),
         }

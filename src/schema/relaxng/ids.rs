@@ -93,10 +93,8 @@ impl Search<'_> {
         let mut classes = HashMap::new();
         let mut within: Vec<Vec<(NodeId, NodeId)>> = vec![Vec::new(); graph.nodes.len()];
         for (id, node) in graph.reachable() {
-            self.spend(
-                node.form.parts().iter().map(|part| within[part.0].len()).sum(),
-                node.position,
-            )?;
+            let copies = node.form.parts().iter().map(|part| within[part.0].len()).sum();
+            self.spend(copies, node.position)?;
             let mut attributes = match &node.form {
                 Form::Attribute(names, value) if matters(names) => {
                     vec![(*classes.entry((names, id_type(&graph[*value]))).or_insert(id), id)]
@@ -113,17 +111,9 @@ impl Search<'_> {
             let (elements, element_position) = (&element.names, node.position);
             self.spend(within[element.content.0].len(), element_position)?;
             for &(_, attribute) in &within[element.content.0] {
-                if let Node { position, form: Form::Attribute(attributes, value) } =
-                    &graph[attribute]
-                {
-                    let id_type = id_type(&graph[*value]);
-                    uses.push(Use {
-                        elements,
-                        element_position,
-                        attributes,
-                        position: *position,
-                        id_type,
-                    });
+                if let Form::Attribute(attributes, value) = &graph[attribute].form {
+                    let (position, id_type) = (graph[attribute].position, id_type(&graph[*value]));
+                    uses.push(Use { elements, element_position, attributes, position, id_type });
                 }
             }
         }
@@ -141,9 +131,8 @@ impl Search<'_> {
             };
             if !this.elements.is_finite() {
                 let message = format!("an element with a wildcard may not have an ID type {RULE}");
-                return Err(files
-                    .fault(this.element_position, message)
-                    .at(files.place(this.position)));
+                let fault = files.fault(this.element_position, message);
+                return Err(fault.at(files.place(this.position)));
             }
             self.spend(this.elements.listed_names().len(), this.position)?;
             for element in this.elements.listed_names() {
@@ -166,10 +155,8 @@ impl Search<'_> {
             {
                 let message =
                     format!("the attribute `{attribute}` of `{element}` has two ID types {RULE}");
-                return Err(self
-                    .files
-                    .fault(this.position, message)
-                    .at(self.files.place(other.position)));
+                let fault = self.files.fault(this.position, message);
+                return Err(fault.at(self.files.place(other.position)));
             }
         }
         Ok(())

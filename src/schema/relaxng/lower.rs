@@ -68,7 +68,7 @@ impl Lowering<'_> {
             Form::Join(Operator::Interleave, _) => exprs.interleave(parts),
             Form::Join(Operator::Choice, _) => {
                 let choice = exprs.choice(parts);
-                self.tidy(choice)?
+                self.simplify_choice(choice)?
             }
             Form::OneOrMore(body) => self.repetition(body),
             Form::List(body) => {
@@ -122,7 +122,7 @@ impl Lowering<'_> {
     }
 
     /// Makes the values in a choice one, which keeps it deterministic, and `(p+)?` into `p*`.
-    fn tidy(&mut self, choice: ExprId) -> Result<ExprId, DatatypeError> {
+    fn simplify_choice(&mut self, choice: ExprId) -> Result<ExprId, DatatypeError> {
         let exprs = &mut self.hedge.exprs;
         let Expr::Choice(parts) = &exprs[choice] else { return Ok(choice) };
         if let [ExprId::EMPTY, part] = parts[..]

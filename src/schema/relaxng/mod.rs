@@ -37,22 +37,11 @@ mod xml_syntax;
 
 use super::{Diagnostic, Reading, Severity, Source, quota::Quota};
 use crate::{datatype::Datatypes, grammar::Grammar};
-use files::{Files, Notation};
+use files::Files;
+pub(super) use files::Notation;
 
-/// Reads a schema in XML syntax.
-pub(super) fn read_xml(source: Source, reading: &mut Reading<'_>) -> Result<Grammar, Diagnostic> {
-    read(source, Notation::Xml, reading)
-}
-
-/// Reads a schema in compact syntax.
-pub(super) fn read_compact(
-    source: Source,
-    reading: &mut Reading<'_>,
-) -> Result<Grammar, Diagnostic> {
-    read(source, Notation::Compact, reading)
-}
-
-fn read(
+/// Reads a schema whose main file is in `notation`.
+pub(super) fn read(
     source: Source,
     notation: Notation,
     reading: &mut Reading<'_>,

@@ -6,11 +6,12 @@
 
 use alloc::{format, string::String, vec::Vec};
 
-use regex_syntax::hir::{Class, HirKind};
+use unicode_normalization::char::is_combining_mark;
 
 use super::syntax::{NameClass, NameKind};
 use crate::automata::hedge::{NameSet, QName};
 use crate::chars;
+use crate::datatype::unicode_property;
 use crate::grammar::Named;
 
 /// The namespace that section 4.16 keeps attributes out of.
@@ -20,16 +21,10 @@ const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns";
 ///
 /// RELAX NG rests on the second edition of XML, where no mark or digit of any script begins a name.
 pub(super) fn is_ncname(text: &str) -> bool {
-    chars::is_ncname(text) && !text.starts_with(|c: char| !c.is_ascii() && is_mark_or_digit(c))
-}
-
-fn is_mark_or_digit(c: char) -> bool {
-    regex_syntax::parse(r"[\p{M}\p{Nd}]").is_ok_and(|class| match class.kind() {
-        HirKind::Class(Class::Unicode(class)) => {
-            class.iter().any(|range| (range.start()..=range.end()).contains(&c))
-        }
-        _ => false,
-    })
+    // Looking the category up is slow, so it comes last.
+    let is_digit =
+        |c: char| c.is_numeric() && unicode_property("Nd").is_some_and(|it| it.contains(c.into()));
+    chars::is_ncname(text) && !text.starts_with(|c| is_combining_mark(c) || is_digit(c))
 }
 
 /// The offset of a name class that breaks a rule, and the rule.

@@ -211,19 +211,18 @@ impl Checker<'_> {
 
     /// A lenient reading passes a repeated group if its attributes can be taken out of the repetition.
     fn check_repeated(&self, body: NodeId) -> Result {
-        let checked = self.refuse(body, GROUPED_ATTRIBUTE, |what| {
-            format!("{what} that holds an attribute may not be repeated (section 7.1.2)")
-        });
-        checked.or_else(|fault| match &self.graph[body].form {
-            Form::Join(Operator::Group, parts)
-                if self
-                    .having(parts, ATTRIBUTE)
-                    .all(|it| self.graph.single_attribute(it).is_some()) =>
-            {
-                self.warnings.tolerate(|| fault)
+        if self.summaries[body.0].kinds & GROUPED_ATTRIBUTE == 0 {
+            return Ok(());
+        }
+        let rule = "that holds an attribute may not be repeated (section 7.1.2)";
+        let fault = || self.fault(body, GROUPED_ATTRIBUTE, |what| format!("{what} {rule}"));
+        let is_single = |part| self.graph.single_attribute(part).is_some();
+        match &self.graph[body].form {
+            Form::Join(Operator::Group, parts) if self.having(parts, ATTRIBUTE).all(is_single) => {
+                self.warnings.tolerate(fault)
             }
-            _ => Err(fault),
-        })
+            _ => Err(fault()),
+        }
     }
 
     /// The rules for the whole content of an element or an attribute.
@@ -264,9 +263,12 @@ impl Checker<'_> {
 
     /// Fails at a pattern of one of `kinds`, if one occurs in `id`.
     fn refuse(&self, id: NodeId, kinds: Kinds, message: impl Fn(&str) -> String) -> Result {
-        if self.summaries[id.0].kinds & kinds == 0 {
-            return Ok(());
-        }
+        let occurs = self.summaries[id.0].kinds & kinds != 0;
+        if occurs { Err(self.fault(id, kinds, message)) } else { Ok(()) }
+    }
+
+    /// A fault at the innermost pattern of one of `kinds` in `id`.
+    fn fault(&self, id: NodeId, kinds: Kinds, message: impl Fn(&str) -> String) -> Diagnostic {
         let culprit = &self.graph[self.innermost(id, |summary| summary.kinds & kinds != 0)];
         let what = match culprit.form {
             Form::Empty => "an empty or optional pattern",
@@ -281,7 +283,7 @@ impl Checker<'_> {
             Form::Join(Operator::Group, _) => "a group",
             Form::Join(Operator::Interleave, _) => "an interleave",
         };
-        Err(self.files.fault(culprit.position, message(what)))
+        self.files.fault(culprit.position, message(what))
     }
 
     /// A fault at the second of `parts` that `has` something, and at the first.

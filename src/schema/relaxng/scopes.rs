@@ -10,6 +10,8 @@
 
 use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 
+use hashbrown::HashMap;
+
 use super::{
     datatypes,
     files::{FileId, Files, Position},
@@ -51,7 +53,7 @@ pub(super) fn join(
 /// One `grammar`.
 #[derive(Default)]
 struct Scope<'f> {
-    names: BTreeMap<Name<'f>, Slot>,
+    names: HashMap<Name<'f>, Slot>,
     /// For each open `include`, the names that it overrides and whether each has been met.
     overrides: Vec<BTreeMap<Name<'f>, (Position, bool)>>,
     /// The files that `externalRef` has brought into this grammar.
@@ -113,9 +115,8 @@ impl<'f> Joiner<'f> {
         step: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         if self.depth == MAX_DEPTH {
-            return Err(self
-                .files
-                .limit(position, format!("patterns nest more than {MAX_DEPTH} deep")));
+            let message = format!("patterns nest more than {MAX_DEPTH} deep");
+            return Err(self.files.limit(position, message));
         }
         self.depth += 1;
         let result = step(self);
@@ -125,9 +126,8 @@ impl<'f> Joiner<'f> {
 
     /// The pattern of `file`, which the link at `position` leads to.
     fn enter(&self, position: Position, file: FileId) -> Result<&'f Pattern> {
-        self.quota
-            .take(self.files.size(file))
-            .map_err(|limit| limit.at(self.files.place(position)))?;
+        let size = self.files.size(file);
+        self.quota.take(size).map_err(|limit| limit.at(self.files.place(position)))?;
         Ok(self.files.root(file))
     }
 
@@ -209,19 +209,19 @@ impl<'f> Joiner<'f> {
         self.scopes.push(Scope::default());
         let start = self.slot(scope, None, position).node;
         self.components(scope, position.file, components)?;
-        for (name, slot) in self.scopes.pop().unwrap_or_default().names {
-            let (operator, position) = match (slot.combine, slot.plain) {
-                (Some(combine), _) => combine,
-                (None, Some(plain)) => (Operator::Choice, plain),
-                (None, None) => {
-                    let message = format!("{} is not defined (section 4.18)", describe(name));
-                    return Err(self.files.fault(self.graph[slot.node].position, message));
+        let mut undefined = Vec::new();
+        for (name, Slot { node, bodies, plain, combine }) in self.scopes.swap_remove(scope).names {
+            match combine.or(plain.map(|plain| (Operator::Choice, plain))) {
+                Some((operator, position)) => {
+                    self.graph.nodes[node.0] =
+                        Node { position, form: Form::Join(operator, bodies) };
                 }
-            };
-            self.graph.nodes[slot.node.0] =
-                Node { position, form: Form::Join(operator, slot.bodies) };
+                None => undefined.push((name, node)),
+            }
         }
-        Ok(start)
+        let Some((name, node)) = undefined.into_iter().min() else { return Ok(start) };
+        let message = format!("{} is not defined (section 4.18)", describe(name));
+        Err(self.files.fault(self.graph[node].position, message))
     }
 
     fn components(&mut self, scope: usize, file: FileId, all: &'f [Component]) -> Result<()> {
@@ -245,9 +245,8 @@ impl<'f> Joiner<'f> {
         overrides: &'f [Component],
     ) -> Result<()> {
         let Kind::Grammar(components) = &self.enter(position, target)?.kind else {
-            return Err(self
-                .files
-                .fault(position, "an included file must be a grammar (section 4.7)"));
+            let message = "an included file must be a grammar (section 4.7)";
+            return Err(self.files.fault(position, message));
         };
         let names = overrides.iter().filter_map(|component| match component {
             Component::Definition(Definition { name, offset, .. }) => {

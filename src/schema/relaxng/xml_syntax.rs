@@ -14,8 +14,6 @@ use crate::event::XML_NAMESPACE;
 use crate::schema::xml::{Node, Xml};
 use crate::schema::{Diagnostic, Reading, Source, quota::Quota};
 
-const SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
-
 type Result<T> = core::result::Result<T, Diagnostic>;
 
 /// Parses a file that inherits `namespace`.
@@ -165,7 +163,7 @@ impl Parser<'_> {
             None => DatatypeName::built_in("token"),
         };
         let text = self.text(tag)?;
-        let prefix = text.trim_matches(SPACE).split_once(':').map(|(prefix, _)| prefix);
+        let prefix = text.trim_ascii().split_once(':').map(|(prefix, _)| prefix);
         let namespace = self.namespace(tag, prefix)?.map(String::from);
         Ok(Kind::Value(Box::new(Value { datatype, text, namespace })))
     }
@@ -219,7 +217,7 @@ impl Parser<'_> {
     }
 
     fn name(&self, tag: Tag<'_>, written: &str) -> Result<NameClass> {
-        let written = written.trim_matches(SPACE);
+        let written = written.trim_ascii();
         let (prefix, local) = match written.split_once(':') {
             Some((prefix, local)) => (Some(prefix), local),
             None => (None, written),
@@ -271,7 +269,7 @@ impl Parser<'_> {
         } else {
             Some(self.ncname(tag, "name")?)
         };
-        let combine = match tag.attribute("combine").map(|method| method.trim_matches(SPACE)) {
+        let combine = match tag.attribute("combine").map(|method| method.trim_ascii()) {
             None => None,
             Some("choice") => Some(Operator::Choice),
             Some("interleave") => Some(Operator::Interleave),
@@ -307,9 +305,8 @@ impl Parser<'_> {
                 ("", name) if attributes_of(tag.name()).contains(&name) => {}
                 ("" | NAMESPACE, _) => {
                     let (name, written) = (tag.name(), attribute.written);
-                    return Err(fault(format!(
-                        "`{name}` has no attribute `{written}` (section 3)"
-                    )));
+                    let message = format!("`{name}` has no attribute `{written}` (section 3)");
+                    return Err(fault(message));
                 }
                 _ => {}
             }
@@ -346,7 +343,7 @@ impl Parser<'_> {
     }
 
     fn ncname(&self, tag: Tag<'_>, attribute: &str) -> Result<String> {
-        match self.required(tag, attribute)?.trim_matches(SPACE) {
+        match self.required(tag, attribute)?.trim_ascii() {
             name if is_ncname(name) => Ok(name.into()),
             name => Err(self.fault(tag, &format!("`{name}` is not a name without a colon"))),
         }

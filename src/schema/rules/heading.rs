@@ -24,7 +24,9 @@ pub(super) fn sees_heading(cursor: &Cursor<'_>) -> bool {
 /// Reads `proposition name:` if that is next, and gives the name.
 pub(super) fn proposition(cursor: &mut Cursor<'_>) -> Option<String> {
     let mut after = *cursor;
-    let name = after.eat_keyword("proposition").then(|| after.word("a name").ok())??;
+    // Before a colon, it is a symbol of an alphabet.
+    let is_keyword = after.eat_keyword("proposition") && !after.sees(":");
+    let name = is_keyword.then(|| after.word("a name").ok())??;
     (!after.sees("::") && after.eat(":")).then(|| *cursor = after)?;
     Some(name)
 }

@@ -127,6 +127,12 @@ impl Rules {
         resolver: &mut dyn Resolver,
         options: &ReadOptions,
     ) -> Result<Schema, Diagnostic> {
+        if self.files.is_empty()
+            && self.paths.is_empty()
+            && let Some(schema) = schema
+        {
+            return Ok(schema);
+        }
         let mut reader = Reader::new(schema, options.budget);
         reader.temporal.is_closed = self.is_closed;
         // Every alphabet is known before any rule is read, since `*` ranges over all of them.
@@ -146,15 +152,12 @@ impl Rules {
             let words: Vec<&str> = source.text.split_whitespace().collect();
             let name = format!("{} {}", if wanted { "require" } else { "forbid" }, words.join(" "));
             let mut cursor = Cursor::new(source, false);
-            reader.rule(
-                &mut cursor,
-                Heading { name, wanted, notation: Notation::Path },
-                &self.prefixes,
-            )?;
+            let heading = Heading { name, wanted, notation: Notation::Path };
+            reader.rule(&mut cursor, heading, &self.prefixes)?;
             if !cursor.rest().is_empty() {
                 return Err(cursor.expected("the end of the path"));
             }
         }
-        reader.finish(&mut Reading::new(resolver, options))
+        reader.finish(Reading::new(resolver, options))
     }
 }

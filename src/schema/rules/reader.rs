@@ -31,8 +31,8 @@ pub(super) struct Reader<'s> {
     origin: Origin,
     /// One for all the rules, so that their number cannot multiply the budget.
     meter: Meter,
-    /// Pays for the declarations.
-    reading: Meter,
+    /// Pays for the declarations, and for the text of temporal rules.
+    text_meter: Meter,
     budget: Budget,
     pub temporal: Temporal<'s>,
 }
@@ -58,18 +58,19 @@ impl<'s> Reader<'s> {
             warnings,
             origin,
             meter: Meter::new("the translation of the rules", budget),
-            reading: Meter::for_reading(budget),
+            text_meter: Meter::for_reading(budget),
             budget,
             temporal,
         }
     }
 
-    pub fn finish(mut self, reading: &mut Reading<'_>) -> Result<Schema, Diagnostic> {
-        self.temporal.read_schemas(reading, &mut self.warnings)?;
+    pub fn finish(mut self, mut reading: Reading<'_>) -> Result<Schema, Diagnostic> {
+        self.temporal.read_schemas(&mut reading, &mut self.warnings)?;
         if let (Some(_), Some(rule)) = (&self.alphabet, self.temporal.rules.first()) {
             return Err(rule.at.limit("temporal rules are not implemented for ranked trees"));
         }
-        let body = self.temporal.finish(self.body, self.budget, &mut self.warnings)?;
+        let body = self.temporal.finish(self.body, self.budget, &reading.warnings)?;
+        self.warnings.extend(reading.warnings.into_vec());
         Ok(Schema { body, warnings: self.warnings, origin: self.origin })
     }
 
@@ -80,11 +81,10 @@ impl<'s> Reader<'s> {
             let start = *cursor;
             let prefix = if cursor.eat_keyword("alphabet") {
                 if matches!(self.body, Some(Body::Xml(_))) {
-                    return Err(
-                        start.fault("these rules are for ranked trees, and the schema for XML")
-                    );
+                    let message = "these rules are for ranked trees, and the schema for XML";
+                    return Err(start.fault(message));
                 }
-                symbols(cursor, self.alphabet.get_or_insert_default(), &mut self.reading)?;
+                symbols(cursor, self.alphabet.get_or_insert_default(), &mut self.text_meter)?;
                 continue;
             } else if cursor.eat_keyword("default") {
                 cursor.expect_keyword("namespace").map(|()| "")?
@@ -96,7 +96,7 @@ impl<'s> Reader<'s> {
                 cursor.advance(cursor.peek_name().len())
             };
             cursor.expect("=")?;
-            start.paid(self.reading.hold(256))?;
+            start.paid(self.text_meter.hold(256))?;
             if prefixes.insert(prefix.into(), cursor.literal()?).is_some() {
                 return Err(start.fault("this is declared twice"));
             }
@@ -131,8 +131,8 @@ impl<'s> Reader<'s> {
         self.claim(&heading.name, at)?;
         let Heading { wanted, notation, .. } = heading;
         if let Notation::Temporal(notation) = notation {
-            at.paid(self.reading.hold(1024))?;
-            let property = omega::read(cursor, notation, &mut self.reading)?;
+            at.paid(self.text_meter.hold(1024))?;
+            let property = omega::read(cursor, notation, &mut self.text_meter)?;
             self.temporal.rules.push(Written { name: heading.name, property, wanted, at });
         } else {
             self.rule(cursor, heading, prefixes)?;
@@ -210,9 +210,8 @@ impl<'s> Reader<'s> {
             return Ok(());
         }
         if !matches!(notation, Notation::Path | Notation::Mso) {
-            return Err(
-                start.fault("this is for ranked trees, and needs an `alphabet` or a Timbuk schema")
-            );
+            let message = "this is for ranked trees, and needs an `alphabet` or a Timbuk schema";
+            return Err(start.fault(message));
         }
         let Body::Xml(mut grammar) =
             self.body.take().unwrap_or_else(|| Body::Xml(track::anything().into()))

@@ -21,7 +21,7 @@ use crate::{
     item::Kind,
     schema::{
         Body, Diagnostic, ReadOptions, Reading, Reference, Resolver, Schema, Severity, Source,
-        language::Language,
+        Warnings, language::Language,
     },
 };
 
@@ -134,7 +134,7 @@ impl<'s> Temporal<'s> {
         mut self,
         messages: Option<Body>,
         mut budget: Budget,
-        warnings: &mut Vec<Diagnostic>,
+        warnings: &Warnings,
     ) -> Result<Body, Diagnostic> {
         let messages = messages.unwrap_or_else(|| self.any_message());
         let ((mut propositions, mut rules), mut used) = (self.earlier, Pool::<String>::default());
@@ -153,12 +153,14 @@ impl<'s> Temporal<'s> {
             }
             let monitor = at.paid(property.monitor(wanted, true, budget))?;
             budget.steps = budget.steps.saturating_sub(monitor.steps + LEAST_STEPS);
-            warnings.extend(doubt(&name, &monitor, self.is_closed).map(|it| warning(it, at)));
+            if let Some(doubt) = doubt(&name, &monitor, self.is_closed) {
+                warnings.warn(|| at.fault(doubt));
+            }
             rules.push(TemporalRule { name, monitor, propositions: indexes });
         }
         // It is most likely misspelt in a rule, where it then means something else.
         for (name, (_, at)) in self.declared {
-            warnings.push(warning(format!("no rule uses the proposition `{name}`"), at));
+            warnings.warn(|| at.fault(format!("no rule uses the proposition `{name}`")));
         }
         Ok(match rules.is_empty() {
             true => messages,
@@ -191,12 +193,14 @@ fn meaning(
             Err(at.fault("the messages are XML, so a proposition needs a path or a schema for XML"))
         }
         (Some((_, at)), _) => {
-            Err(at
-                .fault("the messages are JSON or CBOR, so a proposition needs a schema for those"))
+            let message =
+                "the messages are JSON or CBOR, so a proposition needs a schema for those";
+            Err(at.fault(message))
         }
         (None, Body::Xml(_)) => {
-            Err(at
-                .fault(format!("the proposition `{name}` is not declared, as it must be for XML")))
+            let message =
+                format!("the proposition `{name}` is not declared, as it must be for XML");
+            Err(at.fault(message))
         }
         (None, _) => {
             let mut constraints = Constraints::default();
@@ -226,10 +230,6 @@ fn doubt(name: &str, monitor: &Monitor, is_closed: bool) -> Option<String> {
     Some(format!("no finite stream can {verbs} the rule `{name}`{hint}"))
 }
 
-fn warning(message: String, at: Cursor<'_>) -> Diagnostic {
-    Diagnostic::new(Severity::Warning, message).at(at.source.place(at.offset))
-}
-
 /// Reads the schema that the text in quotes at `cursor` names. After a `#` comes its root.
 fn named_schema(
     mut cursor: Cursor<'_>,
@@ -248,8 +248,6 @@ fn named_schema(
     }
     let roots = (!root.is_empty()).then(|| root.into()).into_iter().collect();
     let options = ReadOptions { roots, shapes: false, ..options.clone() };
-    Schema::read(&resource, resolver, &options).map_err(|mut fault| {
-        fault.places.push(at.source.place(at.offset));
-        fault
-    })
+    let schema = Schema::read(&resource, resolver, &options);
+    schema.map_err(|fault| fault.at(at.source.place(at.offset)))
 }

@@ -17,7 +17,7 @@ use hashbrown::HashMap;
 use super::tokens::{KEYWORDS, Token, ranked};
 use crate::{
     automata::{Alphabet, AlphabetError, Automaton, Budget, Builder, Meter, State, Symbol},
-    schema::{Diagnostic, Severity, Source},
+    schema::{Diagnostic, Source},
 };
 
 /// The sections of a Timbuk specification that are about rewriting, or that describe a language in
@@ -219,10 +219,9 @@ impl<'a> Reader<'a> {
             if head.is_keyword() {
                 let message =
                     format!("`{}` after the rules: a file holds one automaton", head.text);
-                return Err(if head.text == "Automaton" {
-                    self.limit(head, message)
-                } else {
-                    self.fault(head, message)
+                return Err(match head.text {
+                    "Automaton" => self.limit(head, message),
+                    _ => self.fault(head, message),
                 });
             }
         }
@@ -288,16 +287,12 @@ impl<'a> Reader<'a> {
         if self.alphabet.find(name).is_none() {
             self.hold(at, Alphabet::room_for(name))?;
         }
-        self.alphabet.insert(name, arity).map_err(|error| {
-            let is_limit = matches!(error, AlphabetError::TooWide(_));
-            let severity = if is_limit { Severity::Limit } else { Severity::Faulty };
-            let message = match error {
-                AlphabetError::ArityClash { first, second, .. } => {
-                    format!("`{name}` has arity {first}, but here it has {second}")
-                }
-                _ => error.to_string(),
-            };
-            Diagnostic::new(severity, message).at(self.source.place(at.offset))
+        self.alphabet.insert(name, arity).map_err(|error| match error {
+            AlphabetError::TooWide(_) => self.limit(at, error.to_string()),
+            AlphabetError::ArityClash { first, second, .. } => {
+                self.fault(at, format!("`{name}` has arity {first}, but here it has {second}"))
+            }
+            _ => self.fault(at, error.to_string()),
         })
     }
 

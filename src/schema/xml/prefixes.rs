@@ -5,6 +5,7 @@
 
 use alloc::{collections::BTreeMap, rc::Rc, string::String};
 
+use crate::chars::is_ncname;
 use crate::event::{Context, XML_NAMESPACE};
 
 /// A map from prefixes to namespaces.
@@ -36,6 +37,13 @@ impl Prefixes {
     pub(crate) fn expand<'a>(&'a self, name: &'a str) -> Option<(&'a str, &'a str)> {
         let (prefix, local) = split_name(name);
         Some((self.namespace(prefix)?, local))
+    }
+
+    /// The same for any text, which may be no qualified name.
+    pub(crate) fn expand_checked<'a>(&'a self, text: &'a str) -> Option<(&'a str, &'a str)> {
+        let (prefix, local) = split_name(text);
+        let is_name = is_ncname(local) && (local.len() == text.len() || is_ncname(prefix));
+        self.namespace(prefix).zip(is_name.then_some(local))
     }
 
     /// The length of the longest prefix or namespace.

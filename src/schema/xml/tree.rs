@@ -145,8 +145,10 @@ impl<'a> Node<'a> {
         self.tree.attributes[self.data().attributes.clone()].iter().map(move |data| {
             let AttributeData { written, value, offset } = data;
             // The default namespace is not for attributes.
-            let expanded = written.contains(':').then(|| self.prefixes().expand(written));
-            let (namespace, name) = expanded.flatten().unwrap_or(("", written));
+            let (namespace, name) = match split_name(written) {
+                ("", _) => ("", &**written),
+                _ => self.prefixes().expand(written).unwrap_or(("", written)),
+            };
             Attribute { written, namespace, name, value, offset: *offset }
         })
     }

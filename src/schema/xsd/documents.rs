@@ -5,9 +5,7 @@
 //! `a.xsd` and `b.xsd` have different namespaces and both include such a `common.xsd`, it is one
 //! tree of nodes but two [`Document`]s.
 
-use alloc::{
-    borrow::ToOwned, collections::VecDeque, format, rc::Rc, string::String, vec, vec::Vec,
-};
+use alloc::{collections::VecDeque, format, rc::Rc, string::String, vec, vec::Vec};
 
 use hashbrown::{HashMap, HashSet};
 
@@ -124,8 +122,7 @@ struct Loader<'a, 'r> {
     documents: Documents,
     /// By location.
     files: HashMap<String, Rc<Node>>,
-    /// By location, offset in the file and namespace.
-    known: HashMap<(String, usize, String), DocumentId>,
+    known: HashMap<Key, DocumentId>,
     /// For each namespace that has a document, the kind and name of each definition in it.
     defined: HashMap<String, HashSet<(&'static str, String)>>,
     /// The links that wait.
@@ -232,11 +229,9 @@ impl Loader<'_, '_> {
         // The location of an import is only a hint (§4.2.3), and a namespace often ships in copies.
         if self.is_second_copy(&root, found) {
             self.meter.items(root.children.len(), link)?;
-            let message = format!(
-                "`{}` was not read: another file already defines its names",
-                root.source.location
-            );
-            self.reading.warn(|| Diagnostic::new(Severity::Warning, message).at(link.place()));
+            let file = &root.source.location;
+            let message = format!("`{file}` was not read: another file already defines its names");
+            self.reading.warn(|| link.source.fault(link.offset, message));
             return Ok(());
         }
         self.add(&root, found).map(drop)
@@ -244,11 +239,7 @@ impl Loader<'_, '_> {
 
     /// Whether `root` is new to `namespace`, but all that it defines is not.
     fn is_second_copy(&self, root: &Node, namespace: &str) -> bool {
-        if self.known.contains_key(&(
-            root.source.location.clone(),
-            root.offset,
-            namespace.to_owned(),
-        )) {
+        if self.known.contains_key(&key(root, namespace)) {
             return false;
         }
         let Some(defined) = self.defined.get(namespace) else { return false };
@@ -345,7 +336,7 @@ impl Loader<'_, '_> {
     }
 
     fn add(&mut self, root: &Rc<Node>, namespace: &str) -> Result<DocumentId> {
-        let key = (root.source.location.clone(), root.offset, namespace.to_owned());
+        let key = key(root, namespace);
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
         }
@@ -390,6 +381,13 @@ impl Loader<'_, '_> {
         self.reading.origin.get_mut().namespaces = self.defined.into_keys().collect();
         Ok(self.documents)
     }
+}
+
+/// What tells documents apart: the location, the offset in the file, and the namespace.
+type Key = (String, usize, String);
+
+fn key(root: &Node, namespace: &str) -> Key {
+    (root.source.location.clone(), root.offset, namespace.into())
 }
 
 /// The kind and name of each top-level definition.

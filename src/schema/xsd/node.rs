@@ -57,7 +57,7 @@ impl Node {
         }
     }
 
-    /// What orders the bounds that are all [`HUGE`] to [`Self::occurs`].
+    /// A key that orders bounds exactly, where [`Self::occurs`] gives [`HUGE`] for each.
     pub(super) fn magnitude(&self, name: &str) -> (usize, &str) {
         let digits = self.text(name).trim_start_matches(['+', '0']);
         (digits.len(), digits)

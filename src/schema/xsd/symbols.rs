@@ -55,6 +55,9 @@ impl Space {
     }
 }
 
+/// A namespace and a local name, borrowed from a file.
+pub(super) type Name<'a> = (&'a str, &'a str);
+
 /// The XML representation of a component: an element of a schema file, with the document that gives
 /// its names their meaning.
 #[derive(Clone, Copy)]
@@ -85,6 +88,11 @@ impl<'a> Representation<'a> {
     }
 
     /// Its `name`, in the target namespace.
+    pub(super) fn own_name(self) -> Name<'a> {
+        (&self.document.namespace, self.node.text("name"))
+    }
+
+    /// A copy of [`Self::own_name`].
     pub(super) fn name(self) -> QName {
         QName::new(&self.document.namespace, self.node.text("name"))
     }
@@ -99,26 +107,22 @@ impl<'a> Representation<'a> {
 
     /// The name that `reference` means. In a file that took on the namespace of its includer, so
     /// do the references to no namespace.
-    pub(super) fn expand(self, reference: &str) -> QName {
+    pub(super) fn expand(self, reference: &'a str) -> Name<'a> {
         match self.node.prefixes.expand(reference).unwrap_or(("", reference)) {
             ("", local) if !self.document.root.has("targetNamespace") => {
-                QName::new(&self.document.namespace, local)
+                (&self.document.namespace, local)
             }
-            (namespace, local) => QName::new(namespace, local),
+            name => name,
         }
     }
 
-    /// Like [`Self::expand`], if this file may refer to that namespace.
-    pub(super) fn reference(self, reference: &str) -> Result<QName> {
-        let name = self.expand(reference);
-        if self.document.can_see(&name.namespace) {
-            return Ok(name);
-        }
-        let message = match &*name.namespace {
+    /// `reference` is in a namespace that this file may not refer to.
+    pub(super) fn unimported(self, reference: &str) -> Diagnostic {
+        let message = match self.expand(reference).0 {
             "" => format!("`{reference}` is in no namespace; it needs a prefix, or an `import`"),
             other => format!("`{reference}` is in `{other}`, which this file does not import"),
         };
-        Err(self.node.fault("src-resolve.4", message))
+        self.node.fault("src-resolve.4", message)
     }
 }
 
@@ -144,7 +148,7 @@ pub(super) struct Symbols<'a> {
     pub documents: &'a Documents,
     warnings: &'a Warnings,
     pub definitions: Vec<Definition<'a>>,
-    names: HashMap<(Space, QName), Symbol>,
+    names: HashMap<(Space, Name<'a>), Symbol>,
     /// What each self-reference means, by its document and element.
     originals: HashMap<(*const Document, *const Node), Symbol>,
 }
@@ -181,7 +185,7 @@ impl<'a> Symbols<'a> {
         Ok(symbols)
     }
 
-    pub(super) fn get(&self, space: Space, name: QName) -> Option<Symbol> {
+    pub(super) fn get(&self, space: Space, name: Name<'_>) -> Option<Symbol> {
         self.names.get(&(space, name)).copied()
     }
 
@@ -195,14 +199,15 @@ impl<'a> Symbols<'a> {
         if let Some(&original) = self.originals.get(&key(repr)) {
             return Ok(original);
         }
-        let Some(symbol) = self.get(space, repr.expand(reference)) else {
-            repr.reference(reference)?;
-            return Err(self.undefined(space, repr, reference));
-        };
-        if let Err(unimported) = repr.reference(reference) {
-            self.warnings.tolerate(|| unimported)?;
+        let name = repr.expand(reference);
+        match (self.get(space, name), repr.document.can_see(name.0)) {
+            (Some(symbol), true) => Ok(symbol),
+            (Some(symbol), false) => {
+                self.warnings.tolerate(|| repr.unimported(reference)).map(|()| symbol)
+            }
+            (None, true) => Err(self.undefined(space, repr, reference)),
+            (None, false) => Err(repr.unimported(reference)),
         }
-        Ok(symbol)
     }
 
     /// `reference` means nothing, perhaps because a file is missing.
@@ -212,15 +217,15 @@ impl<'a> Symbols<'a> {
         repr: Representation<'_>,
         reference: &str,
     ) -> Diagnostic {
-        let name = repr.expand(reference);
-        let message = format!("there is no {} `{name}`", space.noun());
+        let (namespace, local) = repr.expand(reference);
+        let message = format!("there is no {} `{}`", space.noun(), QName::new(namespace, local));
         // .NET writes this where a message holds a `DataSet`.
-        if name.namespace == XSD_NAMESPACE && name.local == "schema" {
+        if (namespace, local) == (XSD_NAMESPACE, "schema") {
             let advice = "add a schema that declares it with another `--schema`";
             let message = format!("{message}: the schema for schemas is not built in; {advice}");
             return repr.node.fault("src-resolve", message);
         }
-        let missing = self.documents.missing.iter().find(|file| file.namespace == name.namespace);
+        let missing = self.documents.missing.iter().find(|file| file.namespace == namespace);
         let Some(file) = missing else { return repr.node.fault("src-resolve", message) };
         if file.is_hidden {
             return repr.node.limit(format!("{message}, and {}", file.message)).at(file.place());
@@ -239,7 +244,7 @@ impl<'a> Symbols<'a> {
         tops: &[DocumentId],
     ) -> Result<()> {
         let Some(space) = Space::of(repr.node.tag) else { return Ok(()) };
-        let Some(earlier) = self.get(space, repr.name()) else {
+        let Some(earlier) = self.get(space, repr.own_name()) else {
             self.push(repr, space, document);
             return Ok(());
         };
@@ -260,16 +265,10 @@ impl<'a> Symbols<'a> {
         space: Space,
         document: DocumentId,
     ) -> Option<Symbol> {
-        let original = self.names.insert((space, repr.name()), Symbol(self.definitions.len()));
+        let original = self.names.insert((space, repr.own_name()), Symbol(self.definitions.len()));
         let (uses_original, is_replaced) = (false, false);
-        self.definitions.push(Definition {
-            repr,
-            space,
-            document,
-            original,
-            uses_original,
-            is_replaced,
-        });
+        let definition = Definition { repr, space, document, original, uses_original, is_replaced };
+        self.definitions.push(definition);
         original
     }
 
@@ -328,9 +327,8 @@ fn self_reference<'a>(
     space: Space,
     warnings: &Warnings,
 ) -> Result<Option<Representation<'a>>> {
-    let name = repr.name();
     let is_own = |at: &Representation<'_>, attribute| {
-        at.node.get(attribute).is_some_and(|n| at.expand(n) == name)
+        at.node.get(attribute).is_some_and(|name| at.expand(name) == repr.own_name())
     };
     if space == Space::Type {
         let content = repr.child(&["simpleContent", "complexContent"]).unwrap_or(repr);

@@ -10,7 +10,6 @@ use core::fmt::Display;
 
 use super::{Result, components::builtins};
 use crate::{
-    chars::is_ncname,
     datatype::{Builtin, FacetKind},
     event::XSD_NAMESPACE,
     schema::{
@@ -79,8 +78,7 @@ impl Version {
         };
         let has_all = |has: fn(Self, &str) -> bool| {
             condition.value.split_ascii_whitespace().try_fold(true, |all, name| {
-                let expanded =
-                    element.prefixes().expand(name).filter(|_| name.splitn(2, ':').all(is_ncname));
+                let expanded = element.prefixes().expand_checked(name);
                 let (namespace, local) =
                     expanded.ok_or("a list of qualified names with declared prefixes")?;
                 Ok(all && namespace == XSD_NAMESPACE && has(self, local))

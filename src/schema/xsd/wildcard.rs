@@ -85,9 +85,10 @@ impl Wildcard {
 
     /// The wildcard, for messages.
     pub(super) fn describe(&self) -> String {
-        let odd = self.names.listed_namespaces().iter();
-        let odd: Vec<_> = odd.map(|name| if name.is_empty() { "##local" } else { name }).collect();
-        match (self.names.holds_others(), odd.join(" ")) {
+        let listed = self.names.listed_namespaces().iter();
+        let listed: Vec<_> =
+            listed.map(|name| if name.is_empty() { "##local" } else { name }).collect();
+        match (self.names.holds_others(), listed.join(" ")) {
             (true, list) if list.is_empty() => "the wildcard for any namespace".into(),
             (true, list) => format!("the wildcard for all but `{list}`"),
             (false, list) => format!("the wildcard for `{list}`"),

@@ -105,11 +105,8 @@ impl TextChecks {
             false => self.effort.allowance().min(TABLE),
         };
         let source = source[..source.ceil_char_boundary(256)].into();
-        Body::new(
-            &Pattern::of(expression, source, allowance, &mut self.effort, meter)?,
-            flags,
-            meter,
-        )
+        let pattern = Pattern::of(expression, source, allowance, &mut self.effort, meter)?;
+        Body::new(&pattern, flags, meter)
     }
 }
 

@@ -82,7 +82,7 @@ pub(super) fn tokenize(source: &Source, quota: &Quota) -> Result<Vec<(usize, Tok
         let start = lexer.offset;
         let token = match lexer.peek()? {
             None => break,
-            Some(' ' | '\t' | '\n' | '\r') => lexer.next().map(|_| None)?,
+            Some(' ' | '\t' | '\n' | '\r') => lexer.space().map(|()| None)?,
             Some('#') => lexer.comment()?,
             Some('"') => Some(lexer.literal("\"", "\"\"\"")?),
             Some('\'') => Some(lexer.literal("'", "'''")?),
@@ -106,7 +106,21 @@ struct Lexer<'s> {
     offset: usize,
 }
 
-impl Lexer<'_> {
+impl<'s> Lexer<'s> {
+    /// Takes a run of bytes at once. They must be ASCII characters of XML other than `\`.
+    fn plain(&mut self, belongs: impl Fn(&u8) -> bool) -> &'s str {
+        let rest = &self.source.text[self.offset..];
+        let length = rest.bytes().take_while(belongs).count();
+        self.offset += length;
+        &rest[..length]
+    }
+
+    fn space(&mut self) -> Result<(), Diagnostic> {
+        self.next()?;
+        self.plain(|byte| matches!(byte, b' ' | b'\t' | b'\n'));
+        Ok(())
+    }
+
     /// The next character. An escape, `\x{..}`, may stand for one anywhere.
     fn next(&mut self) -> Result<Option<char>, Diagnostic> {
         let rest = &self.source.text[self.offset..];
@@ -148,6 +162,7 @@ impl Lexer<'_> {
 
     fn comment(&mut self) -> Result<Option<Token>, Diagnostic> {
         let is_documentation = self.eat("##");
+        self.plain(|byte| matches!(byte, b'\t' | b' '..=b'~') && *byte != b'\\');
         while self.next()?.is_some_and(|c| c != '\n') {}
         Ok(is_documentation.then_some(Token::Documentation))
     }
@@ -183,7 +198,8 @@ impl Lexer<'_> {
 
     fn ncname(&mut self) -> Result<String, Diagnostic> {
         let start = *self;
-        let mut name = String::new();
+        let is_usual = |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.');
+        let mut name = String::from(self.plain(is_usual));
         while self.peek()?.is_some_and(|c| c != ':' && is_name_char(c)) {
             name.extend(self.next()?);
         }

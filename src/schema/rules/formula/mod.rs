@@ -49,9 +49,8 @@ impl Labels<'_> {
     pub fn count(&mut self, at: &Cursor<'_>) -> Result<(), Diagnostic> {
         self.size += 1;
         if self.size > LARGEST {
-            return Err(
-                at.limit(format!("the rule has more than the limit of {LARGEST} steps and tests"))
-            );
+            let message = format!("the rule has more than the limit of {LARGEST} steps and tests");
+            return Err(at.limit(message));
         }
         Ok(())
     }
@@ -92,9 +91,6 @@ pub(super) fn read<'n>(
     let binary = start.paid(binary)?;
     // However small, a rule takes several constructions.
     start.paid(meter.hold(2048 + binary.automaton().bytes()).and_then(|()| meter.work(20_000)))?;
-    Ok(Language {
-        binary: binary.with_few_alternatives(classes.all.len(), meter),
-        classes,
-        names: labels.names,
-    })
+    let binary = binary.with_few_alternatives(classes.all.len(), meter);
+    Ok(Language { binary, classes, names: labels.names })
 }

@@ -167,14 +167,13 @@ impl Automaton {
             |symbol| format!("{}:{}", quoted(alphabet.name(symbol)), alphabet.arity(symbol));
         let symbols = alphabet.symbols().map(declare).collect::<Vec<_>>().join(", ");
         let mut text = format!("alphabet {symbols}\nrequire language: expression {{\n  ");
-        let mut pending = vec![Item::Part(PartId(expression.parts.len() - 1), Tightness::Union)];
+        let mut pending = vec![Item::Part(PartId(expression.parts.len() - 1), Precedence::Union)];
         while let Some(item) = pending.pop() {
             match item {
                 Item::Text(piece) => text += &piece,
                 Item::Part(part, least) => {
-                    pending.extend(
-                        spell(&expression.parts[part.0], least, alphabet).into_iter().rev(),
-                    );
+                    let items = spell(&expression.parts[part.0], least, alphabet);
+                    pending.extend(items.into_iter().rev());
                 }
             }
         }
@@ -184,7 +183,7 @@ impl Automaton {
 
 /// How tightly an operator binds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Tightness {
+enum Precedence {
     Union,
     Fill,
     Operand,
@@ -194,22 +193,19 @@ enum Tightness {
 enum Item {
     Text(String),
     /// In brackets, unless it binds this tightly.
-    Part(PartId, Tightness),
+    Part(PartId, Precedence),
 }
 
-fn spell(part: &Part, least: Tightness, alphabet: &Alphabet) -> Vec<Item> {
+fn spell(part: &Part, least: Precedence, alphabet: &Alphabet) -> Vec<Item> {
     let list = |parts: &[PartId], separator: &str| -> Vec<Item> {
-        let items = |&part| [Item::Text(separator.into()), Item::Part(part, Tightness::Union)];
+        let items = |&part| [Item::Text(separator.into()), Item::Part(part, Precedence::Union)];
         parts.iter().flat_map(items).skip(1).collect()
     };
     let bracketed = |head: &str, items: Vec<Item>| {
-        [Item::Text(format!("{head}("))]
-            .into_iter()
-            .chain(items)
-            .chain([Item::Text(")".into())])
-            .collect()
+        let [open, close] = [format!("{head}("), ")".into()].map(Item::Text);
+        [open].into_iter().chain(items).chain([close]).collect()
     };
-    let (tightness, items) = match part {
+    let (precedence, items) = match part {
         Part::Anything => return vec![Item::Text("_".into())],
         Part::Hole(Hole(hole)) => return vec![Item::Text(format!("${hole}"))],
         Part::Node(symbol, children) => {
@@ -220,16 +216,16 @@ fn spell(part: &Part, least: Tightness, alphabet: &Alphabet) -> Vec<Item> {
             };
         }
         Part::Union(parts) if parts.is_empty() => return vec![Item::Text("[]".into())],
-        Part::Union(parts) => (Tightness::Union, list(parts, " | ")),
+        Part::Union(parts) => (Precedence::Union, list(parts, " | ")),
         &Part::Fill(body, Hole(hole), filling) => {
-            let (sign, filling) = (format!(" .${hole} "), Item::Part(filling, Tightness::Operand));
-            (Tightness::Fill, vec![Item::Part(body, Tightness::Fill), Item::Text(sign), filling])
+            let (sign, filling) = (format!(" .${hole} "), Item::Part(filling, Precedence::Operand));
+            (Precedence::Fill, vec![Item::Part(body, Precedence::Fill), Item::Text(sign), filling])
         }
         &Part::Iterate(body, Hole(hole)) => {
-            return vec![Item::Part(body, Tightness::Operand), Item::Text(format!("*${hole}"))];
+            return vec![Item::Part(body, Precedence::Operand), Item::Text(format!("*${hole}"))];
         }
     };
-    if tightness < least { bracketed("", items) } else { items }
+    if precedence < least { bracketed("", items) } else { items }
 }
 
 fn quoted(name: &str) -> String {

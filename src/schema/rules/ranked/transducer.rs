@@ -33,11 +33,10 @@ impl FromStr for Transducer {
 }
 
 fn read(source: &Source, budget: Budget) -> Result<Transducer, Diagnostic> {
-    // A few bytes of text can make a rule, a state or a symbol.
-    let room = Meter::for_reading(budget).afford(source.text.len().saturating_mul(64));
-    Cursor::new(source, true).paid(room)?;
-    let (input, output, states, builder, rewrites) = Default::default();
     let cursor = Cursor::new(source, true);
+    // A few bytes of text can make a rule, a state or a symbol.
+    cursor.paid(Meter::for_reading(budget).afford(source.text.len().saturating_mul(64)))?;
+    let (input, output, states, builder, rewrites) = Default::default();
     let mut parser = Parser { cursor, input, output, states, builder, rewrites };
     parser.cursor.expect_keyword("final")?;
     loop {

@@ -127,20 +127,15 @@ impl<'a> Builder<'a, '_> {
         repr: Representation<'a>,
         reference: &str,
     ) -> Result<Rc<Attribute<'a>>> {
-        let name = repr.expand(reference);
-        if name.namespace == XSI_NAMESPACE
-            && let Some(builtin) = instance_attribute(&name.local)
+        if let (XSI_NAMESPACE, local) = repr.expand(reference)
+            && let Some(builtin) = instance_attribute(local)
         {
             if !repr.document.can_see(XSI_NAMESPACE) {
                 let message = format!("`{reference}` needs an `import` of its namespace");
                 self.warnings.tolerate(|| repr.node.fault_in_1_0("src-resolve.4", message))?;
             }
-            return Ok(Rc::new(Attribute {
-                node: repr.node,
-                name: name.into(),
-                of: self.builtin(builtin),
-                value: None,
-            }));
+            let (name, of) = (QName::new(XSI_NAMESPACE, local).into(), self.builtin(builtin));
+            return Ok(Rc::new(Attribute { node: repr.node, name, of, value: None }));
         }
         match self.resolve(Space::Attribute, repr, reference)? {
             State::Attribute(attribute) => Ok(attribute),

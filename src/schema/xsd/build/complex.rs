@@ -99,9 +99,8 @@ impl<'a> Builder<'a, '_> {
                     }
                     Some(_) => "does not have simple content",
                 };
-                return Err(repr
-                    .node
-                    .fault("src-ct.2", format!("{} {why}", self.out[base].describe())));
+                let message = format!("{} {why}", self.out[base].describe());
+                return Err(repr.node.fault("src-ct.2", message));
             }
         };
         let restricted = self.restriction(repr, unrestricted)?;
@@ -159,16 +158,11 @@ impl<'a> Builder<'a, '_> {
                 Some(_) => "an `all` group cannot be extended with another",
                 None => "mixed content with an `all` group cannot be extended",
             };
-            return Err(node
-                .fault_in_1_0("cos-all-limited.1.2", message)
-                .at(inherited.node.place()));
+            let fault = node.fault_in_1_0("cos-all-limited.1.2", message);
+            return Err(fault.at(inherited.node.place()));
         }
-        let mismatch = || {
-            node.fault(
-                "cos-ct-extends.1.4",
-                "a type and its extension must both be mixed, or neither",
-            )
-        };
+        let message = "a type and its extension must both be mixed, or neither";
+        let mismatch = || node.fault("cos-ct-extends.1.4", message);
         match own {
             None if was_mixed == is_mixed => Ok(inherited),
             None => self.warnings.tolerate(mismatch).map(|()| inherited),

@@ -5,9 +5,8 @@ use alloc::format;
 use hashbrown::HashMap;
 
 use super::Builder;
-use crate::automata::hedge::QName;
 use crate::grammar::{Constraint, ConstraintKind};
-use crate::schema::xsd::symbols::{Representation, Space, duplicate};
+use crate::schema::xsd::symbols::{Name, Representation, Space, duplicate};
 use crate::schema::xsd::{Result, xpath};
 
 impl Builder<'_, '_> {
@@ -15,12 +14,9 @@ impl Builder<'_, '_> {
     pub(super) fn identity_constraints(&mut self) -> Result<()> {
         let mut names = HashMap::new();
         for (index, &repr) in self.identities.iter().enumerate() {
-            if let Some(earlier) = names.insert(repr.name(), index) {
-                return Err(duplicate(
-                    Space::IdentityConstraint,
-                    repr,
-                    self.identities[earlier].node,
-                ));
+            if let Some(earlier) = names.insert(repr.own_name(), index) {
+                let earlier = self.identities[earlier].node;
+                return Err(duplicate(Space::IdentityConstraint, repr, earlier));
             }
         }
         for &repr in &self.identities {
@@ -42,10 +38,14 @@ impl Builder<'_, '_> {
     fn referenced_key(
         &self,
         repr: Representation<'_>,
-        names: &HashMap<QName, usize>,
+        names: &HashMap<Name<'_>, usize>,
     ) -> Result<usize> {
         let reference = repr.node.text("refer");
-        let Some(&index) = names.get(&repr.reference(reference)?) else {
+        let name = repr.expand(reference);
+        if !repr.document.can_see(name.0) {
+            return Err(repr.unimported(reference));
+        }
+        let Some(&index) = names.get(&name) else {
             return Err(self.symbols.undefined(Space::IdentityConstraint, repr, reference));
         };
         let key = self.identities[index].node;

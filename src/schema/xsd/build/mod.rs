@@ -175,12 +175,11 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn type_named(&mut self, repr: Representation<'a>, reference: &str) -> Result<TypeRef> {
-        let name = repr.expand(reference);
-        if name.namespace == XSD_NAMESPACE {
-            if let Some(&builtin) = self.builtins.get(&*name.local) {
+        if let (XSD_NAMESPACE, local) = repr.expand(reference) {
+            if let Some(&builtin) = self.builtins.get(local) {
                 return Ok(builtin);
             }
-            if NEWER_TYPES.contains(&&*name.local) {
+            if NEWER_TYPES.contains(&local) {
                 return Err(repr.node.newer(reference));
             }
         }
@@ -249,14 +248,11 @@ fn circular(node: &Node) -> Diagnostic {
 
 /// The `default` or `fixed` of `node`. By `rule`, there are not both.
 fn value_constraint<'a>(node: &'a Node, rule: &str) -> Result<Option<ValueConstraint<'a>>> {
-    match (node.get("default"), node.get("fixed")) {
-        (Some(_), Some(_)) => Err(node.fault(rule, "`default` and `fixed` exclude each other")),
-        (default, fixed) => Ok(default.or(fixed).map(|text| ValueConstraint {
-            node,
-            text,
-            is_fixed: fixed.is_some(),
-        })),
+    let (default, fixed) = (node.get("default"), node.get("fixed"));
+    if default.is_some() && fixed.is_some() {
+        return Err(node.fault(rule, "`default` and `fixed` exclude each other"));
     }
+    Ok(default.or(fixed).map(|text| ValueConstraint { node, text, is_fixed: fixed.is_some() }))
 }
 
 /// The `ref` of a local element or attribute, which by `rule` has either that or a declaration.

@@ -14,11 +14,8 @@ impl<'a> Builder<'a, '_> {
     pub(super) fn particle(&mut self, repr: Representation<'a>) -> Result<Option<Particle<'a>>> {
         let node = repr.node;
         let (min, max) = (node.occurs("minOccurs"), node.occurs("maxOccurs"));
-        if min > max
-            || min == HUGE
-                && max == HUGE
-                && node.magnitude("minOccurs") > node.magnitude("maxOccurs")
-        {
+        let are_huge = (min, max) == (HUGE, HUGE);
+        if min > max || are_huge && node.magnitude("minOccurs") > node.magnitude("maxOccurs") {
             let [min, max] = ["minOccurs", "maxOccurs"].map(|name| node.get(name).unwrap_or("1"));
             let message = format!("`minOccurs` is {min}, above the `maxOccurs` of {max}");
             return Err(node.fault("p-props-correct.2.1", message));

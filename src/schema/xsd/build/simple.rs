@@ -29,12 +29,8 @@ impl<'a> Builder<'a, '_> {
         let particle = Particle::once(node, Group::new(Compositor::Sequence, vec![any]).into());
         let attributes = Attributes { wildcard: Some(Wildcard::lax()), ..Attributes::default() };
         let content = Content::Elements { particle, is_mixed: true };
-        self.add_builtin(
-            node,
-            "anyType",
-            TypeRef::ANY,
-            Kind::Complex(Complex { attributes, content }),
-        );
+        let kind = Kind::Complex(Complex { attributes, content });
+        self.add_builtin(node, "anyType", TypeRef::ANY, kind);
         let all = self.symbols.definitions.iter();
         let notations = all.filter(|definition| definition.space == Space::Notation);
         let notations: Vec<_> = notations.map(|definition| definition.repr.name()).collect();
@@ -178,9 +174,8 @@ impl<'a> Builder<'a, '_> {
             members.push(self.type_definition(inner)?);
         }
         let Some(deepest) = members.iter().map(|&member| self.out[member].depth).max() else {
-            return Err(repr
-                .node
-                .fault("src-union-memberTypes-or-simpleTypes", "a union needs a member"));
+            let rule = "src-union-memberTypes-or-simpleTypes";
+            return Err(repr.node.fault(rule, "a union needs a member"));
         };
         let (mut values, mut all) = (Vec::new(), BTreeSet::new());
         for &member in &members {
@@ -205,11 +200,6 @@ impl<'a> Builder<'a, '_> {
 
 /// A list or a union, before any restriction.
 fn constructed(value: ValueId, members: BTreeSet<TypeRef>) -> Simple {
-    Simple {
-        value,
-        builtin: Builtin::AnySimpleType,
-        members: members.into(),
-        item: None,
-        is_enumerated: false,
-    }
+    let builtin = Builtin::AnySimpleType;
+    Simple { value, builtin, members: members.into(), item: None, is_enumerated: false }
 }

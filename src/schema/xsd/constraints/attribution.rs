@@ -33,12 +33,14 @@ pub(super) fn check<'c>(
     leaves: &Leaves<'c>,
     meter: &mut Meter,
 ) -> Result<Option<Competitors<'c>>> {
+    if !leaves.has_contest() {
+        return Ok(None);
+    }
     let mut analysis =
         Analysis { components, leaves, meter, positions: Vec::new(), competitors: None };
     analysis.particle(model, 1)?;
     let Analysis { positions, competitors, .. } = analysis;
-    Ok(competitors
-        .map(|(one, other)| Competitors(positions[one.min(other)], positions[one.max(other)])))
+    Ok(competitors.map(|(a, b)| Competitors(positions[a.min(b)], positions[a.max(b)])))
 }
 
 /// Two particles that compete for an element, in the order of the model.
@@ -52,11 +54,8 @@ impl Competitors<'_> {
 
     pub(super) fn report(&self, components: &Components<'_>) -> Diagnostic {
         let [one, other] = [self.0, self.1].map(|particle| {
-            format!(
-                "{} on line {}",
-                components.describe(&particle.term),
-                particle.node.place().line
-            )
+            let line = particle.node.place().line;
+            format!("{} on line {line}", components.describe(&particle.term))
         });
         let is_wildcard = |particle: &Particle<'_>| matches!(particle.term, Term::Wildcard(_));
         let versions = FaultyIn::only_1_0_if(is_wildcard(self.0) != is_wildcard(self.1));
@@ -198,18 +197,17 @@ impl<'c> Analysis<'c, '_> {
         self.positions.push(particle);
         let mut part = Part::new(Flexibility::NONE);
         let components = self.components;
-        let elements =
-            match (self.leaves.representatives(components, &particle.term), &particle.term) {
-                (Some(representatives), _) => representatives.to_vec(),
-                (_, Term::Element(head)) => {
-                    components.with_substitutes(*head).map(|id| &components[id]).collect()
-                }
-                (_, Term::Wildcard(wildcard)) => {
-                    part.first.wildcards.push((&wildcard.names, position));
-                    Vec::new()
-                }
-                (_, Term::Group(_)) => Vec::new(),
-            };
+        let elements = match &particle.term {
+            term if let Some(all) = self.leaves.representatives(components, term) => all.to_vec(),
+            Term::Element(head) => {
+                components.with_substitutes(*head).map(|id| &components[id]).collect()
+            }
+            Term::Wildcard(wildcard) => {
+                part.first.wildcards.push((&wildcard.names, position));
+                Vec::new()
+            }
+            Term::Group(_) => Vec::new(),
+        };
         for element in elements {
             self.meter.items(self.leaves.wildcard_count(), particle.node)?;
             if self.leaves.is_contested(&element.name) {

@@ -128,6 +128,11 @@ impl<'c> Leaves<'c> {
         })
     }
 
+    /// Whether two particles may match one name. In most models none do.
+    pub(super) fn has_contest(&self) -> bool {
+        !self.wildcards.is_empty() || self.names.values().any(|&(_, count)| count > 1)
+    }
+
     /// Whether more than one particle can match `name`.
     pub(super) fn is_contested(&self, name: &QName) -> bool {
         self.names.get(name).is_some_and(|&(_, count)| count > 1) || self.has_wildcard_for(name)

@@ -7,36 +7,17 @@
 //! extension of `B` may declare `n` again as a `byte`, but not as a `string`. Each extension is
 //! compared with its first ancestor once.
 
-use alloc::{format, string::String};
+use alloc::format;
 
 use super::consistency::Leaves;
 use super::restriction::Restrictions;
-use crate::schema::Diagnostic;
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Complex, Content, Element, Methods, Type, TypeRef};
 use crate::schema::xsd::node::Node;
 
-/// Something of the `first` ancestor, declared `at`, that comes back in `derived` as it may not.
-pub(super) struct UndoneRestriction<'c> {
-    derived: &'c Type<'c>,
-    first: &'c Type<'c>,
-    what: String,
-    at: &'c Node,
-}
-
-impl UndoneRestriction<'_> {
-    pub(super) fn report(&self) -> Diagnostic {
-        let message = format!("after a restriction of {}, {}", self.first.describe(), self.what);
-        self.derived.node.fault("cos-ct-extends.1.5", message).at(self.at.place())
-    }
-}
-
 impl<'c> Restrictions<'c, '_> {
-    pub(super) fn extension(
-        &mut self,
-        derived: &'c Type<'c>,
-    ) -> Result<Option<UndoneRestriction<'c>>> {
-        let components = self.components;
+    pub(super) fn extension(&mut self, derived: &'c Type<'c>) -> Result<()> {
+        let (components, warnings) = (self.components, self.warnings);
         let ancestors = components.ancestry(derived.base).take_while(|&of| of != TypeRef::ANY);
         let (mut first, mut is_restricted) = (derived, false);
         for ancestor in ancestors {
@@ -45,28 +26,29 @@ impl<'c> Restrictions<'c, '_> {
         }
         let all = [derived, &components[derived.base], first].map(Type::complex);
         let ([Some(new), Some(base), Some(old)], true) = (all, is_restricted) else {
-            return Ok(None);
+            return Ok(());
         };
-        let undone = |what, at| Ok(Some(UndoneRestriction { derived, first, what, at }));
+        let undone = |what: &str, at: &Node| {
+            let message = format!("after a restriction of {}, {what}", first.describe());
+            warnings.tolerate(|| derived.node.fault("cos-ct-extends.1.5", message).at(at.place()))
+        };
         self.meter.items(old.attributes.uses.len(), derived.node)?;
         for (name, old) in &old.attributes.uses {
             if let Some(new) = new.attributes.uses.get(name)
                 && let Some(why) = self.attribute_mismatch(new, old)?
             {
-                return undone(format!("the attribute `{name}` {why}"), old.node);
+                return undone(&format!("the attribute `{name}` {why}"), old.node);
             }
         }
         if let Content::Elements { is_mixed: true, .. } = new.content
             && let Content::Elements { is_mixed: false, .. } = old.content
         {
-            return undone("the content cannot become mixed".into(), first.node);
+            return undone("the content cannot become mixed", first.node);
         }
-        let Some(element) = self.retyped([new, base, old], derived.node)? else { return Ok(None) };
-        let name = &element.name;
-        undone(
-            format!("the element `{name}` must have a restriction of its old type"),
-            element.node,
-        )
+        let Some(Element { name, node, .. }) = self.retyped([new, base, old], derived.node)? else {
+            return Ok(());
+        };
+        undone(&format!("the element `{name}` must have a restriction of its old type"), node)
     }
 
     /// An element of `old` that `base` lacks, and that `new` brings back with a foreign type.

@@ -5,7 +5,7 @@
 //! | `attribution` | Unique Particle Attribution |
 //! | `consistency` | Element Declarations Consistent |
 //! | `restriction` | Derivation Valid (Restriction, Complex) |
-//! | `particles`, `shape` | Particle Valid (Restriction) |
+//! | `particles`, `normal_form` | Particle Valid (Restriction) |
 //! | `extension` | clause 1.5 of Derivation Valid (Extension) |
 //!
 //! `wide` keeps the first two cheap on large substitution groups.
@@ -13,9 +13,9 @@
 mod attribution;
 mod consistency;
 mod extension;
+mod normal_form;
 mod particles;
 mod restriction;
-mod shape;
 mod wide;
 
 use hashbrown::HashSet;
@@ -42,10 +42,10 @@ pub(super) fn check(
         let Content::Elements { particle, .. } = &complex.content else { continue };
         let leaves = Leaves::of(components, particle, Some(&mut wide), &mut meter)?;
         leaves.check(&reading.warnings)?;
-        match attribution::check(components, particle, &leaves, &mut meter)? {
-            None => {}
-            Some(competitors) if !reported.insert(competitors.nodes()) => {}
-            Some(competitors) => reading.tolerate(|| competitors.report(components))?,
+        if let Some(competitors) = attribution::check(components, particle, &leaves, &mut meter)?
+            && reported.insert(competitors.nodes())
+        {
+            reading.tolerate(|| competitors.report(components))?;
         }
     }
     for group in &components.groups {
@@ -61,9 +61,7 @@ pub(super) fn check(
         }
     }
     for derived in components.types.iter().filter(|of| of.method == Methods::EXTENSION) {
-        if let Some(undone) = restrictions.extension(derived)? {
-            reading.tolerate(|| undone.report())?;
-        }
+        restrictions.extension(derived)?;
     }
     for (new, old) in &components.restricted_groups {
         restrictions.particle(new, old)?;

@@ -1,7 +1,7 @@
 //! Particle Valid (Restriction) (§3.9.6).
 //!
-//! The rule compares shapes, not languages. Both particles are first put in a [normal
-//! form](super::shape). Then a table says, for each two kinds of particle, how the parts of the
+//! The rule compares syntax, not languages. Both particles are first put in a [normal
+//! form](super::normal_form). Then a table says, for each two kinds of particle, how the parts of the
 //! restriction must map to those of the base. `(a, c)` restricts `(a, b?, c)`, since the mapping
 //! keeps the order and leaves out only what is optional. `(b | a)` does not restrict `(a | b)`,
 //! though their languages are equal.
@@ -12,18 +12,18 @@
 use alloc::{format, string::String, vec, vec::Vec};
 use core::iter::successors;
 
+use super::normal_form::{Form, Normal, Range, View};
 use super::restriction::Restrictions;
-use super::shape::{Form, Range, Shape, View};
 use crate::schema::xsd::Result;
 use crate::schema::xsd::components::{Compositor, Element, Methods, Particle};
 use crate::schema::xsd::node::{HUGE, Node};
 use crate::schema::xsd::version::FaultyIn;
 use crate::schema::xsd::wildcard::Wildcard;
 
-/// Why one shape does not restrict another. Most are only steps of a search, so it has no text yet.
+/// Why one particle does not restrict another. Most are only steps of a search, so it has no text yet.
 struct Mismatch<'s, 'c> {
-    new: &'s Shape<'c>,
-    old: &'s Shape<'c>,
+    new: &'s Normal<'c>,
+    old: &'s Normal<'c>,
     rule: &'static str,
     why: &'static str,
 }
@@ -49,9 +49,9 @@ type Fit<'s, 'c> = Option<Mismatch<'s, 'c>>;
 /// The group that a comparison sees: a real one, or an element taken as a group of one.
 #[derive(Clone, Copy)]
 struct Parts<'s, 'c> {
-    whole: &'s Shape<'c>,
+    whole: &'s Normal<'c>,
     range: Range,
-    parts: &'s [Shape<'c>],
+    parts: &'s [Normal<'c>],
 }
 
 impl<'c> Restrictions<'c, '_> {
@@ -64,7 +64,7 @@ impl<'c> Restrictions<'c, '_> {
             return Ok(());
         };
         let Violation { rule, message, new, old } = violation;
-        // 1.1 compares a restriction with its base as languages, not as shapes.
+        // 1.1 compares a restriction with its base as languages, not by their syntax.
         self.warnings.tolerate(|| new.fault_in(FaultyIn::AtLeast1_0, rule, message).at(old.place()))
     }
 
@@ -73,7 +73,7 @@ impl<'c> Restrictions<'c, '_> {
         (new, new_view): (&'c Particle<'c>, View),
         (old, old_view): (&'c Particle<'c>, View),
     ) -> Result<Option<Violation<'c>>> {
-        let why = match (&self.shape(new, new_view)?, &self.shape(old, old_view)?) {
+        let why = match (&self.normal_form(new, new_view)?, &self.normal_form(old, old_view)?) {
             (None, _) if old.is_emptiable() => return Ok(None),
             (None, _) => "this restriction is empty, and its base is not optional",
             (Some(_), None) => "a restriction cannot add elements to an empty base",
@@ -84,7 +84,7 @@ impl<'c> Restrictions<'c, '_> {
     }
 
     /// The table of clause 2.
-    fn compare<'s>(&mut self, new: &'s Shape<'c>, old: &'s Shape<'c>) -> Result<Fit<'s, 'c>> {
+    fn compare<'s>(&mut self, new: &'s Normal<'c>, old: &'s Normal<'c>) -> Result<Fit<'s, 'c>> {
         use Compositor::{All, Choice, Sequence};
         self.meter.items(1, new.node)?;
         let (compositor, base) = match &old.form {
@@ -128,7 +128,7 @@ impl<'c> Restrictions<'c, '_> {
     /// A member may occur as often as its head could.
     fn in_substitution_group<'s>(
         &mut self,
-        new: &'s Shape<'c>,
+        new: &'s Normal<'c>,
         element: &Element<'_>,
         group: Parts<'s, 'c>,
     ) -> Result<Fit<'s, 'c>> {
@@ -137,14 +137,10 @@ impl<'c> Restrictions<'c, '_> {
             Form::Element(member) if self.stands_for(element, member) => Some(member),
             _ => None,
         });
+        let old = group.whole;
         match member {
-            Some(member) => self.name_and_type(new, group.whole, member),
-            None => Ok(Some(Mismatch {
-                new,
-                old: group.whole,
-                rule: NAME_AND_TYPE,
-                why: DIFFERENT_NAME,
-            })),
+            Some(member) => self.name_and_type(new, old, member),
+            None => Ok(Some(Mismatch { new, old, rule: NAME_AND_TYPE, why: DIFFERENT_NAME })),
         }
     }
 
@@ -158,11 +154,11 @@ impl<'c> Restrictions<'c, '_> {
 
     fn name_and_type<'s>(
         &mut self,
-        new: &'s Shape<'c>,
-        old: &'s Shape<'c>,
+        new: &'s Normal<'c>,
+        old: &'s Normal<'c>,
         base: &Element<'_>,
     ) -> Result<Fit<'s, 'c>> {
-        let rule = NAME_AND_TYPE;
+        let (components, rule) = (self.components, NAME_AND_TYPE);
         let Form::Element(element) = new.form else { return Ok(forbidden(new, old)) };
         let why = if !self.stands_for(element, base) {
             DIFFERENT_NAME
@@ -173,18 +169,13 @@ impl<'c> Restrictions<'c, '_> {
             return Ok(None);
         } else if element.is_nillable && !base.is_nillable {
             "only the restriction is nillable"
-        } else if !self.components.keeps_fixed(
-            self.datatypes,
-            base.of,
-            element.value,
-            base.value,
-        )? {
+        } else if !components.keeps_fixed(self.datatypes, base.of, element.value, base.value)? {
             "it must keep the fixed value"
         } else if !element.constraints.is_empty() && !core::ptr::addr_eq(element, base) {
             "it has an identity constraint of its own"
         } else if !element.blocks.contains(base.blocks) {
             "it must block all that the base blocks"
-        } else if !self.components.derives(element.of, base.of, Methods::EXTENSION) {
+        } else if !components.derives(element.of, base.of, Methods::EXTENSION) {
             "its type is not derived by restriction from the base's"
         } else {
             return Ok(None);
@@ -195,8 +186,8 @@ impl<'c> Restrictions<'c, '_> {
     /// NSCompat, NSSubset and NSRecurseCheckCardinality.
     fn in_wildcard<'s>(
         &mut self,
-        new: &'s Shape<'c>,
-        old: &'s Shape<'c>,
+        new: &'s Normal<'c>,
+        old: &'s Normal<'c>,
         wildcard: &Wildcard,
         range: Range,
     ) -> Result<Fit<'s, 'c>> {
@@ -243,7 +234,7 @@ impl<'c> Restrictions<'c, '_> {
             return Ok(Some(mismatch));
         }
         self.meter.items(old.parts.len(), new.whole.node)?;
-        let is_needed = |base: &Shape<'_>| is_complete && !base.is_emptiable;
+        let is_needed = |base: &Normal<'_>| is_complete && !base.is_emptiable;
         let last_needed = old.parts.iter().rposition(is_needed);
         let mut failure = Failure::default();
         // The numbers of parts that can be mapped to the base parts so far, in order.
@@ -332,9 +323,9 @@ impl<'s, 'c> Failure<'s, 'c> {
 
 /// Occurrence Range OK.
 fn occurrence<'s, 'c>(
-    new: &'s Shape<'c>,
+    new: &'s Normal<'c>,
     range: Range,
-    old: &'s Shape<'c>,
+    old: &'s Normal<'c>,
     allowed: Range,
     rule: &'static str,
 ) -> Fit<'s, 'c> {
@@ -354,6 +345,6 @@ fn occurrence<'s, 'c>(
     Some(Mismatch { new, old, rule, why })
 }
 
-fn forbidden<'s, 'c>(new: &'s Shape<'c>, old: &'s Shape<'c>) -> Fit<'s, 'c> {
+fn forbidden<'s, 'c>(new: &'s Normal<'c>, old: &'s Normal<'c>) -> Fit<'s, 'c> {
     Some(Mismatch { new, old, rule: "cos-particle-restrict.2", why: "no particle of its kind can" })
 }

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     chars::is_ncname,
-    datatype::{Builtin, FacetKind},
+    datatype::{Builtin, FacetKind, collapsed},
     event::{XML_NAMESPACE, XSD_NAMESPACE},
     grammar::shapes::add_documentation,
     schema::{
@@ -167,13 +167,8 @@ impl Checker<'_> {
             ("" | XSD_NAMESPACE, _) => {
                 let (tag, versions) =
                     (xml.name(), newer::on_attribute(xml, name, value.trim_ascii()));
-                let fault = || {
-                    self.fault_in(
-                        versions,
-                        offset,
-                        format!("`{tag}` cannot have the attribute `{written}` here"),
-                    )
-                };
+                let message = format!("`{tag}` cannot have the attribute `{written}` here");
+                let fault = || self.fault_in(versions, offset, message);
                 // On any other element, other validators refuse it too. It is likely a misspelling
                 // of an attribute that matters, so it is never tolerated.
                 if !matches!(tag, "schema" | "notation" | "restriction")
@@ -205,16 +200,11 @@ impl Checker<'_> {
     ) -> Result<Option<String>> {
         let Attribute { name, value, offset, .. } = attribute;
         let value =
-            if matches!(form, ValueSyntax::Raw) { value.to_owned() } else { collapse(value) };
+            if matches!(form, ValueSyntax::Raw) { value.to_owned() } else { collapsed(value) };
         if !conforms(&value, form, xml.prefixes()) {
             let versions = newer::on_attribute(xml, name, &value);
-            let fault = || {
-                self.fault_in(
-                    versions,
-                    offset,
-                    format!("`{name}` must be {}, not `{value}`", describe(form)),
-                )
-            };
+            let message = format!("`{name}` must be {}, not `{value}`", describe(form));
+            let fault = || self.fault_in(versions, offset, message);
             // No document depends on these, or can name such a notation.
             if !matches!(name, "id" | "source") && xml.name() != "notation" {
                 return Err(fault());
@@ -297,8 +287,7 @@ impl Progress {
 }
 
 fn conforms(value: &str, form: ValueSyntax, prefixes: &Prefixes) -> bool {
-    let is_qname =
-        |name: &str| name.splitn(2, ':').all(is_ncname) && prefixes.expand(name).is_some();
+    let is_qname = |name: &str| prefixes.expand_checked(name).is_some();
     let mut items = value.split_ascii_whitespace();
     match form {
         ValueSyntax::Raw => true,
@@ -326,17 +315,16 @@ fn conforms(value: &str, form: ValueSyntax, prefixes: &Prefixes) -> bool {
 }
 
 fn check_lengths(node: &Node) -> Result<()> {
-    let names = ["name", "targetNamespace", "namespace"].map(|name| node.text(name).split(' '));
-    let lengths = names.into_iter().flatten().map(str::len);
-    if lengths.fold(node.prefixes.longest(), usize::max) <= LONGEST_NAME {
+    let is_too_long = |(name, value): &(&str, String)| {
+        value.len() > LONGEST_NAME
+            && matches!(*name, "name" | "targetNamespace" | "namespace")
+            && value.split(' ').any(|item| item.len() > LONGEST_NAME)
+    };
+    if node.prefixes.longest() <= LONGEST_NAME && !node.attributes.iter().any(is_too_long) {
         return Ok(());
     }
-    Err(node
-        .limit(format!("a name or a namespace is longer than the limit of {LONGEST_NAME} bytes")))
-}
-
-fn collapse(value: &str) -> String {
-    value.split_ascii_whitespace().flat_map(|word| [" ", word]).skip(1).collect()
+    let message = format!("a name or a namespace is longer than the limit of {LONGEST_NAME} bytes");
+    Err(node.limit(message))
 }
 
 /// The digits of a non-negative integer, without leading zeros.

@@ -10,7 +10,6 @@ use alloc::{rc::Rc, vec, vec::Vec};
 use super::{DeclaredValue, Translator, Variant, Yielding};
 use crate::{
     automata::hedge::{Expr, ExprId, NameSet, Padding, UNBOUNDED, ValueId},
-    datatype::DatatypeError,
     schema::xsd::{
         Result,
         components::{Compositor, Content, ElementRef, Group, Particle, Term, TypeRef},
@@ -25,32 +24,30 @@ impl<'c> Translator<'c> {
     pub(super) fn content(
         &mut self,
         of: TypeRef,
-        declared_value: Option<DeclaredValue<'c>>,
+        declared: Option<DeclaredValue<'c>>,
     ) -> Result<(ExprId, Padding)> {
         let definition = &self.components[of];
-        let is_fixed = declared_value.is_some_and(|declared_value| declared_value.is_fixed);
+        let is_fixed = declared.is_some_and(|declared| declared.is_fixed);
         let content = match definition.complex().map(|complex| &complex.content) {
-            Some(Content::Empty) if declared_value.is_none() => {
+            Some(Content::Empty) if declared.is_none() => {
                 return Ok((ExprId::EMPTY, Padding::Markup));
             }
             Some(Content::Elements { particle, is_mixed }) if !is_fixed => {
                 let yielding = if self.is_lenient { self.yielding(particle)? } else { None };
                 let model = self.particle(particle, yielding.as_ref())?;
-                match (is_mixed, declared_value) {
+                match (is_mixed, declared) {
                     (true, _) => self.hedge.exprs.interleave([ExprId::TEXT, model]),
                     (false, Some(_)) => self.nonempty(model, definition.node)?,
                     (false, None) => model,
                 }
             }
-            _ => match self.text(of) {
-                Some(value) => {
-                    let value = self
-                        .declared_value(value, declared_value)
-                        .map_err(|error| definition.node.refusal(error))?;
-                    value.map_or(ExprId::NOTHING, |value| self.hedge.exprs.value(value))
-                }
-                None => ExprId::NOTHING,
-            },
+            _ => {
+                let Some(text) = self.text(of) else {
+                    return Ok((ExprId::NOTHING, Padding::Space));
+                };
+                let value = self.constrained(text, declared, definition.node)?;
+                value.map_or(ExprId::NOTHING, |value| self.hedge.exprs.value(value))
+            }
         };
         Ok((content, Padding::Space))
     }
@@ -99,16 +96,18 @@ impl<'c> Translator<'c> {
         Ok(exprs.choice(choices))
     }
 
-    /// The texts that are valid for `value` under `declared_value`, if there are any.
-    pub(super) fn declared_value(
+    /// The texts that are valid for `of` under a `declared` value, if there are any.
+    pub(super) fn constrained(
         &mut self,
-        value: ValueId,
-        declared_value: Option<DeclaredValue<'c>>,
-    ) -> Result<Option<ValueId>, DatatypeError> {
-        let Some(DeclaredValue { text, is_fixed, prefixes }) = declared_value else {
-            return Ok(Some(value));
+        of: ValueId,
+        declared: Option<DeclaredValue<'c>>,
+        at: &Node,
+    ) -> Result<Option<ValueId>> {
+        let Some(DeclaredValue { text, is_fixed, prefixes }) = declared else {
+            return Ok(Some(of));
         };
-        self.datatypes.under_value_constraint(value, text, is_fixed, prefixes)
+        let value = self.datatypes.under_value_constraint(of, text, is_fixed, prefixes);
+        value.map_err(|error| at.refusal(error))
     }
 
     fn particle(

@@ -40,7 +40,7 @@ use crate::{
     },
     datatype::Datatypes,
     grammar::Grammar,
-    schema::Reading,
+    schema::{ReadOptions, Reading},
 };
 use substitutes::{Candidates, Substitutes};
 use wildcards::{Globals, Yielding};
@@ -50,42 +50,7 @@ pub(super) fn grammar<'c>(
     datatypes: Datatypes,
     reading: &Reading<'_>,
 ) -> Result<Grammar> {
-    let options = reading.options;
-    let mut derived = vec![Vec::new(); components.types.len()];
-    for id in components.type_refs().filter(|&id| id != TypeRef::ANY) {
-        derived[components[id].base.0].push(id);
-    }
-    let mut declared_values = vec![0; components.types.len()];
-    for element in components.elements.iter().filter(|element| element.value.is_some()) {
-        declared_values[element.of.0] += 1;
-    }
-    let namespace = |id: ElementRef| (&*components[id].name.namespace, id);
-    let mut translator = Translator {
-        components,
-        datatypes,
-        hedge: Hedge::default(),
-        derived,
-        declared_values,
-        is_lenient: options.lenient,
-        global_elements: Globals::new(components.globals().map(namespace)),
-        global_attributes: attributes::globals(components),
-        wildcard_users: attributes::wildcard_users(components),
-        owners: components.elements.iter().rev().map(|e| (e.of, &*e.name.local)).collect(),
-        fields: attributes::fields(components),
-        states: HashMap::new(),
-        pending: Vec::new(),
-        skipped: [None; 2],
-        elements: HashMap::new(),
-        heads: HashMap::new(),
-        namespaces: HashMap::new(),
-        groups: HashMap::new(),
-        wildcards: HashMap::new(),
-        attributes: HashMap::new(),
-        attribute_wildcards: HashMap::new(),
-        substitutes: HashMap::new(),
-        candidates: HashMap::new(),
-        meter: Meter::new("listing what wildcards and `xsi:type` admit", options.budget),
-    };
+    let mut translator = Translator::new(components, datatypes, reading.options);
     // The root is assessed as a strict wildcard would assess it (§5.2).
     let root = Wildcard { names: NameSet::any(), process: Process::Strict };
     translator.hedge.start = translator.wildcard(&root, false, components[TypeRef::ANY].node)?;
@@ -95,12 +60,8 @@ pub(super) fn grammar<'c>(
     translator.warn_of_abstracts(reading);
     reading.keep_shapes(|budget| translator.shapes(budget))?;
     let Translator { hedge, datatypes, .. } = translator;
-    Ok(Grammar {
-        hedge,
-        datatypes,
-        constraints: components.constraints.clone(),
-        ..Grammar::default()
-    })
+    let constraints = components.constraints.clone();
+    Ok(Grammar { hedge, datatypes, constraints, ..Grammar::default() })
 }
 
 /// A type definition, with all that an element's declaration says about its use.
@@ -187,6 +148,44 @@ struct Translator<'c> {
 }
 
 impl<'c> Translator<'c> {
+    fn new(components: &'c Components<'c>, datatypes: Datatypes, options: &ReadOptions) -> Self {
+        let mut derived = vec![Vec::new(); components.types.len()];
+        for id in components.type_refs().filter(|&id| id != TypeRef::ANY) {
+            derived[components[id].base.0].push(id);
+        }
+        let mut declared_values = vec![0; components.types.len()];
+        for element in components.elements.iter().filter(|element| element.value.is_some()) {
+            declared_values[element.of.0] += 1;
+        }
+        let namespace = |id: ElementRef| (&*components[id].name.namespace, id);
+        Self {
+            components,
+            datatypes,
+            hedge: Hedge::default(),
+            derived,
+            declared_values,
+            is_lenient: options.lenient,
+            global_elements: Globals::new(components.globals().map(namespace)),
+            global_attributes: attributes::globals(components),
+            wildcard_users: attributes::wildcard_users(components),
+            owners: components.elements.iter().rev().map(|e| (e.of, &*e.name.local)).collect(),
+            fields: attributes::fields(components),
+            states: HashMap::new(),
+            pending: Vec::new(),
+            skipped: [None; 2],
+            elements: HashMap::new(),
+            heads: HashMap::new(),
+            namespaces: HashMap::new(),
+            groups: HashMap::new(),
+            wildcards: HashMap::new(),
+            attributes: HashMap::new(),
+            attribute_wildcards: HashMap::new(),
+            substitutes: HashMap::new(),
+            candidates: HashMap::new(),
+            meter: Meter::new("listing what wildcards and `xsi:type` admit", options.budget),
+        }
+    }
+
     fn state(&mut self, variant: Variant<'c>) -> TypeId {
         *self.states.entry(variant).or_insert_with_key(|variant| {
             let state = self.hedge.declare(String::new());
@@ -235,20 +234,14 @@ impl<'c> Translator<'c> {
             ),
         };
         let Substitutes { listed: substitutes, builtin, deferred } = self.substitutes(variant)?;
-        let is_abstract = definition.is_abstract || variant.needs_type;
+        let (nil, is_abstract) = (variant.nil, definition.is_abstract || variant.needs_type);
         Ok(ElementType {
             origin: self.origin(variant),
             attributes,
             other_attributes,
             content,
             padding,
-            instance: Some(Instance {
-                nil: variant.nil,
-                is_abstract,
-                substitutes,
-                builtin,
-                deferred,
-            }),
+            instance: Some(Instance { nil, is_abstract, substitutes, builtin, deferred }),
             constraints: variant.constraints.to_vec(),
             defaults,
             yields: variant.yields,

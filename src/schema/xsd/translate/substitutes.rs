@@ -22,7 +22,6 @@ use crate::{
     schema::xsd::{
         Result,
         components::{Content, Methods, TypeRef},
-        node::Node,
     },
 };
 
@@ -58,7 +57,7 @@ impl<'c> Translator<'c> {
             return Ok(known.clone());
         }
         let mut found = match variant.value {
-            Some(declared_value) => self.substitutes_under(declared_value, of, blocked)?,
+            Some(declared) => self.substitutes_under(declared, of, blocked)?,
             None => self.plain_substitutes(of, blocked)?,
         };
         found.listed = found.listed.filter(|&listed| listed != ExprId::NOTHING);
@@ -81,28 +80,24 @@ impl<'c> Translator<'c> {
 
     fn substitutes_under(
         &mut self,
-        declared_value: DeclaredValue<'c>,
+        declared: DeclaredValue<'c>,
         of: TypeRef,
         blocked: Methods,
     ) -> Result<Substitutes> {
-        let node = self.components[of].node;
-        let candidates = self.candidates(of, blocked, declared_value.is_fixed)?;
+        let (node, DeclaredValue { text, is_fixed, .. }) = (self.components[of].node, declared);
+        let candidates = self.candidates(of, blocked, is_fixed)?;
         self.meter.items(4 * (candidates.others.len() + candidates.deferred.len()), node)?;
-        let mut listed = Vec::from([candidates.indifferent]);
+        let (mut listed, mut deferred) = (Vec::from([candidates.indifferent]), Vec::new());
         for &other in &candidates.others {
-            let value =
-                Some(declared_value).filter(|&declared_value| !self.is_idle(declared_value, other));
+            let value = (!self.has_no_effect(declared, other)).then_some(declared);
             listed.push(self.named(other, value));
         }
-        let (mut deferred, is_fixed) = (Vec::new(), declared_value.is_fixed);
         for &(holder, types) in &candidates.deferred {
-            let value = self
-                .declared_value(holder, Some(declared_value))
-                .map_err(|error| node.refusal(error))?;
+            let value = self.constrained(holder, Some(declared), node)?;
             deferred.extend(value.map(|value| Deferred {
                 types,
                 value,
-                text: declared_value.text.into(),
+                text: text.into(),
                 is_fixed,
             }));
         }
@@ -121,11 +116,8 @@ impl<'c> Translator<'c> {
         let types = self.nameable(of, blocked, false)?;
         let defers = types.len() * self.declared_values[of.0] > MOST_PAIRS
             && !self.components[of].is_abstract;
-        let any_default = DeclaredValue {
-            text: "",
-            is_fixed,
-            prefixes: &self.components[TypeRef::ANY].node.prefixes,
-        };
+        let prefixes = &self.components[TypeRef::ANY].node.prefixes;
+        let any_default = DeclaredValue { text: "", is_fixed, prefixes };
         let (mut indifferent, mut others) = (Vec::new(), Vec::new());
         let mut deferred: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for candidate in types {
@@ -172,7 +164,7 @@ impl<'c> Translator<'c> {
                 Builtin::NormalizedString
             }
             (builtin, _) if builtin.primitive() == Builtin::String => Builtin::Token,
-            _ if self.has_pattern(of) => return None,
+            _ if self.datatypes.has_patterns(value) => return None,
             // These have no sign.
             (builtin, _) if (UnsignedLong..=UnsignedByte).contains(&builtin) => UnsignedLong,
             (builtin, _) if builtin.is_integer() => Builtin::Integer,
@@ -181,25 +173,11 @@ impl<'c> Translator<'c> {
         Some(holder.id())
     }
 
-    /// Whether the definition of `of` or of one of its bases has a pattern anywhere.
-    fn has_pattern(&self, of: TypeRef) -> bool {
-        fn within(node: &Node) -> bool {
-            node.tag == "pattern" || node.children.iter().any(within)
-        }
-        let components = self.components;
-        let content = components[of].complex().and_then(|complex| match complex.content {
-            Content::Simple(content) => Some(content),
-            _ => None,
-        });
-        let bases = components.ancestry(content.unwrap_or(of));
-        bases.take_while(|base| !base.is_builtin_simple()).any(|base| within(components[base].node))
-    }
-
     /// The edge for the name of the type `of`, under a declaration's `value`.
     fn named(&mut self, of: TypeRef, value: Option<DeclaredValue<'c>>) -> ExprId {
         let state = self.state(Variant { value, is_named: value.is_some(), ..Variant::plain(of) });
-        let name = self.components[of].name.iter().cloned();
-        self.hedge.exprs.element(NameSet::from_iter(name), state)
+        let name = self.components[of].name.clone();
+        self.hedge.exprs.element(name.map(NameSet::one).unwrap_or_default(), state)
     }
 
     /// The types that may be named for `of`, but for the built-in ones if it `has_builtin`.
@@ -224,25 +202,18 @@ impl<'c> Translator<'c> {
         Ok(all.into_iter().filter(needs_state).collect())
     }
 
-    /// Whether `declared_value` is a default that makes no difference to `of`, which admits neither it nor
+    /// Whether `declared` is a default that makes no difference to `of`, which admits neither it nor
     /// empty text. Else each default on a `string` would take a state for each of a schema's codes.
-    fn is_idle(&mut self, declared_value: DeclaredValue<'_>, of: TypeRef) -> bool {
-        let Some(value) = self.text(of).filter(|_| !declared_value.is_fixed) else { return false };
-        [declared_value.text, ""]
-            .into_iter()
-            .all(|text| self.datatypes.refuses(value, text, declared_value.prefixes))
+    fn has_no_effect(&mut self, declared: DeclaredValue<'_>, of: TypeRef) -> bool {
+        let DeclaredValue { text, is_fixed, prefixes } = declared;
+        let Some(value) = self.text(of).filter(|_| !is_fixed) else { return false };
+        [text, ""].into_iter().all(|text| self.datatypes.refuses(value, text, prefixes))
     }
 
     /// The types that derive from `base` by none of the `blocked` methods, itself included.
     pub(super) fn descendants(&self, base: TypeRef, blocked: Methods) -> BTreeSet<TypeRef> {
-        let mut stack: Vec<_> = self
-            .components
-            .members(base, blocked)
-            .into_iter()
-            .flatten()
-            .copied()
-            .chain([base])
-            .collect();
+        let members = self.components.members(base, blocked).into_iter().flatten();
+        let mut stack = Vec::from_iter(members.copied().chain([base]));
         let mut found = BTreeSet::new();
         while let Some(next) = stack.pop() {
             if found.insert(next) {

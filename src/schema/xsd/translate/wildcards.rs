@@ -42,15 +42,10 @@ impl<'c, T> Globals<'c, T> {
     /// Those in the namespaces of `wildcard`.
     pub(super) fn matching(&self, wildcard: &Wildcard) -> Vec<(&'c str, Rc<[T]>)> {
         let names = &wildcard.names;
+        let listed = names.listed_namespaces().iter();
         let entries: Vec<_> = match names.holds_others() {
-            true => {
-                self.0.iter().filter(|(namespace, _)| names.holds_namespace(namespace)).collect()
-            }
-            false => names
-                .listed_namespaces()
-                .iter()
-                .filter_map(|it| self.0.get_key_value(&**it))
-                .collect(),
+            true => self.0.iter().filter(|entry| names.holds_namespace(entry.0)).collect(),
+            false => listed.filter_map(|it| self.0.get_key_value(&**it)).collect(),
         };
         entries.into_iter().map(|(&namespace, list)| (namespace, list.clone())).collect()
     }
@@ -104,12 +99,8 @@ impl<'c> Translator<'c> {
             }
         }
         let needs_type = wildcard.process == Process::Strict;
-        let undeclared = self.state(Variant {
-            nil: Nil::Ignored,
-            needs_type,
-            yields,
-            ..Variant::plain(TypeRef::ANY)
-        });
+        let any = Variant::plain(TypeRef::ANY);
+        let undeclared = self.state(Variant { nil: Nil::Ignored, needs_type, yields, ..any });
         let others = others.difference(&declared.into_iter().collect());
         parts.push(self.hedge.exprs.element(others, undeclared));
         let expr = self.hedge.exprs.choice(parts);

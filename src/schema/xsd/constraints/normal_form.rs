@@ -14,7 +14,7 @@ use crate::schema::xsd::node::Node;
 use crate::schema::xsd::wildcard::Wildcard;
 
 /// A particle in normal form.
-pub(super) struct Shape<'c> {
+pub(super) struct Normal<'c> {
     pub node: &'c Node,
     pub range: Range,
     /// Effective Total Range: how many elements it matches.
@@ -28,7 +28,7 @@ pub(super) struct Shape<'c> {
 pub(super) enum Form<'c> {
     Element(&'c Element<'c>),
     Wildcard(&'c Wildcard),
-    Group(Compositor, Vec<Shape<'c>>),
+    Group(Compositor, Vec<Normal<'c>>),
 }
 
 /// Which normal form to make. The specification leaves open the order of a substitution group,
@@ -71,7 +71,7 @@ impl Range {
     }
 }
 
-impl<'c> Shape<'c> {
+impl<'c> Normal<'c> {
     fn new(node: &'c Node, range: Range, form: Form<'c>) -> Self {
         let each = match &form {
             Form::Group(compositor, parts) => {
@@ -96,36 +96,37 @@ impl<'c> Shape<'c> {
 
 impl<'c> Restrictions<'c, '_> {
     /// The normal form. There is none if all of `particle` is pointless.
-    pub(super) fn shape(
+    pub(super) fn normal_form(
         &mut self,
         particle: &'c Particle<'c>,
         view: View,
-    ) -> Result<Option<Shape<'c>>> {
+    ) -> Result<Option<Normal<'c>>> {
         let (node, range) = (particle.node, Range { min: particle.min, max: particle.max });
         self.meter.items(1, node)?;
         let group = match &particle.term {
-            Term::Wildcard(any) => return Ok(Some(Shape::new(node, range, Form::Wildcard(any)))),
+            Term::Wildcard(any) => return Ok(Some(Normal::new(node, range, Form::Wildcard(any)))),
             Term::Element(head) => return self.members(*head, node, range, view).map(Some),
             Term::Group(group) => group,
         };
         let mut parts = self.parts(group, view)?;
         let is_void = group.compositor == Compositor::Choice && range.min > 0;
-        let shape = match parts.len() {
+        let normal = match parts.len() {
             0 if !is_void || view == View::Derived => None,
             1 if range == Range::ONCE => parts.pop(),
-            _ => Some(Shape::new(node, range, Form::Group(group.compositor, parts))),
+            _ => Some(Normal::new(node, range, Form::Group(group.compositor, parts))),
         };
         // A choice stays emptiable when its empty branch has gone.
         let is_emptiable = view == View::Base && particle.is_emptiable();
-        Ok(shape.map(|shape| Shape { is_emptiable: shape.is_emptiable || is_emptiable, ..shape }))
+        Ok(normal
+            .map(|normal| Normal { is_emptiable: normal.is_emptiable || is_emptiable, ..normal }))
     }
 
-    /// The shapes in `group`, with those of its own kind merged into it.
-    fn parts(&mut self, group: &'c Group<'c>, view: View) -> Result<Vec<Shape<'c>>> {
+    /// The particles of `group`, with those of its own kind merged into it.
+    fn parts(&mut self, group: &'c Group<'c>, view: View) -> Result<Vec<Normal<'c>>> {
         let mut parts = Vec::new();
         for particle in &group.particles {
-            match self.shape(particle, view)? {
-                Some(Shape {
+            match self.normal_form(particle, view)? {
+                Some(Normal {
                     range: Range::ONCE,
                     form: Form::Group(compositor, inner),
                     is_unordered,
@@ -146,7 +147,7 @@ impl<'c> Restrictions<'c, '_> {
         node: &'c Node,
         range: Range,
         view: View,
-    ) -> Result<Shape<'c>> {
+    ) -> Result<Normal<'c>> {
         let components = self.components;
         let mut members: Vec<_> =
             components.with_substitutes(head).map(|id| &components[id]).collect();
@@ -154,13 +155,13 @@ impl<'c> Restrictions<'c, '_> {
             members.retain(|member| !member.is_abstract);
         }
         if let [only] = members[..] {
-            return Ok(Shape::new(node, range, Form::Element(only)));
+            return Ok(Normal::new(node, range, Form::Element(only)));
         }
         self.meter.items(members.len(), node)?;
         members.sort_by_key(|member| (&member.node.source.location, member.node.offset));
         let is_unordered = view != View::Literal;
-        let shape = |range, form| Shape { is_unordered, ..Shape::new(node, range, form) };
-        let members = members.into_iter().map(|member| shape(Range::ONCE, Form::Element(member)));
-        Ok(shape(range, Form::Group(Compositor::Choice, members.collect())))
+        let normal = |range, form| Normal { is_unordered, ..Normal::new(node, range, form) };
+        let members = members.into_iter().map(|member| normal(Range::ONCE, Form::Element(member)));
+        Ok(normal(range, Form::Group(Compositor::Choice, members.collect())))
     }
 }

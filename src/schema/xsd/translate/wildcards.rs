@@ -156,7 +156,8 @@ impl<'c> Translator<'c> {
                 Term::Element(element) => elements.push(*element),
                 Term::Wildcard(wildcard) => wildcards.push(&wildcard.names),
                 Term::Group(group) if seen.insert(Rc::as_ptr(group)) => {
-                    stack.extend(&group.particles)
+                    self.meter.items(1 + group.particles.len() / 8, model.node)?;
+                    stack.extend(&group.particles);
                 }
                 Term::Group(_) => {}
             }

@@ -12,6 +12,8 @@ use super::{
     structs::tg_value,
     validator::tg_validator,
 };
+#[cfg(feature = "items")]
+use crate::validator::{Call, ItemObserver, Place};
 use crate::{
     event::Name,
     validator::{Observer, Reply},
@@ -231,12 +233,15 @@ impl Observer for &Hooks {
 }
 
 #[cfg(feature = "items")]
-impl crate::validator::ItemObserver for &Hooks {
-    fn item(&mut self, event: crate::validator::ItemEvent<'_>, is_key: bool) {
-        if let Some(item) = self.callbacks.get().and_then(|to| to.item) {
+impl ItemObserver for &Hooks {
+    fn passed(&mut self, call: Call<'_>, place: Place<'_>) -> Reply {
+        if let Some(item) = self.callbacks.get().and_then(|to| to.item)
+            && let Some((event, is_key)) = call.event(place)
+        {
             // SAFETY: whoever set the callback answers for it.
             unsafe { item(self.user.get(), &tg_item::of(event, is_key)) }
         }
+        Ok(())
     }
 }
 

@@ -19,7 +19,7 @@ mod mode {
 impl<'m, T: Target> Machine<'m, T> {
     /// The next event. If a piece does not fit, the end of its scalar is refused.
     #[inline(never)]
-    pub(super) fn follow(&mut self, call: Call<'_>) -> Result<(), Limit> {
+    pub(crate) fn follow(&mut self, call: Call<'_>) -> Result<(), Limit> {
         let outcome = self.run(|this| {
             if let Call::Open(kind) | Call::Scalar(kind, _) = call {
                 this.open(kind)?;
@@ -115,14 +115,6 @@ impl<'m, T: Target> Machine<'m, T> {
     fn find(&self, kind: Kind) -> Option<(u16, Member<'m>)> {
         let (table, key) = (&self.stack.table, span(self.buffer, 0, self.stack.state.len as usize));
         let has_key = |(_, member): &(u16, Member<'_>)| table.is_string(member.key(), key);
-        #[cfg(feature = "fast")]
-        if !key.is_empty()
-            && !self.first().has(flag::BY_VALUE)
-            && let found @ Some(_) =
-                table.row(self.stack.sibling).find(|it| admits(it.1, kind) && has_key(it))
-        {
-            return found;
-        }
         let mut found = None;
         for candidate in table.row(self.stack.state.row).filter(has_key) {
             found = Some(candidate);

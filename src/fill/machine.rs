@@ -107,9 +107,6 @@ pub(crate) struct Stack<'m> {
     pub top: Member<'m>,
     pub table: Table<'m>,
     frames: &'m mut [u8],
-    /// The member after the last child's in its row, or [`NONE`]. Documents tend to keep that order.
-    #[cfg(all(feature = "fast", feature = "items"))]
-    pub(super) sibling: u16,
 }
 
 /// A stack joined to a target, for one call.
@@ -169,10 +166,6 @@ impl<'m> Stack<'m> {
         put(frame, 6, state.row.to_le_bytes());
         bits.iter_mut().for_each(|byte| *byte = 0);
         self.top = self.table.member(index);
-        #[cfg(all(feature = "fast", feature = "items"))]
-        {
-            self.sibling = NONE;
-        }
         let has_row = matches!(self.top.kind(), kind::COMPOUND | kind::WORDS);
         (state.member, state.row) = (index, if has_row { self.top.argument() } else { NONE });
         (state.text, state.source, state.bits, state.len) = (0, MARKUP, 1, 0);
@@ -186,11 +179,6 @@ impl<'m> Stack<'m> {
         state.height = state.height.wrapping_sub(self.table.frame_size() as u32);
         let frame: &[u8; FRAME_SIZE] = self.frames.get(state.height as usize..)?.first_chunk()?;
         (state.place.offset, state.len) = (u32_at(frame, 0), 0);
-        #[cfg(all(feature = "fast", feature = "items"))]
-        {
-            self.sibling =
-                if self.top.has(flag::LAST) { NONE } else { state.member.wrapping_add(1) };
-        }
         (state.member, state.row) = (u16_at(frame, 4), u16_at(frame, 6));
         self.top = self.table.member(state.member);
         Some(())
@@ -204,18 +192,7 @@ impl<'m, T: Target> Machine<'m, T> {
         let table = Table::new(table);
         let (frames, buffer) = work.split_at_mut(table.frames_size().min(work.len()));
         let top = table.member(state.member);
-        Self {
-            stack: Stack {
-                state,
-                top,
-                table,
-                frames,
-                #[cfg(all(feature = "fast", feature = "items"))]
-                sibling: NONE,
-            },
-            buffer,
-            target,
-        }
+        Self { stack: Stack { state, top, table, frames }, buffer, target }
     }
 
     pub(crate) fn state(&self) -> State {

@@ -2,10 +2,7 @@
 
 use super::machine::{Machine, Target};
 #[cfg(feature = "items")]
-use crate::{
-    engine::items::Run,
-    validator::{Call, ItemEvent, ItemObserver},
-};
+use crate::validator::{Call, ItemObserver, Place};
 use crate::{
     event::Name,
     validator::{Observer, Reply},
@@ -72,17 +69,8 @@ impl<T: Target> Observer for Machine<'_, T> {
 
 #[cfg(feature = "items")]
 impl<T: Target> ItemObserver for Machine<'_, T> {
-    fn item(&mut self, _: ItemEvent<'_>, _: bool) {}
-
-    #[cfg(any(feature = "fast", feature = "cbor"))]
-    fn notify(&mut self, call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Reply {
-        self.target.with_raw(|raw| _ = raw.notify(call, event));
-        self.follow(call)
-    }
-
-    /// A machine needs no events, so only a program with raw callbacks links the code for those.
-    fn passed(&mut self, call: Call<'_>, run: &Run<'_>) -> Reply {
-        self.target.with_raw(|raw| _ = raw.passed(call, run));
+    fn passed(&mut self, call: Call<'_>, place: Place<'_>) -> Reply {
+        self.target.with_raw(|raw| _ = raw.passed(call, place));
         self.follow(call)
     }
 

@@ -5,7 +5,7 @@
 
 use super::Report;
 #[cfg(feature = "items")]
-use super::{Item, ItemEvent, ItemObserver};
+use super::{Call, Item, ItemObserver, Place};
 use crate::event;
 
 /// The name of an element or an attribute.
@@ -190,8 +190,11 @@ impl Observer for ListenerAdapter<'_> {
 
 #[cfg(feature = "items")]
 impl ItemObserver for ListenerAdapter<'_> {
-    fn item(&mut self, event: ItemEvent<'_>, is_key: bool) {
-        self.0.item(Item::decode(event), is_key);
+    fn passed(&mut self, call: Call<'_>, place: Place<'_>) -> Reply {
+        if let Some((event, is_key)) = call.event(place) {
+            self.0.item(Item::decode(event), is_key);
+        }
+        Ok(())
     }
 }
 

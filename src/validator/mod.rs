@@ -43,12 +43,10 @@ mod wording;
 use core::fmt;
 
 pub(crate) use host::Event;
-#[cfg(all(feature = "items", feature = "structs"))]
-pub(crate) use items::Call;
 #[cfg(feature = "items")]
 pub use items::Item;
 #[cfg(feature = "items")]
-pub(crate) use items::{ItemEvent, ItemObserver};
+pub(crate) use items::{Call, ItemEvent, ItemObserver, Place};
 #[cfg(feature = "structs")]
 pub(crate) use listener::Unnamed;
 use listener::observe;

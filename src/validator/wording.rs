@@ -137,9 +137,7 @@ pub(super) fn summary(stop: Stop) -> &'static str {
         Stop::Limit(Limit::Count) => "the limit on counting was reached: 4,294,967,296 repeats",
         Stop::Limit(Limit::Version) => "this needs XML 1.1, which is not implemented",
         Stop::Limit(Limit::Field | Limit::List) if !cfg!(feature = "structs") => "",
-        Stop::Limit(Limit::Field) => {
-            "this value does not fit its field: see --max-length and --text"
-        }
+        Stop::Limit(Limit::Field) => "no field can hold this item; if too long, see --max-length",
         Stop::Limit(Limit::List) => {
             "the struct has no room for this item: see --max-items and --each"
         }

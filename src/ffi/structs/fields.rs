@@ -3,7 +3,7 @@
 //! Every write goes through [`Struct::bytes`], which keeps it among the struct's values. So neither a
 //! document nor a layout's offsets can reach anything else.
 
-use core::slice;
+use core::{mem::offset_of, slice};
 
 use super::{
     attached::{Attach, Attached},
@@ -128,7 +128,18 @@ impl Target for Struct {
 
     #[inline(always)]
     fn time(&mut self, stack: &Stack<'_>, time: &Time) -> Option<()> {
-        const _: () = assert!(size_of::<Time>() == 16 && size_of::<tg_time>() == 16);
+        const _: () = {
+            assert!(size_of::<Time>() == 16 && size_of::<tg_time>() == 16);
+            assert!(offset_of!(Time, year) == offset_of!(tg_time, year));
+            assert!(offset_of!(Time, month) == offset_of!(tg_time, month));
+            assert!(offset_of!(Time, day) == offset_of!(tg_time, day));
+            assert!(offset_of!(Time, hour) == offset_of!(tg_time, hour));
+            assert!(offset_of!(Time, minute) == offset_of!(tg_time, minute));
+            assert!(offset_of!(Time, second) == offset_of!(tg_time, second));
+            assert!(offset_of!(Time, has_offset) == offset_of!(tg_time, has_offset));
+            assert!(offset_of!(Time, offset_minutes) == offset_of!(tg_time, offset_minutes));
+            assert!(offset_of!(Time, nanosecond) == offset_of!(tg_time, nanosecond));
+        };
         // SAFETY: it has the fields of a `tg_time` in their order, and they leave no padding.
         let bytes = unsafe { &*core::ptr::from_ref(time).cast::<[u8; 16]>() };
         self.copy(stack.state.place.offset, bytes.get(..stack.state.place.size as usize)?)

@@ -5,6 +5,7 @@
 //!
 //! | module | job |
 //! |---|---|
+//! | [`call`] | a decoder's calls, and which events they make |
 //! | [`event`] | the events as a host sees them |
 //! | [`host`] | checks a host's events, and passes them on |
 //! | `refine` | reads a rejected document again, for a better report |
@@ -12,6 +13,7 @@
 //! | `skim` | tells a listener of the events that take the engine's short cuts |
 //! | [`wording`] | says why a document is invalid |
 
+mod call;
 mod event;
 mod host;
 #[cfg(feature = "recovery")]
@@ -21,6 +23,7 @@ mod sink;
 mod skim;
 pub(super) mod wording;
 
+pub(crate) use call::{Call, Place};
 pub use event::Item;
 pub(crate) use event::ItemEvent;
 pub(super) use host::ItemError;
@@ -36,8 +39,6 @@ use crate::{
     image::Image,
 };
 use host::Host;
-#[cfg(any(feature = "fast", feature = "structs"))]
-pub(crate) use sink::Call;
 pub(crate) use sink::ItemObserver;
 use sink::{Driver, ObservedSink};
 

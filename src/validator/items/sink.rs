@@ -1,10 +1,7 @@
 //! Passes a decoder's events to the engine, tells a listener of those that pass, and goes on after
 //! an error if the listener wants to.
-//!
-//! A listener sees the document and not the schema's view of it: a tag is one event, and a byte
-//! string is its bytes whether or not the engine also gets the items inside it.
 
-use super::ItemEvent;
+use super::{Call, Place};
 #[cfg(feature = "cbor")]
 use crate::item::{Level, NestingSink};
 use crate::{
@@ -44,44 +41,12 @@ impl<'a> Driver<'a> {
     }
 }
 
-/// A call that the engine has passed.
-#[derive(Clone, Copy)]
-pub(crate) enum Call<'e> {
-    Open(Kind),
-    Piece(&'e [u8]),
-    Close(Kind),
-    Scalar(Kind, &'e [u8]),
-}
-
-impl Call<'_> {
-    /// Whether a scalar is open after it.
-    #[inline(always)]
-    pub(crate) fn is_in_scalar(self) -> bool {
-        matches!(self, Self::Piece(_)) || matches!(self, Self::Open(kind) if !kind.is_container())
-    }
-
-    /// Whether it ends an item, which the engine has then popped.
-    #[inline(always)]
-    pub(super) fn ends_item(self) -> bool {
-        matches!(self, Self::Close(_) | Self::Scalar(..))
-    }
-}
-
-/// A listener to data items. The other methods make a decoder's call on the engine, and tell the
-/// listener if it passes. As its methods, they are linked only into a program that has a listener.
+/// A listener to data items. The provided methods that take a [`Driver`] make a decoder's call on the
+/// engine, and tell the listener if it passes. As its methods, they are linked only into a program
+/// that has a listener.
 pub(crate) trait ItemObserver {
-    fn item(&mut self, event: ItemEvent<'_>, is_key: bool);
-
-    /// The engine has passed `call`, which makes any `event` with whether that is of a key.
-    fn notify(&mut self, _call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Reply {
-        event.into_iter().for_each(|(event, is_key)| self.item(event, is_key));
-        Ok(())
-    }
-
-    /// The same, with the event yet to be worked out.
-    fn passed(&mut self, call: Call<'_>, run: &Run<'_>) -> Reply {
-        self.notify(call, event(run, call))
-    }
+    /// The engine has passed `call`, and is now at `place`.
+    fn passed(&mut self, call: Call<'_>, place: Place<'_>) -> Reply;
 
     /// The key of the member that it has refused: a byte for its kind, and its content.
     #[cfg(feature = "structs")]
@@ -123,10 +88,10 @@ pub(crate) trait ItemObserver {
     #[cfg(feature = "cbor")]
     fn outer_piece(&mut self, driver: &mut Driver<'_>, level: Level, bytes: &[u8]) {
         driver.run.outer_piece(level, bytes);
-        if let Some((_, is_key)) = driver.embedding.filter(|&(string, _)| string == level) {
+        if let Some((_, is_in_key)) = driver.embedding.filter(|&(string, _)| string == level) {
+            let place = Place::Given { innermost: Kind::Bytes, is_in_key, is_at_key: false };
             // A piece is never refused.
-            _ = self
-                .notify(Call::Piece(bytes), Some((ItemEvent::Piece(Kind::Bytes, bytes), is_key)));
+            _ = self.passed(Call::Piece(bytes), place);
         }
     }
 }
@@ -141,7 +106,7 @@ impl Driver<'_> {
         if self.is_embedded(call) {
             return Ok(());
         }
-        observer.passed(call, &self.run).map_err(|_limit| {
+        observer.passed(call, Place::Of(&self.run)).map_err(|_limit| {
             #[cfg(feature = "structs")]
             self.run.refuse_misfit(_limit, call.ends_item().then(|| observer.key_at_fault()));
             Refused
@@ -160,25 +125,6 @@ impl Driver<'_> {
         // Once its items have been abandoned, the string's own bytes come as plain pieces.
         embedding.is_some_and(|(string, _)| run.level() > string || !matches!(call, Call::Piece(_)))
     }
-}
-
-/// Any event that a listener gets for `call`, and whether it is of a key.
-fn event<'e>(run: &Run<'_>, call: Call<'e>) -> Option<(ItemEvent<'e>, bool)> {
-    let innermost = run.innermost().unwrap_or(Kind::Null);
-    let has_ended_key = innermost.has_members() && !run.is_at_key();
-    Some(match call {
-        Call::Open(kind @ (Kind::Array | Kind::Map)) => {
-            (ItemEvent::Whole(kind, &[]), run.is_in_key())
-        }
-        Call::Open(_) | Call::Close(Kind::Tag) => return None,
-        Call::Piece(piece) => (ItemEvent::Piece(innermost, piece), run.is_in_key()),
-        Call::Close(Kind::Array | Kind::Map) => (ItemEvent::End, has_ended_key),
-        Call::Close(kind) => (ItemEvent::Whole(kind, &[]), has_ended_key),
-        Call::Scalar(_, number) if innermost == Kind::Tag && has_ended_key => {
-            (ItemEvent::Whole(Kind::Tag, number), run.is_in_key())
-        }
-        Call::Scalar(kind, content) => (ItemEvent::Whole(kind, content), has_ended_key),
-    })
 }
 
 /// The sink that a decoder pushes into. It lives for one call, as the listener is borrowed for that.

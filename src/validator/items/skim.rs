@@ -4,7 +4,7 @@
 //! refuses it. So the refusal is noted and the event declined. The decoder then offers it to the sink
 //! itself, which refuses it unseen.
 
-use super::{Call, ItemEvent, ItemObserver};
+use super::{Call, ItemObserver, Place};
 use crate::item::{Kind, Skim};
 
 /// The listener's reason, and whether the event ended an item.
@@ -30,50 +30,42 @@ impl<'o, S: Skim> Observed<'o, S> {
         Self { engine, observer, refusal }
     }
 
+    /// `call` is a function so that nothing is built where there is no listener.
     #[inline(always)]
-    fn tell(&mut self, call: Call<'_>, event: Option<(ItemEvent<'_>, bool)>) -> Option<()> {
+    fn tell<'e>(&mut self, call: impl FnOnce() -> Call<'e>) -> Option<()> {
         let Some(observer) = &mut self.observer else { return Some(()) };
-        let reply = observer.notify(call, event);
+        let (call, innermost) = (call(), self.engine.innermost().unwrap_or(Kind::Null));
+        // The short cuts open no key.
+        let place =
+            Place::Given { innermost, is_in_key: false, is_at_key: self.engine.is_at_key() };
+        let reply = observer.passed(call, place);
         reply.map_err(|limit| *self.refusal = Some((limit, call.ends_item()))).ok()
-    }
-
-    #[inline(always)]
-    fn tell_scalar(&mut self, kind: Kind, content: &[u8], is_key: bool) -> Option<()> {
-        self.tell(Call::Scalar(kind, content), Some((ItemEvent::Whole(kind, content), is_key)))
     }
 }
 
-// The short cuts open no key, so only a scalar can be one.
 impl<S: Skim> Skim for Observed<'_, S> {
     #[inline(always)]
     fn key(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
         self.engine.key(kind, content)?;
-        match kind {
-            Kind::Integer if self.innermost() == Some(Kind::Tag) => self.tell(
-                Call::Scalar(kind, content),
-                Some((ItemEvent::Whole(Kind::Tag, content), false)),
-            ),
-            _ => self.tell_scalar(kind, content, true),
-        }
+        self.tell(|| Call::Scalar(kind, content))
     }
 
     #[inline(always)]
     fn value(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
         self.engine.value(kind, content)?;
-        self.tell_scalar(kind, content, false)
+        self.tell(|| Call::Scalar(kind, content))
     }
 
     #[inline(always)]
     fn item(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
         self.engine.item(kind, content)?;
-        self.tell_scalar(kind, content, false)
+        self.tell(|| Call::Scalar(kind, content))
     }
 
     #[inline(always)]
     fn scalar(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
-        let is_key = self.engine.is_at_key();
         self.engine.scalar(kind, content)?;
-        self.tell_scalar(kind, content, is_key)
+        self.tell(|| Call::Scalar(kind, content))
     }
 
     #[inline(always)]
@@ -99,17 +91,14 @@ impl<S: Skim> Skim for Observed<'_, S> {
     #[inline(always)]
     fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Option<()> {
         self.engine.open(kind, len, spare)?;
-        self.tell(
-            Call::Open(kind),
-            (kind != Kind::Tag).then_some((ItemEvent::Whole(kind, &[]), false)),
-        )
+        self.tell(|| Call::Open(kind))
     }
 
     #[inline(always)]
     fn close(&mut self) -> Option<()> {
         let kind = self.engine.innermost().unwrap_or(Kind::Null);
         self.engine.close()?;
-        self.tell(Call::Close(kind), (kind != Kind::Tag).then_some((ItemEvent::End, false)))
+        self.tell(|| Call::Close(kind))
     }
 
     #[inline(always)]

@@ -30,7 +30,7 @@ use crate::{
     item::{self, Kind},
     shape::{Key, Model, ShapeId},
     structs::plan::{self, Count, Definition, Plan, Step, TypeId, Value},
-    validator::{Call, ItemObserver, Observer},
+    validator::{Call, Observer},
 };
 
 /// One value in the struct.
@@ -211,7 +211,7 @@ fn feed_element(filler: &mut Filler<'_>, key: &str, tree: &Tree<'_>) -> Result<(
 }
 
 fn scalar(filler: &mut Filler<'_>, kind: Kind, content: &[u8]) -> Result<(), Limit> {
-    filler.notify(Call::Scalar(kind, content), None)
+    filler.follow(Call::Scalar(kind, content))
 }
 
 fn feed_item(filler: &mut Filler<'_>, tree: &Tree<'_>) -> Result<(), Limit> {
@@ -226,21 +226,21 @@ fn feed_item(filler: &mut Filler<'_>, tree: &Tree<'_>) -> Result<(), Limit> {
         Tree::Text(text) => scalar(filler, Kind::Text, text.as_bytes()),
         Tree::Bytes(text) => scalar(filler, Kind::Bytes, text.as_bytes()),
         Tree::Tag(number, content) => {
-            filler.notify(Call::Open(Kind::Tag), None)?;
+            filler.follow(Call::Open(Kind::Tag))?;
             scalar(filler, Kind::Integer, &item::integer(false, *number))?;
             feed_item(filler, content)?;
-            filler.notify(Call::Close(Kind::Tag), None)
+            filler.follow(Call::Close(Kind::Tag))
         }
         Tree::Record(members) | Tree::Array(members) => {
             let kind = if matches!(tree, Tree::Record(_)) { Kind::Map } else { Kind::Array };
-            filler.notify(Call::Open(kind), None)?;
+            filler.follow(Call::Open(kind))?;
             for (member, value) in members {
                 if let Key::Name(key) = &member.key {
                     scalar(filler, Kind::Text, key.as_bytes())?;
                 }
                 feed_item(filler, value)?;
             }
-            filler.notify(Call::Close(kind), None)
+            filler.follow(Call::Close(kind))
         }
     }
 }

@@ -89,15 +89,22 @@ impl Layout {
         }
     }
 
-    /// Some bits of the first word, and values for them with which no term counts and no output is set.
+    /// Some bits of the first word, and values for them with which no output is set at a safe size.
+    /// Then each check has held, and no other term counts.
     pub(super) fn usual_end(&self) -> Option<[u32; 2]> {
         let (mut clear, mut set) = (1u32.checked_shl(self.outputs.try_into().ok()?)? - 1, 0);
-        for op in &self.program.0 {
-            let mask = u32::try_from(op.mask).ok().filter(|_| op.at == FRAME_HEADER);
+        let mask = |op: &Op| u32::try_from(op.mask).ok().filter(|_| op.at == FRAME_HEADER);
+        let has_characters = self.flags & state_flag::COUNTS_CHARACTERS != 0;
+        let mut ops = self.program.0.iter();
+        while let Some(op) = ops.next() {
             match op.code {
-                Code::Set => clear |= mask?,
-                Code::ClearAtEnd => set |= mask?,
+                Code::Set => clear |= mask(op)?,
+                Code::ClearAtEnd => set |= mask(op)?,
+                Code::Check => set |= mask(ops.next()?)?,
                 Code::AtLeast | Code::Below if op.at == FRAME_SIZE_FIELD => {}
+                // A text has no more characters than bytes, and has one if it has a byte.
+                Code::AtLeast if has_characters => {}
+                Code::Below if has_characters && op.mask == 1 => {}
                 Code::Raise if op.threshold > 0 => {}
                 _ => return None,
             }

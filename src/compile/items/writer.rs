@@ -42,6 +42,21 @@ fn slot_count(row: &Row) -> usize {
     (2 * row.named.len()).next_power_of_two()
 }
 
+fn hashes(row: &Row) -> impl Iterator<Item = usize> {
+    row.named.iter().flat_map(|(constant, _)| constant).map(|(_, content)| hash(content))
+}
+
+/// The shift of the hash with which the most of the row's constants have different first slots.
+fn best_shift(row: &Row) -> u8 {
+    let (hashes, len): (Vec<_>, _) = (hashes(row).collect(), slot_count(row));
+    let collisions = |&shift: &u8| {
+        let mut is_taken = vec![false; len];
+        let slots = hashes.iter().map(|hash| (hash >> shift) % len);
+        slots.filter(|&slot| core::mem::replace(&mut is_taken[slot], true)).count()
+    };
+    (0..=14).step_by(2).min_by_key(collisions).unwrap_or(0)
+}
+
 impl Writer {
     /// The length and the offset of the record of `check`, as an op has them.
     pub(super) fn check(&mut self, check: &Check, meter: &mut Meter) -> Result<u64, Failure> {
@@ -75,6 +90,7 @@ impl Writer {
         meter: &mut Meter,
     ) -> Result<(), Failure> {
         let word_bytes = fit(8 * layout.words.count, MAX_WORD_BYTES, "bytes for one open item")?;
+        let hash_shift = best_shift(row);
         let fields = StateFields {
             flags: layout.flags,
             word_bytes,
@@ -83,10 +99,11 @@ impl Writer {
             first_edge: self.edge_count,
             program: self.program(&layout.program, meter)?,
             safe_size: layout.safe_size,
-            first_slot: self.slots(row),
+            first_slot: self.slots(row, hash_shift),
             least_size: layout.least_size,
             outputs: layout.outputs,
             slot_bits: slot_count(row).ilog2() as u8,
+            hash_shift,
             used_words: layout.used_words.min(127) as u8
                 | if row.is_long(layout) { IS_LONG } else { 0 },
             usual_end: layout.usual_end().unwrap_or([0, 1]),
@@ -124,14 +141,14 @@ impl Writer {
     }
 
     /// Writes the hash table of the row's constants, and returns the index of its first slot.
-    fn slots(&mut self, row: &Row) -> u32 {
+    fn slots(&mut self, row: &Row, shift: u8) -> u32 {
         let section = &mut self.sections[Section::SLOTS.0];
         let first = (section.len() / 2) as u32;
         if let [(Some(_), _), ..] = row.named[..] {
             let mut slots = vec![u16::MAX; slot_count(row)];
             let mask = slots.len() - 1;
-            for (index, (_, content)) in (0..).zip(row.named.iter().flat_map(|(it, _)| it)) {
-                let mut slot = hash(content) & mask;
+            for (index, hash) in (0..).zip(hashes(row)) {
+                let mut slot = hash >> shift & mask;
                 while slots[slot] != u16::MAX {
                     slot = (slot + 1) & mask;
                 }
@@ -160,4 +177,14 @@ impl Writer {
         self.programs.insert(ops.clone(), program);
         Ok(program)
     }
+}
+
+#[test]
+fn small_integers_are_spread_over_their_table() {
+    use crate::item::{Kind, integer};
+    let edge = |number| (Some((Kind::Integer, integer(false, number).into())), Edge::default());
+    let row = Row { named: (0..16).map(edge).collect(), others: Vec::new() };
+    let shift = best_shift(&row);
+    let slots = hashes(&row).map(|hash| (hash >> shift) % slot_count(&row));
+    assert!(slots.collect::<alloc::collections::BTreeSet<_>>().len() >= 14);
 }

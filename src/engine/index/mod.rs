@@ -31,7 +31,7 @@
 #[cfg(feature = "fast")]
 mod buckets;
 #[cfg(all(feature = "fast", feature = "unique"))]
-mod few;
+pub(super) mod small;
 
 #[cfg(feature = "fast")]
 use self::buckets::Buckets;

@@ -56,6 +56,7 @@ impl Frame {
 #[cfg(feature = "fast")]
 #[derive(Clone, Copy)]
 pub(super) struct Header {
+    pub back: u16,
     pub state: StateId,
     pub kind: u8,
     pub flags: u8,
@@ -91,6 +92,7 @@ impl Stack<'_> {
         let bytes: &[u8; FRAME_HEADER] =
             self.0.get(frame.0..frame.0 + FRAME_HEADER)?.first_chunk()?;
         Some(Header {
+            back: u16_at(bytes, BACK),
             state: StateId(u16_at(bytes, STATE)),
             kind: bytes[KIND],
             flags: bytes[FLAGS],
@@ -110,9 +112,9 @@ impl Stack<'_> {
 
     /// Writes the other fields.
     #[inline(always)]
-    pub(super) fn push_header(&mut self, frame: Frame, parent: Frame, header: Header) {
+    pub(super) fn push_header(&mut self, frame: Frame, header: Header) {
         if let Some(bytes) = self.0.get_mut(frame.0..frame.0 + FRAME_HEADER) {
-            put(bytes, BACK, ((frame.0 - parent.0) as u16).to_le_bytes());
+            put(bytes, BACK, header.back.to_le_bytes());
             put(bytes, STATE, header.state.0.to_le_bytes());
             put(bytes, KIND, [header.kind]);
             put(bytes, EDGE, header.edge.to_le_bytes());

@@ -1,7 +1,8 @@
 //! The fields and the hash tables that only save time.
 //!
 //! A state with constants has a table of slots, a power of two long and at most half full. Each holds
-//! the index of an edge, and they are probed linearly.
+//! the index of an edge, and they are probed linearly. Each table is indexed by those bits of the hash
+//! that tell its constants apart best. Small integers differ only in the highest.
 
 use super::{Context, EDGE, EDGES, Edge, STATE, State};
 use crate::{
@@ -34,11 +35,11 @@ impl State<'_> {
         u8_at(self.0, 29) & IS_LONG != 0
     }
 
-    /// A mask for the first word, and a value. If an item of a safe size ends with that, all its
-    /// outputs are false.
+    /// Whether all outputs are known to be false, with no gate run, if an item ends with this first
+    /// word and this size.
     #[inline(always)]
-    pub(crate) fn usual_end(self) -> (u64, u64) {
-        (u32_at(self.0, 30).into(), u32_at(self.0, 34).into())
+    pub(crate) fn is_usual_end(self, word: u64, size: u32) -> bool {
+        word as u32 & u32_at(self.0, 30) == u32_at(self.0, 34) && self.is_safe_size(size.into())
     }
 }
 
@@ -73,10 +74,10 @@ impl<'i> Row<'_, 'i> {
     pub(crate) fn find_named(self, kind: Kind, content: &[u8]) -> Option<(u16, Edge<'i>)> {
         let named = Some(self.state.named()).filter(|&named| named > 0)?;
         let slots = self.image.section(Section::SLOTS).as_chunks().0;
-        let (first, mask) =
-            (u32_at(self.state.0, 19) as usize, (1 << (u8_at(self.state.0, 28) & 31)) - 1);
+        let (first, shape) = (u32_at(self.state.0, 19) as usize, u8_at(self.state.0, 28));
+        let mask = (1 << (shape & 31)) - 1;
         // The first probe mostly decides. The count only ends a search in a forged table.
-        let (mut probe, mut left) = (hash(content), mask);
+        let (mut probe, mut left) = (hash(content) >> (2 * (shape >> 5)), mask);
         loop {
             let index = u16::from_le_bytes(*slots.get(first.wrapping_add(probe & mask))?);
             let edge = if index < named { self.edge(index)? } else { return None };
@@ -92,7 +93,7 @@ impl<'i> Row<'_, 'i> {
     }
 }
 
-/// Where the search for a constant begins, before masking with the table's size.
+/// The 17 bits from which a table takes the first slot for a constant.
 #[inline(always)]
 pub(crate) fn hash(content: &[u8]) -> usize {
     let mix =

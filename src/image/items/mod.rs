@@ -13,7 +13,9 @@ mod lookup;
 mod op;
 
 #[cfg(feature = "alloc")]
-pub(crate) use lookup::{IS_LONG, hash};
+pub(crate) use lookup::IS_LONG;
+#[cfg(all(feature = "fast", feature = "unique"))]
+pub(crate) use lookup::hash;
 pub(crate) use op::{Code, Op, Program};
 
 use super::{Image, Layout, Section};
@@ -163,6 +165,8 @@ pub(crate) struct StateFields {
     pub outputs: usize,
     /// The logarithm of the number of slots.
     pub slot_bits: u8,
+    /// How many of the hash's lowest bits are not used: an even number up to 14.
+    pub hash_shift: u8,
     /// The words that programs use, with [`IS_LONG`].
     pub used_words: u8,
     /// Some bits of the first word, and the values of those with which no gate fires at the end.
@@ -179,7 +183,8 @@ impl StateFields {
         let safe_size = !self.safe_size.unwrap_or(u32::MAX);
         let fields = [self.first_edge, self.program.0, safe_size, self.first_slot, self.least_size];
         out.extend(fields.map(u32::to_le_bytes).as_flattened());
-        out.extend([self.outputs.try_into().unwrap_or(u8::MAX), self.slot_bits, self.used_words]);
+        let slots = self.slot_bits | (self.hash_shift / 2) << 5;
+        out.extend([self.outputs.try_into().unwrap_or(u8::MAX), slots, self.used_words]);
         out.extend(self.usual_end.map(u32::to_le_bytes).as_flattened());
     }
 }

@@ -63,7 +63,7 @@ impl Embedding {
     /// Looks at this string and those around it. Gives the outermost for which the next byte is no
     /// content, or else how many bytes are content for all, up to `most`.
     #[cfg_attr(not(feature = "fast"), inline(never))]
-    fn room(mut self, mut most: usize, sink: &mut impl NestingSink) -> Result<usize, Self> {
+    pub fn room(mut self, mut most: usize, sink: &mut impl NestingSink) -> Result<usize, Self> {
         let mut interrupting = Self::NONE;
         while self != Self::NONE {
             let record = self.load(sink);
@@ -78,7 +78,7 @@ impl Embedding {
 
     /// Passes content to this string and those around it.
     #[cfg_attr(not(feature = "fast"), inline(never))]
-    fn pass(mut self, content: &[u8], sink: &mut impl NestingSink) {
+    pub fn pass(mut self, content: &[u8], sink: &mut impl NestingSink) {
         while self != Self::NONE {
             let mut record = self.load(sink);
             record.count.value = record.count.value.wrapping_sub(content.len() as u64);

@@ -1,11 +1,13 @@
-//! The short cut: tokens that lie whole in the chunk, outside embedding strings.
+//! The short cut: tokens that lie whole in the chunk.
 //!
 //! A head is read in one load, and a string is passed where it lies. Any other token, and any fault
-//! in one, is left to the general code.
+//! in one, is left to the general code. Inside an embedding string, so is all that the sink's own short
+//! cut declines.
 
 use super::head::{self, Initial, major};
 use super::stack::{Progress, Shape};
 use super::{CborDecoder, Token};
+use crate::bytes::{span, tail};
 use crate::item::{self, Kind, NestingSink, Skim};
 use crate::stream::Halt;
 
@@ -24,57 +26,75 @@ impl CborDecoder {
         if self.argument.missing > 0 {
             return Ok(input);
         }
-        while self.token == Token::Head && !self.is_embedded() && !self.progress.is_over() {
-            let tag;
-            (input, tag) = self.ordinary(input, sink);
+        while self.token == Token::Head && !self.progress.is_over() {
+            let room = self.embedding.room(input.len(), sink).unwrap_or(0);
+            let (len, tag) =
+                if room > 0 { self.skim_tokens(span(input, 0, room), sink) } else { (0, None) };
+            if len > 0 {
+                // The short cut has refused nothing, so it does no harm that these come after their events.
+                self.embedding.pass(span(input, 0, len), sink);
+                input = tail(input, len);
+            }
             // The sink's short cut may have declined halfway through a token.
             if let Some(number) = tag {
                 let result = sink.scalar(Kind::Integer, &item::integer(false, number));
                 self.passed(result, sink)?;
-                continue;
             } else if self.progress.is_over() {
                 if sink.innermost().is_some() {
                     self.close(sink)?;
                     self.end_item(sink)?;
                 }
-                continue;
-            }
-            let Some((initial, argument, rest)) = split_head(input) else { break };
-            self.place = self.offset;
-            if initial.major() == major::TEXT
-                && let Some((text, rest)) = split_text(rest, argument)
-            {
-                self.offset += (input.len() - rest.len()) as u64;
+            } else if self.is_embedded() {
+                if len == 0 {
+                    break;
+                }
+            } else if let Some(rest) = self.declined(input, sink)? {
                 input = rest;
-                self.scalar(Kind::Text, text, sink)?;
-                continue;
+            } else {
+                break;
             }
-            self.offset += (input.len() - rest.len()) as u64;
-            input = rest;
-            self.initial = initial;
-            self.item(sink, argument)?;
-            if self.token == Token::Bytes
-                && let Some((content, rest)) = split(input, argument)
-            {
-                input = rest;
-                self.take(content, sink)?;
+            if self.is_embedded() {
+                self.end_embeddings(sink)?;
             }
-        }
-        if self.is_embedded() {
-            self.end_embeddings(sink)?;
         }
         Ok(input)
     }
 
-    /// Passes tokens to the sink's own short cut for as long as that takes them. Gives the rest, and
+    /// Passes a whole head to the sink itself, with any whole string. Gives the rest, if there is such a head.
+    #[inline(always)]
+    fn declined<'a>(
+        &mut self,
+        input: &'a [u8],
+        sink: &mut impl NestingSink,
+    ) -> Result<Option<&'a [u8]>, Halt> {
+        let Some((initial, argument, rest)) = split_head(input) else { return Ok(None) };
+        self.place = self.offset;
+        if initial.major() == major::TEXT
+            && let Some((text, rest)) = split_text(rest, argument)
+        {
+            self.offset += (input.len() - rest.len()) as u64;
+            return self.scalar(Kind::Text, text, sink).map(|()| Some(rest));
+        }
+        self.offset += (input.len() - rest.len()) as u64;
+        self.initial = initial;
+        self.item(sink, argument)?;
+        match split(rest, argument) {
+            Some((content, rest)) if self.token == Token::Bytes => {
+                self.take(content, sink).map(|()| Some(rest))
+            }
+            _ => Ok(Some(rest)),
+        }
+    }
+
+    /// Passes tokens to the sink's own short cut for as long as that takes them. Gives their bytes, and
     /// the number of a tag that has been opened without it.
     #[inline(never)]
-    fn ordinary<'a>(
+    fn skim_tokens(
         &mut self,
-        mut input: &'a [u8],
+        mut input: &[u8],
         sink: &mut impl NestingSink,
-    ) -> (&'a [u8], Option<u64>) {
-        let Some(mut sink) = sink.skim_any() else { return (input, None) };
+    ) -> (usize, Option<u64>) {
+        let Some(mut sink) = sink.skim_any() else { return (0, None) };
         let (len, mut progress, mut tag) = (input.len(), self.progress, None);
         let mut place = 0;
         while !progress.is_over()
@@ -94,7 +114,7 @@ impl CborDecoder {
             (self.progress, self.place) = (progress, self.offset + place as u64);
             self.offset += (len - input.len()) as u64;
         }
-        (input, tag)
+        (len - input.len(), tag)
     }
 }
 

@@ -6,6 +6,7 @@
 use super::scalars::Token;
 use super::{Fault, State};
 use crate::bytes::span;
+use crate::chars::is_space;
 use crate::event::Refused;
 use crate::item::{ItemSink, Kind};
 use crate::stream::encoding::Encoding;
@@ -217,11 +218,6 @@ impl<'a, S: ItemSink> Parser<'a, S> {
         }
         self.state.lines.advance(text, self.encoding);
     }
-}
-
-#[inline]
-pub(super) fn is_space(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\n' | b'\r' | b'\t')
 }
 
 /// The fault of a `byte` with which nothing that is expected begins.

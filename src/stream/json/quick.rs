@@ -4,19 +4,20 @@
 //! code. One turn of the loop takes a comma, a key, a colon and a value, so the processor can tell
 //! from its place in the loop what comes next.
 
-use super::parser::{Expect, Parser, is_space};
+use super::parser::{Expect, Parser};
 use crate::bytes::{span, tail, u8_at};
+use crate::chars::is_space;
 use crate::event::Refused;
 use crate::item::{ItemSink, Kind, Skim};
 use crate::stream::scan::vector::{ascii_string_len, blank_len, string_len};
 
 /// A place in a piece of input.
-struct Reader<'t> {
+struct Reader<'r, 't> {
     text: &'t [u8],
     at: usize,
     /// Whether all so far is ASCII on one line, so that its length tells its columns.
-    is_plain: bool,
-    may_pass_over: bool,
+    is_plain: &'r mut bool,
+    may_pass_over: &'r mut bool,
 }
 
 impl<S: ItemSink> Parser<'_, S> {
@@ -25,14 +26,14 @@ impl<S: ItemSink> Parser<'_, S> {
     pub(super) fn quick(&mut self) -> Result<(), Refused> {
         loop {
             self.skim();
-            let mut reader =
-                Reader { text: self.text, at: self.at, is_plain: false, may_pass_over: false };
             let (byte, expect) = (u8_at(self.text, self.at), self.state.expect);
             let after = match expect {
                 Expect::FirstKey | Expect::NextKey if byte == b'"' => Expect::Colon,
                 _ if expect.is_value() => Expect::after_value_in(self.sink.innermost()),
                 _ => return Ok(()),
             };
+            let Self { text, at, is_plain, may_pass_over, .. } = self;
+            let mut reader = Reader { text, at: *at, is_plain, may_pass_over };
             let Some((kind, content, end)) = reader.scalar(byte, || false) else { return Ok(()) };
             self.is_plain = false;
             self.sink.scalar(kind, content).or_else(|_| self.recover_at(self.at))?;
@@ -43,17 +44,12 @@ impl<S: ItemSink> Parser<'_, S> {
     /// Takes the tokens that the sink's own short cuts take.
     #[inline(never)]
     fn skim(&mut self) {
-        let Some(mut sink) = self.sink.skim() else { return };
-        let mut reader = Reader {
-            text: self.text,
-            at: self.at,
-            is_plain: self.is_plain,
-            may_pass_over: self.may_pass_over,
-        };
-        let mut expect = self.state.expect;
+        let Self { text, at, is_plain, may_pass_over, state, sink, .. } = self;
+        let Some(mut sink) = sink.skim() else { return };
+        let (mut reader, mut expect) =
+            (Reader { text, at: *at, is_plain, may_pass_over }, state.expect);
         reader.skim(&mut expect, &mut sink);
-        self.may_pass_over = reader.may_pass_over;
-        (self.at, self.is_plain, self.state.expect) = (reader.at, reader.is_plain, expect);
+        (*at, state.expect) = (reader.at, expect);
     }
 
     /// As [`Self::recover`], for the token at `at`.
@@ -64,135 +60,105 @@ impl<S: ItemSink> Parser<'_, S> {
     }
 }
 
-impl<'t> Reader<'t> {
+impl<'t> Reader<'_, 't> {
     /// Stops at the first token that is declined, or that is not ordinary.
     #[inline(always)]
     fn skim(&mut self, expect: &mut Expect, sink: &mut impl Skim) -> Option<()> {
         use Expect::*;
-        loop {
-            match *expect {
-                FirstKey | NextKey | MemberEnd | Colon | MemberValue => {
-                    self.members(expect, sink)?
-                }
-                Document | FirstItem | NextItem | ItemEnd => self.items(expect, sink)?,
-                End => return None,
-            }
-            // What has ended the members or the items is a bracket, or nothing to take here.
-            *expect = match (*expect, u8_at(self.text, self.at)) {
-                (FirstItem | ItemEnd, b']') | (FirstKey | MemberEnd, b'}') => {
-                    sink.close()?;
-                    Expect::after_value_in(sink.innermost())
-                }
-                (before, bracket @ (b'[' | b'{')) if before.is_value() => {
-                    let (kind, first) = if bracket == b'[' {
-                        (Kind::Array, FirstItem)
-                    } else {
-                        (Kind::Map, FirstKey)
-                    };
-                    if let Some(levels) = self.pass_over(kind, sink.ignored_levels(kind)) {
-                        sink.pass_over(levels);
-                        *expect = Expect::after_value_in(sink.innermost());
-                        continue;
-                    }
-                    sink.open(kind, None, 0)?;
-                    first
-                }
+        while *expect != End {
+            while self.child(expect, sink)? {}
+            match (*expect, u8_at(self.text, self.at)) {
+                (FirstItem | ItemEnd, b']') | (FirstKey | MemberEnd, b'}') => sink.close()?,
                 _ => return None,
-            };
-            self.at += 1;
+            }
+            (*expect, self.at) = (Expect::after_value_in(sink.innermost()), self.at + 1);
         }
+        Some(())
     }
 
-    /// Moves past the array or map that comes next, if it is whole and ordinary and nests at most
-    /// `most` deep. Tells how deep it does.
+    /// Takes the next member or item, or only up to the bracket that opens it. Tells whether there is
+    /// one, and the document goes on.
     #[inline(always)]
-    fn pass_over(&mut self, kind: Kind, most: usize) -> Option<usize> {
-        if most == 0 || !self.may_pass_over {
-            return None;
-        }
-        let passed = ignored(self.text, self.at, kind, most);
-        // After a failure, trying again at each inner level would take quadratic time.
-        self.may_pass_over = passed.is_some();
-        let (levels, is_plain);
-        (self.at, levels, is_plain) = passed?;
-        self.is_plain &= is_plain;
-        Some(levels)
-    }
-
-    /// Takes members for as long as their values are scalars.
-    #[inline(always)]
-    fn members(&mut self, expect: &mut Expect, sink: &mut impl Skim) -> Option<()> {
+    fn child(&mut self, expect: &mut Expect, sink: &mut impl Skim) -> Option<bool> {
         use Expect::*;
-        loop {
-            if *expect == MemberEnd {
-                if !self.take(b',') {
-                    return Some(());
-                }
-                *expect = NextKey;
+        if let MemberEnd | ItemEnd = *expect {
+            if !self.take(b',')? {
+                return Some(false);
             }
-            if let FirstKey | NextKey = *expect {
-                if self.skip_space() != b'"' {
-                    return Some(());
-                }
-                let key = self.string(|| false)?;
-                sink.key(Kind::Text, key)?;
-                (*expect, self.at) = (Colon, self.at + key.len() + 2);
-            }
-            if *expect == Colon {
-                self.take(b':').then(|| *expect = MemberValue)?;
-            }
-            let byte = self.skip_space();
-            let Some((kind, content, end)) = self.scalar(byte, || sink.ignores(Kind::Text)) else {
-                return Some(());
-            };
-            sink.value(kind, content)?;
-            (*expect, self.at) = (MemberEnd, end);
+            *expect = if *expect == MemberEnd { NextKey } else { NextItem };
         }
-    }
-
-    /// Takes items for as long as they are scalars. A document that is one is left alone.
-    #[inline(always)]
-    fn items(&mut self, expect: &mut Expect, sink: &mut impl Skim) -> Option<()> {
-        use Expect::*;
-        loop {
-            if *expect == ItemEnd {
-                if !self.take(b',') {
-                    return Some(());
-                }
-                *expect = NextItem;
+        if let FirstKey | NextKey = *expect {
+            if self.skip_space()? != b'"' {
+                return Some(false);
             }
-            let byte = self.skip_space();
-            let scalar =
-                self.scalar(byte, || sink.ignores(Kind::Text)).filter(|_| *expect != Document);
-            let Some((kind, content, end)) = scalar else { return Some(()) };
-            sink.item(kind, content)?;
-            (*expect, self.at) = (ItemEnd, end);
+            let key = self.string(|| false)?;
+            sink.key(Kind::Text, key)?;
+            (*expect, self.at) = (Colon, self.at + key.len() + 2);
         }
+        if *expect == Colon {
+            self.take(b':')?.then(|| *expect = MemberValue)?;
+        }
+        let byte = self.skip_space()?;
+        if let b'[' | b'{' = byte {
+            *expect = self.open(if byte == b'[' { Kind::Array } else { Kind::Map }, sink)?;
+            return Some(*expect != End);
+        }
+        let Some((kind, content, end)) = self.scalar(byte, || sink.ignores(Kind::Text)) else {
+            return Some(false);
+        };
+        *expect = match *expect {
+            MemberValue => sink.value(kind, content).map(|()| MemberEnd)?,
+            Document => return None,
+            _ => sink.item(kind, content).map(|()| ItemEnd)?,
+        };
+        self.at = end;
+        Some(true)
     }
 
-    /// Moves past white space and `wanted`, if that comes next.
+    /// Opens the array or map that comes next, or passes over it if nothing is wanted of it. Tells
+    /// what may follow.
     #[inline(always)]
-    fn take(&mut self, wanted: u8) -> bool {
-        let is_there = u8_at(self.text, self.at) == wanted || self.skip_space() == wanted;
-        self.at += usize::from(is_there);
-        is_there
+    fn open(&mut self, kind: Kind, sink: &mut impl Skim) -> Option<Expect> {
+        let most = sink.ignored_levels(kind);
+        if most > 0 && *self.may_pass_over {
+            if let Some((end, levels)) = ignored(self.text, self.at, most, self.is_plain) {
+                sink.pass_over(levels);
+                self.at = end;
+                return Some(Expect::after_value_in(sink.innermost()));
+            }
+            // Trying again at each inner level would take quadratic time.
+            *self.may_pass_over = false;
+        }
+        sink.open(kind, None, 0)?;
+        self.at += 1;
+        Some(if kind == Kind::Array { Expect::FirstItem } else { Expect::FirstKey })
     }
 
-    /// Moves past white space, and returns the byte after it; zero at the end.
+    /// Moves past white space, and tells whether `wanted` comes next. If so, moves past that too.
     #[inline(always)]
-    fn skip_space(&mut self) -> u8 {
-        let mut byte = u8_at(self.text, self.at);
+    fn take(&mut self, wanted: u8) -> Option<bool> {
+        if *self.text.get(self.at)? != wanted && self.skip_space()? != wanted {
+            return Some(false);
+        }
+        self.at += 1;
+        Some(true)
+    }
+
+    /// Moves past white space, and returns any byte after it.
+    #[inline(always)]
+    fn skip_space(&mut self) -> Option<u8> {
+        let mut byte = *self.text.get(self.at)?;
         if byte == b' ' {
             self.at += 1;
-            byte = u8_at(self.text, self.at);
+            byte = *self.text.get(self.at)?;
         }
         while byte <= b' ' && is_space(byte) {
-            self.is_plain = false;
+            *self.is_plain = false;
             self.at += 1;
             self.at += blank_len(tail(self.text, self.at));
-            byte = u8_at(self.text, self.at);
+            byte = *self.text.get(self.at)?;
         }
-        byte
+        Some(byte)
     }
 
     /// The scalar that begins with `byte`: its kind, its content, and where it ends.
@@ -202,16 +168,15 @@ impl<'t> Reader<'t> {
         byte: u8,
         is_ignored: impl FnOnce() -> bool,
     ) -> Option<(Kind, &'t [u8], usize)> {
-        let (at, rest) = (self.at, tail(self.text, self.at));
+        let at = self.at;
+        if byte == b'"' {
+            let content = self.string(is_ignored)?;
+            return Some((Kind::Text, content, at + content.len() + 2));
+        }
+        let rest = self.text.get(at..)?;
         let word =
             |word: &[u8], kind| rest.starts_with(word).then_some((kind, &[][..], at + word.len()));
-        if byte == b'"' {
-            return self
-                .string(is_ignored)
-                .map(|content| (Kind::Text, content, at + content.len() + 2));
-        }
         match byte {
-            b'{' | b'[' => None,
             b't' => word(b"true", Kind::True),
             b'f' => word(b"false", Kind::False),
             b'n' => word(b"null", Kind::Null),
@@ -228,7 +193,7 @@ impl<'t> Reader<'t> {
         if *rest.get(len)? != b'"' {
             let is_ascii;
             (len, is_ascii) = unusual_string_len(rest, len, is_ignored())?;
-            self.is_plain &= is_ascii;
+            *self.is_plain &= is_ascii;
         }
         rest.get(..len)
     }
@@ -279,15 +244,14 @@ impl Skim for Brackets {
     }
 }
 
-/// The end of the array or map at `at`, its depth, and whether it is ASCII on one line.
+/// The end and the depth of the array or map at `at`, if it is whole and ordinary and nests at most
+/// `most` deep.
 #[inline(never)]
-fn ignored(text: &[u8], at: usize, kind: Kind, most: usize) -> Option<(usize, usize, bool)> {
+fn ignored(text: &[u8], at: usize, most: usize, is_plain: &mut bool) -> Option<(usize, usize)> {
     let mut brackets = Brackets { maps: 0, depth: 0, deepest: 0, most: most.min(64) };
-    brackets.open(kind, None, 0)?;
-    let mut reader = Reader { text, at: at + 1, is_plain: true, may_pass_over: false };
-    let mut expect = if kind == Kind::Map { Expect::FirstKey } else { Expect::FirstItem };
-    reader.skim(&mut expect, &mut brackets);
-    (expect == Expect::End).then_some((reader.at, brackets.deepest, reader.is_plain))
+    let mut reader = Reader { text, at, is_plain, may_pass_over: &mut false };
+    reader.skim(&mut Expect::Document, &mut brackets)?;
+    Some((reader.at, brackets.deepest))
 }
 
 /// The length of the string that `bytes` begin with, whose first `len` are plain, and whether it is ASCII.

@@ -26,7 +26,7 @@ use crate::{
     },
     item::{Kind, Skim},
 };
-use trial::{Open, Trial};
+use trial::{Begun, Open, Scalar, Trial};
 
 /// The longest key that is kept here. The general code cuts longer ones.
 const MAX_KEPT: usize = 200;
@@ -44,7 +44,7 @@ pub(crate) struct Cursor<'r, 'a> {
     is_live: bool,
     /// Below this size, one more child breaks no bound, and if it is an item it takes `edge`.
     limit: u32,
-    /// The edge of the next value or item, and its context.
+    /// The edge of the next value or item, or [`NO_EDGE`], and its context.
     edge: u16,
     context: Context<'a>,
     is_recording: bool,
@@ -182,21 +182,18 @@ impl<'a> Cursor<'_, 'a> {
     fn changed(&mut self, is_decided: bool) {
         if is_decided {
             self.header.flags |= flag::IS_DECIDED;
-            (self.is_live, self.context) = (false, Context::ANY);
+            (self.is_live, self.edge, self.context) = (false, NO_EDGE, Context::ANY);
         }
     }
 
-    /// The edge of the next item, its index and its context, where those depend on the index.
+    /// Chooses the edge of the next item, where that depends on its index.
     #[inline(always)]
-    fn edge_of_item(&self) -> Option<(Option<Edge<'a>>, u16, Context<'a>)> {
+    fn choose_by_index(&mut self) -> Option<()> {
         let index = self.header.size.min(self.state.named().into()) as u16;
-        let edge = self.row_edge(index);
-        let context = edge.map_or(Context::ANY, |edge| self.run.image.context(edge.context()));
-        (self.header.size < u32::MAX - 1).then_some((
-            edge,
-            edge.map_or(NO_EDGE, |_| index),
-            context,
-        ))
+        if self.is_live {
+            self.choose(index, self.row_edge(index)?.context());
+        }
+        (self.header.size < u32::MAX - 1).then_some(())
     }
 
     /// Whether the next item changes its array just by being there.
@@ -206,30 +203,98 @@ impl<'a> Cursor<'_, 'a> {
             || self.header.size >= self.state.safe_size()
     }
 
+    /// Passes a scalar to the recorder, if that is inside an array that must be unique.
     #[inline(always)]
-    fn outputs(&mut self, context: Context<'a>, kind: Kind, content: &[u8]) -> Option<u64> {
+    fn record(&mut self, _kind: Kind, _content: &[u8]) -> Option<()> {
         #[cfg(feature = "unique")]
         if self.is_recording {
-            self.run.recorder.scalar_ahead(kind, content)?;
+            self.run.recorder.scalar_ahead(_kind, _content)?;
         }
-        let end = self.end;
-        match context.state(kind) {
-            StateId::ANY => Some(0),
-            state => self.trial().scalar(state, kind, content, end),
-        }
+        Some(())
     }
 
-    /// A scalar that takes `self.edge`, as the child that makes the size grow by `more`.
+    /// A scalar that takes `self.edge`, which has no effect by itself.
     #[inline(always)]
-    fn plain_child(&mut self, kind: Kind, content: &[u8], more: u32) -> Option<()> {
-        let outputs = self.outputs(self.context, kind, content)?;
+    fn plain_child(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
+        self.record(kind, content)?;
+        let state = self.context.state(kind);
+        if state != StateId::ANY {
+            self.test_child(state, kind, content)?;
+        }
+        self.recorded();
+        Some(())
+    }
+
+    #[inline(never)]
+    fn test_child(&mut self, state: StateId, kind: Kind, content: &[u8]) -> Option<()> {
+        let scalar = Scalar { kind, content, free: self.end };
+        let outputs = self.trial().scalar(state, scalar)?;
         if outputs != 0 {
-            let (item, edge) = (self.open_item(more), self.row_edge(self.edge)?);
-            let is_decided = self.trial().pass_up(item, edge.leave(), outputs, true)?;
+            let parent = self.open_item(self.header.is_array().into());
+            let leave = self.row_edge(self.edge)?.leave();
+            let is_decided = self.trial().pass_up(parent, leave, outputs, true)?;
+            self.changed(is_decided);
+        }
+        Some(())
+    }
+
+    /// A scalar that is an item at or past the `limit`.
+    #[inline(never)]
+    fn item_by_index(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
+        self.choose_by_index()?;
+        self.record(kind, content)?;
+        let (edge, scalar) = (self.row_edge(self.edge), Scalar { kind, content, free: self.end });
+        let outputs = match self.context.state(kind) {
+            StateId::ANY => 0,
+            state => self.trial().scalar(state, scalar)?,
+        };
+        if outputs != 0 || self.has_effect(edge) {
+            let array = self.open_item(1);
+            let (_, is_decided) = self.trial().enter_item(array, edge, outputs, true)?;
             self.changed(is_decided);
         }
         self.recorded();
         Some(())
+    }
+
+    /// Records `child`, takes its edge, and passes up what its kind and any `declared` size decide.
+    #[inline(never)]
+    fn begin(&mut self, child: Open<'a>, _kind: Kind, declared: Option<u64>) -> Option<Begun> {
+        if declared.is_some_and(|len| len >= u64::from(u32::MAX - 1)) {
+            return None;
+        }
+        let (is_item, edge) = (self.header.is_array(), self.row_edge(self.edge));
+        let has_effect = is_item && self.header.size >= self.limit && self.has_effect(edge);
+        #[cfg(feature = "unique")]
+        {
+            let must_be_unique = child.state.has(state_flag::COUNTS_DUPLICATES);
+            if self.is_recording || must_be_unique {
+                // Whether an array is recorded depends on whether its edge skips it.
+                (self.is_recording || !has_effect).then_some(())?;
+                self.run.recorder.open_ahead(_kind, must_be_unique)?;
+                self.is_recording = true;
+            }
+        }
+        let mut begun = Begun::default();
+        if has_effect || declared.is_some() || child.state.has(state_flag::DECIDES_AT_ONCE) {
+            let (parent, declared) = (self.open_item(is_item.into()), declared.map(|it| it as u32));
+            begun = self.trial().begin(parent, edge, is_item, child, declared)?;
+            self.changed(begun.is_parent_decided);
+        }
+        self.recorded();
+        Some(begun)
+    }
+
+    /// Passes the outputs of the innermost item to `parent`, and tells whether all of its own are now true.
+    #[inline(never)]
+    fn end_unusually(&mut self, parent: Open<'a>) -> Option<bool> {
+        let item = self.open_item(0);
+        let outputs = self.trial().end(item)?;
+        if outputs == 0 || self.header.edge == NO_EDGE {
+            return Some(false);
+        }
+        let leave = self.run.image.item_edge(parent.state, self.header.edge).leave();
+        self.trial().pass_up(parent, leave, outputs, true)
     }
 
     /// The event that the recorder has had ahead has passed.
@@ -247,9 +312,9 @@ impl<'a> Cursor<'_, 'a> {
         end + self.run.scalar_room <= self.run.memo.stack_limit
     }
 
+    /// Notes that the stack reaches to `end`.
     #[inline(always)]
-    fn extend_to(&mut self, end: usize) {
-        self.end = end;
+    fn reach(&mut self, end: usize) {
         self.run.high_water_mark = self.run.high_water_mark.max(end + self.run.scalar_room);
     }
 
@@ -260,25 +325,29 @@ impl<'a> Cursor<'_, 'a> {
         if mark.is_some_and(|mark| edge.has(edge_flag::ONCE) && self.stack.bit(self.top, mark)) {
             return None;
         }
-        let mut skips = false;
-        if edge.enter() != Program::EMPTY {
-            let (map, is_decided) = (self.open_item(1), &mut false);
-            skips = self.trial().enter_member(map, edge.enter(), is_decided)?;
-            self.changed(*is_decided);
-            skips |= *is_decided;
-        }
+        let skips = edge.enter() != Program::EMPTY && self.enter_member(edge.enter())?;
         if let Some(mark) = mark {
             self.stack.set_bit(self.top, mark);
         }
         Some(if skips { ContextId::ANY } else { edge.context() })
     }
 
+    /// Runs the program of a key's edge, and tells whether nothing is wanted of the value.
+    #[inline(never)]
+    fn enter_member(&mut self, enter: Program) -> Option<bool> {
+        let map = self.open_item(1);
+        let (skips, is_decided) = self.trial().enter_member(map, enter)?;
+        self.changed(is_decided);
+        Some(skips || is_decided)
+    }
+
     /// Takes the edge of a key that the schema does not name, and keeps the key.
-    #[inline(always)]
+    #[inline(never)]
     fn take_other(&mut self, edge: Edge<'a>, kind: Kind, key: &[u8]) -> Option<ContextId> {
         if self.state.has(state_flag::TESTS_KEYS) {
-            let (map, end, key_edge) = (self.top, self.end, self.row_edge(self.state.named() + 1)?);
-            self.trial().set_guards(map, key_edge, kind, key, end)?;
+            let (map, key_edge) = (self.top, self.row_edge(self.state.named() + 1)?);
+            let key = Scalar { kind, content: key, free: self.end };
+            self.trial().set_guards(map, key_edge, key)?;
         }
         let most = usize::from(self.run.settings.max_name);
         if most == 0 || edge.context() == ContextId::ANY {
@@ -303,7 +372,8 @@ impl<'a> Cursor<'_, 'a> {
         bytes.get_mut(..key.len())?.copy_from_slice(key);
         let context = self.take_member(edge)?;
         if context != ContextId::ANY {
-            self.extend_to(end);
+            self.reach(end);
+            self.end = end;
             self.header.flags |= flag::KEEPS_KEY;
         }
         Some(context)
@@ -323,12 +393,13 @@ impl Skim for Cursor<'_, '_> {
         if self.header.size >= self.limit {
             return None;
         }
-        self.outputs(Context::ANY, kind, key)?;
+        self.record(kind, key)?;
         if self.is_live {
             let (index, edge) = self.run.image.item_row(self.state).find(kind, key)?;
-            let is_named = index < self.state.named();
+            let is_plain = index < self.state.named()
+                || edge.context() == ContextId::ANY && !self.state.has(state_flag::TESTS_KEYS);
             let context =
-                if is_named { self.take_member(edge)? } else { self.take_other(edge, kind, key)? };
+                if is_plain { self.take_member(edge)? } else { self.take_other(edge, kind, key)? };
             match context {
                 ContextId::ANY => (self.edge, self.context) = (NO_EDGE, Context::ANY),
                 _ => self.choose(index, context),
@@ -342,7 +413,7 @@ impl Skim for Cursor<'_, '_> {
 
     #[inline(always)]
     fn value(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
-        self.plain_child(kind, content, 0)?;
+        self.plain_child(kind, content)?;
         self.end_child();
         Some(())
     }
@@ -350,16 +421,9 @@ impl Skim for Cursor<'_, '_> {
     #[inline(always)]
     fn item(&mut self, kind: Kind, content: &[u8]) -> Option<()> {
         if self.header.size < self.limit {
-            self.plain_child(kind, content, 1)?;
+            self.plain_child(kind, content)?;
         } else {
-            let (edge, _, context) = self.edge_of_item()?;
-            let outputs = self.outputs(context, kind, content)?;
-            if outputs != 0 || self.has_effect(edge) {
-                let array = self.open_item(1);
-                let (_, is_decided) = self.trial().enter_item(array, edge, outputs, true)?;
-                self.changed(is_decided);
-            }
-            self.recorded();
+            self.item_by_index(kind, content)?;
         }
         self.header.size += 1;
         Some(())
@@ -390,68 +454,49 @@ impl Skim for Cursor<'_, '_> {
 
     #[inline(always)]
     fn pass_over(&mut self, levels: usize) {
-        self.extend_to(self.end + levels * FRAME_HEADER);
+        self.reach(self.end + levels * FRAME_HEADER);
         self.header.size += u32::from(self.header.is_array());
         self.end_child();
     }
 
     #[inline(always)]
     fn ignores(&self, kind: Kind) -> bool {
-        let has_context = !self.header.is_array() || self.header.size < self.limit;
-        has_context && self.context.state(kind) == StateId::ANY && !self.is_recording
+        let has_context = || !self.header.is_array() || self.header.size < self.limit;
+        self.context.state(kind) == StateId::ANY && has_context() && !self.is_recording
     }
 
     #[inline(always)]
     fn open(&mut self, kind: Kind, len: Option<u64>, spare: usize) -> Option<()> {
         let is_item = self.header.is_array();
-        if !(is_item || self.header.has(flag::IN_VALUE))
-            || self.run.depth >= self.run.settings.max_depth
-        {
+        if self.is_at_key() || self.run.depth >= self.run.settings.max_depth {
             return None;
         }
-        let is_irregular = is_item && self.header.size >= self.limit;
-        let (edge, mut index, context) = match is_irregular {
-            true => self.edge_of_item()?,
-            false => (None, if self.is_live { self.edge } else { NO_EDGE }, self.context),
-        };
-        let mut id = context.state(kind);
-        let mut state = self.run.image.item_state(id);
-        let frame = Frame(self.end + spare);
+        let is_by_index = is_item && self.header.size >= self.limit;
+        if is_by_index {
+            self.choose_by_index()?;
+        }
+        let id = self.context.state(kind);
+        let (frame, mut state) = (Frame(self.end + spare), self.run.image.item_state(id));
         let end = frame.0 + state.frame_len();
+        self.has_room(end).then(|| self.stack.clear(self.end, end))?;
+        let back = (frame.0 - self.top.0) as u16;
+        let mut header =
+            Header { back, state: id, kind: kind as u8, flags: 0, edge: self.edge, size: 0 };
         let declared = len.filter(|&len| !state.is_safe_size(len));
-        if !self.has_room(end) || declared.is_some_and(|len| len >= u64::from(u32::MAX - 1)) {
-            return None;
-        }
-        let has_effect = is_irregular && self.has_effect(edge);
-        #[cfg(feature = "unique")]
-        let must_be_unique = state.has(state_flag::COUNTS_DUPLICATES);
-        #[cfg(feature = "unique")]
-        if self.is_recording || must_be_unique {
-            // Whether an array is recorded depends on whether its edge skips it.
-            (self.is_recording || !has_effect).then_some(())?;
-            self.run.recorder.open_ahead(kind, must_be_unique)?;
-            self.is_recording = true;
-        }
-        self.stack.clear(self.end, end);
-        let mut flags = 0;
-        if has_effect || declared.is_some() || state.has(state_flag::DECIDES_AT_ONCE) {
-            let (parent, child) = (self.open_item(is_item.into()), Open { frame, state, size: 0 });
-            let edge = self.row_edge(index);
-            let begun =
-                self.trial().begin(parent, edge, is_item, child, declared.map(|len| len as u32))?;
-            self.changed(begun.is_parent_decided);
-            flags = if begun.is_decided { flag::IS_DECIDED } else { 0 };
+        let has_work = state.has(state_flag::DECIDES_AT_ONCE | state_flag::COUNTS_DUPLICATES);
+        if has_work || is_by_index || self.is_recording || declared.is_some() {
+            let begun = self.begin(Open { frame, state, size: 0 }, kind, declared)?;
             if begun.is_skipped {
-                (index, id, state, flags) = (NO_EDGE, StateId::ANY, State::ANY, 0);
+                (header.edge, header.state, state) = (NO_EDGE, StateId::ANY, State::ANY);
+            } else if begun.is_decided {
+                header.flags = flag::IS_DECIDED;
             }
         }
-        self.recorded();
         self.header.size += u32::from(is_item);
         self.stack.update_header(self.top, self.header);
-        self.header = Header { state: id, kind: kind as u8, flags, edge: index, size: 0 };
-        self.stack.push_header(frame, self.top, self.header);
-        self.extend_to(end);
-        (self.top, self.end) = (frame, frame.0 + state.frame_len());
+        self.stack.push_header(frame, header);
+        self.reach(end);
+        (self.top, self.header, self.end) = (frame, header, frame.0 + state.frame_len());
         self.run.depth += 1;
         self.enter(state);
         Some(())
@@ -459,29 +504,27 @@ impl Skim for Cursor<'_, '_> {
 
     #[inline(always)]
     fn close(&mut self) -> Option<()> {
-        let frame = self.stack.parent(self.top);
-        let mut parent = self.stack.header(frame).filter(|parent| parent.is_container())?;
-        if self.header.has(flag::IS_KEY | flag::IS_EXCUSED) {
+        if self.header.back == 0 || self.header.has(flag::IS_KEY | flag::IS_EXCUSED) {
             return None;
         }
+        let frame = Frame(self.top.0.checked_sub(self.header.back.into())?);
+        let mut parent = self.stack.header(frame).filter(|parent| parent.is_container())?;
         #[cfg(feature = "unique")]
         if self.is_recording {
             self.run.recorder.close_ahead()?;
         }
         let state = self.run.image.item_state(parent.state);
-        if self.header.state != StateId::ANY {
-            let item = self.open_item(0);
-            let outputs = self.trial().end(item)?;
-            if outputs != 0 && self.header.edge != NO_EDGE {
-                let leave = self.run.image.item_edge(state, self.header.edge).leave();
-                let item = Open { frame, state, size: parent.size };
-                if self.trial().pass_up(item, leave, outputs, true)? {
-                    parent.flags |= flag::IS_DECIDED;
-                }
-            }
+        let word = self.stack.word(self.top, FRAME_HEADER);
+        if self.header.state != StateId::ANY
+            && !self.state.is_usual_end(word, self.header.size)
+            && self.end_unusually(Open { frame, state, size: parent.size })?
+        {
+            parent.flags |= flag::IS_DECIDED;
         }
-        self.recorded();
-        self.is_recording = self.is_recording && self.run.is_recording();
+        if self.is_recording {
+            self.recorded();
+            self.is_recording = self.run.is_recording();
+        }
         (self.top, self.header) = (frame, parent);
         self.run.depth = self.run.depth.wrapping_sub(1);
         self.enter(state);
@@ -491,7 +534,9 @@ impl Skim for Cursor<'_, '_> {
 
     #[inline(always)]
     fn innermost(&self) -> Option<Kind> {
-        (self.top != Frame::DOCUMENT).then(|| Kind::of(self.header.kind))
+        let is = |kind: Kind| self.header.kind == kind as u8;
+        let kind = [Kind::Map, Kind::Array].into_iter().find(|&kind| is(kind));
+        (self.top != Frame::DOCUMENT).then_some(kind.unwrap_or(Kind::Tag))
     }
 
     #[inline(always)]

@@ -35,6 +35,7 @@ pub(super) struct Open<'a> {
 }
 
 /// What the beginning of an array, a map or a tag has done.
+#[derive(Default)]
 pub(super) struct Begun {
     pub is_skipped: bool,
     pub is_decided: bool,
@@ -43,82 +44,119 @@ pub(super) struct Begun {
 
 /// What terms read, besides the words.
 #[derive(Clone, Copy)]
-struct Inputs<'c> {
+struct Inputs {
     size: u32,
     /// The child's outputs.
     child: u64,
     has_ended: bool,
     is_size_final: bool,
-    /// A scalar's kind and content, and where there is room for a check's scratch.
-    scalar: Option<(Kind, &'c [u8], usize)>,
 }
 
-impl Inputs<'_> {
+impl Inputs {
     #[inline(always)]
     fn of(size: u32, child: u64, has_ended: bool) -> Self {
-        Self { size, child, has_ended, is_size_final: has_ended, scalar: None }
+        Self { size, child, has_ended, is_size_final: has_ended }
     }
 }
 
+/// A whole scalar.
+#[derive(Clone, Copy)]
+pub(super) struct Scalar<'c> {
+    pub kind: Kind,
+    pub content: &'c [u8],
+    /// The end of the stack. The room that is kept free there for its frame holds a check's scratch.
+    pub free: usize,
+}
+
 impl<'a> Trial<'_, 'a> {
-    /// The outputs of a whole scalar. `free` is the end of the stack.
-    #[inline(never)]
-    pub(super) fn scalar(
-        mut self,
-        id: StateId,
-        kind: Kind,
-        content: &[u8],
-        free: usize,
-    ) -> Option<u64> {
-        let state = self.image.item_state(id);
+    /// The outputs of `scalar`, which has the state `id`.
+    #[inline(always)]
+    pub(super) fn scalar(self, id: StateId, scalar: Scalar<'_>) -> Option<u64> {
+        let (state, Scalar { kind, content, .. }) = (self.image.item_state(id), scalar);
         let size = u32::try_from(content.len()).ok().filter(|&size| size < u32::MAX)?;
         if kind == Kind::Bytes && state.has(state_flag::HAS_CHILDREN) {
             return None;
         }
-        let (mut words, mut found, mut enter) = ([0; WORDS], NO_EDGE, Program::EMPTY);
-        if state.named() > 0
-            && let Some((index, edge)) = self.image.item_row(state).find_named(kind, content)
-        {
-            let mark = edge.mark()?;
-            (*words.get_mut(mark / 64)?, found, enter) = (1 << (mark % 64), index, edge.enter());
-        }
-        let (care, value) = state.usual_end();
-        if enter == Program::EMPTY && words[0] & care == value && state.is_safe_size(size.into()) {
+        let found = self.image.item_row(state).find_named(kind, content);
+        let word = match found {
+            None => Some(0),
+            Some((_, edge)) if edge.enter() != Program::EMPTY => None,
+            Some((_, edge)) => 1u64.checked_shl(edge.mark()? as u32),
+        };
+        if word.is_some_and(|word| state.is_usual_end(word, size)) {
             return Some(0);
         }
-        let inputs = Inputs { scalar: Some((kind, content, free)), ..Inputs::of(size, 0, true) };
-        let run = |trial: &mut Self, mut words: Words| {
-            if enter != Program::EMPTY {
-                trial.run_on_words(enter, &mut words, inputs)?;
-            }
-            trial.run(state.program(), &mut words, inputs).map(|_| (words, false))
-        };
+        self.unusual_scalar(id, found, scalar)
+    }
+
+    /// The same by running its programs. It is the constant that is `found`, if any.
+    #[inline(never)]
+    fn unusual_scalar(
+        mut self,
+        id: StateId,
+        found: Option<(u16, Edge<'a>)>,
+        scalar: Scalar<'_>,
+    ) -> Option<u64> {
+        let state = self.image.item_state(id);
         // A constant's index stands for its content.
         let is_memoized = match found {
-            NO_EDGE => {
-                state.is_long() && !state.has(state_flag::HAS_CHECKS | state_flag::HAS_BOUNDS)
-            }
-            _ => state.is_long() || state.has(state_flag::HAS_CHECKS),
+            None => state.is_long() && !state.has(state_flag::HAS_CHECKS | state_flag::HAS_BOUNDS),
+            Some(_) => state.is_long() || state.has(state_flag::HAS_CHECKS),
         };
+        let index = found.map_or(NO_EDGE, |(index, _)| index);
         let key =
-            Key::new(Program::EMPTY, u32::MAX - 1, u64::from(id.0) << 16 | u64::from(found), true);
-        let (words, _) = self.memoized(is_memoized.then_some(key), words, run)?;
+            Key::new(Program::EMPTY, u32::MAX - 1, u64::from(id.0) << 16 | u64::from(index), true);
+        let (words, _) = self.memoized(is_memoized.then_some(key), [0; _], |trial, _| {
+            Some((trial.words_of(state, found.map(|(_, edge)| edge), scalar)?, false))
+        })?;
         Some(words[0] & state.output_mask()?)
+    }
+
+    /// The words of `scalar` at its end, if it takes `edge`.
+    #[inline(always)]
+    fn words_of(
+        &mut self,
+        state: State<'a>,
+        edge: Option<Edge<'a>>,
+        scalar: Scalar<'_>,
+    ) -> Option<Words> {
+        let (mut words, inputs) = ([0; WORDS], Inputs::of(scalar.content.len() as u32, 0, true));
+        if state.has(state_flag::HAS_CHECKS) {
+            self.run_checks(state, &mut words, scalar)?;
+        }
+        if let Some(edge) = edge {
+            let mark = edge.mark()?;
+            *words.get_mut(mark / 64)? |= 1 << (mark % 64);
+            if edge.enter() != Program::EMPTY {
+                self.run(edge.enter(), &mut words, inputs)?;
+            }
+        }
+        if state.is_usual_end(words[0], inputs.size) {
+            return Some(words);
+        }
+        if state.has(state_flag::COUNTS_CHARACTERS) {
+            *words.get_mut(word_index(state.register()))? = count_chars(scalar.content) as u64;
+        }
+        self.run(state.program(), &mut words, inputs).map(|_| words)
+    }
+
+    /// Raises the bit of each check that holds. The op after the check names it.
+    #[inline(always)]
+    fn run_checks(&mut self, state: State<'a>, words: &mut Words, it: Scalar<'_>) -> Option<()> {
+        let mut ops = self.image.program(state.program());
+        while let Some(check) = ops.find(|op| op.code() == Code::Check) {
+            let (record, raise) = (self.image.check_record(check), ops.next()?);
+            let scratch = self.stack.bytes(it.free, check.threshold());
+            if check::holds(record, it.kind, scratch, Some(it.content)).ok()? {
+                *words.get_mut(word_index(raise.at()))? |= raise.mask();
+            }
+        }
+        Some(())
     }
 
     /// The outputs of `item`, which ends.
     #[inline(always)]
-    pub(super) fn end(self, item: Open<'a>) -> Option<u64> {
-        let word = self.stack.word(item.frame, FRAME_HEADER);
-        let (care, value) = item.state.usual_end();
-        if word & care == value && item.state.is_safe_size(item.size.into()) {
-            return Some(0);
-        }
-        self.unusual_end(item)
-    }
-
-    #[inline(never)]
-    fn unusual_end(mut self, item: Open<'a>) -> Option<u64> {
+    pub(super) fn end(mut self, item: Open<'a>) -> Option<u64> {
         let words = self.load(item)?;
         let words = self.gates(item.state, words, Inputs::of(item.size, 0, true))?;
         Some(words[0] & item.state.output_mask()?)
@@ -126,18 +164,11 @@ impl<'a> Trial<'_, 'a> {
 
     /// Tests a key that the schema does not name. No gate reads the guards, and each key sets them
     /// anew, so this does no harm if the event is declined afterwards.
-    #[inline(never)]
-    pub(super) fn set_guards(
-        mut self,
-        map: Frame,
-        edge: Edge<'a>,
-        kind: Kind,
-        key: &[u8],
-        free: usize,
-    ) -> Option<()> {
-        let id = self.image.context(edge.context()).state(kind);
+    #[inline(always)]
+    pub(super) fn set_guards(mut self, map: Frame, edge: Edge<'a>, key: Scalar<'_>) -> Option<()> {
+        let id = self.image.context(edge.context()).state(key.kind);
         let trial = Trial { stack: Stack(self.stack.0), ..self };
-        let outputs = if id == StateId::ANY { 0 } else { trial.scalar(id, kind, key, free)? };
+        let outputs = if id == StateId::ANY { 0 } else { trial.scalar(id, key)? };
         let mut holds = false;
         for program in [edge.enter(), edge.leave()] {
             for op in self.image.program(program) {
@@ -152,25 +183,20 @@ impl<'a> Trial<'_, 'a> {
         Some(())
     }
 
-    /// Runs the program of a key's edge, and tells whether it skips the value.
-    #[inline(never)]
-    pub(super) fn enter_member(
-        mut self,
-        map: Open<'a>,
-        enter: Program,
-        is_decided: &mut bool,
-    ) -> Option<bool> {
+    /// Runs the program of a key's edge. Tells whether it skips the value, and whether all of the map's
+    /// outputs are now true.
+    #[inline(always)]
+    pub(super) fn enter_member(mut self, map: Open<'a>, enter: Program) -> Option<(bool, bool)> {
         // Mostly it only asks whether the branches that want the value have failed.
         let mut ops = self.image.program(enter);
         if let (Some(term), Some(effect)) = (ops.next(), ops.next())
             && (term.code(), effect.code()) == (Code::Set, Code::Skip)
         {
-            return Some(!self.stack.word(map.frame, term.at()) & term.mask() == 0);
+            return Some((!self.stack.word(map.frame, term.at()) & term.mask() == 0, false));
         }
         let old = self.load(map)?;
         let (new, skips) = self.step(map, old, enter, 0, false)?;
-        *is_decided = self.commit(map, old, new)?;
-        Some(skips)
+        Some((skips, self.commit(map, old, new)?))
     }
 
     /// Counts an item, takes its edge and passes its outputs up. Tells whether the edge skips it, and
@@ -198,7 +224,7 @@ impl<'a> Trial<'_, 'a> {
     }
 
     /// Begins `child`, whose words are clear, and passes up what its kind decides.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn begin(
         mut self,
         parent: Open<'a>,
@@ -324,14 +350,9 @@ impl<'a> Trial<'_, 'a> {
             .with_size(if is_oversized { item.size } else { 0 });
         self.memoized(item.state.is_long().then_some(key), words, |trial, old| {
             let mut new = old;
-            let skips =
-                trial.run_on_words(program, &mut new, Inputs::of(item.size, child, has_ended))?;
+            let skips = trial.run(program, &mut new, Inputs::of(item.size, child, has_ended))?;
             if new != old || is_oversized {
-                trial.run_on_words(
-                    item.state.program(),
-                    &mut new,
-                    Inputs::of(item.size, 0, false),
-                )?;
+                trial.run(item.state.program(), &mut new, Inputs::of(item.size, 0, false))?;
             }
             Some((new, skips))
         })
@@ -339,12 +360,12 @@ impl<'a> Trial<'_, 'a> {
 
     /// Runs the gates of `state`.
     #[inline(always)]
-    fn gates(&mut self, state: State<'a>, words: Words, inputs: Inputs<'_>) -> Option<Words> {
+    fn gates(&mut self, state: State<'a>, words: Words, inputs: Inputs) -> Option<Words> {
         let size = if state.has(state_flag::HAS_BOUNDS) { inputs.size } else { 0 };
         let key =
             Key::new(state.program(), u32::MAX, inputs.is_size_final.into(), inputs.has_ended);
         let run = |trial: &mut Self, mut words| {
-            trial.run_on_words(state.program(), &mut words, inputs).map(|_| (words, false))
+            trial.run(state.program(), &mut words, inputs).map(|_| (words, false))
         };
         Some(self.memoized(state.is_long().then_some(key.with_size(size)), words, run)?.0)
     }
@@ -367,22 +388,12 @@ impl<'a> Trial<'_, 'a> {
         Some(result)
     }
 
-    #[inline(never)]
-    fn run_on_words(
-        &mut self,
-        program: Program,
-        words: &mut Words,
-        inputs: Inputs<'_>,
-    ) -> Option<bool> {
-        self.run(program, words, Inputs { scalar: None, ..inputs })
-    }
-
     /// Runs `program` as the general code would, and tells whether it skips the child.
-    #[inline(always)]
-    fn run(&mut self, program: Program, words: &mut Words, inputs: Inputs<'_>) -> Option<bool> {
+    #[inline(never)]
+    fn run(&self, program: Program, words: &mut Words, inputs: Inputs) -> Option<bool> {
         let (mut count, mut carried, mut skips) = (0, 0, false);
         for op in self.image.program(program) {
-            let (index, mask) = (op.at().wrapping_sub(FRAME_HEADER) / 8, op.mask());
+            let (index, mask) = (word_index(op.at()), op.mask());
             let term = match op.code() {
                 Code::Set => ones(words.get(index)? & mask),
                 Code::ClearAtEnd if !inputs.has_ended => 0,
@@ -400,21 +411,14 @@ impl<'a> Trial<'_, 'a> {
                 code @ (Code::AtLeast | Code::Below) => {
                     let is_final =
                         inputs.has_ended || inputs.is_size_final && op.at() == FRAME_SIZE_FIELD;
-                    let reaches = match inputs.scalar {
-                        _ if op.at() == FRAME_SIZE_FIELD => inputs.size >= op.number(),
-                        Some((_, text, _)) => has_characters(text, op.number() as usize),
-                        None => *words.get(index)? as u32 >= op.number(),
+                    let reaches = match op.at() {
+                        FRAME_SIZE_FIELD => inputs.size >= op.number(),
+                        _ => *words.get(index)? as u32 >= op.number(),
                     };
                     usize::from(if code == Code::Below { is_final && !reaches } else { reaches })
                 }
-                Code::Check => {
-                    // The room that is kept free for a scalar's frame holds the scratch.
-                    let (kind, content, free) = inputs.scalar?;
-                    let scratch = self.stack.bytes(free, op.threshold());
-                    check::holds(self.image.check_record(op), kind, scratch, Some(content))
-                        .ok()?
-                        .into()
-                }
+                // Its bit has been raised already.
+                Code::Check => 0,
                 effect => {
                     carried = 0;
                     if count >= op.threshold() {
@@ -434,8 +438,8 @@ impl<'a> Trial<'_, 'a> {
     }
 }
 
-/// Whether `text` has at least `count` code points. Mostly its length tells.
+/// The index among a frame's words of the one at the offset `at`.
 #[inline(always)]
-fn has_characters(text: &[u8], count: usize) -> bool {
-    text.len() >= count && (text.len().div_ceil(4) >= count || count_chars(text) >= count)
+fn word_index(at: usize) -> usize {
+    at.wrapping_sub(FRAME_HEADER) / 8
 }

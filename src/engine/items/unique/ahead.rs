@@ -3,12 +3,8 @@
 //! Recording cannot be undone. So the result is kept, and if the general code then passes the same
 //! event, it gets that result.
 
-use super::{Ahead, RECENT, Recorder};
-use crate::{
-    bytes::{is_same, u8_at},
-    engine::index::key,
-    item::Kind,
-};
+use super::{Ahead, Recorder, split};
+use crate::{engine::index::Draft, event::Limit, item::Kind};
 
 impl Recorder<'_> {
     /// Takes a whole scalar, and gives `None` if it is a repetition or there is no room. Until
@@ -20,42 +16,36 @@ impl Recorder<'_> {
         content: &[u8],
     ) -> Option<()> {
         self.ahead.is_none().then_some(())?;
-        let closed = match self.recent(kind, content) {
-            Some(entry) => self.end_child(entry),
-            None => self
-                .open(kind, false)
-                .and_then(|()| self.piece(content))
-                .and_then(|()| self.close()),
-        };
-        if let Some(place) = Self::place_among_recent(kind, content).filter(|_| closed.is_ok()) {
-            self.recent[place] = self.last_entry.try_into().unwrap_or(0);
-        }
+        let closed = self.whole(kind, content);
         self.ahead = Some(Ahead::Closed(closed));
         (closed == Ok(false)).then_some(())
     }
 
-    /// The entry of a scalar that has come before, if it is still among the recent ones. The keys of
-    /// an array of objects come again and again.
+    /// Does what opening the scalar, passing its content and closing it would. One that has come before
+    /// is not copied, and the keys of an array of objects come again and again.
     #[inline(always)]
-    fn recent(&self, kind: Kind, content: &[u8]) -> Option<usize> {
-        let entry = usize::from(self.recent[Self::place_among_recent(kind, content)?]);
+    fn whole(&mut self, kind: Kind, content: &[u8]) -> Result<bool, Limit> {
         // With less room the general code might find the table full.
         let has_room = self.index.len + content.len() + 64 <= self.top;
-        let (&first, rest) =
-            key(self.table, entry).split_first().filter(|_| entry != 0 && has_room)?;
-        (first == kind as u8 && is_same(rest, content)).then_some(entry)
+        // The form of a number is not its content.
+        if !has_room || matches!(kind, Kind::Number | Kind::Integer | Kind::Float) {
+            self.open(kind, false)?;
+            self.piece(content)?;
+            return self.close();
+        }
+        let (arena, _) = split(self.table, self.top);
+        let entry = match self.small.find(arena, kind as u8, content) {
+            Ok(entry) => entry,
+            Err(vacancy) => {
+                let draft = self.index.extend(arena, Draft::EMPTY, &[kind as u8])?;
+                let draft = self.index.extend(arena, draft, content)?;
+                self.small.add(vacancy, &mut self.index, arena, draft)
+            }
+        };
+        self.end_child(entry)
     }
 
-    /// Numbers have none, since their forms differ from their contents.
-    #[inline(always)]
-    fn place_among_recent(kind: Kind, content: &[u8]) -> Option<usize> {
-        let ends =
-            usize::from(u8_at(content, 0)) + 7 * usize::from(content.last().copied().unwrap_or(0));
-        matches!(kind, Kind::Null | Kind::False | Kind::True | Kind::Text)
-            .then_some((ends + 3 * content.len() + kind as usize) % RECENT)
-    }
-
-    /// The same for the beginning of a container.
+    /// Like [`Self::scalar_ahead`], for the beginning of a container.
     #[inline(never)]
     pub(in crate::engine::items) fn open_ahead(
         &mut self,

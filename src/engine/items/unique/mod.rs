@@ -25,6 +25,8 @@ mod forms;
 #[cfg(test)]
 mod tests;
 
+#[cfg(feature = "fast")]
+use crate::engine::index::small::SmallTable;
 use crate::{
     bytes::strict,
     engine::index::{Draft, Index, set_word, word},
@@ -37,9 +39,6 @@ const PARENT: usize = 0;
 const KIND: usize = 4;
 const IS_UNIQUE: usize = 5;
 const FRAME: usize = 6;
-
-#[cfg(feature = "fast")]
-const RECENT: usize = 32;
 
 /// No frame is at this offset, since the index is there.
 const NO_FRAME: usize = 0;
@@ -61,11 +60,8 @@ pub(super) struct Recorder<'a> {
     high_water_mark: usize,
     /// An event that a short cut has passed on before it declined, and that will come again.
     ahead: Option<Ahead>,
-    /// The entries of some scalars, or zero, by a hash; and that of the last item.
     #[cfg(feature = "fast")]
-    recent: [u16; RECENT],
-    #[cfg(feature = "fast")]
-    last_entry: usize,
+    small: SmallTable,
 }
 
 #[derive(Clone, Copy)]
@@ -90,9 +86,7 @@ impl<'a> Recorder<'a> {
             high_water_mark: 0,
             ahead: None,
             #[cfg(feature = "fast")]
-            recent: [0; _],
-            #[cfg(feature = "fast")]
-            last_entry: 0,
+            small: SmallTable::EMPTY,
         }
     }
 
@@ -135,7 +129,9 @@ impl<'a> Recorder<'a> {
             }
             self.index = Index::new(self.table);
             #[cfg(feature = "fast")]
-            self.recent.fill(0);
+            {
+                self.small = SmallTable::EMPTY;
+            }
         }
         // Embedded items have no form. Nor do numbers as text share one with numbers in binary,
         // which only a host's events can mix.
@@ -183,7 +179,7 @@ impl<'a> Recorder<'a> {
             None => self.pop_container()?,
         };
         #[cfg(feature = "fast")]
-        let entry = self.index.intern_few(split(self.table, self.top).0, form);
+        let entry = self.small.intern(&mut self.index, split(self.table, self.top).0, form);
         #[cfg(not(feature = "fast"))]
         let entry = self.index.intern(split(self.table, self.top).0, form);
         self.end_child(entry)
@@ -191,10 +187,6 @@ impl<'a> Recorder<'a> {
 
     #[inline]
     fn end_child(&mut self, entry: usize) -> Result<bool, Limit> {
-        #[cfg(feature = "fast")]
-        {
-            self.last_entry = entry;
-        }
         let is_repeated = self.add_child(entry)?;
         self.high_water_mark = self.high_water_mark.max(self.in_use());
         Ok(is_repeated)

@@ -2,7 +2,8 @@
 
 use crate::stream::{Halt, Syntax};
 
-/// A rule of RFC 8949 that the input breaks.
+/// A rule of RFC 8949 that the input breaks: the syntax errors of appendix F, text that is not UTF-8
+/// (section 5.3.1), or any demand for the deterministic encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Malformed {
     Reserved,

@@ -386,6 +386,22 @@ fn random_items_agree_with_the_recursive_decoder_in_any_chunks() {
 }
 
 #[test]
+fn each_initial_byte_agrees_with_the_recursive_decoder_in_each_place() {
+    // At the root; in a tag, an array and both strings; as a key and a value, with a length and without.
+    let places: [&[u8]; 10] =
+        [b"", b"\xC1", b"\x81", b"\x9F", b"\x5F", b"\x7F", b"\xA1", b"\xA1\0", b"\xBF", b"\xBF\0"];
+    let ends: [&[u8]; 7] = [b"", b"\x1F", b"\x20", b"\xFF", b"\0\xFF", b"\xFF\xFF", b"\0\0"];
+    for (place, end) in places.into_iter().flat_map(|place| ends.map(|end| (place, end))) {
+        for initial in 0..=u8::MAX {
+            let input = [place, &[initial], end].concat();
+            let mut naive = Naive { input: &input, embeds: false, is_strict: false };
+            let expected = naive.item().filter(|_| naive.input.is_empty());
+            assert_eq!(whole(&input, false).ok(), expected, "{input:02x?}");
+        }
+    }
+}
+
+#[test]
 fn floats_are_widened_exactly_and_known_to_be_shortest() {
     for bits in 0..=u16::MAX {
         assert_eq!(head::float(Initial::HALF, bits.into()), half(bits).to_bits());

@@ -33,7 +33,7 @@ pub(crate) enum Kind {
     Integer,
     /// A float of CBOR, widened to 64 bits: those, big-endian. It always comes whole.
     Float,
-    /// Bytes, in pieces; or also [embedded items](ItemSink::is_embedding).
+    /// Bytes, in pieces; or also embedded items, as `NestingSink::is_embedding` tells.
     Bytes,
     /// Like a map with one member: the tag's number as an `Integer`, and its content.
     Tag,

@@ -49,8 +49,7 @@ impl<T: Layout> Filler<T> {
 
     /// The listener for a type that was made with `--each`. `each` gets the number of an item's name
     /// and the item, which it can downcast. The item is valid, but the document may yet be rejected.
-    pub fn each(&mut self, each: impl FnMut(u32, &dyn Any)) -> impl Listener {
-        let mut each = each;
+    pub fn each(&mut self, mut each: impl FnMut(u32, &dyn Any)) -> impl Listener {
         Calling(self, move |name, told: Told<'_>| {
             if let Told::Item(item) = told {
                 each(name, item);
@@ -60,8 +59,7 @@ impl<T: Layout> Filler<T> {
 
     /// The listener for a type that was made with `--typed`. `values` gets each value with the
     /// number of its name. The value is valid, but the document may yet be rejected.
-    pub fn values(&mut self, values: impl FnMut(u32, Value<'_>)) -> impl Listener {
-        let mut values = values;
+    pub fn values(&mut self, mut values: impl FnMut(u32, Value<'_>)) -> impl Listener {
         Calling(self, move |name, told: Told<'_>| {
             if let Told::Value(value) = told {
                 values(name, value);

@@ -81,7 +81,7 @@ impl Circuits {
     pub(super) fn is_premise(&self, gate: GateId, input: GateId) -> bool {
         self.consequences.get(&gate).is_some_and(|&fault| match self.gate(fault) {
             _ if fault == input => false,
-            // A conjunction is opened up in the one that it becomes a part of.
+            // A conjunction inside another is flattened.
             Gate::AtLeast(2.., inputs) => !inputs.contains(&input),
             _ => true,
         })
@@ -158,7 +158,7 @@ impl Compiler {
         Ok(id)
     }
 
-    /// A deep formula can be made from the inside out, with no deep recursion to give it away.
+    /// Bounds the height of a formula. The depth of the recursion does not, if the inner parts were made first.
     fn note_height(&mut self, id: Id, operands: &[Id]) -> Result<(), Failure> {
         let mut height = 0;
         for &operand in operands {
@@ -210,7 +210,7 @@ impl Compiler {
         }
         // A message can say what is missing only from gates that say that something fails.
         let is_implication = self.constraints.consequence(dual).is_some();
-        if is_implication || !inputs.iter().any(|&input| self.is_universal(input)) {
+        if is_implication || !inputs.iter().any(|&input| self.is_about_all_children(input)) {
             return Ok(gate);
         }
         let dual = self.nested(dual, kind, nesting + 1)?;
@@ -218,7 +218,7 @@ impl Compiler {
     }
 
     /// Whether `gate` says that no child has some fault.
-    fn is_universal(&self, gate: GateId) -> bool {
+    fn is_about_all_children(&self, gate: GateId) -> bool {
         let &Gate::Literal(id) = self.circuits.gate(gate) else { return false };
         id.is_negated()
             && match *self.constraints.node(id) {
@@ -295,7 +295,7 @@ impl Compiler {
         Ok(self.circuits.add(Gate::AtLeast(least, inputs.into()), early >= least))
     }
 
-    /// The inputs of a disjunction or a conjunction, with those of its own sort opened up.
+    /// The inputs of a disjunction or a conjunction, with any nested ones of the same sort flattened.
     fn flattened(&mut self, inputs: &[GateId], is_any: bool) -> Result<Vec<GateId>, Failure> {
         let mut flat = Vec::new();
         for &input in inputs {

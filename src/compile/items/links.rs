@@ -194,7 +194,7 @@ fn skip_if_idle(causes: &Causes, enter: &mut Ops) {
     });
     let (code, wires) = match (guards, targets.collect::<Option<BTreeSet<_>>>()) {
         (Some(guards), _) => (Code::Clear, guards),
-        // When the first output alone is set, mostly the document or the whole item is done with.
+        // A test of the first output alone rarely pays: once that is set, the run mostly ends or stops early.
         (_, Some(targets)) if targets != [Wire(0)].into() => (Code::Set, targets),
         _ => return,
     };

@@ -188,7 +188,7 @@ impl Compiler {
         let mut layout = self.lay_out(kind, &outputs)?;
         let row = self.row(&mut layout)?;
         let edges = || row.named.iter().map(|(_, edge)| edge).chain(row.others.first());
-        // A key that comes twice must be seen even then.
+        // A repeated key is an error even once all outputs are true, so such a map cannot stop early.
         if kind.is_container() && !edges().any(|edge| edge.is_once) {
             layout.flags |= state_flag::MAY_STOP;
         }

@@ -86,7 +86,7 @@ fn on_text(check: &Check, text: &str, random: &mut Rng) -> bool {
     let whole = check::holds(&check.record, Kind::Number, &mut [], Some(text.as_bytes()));
     let mut scratch = vec![0; check.scratch];
     for piece in text.as_bytes().chunks(random.usize(1..8)) {
-        check::feed(&check.record, Kind::Number, &mut scratch, piece);
+        check::feed(&check.record, &mut scratch, piece);
     }
     assert_eq!(check::holds(&check.record, Kind::Number, &mut scratch, None), whole, "{text}");
     whole.unwrap()

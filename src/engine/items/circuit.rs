@@ -199,11 +199,10 @@ impl Run<'_> {
 
     /// Passes a piece of the content to each check of `frame`.
     pub(super) fn feed_checks(&mut self, frame: Frame, piece: &[u8]) {
-        let kind = self.stack.kind(frame);
         for op in self.image.program(self.state_of(frame).program()) {
             if op.code() == Code::Check {
                 let scratch = self.stack.bytes(frame.0 + op.at(), op.threshold());
-                check::feed(self.image.check_record(op), kind, scratch, piece);
+                check::feed(self.image.check_record(op), scratch, piece);
             }
         }
     }

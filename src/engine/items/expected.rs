@@ -264,11 +264,7 @@ impl<'a> Run<'a> {
 
     /// The name and the line of the innermost rule of CDDL that an open item is checked against.
     pub(crate) fn rule(&self) -> Option<(&'a [u8], u16)> {
-        let frames =
-            core::iter::successors(Some(self.top), |&frame| Some(self.stack.parent(frame)));
-        let states = frames
-            .take_while(|&frame| frame != Frame::DOCUMENT)
-            .map(|frame| self.stack.state(frame));
+        let states = self.open_frames().map(|frame| self.stack.state(frame));
         let mut states = states.chain([StateId::DOCUMENT]);
         let note = states.find_map(|state| self.image.note(Topic::Origin, state.0, 0))?;
         Some((note.bytes, note.detail))

@@ -227,6 +227,13 @@ impl<'a> Run<'a> {
         self.image.item_state(self.stack.state(frame))
     }
 
+    /// The frames of the open items, innermost first.
+    #[inline(always)]
+    fn open_frames(&self) -> impl Iterator<Item = Frame> {
+        core::iter::successors(Some(self.top), |&frame| Some(self.stack.parent(frame)))
+            .take_while(|&frame| frame != Frame::DOCUMENT)
+    }
+
     /// Ends the run with `violation`, unless it is the complement that counts.
     #[cold]
     fn reject(&mut self, violation: Violation) -> Result<(), Fault> {
@@ -264,7 +271,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Tells the language that is accepted from others: a complement is not its image's.
+    /// The image's checksum, changed for a complement so that no struct's layout fits that.
     #[cfg(feature = "structs")]
     pub(crate) fn checksum(&self) -> u32 {
         self.image.checksum() ^ u32::from(self.settings.is_complement)

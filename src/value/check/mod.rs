@@ -14,7 +14,7 @@ pub(crate) const FIRST_TEXT_TAG: u8 = 16;
 
 /// Takes the next piece of the content. `scratch` has just the size asked for, and starts as zeros.
 #[inline]
-pub(crate) fn feed(record: &[u8], _kind: Kind, scratch: &mut [u8], piece: &[u8]) {
+pub(crate) fn feed(record: &[u8], scratch: &mut [u8], piece: &[u8]) {
     match u8_at(record, 0) {
         ..FIRST_TEXT_TAG => number::feed(record, scratch, piece),
         _ => text::feed(record, scratch, piece),

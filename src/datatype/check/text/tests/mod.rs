@@ -53,7 +53,7 @@ fn verdict(checks: &Checks, kind: Kind, content: &[u8]) -> Result<bool, Limit> {
         let mut scratch = vec![0; *scratch];
         let is_within_character = |byte: u8| kind == Kind::Text && byte & 0xC0 == 0x80;
         for piece in content.chunk_by(|_, &b| is_within_character(b) || random.u8(..one_in) > 0) {
-            check::feed(record, kind, &mut scratch, piece);
+            check::feed(record, &mut scratch, piece);
         }
         assert_eq!(check::holds(record, kind, &mut scratch, None), whole, "{content:?}");
     }
@@ -93,7 +93,7 @@ fn a_damaged_record_causes_no_panic() {
             let mut scratch = Vec::from_iter((0..*scratch).map(|_| random.u8(..) & random.u8(..)));
             scratch[0] = 0;
             let text = random.choice(texts).unwrap().as_bytes();
-            check::feed(&record, Kind::Text, &mut scratch, text);
+            check::feed(&record, &mut scratch, text);
             _ = check::holds(&record, Kind::Text, &mut scratch, random.bool().then_some(text));
         }
     }

@@ -45,9 +45,11 @@ impl Run<'_> {
             let gates = self.gates(self.state_of(map).program());
             gates.flat_map(|gate| gate.ops(Code::Set)).any(|op| self.has_changed(map, op))
         };
+        let frames =
+            core::iter::successors(Some(self.top), |&frame| Some(self.stack.parent(frame)));
         self.depth <= MAX_QUIET_DEPTH
-            && self
-                .open_frames()
+            && frames
+                .take_while(|&frame| frame != Frame::DOCUMENT)
                 .any(|frame| self.stack.has(frame, flag::IS_AMBIGUOUS) && has_new_input(frame))
     }
 

@@ -33,7 +33,7 @@ pub(crate) enum Problem {
     Embedded { has_too_many: bool },
     /// No child is what one must be, or an array ends too soon.
     Unfinished,
-    /// It satisfies what it must not: a `not`, or a second branch of a `oneOf`.
+    /// It satisfies what it must not: a `not`, a second branch of a `oneOf`, or a `contains` once too often.
     Excluded,
     /// It goes with a branch that an earlier part does not fit.
     Conflict,
@@ -264,7 +264,11 @@ impl<'a> Run<'a> {
 
     /// The name and the line of the innermost rule of CDDL that an open item is checked against.
     pub(crate) fn rule(&self) -> Option<(&'a [u8], u16)> {
-        let states = self.open_frames().map(|frame| self.stack.state(frame));
+        let frames =
+            core::iter::successors(Some(self.top), |&frame| Some(self.stack.parent(frame)));
+        let states = frames
+            .take_while(|&frame| frame != Frame::DOCUMENT)
+            .map(|frame| self.stack.state(frame));
         let mut states = states.chain([StateId::DOCUMENT]);
         let note = states.find_map(|state| self.image.note(Topic::Origin, state.0, 0))?;
         Some((note.bytes, note.detail))

@@ -227,13 +227,6 @@ impl<'a> Run<'a> {
         self.image.item_state(self.stack.state(frame))
     }
 
-    /// The frames of the open items, innermost first.
-    #[inline(always)]
-    fn open_frames(&self) -> impl Iterator<Item = Frame> {
-        core::iter::successors(Some(self.top), |&frame| Some(self.stack.parent(frame)))
-            .take_while(|&frame| frame != Frame::DOCUMENT)
-    }
-
     /// Ends the run with `violation`, unless it is the complement that counts.
     #[cold]
     fn reject(&mut self, violation: Violation) -> Result<(), Fault> {

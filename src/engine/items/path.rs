@@ -95,7 +95,9 @@ impl Run<'_> {
     /// halved again and again, which takes *n* log *n* steps.
     pub(super) fn descend(&self, visit: &mut dyn FnMut(Frame, Frame)) {
         let ancestor = |frame, steps| (0..steps).fold(frame, |frame, _| self.stack.parent(frame));
-        let len = self.open_frames().count();
+        let frames =
+            core::iter::successors(Some(self.top), |&frame| Some(self.stack.parent(frame)));
+        let len = frames.take_while(|&frame| frame != Frame::DOCUMENT).count();
         // Stretches of the list, each as its innermost frame and its length.
         let mut stretches = heapless::Vec::<(Frame, usize), { usize::BITS as usize }, u8>::new();
         let mut next = Some((self.top, len));

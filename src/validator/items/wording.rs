@@ -91,9 +91,8 @@ fn problem<'m, 'o>(
         Problem::Excluded if !run.image.has_schema_flag(schema_flag::JSON_MODEL) => {
             subject(run, message).text(" is ruled out here, as by `.ne` or `.default`")
         }
-        Problem::Excluded => subject(run, message).text(
-            " makes a match that the schema forbids: under `not`, or of a second branch of `oneOf`",
-        ),
+        Problem::Excluded => subject(run, message)
+            .text(" makes a match that the schema forbids, by `not`, `oneOf` or `maxContains`"),
         Problem::Conflict => {
             subject(run, message).text(" does not go with an earlier part of the document")
         }

@@ -1,8 +1,8 @@
-//! Validates streamed trees with no heap, and rejects at the earliest point.
+//! Validates streamed XML, JSON, CBOR and trees with no heap, and rejects at the earliest point.
 //!
-//! A schema (DTD, XML Schema, RELAX NG, a tree automaton or rules) is compiled to a read-only
-//! [`Image`]. A [`Validator`] runs that over a document's bytes, in any chunks and in memory that
-//! the caller owns, and stops as soon as no ending could make the document valid.
+//! A schema (XML Schema, DTD, RELAX NG, JSON Schema, CDDL, a tree automaton or rules) is compiled to
+//! a read-only [`Image`]. A [`Validator`] runs that over a document's bytes, in any chunks and in
+//! memory that the caller owns, and stops as soon as no ending could make the document valid.
 //!
 //! ```
 //! use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
@@ -43,7 +43,7 @@
 //! | `sequences`, `monitors` | `Sequence`, for many messages in one stream, and `Monitor`, for rules on their order |
 //! | `structs` | the module `fill`, which reads a document's values into a struct |
 //! | `full` | everything that needs no heap; `docs/firmware.md` lists its parts |
-//! | `alloc` | the compiler and the modules `schema`, `automata` and `questions` |
+//! | `alloc` | the compiler and the modules `schema`, `structs`, `automata` and `questions` |
 //! | `fast` | speed, for more flash, stack and RAM; `alloc` implies it |
 //! | `std` | the module `files`, and the choice of vector instructions at run time |
 //! | `capi` | the C API, which `include/treegate.h` declares |
@@ -103,9 +103,11 @@ pub mod structs;
 mod uri;
 
 #[cfg(feature = "alloc")]
+#[doc(hidden)] // For the command.
+pub use compile::KeyBounds;
+#[cfg(feature = "alloc")]
 pub use compile::{
-    CompileError, CompileErrorKind, CompileOptions, Compiled, KeyBounds, compile,
-    compile_difference,
+    CompileError, CompileErrorKind, CompileOptions, Compiled, compile, compile_difference,
 };
 pub use engine::Violation;
 pub use event::{Limit, Position};

@@ -29,10 +29,12 @@ mod resolver;
 
 use std::{path::Path, vec::Vec};
 
+#[doc(hidden)] // For the command.
 pub use crate::charset::Transcoder;
 use crate::schema::{Diagnostic, ReadOptions, Schema};
 pub use catalogs::Catalogs;
 pub use confinement::Confinement;
+#[doc(hidden)] // For the command.
 pub use path::location;
 pub use resolver::FileResolver;
 

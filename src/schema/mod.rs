@@ -57,6 +57,7 @@ use crate::{
     shape::Shapes,
 };
 pub use diagnostic::{Diagnostic, Place, ReadLimit, Severity};
+#[doc(hidden)] // For the command.
 pub use dtd::Doctype;
 use language::Language;
 pub use reading::ReadOptions;
@@ -219,6 +220,7 @@ impl Schema {
 
     /// This schema for the documents that have `doctype`, and for no others. Its image expands that
     /// DOCTYPE's entities and adds its defaults, also those from other files.
+    #[doc(hidden)] // For the command.
     #[must_use]
     pub fn with_doctype(&self, doctype: &Doctype) -> Self {
         let body = self.body.with_doctype(doctype);
@@ -247,6 +249,7 @@ impl Schema {
 
     /// Why no document can have this top-level element, if the cause is an abstract element or
     /// type for which the XML Schemas that were read have no substitute. The text is for people.
+    #[doc(hidden)] // For the command.
     #[must_use]
     pub fn why_impossible(&self, namespace: &str, local: &str) -> Option<&str> {
         let cause = self.origin.impossible.get(&[namespace, local].map(String::from))?;

@@ -175,6 +175,7 @@ impl<'r> Report<'r> {
 
     /// The beginning of the namespace of the element or attribute that was refused. Empty if there
     /// is none.
+    #[doc(hidden)] // For the command.
     #[must_use]
     pub fn namespace(&self) -> &'r str {
         let has_one = matches!(self.stop, Stop::Invalid(Violation::Element | Violation::Attribute));

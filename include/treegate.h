@@ -29,9 +29,9 @@
 
 // The release that this header belongs to. The first one defines none of these.
 #define TG_VERSION_MAJOR 0
-#define TG_VERSION_MINOR 1
+#define TG_VERSION_MINOR 2
 #define TG_VERSION_PATCH 0
-#define TG_VERSION "0.1.0"
+#define TG_VERSION "0.2.0"
 
 // For the headers that `treegate compile` writes: begins the definition of a constant of which the
 // linker keeps one copy, however many files include it. A firmware needs --gc-sections for that.
@@ -355,11 +355,11 @@ typedef struct tg_item {
   bool has_more;
   // In a callback, whether the item is the key of a member.
   bool is_key;
-  // That of a number of JSON, a string or a byte string.
+  // The text of a number of JSON, or the bytes of a string or a byte string.
   struct tg_string content;
-  // That of an integer, a tag or a simple value.
+  // The number in an integer, a tag or a simple value.
   uint64_t argument;
-  // That of a float.
+  // The value of a float.
   double real;
 } tg_item;
 
@@ -396,13 +396,13 @@ typedef struct tg_value {
   tg_value_kind kind;
   // The number of its name: one of the `NAME_` constants in the schema's header.
   uint32_t name;
-  // That of a boolean, an integer or an enumeration.
+  // A boolean, an integer, or the number of an enumeration's value.
   int64_t integer;
-  // That of a float.
+  // A float.
   double real;
-  // That of text or bytes.
+  // Text or bytes.
   struct tg_string text;
-  // That of a time.
+  // A date, a time or both.
   struct tg_time time;
 } tg_value;
 
@@ -517,9 +517,9 @@ typedef struct tg_step {
 typedef struct tg_layout {
   // Which member each name stands for.
   const uint8_t *table;
-  // The bytes of that.
+  // The length of `table`.
   size_t table_len;
-  // The ways to the fields.
+  // The steps from the struct to each field.
   const struct tg_step *steps;
   // How many there are.
   size_t step_count;

@@ -1,7 +1,7 @@
 //! What `std` would otherwise give a static library.
 
-/// Validation has no path to here, and `.ci/firmware/sizes.py` checks that none is linked in. A build without
-/// optimisation, or with the compiler, still needs a place to stop.
+/// Validation has no path to here, and `.ci/firmware/sizes.py` checks that none is linked in.
+/// A build without optimisation, or with the compiler, still needs a place to stop.
 #[panic_handler]
 fn halt(_: &core::panic::PanicInfo<'_>) -> ! {
     loop {

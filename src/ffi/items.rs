@@ -59,11 +59,11 @@ pub struct tg_item {
     pub has_more: bool,
     /// In a callback, whether the item is the key of a member.
     pub is_key: bool,
-    /// That of a number of JSON, a string or a byte string.
+    /// The text of a number of JSON, or the bytes of a string or a byte string.
     pub content: tg_string,
-    /// That of an integer, a tag or a simple value.
+    /// The number in an integer, a tag or a simple value.
     pub argument: u64,
-    /// That of a float.
+    /// The value of a float.
     pub real: f64,
 }
 

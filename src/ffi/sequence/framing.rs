@@ -42,8 +42,9 @@ pub struct tg_sequence {
     pub opaque: [u64; 28],
 }
 
-const _: () =
-    assert!(size_of::<Sequence>() <= 28 * 8 && align_of::<Sequence>() <= align_of::<u64>());
+const _: () = assert!(
+    size_of::<Sequence>() <= size_of::<[u64; 28]>() && align_of::<Sequence>() <= align_of::<u64>()
+);
 
 /// How far a call has taken a stream. It will never have more fields.
 #[repr(C)]

@@ -40,9 +40,9 @@ pub struct tg_step {
 pub struct tg_layout {
     /// Which member each name stands for.
     pub table: *const u8,
-    /// The bytes of that.
+    /// The length of `table`.
     pub table_len: usize,
-    /// The ways to the fields.
+    /// The steps from the struct to each field.
     pub steps: *const tg_step,
     /// How many there are.
     pub step_count: usize,
@@ -112,13 +112,13 @@ pub struct tg_value {
     pub kind: tg_value_kind,
     /// The number of its name: one of the `NAME_` constants in the schema's header.
     pub name: u32,
-    /// That of a boolean, an integer or an enumeration.
+    /// A boolean, an integer, or the number of an enumeration's value.
     pub integer: i64,
-    /// That of a float.
+    /// A float.
     pub real: f64,
-    /// That of text or bytes.
+    /// Text or bytes.
     pub text: tg_string,
-    /// That of a time.
+    /// A date, a time or both.
     pub time: tg_time,
 }
 

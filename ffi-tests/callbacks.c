@@ -1,6 +1,6 @@
 /* The events that passed, going on after errors, and calls from inside a callback. */
 
-#include "check.h"
+#include "support/check.h"
 #include "list.h"
 #include "menu.h"
 

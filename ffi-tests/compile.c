@@ -1,6 +1,6 @@
 /* Schemas that are compiled at run time. */
 
-#include "check.h"
+#include "support/check.h"
 #include "menu.h"
 
 static char message[256];

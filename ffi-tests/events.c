@@ -1,6 +1,6 @@
 /* Events from the host, ranked trees, options and reports. */
 
-#include "check.h"
+#include "support/check.h"
 #include "list.h"
 #include "menu.h"
 #include "readings.h"

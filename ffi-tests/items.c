@@ -1,6 +1,6 @@
 /* JSON and CBOR: as bytes, to a callback, and as a host's events. */
 
-#include "check.h"
+#include "support/check.h"
 #include "pump.h"
 #include "update.h"
 

@@ -110,7 +110,7 @@ fn program(compiler: &[String], flags: &[&str], source: &str) -> Command {
 
 /// A C program in which the library may not use the heap, where the linker can see to that.
 fn heap_free(source: &str) -> Command {
-    let no_heap = format!("{ROOT}/ffi-tests/no_heap.c");
+    let no_heap = format!("{ROOT}/ffi-tests/support/no_heap.c");
     let wrap = "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign";
     let flags: &[&str] =
         if cfg!(target_os = "linux") { &["-std=c99", &no_heap, wrap] } else { &["-std=c99"] };
@@ -162,10 +162,10 @@ fn one_image_on_many_threads() {
 
 #[test]
 fn files_that_include_an_image_share_it() {
-    let other = format!("{ROOT}/ffi-tests/one_copy_other.c");
-    run(&mut program(&words("CC", "cc"), &["-std=c99", &other], "one_copy.c"));
+    let other = format!("{ROOT}/ffi-tests/one_copy/other.c");
+    run(&mut program(&words("CC", "cc"), &["-std=c99", &other], "one_copy/main.c"));
     if cfg!(target_os = "linux") {
-        let program = fs::read(format!("{SCRATCH}/one_copy.c.out")).unwrap();
+        let program = fs::read(format!("{SCRATCH}/one_copy-main.c.out")).unwrap();
         let image = format!("{SCRATCH}/menu.tgi");
         run(Command::new(env!("CARGO_BIN_EXE_treegate"))
             .args(["compile", "menu.dtd", "-o", &image]));
@@ -186,10 +186,12 @@ fn rules() {
 
 /// Built with the frozen header it tests the ABI, and with today's that old source still compiles.
 #[test]
-fn a_program_for_the_first_release_still_works() {
-    for headers in ["ffi-tests/compatibility/v1", "include"] {
-        let flags = ["-std=c99", "-I", &format!("{ROOT}/{headers}")];
-        run(&mut program(&words("CC", "cc"), &flags, "compatibility/v1.c"));
+fn a_program_for_each_release_still_works() {
+    for release in ["compatibility/v1", "compatibility/v2"] {
+        for headers in [&format!("ffi-tests/{release}"), "include"] {
+            let flags = ["-std=c99", "-I", &format!("{ROOT}/{headers}")];
+            run(&mut program(&words("CC", "cc"), &flags, &format!("{release}.c")));
+        }
     }
 }
 

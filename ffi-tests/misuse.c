@@ -1,6 +1,6 @@
 /* Every mistake that can be noticed gets a status. */
 
-#include "check.h"
+#include "support/check.h"
 #include "menu.h"
 
 #define MISALIGNED(pointer) ((void *)((char *)(pointer) + 1))

@@ -1,7 +1,7 @@
 /* A stream of messages, its temporal rules, and their state across a reboot. */
 
 #include "charger.h"
-#include "check.h"
+#include "support/check.h"
 #include "pump.h"
 
 #define START "{\"action\": \"Start\", \"card\": \"\", \"wh\": 0}"

@@ -1,6 +1,6 @@
 /* Rules: compiled ahead of time from `--forbid //comment//script`, and at run time from a file. */
 
-#include "check.h"
+#include "support/check.h"
 #include "no_script.h"
 
 #define BEFORE "<page><script/><comment><b>"

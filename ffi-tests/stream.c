@@ -2,7 +2,7 @@
  *
  * usage: stream VALID DAMAGED OFFSET, with the schema in schema.h and the fault at OFFSET. */
 
-#include "check.h"
+#include "support/check.h"
 #include "schema.h"
 
 static uint8_t memory[SCHEMA_MEMORY(16)];

@@ -2,7 +2,7 @@
 
 #include <pthread.h>
 
-#include "check.h"
+#include "support/check.h"
 #include "readings.h"
 
 static char good[1024], bad[1024];

@@ -3,7 +3,7 @@
 #include <treegate.hpp>
 #include <type_traits>
 
-#include "check.h"
+#include "support/check.h"
 #include "items.h"
 #include "kinds.h"
 #include "list.h"

@@ -1,6 +1,6 @@
 /* Goes just past the limits on typed values, which the command never reaches. */
 
-#include "../check.h"
+#include "../support/check.h"
 #include "deep.h"
 
 static void ignore(void *user, const tg_value *value) { (void)user, (void)value; }

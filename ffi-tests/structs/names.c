@@ -7,7 +7,7 @@
 #include <sys/sysmacros.h>
 #endif
 
-#include "../check.h"
+#include "../support/check.h"
 #include "each.h"
 #include "items.h"
 #include "kinds.h"

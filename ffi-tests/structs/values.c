@@ -1,6 +1,6 @@
 /* Reads each kind of field through emitted headers. */
 
-#include "../check.h"
+#include "../support/check.h"
 #include "each.h"
 #include "items.h"
 #include "kinds.h"

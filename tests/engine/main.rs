@@ -10,6 +10,7 @@ mod reports;
 mod shortcuts;
 mod trees;
 mod v1;
+mod v2;
 
 use treegate::schema::{NoFiles, ReadOptions, Resource, Schema};
 use treegate::{CompileOptions, Compiled, Format, Image, Options, Stop, Validator, compile};

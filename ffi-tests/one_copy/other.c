@@ -1,4 +1,4 @@
-/* The second file of one_copy.c. */
+/* The second file of main.c. */
 
 #include "menu.h"
 

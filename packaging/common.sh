@@ -1,10 +1,12 @@
 # shellcheck shell=sh disable=SC2154
 # What install.sh and packaging/kit share. Each sets `source` and `prefix` first.
 
+# The soname changes when Cargo's rules say that compatibility does.
 version=$(sed -n 's/^version = "\(.*\)"$/\1/p' "$source/Cargo.toml")
-# The oldest release whose programs run with this one. It is in the soname, and is the least version
-# that `find_package` may ask for.
-abi=0.1
+case $version in
+    0.*) abi=${version%.*} ;;
+    *) abi=${version%%.*} ;;
+esac
 
 # Writes the file $1 under the prefix from its template.
 fill_in() {

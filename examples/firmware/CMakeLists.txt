@@ -2,7 +2,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(firmware C)
 
-# With a kit: find_package(treegate 0.2 REQUIRED)
+# With a kit: find_package(treegate 0.1.1 REQUIRED)
 add_subdirectory(../.. treegate)
 
 add_executable(firmware main.c board.c)

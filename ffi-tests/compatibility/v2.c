@@ -14,7 +14,7 @@
 #include "v2/pump.h"    /* examples/data/items/pump.schema.json --struct --each schedule */
 #include "v2/update.h"  /* examples/data/items/update.cddl --typed */
 
-#if TG_VERSION_MAJOR == 0 && TG_VERSION_MINOR < 2
+#if TG_VERSION_MAJOR == 0 && TG_VERSION_MINOR == 1 && TG_VERSION_PATCH < 1
 #error "this needs the second release"
 #endif
 

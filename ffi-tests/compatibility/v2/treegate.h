@@ -29,9 +29,9 @@
 
 // The release that this header belongs to. The first one defines none of these.
 #define TG_VERSION_MAJOR 0
-#define TG_VERSION_MINOR 2
-#define TG_VERSION_PATCH 0
-#define TG_VERSION "0.2.0"
+#define TG_VERSION_MINOR 1
+#define TG_VERSION_PATCH 1
+#define TG_VERSION "0.1.1"
 
 // For the headers that `treegate compile` writes: begins the definition of a constant of which the
 // linker keeps one copy, however many files include it. A firmware needs --gc-sections for that.

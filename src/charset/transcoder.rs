@@ -15,7 +15,7 @@ use super::Charset;
 use super::{LONGEST_DECLARATION, Signs};
 
 /// How many of the latest places are remembered.
-const MOST_SHIFTS: usize = 1 << 17;
+const MAX_SHIFTS: usize = 1 << 17;
 /// No UTF-8 holds this byte, so the validator stops just where the bad bytes were.
 const NOT_UTF_8: u8 = 0xFF;
 /// The names under which the validator decodes a document itself.
@@ -154,7 +154,7 @@ impl Transcoder {
 
     fn note_shift(&mut self) {
         if self.shifts.back().is_none_or(|last| last.lead() != self.at.lead()) {
-            if self.shifts.len() == MOST_SHIFTS {
+            if self.shifts.len() == MAX_SHIFTS {
                 self.shifts.pop_front();
             }
             self.shifts.push_back(self.at);

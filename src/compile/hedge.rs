@@ -39,7 +39,7 @@ use crate::{
         Flag, Header, Layout, Needs, Sections,
         hedge::{EDGES, ELEMENTS, Edge, Element, NONE, Row, STATES, VALUES},
         names::Label,
-        notes::{MOST_TRACKS, NOTES},
+        notes::{MAX_TRACKS, NOTES},
         program::OPS,
     },
     value::{Datatype, Values},
@@ -109,7 +109,7 @@ pub(super) fn lower(grammar: &Grammar, options: &CompileOptions) -> Result<Draft
     for (index, constraint) in grammar.constraints.iter().enumerate().filter(|_| has_identity) {
         tables.notes.add_constraint(index, constraint, &mut tables.names)?;
     }
-    fit(hedge.tracks.len(), MOST_TRACKS, "rules")?;
+    fit(hedge.tracks.len(), MAX_TRACKS, "rules")?;
     for (track, &start) in hedge.tracks.iter().zip(&siblings.tracks) {
         tables.notes.add_track(track, start, &mut tables.names);
     }

@@ -22,7 +22,7 @@ use crate::{
     automata::{
         Pool,
         hedge::Usage,
-        word::{Bits, Effect, Guard, GuardId, MOST_REGISTERS, ProgramId, Programs, Register},
+        word::{Bits, Effect, Guard, GuardId, MAX_REGISTERS, ProgramId, Programs, Register},
     },
     image::{
         hedge::Edge,
@@ -53,7 +53,7 @@ impl<'a> Ops<'a> {
     /// How many registers a thread has: those for attributes, then fields, then counters.
     pub(super) fn width(&self) -> Result<u16, CompileError> {
         let width = (self.first_counter() + 2 * self.usage.counters) as usize;
-        if width > MOST_REGISTERS { Err(too_many_registers()) } else { Ok(width as u16) }
+        if width > MAX_REGISTERS { Err(too_many_registers()) } else { Ok(width as u16) }
     }
 
     fn first_counter(&self) -> u32 {
@@ -173,8 +173,5 @@ impl<'a> Ops<'a> {
 }
 
 pub(super) fn too_many_registers() -> CompileError {
-    CompileError::too_many(
-        "words of attribute masks and counters in an element",
-        MOST_REGISTERS + 1,
-    )
+    CompileError::too_many("words of attribute masks and counters in an element", MAX_REGISTERS + 1)
 }

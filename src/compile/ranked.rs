@@ -26,7 +26,7 @@ use crate::{
 };
 
 /// The most steps in a dense table: 4 MiB.
-const MOST_STEPS: usize = 1 << 20;
+const MAX_STEPS: usize = 1 << 20;
 
 pub(super) fn lower(
     automaton: &Automaton,
@@ -89,7 +89,7 @@ fn begin(automaton: &Automaton) -> Result<Draft, CompileError> {
 fn members(dtas: &[Automaton], draft: &mut Draft) -> bool {
     let symbols = draft.sections[ARITIES.0].len() / 2;
     let states: usize = dtas.iter().map(Automaton::state_count).sum();
-    if states >= Cell::LEAF.into() || states * symbols > MOST_STEPS {
+    if states >= Cell::LEAF.into() || states * symbols > MAX_STEPS {
         return false;
     }
     let mut steps = vec![Cell { state: Cell::REJECT, rest: Cell::END }; states * symbols];

@@ -29,9 +29,9 @@ use crate::{
 };
 
 /// A row gets at most this many entries.
-const MOST_ENTRIES: usize = 256;
+const MAX_ENTRIES: usize = 256;
 /// The index only saves time, so it stops before an image's labels or a row's edges could run out.
-const MOST_IN_USE: usize = 1 << 14;
+const MAX_IN_USE: usize = 1 << 14;
 
 pub(super) struct ValueIndex<'a> {
     datatypes: &'a Datatypes,
@@ -55,10 +55,10 @@ impl<'a> ValueIndex<'a> {
     ) -> Result<(), CompileError> {
         let mut edges = Vec::from_iter(element.attributes.iter().zip(row.iter().copied()));
         edges.sort_by_key(|(edge, _)| edge.letter);
-        let end = MOST_IN_USE.min(row.len() + MOST_ENTRIES);
+        let end = MAX_IN_USE.min(row.len() + MAX_ENTRIES);
         for group in edges.chunk_by(|a, b| a.0.letter == b.0.letter) {
             let is_name = matches!(siblings.letter(group[0].0.letter), Letter::Name(_));
-            if group.len() < Edge::FEWEST_INDEXED || !is_name || names.len() > MOST_IN_USE {
+            if group.len() < Edge::MIN_INDEXED || !is_name || names.len() > MAX_IN_USE {
                 continue;
             }
             let lists = group.iter().map(|(edge, lowered)| match edge.target {
@@ -89,7 +89,7 @@ impl<'a> ValueIndex<'a> {
         let find = || {
             let members = self.datatypes.collapsed_members(value)?;
             let values = Values::new(&self.lowered.bytes);
-            let is_short = members.len() <= MOST_ENTRIES && members.iter().all(|it| it.len() < 256);
+            let is_short = members.len() <= MAX_ENTRIES && members.iter().all(|it| it.len() < 256);
             if !is_short || values.has_ids(datatype) {
                 return None;
             }

@@ -17,9 +17,9 @@ use crate::{
 /// How deeply lists, unions and exceptions may nest.
 const DEEPEST: u32 = 64;
 /// How many parts a datatype may have, counting a shared part each time.
-const MOST_PARTS: u32 = 50_000;
+const MAX_PARTS: u32 = 50_000;
 /// How many bytes of lowered datatypes are kept for further checks.
-const MOST_CACHED: usize = 16 << 20;
+const MAX_CACHED: usize = 16 << 20;
 
 /// A definition, and what would take a walk over its parts to find out.
 #[derive(Clone, Debug)]
@@ -188,7 +188,7 @@ impl Datatypes {
         if let Some(known) = self.cache.get(&of) {
             return Ok(known.clone());
         }
-        if self.cached > MOST_CACHED {
+        if self.cached > MAX_CACHED {
             (self.cache, self.cached) = Default::default();
         }
         let lowered = Arc::new(self.lower(&[of])?);
@@ -216,9 +216,8 @@ impl Datatypes {
     pub(super) fn add(&mut self, definition: Definition) -> Result<ValueId, DatatypeError> {
         let id = self.intern(definition);
         let Entry { depth, parts, .. } = *self.entry(id);
-        if depth > DEEPEST || parts > MOST_PARTS {
-            let message =
-                format!("a datatype has more than {DEEPEST} levels or {MOST_PARTS} parts");
+        if depth > DEEPEST || parts > MAX_PARTS {
+            let message = format!("a datatype has more than {DEEPEST} levels or {MAX_PARTS} parts");
             return Err(DatatypeError::limit(message));
         }
         self.check_budget().map(|()| id)

@@ -26,7 +26,7 @@ use crate::{
 
 /// How many operators and edges a list's pattern may come to. The budget cannot raise this, since a
 /// device goes through the edges for each token.
-const MOST_WORK: u64 = 20_000;
+const MAX_WORK: u64 = 20_000;
 /// How deeply a list's pattern may nest.
 const DEEPEST: usize = 128;
 
@@ -47,7 +47,7 @@ impl Datatypes {
             }
             return self.add(Definition::List(List { item, facets, sequence: None }));
         }
-        let meter = Meter::new("a list's pattern", Budget::new(MOST_WORK, 0));
+        let meter = Meter::new("a list's pattern", Budget::new(MAX_WORK, 0));
         let mut builder = Builder { datatypes: self, exprs, states: 1, edges: Vec::new(), meter };
         let ends = builder.follow(pattern, vec![0], 0)?;
         let mut sequence =
@@ -214,7 +214,7 @@ impl Builder<'_> {
     fn spend(&mut self, work: usize, depth: usize) -> Result<(), DatatypeError> {
         if self.meter.work(work).is_err() || depth > DEEPEST {
             return Err(DatatypeError::limit(format!(
-                "a list's pattern has more than {MOST_WORK} transitions or {DEEPEST} levels"
+                "a list's pattern has more than {MAX_WORK} transitions or {DEEPEST} levels"
             )));
         }
         Ok(())

@@ -34,13 +34,13 @@ pub const TG_VALIDATOR_SIZE_SMALL: usize = 512;
 pub const TG_VALIDATOR_SIZE_LEAN: usize = 248;
 
 /// What the struct needs at any address.
-const LEAST_SIZE: usize = size_of::<tg_validator>() + align_of::<tg_validator>() - 1;
+const MIN_SIZE: usize = size_of::<tg_validator>() + align_of::<tg_validator>() - 1;
 
 const IS_LARGE: bool = usize::BITS > 32 || cfg!(feature = "fast");
 
 /// What is set aside for the struct. The room to grow is not lent to documents, or a program could
 /// meet a limit sooner with a later shared library.
-const OWN_SIZE: usize = if IS_LARGE { TG_VALIDATOR_SIZE_LARGE } else { LEAST_SIZE };
+const OWN_SIZE: usize = if IS_LARGE { TG_VALIDATOR_SIZE_LARGE } else { MIN_SIZE };
 
 const _: () = {
     let promised = if IS_LARGE {
@@ -56,7 +56,7 @@ const _: () = {
     } else {
         TG_VALIDATOR_SIZE_LEAN
     };
-    assert!(LEAST_SIZE <= promised, "the header promises a smaller validator");
+    assert!(MIN_SIZE <= promised, "the header promises a smaller validator");
 };
 
 impl tg_validator {

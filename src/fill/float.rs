@@ -17,7 +17,7 @@ use crate::value::{
 };
 
 /// The greatest power of five below 2⁶³.
-const MOST_PLACES: i32 = 27;
+const MAX_PLACES: i32 = 27;
 
 /// The bits of the float of this kind for a scalar's text or content, unless it is too large.
 #[inline(never)]
@@ -75,7 +75,7 @@ fn of_decimal(format: Format, decimal: &Decimal<'_>) -> Option<u64> {
             // Both are doubles exactly, so the processor's one rounding is the right one.
             Some((digits as f64 / POWERS_OF_TEN.get(places as usize)?).to_bits())
         }
-        Some(digits) if (0..=MOST_PLACES).contains(&places) => {
+        Some(digits) if (0..=MAX_PLACES).contains(&places) => {
             pack(format, divide(format, digits, places)?)
         }
         _ => of_any_decimal(format, decimal),

@@ -39,7 +39,7 @@ pub(crate) const STATE_SIZE: usize = 48;
 pub(crate) const FRAME_SIZE: usize = 8;
 /// The least buffer. It also bounds the text of a number or a time.
 #[cfg(feature = "alloc")]
-pub(crate) const LEAST_BUFFER: usize = 64;
+pub(crate) const MIN_BUFFER: usize = 64;
 
 const HEADER_SIZE: usize = 20;
 const MEMBER_SIZE: usize = 16;
@@ -167,7 +167,7 @@ pub(crate) struct Header {
     pub levels: u16,
     /// The bytes of a frame's bits for defaults.
     pub bits: u16,
-    /// At least [`LEAST_BUFFER`], and 4 more than each key of a map and each value of an enumeration.
+    /// At least [`MIN_BUFFER`], and 4 more than each key of a map and each value of an enumeration.
     /// With `NO_STRUCT`, it is also 4 more than the longest text or bytes that a callback may get.
     pub buffer: u32,
 }

@@ -82,7 +82,7 @@ pub(crate) const PROPOSITION: &[u8] = &[0xFF];
 
 /// How many tracks there can be, the main one included.
 #[cfg(feature = "sets")]
-pub(crate) const MOST_TRACKS: usize = 1024;
+pub(crate) const MAX_TRACKS: usize = 1024;
 
 // The offsets of a note's fields. The last two give its bytes in the string pool.
 const TOPIC: usize = 0;

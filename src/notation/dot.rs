@@ -13,7 +13,7 @@ pub(crate) const STYLE: &str = "  node [fontname=Helvetica, fontsize=12];
   edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];";
 
 /// A box in a strategy's picture lists no more rules than this.
-pub(super) const MOST_MOVES: usize = 12;
+pub(super) const MAX_MOVES: usize = 12;
 
 impl Automaton {
     /// Displays the automaton in DOT, to be read from the root down.
@@ -60,14 +60,14 @@ impl Strategy<'_> {
             open_strategy(f, self.is_accepted)?;
             for (index, round) in self.rounds.iter().enumerate() {
                 write!(f, "  n{index} [label=\"{}\\n", escaped(self.heading(round)))?;
-                for &(rule, answer) in round.moves.iter().take(MOST_MOVES) {
+                for &(rule, answer) in round.moves.iter().take(MAX_MOVES) {
                     if let Some(position) = answer {
                         let rule = escaped(self.automaton.display_rule(rule));
                         write!(f, "{rule} fails at {}\\l", position + 1)?;
                     }
                 }
-                if round.moves.len() > MOST_MOVES {
-                    write!(f, "and {} more\\l", round.moves.len() - MOST_MOVES)?;
+                if round.moves.len() > MAX_MOVES {
+                    write!(f, "and {} more\\l", round.moves.len() - MAX_MOVES)?;
                 }
                 let is_end = round.moves.iter().all(|(rule, _)| rule.children.is_empty());
                 writeln!(f, "\", style=\"rounded{}\"];", if is_end { ",filled" } else { "" })?;

@@ -20,7 +20,7 @@ use crate::{
 
 /// A box is this many characters wide, and shows this many operators of a model.
 const WIDTH: usize = 48;
-const MOST_OPERATORS: usize = 80;
+const MAX_OPERATORS: usize = 80;
 
 /// The picture in DOT: a box for each type with its attributes and its content model, and an arrow
 /// to the type of each child. A type that has only a value is named in its parent's model.
@@ -83,7 +83,7 @@ impl Picture<'_> {
         let mut label = format!("{}\\n", escaped(&of.origin));
         let attributes = (of.attributes != ExprId::EMPTY).then_some(of.attributes);
         for expr in attributes.into_iter().chain([of.content]) {
-            for line in wrapped(&self.model(expr, &mut { MOST_OPERATORS }, false)) {
+            for line in wrapped(&self.model(expr, &mut { MAX_OPERATORS }, false)) {
                 label += &format!("{}\\l", escaped(line));
             }
         }

@@ -20,11 +20,11 @@ use super::{ElementType, Expr, ExprId, Exprs, Hedge, NameSet, TypeId};
 use crate::automata::Pool;
 
 /// The most types that are united, so that their branches fit a mask of 64 bits.
-const MOST_UNITED: usize = 64;
+const MAX_UNITED: usize = 64;
 /// The most attributes of those types together. More might outgrow the registers.
-const MOST_ATTRIBUTES: u32 = 4096;
+const MAX_ATTRIBUTES: u32 = 4096;
 /// A content model with more leaves than this is left alone.
-const MOST_LEAVES: u32 = 1 << 14;
+const MAX_LEAVES: u32 = 1 << 14;
 /// Attributes are not looked for below this many sequences and interleaves.
 const DEEPEST: usize = 16;
 
@@ -132,7 +132,7 @@ impl Factoring {
             && of.defaults.is_empty()
             && !of.yields
             && !matches!(self.hedge.exprs[of.content], Expr::From(_) | Expr::Nothing)
-            && self.leaves_of(id).total() <= MOST_LEAVES
+            && self.leaves_of(id).total() <= MAX_LEAVES
     }
 
     /// Gives the elements of one name in each choice one type, whose content is filled in later.
@@ -187,8 +187,8 @@ impl Factoring {
         let types = &self.hedge.types;
         let ElementType { origin, padding, .. } = &types[members[0].0 as usize];
         let leaves = Leaves::sum(members.iter().map(|&of| self.leaves_of(of)));
-        if members.len() > MOST_UNITED
-            || !(1..=MOST_ATTRIBUTES).contains(&leaves.attributes)
+        if members.len() > MAX_UNITED
+            || !(1..=MAX_ATTRIBUTES).contains(&leaves.attributes)
             || members.iter().any(|of| types[of.0 as usize].padding != *padding)
         {
             return None;

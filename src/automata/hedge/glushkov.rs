@@ -24,12 +24,12 @@ use hashbrown::HashMap;
 use super::{
     Expr, ExprId, Exprs, Need, TooLarge, UNBOUNDED, WIDE,
     factor::Leaves,
-    masks::{MOST_BRANCHES, SharedBits},
+    masks::{MAX_BRANCHES, SharedBits},
 };
 use crate::automata::{
     Meter,
     word::{
-        Bits, Counter, Effect, GuardId, MOST_REGISTERS, ProgramId, Programs, Register,
+        Bits, Counter, Effect, GuardId, MAX_REGISTERS, ProgramId, Programs, Register,
         register_nfa::{self, RegisterNfa},
     },
 };
@@ -48,7 +48,7 @@ impl register_nfa::Letter for ExprId {
 pub(crate) const DEEPEST: usize = 600;
 
 /// When sharing, several states get a link if they would get more moves than this together.
-const MOST_COPIES: usize = 24;
+const MAX_COPIES: usize = 24;
 
 /// What the construction knows about one part of the expression.
 pub(super) struct Fragment {
@@ -222,7 +222,7 @@ impl<'a> Positions<'a> {
         }
         // Checked here and not at the end, because the guards of a choice take time cubic in its
         // attributes.
-        if self.usage.attribute_bits as usize > 32 * MOST_REGISTERS {
+        if self.usage.attribute_bits as usize > 32 * MAX_REGISTERS {
             return Err(TooLarge::Registers);
         }
         let exprs = self.exprs;
@@ -340,7 +340,7 @@ impl<'a> Positions<'a> {
         // One state serves all plain elements, which keeps a repeated wide choice linear.
         let [elements, others] = &*self.branches(choice, scope.repeated.is_some());
         self.spend(elements.len())?;
-        let is_direct = scope.repeated.is_none() && others.len() <= MOST_BRANCHES;
+        let is_direct = scope.repeated.is_none() && others.len() <= MAX_BRANCHES;
         let (scope, outer) = (Scope { is_direct, ..scope }, core::mem::take(&mut self.shared_bits));
         let here = |this: &Self| (this.attributes.len(), this.attribute_bits);
         let branch = |fragment, from: (usize, u32), to: (usize, u32)| Branch {
@@ -486,7 +486,7 @@ impl<'a> Positions<'a> {
         first: &[Move],
         nfa: &mut Nfa,
     ) -> Result<(), TooLarge> {
-        if self.shares && last.len() > 1 && last.len() * first.len() > MOST_COPIES {
+        if self.shares && last.len() > 1 && last.len() * first.len() > MAX_COPIES {
             join(last, nfa);
         }
         for &(state, exit) in last.iter() {

@@ -31,7 +31,7 @@ use super::{
 use crate::automata::word::{Bits, Effect, GuardId, Register};
 
 /// A wider choice gets no mask, since each of its attributes would have to set many registers.
-pub(super) const MOST_BRANCHES: usize = 256;
+pub(super) const MAX_BRANCHES: usize = 256;
 
 /// The numbers of the direct attributes of one choice. Its branches use the same bit for a name.
 #[derive(Default)]

@@ -13,7 +13,7 @@ use super::{Element, ElementId, Siblings, State, StateId};
 use crate::automata::base::partition::{Partition, bisimulation};
 
 /// The steps after which merging gives up.
-const MOST_STEPS: usize = 4_000_000;
+const MAX_STEPS: usize = 4_000_000;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Signature {
@@ -30,7 +30,7 @@ impl Siblings {
         let mut sorted: Vec<_> = self.states.iter().map(|state| state.edges.clone()).collect();
         sorted.iter_mut().for_each(|edges| edges.sort());
         let Partition { block_of: classes, firsts } =
-            bisimulation(count + self.elements.len(), MOST_STEPS, |node, classes| {
+            bisimulation(count + self.elements.len(), MAX_STEPS, |node, classes| {
                 let state = |id: StateId| StateId(classes[id.0 as usize]);
                 let element = |id: ElementId| ElementId(classes[count + id.0 as usize]);
                 if let Some(old) = self.states.get(node) {

@@ -54,7 +54,7 @@ pub(crate) enum TooLarge {
     Budget,
     /// A content model nests too deeply.
     Nesting,
-    /// The attributes of one type need more than [`MOST_REGISTERS`](super::word::MOST_REGISTERS).
+    /// The attributes of one type need more than [`MAX_REGISTERS`](super::word::MAX_REGISTERS).
     Registers,
 }
 

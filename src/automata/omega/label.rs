@@ -71,7 +71,7 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    const MOST_CACHED: usize = 1 << 19;
+    const MAX_CACHED: usize = 1 << 19;
     const NODE_BYTES: usize = 64;
 
     pub fn new(meter: Meter) -> Self {
@@ -238,7 +238,7 @@ impl Context {
         }
         self.meter.work(3 * LOOKUP)?;
         self.misses += 1;
-        if self.misses > self.cache.len() && self.cache.len() < Self::MOST_CACHED {
+        if self.misses > self.cache.len() && self.cache.len() < Self::MAX_CACHED {
             // Each entry is then at both of the places that its hash could now give.
             self.cache.extend_from_within(..);
         }

@@ -18,7 +18,7 @@ use crate::automata::Pool;
 const END: u32 = char::MAX as u32 + 1;
 
 /// How many intervals the sets of one expression may cover, each set counted for itself.
-const MOST_COVERED: usize = 2_000_000;
+const MAX_COVERED: usize = 2_000_000;
 
 /// Classes of characters, numbered from zero.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ impl Alphabet {
         let index = |point| starts.partition_point(|&start| start < point);
         let covered =
             |set| bounds(set).into_iter().flat_map(|[first, end]| index(first)..index(end));
-        if sets.iter().flat_map(covered).nth(MOST_COVERED).is_some() {
+        if sets.iter().flat_map(covered).nth(MAX_COVERED).is_some() {
             return Err(TooLarge);
         }
         // Each set splits every class that it touches: the intervals that it covers get a new label
@@ -80,7 +80,7 @@ impl Alphabet {
     pub(super) fn cost(sets: &[CharSet]) -> usize {
         let ranges: usize = sets.iter().map(|set| set.ranges().len()).sum();
         let is_wide = |set: &&CharSet| set.ranges().iter().any(|(first, last)| last - first >= 128);
-        ranges + sets.iter().filter(is_wide).count().saturating_mul(ranges).min(MOST_COVERED)
+        ranges + sets.iter().filter(is_wide).count().saturating_mul(ranges).min(MAX_COVERED)
     }
 
     /// The common refinement of `all`, and for each of its classes the class in each of them.

@@ -22,9 +22,9 @@ use crate::automata::{
 };
 
 /// How many states an automaton may have before it is minimised.
-const MOST_STATES: usize = 65_000;
+const MAX_STATES: usize = 65_000;
 /// How many transitions it may have.
-const MOST_TRANSITIONS: usize = 1 << 20;
+const MAX_TRANSITIONS: usize = 1 << 20;
 
 /// A complete automaton with the fewest states and classes. State zero is initial.
 ///
@@ -78,7 +78,7 @@ impl Dfa {
         let finals = subsets::explore(start, |state, states| {
             let (is_final, successors) = expand(state)?;
             transitions.extend(successors.into_iter().map(|successor| states.intern(successor)));
-            if states.len() > MOST_STATES || transitions.len() > MOST_TRANSITIONS {
+            if states.len() > MAX_STATES || transitions.len() > MAX_TRANSITIONS {
                 return Err(TooLarge);
             }
             Ok(is_final)
@@ -95,7 +95,7 @@ impl Dfa {
                     .zip(0..)
                     .map(move |(&to, letter)| (to as usize, Arrival { letter, source }))
             });
-        // `MOST_TRANSITIONS` bounds this work.
+        // `MAX_TRANSITIONS` bounds this work.
         Ok(hopcroft(&colours, &Lists::new(self.len(), arrivals), &mut Meter::unlimited())?)
     }
 

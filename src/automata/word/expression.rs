@@ -144,14 +144,14 @@ impl Node {
     /// `unions` has the index of each set that was made of others.
     fn simplify(&mut self, sets: &mut Vec<CharSet>, unions: &mut HashMap<Vec<usize>, usize>) {
         /// Uniting more ranges would let a short pattern copy large categories again and again.
-        const MOST_RANGES: usize = 8;
+        const MAX_RANGES: usize = 8;
         match self {
             Self::Set(_) | Self::Look { .. } => {}
             Self::Sequence(parts) => parts.iter_mut().for_each(|part| part.simplify(sets, unions)),
             Self::Choice(parts) => {
                 parts.iter_mut().for_each(|part| part.simplify(sets, unions));
                 let small = |part: &Self| match *part {
-                    Self::Set(set) if sets[set].ranges().len() <= MOST_RANGES => Some(set),
+                    Self::Set(set) if sets[set].ranges().len() <= MAX_RANGES => Some(set),
                     _ => None,
                 };
                 if let Some(members) = parts.iter().map(small).collect::<Option<Vec<_>>>() {

@@ -32,7 +32,7 @@ pub(crate) use char_set::CharSet;
 pub(crate) use dfa::Dfa;
 pub(crate) use expression::{Expression, Node};
 pub(crate) use registers::{
-    Bits, Counter, Effect, Guard, GuardId, MOST_REGISTERS, ProgramId, Programs, Register,
+    Bits, Counter, Effect, Guard, GuardId, MAX_REGISTERS, ProgramId, Programs, Register,
 };
 pub(crate) use thompson::determinize;
 

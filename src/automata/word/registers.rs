@@ -17,7 +17,7 @@ use core::ops::Range;
 use crate::automata::Pool;
 
 /// The most registers of a run, so that a register's number fits in a byte.
-pub(crate) const MOST_REGISTERS: usize = 256;
+pub(crate) const MAX_REGISTERS: usize = 256;
 
 /// The counter of one repetition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -23,13 +23,13 @@ use super::{
 use crate::automata::Meter;
 
 /// How many nodes an expression may have once its counted repetitions are written out.
-const MOST_NODES: u64 = 200_000;
+const MAX_NODES: u64 = 200_000;
 /// The steps of a budget that a node or a transition takes, which is hashed and then minimised.
 const HEAVY: usize = 64;
 /// Those that a visit to a state takes.
 const VISIT: usize = 8;
 /// How many moves the states of one subset may have together.
-const MOST_MOVES: usize = 2_000_000;
+const MAX_MOVES: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 pub(super) enum State {
@@ -76,7 +76,7 @@ pub(crate) fn determinize(
     meter: &mut Meter,
 ) -> Result<Dfa, TooLarge> {
     let nodes = expression.root.written_out();
-    if nodes > MOST_NODES.min(allowance / HEAVY as u64) {
+    if nodes > MAX_NODES.min(allowance / HEAVY as u64) {
         return Err(TooLarge);
     }
     let mut nfa = Nfa::new(expression);
@@ -110,7 +110,7 @@ fn subsets(
             match closure.nfa.states[state as usize] {
                 State::Read { set, next } => {
                     moves += classes_of[set].len();
-                    if moves > MOST_MOVES {
+                    if moves > MAX_MOVES {
                         return Err(TooLarge);
                     }
                     classes_of[set].iter().for_each(|&class| targets[class].push(next));

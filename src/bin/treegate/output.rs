@@ -113,9 +113,9 @@ fn buffered(
 
 /// Where symbolic links lead, even if nothing is there yet; none if to an open descriptor.
 fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
-    const MOST_LINKS: usize = 40;
+    const MAX_LINKS: usize = 40;
     let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         if path.starts_with("/dev/fd") || path.starts_with("/proc") {
             return Ok(None);
         }

@@ -11,9 +11,9 @@ use crate::{
 };
 
 /// The most significant digits of a constant. A check holds as many of the document's.
-const MOST_DIGITS: usize = 2000;
+const MAX_DIGITS: usize = 2000;
 /// The greatest magnitude of a constant's exponent.
-const MOST_EXPONENT: u64 = 1_000_000_000;
+const MAX_EXPONENT: u64 = 1_000_000_000;
 
 /// A decimal number of a schema.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -88,7 +88,7 @@ impl Number {
     /// `digits` × 10^`power`, where the first digit is not zero.
     fn new(sign: i8, digits: &str, power: i64) -> Result<Self, NumberError> {
         let (exponent, digits) = (power + digits.len() as i64, digits.trim_end_matches('0'));
-        if digits.len() > MOST_DIGITS || exponent.unsigned_abs() > MOST_EXPONENT {
+        if digits.len() > MAX_DIGITS || exponent.unsigned_abs() > MAX_EXPONENT {
             return Err(NumberError::TooLarge);
         }
         Ok(Self { sign, digits: digits.into(), exponent: exponent as i32 })
@@ -96,7 +96,7 @@ impl Number {
 
     /// `digits` × 2^`power`.
     fn binary(sign: i8, digits: &str, radix: u32, power: i64) -> Result<Self, NumberError> {
-        if digits.len() > MOST_DIGITS || power.unsigned_abs() > MOST_DIGITS as u64 {
+        if digits.len() > MAX_DIGITS || power.unsigned_abs() > MAX_DIGITS as u64 {
             return Err(NumberError::TooLarge);
         }
         let values = digits.chars().filter_map(|digit| digit.to_digit(radix)).map(u64::from);

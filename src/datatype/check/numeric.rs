@@ -13,7 +13,7 @@ use crate::{
 pub(crate) type Interval = (Bound<Number>, Bound<Number>);
 
 /// The most intervals in one record, which counts their ends in 16 bits.
-const MOST_INTERVALS: usize = u16::MAX as usize / 2;
+const MAX_INTERVALS: usize = u16::MAX as usize / 2;
 /// Up to here, a double holds every integer.
 const EXACT_IN_DOUBLE: u128 = 1 << 53;
 /// The integers of CBOR are from minus this, and below it.
@@ -39,7 +39,7 @@ impl Check {
             Bound::Unbounded => Cut::BelowAll,
         };
         let intervals = intervals.into_iter().map(|(low, high)| [cut(low, false), cut(high, true)]);
-        union(intervals.collect()).chunks(MOST_INTERVALS).map(Self::disjoint).collect()
+        union(intervals.collect()).chunks(MAX_INTERVALS).map(Self::disjoint).collect()
     }
 
     fn disjoint(intervals: &[[Cut; 2]]) -> Self {

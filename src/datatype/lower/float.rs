@@ -21,7 +21,7 @@ use crate::{
 };
 
 /// The digits of a threshold that are kept. No threshold of `float` has more than 113.
-pub(super) const MOST_DIGITS: usize = 120;
+pub(super) const MAX_DIGITS: usize = 120;
 
 /// The value of a text that is valid for `builtin`.
 pub(in crate::datatype) fn value(builtin: Builtin, text: &str) -> f64 {
@@ -79,8 +79,8 @@ fn threshold(sign: u8, m: u64, e: i32, tie: u32) -> Vec<u8> {
     let exponent = digits.len() as i64 + i64::from(e.min(0));
     let mut digits = Vec::from(digits.trim_end_matches('0'));
     // One digit more than a check holds tells it that the threshold goes on.
-    if digits.len() > MOST_DIGITS {
-        digits.truncate(MOST_DIGITS);
+    if digits.len() > MAX_DIGITS {
+        digits.truncate(MAX_DIGITS);
         digits.push(b'1');
     }
     key(sign, exponent, tie, &digits)

@@ -180,7 +180,7 @@ impl Writer<'_> {
         }
         let capacity = match builtin {
             _ if builtin.is_dtd() => 0,
-            _ if builtin.is_floating() => checks.capacity.min(float::MOST_DIGITS),
+            _ if builtin.is_floating() => checks.capacity.min(float::MAX_DIGITS),
             _ => checks.capacity,
         };
         let size = checks.pattern_states + scan::HEAD + capacity.max(library::capacity(builtin));

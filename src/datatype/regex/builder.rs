@@ -13,7 +13,7 @@ use crate::{
 /// How deeply groups, subtractions and rules may nest.
 const DEEPEST: usize = 64;
 /// How many branches, characters and ranges of distinct classes a pattern may have in all.
-const MOST_PIECES: usize = 1_000_000;
+const MAX_PIECES: usize = 1_000_000;
 
 pub(super) type Parsed<T> = Result<T, DatatypeError>;
 
@@ -25,8 +25,8 @@ pub(super) fn check_depth(what: &str, depth: usize) -> Parsed<()> {
 
 /// Fails if a pattern may not have so many `pieces`.
 pub(super) fn check_size(pieces: usize) -> Parsed<()> {
-    let message = || format!("a pattern has more than {MOST_PIECES} characters and ranges");
-    if pieces > MOST_PIECES { Err(DatatypeError::limit(message())) } else { Ok(()) }
+    let message = || format!("a pattern has more than {MAX_PIECES} characters and ranges");
+    if pieces > MAX_PIECES { Err(DatatypeError::limit(message())) } else { Ok(()) }
 }
 
 /// Keeps equal sets once, and counts what has been read.

@@ -19,7 +19,7 @@ use crate::{
 /// How many texts are tried.
 const ATTEMPTS: u64 = 96;
 /// How many nodes they may visit in all.
-const MOST_VISITS: u64 = 1 << 22;
+const MAX_VISITS: u64 = 1 << 22;
 /// A text of more characters is slow to check, so few are made, and plain ones.
 const LONG: u64 = 10_000;
 
@@ -33,7 +33,7 @@ pub(super) fn examples(expression: &Expression, least: u64) -> Vec<String> {
         spare: 0,
         is_greedy: false,
         is_monotonous: tree.shortest > LONG,
-        visits: Meter::for_attempt(MOST_VISITS),
+        visits: Meter::for_attempt(MAX_VISITS),
     };
     let texts = (0..if tree.shortest > LONG { 2 } else { ATTEMPTS }).filter_map(|attempt| {
         writer.spare = least.saturating_sub(tree.shortest).saturating_add(attempt / 4);

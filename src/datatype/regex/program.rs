@@ -25,10 +25,10 @@ const FEW_INTERVALS: u64 = 4;
 /// Past this many states in all, less is written out.
 const MANY_STATES: u64 = 1 << 19;
 /// A character costs up to the square of the rows that are in use.
-const MOST_ROWS: u64 = 512;
-/// The bytes that rows may take, unless that leaves fewer than [`FEWEST_ROWS`].
+const MAX_ROWS: u64 = 512;
+/// The bytes that rows may take, unless that leaves fewer than [`MIN_ROWS`].
 const ROOM: u64 = 64 << 10;
-const FEWEST_ROWS: u64 = 16;
+const MIN_ROWS: u64 = 16;
 
 /// An automaton's entry, but for the numbers of the entries that hold its sets of characters.
 #[derive(Debug)]
@@ -57,7 +57,7 @@ impl Program {
 
         let counters = COUNTER * usize::from(whole.levels);
         let stride = counters + BLOCK_IN_ROW * states.len().div_ceil(BLOCK);
-        let most_rows = (ROOM / stride as u64).clamp(FEWEST_ROWS, MOST_ROWS);
+        let most_rows = (ROOM / stride as u64).clamp(MIN_ROWS, MAX_ROWS);
         // One row serves all the states that are in no counted repetition.
         let rows = whole.counted.united.saturating_add(1).min(most_rows) as usize;
         let mut bytes = vec![0, whole.levels];

@@ -22,7 +22,7 @@ use crate::{
 pub(super) const LONGEST_PROBE: u64 = 1 << 20;
 /// How many of a datatype's constants get neighbours in each digit, and how long they may be.
 /// As many of its patterns give examples.
-const MOST_VARIED: usize = 8;
+const MAX_VARIED: usize = 8;
 const LONGEST_VARIED: usize = 64;
 
 impl Datatypes {
@@ -42,7 +42,7 @@ impl Datatypes {
             _ => {}
         }
         if let Some(facets) = definition.facets() {
-            for pattern in facets.patterns.iter().take(MOST_VARIED) {
+            for pattern in facets.patterns.iter().take(MAX_VARIED) {
                 texts.extend(self.patterns[*pattern].examples(facets.lengths().0));
             }
         }
@@ -62,7 +62,7 @@ fn atom(builtin: Builtin, facets: &Facets, texts: &mut Vec<String>) {
         texts.extend(constants.iter().flat_map(|it| float_neighbours(builtin, &it.text)));
     } else if builtin.scanner() != Scanner::Text {
         let short = constants.iter().filter(|constant| constant.text.len() <= LONGEST_VARIED);
-        short.take(MOST_VARIED).for_each(|constant| vary_digits(&constant.text, texts));
+        short.take(MAX_VARIED).for_each(|constant| vary_digits(&constant.text, texts));
     } else if builtin.is_qualified() {
         texts.push("undeclared:a".into());
         texts.extend(constants.iter().filter_map(|name| Some(name.text.split_once(':')?.1.into())));

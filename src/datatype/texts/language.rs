@@ -30,7 +30,7 @@ use crate::{
 /// The greatest length that is counted out in states.
 pub(in crate::datatype) const LONGEST_COUNTED: u64 = 5000;
 /// The most digits of a decimal constant that get an automaton.
-const MOST_DIGITS: u64 = 200;
+const MAX_DIGITS: u64 = 200;
 const TOO_LARGE: &str = "a length, a number or a pattern is too large for an automaton";
 
 /// An automaton that accepts every text of a datatype.
@@ -246,7 +246,7 @@ fn narrow_decimal(language: &mut Language, builtin: Builtin, facets: &Facets) {
         language.narrow(within(*kind, bound));
     }
     let mut narrow = |kind, expression: fn(u64) -> String| match facets.count(kind) {
-        Some(count @ ..=MOST_DIGITS) => language.narrow(automaton(&expression(count))),
+        Some(count @ ..=MAX_DIGITS) => language.narrow(automaton(&expression(count))),
         Some(_) => language.doubt = Some(TOO_LARGE),
         None => {}
     };
@@ -256,7 +256,7 @@ fn narrow_decimal(language: &mut Language, builtin: Builtin, facets: &Facets) {
 
 /// Among the decimal numbers, those that keep a bound.
 fn within(kind: FacetKind, bound: &Constant) -> Result<Dfa, TooLarge> {
-    if bound.text.len() as u64 > MOST_DIGITS {
+    if bound.text.len() as u64 > MAX_DIGITS {
         return Err(TooLarge);
     }
     let equal = automaton(&lexical::spellings(Builtin::Decimal, bound))?;

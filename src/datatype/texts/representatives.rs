@@ -29,7 +29,7 @@ use crate::{
 };
 
 /// How many states of single automata the product may hold in all.
-const MOST_STATES: usize = 4_000_000;
+const MAX_STATES: usize = 4_000_000;
 const TOO_LARGE: &str = "the datatypes' automata are too large to be run side by side";
 
 /// Texts that tell some datatypes apart.
@@ -144,7 +144,7 @@ fn cells(dfas: &[&Dfa]) -> (BTreeMap<Vec<bool>, String>, bool) {
     let mut found = vec![(vec![0; dfas.len()], 0, ' ')];
     let (mut seen, mut cells) = (HashSet::new(), BTreeMap::new());
     let mut from = 0;
-    while from < found.len() && found.len() * (dfas.len() + 8) <= MOST_STATES {
+    while from < found.len() && found.len() * (dfas.len() + 8) <= MAX_STATES {
         for &(c, class) in &letters {
             let states = Dfa::next_of_each(dfas, &found[from].0, class);
             if !seen.contains(&states) {

@@ -19,14 +19,14 @@ use crate::{
     image::{
         Image,
         hedge::StateId,
-        notes::{MOST_TRACKS, Note, PROPOSITION, Topic},
+        notes::{MAX_TRACKS, Note, PROPOSITION, Topic},
         program::Program,
     },
 };
 
 /// The number of tracks beside the main one.
 pub(super) fn count(image: &Image<'_>) -> usize {
-    (1..MOST_TRACKS).map_while(|number| track(image, number)).count()
+    (1..MAX_TRACKS).map_while(|number| track(image, number)).count()
 }
 
 fn track<'i>(image: &Image<'i>, number: usize) -> Option<Note<'i>> {
@@ -41,7 +41,7 @@ impl Run<'_> {
     /// Adds a thread for each further track to the root's frame.
     pub(super) fn begin_tracks(&mut self) {
         self.stack.failed_track = 0;
-        for number in 1..MOST_TRACKS {
+        for number in 1..MAX_TRACKS {
             let Some(Note { detail: state, bytes: name }) = track(&self.image, number) else {
                 break;
             };

@@ -11,7 +11,7 @@ use crate::{bytes::is_same, image::items::hash};
 /// The offset of the first entry.
 const FIRST: usize = ROOT + 4;
 const SLOTS: usize = 128;
-const MOST_PROBES: usize = 16;
+const MAX_PROBES: usize = 16;
 
 /// The hash table. A slot has the offset of an entry, or zero.
 pub(in crate::engine) struct SmallTable([u16; SLOTS]);
@@ -32,7 +32,7 @@ impl SmallTable {
     ) -> Result<usize, Vacancy> {
         // The top bits of the hash are those that depend on each byte.
         let start = (hash(rest) >> 10) + usize::from(first);
-        for slot in (start..start + MOST_PROBES).map(|probe| probe % SLOTS) {
+        for slot in (start..start + MAX_PROBES).map(|probe| probe % SLOTS) {
             let entry = usize::from(self.0[slot]);
             if entry == 0 {
                 return Err(Vacancy(Some(slot)));

@@ -14,11 +14,11 @@ use crate::{
 };
 
 /// The bytes of −2⁶⁴ in decimal.
-const MOST_DIGITS: usize = 21;
+const MAX_DIGITS: usize = 21;
 
 /// An integer in decimal.
 pub(super) struct Digits {
-    bytes: [u8; MOST_DIGITS],
+    bytes: [u8; MAX_DIGITS],
     start: usize,
 }
 
@@ -151,7 +151,7 @@ pub(super) fn decimal(content: &[u8]) -> Digits {
         && let [0, argument @ ..] = content
     {
         let (mut digits, mut rest) = (
-            Digits { bytes: [0; _], start: MOST_DIGITS },
+            Digits { bytes: [0; _], start: MAX_DIGITS },
             u64::from_be_bytes(array_at(argument, 0)),
         );
         for place in digits.bytes.iter_mut().rev() {
@@ -169,7 +169,7 @@ pub(super) fn decimal(content: &[u8]) -> Digits {
     for byte in number.iter_mut().rev() {
         (*byte, carry) = byte.overflowing_add(carry.into());
     }
-    let mut digits = Digits { bytes: [b'-'; _], start: MOST_DIGITS };
+    let mut digits = Digits { bytes: [b'-'; _], start: MAX_DIGITS };
     for place in digits.bytes.iter_mut().rev() {
         let (mut remainder, mut rest) = (0, 0);
         for byte in &mut number {

@@ -140,7 +140,7 @@ impl Edge {
 
     /// The values of an attribute are indexed only if it has at least this many edges.
     #[cfg(feature = "fast")]
-    pub(crate) const FEWEST_INDEXED: usize = 3;
+    pub(crate) const MIN_INDEXED: usize = 3;
 
     /// The edge of the attribute `label` that this entry of an index stands for.
     #[cfg(feature = "fast")]

@@ -11,7 +11,7 @@ use crate::{
             tree::membership::{Move, Position},
         },
     },
-    notation::dot::{MOST_MOVES, escaped, open_strategy},
+    notation::dot::{MAX_MOVES, escaped, open_strategy},
 };
 
 /// Writes one line of equations, which reads back as the same tree.
@@ -87,7 +87,7 @@ impl TreeStrategy<'_> {
             open_strategy(f, self.is_accepted)?;
             for (index, position) in self.positions.iter().enumerate() {
                 write!(f, "  n{index} [label=\"{}\\n", escaped(self.heading(position)))?;
-                for step in position.moves.iter().take(MOST_MOVES) {
+                for step in position.moves.iter().take(MAX_MOVES) {
                     write!(f, "{}", escaped(self.rule(position, step)))?;
                     if !self.is_accepted {
                         step.next
@@ -96,8 +96,8 @@ impl TreeStrategy<'_> {
                     }
                     f.write_str("\\l")?;
                 }
-                if position.moves.len() > MOST_MOVES {
-                    write!(f, "and {} more\\l", position.moves.len() - MOST_MOVES)?;
+                if position.moves.len() > MAX_MOVES {
+                    write!(f, "and {} more\\l", position.moves.len() - MAX_MOVES)?;
                 }
                 let ways = BTreeSet::from_iter(position.moves.iter().flat_map(|step| &step.next));
                 writeln!(

@@ -30,8 +30,8 @@ use crate::{
 };
 
 /// How deep expressions and elements may nest together, and from where on nothing optional is added.
-const MOST_FRAMES: usize = 600;
-const MOST_OPTIONAL_FRAMES: usize = 150;
+const MAX_FRAMES: usize = 600;
+const MAX_OPTIONAL_FRAMES: usize = 150;
 
 /// Why a document could not be finished.
 #[derive(Debug)]
@@ -168,10 +168,10 @@ impl<'a> Generator<'a> {
 
     fn generate(&mut self, id: ExprId, mut request: Request) -> Generated {
         self.meter.work(VISIT + 8 * self.model[id].parts().len())?;
-        if self.frames == MOST_FRAMES {
-            return Err(too_deep("elements and content models", MOST_FRAMES));
+        if self.frames == MAX_FRAMES {
+            return Err(too_deep("elements and content models", MAX_FRAMES));
         }
-        if self.frames > MOST_OPTIONAL_FRAMES {
+        if self.frames > MAX_OPTIONAL_FRAMES {
             request.allowance = 0;
         }
         self.frames += 1;

@@ -22,7 +22,7 @@ use super::{
 use crate::schema::Diagnostic;
 
 /// The search is quadratic in the number of names that occur twice, so it tracks only so many.
-const MOST_NAMES: usize = 64;
+const MAX_NAMES: usize = 64;
 
 /// Two occurrences of a name that one child could match.
 pub(super) struct Clash<'a> {
@@ -66,7 +66,7 @@ impl<'a> Search<'a> {
     fn count(&mut self, particle: &'a Particle, seen: &mut BTreeSet<&'a str>) {
         match &particle.term {
             Term::Name(name, _) => {
-                if !seen.insert(name) && self.repeated.len() < MOST_NAMES {
+                if !seen.insert(name) && self.repeated.len() < MAX_NAMES {
                     self.repeated.insert(name);
                 }
             }

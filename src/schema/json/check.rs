@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// The most unknown keywords whose spelling is looked at, since that is slow.
-const MOST_SPELT: usize = 10_000;
+const MAX_SPELT: usize = 10_000;
 
 /// The values that the keywords of `schema` hold as schemas.
 pub(super) fn subschemas(schema: Subschema<'_>) -> Vec<Value<'_>> {
@@ -286,7 +286,7 @@ pub(super) fn warn_of_ignored(
             None if name == "nullable" => {
                 "`nullable` is ignored outside OpenAPI 3.0; add \"null\" to `type`".into()
             }
-            None if seen.len() > MOST_SPELT => continue,
+            None if seen.len() > MAX_SPELT => continue,
             None => match nearest_keyword(name, draft) {
                 Some(meant) => {
                     format!("the unknown keyword `{name}` is ignored; did you mean `{meant}`?")
@@ -322,7 +322,7 @@ pub(super) fn warn_if_vacuous(root: Subschema<'_>, warnings: &Warnings) {
     } else {
         return;
     };
-    if root.value.len() <= MOST_SPELT && !names().any(is_meant_to_constrain) {
+    if root.value.len() <= MAX_SPELT && !names().any(is_meant_to_constrain) {
         let message = format!("the root has no constraint, so every document is valid; {advice}");
         warnings.warn(|| root.file.fault(root.value, message));
     }

@@ -26,9 +26,9 @@ use crate::{
 };
 
 /// The most propositions that may be declared.
-const MOST_PROPOSITIONS: usize = 1000;
+const MAX_PROPOSITIONS: usize = 1000;
 /// What a monitor costs at the least, in steps.
-const LEAST_STEPS: u64 = 20_000;
+const MIN_STEPS: u64 = 20_000;
 
 /// A schema for messages, and the temporal rules on a stream of them.
 #[derive(Clone, Debug)]
@@ -101,9 +101,9 @@ impl<'s> Temporal<'s> {
         if self.declared.contains_key(&name) || self.unread.iter().any(|it| it.0 == name) {
             return Err(at.fault(format!("there is a proposition `{name}` already")));
         }
-        if self.declared.len() + self.unread.len() == MOST_PROPOSITIONS {
+        if self.declared.len() + self.unread.len() == MAX_PROPOSITIONS {
             let message =
-                format!("there are more propositions than the limit of {MOST_PROPOSITIONS}");
+                format!("there are more propositions than the limit of {MAX_PROPOSITIONS}");
             return Err(at.limit(message));
         }
         match meaning {
@@ -152,7 +152,7 @@ impl<'s> Temporal<'s> {
                 indexes.push(index);
             }
             let monitor = at.paid(property.monitor(wanted, true, budget))?;
-            budget.steps = budget.steps.saturating_sub(monitor.steps + LEAST_STEPS);
+            budget.steps = budget.steps.saturating_sub(monitor.steps + MIN_STEPS);
             if let Some(doubt) = doubt(&name, &monitor, self.is_closed) {
                 warnings.warn(|| at.fault(doubt));
             }

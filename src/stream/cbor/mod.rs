@@ -76,8 +76,8 @@ impl CborDecoder {
     pub(crate) const fn spare(is_deterministic: bool) -> usize {
         match is_deterministic {
             #[cfg(feature = "deterministic")]
-            true => stack::MOST_SAVED + deterministic::KEYS_LEN,
-            _ => stack::MOST_SAVED,
+            true => stack::MAX_SAVED + deterministic::KEYS_LEN,
+            _ => stack::MAX_SAVED,
         }
     }
 

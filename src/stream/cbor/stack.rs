@@ -16,7 +16,7 @@ use crate::item::{Level, NestingSink};
 const LARGE: u8 = 63;
 
 /// The most bytes that a saved [`Progress`] takes.
-pub(super) const MOST_SAVED: usize = 9;
+pub(super) const MAX_SAVED: usize = 9;
 
 /// How a container ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +66,7 @@ impl Progress {
     /// The spare bytes that [`Self::save`] needs.
     #[inline]
     pub fn saved_len(&self) -> usize {
-        if self.left < LARGE.into() { 1 } else { MOST_SAVED }
+        if self.left < LARGE.into() { 1 } else { MAX_SAVED }
     }
 
     /// Saves this with the container that has just been opened.
@@ -91,14 +91,14 @@ impl Progress {
     #[inline]
     pub fn restore(sink: &mut impl NestingSink, level: Level) -> Self {
         let last = u8_at(sink.spare(level, 1), 0);
-        Self::decode(last, || array_at(sink.spare(level, MOST_SAVED), 0))
+        Self::decode(last, || array_at(sink.spare(level, MAX_SAVED), 0))
     }
 
     /// What was saved with the innermost container.
     #[cfg(feature = "fast")]
     #[inline(always)]
     pub fn restore_from(sink: &mut impl crate::item::Skim) -> Self {
-        Self::decode(u8_at(sink.spare(1), 0), || array_at(sink.spare(MOST_SAVED), 0))
+        Self::decode(u8_at(sink.spare(1), 0), || array_at(sink.spare(MAX_SAVED), 0))
     }
 
     #[inline(always)]
@@ -119,6 +119,6 @@ impl Progress {
 
 /// The spare bytes of the container at `level`, which start with its `len` extra ones.
 pub(super) fn extra(sink: &mut impl NestingSink, level: Level, len: usize) -> &mut [u8] {
-    let saved = if u8_at(sink.spare(level, 1), 0) >> 2 == LARGE { MOST_SAVED } else { 1 };
+    let saved = if u8_at(sink.spare(level, 1), 0) >> 2 == LARGE { MAX_SAVED } else { 1 };
     sink.spare(level, len + saved)
 }

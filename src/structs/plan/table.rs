@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     automata::{Pool, bisimulation, components},
-    fill::table::{Header, LEAST_BUFFER, MemberRecord, NONE, flag, has, kind},
+    fill::table::{Header, MIN_BUFFER, MemberRecord, NONE, flag, has, kind},
     shape::Model,
     structs::StructError,
 };
@@ -50,7 +50,7 @@ pub(super) fn write(
         xsi: image.namespace(crate::event::XSI_NAMESPACE.as_bytes()).0,
         levels: fit(levels(rows), "levels")?,
         bits: entries().filter_map(|entry| entry.bit).max().map_or(0, |bit| bit / 8 + 1),
-        buffer: entries().map(|it| buffer(it, model) + 4).fold(LEAST_BUFFER, usize::max) as u32,
+        buffer: entries().map(|it| buffer(it, model) + 4).fold(MIN_BUFFER, usize::max) as u32,
     };
     // Callbacks need the enumerations and the constants, which no field holds.
     let holders = if is_typed { &layout.walk.order[..] } else { &[DOCUMENT] };

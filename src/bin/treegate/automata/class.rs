@@ -6,10 +6,10 @@ use treegate::automata::{Automaton, Budget, Confluxes, OverBudget, TopDown, TopD
 use super::{counted, size};
 
 /// The most DTAs that the engine runs side by side.
-const MOST_DTAS: usize = 64;
+const MAX_DTAS: usize = 64;
 
 /// The most violations that are listed for a person.
-const MOST_LISTED: usize = 5;
+const MAX_LISTED: usize = 5;
 
 /// The class of a language, and facts about its minimal bottom-up automaton.
 pub struct Class {
@@ -26,7 +26,7 @@ impl Class {
         let answer = automaton.to_top_down(budget);
         let union = match &answer {
             Ok(TopDown::Yes(dta)) => Ok(TopDownUnion::Yes(vec![dta.clone()])),
-            _ => automaton.to_top_down_union(MOST_DTAS, budget),
+            _ => automaton.to_top_down_union(MAX_DTAS, budget),
         };
         let dtas = if let Ok(TopDownUnion::Yes(dtas)) = &union { Some(dtas.len()) } else { None };
         let name = match (union, answer) {
@@ -38,7 +38,7 @@ impl Class {
                 ("union", format!("a union of {} DTAs", dtas.len()))
             }
             (Ok(TopDownUnion::No(_)), _) => {
-                ("no-union", format!("no union of {MOST_DTAS} DTAs or fewer"))
+                ("no-union", format!("no union of {MAX_DTAS} DTAs or fewer"))
             }
             (_, Ok(_)) => {
                 ("not-top-down", "not top-down deterministic; no union of DTAs was found".into())
@@ -63,9 +63,9 @@ impl Class {
         symbols.sort_unstable();
         symbols.dedup();
         if !symbols.is_empty() {
-            let more = if symbols.len() > MOST_LISTED { " and others" } else { "" };
+            let more = if symbols.len() > MAX_LISTED { " and others" } else { "" };
             let bound = if *violations_are_bounded { "a bounded" } else { "any" };
-            symbols.truncate(MOST_LISTED);
+            symbols.truncate(MAX_LISTED);
             violations += &format!(", on {}{more}; {bound} number in one tree", symbols.join(", "));
         }
         rows.push(("violations", violations));

@@ -5,7 +5,7 @@ use std::{path::Path, sync::Arc};
 use treegate::{Format, Image, Options, Stop};
 
 use super::{
-    Event, MOST_HINTS, MOST_SCHEMAS, Validate,
+    Event, MAX_HINTS, MAX_SCHEMAS, Validate,
     format::FormatName,
     input::Input,
     limits::{self, Arena},
@@ -143,8 +143,8 @@ impl Checker<'_> {
             }
             return Err(failure);
         }
-        if naming.models.len() > MOST_SCHEMAS {
-            return Err(too_many("xml-model instructions", MOST_SCHEMAS));
+        if naming.models.len() > MAX_SCHEMAS {
+            return Err(too_many("xml-model instructions", MAX_SCHEMAS));
         }
         let mut named = self.named(&naming, input, arenas)?;
         if named.has_xsd() && input.is_file() {
@@ -225,8 +225,8 @@ impl Checker<'_> {
                 if !hints.contains(&hint) && self.schemas.is_new(&hint, named, &input) {
                     hints.push(hint);
                 }
-                if hints.len() > MOST_HINTS {
-                    return Err(too_many("schemas named below the root", MOST_HINTS));
+                if hints.len() > MAX_HINTS {
+                    return Err(too_many("schemas named below the root", MAX_HINTS));
                 }
             }
             match reader.validator.report() {

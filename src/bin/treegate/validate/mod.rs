@@ -40,9 +40,9 @@ use progress::Progress;
 use sequence::FramingName;
 
 /// How many `xml-model` instructions are followed. Each takes a validator of its own.
-const MOST_SCHEMAS: usize = 16;
+const MAX_SCHEMAS: usize = 16;
 /// How many further XML Schemas may be named below the root.
-const MOST_HINTS: usize = 1000;
+const MAX_HINTS: usize = 1000;
 
 /// Check documents against a schema, or against the one that each names
 #[derive(clap::Args)]

@@ -47,7 +47,7 @@ impl<'a> Run<'a> {
         value: &[u8],
         context: &dyn Context,
     ) -> Option<Edge> {
-        if let Some(Edge { label, .. }) = named.all().nth(Edge::FEWEST_INDEXED - 1) {
+        if let Some(Edge { label, .. }) = named.all().nth(Edge::MIN_INDEXED - 1) {
             let key = Key { namespace: label, text: value };
             let entries = self.image.named(self.cursor.row.get(), key, &mut self.recent).all();
             if let Some(edge) = self.only_open(entries.map(|entry| entry.indexed(label))) {

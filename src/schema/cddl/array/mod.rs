@@ -26,7 +26,7 @@ use crate::{
 };
 
 /// A greater count is worth a counter, in place of that many positions of an automaton.
-const MOST_UNROLLED: u64 = 4;
+const MAX_UNROLLED: u64 = 4;
 
 /// Each index of a tuple takes an edge in the image, so beyond this a counter is smaller.
 const LONGEST_TUPLE: u32 = 64;
@@ -116,7 +116,7 @@ fn count_apart(types: &mut Types, group: &Rc<Group>, counts: &mut Vec<Id>) -> Bu
     types.work(parts.len())?;
     for index in 0..parts.len() {
         let Some(Run { min, max, item }) = Run::of(&parts[index]) else { continue };
-        if u64::from(max.unwrap_or(min)) <= MOST_UNROLLED {
+        if u64::from(max.unwrap_or(min)) <= MAX_UNROLLED {
             continue;
         }
         let mut others = [&parts[..index], &parts[index + 1..]].concat();

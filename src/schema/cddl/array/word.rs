@@ -24,7 +24,7 @@ use crate::{
 };
 
 /// Each takes a bit of an open array's memory, and time for each item.
-const MOST_POSITIONS: usize = 4096;
+const MAX_POSITIONS: usize = 4096;
 
 type Move = (Id, SuffixId);
 
@@ -49,8 +49,8 @@ pub(super) fn formula(types: &mut Types, group: &Rc<Group>) -> Built {
     let first = start.moves.iter().map(|&it| moves.intern(it)).collect();
     let mut positions = Vec::new();
     while let Some(&(item, rest)) = moves.get(positions.len()) {
-        if moves.len() > MOST_POSITIONS {
-            let what = format!("the limit of {MOST_POSITIONS} positions in its automaton");
+        if moves.len() > MAX_POSITIONS {
+            let what = format!("the limit of {MAX_POSITIONS} positions in its automaton");
             return Err(limit(format!("this array is past {what}")));
         }
         let state = derivatives.state(rest)?;

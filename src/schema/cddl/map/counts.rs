@@ -22,7 +22,7 @@ use crate::{
 };
 
 /// The most counted entries that may compete for the same members.
-const MOST_RIVALS: usize = 10;
+const MAX_RIVALS: usize = 10;
 
 /// Writes the conditions on the members whose keys are in some classes.
 pub(super) struct Counts<'c> {
@@ -147,8 +147,8 @@ impl<'c> Counts<'c> {
 
 /// Each set of `entries` that is not empty, as a bit for each.
 fn subsets<T>(entries: &[T]) -> Built<core::ops::Range<u32>> {
-    if entries.len() > MOST_RIVALS {
-        let what = format!("{MOST_RIVALS} counted entries that can take the same members");
+    if entries.len() > MAX_RIVALS {
+        let what = format!("{MAX_RIVALS} counted entries that can take the same members");
         return Err(limit(format!("this map is past the limit of {what}")));
     }
     Ok(1..1 << entries.len())

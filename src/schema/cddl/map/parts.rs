@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// The most times that a group of several entries is written out.
-const MOST_ROUNDS: u64 = 16;
+const MAX_ROUNDS: u64 = 16;
 
 /// A set of members: for some classes of keys, the type of the value.
 pub(super) type Members = BTreeMap<Class, Id>;
@@ -257,8 +257,8 @@ impl<'b> Builder<'b> {
     fn write_out(&mut self, list: &[Part], rounds: Rounds) -> Built<Vec<Part>> {
         let max = rounds.max.min(most_rounds(list, self.keys));
         let what = "a group of several entries in a map is not implemented";
-        if max > MOST_ROUNDS {
-            return Err(limit(format!("more than {MOST_ROUNDS} rounds of {what}")));
+        if max > MAX_ROUNDS {
+            return Err(limit(format!("more than {MAX_ROUNDS} rounds of {what}")));
         }
         if max > 1 && rounds.has_wide_cut {
             return Err(limit(format!("a cut on several keys in a repetition of {what}")));

@@ -5,7 +5,7 @@ use alloc::collections::BTreeSet;
 use crate::schema::json::graph::SubschemaId;
 
 /// An intersection with more terms is replaced by one of its operands, which admits more.
-const MOST_TERMS: usize = 64;
+const MAX_TERMS: usize = 64;
 /// The least memory for a set of terms, and for a term in it.
 const NODE_BYTES: usize = 320;
 const TERM_BYTES: usize = 96;
@@ -45,7 +45,7 @@ impl Applied {
         let mut conditional = &self.conditional | &other.conditional;
         let (few, many) =
             if self.terms.len() < other.terms.len() { (self, other) } else { (other, self) };
-        if few.terms.len() > 1 && few.terms.len() * many.terms.len() > MOST_TERMS {
+        if few.terms.len() > 1 && few.terms.len() * many.terms.len() > MAX_TERMS {
             conditional.extend(many.terms.iter().cloned());
             return Self { terms: few.terms.clone(), conditional };
         }

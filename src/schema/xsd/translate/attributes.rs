@@ -28,7 +28,7 @@ use crate::{
 pub(super) const UNTYPED: ValueId = Builtin::AnySimpleType.id();
 
 /// Past this many declarations in all types together, a wildcard is not copied for each type.
-const MOST_COPIES: usize = 20_000;
+const MAX_COPIES: usize = 20_000;
 
 impl<'c> Translator<'c> {
     /// `all` are the attributes of the type `of`. Gives the `attributes` and the `other_attributes`
@@ -71,7 +71,7 @@ impl<'c> Translator<'c> {
     fn is_costly_to_copy(&self, wildcard: &Wildcard) -> bool {
         let declared: usize =
             self.global_attributes.matching(wildcard).iter().map(|it| it.1.len()).sum();
-        wildcard.process != Process::Skip && declared * self.wildcard_users > MOST_COPIES
+        wildcard.process != Process::Skip && declared * self.wildcard_users > MAX_COPIES
     }
 
     fn attribute(

@@ -26,7 +26,7 @@ use crate::{
 };
 
 /// Past this many pairs of a value and a type, for one declared type, values are deferred.
-const MOST_PAIRS: usize = 4096;
+const MAX_PAIRS: usize = 4096;
 
 /// What `xsi:type` may name, as in an [`Instance`](crate::automata::hedge::Instance).
 #[derive(Clone, Default)]
@@ -114,7 +114,7 @@ impl<'c> Translator<'c> {
             return Ok(known.clone());
         }
         let types = self.nameable(of, blocked, false)?;
-        let defers = types.len() * self.declared_values[of.0] > MOST_PAIRS
+        let defers = types.len() * self.declared_values[of.0] > MAX_PAIRS
             && !self.components[of].is_abstract;
         let prefixes = &self.components[TypeRef::ANY].node.prefixes;
         let any_default = DeclaredValue { text: "", is_fixed, prefixes };

@@ -7,7 +7,7 @@ use crate::{
 };
 
 /// The most intervals that are listed.
-const MOST_LISTED: usize = 10;
+const MAX_LISTED: usize = 10;
 
 pub(in crate::value::check) fn explain(record: &[u8], message: &mut Message) {
     match u8_at(record, 0) {
@@ -51,7 +51,7 @@ fn intervals(record: &[u8], message: &mut Message) {
     let uppers = (usize::from(!cuts.starts_inside)..=cuts.count).step_by(2);
     for (listed, upper) in uppers.enumerate() {
         message.text(if listed == 0 { "" } else { " or " });
-        if listed == MOST_LISTED {
+        if listed == MAX_LISTED {
             message.text("...");
             return;
         }

@@ -15,9 +15,9 @@ use crate::{
 
 const FRACTION_BITS: u32 = 52;
 /// The *e* of the subnormal doubles, and of the least normal ones.
-pub(super) const LEAST_EXPONENT: i32 = -1074;
+pub(super) const MIN_EXPONENT: i32 = -1074;
 /// The least *m* of a normal double.
-pub(super) const LEAST_NORMAL: u64 = 1 << FRACTION_BITS;
+pub(super) const MIN_NORMAL: u64 = 1 << FRACTION_BITS;
 const INFINITY: u64 = 0x7FF << FRACTION_BITS;
 
 /// The bits of a double.
@@ -35,11 +35,11 @@ impl Float {
 
     /// Its *m* and *e*, if it is finite.
     pub(crate) fn magnitude(self) -> Option<(u64, i32)> {
-        let fraction = self.0 & (LEAST_NORMAL - 1);
+        let fraction = self.0 & (MIN_NORMAL - 1);
         match (self.0 >> FRACTION_BITS) as i32 & 0x7FF {
             0x7FF => None,
-            0 => Some((fraction, LEAST_EXPONENT)),
-            biased => Some((fraction | LEAST_NORMAL, biased - 1 + LEAST_EXPONENT)),
+            0 => Some((fraction, MIN_EXPONENT)),
+            biased => Some((fraction | MIN_NORMAL, biased - 1 + MIN_EXPONENT)),
         }
     }
 

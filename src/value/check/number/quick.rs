@@ -5,7 +5,7 @@
 use super::{Integer, Parts, intervals::Cuts, multiple, tag};
 use crate::bytes::u8_at;
 
-const MOST_DIGITS: usize = 18;
+const MAX_DIGITS: usize = 18;
 
 /// The verdict on `text`, if a short cut can tell.
 #[inline(always)]
@@ -16,7 +16,7 @@ pub(super) fn verdict(record: &[u8], text: &[u8]) -> Option<bool> {
         (whole, rest) = (whole.wrapping_mul(10).wrapping_add((digit & 15).into()), after);
     }
     let fraction = match rest {
-        _ if digits.len() - rest.len() > MOST_DIGITS => return None,
+        _ if digits.len() - rest.len() > MAX_DIGITS => return None,
         [] => rest,
         [b'.', fraction @ ..] => fraction,
         _ => return None,

@@ -10,7 +10,7 @@
 
 use core::num::NonZero;
 
-use super::float::{LEAST_EXPONENT, LEAST_NORMAL};
+use super::float::{MIN_EXPONENT, MIN_NORMAL};
 
 const TEN: NonZero<u64> = NonZero::new(10).unwrap();
 
@@ -21,7 +21,7 @@ pub(super) fn shortest(m: u64, e: i32) -> (u64, i32) {
     // The fraction is log₁₀ 2.
     let mut s = (((e + 63 - m.leading_zeros() as i32) * 78_913) >> 18) - 17;
     // Below a power of two, doubles are twice as dense.
-    let below = if m == LEAST_NORMAL && e > LEAST_EXPONENT { 1 } else { 2 };
+    let below = if m == MIN_NORMAL && e > MIN_EXPONENT { 1 } else { 2 };
     let [(low, is_low_exact), (value, is_exact), (high, is_high_exact)] =
         [4 * m - below, 4 * m, 4 * m + 2].map(|quarters| scaled(quarters, e - 2 - s, -s));
     // A tie rounds to the even double, so only that one has its ends.

@@ -149,7 +149,7 @@ struct Collector {
 impl Listener for Collector {
     fn attribute(&mut self, name: Name<'_>, value: &str) {
         // An endless stream may name endless files, and must not fill the memory with them.
-        if self.seen.len() > crate::validate::MOST_HINTS {
+        if self.seen.len() > crate::validate::MAX_HINTS {
             self.seen.clear();
         }
         let hints = Hint::parse(name.uri, name.local, value, drop);

@@ -29,7 +29,7 @@ use hints::Hint;
 use naming::{DoctypeText, Language, Model, Naming, ONLY_OTHER_LANGUAGES, Skipped};
 
 /// How many compilations are kept. Documents may each bring a DTD of their own.
-const MOST_KEPT: usize = 32;
+const MAX_KEPT: usize = 32;
 const ANY_DOCUMENT: &str = "start = any any = element * { (attribute * { text } | text | any)* }";
 
 /// The schemas of a document. It must be valid under each.
@@ -165,7 +165,7 @@ impl<'a> Schemas<'a> {
 
     fn slot(&self, key: String) -> Slot {
         let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        if kept.len() >= MOST_KEPT && !kept.contains_key(&key) {
+        if kept.len() >= MAX_KEPT && !kept.contains_key(&key) {
             kept.clear();
         }
         kept.entry(key).or_default().clone()

@@ -105,7 +105,7 @@ impl Naming {
                     naming.skipped.push(skipped);
                 }
             }
-            if naming.models.len() > crate::validate::MOST_SCHEMAS {
+            if naming.models.len() > crate::validate::MAX_SCHEMAS {
                 break;
             }
         }

@@ -8,9 +8,9 @@ use std::fmt::Write;
 use crate::finding::Bytes;
 
 /// The most bytes that are shown. This also bounds the recursion.
-const MOST_SHOWN: usize = 24;
+const MAX_SHOWN: usize = 24;
 /// The deepest item that is looked for.
-const MOST_DEPTH: usize = 200;
+const MAX_DEPTH: usize = 200;
 const BREAK: u8 = 0xFF;
 
 /// Reads items from the front of some bytes. A method gives `None` where they fail it.
@@ -107,7 +107,7 @@ impl<'a> Reader<'a> {
     /// the byte at `offset`, and after it those of its parts that do.
     fn find(&mut self, offset: usize, steps: usize, around: &mut Vec<Item>) -> Option<()> {
         let (start, depth) = (self.at, around.len());
-        (start <= offset && start < self.bytes.len() && depth < MOST_DEPTH).then_some(())?;
+        (start <= offset && start < self.bytes.len() && depth < MAX_DEPTH).then_some(())?;
         around.push(Item { start, steps, end: None });
         let head @ (major, _, len) = self.head()?;
         if let (2 | 3, Some(len)) = (major, len) {
@@ -157,13 +157,13 @@ pub fn start_of_item(document: &[u8], offset: usize, steps: Option<usize>) -> us
 
 /// The first item of `bytes`, or its beginning.
 pub fn show(bytes: &[u8]) -> Option<Bytes> {
-    let mut reader = Reader { bytes: &bytes[..bytes.len().min(MOST_SHOWN)], at: 0 };
+    let mut reader = Reader { bytes: &bytes[..bytes.len().min(MAX_SHOWN)], at: 0 };
     let mut notation = String::new();
     let is_whole = reader.write(&mut notation).is_some();
     if !is_whole && !notation.is_empty() {
         notation += "...";
     }
-    let more = if !is_whole && reader.at == MOST_SHOWN { " ..." } else { "" };
+    let more = if !is_whole && reader.at == MAX_SHOWN { " ..." } else { "" };
     (reader.at > 0).then(|| Bytes { hex: hex(&bytes[..reader.at], " ") + more, notation })
 }
 

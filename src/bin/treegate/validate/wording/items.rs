@@ -6,7 +6,7 @@ use super::{Input, advice, cbor};
 use crate::{finding::Bytes, validate::format::is_one_string};
 
 /// To find an item takes a walk from the document's start, so only the first errors get one.
-const MOST_WALKS: u64 = 100;
+const MAX_WALKS: u64 = 100;
 
 /// A key or an index as a step of a JSON Pointer.
 pub fn step(key: &str) -> String {
@@ -19,7 +19,7 @@ pub fn bytes(report: &Report, number: u64, steps: usize, input: &Input) -> Optio
     let is_at_end = report.stop() == Stop::Invalid(Violation::Incomplete);
     let is_in_sequence = input.message.is_some();
     let start = match input.document_from(0) {
-        Some(document) if number <= MOST_WALKS || is_in_sequence && offset < 1000 => {
+        Some(document) if number <= MAX_WALKS || is_in_sequence && offset < 1000 => {
             let offset = usize::try_from(offset).ok()?;
             cbor::start_of_item(document, offset, is_at_end.then_some(steps)) as u64
         }

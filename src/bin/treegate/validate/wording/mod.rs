@@ -12,12 +12,12 @@ use super::{input::Input, limits};
 use crate::finding::Finding;
 
 /// Longer paths lose their beginning.
-const MOST_STEPS: usize = 32;
+const MAX_STEPS: usize = 32;
 /// The most expected things that are listed for each error of a document but the first.
-const MOST_LISTED: usize = 32;
+const MAX_LISTED: usize = 32;
 /// Error number `n` looks at this many expected things, divided by `n`, to count them and to find
 /// the one that was meant. So all errors together look at under a million more than they list.
-const MOST_SEARCHED: u64 = 100_000;
+const MAX_SEARCHED: u64 = 100_000;
 
 /// The finding for `report` on `input`, which was validated under `options`.
 pub fn finding(report: &Report, input: &Input, options: &Options) -> Finding {
@@ -28,7 +28,7 @@ pub fn finding(report: &Report, input: &Input, options: &Options) -> Finding {
 pub fn numbered_finding(report: &Report, number: u64, input: &Input, options: &Options) -> Finding {
     let (most_listed, most_searched) = match number {
         ..=1 => (usize::MAX, usize::MAX),
-        _ => (MOST_LISTED, ((MOST_SEARCHED / number) as usize).max(MOST_LISTED + 1)),
+        _ => (MAX_LISTED, ((MAX_SEARCHED / number) as usize).max(MAX_LISTED + 1)),
     };
     let report = &report.abridged(most_searched);
     let position = report.position();
@@ -86,12 +86,12 @@ pub fn why_no_root(report: &Report, schema: &Schema) -> Option<String> {
 fn path(report: &Report, is_pointer: bool) -> (Option<String>, usize) {
     let (mut steps, mut depth) = (VecDeque::new(), 0);
     report.path(|step| {
-        let mut slot = steps.pop_front_if(|_| depth >= MOST_STEPS).unwrap_or_default();
+        let mut slot = steps.pop_front_if(|_| depth >= MAX_STEPS).unwrap_or_default();
         step.clone_into(&mut slot);
         steps.push_back(slot);
         depth += 1;
     });
-    let mut path = String::from(if depth > MOST_STEPS { "..." } else { "" });
+    let mut path = String::from(if depth > MAX_STEPS { "..." } else { "" });
     for step in steps {
         path.extend(["/".into(), if is_pointer { items::step(&step) } else { step }]);
     }

@@ -35,7 +35,7 @@ use crate::{
 use groups::Context;
 
 /// The most numbers that a tag may have, since each is a shape of its own.
-const MOST_TAGS: usize = 16;
+const MAX_TAGS: usize = 16;
 
 /// Tells terms apart. Those that are written alike may have other comments.
 type Identity = (Structure, Position);
@@ -155,8 +155,8 @@ impl<'s> Shaper<'_, 's> {
 
     fn tag(&mut self, numbers: TermId, content: TermId) -> Built<ShapeId> {
         let numbers = self.lowering.integers(numbers)?.within(UNSIGNED);
-        if numbers.ranges().flatten().nth(MOST_TAGS).is_some() {
-            return self.obstacle(&format!("its tag may have more than {MOST_TAGS} numbers"));
+        if numbers.ranges().flatten().nth(MAX_TAGS).is_some() {
+            return self.obstacle(&format!("its tag may have more than {MAX_TAGS} numbers"));
         }
         let mut shapes = Vec::new();
         for number in numbers.ranges().flatten() {

@@ -42,8 +42,9 @@ impl Bit {
 
     /// Whether taking `edge` sets it as its mark.
     pub(super) fn is_mark_of(self, edge: Edge<'_>) -> bool {
-        edge.mark()
-            == Some(8 * self.at.wrapping_sub(FRAME_HEADER) + self.mask.trailing_zeros() as usize)
+        // A forged image may put the word before the header's end.
+        let first = self.at.wrapping_sub(FRAME_HEADER).wrapping_mul(8);
+        edge.mark() == Some(first.wrapping_add(self.mask.trailing_zeros() as usize))
     }
 }
 
